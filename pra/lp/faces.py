@@ -1,0 +1,174 @@
+"""The set of all optimal solutions, or of all optimal duals, and ways to choose one member.
+
+Solvers differ in which optimum they return, but complementary slackness gives the same set from any
+of them. Narrowing that set by a fixed list of rules gives an answer that no solver chose.
+"""
+
+import numpy as np
+
+from pra.arrays import Flags, Floats, Ints
+from pra.lp.highs import UnboundedError, solve_linear
+from pra.lp.model import Block, Sums
+from pra.lp.optimality import AT_BOUND, SAME_COST, Conditions
+from pra.lp.problem import Problem, Solution
+
+_ZERO = 1e-9
+
+
+class Face:
+    """A polyhedron, held as one of its points and the moves that stay inside it.
+
+    Each line of `matrix` is a linear function of the free coordinates, which may change by `fall`
+    (zero or less) to `rise` (zero or more). The first lines are the free coordinates themselves.
+    """
+
+    def __init__(self, point: Floats, free: Ints, matrix: Floats, fall: Floats, rise: Floats) -> None:
+        self.point = point.copy()
+        self._free = free
+        self._matrix = np.vstack([np.eye(len(free)), matrix])
+        self._fall, self._rise = np.minimum(fall, 0.0), np.maximum(rise, 0.0)
+        self._place = np.full(len(point), -1)
+        self._place[free] = np.arange(len(free))
+        self._directions = self._find_directions()
+
+    def may_move(self, block: Block) -> Flags:
+        """False for each member that is the same at every point."""
+        return self._place[block.term] >= 0
+
+    def minimize(self, total: Sums) -> None:
+        """Keep the points at which one expression is least."""
+        cost = self._dense(total)
+        if self._varies(cost).any():
+            self._narrow(self._problem(cost[0]))
+
+    def minimize_largest(self, sums: Sums) -> None:
+        """Keep the points at which the largest of several expressions is least."""
+        lines = self._dense(-sums)
+        if self._varies(lines).any():
+            self._raise_lowest(lines, -sums.at(self.point), np.ones(sums.size))
+
+    def level(self, sums: Sums, weights: Floats | None = None) -> None:
+        """Make the ratios of expressions to their weights as equal as they can be.
+
+        The lowest ratio goes as high as it can, then the next lowest, and so on. That leaves each
+        expression with one value.
+        """
+        weights = np.ones(sums.size) if weights is None else weights
+        lines = self._dense(sums)
+        rising = self._varies(lines)
+        while rising.any():
+            stuck = self._raise_lowest(lines[rising], sums.at(self.point)[rising], weights[rising])
+            rising[np.flatnonzero(rising)[stuck]] = False
+            rising &= self._varies(lines)
+
+    def keep_nonnegative(self, block: Block) -> None:
+        """Keep the points at which no member of a block is below zero."""
+        terms = block.term[self._place[block.term] >= 0]
+        lines = self._place[terms]
+        self._fall[lines] = np.minimum(np.maximum(self._fall[lines], -self.point[terms]), self._rise[lines])
+        if (self._fall > _ZERO).any():
+            self._narrow(self._problem(np.zeros(len(self._free))))
+        self._fall = np.minimum(self._fall, 0.0)
+
+    def span(self, sums: Sums) -> tuple[Floats, Floats]:
+        """The least and the greatest value of each expression."""
+        lines = self._dense(sums)
+        low, high = sums.at(self.point), sums.at(self.point)
+        for i in np.flatnonzero(self._varies(lines)):
+            low[i] += self._least(lines[i])
+            high[i] -= self._least(-lines[i])
+        return low, high
+
+    def _least(self, cost: Floats) -> float:
+        try:
+            return float(cost @ solve_linear(self._problem(cost)).values)
+        except UnboundedError:
+            return -np.inf
+
+    def _raise_lowest(self, lines: Floats, values: Floats, weights: Floats) -> Flags:
+        """Maximize the lowest of value / weight. Returns which lines cannot go above that level."""
+        weights = weights / weights.max()
+        n, old = len(self._free), len(self._matrix)
+        self._matrix = np.vstack([self._matrix, lines])
+        self._fall = np.append(self._fall, np.minimum(weights * np.min(values / weights) - values, 0.0))
+        self._rise = np.append(self._rise, np.full(len(lines), np.inf))
+        level = np.append(np.zeros(old - n), -weights)  # one more column: how far the level rises
+        problem = Problem.from_matrix(
+            np.append(np.zeros(n), -1.0),
+            np.append(self._fall[:n], 0.0),
+            np.append(self._rise[:n], np.inf),
+            np.column_stack([self._matrix[n:], level]),
+            self._fall[n:].copy(),
+            self._rise[n:].copy(),
+        )
+        solution = self._narrow(problem)
+        self._fall[old:] = np.minimum(self._fall[old:] + weights * solution.values[n], 0.0)
+        return np.abs(solution.duals[old - n :]) > _ZERO
+
+    def _problem(self, cost: Floats) -> Problem:
+        n, fall, rise = len(self._free), self._fall, self._rise
+        return Problem.from_matrix(cost, fall[:n], rise[:n], self._matrix[n:], fall[n:], rise[n:])
+
+    def _narrow(self, problem: Problem) -> Solution:
+        """Move to an optimum, and hold still whatever has a price there."""
+        n, solution = len(self._free), solve_linear(problem)
+        held = np.abs(np.append(problem.reduced_costs(solution)[:n], solution.duals)) > _ZERO
+        self.point[self._free] += solution.values[:n]
+        moved = self._matrix @ solution.values[:n]
+        self._fall = np.where(held, 0.0, np.minimum(self._fall - moved, 0.0))
+        self._rise = np.where(held, 0.0, np.maximum(self._rise - moved, 0.0))
+        self._directions = self._find_directions()
+        return solution
+
+    def _find_directions(self) -> Floats:
+        """A basis of the moves that change nothing held still. With none, the face is one point."""
+        n, held = len(self._free), self._fall == self._rise
+        loose = ~held[:n]
+        _, sizes, basis = np.linalg.svd(self._matrix[n:][held[n:]][:, loose])
+        basis = basis[np.count_nonzero(sizes > _ZERO) :]
+        directions = np.zeros((n, len(basis)))
+        directions[loose] = basis.T
+        return directions
+
+    def _varies(self, lines: Floats) -> Flags:
+        return np.asarray((np.abs(lines @ self._directions) > _ZERO).any(axis=1))
+
+    def _dense(self, sums: Sums) -> Floats:
+        place = self._place[sums.term]
+        free = place >= 0
+        lines = np.zeros((sums.size, len(self._free)))
+        np.add.at(lines, (sums.element[free], place[free]), sums.coefficient[free])
+        return lines
+
+
+def primal_face(problem: Problem, optimum: Solution) -> Face:
+    """Every optimal solution. Whatever has a price stays put, and so does a piece on a slope."""
+    n, now = len(problem.cost), Conditions.of(problem, optimum)
+    unpriced = np.abs(now.margin) <= SAME_COST
+    free = unpriced[:n] & (problem.slope == 0)
+    lines = np.append(free, np.ones(len(problem.row_lower), dtype=bool))
+    fall, rise = np.where(unpriced, -now.room_below, 0.0), np.where(unpriced, now.room_above, 0.0)
+    equal = np.append(problem.lower == problem.upper, problem.row_lower == problem.row_upper)
+    fall[equal] = rise[equal] = 0.0
+    return Face(optimum.values, np.flatnonzero(free), problem.matrix(free), fall[lines], rise[lines])
+
+
+def dual_face(problem: Problem, optimum: Solution) -> Face:
+    """Every optimal set of duals: those at which nothing with room to move would gain by moving."""
+    n, now = len(problem.cost), Conditions.of(problem, optimum)
+    # How far each reduced cost or dual may fall, and rise.
+    fall = np.where(now.room_above > AT_BOUND, -now.margin, -np.inf)
+    rise = np.where(now.room_below > AT_BOUND, -now.margin, np.inf)
+    # A piece of a stack is in one row, so it only bounds that row's dual.
+    row = problem.row[problem.stacked[problem.column]]
+    dual_fall, dual_rise = fall[n:], rise[n:]
+    np.maximum.at(dual_fall, row, -rise[:n][problem.stacked])
+    np.minimum.at(dual_rise, row, -fall[:n][problem.stacked])
+    free = dual_rise - dual_fall > _ZERO
+    others = ~problem.stacked
+    fall, rise = fall[:n][others], rise[:n][others]
+    equal = fall == rise
+    fall[equal] = rise[equal] = 0.0
+    matrix = -problem.matrix(others).T[:, free]
+    limits = np.append(dual_fall[free], fall), np.append(dual_rise[free], rise)
+    return Face(optimum.duals, np.flatnonzero(free), matrix, *limits)

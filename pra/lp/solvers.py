@@ -1,0 +1,45 @@
+"""Solve a problem exactly, on the solver that the user names."""
+
+from pra.errors import InputError, SolverError
+from pra.lp import highs
+from pra.lp.optimality import require_nearly_optimal
+from pra.lp.polish import polish
+from pra.lp.problem import Problem, Solution
+from pra.lp.stacks import solve_in_rounds
+
+SOLVERS = {"highs": "HiGHS", "pulp": "PuLP with CBC", "cvxpy": "CVXPY with Clarabel"}
+
+
+def solve(problem: Problem, solver: str) -> Solution:
+    """An optimal solution, to rounding error. Where there are several, it may be any of them.
+
+    Two costs or bounds can differ by less than CBC or Clarabel can show. Their answer must then still
+    pass its check, and HiGHS settles the last digits.
+    """
+    if solver not in SOLVERS:
+        raise InputError(f"There is no solver named {solver!r}. Choose from {', '.join(SOLVERS)}.")
+    exact = None
+    if solver == "pulp":
+        exact = solve_in_rounds(problem, _cbc)
+    elif solver == "cvxpy":
+        exact = polish(problem, _clarabel(problem))
+    exact = exact or solve_in_rounds(problem, highs.solve_linear)
+    if exact is None:
+        raise SolverError("No solution could be proved optimal.")
+    return exact
+
+
+def _cbc(problem: Problem) -> Solution:
+    from pra.lp import cbc
+
+    answer = cbc.solve_linear(problem)
+    require_nearly_optimal(problem, answer, "CBC")
+    return answer
+
+
+def _clarabel(problem: Problem) -> Solution:
+    from pra.lp import clarabel  # CVXPY takes most of a second to import
+
+    answer = clarabel.solve_quadratic(problem)
+    require_nearly_optimal(problem, answer, "Clarabel")
+    return answer
