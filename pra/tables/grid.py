@@ -1,0 +1,61 @@
+"""The cells of a sheet or CSV file, before anything is known of their meaning."""
+
+from collections.abc import Callable
+from dataclasses import dataclass, field
+
+MOST_ROWS = 2_000_000
+MOST_COLUMNS = 16_384
+MOST_BYTES = 500_000_000
+"""The largest CSV file, and the most that a workbook's tables may unpack to."""
+
+
+class Percent(float):
+    """A number that its cell shows as a percentage: 0.079 for 7.9%."""
+
+
+class Padded(float):
+    """A number that its cell shows with leading zeros, as `text`."""
+
+    text: str
+
+
+@dataclass(frozen=True)
+class Unreadable:
+    """A cell with no usable value. The reason includes the cure."""
+
+    reason: str
+
+
+@dataclass(frozen=True)
+class Dated(Unreadable):
+    """A date or a time, which only a column of times can use."""
+
+    reason: str = "this cell holds a date or a time. Set its format to Text or Number, and type it again."
+    iso: str = ""
+
+
+Cell = str | float | Unreadable | None
+
+
+@dataclass
+class Grid:
+    source: str
+    """How messages name the file or sheet."""
+    rows: dict[int, dict[int, Cell]]
+    """The filled cells, by row number from 1 and column number from 0."""
+    delimiter: str = ""
+    widths: dict[int, int] = field(default_factory=dict)
+    """In a CSV file, how many cells each row has, empty ones included."""
+    hidden_rows: list[int] = field(default_factory=list)
+
+
+HeadingScore = Callable[[list[str]], int]
+"""How many of a table's columns these headings name."""
+
+
+def letter(column: int) -> str:
+    """
+    >>> letter(0), letter(26)
+    ('A', 'AA')
+    """
+    return (letter(column // 26 - 1) if column >= 26 else "") + chr(65 + column % 26)

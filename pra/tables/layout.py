@@ -1,0 +1,238 @@
+"""Find a table in a grid: its heading row, the place of each column, and the rows of data."""
+
+import itertools
+import re
+from collections import Counter
+from dataclasses import dataclass
+
+from pra.tables.grid import Cell, Dated, Grid, Unreadable, letter
+from pra.tables.headings import Headings, Match, is_unit
+from pra.tables.schema import TableSpec
+from pra.tables.spelling import key, listed, printable, quoted
+from pra.tables.table import Notes
+
+_ROWS_ABOVE_HEADING = 100
+_TOTAL = re.compile(r"\W*((grand|sub)[ -]?)?(totals?|sum)\W*", re.IGNORECASE)
+_TOTAL_OF = re.compile(r"(sub-?)?totals?\b.*|.*\b(sub-?)?totals?\W*", re.IGNORECASE)
+
+
+@dataclass(frozen=True)
+class Place:
+    """A column of the grid, and what it holds."""
+
+    index: int
+    heading: str
+    match: Match
+
+    def __str__(self) -> str:
+        return f"{letter(self.index)} ({printable(self.heading)})"
+
+
+@dataclass(frozen=True)
+class Layout:
+    grid: Grid
+    spec: TableSpec
+    places: dict[tuple[str, int | None], Place]
+    """By column name and breakpoint number."""
+    rows: list[int]
+    sound: bool
+    """False if a column or a row could not be used."""
+
+
+def find_layout(grid: Grid, headings: Headings, notes: Notes) -> Layout:
+    spec, problems_before = headings.spec, len(notes.problems)
+    if not grid.rows:
+        return Layout(grid, spec, {}, [], sound=True)
+    first_rows = list(itertools.islice(grid.rows, _ROWS_ABOVE_HEADING))
+    top = max(first_rows, key=lambda number: headings.score(_texts(grid.rows[number]).values()))
+    texts = _texts(grid.rows[top])
+    if not headings.score(texts.values()):
+        expected = ", ".join(column.name for column in spec.columns if column.required)
+        notes.problems.append(f"{grid.source}: no heading row was found. Add one that names {expected}.")
+        return Layout(grid, spec, {}, [], sound=False)
+    rows = [number for number, row in grid.rows.items() if number > top and row != grid.rows[top]]
+    if rows and _is_unit_row(grid.rows[rows[0]], texts, headings):
+        for index, unit in _texts(grid.rows[rows.pop(0)]).items():
+            texts[index] += f" ({unit.strip('()[]')})"
+    places = _match_columns(grid, top, texts, rows, headings, notes)
+    _check_other_columns(grid, top, texts, rows, places, headings, notes)
+    rows = _data_rows(grid, top, rows, spec, places, notes)
+    return Layout(grid, spec, places, rows, sound=len(notes.problems) == problems_before)
+
+
+def _texts(row: dict[int, Cell]) -> dict[int, str]:
+    return {index: " ".join(cell.split()) for index, cell in row.items() if isinstance(cell, str)}
+
+
+def _is_unit_row(row: dict[int, Cell], texts: dict[int, str], headings: Headings) -> bool:
+    """Whether a row holds only units, each under a heading, and one of them under a number's."""
+    if not all(isinstance(cell, str) and is_unit(cell) and index in texts for index, cell in row.items()):
+        return False
+    return any((found := headings.match(texts[index])) and found.column.numeric for index in row)
+
+
+def _match_columns(
+    grid: Grid, top: int, texts: dict[int, str], rows: list[int], headings: Headings, notes: Notes
+) -> dict[tuple[str, int | None], Place]:
+    found = [Place(index, text, match) for index, text in texts.items() if (match := headings.match(text))]
+    places: dict[tuple[str, int | None], Place] = {}
+    for place in sorted(found, key=lambda place: place.match.rank):
+        first = places.setdefault((place.match.column.name, place.match.breakpoint), place)
+        if first is place or first.match.rank < place.match.rank:
+            continue
+        same = all(grid.rows[row].get(first.index) == grid.rows[row].get(place.index) for row in rows)
+        if not same or first.match.factor != place.match.factor:
+            notes.problems.append(
+                f"{grid.source}, row {top}: columns {first} and {place} both give {place.match.column.name}. "
+                "Delete one, or put # before its heading."
+            )
+    if headings.spec.breakpoints:
+        quantity, price = headings.spec.breakpoints
+        plain = {name for name, number in places if number is None}
+        numbered = {name for name, number in places if number is not None}
+        if price in plain and numbered == {quantity, price}:
+            notes.problems.append(
+                f"{grid.source}, row {top}: there are numbered breakpoints and also a plain price, in column "
+                f"{places[price, None]}. Keep one form."
+            )
+        wide = price in numbered and price not in plain
+        for name, number in list(places):
+            if name in (quantity, price) and wide == (number is None):
+                del places[name, number]
+    return places
+
+
+def _check_other_columns(
+    grid: Grid,
+    top: int,
+    texts: dict[int, str],
+    rows: list[int],
+    places: dict[tuple[str, int | None], Place],
+    headings: Headings,
+    notes: Notes,
+) -> None:
+    """Refuse a missing column, or a heading that seems meant for one. Say which columns go unread."""
+    present = {name for name, _ in places}
+    absent = [column for column in headings.spec.columns if column.name not in present]
+    used = {key(place.heading) for place in places.values()}
+    wide = any(number is not None for _, number in places)
+    unread = []
+    for index, text in texts.items():
+        if key(text) in used or text.startswith("#"):
+            continue
+        where = f"{grid.source}, row {top}, column {letter(index)}"
+        column = headings.in_other_unit(text)
+        if column and column.unit and (column in absent or (wide and re.search("[0-9]", text))):
+            notes.problems.append(
+                f"{where}: {quoted(text)} is not in a unit that can be read as {column.name}. "
+                f"Give the values in {column.unit.label or 'plain numbers'}, and head the column {column.name}."
+            )
+        elif not headings.match(text) and (column := headings.misspelling(text, absent)):
+            notes.problems.append(
+                f"{where}: {quoted(text)} is not a known heading. Did you mean {column.name}? "
+                "If not, put # before it and the column will be left alone."
+            )
+        else:
+            unread.append(text)
+            continue
+        absent = [other for other in absent if other is not column]
+    for column in absent:
+        if column.required:
+            notes.problems.append(
+                f"{grid.source}, row {top}: there is no {column.name} column. Add it. "
+                f"The headings found are {listed(texts.values())}."
+            )
+    for index, cell in grid.rows[top].items():
+        if isinstance(cell, Unreadable) and absent and not isinstance(cell, Dated):
+            notes.problems.append(f"{grid.source}, row {top}, column {letter(index)}: {cell.reason}")
+    filled = set().union(*(grid.rows[row] for row in rows))
+    unread += [f"column {letter(index)}, with no heading" for index in sorted(filled - texts.keys())]
+    if unread:
+        notes.warnings.append(
+            f"{grid.source}: not read: {listed(unread)}. Put # before a heading to mark its column as a note."
+        )
+
+
+def _data_rows(
+    grid: Grid,
+    top: int,
+    rows: list[int],
+    spec: TableSpec,
+    places: dict[tuple[str, int | None], Place],
+    notes: Notes,
+) -> list[int]:
+    """Leave out the rows that hold none of the table's columns, and footnotes. Refuse totals."""
+    indices = {place.index for place in places.values()}
+    rows = [row for row in rows if not indices.isdisjoint(grid.rows[row])]
+    footnotes = _footnotes(grid, top, rows) if sum(column.needs_value for column in spec.columns) > 1 else []
+    if footnotes:
+        rows = rows[: -len(footnotes)]
+        notes.warnings.append(f"{grid.source}, row {footnotes[0]}: the text under the table is taken as a note.")
+    faults = _totals(grid, rows, spec, places) | _overlong(grid, top, rows)
+    notes.problems += list(faults.values())[:25]
+    if hidden := sorted(set(grid.hidden_rows).intersection(rows)):
+        notes.warnings.append(
+            f"{grid.source}, row {hidden[0]}: hidden rows are read like the rest ({len(hidden):,} here). "
+            "Delete them to leave them out."
+        )
+    return [row for row in rows if row not in faults]
+
+
+def _footnotes(grid: Grid, top: int, rows: list[int]) -> list[int]:
+    """The last rows, if each is one piece of text and an empty row or a word like Source sets them apart."""
+    first = len(rows)
+    for i in reversed(range(len(rows))):
+        text, *others = set(grid.rows[rows[i]].values())
+        if others or not isinstance(text, str):
+            break
+        apart = rows[i] > (rows[i - 1] if i else top) + 1
+        if apart or re.match(r"\s*(\*|#|(notes?|sources?)\s*:)", text, re.IGNORECASE):
+            first = i
+    return rows[first:]
+
+
+def _totals(
+    grid: Grid, rows: list[int], spec: TableSpec, places: dict[tuple[str, int | None], Place]
+) -> dict[int, str]:
+    needed = [place.index for (_, n), place in places.items() if place.match.column.needs_value and n is None]
+    faults = {}
+    for place in places.values():
+        if place.match.column.numeric:
+            continue
+        cells = {grid.rows[row].get(place.index) for row in rows}
+        suspects = {
+            cell: bool(_TOTAL.fullmatch(cell)) and place.match.column is spec.columns[0]
+            for cell in cells
+            if isinstance(cell, str) and len(cell) < 100 and (_TOTAL.fullmatch(cell) or _TOTAL_OF.fullmatch(cell))
+        }
+        for row in rows if suspects else []:
+            cell = grid.rows[row].get(place.index)
+            if isinstance(cell, str) and cell in suspects:
+                incomplete = any(index not in grid.rows[row] for index in needed)
+                if suspects[cell] or incomplete:
+                    faults[row] = (
+                        f"{grid.source}, row {row}, column {place}: {quoted(cell)} looks like a row of totals, "
+                        "which would be counted twice. Delete the row, or rename it if it is data."
+                    )
+    return faults
+
+
+def _overlong(grid: Grid, top: int, rows: list[int]) -> dict[int, str]:
+    """Rows of a CSV file in which a stray delimiter has pushed cells to the right."""
+    if not grid.widths or not rows:
+        return {}
+    width = grid.widths[top]
+    usual = max(width, Counter(grid.widths[row] for row in rows).most_common(1)[0][0])
+    last = max(grid.rows[top])
+    faults = {}
+    for row in rows:
+        if grid.widths[row] > width:
+            line = grid.delimiter.join(str(grid.rows[row].get(i, "")) for i in range(grid.widths[row]))
+            split_number = grid.widths[row] > usual and re.search(r"[0-9],[0-9]{3}\b", line)
+            if max(grid.rows[row]) > last or split_number:
+                faults[row] = (
+                    f"{grid.source}, row {row}, column {letter(width)}: the row has {grid.widths[row]} cells and "
+                    f"the heading has {width}. Put quotation marks around any name or number that holds "
+                    f"{quoted(grid.delimiter)}, or remove the extra cell."
+                )
+    return faults

@@ -1,0 +1,62 @@
+"""Declare a table once. The declaration drives reading, checking, the blank template and the docs."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass, field
+from typing import Literal
+
+
+@dataclass(frozen=True)
+class Unit:
+    """A unit, with the ways to write it and the factor that converts each one.
+
+    A spelling is in `spelling.key` form, so `usdmwday` covers `$/MW-day` and `USD per MW day`.
+    """
+
+    label: str
+    spellings: Mapping[str, float]
+    one_percent: float | None = None
+    """What `1%` reads as, where a percentage makes sense."""
+
+
+@dataclass(frozen=True)
+class Column:
+    name: str
+    kind: Literal["name", "keyword", "number", "limit", "time"]
+    """A name is any text. A limit is a number for which blank, `N/A` or `No limit` means none.
+
+    A time is read as text, with a date cell in ISO form.
+    """
+    description: str
+    required: bool = True
+    unit: Unit | None = None
+    synonyms: tuple[str, ...] = ()
+    """Other headings, without their unit."""
+    choices: Mapping[str, tuple[str, ...]] = field(default_factory=dict)
+    """Each keyword, with its other spellings."""
+    default: str | float | None = None
+    minimum: float = 0.0
+    maximum: float = 1e7
+    may_be_blank: bool = False
+    """A required column must be there. Its cells must be filled too, unless this is set."""
+
+    @property
+    def numeric(self) -> bool:
+        return self.kind in ("number", "limit")
+
+    @property
+    def needs_value(self) -> bool:
+        return self.required and not self.may_be_blank
+
+
+@dataclass(frozen=True)
+class TableSpec:
+    name: str
+    description: str
+    columns: tuple[Column, ...]
+    required: bool = True
+    synonyms: tuple[str, ...] = ()
+    breakpoints: tuple[str, str] | None = None
+    """A quantity and a price that may instead run across the row: MW 1, Price 1, MW 2, Price 2."""
+
+    def column(self, name: str) -> Column:
+        return next(column for column in self.columns if column.name == name)

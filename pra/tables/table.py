@@ -1,0 +1,113 @@
+"""A table that has been read, and the notes taken on it."""
+
+from collections.abc import Callable, Collection, Iterable, Mapping, Sequence
+from dataclasses import dataclass, field, replace
+
+import numpy as np
+import pandas as pd
+
+from pra.arrays import AnyArray, Flags
+from pra.errors import InputError
+from pra.tables.schema import TableSpec
+
+_MOST_ALIKE = 25
+
+
+@dataclass(frozen=True)
+class Table:
+    """Every declared column as an array. A blank name is "" and a blank number is NaN."""
+
+    spec: TableSpec
+    source: str
+    rows: Sequence[int]
+    """The row of the source that each record came from."""
+    columns: Mapping[str, AnyArray]
+    places: Mapping[str, str | Sequence[str]] = field(default_factory=dict)
+    """How messages name each column that the source has, for all records or for each."""
+    faults: Mapping[str, Collection[int]] = field(default_factory=dict)
+    """The records of each column that could not be read. They are blank here."""
+    sound: bool = True
+    """False once a fault has been reported, so that checks of the whole table add no false alarms."""
+
+    def __post_init__(self) -> None:
+        for values in self.columns.values():
+            values.flags.writeable = False
+
+    @classmethod
+    def empty(cls, spec: TableSpec, source: str, sound: bool = True) -> "Table":
+        columns = {c.name: np.empty(0, dtype=np.float64 if c.numeric else object) for c in spec.columns}
+        return cls(spec, source, (), columns, sound=sound)
+
+    def __len__(self) -> int:
+        return len(self.rows)
+
+    def __getitem__(self, column: str) -> AnyArray:
+        return self.columns[column]
+
+    def with_columns(self, **columns: AnyArray) -> "Table":
+        return replace(self, columns={**self.columns, **columns})
+
+    def unsound(self) -> "Table":
+        return replace(self, sound=False)
+
+    def lists(self, column: str) -> bool:
+        """Whether there are records, and each has a name in this column."""
+        return len(self) > 0 and all(self[column])
+
+    def unread(self, column: str) -> Flags:
+        """Which records are blank only because of a fault that has been reported."""
+        unread = np.zeros(len(self), dtype=bool)
+        unread[list(self.faults.get(column, ()))] = True
+        return unread
+
+    def where(self, record: int, column: str) -> str:
+        place = self.places.get(column, column)
+        place = place if isinstance(place, str) else place[record]
+        return f"{self.source}, row {self.rows[record]}, column {place}"
+
+    def frame(self) -> pd.DataFrame:
+        """A copy as a DataFrame, with blanks as missing values."""
+        return pd.DataFrame(
+            {
+                name: values.copy() if values.dtype != object else np.where(values == "", np.array(None), values)
+                for name, values in self.columns.items()
+            }
+        )
+
+
+class Notes:
+    """Collects every problem and warning, so that the user sees them all at once."""
+
+    def __init__(self) -> None:
+        self.problems: list[str] = []
+        self.warnings: list[str] = []
+
+    def refuse(
+        self, table: Table, records: Flags | Iterable[int], column: str, why: str | Callable[[int], str]
+    ) -> None:
+        self.problems += _messages(table, records, column, why, _MOST_ALIKE)
+
+    def warn(self, table: Table, records: Flags | Iterable[int], column: str, why: str | Callable[[int], str]) -> None:
+        self.warnings += _messages(table, records, column, why, 3)
+
+    def verdict(self, table: Table, problems_before: int) -> Table:
+        """The table, marked unsound if problems have been noted since there were that many."""
+        return table if len(self.problems) == problems_before else table.unsound()
+
+    def raise_problems(self) -> None:
+        if self.problems:
+            raise InputError(dict.fromkeys(self.problems))
+
+
+def _messages(
+    table: Table, records: Flags | Iterable[int], column: str, why: str | Callable[[int], str], most: int
+) -> list[str]:
+    is_mask = isinstance(records, np.ndarray) and records.dtype == bool
+    found: list[int] = np.flatnonzero(np.asarray(records)).tolist() if is_mask else sorted(map(int, records))
+    lines = [f"{table.where(i, column)}: {why if isinstance(why, str) else why(i)}" for i in found[:most]]
+    if rest := found[most:]:
+        lines.append(
+            f"{table.source}, column {column}: {len(rest):,} more like that, "
+            f"from row {table.rows[rest[0]]} to row {table.rows[rest[-1]]}."
+        )
+    return lines
