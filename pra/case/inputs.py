@@ -1,0 +1,132 @@
+"""Take a case from its tables, through every check, to a market for each season."""
+
+import hashlib
+import json
+from collections.abc import Mapping
+from dataclasses import asdict, dataclass, replace
+from functools import cached_property
+from pathlib import Path
+
+import numpy as np
+import pandas as pd
+
+from pra.case.check_curves import check_curves
+from pra.case.check_markets import check_requirements, check_supply
+from pra.case.check_network import check_external_zones, check_seasons, check_transfer_limits, check_zones
+from pra.case.check_parties import check_lses, check_offers
+from pra.case.market import Market, build_market
+from pra.case.schema import TABLES
+from pra.case.seasons import respell_seasons, season_key
+from pra.case.settings import Settings, read_settings
+from pra.errors import InputError
+from pra.tables.reader import read_frames, read_tables
+from pra.tables.spelling import printable, quoted, suggestion
+from pra.tables.table import Notes, Table
+
+
+@dataclass(frozen=True)
+class Inputs:
+    """A case that has passed every check."""
+
+    tables: Mapping[str, Table]
+    settings: Settings
+    markets: tuple[Market, ...]
+    warnings: tuple[str, ...]
+    source: Path | None
+
+    def frames(self) -> dict[str, pd.DataFrame]:
+        """Every table, with the settings as they stand after defaults."""
+        return {name: self.frame(name) for name in self.tables}
+
+    def frame(self, name: str) -> pd.DataFrame:
+        if name != "settings":
+            return self.tables[name].frame()
+        in_force = [(setting, value) for setting, value in asdict(self.settings).items() if value]
+        return pd.DataFrame(in_force, columns=["setting", "value"])
+
+    @cached_property
+    def digest(self) -> str:
+        """SHA-256 of what decides the results. The case's name, its file form and its row order do not.
+
+        Blanks and defaults are left out, so that a later optional column or setting changes no digest.
+        """
+        usual = Settings()
+        chosen = {k: v for k, v in asdict(self.settings).items() if v != getattr(usual, k) and k != "name"}
+        lines = [json.dumps(["settings", chosen], sort_keys=True)]
+        for name, table in self.tables.items():
+            columns = [] if name == "settings" else [_digest_cells(table, column) for column in table.columns]
+            lines += [name + "".join(cells) for cells in zip(*columns, strict=True)]
+        return hashlib.sha256("\n".join(sorted(lines)).encode()).hexdigest()
+
+    def season_index(self, season: str) -> int:
+        seasons = [market.season for market in self.markets]
+        for i, name in enumerate(seasons):
+            if season_key(name) == season_key(season):
+                return i
+        raise InputError(f"{quoted(season)} is not a season of this case. {suggestion(season, seasons)}")
+
+
+def _digest_cells(table: Table, column: str) -> list[str]:
+    left_out = ("", table.spec.column(column).default)
+    return ["" if value in left_out or value != value else f"\t{column}={value}" for value in table[column].tolist()]
+
+
+def read_inputs(path: Path) -> Inputs:
+    notes = Notes()
+    return _checked(read_tables(path, TABLES, notes), notes, path.resolve())
+
+
+def inputs_from_frames(frames: Mapping[str, pd.DataFrame], source: Path | None = None) -> Inputs:
+    notes = Notes()
+    return _checked(read_frames(frames, TABLES, notes), notes, source)
+
+
+def _checked(tables: dict[str, Table], notes: Notes, source: Path | None) -> Inputs:
+    settings, readable = read_settings(tables["settings"], notes)
+    if not settings.name:
+        stem = "" if source is None else source.name if source.is_dir() else source.stem
+        settings = replace(settings, name=" ".join(printable(stem).split()) or "Unnamed case")
+    _check_tables(tables, settings if readable else None, notes)
+    markets = []
+    if all(tables[name].sound for name in ("seasons", "zones", "external_zones")):
+        # Stand in for a table with faults, so that the checks of the others can go on.
+        usable = {
+            name: table if table.sound else Table.empty(table.spec, table.source) for name, table in tables.items()
+        }
+        usable["offers"] = tables["offers"]
+        for record in range(len(tables["seasons"])):
+            markets.append(build_market(usable, record, with_curves=settings.demand == "curves"))
+            if tables["lses"].sound:
+                check_requirements(markets[-1], usable, notes)
+            check_supply(markets[-1], tables["offers"], notes)
+    notes.raise_problems()
+    return Inputs(tables, settings, tuple(markets), tuple(dict.fromkeys(notes.warnings)), source)
+
+
+def _check_tables(tables: dict[str, Table], settings: Settings | None, notes: Notes) -> None:
+    respell_seasons(tables, notes)
+    tables["seasons"] = check_seasons(tables["seasons"], settings.days_in_year if settings else 366, notes)
+    seasons = list(filter(None, dict.fromkeys(tables["seasons"]["season"])))
+    zones = tables["zones"] = check_zones(tables["zones"], seasons, notes)
+    external = tables["external_zones"] = check_external_zones(tables["external_zones"], zones, seasons, notes)
+    tables["transfer_limits"] = check_transfer_limits(tables["transfer_limits"], zones, seasons, notes)
+    tables["demand_curves"] = check_curves(tables["demand_curves"], zones, seasons, settings, notes)
+    lses = tables["lses"] = check_lses(tables["lses"], zones, seasons, settings, notes)
+    tables["offers"] = check_offers(tables["offers"], zones, external, lses, seasons, notes)
+    if len(lses):
+        _require(
+            tables["seasons"],
+            "prm_pct",
+            "the lses table needs a PRM for each season. Enter it in percent.",
+            notes,
+        )
+    elif lses.sound:
+        _require(zones, "initial_prmr_mw", "there is no Initial PRMR. Enter it, or add an lses table.", notes)
+
+
+def _require(table: Table, column: str, why: str, notes: Notes) -> None:
+    blank = np.isnan(table[column]) & ~table.unread(column)
+    if column in table.places:
+        notes.refuse(table, blank, column, why)
+    elif blank.any():
+        notes.problems.append(f"{table.source}, column {column}: {why}")

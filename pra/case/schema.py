@@ -1,0 +1,324 @@
+"""The tables of a case."""
+
+from dataclasses import replace
+
+from pra.tables.schema import Column, TableSpec, Unit
+
+MW = Unit("MW", {"mw": 1, "mws": 1, "megawatts": 1, "mwucap": 1, "mwsac": 1, "zrc": 1, "gw": 1000, "kw": 0.001})
+PRICE = Unit("$/MW-day", {"usdmwday": 1, "usdmwd": 1, "usdzrcday": 1, "usd": 1, "usdkwday": 1000})
+YEARLY = Unit("$/MW-year", {"usdmwyear": 1, "usdmwyr": 1, "usdmwy": 1, "usd": 1, "usdkwyear": 1000, "usdkwyr": 1000})
+PERCENT = Unit("percent", {"pct": 1, "percent": 1}, one_percent=1)
+SHARE = Unit("", {"share": 1, "fraction": 1, "pct": 0.01, "percent": 0.01}, one_percent=0.01)
+DAYS = Unit("days", {"days": 1})
+
+SYSTEM = "System"
+PLAN_KINDS = ("frap", "opt_out")
+YES_NO = {"yes": ("y", "true", "1", "x"), "no": ("n", "false", "0")}
+_OPT_OUT = ("rbdc opt out", "opted out")
+_ZONE = ("lrz", "local resource zone", "zone name", "zone id")
+_SUBREGION = ("region", "sub-regional resource zone", "srrz", "subregion name")
+_LSE = ("load serving entity", "lse name")
+_BOUNDLESS = 1e12
+
+_SEASON = Column("season", "name", "Blank means every season.", required=False, synonyms=("seasons",))
+
+
+def _limit(name: str, description: str, *synonyms: str) -> Column:
+    return Column(name, "limit", description, required=False, unit=MW, synonyms=synonyms, maximum=_BOUNDLESS)
+
+
+SETTINGS = TableSpec(
+    "settings",
+    "Choices for the whole case, one to a row.",
+    (
+        Column("setting", "name", "The name of a setting.", synonyms=("parameter", "option", "key")),
+        Column("value", "name", "Its value. Blank means the default.", may_be_blank=True),
+    ),
+    required=False,
+)
+SEASONS = TableSpec(
+    "seasons",
+    "A row for each season. Each one is its own auction.",
+    (
+        Column("season", "name", "The season's name.", synonyms=("season name",)),
+        Column(
+            "days",
+            "number",
+            "Days in the season.",
+            unit=DAYS,
+            synonyms=("number of days", "days in season", "season days"),
+            minimum=1,
+            maximum=366,
+        ),
+        Column(
+            "prm_pct",
+            "number",
+            "Planning Reserve Margin: 7.9 means 7.9%. Needed with an lses table.",
+            required=False,
+            unit=PERCENT,
+            synonyms=("planning reserve margin", "reserve margin", "prm ucap"),
+            minimum=-99,
+            maximum=1000,
+        ),
+    ),
+)
+ZONES = TableSpec(
+    "zones",
+    "Each Local Resource Zone, in one row for all seasons or in a row for each.",
+    (
+        Column("zone", "name", "The zone's name.", synonyms=_ZONE),
+        Column("subregion", "name", "The sub-region that it lies in.", synonyms=_SUBREGION),
+        _SEASON,
+        Column(
+            "initial_prmr_mw",
+            "number",
+            "Initial Planning Reserve Margin Requirement. With an lses table it is derived, and may be blank.",
+            required=False,
+            unit=MW,
+            synonyms=(
+                "prmr",
+                "planning reserve margin requirement",
+                "initial planning reserve margin requirement",
+            ),
+        ),
+        replace(
+            _limit("lcr_mw", "Local Clearing Requirement. Blank means none.", "local clearing requirement"),
+            maximum=1e7,
+        ),
+        _limit("cil_mw", "Capacity Import Limit. Blank means none.", "capacity import limit", "import limit"),
+        _limit("cel_mw", "Capacity Export Limit. Blank means none.", "capacity export limit", "export limit"),
+        Column(
+            "cone_usd_mw_year",
+            "number",
+            "Annual Cost of New Entry. Over the season's days, it is the offer cap.",
+            unit=YEARLY,
+            synonyms=("cost of new entry", "annual cone", "gross cone"),
+            minimum=1,
+        ),
+    ),
+    synonyms=("lrzs", "local resource zones"),
+)
+EXTERNAL_ZONES = TableSpec(
+    "external_zones",
+    "A row for each connection of an External Resource Zone to a sub-region.",
+    (
+        Column(
+            "zone",
+            "name",
+            "The zone's name.",
+            synonyms=("erz", "external zone", "external resource zone", *_ZONE),
+        ),
+        Column("subregion", "name", "A sub-region that it connects to.", synonyms=_SUBREGION),
+        _SEASON,
+        Column(
+            "weight",
+            "number",
+            "The share of its MW that goes to this sub-region. A zone's weights sum to 1.",
+            required=False,
+            unit=SHARE,
+            synonyms=("share", "shift factor", "weighting"),
+            default=1.0,
+            maximum=1,
+        ),
+        _limit(
+            "cel_mw",
+            "Capacity Export Limit of the whole zone, the same in each of its rows. Blank means none.",
+            "capacity export limit",
+            "export limit",
+        ),
+    ),
+    required=False,
+    synonyms=("erzs", "erz", "external resource zones", "external", "externals"),
+)
+TRANSFER_LIMITS = TableSpec(
+    "transfer_limits",
+    "The Regional Directional Transfer (RDT) limits. A direction with no row carries nothing.",
+    (
+        Column("from_subregion", "name", "The exporting sub-region.", synonyms=("from", "from region")),
+        Column("to_subregion", "name", "The importing sub-region.", synonyms=("to", "to region")),
+        _SEASON,
+        replace(
+            _limit(
+                "limit_mw",
+                "The most that may flow. Blank means no limit.",
+                "rdt",
+                "rdt limit",
+                "transfer limit",
+            ),
+            required=True,
+            may_be_blank=True,
+        ),
+    ),
+    required=False,
+    synonyms=("rdt", "rdt limits", "transfers"),
+)
+DEMAND_CURVES = TableSpec(
+    "demand_curves",
+    "A row for each point of each Reliability-Based Demand Curve. Not needed under vertical demand.",
+    (
+        Column(
+            "curve",
+            "name",
+            "System, or a sub-region.",
+            synonyms=("rbdc", "curve name", "subregion", "region"),
+        ),
+        _SEASON,
+        Column(
+            "mw",
+            "number",
+            "The point's MW, counted from zero.",
+            unit=MW,
+            synonyms=("quantity", "ucap", "sac", "capacity"),
+            maximum=_BOUNDLESS,
+        ),
+        Column(
+            "price_usd_mw_day",
+            "number",
+            "The point's price. It must not rise with MW.",
+            unit=PRICE,
+            maximum=1e6,
+        ),
+    ),
+    required=False,
+    synonyms=("rbdc", "rbdcs", "curves"),
+)
+OFFERS = TableSpec(
+    "offers",
+    "A row for each offer segment.",
+    (
+        Column(
+            "resource",
+            "name",
+            "The resource's name. Repeat it for each of its segments.",
+            synonyms=("resource name", "planning resource", "unit", "unit name", "generator", "resource id"),
+        ),
+        Column("zone", "name", "Its zone or external zone.", synonyms=(*_ZONE, "resource zone")),
+        _SEASON,
+        Column(
+            "mw",
+            "number",
+            "This segment's own accredited MW.",
+            unit=MW,
+            synonyms=(
+                *(
+                    "ucap",
+                    "sac",
+                    "zrc",
+                    "zrcs",
+                    "quantity",
+                    "capacity",
+                    "offer",
+                    "offered",
+                    "segment",
+                    "accredited",
+                ),
+                *("unforced capacity", "seasonal accredited capacity"),
+            ),
+        ),
+        Column(
+            "price_usd_mw_day",
+            "number",
+            "The offer price, up to the zone's offer cap. It may be blank where kind is not offer.",
+            unit=PRICE,
+            synonyms=("offer price",),
+            may_be_blank=True,
+        ),
+        Column(
+            "participant",
+            "name",
+            "Who is paid for it. Blank means the resource.",
+            required=False,
+            synonyms=("market participant", "owner", "mp"),
+        ),
+        Column(
+            "kind",
+            "keyword",
+            "How it takes part. All but offer enter at $0.",
+            required=False,
+            synonyms=("offer type", "offer kind"),
+            choices={
+                "offer": ("priced", "priced offer"),
+                "self_schedule": ("self scheduled", "ss"),
+                "frap": ("fixed resource adequacy plan",),
+                "opt_out": _OPT_OUT,
+            },
+            default="offer",
+        ),
+        Column("lse", "name", "For frap and opt_out: the LSE whose plan it is in.", required=False, synonyms=_LSE),
+        Column(
+            "load_zone",
+            "name",
+            "For frap and opt_out: the zone of the load that it serves. Blank means the resource's zone.",
+            required=False,
+            synonyms=("load lrz",),
+        ),
+    ),
+    synonyms=("supply offers",),
+    breakpoints=("mw", "price_usd_mw_day"),
+)
+LSES = TableSpec(
+    "lses",
+    "Each Load Serving Entity's load in each zone. Without this table, each zone is one LSE of the zone's name.",
+    (
+        Column("lse", "name", "The LSE's name.", synonyms=_LSE),
+        Column("zone", "name", "The zone of this load.", synonyms=(*_ZONE, "load zone")),
+        _SEASON,
+        Column(
+            "peak_mw",
+            "number",
+            "Coincident peak demand, before losses.",
+            unit=MW,
+            synonyms=("coincident peak", "coincident peak demand", "peak demand", "peak load", "cpd", "cpdf"),
+        ),
+        Column(
+            "loss_pct",
+            "number",
+            "Transmission losses: 2 means 2%.",
+            required=False,
+            unit=PERCENT,
+            synonyms=("losses", "transmission losses", "transmission loss"),
+            default=0.0,
+            maximum=100,
+        ),
+        Column(
+            "election",
+            "keyword",
+            "How it meets its obligation. An LSE with a FRAP stays in the auction.",
+            required=False,
+            choices={
+                "auction": ("pra",),
+                "opt_out": _OPT_OUT,
+                "deficiency_charge": ("capacity deficiency charge", "cdc"),
+            },
+            default="auction",
+        ),
+        Column(
+            "adder_pct",
+            "number",
+            "For an opt-out: the adder to the PRM, from the first year of its lock-in.",
+            required=False,
+            unit=PERCENT,
+            synonyms=("opt out adder", "rbdc opt out adder"),
+            maximum=100,
+        ),
+        Column(
+            "lock_in_first_year",
+            "name",
+            "For an opt-out: the first of its three planning years, such as 2025/26.",
+            required=False,
+            synonyms=("first lock in year", "lock in start"),
+        ),
+        Column(
+            "regulator_refused",
+            "keyword",
+            "For an opt-out: yes if its regulator refused it. It then returns to the auction.",
+            required=False,
+            synonyms=("refused", "rerra refused", "rerra denied"),
+            choices=YES_NO,
+            default="no",
+        ),
+    ),
+    required=False,
+    synonyms=("load serving entities",),
+)
+TABLES = (SETTINGS, SEASONS, ZONES, EXTERNAL_ZONES, TRANSFER_LIMITS, DEMAND_CURVES, OFFERS, LSES)
