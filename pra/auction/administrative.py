@@ -1,0 +1,106 @@
+"""The rules that move a price away from its dual: the cap, shortage pricing and the annual cap."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
+
+import numpy as np
+
+from pra.arrays import Flags, Floats, denoised
+from pra.auction.season import SOME_MW, SOME_PRICE, SolvedSeason
+from pra.case.settings import Settings
+
+ANNUAL_CAP_OF_CONE = 1.75
+
+
+@dataclass(frozen=True)
+class ClearedSeason:
+    """A solved season, and each zone's price after each rule in turn."""
+
+    solved: SolvedSeason
+    price_cap: Floats
+    capped_price: Floats
+    shortage_price: Floats
+    acp: Floats
+    subregion_acp: Floats
+    """Each sub-region's price after the cap and any shortage of its own."""
+    subregion_short: Flags
+    short: Flags
+    """Zones priced by a shortage rule."""
+    shortage_cone: Floats
+    """With `shortage_days`, the CONE that a short local zone spreads, and over how many days."""
+    shortage_days: Floats
+
+    @property
+    def annually_capped(self) -> Flags:
+        return self.acp < self.shortage_price - SOME_PRICE
+
+    @property
+    def acp_range(self) -> tuple[Floats, Floats]:
+        fixed, span = self.short | self.annually_capped, self.solved.price_range
+        low, high = (
+            np.minimum(span.low, self.acp),
+            np.maximum(np.minimum(span.high, self.price_cap), self.acp),
+        )
+        return np.where(fixed, self.acp, low), np.where(fixed, self.acp, high)
+
+
+def apply_price_rules(year: Sequence[SolvedSeason], settings: Settings) -> list[ClearedSeason]:
+    """Local zones and sub-regions are the same in every season, which lets their days be added up."""
+    zones, days = year[0].market.zones, np.array([[solved.market.days] for solved in year], dtype=np.float64)
+    local = int(zones.local.sum())
+    subregion_short = np.array([s.final_prmr_mw < s.market.subregion_prmr_mw - SOME_MW for s in year])
+    subregion_short &= settings.demand == "vertical"
+    zone_short = np.array([s.shortfall_mw[:local] > SOME_MW for s in year]) | subregion_short[:, zones.subregion]
+
+    def short_days(short: Flags) -> Floats:
+        spread = settings.shortage_pricing == "annual_cap"
+        return np.maximum(days, (days * short).sum(axis=0) * spread)
+
+    seasons = [
+        _price_season(*facts)
+        for facts in zip(year, subregion_short, short_days(subregion_short), short_days(zone_short), strict=True)
+    ]
+    if settings.shortage_pricing == "annual_cap" and zone_short.any():
+        return _apply_annual_cap(seasons, days, np.asarray(zone_short.any(axis=0)))
+    return seasons
+
+
+def _price_season(
+    solved: SolvedSeason, subregion_short: Flags, subregion_days: Floats, zone_days: Floats
+) -> ClearedSeason:
+    zones, offers = solved.market.zones, solved.market.offers
+    home, local = zones.subregion, len(zone_days)
+    cap, cleared = zones.highest(solved.demand.price_cap), solved.award_mw > SOME_MW
+    np.maximum.at(cap, offers.zone[cleared], offers.price[cleared])
+    capped = np.minimum(solved.zone_price, cap)
+
+    own_cone, lowest_cone = zones.cone_usd_mw_year[:local], np.full(len(zones.subregions), np.inf)
+    np.minimum.at(lowest_cone, home, own_cone)
+    subregion_acp = np.where(
+        subregion_short,
+        lowest_cone / subregion_days,
+        np.minimum(solved.subregion_price, solved.demand.price_cap),
+    )
+    own_shortfall = solved.shortfall_mw > SOME_MW
+    short = own_shortfall | (zones.weighted(subregion_short.astype(np.float64)) > 0)
+    cone = np.where(own_shortfall[:local], own_cone, lowest_cone[home])
+    if_short = zones.weighted(subregion_acp)  # which external zones keep
+    if_short[:local] = np.maximum(cone / zone_days, np.where(subregion_short, 0.0, subregion_acp)[home])
+    price = denoised(np.where(short, if_short, capped))
+    return ClearedSeason(
+        solved, cap, capped, price, price, denoised(subregion_acp), subregion_short, short, cone, zone_days
+    )
+
+
+def _apply_annual_cap(seasons: list[ClearedSeason], days: Floats, ever_short: Flags) -> list[ClearedSeason]:
+    """Shrink the part of each ACP above its sub-region's price by one factor, until the year fits."""
+    zones, local = seasons[0].solved.market.zones, len(ever_short)
+    acp = np.array([season.acp[:local] for season in seasons])
+    above = np.maximum(acp - np.array([season.subregion_acp[zones.subregion] for season in seasons]), 0.0)
+    excess = (acp * days).sum(axis=0) - ANNUAL_CAP_OF_CONE * zones.cone_usd_mw_year[:local]
+    room = (above * days).sum(axis=0)
+    cut = np.divide(excess, room, out=np.zeros(local), where=ever_short & (room > 0)).clip(0.0, 1.0)
+    return [
+        replace(season, acp=np.append(denoised(prices), season.acp[local:]))
+        for season, prices in zip(seasons, acp - cut * above, strict=True)
+    ]

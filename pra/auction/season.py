@@ -1,0 +1,99 @@
+"""Solve one season, up to its prices before any administrative rule."""
+
+from dataclasses import dataclass, replace
+
+import numpy as np
+
+from pra.arrays import Floats, denoised
+from pra.auction.curves import Demand, build_demand
+from pra.auction.model import Limits, build_model
+from pra.auction.supply import Supply
+from pra.auction.ties import PriceRange, settle_prices, settle_quantities
+from pra.case.market import Market
+from pra.case.settings import Settings
+from pra.lp import Solution, dual_face, primal_face, require_optimal, solve
+
+SOME_MW = 1e-6
+"""Fewer MW than this are rounding error."""
+SOME_PRICE = 1e-6
+
+
+@dataclass(frozen=True)
+class SolvedSeason:
+    """Quantities are in MW, and prices in $/MW-day."""
+
+    market: Market
+    demand: Demand
+    award_mw: Floats
+    """By offer segment."""
+    cleared_mw: Floats
+    shortfall_mw: Floats
+    final_prmr_mw: Floats
+    """By sub-region."""
+    transfer_mw: Floats
+    subregion_price: Floats
+    curve_price: Floats
+    """The marginal value on each sub-region's curve, then on the system's."""
+    zone_price: Floats
+    lcr_adder: Floats
+    cil_adder: Floats
+    cel_adder: Floats
+    price_range: PriceRange
+    surplus_usd_day: float
+    duality_gap_usd_day: float
+
+    @property
+    def system_price(self) -> float:
+        return float(self.subregion_price.max())
+
+    @property
+    def subregion_adder(self) -> Floats:
+        return denoised(self.market.zones.weighted(self.subregion_price - self.system_price))
+
+    @property
+    def transfer_price(self) -> Floats:
+        """What one more MW of each transfer limit is worth."""
+        transfers = self.market.transfers
+        return denoised(np.maximum(self.subregion_price[transfers.sink] - self.subregion_price[transfers.source], 0))
+
+
+def solve_season(market: Market, settings: Settings, solver: str) -> SolvedSeason:
+    supply, demand = Supply.merged(market.offers), build_demand(market, settings)
+    offered_mw = market.by_zone(market.offers.mw)
+    reach_mw = 2 * float(offered_mw.sum()) + 1  # no demand beyond this can be met, or set a price
+    trimmed = replace(
+        demand,
+        system=demand.system.up_to(reach_mw),
+        subregions=[curve.up_to(reach_mw) for curve in demand.subregions],
+    )
+    model = build_model(market, supply, trimmed, Limits.within_reach(market, offered_mw))
+    problem = model.model.problem()
+    optimum = solve(problem, solver)
+    quantities = primal_face(problem, optimum)
+    settle_quantities(quantities, market, supply, model)
+    prices = dual_face(problem, Solution(quantities.point, optimum.duals))
+    price_range = settle_prices(prices, model)
+    values, duals = quantities.point, prices.point
+    gap = require_optimal(problem, Solution(values, duals))
+    return SolvedSeason(
+        market=market,
+        demand=demand,
+        award_mw=supply.awards(market.offers, values[model.offers.term]),
+        cleared_mw=_not_negative(model.cleared.at(values)),
+        shortfall_mw=_not_negative(model.shortfall.at(values)),
+        final_prmr_mw=_not_negative(model.final_prmr.at(values)),
+        transfer_mw=_not_negative(model.transfers.at(values)),
+        subregion_price=_not_negative(model.balance_rows.at(duals)),
+        curve_price=_not_negative(-model.curve_rows.at(duals)),
+        zone_price=_not_negative(model.zone_rows.at(duals)),
+        lcr_adder=_not_negative(model.lcr.duals.at(duals)),
+        cil_adder=_not_negative(model.cil.duals.at(duals)),
+        cel_adder=0.0 - _not_negative(-model.cel.duals.at(duals)),
+        price_range=price_range,
+        surplus_usd_day=-problem.objective(values),
+        duality_gap_usd_day=gap,
+    )
+
+
+def _not_negative(values: Floats) -> Floats:
+    return denoised(np.maximum(values, 0.0))

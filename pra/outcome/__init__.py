@@ -1,0 +1,1 @@
+"""A cleared and settled case, as tables and in words."""

@@ -1,0 +1,1 @@
+"""Obligations, opt-outs and the ledger. docs/settlement.md states each rule."""

@@ -1,0 +1,72 @@
+"""Each LSE's Final PRMR, and how far its plan meets it."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from pra.arrays import Floats, denoised, sum_by
+from pra.auction.season import SOME_MW, SolvedSeason
+
+
+@dataclass(frozen=True)
+class Obligations:
+    """By load, which is one LSE in one zone, except where a field says otherwise."""
+
+    final_prmr_mw: Floats
+    zone_final_prmr_mw: Floats
+    margin_points: Floats
+    """By sub-region, in percent of peak. NaN where no LSE is in the auction, or no PRM is given."""
+    plan_offered_mw: Floats
+    plan_mw: Floats
+    """Cleared FRAP or opt-out MW."""
+    lcr_share_mw: Floats
+    local_plan_mw: Floats
+    """The LSE's cleared plan MW that lie in the load's zone."""
+    uncovered_mw: Floats
+    """What the auction replaces for an opt-out or a deficiency_charge LSE."""
+    shortfall_mw: Floats
+    """What pays the deficiency charge: the larger of the uncovered MW and an opt-out's local shortfall."""
+
+
+def assign_obligations(solved: SolvedSeason) -> Obligations:
+    market, loads, offers = solved.market, solved.market.loads, solved.market.offers
+    count, subregions, home = len(loads.lse), len(market.zones.subregions), market.zones.subregion[loads.zone]
+    in_auction, opted_out = loads.election == "auction", loads.election == "opt_out"
+    fixed_mw = np.where(opted_out, loads.initial_prmr_mw + loads.peak_mw * loads.adder_pct / 100, loads.initial_prmr_mw)
+
+    # One PRM holds for a season, so a common margin on peak scales every Initial PRMR by one factor.
+    auction_mw = sum_by(home, loads.initial_prmr_mw * in_auction, subregions)
+    left_mw = np.maximum(solved.final_prmr_mw - sum_by(home, fixed_mw * ~in_auction, subregions), 0.0)
+    factor = np.divide(left_mw, auction_mw, out=np.full(subregions, np.nan), where=auction_mw > 0)
+    final_mw = denoised(np.where(in_auction, loads.initial_prmr_mw * np.nan_to_num(factor)[home], fixed_mw))
+
+    plan = np.flatnonzero(offers.in_plan)
+    plan_mw = denoised(sum_by(offers.load[plan], solved.award_mw[plan], count))
+    local_mw = _plan_mw_in_zone(solved)
+    zone_prmr_mw = market.initial_prmr_mw[loads.zone]
+    share = np.divide(loads.initial_prmr_mw, zone_prmr_mw, out=np.zeros(count), where=zone_prmr_mw > 0)
+    lcr_share_mw = denoised(np.nan_to_num(market.zones.lcr_mw)[loads.zone] * share)
+    uncovered_mw = _gap(final_mw, plan_mw) * ~in_auction
+    return Obligations(
+        final_prmr_mw=final_mw,
+        zone_final_prmr_mw=denoised(sum_by(loads.zone, final_mw, len(market.zones))),
+        margin_points=denoised((factor - 1) * (100 + market.prm_pct)),
+        plan_offered_mw=denoised(sum_by(offers.load[plan], offers.mw[plan], count)),
+        plan_mw=plan_mw,
+        lcr_share_mw=lcr_share_mw,
+        local_plan_mw=local_mw,
+        uncovered_mw=uncovered_mw,
+        shortfall_mw=np.maximum(uncovered_mw, _gap(lcr_share_mw, local_mw) * opted_out),
+    )
+
+
+def _plan_mw_in_zone(solved: SolvedSeason) -> Floats:
+    loads, offers, zones = solved.market.loads, solved.market.offers, len(solved.market.zones)
+    lse = np.cumsum(np.append(True, loads.lse[1:] != loads.lse[:-1])) - 1  # loads are in order of LSE
+    place = lse[offers.load[offers.in_plan]] * zones + offers.zone[offers.in_plan]
+    held_mw = sum_by(place, solved.award_mw[offers.in_plan], (lse[-1] + 1) * zones)
+    return denoised(held_mw[lse * zones + loads.zone])
+
+
+def _gap(need_mw: Floats, have_mw: Floats) -> Floats:
+    return np.where(need_mw - have_mw > SOME_MW, denoised(need_mw - have_mw), 0.0)
