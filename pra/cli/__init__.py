@@ -1,0 +1,63 @@
+"""The `pra` command. Each module here is one command, and imports what it needs only when it runs."""
+
+import io
+import os
+import sys
+from typing import Annotated
+
+import typer
+
+from pra.cli import check, clear, explain, export_model, init, plot
+from pra.cli.common import say
+from pra.errors import InputError, SolverError
+from pra.version import __version__
+
+BAD_INPUT, SOLVER_FAILED = 2, 3
+
+app = typer.Typer(
+    help="Simulate MISO's Planning Resource Auction. Not affiliated with MISO.",
+    no_args_is_help=True,
+    add_completion=False,
+    pretty_exceptions_enable=False,
+    context_settings={"help_option_names": ["--help", "-h"]},
+)
+for panel, commands in {
+    "Prepare a case": (init.init, check.check),
+    "Clear the auction": (clear.clear, explain.explain, plot.plot, export_model.export_model),
+}.items():
+    for command in commands:
+        app.command(rich_help_panel=panel)(command)
+
+
+def _show_version(asked: bool) -> None:
+    if asked:
+        print(f"pra {__version__}")
+        raise typer.Exit
+
+
+@app.callback()
+def _options(
+    version: Annotated[
+        bool, typer.Option("--version", help="Show the version.", callback=_show_version, is_eager=True)
+    ] = False,
+) -> None:
+    """Options that come before a command."""
+
+
+def main() -> None:
+    for stream in (sys.stdout, sys.stderr):
+        if isinstance(stream, io.TextIOWrapper):
+            stream.reconfigure(errors="backslashreplace")  # a Windows code page cannot show every name
+    try:
+        app(prog_name="pra")
+    except InputError as error:
+        for problem in error.problems:
+            say(f"Error: {problem}")
+        if len(error.problems) > 1:
+            say(f"{len(error.problems)} problems were found.")
+        sys.exit(BAD_INPUT)
+    except SolverError as error:
+        say(f"Error: {error}")
+        sys.exit(SOLVER_FAILED)
+    except BrokenPipeError:  # the reader of a pipe stopped early
+        os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())

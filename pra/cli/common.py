@@ -1,0 +1,101 @@
+"""The arguments and messages that commands share."""
+
+import re
+import sys
+import time
+from collections.abc import Callable, Iterable, Iterator
+from contextlib import contextmanager, nullcontext
+from enum import StrEnum
+from pathlib import Path
+from typing import Annotated
+
+import typer
+
+from pra.tables.spelling import printable
+
+_MOST_WARNINGS = 40
+
+
+class Solver(StrEnum):
+    highs = "highs"
+    pulp = "pulp"
+    cvxpy = "cvxpy"
+
+
+CaseArgument = Annotated[
+    Path,
+    typer.Argument(metavar="CASE", help="A workbook, a folder of CSV files, or a report.", readable=False),
+]
+SolverOption = Annotated[
+    Solver, typer.Option(help="HiGHS, PuLP with CBC, or CVXPY with Clarabel.", case_sensitive=False)
+]
+SeasonOption = Annotated[str | None, typer.Option(metavar="NAME", help="One season. Without it, all.")]
+JsonOption = Annotated[bool, typer.Option("--json", help="Print the tables as one JSON object.")]
+
+
+OutOption = Annotated[Path | None, typer.Option(metavar="FILE.xlsx", help="Where to write the workbook.")]
+WorkersOption = Annotated[
+    int | None, typer.Option(metavar="N", min=1, help="Local processes. The default is one for each core.")
+]
+SchedulerOption = Annotated[str | None, typer.Option(metavar="ADDRESS", help="Run on this Dask scheduler instead.")]
+
+
+def say(message: str) -> None:
+    print(printable(message), file=sys.stderr)
+
+
+def warn(warnings: Iterable[str]) -> None:
+    warnings = list(warnings)
+    for warning in warnings[:_MOST_WARNINGS]:
+        say(f"Warning: {warning}")
+    if more := warnings[_MOST_WARNINGS:]:
+        say(f"Warning: and {len(more):,} more.")
+
+
+@contextmanager
+def progress(label: str) -> Iterator[Callable[[int, int], None]]:
+    """Give a function of (done, total) that shows a bar on a terminal, and otherwise a line every few seconds."""
+    from rich.console import Console
+    from rich.progress import MofNCompleteColumn, Progress
+
+    console, last_line = Console(stderr=True), time.monotonic()
+    columns = *Progress.get_default_columns(), MofNCompleteColumn()
+    with (
+        Progress(*columns, console=console, transient=True, redirect_stdout=False)
+        if console.is_terminal
+        else nullcontext() as bar
+    ):
+        task = bar.add_task(label, total=None) if bar else None
+
+        def show(done: int, total: int) -> None:
+            nonlocal last_line
+            if bar and task is not None:
+                bar.update(task, completed=done, total=total)
+            elif done == total or time.monotonic() - last_line > 5:
+                last_line = time.monotonic()
+                say(f"{label}: {done:,} of {total:,}")
+
+        yield show
+
+
+def workbook_path(out: Path | None, json: bool, label: str, *inputs: Path) -> Path | None:
+    """Where a command's workbook goes, if anywhere. A path that cannot be used is refused before any work."""
+    from pra.tables.files import refuse_overwriting, require_suffix
+
+    if out is None and json:
+        return None
+    path = out or default_path(inputs[0], label, ".xlsx")
+    require_suffix(path, ".xlsx")
+    for source in inputs:
+        refuse_overwriting(path, source)
+    return path
+
+
+def default_path(case: Path, label: str, suffix: str) -> Path:
+    """A file under reports/, named after the case and never the case itself."""
+    real = case.resolve()
+    stem = "_".join(
+        filter(None, (real.name if real.is_dir() else real.stem, re.sub(r"\W+", "_", label).strip("_")[:60]))
+    )
+    path = Path("reports", stem + suffix)
+    return path.with_name(f"{stem}_report{suffix}") if path.resolve() == real else path

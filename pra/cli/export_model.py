@@ -1,0 +1,39 @@
+"""pra export-model"""
+
+from pathlib import Path
+from typing import Annotated
+
+import typer
+
+from pra.cli.common import CaseArgument, SeasonOption, default_path, say, warn
+
+
+def export_model(
+    case: CaseArgument,
+    out: Annotated[Path | None, typer.Option(metavar="FILE", help="A .lp or .mps file.")] = None,
+    season: SeasonOption = None,
+) -> None:
+    """Write the optimization as an LP or MPS file, for any solver to read.
+
+    Without --out, an LP file goes under reports/.
+    """
+    from pra.auction.export import readable_models
+    from pra.case.inputs import read_inputs
+    from pra.lp.export import write_models
+    from pra.outcome.words import usd
+    from pra.tables.files import refuse_overwriting, replacing, require_suffix
+
+    path = out or default_path(case, season or "", ".lp")
+    suffix = require_suffix(path, ".lp", ".mps")
+    refuse_overwriting(path, case)
+    inputs = read_inputs(case)
+    warn(inputs.warnings)
+    markets = inputs.markets if season is None else [inputs.markets[inputs.season_index(season)]]
+    models, error = readable_models(markets, inputs.settings)
+    with replacing(path) as draft:
+        write_models(models, inputs.settings.name, draft, suffix[1:])
+    if error:
+        warn(
+            [f"The file cannot hold slopes, so linear curves go as fine steps, within {usd(error)}/MW-day of the line."]
+        )
+    say(f"Wrote {path}")

@@ -1,0 +1,42 @@
+"""Put the report together, sheet by sheet."""
+
+from pathlib import Path
+
+from pra.case.schema import TABLES
+from pra.case.writer import add_input_table
+from pra.outcome.columns import PRICE, RESULT_TABLES
+from pra.outcome.disclosure import Disclosure
+from pra.report.about import add_about
+from pra.report.charts import Charts
+from pra.report.checks import add_checks
+from pra.report.style import FORMATS, UNITS_NOTE
+from pra.report.summary import add_summary
+from pra.report.zonal import add_zonal_results
+from pra.tables.reader import INPUT_PREFIX
+from pra.tables.xlsx_writer import Book
+
+
+def write_report(path: Path, view: Disclosure) -> None:
+    book = Book(view.outcome.inputs.settings.name)
+    prices = add_summary(book, view)
+    charts = None
+    if view.party is None:
+        add_zonal_results(book, view.outcome)
+        charts = Charts(book, view)
+    for name, table in view.tables.items():
+        declared = RESULT_TABLES[name].columns
+        formats = {column: FORMATS[unit] for column, (unit, _) in declared.items()}
+        if name == "settlement":  # enough digits to recompute an amount from the printed page
+            formats |= {"mw": "#,##0.000000", "price_usd_mw_day": '"$"#,##0.000000;-"$"#,##0.000000'}
+        book.table(name, table, formats, UNITS_NOTE if any(unit == PRICE for unit, _ in declared.values()) else "")
+    add_checks(book, view)
+    add_about(book, view)
+    if charts:
+        charts.draw(*prices)
+    inputs = view.input_tables
+    for spec in TABLES:
+        if spec.name in inputs:
+            add_input_table(
+                book, INPUT_PREFIX + spec.name, spec, inputs[spec.name]
+            ).sheet_properties.tabColor = "A6A6A6"
+    book.save(path)
