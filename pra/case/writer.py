@@ -2,6 +2,7 @@
 
 import os
 from collections.abc import Mapping, Sequence
+from copy import copy
 from pathlib import Path
 
 import pandas as pd
@@ -70,7 +71,7 @@ def _add_guidance(book: Book, sheet: Sheet, spec: TableSpec) -> None:
     for index, column in enumerate(spec.columns):
         heading, cells = sheet.cell(1, index + 1), f"{letter(index)}2:{letter(index)}{_LAST_ROW}"
         if not column.required:
-            alignment = heading.alignment.copy()
+            alignment = copy(heading.alignment)
             book.put(sheet, 1, index + 1, column.name, look=_OPTIONAL).alignment = alignment
         unit = f" Unit: {column.unit.label}." if column.unit and column.unit.label else ""
         prompt = {"promptTitle": column.name, "prompt": column.description + unit, "showInputMessage": True}

@@ -15,8 +15,8 @@ from openpyxl.utils.datetime import from_excel
 from pra.tables.grid import Cell, Dated, Grid, Padded, Percent, Unreadable
 
 # Formatting leaves empty cells and rows, by the million. Dropping them as bytes is far quicker than parsing.
-_EMPTY_CELLS = re.compile(rb'(?:<c r="[A-Z]+\d+"(?: s="\d+")?(?: t="n")? ?(?:/>|></c>))++(?=<c r=|</row>)')
-_EMPTY_ROWS = re.compile(rb"(?:<row r=[^<>]*+(?:(?<=/)>|></row>))++(?=<row r=|</sheetData>)")
+_EMPTY_CELLS = re.compile(rb'(?:<c r="[A-Z]+\d+"(?: s="\d+")?(?: t="n")? ?(?:/>|></c>))+(?=<c r=|</row>)')
+_EMPTY_ROWS = re.compile(rb"(?:<row r=[^<>]*+(?:(?<=/)>|></row>))+(?=<row r=|</sheetData>)")
 _UNCALCULATED = Unreadable(
     "this formula has no stored value. Open the workbook in Excel, let it calculate, and save it."
 )

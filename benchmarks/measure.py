@@ -1,0 +1,27 @@
+"""Timing and memory, measured the same way in every benchmark."""
+
+import statistics
+import subprocess
+import sys
+import time
+
+
+def medians(rounds, **jobs):
+    """Each job's median seconds. The jobs take turns, so that a busy machine slows them alike."""
+    times = {name: [] for name in jobs}
+    for _ in range(rounds + 1):
+        for name, job in jobs.items():
+            start = time.perf_counter()
+            job()
+            times[name].append(time.perf_counter() - start)
+    return {name: statistics.median(taken[1:]) for name, taken in times.items()}  # the first round warms up
+
+
+def python(*arguments):
+    return subprocess.run([sys.executable, *map(str, arguments)], check=True, capture_output=True, text=True).stdout
+
+
+def peak_mb(code):
+    """The peak resident memory of a new process that runs some code. Linux only."""
+    report = "print([line for line in open('/proc/self/status') if 'VmHWM' in line][0].split()[1])"
+    return int(python("-c", f"{code}\n{report}").split()[-1]) / 1024
