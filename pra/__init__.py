@@ -8,12 +8,35 @@ from pra.version import __version__
 
 if TYPE_CHECKING:
     from pra.api.case import Case, read_case
+    from pra.api.report import Report
     from pra.api.result import Result, clear
+    from pra.api.reviews import audit, compare, screen
 
-__all__ = ["Case", "InputError", "Result", "SolverError", "__version__", "clear", "read_case"]
+__all__ = [
+    "Case",
+    "InputError",
+    "Report",
+    "Result",
+    "SolverError",
+    "__version__",
+    "audit",
+    "clear",
+    "compare",
+    "read_case",
+    "screen",
+]
 
 # These load on first use, so that `pra --help` answers without pandas or a solver.
-_MODULES = {"Case": "case", "read_case": "case", "Result": "result", "clear": "result"}
+_MODULES = {
+    "Case": "case",
+    "read_case": "case",
+    "Result": "result",
+    "clear": "result",
+    "Report": "report",
+    "audit": "reviews",
+    "compare": "reviews",
+    "screen": "reviews",
+}
 
 
 def __getattr__(name: str) -> object:

@@ -8,6 +8,7 @@ from typing import TypeAlias
 import pandas as pd
 
 from pra.case.inputs import Inputs, inputs_from_frames, read_inputs
+from pra.errors import InputError
 from pra.tables.files import refuse_overwriting
 from pra.tables.spelling import key
 
@@ -43,6 +44,8 @@ class Case:
     demand_curves = _InputTable()
     offers = _InputTable()
     lses = _InputTable()
+    reference_levels = _InputTable()
+    accredited_mw = _InputTable()
 
     def __init__(self, **tables: TableLike) -> None:
         self._inputs = inputs_from_frames(_as_frames(tables))
@@ -94,6 +97,14 @@ class Case:
 def read_case(path: PathName) -> Case:
     """Read a workbook, a folder of CSV files, or a report that `pra` wrote. Bad input raises `InputError`."""
     return Case._of(read_inputs(Path(path)))
+
+
+def inputs_of(case: Case | PathName, need_offers: bool = True) -> Inputs:
+    if isinstance(case, Case):
+        return case._inputs
+    if not isinstance(case, str | PathLike):
+        raise InputError(f"A {type(case).__name__} is not a case. Give a Case, or the path of one.")
+    return read_inputs(Path(case), need_offers)
 
 
 def _as_frames(tables: Mapping[str, TableLike]) -> dict[str, pd.DataFrame]:

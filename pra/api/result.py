@@ -5,8 +5,7 @@ from typing import TYPE_CHECKING
 
 import pandas as pd
 
-from pra.api.case import Case, PathName
-from pra.errors import InputError
+from pra.api.case import Case, PathName, inputs_of
 from pra.outcome.disclosure import Disclosure
 from pra.outcome.explain import explain
 from pra.outcome.outcome import Outcome
@@ -91,8 +90,6 @@ class Result:
         return f"<Result of {self.case.name!r}: {len(self._outcome.seasons)} seasons>"
 
 
-def clear(case: Case, solver: str = "highs") -> Result:
+def clear(case: Case | PathName, solver: str = "highs") -> Result:
     """Clear every season on `highs`, `pulp` or `cvxpy`. An answer that fails its checks raises `SolverError`."""
-    if not isinstance(case, Case):
-        raise InputError(f"clear takes a Case, not a {type(case).__name__}. Read one with pra.read_case(path).")
-    return Result(Outcome.of(case._inputs, solver))
+    return Result(Outcome.of(inputs_of(case), solver))

@@ -35,8 +35,12 @@ class ClearedSeason:
         return self.acp < self.shortage_price - SOME_PRICE
 
     @property
+    def truncation_priced(self) -> Flags:
+        return self.capped_price > self.solved.zone_price + SOME_PRICE
+
+    @property
     def acp_range(self) -> tuple[Floats, Floats]:
-        fixed, span = self.short | self.annually_capped, self.solved.price_range
+        fixed, span = self.short | self.annually_capped | self.truncation_priced, self.solved.price_range
         low, high = (
             np.minimum(span.low, self.acp),
             np.maximum(np.minimum(span.high, self.price_cap), self.acp),
@@ -72,14 +76,16 @@ def _price_season(
     home, local = zones.subregion, len(zone_days)
     cap, cleared = zones.highest(solved.demand.price_cap), solved.award_mw > SOME_MW
     np.maximum.at(cap, offers.zone[cleared], offers.price[cleared])
-    capped = np.minimum(solved.zone_price, cap)
+    lifted = solved.subregion_price + solved.truncation_lift
+    lifts = (zones.weighted(solved.truncation_lift) > 0) & (solved.cel_adder == 0)
+    capped = np.minimum(np.maximum(solved.zone_price, zones.weighted(lifted) * lifts), cap)
 
     own_cone, lowest_cone = zones.cone_usd_mw_year[:local], np.full(len(zones.subregions), np.inf)
     np.minimum.at(lowest_cone, home, own_cone)
     subregion_acp = np.where(
         subregion_short,
         lowest_cone / subregion_days,
-        np.minimum(solved.subregion_price, solved.demand.price_cap),
+        np.minimum(lifted, solved.demand.price_cap),
     )
     own_shortfall = solved.shortfall_mw > SOME_MW
     short = own_shortfall | (zones.weighted(subregion_short.astype(np.float64)) > 0)

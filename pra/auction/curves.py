@@ -1,6 +1,6 @@
 """Turn a season's curve points and settings into the pieces of demand that the model values."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
@@ -58,7 +58,7 @@ class Pieces:
     def up_to(self, mw: float) -> "Pieces":
         if not len(self.end_mw) or self.end_mw[-1] <= mw:
             return self
-        return self.cut_at(np.append(self.end_mw[self.end_mw < mw - 1e-3], mw))
+        return self.cut_at(np.append(self.end_mw[self.end_mw < mw - _SLIVER_MW], mw))
 
     def prices_at(self, mw: float, tolerance_mw: float = 1e-6) -> tuple[float, float]:
         """The price just before and just after some MW. They differ at the edge of a step."""
@@ -86,6 +86,20 @@ class Demand:
 
 
 def build_demand(market: Market, settings: Settings) -> Demand:
+    demand = whole_demand(market, settings)
+    if not settings.truncation_pct:
+        return demand
+    ends_mw = truncation_mw(market, settings)
+    subregions = [curve.up_to(mw).without_slivers() for curve, mw in zip(demand.subregions, ends_mw, strict=True)]
+    return replace(demand, system=demand.system.up_to(ends_mw.sum()), subregions=subregions)
+
+
+def truncation_mw(market: Market, settings: Settings) -> Floats:
+    return market.subregion_prmr_mw * (1 + float(settings.truncation_pct) / 100)
+
+
+def whole_demand(market: Market, settings: Settings) -> Demand:
+    """The curves before any truncation."""
     names, prmr_mw = market.zones.subregions, market.subregion_prmr_mw
     if settings.demand == "vertical":
         value = np.array([market.offer_cap.max() + ABOVE_CAP])

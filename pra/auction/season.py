@@ -41,6 +41,8 @@ class SolvedSeason:
     price_range: PriceRange
     surplus_usd_day: float
     duality_gap_usd_day: float
+    truncation_lift: Floats
+    """What a pricing option adds to each sub-region's price, where its curve is cut off."""
 
     @property
     def system_price(self) -> float:
@@ -92,6 +94,7 @@ def solve_season(market: Market, settings: Settings, solver: str) -> SolvedSeaso
         price_range=price_range,
         surplus_usd_day=-problem.objective(values),
         duality_gap_usd_day=gap,
+        truncation_lift=np.zeros(len(market.zones.subregions)),
     )
 
 

@@ -25,7 +25,11 @@ def check_lses(lses: Table, zones: Table, seasons: Sequence[str], settings: Sett
     first_opt_out = {lses["lse"][i]: lses.rows[i] for i in reversed(np.flatnonzero(opted).tolist())}
     notes.refuse(
         lses,
-        [i for i, lse in enumerate(lses["lse"]) if lse in first_opt_out and lses["election"][i] not in ("", "opt_out")],
+        [
+            i
+            for i, lse in enumerate(lses["lse"])
+            if lse and lse in first_opt_out and lses["election"][i] not in ("", "opt_out")
+        ],
         "election",
         lambda i: (
             f"{quoted(lses['lse'][i])} opts out in row {first_opt_out[lses['lse'][i]]} but not here. "
@@ -127,3 +131,19 @@ def _check_plans(offers: Table, in_plan: Flags, zones: Table, lses: Table, notes
     elif lses.sound and zones.lists("zone"):
         what = "an LSE: with no lses table, each zone is one LSE of the zone's name"
         refuse_unknown(plans, "lse", dict.fromkeys(zones["zone"]), what, notes)
+
+
+def check_resource_tables(tables: dict[str, Table], seasons: Sequence[str], notes: Notes) -> None:
+    """The reference levels and accredited MW."""
+    offers, references, accredited = tables["offers"], tables["reference_levels"], tables["accredited_mw"]
+    for table in (references, accredited):
+        refuse_repeats(table, ["resource"], seasons, notes)
+    if not offers.lists("resource") or not len(references) + len(accredited):
+        return
+    placed = accredited["zone"] != ""
+    known = dict.fromkeys([*offers["resource"], *accredited["resource"][placed]])
+    refuse_unknown(references, "resource", known, "a resource in the offers table", notes)
+    refuse_unknown(accredited, "resource", known, "in the offers table, so it needs a zone here", notes)
+    if tables["zones"].sound and tables["external_zones"].sound:
+        zones = dict.fromkeys([*tables["zones"]["zone"], *tables["external_zones"]["zone"]])
+        refuse_unknown(accredited, "zone", zones, "a zone or an external zone", notes)

@@ -13,10 +13,10 @@ import pandas as pd
 from pra.case.check_curves import check_curves
 from pra.case.check_markets import check_requirements, check_supply
 from pra.case.check_network import check_external_zones, check_seasons, check_transfer_limits, check_zones
-from pra.case.check_parties import check_lses, check_offers
+from pra.case.check_parties import check_lses, check_offers, check_resource_tables
 from pra.case.market import Market, build_market
 from pra.case.schema import TABLES
-from pra.case.seasons import respell_seasons, season_key
+from pra.case.seasons import respell_seasons, rows_in, season_key
 from pra.case.settings import Settings, read_settings
 from pra.errors import InputError
 from pra.tables.reader import read_frames, read_tables
@@ -43,6 +43,12 @@ class Inputs:
             return self.tables[name].frame()
         in_force = [(setting, value) for setting, value in asdict(self.settings).items() if value]
         return pd.DataFrame(in_force, columns=["setting", "value"])
+
+    def by_season(self, name: str) -> pd.DataFrame:
+        """A table with a row for each season in place of a row for all."""
+        table, frame = self.tables[name], self.frame(name)
+        seasons = [frame.iloc[rows_in(table, m.season)].assign(season=m.season) for m in self.markets]
+        return pd.concat(seasons, ignore_index=True)
 
     @cached_property
     def digest(self) -> str:
@@ -71,22 +77,23 @@ def _digest_cells(table: Table, column: str) -> list[str]:
     return ["" if value in left_out or value != value else f"\t{column}={value}" for value in table[column].tolist()]
 
 
-def read_inputs(path: Path) -> Inputs:
+def read_inputs(path: Path, need_offers: bool = True) -> Inputs:
     notes = Notes()
-    return _checked(read_tables(path, TABLES, notes), notes, path.resolve())
+    specs = [replace(spec, required=need_offers) if spec.name == "offers" else spec for spec in TABLES]
+    return check_tables(read_tables(path, specs, notes), notes, path.resolve())
 
 
 def inputs_from_frames(frames: Mapping[str, pd.DataFrame], source: Path | None = None) -> Inputs:
     notes = Notes()
-    return _checked(read_frames(frames, TABLES, notes), notes, source)
+    return check_tables(read_frames(frames, TABLES, notes), notes, source)
 
 
-def _checked(tables: dict[str, Table], notes: Notes, source: Path | None) -> Inputs:
+def check_tables(tables: dict[str, Table], notes: Notes, source: Path | None) -> Inputs:
     settings, readable = read_settings(tables["settings"], notes)
     if not settings.name:
         stem = "" if source is None else source.name if source.is_dir() else source.stem
         settings = replace(settings, name=" ".join(printable(stem).split()) or "Unnamed case")
-    _check_tables(tables, settings if readable else None, notes)
+    _check_each(tables, settings if readable else None, notes)
     markets = []
     if all(tables[name].sound for name in ("seasons", "zones", "external_zones")):
         # Stand in for a table with faults, so that the checks of the others can go on.
@@ -103,7 +110,7 @@ def _checked(tables: dict[str, Table], notes: Notes, source: Path | None) -> Inp
     return Inputs(tables, settings, tuple(markets), tuple(dict.fromkeys(notes.warnings)), source)
 
 
-def _check_tables(tables: dict[str, Table], settings: Settings | None, notes: Notes) -> None:
+def _check_each(tables: dict[str, Table], settings: Settings | None, notes: Notes) -> None:
     respell_seasons(tables, notes)
     tables["seasons"] = check_seasons(tables["seasons"], settings.days_in_year if settings else 366, notes)
     seasons = list(filter(None, dict.fromkeys(tables["seasons"]["season"])))
@@ -113,6 +120,7 @@ def _check_tables(tables: dict[str, Table], settings: Settings | None, notes: No
     tables["demand_curves"] = check_curves(tables["demand_curves"], zones, seasons, settings, notes)
     lses = tables["lses"] = check_lses(tables["lses"], zones, seasons, settings, notes)
     tables["offers"] = check_offers(tables["offers"], zones, external, lses, seasons, notes)
+    check_resource_tables(tables, seasons, notes)
     if len(lses):
         _require(
             tables["seasons"],

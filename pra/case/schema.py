@@ -321,4 +321,54 @@ LSES = TableSpec(
     required=False,
     synonyms=("load serving entities",),
 )
-TABLES = (SETTINGS, SEASONS, ZONES, EXTERNAL_ZONES, TRANSFER_LIMITS, DEMAND_CURVES, OFFERS, LSES)
+_RESOURCE = replace(OFFERS.column("resource"), description="The resource's name, as in the offers table.")
+REFERENCE_LEVELS = TableSpec(
+    "reference_levels",
+    "For pra screen and pra strategy: what each resource is expected to offer, and what it costs. Clearing ignores it.",
+    (
+        _RESOURCE,
+        _SEASON,
+        Column(
+            "reference_usd_mw_day",
+            "number",
+            "Its reference level. Blank means that its price is not screened.",
+            required=False,
+            unit=PRICE,
+            synonyms=("reference level", "reference price"),
+        ),
+        Column(
+            "going_forward_usd_mw_day",
+            "number",
+            "The cost that it avoids if it does not clear. Blank means its reference level, or else its offer price.",
+            required=False,
+            unit=PRICE,
+            synonyms=("going forward cost", "cost", "gfc"),
+        ),
+    ),
+    required=False,
+)
+ACCREDITED = TableSpec(
+    "accredited_mw",
+    "For pra screen: the MW that each resource could offer. Clearing ignores it.",
+    (
+        _RESOURCE,
+        _SEASON,
+        Column("accredited_mw", "number", "Its accredited MW.", unit=MW, synonyms=("mw", "ucap", "sac")),
+        Column("zone", "name", "Its zone. Needed only if it has no offer.", required=False, synonyms=_ZONE),
+        replace(OFFERS.column("participant"), description="Its owner, if it has no offer. Blank means the resource."),
+    ),
+    required=False,
+)
+PARTY_TABLES = ("offers", "lses", "reference_levels", "accredited_mw")
+TABLES = (
+    SETTINGS,
+    SEASONS,
+    ZONES,
+    EXTERNAL_ZONES,
+    TRANSFER_LIMITS,
+    DEMAND_CURVES,
+    OFFERS,
+    LSES,
+    REFERENCE_LEVELS,
+    ACCREDITED,
+)

@@ -6,7 +6,10 @@ from collections.abc import Mapping
 from dataclasses import dataclass, field, fields
 from typing import Any
 
+from pra.case.schema import MW, PERCENT
 from pra.errors import InputError
+from pra.tables.numbers import CellError, read_number
+from pra.tables.schema import Column, Unit
 from pra.tables.spelling import key, keywords, nearest, quoted, suggestion
 from pra.tables.table import Notes, Table
 from pra.version import FORMAT_VERSION
@@ -14,6 +17,11 @@ from pra.version import FORMAT_VERSION
 
 def _setting(default: str, description: str, **choices: tuple[str, ...]) -> Any:
     return field(default=default, metadata={"description": description, "choices": choices})
+
+
+def _number(default: str, description: str, unit: Unit, maximum: float) -> Any:
+    column = Column("value", "number", description, unit=unit, maximum=maximum)
+    return field(default=default, metadata={"description": description, "choices": {}, "number": column})
 
 
 @dataclass(frozen=True)
@@ -46,6 +54,41 @@ class Settings:
         "Whether CONE is spread over all short seasons, with a cap on the year, or paid in full in each.",
         annual_cap=(),
         seasonal_cone=(),
+    )
+    truncation_pct: str = _number(
+        "", "Cut each curve off this many percent over Initial PRMR. MISO weighed 6, and dropped it.", PERCENT, 1000
+    )
+    truncation_pricing: str = _setting(
+        "",
+        "The price where a curve is cut off: the curve's there, the uncut auction's, or the marginal offer's. "
+        "These are MISO's options 1, 2 and 3. Needed with truncation_pct.",
+        demand=("option 1", "1"),
+        intersection=("option 2", "2"),
+        supply=("option 3", "3"),
+    )
+    conduct_threshold_pct: str = _number(
+        "10",
+        "For pra screen: how far an offer may pass its reference, in percent of daily CONE. An assumption.",
+        PERCENT,
+        1000,
+    )
+    withholding_threshold_mw: str = _number(
+        "50",
+        "For pra screen: the accredited MW that a participant may leave unoffered in a zone. An assumption.",
+        MW,
+        1e7,
+    )
+    impact_threshold_pct: str = _number(
+        "10",
+        "For pra screen: the price effect that fails the impact test, in percent of daily CONE. An assumption.",
+        PERCENT,
+        1000,
+    )
+    hhi_threshold: str = _number(
+        "1800",
+        "For pra screen: the HHI above which a market is concentrated, from the 2023 US Merger Guidelines.",
+        Unit("", {}),
+        10_000,
     )
     format_version: str = _setting(str(FORMAT_VERSION), "The version of the file format.")
 
@@ -98,6 +141,11 @@ def read_settings(table: Table, notes: Notes) -> tuple[Settings, bool]:
             first_row[name] = table.rows[record]
             if value and (checked := _checked(name, value, table, record, notes)):
                 values[name] = checked
+    if "truncation_pct" in values and "truncation_pricing" not in values and len(notes.problems) == problems_before:
+        notes.problems.append(
+            f"{table.source}, row {first_row['truncation_pct']}: truncation_pct needs a truncation_pricing. Add demand "
+            "(the curve's price where it is cut), intersection (the uncut auction's) or supply (the marginal offer's)."
+        )
     return Settings(**values), table.sound and len(notes.problems) == problems_before
 
 
@@ -106,6 +154,11 @@ def _checked(name: str, value: str, table: Table, record: int, notes: Notes) -> 
         if key(value) in keywords(choices):
             return keywords(choices)[key(value)]
         fault = f"{quoted(value)} is not a choice for {name}. Enter {' or '.join(choices)}."
+    elif column := DECLARED[name].get("number"):
+        try:
+            return f"{read_number(value, column, 1.0, None if ',' in value else '.'):.15g}"
+        except CellError as error:
+            fault = str(error)
     elif name == "planning_year":
         if first := first_year(value):
             return year_name(first)

@@ -56,7 +56,11 @@ def _print_summary(view: "Disclosure") -> None:
     zones, seasons = view.tables["zones"], [market.season for market in view.outcome.inputs.markets]
     cells = {}
     for row in zones.itertuples():
-        rule = row.price_set_by if row.price_set_by in ("shortage", "price cap", "annual cap") else row.binding
+        rule = (
+            row.price_set_by
+            if row.price_set_by in ("shortage", "price cap", "annual cap", "truncation")
+            else row.binding
+        )
         cells[row.zone, row.season] = f"{f'({rule}) ' if rule else ''}{usd(row.acp)}"
     rows = [[zone, *(cells.get((zone, season), "") for season in seasons)] for zone in zones["zone"].unique()]
     print_table(f"{view.outcome.inputs.settings.name}: ACP in $/MW-day, with what binds", ["Zone", *seasons], rows)

@@ -7,11 +7,14 @@ from collections.abc import Callable, Iterable, Iterator
 from contextlib import contextmanager, nullcontext
 from enum import StrEnum
 from pathlib import Path
-from typing import Annotated
+from typing import TYPE_CHECKING, Annotated
 
 import typer
 
 from pra.tables.spelling import printable
+
+if TYPE_CHECKING:
+    from pra.outcome.booklet import Booklet
 
 _MOST_WARNINGS = 40
 
@@ -99,3 +102,19 @@ def default_path(case: Path, label: str, suffix: str) -> Path:
     )
     path = Path("reports", stem + suffix)
     return path.with_name(f"{stem}_report{suffix}") if path.resolve() == real else path
+
+
+def deliver(booklet: "Booklet", out: Path | None, json: bool) -> None:
+    """Write a study's or a review's workbook, and print its tables or its summary."""
+    from pra.cli.terminal import print_booklet, print_json
+    from pra.report.booklet import write_booklet
+
+    warn(booklet.warnings)
+    if out is not None:
+        write_booklet(out, booklet)
+    if json:
+        print_json(booklet.tables)
+    else:
+        print_booklet(booklet)
+    if out is not None:
+        say(f"Wrote {out}")

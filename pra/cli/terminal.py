@@ -11,16 +11,27 @@ from rich.console import Console
 from rich.table import Table
 from rich.text import Text
 
+from pra.outcome.booklet import Booklet
+from pra.outcome.columns import COUNT, FIGURE, PRICE, TEXT, USD
+from pra.outcome.words import usd
 
-def print_table(title: str, headings: Sequence[str], rows: Iterable[Sequence[str]], left: int = 1) -> None:
-    """`left` is how many of the columns hold text. A wide table runs on, because a cut figure would mislead."""
+_LEADING_ROWS = 24
+
+
+def print_table(
+    title: str, headings: Sequence[str], rows: Iterable[Sequence[str]], left: int | Sequence[bool] = 1
+) -> None:
+    """`left` is how many columns hold text, or which. A wide table runs on, because a cut figure would mislead."""
     table = Table(box=box.SIMPLE_HEAD, show_edge=False, pad_edge=False)
     for index, heading in enumerate(headings):
-        table.add_column(Text(heading), justify="left" if index < left else "right", no_wrap=True)
+        is_text = index < left if isinstance(left, int) else left[index]
+        table.add_column(Text(heading), justify="left" if is_text else "right", no_wrap=True)
     for row in rows:
         table.add_row(*map(Text, row))
     console = Console(width=100_000, highlight=False)
-    console.print(Text(title, style="bold"), table, sep="\n")
+    with console.capture() as captured:
+        console.print(Text(title, style="bold"), table, sep="\n")
+    print("\n".join(line.rstrip() for line in captured.get().splitlines()))
 
 
 def print_json(tables: Mapping[str, pd.DataFrame]) -> None:
@@ -29,3 +40,23 @@ def print_json(tables: Mapping[str, pd.DataFrame]) -> None:
         return [dict(zip(table.columns, row, strict=True)) for row in zip(*columns, strict=True)]
 
     sys.stdout.write(json.dumps({name: records(table) for name, table in tables.items()}, allow_nan=False) + "\n")
+
+
+def print_booklet(booklet: Booklet) -> None:
+    print("\n".join([booklet.title, *booklet.sentences]))
+    for name, columns in booklet.leading.items():
+        table, units = booklet.tables[name], [booklet.declared[name].columns[column][0] for column in columns]
+        if len(table):
+            rows = [
+                list(map(_shown, row, units)) for row in table[list(columns)].head(_LEADING_ROWS).to_numpy().tolist()
+            ]
+            print()
+            print_table(name, columns, rows, [unit == TEXT for unit in units])
+        if len(table) > _LEADING_ROWS:
+            print(f"and {len(table) - _LEADING_ROWS:,} more rows")
+
+
+def _shown(value: str | float, unit: str) -> str:
+    if isinstance(value, str) or math.isnan(value):
+        return value if isinstance(value, str) else ""
+    return usd(value) if unit in (PRICE, USD) else f"{value:,.{0 if unit == COUNT else 3 if unit == FIGURE else 1}f}"

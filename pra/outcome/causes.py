@@ -81,6 +81,7 @@ class Causes:
         rules = {
             "annual cap": season.annually_capped,
             "shortage": season.short,
+            "truncation": season.truncation_priced,
             "price cap": season.capped_price < solved.zone_price - SOME_PRICE,
             "offer in the zone": self.limited
             & (sum_by(self.market.offers.zone[self._marginal], np.ones(len(self._marginal)), len(zones)) > 0),

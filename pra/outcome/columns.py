@@ -5,6 +5,7 @@ from dataclasses import dataclass
 from pra.settlement.ledger import ITEMS
 
 MW, PRICE, USD, PERCENT, COUNT, TEXT = "MW", "$/MW-day", "$", "percent", "count", ""
+FIGURE = "number"
 
 
 @dataclass(frozen=True)
@@ -33,7 +34,7 @@ RESULT_TABLES = {
             "cel_adder": (PRICE, "The shadow price of the CEL. Zero or less."),
             "administrative_adder": (
                 PRICE,
-                "What the price cap, shortage pricing and the annual cap add or remove.",
+                "What truncation, the caps and shortage pricing add or remove.",
             ),
             "offered_mw": (MW, "All MW offered, FRAP, opt-out and self-scheduled MW included."),
             "cleared_mw": (MW, "The MW cleared in the zone."),

@@ -6,6 +6,7 @@ from functools import cached_property
 import numpy as np
 import pandas as pd
 
+from pra.case.schema import PARTY_TABLES
 from pra.errors import InputError
 from pra.outcome.columns import RESULT_TABLES
 from pra.outcome.outcome import Outcome
@@ -77,7 +78,11 @@ class Disclosure:
     @property
     def input_tables(self) -> dict[str, pd.DataFrame]:
         frames = self.outcome.inputs.frames() if self.party is None else {}
-        return {name: frame for name, frame in frames.items() if self.whole or name not in ("offers", "lses")}
+        if self.public:  # with the LSEs left out, an audit needs each zone's requirement
+            prmr = self.tables["zones"][["season", "zone", "initial_prmr_mw"]]
+            stated = self.outcome.inputs.by_season("zones").drop(columns="initial_prmr_mw")
+            frames["zones"] = stated.merge(prmr)[frames["zones"].columns]
+        return {name: frame for name, frame in frames.items() if self.whole or name not in PARTY_TABLES}
 
     @property
     def warnings(self) -> list[str]:

@@ -148,6 +148,8 @@ class _Story:
             yield f"Shortage pricing applies, at {whose}: {usd(cone)} over {days:g} short days is {usd(cone / days)}."
             if season.shortage_price[zone] > cone / days + SOME_PRICE:
                 yield f"A short zone is not priced below its sub-region, so it takes {price}."
+        elif season.truncation_priced[zone]:
+            yield f"The curve is cut off before supply meets it, so the truncation_pricing option lifts it to {price}."
         elif season.capped_price[zone] < self.solved.zone_price[zone] - SOME_PRICE:
             yield f"The price cap holds it to {price}: the top of its highest curve, or its dearest cleared offer."
         if season.annually_capped[zone]:

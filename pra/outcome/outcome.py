@@ -1,5 +1,6 @@
 """Everything that one run of the auction decided."""
 
+import math
 from collections.abc import Iterator
 from dataclasses import dataclass
 from functools import cached_property
@@ -11,6 +12,7 @@ from pra.auction.clearing import clear_seasons
 from pra.auction.season import SOME_MW
 from pra.case.inputs import Inputs
 from pra.outcome.words import mw
+from pra.settlement.cents import to_cents
 from pra.settlement.ledger import Line, settle
 from pra.settlement.obligations import Obligations, assign_obligations
 
@@ -40,6 +42,11 @@ class Outcome:
     @cached_property
     def ledgers(self) -> list[list[Line]]:
         return [settle(season, obligations, self.inputs.settings.days_in_year) for season, obligations in self]
+
+    @cached_property
+    def total_cost_cents(self) -> list[int]:
+        """Each season's Final PRMR x ACP x days. It counts the MW that LSEs supply to themselves."""
+        return [to_cents(math.fsum(o.zone_final_prmr_mw * season.acp), season.solved.market.days) for season, o in self]
 
     @cached_property
     def notices(self) -> list[Notice]:

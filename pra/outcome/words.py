@@ -21,3 +21,7 @@ def usd(value: float) -> str:
     """
     cents = to_cents(value)
     return f"{'-' if cents < 0 else ''}${abs(cents) // 100:,}.{abs(cents) % 100:02}"
+
+
+def yes_no(holds: bool) -> str:
+    return "yes" if holds else "no"

@@ -1,9 +1,13 @@
-"""The about sheet: what made this report, and what each column means."""
+"""The about sheet: what made a workbook, and what each column means."""
 
+from collections.abc import Mapping, Sequence
 from dataclasses import asdict
 
+import pandas as pd
+
+from pra.case.inputs import Inputs
 from pra.lp import SOLVERS
-from pra.outcome.columns import RESULT_TABLES
+from pra.outcome.columns import RESULT_TABLES, ResultTable
 from pra.outcome.disclosure import Disclosure
 from pra.outcome.words import usd
 from pra.report.style import NOTE, TITLE, Page
@@ -14,7 +18,18 @@ _MOST_WARNINGS = 1000
 
 
 def add_about(book: Book, view: Disclosure) -> None:
-    outcome = view.outcome
+    page, outcome = start_about(book), view.outcome
+    gap = max(season.solved.duality_gap_usd_day for season in outcome.seasons)
+    again = "pra clear THIS_FILE.xlsx --out again.xlsx"
+    page.line(("Solver", SOLVERS[outcome.solver]), left=2)
+    page.line(("Largest duality gap", f"{usd(gap)} a day"), left=2)
+    page.line(("To reproduce", again if view.whole else "Clear the full report that has the same digest."), left=2)
+    add_settings(page, outcome.inputs)
+    add_warnings(page, view.warnings)
+    add_columns(page, view.tables, RESULT_TABLES)
+
+
+def start_about(book: Book) -> Page:
     page = Page(book, "about", [30, 90, 12], landscape=False)
     page.text("About this report", TITLE)
     page.text(
@@ -23,30 +38,32 @@ def add_about(book: Book, view: Disclosure) -> None:
         NOTE,
     )
     page.section("Run")
-    gap = max(season.solved.duality_gap_usd_day for season in outcome.seasons)
-    again = "pra clear THIS_FILE.xlsx --out again.xlsx"
-    for line in (
-        ("pra version", __version__),
-        ("Solver", SOLVERS[outcome.solver]),
-        ("Digest of the inputs (SHA-256)", outcome.inputs.digest),
-        ("Largest duality gap", f"{usd(gap)} a day"),
-        ("To reproduce", again if view.whole else "Clear the full report that has the same digest."),
-    ):
-        page.line(line, left=2)
+    page.line(("pra version", __version__), left=2)
+    return page
+
+
+def add_settings(page: Page, inputs: Inputs) -> None:
     page.section("Settings in force")
-    for name, value in asdict(outcome.inputs.settings).items():
+    for name, value in asdict(inputs.settings).items():
         page.line((name, value or "(not set)"), left=2)
-    page.line(("days in the year", outcome.inputs.settings.days_in_year), left=2)
-    if view.warnings:
+    page.line(("days in the year", inputs.settings.days_in_year), left=2)
+    page.line(("Digest of the inputs (SHA-256)", inputs.digest), left=2)
+
+
+def add_warnings(page: Page, warnings: Sequence[str]) -> None:
+    if warnings:
         page.section("Warnings")
-        for warning in view.warnings[:_MOST_WARNINGS]:
-            page.text(warning)
-        if more := view.warnings[_MOST_WARNINGS:]:
-            page.text(f"And {len(more):,} more.", NOTE)
+    for warning in warnings[:_MOST_WARNINGS]:
+        page.text(warning)
+    if more := warnings[_MOST_WARNINGS:]:
+        page.text(f"And {len(more):,} more.", NOTE)
+
+
+def add_columns(page: Page, tables: Mapping[str, pd.DataFrame], declared: Mapping[str, ResultTable]) -> None:
     page.section("Sheets and columns")
-    for name, table in view.tables.items():
-        page.heading((name, RESULT_TABLES[name].description, "Unit"), left=3)
+    for name, table in tables.items():
+        page.heading((name, declared[name].description, "Unit"), left=3)
         for column in table:
-            unit, meaning = RESULT_TABLES[name].columns[column]
+            unit, meaning = declared[name].columns[column]
             page.line((column, meaning, unit), left=3)
         page.row += 1

@@ -8,21 +8,15 @@ import pandas as pd
 from openpyxl.chart import BarChart, Reference, ScatterChart, Series
 from openpyxl.chart.data_source import AxDataSource, StrRef
 from openpyxl.chart.shapes import GraphicalProperties
-from openpyxl.chart.text import RichText, Text
-from openpyxl.chart.title import Title
-from openpyxl.drawing.line import LineProperties
-from openpyxl.drawing.spreadsheet_drawing import AnchorMarker, TwoCellAnchor
-from openpyxl.drawing.text import CharacterProperties, Paragraph, ParagraphProperties, RegularTextRun
-from openpyxl.worksheet.pagebreak import Break
 
 from pra.outcome.columns import MW
 from pra.outcome.disclosure import Disclosure
 from pra.outcome.words import mw, usd
+from pra.report.chart_page import ChartPage, finish_chart
 from pra.report.crossing import SUPPLY_NOTE, Crossing, crossings
-from pra.report.style import DOLLARS, FORMATS, NOTE, SERIES_COLORS, TITLE, UNITS_NOTE, Page
+from pra.report.style import DOLLARS, FORMATS, SERIES_COLORS, UNITS_NOTE
 from pra.tables.xlsx_writer import NAVY, TEXT_FORMAT, Book, Sheet
 
-_ROWS_HIGH, _COLUMNS_WIDE = 19, 6
 _COLORS = {"Supply": NAVY, "Demand": "C55A11", "Initial PRMR": "7F7F7F", "Cleared": "000000"}
 
 
@@ -31,9 +25,8 @@ class Charts:
 
     def __init__(self, book: Book, view: Disclosure) -> None:
         self._book, self._view = book, view
-        self._page = Page(book, "charts", [11.5] * (2 * _COLUMNS_WIDE), landscape=False)
-        self._page.text("Prices, supply and demand", TITLE)
-        self._page.text(SUPPLY_NOTE if view.whole else "Supply curves are left out, because they show offers.", NOTE)
+        note = SUPPLY_NOTE if view.whole else "Supply curves are left out, because they show offers."
+        self._page = ChartPage(book, "Prices, supply and demand", note)
 
     def draw(self, summary: Sheet, first_row: int, last_row: int) -> None:
         """The rows are those of the summary's table of prices."""
@@ -44,22 +37,11 @@ class Charts:
         formats = {"chart": TEXT_FORMAT, "line": TEXT_FORMAT, "mw": FORMATS[MW], "price_usd_mw_day": DOLLARS}
         data = self._book.table("chart_data", pd.DataFrame(points, columns=list(formats)), formats, UNITS_NOTE)
         data.auto_filter.ref = None  # sorting or hiding these rows would redraw the charts
-        self._place(_price_chart(summary, first_row, last_row, len(seasons)), 0, 0, 2)
         charts, row = {id(crossing): _crossing_chart(crossing) for crossing in found}, 2
         for crossing, name, (line_mw, _) in lines:
             charts[id(crossing)].series.append(_series(data, name, row, row + len(line_mw) - 1))
             row += len(line_mw)
-        for number, chart in enumerate(charts.values()):
-            self._place(chart, 1 + number // 2, number % 2, 1)
-        bands = 1 + (len(charts) + 1) // 2
-        for band in range(3, bands, 3):
-            self._page.sheet.row_breaks.append(Break(id=3 + band * _ROWS_HIGH))
-        self._page.sheet.print_area = f"A1:L{3 + bands * _ROWS_HIGH}"
-
-    def _place(self, chart: Any, band: int, slot: int, slots: int) -> None:
-        top, left = 3 + band * _ROWS_HIGH, slot * _COLUMNS_WIDE
-        end = AnchorMarker(col=left + slots * _COLUMNS_WIDE, row=top + _ROWS_HIGH - 1)
-        self._page.sheet.add_chart(chart, TwoCellAnchor(_from=AnchorMarker(col=left, row=top, rowOff=50_000), to=end))
+        self._page.lay_out([_price_chart(summary, first_row, last_row, len(seasons))], list(charts.values()))
 
 
 def _lines(crossing: Crossing) -> dict[str, tuple[Any, Any]]:
@@ -77,18 +59,19 @@ def _price_chart(summary: Sheet, first_row: int, last_row: int, seasons: int) ->
     for series, color in zip(chart.series, itertools.cycle(SERIES_COLORS)):
         series.cat = AxDataSource(strRef=StrRef(str(Reference(summary, 1, first_row, 1, last_row))))
         series.graphicalProperties = GraphicalProperties(solidFill=color)
-    _finish(chart, "Auction Clearing Price by zone", None, decimals=0)
+    finish_chart(chart, "Auction Clearing Price by zone", "", "$/MW-day", '"$"#,##0')
+    chart.y_axis.scaling.min = 0
     return chart
 
 
 def _crossing_chart(crossing: Crossing) -> ScatterChart:
     chart = ScatterChart(scatterStyle="lineMarker", varyColors=False)
     title = f"{crossing.title}: {mw(round(crossing.cleared_mw, 1))} at {usd(crossing.price)}"
-    _finish(chart, title, "MW", decimals=2 if crossing.top_price < 10 else 0)
+    finish_chart(chart, title, "MW", "$/MW-day", '"$"0.00' if crossing.top_price < 10 else '"$"#,##0')
     x, y = chart.x_axis, chart.y_axis
     x.scaling.min, x.scaling.max, x.majorUnit = crossing.left_mw, crossing.right_mw, crossing.tick_mw
     x.number_format, x.majorGridlines = "#,##0" if crossing.tick_mw >= 1 else "0.00", None
-    x.numFmt.sourceLinked, y.scaling.max = False, crossing.top_price
+    x.numFmt.sourceLinked, y.scaling.min, y.scaling.max = False, 0, crossing.top_price
     return chart
 
 
@@ -102,19 +85,3 @@ def _series(data: Sheet, name: str, first: int, last: int) -> Any:
         line.solidFill, line.width = _COLORS[name], 9525 if name == "Initial PRMR" else 22225
         line.prstDash = "dash" if name == "Initial PRMR" else "solid"
     return series
-
-
-def _finish(chart: Any, title: str, x_title: str | None, decimals: int) -> None:
-    chart.title, chart.legend.position, chart.roundedCorners = _title(title, 1100, bold=True), "b", False
-    chart.x_axis.title = _title(x_title, 900) if x_title else None
-    chart.x_axis.axPos, chart.y_axis.title = "b", _title("$/MW-day", 900)
-    chart.x_axis.delete = chart.y_axis.delete = False
-    chart.y_axis.number_format, chart.y_axis.scaling.min = '"$"#,##0' + ".00" * bool(decimals), 0
-    chart.y_axis.numFmt.sourceLinked = False
-    chart.y_axis.majorGridlines.spPr = GraphicalProperties(ln=LineProperties(solidFill="E0E0E0"))
-
-
-def _title(text: str, size: int, bold: bool = False) -> Title:
-    font = CharacterProperties(sz=size, b=bold)
-    paragraph = Paragraph(pPr=ParagraphProperties(defRPr=font), r=[RegularTextRun(font, text)])
-    return Title(tx=Text(rich=RichText(p=[paragraph])), overlay=False)

@@ -15,7 +15,8 @@ FORMATS = {
     columns.PRICE: DOLLARS,
     columns.USD: DOLLARS,
     columns.PERCENT: "0.00",
-    columns.COUNT: "0",
+    columns.COUNT: "#,##0",
+    columns.FIGURE: "#,##0.000",
     columns.TEXT: TEXT_FORMAT,
 }
 UNITS_NOTE = "Prices in $/MW-day"

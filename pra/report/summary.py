@@ -9,7 +9,6 @@ import pandas as pd
 from pra.outcome.causes import binding_limits
 from pra.outcome.disclosure import Disclosure
 from pra.report.style import DOLLARS, MW, NOTE, TITLE, TOTAL, Page
-from pra.settlement.cents import to_cents
 from pra.settlement.ledger import ITEMS
 from pra.tables.xlsx_writer import Book, Look
 
@@ -99,10 +98,7 @@ def _add_quantities(page: Page, view: Disclosure, seasons: Sequence[str]) -> Non
     )
     for name, rows in subregions.groupby("subregion", sort=False):
         page.line([f"   in {name}", *(rows["margin_pct"] / 100).tolist()], "0.00%")
-    cents = [
-        to_cents(math.fsum(obligations.zone_final_prmr_mw * season.acp), season.solved.market.days)
-        for season, obligations in view.outcome
-    ]
+    cents = view.outcome.total_cost_cents
     page.line(["Total cost ($)", *(c / 100 for c in cents), sum(cents) / 100], DOLLARS, TOTAL)
     page.text("Total cost is Final PRMR x ACP x days. It counts the MW that LSEs supply to themselves.", NOTE)
 

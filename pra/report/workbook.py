@@ -35,7 +35,7 @@ def write_report(path: Path, view: Disclosure) -> None:
         charts.draw(*prices)
     inputs = view.input_tables
     for spec in TABLES:
-        if spec.name in inputs:
+        if len(inputs.get(spec.name, ())):
             add_input_table(
                 book, INPUT_PREFIX + spec.name, spec, inputs[spec.name]
             ).sheet_properties.tabColor = "A6A6A6"

@@ -10,6 +10,7 @@ from pathlib import Path
 
 from pra.errors import InputError
 from pra.tables.grid import MOST_BYTES, MOST_COLUMNS, MOST_ROWS, Cell, Grid, HeadingScore
+from pra.tables.spelling import quoted
 
 GUARDED = re.compile(r"'*[=+\-@]")
 """Text that Excel would take for a formula. It is written with an apostrophe in front."""
@@ -25,10 +26,16 @@ _RESAVE = "Open it in Excel and save it as CSV UTF-8."
 
 def read_csv(path: Path, source: str, score: HeadingScore) -> Grid:
     _refuse_oversize(path, source)
-    text = _decode(path.read_bytes(), source).rstrip("\x1a")
+    text, encoding = _decode(path.read_bytes(), source)
+    if not text.strip():
+        raise InputError(f"{source}: the file is empty. Save the table again, or delete the file if there is none.")
     hint = re.match(r'"?sep=(.)"?[^\S\r\n]*(?=[\r\n])', text, re.IGNORECASE)
     delimiter = hint[1] if hint and hint[1] in ",;\t|" else max(",;\t|", key=lambda d: _fit(text, d, score))
     grid, number = Grid(source, {}, delimiter), 0
+    if encoding == "cp1252" and (word := re.search(r"[^,;\s]{0,20}[^\x00-\x7f][^,;\s]{0,20}", text)):
+        grid.warnings.append(
+            f"{source}: read as Windows-1252, with {quoted(word[0])} in it. If that is garbled, save it as CSV UTF-8."
+        )
     try:
         for number, cells in enumerate(_records(text, delimiter), 1):
             if len(cells) > MOST_COLUMNS:
@@ -52,10 +59,10 @@ def _records(text: str, delimiter: str, strict: bool = True) -> Iterator[list[st
     return csv.reader(io.StringIO(text, newline=""), delimiter=delimiter, skipinitialspace=True, strict=strict)
 
 
-def _fit(text: str, delimiter: str, score: HeadingScore) -> int:
+def _fit(text: str, delimiter: str, score: HeadingScore) -> tuple[int, int]:
     """How well the best of the first rows matches the table's headings, split at this delimiter."""
     rows = itertools.islice(filter(any, _records(text[:100_000], delimiter, strict=False)), 100)
-    return max(map(score, rows), default=0)
+    return max(((score(row), sum(map(bool, row))) for row in rows), default=(0, 0))
 
 
 def _remove_guards(grid: Grid) -> None:
@@ -83,7 +90,7 @@ def _refuse_oversize(path: Path, source: str) -> None:
                 )
 
 
-def _decode(data: bytes, source: str) -> str:
+def _decode(data: bytes, source: str) -> tuple[str, str]:
     if data.startswith((b"PK\x03\x04", b"\xd0\xcf\x11\xe0")):
         raise InputError(f"{source}: this is a workbook that has been renamed, not a CSV file. {_RESAVE}")
     encodings = [name for mark, name in _MARKS if data.startswith(mark)][:1]
@@ -97,5 +104,5 @@ def _decode(data: bytes, source: str) -> str:
         if encoding == "cp1252" and re.search(rb"[\xc2\xc3][\x80-\xbf]|\xe2\x80[\x80-\xbf]", data):
             raise InputError(f"{source}: the file mixes the UTF-8 and Windows-1252 encodings. {_RESAVE}")
         if "\0" not in text:
-            return text
+            return text.rstrip("\x1a"), encoding
     raise InputError(f"{source}: the file is damaged, or is not text in UTF-8, UTF-16 or Windows-1252. {_RESAVE}")

@@ -47,6 +47,9 @@ class Grid:
     widths: dict[int, int] = field(default_factory=dict)
     """In a CSV file, how many cells each row has, empty ones included."""
     hidden_rows: list[int] = field(default_factory=list)
+    warnings: list[str] = field(default_factory=list)
+    origins: dict[tuple[int, int], str] = field(default_factory=dict)
+    """In a grid that has been rearranged, where each row and column's cell stands in the file."""
 
 
 HeadingScore = Callable[[list[str]], int]

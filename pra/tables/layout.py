@@ -41,6 +41,7 @@ class Layout:
 
 def find_layout(grid: Grid, headings: Headings, notes: Notes) -> Layout:
     spec, problems_before = headings.spec, len(notes.problems)
+    notes.warnings += grid.warnings
     if not grid.rows:
         return Layout(grid, spec, {}, [], sound=True)
     first_rows = list(itertools.islice(grid.rows, _ROWS_ABOVE_HEADING))
@@ -53,7 +54,9 @@ def find_layout(grid: Grid, headings: Headings, notes: Notes) -> Layout:
     rows = [number for number, row in grid.rows.items() if number > top and row != grid.rows[top]]
     if rows and _is_unit_row(grid.rows[rows[0]], texts, headings):
         for index, unit in _texts(grid.rows[rows.pop(0)]).items():
-            texts[index] += f" ({unit.strip('()[]')})"
+            found = headings.match(texts[index])
+            if key(unit) and (found is None or found.column.numeric):
+                texts[index] += f" ({unit.strip('()[]')})"
     places = _match_columns(grid, top, texts, rows, headings, notes)
     _check_other_columns(grid, top, texts, rows, places, headings, notes)
     rows = _data_rows(grid, top, rows, spec, places, notes)
@@ -65,8 +68,8 @@ def _texts(row: dict[int, Cell]) -> dict[int, str]:
 
 
 def _is_unit_row(row: dict[int, Cell], texts: dict[int, str], headings: Headings) -> bool:
-    """Whether a row holds only units, each under a heading, and one of them under a number's."""
-    if not all(isinstance(cell, str) and is_unit(cell) and index in texts for index, cell in row.items()):
+    """Whether a row holds only units and dashes, each under a heading, with one under a number's."""
+    if not all(isinstance(cell, str) and (is_unit(cell) or not key(cell)) and i in texts for i, cell in row.items()):
         return False
     return any((found := headings.match(texts[index])) and found.column.numeric for index in row)
 
@@ -147,7 +150,7 @@ def _check_other_columns(
             notes.problems.append(f"{grid.source}, row {top}, column {letter(index)}: {cell.reason}")
     filled = set().union(*(grid.rows[row] for row in rows))
     unread += [f"column {letter(index)}, with no heading" for index in sorted(filled - texts.keys())]
-    if unread:
+    if unread and not headings.spec.has_extras:
         notes.warnings.append(
             f"{grid.source}: not read: {listed(unread)}. Put # before a heading to mark its column as a note."
         )

@@ -139,7 +139,7 @@ def _not_a_number(text: str, column: Column) -> CellError:
         return _infinite(column)
     if text == "-" and column.kind == "limit":
         return CellError("a dash could mean zero or no limit. Enter 0, or leave the cell blank for no limit.")
-    return CellError(f"{quoted(text)} is not a number{_in_unit(column)}. Enter one, such as 12.5.")
+    return CellError(f"{quoted(text)} is not a number{_in_unit(column)}. Enter the number alone.")
 
 
 def _infinite(column: Column) -> CellError:

@@ -2,6 +2,7 @@
 
 import re
 from collections.abc import Callable, Iterable, Mapping, Sequence
+from dataclasses import dataclass
 from pathlib import Path
 
 import pandas as pd
@@ -24,20 +25,37 @@ _TEXT_FILES = (".csv", ".tsv", ".txt")
 _OTHER_TABLE_FILES = (".xlsx", ".xlsm", ".xls", ".ods")
 
 
-def read_tables(path: Path, specs: Sequence[TableSpec], notes: Notes) -> dict[str, Table]:
+@dataclass(frozen=True)
+class Options:
+    lone_table: bool = False
+    """Whether one CSV file, or a workbook's only sheet, may stand for the first table, whatever its name."""
+    results: bool = False
+    """Whether to take a report's results, and not its inputs."""
+    rearrange: Callable[[Grid, Headings], Grid] | None = None
+    """Turns another layout into one with a heading row."""
+
+
+def read_tables(
+    path: Path, specs: Sequence[TableSpec], notes: Notes, options: Options | None = None
+) -> dict[str, Table]:
     """Every declared table. One that is absent comes back empty."""
-    shown = printable(path.name or str(path))
+    shown, options = printable(path.name or str(path)), options or Options()
     try:
         if path.is_dir():
-            return _read_folder(path, specs, notes)
+            return _read_folder(path, specs, notes, options)
+        if options.lone_table and path.is_file() and path.suffix.lower() in _TEXT_FILES:
+            return _read(
+                {specs[0].name: shown}, lambda _, h: read_csv(path, shown, h.score), specs, str, notes, options
+            )
         _refuse_wrong_path(path, shown)
         with open_workbook(path, shown) as book:
             return _read(
-                _choose({name: name for name in book.sheets}, specs, shown, "sheet", notes),
+                _choose({name: name for name in book.sheets}, specs, shown, "sheet", notes, options),
                 lambda sheet, _: book.grid(sheet, f"{shown}, sheet {printable(sheet)}"),
                 specs,
                 lambda name: f"{shown}, sheet {name}",
                 notes,
+                options,
             )
     except OSError as error:
         raise _unopened(printable(str(path)), error) from None
@@ -49,10 +67,10 @@ def read_frames(frames: Mapping[str, pd.DataFrame], specs: Sequence[TableSpec], 
     for name in frames.keys() - known:
         notes.problems.append(f"There is no table named {quoted(name)}. {suggestion(name, known)}")
     chosen: dict[str, str | None] = {name: name for name in known if frames.get(name) is not None}
-    return _read(chosen, lambda name, _: frame_grid(frames[name], name), specs, lambda name: name, notes)
+    return _read(chosen, lambda name, _: frame_grid(frames[name], name), specs, str, notes, Options())
 
 
-def _read_folder(folder: Path, specs: Sequence[TableSpec], notes: Notes) -> dict[str, Table]:
+def _read_folder(folder: Path, specs: Sequence[TableSpec], notes: Notes, options: Options) -> dict[str, Table]:
     shown = printable(folder.resolve().name)
     files = sorted(file for file in folder.iterdir() if not file.name.startswith(("~$", ".")) and not file.is_dir())
     stems = {
@@ -66,7 +84,7 @@ def _read_folder(folder: Path, specs: Sequence[TableSpec], notes: Notes) -> dict
     if not stems:
         hint = f" To read the workbook in it, give its path: {quoted(str(books[0]))}." if books else ""
         raise InputError(f"{printable(str(folder))}: this folder holds no CSV files.{hint}")
-    chosen = _choose(stems, specs, shown, "file", notes)
+    chosen = _choose(stems, specs, shown, "file", notes, options)
     for spec in specs:
         for book in books:
             if spec.name not in chosen and key(book.stem) in _spellings(spec):
@@ -79,14 +97,16 @@ def _read_folder(folder: Path, specs: Sequence[TableSpec], notes: Notes) -> dict
         except OSError as error:
             raise _unopened(printable(name), error) from None
 
-    return _read(chosen, load, specs, lambda name: f"{name}.csv", notes)
+    return _read(chosen, load, specs, lambda name: f"{name}.csv", notes, options)
 
 
 def _choose(
-    stems: Mapping[str, str], specs: Sequence[TableSpec], container: str, noun: str, notes: Notes
+    stems: Mapping[str, str], specs: Sequence[TableSpec], container: str, noun: str, notes: Notes, options: Options
 ) -> dict[str, str | None]:
     """The sheet or file that holds each table, or None where that is in doubt."""
-    keys = {name: key(stem) for name, stem in stems.items()}
+    if options.lone_table and len(stems) == 1:
+        return {specs[0].name: min(stems)}
+    keys = {name: key(stem) for name, stem in stems.items() if not (options.results and stem.startswith(INPUT_PREFIX))}
     prefix, everything = key(INPUT_PREFIX), {spelling for spec in specs for spelling in _spellings(spec)}
     inputs = {name: k.removeprefix(prefix) for name, k in keys.items() if k.startswith(prefix)}
     is_report = any(k in everything for k in inputs.values())
@@ -123,6 +143,7 @@ def _read(
     specs: Sequence[TableSpec],
     source_of: Callable[[str], str],
     notes: Notes,
+    options: Options,
 ) -> dict[str, Table]:
     tables, layouts = {}, []
     for spec in specs:
@@ -134,7 +155,9 @@ def _read(
         elif name := chosen.get(spec.name):
             headings = Headings(spec)
             try:
-                layouts.append(find_layout(load(name, headings), headings, notes))
+                grid = load(name, headings)
+                grid = options.rearrange(grid, headings) if options.rearrange else grid
+                layouts.append(find_layout(grid, headings, notes))
             except InputError as error:
                 notes.problems += error.problems
     marks = [marks_in(layout) for layout in layouts]

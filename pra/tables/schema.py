@@ -58,5 +58,8 @@ class TableSpec:
     breakpoints: tuple[str, str] | None = None
     """A quantity and a price that may instead run across the row: MW 1, Price 1, MW 2, Price 2."""
 
+    has_extras: bool = False
+    """Whether the table usually has more columns than these, so that they need no warning."""
+
     def column(self, name: str) -> Column:
         return next(column for column in self.columns if column.name == name)

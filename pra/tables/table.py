@@ -29,6 +29,9 @@ class Table:
     sound: bool = True
     """False once a fault has been reported, so that checks of the whole table add no false alarms."""
 
+    origins: Mapping[str, Sequence[str]] = field(default_factory=dict)
+    """The row and column of each cell, where the records do not run down the source."""
+
     def __post_init__(self) -> None:
         for values in self.columns.values():
             values.flags.writeable = False
@@ -61,6 +64,8 @@ class Table:
         return unread
 
     def where(self, record: int, column: str) -> str:
+        if column in self.origins:
+            return f"{self.source}, {self.origins[column][record]}"
         place = self.places.get(column, column)
         place = place if isinstance(place, str) else place[record]
         return f"{self.source}, row {self.rows[record]}, column {place}"

@@ -49,6 +49,7 @@ class Look:
     fill: str | None = None
     align: str | None = None
     wrap: bool = False
+    indent: int = 0
 
 
 PLAIN, BOLD = Look(), Look(bold=True)
@@ -172,7 +173,7 @@ def _styles(look: Look) -> tuple[Font, PatternFill, Alignment]:
     return (
         Font("Calibri", look.size, bold=look.bold, italic=look.italic, color=look.color),
         PatternFill("solid", look.fill) if look.fill else PatternFill(),
-        Alignment(horizontal=look.align, vertical="top", wrap_text=look.wrap),
+        Alignment(horizontal=look.align, vertical="top", wrap_text=look.wrap, indent=look.indent),
     )
 
 

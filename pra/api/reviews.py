@@ -1,0 +1,42 @@
+"""Audit an outcome, screen a case, or compare two. Each takes a Case or the path of one."""
+
+from collections.abc import Mapping
+from pathlib import Path
+
+import pandas as pd
+
+from pra.api.case import Case, PathName, inputs_of
+from pra.api.report import Report
+from pra.api.result import Result
+from pra.oversight.audit import audit_outcome
+from pra.oversight.claims import TABLES
+from pra.oversight.compare import compare_cases
+from pra.oversight.screen import screen_case
+
+
+def audit(
+    case: Case | PathName,
+    outcome: Result | PathName | Mapping[str, pd.DataFrame],
+    *,
+    price_tolerance: float = 0.01,
+    mw_tolerance: float = 1.0,
+    solver: str = "pulp",
+) -> Report:
+    """Check a claimed outcome against the rules. It passes if `findings` is empty.
+
+    The outcome is a file or folder, a result, or a DataFrame for each table. A case given as a path needs no offers.
+    """
+    if isinstance(outcome, Result):
+        outcome = {spec.name: getattr(outcome, spec.name) for spec in TABLES}
+    claimed = outcome if isinstance(outcome, Mapping) else Path(outcome)
+    return Report(audit_outcome(inputs_of(case, need_offers=False), claimed, price_tolerance, mw_tolerance, solver))
+
+
+def screen(case: Case | PathName, *, solver: str = "highs") -> Report:
+    """Test for market power: concentration, pivotal suppliers, conduct and impact."""
+    return Report(screen_case(inputs_of(case), solver))
+
+
+def compare(a: Case | PathName, b: Case | PathName, *, solver: str = "highs") -> Report:
+    """Clear two cases, and list what differs in their inputs, prices, awards and payments."""
+    return Report(compare_cases(inputs_of(a), inputs_of(b), solver))

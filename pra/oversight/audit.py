@@ -1,0 +1,252 @@
+"""Say whether a claimed outcome follows from the rules: by arithmetic, and then by clearing again."""
+
+from collections import Counter, defaultdict
+from collections.abc import Iterator, Mapping, Sequence
+from dataclasses import replace
+from pathlib import Path
+
+import numpy as np
+import pandas as pd
+
+from pra.auction.administrative import ClearedSeason
+from pra.case.inputs import Inputs
+from pra.errors import InputError
+from pra.lp import SOLVERS
+from pra.outcome.booklet import Booklet, frames_of
+from pra.outcome.columns import COUNT, FIGURE, TEXT, USD, ResultTable
+from pra.outcome.outcome import Outcome
+from pra.outcome.words import mw, usd
+from pra.oversight.arithmetic.claim import Awards, Claim, Tolerances
+from pra.oversight.arithmetic.demand import surplus_usd
+from pra.oversight.arithmetic.findings import RULES, Log
+from pra.oversight.arithmetic.ledger import Amounts, check_ledger
+from pra.oversight.arithmetic.merit import check_awards
+from pra.oversight.arithmetic.prices import Prices
+from pra.oversight.arithmetic.quantities import check_quantities
+from pra.oversight.arithmetic.shortages import Shortages
+from pra.oversight.claims import read_claims
+from pra.tables.spelling import listed, natural_order
+
+_WHERE = {"season": (TEXT, "The season."), "subject": (TEXT, "The zone, resource or party.")}
+TABLES = {
+    "findings": ResultTable(
+        "Each place where the outcome breaks a rule.",
+        {
+            **_WHERE,
+            "check": (TEXT, "The check that failed."),
+            "message": (TEXT, "What is wrong."),
+            "claimed": (FIGURE, "The outcome's figure."),
+            "expected": (FIGURE, "The nearest figure that the rule allows."),
+            "unit": (TEXT, "The unit of those two."),
+            "at_stake_usd": (USD, "The difference over the season: on the zone's MW for a price, at the ACP for MW."),
+            "rule": (TEXT, "The rule."),
+        },
+    ),
+    "notes": ResultTable("Valid choices that differ from pra's.", {**_WHERE, "message": (TEXT, "The choice.")}),
+    "checks": ResultTable(
+        "Every check, and whether it could be run.",
+        {
+            "check": (TEXT, "Its name."),
+            "status": (TEXT, "passed, failed, partly run or not run."),
+            "findings": (COUNT, "How many findings it gave."),
+            "reason": (TEXT, "Why it was not run in full."),
+            "rule": (TEXT, "The rule."),
+        },
+    ),
+    "surplus": ResultTable(
+        "Social surplus: the value of what cleared, less its offered cost. Blank where the outcome does not show it.",
+        {
+            "season": _WHERE["season"],
+            "claimed_usd": (USD, "With the claimed MW."),
+            "recleared_usd": (USD, "With the second solver's MW."),
+            "lost_usd": (USD, "The difference. It is negative if the claim passes a limit, or is rounded."),
+        },
+    ),
+    "parties": ResultTable(
+        "Who gains $1 or more from the claim over the year, beside the second solver's outcome.",
+        {
+            "party": (TEXT, "An LSE or a participant."),
+            "claimed_usd": (USD, "What it pays under the claim. Negative if it is paid."),
+            "recleared_usd": (USD, "What it pays under the second solver's outcome."),
+            "gain_usd": (USD, "Its gain in payments."),
+            "gain_net_of_offers_usd": (USD, "That gain, less the offered cost of any extra MW that it clears."),
+        },
+    ),
+}
+
+
+def audit_outcome(
+    inputs: Inputs, outcome: Path | Mapping[str, pd.DataFrame], price_tolerance: float, mw_tolerance: float, solver: str
+) -> Booklet:
+    if not (0 <= price_tolerance < np.inf and 0 <= mw_tolerance < np.inf):
+        raise InputError("A tolerance is a finite number, zero or more.")
+    claims, warnings = read_claims(inputs, outcome, Tolerances(price_tolerance + 1e-6, mw_tolerance + 1e-6))
+    again = Outcome.of(inputs, solver) if claims[0].has_offers else None
+    pairs = list(zip(claims, _as_claims(again, claims), strict=True)) if again else []
+    log = Log()
+    _check_arithmetic(claims, log)
+    _check_ledgers(claims, any(not _same(*pair) for pair in pairs), log)
+    notes = list(_compare_prices(pairs, again.seasons, log)) if again else []
+    tables = frames_of(
+        TABLES,
+        findings=[(*vars(finding).values(), RULES[finding.check]) for finding in log.findings],
+        notes=notes,
+        checks=_statuses(claims, log),
+        surplus=[
+            (c.market.season, a := round(surplus_usd(c), 2), b := round(surplus_usd(r), 2), round(b - a, 2))
+            for c, r in pairs
+        ],
+        parties=_gains(pairs),
+    )
+    facts = {"Price tolerance ($/MW-day)": f"{price_tolerance:g}", "MW tolerance": f"{mw_tolerance:g}"}
+    return Booklet(
+        title=f"Audit of {inputs.settings.name}",
+        sentences=list(_verdict(tables)),
+        tables=tables,
+        declared=TABLES,
+        leading={
+            "findings": ["season", "check", "at_stake_usd", "message"],
+            "checks": ["check", "status", "findings", "reason"],
+            **({"parties": ["party", "gain_usd", "gain_net_of_offers_usd"]} if log.findings else {}),
+        },
+        cases=[inputs],
+        facts=facts | {"Second solver": SOLVERS[solver] if again else "not run"},
+        warnings=[*inputs.warnings, *warnings],
+        other_sources=[outcome] if isinstance(outcome, Path) else [],
+    )
+
+
+def _check_arithmetic(claims: Sequence[Claim], log: Log) -> None:
+    shortages, ranges = Shortages(claims), []
+    for i, claim in enumerate(claims):
+        season, prices = claim.market.season, Prices(shortages, i, log)
+        ranges.append(prices.capped_range)
+        if np.isnan(claim.acp).all():
+            continue
+        check_quantities(claim, log)
+        prices.check()
+        if claim.has_offers:
+            check_awards(claim, prices.detached, log)
+        else:
+            log.skipped.append((season, "price_cap", "With no offers, the offer cap stands in for the dearest offer."))
+        if (claim.subregion_mw[0] < claim.subregion_mw[1]).any():
+            why = "A sub-region's obligations are all fixed, so they do not show what it cleared."
+            log.skipped += [(season, check, why) for check in ("balance", "demand_curve")]
+    shortages.check(ranges, log)
+
+
+def _check_ledgers(claims: Sequence[Claim], rounded: bool, log: Log) -> None:
+    for claim in claims:
+        if claim.ledger and claim.has_offers and claim.complete:
+            check_ledger(claim, rounded, log)
+        elif not claim.ledger and any(other.ledger for other in claims):
+            log.skipped.append((claim.market.season, "ledger", f"The ledger leaves out {claim.market.season}."))
+
+
+def _as_claims(outcome: Outcome, claims: Sequence[Claim]) -> Iterator[Claim]:
+    for (season, obligations), claim in zip(outcome, claims, strict=True):
+        offers, solved = claim.market.offers, season.solved
+        awards = Awards(offers.resource.tolist(), solved.award_mw, np.arange(len(offers.mw)))
+        figures = {"acp": season.acp, "cleared_mw": solved.cleared_mw, "final_prmr_mw": obligations.zone_final_prmr_mw}
+        yield replace(claim, awards=awards, obligations={}, ledger={}, **figures)  # type: ignore[arg-type]
+
+
+def _same(claim: Claim, again: Claim) -> bool:
+    figures = ("acp", "cleared_mw", "final_prmr_mw", "segment_mw")
+    return all(np.allclose(getattr(claim, name), getattr(again, name), rtol=0, atol=1e-6) for name in figures)
+
+
+def _compare_prices(
+    pairs: Sequence[tuple[Claim, Claim]], seasons: Sequence[ClearedSeason], log: Log
+) -> Iterator[tuple[str, str, str]]:
+    """A price that the second solver rules out is a finding. Any other difference is a note."""
+    at_fault = {finding.season for finding in log.findings if finding.check != "ledger"}
+    corners = any((s.solved.price_range.high - s.solved.price_range.low > 1e-6)[~s.short].any() for s in seasons)
+    for (claim, again), season in zip(pairs, seasons, strict=True):
+        market, tolerances, (low, high) = claim.market, claim.tolerances, season.acp_range
+        if market.season in at_fault:
+            continue
+        before = len(log.findings)
+        for i in np.flatnonzero(np.abs(claim.acp - again.acp) > tolerances.price):
+            zone, follows_others = market.zones.names[i], corners and season.annually_capped[i]
+            if low[i] - tolerances.price <= claim.acp[i] <= high[i] + tolerances.price or follows_others:
+                yield (
+                    market.season,
+                    zone,
+                    f"{usd(claim.acp[i])} is one of several prices that fit. pra's rule takes {usd(again.acp[i])}.",
+                )
+            else:
+                why, zone_mw = (
+                    "that is the price when the offers are cleared again",
+                    max(claim.final_prmr_mw[i], claim.cleared_mw[i]),
+                )
+                log.price((market.season, market.days), zone, "reclear", why, claim.acp[i], again.acp[i], zone_mw)
+        moved = np.abs(claim.segment_mw - again.segment_mw)
+        tied = np.abs(market.offers.price - season.solved.zone_price[market.offers.zone]) <= tolerances.price
+        for zone_index in (
+            np.flatnonzero(market.by_zone(np.nan_to_num(moved) * tied) > tolerances.mw)
+            if len(log.findings) == before
+            else []
+        ):
+            shifted = mw(moved[tied & (market.offers.zone == zone_index)].sum())
+            yield (
+                market.season,
+                market.zones.names[zone_index],
+                f"Offers tied at the price differ by {shifted} from pra's shares. Either choice is valid.",
+            )
+
+
+def _statuses(claims: Sequence[Claim], log: Log) -> Iterator[tuple[object, ...]]:
+    not_run = {} if any(claim.ledger for claim in claims) else {"ledger": "No ledger was given."}
+    if not claims[0].has_offers:
+        not_run |= dict.fromkeys(("award", "merit_order", "ledger", "reclear"), "The case has no offers.")
+    gaps = []
+    for claim in claims:
+        missing = [zone for zone, acp in zip(claim.market.zones.names, claim.acp, strict=True) if np.isnan(acp)]
+        if missing:
+            zones = "" if len(missing) == len(claim.acp) else f"{listed(missing)} in "
+            gaps.append(f"The outcome leaves out {zones}{claim.market.season}.")
+    if not any(claim.complete for claim in claims):
+        not_run = dict.fromkeys(("balance", "ledger"), " ".join(gaps)) | not_run
+    counts = Counter(finding.check for finding in log.findings)
+    for check, rule in RULES.items():
+        reasons = list(dict.fromkeys([*gaps, *(why for _, skipped, why in log.skipped if skipped == check)]))
+        status = "failed" if counts[check] else "not run" if check in not_run else "partly run" if reasons else "passed"
+        yield check, status, counts[check], not_run.get(check, " ".join(reasons)), rule
+
+
+def _gains(pairs: Sequence[tuple[Claim, Claim]]) -> list[tuple[str, float, float, float, float]]:
+    totals: dict[str, list[float]] = defaultdict(lambda: [0.0, 0.0, 0.0])  # claimed, re-cleared, extra offered cost
+    for claim, again in pairs:
+        if not claim.complete:
+            continue
+        for side, one in enumerate((claim, again)):
+            for (party, _), amount in (one.ledger or Amounts(one).usd).items():
+                totals[party][side] += amount
+        offers = claim.market.offers
+        extra = (claim.segment_mw - again.segment_mw) * offers.price * claim.market.days
+        for i in np.flatnonzero(extra):
+            totals[offers.participant[i]][2] += extra[i]
+    rows = [
+        (p, round(a, 2), round(b, 2), round(b - a, 2), round(b - a - cost, 2)) for p, (a, b, cost) in totals.items()
+    ]
+    return sorted(
+        (row for row in rows if max(map(abs, row[3:])) >= 1), key=lambda row: (-abs(row[3]), natural_order(row[0]))
+    )
+
+
+def _verdict(tables: Mapping[str, pd.DataFrame]) -> Iterator[str]:
+    findings, checks, lost = tables["findings"], tables["checks"], tables["surplus"]["lost_usd"].dropna()
+    if len(findings):
+        count = f"{len(findings):,} finding{'s' * (len(findings) > 1)}"
+        largest = usd(findings["at_stake_usd"].max())
+        yield f"The outcome does not follow the rules: {count}. The largest puts {largest} at stake."
+        if len(lost):
+            yield f"Beside the second solver's outcome, the surplus lost is {usd(lost.sum())}."
+    else:
+        yield "No finding: the outcome passes every check that could be run."
+    for status in ("not run", "partly run"):
+        if chosen := checks.loc[checks["status"] == status, "check"].tolist():
+            yield f"{status.capitalize()}: {', '.join(chosen)}."
+    if notes := len(tables["notes"]):
+        yield f"Notes: {notes:,}, on valid choices among tied offers or prices that differ from pra's."

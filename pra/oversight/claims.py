@@ -1,0 +1,186 @@
+"""Read a claimed outcome, and lay it beside the case, season by season."""
+
+from collections import defaultdict
+from collections.abc import Mapping
+from dataclasses import replace
+from pathlib import Path
+
+import numpy as np
+import pandas as pd
+
+from pra.arrays import names, positions
+from pra.case import schema
+from pra.case.check_network import refuse_empty
+from pra.case.inputs import Inputs
+from pra.case.market import Market
+from pra.case.names import refuse_unknown
+from pra.case.seasons import refuse_repeats, respell_seasons, rows_in
+from pra.oversight.arithmetic.claim import Awards, Claim, Tolerances
+from pra.oversight.posted import ZoneNames, zones_down
+from pra.settlement.ledger import ITEMS
+from pra.tables.reader import Options, read_frames, read_tables
+from pra.tables.schema import Column, TableSpec, Unit
+from pra.tables.spelling import quoted
+from pra.tables.table import Notes, Table
+
+_SEASON = Column("season", "name", "The season. Not needed if the case has only one.", required=False)
+_ZONE = schema.ZONES.column("zone")
+_CLEARED = Column(
+    "cleared_mw",
+    "number",
+    "The MW cleared.",
+    unit=schema.MW,
+    synonyms=("committed", "total committed", "committed offer cleared frap", "total cleared", "award", "awarded"),
+    minimum=-1e7,
+)
+_FINAL = Column("final_prmr_mw", "number", "Final PRMR.", unit=schema.MW, synonyms=("prmr", "obligation"), minimum=-1e7)
+TABLES = (
+    TableSpec(
+        "zones",
+        "Each zone's claimed price and MW, with zones down or across. One CSV file or sheet may hold it alone.",
+        (
+            _SEASON,
+            _ZONE,
+            Column(
+                "acp",
+                "number",
+                "The Auction Clearing Price.",
+                unit=schema.PRICE,
+                synonyms=("price", "auction clearing price", "clearing price"),
+                minimum=-1e7,
+            ),
+            _CLEARED,
+            replace(_FINAL, description="Final PRMR. It may be blank for an external zone.", may_be_blank=True),
+        ),
+        synonyms=("zonal results", "results", "posted"),
+        has_extras=True,
+    ),
+    TableSpec(
+        "awards",
+        "The MW cleared by each resource, in one row or several. A resource that is left out cleared nothing.",
+        (
+            _SEASON,
+            schema.OFFERS.column("resource"),
+            _CLEARED,
+            replace(_ZONE, required=False, description="Needed only if the resource offers in two zones."),
+            Column(
+                "price_usd_mw_day",
+                "number",
+                "The segment's offer price, to check segments apart.",
+                required=False,
+                unit=schema.PRICE,
+            ),
+        ),
+        required=False,
+        has_extras=True,
+    ),
+    TableSpec(
+        "obligations",
+        "Each LSE's claimed obligation.",
+        (_SEASON, schema.LSES.column("lse"), _ZONE, _FINAL),
+        required=False,
+        has_extras=True,
+    ),
+    TableSpec(
+        "settlement",
+        "The claimed ledger. Rows of one party and item are added up.",
+        (
+            _SEASON,
+            Column("party", "name", "An LSE or a participant."),
+            Column("item", "keyword", "The kind of amount.", choices=dict.fromkeys(ITEMS, ())),
+            Column(
+                "amount_usd",
+                "number",
+                "Positive when the party pays.",
+                unit=Unit("$", {"usd": 1}),
+                minimum=-1e13,
+                maximum=1e13,
+            ),
+        ),
+        required=False,
+        synonyms=("ledger",),
+        has_extras=True,
+    ),
+)
+
+
+def read_claims(
+    inputs: Inputs, outcome: Path | Mapping[str, pd.DataFrame], tolerances: Tolerances
+) -> tuple[list[Claim], list[str]]:
+    """A claim for each season of the case, and any warnings."""
+    notes = Notes()
+    if isinstance(outcome, Path):
+        options = Options(lone_table=True, results=True, rearrange=lambda grid, heads: zones_down(grid, heads, inputs))
+        tables = read_tables(outcome, TABLES, notes, options)
+    else:
+        tables = read_frames(outcome, TABLES, notes)
+    tables = _checked(tables, inputs, notes)
+    notes.raise_problems()
+    return [_claim(inputs, market, tables, tolerances) for market in inputs.markets], notes.warnings
+
+
+def _checked(tables: dict[str, Table], inputs: Inputs, notes: Notes) -> dict[str, Table]:
+    tables["seasons"], zone_names = inputs.tables["seasons"], ZoneNames(inputs)
+    respell_seasons(tables, notes)
+    seasons = list(tables.pop("seasons")["season"])
+    for name, table in tables.items():
+        if len(seasons) > 1:
+            blank = (table["season"] == "") & ~table.unread("season")
+            notes.refuse(table, blank, "season", "the case has several seasons. Name this row's.")
+        if "zone" in table.columns:
+            found = {typed: zone_names.find(typed) or typed for typed in set(table["zone"])}
+            tables[name] = table.with_columns(zone=names([found[typed] for typed in table["zone"]]))
+            refuse_unknown(tables[name], "zone", zone_names.names, "a zone of the case", notes)
+    zones = tables["zones"]
+    refuse_empty(zones, notes)
+    refuse_repeats(zones, ["zone"], seasons, notes)
+    refuse_repeats(tables["obligations"], ["lse", "zone"], seasons, notes)
+    local = np.isin(zones["zone"], inputs.tables["zones"]["zone"])
+    blank = local & np.isnan(zones["final_prmr_mw"]) & ~zones.unread("final_prmr_mw")
+    notes.refuse(zones, blank, "final_prmr_mw", lambda i: f"{quoted(zones['zone'][i])} has load. Enter its Final PRMR.")
+    return tables
+
+
+def _claim(inputs: Inputs, market: Market, tables: Mapping[str, Table], tolerances: Tolerances) -> Claim:
+    zones, obligations, ledger = tables["zones"], tables["obligations"], tables["settlement"]
+    rows = rows_in(zones, market.season)
+    found = positions(market.zones.names, zones["zone"][rows].tolist())
+    acp, cleared_mw, final_mw = (
+        np.append(np.nan_to_num(zones[c][rows]), np.nan)[found] for c in ("acp", "cleared_mw", "final_prmr_mw")
+    )
+    amounts: dict[tuple[str, str], float] = defaultdict(float)
+    for i in rows_in(ledger, market.season).tolist():
+        amounts[ledger["party"][i], ledger["item"][i]] += ledger["amount_usd"][i]
+    has_offers = len(inputs.tables["offers"]) > 0
+    return Claim(
+        *(market, inputs.settings, tolerances, acp, cleared_mw, final_mw, has_offers),
+        awards=_awards(market, tables["awards"]) if has_offers else None,
+        obligations={
+            (obligations["lse"][i], obligations["zone"][i]): obligations["final_prmr_mw"][i]
+            for i in rows_in(obligations, market.season).tolist()
+            if obligations["zone"][i] in market.zones.names
+        },
+        ledger=dict(amounts),
+    )
+
+
+def _awards(market: Market, table: Table) -> Awards | None:
+    """Group segments as finely as every row of the table allows."""
+    rows, offers = rows_in(table, market.season), market.offers
+    if not len(rows):
+        return None
+    offered, claimed = [offers.resource.tolist()], [table["resource"][rows].tolist()]
+    if all(table["zone"][rows]):
+        offered.append([f" in {market.zones.names[zone]}" for zone in offers.zone])
+        claimed.append([f" in {zone}" for zone in table["zone"][rows]])
+    if not np.isnan(prices := table["price_usd_mw_day"][rows]).any():
+        offered.append([f", offered at ${price:,.2f}," for price in offers.price.tolist()])
+        claimed.append([f", offered at ${price:,.2f}," for price in prices.tolist()])
+    index: dict[tuple[str, ...], int] = {}
+    segments, given = (
+        [index.setdefault(k, len(index)) for k in zip(*side, strict=True)] for side in (offered, claimed)
+    )
+    mw = np.bincount(given, table["cleared_mw"][rows], len(index))
+    return Awards(
+        ["".join(parts) for parts in index], np.asarray(mw, dtype=np.float64), np.array(segments, dtype=np.intp)
+    )

@@ -1,0 +1,172 @@
+"""The differences in inputs, prices, awards and payments between two cases."""
+
+from collections.abc import Iterator, Sequence
+
+import pandas as pd
+
+from pra.case.inputs import Inputs
+from pra.outcome.booklet import Booklet, Chart, frames_of
+from pra.outcome.columns import MW, PRICE, TEXT, USD, ResultTable
+from pra.outcome.outcome import Outcome
+from pra.outcome.tables import build_table
+from pra.outcome.words import usd
+
+_ROW_NAMES = {
+    "settings": ["setting"],
+    "seasons": [],
+    "zones": ["zone"],
+    "external_zones": ["zone", "subregion"],
+    "transfer_limits": ["from_subregion", "to_subregion"],
+    "demand_curves": ["curve"],
+    "offers": ["resource"],
+    "lses": ["lse", "zone"],
+    "reference_levels": ["resource"],
+    "accredited_mw": ["resource"],
+}
+_NUMBERED = {"demand_curves": ("point", ["mw"]), "offers": ("segment", ["price_usd_mw_day", "kind", "mw"])}
+
+
+def _pair(name: str, unit: str, meaning: str) -> dict[str, tuple[str, str]]:
+    return {
+        f"a_{name}": (unit, f"{meaning} in A."),
+        f"b_{name}": (unit, f"{meaning} in B."),
+        f"change_{name}": (unit, "B less A."),
+    }
+
+
+_SEASON, _ZONE = {"season": (TEXT, "The season.")}, {"zone": (TEXT, "The zone.")}
+TABLES = {
+    "inputs": ResultTable(
+        "Each input that differs. Segments and points are matched in order of price and of MW.",
+        {
+            "table": (TEXT, "The input table."),
+            **_SEASON,
+            "subject": (TEXT, "The row."),
+            "column": (TEXT, "The column, or (row) if only one case has the row."),
+            "a": (TEXT, "Its value in A."),
+            "b": (TEXT, "Its value in B."),
+        },
+    ),
+    "zones": ResultTable(
+        "Every zone's price and MW.",
+        {
+            **_SEASON,
+            **_ZONE,
+            **_pair("acp", PRICE, "The ACP"),
+            **_pair("cleared_mw", MW, "MW cleared"),
+            **_pair("final_prmr_mw", MW, "Final PRMR"),
+        },
+    ),
+    "awards": ResultTable(
+        "Each resource whose award differs.",
+        {**_SEASON, "resource": (TEXT, "The resource."), **_pair("cleared_mw", MW, "MW cleared")},
+    ),
+    "payments": ResultTable(
+        "Each party whose net amount differs. An amount is positive when the party pays.",
+        {**_SEASON, "party": (TEXT, "An LSE or a participant."), **_pair("amount_usd", USD, "Its net amount")},
+    ),
+    "seasons": ResultTable(
+        "Each season's total cost: Final PRMR x ACP x days.", {**_SEASON, **_pair("cost_usd", USD, "Total cost")}
+    ),
+}
+
+
+def compare_cases(a: Inputs, b: Inputs, solver: str) -> Booklet:
+    outcomes = Outcome.of(a, solver), Outcome.of(b, solver)
+
+    def both(name: str) -> list[pd.DataFrame]:
+        return [build_table(outcome, name) for outcome in outcomes]
+
+    costs = [
+        pd.DataFrame(
+            {"season": [m.season for m in o.inputs.markets], "cost_usd": [c / 100 for c in o.total_cost_cents]}
+        )
+        for o in outcomes
+    ]
+    tables = frames_of(TABLES, inputs=[row for name in _ROW_NAMES for row in _input_changes(a, b, name)])
+    tables["zones"] = _side_by_side(both("zones"), ["season", "zone"], ["acp", "cleared_mw", "final_prmr_mw"])
+    tables["awards"] = _changed(both("awards"), ["season", "resource"], "cleared_mw")
+    tables["payments"] = _changed(both("settlement"), ["season", "party"], "amount_usd")
+    tables["seasons"] = _side_by_side(costs, ["season"], ["cost_usd"])
+    zones, totals = tables["zones"], [sum(outcome.total_cost_cents) / 100 for outcome in outcomes]
+    repriced = (zones["change_acp"].fillna(1).abs() >= 0.005).sum()
+    sentences = [
+        f"A is {a.settings.name}, and B is {b.settings.name}. Both were cleared from their inputs.",
+        f"Differences: {len(tables['inputs']):,} in inputs, {repriced:,} in prices, "
+        f"{len(tables['awards']):,} in awards and {len(tables['payments']):,} in payments.",
+        f"Total cost is {usd(totals[0])} in A and {usd(totals[1])} in B, a change of {usd(totals[1] - totals[0])}.",
+    ]
+    charts = [
+        Chart(
+            f"ACP in {season}",
+            "",
+            "$/MW-day",
+            {side.upper(): (rows["zone"].tolist(), rows[f"{side}_acp"].tolist()) for side in "ab"},
+            bars=True,
+        )
+        for season, rows in zones.groupby("season", sort=False)
+    ]
+    leading = {"seasons": list(tables["seasons"]), "zones": list(zones)[:5], "inputs": list(tables["inputs"])}
+    return Booklet(
+        "Comparison of two cases",
+        sentences,
+        tables,
+        TABLES,
+        leading,
+        [a, b],
+        warnings=[*a.warnings, *b.warnings],
+        charts=charts,
+    )
+
+
+def _side_by_side(
+    frames: Sequence[pd.DataFrame], keys: list[str], columns: list[str], absent: float | None = None
+) -> pd.DataFrame:
+    a, b = (frame.groupby(keys, sort=False)[columns].sum() for frame in frames)
+    index = a.index.append(b.index).unique()
+    a, b = (side.reindex(index, fill_value=absent) if absent is not None else side.reindex(index) for side in (a, b))
+    sides = {"a": a, "b": b, "change": b - a}
+    joined = {
+        f"{s}_{c}": side[c].round(2 if c.endswith("usd") else 9) + 0.0 for c in columns for s, side in sides.items()
+    }
+    return pd.DataFrame(joined).reset_index()
+
+
+def _changed(frames: Sequence[pd.DataFrame], keys: list[str], column: str) -> pd.DataFrame:
+    table = _side_by_side(frames, keys, [column], absent=0.0)
+    return table[table[f"change_{column}"].abs() > 1e-6].reset_index(drop=True)
+
+
+def _input_changes(a: Inputs, b: Inputs, name: str) -> Iterator[tuple[str, ...]]:
+    before, after = _rows(a, name), _rows(b, name)
+    for place in before | after:
+        old, new = before.get(place), after.get(place)
+        if old is None or new is None:
+            shown = (", ".join(f"{c} {v}" for c, v in side.items() if v) if side else "" for side in (old, new))
+            yield name, *place, "(row)", *shown
+        elif old != new:
+            yield from (
+                (name, *place, column, old[column], new[column]) for column in old if old[column] != new[column]
+            )
+
+
+def _rows(inputs: Inputs, name: str) -> dict[tuple[str, str], dict[str, str]]:
+    """Each row as text, by its season and subject."""
+    frame = (
+        inputs.frame(name).query("setting != 'name'").assign(season="")
+        if name == "settings"
+        else inputs.by_season(name)
+    )
+    noun, order = _NUMBERED.get(name, ("", []))
+    rows: dict[tuple[str, str], dict[str, str]] = {}
+    counts: dict[tuple[str, str], int] = {}
+    columns = {
+        c: [v if isinstance(v, str) else "" if v is None or v != v else f"{v:.15g}" for v in values.tolist()]
+        for c, values in frame.items()
+    }
+    for i in sorted(range(len(frame)), key=frame.sort_values(order).index.get_loc) if order else range(len(frame)):
+        row = {column: texts[i] for column, texts in columns.items()}
+        season, subject = row.pop("season"), ", ".join(row.pop(column) for column in _ROW_NAMES[name])
+        count = counts[season, subject] = counts.get((season, subject), 0) + 1
+        rows[season, f"{subject}, {noun} {count}" if noun else subject] = row
+    return rows

@@ -1,0 +1,71 @@
+"""Concentration and pivotal suppliers, for the system, each sub-region and each zone's LCR."""
+
+from collections.abc import Iterator
+from dataclasses import dataclass
+from functools import cached_property
+
+import numpy as np
+
+from pra.arrays import Floats, Names, denoised, sum_by
+from pra.case.market import Market
+from pra.case.schema import SYSTEM
+
+
+@dataclass(frozen=True)
+class Area:
+    """A requirement, and the suppliers that can meet it, largest first."""
+
+    name: str
+    kind: str
+    requirement_mw: float
+    import_mw: float
+    suppliers: Names
+    offered_mw: Floats
+    free_mw: Floats
+    """Offered MW outside FRAP and opt-out plans, which a supplier could take away."""
+
+    @property
+    def supply_mw(self) -> float:
+        return float(self.offered_mw.sum()) + self.import_mw
+
+    @property
+    def share_pct(self) -> Floats:
+        return denoised(100 * self.offered_mw / self.offered_mw.sum())
+
+    @property
+    def hhi(self) -> float:
+        """The Herfindahl-Hirschman Index: the sum of squared shares, up to 10,000."""
+        return float((self.share_pct**2).sum())
+
+    @cached_property
+    def one_supplier_index(self) -> Floats:
+        """Supply without each supplier, over the requirement. Below 1, it is pivotal."""
+        return denoised((self.supply_mw - self.free_mw) / self.requirement_mw)
+
+    @cached_property
+    def three_supplier_index(self) -> Floats:
+        """The same, with the two largest other suppliers gone too."""
+        gone_mw = self.free_mw[:2].sum() + np.minimum(self.free_mw, self.free_mw[2:3].sum())
+        return denoised((self.supply_mw - gone_mw) / self.requirement_mw)
+
+
+def areas(market: Market) -> Iterator[Area]:
+    zones, offers, transfers = market.zones, market.offers, market.transfers
+    suppliers, supplier = np.unique(offers.participant, return_inverse=True)
+
+    def area(name: str, kind: str, requirement_mw: float, zone_weight: Floats, import_mw: float = 0.0) -> Area:
+        mw = offers.mw * zone_weight[offers.zone]
+        offered, free = (denoised(sum_by(supplier, part, len(suppliers))) for part in (mw, mw * ~offers.in_plan))
+        order = np.lexsort((-offered, -free))[: np.count_nonzero(offered)]
+        return Area(name, kind, float(requirement_mw), import_mw, suppliers[order], offered[order], free[order])
+
+    found = [area(SYSTEM, "system", market.initial_prmr_mw.sum(), np.ones(len(zones)))]
+    spare_mw = zones.to_subregions(market.by_zone(offers.mw)) - market.subregion_prmr_mw
+    for i, name in enumerate(zones.subregions):
+        limit_mw = np.where(np.isnan(transfers.limit_mw), np.inf, transfers.limit_mw)[transfers.sink == i].sum()
+        import_mw = float(min(limit_mw, max(spare_mw.sum() - spare_mw[i], 0.0)))
+        found.append(
+            area(name, "subregion", market.subregion_prmr_mw[i], zones.weighted(np.eye(len(spare_mw))[i]), import_mw)
+        )
+    found += [area(name, "lcr", zones.lcr_mw[i], np.eye(1, len(zones), i)[0]) for i, name in enumerate(zones.names)]
+    return (one for one in found if one.requirement_mw > 0 and len(one.suppliers))
