@@ -6,15 +6,15 @@ import sys
 import time
 
 
-def medians(rounds, **jobs):
+def medians(rounds, warm_up=True, **jobs):
     """Each job's median seconds. The jobs take turns, so that a busy machine slows them alike."""
     times = {name: [] for name in jobs}
-    for _ in range(rounds + 1):
+    for _ in range(rounds + warm_up):
         for name, job in jobs.items():
             start = time.perf_counter()
             job()
             times[name].append(time.perf_counter() - start)
-    return {name: statistics.median(taken[1:]) for name, taken in times.items()}  # the first round warms up
+    return {name: statistics.median(taken[warm_up:]) for name, taken in times.items()}
 
 
 def python(*arguments):

@@ -11,6 +11,7 @@ if TYPE_CHECKING:
     from pra.api.report import Report
     from pra.api.result import Result, clear
     from pra.api.reviews import audit, compare, screen
+    from pra.api.studies import elect, strategy, sweep
 
 __all__ = [
     "Case",
@@ -22,8 +23,11 @@ __all__ = [
     "audit",
     "clear",
     "compare",
+    "elect",
     "read_case",
     "screen",
+    "strategy",
+    "sweep",
 ]
 
 # These load on first use, so that `pra --help` answers without pandas or a solver.
@@ -36,6 +40,9 @@ _MODULES = {
     "audit": "reviews",
     "compare": "reviews",
     "screen": "reviews",
+    "elect": "studies",
+    "strategy": "studies",
+    "sweep": "studies",
 }
 
 

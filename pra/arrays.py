@@ -19,7 +19,7 @@ def sum_by(group: Ints, values: Floats, size: int) -> Floats:
     >>> sum_by(np.array([0, 2, 0]), np.array([1.0, 2.0, 3.0]), 3).tolist()
     [4.0, 0.0, 2.0]
     """
-    return np.asarray(np.bincount(group, values, size), dtype=np.float64)
+    return np.bincount(group, values, size) if len(group) else np.zeros(size)  # type: ignore[return-value]
 
 
 def names(values: Sequence[str]) -> Names:
@@ -43,4 +43,4 @@ def denoised(values: Floats) -> Floats:
     >>> denoised(np.array([0.1 + 0.2, -1e-13])).tolist()
     [0.3, 0.0]
     """
-    return np.round(values, 9) + 0.0
+    return np.rint(values * 1e9) / 1e9 + 0.0

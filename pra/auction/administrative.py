@@ -50,6 +50,8 @@ class ClearedSeason:
 
 def apply_price_rules(year: Sequence[SolvedSeason], settings: Settings) -> list[ClearedSeason]:
     """Local zones and sub-regions are the same in every season, which lets their days be added up."""
+    if all(_needs_no_rule(solved, settings) for solved in year):
+        return [_at_its_duals(solved) for solved in year]
     zones, days = year[0].market.zones, np.array([[solved.market.days] for solved in year], dtype=np.float64)
     local = int(zones.local.sum())
     subregion_short = np.array([s.final_prmr_mw < s.market.subregion_prmr_mw - SOME_MW for s in year])
@@ -67,6 +69,22 @@ def apply_price_rules(year: Sequence[SolvedSeason], settings: Settings) -> list[
     if settings.shortage_pricing == "annual_cap" and zone_short.any():
         return _apply_annual_cap(seasons, days, np.asarray(zone_short.any(axis=0)))
     return seasons
+
+
+def _needs_no_rule(solved: SolvedSeason, settings: Settings) -> bool:
+    """Most seasons need none, and a sweep saves much by seeing that quickly."""
+    if settings.demand == "vertical" and (solved.final_prmr_mw < solved.market.subregion_prmr_mw - SOME_MW).any():
+        return False
+    below_cap = max(solved.price_range.high.max(), solved.system_price) <= solved.demand.price_cap.min()
+    return bool(below_cap and solved.shortfall_mw.max() <= SOME_MW and not settings.truncation_pct)
+
+
+def _at_its_duals(solved: SolvedSeason) -> ClearedSeason:
+    price, unused = solved.zone_price, np.empty(0)
+    nowhere = np.zeros(len(solved.subregion_price), dtype=bool), np.zeros(len(price), dtype=bool)
+    return ClearedSeason(
+        solved, solved.price_range.high, price, price, price, solved.subregion_price, *nowhere, unused, unused
+    )
 
 
 def _price_season(

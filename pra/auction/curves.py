@@ -1,6 +1,7 @@
 """Turn a season's curve points and settings into the pieces of demand that the model values."""
 
 from dataclasses import dataclass, replace
+from functools import cached_property
 
 import numpy as np
 
@@ -29,20 +30,20 @@ class Pieces:
         >>> Pieces.of(curve, "step").first_price.tolist(), Pieces.of(curve, "linear").first_price.tolist()
         ([50.0, 30.0], [50.0, 50.0])
         """
-        first = np.append(curve.price[:1], curve.price[:-1]) if shape == "linear" else curve.price
+        first = np.concatenate([curve.price[:1], curve.price[:-1]]) if shape == "linear" else curve.price
         return cls(curve.mw * scale, first, curve.price).without_slivers()
 
-    @property
+    @cached_property
     def width_mw(self) -> Floats:
         return self.end_mw - self.start_mw
 
     @property
     def start_mw(self) -> Floats:
-        return np.append(0.0, self.end_mw)[:-1]
+        return np.concatenate([[0.0], self.end_mw])[:-1]
 
     def without_slivers(self) -> "Pieces":
         kept = self.width_mw > _SLIVER_MW
-        return Pieces(self.end_mw[kept], self.first_price[kept], self.last_price[kept])
+        return self if kept.all() else Pieces(self.end_mw[kept], self.first_price[kept], self.last_price[kept])
 
     def cut_at(self, end_mw: Floats) -> "Pieces":
         """The same curve in pieces that end at these MW, which must include its own corners up to the last.

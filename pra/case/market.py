@@ -4,7 +4,6 @@ from collections.abc import Mapping
 from dataclasses import dataclass
 from functools import cached_property
 
-import networkx as nx
 import numpy as np
 
 from pra.arrays import Flags, Floats, Ints, Names, denoised, names, positions, sum_by
@@ -19,12 +18,15 @@ from pra.tables.table import Table
 class Curve:
     mw: Floats
     price: Floats
+    record: Ints | None = None
 
 
 @dataclass(frozen=True)
 class Loads:
     """Each LSE's load in each zone, in order of name."""
 
+    record: Ints
+    """In the lses table, or else in the zones table."""
     lse: Names
     zone: Ints
     peak_mw: Floats
@@ -32,6 +34,10 @@ class Loads:
     initial_prmr_mw: Floats
     election: Names
     """As it stands after any refusal."""
+    in_auction: Flags
+    opted_out: Flags
+    lse_number: Ints
+    """One number for all the loads of an LSE."""
     adder_pct: Floats
     lock_in_first_year: Names
     refused: Flags
@@ -61,7 +67,6 @@ class Market:
     season: str
     days: int
     prm_pct: float
-    graph: nx.DiGraph
     zones: Zones
     transfers: Transfers
     curves: Mapping[str, Curve]
@@ -79,11 +84,7 @@ class Market:
 
     @cached_property
     def offer_cap(self) -> Floats:
-        """CONE over the season's days. An external zone takes the highest in its sub-regions."""
-        zones = self.zones
-        own, highest = zones.cone_usd_mw_year / self.days, np.zeros(len(zones.subregions))
-        np.maximum.at(highest, zones.subregion, own[zones.local])
-        return np.where(zones.local, own, zones.highest(highest))
+        return self.zones.capping_cone / self.days
 
     def by_zone(self, segment_mw: Floats) -> Floats:
         """Add up a figure of each offer segment."""
@@ -98,14 +99,14 @@ def build_market(tables: Mapping[str, Table], record: int, with_curves: bool) ->
     zones, curves = Zones.of(graph), {}
     for _, (name,), records in by_season(points, ["curve"], [season] if with_curves else []):
         records.sort(key=points["mw"].__getitem__)
-        curves[name] = Curve(points["mw"][records], points["price_usd_mw_day"][records])
+        curves[name] = Curve(points["mw"][records], points["price_usd_mw_day"][records], np.array(records))
     if len(tables["lses"]):
         loads = _loads(tables["lses"], season, prm_pct, zones)
     else:
         loads = _zones_as_loads(tables["zones"], prm_pct, zones)
     offers = _offers(tables["offers"], season, zones, loads)
     days = int(seasons["days"][record])
-    return Market(season, days, prm_pct, graph, zones, Transfers.of(graph), curves, loads, offers)
+    return Market(season, days, prm_pct, zones, Transfers.of(graph), curves, loads, offers)
 
 
 def _loads(lses: Table, season: str, prm_pct: float, zones: Zones) -> Loads:
@@ -116,11 +117,15 @@ def _loads(lses: Table, season: str, prm_pct: float, zones: Zones) -> Loads:
     refused = (election == "opt_out") & (lses["regulator_refused"][rows] == "yes")
     election[refused] = "auction"
     return Loads(
+        record=np.array(rows, dtype=np.intp),
         lse=lses["lse"][rows],
         zone=positions(lses["zone"][rows], zones.names),
         peak_mw=denoised(peak_mw),
         initial_prmr_mw=denoised(peak_mw * (1 + prm_pct / 100)),
         election=election,
+        in_auction=election == "auction",
+        opted_out=election == "opt_out",
+        lse_number=np.unique(lses["lse"][rows], return_inverse=True)[1],
         adder_pct=np.where(election == "opt_out", lses["adder_pct"][rows], np.nan),
         lock_in_first_year=lses["lock_in_first_year"][rows],
         refused=refused,
@@ -132,11 +137,15 @@ def _zones_as_loads(table: Table, prm_pct: float, zones: Zones) -> Loads:
     local = np.flatnonzero(zones.local)
     count, prmr_mw = len(local), table["initial_prmr_mw"][zones.record[local]]
     return Loads(
+        record=zones.record[local],
         lse=names(zones.names[:count]),
         zone=local,
         peak_mw=prmr_mw / (1 + prm_pct / 100),
         initial_prmr_mw=prmr_mw,
         election=names(["auction"] * count),
+        in_auction=np.ones(count, dtype=bool),
+        opted_out=np.zeros(count, dtype=bool),
+        lse_number=local,
         adder_pct=np.full(count, np.nan),
         lock_in_first_year=names([""] * count),
         refused=np.zeros(count, dtype=bool),

@@ -1,6 +1,7 @@
 """Zones, external zones, sub-regions and transfer limits, as a networkx graph and as arrays taken from it."""
 
 from dataclasses import dataclass
+from functools import cached_property
 
 import networkx as nx
 import numpy as np
@@ -31,7 +32,7 @@ def build_graph(zones: Table, external: Table, limits: Table, season: str) -> nx
             graph.add_edge(node, ("subregion", external["subregion"][i]), weight=float(external["weight"][i]))
     for i in rows_in(limits, season).tolist():
         ends = ("subregion", limits["from_subregion"][i]), ("subregion", limits["to_subregion"][i])
-        graph.add_edge(*ends, limit_mw=float(limits["limit_mw"][i]))
+        graph.add_edge(*ends, limit_mw=float(limits["limit_mw"][i]), record=i)
     return nx.freeze(graph)
 
 
@@ -79,10 +80,17 @@ class Zones:
     def __len__(self) -> int:
         return len(self.names)
 
-    @property
+    @cached_property
     def subregion(self) -> Ints:
         """The sub-region of each local zone."""
         return self.link_subregion[self.local[self.link_zone]]
+
+    @cached_property
+    def capping_cone(self) -> Floats:
+        """The CONE behind each offer cap. An external zone takes the highest in its sub-regions."""
+        highest = np.zeros(len(self.subregions))
+        np.maximum.at(highest, self.subregion, self.cone_usd_mw_year[self.local])
+        return np.where(self.local, self.cone_usd_mw_year, self.highest(highest))
 
     def to_subregions(self, zone_mw: Floats) -> Floats:
         """Share each zone's MW among its sub-regions."""
@@ -106,19 +114,20 @@ class Transfers:
     source: Ints
     sink: Ints
     limit_mw: Floats
+    record: Ints
     labels: list[str]
 
     @classmethod
     def of(cls, graph: nx.DiGraph) -> "Transfers":
         subregions = _subregions(graph)
         edges = sorted(
-            (i, subregions.index(sink), edge["limit_mw"])
+            (i, subregions.index(sink), edge["limit_mw"], edge["record"])
             for i, source in enumerate(subregions)
             for (_, sink), edge in graph["subregion", source].items()
         )
-        source, sink, limit_mw = np.array(edges, dtype=np.float64).reshape(-1, 3).T
-        labels = [f"{subregions[i]} to {subregions[j]}" for i, j, _ in edges]
-        return cls(source.astype(np.intp), sink.astype(np.intp), limit_mw, labels)
+        source, sink, limit_mw, record = np.array(edges, dtype=np.float64).reshape(-1, 4).T
+        labels = [f"{subregions[i]} to {subregions[j]}" for i, j, *_ in edges]
+        return cls(source.astype(np.intp), sink.astype(np.intp), limit_mw, record.astype(np.intp), labels)
 
 
 def _subregions(graph: nx.DiGraph) -> list[str]:

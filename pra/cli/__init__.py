@@ -7,7 +7,7 @@ from typing import Annotated
 
 import typer
 
-from pra.cli import audit, check, clear, compare, explain, export_model, init, plot, screen
+from pra.cli import audit, check, clear, compare, elect, explain, export_model, init, plot, screen, strategy, sweep
 from pra.cli.common import say
 from pra.errors import InputError, SolverError
 from pra.version import __version__
@@ -24,6 +24,7 @@ app = typer.Typer(
 for panel, commands in {
     "Prepare a case": (init.init, check.check),
     "Clear the auction": (clear.clear, explain.explain, plot.plot, export_model.export_model),
+    "Plan": (sweep.sweep, strategy.strategy, elect.elect),
     "Review an outcome": (audit.audit, screen.screen, compare.compare),
 }.items():
     for command in commands:

@@ -43,6 +43,12 @@ WorkersOption = Annotated[
 SchedulerOption = Annotated[str | None, typer.Option(metavar="ADDRESS", help="Run on this Dask scheduler instead.")]
 
 
+SeedOption = Annotated[int, typer.Option(metavar="N", min=0, help="The seed of the random draws.")]
+ScenariosOption = Annotated[
+    Path | None, typer.Option(metavar="FILE", help="Scenarios to run over. Without it, the case alone.")
+]
+
+
 def say(message: str) -> None:
     print(printable(message), file=sys.stderr)
 

@@ -15,7 +15,7 @@ from pra.outcome.booklet import Booklet
 from pra.outcome.columns import COUNT, FIGURE, PRICE, TEXT, USD
 from pra.outcome.words import usd
 
-_LEADING_ROWS = 24
+_LEADING_ROWS, _ROWS_AT_ONCE = 24, 20_000
 
 
 def print_table(
@@ -39,7 +39,14 @@ def print_json(tables: Mapping[str, pd.DataFrame]) -> None:
         columns = ([None if isinstance(v, float) and math.isnan(v) else v for v in table[c].tolist()] for c in table)
         return [dict(zip(table.columns, row, strict=True)) for row in zip(*columns, strict=True)]
 
-    sys.stdout.write(json.dumps({name: records(table) for name, table in tables.items()}, allow_nan=False) + "\n")
+    sys.stdout.write("{")
+    for number, (name, table) in enumerate(tables.items()):
+        sys.stdout.write(f"{', ' * bool(number)}{json.dumps(name)}: [")
+        for start in range(0, len(table), _ROWS_AT_ONCE):  # a sweep can have millions
+            some = json.dumps(records(table.iloc[start : start + _ROWS_AT_ONCE]), allow_nan=False)
+            sys.stdout.write(", " * bool(start) + some[1:-1])
+        sys.stdout.write("]")
+    sys.stdout.write("}\n")
 
 
 def print_booklet(booklet: Booklet) -> None:

@@ -200,6 +200,8 @@ def _statuses(claims: Sequence[Claim], log: Log) -> Iterator[tuple[object, ...]]
     not_run = {} if any(claim.ledger for claim in claims) else {"ledger": "No ledger was given."}
     if not claims[0].has_offers:
         not_run |= dict.fromkeys(("award", "merit_order", "ledger", "reclear"), "The case has no offers.")
+    if not claims[0].has_offers and not claims[0].has_lses:
+        not_run["obligation"] = "The case names no parties, so opt-outs could explain any zone's share of Final PRMR."
     gaps = []
     for claim in claims:
         missing = [zone for zone, acp in zip(claim.market.zones.names, claim.acp, strict=True) if np.isnan(acp)]

@@ -153,7 +153,7 @@ def _claim(inputs: Inputs, market: Market, tables: Mapping[str, Table], toleranc
         amounts[ledger["party"][i], ledger["item"][i]] += ledger["amount_usd"][i]
     has_offers = len(inputs.tables["offers"]) > 0
     return Claim(
-        *(market, inputs.settings, tolerances, acp, cleared_mw, final_mw, has_offers),
+        *(market, inputs.settings, tolerances, acp, cleared_mw, final_mw, has_offers, len(inputs.tables["lses"]) > 0),
         awards=_awards(market, tables["awards"]) if has_offers else None,
         obligations={
             (obligations["lse"][i], obligations["zone"][i]): obligations["final_prmr_mw"][i]

@@ -188,7 +188,8 @@ def _sentences(inputs: Inputs, tables: Mapping[str, pd.DataFrame]) -> Iterator[s
         together = effects[effects["participant"] == EVERYONE]
         yield (
             f"Conduct flags: {len(conduct):,}. Together they raise an ACP by up to "
-            f"{usd(together['largest_price_effect'].max())}/MW-day, and load's cost by {usd(together['load_cost_effect_usd'].sum())}."
+            f"{usd(together['largest_price_effect'].max())}/MW-day, "
+            f"and load's cost by {usd(together['load_cost_effect_usd'].sum())}."
         )
     elif screened or len(inputs.tables["accredited_mw"]):
         yield "No conduct is flagged."

@@ -4,7 +4,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from pra.arrays import Floats, denoised, sum_by
+from pra.arrays import Floats, Ints, denoised, sum_by
 from pra.auction.season import SOME_MW, SolvedSeason
 
 
@@ -31,21 +31,21 @@ class Obligations:
 def assign_obligations(solved: SolvedSeason) -> Obligations:
     market, loads, offers = solved.market, solved.market.loads, solved.market.offers
     count, subregions, home = len(loads.lse), len(market.zones.subregions), market.zones.subregion[loads.zone]
-    in_auction, opted_out = loads.election == "auction", loads.election == "opt_out"
+    in_auction, opted_out = loads.in_auction, loads.opted_out
     fixed_mw = np.where(opted_out, loads.initial_prmr_mw + loads.peak_mw * loads.adder_pct / 100, loads.initial_prmr_mw)
 
     # One PRM holds for a season, so a common margin on peak scales every Initial PRMR by one factor.
     auction_mw = sum_by(home, loads.initial_prmr_mw * in_auction, subregions)
     left_mw = np.maximum(solved.final_prmr_mw - sum_by(home, fixed_mw * ~in_auction, subregions), 0.0)
     factor = np.divide(left_mw, auction_mw, out=np.full(subregions, np.nan), where=auction_mw > 0)
-    final_mw = denoised(np.where(in_auction, loads.initial_prmr_mw * np.nan_to_num(factor)[home], fixed_mw))
+    final_mw = denoised(np.where(in_auction, loads.initial_prmr_mw * np.fmax(factor, 0.0)[home], fixed_mw))
 
-    plan = np.flatnonzero(offers.in_plan)
+    plan = offers.in_plan.nonzero()[0]
     plan_mw = denoised(sum_by(offers.load[plan], solved.award_mw[plan], count))
-    local_mw = _plan_mw_in_zone(solved)
+    local_mw = _plan_mw_in_zone(solved, plan)
     zone_prmr_mw = market.initial_prmr_mw[loads.zone]
     share = np.divide(loads.initial_prmr_mw, zone_prmr_mw, out=np.zeros(count), where=zone_prmr_mw > 0)
-    lcr_share_mw = denoised(np.nan_to_num(market.zones.lcr_mw)[loads.zone] * share)
+    lcr_share_mw = denoised(np.fmax(market.zones.lcr_mw, 0.0)[loads.zone] * share)
     uncovered_mw = _gap(final_mw, plan_mw) * ~in_auction
     return Obligations(
         final_prmr_mw=final_mw,
@@ -60,13 +60,14 @@ def assign_obligations(solved: SolvedSeason) -> Obligations:
     )
 
 
-def _plan_mw_in_zone(solved: SolvedSeason) -> Floats:
+def _plan_mw_in_zone(solved: SolvedSeason, plan: Ints) -> Floats:
     loads, offers, zones = solved.market.loads, solved.market.offers, len(solved.market.zones)
-    lse = np.cumsum(np.append(True, loads.lse[1:] != loads.lse[:-1])) - 1  # loads are in order of LSE
-    place = lse[offers.load[offers.in_plan]] * zones + offers.zone[offers.in_plan]
-    held_mw = sum_by(place, solved.award_mw[offers.in_plan], (lse[-1] + 1) * zones)
+    lse = loads.lse_number
+    place = lse[offers.load[plan]] * zones + offers.zone[plan]
+    held_mw = sum_by(place, solved.award_mw[plan], len(lse) * zones)
     return denoised(held_mw[lse * zones + loads.zone])
 
 
 def _gap(need_mw: Floats, have_mw: Floats) -> Floats:
-    return np.where(need_mw - have_mw > SOME_MW, denoised(need_mw - have_mw), 0.0)
+    gap_mw = need_mw - have_mw
+    return denoised(gap_mw * (gap_mw > SOME_MW))

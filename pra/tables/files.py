@@ -16,6 +16,8 @@ from pra.errors import InputError
 from pra.tables.csv_reader import GUARDED
 from pra.tables.spelling import printable
 
+_ROWS_AT_ONCE = 20_000
+
 
 @contextmanager
 def replacing(path: Path) -> Iterator[Path]:
@@ -91,7 +93,9 @@ def write_csv_files(folder: Path, frames: Mapping[str, pd.DataFrame]) -> None:
             with draft.open("w", encoding="utf-8-sig", newline="") as file:  # the mark tells Excel it is UTF-8
                 writer = csv.writer(file)
                 writer.writerow(frame.columns)
-                writer.writerows(zip(*(_csv_cells(frame[column].tolist()) for column in frame), strict=True))
+                for start in range(0, len(frame), _ROWS_AT_ONCE):
+                    some = frame.iloc[start : start + _ROWS_AT_ONCE]
+                    writer.writerows(zip(*(_csv_cells(some[column].tolist()) for column in some), strict=True))
 
 
 def _csv_cells(values: Iterable[object]) -> Iterator[str]:

@@ -87,7 +87,7 @@ def _read_folder(folder: Path, specs: Sequence[TableSpec], notes: Notes, options
     chosen = _choose(stems, specs, shown, "file", notes, options)
     for spec in specs:
         for book in books:
-            if spec.name not in chosen and key(book.stem) in _spellings(spec):
+            if spec.name not in chosen and key(book.stem) in spellings(spec):
                 chosen[spec.name] = None
                 notes.problems.append(f"{printable(book.name)}: a folder is read as CSV. Save it as {spec.name}.csv.")
 
@@ -107,22 +107,22 @@ def _choose(
     if options.lone_table and len(stems) == 1:
         return {specs[0].name: min(stems)}
     keys = {name: key(stem) for name, stem in stems.items() if not (options.results and stem.startswith(INPUT_PREFIX))}
-    prefix, everything = key(INPUT_PREFIX), {spelling for spec in specs for spelling in _spellings(spec)}
+    prefix, everything = key(INPUT_PREFIX), {spelling for spec in specs for spelling in spellings(spec)}
     inputs = {name: k.removeprefix(prefix) for name, k in keys.items() if k.startswith(prefix)}
     is_report = any(k in everything for k in inputs.values())
     chosen: dict[str, str | None] = {}
     for spec in specs:
         own = key(spec.name)
-        found = [name for name, k in inputs.items() if k in _spellings(spec)]
+        found = [name for name, k in inputs.items() if k in spellings(spec)]
         found = found or [name for name, k in keys.items() if k == own]
-        found = found or [name for name, k in keys.items() if k in _spellings(spec) and not is_report]
+        found = found or [name for name, k in keys.items() if k in spellings(spec) and not is_report]
         if len(found) > 1:
             notes.problems.append(f"{container}: {listed(found)} each give the {spec.name} table. Keep one.")
         if found:
             chosen[spec.name] = found[0] if len(found) == 1 else None
             continue
         for name, k in (inputs if is_report else keys).items():
-            resembles = own in k or any(is_slip(k, spelling) for spelling in _spellings(spec))
+            resembles = own in k or any(is_slip(k, spelling) for spelling in spellings(spec))
             if resembles and k not in everything and not name.startswith("#"):
                 chosen[spec.name] = None
                 notes.problems.append(
@@ -132,7 +132,7 @@ def _choose(
     return chosen
 
 
-def _spellings(spec: TableSpec) -> set[str]:
+def spellings(spec: TableSpec) -> set[str]:
     own = key(spec.name)
     return {own, own.removesuffix("s"), *map(key, spec.synonyms)}
 

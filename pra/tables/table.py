@@ -32,10 +32,6 @@ class Table:
     origins: Mapping[str, Sequence[str]] = field(default_factory=dict)
     """The row and column of each cell, where the records do not run down the source."""
 
-    def __post_init__(self) -> None:
-        for values in self.columns.values():
-            values.flags.writeable = False
-
     @classmethod
     def empty(cls, spec: TableSpec, source: str, sound: bool = True) -> "Table":
         columns = {c.name: np.empty(0, dtype=np.float64 if c.numeric else object) for c in spec.columns}
@@ -48,7 +44,8 @@ class Table:
         return self.columns[column]
 
     def with_columns(self, **columns: AnyArray) -> "Table":
-        return replace(self, columns={**self.columns, **columns})
+        changed = {**self.columns, **columns}
+        return Table(self.spec, self.source, self.rows, changed, self.places, self.faults, self.sound, self.origins)
 
     def unsound(self) -> "Table":
         return replace(self, sound=False)

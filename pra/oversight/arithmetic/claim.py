@@ -42,6 +42,7 @@ class Claim:
     cleared_mw: Floats
     final_prmr_mw: Floats
     has_offers: bool
+    has_lses: bool
     awards: Awards | None = None
     obligations: Mapping[tuple[str, str], float] = field(default_factory=dict)
     """Final PRMR by LSE and zone."""

@@ -25,7 +25,7 @@ def check_quantities(claim: Claim, log: Log) -> None:
             )
     if claim.complete:
         _check_balance(claim, log)
-    if not np.isnan(claim.acp[market.zones.local]).any():
+    if (claim.has_lses or claim.has_offers) and not np.isnan(claim.acp[market.zones.local]).any():
         _check_obligations(claim, log)
 
 

@@ -1,0 +1,81 @@
+"""Sweep scenarios, search for the best offer, or compare elections.
+
+Each takes a Case or its path, and scenarios as a DataFrame or a path. With more than one worker, a script
+must make the call under `if __name__ == "__main__":`. `progress` is called with how many are done, of how many.
+"""
+
+from collections.abc import Sequence
+from functools import partial
+from pathlib import Path
+
+import pandas as pd
+
+from pra.api.case import Case, PathName, inputs_of
+from pra.api.report import Report
+from pra.parallel import Progress
+from pra.study import run
+from pra.study.elect import study_election
+from pra.study.strategy import study_strategy
+
+
+def sweep(
+    case: Case | PathName,
+    scenarios: pd.DataFrame | PathName,
+    *,
+    seed: int = 0,
+    parties: Sequence[str] = (),
+    checkpoint: PathName | None = None,
+    workers: int = 1,
+    scheduler: str | None = None,
+    progress: Progress | None = None,
+) -> Report:
+    """Clear every scenario. With a checkpoint file, an interrupted call resumes when it is made again."""
+    journal, chosen = (
+        None if checkpoint is None else Path(checkpoint),
+        [parties] if isinstance(parties, str) else parties,
+    )
+    booklet = run.sweep(
+        inputs_of(case), _source(scenarios), seed, run.Route(workers, scheduler, progress), chosen, journal
+    )
+    if journal:
+        journal.unlink()
+    return Report(booklet)
+
+
+def strategy(
+    case: Case | PathName,
+    participant: str,
+    scenarios: pd.DataFrame | PathName | None = None,
+    *,
+    season: str | None = None,
+    seed: int = 0,
+    workers: int = 1,
+    scheduler: str | None = None,
+    progress: Progress | None = None,
+) -> Report:
+    """Find a participant's best offer, beside offering at cost and self-scheduling."""
+    inputs = inputs_of(case)
+    study = partial(study_strategy, inputs, participant, season)
+    return Report(run.over_scenarios(study, inputs, _source(scenarios), seed, run.Route(workers, scheduler, progress)))
+
+
+def elect(
+    case: Case | PathName,
+    lse: str,
+    scenarios: pd.DataFrame | PathName | None = None,
+    *,
+    adder_pct: float | None = None,
+    growth_pct: float = 0.0,
+    seed: int = 0,
+    workers: int = 1,
+    scheduler: str | None = None,
+    progress: Progress | None = None,
+) -> Report:
+    """Compare the auction, a FRAP, the RBDC opt-out and the deficiency charge for one LSE."""
+    inputs = inputs_of(case)
+    study = partial(study_election, inputs, lse, adder_pct, growth_pct)
+    return Report(run.over_scenarios(study, inputs, _source(scenarios), seed, run.Route(workers, scheduler, progress)))
+
+
+def _source(scenarios: pd.DataFrame | PathName | None) -> pd.DataFrame | Path | None:
+    return scenarios if scenarios is None or isinstance(scenarios, pd.DataFrame) else Path(scenarios)

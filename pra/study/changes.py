@@ -1,0 +1,99 @@
+"""Apply a scenario's changes to the tables of a case."""
+
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, replace
+
+import numpy as np
+
+from pra.arrays import AnyArray, Floats, Ints
+from pra.case.inputs import Inputs
+from pra.case.seasons import rows_in
+from pra.tables.table import Table
+
+Tables = dict[str, Table]
+Value = str | float | Floats
+
+
+@dataclass(frozen=True)
+class Change:
+    table: str
+    column: str
+    operation: str
+    filters: tuple[tuple[str, str], ...]
+    moves_curves: bool = False
+    """True for a change of load."""
+
+
+def tables_by_season(inputs: Inputs) -> Tables:
+    """The case with a row for each season in place of a row for all, so that a change can pick one season."""
+    tables, seasons = dict(inputs.tables), [market.season for market in inputs.markets]
+    for name, table in inputs.tables.items():
+        if "season" in table.columns and name != "seasons":
+            records = [rows_in(table, season) for season in seasons]
+            season = np.array(seasons, dtype=object).repeat([len(some) for some in records])
+            tables[name] = _take(table, np.concatenate(records)).with_columns(season=season)
+    in_force = vars(inputs.settings)
+    columns = {
+        "setting": np.array(list(in_force), dtype=object),
+        "value": np.array(list(in_force.values()), dtype=object),
+    }
+    tables["settings"] = Table(tables["settings"].spec, "settings", range(2, len(in_force) + 2), columns)
+    if len(tables["lses"]):  # it is derived, and would no longer agree once a peak changed
+        tables["zones"] = tables["zones"].with_columns(initial_prmr_mw=np.full(len(tables["zones"]), np.nan))
+    return tables
+
+
+def _take(table: Table, records: Ints) -> Table:
+    columns = {name: values[records] for name, values in table.columns.items()}
+    return Table(
+        table.spec,
+        table.source,
+        np.asarray(table.rows, dtype=np.intp)[records].tolist(),
+        columns,
+        {name: name for name in table.places},
+    )
+
+
+def filter_values(table: Table, column: str) -> AnyArray:
+    """A column as filters see it, with a blank participant standing for the resource."""
+    if column == "participant":
+        return np.where(table[column] == "", table["resource"], table[column])
+    return table[column]
+
+
+def matching(table: Table, filters: Sequence[tuple[str, str]]) -> Ints:
+    chosen = np.ones(len(table), dtype=bool)
+    for column, name in filters:
+        chosen &= filter_values(table, column) == name
+    return np.flatnonzero(chosen)
+
+
+def changed_column(values: AnyArray, records: Ints, operation: str, value: Value) -> AnyArray:
+    values = values.copy()
+    values[records] = (
+        value if operation == "set" else values[records] + value if operation == "add" else values[records] * value
+    )
+    return values
+
+
+def apply_change(tables: Mapping[str, Table], change: Change, records: Ints, value: Value) -> Table:
+    table = tables[change.table]
+    if change.operation == "remove":
+        return _take(table, np.setdiff1d(np.arange(len(table)), records))
+    if change.operation != "new":
+        return table.with_columns(
+            **{change.column: changed_column(table[change.column], records, change.operation, value)}
+        )
+    given: dict[str, object] = {**dict(change.filters), change.column: value}
+    seasons = [given["season"]] if "season" in given else tables["seasons"]["season"].tolist()
+    columns = {}
+    for column in table.spec.columns:
+        blank = column.default if column.default is not None else np.nan if column.numeric else ""
+        added = seasons if column.name == "season" else [given.get(column.name, blank)] * len(seasons)
+        columns[column.name] = np.concatenate([table[column.name], np.array(added, dtype=table[column.name].dtype)])
+    return replace(table, columns=columns, rows=[*table.rows, *[max(table.rows, default=1) + 1] * len(seasons)])
+
+
+def load_change(tables: Mapping[str, Table], operation: str, filters: tuple[tuple[str, str], ...] = ()) -> Change:
+    table, column = ("lses", "peak_mw") if len(tables["lses"]) else ("zones", "initial_prmr_mw")
+    return Change(table, column, operation, filters, moves_curves=True)

@@ -1,0 +1,208 @@
+"""Read the scenarios table, and check each row against the case."""
+
+import math
+import re
+from collections.abc import Mapping
+from decimal import Decimal
+from functools import cache
+from pathlib import Path
+
+import numpy as np
+import pandas as pd
+
+from pra.case.check_network import refuse_empty
+from pra.case.inputs import Inputs
+from pra.case.schema import TABLES
+from pra.case.seasons import season_key
+from pra.case.settings import DECLARED
+from pra.errors import InputError
+from pra.study.changes import Change, Tables, apply_change, filter_values, load_change, matching, tables_by_season
+from pra.study.scenarios import Family, Row, Scenarios
+from pra.study.schema import FILTERS, LOAD, SCENARIOS
+from pra.tables.headings import Headings
+from pra.tables.numbers import CellError, read_number
+from pra.tables.reader import Options, read_frames, read_tables, spellings
+from pra.tables.schema import Column, TableSpec, Unit
+from pra.tables.spelling import key, keywords, quoted, suggestion
+from pra.tables.table import Notes, Table
+from pra.tables.values import read_column
+
+MOST_SCENARIOS = 1_000_000
+_OPEN_TABLES = ("offers", "lses", "demand_curves", "transfer_limits")  # rows may come and go
+_FACTOR = Column("value", "number", "", unit=Unit("", {}, one_percent=0.01))
+_SPECS = {spelling: spec for spec in TABLES for spelling in spellings(spec)}
+
+
+class _Fault(Exception):
+    """A column of the scenarios table, and what is wrong there."""
+
+
+def read_scenarios(inputs: Inputs, source: Path | pd.DataFrame, seed: int) -> tuple[Scenarios, list[str]]:
+    if seed < 0:
+        raise InputError(f"The seed is {seed}. Give a whole number, 0 or more.")
+    notes = Notes()
+    if isinstance(source, Path):
+        table = read_tables(source, [SCENARIOS], notes, Options(lone_table=True))["scenarios"]
+    else:
+        table = read_frames({"scenarios": source}, [SCENARIOS], notes)["scenarios"]
+    refuse_empty(table, notes)
+    notes.raise_problems()
+    records: dict[str, list[int]] = {}
+    for record, name in enumerate(table["scenario"]):
+        records.setdefault(name, []).append(record)
+    reader = _Reader(table, tables_by_season(inputs))
+    scenarios = Scenarios([reader.family(name, some) for name, some in records.items()], seed)
+    for column, faults in reader.faults.items():
+        notes.refuse(table, faults, column, faults.__getitem__)
+    if (count := scenarios.starts[-1]) > MOST_SCENARIOS:
+        notes.problems.append(
+            f"{table.source}: it makes {count:,} scenarios, and the limit is {MOST_SCENARIOS:,}. Split it."
+        )
+    notes.raise_problems()
+    return scenarios, notes.warnings
+
+
+@cache
+def _column_named(table: str, typed: str) -> tuple[Column, float] | None:
+    match = Headings(_SPECS[key(table)]).match(typed)
+    return (match.column, match.factor) if match and match.breakpoint is None else None
+
+
+class _Reader:
+    def __init__(self, table: Table, base: Tables) -> None:
+        self.table, self.base = table, base
+        self.faults: dict[str, dict[int, str]] = {}
+        self._seasons = {season_key(season): season for season in base["seasons"]["season"]}
+        self._matches: dict[tuple[str, tuple[tuple[str, str], ...]], np.ndarray] = {}
+
+    def family(self, name: str, records: list[int]) -> Family:
+        tables, rows = dict(self.base), []
+        for record in records:
+            try:
+                rows.append(self._row(record, tables))
+            except _Fault as fault:
+                self.faults.setdefault(fault.args[0], {})[record] = fault.args[1]
+        draws = {float(count) for count in self.table["draws"][records] if count > 0}
+        if len(draws) > 1 or any(count % 1 for count in draws):
+            self.faults.setdefault("draws", {})[records[0]] = f"give {quoted(name)} one whole number of draws."
+        elif bool(draws) != bool((self.table["sd"][records] >= 0).any()):
+            column, lacking = ("sd", "an sd in some row") if draws else ("draws", "a number of draws")
+            self.faults.setdefault(column, {})[records[0]] = f"{quoted(name)} is random, so it needs {lacking}."
+        return Family(name, tuple(rows), int(max(draws, default=0)))
+
+    def _row(self, record: int, tables: Tables) -> Row:
+        """Check one row. `tables` follows the rows so far, so that a filter can match a new row."""
+        cell = {name: values[record] for name, values in self.table.columns.items()}
+        change, column, factor = self._change(cell, tables)
+        values = _values(cell["value"], column, factor, change.operation) if column else ("",)
+        table, sd = tables[change.table], 0.0 if math.isnan(cell["sd"]) else float(cell["sd"])
+        if sd and not (column and column.numeric and change.operation != "new"):
+            raise _Fault("sd", "only a number that is set, added or scaled can be random. Clear this cell.")
+        each = key(cell["each"]) and next(
+            (f for f in FILTERS if key(f) == key(cell["each"]) and f in table.columns), None
+        )
+        if each is None:
+            raise _Fault("each", f"{quoted(cell['each'])} is not a filter of {change.table}. Name one, such as zone.")
+        records = self._matching(table, change) if change.operation != "new" else np.empty(0, dtype=np.intp)
+        if (
+            change.operation in ("add", "scale")
+            and not change.moves_curves
+            and np.isnan(table[change.column][records]).all()
+        ):
+            derived = change.column == "initial_prmr_mw"
+            cure = "It comes from the LSEs, so change load, or peak_mw in lses." if derived else "Use set."
+            raise _Fault("operation", f"{change.column} is blank in every row that matches. {cure}")
+        if change.operation not in ("add", "scale"):
+            tables[change.table] = apply_change(tables, change, records, values[0])
+        return Row(
+            change, values, sd * (1 if change.operation == "scale" else factor), float(cell["correlation"]), each
+        )
+
+    def _change(self, cell: Mapping[str, str], tables: Tables) -> tuple[Change, Column | None, float]:
+        operation, typed = cell["operation"], cell["column"]
+        filters = {name: cell[name] for name in FILTERS if cell[name]}
+        if key(cell["table"]) == LOAD:
+            if operation != "scale":
+                raise _Fault("operation", "load can only be scaled. To set or add MW, change lses or zones.")
+            spec = _SPECS[load_change(tables, operation).table]
+            return load_change(tables, operation, self._filters(spec, filters)), _FACTOR, 1.0
+        if (spec := _SPECS.get(key(cell["table"]))) is None:  # type: ignore[assignment]
+            raise _Fault(
+                "table", f"{quoted(cell['table'])} is not a table. {suggestion(cell['table'], [*tables, LOAD])}"
+            )
+        if operation in ("new", "remove") and spec.name not in _OPEN_TABLES:
+            raise _Fault("operation", f"{operation} works on {', '.join(_OPEN_TABLES)}. Use set here.")
+        if operation == "remove":
+            return Change(spec.name, "", operation, self._filters(spec, filters)), None, 1.0
+        if spec.name == "settings":
+            typed, filters["setting"] = "value", filters.get("setting", typed)
+        if (found := _column_named(spec.name, typed)) is None:
+            choices = [column.name for column in spec.columns]
+            raise _Fault("column", f"{quoted(typed)} is not a column of {spec.name}. {suggestion(typed, choices)}")
+        column = found[0]
+        if not column.numeric and (column.name == "season" or spec.name not in (*_OPEN_TABLES, "settings")):
+            raise _Fault("column", f"a scenario cannot rename a {column.name}. Make that a case of its own.")
+        if not column.numeric and operation in ("add", "scale"):
+            raise _Fault("operation", f"{column.name} is not a number. Use set.")
+        return Change(spec.name, column.name, operation, self._filters(spec, filters)), *found
+
+    def _filters(self, spec: TableSpec, typed: Mapping[str, str]) -> tuple[tuple[str, str], ...]:
+        columns, filters = {column.name: column for column in spec.columns}, []
+        for name, value in typed.items():
+            if name not in columns:
+                usable = ", ".join(f for f in FILTERS if f in columns)
+                raise _Fault(name, f"{spec.name} has no {name} to filter on. Clear this cell. It has {usable}.")
+            known = (
+                {key(setting): setting for setting in DECLARED}
+                if name == "setting"
+                else keywords(columns[name].choices)
+            )
+            known |= {"system": "System"} if name == "curve" else {}
+            respelt = self._seasons.get(season_key(value)) if name == "season" else known.get(key(value))
+            filters.append((name, respelt or value))
+        return tuple(filters)
+
+    def _matching(self, table: Table, change: Change) -> np.ndarray:
+        if table is not self.base[change.table]:
+            records = matching(table, change.filters)
+        elif (records := self._matches.get((change.table, change.filters))) is None:  # type: ignore[assignment]
+            records = self._matches[change.table, change.filters] = matching(table, change.filters)
+        for column, name in change.filters if not len(records) else ():
+            if name not in (present := dict.fromkeys(filter(None, filter_values(table, column)))):
+                place = column if self.table.places.get(column) else "column"
+                raise _Fault(place, f"{quoted(name)} matches nothing in {change.table}. {suggestion(name, present)}")
+        if not len(records):
+            wanted = " and ".join(f"{column} {quoted(name)}" for column, name in change.filters)
+            raise _Fault(
+                "table", f"this row matches nothing: {change.table} has no row{' with ' * bool(wanted)}{wanted}."
+            )
+        return records
+
+
+def _values(text: str, column: Column, factor: float, operation: str) -> tuple[str | float, ...]:
+    if operation == "scale":
+        column, factor = _FACTOR, 1.0
+    elif operation == "add":
+        column = Column(column.name, "number", "", unit=column.unit, minimum=-column.maximum, maximum=column.maximum)
+    if span := column.numeric and re.fullmatch(r"(.+?) to (.+?) by (.+)", text, re.IGNORECASE):
+        try:
+            first, last, step = (
+                Decimal(repr(read_number(part, column, factor, _mark(part)))) for part in span.groups()
+            )
+            if not (step > 0 and 0 <= last - first <= step * MOST_SCENARIOS):
+                raise ArithmeticError
+        except (CellError, ArithmeticError):
+            raise _Fault("value", f"{quoted(text)} is not a grid. Write it as in 10 to 50 by 5, low to high.") from None
+        return tuple(float(first + i * step) for i in range(int((last - first) / step) + 1))
+    values = []
+    for part in text.split("|"):
+        found, faults = read_column([part.strip() or None], column, [factor], _mark(part))
+        if faults:
+            raise _Fault("value", faults[0])
+        values += found.tolist()
+    return tuple(dict.fromkeys(values))
+
+
+def _mark(text: str) -> str | None:
+    """A lone comma may be a decimal comma, which each value must show for itself."""
+    return None if "," in text and "." not in text else "."

@@ -1,0 +1,202 @@
+"""What a participant should offer."""
+
+from collections.abc import Iterator, Sequence
+
+import numpy as np
+
+from pra.arrays import Floats
+from pra.case.inputs import Inputs
+from pra.errors import InputError
+from pra.outcome.booklet import Booklet, Chart, frames_of
+from pra.outcome.columns import MW, PRICE, TEXT, USD, ResultTable
+from pra.outcome.words import mw, usd, yes_no
+from pra.parallel import Pool, Progress
+from pra.study.evaluation import Evaluator, worst_tail
+from pra.study.offer_search import GRID_SHARES, PLAIN_OFFERS, ROUNDS, OfferSearch
+from pra.study.position import ONE_PRICE, Offer, Position
+from pra.study.scenarios import Scenarios
+from pra.study.what_if import WhatIf
+from pra.study.year import settle_year
+from pra.tables.spelling import quoted, suggestion
+
+_SEASON = {"season": (TEXT, "The season.")}
+_STRATEGY = {"strategy": (TEXT, "as offered, at cost, self-schedule, best, best unflagged or best worst-tail.")}
+_TERMS = {
+    "price_usd_mw_day": (PRICE, "The one price of the offer. Blank where each segment has its own."),
+    "offered_mw": (MW, "The MW offered, from the cheapest to run. In a scenario it is the same share of its MW."),
+}
+_OUTCOME = {"cleared_mw": (MW, "The MW that clear."), "acp": (PRICE, "The ACP of its zones, weighted by its MW.")}
+_PROFIT = {
+    "profit_usd": (USD, "Revenue, less going-forward cost and its own load's cost. Over scenarios, the mean."),
+    "worst_tail_profit_usd": (USD, "The mean over the worst tenth of the scenarios."),
+    "flagged": (TEXT, "Whether the conduct test of pra screen would flag it."),
+}
+TABLES = {
+    "strategies": ResultTable("Each strategy over the whole year.", {**_STRATEGY, **_PROFIT}),
+    "offers": ResultTable(
+        "What each strategy offers in each season.",
+        {**_STRATEGY, **_SEASON, "form": (TEXT, "How it is priced."), **_TERMS, **_OUTCOME, **_PROFIT},
+    ),
+    "best_offer": ResultTable(
+        "The best strategy, segment by segment, in the form of the offers table.",
+        {
+            "resource": (TEXT, "The resource."),
+            "zone": (TEXT, "Its zone."),
+            **_SEASON,
+            "mw": (MW, "The MW to offer."),
+            "price_usd_mw_day": (PRICE, "The price to offer."),
+            "participant": (TEXT, "The participant."),
+        },
+    ),
+    "residual_demand": ResultTable(
+        "The price at which the rest of the market takes its MW, offered at $0.",
+        {**_SEASON, "offered_mw": _TERMS["offered_mw"], **_OUTCOME},
+    ),
+    "profits": ResultTable("Every one-price offer that was tried.", {**_SEASON, **_TERMS, **_OUTCOME, **_PROFIT}),
+}
+
+
+def _try_years(what_if: WhatIf, number: int, job: tuple[str, list[list[Offer]]]) -> Floats:
+    """Position.figures for each strategy and season, with all its seasons' offers in place together."""
+    inputs = what_if.inputs(number)
+    positions, rows = [Position(inputs, market, job[0]) for market in inputs.markets], []
+    for offers in job[1]:
+        year = settle_year([p.market_with(offer) for p, offer in zip(positions, offers, strict=True)], inputs.settings)
+        rows.append([position.figures(settled) for position, settled in zip(positions, year, strict=True)])
+    return np.array(rows)
+
+
+def study_strategy(
+    inputs: Inputs, participant: str, season: str | None, scenarios: Scenarios, pool: Pool, progress: Progress | None
+) -> Booklet:
+    sellers = dict.fromkeys(
+        name for m in inputs.markets for name in m.offers.participant[~m.offers.in_plan & (m.offers.mw > 0)]
+    )
+    if participant not in sellers:
+        raise InputError(f"{quoted(participant)} has no offers outside a plan. {suggestion(participant, sellers)}")
+    seasons = range(len(inputs.markets)) if season is None else [inputs.season_index(season)]
+    evaluator = Evaluator(WhatIf(inputs, scenarios), pool, progress, len(seasons) * ROUNDS + 1)
+    searches = {i: OfferSearch(evaluator, participant, i) for i in seasons}
+    for search in searches.values():
+        search.run()
+    chosen = {offer.form: dict.fromkeys(seasons, offer) for offer in PLAIN_OFFERS}
+    goals = {"best": (0, False), "best unflagged": (0, True)} | (
+        {"best worst-tail": (1, False)} if len(scenarios) > 1 else {}
+    )
+    chosen |= {name: {i: search.best(*goal) for i, search in searches.items()} for name, goal in goals.items()}
+    years = [[offers.get(i, PLAIN_OFFERS[0]) for i in range(len(inputs.markets))] for offers in chosen.values()]
+    figures = evaluator.run(_try_years, (participant, years))  # by scenario, strategy and season
+    evaluator.finish()
+    mean, tail, annual = figures.mean(axis=0), worst_tail(figures[..., 0]), figures[..., 0].sum(axis=2)
+    tables = frames_of(
+        TABLES,
+        strategies=[
+            (
+                name,
+                round(annual[:, s].mean(), 2),
+                round(worst_tail(annual[:, s]).item(), 2),
+                yes_no(any(searches[i].flagged[o] for i, o in offers.items())),
+            )
+            for s, (name, offers) in enumerate(chosen.items())
+        ],
+        offers=[
+            (
+                name,
+                inputs.markets[i].season,
+                offer.form,
+                *_row(searches[i], offer, [mean[s, i, 0], tail[s, i], *mean[s, i, 1:]]),
+            )
+            for s, (name, offers) in enumerate(chosen.items())
+            for i, offer in offers.items()
+        ],
+        best_offer=[row for i, offer in chosen["best"].items() for row in _segments(searches[i].position, offer)],
+        residual_demand=[
+            (inputs.markets[i].season, *_row(search, offer, search.tried[offer])[1:4])
+            for i, search in searches.items()
+            for offer in sorted(search.tried)
+            if offer[:2] == (ONE_PRICE, 0)
+        ],
+        profits=[
+            (inputs.markets[i].season, *_row(search, offer, search.tried[offer]))
+            for i, search in searches.items()
+            for offer in sorted(search.tried)
+            if offer.form == ONE_PRICE
+        ],
+    )
+    profit = dict(zip(chosen, tables["strategies"]["profit_usd"], strict=True))
+    over = f"On average over {len(annual):,} scenarios, the" if len(scenarios) > 1 else "The"
+    sentences = [
+        f"{over} best offer gains {usd(profit['best'] - profit['at cost'])} on offering at cost, and "
+        f"{usd(profit['best'] - profit['self-schedule'])} on self-scheduling.",
+        *(_describe(searches[i], offer) for i, offer in chosen["best"].items()),
+        "Other offers are held as they are. Withholding MW to raise a price can break MISO's tariff and the law.",
+    ]
+    if not len(inputs.tables["reference_levels"]):
+        sentences.append(
+            "The case has no reference_levels table, so each offer price stands in for its cost and its reference."
+        )
+    return Booklet(
+        title=f"Offer strategy for {participant}",
+        sentences=sentences,
+        tables=tables,
+        declared=TABLES,
+        leading={
+            "strategies": list(tables["strategies"]),
+            "offers": [c for c in tables["offers"] if c != "worst_tail_profit_usd"],
+        },
+        cases=[inputs],
+        warnings=[*inputs.warnings, *evaluator.warnings],
+        charts=[chart for search in searches.values() if search.position.total_mw for chart in _charts(search)],
+    )
+
+
+def _row(search: OfferSearch, offer: Offer, figures: Sequence[float] | Floats) -> tuple[object, ...]:
+    profit, tail, cleared_mw, acp = figures
+    price = offer.price if offer.form in (ONE_PRICE, PLAIN_OFFERS[2].form) else np.nan
+    offered_mw = round(offer.share * search.position.total_mw, 6)
+    return (
+        price,
+        offered_mw,
+        round(cleared_mw, 6),
+        round(acp, 9),
+        round(profit, 2),
+        round(tail, 2),
+        yes_no(search.flagged[offer]),
+    )
+
+
+def _segments(position: Position, offer: Offer) -> Iterator[tuple[object, ...]]:
+    market = position.market
+    for segment, segment_mw, price in zip(position.segments, *position.terms(offer), strict=True):
+        zone = market.zones.names[market.offers.zone[segment]]
+        yield market.offers.resource[segment], zone, market.season, segment_mw, price, position.participant
+
+
+def _describe(search: OfferSearch, offer: Offer) -> str:
+    total_mw = search.position.total_mw
+    terms = (
+        f"{mw(offer.share * total_mw)} of {mw(total_mw)} at {usd(offer.price)}"
+        if offer.form == ONE_PRICE
+        else offer.form
+    )
+    return f"In {search.position.market.season}: {terms}." + " pra screen would flag this." * search.flagged[offer]
+
+
+def _charts(search: OfferSearch) -> Iterator[Chart]:
+    season, total_mw, tried = search.position.market.season, search.position.total_mw, search.tried
+    at_zero = [offer for offer in sorted(tried) if offer[:2] == (ONE_PRICE, 0)]
+    offered = [offer.share * total_mw for offer in at_zero]
+    yield Chart(
+        f"Residual demand in {season}",
+        "MW offered at $0",
+        "$/MW-day",
+        {"ACP": (offered, [tried[o][3] for o in at_zero])},
+    )
+    lines = {
+        mw(round(share * total_mw, 1)): (
+            search.grid_prices,
+            [tried[Offer(ONE_PRICE, p, share)][0] / 1000 for p in search.grid_prices],
+        )
+        for share in GRID_SHARES
+    }
+    yield Chart(f"Profit in {season}, by MW offered", "Offer price ($/MW-day)", "$ thousand", lines)

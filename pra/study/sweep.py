@@ -1,0 +1,137 @@
+"""Clear every scenario, in batches, and keep a row of figures for each."""
+
+import hashlib
+from collections import Counter
+from collections.abc import Sequence
+from dataclasses import dataclass
+from pathlib import Path
+
+import numpy as np
+
+from pra.arrays import Floats, Ints, Names, positions, sum_by
+from pra.auction.season import SOME_MW, SOME_PRICE
+from pra.case.inputs import Inputs
+from pra.errors import InputError, SolverError
+from pra.parallel import Pool, Progress
+from pra.study.checkpoint import Batch, Checkpoint
+from pra.study.scenarios import Scenarios
+from pra.study.what_if import WhatIf
+from pra.study.year import settle_year
+from pra.tables.spelling import natural_order, quoted, suggestion
+from pra.version import __version__
+
+ZONE_FIGURES = ("acp", "cleared_mw", "final_prmr_mw", "short", "separated")
+_MOST_PARTY_ROWS = 5_000_000
+_LARGEST_BATCH = 200
+
+
+class Sweep:
+    """A row of figures has ZONE_FIGURES for each season and zone, then each party's revenue, then its cost."""
+
+    def __init__(self, inputs: Inputs, scenarios: Scenarios, parties: Sequence[str] = ()) -> None:
+        self.what_if, self.warnings = WhatIf(inputs, scenarios), list[str]()
+        self.places = [(market.season, zone) for market in inputs.markets for zone in market.zones.names]
+        self.parties = self._choose_parties(inputs, parties)
+        base = self.what_if.base.markets
+        self._indices = [(names, self._index(names)) for m in base for names in (m.offers.participant, m.loads.lse)]
+
+    def _choose_parties(self, inputs: Inputs, asked: Sequence[str]) -> list[str]:
+        size = Counter[str]()
+        for market in inputs.markets:
+            for names, mw in (
+                (market.offers.participant, market.offers.mw),
+                (market.loads.lse, market.loads.initial_prmr_mw),
+            ):
+                for name, some in zip(names, mw.tolist(), strict=True):
+                    size[name] += some
+        for row in (row for family in self.what_if.scenarios.families for row in family.rows):
+            named = dict(row.change.filters) if row.change.operation == "new" else {}
+            newcomers = [named.get("participant") or named.get("resource"), named.get("lse")]
+            newcomers += map(str, row.values) if row.change.column in ("participant", "lse", "resource") else []
+            size.update(dict.fromkeys(filter(None, newcomers), 0))
+        for name in asked:
+            if name not in size:
+                raise InputError(f"{quoted(name)} is not an LSE or a participant. {suggestion(name, size)}")
+        most = max(1, _MOST_PARTY_ROWS // len(self.what_if.scenarios))
+        if not asked and len(size) > most:
+            self.warnings.append(
+                f"Only the {most:,} largest of {len(size):,} parties are reported. Name others with --party."
+            )
+        return sorted(set(asked) or [name for name, _ in size.most_common(most)], key=natural_order)
+
+    def _index(self, names: Names) -> Ints:
+        """Each name's place among the parties. The rest share one place past the end."""
+        return positions(names, self.parties) % (len(self.parties) + 1)
+
+    @property
+    def width(self) -> int:
+        return len(ZONE_FIGURES) * len(self.places) + 2 * len(self.parties)
+
+    def figures(self, inputs: Inputs) -> Floats:
+        zones, dollars = [], np.zeros((2, len(self.parties) + 1))
+        for number, settled in enumerate(settle_year(inputs.markets, inputs.settings)):
+            season, solved, market = settled.season, settled.season.solved, settled.season.solved.market
+            below_prmr = (solved.final_prmr_mw < market.subregion_prmr_mw - SOME_MW).astype(np.float64)
+            short = season.short | (market.zones.weighted(below_prmr) > 0)
+            separated = np.abs(solved.zone_price - solved.system_price) > SOME_PRICE
+            zones.append([season.acp, solved.cleared_mw, settled.obligations.zone_final_prmr_mw, short, separated])
+            sides = (market.offers.participant, settled.revenue_usd), (market.loads.lse, settled.cost_usd)
+            for side, (names, usd) in enumerate(sides):
+                known, index = self._indices[2 * number + side]
+                dollars[side] += sum_by(index if names is known else self._index(names), usd, dollars.shape[1])
+        return np.concatenate([np.concatenate(zones, axis=1).ravel(), dollars[:, :-1].ravel()])
+
+    @property
+    def digest(self) -> str:
+        scenarios = self.what_if.scenarios
+        parts = __version__, self.what_if.base.digest, self.places, self.parties, scenarios.seed, scenarios.families
+        return hashlib.sha256(repr(parts).encode()).hexdigest()
+
+
+def batches(count: int, largest: int = _LARGEST_BATCH) -> list[range]:
+    """Their size depends on the count alone, so a sweep can resume with any number of workers."""
+    size = min(max(count // 50, 1), largest)
+    return [range(first, min(first + size, count)) for first in range(0, count, size)]
+
+
+def clear_batch(sweep: Sweep, numbers: range) -> Batch:
+    figures, failures = np.full((len(numbers), sweep.width), np.nan), []
+    for row, number in enumerate(numbers):
+        try:
+            figures[row] = sweep.figures(sweep.what_if.inputs(number))
+        except (InputError, SolverError) as error:
+            first, *more = str(error).splitlines()
+            failures.append((number, first + f" ({len(more)} more problems)" * bool(more)))
+    return Batch(numbers[0], figures, failures)
+
+
+@dataclass(frozen=True)
+class Swept:
+    figures: Floats
+    failures: list[tuple[int, str]]
+    resumed: int
+
+
+def run_sweep(sweep: Sweep, pool: Pool, checkpoint: Path | None, restart: bool, progress: Progress | None) -> Swept:
+    count = len(sweep.what_if.scenarios)
+    waiting = {numbers[0]: numbers for numbers in batches(count)}
+    journal = Checkpoint(checkpoint, sweep.digest) if checkpoint else None
+    figures, failures, done = np.empty((count, sweep.width)), [], 0
+
+    def keep(batch: Batch) -> None:
+        nonlocal done
+        if waiting.pop(batch.first, None):
+            figures[batch.first : batch.first + len(batch.figures)] = batch.figures
+            failures.extend(batch.failures)
+            done += len(batch.figures)
+
+    for batch in journal.finished(restart) if journal else ():
+        keep(batch)
+    resumed = done
+    for _, batch in pool.run(clear_batch, sweep, list(waiting.values())):
+        if journal:
+            journal.add(batch)
+        keep(batch)
+        if progress:
+            progress(done, count)
+    return Swept(figures, sorted(failures), resumed)

@@ -1,0 +1,139 @@
+"""pra audit."""
+
+import json
+from collections import Counter
+
+import pandas as pd
+import pytest
+from pytest import approx
+
+import pra
+from pra.case.inputs import read_inputs
+from pra.oversight.audit import audit_outcome
+from tests.faults import FAULTS, claimed, trial
+from tests.markets import CASES, shared, small_case, table, values
+
+POSTED = {"miso_2025_26": (2, 15), "miso_2024_25": (0.01, 1)}
+ACROSS = """Results of the auction
+Summer 2025,Zone 1,Zone 2,Zone 3,Zone 4,Zone 5,External 1,External 2,External 3,System
+PRMR,9.45,12.6,15.75,12,18,N/A,N/A,N/A,67.8
+Offer submitted,10,10,20,10,20,3,4,5,82
+Committed (Offer Cleared + FRAP),10,10,18.8,2,15,3,4,5,67.8
+ACP ($/MW-Day),$20.00,$20.00,$20.00,$21.00,$23.00,$20.00,$21.00,$20.40,N/A
+"""
+
+
+def test_honest_outcomes_pass_and_each_seeded_fault_is_found():
+    counts = Counter(outcome for seed in range(16) for outcome in trial(seed))
+    assert [name for name, right in counts if not right] == []
+    assert len(counts) == 3 + len(FAULTS)
+
+
+@pytest.mark.parametrize("name", POSTED)
+def test_misos_postings_pass_until_one_price_is_moved(name, tmp_path):
+    folder = shared(f"cases/{name}")
+    posted = pd.read_csv(folder / "posted" / "zones.csv")
+    for file in folder.glob("*.csv"):
+        if file.stem != "offers":
+            (tmp_path / file.name).write_bytes(file.read_bytes())
+    inputs = read_inputs(tmp_path, need_offers=False)
+
+    def audit(zones, case=inputs):
+        return audit_outcome(case, {"zones": zones}, *POSTED[name], "highs").tables
+
+    assert audit(posted)["findings"].empty
+    assert audit(posted, read_inputs(folder))["findings"].empty
+    assert set(audit(posted)["checks"].query("status == 'not run'")["check"]) == {
+        "award",
+        "obligation",
+        "merit_order",
+        "ledger",
+        "reclear",
+    }
+    for row in posted.index:
+        for shift in (20, -20):
+            moved = posted.assign(acp=posted["acp"] + shift * (posted.index == row))
+            assert not audit(moved)["findings"].empty, (posted.loc[row].tolist(), shift)
+
+
+def test_a_report_is_its_own_case_and_outcome(run):
+    run("clear", CASES / "opt_out", "--out", "full.xlsx")
+    run("clear", CASES / "opt_out", "--out", "public.xlsx", "--public")
+    ran = run("audit", "full.xlsx", "full.xlsx", "--json")
+    assert (ran.status, ran.err) == (0, "")
+    assert {check["status"] for check in json.loads(ran.out)["checks"]} == {"passed"}
+    assert run("audit", "full.xlsx", "public.xlsx").status == 0
+
+
+def test_a_public_report_can_be_audited_alone(run):
+    run("clear", CASES / "full_size", "--out", "public.xlsx", "--public")
+    ran = run("audit", "public.xlsx", "public.xlsx", "--json")
+    assert (ran.status, json.loads(ran.out)["findings"]) == (0, [])
+
+
+def test_zones_across(run, tmp_path):
+    (tmp_path / "posting.csv").write_text(ACROSS)
+    assert run("audit", CASES / "worked_example_3", "posting.csv").status == 0
+    (tmp_path / "posting.csv").write_text(ACROSS.replace("$20.00", "$25.00", 1))
+    ran = run("audit", CASES / "worked_example_3", "posting.csv", "--json")
+    (finding,) = json.loads(ran.out)["findings"]
+    assert ran.status == 1
+    assert [finding[k] for k in ("subject", "check", "claimed", "expected")] == ["LRZ 1", "price_separation", 25, 20]
+    assert finding["at_stake_usd"] == 5 * 10 * 92
+    (tmp_path / "posting.csv").write_text(ACROSS.replace("$23.00", "TBD"))
+    ran = run("audit", CASES / "worked_example_3", "posting.csv")
+    assert (ran.status, "row 6, column F (LRZ 5): 'TBD' is not a number" in ran.err) == (2, True)
+
+
+def test_what_the_outcome_leaves_out_is_listed():
+    case = pra.read_case(CASES / "worked_example_3")
+    checks = pra.audit(case, {"zones": pra.clear(case).zones.head(5)}).checks.set_index("check")
+    assert (checks.loc["balance", "status"], checks.loc["limit", "status"]) == ("not run", "partly run")
+    assert "'External 1'" in checks.loc["balance", "reason"]
+
+
+def test_surplus_lost_and_who_gained():
+    case = small_case(offers="resource,zone,mw,price\nCheap,A,80,10\nDear,A,80,30")
+    tables = claimed(pra.clear(case))
+    tables["awards"]["cleared_mw"] = [60, 40]
+    report = pra.audit(case, {name: tables[name] for name in ("zones", "awards")})
+    assert report.findings[["check", "claimed", "expected"]].to_numpy().tolist() == [["merit_order", 60, 80]]
+    assert report.surplus["lost_usd"].tolist() == [20 * (30 - 10) * 100]
+    assert values(report.parties, "party", "gain_usd") == {"Cheap": -60_000, "Dear": 60_000}
+    assert values(report.parties, "party", "gain_net_of_offers_usd") == {"Cheap": -40_000, "Dear": 0}
+
+
+def test_another_valid_choice_is_a_note():
+    case = small_case(offers="resource,zone,mw,price\nG1,A,100,10\nG2,A,100,50")
+    corner = pra.audit(case, {"zones": table("zone,acp,cleared_mw,final_prmr_mw\nA,50,100,100")})
+    tied = small_case(offers="resource,zone,mw,price\nG1,A,100,10\nG2,A,100,10")
+    tie = pra.audit(tied, {"zones": pra.clear(tied).zones, "awards": table("resource,cleared_mw\nG1,100")})
+    assert [(len(report.findings), len(report.notes)) for report in (corner, tie)] == [(0, 1), (0, 1)]
+
+
+@pytest.mark.parametrize(
+    ("zones", "check"),
+    [
+        ("A,10,145,100\nB,60,255,300", "limit"),  # 45 MW over an RDT of 40
+        ("A,10,130,100\nB,60,270,300", "price_separation"),  # prices apart, with 10 MW of room
+        ("A,10,140,100\nB,60,270,300", "balance"),
+        ("A,10,140,100\nB,60,240,280", "demand_curve"),  # demand at $400 is left
+    ],
+)
+def test_faults_between_subregions(zones, check):
+    case = small_case(
+        zones="zone,subregion,prmr,cone\nA,North,100,50000\nB,South,300,50000",
+        demand_curves="curve,mw,price\nNorth,100,400\nSouth,300,400",
+        offers="resource,zone,mw,price\nG1,A,500,10\nG2,B,500,60",
+        transfer_limits="from,to,limit\nNorth,South,40",
+    )
+    assert check in set(
+        pra.audit(case, {"zones": table("zone,acp,cleared_mw,final_prmr_mw\n" + zones)}).findings["check"]
+    )
+
+
+def test_a_cent_out_of_balance_is_found():
+    case = pra.read_case(CASES / "opt_out")
+    tables = claimed(pra.clear(case))
+    tables["settlement"].loc[0, "amount_usd"] += 0.01
+    assert pra.audit(case, tables).findings["at_stake_usd"].tolist() == approx([0.01])

@@ -1,0 +1,97 @@
+"""pra screen, pra compare, and truncated curves."""
+
+import json
+
+import pytest
+from pytest import approx
+
+import pra
+from tests.markets import CASES, SOLVERS, shuffled, small_case, values
+
+OFFERS = """resource,zone,mw,price,participant
+G1,A,60,10,Big
+G2,A,40,20,Mid
+G3,A,30,90,Big
+G4,A,20,80,Small
+G5,A,50,200,Far"""
+
+
+def test_concentration_and_pivotal_suppliers():
+    report = pra.screen(small_case(zones="zone,subregion,prmr,cone,lcr\nA,North,120,50000,30", offers=OFFERS))
+    system, _, lcr = (row for _, row in report.concentration.iterrows())
+    assert system.hhi == approx(45**2 + 25**2 + 20**2 + 10**2)
+    assert (system.pivotal_suppliers, system.three_pivotal_suppliers, lcr.pivotal_suppliers) == (1, 4, 0)
+    suppliers = report.suppliers.query("kind == 'lcr'")
+    assert values(suppliers, "participant", "three_supplier_index") == approx(
+        {"Big": 2 / 3, "Far": 2 / 3, "Mid": 2 / 3, "Small": 4 / 3}
+    )
+    assert "Not screened: 5 of 5" in report.summary
+
+
+def test_conduct_and_impact():
+    """Daily CONE is $136.99, so an offer may pass its reference by $13.70."""
+    case = small_case(
+        demand_curves="curve,mw,price\nNorth,160,400",
+        offers=OFFERS,
+        reference_levels="resource,reference level\nG3,15\nG2,7\nIdle,5",
+        accredited_mw="resource,accredited,zone,participant\nG4,25\nIdle,70,A,Hoarder",
+    )
+    report = pra.screen(case)
+    assert values(report.conduct, "resource", "mw") == {"G3": 30, "Idle": 70}
+    assert values(report.impact, "participant", "largest_price_effect") == {
+        "Big": 0,
+        "Hoarder": 180,
+        "(all flagged)": 185,
+    }
+    assert report.impact["load_cost_effect_usd"].tolist() == [0, 180 * 160 * 100, 185 * 160 * 100]
+    assert report.impact["fails_impact_test"].tolist() == ["no", "yes", "yes"]
+    strict = pra.screen(case.replace(settings={"conduct_threshold_pct": "5%", "withholding_threshold_mw": 1}))
+    assert set(strict.conduct["resource"]) == {"G2", "G3", "G4", "Idle"}
+
+
+@pytest.mark.parametrize("solver", SOLVERS)
+@pytest.mark.parametrize(("option", "acp"), [("demand", 280), ("Option 2", 160), (3, 10)])
+def test_truncation_options(option, acp, solver):
+    """The curve falls $20 a MW from $400. It is cut at 106 MW, and uncut it would meet supply at 112 MW."""
+    settings = {"curve_shape": "linear", "truncation_pct": 6, "truncation_pricing": option}
+    tables = {"demand_curves": "curve,mw,price\nNorth,100,400\nNorth,120,0"}
+    zone = pra.clear(small_case(settings, offers="resource,zone,mw,price\nG1,A,112,10", **tables), solver).zones.iloc[0]
+    assert (zone.cleared_mw, zone.acp) == approx((106, acp))
+    tight = pra.clear(small_case(settings, offers="resource,zone,mw,price\nG1,A,103,10", **tables), solver)
+    assert tight.zones["acp"][0] == approx(340)
+
+
+def test_truncation_needs_its_pricing_option():
+    with pytest.raises(pra.InputError, match="needs a truncation_pricing"):
+        small_case({"truncation_pct": 6})
+
+
+def test_vertical_demand_against_curves():
+    curves = small_case(
+        {"curve_shape": "step"}, demand_curves="curve,mw,price\nNorth,100,400\nNorth,110,85", offers=OFFERS
+    )
+    report = pra.compare(curves.replace(settings={"demand": "vertical"}), curves)
+    assert report.inputs[["subject", "a", "b"]].to_numpy().tolist() == [["demand", "vertical", "curves"]]
+    assert report.zones.loc[0, ["a_acp", "b_acp", "change_cleared_mw"]].tolist() == [20, 80, 10]
+    assert values(report.awards, "resource", "change_cleared_mw") == {"G4": 10}
+    assert values(report.payments, "party", "change_amount_usd") == {
+        "A": 680_000,
+        "Big": -360_000,
+        "Mid": -240_000,
+        "Small": -80_000,
+    }
+
+
+def test_row_order_is_no_difference_and_a_new_row_is_one(run):
+    case = pra.read_case(CASES / "opt_out")
+    run("clear", CASES / "opt_out", "--out", "a.xlsx")
+    tables = json.loads(run("compare", "a.xlsx", shuffled(case, 1).save("b"), "--json").out)
+    assert tables["inputs"] == tables["awards"] == tables["payments"] == []
+    (row,) = pra.compare(case, case.replace(offers=case.offers.iloc[:-1])).inputs.itertuples()
+    assert (row.subject, row.column, row.b) == ("C base, segment 1", "(row)", "")
+
+
+@pytest.mark.parametrize("arguments", [["screen"], ["compare", CASES / "worked_example_2"]])
+def test_each_command_prints_a_summary_and_writes_a_workbook(run, tmp_path, arguments):
+    ran = run(*arguments, CASES / "worked_example_3")
+    assert (ran.status, "summer" in ran.out, len(list(tmp_path.glob("reports/*.xlsx")))) == (0, True, 1)

@@ -1,0 +1,118 @@
+"""pra strategy and pra elect."""
+
+import itertools
+import random
+
+import openpyxl
+import pandas as pd
+import pytest
+from pytest import approx
+
+import pra
+from tests.markets import CASES, small_case, table, values
+
+OFFERS = "resource,zone,mw,price,participant,kind\n"
+
+
+def brute_force(own, rivals, steps, load_share):
+    """The best profit a day over every whole MW and every price that matters, by a merit order of its own."""
+    costs = [cost for mw, cost in sorted(own, key=lambda unit: unit[1]) for _ in range(mw)]
+    values_by_mw = [next(price for end, price in steps if mw < end) for mw in range(steps[-1][0])]
+    prices = {0, *(p - under for _, p in [*rivals, *steps] for under in (0.01, 0))}
+    best = -float("inf")
+    for price, count in itertools.product(prices, range(len(costs) + 1)):
+        supply = sorted([(p, False) for mw, p in rivals for _ in range(mw)] + [(price, True)] * count)
+        cleared = [offer for offer, value in zip(supply, values_by_mw, strict=False) if offer[0] <= value]
+        tied = [mine for p, mine in supply if p == price]
+        sold = sum(tied) * sum(p == price for p, _ in cleared) / len(tied) if tied else 0
+        acp = max(cleared[-1][0] if cleared else 0, [*values_by_mw, 0][len(cleared)])
+        cost = sum(costs[:count]) * sold / count if count else 0
+        best = max(best, acp * (sold - load_share * len(cleared)) - cost)
+    return best
+
+
+@pytest.mark.parametrize("seed", range(6))
+def test_the_best_offer_matches_brute_force(seed):
+    rng = random.Random(seed)
+    own = [(rng.randint(3, 12), rng.randrange(0, 90, 5)) for _ in range(3)]
+    rivals = [(rng.randint(3, 12), price) for price in rng.sample(range(2, 300, 10), 5)]
+    steps, load_mw = [(25, 400), (32, 153), (45, 47)], rng.choice([0, 10, 30])
+    rows = [f"Own {i},A,{mw},{cost},Us" for i, (mw, cost) in enumerate(own)] + [
+        f"R{i},A,{mw},{p}" for i, (mw, p) in enumerate(rivals)
+    ]
+    case = small_case(
+        {"curve_shape": "step"},
+        zones="zone,subregion,cone\nA,North,50000",
+        lses=f"lse,zone,peak\nUs,A,{load_mw}\nThem,A,{40 - load_mw}",
+        demand_curves="curve,mw,price\n" + "\n".join(f"North,{mw},{price}" for mw, price in steps),
+        offers=OFFERS + "\n".join(rows),
+    )
+    report = pra.strategy(case, "Us")
+    best = values(report.strategies, "strategy", "profit_usd")["best"]
+    assert best >= 100 * brute_force(own, rivals, steps, load_mw / 40) - 0.01
+
+    # The offer that it names does earn that, when the case is cleared with it.
+    offers = case.offers.query("participant != 'Us'").to_dict("records") + report.best_offer.to_dict("records")
+    result = pra.clear(case.replace(offers=pd.DataFrame(offers)))
+    cleared = values(result.awards, "resource", "cleared_mw")
+    cost = 100 * sum(cleared[f"Own {i}"] * unit_cost for i, (_, unit_cost) in enumerate(own))
+    assert -values(result.party_totals, "party", "net_usd").get("Us", 0) - cost == approx(best, abs=0.03)
+
+
+def monopolist(**tables):
+    """Alone with 100 MW that cost $40, facing a price of $400 less $4 a MW."""
+    curve = "curve,mw,price\nNorth,0,400\nNorth,100,0"
+    return small_case(
+        {"curve_shape": "linear"}, demand_curves=curve, offers=OFFERS + "G,A,100,0,Us,self_schedule", **tables
+    )
+
+
+def test_a_monopolist_on_a_line():
+    report = pra.strategy(monopolist(reference_levels="resource,going forward cost\nG,40"), "Us")
+    profit = values(report.strategies, "strategy", "profit_usd")
+    assert (profit["best"], profit["at cost"], profit["self-schedule"]) == approx((45 * 180 * 100, 0, -400_000), abs=1)
+    assert values(report.strategies, "strategy", "flagged")["best"] == "yes"
+    assert profit["best unflagged"] == approx(50 * 160 * 100, rel=0.001)  # it may leave out only 50 MW
+    residual = report.residual_demand
+    assert residual["acp"].tolist() == approx((400 - 4 * residual["offered_mw"]).tolist(), abs=1e-4)
+
+
+def test_over_scenarios_the_worst_tail_asks_for_another_offer():
+    case = small_case(offers=OFFERS + "G,A,100,10,Us\nRival,A,100,100")
+    scenarios = table("scenario,table,column,operation,value,resource\ns,offers,price,set,30 | 100 | 100.5 | 101,Rival")
+    report = pra.strategy(case, "Us", scenarios)
+    offers = report.offers.set_index("strategy")
+    assert offers.loc["best", "profit_usd"] >= 0.75 * 89.99 * 100 * 100
+    assert offers.loc["best worst-tail", "worst_tail_profit_usd"] == approx(20 * 100 * 100, rel=0.001)
+
+
+def electing(own_mw):
+    """The auction buys 110 MW at $50 for 100 MW of peak, so its margin is 10 points."""
+    return small_case(
+        zones="zone,subregion,cone\nA,North,36500",
+        lses="lse,zone,peak\nUs,A,40\nThem,A,60",
+        demand_curves="curve,mw,price\nNorth,110,300",
+        offers=OFFERS + f"Ours,A,{own_mw},0,Us,self_schedule\nG,A,200,50",
+    )
+
+
+def test_an_opt_out_breaks_even_at_the_auctions_margin():
+    report = pra.elect(electing(60), "Us", adder_pct=5, growth_pct=0)
+    cost = values(report.elections, "election", "mean_cost_usd")
+    assert (cost["auction"], cost["frap"], cost["opt_out"]) == ((44 - 60) * 5000, (44 - 60) * 5000, (42 - 60) * 5000)
+    assert cost["deficiency_charge"] == approx(40 * 274.8 * 100 - 60 * 5000)
+    assert report.break_even["adder_pct"][0] == approx(10, abs=0.001)
+    assert values(report.lock_in, "election", "total_usd")["opt_out"] == 3 * cost["opt_out"]
+
+
+def test_load_growth_can_leave_an_opt_out_short_in_its_last_year():
+    row = pra.elect(electing(47), "Us", adder_pct=5, growth_pct=10).lock_in.set_index("election").loc["opt_out"]
+    assert row.tolist()[:3] == approx([-5 * 5000, -0.8 * 5000, 3.82 * 274.8 * 100], abs=0.01)
+
+
+@pytest.mark.parametrize("arguments", [["strategy", "--participant", "Merchant 2"], ["elect", "--lse", "Utility 2"]])
+def test_commands(run, arguments):
+    ran = run(*arguments, CASES / "opt_out", "--out", "r.xlsx")
+    assert (ran.status, arguments[-1] in ran.out, "Search: " in ran.err) == (0, True, True)
+    assert len(openpyxl.load_workbook("r.xlsx")["charts"]._charts) == 2
+    assert "Did you mean" in run(*arguments[:2], arguments[2] + "x", CASES / "opt_out").err

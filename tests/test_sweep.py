@@ -1,0 +1,251 @@
+"""pra sweep: a scenario equals the same case cleared alone, by any route."""
+
+import json
+import multiprocessing
+import random
+import subprocess
+import sys
+from pathlib import Path
+
+import numpy as np
+import openpyxl
+import pandas as pd
+import pytest
+from pytest import approx
+
+import pra
+from pra.auction.curves import build_demand
+from pra.auction.direct import solve_directly
+from pra.auction.season import solve_season
+from tests.markets import CASES, frames, random_case, small_case, table, values
+
+HEAD = "scenario,table,column,operation,value,season,zone,resource,participant,lse,kind,sd,draws,correlation,each\n"
+RISK = table(HEAD + "risk,load,,scale,1,,,,,,,0.05,120,0.8,zone\nrisk,offers,mw,scale,1,,,,,,,0.05,,-0.5,resource")
+FIGURES = ["acp", "cleared_mw", "final_prmr_mw"]
+
+
+def assert_as_cleared_alone(report, scenario, case):
+    alone = pra.clear(case)
+    zones = report.zones[report.zones["scenario"] == scenario]
+    assert zones[["season", "zone"]].to_numpy().tolist() == alone.zones[["season", "zone"]].to_numpy().tolist()
+    np.testing.assert_allclose(zones[FIGURES], alone.zones[FIGURES], rtol=0, atol=1e-6)
+    parties = report.parties[report.parties["scenario"] == scenario].set_index("party")
+    lines, net = alone.settlement["party"].value_counts(), values(alone.party_totals, "party", "net_usd")
+    for party, row in parties.iterrows():
+        assert row.cost_usd - row.revenue_usd == approx(
+            net.get(party, 0), abs=0.01 * (lines.get(party, 0) + len(alone.settlement) / 2)
+        )
+
+
+def shortcut_agrees(market, settings):
+    """None where the shortcut leaves the market to the optimization."""
+    if (direct := solve_directly(market, build_demand(market, settings))) is None:
+        return None
+    solved = solve_season(market, settings, "highs")
+    names = [name for name, value in vars(solved).items() if isinstance(value, np.ndarray)]
+    return all(np.allclose(getattr(direct, name), getattr(solved, name), rtol=0, atol=1e-6) for name in names)
+
+
+def test_the_shortcut_agrees_with_the_optimization_wherever_it_answers():
+    cases = [random_case(seed, parties=seed % 4 > 1)._inputs for seed in range(700, 900)]
+    verdicts = [shortcut_agrees(market, inputs.settings) for inputs in cases for market in inputs.markets]
+    assert (False not in verdicts, verdicts.count(True) > 50) == (True, True)
+
+
+@pytest.mark.parametrize("seed", range(900, 924))
+def test_a_scenario_equals_its_case_cleared_alone(seed):
+    case, rng = random_case(seed, parties=seed % 4 > 1), random.Random(seed)
+    offer = case.offers.dropna(subset="season").iloc[0]
+    changes = {
+        "price": ("offers", "price_usd_mw_day", "set", rng.choice([0, 50, 123.45]), {"resource": offer.resource}),
+        "mw": ("offers", "mw", "scale", rng.choice([0.5, 2]), {"zone": offer.zone}),
+        "cil": ("zones", "cil_mw", "set", 25, {"zone": "Z1", "season": "summer"}),
+        "cone": ("zones", "cone_usd_mw_year", "add", 5000, {}),
+        "peak": ("lses", "peak_mw", "add", 20, {}) if len(case.lses) else ("zones", "initial_prmr_mw", "add", 25, {}),
+    }
+    if len(case.demand_curves):
+        changes["curves"] = ("demand_curves", "price_usd_mw_day", "scale", 0.5, {})
+    if len(case.transfer_limits):
+        changes["rdt"] = ("transfer_limits", "limit_mw", "set", 50, {})
+    keys = ["table", "column", "operation", "value"]
+    report = pra.sweep(
+        case, pd.DataFrame({"scenario": n, **dict(zip(keys, c, strict=False)), **c[4]} for n, c in changes.items())
+    )
+    for scenario, (name, column, operation, value, filters) in changes.items():
+        tables = frames(case)
+        if len(case.lses):
+            tables["zones"]["initial_prmr_mw"] = None
+        frame = tables[name]
+        rows = (frame[list(filters)] == pd.Series(filters, dtype=object)).all(axis=1)
+        frame.loc[rows, column] = {"set": value, "add": frame[column] + value, "scale": frame[column] * value}[
+            operation
+        ]
+        assert_as_cleared_alone(report, scenario, pra.Case(**tables))
+
+
+def test_retirements_new_units_elections_settings_and_load():
+    case = pra.read_case(CASES / "opt_out")
+    report = pra.sweep(
+        case,
+        table(
+            HEAD + "retire,Offers,,remove,,,,B peaker\n"
+            "build,offers,MW,new,300,,B,Wind,Newcomer\nbuild,offers,Price ($/MW-day),set,$5,,,Wind\n"
+            "return,lses,election,set,auction,,,,,Utility 2\nreturn,offers,kind,set,FRAP,,,,,Utility 2\n"
+            "vertical,settings,demand,set,vertical\n"
+            "load,load,,scale,102%,,C"
+        ),
+    )
+    offers, lses, curves = case.offers, case.lses, case.demand_curves
+    wind = table("resource,zone,mw,price_usd_mw_day,participant\nWind,B,300,5,Newcomer")
+    for scenario, tables in {
+        "retire": {"offers": offers.query("resource != 'B peaker'")},
+        "build": {"offers": pd.concat([offers, wind])},
+        "return": {"lses": lses.replace("opt_out", "auction"), "offers": offers.replace("opt_out", "frap")},
+        "vertical": {"settings": {"demand": "vertical"}},
+        "load": {
+            "lses": lses.assign(peak_mw=lses["peak_mw"] * np.where(lses["zone"] == "C", 1.02, 1)),
+            "demand_curves": curves.assign(mw=curves["mw"] * np.where(curves["curve"] == "South", 1.02, 1)),
+        },
+    }.items():
+        assert_as_cleared_alone(report, scenario, case.replace(**tables))
+    assert report.parties.query("party == 'Newcomer' and scenario == 'build'")["revenue_usd"].tolist() == [
+        300 * 120 * 92
+    ]
+
+
+def test_a_season_filter_splits_a_row_that_holds_for_all_seasons():
+    case = small_case(seasons="season,days\nsummer,100\nfall,100")
+    assert pra.sweep(case, table(HEAD + "s,offers,price,add,5,Autumn")).zones["acp"].tolist() == [10, 15]
+
+
+def test_grids_and_their_statistics():
+    report = pra.sweep(small_case(), table(HEAD + "g,offers,price,set,10 to 30 by 10\ng,offers,mw,set,50 | 150"))
+    assert list(report.zones["scenario"][:3]) == ["g [10, 50]", "g [10, 150]", "g [20, 50]"]
+    assert report.zones["acp"].tolist() == [400, 10, 400, 20, 400, 30]
+    row = report.price_statistics.iloc[0]
+    assert (row.base_acp, row.mean_acp, row.p50_acp, row.shortage_pct, row.separation_pct) == (10, 210, 215, 50, 0)
+
+
+def test_draws_have_the_stated_spread_and_correlation():
+    rows = "r,load,,scale,1,,,,,,,2%,1500,0.8\nr,offers,price,set,50,,,,,,,5,,-0.75"
+    zones = pra.sweep(small_case(), table(HEAD + rows)).zones  # the MW follow the curve, and the offer sets the price
+    assert (zones["cleared_mw"].std(), zones["acp"].std()) == approx((2, 5), rel=4 / (2 * 1500) ** 0.5)
+    assert zones["cleared_mw"].corr(zones["acp"]) == approx(-0.6, abs=4 * (1 - 0.6**2) / 1500**0.5)
+
+
+@pytest.mark.parametrize(
+    ("row", "message"),
+    [
+        (
+            "s,offers,mw,set,1,,,G11",
+            r"row 2, column H \(resource\): 'G11' matches nothing in offers. Did you mean 'G1'",
+        ),
+        ("s,ofers,mw,set,1", "Did you mean 'offers'"),
+        ("s,offers,cost,set,1", "is not a column of offers"),
+        ("s,offers,mw,set,lots", "'lots' is not a number"),
+        ("s,zones,lcr_mw,scale,2", "blank in every row"),
+        ("s,zones,lcr_mw,set,2,,,G1", "zones has no resource to filter on"),
+        ("s,offers,mw,set,30 to 10 by 5", "is not a grid"),
+        ("s,offers,mw,scale,1,,,,,,,0.1", "needs a number of draws"),
+    ],
+)
+def test_bad_rows(row, message):
+    with pytest.raises(pra.InputError, match=message):
+        pra.sweep(small_case(), table(HEAD + row))
+
+
+def test_a_bad_scenario_is_reported_and_the_rest_go_on(run):
+    Path("s.csv").write_text(HEAD + "high,offers,price,set,9999\nminus,offers,mw,add,-200\nfine,offers,price,set,7\n")
+    ran = run("sweep", small_case().save("case"), "s.csv", "--json")
+    tables = json.loads(ran.out)
+    assert [(row["scenario"], row["acp"]) for row in tables["zones"]] == [("fine", 7)]
+    assert [row["scenario"] for row in tables["failures"]] == ["high", "minus"]
+    assert "Scenario high was not cleared" in ran.err
+    assert "above the summer offer cap" in ran.err
+    assert not list(Path().rglob("*.checkpoint"))
+
+
+@pytest.fixture(scope="module")
+def alone():
+    return pra.sweep(CASES / "opt_out", RISK)
+
+
+def assert_identical(report, alone):
+    for name in ("zones", "parties", "price_statistics"):
+        pd.testing.assert_frame_equal(getattr(report, name), getattr(alone, name), check_exact=True)
+
+
+def test_order_and_seed(alone):
+    both = pra.sweep(CASES / "opt_out", pd.concat([table(HEAD + "first,load,,scale,0.9"), RISK]))
+    assert both.zones["acp"].tolist()[3:] == alone.zones["acp"].tolist()
+    assert pra.sweep(CASES / "opt_out", RISK, seed=1).zones["cleared_mw"].tolist() != alone.zones["cleared_mw"].tolist()
+
+
+def test_local_workers_change_nothing_even_if_one_is_killed(alone):
+
+    def kill_one(done, total):
+        if done == 10:
+            multiprocessing.active_children()[0].kill()
+
+    assert_identical(pra.sweep(CASES / "opt_out", RISK, workers=2, progress=kill_one), alone)
+
+
+def test_a_cluster_changes_nothing_even_if_a_worker_is_killed(alone):
+    from distributed import Client, LocalCluster
+
+    with LocalCluster(
+        n_workers=0, host="127.0.0.1", dashboard_address=None, scheduler_kwargs={"dashboard": False}
+    ) as cluster:
+        command = [
+            sys.executable,
+            "-m",
+            "distributed.cli.dask_worker",
+            cluster.scheduler_address,
+            "--host",
+            "127.0.0.1",
+        ]
+        command += ["--no-dashboard", "--dashboard-address", "127.0.0.1:0", "--no-nanny", "--nthreads", "1"]
+        workers = [subprocess.Popen(command, stderr=subprocess.DEVNULL) for _ in range(2)]
+        try:
+            with Client(cluster) as client:
+                client.wait_for_workers(2, timeout=60)
+            kill = lambda done, total: done == 10 and workers[0].kill()  # noqa: E731
+            assert_identical(
+                pra.sweep(CASES / "opt_out", RISK, scheduler=cluster.scheduler_address, progress=kill), alone
+            )
+            assert workers[0].wait(10) != 0
+        finally:
+            for worker in workers:
+                worker.kill()
+                worker.wait()
+
+
+def test_an_interrupted_sweep_resumes_unless_its_inputs_changed(alone, tmp_path):
+    def interrupt(done, total):
+        if done == 50:
+            raise KeyboardInterrupt
+
+    checkpoint, seen = tmp_path / "checkpoint", []
+    with pytest.raises(KeyboardInterrupt):
+        pra.sweep(CASES / "opt_out", RISK, checkpoint=checkpoint, progress=interrupt)
+    checkpoint.write_bytes(checkpoint.read_bytes()[:-9])  # its last batch of two was cut off
+    case = pra.read_case(CASES / "opt_out")
+    for changed in (
+        {"case": case.replace(settings={"curve_shape": "linear"})},
+        {"scenarios": RISK.head(1)},
+        {"seed": 1},
+    ):
+        with pytest.raises(pra.InputError, match="have changed"):
+            pra.sweep(**{"case": case, "scenarios": RISK} | changed, checkpoint=checkpoint)
+    assert_identical(pra.sweep(case, RISK, checkpoint=checkpoint, progress=lambda done, _: seen.append(done)), alone)
+    assert (seen, checkpoint.exists()) == (list(range(50, 121, 2)), False)
+
+
+def test_the_shipped_study_writes_a_workbook_with_charts(run):
+
+    ran = run(
+        "sweep", CASES / "full_size", CASES / "full_size" / "studies" / "risk.csv", "--out", "s.xlsx", "--csv", "s"
+    )
+    assert (ran.status, "40 of 40" in ran.out, "Scenarios: 40 of 40" in ran.err) == (0, True, True)
+    assert len(openpyxl.load_workbook("s.xlsx")["charts"]._charts) == 4
+    assert len(pd.read_csv("s/zones.csv")) == 40 * 4 * 13
