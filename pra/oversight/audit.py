@@ -13,7 +13,6 @@ from pra.case.inputs import Inputs
 from pra.errors import InputError
 from pra.lp import SOLVERS
 from pra.outcome.booklet import Booklet, frames_of
-from pra.outcome.columns import COUNT, FIGURE, TEXT, USD, ResultTable
 from pra.outcome.outcome import Outcome
 from pra.outcome.words import mw, usd
 from pra.oversight.arithmetic.claim import Awards, Claim, Tolerances
@@ -24,55 +23,9 @@ from pra.oversight.arithmetic.merit import check_awards
 from pra.oversight.arithmetic.prices import Prices
 from pra.oversight.arithmetic.quantities import check_quantities
 from pra.oversight.arithmetic.shortages import Shortages
+from pra.oversight.audit_columns import TABLES
 from pra.oversight.claims import read_claims
 from pra.tables.spelling import listed, natural_order
-
-_WHERE = {"season": (TEXT, "The season."), "subject": (TEXT, "The zone, resource or party.")}
-TABLES = {
-    "findings": ResultTable(
-        "Each place where the outcome breaks a rule.",
-        {
-            **_WHERE,
-            "check": (TEXT, "The check that failed."),
-            "message": (TEXT, "What is wrong."),
-            "claimed": (FIGURE, "The outcome's figure."),
-            "expected": (FIGURE, "The nearest figure that the rule allows."),
-            "unit": (TEXT, "The unit of those two."),
-            "at_stake_usd": (USD, "The difference over the season: on the zone's MW for a price, at the ACP for MW."),
-            "rule": (TEXT, "The rule."),
-        },
-    ),
-    "notes": ResultTable("Valid choices that differ from pra's.", {**_WHERE, "message": (TEXT, "The choice.")}),
-    "checks": ResultTable(
-        "Every check, and whether it could be run.",
-        {
-            "check": (TEXT, "Its name."),
-            "status": (TEXT, "passed, failed, partly run or not run."),
-            "findings": (COUNT, "How many findings it gave."),
-            "reason": (TEXT, "Why it was not run in full."),
-            "rule": (TEXT, "The rule."),
-        },
-    ),
-    "surplus": ResultTable(
-        "Social surplus: the value of what cleared, less its offered cost. Blank where the outcome does not show it.",
-        {
-            "season": _WHERE["season"],
-            "claimed_usd": (USD, "With the claimed MW."),
-            "recleared_usd": (USD, "With the second solver's MW."),
-            "lost_usd": (USD, "The difference. It is negative if the claim passes a limit, or is rounded."),
-        },
-    ),
-    "parties": ResultTable(
-        "Who gains $1 or more from the claim over the year, beside the second solver's outcome.",
-        {
-            "party": (TEXT, "An LSE or a participant."),
-            "claimed_usd": (USD, "What it pays under the claim. Negative if it is paid."),
-            "recleared_usd": (USD, "What it pays under the second solver's outcome."),
-            "gain_usd": (USD, "Its gain in payments."),
-            "gain_net_of_offers_usd": (USD, "That gain, less the offered cost of any extra MW that it clears."),
-        },
-    ),
-}
 
 
 def audit_outcome(
@@ -85,7 +38,7 @@ def audit_outcome(
     pairs = list(zip(claims, _as_claims(again, claims), strict=True)) if again else []
     log = Log()
     _check_arithmetic(claims, log)
-    _check_ledgers(claims, any(not _same(*pair) for pair in pairs), log)
+    _check_ledgers(pairs, log)
     notes = list(_compare_prices(pairs, again.seasons, log)) if again else []
     tables = frames_of(
         TABLES,
@@ -135,11 +88,12 @@ def _check_arithmetic(claims: Sequence[Claim], log: Log) -> None:
     shortages.check(ranges, log)
 
 
-def _check_ledgers(claims: Sequence[Claim], rounded: bool, log: Log) -> None:
-    for claim in claims:
-        if claim.ledger and claim.has_offers and claim.complete:
-            check_ledger(claim, rounded, log)
-        elif not claim.ledger and any(other.ledger for other in claims):
+def _check_ledgers(pairs: Sequence[tuple[Claim, Claim]], log: Log) -> None:
+    rounded = not all(_same(*pair, Tolerances(1e-6, 1e-6)) for pair in pairs)
+    for claim, again in pairs:
+        if claim.ledger and claim.complete:
+            check_ledger(claim, again if _same(claim, again, claim.tolerances) else None, rounded, log)
+        elif not claim.ledger and any(other.ledger for other, _ in pairs):
             log.skipped.append((claim.market.season, "ledger", f"The ledger leaves out {claim.market.season}."))
 
 
@@ -151,9 +105,9 @@ def _as_claims(outcome: Outcome, claims: Sequence[Claim]) -> Iterator[Claim]:
         yield replace(claim, awards=awards, obligations={}, ledger={}, **figures)  # type: ignore[arg-type]
 
 
-def _same(claim: Claim, again: Claim) -> bool:
-    figures = ("acp", "cleared_mw", "final_prmr_mw", "segment_mw")
-    return all(np.allclose(getattr(claim, name), getattr(again, name), rtol=0, atol=1e-6) for name in figures)
+def _same(claim: Claim, again: Claim, within: Tolerances) -> bool:
+    figures = {"acp": within.price, "cleared_mw": within.mw, "final_prmr_mw": within.mw, "segment_mw": within.mw}
+    return all(np.allclose(getattr(claim, f), getattr(again, f), rtol=0, atol=most) for f, most in figures.items())
 
 
 def _compare_prices(

@@ -95,8 +95,12 @@ class Amounts:
             self.lines[party, item] += 1
 
 
-def check_ledger(claim: Claim, rounded: bool, log: Log) -> None:
-    """Unless the claim's prices and MW are rounded, an amount may be off by a cent for each of its zones."""
+def check_ledger(claim: Claim, unrounded: Claim | None, rounded: bool, log: Log) -> None:
+    """An amount may be off by a cent for each of its zones, or by more if the claim's figures are rounded.
+
+    `unrounded` is an outcome at full precision that the claim may be a rounding of. Its amounts pass too.
+    """
+    exact = Amounts(unrounded).usd if unrounded and rounded else {}
     season, expected = claim.market.season, Amounts(claim)
     if abs(total := sum(round(100 * usd) for usd in claim.ledger.values()) / 100) > 0.005:
         log.amount(season, "The ledger's total", "ledger", "payments must balance", total, 0.0)
@@ -107,6 +111,8 @@ def check_ledger(claim: Claim, rounded: bool, log: Log) -> None:
         cents: float = min(expected.lines[party, item], len(claim.acp)) + 1 + (lines if item == _REST and total else 0)
         cents += len(claim.market.loads.lse) * (item in ("deficiency_distribution", "make_whole")) / 2
         claimed, due = claim.ledger.get((party, item), 0.0), expected.usd[party, item]
+        if exact and abs(claimed - exact[party, item]) <= (cents + lines * (item == _REST)) / 100:
+            continue
         if abs(claimed - due) > cents / 100 + rounded * expected.doubt_usd[party, item]:
             log.amount(
                 season, f"{party}, {item}", "ledger", "that follows from the claimed prices and MW", claimed, due

@@ -58,7 +58,11 @@ class Prices:
         at_mw, system_mw = min(least[i], self._value.end_mw[i]), min(least.sum(), self._value.end_mw.sum())
         if not self._lifted[i]:
             at_mw, system_mw = least[i], least.sum()
-        return low, np.inf if least[i] <= slack[i] else self._value.at(i, at_mw - slack[i], system_mw - slack.sum())
+        # With no cut, a neighbor could have bid this sub-region's price above its curve at the cut.
+        unbounded = least[i] <= slack[i] or (
+            self._lifted[i] and self.claim.settings.truncation_pricing == "intersection"
+        )
+        return low, np.inf if unbounded else self._value.at(i, at_mw - slack[i], system_mw - slack.sum())
 
     def _subregion_range(self, i: int) -> tuple[float, float]:
         """The range of its price before the cap. A price off the curve is a finding."""
@@ -101,7 +105,9 @@ class Prices:
         low = np.where(claim.at_ceiling, 0.0, np.minimum(zones.weighted(self._low), self._cap))
         high = np.where(claim.at_floor, np.inf, zones.weighted(self._high))
         follows = self.administered & ~zones.local
-        low[follows], high[follows] = (zones.weighted(bound)[follows] for bound in self.capped_range)
+        least, most = (zones.weighted(bound) for bound in self.capped_range)
+        sure = zones.weighted(self._shortages.seasons[self._season].subregion.astype(np.float64)) > 0
+        low[follows], high[follows] = np.where(sure, least, np.minimum(low, least))[follows], most[follows]
         off = (claim.acp < low - self._tolerance - 1e-9) | (claim.acp > high + self._tolerance + 1e-9)
         for i in np.flatnonzero(off & ~(self.administered & zones.local)):
             limit = "LCR or CIL" if claim.acp[i] > high[i] else "CEL"

@@ -95,6 +95,7 @@ def _check_obligations(claim: Claim, log: Log) -> None:
     by_load = {(lse, names[zone]): mw for lse, zone, mw in zip(loads.lse, loads.zone, expected, strict=True)}
     for lse, zone in by_load | dict(claim.obligations):
         claimed, due, i = claim.obligations.get((lse, zone), 0.0), by_load.get((lse, zone), 0.0), names.index(zone)
-        if abs(claimed - due) > (slack[i] if i < len(slack) else 0):
+        rounding = min(claim.tolerances.mw, 0.5) * (claimed % 1 == 0)
+        if abs(claimed - due) > (slack[i] + rounding if i < len(slack) else 0):
             reason = "that follows from its peak, its election and its sub-region's margin"
             log.quantity(when, f"{lse} in {zone}", "obligation", reason, claimed, due, claim.acp[i])
