@@ -100,7 +100,7 @@ def _add_choices(sheet: Sheet, cells: str, choices: Sequence[str]) -> None:
 def _add_notes(book: Book) -> None:
     sheet, wrapped = book.sheet("notes"), Look(wrap=True)
     sheet.sheet_view.showGridLines = False
-    for column, width in zip("ABCD", (22, 11, 12, 100), strict=True):
+    for column, width in zip("ABCD", (28, 11, 12, 110), strict=True):
         sheet.column_dimensions[column].width = width
     book.put(sheet, 1, 1, "A case for pra", look=Look(bold=True, size=16))
     for row, sentence in enumerate(_INTRODUCTION, 2):

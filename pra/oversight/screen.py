@@ -142,7 +142,7 @@ def screen_case(inputs: Inputs, solver: str) -> Booklet:
     leading["impact"] = list(TABLES["impact"].columns)
     sentences = list(_sentences(inputs, tables))
     return Booklet(
-        f"Market power screen of {inputs.settings.name}",
+        f"Screen of {inputs.settings.name}",
         sentences,
         tables,
         TABLES,

@@ -62,7 +62,10 @@ def _native(chart: Chart, data: Sheet, row: int) -> Any:
     largest = max(abs(value) for _, y in chart.series.values() for value in y if value == value)
     finish_chart(native, chart.title, chart.x_title, chart.y_title, "#,##0" if largest >= 10 else "0.00")
     native.x_axis.tickLblPos = native.y_axis.tickLblPos = "low"
+    if min(value for _, y in chart.series.values() for value in y if value == value) >= 0:
+        native.y_axis.scaling.min = 0
     if not chart.bars:
+        native.x_axis.scaling.max = max(float(value) for x, _ in chart.series.values() for value in x) or None
         native.x_axis.number_format, native.x_axis.majorGridlines = "#,##0", None
         native.x_axis.numFmt.sourceLinked = False
     if len(chart.series) == 1:

@@ -195,4 +195,9 @@ def _charts(sweep: Sweep, seasons: Sequence[_Season], groups: Sequence[tuple[str
             else:
                 lines[name] = levels.tolist(), np.percentile(mean[numbers], levels).tolist()
         if lines:
-            yield Chart(f"Load-weighted ACP in {season}", "Percentile", "$/MW-day", lines)
+            yield Chart(
+                f"Load-weighted ACP in {season}" + f": {min(lines)}" * (len(lines) == 1),
+                "Percentile",
+                "$/MW-day",
+                lines,
+            )

@@ -99,6 +99,12 @@ class Book:
                 cell.quotePrefix = True  # so that it is still text after someone edits the cell
         elif not (isinstance(value, float) and math.isnan(value)):
             cell.value = value
+        if (
+            look.wrap
+            and isinstance(value, str)
+            and (height := _height(value, sheet.column_dimensions[letter(column - 1)].width))
+        ):
+            sheet.row_dimensions[row].height = max(height, sheet.row_dimensions[row].height or 0)
         cell.number_format = number_format
         cell.font, cell.fill, cell.alignment = _styles(look)
         return cell
@@ -115,6 +121,7 @@ class Book:
         cells = []
         for index, (heading, values, width) in enumerate(zip(frame, columns, widths, strict=True)):
             is_text, dimension = formats[heading] == TEXT_FORMAT, sheet.column_dimensions[letter(index)]
+            dimension.width = width
             top = self.put(sheet, 1, index + 1, heading, look=HEADING)
             # The indent keeps a heading clear of its filter button, and text clear of the numbers before it.
             top.alignment = Alignment(horizontal="left" if is_text else "right", indent=1 if is_text else 2)
@@ -132,7 +139,10 @@ class Book:
             )
             cells.append(_column_xml(letter(index), values, sample.style_id))
         extent = f"A1:{letter(len(columns) - 1)}{len(frame) + 1}"
-        rows = "".join(f'<row r="{n}">{"".join(row)}</row>' for n, row in enumerate(zip(*cells, strict=True), 2))
+        tall = _tall_rows([values for values, width in zip(columns, widths, strict=True) if width == _WIDEST])
+        rows = "".join(
+            f'<row r="{n}"{tall.get(n, "")}>{"".join(row)}</row>' for n, row in enumerate(zip(*cells, strict=True), 2)
+        )
         self._rows[name] = rows, extent
         sheet.freeze_panes, sheet.auto_filter.ref, sheet.print_title_rows = "A2", extent, "1:1"
         if sum(widths) > _CHARACTERS_ACROSS_LANDSCAPE:
@@ -190,6 +200,17 @@ def _column_xml(column: str, values: Sequence[object], style: int) -> list[str]:
         elif isinstance(value, int | float) and math.isfinite(value):
             bodies[value] = f'" s="{style}"><v>{value!r}</v></c>'
     return [f'<c r="{column}{n}{bodies[value]}' if value in bodies else "" for n, value in enumerate(values, 2)]
+
+
+def _height(text: str, width: float) -> float:
+    """The height in points that wrapped text needs, or 0 for one line. Not every program fits a row by itself."""
+    lines = math.ceil(len(text) / max(width - 2, 1))
+    return min(409, 15 * lines) if lines > 1 else 0
+
+
+def _tall_rows(wrapped_columns: Sequence[Sequence[object]]) -> dict[int, str]:
+    heights = (max(_height(str(value), _WIDEST) for value in row) for row in zip(*wrapped_columns, strict=True))
+    return {n: f' ht="{height}" customHeight="1"' for n, height in enumerate(heights, 2) if height}
 
 
 def _width(heading: str, values: Sequence[object], number_format: str) -> float:
