@@ -237,3 +237,8 @@ def test_awards_that_do_not_follow_prices_are_refused():
     higher = replace(solved, zone_price=solved.zone_price + 1, subregion_price=solved.subregion_price + 1)
     with pytest.raises(pra.SolverError, match="an offer below its price is left"):
         verify(higher)
+
+
+def test_prices_a_ten_millionth_apart_are_tied_on_every_solver(clear):
+    result = clear(offers=OFFERS + "G1,A,100,50\nG2,A,100,50.0000001")
+    assert result.awards["cleared_mw"].tolist() == approx([50, 50])

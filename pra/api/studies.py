@@ -13,9 +13,9 @@ import pandas as pd
 from pra.api.case import Case, PathName, inputs_of
 from pra.api.report import Report
 from pra.parallel import Progress
-from pra.study import run
-from pra.study.elect import study_election
-from pra.study.strategy import study_strategy
+from pra.planning import run
+from pra.planning.elect import study_election
+from pra.planning.strategy import study_strategy
 
 
 def sweep(

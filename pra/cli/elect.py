@@ -35,8 +35,8 @@ def elect(
 ) -> None:
     """Compare the auction, a FRAP, the RBDC opt-out and the deficiency charge for one LSE."""
     from pra.case.inputs import read_inputs
-    from pra.study.elect import study_election
-    from pra.study.run import Route, over_scenarios
+    from pra.planning.elect import study_election
+    from pra.planning.run import Route, over_scenarios
 
     out = workbook_path(out, json, f"elect {lse}", case, scenarios or case)
     inputs = read_inputs(case)

@@ -33,8 +33,8 @@ def strategy(
 ) -> None:
     """Find a participant's best offer, beside offering at cost and self-scheduling."""
     from pra.case.inputs import read_inputs
-    from pra.study.run import Route, over_scenarios
-    from pra.study.strategy import study_strategy
+    from pra.planning.run import Route, over_scenarios
+    from pra.planning.strategy import study_strategy
 
     out = workbook_path(out, json, f"strategy {participant}", case, scenarios or case)
     inputs = read_inputs(case)

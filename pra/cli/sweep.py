@@ -43,8 +43,8 @@ def sweep(
 ) -> None:
     """Clear named what-ifs, grids and random draws. If it is interrupted, run it again to resume."""
     from pra.case.inputs import read_inputs
+    from pra.planning import run
     from pra.report.csv_tables import refuse_case_folder
-    from pra.study import run
     from pra.tables.files import refuse_overwriting, write_csv_files
 
     label = f"sweep {scenarios.resolve().stem}"

@@ -10,8 +10,8 @@ from pra.lp.problem import Problem, Solution
 
 AT_BOUND = 1e-6
 """A value this close to a bound is at the bound."""
-SAME_COST = 1e-7
-"""Two marginal costs this close are tied."""
+SAME_COST = 2.0**-23
+"""Two marginal costs this close are tied. It is about 1e-7, and no two typed figures differ by exactly this."""
 _SOLVER_ACCURACY = 1e-5
 """The relative error allowed in a solver's own answer, before it is polished."""
 

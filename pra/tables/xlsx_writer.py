@@ -126,11 +126,7 @@ class Book:
             # The indent keeps a heading clear of its filter button, and text clear of the numbers before it.
             top.alignment = Alignment(horizontal="left" if is_text else "right", indent=1 if is_text else 2)
             sample = Cell(sheet)
-            dimension.width, dimension.number_format, sample.number_format = (
-                width,
-                formats[heading],
-                formats[heading],
-            )
+            dimension.number_format = sample.number_format = formats[heading]
             sample.alignment = dimension.alignment = Alignment(
                 horizontal="left" if is_text else "right",
                 indent=1 if is_text else 0,

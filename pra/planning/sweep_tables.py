@@ -12,7 +12,7 @@ from pra.case.inputs import Inputs
 from pra.errors import InputError
 from pra.outcome.booklet import Booklet, Chart, frames_of
 from pra.outcome.columns import COUNT, MW, PERCENT, PRICE, TEXT, USD, ResultTable
-from pra.study.sweep import ZONE_FIGURES, Sweep, Swept
+from pra.planning.sweep import ZONE_FIGURES, Sweep, Swept
 
 _SCENARIO = {"scenario": (TEXT, "The scenario. A grid adds its values in brackets, and a draw adds its number.")}
 _GROUP = {"group": (TEXT, "A set of draws, a grid, or the named scenarios."), "scenarios": (COUNT, "How many cleared.")}

@@ -8,8 +8,8 @@ import numpy as np
 from pra.arrays import Floats
 from pra.errors import InputError, SolverError
 from pra.parallel import Pool, Progress
-from pra.study.sweep import batches
-from pra.study.what_if import WhatIf
+from pra.planning.sweep import batches
+from pra.planning.what_if import WhatIf
 
 Job = TypeVar("Job")
 TAIL_SHARE = 0.10

@@ -7,7 +7,7 @@ import numpy as np
 from pra.arrays import Floats
 from pra.case.inputs import Inputs
 from pra.case.market import Market, Offers
-from pra.study.position import going_forward_costs
+from pra.planning.position import going_forward_costs
 
 ELECTIONS = ("auction", "frap", "opt_out", "deficiency_charge")
 

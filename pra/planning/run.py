@@ -9,10 +9,10 @@ import pandas as pd
 from pra.case.inputs import Inputs
 from pra.outcome.booklet import Booklet
 from pra.parallel import Pool, Progress
-from pra.study.scenario_reader import read_scenarios
-from pra.study.scenarios import BASE_CASE, Scenarios
-from pra.study.sweep import Sweep, run_sweep
-from pra.study.sweep_tables import sweep_booklet
+from pra.planning.scenario_reader import read_scenarios
+from pra.planning.scenarios import BASE_CASE, Scenarios
+from pra.planning.sweep import Sweep, run_sweep
+from pra.planning.sweep_tables import sweep_booklet
 
 _WORTH_A_PROCESS = 3000  # auctions, which take about as long as starting one
 

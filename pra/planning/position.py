@@ -9,7 +9,7 @@ from pra.arrays import Floats
 from pra.case.inputs import Inputs
 from pra.case.market import Market
 from pra.oversight.conduct import conduct_flags, resource_figures, share_of_daily_cone
-from pra.study.year import Settled
+from pra.planning.year import Settled
 
 AS_OFFERED, AT_COST, SELF_SCHEDULE, ONE_PRICE = "as offered", "at cost", "self-schedule", "one price"
 

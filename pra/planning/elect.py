@@ -14,12 +14,12 @@ from pra.outcome.booklet import Booklet, Chart, frames_of
 from pra.outcome.columns import MW, PERCENT, TEXT, USD, ResultTable
 from pra.outcome.words import usd
 from pra.parallel import Pool, Progress
-from pra.study.changes import load_change
-from pra.study.elections import ELECTIONS, elect
-from pra.study.evaluation import Evaluator, worst_tail
-from pra.study.scenarios import Row, Scenarios
-from pra.study.what_if import WhatIf
-from pra.study.year import settle_year
+from pra.planning.changes import load_change
+from pra.planning.elections import ELECTIONS, elect
+from pra.planning.evaluation import Evaluator, worst_tail
+from pra.planning.scenarios import Row, Scenarios
+from pra.planning.what_if import WhatIf
+from pra.planning.year import settle_year
 from pra.tables.spelling import quoted, suggestion
 
 FREE_CHOICE = "best other, year by year"

@@ -7,10 +7,10 @@ import numpy as np
 from pra.arrays import Floats
 from pra.auction.administrative import apply_price_rules
 from pra.auction.curves import build_demand
-from pra.study.evaluation import Evaluator, worst_tail
-from pra.study.position import AS_OFFERED, AT_COST, ONE_PRICE, SELF_SCHEDULE, Offer, Position
-from pra.study.what_if import WhatIf
-from pra.study.year import Settled, solve_quickly
+from pra.planning.evaluation import Evaluator, worst_tail
+from pra.planning.position import AS_OFFERED, AT_COST, ONE_PRICE, SELF_SCHEDULE, Offer, Position
+from pra.planning.what_if import WhatIf
+from pra.planning.year import Settled, solve_quickly
 
 PLAIN_OFFERS = [Offer(AS_OFFERED), Offer(AT_COST), Offer(SELF_SCHEDULE)]
 GRID_SHARES = (0.25, 0.5, 0.75, 1.0)

@@ -16,9 +16,9 @@ from pra.case.schema import TABLES
 from pra.case.seasons import season_key
 from pra.case.settings import DECLARED
 from pra.errors import InputError
-from pra.study.changes import Change, Tables, apply_change, filter_values, load_change, matching, tables_by_season
-from pra.study.scenarios import Family, Row, Scenarios
-from pra.study.schema import FILTERS, LOAD, SCENARIOS
+from pra.planning.changes import Change, Tables, apply_change, filter_values, load_change, matching, tables_by_season
+from pra.planning.scenarios import Family, Row, Scenarios
+from pra.planning.schema import FILTERS, LOAD, SCENARIOS
 from pra.tables.headings import Headings
 from pra.tables.numbers import CellError, read_number
 from pra.tables.reader import Options, read_frames, read_tables, spellings

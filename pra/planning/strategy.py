@@ -11,12 +11,12 @@ from pra.outcome.booklet import Booklet, Chart, frames_of
 from pra.outcome.columns import MW, PRICE, TEXT, USD, ResultTable
 from pra.outcome.words import mw, usd, yes_no
 from pra.parallel import Pool, Progress
-from pra.study.evaluation import Evaluator, worst_tail
-from pra.study.offer_search import GRID_SHARES, PLAIN_OFFERS, ROUNDS, OfferSearch
-from pra.study.position import ONE_PRICE, Offer, Position
-from pra.study.scenarios import Scenarios
-from pra.study.what_if import WhatIf
-from pra.study.year import settle_year
+from pra.planning.evaluation import Evaluator, worst_tail
+from pra.planning.offer_search import GRID_SHARES, PLAIN_OFFERS, ROUNDS, OfferSearch
+from pra.planning.position import ONE_PRICE, Offer, Position
+from pra.planning.scenarios import Scenarios
+from pra.planning.what_if import WhatIf
+from pra.planning.year import settle_year
 from pra.tables.spelling import quoted, suggestion
 
 _SEASON = {"season": (TEXT, "The season.")}

@@ -10,7 +10,7 @@ from functools import cached_property
 
 import numpy as np
 
-from pra.study.changes import Change
+from pra.planning.changes import Change
 
 
 @dataclass(frozen=True)

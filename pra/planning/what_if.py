@@ -10,7 +10,7 @@ from pra.case.inputs import Inputs, check_tables
 from pra.case.market import Curve, Market
 from pra.case.schema import SYSTEM
 from pra.errors import InputError
-from pra.study.changes import (
+from pra.planning.changes import (
     Change,
     Tables,
     Value,
@@ -20,7 +20,7 @@ from pra.study.changes import (
     matching,
     tables_by_season,
 )
-from pra.study.scenarios import Row, Scenarios
+from pra.planning.scenarios import Row, Scenarios
 from pra.tables.table import Notes, Table
 
 _FIGURES = {

@@ -13,10 +13,10 @@ from pra.auction.season import SOME_MW, SOME_PRICE
 from pra.case.inputs import Inputs
 from pra.errors import InputError, SolverError
 from pra.parallel import Pool, Progress
-from pra.study.checkpoint import Batch, Checkpoint
-from pra.study.scenarios import Scenarios
-from pra.study.what_if import WhatIf
-from pra.study.year import settle_year
+from pra.planning.checkpoint import Batch, Checkpoint
+from pra.planning.scenarios import Scenarios
+from pra.planning.what_if import WhatIf
+from pra.planning.year import settle_year
 from pra.tables.spelling import natural_order, quoted, suggestion
 from pra.version import __version__
 
