@@ -1,0 +1,185 @@
+"""An energy market, its dispatch and its rents, as Python users see them."""
+
+from collections.abc import Callable, Iterable, Mapping
+from os import PathLike
+from pathlib import Path
+
+import pandas as pd
+
+from pra.api.case import PathName, TableLike, _as_frames
+from pra.energy import inputs, market
+from pra.energy.clearing import clear_market
+from pra.energy.columns import DISPATCH_TABLES
+from pra.energy.rents import RentStudy, rents_from_market, rents_from_prices
+from pra.energy.results import Results
+from pra.energy.schema import PLANTS, PRICES, TABLES
+from pra.energy.settings import setting_name
+from pra.errors import InputError
+from pra.tables.files import refuse_overwriting, require_suffix
+from pra.tables.table import Notes
+
+_INPUT_TABLES = [spec.name for spec in TABLES]
+
+
+class Market:
+    """The checked inputs of a dispatch. It does not change: `replace` makes a new one.
+
+    Build one from a DataFrame for each table of a market. `settings` may be a dict.
+    Each table is also an attribute, which gives a copy. Bad input raises `InputError`.
+    """
+
+    def __init__(self, **tables: TableLike) -> None:
+        self._market = inputs.market_from_frames(_as_frames(tables))
+
+    @classmethod
+    def _of(cls, checked: market.Market) -> "Market":
+        made = cls.__new__(cls)
+        made._market = checked
+        return made
+
+    @property
+    def warnings(self) -> tuple[str, ...]:
+        """Values that were accepted but look wrong, and what a preset has had to assume."""
+        return self._market.warnings
+
+    def replace(self, **tables: TableLike) -> "Market":
+        """A new market with some tables swapped. None removes a table. A dict of settings changes only those."""
+        if isinstance(changes := tables.get("settings"), Mapping):
+            changed = {setting_name(name) for name in changes}
+            kept = {name: value for name, value in self.settings.to_numpy() if name not in changed}
+            tables["settings"] = kept | dict(changes)
+        return Market._of(inputs.market_from_frames(self._market.frames() | _as_frames(tables), self._market.source))
+
+    def __getattr__(self, name: str) -> pd.DataFrame:
+        if name not in _INPUT_TABLES:
+            raise AttributeError(f"A market has no table named {name!r}.")
+        return self._market.frame(name)
+
+    def __setattr__(self, name: str, value: object) -> None:
+        if name in _INPUT_TABLES:
+            raise AttributeError(f"A market does not change. Make a new one with market.replace({name}=...).")
+        super().__setattr__(name, value)
+
+    def __dir__(self) -> list[str]:
+        return [*super().__dir__(), *_INPUT_TABLES]
+
+    def __repr__(self) -> str:
+        return f"<Market {self._market.settings.name!r}: {len(self._market.timeline.intervals):,} intervals>"
+
+
+class Dispatch:
+    """A cleared market, as `dispatch` returns it.
+
+    Its DataFrame attributes are totals, intervals, buses, nodes, resources, reserve_prices, requirements,
+    flows and demand_curves. Each is built when first used. Changing one does not change what is written.
+    """
+
+    def __init__(self, _results: Results) -> None:
+        self._results = _results
+
+    @property
+    def warnings(self) -> tuple[str, ...]:
+        return self._results.warnings
+
+    def to_excel(self, path: PathName) -> Path:
+        """Write the workbook. It leaves out any table of over 200,000 rows, and says so."""
+        from pra.report.energy import write_dispatch_report
+
+        require_suffix(Path(path), ".xlsx")
+        refuse_overwriting(Path(path), self._results.market.source)
+        write_dispatch_report(Path(path), self._results)
+        return Path(path)
+
+    def to_csv(self, folder: PathName) -> Path:
+        """Write a CSV file for each table."""
+        from pra.report.energy import write_dispatch_tables
+
+        write_dispatch_tables(Path(folder), self._results)
+        return Path(folder)
+
+    def __getattr__(self, name: str) -> pd.DataFrame:
+        if name not in DISPATCH_TABLES:
+            raise AttributeError(f"A dispatch has no table named {name!r}.")
+        return vars(self).setdefault(name, self._results.table(name))
+
+    def __dir__(self) -> list[str]:
+        return sorted({*super().__dir__(), *DISPATCH_TABLES})
+
+    def __repr__(self) -> str:
+        return f"<Dispatch of {self._results.market.settings.name!r}: {len(self._results.interval_names):,} intervals>"
+
+
+class Rents:
+    """Reference plants' rents, as `rents` returns them, in the DataFrames `rents` and `margins`."""
+
+    def __init__(self, _study: RentStudy, _sources: Iterable[Path | None]) -> None:
+        self._study, self._sources = _study, list(_sources)
+        self.rents, self.margins, self.warnings = _study.table("rents"), _study.table("margins"), _study.warnings
+
+    def to_excel(self, path: PathName) -> Path:
+        from pra.report.energy import write_rents_report
+
+        require_suffix(Path(path), ".xlsx")
+        for source in self._sources:
+            refuse_overwriting(Path(path), source)
+        write_rents_report(Path(path), self._study)
+        return Path(path)
+
+    def to_csv(self, folder: PathName) -> Path:
+        """Write rents.csv, the table that the Net CONE calculation takes."""
+        from pra.report.energy import write_rents_table
+
+        write_rents_table(Path(folder), self._study, self._sources)
+        return Path(folder)
+
+    def __repr__(self) -> str:
+        return f"<Rents of {len(self._study.plants)} plants>"
+
+
+def read_market(path: PathName) -> Market:
+    """Read a workbook, a folder of CSV files, or a report of a dispatch. Bad input raises `InputError`."""
+    return Market._of(inputs.read_market(Path(path)))
+
+
+def dispatch(market: Market, intervals: Iterable[str | int] | None = None) -> Dispatch:
+    """Clear energy and reserves together, in the intervals named or else in all."""
+    if not isinstance(market, Market):
+        raise InputError(
+            f"dispatch takes a Market, not a {type(market).__name__}. Read one with pra.read_market(path)."
+        )
+    named = [intervals] if isinstance(intervals, str | int) else intervals
+    return Dispatch(Results(clear_market(market._market, market._market.choose(named))))
+
+
+def rents(
+    prices: Market | pd.DataFrame | PathName, plants: pd.DataFrame | PathName | None = None, *, annualize: bool = False
+) -> Rents:
+    """Rents from a market's simulated prices, or from a table of hourly prices.
+
+    Without `plants`, they come from the market, workbook or folder. `annualize` scales up a year that lacks hours.
+    """
+    return _rents(prices, plants, annualize, {}, None)
+
+
+def _rents(
+    prices: Market | pd.DataFrame | PathName,
+    plants: pd.DataFrame | PathName | None,
+    annualize: bool,
+    changes: Mapping[str, object],
+    progress: Callable[[int, int], None] | None,
+) -> Rents:
+    notes = Notes()
+    prices, plants = (Path(given) if isinstance(given, str | PathLike) else given for given in (prices, plants))
+    sources: list[Path | None] = [given.resolve() for given in (prices, plants) if isinstance(given, Path)]
+    if isinstance(prices, Path) and inputs.holds_market(prices):
+        prices = Market._of(inputs.read_market(prices, changes))
+    if isinstance(prices, Market):
+        checked = prices._market
+        table = checked.tables["plants"] if plants is None else inputs.read_table(plants, PLANTS, notes)
+        return Rents(rents_from_market(table, checked, annualize, notes, progress), [*sources, checked.source])
+    if any(change is not None for change in changes.values()):
+        raise InputError("--voll and --preset change a simulated market, but these prices are given. Leave them out.")
+    if plants is None and (not isinstance(prices, Path) or inputs.is_one_table(prices)):
+        raise InputError("These prices come with no plants. Give a plants table too, with --plants.")
+    table = inputs.read_table(prices if plants is None else plants, PLANTS, notes)
+    return Rents(rents_from_prices(table, inputs.read_table(prices, PRICES, notes), annualize, notes), sources)

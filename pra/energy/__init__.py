@@ -1,0 +1,1 @@
+"""Energy and reserve prices under scarcity, and the rents that they pay a new plant."""

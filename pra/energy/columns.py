@@ -1,0 +1,154 @@
+"""The result tables of a dispatch and of rents. This drives their order, the workbook's formats and its notes."""
+
+from pra.energy.products import RESERVES
+
+MW, MWH, PRICE, USD, YEARLY, COUNT, TEXT = "MW", "MWh", "$/MWh", "$", "$/MW-year", "count", ""
+Declared = dict[str, tuple[str, dict[str, tuple[str, str]]]]
+"""For each table: what it holds, and the unit and meaning of each column."""
+
+RESERVE_PRICES = {
+    **{f"{product}_price": (product, "generator") for product in RESERVES},
+    "stored_regulating_price": ("regulating", "stored_energy"),
+    "demand_spinning_price": ("spinning", "demand_response"),
+    "demand_supplemental_price": ("supplemental", "demand_response"),
+}
+_INTERVAL = {"interval": (TEXT, "The interval.")}
+_NEED = {"requirement": (TEXT, "The requirement."), "zone": (TEXT, "Its reserve zone, or System.")}
+_PARTS = {
+    "lmp": (PRICE, "Locational Marginal Price: the sum of its three parts."),
+    "energy_price": (PRICE, "The price at the load-weighted reference."),
+    "congestion_price": (PRICE, "What transmission limits add."),
+    "loss_price": (PRICE, "What marginal losses add."),
+}
+
+
+def _words(name: str) -> str:
+    return name.replace("_", " ")
+
+
+DISPATCH_TABLES: Declared = {
+    "totals": (
+        "One row, for all the intervals together.",
+        {
+            "cost_usd": (USD, "Energy and reserves at their offers, counted from 0 MW. Emergency MW at proxy offers."),
+            "shortage_cost_usd": (USD, "Reserve shortfalls at their demand curves, and unserved load at its price."),
+            "load_mwh": (MWH, "Fixed load, served or not."),
+            "unserved_mwh": (MWH, "Load that was not served."),
+            "intervals": (COUNT, "How many were cleared."),
+            "short_intervals": (COUNT, "How many had unserved load or a reserve shortfall with a price."),
+        },
+    ),
+    "intervals": (
+        "The whole market in each interval.",
+        {
+            **_INTERVAL,
+            "load_mw": (MW, "Fixed load."),
+            "losses_mw": (MW, "Losses, from the sensitivities and the offset."),
+            "unserved_mw": (MW, "Load shed, and any imbalance under a power balance penalty curve."),
+            "energy_price": _PARTS["energy_price"],
+            "mileage_price": (PRICE, "The regulation mileage price, for each MW moved."),
+            "emergency_floor": (PRICE, "The highest emergency offer floor in force, if any."),
+            "cost_usd": (USD, "As in totals."),
+            "shortage_cost_usd": (USD, "As in totals."),
+            "condition": (TEXT, "normal, reserve shortage, load shed (behind a limit) or energy deficiency."),
+        },
+    ),
+    "buses": (
+        "Each bus's price and its parts.",
+        {
+            **_INTERVAL,
+            "bus": (TEXT, "The bus."),
+            **_PARTS,
+            "load_mw": (MW, "Fixed load."),
+            "unserved_mw": (MW, "Load shed here."),
+        },
+    ),
+    "nodes": (
+        "The prices of hubs, load zones and external interfaces.",
+        {**_INTERVAL, "node": (TEXT, "The node."), "kind": (TEXT, "hub, load_zone or interface."), **_PARTS},
+    ),
+    "resources": (
+        "Each resource's cleared MW and dispatch targets.",
+        {
+            **_INTERVAL,
+            "resource": (TEXT, "The resource."),
+            "lmp": (PRICE, "The price at its bus."),
+            "energy_mw": (MW, "Output, with any emergency MW."),
+            "emergency_mw": (MW, "The part of its output that is emergency energy or load management."),
+            **{f"{product}_mw": (MW, f"Cleared {_words(product)} reserve.") for product in RESERVES},
+            "regulating_target_mw": (MW, "Dispatch target: the regulating and regulation up that it must deliver."),
+            "spinning_target_mw": (MW, "Dispatch target, with regulation that stands in for spinning reserve."),
+            "supplemental_target_mw": (MW, "Dispatch target, with better reserve that stands in for supplemental."),
+        },
+    ),
+    "reserve_prices": (
+        "Market clearing prices in each reserve zone. System is for buses in none.",
+        {
+            **_INTERVAL,
+            "zone": (TEXT, "The reserve zone."),
+            **{
+                name: (PRICE, f"For {_words(product)} reserve on a {_words(kind)} resource.")
+                for name, (product, kind) in RESERVE_PRICES.items()
+            },
+        },
+    ),
+    "requirements": (
+        "How far each requirement was met.",
+        {
+            **_INTERVAL,
+            **_NEED,
+            "required_mw": (MW, "The requirement. That for thirty_minute includes replacement reserve."),
+            "cleared_mw": (MW, "The reserve that counts toward it."),
+            "shortfall_mw": (MW, "What is lacking."),
+            "shadow_price": (PRICE, "The saving from one MW less, before any cap."),
+        },
+    ),
+    "flows": (
+        "The flow on each line and flowgate, and out of each sub-region.",
+        {
+            **_INTERVAL,
+            "kind": (TEXT, "line, flowgate or subregion."),
+            "name": (TEXT, "Its name."),
+            "flow_mw": (MW, "From the line's first bus to its second, or out of the sub-region."),
+            "limit_mw": (MW, "The limit in the direction of the flow, if any."),
+            "shadow_price": (PRICE, "The saving from one more MW. With no limit, a flowgate averages its lines'."),
+        },
+    ),
+    "demand_curves": (
+        "The curves in force in the first interval cleared.",
+        {
+            **_NEED,
+            "from_mw": (MW, "Where the step starts, in cleared MW. For energy, in MW of shortfall."),
+            "up_to_mw": (MW, "Where it ends."),
+            "price_usd_mwh": (PRICE, "Its price."),
+            "energy_price_share": (COUNT, "How much of the energy price is added to that."),
+            "source": (TEXT, "The preset, or the market's own table."),
+        },
+    ),
+}
+RENT_RESULTS: Declared = {
+    "rents": (
+        "Inframarginal rents, in the form that the Net CONE calculation takes.",
+        {
+            "zone": (TEXT, "The plant's zone."),
+            "year": (TEXT, "The planning year, or the calendar year."),
+            "unit": (TEXT, "The plant."),
+            "rent_usd_mw_year": (YEARLY, "Revenue less production cost, summed over the profitable hours."),
+        },
+    ),
+    "margins": (
+        "Where each rent comes from.",
+        {
+            "zone": (TEXT, "The plant's zone."),
+            "year": (TEXT, "As in rents."),
+            "unit": (TEXT, "The plant."),
+            "hours": (COUNT, "Hours with a price."),
+            "run_hours": (COUNT, "Hours in which it sells energy."),
+            "average_lmp": (PRICE, "Over all the hours."),
+            "highest_lmp": (PRICE, "In any hour."),
+            "energy_revenue_usd_mw_year": (YEARLY, "From the hours in which it runs."),
+            "production_cost_usd_mw_year": (YEARLY, "Fuel and variable O&M in those hours."),
+            "reserve_revenue_usd_mw_year": (YEARLY, "From the hours in which it holds reserve instead."),
+        },
+    ),
+}

@@ -1,0 +1,137 @@
+"""The workbooks and CSV files of a dispatch and of rents."""
+
+from collections.abc import Iterable, Mapping, Sequence
+from pathlib import Path
+
+import pandas as pd
+
+from pra.case.writer import add_input_table
+from pra.energy import columns
+from pra.energy.columns import DISPATCH_TABLES, RENT_RESULTS, Declared
+from pra.energy.presets import PRESETS
+from pra.energy.rents import RentStudy
+from pra.energy.results import Results
+from pra.energy.schema import PLANTS, TABLES
+from pra.errors import InputError
+from pra.report.dispatch_charts import add_charts
+from pra.report.dispatch_summary import headline, sections
+from pra.report.style import DOLLARS, MW, NOTE, TITLE, Page
+from pra.tables.files import refuse_overwriting, write_csv_files
+from pra.tables.reader import INPUT_PREFIX
+from pra.tables.spelling import key, printable
+from pra.tables.xlsx_writer import TEXT_FORMAT, Book
+from pra.version import __version__
+
+MOST_SHEET_ROWS = 200_000
+_MOST_SUMMARY_ROWS = 40
+_FORMATS = {
+    **dict.fromkeys((columns.MW, columns.MWH), "#,##0.000"),
+    **dict.fromkeys((columns.PRICE, columns.USD, columns.YEARLY), DOLLARS),
+    columns.COUNT: "General",
+    columns.TEXT: TEXT_FORMAT,
+}
+
+
+def left_out(results: Results) -> list[str]:
+    """A sentence for each table that is too long for a workbook that anyone could use."""
+    return [
+        f"The {name} table has {rows:,} rows, and is left out of the workbook. Get it with --csv, or choose "
+        "intervals with --interval."
+        for name in DISPATCH_TABLES
+        if (rows := results.row_count(name)) > MOST_SHEET_ROWS
+    ]
+
+
+def write_dispatch_report(path: Path, results: Results) -> None:
+    market = results.market
+    book, preset = Book(market.settings.name), PRESETS[market.settings.preset]
+    tables = {name: results.table(name) for name in DISPATCH_TABLES if 0 < results.row_count(name) <= MOST_SHEET_ROWS}
+    tables = {name: table for name, table in tables.items() if len(table)}
+    page = Page(book, "summary", [34, *[15] * 5], landscape=False)
+    page.text(market.settings.name, TITLE)
+    page.text(headline(results))
+    for note in (*results.warnings[:5], *left_out(results)):
+        page.text(note, NOTE)
+    for section in sections(results):
+        page.section(section.title)
+        page.heading(section.headings)
+        for row in section.rows[:_MOST_SUMMARY_ROWS]:
+            page.line(row, DOLLARS)
+            for column in section.mw_columns:
+                page.sheet.cell(page.row, column + 1).number_format = MW
+        if more := section.rows[_MOST_SUMMARY_ROWS:]:
+            page.text(f"And {len(more):,} more.", NOTE)
+    draw = add_charts(book, results)
+    _add_tables(book, tables, DISPATCH_TABLES)
+    run = [
+        ("Preset", f"{market.settings.preset}: {preset.source}; {preset.date}"),
+        ("To reproduce", "pra dispatch THIS_FILE.xlsx --out again.xlsx"),
+    ]
+    _add_about(book, run, results.warnings, tables, DISPATCH_TABLES)
+    draw()
+    frames = market.frames()
+    for spec in TABLES:
+        if len(frames[spec.name]):
+            sheet = add_input_table(book, INPUT_PREFIX + spec.name, spec, frames[spec.name])
+            sheet.sheet_properties.tabColor = "A6A6A6"
+    book.save(path)
+
+
+def write_rents_report(path: Path, study: RentStudy) -> None:
+    book, tables = Book(study.title), {name: study.table(name) for name in RENT_RESULTS}
+    _add_tables(book, tables, RENT_RESULTS)
+    add_input_table(book, "plants", PLANTS, study.plants.frame()).sheet_properties.tabColor = "A6A6A6"
+    _add_about(book, [("Prices", study.basis)], study.warnings, tables, RENT_RESULTS)
+    book.save(path)
+
+
+def check_dispatch_folder(folder: Path, source: Path | None) -> None:
+    """Results share names with a market's tables, so they may not go in a folder that holds inputs."""
+    refuse_overwriting(folder / "buses.csv", source)
+    if any(key(file.stem) == "offers" for file in folder.glob("*")):
+        raise InputError(f"{printable(str(folder))} holds input tables, which would be lost. Choose another folder.")
+
+
+def write_dispatch_tables(folder: Path, results: Results) -> None:
+    check_dispatch_folder(folder, results.market.source)
+    write_csv_files(folder, {name: results.table(name) for name in DISPATCH_TABLES})
+
+
+def write_rents_table(folder: Path, study: RentStudy, sources: Iterable[Path | None]) -> None:
+    """Only rents.csv, so that the folder may be that of a demand curve study."""
+    for source in sources:
+        refuse_overwriting(folder / "rents.csv", source)
+    write_csv_files(folder, {"rents": study.table("rents")})
+
+
+def _add_tables(book: Book, tables: Mapping[str, pd.DataFrame], declared: Declared) -> None:
+    for name, table in tables.items():
+        units = {column: unit for column, (unit, _) in declared[name][1].items()}
+        note = "Prices in $/MWh" if columns.PRICE in units.values() else ""
+        book.table(name, table, {column: _FORMATS[unit] for column, unit in units.items()}, note)
+
+
+def _add_about(
+    book: Book, run: Sequence[tuple[str, str]], warnings: Sequence[str], names: Iterable[str], declared: Declared
+) -> None:
+    page = Page(book, "about", [30, 90, 12], landscape=False)
+    page.text("About this report", TITLE)
+    page.text(
+        "pra is an independent simulator and is not affiliated with MISO. Which resources are on line is an input. "
+        "Cells hold full precision and show it rounded.",
+        NOTE,
+    )
+    page.section("Run")
+    for line in (("pra version", __version__), *run):
+        page.line(line, left=2)
+    if warnings:
+        page.section("Warnings")
+        for warning in warnings:
+            page.text(warning)
+    page.section("Sheets and columns")
+    for name in names:
+        description, meanings = declared[name]
+        page.heading((name, description, "Unit"), left=3)
+        for column, (unit, meaning) in meanings.items():
+            page.line((column, meaning, unit), left=3)
+        page.row += 1
