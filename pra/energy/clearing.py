@@ -1,4 +1,4 @@
-"""Clear each interval: one solve for its MW and one for its prices, each with its ties settled by rule."""
+"""Clear each interval: with ties among MW and among prices settled by rule."""
 
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass, replace
@@ -20,7 +20,7 @@ from pra.tables.spelling import listed, quoted
 _TIE_USD = 1e-5
 _QUALITY = {"spinning": 1, "regulation_up": 2, "regulating": 3}
 _MORE_LOAD_MW, _LESS_RESERVE_MW, _MORE_LIMIT_MW = 1e-4, 1e-3, 1e-6
-_MOST_GAP_USD, _MOST_MISS_MW, _MOST_MARGIN_USD = 0.01, 1e-5, 1e-4
+_MOST_GAP_USD, _MOST_MISS_MW, _MOST_MARGIN_USD = 0.01, 1e-6, 1e-4
 
 
 @dataclass(frozen=True)
@@ -70,7 +70,7 @@ def lmps(market: Market, model: DispatchModel, duals: Floats) -> Floats:
 class _Clearer:
     def __init__(self, market: Market, model: DispatchModel) -> None:
         self._market, self._model, self._numbers = market, model, Numbers(market, model)
-        self._for_mw, self._for_prices = WarmSolver(), WarmSolver()
+        self._solver = WarmSolver()
         offers = market.fleet.offers
         self._tie_costs = np.zeros(len(model.problem.cost))
         quality = np.array([_QUALITY.get(product, 0) for product in offers.product])
@@ -86,27 +86,31 @@ class _Clearer:
         weights = load_weights(self._market.load_mw[interval])
         try:
             if self._numbers.per_energy_price.any():
-                problem = self._following_energy_price(problem, weights)
-            values = self._for_mw.solve(replace(problem, cost=problem.cost + self._tie_costs)).values
+                problem = self._following_energy_price(problem, weights, interval)
+            solution, sheds = self._solve(problem, weights, interval)
         except InfeasibleError:
             raise self._stranded(problem, interval) from None
-        priced = self._price(problem, weights)
-        solution = Solution(values, priced.duals)
-        if not _is_optimal(problem, solution):  # a nudge went past a corner that lay very near
-            solution = priced = self._for_prices.solve(problem)
-            if not _is_optimal(problem, solution):
-                name = quoted(self._market.timeline.intervals[interval])
-                raise SolverError(f"The dispatch of interval {name} could not be proved optimal.")
-        deficient = False
-        if max(priced.values[model.shed.term].max(), solution.values[model.shed.term].max()) > AT_BOUND:
+        priced, deficient = solution, False
+        if sheds:  # load is shed last of all, but is priced as if it were on offer
             problem = _with_costs(problem, model.shed.term, self._numbers.deficiency_price)
-            priced, deficient = self._price(problem, weights), self._is_deficient(problem, interval)
+            priced, deficient = self._solve(problem, weights, interval)[0], self._is_deficient(problem, interval)
         spent = problem.cost * solution.values
         offered = spent[model.cleared.term].sum()
         return solution.values, priced.duals, (offered, spent.sum() - offered), deficient
 
-    def _price(self, problem: Problem, weights: Floats) -> Solution:
-        """Where several prices fit, take those of a little more load, with each requirement and limit eased."""
+    def _solve(self, problem: Problem, weights: Floats, interval: int) -> tuple[Solution, bool]:
+        """An optimum that has been checked, and whether it sheds load or is about to."""
+        nudged = self._solver.solve(self._nudged(problem, weights))
+        solution = self._solver.restore(problem, nudged)
+        if not _is_optimal(problem, solution):  # a nudge went past a corner that lay very near
+            solution = nudged = self._solver.solve(problem)
+            if not _is_optimal(problem, solution):
+                name = quoted(self._market.timeline.intervals[interval])
+                raise SolverError(f"The dispatch of interval {name} could not be proved optimal.")
+        return solution, bool(nudged.values[self._model.shed.term].sum() > AT_BOUND / 100)
+
+    def _nudged(self, problem: Problem, weights: Floats) -> Problem:
+        """Part equal offers. Where several prices fit, favor those of a little more load, with each limit eased."""
         model, lower, upper = self._model, problem.row_lower.copy(), problem.row_upper.copy()
         balance, more_mw, most = model.balance.term, _MORE_LOAD_MW * weights, problem.upper.copy()
         lower[balance] = upper[balance] = lower[balance] + more_mw
@@ -114,13 +118,13 @@ class _Clearer:
         lower[model.requirements.term] -= _LESS_RESERVE_MW
         lower[model.limits.term] -= _MORE_LIMIT_MW
         upper[model.limits.term] += _MORE_LIMIT_MW
-        return self._for_prices.solve(replace(problem, upper=most, row_lower=lower, row_upper=upper))
+        return replace(problem, cost=problem.cost + self._tie_costs, upper=most, row_lower=lower, row_upper=upper)
 
-    def _following_energy_price(self, problem: Problem, weights: Floats) -> Problem:
+    def _following_energy_price(self, problem: Problem, weights: Floats, interval: int) -> Problem:
         """Find the energy price without the steps that follow it, then price those steps."""
         numbers = self._numbers
         without = _with_costs(problem, self._model.shed.term, numbers.deficiency_price)
-        energy_price = weights @ lmps(self._market, self._model, self._price(without, weights).duals)
+        energy_price = weights @ lmps(self._market, self._model, self._solve(without, weights, interval)[0].duals)
         prices = np.maximum(numbers.step_price + numbers.per_energy_price * energy_price, 0.0)
         return _with_costs(problem, self._model.shortfall.term, prices)
 
@@ -169,7 +173,7 @@ def _with_costs(problem: Problem, columns: Ints, costs: Floats) -> Problem:
 
 
 def _is_optimal(problem: Problem, solution: Solution) -> bool:
-    """Whether these MW and these prices, found apart, prove each other optimal to within a cent an hour."""
+    """Whether these MW and these prices prove each other optimal to within a cent an hour."""
     conditions = Conditions.of(problem, solution)
     room, margin = conditions.room_to_gain, np.abs(conditions.margin)
     wrong = margin > _MOST_MARGIN_USD

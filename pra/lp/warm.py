@@ -16,10 +16,12 @@ _OPTIONS = {
     "presolve": "off",
     "solver": "simplex",
     "simplex_dual_edge_weight_strategy": 1,  # Devex: steepest edge costs more to set up than a few pivots repay
+    "dual_simplex_cost_perturbation_multiplier": 0.0,  # taking it off again costs more pivots than it saves
     "primal_feasibility_tolerance": 1e-8,
     "dual_feasibility_tolerance": 1e-9,
 }
 _COLUMNWISE = _MINIMIZE = 1
+_MAGNIFIED = 2.0**20
 _STATUS = highspy.HighsModelStatus
 
 
@@ -70,6 +72,24 @@ class WarmSolver:
         solution = highs.getSolution()
         return Solution(_floats(solution.col_value), _floats(solution.row_dual))
 
+    def restore(self, problem: Problem, nudged: Solution) -> Solution:
+        """Carry the last solution back, on the same basis, to the problem that was nudged to make it.
+
+        The nudges may change costs, loosen bounds and shift equalities. If they were small enough, the
+        result is the optimum that they favor, with no trace of them. The caller must check that it is.
+        """
+        assert self._last is not None
+        _, basic = self._highs.getBasicVariables()
+        is_column = basic >= 0
+        if not is_column.any():
+            return nudged
+        columns, values = basic[is_column], np.minimum(np.maximum(nudged.values, problem.lower), problem.upper)
+        wanted = np.minimum(np.maximum(problem.activity(nudged.values), problem.row_lower), problem.row_upper)
+        values[columns] += _finely(self._highs.getBasisSolve, wanted - problem.activity(values))[is_column]
+        cost_change = np.zeros(len(basic))
+        cost_change[is_column] = problem.cost[columns] - self._last.cost[columns]
+        return Solution(values, nudged.duals + _finely(self._highs.getBasisTransposeSolve, cost_change))
+
     def _load(self, problem: Problem) -> None:
         n = len(problem.cost)
         loaded = self._highs.passModel(
@@ -99,6 +119,14 @@ def _send(change: Any, old: tuple[Floats, ...], new: tuple[Floats, ...]) -> None
         status = change(len(index), index.astype(np.int32), *(values[index] for values in new))
         if status == highspy.HighsStatus.kError:
             raise SolverError("HiGHS refused a change to the model.")
+
+
+def _finely(solve: Any, right_side: Floats) -> Floats:
+    """HiGHS drops tiny entries as it solves with a basis, so give it large ones."""
+    status, solved = solve(right_side * _MAGNIFIED)
+    if status == highspy.HighsStatus.kError:
+        raise SolverError("HiGHS could not solve with its basis.")
+    return solved / _MAGNIFIED
 
 
 def _floats(values: list[float]) -> Floats:
