@@ -166,7 +166,8 @@ def main():
     with tempfile.TemporaryDirectory() as folder:
         for name, frame in tables.items():
             frame.to_csv(Path(folder, f"{name}.csv"), index=False)
-        code = f"import pra; r = pra.dispatch(pra.read_market({folder!r})); r.buses, r.resources, r.flows, r.reserve_prices"
+        code = f"import pra; r = pra.dispatch(pra.read_market({folder!r}))\n"
+        code += "r.buses, r.resources, r.flows, r.reserve_prices, r.requirements"
         print(f"Peak memory, from CSV files to every large table: {peak_mb(code):.0f} MB")
 
 

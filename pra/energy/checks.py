@@ -45,5 +45,5 @@ def refuse_repeats(table: Table, columns: Sequence[str], notes: Notes, cure: str
 def refuse_strangers(table: Table, column: str, home: Table, home_column: str, notes: Notes) -> None:
     """Refuse names that another table should list, unless its list could not be read."""
     if home.sound or home.lists(home_column):
-        what = f"a {home_column} in the {home.spec.name} table"
+        what = f"{'an' if home_column == 'interval' else 'a'} {home_column} in the {home.spec.name} table"
         refuse_unknown(table, column, distinct(home, home_column), what, notes)

@@ -90,13 +90,15 @@ class _Clearer:
             solution, sheds = self._solve(problem, weights, interval)
         except InfeasibleError:
             raise self._stranded(problem, interval) from None
-        priced, deficient = solution, False
-        if sheds:  # load is shed last of all, but is priced as if it were on offer
+        duals, deficient = solution.duals, False
+        if sheds:  # load is shed last of all, but energy is priced as if it were on offer
             problem = _with_costs(problem, model.shed.term, self._numbers.deficiency_price)
-            priced, deficient = self._solve(problem, weights, interval)[0], self._is_deficient(problem, interval)
+            duals, deficient = self._solve(problem, weights, interval)[0].duals, self._is_deficient(problem, interval)
+            for rows in (model.requirements.term, model.stored.term):
+                duals[rows] = solution.duals[rows]
         spent = problem.cost * solution.values
         offered = spent[model.cleared.term].sum()
-        return solution.values, priced.duals, (offered, spent.sum() - offered), deficient
+        return solution.values, duals, (offered, spent.sum() - offered), deficient
 
     def _solve(self, problem: Problem, weights: Floats, interval: int) -> tuple[Solution, bool]:
         """An optimum that has been checked, and whether it sheds load or is about to."""

@@ -64,7 +64,7 @@ def check_fleet(tables: Mapping[str, Table], notes: Notes) -> None:
     _check_products(offers, resources, notes)
     if offers.sound:
         _check_segments(offers, notes)
-        _check_reach(resources, offers, notes)
+        _check_reach(resources, offers, tables["commitments"], notes)
 
 
 def _check_products(offers: Table, resources: Table, notes: Notes) -> None:
@@ -103,13 +103,15 @@ def _check_segments(offers: Table, notes: Notes) -> None:
                 notes.refuse(offers, [record], "profile", fault)
 
 
-def _check_reach(resources: Table, offers: Table, notes: Notes) -> None:
+def _check_reach(resources: Table, offers: Table, commitments: Table, notes: Notes) -> None:
     """Hold each resource's energy offer against its minimum and maximum."""
     reach, lowest, highest = _reach(resources, offers), resources["min_mw"], resources["max_mw"]
     silent = np.isinf(reach) & (reach < 0)
+    started = set(commitments["resource"][commitments["status"] == "online"])
+    runs = (resources["status"] == "online") | among(resources, "resource", started)
     notes.refuse(
         resources,
-        np.where(silent, (lowest > 0) | (highest < 0), reach < lowest) & ~(lowest > highest),
+        np.where(silent, (lowest > 0) | (highest < 0), reach < lowest) & ~(lowest > highest) & runs,
         "min_mw",
         lambda i: (
             f"no energy offer of {quoted(resources['resource'][i])} reaches its minimum output of "

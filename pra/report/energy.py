@@ -71,7 +71,7 @@ def write_dispatch_report(path: Path, results: Results) -> None:
     draw()
     frames = market.frames()
     for spec in TABLES:
-        if len(frames[spec.name]):
+        if len(frames[spec.name]) or spec.name in tables:  # or a result of that name would be read in its place
             sheet = add_input_table(book, INPUT_PREFIX + spec.name, spec, frames[spec.name])
             sheet.sheet_properties.tabColor = "A6A6A6"
     book.save(path)
