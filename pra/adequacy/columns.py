@@ -1,0 +1,107 @@
+"""The result tables of a loss-of-load study. This drives their order, the workbook's formats and the docs."""
+
+from pra.outcome.columns import COUNT, MW, PERCENT, TEXT, ResultTable
+
+INDEX, MWH = "as named", "MWh"
+SEASON = {"season": (TEXT, "The season.")}
+CURVE = {"curve": (TEXT, "System, or a sub-region."), **SEASON}
+
+RESULT_TABLES = {
+    "metrics": ResultTable(
+        "The risk of the fleet as it stands, within the transfer limits.",
+        {
+            "area": (TEXT, "The area. System is short when any area is."),
+            "season": (TEXT, "The season, or year for the total."),
+            "metric": (
+                TEXT,
+                "lole_days: days short at their peak load. event_days: days with any short hour. "
+                "lolh_hours: short hours. eue_mwh: unserved energy.",
+            ),
+            "value": (INDEX, "The mean over the sample years."),
+            "standard_error": (INDEX, "The standard error of that mean."),
+        },
+    ),
+    "sampling": ResultTable(
+        "What repeats this run.", {"samples": (COUNT, "The sample years that were run."), "seed": (COUNT, "The seed.")}
+    ),
+    "load_levels": ResultTable(
+        "The levels of load forecast error.",
+        {"error_pct": (PERCENT, "The change in every hour's load."), "probability_pct": (PERCENT, "Its probability.")},
+    ),
+    "maintenance": ResultTable(
+        "Where each planned outage was placed.",
+        {
+            "unit": (TEXT, "The unit."),
+            "weather_year": (TEXT, "The weather year."),
+            "first_day": (COUNT, "Its first day, among the simulated days from the start of the first season."),
+            "days": (COUNT, "Its simulated days."),
+        },
+    ),
+    "requirements": ResultTable(
+        "Each season's requirement, with no limits between areas.",
+        {
+            **SEASON,
+            "peak_mw": (MW, "Coincident peak load, as the mean of the weather years."),
+            "accredited_mw": (MW, "The sum of the classes, on the study's basis."),
+            "adjustment_mw": (MW, "The perfect capacity that brings the season to its target."),
+            "prmr_mw": (MW, "Planning Reserve Margin Requirement: the two before it, summed."),
+            "prm_pct": (PERCENT, "Planning Reserve Margin: the PRMR's excess over the peak."),
+            "ucap_prmr_mw": (MW, "The PRMR on the UCAP basis."),
+            "direct_lol_prmr_mw": (MW, "The PRMR on the Direct-LOL basis."),
+            "risk_days": (INDEX, "The target metric at the PRMR."),
+            "standard_error": (INDEX, "Its standard error."),
+            "lol_hours": (COUNT, "The sampled short hours on which Direct-LOL rests."),
+        },
+    ),
+    "classes": ResultTable(
+        "The accreditation of each resource class.",
+        {
+            **SEASON,
+            "class": (TEXT, "The resource class."),
+            "icap_mw": (MW, "The sum of its ratings."),
+            "ucap_mw": (MW, "Unforced capacity."),
+            "ucap_pct": (PERCENT, "UCAP as a share of ICAP."),
+            "direct_lol_mw": (MW, "Mean availability in the short hours at the PRMR."),
+            "direct_lol_pct": (PERCENT, "Direct-LOL as a share of ICAP."),
+        },
+    ),
+    "accreditation": ResultTable(
+        "The accreditation of each unit.",
+        {
+            **SEASON,
+            "unit": (TEXT, "The unit."),
+            "area": (TEXT, "Its area."),
+            "class": (TEXT, "Its resource class."),
+            "icap_mw": (MW, "Its rating."),
+            "ucap_mw": (MW, "Unforced capacity."),
+            "isac_mw": (MW, "Its Schedule 53 tiers, weighted 20 to 80."),
+            "share_mw": (MW, "Its share of its class, by ISAC."),
+            "sac_mw": (MW, "Seasonal Accredited Capacity: that share, after the cap on its hybrid."),
+        },
+    ),
+    "area_requirements": ResultTable(
+        "What each area needs to have the season's risk, within the transfer limits. Its MRI curve starts here.",
+        {
+            **SEASON,
+            "area": (TEXT, "The area."),
+            "initial_prmr_mw": (MW, "Its share of the system's PRMR, by coincident peak."),
+            "accredited_mw": (MW, "Its units' shares of their classes."),
+            "adjustment_mw": (MW, "The perfect capacity added to it."),
+            "prmr_mw": (MW, "Its own requirement: the two before it, summed."),
+            "risk_days": (INDEX, "Its target metric, with every area at its own requirement."),
+        },
+    ),
+    "mri": ResultTable(
+        "Marginal Reliability Impact curves.",
+        {
+            **CURVE,
+            "mw": (MW, "Accredited MW in the system or the sub-region."),
+            "mri_mwh_mw": (INDEX, "Unserved MWh that one more MW avoids. A sub-region's is net of the System's."),
+            "lole_days": (INDEX, "The place's own days short at their peak load."),
+            "event_days": (INDEX, "Its days with any short hour."),
+            "lolh_hours": (INDEX, "Its short hours."),
+            "eue_mwh": (MWH, "Its unserved energy."),
+            "lolh_standard_error": (INDEX, "The standard error of its short hours."),
+        },
+    ),
+}
