@@ -1,0 +1,203 @@
+"""A loss-of-load study and its results, as Python users see them."""
+
+from collections.abc import Iterable, Iterator, Mapping
+from contextlib import contextmanager
+from dataclasses import replace
+from numbers import Integral
+from pathlib import Path
+from typing import TYPE_CHECKING
+
+import pandas as pd
+
+from pra.adequacy.assessment import Assessment
+from pra.adequacy.simulation import Report, Simulator
+from pra.api.case import Case, PathName, TableLike, _as_frames
+from pra.curves.derivation import derive
+from pra.curves.inputs import StudyInputs, read_study_inputs, study_from_frames
+from pra.errors import InputError
+from pra.parallel import Pool
+from pra.tables.files import refuse_overwriting, require_suffix
+from pra.tables.spelling import key, listed
+
+if TYPE_CHECKING:
+    from matplotlib.figure import Figure
+
+_USUAL_SAMPLES, _MOST_FOR_PRECISION = 10_000, 1_000_000
+
+
+class Study:
+    """The checked inputs of a loss-of-load study. It does not change: `replace` makes a new one.
+
+    Build one from a DataFrame for each table. `settings` may be a dict. Each table is also an attribute,
+    which gives a copy. Bad input raises `InputError`.
+    """
+
+    def __init__(self, **tables: TableLike) -> None:
+        self._inputs = study_from_frames(_as_frames(tables))
+
+    @classmethod
+    def _of(cls, inputs: StudyInputs) -> "Study":
+        study = cls.__new__(cls)
+        study._inputs = inputs
+        return study
+
+    def __getattr__(self, name: str) -> pd.DataFrame:
+        if name.startswith("_") or name not in self._inputs.given:
+            raise AttributeError(f"A study has no table named {name!r}.")
+        return self._inputs.given[name].frame()
+
+    def __setattr__(self, name: str, value: object) -> None:
+        if not name.startswith("_"):
+            raise AttributeError(f"A study does not change. Make a new one with study.replace({name}=...).")
+        super().__setattr__(name, value)
+
+    @property
+    def name(self) -> str:
+        return self._inputs.settings.name
+
+    @property
+    def warnings(self) -> tuple[str, ...]:
+        """Values that were accepted but look wrong, and columns that were not read."""
+        return self._inputs.warnings
+
+    def replace(self, **tables: TableLike) -> "Study":
+        """A new study with some tables swapped. None removes a table. A dict of settings changes only those."""
+        if isinstance(changes := tables.get("settings"), Mapping):
+            changed = set(map(key, changes))
+            tables["settings"] = {k: v for k, v in self.settings.to_numpy() if key(k) not in changed} | dict(changes)
+        kept = {name: table.frame() for name, table in self._inputs.given.items() if len(table)}
+        return Study._of(study_from_frames(kept | _as_frames(tables), self._inputs.source))
+
+    def __repr__(self) -> str:
+        return f"<Study {self.name!r}: {len(set(self._inputs.tables['units']['unit'])):,} units>"
+
+
+class StudyResult:
+    """What `lole` and `derive_curves` return. Each of its `tables` is also an attribute, which gives a copy."""
+
+    def __init__(
+        self,
+        _inputs: StudyInputs,
+        _tables: Mapping[str, pd.DataFrame],
+        _warnings: Iterable[str],
+        _case: Case | None = None,
+    ) -> None:
+        self._inputs, self._tables, self._case = _inputs, _tables, _case
+        self._warnings = (*_inputs.warnings, *_warnings)
+
+    def __getattr__(self, name: str) -> pd.DataFrame:
+        if name.startswith("_"):
+            raise AttributeError(name)
+        if name not in self._tables:
+            raise AttributeError(f"This result has no table named {name!r}. It has {listed(self._tables, 20)}.")
+        return self._tables[name].copy()
+
+    @property
+    def tables(self) -> dict[str, pd.DataFrame]:
+        return {name: table.copy() for name, table in self._tables.items()}
+
+    @property
+    def warnings(self) -> tuple[str, ...]:
+        return self._warnings
+
+    @property
+    def case(self) -> Case:
+        """The case with the derived curves, ready for `clear`."""
+        if self._case is None:
+            raise InputError("This result has no case. Make one with pra.derive_curves(study).")
+        return self._case
+
+    def to_excel(self, path: PathName) -> Path:
+        """Write the workbook. It holds the inputs, so it can be read as a study."""
+        from pra.report.study_workbook import write_study_report
+
+        require_suffix(Path(path), ".xlsx")
+        for source in (self._inputs.source, self._case._inputs.source if self._case else None):
+            refuse_overwriting(Path(path), source)
+        write_study_report(Path(path), self._inputs, self._tables, self._warnings)
+        return Path(path)
+
+    def plot(self, path: PathName | None = None) -> "Figure":
+        """Draw the demand curves, or else the MRI curves. With a path, also save it as PNG, SVG or PDF."""
+        from pra.report.canvas import save_figure
+        from pra.report.study_figure import curves_figure
+
+        if "mri" not in self._tables:
+            raise InputError("This result has no curves. Run pra.lole(study, mri=True), or pra.derive_curves(study).")
+        figure = curves_figure(self._inputs.settings.name, self._tables)
+        if path is not None:
+            save_figure(figure, Path(path))
+        return figure
+
+    def __repr__(self) -> str:
+        return f"<StudyResult of {self._inputs.settings.name!r}: {', '.join(self._tables)}>"
+
+
+def read_study(path: PathName) -> Study:
+    """Read a workbook, a folder of CSV files, or a study's report. Bad input raises `InputError`."""
+    return Study._of(read_study_inputs(Path(path)))
+
+
+def lole(
+    study: Study,
+    *,
+    samples: int | None = None,
+    precision_pct: float | None = None,
+    seed: int = 0,
+    prmr: bool = False,
+    mri: bool = False,
+    workers: int | None = 1,
+    scheduler: str | None = None,
+    progress: Report | None = None,
+) -> StudyResult:
+    """Simulate a study. A seed gives the same answer with any `workers`, or on a Dask `scheduler`.
+
+    It runs 10,000 samples unless told. With `precision_pct` it stops once the standard error of the year's
+    LOLE is that share of it, or at `samples`, which is then a million unless told. `prmr` adds the requirement
+    and accreditation, and `mri` adds those and the MRI curves. `progress` is told (stage, done, total).
+    """
+    if precision_pct is not None and not 0 < precision_pct < 100:
+        raise InputError(f"The precision cannot be {precision_pct}%. Give a percentage above 0 and below 100.")
+    if samples is None:
+        samples = _USUAL_SAMPLES if precision_pct is None else _MOST_FOR_PRECISION
+    with _assessing(study, samples, seed, workers, scheduler, progress) as assessment:
+        assessment.measure(precision_pct)
+        if prmr or mri:
+            required = assessment.require()
+            if mri:
+                assessment.trace(*required)
+    return StudyResult(study._inputs, assessment.tables, assessment.warnings)
+
+
+def derive_curves(
+    study: Study,
+    case: Case | None = None,
+    *,
+    samples: int = _USUAL_SAMPLES,
+    seed: int = 0,
+    workers: int | None = 1,
+    scheduler: str | None = None,
+    progress: Report | None = None,
+) -> StudyResult:
+    """Derive the demand curves. The result's `case` is `case` with them, or else one made of the study's units."""
+    if not isinstance(case, Case | None):
+        raise InputError(f"case must be a Case, not a {type(case).__name__}. Read one with pra.read_case(path).")
+    with _assessing(study, samples, seed, workers, scheduler, progress) as assessment:
+        derived = derive(assessment, case._inputs if case else None)
+    source = case._inputs.source if case else study._inputs.source
+    return StudyResult(study._inputs, derived.tables, derived.warnings, Case._of(replace(derived.case, source=source)))
+
+
+@contextmanager
+def _assessing(
+    study: Study, samples: int, seed: int, workers: int | None, scheduler: str | None, progress: Report | None
+) -> Iterator[Assessment]:
+    if not isinstance(study, Study):
+        raise InputError(f"This takes a Study, not a {type(study).__name__}. Read one with pra.read_study(path).")
+    if not isinstance(samples, Integral) or samples < 2:
+        raise InputError(f"There cannot be {samples} samples. Give a whole number, 2 or more.")
+    if not isinstance(seed, Integral) or not 0 <= seed < 10**15:
+        raise InputError(f"The seed cannot be {seed}. Give a whole number, 0 or more, of up to 15 digits.")
+    model = study._inputs.model
+    with Pool(workers, scheduler) as pool:
+        yield Assessment(model, Simulator(model.system, int(samples), int(seed), pool, progress))

@@ -1,0 +1,74 @@
+"""pra curves"""
+
+import os
+from pathlib import Path
+from typing import Annotated
+
+import typer
+
+from pra.cli.common import JsonOption, OutOption, SchedulerOption, WorkersOption, default_path, say, warn, workbook_path
+from pra.cli.studies import SeedOption, StudyArgument, deliver, staged_progress
+from pra.errors import InputError
+from pra.tables.spelling import printable
+
+
+def curves(
+    study: StudyArgument,
+    case: Annotated[
+        Path | None,
+        typer.Option("--case", metavar="CASE", help="Take zones and offers from this case, not from the study."),
+    ] = None,
+    save_case: Annotated[
+        Path | None, typer.Option(metavar="PATH", help="Where to write the new case: a .xlsx file, or a folder.")
+    ] = None,
+    overwrite: Annotated[bool, typer.Option("--overwrite", help="Let --save-case replace an earlier one.")] = False,
+    plot: Annotated[Path | None, typer.Option(metavar="FILE", help="Where to draw them: .png, .svg or .pdf.")] = None,
+    out: OutOption = None,
+    json: JsonOption = False,
+    samples: Annotated[int, typer.Option(metavar="N", min=2, help="Sample years.")] = 10_000,
+    seed: SeedOption = 0,
+    workers: WorkersOption = None,
+    scheduler: SchedulerOption = None,
+) -> None:
+    """Derive the requirement and the demand curves from a study, and write a case that has them.
+
+    Without --json, the case, the figure and the workbook go under reports/ unless their paths are given.
+    """
+    from pra.api.adequacy import derive_curves, read_study
+    from pra.api.case import read_case
+    from pra.tables.files import require_suffix
+
+    sources = [study] if case is None else [study, case]
+    out = workbook_path(out, json, "curves", *sources)
+    if not json:
+        plot, overwrite = plot or default_path(study, "curves", ".png"), overwrite or save_case is None
+        save_case = save_case or default_path(study, "case", ".xlsx")
+    if plot is not None:
+        require_suffix(plot, ".png", ".svg", ".pdf")
+    if save_case is not None:
+        _check_target(save_case, overwrite, out, sources)
+    inputs, base = read_study(study), None if case is None else read_case(case)
+    with staged_progress() as show:
+        result = derive_curves(
+            inputs, base, samples=samples, seed=seed, workers=workers, scheduler=scheduler, progress=show
+        )
+    warn(result.case.warnings if base is None else base.warnings)
+    if save_case is not None:
+        result.case.save(save_case, overwrite=overwrite)
+    if plot is not None:
+        result.plot(plot)
+    deliver(result, out, json)
+    for path in filter(None, (plot, save_case)):
+        say(f"Wrote {path}")
+
+
+def _check_target(path: Path, overwrite: bool, out: Path | None, sources: list[Path]) -> None:
+    """Refuse before the long run, not after it."""
+    from pra.tables.files import refuse_overwriting
+
+    for source in sources:
+        refuse_overwriting(path, source)
+    if out is not None and out.resolve() == path.resolve():
+        raise InputError(f"{printable(str(path))} is named for both the workbook and the case. Give each its own.")
+    if not overwrite and (any(path.iterdir()) if path.is_dir() else os.path.lexists(path)):
+        raise InputError(f"{printable(str(path))} already exists. Choose a new name, or add --overwrite.")

@@ -1,0 +1,48 @@
+"""pra lole"""
+
+from typing import Annotated
+
+import typer
+
+from pra.cli.common import JsonOption, OutOption, SchedulerOption, WorkersOption, workbook_path
+from pra.cli.studies import SeedOption, StudyArgument, deliver, staged_progress
+
+
+def lole(
+    study: StudyArgument,
+    out: OutOption = None,
+    json: JsonOption = False,
+    samples: Annotated[
+        int | None,
+        typer.Option(metavar="N", min=2, help="Sample years: 10,000, or with --precision up to a million."),
+    ] = None,
+    precision: Annotated[
+        float | None, typer.Option(metavar="PERCENT", help="Stop once LOLE's standard error is this share of it.")
+    ] = None,
+    seed: SeedOption = 0,
+    prmr: Annotated[bool, typer.Option("--prmr", help="Also find the PRMR, the PRM and accreditation.")] = False,
+    mri: Annotated[bool, typer.Option("--mri", help="Also find those, and trace the MRI curves.")] = False,
+    workers: WorkersOption = None,
+    scheduler: SchedulerOption = None,
+) -> None:
+    """Simulate a fleet against its load, and give LOLE, LOLH and EUE by season and area.
+
+    With neither --out nor --json, the workbook goes under reports/.
+    """
+    from pra.api import adequacy
+
+    out = workbook_path(out, json, "lole", study)
+    inputs = adequacy.read_study(study)
+    with staged_progress() as show:
+        result = adequacy.lole(
+            inputs,
+            samples=samples,
+            precision_pct=precision,
+            seed=seed,
+            prmr=prmr,
+            mri=mri,
+            workers=workers,
+            scheduler=scheduler,
+            progress=show,
+        )
+    deliver(result, out, json)

@@ -1,0 +1,72 @@
+"""The result tables of Net CONE, the demand curves and the opt-out adder."""
+
+from pra.adequacy.columns import CURVE, INDEX, SEASON
+from pra.outcome.columns import COUNT, MW, PERCENT, PRICE, TEXT, ResultTable
+
+YEARLY, USD_MWH = "$/MW-year", "$/MWh"
+
+RESULT_TABLES = {
+    "zone_rents": ResultTable(
+        "Each zone's rent in each year that counts.",
+        {
+            "zone": (TEXT, "The zone."),
+            "year": (TEXT, "The year."),
+            "rent_usd_mw_year": (YEARLY, "The mean of its units after the trim, times its rent_factor."),
+            "trimmed": (COUNT, "Its units that lay over two deviations from the year's mean."),
+        },
+    ),
+    "net_cone": ResultTable(
+        "Each zone's Net Cost of New Entry.",
+        {
+            "zone": (TEXT, "The zone."),
+            "subregion": (TEXT, "Its sub-region."),
+            "cone_usd_mw_year": (YEARLY, "Cost of New Entry."),
+            "zonal_rent_usd_mw_year": (YEARLY, "Its mean rent over the last three years."),
+            "regional_rent_usd_mw_year": (YEARLY, "The mean of that over the sub-region's zones."),
+            "forward_factor": (INDEX, "What the rent is scaled by for the coming year."),
+            "net_cone_usd_mw_year": (YEARLY, "CONE less the scaled rent, and never below zero."),
+        },
+    ),
+    "scaling": ResultTable(
+        "How each MRI curve became a demand curve.",
+        {
+            **CURVE,
+            "net_cone_usd_mw_year": (YEARLY, "The mean Net CONE of its zones."),
+            "scaling_usd_mwh": (USD_MWH, "That, over the year's System MRI at the requirement."),
+            "cap_usd_mw_day": (PRICE, "The mean CONE of its zones, over the season's days."),
+            "requirement_mw": (MW, "The PRMR, or the sub-region's share of it."),
+            "price_usd_mw_day": (PRICE, "The curve's price at that MW."),
+        },
+    ),
+    "demand_curves": ResultTable(
+        "The points of each Reliability-Based Demand Curve, joined by straight lines.",
+        {**CURVE, "mw": (MW, "The point's MW."), "price_usd_mw_day": (PRICE, "Its price.")},
+    ),
+    "curve_check": ResultTable(
+        "The System curves cleared against shocks to supply and demand.",
+        {
+            "supply": (
+                TEXT,
+                "as offered: the case's offers. at requirement: each season's PRMR, at any price. "
+                "equilibrium: the offers, with the entry at which the mean price is Net CONE.",
+            ),
+            "entry_mw": (MW, "MW added at $0 in every season. Below zero, the cheapest MW retire."),
+            "revenue_usd_mw_year": (YEARLY, "What a MW earns in a year, as the mean of the draws."),
+            "standard_error": (YEARLY, "The standard error of that mean."),
+            "net_cone_pct": (PERCENT, "That revenue as a share of Net CONE."),
+            "risk_days": (INDEX, "The mean of the target metric at the cleared MW."),
+            "below_prmr_pct": (PERCENT, "Seasonal auctions that clear less than the PRMR."),
+            "at_cap_pct": (PERCENT, "Seasonal auctions that clear at the curve's highest price."),
+        },
+    ),
+    "adders": ResultTable(
+        "The RBDC opt-out adder.",
+        {
+            **SEASON,
+            "years": (COUNT, "The past years that count."),
+            "seasonal_pct": (PERCENT, "The mean clearing margin, with each one below zero taken as zero."),
+            "constant_pct": (PERCENT, "The mean of the seasons."),
+            "adder_pct": (PERCENT, "The one that the opt_out_adder setting chooses."),
+        },
+    ),
+}

@@ -1,0 +1,108 @@
+"""From a study to a case with demand curves."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
+
+import numpy as np
+import pandas as pd
+
+from pra.adequacy.assessment import USUAL_REACH, Assessment
+from pra.adequacy.model import Model
+from pra.adequacy.mri import MriCurve
+from pra.case.inputs import Inputs, inputs_from_frames
+from pra.case.schema import SYSTEM
+from pra.case.seasons import season_key
+from pra.curves.adder import opt_out_adders
+from pra.curves.check import Stack, check_curves
+from pra.curves.columns import RESULT_TABLES
+from pra.curves.new_case import case_frames, check_for_case, check_subregions
+from pra.curves.rbdc import Rbdc, cone_and_net_cone, scale_curves
+from pra.curves.rents import net_cone_tables
+from pra.tables.spelling import listed, quoted
+from pra.tables.table import Notes
+
+_FARTHEST_REACH = 50.0
+
+
+@dataclass(frozen=True)
+class Derivation:
+    tables: dict[str, pd.DataFrame]
+    case: Inputs
+    warnings: list[str]
+
+
+def derive(assessment: Assessment, base: Inputs | None) -> Derivation:
+    """Put the curves in a copy of `base`, or else in a case made of the study. Checks come before sampling."""
+    model, notes = assessment.model, Notes()
+    tables = _net_cone(model, base, notes)
+    zones = tables["net_cone"]
+    costs = [cone_and_net_cone(zones, name) for name in (SYSTEM, *zones["subregion"].unique())]
+    reach = min(_FARTHEST_REACH, max(USUAL_REACH, *(cone / net_cone for cone, net_cone in costs if net_cone)))
+    assessment.measure(None)
+    adjustment_mw, accredited = assessment.require()
+    curves = assessment.trace(adjustment_mw, accredited, reach)
+    if base is None:
+        frames = case_frames(model, assessment.tables["requirements"], accredited.sac_mw)
+        days = {season.name: season.days for season in model.system.seasons}
+    else:
+        frames, days = base.frames(), {market.season: float(market.days) for market in base.markets}
+        curves = [_fitted_to(base, curve, notes) for curve in curves]
+    rbdcs = scale_curves(curves, days, zones)
+    tables |= _curve_tables(rbdcs)
+    rules = {"demand": "curves", "curve_shape": "linear", "curve_rule": "additive"}
+    settings = pd.DataFrame((dict(frames["settings"].to_numpy()) | rules).items(), columns=["setting", "value"])
+    case = inputs_from_frames(frames | {"settings": settings, "demand_curves": tables["demand_curves"]})
+    system = [rbdc for rbdc in rbdcs if rbdc.mri.curve == SYSTEM]
+    offers = [case.markets[case.season_index(rbdc.mri.season)].offers for rbdc in system]
+    stacks = [Stack.of(own.mw, own.price) for own in offers]
+    tables["curve_check"] = check_curves(system, stacks, model.settings, assessment.simulator.seed)
+    if len(margins := model.tables["clearing_margins"]):
+        tables["adders"] = opt_out_adders(margins, model.settings.opt_out_adder == "constant")
+    if low := [rbdc.mri.season for rbdc in system if rbdc.price[0] < rbdc.cap_usd_mw_day]:
+        notes.warnings.append(f"The {SYSTEM} curve stops short of its cap in {listed(low)}. Raise mri_step_mw.")
+    return Derivation(assessment.tables | tables, case, [*assessment.warnings, *notes.warnings])
+
+
+def _net_cone(model: Model, base: Inputs | None, notes: Notes) -> dict[str, pd.DataFrame]:
+    zones = model.tables["auction_zones"] if base is None else base.tables["zones"]
+    if base is None:
+        check_for_case(model, notes)
+    else:
+        check_subregions(zones, model.system.areas, notes)
+        own, theirs = [season.name for season in model.system.seasons], [market.season for market in base.markets]
+        if set(map(season_key, own)) != set(map(season_key, theirs)):
+            notes.problems.append(
+                f"{base.tables['seasons'].source}: the case has {listed(theirs)}, and the study has {listed(own)}. "
+                "Give them the same seasons."
+            )
+    tables = net_cone_tables(model.tables, zones, model.settings, notes)
+    if not tables["net_cone"]["net_cone_usd_mw_year"].any():
+        notes.problems.append("Net CONE is $0 in every zone, so every curve would be too. Check the rents and CONE.")
+    notes.raise_problems()
+    return tables
+
+
+def _fitted_to(case: Inputs, curve: MriCurve, notes: Notes) -> MriCurve:
+    """Stretch a curve's MW, so that its requirement is the case's Initial PRMR."""
+    market = case.markets[case.season_index(curve.season)]
+    own = dict(zip(market.zones.subregions, market.subregion_prmr_mw, strict=True))
+    prmr_mw = float(market.initial_prmr_mw.sum() if curve.curve == SYSTEM else own[curve.curve])
+    if min(prmr_mw, curve.requirement_mw) <= 0:
+        notes.problems.append(f"{quoted(curve.curve)} has no PRMR in {market.season}, so no curve fits. Give its load.")
+        notes.raise_problems()
+    if abs((stretch := prmr_mw / curve.requirement_mw) - 1) > 0.01:
+        notes.warnings.append(
+            f"The case's Initial PRMR for {quoted(curve.curve)} in {market.season} is {stretch:.1%} of the study's, "
+            "so the curve's MW were scaled by that."
+        )
+    return replace(curve, season=market.season, requirement_mw=prmr_mw, mw=curve.mw * stretch)
+
+
+def _curve_tables(rbdcs: Sequence[Rbdc]) -> dict[str, pd.DataFrame]:
+    rows: dict[str, list[tuple[object, ...]]] = {"scaling": [], "demand_curves": []}
+    for rbdc in rbdcs:
+        named, at_mw = (rbdc.mri.curve, rbdc.mri.season), rbdc.mri.requirement_mw
+        factors = rbdc.net_cone_usd_mw_year, rbdc.scaling_usd_mwh, rbdc.cap_usd_mw_day
+        rows["scaling"].append((*named, *factors, at_mw, np.interp(at_mw, rbdc.mw, rbdc.price)))
+        rows["demand_curves"] += [(*named, *point) for point in zip(rbdc.mw, rbdc.price, strict=True)]
+    return {name: pd.DataFrame(own, columns=list(RESULT_TABLES[name].columns)) for name, own in rows.items()}

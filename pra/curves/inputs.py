@@ -1,0 +1,66 @@
+"""Take a study from its tables, through every check, to a model."""
+
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, replace
+from functools import cached_property
+from pathlib import Path
+
+import pandas as pd
+
+from pra.adequacy import schema as adequacy
+from pra.adequacy.checks import check_study
+from pra.adequacy.model import Model, build_model
+from pra.adequacy.settings import Settings, read_settings
+from pra.curves import schema as curves
+from pra.curves.adder import check_margins
+from pra.curves.rents import check_rents
+from pra.tables.reader import read_frames, read_tables
+from pra.tables.schema import TableSpec
+from pra.tables.spelling import printable
+from pra.tables.table import Notes, Table
+
+TABLES = (*adequacy.TABLES, *curves.TABLES)
+NET_CONE_TABLES = (adequacy.SETTINGS, *curves.NET_CONE_TABLES)
+ADDER_TABLES = (adequacy.SETTINGS, replace(curves.CLEARING_MARGINS, required=True))
+
+
+@dataclass(frozen=True)
+class StudyInputs:
+    """A study, or the part of one that a command needs, that has passed every check."""
+
+    given: Mapping[str, Table]
+    """As they were read."""
+    tables: Mapping[str, Table]
+    settings: Settings
+    warnings: tuple[str, ...]
+    source: Path | None
+
+    @cached_property
+    def model(self) -> Model:
+        return build_model(self.tables, self.settings)
+
+
+def read_study_inputs(path: Path, specs: Sequence[TableSpec] = TABLES) -> StudyInputs:
+    notes = Notes()
+    return _checked(read_tables(path, specs, notes), notes, path.resolve())
+
+
+def study_from_frames(frames: Mapping[str, pd.DataFrame], source: Path | None = None) -> StudyInputs:
+    notes = Notes()
+    return _checked(read_frames(frames, TABLES, notes), notes, source)
+
+
+def _checked(given: dict[str, Table], notes: Notes, source: Path | None) -> StudyInputs:
+    settings = read_settings(given["settings"], notes)
+    if not settings.name:
+        stem = "" if source is None else source.name if source.is_dir() else source.stem
+        settings = replace(settings, name=" ".join(printable(stem).split()) or "Unnamed study")
+    tables = {name: table for name, table in given.items() if name != "clearing_margins"}  # it has its own seasons
+    if "load" in tables:
+        check_study(tables, settings, notes)
+    if "rents" in tables:
+        check_rents(tables, notes)
+    if "clearing_margins" in given:
+        tables["clearing_margins"] = check_margins(given["clearing_margins"], notes)
+    notes.raise_problems()
+    return StudyInputs(given, tables, settings, tuple(dict.fromkeys(notes.warnings)), source)
