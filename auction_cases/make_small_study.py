@@ -14,7 +14,7 @@ FLEET = (  # class, MW, outage percent, hours to repair, days of maintenance, of
     ("Nuclear", 450, 3, 120, 26, (0, 0), {"N1": 1, "N2": 1, "S1": 1}),
     ("Coal", 250, 8, 60, 26, (0, 160), {"N1": 5, "N2": 3, "S1": 2}),
     ("Gas", 200, 5, 40, 26, (0, 60), {"N1": 7, "N2": 6, "S1": 7}),
-    ("Gas", 80, 9, 20, 0, (20, 320), {"N1": 13, "N2": 12, "S1": 10}),
+    ("Gas", 80, 9, 20, 0, (20, 320), {"N1": 13, "N2": 12, "S1": 13}),
 )
 OTHERS = [
     {"unit": "N1 Wind", "kind": "wind", "mw": 1500},
@@ -85,9 +85,9 @@ def tables() -> dict[str, pd.DataFrame]:
     rows = {
         "settings": ("setting value", settings.items()),
         "seasons": ("season days hours", [(season, days, HOURS) for season, days in SEASONS.items()]),
-        "transfer_limits": ("from_area to_area limit_mw", [("North", "South", 400), ("South", "North", 300)]),
+        "transfer_limits": ("from_area to_area limit_mw", [("North", "South", 600), ("South", "North", 500)]),
         "non_firm_imports": ("area percentile mw", [("North", 5, 0), ("North", 50, 150), ("North", 95, 300)]),
-        "cold_outages": ("area class below_f mw_per_degree", [("North", "Gas", 10, 25), ("South", "Gas", 28, 20)]),
+        "cold_outages": ("area class below_f mw_per_degree", [("North", "Gas", 10, 25), ("South", "Gas", 25, 5)]),
         "hybrids": ("hybrid interconnection_mw", [("S1 Hybrid", 200)]),
         "tiers": ("unit tier1_mw tier2_mw", [("N1 Coal 4", 235, 242), ("N1 Coal 5", 225, 190)]),
         "auction_zones": (

@@ -13,7 +13,7 @@ from pra.adequacy.schedule53 import TIGHT_HOURS, TIGHT_SHARE, intermediate_mw, t
 from pra.adequacy.schema import WEATHER_KINDS
 from pra.adequacy.simulation import Simulator
 from pra.adequacy.system import System
-from pra.arrays import Floats, positions, sum_by
+from pra.arrays import Floats, Ints, positions, sum_by
 from pra.case.seasons import rows_in
 from pra.errors import InputError
 
@@ -94,14 +94,23 @@ def lol_batch(system: System, batch: Batch) -> list[tuple[Floats, Floats]]:
         (found,) = draw.shortages()
         count = np.zeros((len(system.weather_years), season.hours))
         np.add.at(count, (draw.weather[found.hour // season.hours], found.hour % season.hours), 1)
-        days, rank = np.unique(found.hour // 24, return_inverse=True)
-        chosen = np.zeros(batch.samples * season.hours // 24, dtype=bool)
-        chosen[days] = True
-        out_mw = hourly_out_mw(draw.outages, season.failing.mw, season.failing.resource_class, system.classes, chosen)
         classes = np.array([store.resource_class for store in season.stores], dtype=np.intp)
-        discharge_mw = sum_by(classes, found.discharge_mw, system.classes)
-        answer.append((count, discharge_mw - out_mw[:, 24 * rank + found.hour % 24].sum(axis=1)))
+        answer.append(
+            (count, sum_by(classes, found.discharge_mw, system.classes) - _forced_mw(draw, found.hour, system))
+        )
     return answer
+
+
+def _forced_mw(draw: Draw, hours: Ints, system: System) -> Floats:
+    """Each class's forced outages, summed over some hours of the batch."""
+    failing, length, total_mw = draw.season.failing, draw.season.hours, np.zeros(system.classes)
+    for samples, outages in draw.blocks():
+        own = hours[(hours >= samples.start * length) & (hours < samples.stop * length)] - samples.start * length
+        days, rank = np.unique(own // 24, return_inverse=True)
+        chosen = np.isin(np.arange(len(draw.weather[samples]) * length // 24), days)
+        out_mw = hourly_out_mw(outages, failing.mw, failing.resource_class, system.classes, chosen)
+        total_mw += out_mw[:, 24 * rank + own % 24].sum(axis=1)
+    return total_mw
 
 
 def _isac_mw(model: Model, s: int, ucap_mw: Floats, class_mw: Floats) -> Floats:

@@ -11,7 +11,7 @@ from pra.adequacy.accreditation import Accreditation, accredit
 from pra.adequacy.columns import RESULT_TABLES
 from pra.adequacy.model import Model
 from pra.adequacy.mri import MriCurve, Start, trace_curves, usual_step_mw
-from pra.adequacy.requirement import balance_areas, find_adjustments, prm_pct, prmr_mw
+from pra.adequacy.requirement import balance_areas, find_adjustments, prm_pct, prmr_mw, standard_error_mw
 from pra.adequacy.schema import YEAR
 from pra.adequacy.simulation import EVENTS, LOLE, METRICS, Simulator, Tally
 from pra.arrays import Floats, sum_by
@@ -19,7 +19,7 @@ from pra.case.schema import SYSTEM
 
 USUAL_REACH = 3.0
 """Curves run down to this many times the year's MRI, which passes the cap if Net CONE is over a third of CONE."""
-_ROUGH = 0.25
+_PROBE, _FEW_YEARS = 0.02, 10
 
 
 @dataclass
@@ -63,20 +63,23 @@ class Assessment:
     def require(self) -> tuple[Floats, Accreditation]:
         """The PRMR and the accreditation. Gives each season's adjustment too."""
         adjustment_mw = find_adjustments(self.simulator, self.model.settings)
-        tally = self.simulator.tally(adjustment_mw[:, None, None], "Checking the PRMR")
+        peaks_mw = np.array([season.coincident_peak_mw.sum() for season in self.model.system.seasons])
+        trials_mw = np.column_stack([adjustment_mw, adjustment_mw - _PROBE * peaks_mw])
+        tally = self.simulator.tally(trials_mw[..., None], "Checking the PRMR")
         accredited = accredit(self.model, self.simulator, adjustment_mw)
         rows = []
-        for s, season in enumerate(self.model.system.seasons):
-            peak_mw, bases = season.coincident_peak_mw.sum(), (accredited.class_ucap_mw, accredited.class_direct_lol_mw)
+        for s, (season, peak_mw) in enumerate(zip(self.model.system.seasons, peaks_mw, strict=True)):
+            bases = accredited.class_ucap_mw, accredited.class_direct_lol_mw
             ucap, direct = (prmr_mw(basis[s], adjustment_mw[s]) for basis in bases)
             chosen = ucap if self.model.settings.accreditation == "ucap" else direct
-            risk, error = tally.mean[s, 0, -1, self._metric], tally.standard_error[s, 0, -1, self._metric]
-            build_up = peak_mw, chosen - adjustment_mw[s], adjustment_mw[s], chosen, prm_pct(chosen, peak_mw)
+            (risk, risk_below), error = tally.mean[s, :, -1, self._metric], tally.standard_error[s, 0, -1, self._metric]
+            error_mw = standard_error_mw(risk, error, risk_below, _PROBE * peak_mw)
+            build_up = peak_mw, chosen - adjustment_mw[s], adjustment_mw[s], chosen, error_mw, prm_pct(chosen, peak_mw)
             rows.append((season.name, *build_up, ucap, direct, risk, error, int(accredited.lol_hours[s])))
-            if error > _ROUGH * risk:
+            if tally.short_years[s, 0, -1, self._metric] < _FEW_YEARS and self.model.settings.season_floor_days:
                 self.warnings.append(
-                    f"The PRMR for {season.name} is rough: its risk has a standard error of {error / risk:.0%}. "
-                    "Run more samples."
+                    f"Fewer than {_FEW_YEARS} samples lose load at the PRMR for {season.name}, so it and its curves "
+                    "are rough. Run more samples."
                 )
         year = tally.mean[-1, 0, -1]
         if self._metric == LOLE and year[EVENTS] > 2 * year[LOLE]:

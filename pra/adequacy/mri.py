@@ -78,7 +78,9 @@ def trace_curves(simulator: Simulator, start: Start, step_mw: float, reach: floa
             own.update(zip(steps[kept].tolist(), rows[kept], strict=True))
         year_lolh = sum(own[0][0, _MEAN, LOLH] for own in points)
         low, high = found[:, 0, :, _MEAN, LOLH], found[:, -1, :, _MEAN, LOLH]
-        going[:, 0] &= (((low < reach * year_lolh) | (low == 0)) & (anchor_mw + steps[0] * step_mw > 0)).any(axis=1)
+        low_mw = anchor_mw + steps[0] * step_mw
+        unfinished = (low < reach * year_lolh) | (low == 0) | (low_mw > start.requirement_mw)
+        going[:, 0] &= (unfinished & (low_mw > 0)).any(axis=1)
         going[:, 1] &= high.any(axis=1)
         if not going.any():
             break
@@ -86,13 +88,15 @@ def trace_curves(simulator: Simulator, start: Start, step_mw: float, reach: floa
     for s, season in enumerate(system.seasons):
         steps = np.array(sorted(points[s]))
         for c, name in enumerate([SYSTEM, *system.areas][: anchor_mw.shape[1]]):
-            mw, figures = denoised(anchor_mw[s, c] + steps * step_mw), np.array([points[s][i][c] for i in steps])
+            mw, figures = (
+                denoised(anchor_mw[s, c] + steps * step_mw),
+                np.array([points[s][i][c] for i in steps.tolist()]),
+            )
             lolh, error = figures[:, _MEAN, LOLH], figures[:, _ERROR, LOLH]
             mri = never_rising(lolh - figures[:, _SYSTEM_WIDE, LOLH])
-            last = min(
-                len(mw) - 1, max(np.count_nonzero(never_rising(lolh)), np.count_nonzero((steps < 0) | (mw <= 0)))
-            )
-            kept = slice(min(np.count_nonzero(mw <= 0), last), last + 1)
+            ends = np.flatnonzero((never_rising(lolh) == 0) & (steps >= 0) & (mw > 0))
+            last = int(ends[0]) if len(ends) else len(mw) - 1
+            kept = slice(min(int((mw <= 0).sum()), last), last + 1)
             along = mw[kept], mri[kept], figures[kept, _MEAN], error[kept]
             curves.append(MriCurve(name, season.name, float(denoised(start.requirement_mw[s, c])), *along))
     return curves

@@ -60,14 +60,12 @@ class Network:
         need_mw -= local
         if len(self.ends) > 2:
             self._share_with_neighbors(spare_mw, need_mw, room_mw)
-        has_spare, has_need = spare_mw.any(axis=1), need_mw.any(axis=1)
         for source, sink, ties in self.paths:
-            if has_spare[source] and has_need[sink]:
-                flow = np.minimum(spare_mw[source], need_mw[sink])
+            flow = np.minimum(spare_mw[source], need_mw[sink])
+            if flow.any():
                 for tie in ties:
                     np.minimum(flow, room_mw[tie], out=flow)
                 _send(flow, spare_mw[source], need_mw[sink], room_mw, ties)
-                has_spare[source], has_need[sink] = spare_mw[source].any(), need_mw[sink].any()
 
     def _share_with_neighbors(self, spare_mw: Floats, need_mw: Floats, room_mw: Floats) -> None:
         """Split each area's spare MW by what its neighbors can take, so that none comes first for its name."""

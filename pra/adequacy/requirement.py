@@ -11,8 +11,8 @@ from pra.adequacy.system import AMPLE_MW, Season, System
 from pra.arrays import Floats, Ints, denoised
 from pra.errors import InputError
 
-_POINTS = 17
-_PROBES, _MOST_ROUNDS = np.array([-16, -8, -4, -2, 0, 2, 4, 8, 16, 32, 64]), 10
+_PILOT_POINTS, _POINTS = 17, 65
+_PROBES, _PILOT_ROUNDS, _FULL_ROUNDS = np.array([-8, -3, 0, 3, 8, 20, 60]), 6, 3
 
 
 def prmr_mw(accredited_mw: Iterable[float], adjustment_mw: float) -> float:
@@ -39,42 +39,60 @@ def find_adjustments(simulator: Simulator, settings: Settings) -> Floats:
     peak_mw = max(season.coincident_peak_mw.sum() for season in system.seasons)
     step_mw = min(1.0, 10.0 ** math.floor(math.log10(peak_mw / 1000)))
     guesses = np.array([_first_guess(season, system) for season in system.seasons]) / step_mw
-    year = _Search(*guesses.max(axis=0), settings.target_days)
+    year = _Search(guesses[:, 0].max(), guesses[:, 1].max(), settings.target_days)
     has_floor = settings.season_floor_days > 0 and len(guesses) > 1
     floors = [_Search(low, high, settings.season_floor_days) for low, high in guesses if has_floor]
-    while not all(search.done for search in (year, *floors)):
-        added_mw = np.full((len(guesses), 2, _POINTS), AMPLE_MW)
+
+    def narrow(samples: Simulator, count: int) -> None:
+        added_mw = np.full((len(guesses), 2, count), AMPLE_MW)
         for s in range(len(guesses)):
             for kind, search in enumerate([year, *floors[s : s + 1]]):
                 if not search.done:
-                    added_mw[s, kind] = search.points() * step_mw
-        days = simulator.tally(added_mw.reshape(len(guesses), -1, 1), "Finding the PRMR").mean[:, :, -1, metric]
-        year.narrow(days[-1, :_POINTS])
+                    added_mw[s, kind] = search.points(count) * step_mw
+        days = samples.tally(added_mw.reshape(len(guesses), -1, 1), "Finding the PRMR").mean[:, :, -1, metric]
+        year.narrow(days[-1, :count])
         for search, own in zip(floors, days, strict=False):
-            search.narrow(own[_POINTS:])
+            search.narrow(own[count:])
+
+    narrow(simulator.pilot(), _PILOT_POINTS)
+    for search in (year, *floors):
+        search.widen()
+    while not all(search.done for search in (year, *floors)):
+        narrow(simulator, _POINTS)
     steps = [min(year.high, search.high) for search in floors] or [year.high] * len(guesses)
     return denoised(np.array(steps) * step_mw)
+
+
+def standard_error_mw(risk: float, error: float, risk_below: float, below_mw: float) -> float:
+    """The risk's standard error as MW, from how fast the risk grows when `below_mw` are taken away.
+
+    >>> round(standard_error_mw(0.1, 0.01, 0.1 * math.e, 500), 9)
+    50.0
+    """
+    return error / risk * below_mw / math.log(risk_below / risk) if risk_below > risk > 0 else math.nan
 
 
 def balance_areas(
     simulator: Simulator, start_mw: Floats, target_days: Floats, metric: int, step_mw: float
 ) -> tuple[Floats, Floats]:
-    """The perfect MW at which every area, within the transfer limits, has its season's target risk. Gives the risks too.
+    """The perfect MW at which every area, within the transfer limits, has its season's target risk, and the risks.
 
     Both are by season and area. In each round every area moves most of the way to what it would need if the others
-    stood still, until none would move by half a step. A season whose target is zero stays at `start_mw`.
+    stood still, until none would move by a step of the curves. A season whose target is zero stays at `start_mw`.
     """
     added_mw, areas = start_mw, start_mw.shape[1]
     probes_mw = np.concatenate([step_mw * np.outer(_PROBES, own) for own in np.eye(areas)])
-    for rounds_left in reversed(range(_MOST_ROUNDS)):
-        days = simulator.tally(added_mw[:, None] + probes_mw, "Balancing the areas").mean[:-1, ..., metric]
-        own = np.stack([found[..., area] for area, found in enumerate(np.split(days, areas, axis=1))], axis=1)
-        steps = np.array(
-            [[_steps_to(target, risk) for risk in risks] for target, risks in zip(target_days, own, strict=True)]
-        )
-        if not rounds_left or np.abs(steps).max() < 0.5:
-            break
-        added_mw = added_mw + 1.5 / areas * steps * step_mw
+    for samples, rounds in ((simulator.pilot(), _PILOT_ROUNDS), (simulator, _FULL_ROUNDS)):
+        steps = np.zeros_like(start_mw)
+        for _ in range(rounds):
+            added_mw = added_mw + 1.5 / areas * steps * step_mw
+            days = samples.tally(added_mw[:, None] + probes_mw, "Balancing the areas").mean[:-1, ..., metric]
+            own = np.stack([found[..., area] for area, found in enumerate(np.split(days, areas, axis=1))], axis=1)
+            steps = np.array(
+                [[_steps_to(t, risk) for risk in risks] for t, risks in zip(target_days, own, strict=True)]
+            )
+            if np.abs(steps).max() < 1:
+                break
     return added_mw, own[..., _PROBES == 0][..., 0]
 
 
@@ -89,20 +107,25 @@ class _Search:
     """For the least whole number of steps at which the risk is no more than a target."""
 
     def __init__(self, low: float, high: float, target: float) -> None:
-        self.low, self.high = math.floor(low), max(math.ceil(high), math.floor(low) + _POINTS)
+        self.low, self.high = math.floor(low), max(math.ceil(high), math.floor(low) + _PILOT_POINTS)
         self.done, self._target = False, target
 
-    def points(self) -> Ints:
-        return np.linspace(self.low, self.high, _POINTS).round().astype(np.intp)
+    def points(self, count: int) -> Ints:
+        return np.linspace(self.low, self.high, count).round().astype(np.intp)
+
+    def widen(self) -> None:
+        """Allow for the error of a pilot."""
+        width = self.high - self.low
+        self.low, self.high, self.done = self.low - width, self.high + width, False
 
     def narrow(self, risk: Floats) -> None:
         if self.done:
             return
-        points, width = self.points(), self.high - self.low
+        points, width = self.points(len(risk)), self.high - self.low
         failing = np.flatnonzero(risk > self._target * (1 + 1e-9))
         if not len(failing):
             self.low, self.high = self.low - 2 * width, self.low
-        elif failing[-1] == _POINTS - 1:
+        elif failing[-1] == len(risk) - 1:
             self.low, self.high = self.high, self.high + 2 * width
         else:
             self.low, self.high = points[failing[-1] : failing[-1] + 2].tolist()

@@ -7,7 +7,7 @@ import numpy as np
 
 from pra.adequacy.dispatch import Shortages, find_shortages
 from pra.adequacy.network import ONE_AREA
-from pra.adequacy.outages import draw_outages, hourly_out_mw, most_out_mw, outside_maintenance
+from pra.adequacy.outages import Outages, draw_outages, hourly_out_mw, most_out_mw, outside_maintenance
 from pra.adequacy.system import System
 from pra.arrays import Flags, Floats
 
@@ -27,51 +27,61 @@ class Draw:
     """One season of a batch. A sample has one weather year and one forecast error in all its seasons."""
 
     def __init__(self, system: System, batch: Batch, s: int) -> None:
-        self._system, self._s, self._added_mw = system, s, batch.added_mw[s]
-        self.season = season = system.seasons[s]
+        self._system, self._batch, self._s = system, batch, s
+        self.season, self._added_mw = system.seasons[s], batch.added_mw[s]
+        self._pooled = self._added_mw.shape[1] < len(system.areas)
         years = np.random.default_rng([batch.seed, batch.number, 0])
         self.weather = years.integers(len(system.weather_years), size=batch.samples)
         self._level = years.choice(len(system.load_scale), batch.samples, p=system.load_probability)
-        self._rng = np.random.default_rng([batch.seed, batch.number, 1 + s])
-        drawn = draw_outages(season.failing, batch.samples, season.hours, self._rng)
-        self.outages = outside_maintenance(drawn, season.failing, self.weather, season.hours)
+
+    def blocks(self) -> Iterator[tuple[slice, Outages]]:
+        """The same outages each time, for a few samples at once, so that they fit in the processor's cache."""
+        failing, hours = self.season.failing, self.season.hours
+        rng = np.random.default_rng([self._batch.seed, self._batch.number, 1 + self._s, 0])
+        for first in range(0, len(self.weather), self.season.block_size):
+            samples = slice(first, first + self.season.block_size)
+            drawn = draw_outages(failing, len(self.weather[samples]), hours, rng)
+            yield samples, outside_maintenance(drawn, failing, self.weather[samples], hours)
 
     def shortages(self) -> Iterator[Shortages]:
         """Hours count along the batch's timeline."""
-        season, chosen = self.season, self._days_at_risk()
-        days = np.flatnonzero(chosen)
-        margin_mw, network, stores, programs = self._margin_mw(chosen), season.network, season.stores, season.programs
-        if self._added_mw.shape[1] < len(margin_mw):
-            margin_mw, network = margin_mw.sum(axis=0, keepdims=True), ONE_AREA
+        season, chosen, margins = self.season, [], []
+        rng = np.random.default_rng([self._batch.seed, self._batch.number, 1 + self._s, 1])
+        for samples, outages in self.blocks():
+            chosen.append(self._days_at_risk(samples, outages))
+            margins.append(self._margin_mw(samples, outages, chosen[-1], rng))
+        days, margin_mw = np.flatnonzero(np.concatenate(chosen)), np.concatenate(margins, axis=1)
+        network, stores, programs = season.network, season.stores, season.programs
+        if self._pooled:
+            network = ONE_AREA
             stores, programs = tuple(replace(s, area=0) for s in stores), tuple(replace(p, area=0) for p in programs)
         for found in find_shortages(margin_mw, self._added_mw, network, stores, programs, season.hours):
             yield replace(found, hour=24 * days[found.hour // 24] + found.hour % 24)
 
-    def _days_at_risk(self) -> Flags:
+    def _days_at_risk(self, samples: slice, outages: Outages) -> Flags:
         """Leave out a day if its lowest margin could bear all of its outages at once."""
-        failing, areas = self.season.failing, len(self._system.areas)
-        days = len(self.weather) * self.season.hours // 24
+        failing, areas, weather = self.season.failing, len(self._system.areas), self.weather[samples]
+        days = len(weather) * self.season.hours // 24
         if self.season.needs_every_hour:
             return np.ones(days, dtype=bool)
-        least_mw = self._system.least_margin_mw[self._s][:, self.weather, self._level].reshape(areas, days)
-        least_mw -= most_out_mw(self.outages, failing.mw, failing.area, areas, days)
-        if self._added_mw.shape[1] < areas:
+        least_mw = self._system.least_margin_mw[self._s][:, weather, self._level[samples]].reshape(areas, days)
+        least_mw -= most_out_mw(outages, failing.mw, failing.area, areas, days)
+        if self._pooled:
             least_mw = least_mw.sum(axis=0, keepdims=True)
         return np.logical_or.reduce(least_mw < -self._added_mw.min(axis=0)[:, None])
 
-    def _margin_mw(self, chosen: Flags) -> Floats:
+    def _margin_mw(self, samples: slice, outages: Outages, chosen: Flags, rng: np.random.Generator) -> Floats:
         season, areas = self.season, len(self._system.areas)
         sample, day = np.divmod(np.flatnonzero(chosen), season.hours // 24)
-        row, scale = self.weather[sample] * (season.hours // 24) + day, self._system.load_scale[self._level[sample]]
-        margin_mw = hourly_out_mw(self.outages, season.failing.mw, season.failing.area, areas, chosen)
+        row = self.weather[samples][sample] * (season.hours // 24) + day
+        scale = self._system.load_scale[self._level[samples][sample]]
+        margin_mw = hourly_out_mw(outages, season.failing.mw, season.failing.area, areas, chosen)
         for area, out_mw in enumerate(margin_mw):
-            capacity_mw, load_mw = (
-                mw[:, area].reshape(-1, 24).take(row, axis=0) for mw in (season.capacity_mw, season.load_mw)
-            )
+            capacity_mw, load_mw = (mw[area].take(row, axis=0) for mw in season.by_day)
             load_mw *= scale[:, None]
             capacity_mw -= load_mw
             np.subtract(capacity_mw.ravel(), out_mw, out=out_mw)
         for hourly_mw, levels in zip(margin_mw, season.import_mw, strict=False):
             if levels.any():
-                hourly_mw += levels[self._rng.integers(len(levels), size=len(hourly_mw))]
-        return margin_mw
+                hourly_mw += levels.take(rng.integers(len(levels), size=len(hourly_mw), dtype=np.uint16))
+        return margin_mw.sum(axis=0, keepdims=True) if self._pooled else margin_mw

@@ -2,7 +2,7 @@
 
 import itertools
 from collections.abc import Callable, Iterator
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import TypeVar
 
 import numpy as np
@@ -17,6 +17,7 @@ from pra.parallel import Pool
 METRICS = ("lole_days", "event_days", "lolh_hours", "eue_mwh")
 LOLE, EVENTS, LOLH, EUE = range(4)
 _FEWEST_SHORT_YEARS = 30
+_LARGEST_REUSED_BYTES = 30_000_000
 
 Answer = TypeVar("Answer")
 Report = Callable[[str, int, int], None]
@@ -70,6 +71,10 @@ class Simulator:
     pool: Pool
     report: Report | None = None
 
+    def pilot(self) -> "Simulator":
+        """A short run, to find roughly where to look."""
+        return replace(self, samples=min(self.samples, max(200, self.samples // 5)))
+
     def tally(self, added_mw: Floats, stage: str, enough: Callable[[Tally], bool] | None = None) -> Tally:
         """The indices with this perfect capacity, by season, trial and area. `enough` may stop the run early."""
         for tally in itertools.accumulate(self.answers(tally_batch, added_mw, stage)):
@@ -94,6 +99,9 @@ class Simulator:
 
 
 def tally_batch(system: System, batch: Batch) -> Tally:
+    np.empty(
+        _LARGEST_REUSED_BYTES, np.uint8
+    )  # once this is freed, glibc reuses smaller blocks and stops unmapping them
     _, trials, areas = batch.added_mw.shape
     indices = np.zeros((len(system.seasons) + 1, areas + (areas > 1), len(METRICS), trials * batch.samples))
     for s, season in enumerate(system.seasons):

@@ -12,7 +12,7 @@ from pra.arrays import Floats, Ints
 
 AMPLE_MW = 1e9
 """So much capacity that no hour is short."""
-_OUTAGES_AT_ONCE, _HOURS_AT_ONCE = 1_000_000, 2_500_000
+_OUTAGES_AT_ONCE, _HOURS_AT_ONCE = 80_000, 4_500_000
 
 
 @dataclass(frozen=True)
@@ -46,6 +46,17 @@ class Season:
         return bool(self.stores or self.programs or len(self.import_mw))
 
     @cached_property
+    def block_size(self) -> int:
+        """The samples whose outages are drawn together."""
+        outages = (1 + self.hours / (self.failing.mttf_h + self.failing.mttr_h)).sum()
+        return max(1, int(_OUTAGES_AT_ONCE / (1 + outages)))
+
+    @cached_property
+    def by_day(self) -> list[Floats]:
+        """Capacity and load, each by area, day of the weather years, and hour of the day."""
+        return [mw.swapaxes(0, 1).reshape(mw.shape[1], -1, 24) for mw in (self.capacity_mw, self.load_mw)]
+
+    @cached_property
     def peak_hour(self) -> Ints:
         """The hour of each day's highest load, for each area and then for the system: by place, year and day."""
         load_mw = np.concatenate([self.load_mw, self.load_mw.sum(axis=1, keepdims=True)], axis=1)
@@ -70,10 +81,9 @@ class System:
 
     @cached_property
     def batch_size(self) -> int:
-        """The samples that are drawn together. It depends on the study alone, never on the workers."""
-        outages = max(((1 + s.hours / (s.failing.mttf_h + s.failing.mttr_h)).sum() for s in self.seasons), default=0)
+        """The samples in one task. It depends on the study alone, never on the workers."""
         hours = len(self.areas) * max(season.hours for season in self.seasons)
-        return int(np.clip(min(_OUTAGES_AT_ONCE / (1 + outages), _HOURS_AT_ONCE / hours), 1, 1000))
+        return int(np.clip(_HOURS_AT_ONCE / hours, 1, 1000))
 
     @cached_property
     def least_margin_mw(self) -> list[Floats]:

@@ -85,7 +85,7 @@ def check_curves(curves: Sequence[Rbdc], stacks: Sequence[Stack], settings: Sett
 def _risk_days(curve: Rbdc, mw: Floats, metric: int) -> Floats:
     """Below the first point, risk goes on growing at the rate of the first few, up to every day."""
     points, risk = curve.mri.mw, never_rising(curve.mri.indices[:, metric])
-    near = min(5, np.count_nonzero(risk) - 1)
+    near = min(5, int(np.count_nonzero(risk)) - 1)
     growth = np.log(risk[0] / risk[near]) / (points[near] - points[0]) if near > 0 else 0.0
     beyond = np.exp(np.minimum(growth * np.maximum(points[0] - mw, 0), 50))
     return np.minimum(np.interp(mw, points, risk) * beyond, curve.days)

@@ -20,6 +20,7 @@ _BLOCKS = {  # by table: its title, then each column's heading and number format
             "accredited_mw": ("Accredited MW", MW),
             "adjustment_mw": ("Adjustment MW", MW),
             "prmr_mw": ("PRMR MW", MW),
+            "prmr_standard_error_mw": ("+/- MW", MW),
             "prm_pct": ("PRM %", _PERCENT),
             "risk_days": ("Risk, days", _INDEX),
         },
