@@ -101,7 +101,7 @@ def _in_sequence(
     upcoming = np.flatnonzero(np.diff(tight // hours, prepend=-1))
     now, tight = tight[upcoming], np.append(tight, np.iinfo(np.intp).max)
     last = (now // hours + 1) * hours - 1
-    full_mwh = np.array([store.mwh for store in stores])[:, None]
+    full_mwh = np.array([store.mwh for store in stores], dtype=float)[:, None]
     held_mwh = full_mwh.repeat(len(now), axis=1)
     calls_left = np.array([program.calls for program in programs], dtype=float)[:, None].repeat(len(now), axis=1)
     called_until = np.zeros(calls_left.shape, dtype=np.intp)

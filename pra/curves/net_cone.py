@@ -48,7 +48,7 @@ def forward_factor(rent: Floats, lmp: Floats, gas: Floats, forward_gas: float) -
     0.72
     """
     ratio = _fitted(gas, lmp, forward_gas) / forward_gas
-    return max(0.0, _fitted(lmp / gas, rent, ratio) / rent.mean()) if rent.any() else 1.0
+    return max(0.0, _fitted(lmp / gas, rent, ratio) / float(rent.mean())) if rent.any() else 1.0
 
 
 def _fitted(x: Floats, y: Floats, at: float) -> float:

@@ -1,0 +1,108 @@
+"""Speed and memory of the loss-of-load study. Run: python -m benchmarks.lole
+
+The peer is gen-adequacy (pip install gen-adequacy), which also supplies RTS-79. The run at MISO's size
+needs ../shared/data/miso, which is not shipped.
+"""
+
+import json
+import subprocess
+import sys
+import tempfile
+import time
+import tracemalloc
+from pathlib import Path
+
+import numpy as np
+import pandas as pd
+
+import pra
+from benchmarks.miso_study import miso_tables
+
+ROOT = Path(__file__).resolve().parents[1]
+MISO_DATA = ROOT.parent / "shared" / "data" / "miso"
+PEER_YEARS, OUR_YEARS, ROUNDS = 1_000, 40_000, 3
+
+
+def rts79(system) -> pra.Study:
+    units = [
+        (f"U{g}_{n}", group.unit_capacity, 1 / group.unit_fail_rate, 1 / group.unit_repair_rate)
+        for g, group in enumerate(system.gen_list)
+        for n in range(group.unit_count)
+    ]
+    load = pd.DataFrame({"hour": 1 + np.arange(len(system.load_profile)), "load_mw": system.load_profile})
+    return pra.Study(units=pd.DataFrame(units, columns=["unit", "mw", "mttf_h", "mttr_h"]), load=load)
+
+
+def against_peer(system, study: pra.Study) -> None:
+    """The two take turns on one core, and each keeps its best round. The peer finds only LOLH."""
+    peer_s, our_s, peer_lolh, rng = [], [], [], np.random.default_rng(0)
+    for seed in range(ROUNDS):
+        start = time.process_time()
+        peer_lolh += [(system.generation_trace(rng=rng) < system.load_profile).sum() for _ in range(PEER_YEARS)]
+        peer_s.append((time.process_time() - start) / PEER_YEARS)
+        start = time.process_time()
+        ours = pra.lole(study, samples=OUR_YEARS, seed=seed).metrics.set_index("metric").loc["lolh_hours"]
+        our_s.append((time.process_time() - start) / OUR_YEARS)
+    speed, peer_error = min(peer_s) / min(our_s), np.std(peer_lolh, ddof=1) / np.sqrt(len(peer_lolh))
+    variances = np.var(peer_lolh, ddof=1) / (ours["standard_error"] ** 2 * OUR_YEARS)
+    print("RTS-79 on one core")
+    print(f"  gen-adequacy {1 / min(peer_s):9,.0f} years/s   LOLH {np.mean(peer_lolh):.2f} +/- {peer_error:.2f}")
+    print(f"  pra          {1 / min(our_s):9,.0f} years/s   LOLH {ours['value']:.2f} +/- {ours['standard_error']:.2f}")
+    print(f"  pra is {speed:.0f} times as fast, and {speed * variances:.0f} times at equal precision")
+
+
+def memory(study: pra.Study) -> None:
+    for samples in (2_000, 20_000, 200_000):
+        tracemalloc.start()
+        pra.lole(study, samples=samples)
+        print(f"  {samples:7,} samples: {tracemalloc.get_traced_memory()[1] / 1e6:.1f} MB allocated at the peak")
+        tracemalloc.stop()
+
+
+def miso_size(samples: int) -> None:
+    """The whole command in its own process, from reading the files to writing the case."""
+    with tempfile.TemporaryDirectory() as scratch:
+        study, case = Path(scratch, "study"), Path(scratch, "case")
+        study.mkdir()
+        for name, table in (tables := miso_tables(MISO_DATA)).items():
+            table.to_csv(study / f"{name}.csv", index=False)
+        options = ["--json", "--samples", str(samples), "--workers", "1", "--save-case", str(case)]
+        start = time.perf_counter()
+        ran = subprocess.run(
+            [sys.executable, "-m", "pra", "curves", str(study), *options], cwd=ROOT, stdout=subprocess.PIPE, check=True
+        )
+        seconds, found = time.perf_counter() - start, json.loads(ran.stdout)
+        prices = pra.clear(pra.read_case(case)).subregions
+    print(f"MISO's size on one core: {len(tables['units']):,} units, {len(tables['load']):,} rows of load")
+    print(f"  {samples:,} samples, {len(found['scaling'])} curves: {seconds:.0f} s, {children_peak_memory()}")
+    columns = ["season", "peak_mw", "adjustment_mw", "prmr_mw", "prmr_standard_error_mw", "prm_pct", "risk_days"]
+    print(pd.DataFrame(found["requirements"])[columns].round(3).to_string(index=False))
+    print(prices.pivot(index="subregion", columns="season", values="price").round(2).to_string())
+
+
+def children_peak_memory() -> str:
+    if sys.platform == "win32":
+        return "memory is not measured on Windows"
+    import resource
+
+    peak = resource.getrusage(resource.RUSAGE_CHILDREN).ru_maxrss
+    return f"{peak * (1 if sys.platform == 'darwin' else 1024) / 1e6:,.0f} MB resident at the peak"
+
+
+def main(miso_samples: int = 10_000) -> None:
+    try:
+        from gen_adequacy import ieee_rts
+    except ImportError:
+        print("RTS-79 is skipped: it needs pip install gen-adequacy")
+    else:
+        study = rts79(system := ieee_rts())
+        against_peer(system, study)
+        memory(study)
+    if MISO_DATA.is_dir():
+        miso_size(miso_samples)
+    else:
+        print("The run at MISO's size is skipped: it needs ../shared/data/miso")
+
+
+if __name__ == "__main__":
+    main(*map(int, sys.argv[1:]))
