@@ -51,6 +51,7 @@ def rents(
             [row.zone, row.unit, row.year, f"{row.run_hours:,}", usd(row.average_lmp), usd(rent)]
             for row, rent in zip(found.margins.fillna("").itertuples(), found.rents["rent_usd_mw_year"], strict=True)
         ]
-        print_table("Inframarginal rents", ["Zone", "Unit", "Year", "Hours run", "Average LMP", "$/MW-year"], rows, 3)
+        headings = ["Zone", "Unit", "Year", "Hours run", "Average LMP", "$/MW-year"]
+        print_table(f"Inframarginal rents. {found._study.basis}", headings, rows, left=3)
     for path in filter(None, (out, csv and csv / "rents.csv")):
         say(f"Wrote {path}")

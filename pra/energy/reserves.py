@@ -20,6 +20,7 @@ from pra.tables.spelling import key
 from pra.tables.table import Notes, Table
 
 _AXES = {"up_to_mw": up_to_mw, "up_to_pct": up_to_pct, "shortfall_over_mw": short_by}
+_TAKE_LOSS_OF_LOAD = ("miso_schedule_28", "ercot_2014")
 _NESTED = (("regulating", "regulating_spinning", "operating"), ("spinning", "ten_minute", "thirty_minute"))
 
 
@@ -136,6 +137,8 @@ def build_reserves(
 ) -> Reserves:
     needs, table, zones = tables["requirements"], tables["demand_curves"], _zones(tables)
     published = presets.PRESETS[settings.preset].curves(_basis(tables, settings, voll))
+    if len(tables["loss_of_load"]) and settings.preset not in _TAKE_LOSS_OF_LOAD:
+        notes.warnings.append(f"{tables['loss_of_load'].source}: the {settings.preset} preset does not use it.")
     own = groups(table, "requirement", "zone")
     mw, found = timeline.scaled(needs, "mw"), {}
     for record, (name, zone) in enumerate(zip(needs["requirement"], needs["zone"], strict=True)):
@@ -216,7 +219,7 @@ def _assumption(name: str, tables: Mapping[str, Table], settings: Settings) -> s
             "with no peaker proxy price, a shortage is priced at $100. Set peaker_proxy_usd_mwh, or "
             "gas_price_usd_mmbtu with a proxy heat rate."
         )
-    if name == "operating" and preset in ("miso_schedule_28", "ercot_2014") and not len(tables["loss_of_load"]):
+    if name == "operating" and preset in _TAKE_LOSS_OF_LOAD and not len(tables["loss_of_load"]):
         instead = "falls evenly from 2,000 to 5,000 MW" if preset == "ercot_2014" else "comes from the fleet's sizes"
         assumed.append(f"with no loss_of_load table, the probability {instead}.")
     if name == "operating" and preset == "miso_schedule_28" and math.isnan(settings.system_voll_usd_mwh):

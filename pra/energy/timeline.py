@@ -8,7 +8,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from pra.arrays import Floats, names, positions
-from pra.energy.checks import distinct, given, refuse_repeats, refuse_strangers
+from pra.energy.checks import distinct, given, groups, refuse_repeats, refuse_strangers
 from pra.energy.products import STATUSES
 from pra.tables.spelling import quoted
 from pra.tables.table import Notes, Table
@@ -80,16 +80,16 @@ def _refuse_gaps(profiles: Table, notes: Notes) -> None:
 
 
 def _refuse_overlaps(commitments: Table, intervals: list[str], notes: Notes) -> None:
-    earlier: dict[str, list[tuple[int, slice]]] = {}
-    for record, span in enumerate(spans(commitments, intervals)):
-        own = earlier.setdefault(commitments["resource"][record], [])
-        for other, taken in own:
-            overlap = taken.start < span.stop and span.start < taken.stop
-            if overlap and commitments["status"][other] != commitments["status"][record]:
-                fault = f"row {commitments.rows[other]} gives it another status in some of these intervals. Mend one."
-                notes.refuse(commitments, [record], "status", fault)
-                break
-        own.append((record, span))
+    every_span, status, faults = spans(commitments, intervals), positions(commitments["status"], STATUSES), {}
+    for records in groups(commitments, "resource").values():
+        set_by = np.full(len(intervals), -1)
+        for record in records:
+            earlier = set_by[every_span[record]]
+            if len(others := earlier[(earlier >= 0) & (status[earlier] != status[record])]):
+                row = commitments.rows[others[0]]
+                faults[record] = f"row {row} gives it another status in some of these intervals. Mend one."
+            earlier[:] = record
+    notes.refuse(commitments, faults, "status", faults.__getitem__)
 
 
 def spans(table: Table, intervals: list[str]) -> list[slice]:

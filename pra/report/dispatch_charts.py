@@ -7,6 +7,7 @@ import numpy as np
 import pandas as pd
 from openpyxl.chart import ScatterChart
 from openpyxl.drawing.spreadsheet_drawing import AnchorMarker, TwoCellAnchor
+from openpyxl.worksheet.pagebreak import Break
 
 from pra.arrays import Floats, denoised
 from pra.energy.results import Results
@@ -15,7 +16,7 @@ from pra.report.style import DOLLARS, TITLE, Page
 from pra.tables.xlsx_writer import TEXT_FORMAT, Book
 
 _ROWS_HIGH, _COLUMNS_WIDE = 19, 6
-_MOST_CHARTS, _DEAREST = 8, 200
+_ON_A_PAGE, _MOST_CHARTS, _DEAREST = 6, 12, 200
 
 
 @dataclass(frozen=True)
@@ -51,6 +52,8 @@ def add_charts(book: Book, results: Results) -> Callable[[], None]:
             top, left = 2 + number // 2 * _ROWS_HIGH, number % 2 * _COLUMNS_WIDE
             end = AnchorMarker(col=left + _COLUMNS_WIDE, row=top + _ROWS_HIGH - 1)
             page.sheet.add_chart(chart, TwoCellAnchor(_from=AnchorMarker(col=left, row=top), to=end))
+        if len(lines) > _ON_A_PAGE:
+            page.sheet.row_breaks.append(Break(id=2 + _ON_A_PAGE // 2 * _ROWS_HIGH))
         page.sheet.print_area = f"A1:L{2 + (len(lines) + 1) // 2 * _ROWS_HIGH}"
 
     return draw
