@@ -12,9 +12,9 @@ PEAK_MW = {"North": 7000, "South": 3000}
 CLIMATE = {"summer": (77, 84), "fall": (62, 72), "winter": (24, 46), "spring": (58, 69)}
 FLEET = (  # class, MW, outage percent, hours to repair, days of maintenance, offer prices, units in each zone
     ("Nuclear", 450, 3, 120, 26, (0, 0), {"N1": 1, "N2": 1, "S1": 1}),
-    ("Coal", 250, 8, 60, 26, (0, 160), {"N1": 5, "N2": 3, "S1": 2}),
-    ("Gas", 200, 5, 40, 26, (0, 60), {"N1": 7, "N2": 6, "S1": 7}),
-    ("Gas", 80, 9, 20, 0, (20, 320), {"N1": 13, "N2": 12, "S1": 13}),
+    ("Coal", 250, 8, 60, 26, (0, 80), {"N1": 5, "N2": 3, "S1": 2}),
+    ("Gas", 200, 5, 40, 26, (0, 40), {"N1": 7, "N2": 6, "S1": 7}),
+    ("Gas", 80, 9, 20, 0, (10, 120), {"N1": 12, "N2": 11, "S1": 13}),
 )
 OTHERS = [
     {"unit": "N1 Wind", "kind": "wind", "mw": 1500},
@@ -28,7 +28,7 @@ OTHERS = [
         "efficiency_pct": 87,
         "hybrid": "S1 Hybrid",
     },
-    {"unit": "N1 Interruptible", "kind": "demand_response", "mw": 250, "calls": 5, "call_h": 4, "offer_usd_mw_day": 90},
+    {"unit": "N1 Interruptible", "kind": "demand_response", "mw": 250, "calls": 5, "call_h": 4, "offer_usd_mw_day": 25},
     {"unit": "N2 Import", "kind": "firm_import", "mw": 150},
 ]
 

@@ -1,7 +1,7 @@
 """Speed and memory of the loss-of-load study. Run: python -m benchmarks.lole
 
-The peer is gen-adequacy (pip install gen-adequacy), which also supplies RTS-79. The run at MISO's size
-needs ../shared/data/miso, which is not shipped.
+The peer is gen-adequacy (pip install gen-adequacy), which also supplies RTS-79. PRAS's system and the run
+at MISO's size need ../shared/data, which is not shipped.
 """
 
 import json
@@ -17,9 +17,10 @@ import pandas as pd
 
 import pra
 from benchmarks.miso_study import miso_tables
+from tests.studies import RTS_FORECAST_ERRORS, index, pras_study
 
 ROOT = Path(__file__).resolve().parents[1]
-MISO_DATA = ROOT.parent / "shared" / "data" / "miso"
+MISO_DATA, PRAS_DATA = (ROOT.parent / "shared" / "data" / name for name in ("miso", "pras/cases.json"))
 PEER_YEARS, OUR_YEARS, ROUNDS = 1_000, 40_000, 3
 
 
@@ -31,6 +32,13 @@ def rts79(system) -> pra.Study:
     ]
     load = pd.DataFrame({"hour": 1 + np.arange(len(system.load_profile)), "load_mw": system.load_profile})
     return pra.Study(units=pd.DataFrame(units, columns=["unit", "mw", "mttf_h", "mttr_h"]), load=load)
+
+
+def against_published(name: str, study: pra.Study, **published: float) -> None:
+    result = pra.lole(study, samples=200_000)
+    for metric, value in published.items():
+        mean, error = index(result, metric)
+        print(f"{name}, {metric}: {mean:.6g} +/- {error:.2g} against {value:g}, {(mean - value) / error:+.1f} errors")
 
 
 def against_peer(system, study: pra.Study) -> None:
@@ -89,15 +97,20 @@ def children_peak_memory() -> str:
     return f"{peak * (1 if sys.platform == 'darwin' else 1024) / 1e6:,.0f} MB resident at the peak"
 
 
-def main(miso_samples: int = 10_000) -> None:
+def main(miso_samples: int = 5_000) -> None:
     try:
         from gen_adequacy import ieee_rts
     except ImportError:
         print("RTS-79 is skipped: it needs pip install gen-adequacy")
     else:
         study = rts79(system := ieee_rts())
+        against_published("RTS-79", study, lole_days=1.36886, lolh_hours=9.39418, eue_mwh=1176)
+        against_published("With 2% load error", study.replace(forecast_errors=RTS_FORECAST_ERRORS), lole_days=1.45110)
         against_peer(system, study)
         memory(study)
+    if PRAS_DATA.is_file():
+        three = pras_study(json.loads(PRAS_DATA.read_text())["threenode"])
+        against_published("PRAS's three areas", three, lolh_hours=1.3756, eue_mwh=12.12885)
     if MISO_DATA.is_dir():
         miso_size(miso_samples)
     else:

@@ -12,6 +12,9 @@ from tests.markets import CASES, table
 
 SMALL_STUDY = CASES / "small_study"
 PERFECT = "unit,mw,forced_outage_pct\nG,100,0"
+RTS_FORECAST_ERRORS = pd.DataFrame(
+    {"error_pct": range(-6, 7, 2), "probability_pct": [0.6, 6.1, 24.2, 38.2, 24.2, 6.1, 0.6]}
+)
 
 
 def hourly(load_mw, **columns):
@@ -22,6 +25,22 @@ def study(units, load, **tables):
     """Tables may be text. `load` may be the hourly MW."""
     tables |= {"units": units, "load": load if isinstance(load, pd.DataFrame) else hourly(load)}
     return pra.Study(**{name: table(own) if isinstance(own, str) else own for name, own in tables.items()})
+
+
+def pras_study(system):
+    """One of PRAS's test systems. Ratings change by the hour there, so each hour is a season."""
+    units = [
+        (f"G{g}", f"A{unit['region']}", f"H{h}", mw, 100 * unit["p_fail"], 1 / unit["p_repair"])
+        for g, unit in enumerate(system["units"])
+        for h, mw in enumerate(unit["mw"])
+    ]
+    ties = [(f"A{line[a]}", f"A{line[b]}", line["mw"]) for line in system["lines"] for a, b in ("ab", "ba")]
+    return study(
+        pd.DataFrame(units, columns=["unit", "area", "season", "mw", "forced_outage_pct", "mttr_h"]),
+        pd.concat(hourly(mw, area=f"A{a}") for a, mw in enumerate(system["load"])),
+        seasons=pd.DataFrame({"season": [f"H{h}" for h in range(len(system["lolp_t"]))], "hours": 1}),
+        transfer_limits=pd.DataFrame(ties, columns=["from_area", "to_area", "limit_mw"]),
+    )
 
 
 def index(result, metric, area="System", season="year"):

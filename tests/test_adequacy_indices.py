@@ -14,6 +14,7 @@ from pra.adequacy.outages import Failing, draw_outages, hourly_out_mw, most_out_
 from tests.markets import shared
 from tests.studies import (
     PERFECT,
+    RTS_FORECAST_ERRORS,
     SMALL_STUDY,
     assert_near,
     daily_load,
@@ -22,6 +23,7 @@ from tests.studies import (
     fleet,
     hourly,
     index,
+    pras_study,
     study,
     unserved_by_max_flow,
 )
@@ -41,30 +43,14 @@ def test_rts79_gives_the_published_indices():
 
 
 def test_rts79_with_load_uncertainty():
-    weights = {"error_pct": range(-6, 7, 2), "probability_pct": [0.6, 6.1, 24.2, 38.2, 24.2, 6.1, 0.6]}
-    uncertain = pra.read_study(shared("data/rts79")).replace(forecast_errors=pd.DataFrame(weights))
+    uncertain = pra.read_study(shared("data/rts79")).replace(forecast_errors=RTS_FORECAST_ERRORS)
     assert_near(pra.lole(uncertain, samples=20_000), "lole_days", 1.45110)
 
 
 @pytest.mark.parametrize("name", ["threenode", "threenode_copperplate", "singlenode_a", "singlenode_b"])
 def test_pras_systems_give_their_exact_answers(name):
-    """Ratings change by the hour there, so each hour is a season."""
     system = json.loads(shared("data/pras/cases.json").read_text())[name]
-    units = [
-        (f"G{g}", f"A{unit['region']}", f"H{h}", mw, 100 * unit["p_fail"], 1 / unit["p_repair"])
-        for g, unit in enumerate(system["units"])
-        for h, mw in enumerate(unit["mw"])
-    ]
-    ties = [(f"A{line[a]}", f"A{line[b]}", line["mw"]) for line in system["lines"] for a, b in ("ab", "ba")]
-    result = pra.lole(
-        study(
-            pd.DataFrame(units, columns=["unit", "area", "season", "mw", "forced_outage_pct", "mttr_h"]),
-            pd.concat(hourly(mw, area=f"A{a}") for a, mw in enumerate(system["load"])),
-            seasons=pd.DataFrame({"season": [f"H{h}" for h in range(len(system["lolp_t"]))], "hours": 1}),
-            transfer_limits=pd.DataFrame(ties, columns=["from_area", "to_area", "limit_mw"]),
-        ),
-        samples=20_000,
-    )
+    result = pra.lole(pras_study(system), samples=20_000)
     assert_near(result, "lolh_hours", system["lolh"])
     assert_near(result, "eue_mwh", system["eue"])
     for h, lolp in enumerate(system["lolp_t"]):

@@ -14,8 +14,7 @@ RESULT_TABLES = {
             "season": (TEXT, "The season, or year for the total."),
             "metric": (
                 TEXT,
-                "lole_days: days short at their peak load. event_days: days with any short hour. "
-                "lolh_hours: short hours. eue_mwh: unserved energy.",
+                "lole_days (short at the day's peak), event_days (short in any hour), lolh_hours or eue_mwh.",
             ),
             "value": (INDEX, "The mean over the sample years."),
             "standard_error": (INDEX, "The standard error of that mean."),

@@ -103,15 +103,21 @@ def tally_batch(system: System, batch: Batch) -> Tally:
         _LARGEST_REUSED_BYTES, np.uint8
     )  # once this is freed, glibc reuses smaller blocks and stops unmapping them
     _, trials, areas = batch.added_mw.shape
-    indices = np.zeros((len(system.seasons) + 1, areas + (areas > 1), len(METRICS), trials * batch.samples))
+    year, sums = np.zeros((areas + (areas > 1), len(METRICS), trials * batch.samples)), []
     for s, season in enumerate(system.seasons):
-        draw = Draw(system, batch, s)
+        draw, indices = Draw(system, batch, s), np.zeros_like(year)
         for found in draw.shortages():
-            _count(found, draw, indices[s])
-        indices[s] *= season.weight
-        indices[-1] += indices[s]
-    by_sample = np.moveaxis(indices.reshape(*indices.shape[:3], trials, batch.samples), 3, 1)
-    return Tally(batch.samples, by_sample.sum(axis=4), (by_sample**2).sum(axis=4), (by_sample > 0).sum(axis=4))
+            _count(found, draw, indices)
+        indices *= season.weight
+        year += indices
+        sums.append(_sums(indices, trials))
+    return Tally(batch.samples, *np.stack([*sums, _sums(year, trials)], axis=1))
+
+
+def _sums(indices: Floats, trials: int) -> Floats:
+    """The three sums of a tally, by trial, place and metric."""
+    by_sample = np.moveaxis(indices.reshape(*indices.shape[:2], trials, -1), 2, 0)
+    return np.array([by_sample.sum(axis=3), (by_sample**2).sum(axis=3), (by_sample > 0).sum(axis=3)])
 
 
 def _count(found: Shortages, draw: Draw, indices: Floats) -> None:

@@ -24,16 +24,16 @@ def staged_progress() -> Iterator[Callable[[str, int, int], None]]:
     """A bar for each stage in turn. A stage may pass over the samples several times, and says so once."""
     with ExitStack() as stack:
         shows: dict[str, Callable[[int, int], None]] = {}
-        finished: set[str] = set()
+        finished: set[tuple[str, int]] = set()
 
         def show(stage: str, done: int, total: int) -> None:
             if stage not in shows:
                 stack.close()
                 shows[stage] = stack.enter_context(progress(stage))
-            if done < total or stage not in finished:
+            if done < total or (stage, total) not in finished:
                 shows[stage](done, total)
             if done == total:
-                finished.add(stage)
+                finished.add((stage, total))
 
         yield show
 

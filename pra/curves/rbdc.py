@@ -58,5 +58,5 @@ def capped(mw: Floats, price: Floats, cap: float) -> tuple[Floats, Floats]:
         mw, price = np.append(min(meets_mw, mw[over] - _CLOSEST_MW), mw[over:]), np.append(cap, price[over:])
     price = np.minimum(price, cap)
     falls = np.diff(price) < 0
-    kept = np.append(falls, price[-1] > 0 or not falls.any()) | np.append(False, falls)
+    kept = np.append(falls, price[-1] > 0) | np.append(price[0] == 0, falls)
     return mw[kept], price[kept]
