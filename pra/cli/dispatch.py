@@ -13,7 +13,7 @@ from pra.cli.common import JsonOption, OutOption, progress, say, warn, workbook_
 if TYPE_CHECKING:
     from pra.energy.results import Results
 
-_MOST_ROWS_SHOWN, _ROWS_AT_ONCE = 15, 20_000
+_MOST_ROWS_SHOWN = 15
 
 PresetOption = Annotated[
     str | None,
@@ -73,12 +73,11 @@ def _print_json(results: "Results") -> None:
     from pra.energy.columns import DISPATCH_TABLES
 
     for number, name in enumerate(DISPATCH_TABLES):
-        table = results.table(name)
         sys.stdout.write(f'{", " if number else "{"}"{name}": [')
-        for first in range(0, len(table), _ROWS_AT_ONCE):
+        for later, rows in enumerate(results.pieces(name)):
             with contextlib.redirect_stdout(io.StringIO()) as piece:
-                print_json({name: table.iloc[first : first + _ROWS_AT_ONCE]})
-            sys.stdout.write(", " * bool(first) + piece.getvalue().partition("[")[2].rpartition("]")[0])
+                print_json({name: rows})
+            sys.stdout.write(", " * bool(later) + piece.getvalue().partition("[")[2].rpartition("]")[0])
         sys.stdout.write("]")
     sys.stdout.write("}\n")
 

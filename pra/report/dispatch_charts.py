@@ -51,7 +51,7 @@ def add_charts(book: Book, results: Results) -> Callable[[], None]:
             row += len(line.x)
             top, left = 2 + number // 2 * _ROWS_HIGH, number % 2 * _COLUMNS_WIDE
             end = AnchorMarker(col=left + _COLUMNS_WIDE, row=top + _ROWS_HIGH - 1)
-            page.sheet.add_chart(chart, TwoCellAnchor(_from=AnchorMarker(col=left, row=top), to=end))
+            page.sheet.add_chart(chart, TwoCellAnchor(_from=AnchorMarker(col=left, row=top, rowOff=50_000), to=end))
         if len(lines) > _ON_A_PAGE:
             page.sheet.row_breaks.append(Break(id=2 + _ON_A_PAGE // 2 * _ROWS_HIGH))
         page.sheet.print_area = f"A1:L{2 + (len(lines) + 1) // 2 * _ROWS_HIGH}"

@@ -1,6 +1,8 @@
 """The workbooks and CSV files of a dispatch and of rents."""
 
+import csv
 from collections.abc import Iterable, Mapping, Sequence
+from contextlib import ExitStack
 from pathlib import Path
 
 import pandas as pd
@@ -16,7 +18,7 @@ from pra.errors import InputError
 from pra.report.dispatch_charts import add_charts
 from pra.report.dispatch_summary import headline, sections
 from pra.report.style import DOLLARS, MW, NOTE, TITLE, Page
-from pra.tables.files import refuse_overwriting, write_csv_files
+from pra.tables.files import _csv_cells, refuse_overwriting, replacing, write_csv_files
 from pra.tables.reader import INPUT_PREFIX
 from pra.tables.spelling import key, printable
 from pra.tables.xlsx_writer import TEXT_FORMAT, Book
@@ -93,8 +95,17 @@ def check_dispatch_folder(folder: Path, source: Path | None) -> None:
 
 
 def write_dispatch_tables(folder: Path, results: Results) -> None:
+    """As `write_csv_files`, but a few rows at a time, since a year's cells would fill the memory."""
     check_dispatch_folder(folder, results.market.source)
-    write_csv_files(folder, {name: results.table(name) for name in DISPATCH_TABLES})
+    with ExitStack() as drafts:
+        for name, (_, headings) in DISPATCH_TABLES.items():
+            with drafts.enter_context(replacing(folder / f"{name}.csv")).open(
+                "w", encoding="utf-8-sig", newline=""
+            ) as file:
+                writer = csv.writer(file)
+                writer.writerow(headings)
+                for piece in results.pieces(name):
+                    writer.writerows(zip(*(_csv_cells(piece[column].tolist()) for column in piece), strict=True))
 
 
 def write_rents_table(folder: Path, study: RentStudy, sources: Iterable[Path | None]) -> None:
