@@ -82,19 +82,20 @@ def miso_size(samples: int) -> None:
         seconds, found = time.perf_counter() - start, json.loads(ran.stdout)
         prices = pra.clear(pra.read_case(case)).subregions
     print(f"MISO's size on one core: {len(tables['units']):,} units, {len(tables['load']):,} rows of load")
-    print(f"  {samples:,} samples, {len(found['scaling'])} curves: {seconds:.0f} s, {children_peak_memory()}")
+    print(f"  {samples:,} samples, {len(found['scaling'])} curves: {seconds:.0f} s, {children_usage()}")
     columns = ["season", "peak_mw", "adjustment_mw", "prmr_mw", "prmr_standard_error_mw", "prm_pct", "risk_days"]
     print(pd.DataFrame(found["requirements"])[columns].round(3).to_string(index=False))
     print(prices.pivot(index="subregion", columns="season", values="price").round(2).to_string())
 
 
-def children_peak_memory() -> str:
+def children_usage() -> str:
     if sys.platform == "win32":
         return "memory is not measured on Windows"
     import resource
 
-    peak = resource.getrusage(resource.RUSAGE_CHILDREN).ru_maxrss
-    return f"{peak * (1 if sys.platform == 'darwin' else 1024) / 1e6:,.0f} MB resident at the peak"
+    used = resource.getrusage(resource.RUSAGE_CHILDREN)
+    peak_mb = used.ru_maxrss * (1 if sys.platform == "darwin" else 1024) / 1e6
+    return f"{used.ru_utime + used.ru_stime:.0f} s of processor time, {peak_mb:,.0f} MB resident at the peak"
 
 
 def main(miso_samples: int = 5_000) -> None:

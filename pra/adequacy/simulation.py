@@ -3,6 +3,7 @@
 import itertools
 from collections.abc import Callable, Iterator
 from dataclasses import dataclass, replace
+from functools import cache
 from typing import TypeVar
 
 import numpy as np
@@ -98,10 +99,14 @@ class Simulator:
                     self.report(stage, min(due * size, self.samples), self.samples)
 
 
+@cache
+def _keep_freed_memory() -> None:
+    """Once one large block is freed, glibc reuses smaller ones instead of asking the system for each anew."""
+    np.empty(_LARGEST_REUSED_BYTES, np.uint8)
+
+
 def tally_batch(system: System, batch: Batch) -> Tally:
-    np.empty(
-        _LARGEST_REUSED_BYTES, np.uint8
-    )  # once this is freed, glibc reuses smaller blocks and stops unmapping them
+    _keep_freed_memory()
     _, trials, areas = batch.added_mw.shape
     year, sums = np.zeros((areas + (areas > 1), len(METRICS), trials * batch.samples)), []
     for s, season in enumerate(system.seasons):

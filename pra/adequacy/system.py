@@ -12,7 +12,7 @@ from pra.arrays import Floats, Ints
 
 AMPLE_MW = 1e9
 """So much capacity that no hour is short."""
-_OUTAGES_AT_ONCE, _HOURS_AT_ONCE = 80_000, 4_500_000
+_OUTAGES_AT_ONCE, _HOURS_AT_ONCE = 160_000, 4_500_000
 
 
 @dataclass(frozen=True)
