@@ -7,24 +7,37 @@ from pra.errors import InputError, SolverError
 from pra.version import __version__
 
 if TYPE_CHECKING:
+    from pra.api.adequacy import Study, StudyResult, derive_curves, lole, read_study
     from pra.api.case import Case, read_case
+    from pra.api.energy import Dispatch, Market, Rents, dispatch, read_market, rents
+    from pra.api.planning import elect, strategy, sweep
     from pra.api.report import Report
     from pra.api.result import Result, clear
     from pra.api.reviews import audit, compare, screen
-    from pra.api.studies import elect, strategy, sweep
 
 __all__ = [
     "Case",
+    "Dispatch",
     "InputError",
+    "Market",
+    "Rents",
     "Report",
     "Result",
     "SolverError",
+    "Study",
+    "StudyResult",
     "__version__",
     "audit",
     "clear",
     "compare",
+    "derive_curves",
+    "dispatch",
     "elect",
+    "lole",
     "read_case",
+    "read_market",
+    "read_study",
+    "rents",
     "screen",
     "strategy",
     "sweep",
@@ -32,24 +45,21 @@ __all__ = [
 
 # These load on first use, so that `pra --help` answers without pandas or a solver.
 _MODULES = {
-    "Case": "case",
-    "read_case": "case",
-    "Result": "result",
-    "clear": "result",
-    "Report": "report",
-    "audit": "reviews",
-    "compare": "reviews",
-    "screen": "reviews",
-    "elect": "studies",
-    "strategy": "studies",
-    "sweep": "studies",
+    "case": ("Case", "read_case"),
+    "result": ("Result", "clear"),
+    "report": ("Report",),
+    "reviews": ("audit", "compare", "screen"),
+    "planning": ("elect", "strategy", "sweep"),
+    "adequacy": ("Study", "StudyResult", "derive_curves", "lole", "read_study"),
+    "energy": ("Dispatch", "Market", "Rents", "dispatch", "read_market", "rents"),
 }
 
 
 def __getattr__(name: str) -> object:
-    if name not in _MODULES:
-        raise AttributeError(f"module 'pra' has no attribute {name!r}")
-    return getattr(import_module(f"pra.api.{_MODULES[name]}"), name)
+    for module, names in _MODULES.items():
+        if name in names:
+            return getattr(import_module(f"pra.api.{module}"), name)
+    raise AttributeError(f"module 'pra' has no attribute {name!r}")
 
 
 def __dir__() -> list[str]:

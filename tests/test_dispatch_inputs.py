@@ -70,7 +70,7 @@ def test_the_command_gives_every_problem_at_once(run):
 
 
 def test_json_and_a_report_that_reads_back_as_the_market(run, monkeypatch):
-    monkeypatch.setattr("pra.energy.results._ROWS_IN_A_PIECE", 3)
+    monkeypatch.setattr("pra.tables.files._ROWS_AT_ONCE", 3)
     tables = {name: text.replace("G", "=G()") for name, text in PAIR.items()}
     write("m", **tables, lines="L,A,B,1,60", requirements="operating,10", profiles="1,p,1;2,p,1")
     ran = run("dispatch", "m", "--voll", 5000)

@@ -6,9 +6,8 @@ from typing import Any
 
 from pra.case.schema import DAYS, MW, PERCENT
 from pra.tables.schema import Column, Unit
-from pra.tables.spelling import key, quoted, suggestion
+from pra.tables.settings import read_setting_values
 from pra.tables.table import Notes, Table
-from pra.tables.values import read_column
 
 GAS = Unit("$/MMBtu", {"usdmmbtu": 1, "usd": 1})
 
@@ -72,23 +71,7 @@ DECLARED = {
 
 
 def read_settings(table: Table, notes: Notes) -> Settings:
-    known = {key(name): column for name, column in DECLARED.items()}
-    values: dict[str, Any] = {}
-    records: dict[str, int] = {}
-    for record, (typed, text) in enumerate(zip(table["setting"], table["value"], strict=True)):
-        if not typed or typed.startswith("#"):
-            continue
-        if (column := known.get(key(typed))) is None:
-            fault = f"{quoted(typed)} is not a setting of a study. {suggestion(typed, DECLARED)}"
-            notes.refuse(table, [record], "setting", f"{fault} To keep it as a note, put # before it.")
-        elif (first := records.setdefault(column.name, record)) != record:
-            notes.refuse(table, [record], "setting", f"{column.name} is also set in row {table.rows[first]}. Keep one.")
-        elif text:
-            read, faults = read_column([text], column, [1.0], None if "," in text else ".")
-            if faults:
-                notes.refuse(table, [record], "value", faults[0])
-            else:
-                values[column.name] = read.tolist()[0]
+    values, records = read_setting_values(table, list(DECLARED.values()), notes)
     settings = Settings(**values)
 
     def refuse(why: str, *names: str) -> None:

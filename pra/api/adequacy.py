@@ -11,13 +11,14 @@ import pandas as pd
 
 from pra.adequacy.assessment import Assessment
 from pra.adequacy.simulation import Report, Simulator
-from pra.api.case import Case, PathName, TableLike, _as_frames
+from pra.api.case import Case, inputs_of
+from pra.api.tables import InputTables, PathName, path_of
 from pra.curves.derivation import derive
-from pra.curves.inputs import StudyInputs, read_study_inputs, study_from_frames
+from pra.curves.inputs import FORMAT, StudyInputs, read_study_inputs, study_from_frames
 from pra.errors import InputError
 from pra.parallel import Pool
 from pra.tables.files import refuse_overwriting, require_suffix
-from pra.tables.spelling import key, listed
+from pra.tables.spelling import listed
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
@@ -25,51 +26,11 @@ if TYPE_CHECKING:
 _USUAL_SAMPLES, _MOST_FOR_PRECISION = 10_000, 1_000_000
 
 
-class Study:
-    """The checked inputs of a loss-of-load study. It does not change: `replace` makes a new one.
+class Study(InputTables):
+    """The checked inputs of a loss-of-load study. It is built, changed and saved like a `Case`."""
 
-    Build one from a DataFrame for each table. `settings` may be a dict. Each table is also an attribute,
-    which gives a copy. Bad input raises `InputError`.
-    """
-
-    def __init__(self, **tables: TableLike) -> None:
-        self._inputs = study_from_frames(_as_frames(tables))
-
-    @classmethod
-    def _of(cls, inputs: StudyInputs) -> "Study":
-        study = cls.__new__(cls)
-        study._inputs = inputs
-        return study
-
-    def __getattr__(self, name: str) -> pd.DataFrame:
-        if name.startswith("_") or name not in self._inputs.given:
-            raise AttributeError(f"A study has no table named {name!r}.")
-        return self._inputs.given[name].frame()
-
-    def __setattr__(self, name: str, value: object) -> None:
-        if not name.startswith("_"):
-            raise AttributeError(f"A study does not change. Make a new one with study.replace({name}=...).")
-        super().__setattr__(name, value)
-
-    @property
-    def name(self) -> str:
-        return self._inputs.settings.name
-
-    @property
-    def warnings(self) -> tuple[str, ...]:
-        """Values that were accepted but look wrong, and columns that were not read."""
-        return self._inputs.warnings
-
-    def replace(self, **tables: TableLike) -> "Study":
-        """A new study with some tables swapped. None removes a table. A dict of settings changes only those."""
-        if isinstance(changes := tables.get("settings"), Mapping):
-            changed = set(map(key, changes))
-            tables["settings"] = {k: v for k, v in self.settings.to_numpy() if key(k) not in changed} | dict(changes)
-        kept = {name: table.frame() for name, table in self._inputs.given.items() if len(table)}
-        return Study._of(study_from_frames(kept | _as_frames(tables), self._inputs.source))
-
-    def __repr__(self) -> str:
-        return f"<Study {self.name!r}: {len(set(self._inputs.tables['units']['unit'])):,} units>"
+    _FORMAT, _check = FORMAT, staticmethod(study_from_frames)
+    _inputs: StudyInputs
 
 
 class StudyResult:
@@ -135,11 +96,11 @@ class StudyResult:
 
 def read_study(path: PathName) -> Study:
     """Read a workbook, a folder of CSV files, or a study's report. Bad input raises `InputError`."""
-    return Study._of(read_study_inputs(Path(path)))
+    return Study._of(read_study_inputs(path_of(path, "study")))
 
 
 def lole(
-    study: Study,
+    study: Study | PathName,
     *,
     samples: int | None = None,
     precision_pct: float | None = None,
@@ -156,6 +117,7 @@ def lole(
     LOLE is that share of it, or at `samples`, which is then a million unless told. `prmr` adds the requirement
     and accreditation, and `mri` adds those and the MRI curves. `progress` is told (stage, done, total).
     """
+    study = study if isinstance(study, Study) else read_study(study)
     if precision_pct is not None and not 0 < precision_pct < 100:
         raise InputError(f"The precision cannot be {precision_pct}%. Give a percentage above 0 and below 100.")
     if samples is None:
@@ -170,8 +132,8 @@ def lole(
 
 
 def derive_curves(
-    study: Study,
-    case: Case | None = None,
+    study: Study | PathName,
+    case: Case | PathName | None = None,
     *,
     samples: int = _USUAL_SAMPLES,
     seed: int = 0,
@@ -180,11 +142,11 @@ def derive_curves(
     progress: Report | None = None,
 ) -> StudyResult:
     """Derive the demand curves. The result's `case` is `case` with them, or else one made of the study's units."""
-    if not isinstance(case, Case | None):
-        raise InputError(f"case must be a Case, not a {type(case).__name__}. Read one with pra.read_case(path).")
+    study = study if isinstance(study, Study) else read_study(study)
+    base = None if case is None else inputs_of(case)
     with _assessing(study, samples, seed, workers, scheduler, progress) as assessment:
-        derived = derive(assessment, case._inputs if case else None)
-    source = case._inputs.source if case else study._inputs.source
+        derived = derive(assessment, base)
+    source = base.source if base else study._inputs.source
     return StudyResult(study._inputs, derived.tables, derived.warnings, Case._of(replace(derived.case, source=source)))
 
 
@@ -192,8 +154,6 @@ def derive_curves(
 def _assessing(
     study: Study, samples: int, seed: int, workers: int | None, scheduler: str | None, progress: Report | None
 ) -> Iterator[Assessment]:
-    if not isinstance(study, Study):
-        raise InputError(f"This takes a Study, not a {type(study).__name__}. Read one with pra.read_study(path).")
     if not isinstance(samples, Integral) or samples < 2:
         raise InputError(f"There cannot be {samples} samples. Give a whole number, 2 or more.")
     if not isinstance(seed, Integral) or not 0 <= seed < 10**15:

@@ -6,65 +6,23 @@ from pathlib import Path
 
 import pandas as pd
 
-from pra.api.case import PathName, TableLike, _as_frames
+from pra.api.tables import InputTables, PathName, path_of
 from pra.energy import inputs, market
 from pra.energy.clearing import clear_market
 from pra.energy.columns import DISPATCH_TABLES
 from pra.energy.rents import RentStudy, rents_from_market, rents_from_prices
 from pra.energy.results import Results
-from pra.energy.schema import PLANTS, PRICES, TABLES
-from pra.energy.settings import setting_name
+from pra.energy.schema import PLANTS, PRICES
 from pra.errors import InputError
 from pra.tables.files import refuse_overwriting, require_suffix
 from pra.tables.table import Notes
 
-_INPUT_TABLES = [spec.name for spec in TABLES]
 
+class Market(InputTables):
+    """The checked inputs of a dispatch. It is built, changed and saved like a `Case`."""
 
-class Market:
-    """The checked inputs of a dispatch. It does not change: `replace` makes a new one.
-
-    Build one from a DataFrame for each table of a market. `settings` may be a dict.
-    Each table is also an attribute, which gives a copy. Bad input raises `InputError`.
-    """
-
-    def __init__(self, **tables: TableLike) -> None:
-        self._market = inputs.market_from_frames(_as_frames(tables))
-
-    @classmethod
-    def _of(cls, checked: market.Market) -> "Market":
-        made = cls.__new__(cls)
-        made._market = checked
-        return made
-
-    @property
-    def warnings(self) -> tuple[str, ...]:
-        """Values that were accepted but look wrong, and what a preset has had to assume."""
-        return self._market.warnings
-
-    def replace(self, **tables: TableLike) -> "Market":
-        """A new market with some tables swapped. None removes a table. A dict of settings changes only those."""
-        if isinstance(changes := tables.get("settings"), Mapping):
-            changed = {setting_name(name) for name in changes}
-            kept = {name: value for name, value in self.settings.to_numpy() if name not in changed}
-            tables["settings"] = kept | dict(changes)
-        return Market._of(inputs.market_from_frames(self._market.frames() | _as_frames(tables), self._market.source))
-
-    def __getattr__(self, name: str) -> pd.DataFrame:
-        if name not in _INPUT_TABLES:
-            raise AttributeError(f"A market has no table named {name!r}.")
-        return self._market.frame(name)
-
-    def __setattr__(self, name: str, value: object) -> None:
-        if name in _INPUT_TABLES:
-            raise AttributeError(f"A market does not change. Make a new one with market.replace({name}=...).")
-        super().__setattr__(name, value)
-
-    def __dir__(self) -> list[str]:
-        return [*super().__dir__(), *_INPUT_TABLES]
-
-    def __repr__(self) -> str:
-        return f"<Market {self._market.settings.name!r}: {len(self._market.timeline.intervals):,} intervals>"
+    _FORMAT, _check = inputs.FORMAT, staticmethod(inputs.market_from_frames)
+    _inputs: market.Market
 
 
 class Dispatch:
@@ -138,17 +96,14 @@ class Rents:
 
 def read_market(path: PathName) -> Market:
     """Read a workbook, a folder of CSV files, or a report of a dispatch. Bad input raises `InputError`."""
-    return Market._of(inputs.read_market(Path(path)))
+    return Market._of(inputs.read_market(path_of(path, "market")))
 
 
-def dispatch(market: Market, intervals: Iterable[str | int] | None = None) -> Dispatch:
+def dispatch(market: Market | PathName, intervals: Iterable[str | int] | None = None) -> Dispatch:
     """Clear energy and reserves together, in the intervals named or else in all."""
-    if not isinstance(market, Market):
-        raise InputError(
-            f"dispatch takes a Market, not a {type(market).__name__}. Read one with pra.read_market(path)."
-        )
+    market = market if isinstance(market, Market) else read_market(market)
     named = [intervals] if isinstance(intervals, str | int) else intervals
-    return Dispatch(Results(clear_market(market._market, market._market.choose(named))))
+    return Dispatch(Results(clear_market(market._inputs, market._inputs.choose(named))))
 
 
 def rents(
@@ -174,7 +129,7 @@ def _rents(
     if isinstance(prices, Path) and inputs.holds_market(prices):
         prices = Market._of(inputs.read_market(prices, changes))
     if isinstance(prices, Market):
-        checked = prices._market
+        checked = prices._inputs
         table = checked.tables["plants"] if plants is None else inputs.read_table(plants, PLANTS, notes)
         return Rents(rents_from_market(table, checked, annualize, notes, progress), [*sources, checked.source])
     if any(change is not None for change in changes.values()):

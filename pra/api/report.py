@@ -4,7 +4,7 @@ from pathlib import Path
 
 import pandas as pd
 
-from pra.api.case import PathName
+from pra.api.tables import PathName
 from pra.outcome.booklet import Booklet
 
 

@@ -5,7 +5,8 @@ from typing import TYPE_CHECKING
 
 import pandas as pd
 
-from pra.api.case import Case, PathName, inputs_of
+from pra.api.case import Case, inputs_of
+from pra.api.tables import PathName
 from pra.outcome.disclosure import Disclosure
 from pra.outcome.explain import explain
 from pra.outcome.outcome import Outcome

@@ -5,9 +5,10 @@ from pathlib import Path
 
 import pandas as pd
 
-from pra.api.case import Case, PathName, inputs_of
+from pra.api.case import Case, inputs_of
 from pra.api.report import Report
 from pra.api.result import Result
+from pra.api.tables import PathName
 from pra.oversight.audit import audit_outcome
 from pra.oversight.claims import TABLES
 from pra.oversight.compare import compare_cases

@@ -10,7 +10,7 @@ def examples() -> dict[str, Path]:
     """A wheel carries a copy of the checkout's auction_cases folder."""
     here = Path(__file__).resolve().parent
     folder = here / "shipped" if (here / "shipped").is_dir() else here.parents[1] / "auction_cases"
-    return {case.parent.name: case.parent for case in sorted(folder.glob("*/zones.csv"))}
+    return {file.parent.name: file.parent for file in sorted(folder.glob("*/settings.csv"))}
 
 
 def example_path(name: str) -> Path:

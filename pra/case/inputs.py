@@ -17,11 +17,17 @@ from pra.case.check_parties import check_lses, check_offers, check_resource_tabl
 from pra.case.market import Market, build_market
 from pra.case.schema import TABLES
 from pra.case.seasons import respell_seasons, rows_in, season_key
-from pra.case.settings import Settings, read_settings
+from pra.case.settings import DECLARED, Settings, read_settings
 from pra.errors import InputError
 from pra.tables.reader import read_frames, read_tables
+from pra.tables.schema import Format
 from pra.tables.spelling import printable, quoted, suggestion
 from pra.tables.table import Notes, Table
+
+_NAMED_IN = {"season": ("seasons", "season"), "lse": ("lses", "lse")}
+_NAMED_IN |= dict.fromkeys(("zone", "load_zone"), ("zones", "zone"))
+_NAMED_IN |= dict.fromkeys(("subregion", "from_subregion", "to_subregion"), ("zones", "subregion"))
+FORMAT = Format("case", TABLES, tuple(DECLARED.values()), _NAMED_IN)
 
 
 @dataclass(frozen=True)

@@ -2,26 +2,26 @@
 
 import calendar
 import re
-from collections.abc import Mapping
-from dataclasses import dataclass, field, fields
+from dataclasses import dataclass, field, fields, replace
 from typing import Any
 
 from pra.case.schema import MW, PERCENT
-from pra.errors import InputError
-from pra.tables.numbers import CellError, read_number
 from pra.tables.schema import Column, Unit
-from pra.tables.spelling import key, keywords, nearest, quoted, suggestion
+from pra.tables.settings import read_setting_values
+from pra.tables.spelling import quoted
 from pra.tables.table import Notes, Table
 from pra.version import FORMAT_VERSION
 
 
 def _setting(default: str, description: str, **choices: tuple[str, ...]) -> Any:
-    return field(default=default, metadata={"description": description, "choices": choices})
+    declared = {"kind": "keyword" if choices else "name", "description": description, "choices": choices}
+    return field(default=default, metadata=declared)
 
 
 def _number(default: str, description: str, unit: Unit, maximum: float) -> Any:
-    column = Column("value", "number", description, unit=unit, maximum=maximum)
-    return field(default=default, metadata={"description": description, "choices": {}, "number": column})
+    return field(
+        default=default, metadata={"kind": "number", "description": description, "unit": unit, "maximum": maximum}
+    )
 
 
 @dataclass(frozen=True)
@@ -99,7 +99,9 @@ class Settings:
         return 366 if first and calendar.isleap(first + 1) else 365
 
 
-DECLARED: Mapping[str, Mapping[str, Any]] = {s.name: {**s.metadata, "default": s.default} for s in fields(Settings)}
+DECLARED = {
+    s.name: Column(s.name, required=False, default=str(s.default) or None, **s.metadata) for s in fields(Settings)
+}
 
 
 def first_year(planning_year: str) -> int | None:
@@ -121,59 +123,19 @@ def not_a_year(typed: str) -> str:
 
 def read_settings(table: Table, notes: Notes) -> tuple[Settings, bool]:
     """The settings, and whether all of them could be read."""
-    known, problems_before = {key(name): name for name in DECLARED}, len(notes.problems)
-    values: dict[str, str] = {}
-    first_row: dict[str, int] = {}
-    for record, (typed, value) in enumerate(zip(table["setting"], table["value"], strict=True)):
-        name = known.get(key(typed))
-        if not typed or typed.startswith("#"):
-            continue
-        if name is None:
-            fault = f"{quoted(typed)} is not a setting. {suggestion(typed, DECLARED)}"
-            choice = any(key(value) in keywords(declared["choices"]) for declared in DECLARED.values())
-            if nearest(typed, DECLARED) or choice:
-                notes.refuse(table, [record], "setting", f"{fault} To keep it as a note, put # before it.")
-            else:
-                notes.warn(table, [record], "setting", f"{quoted(typed)} is not a setting, and was not read.")
-        elif name in first_row:
-            notes.refuse(table, [record], "setting", f"{name} is also set in row {first_row[name]}. Keep one.")
+    problems_before = len(notes.problems)
+    columns = [replace(column, default=None) for column in DECLARED.values()]
+    found, records = read_setting_values(table, columns, notes)
+    values = {name: v if isinstance(v, str) else f"{v:.15g}" for name, v in found.items() if v == v}
+    if typed := values.pop("planning_year", ""):
+        if first := first_year(typed):
+            values["planning_year"] = year_name(first)
         else:
-            first_row[name] = table.rows[record]
-            if value and (checked := _checked(name, value, table, record, notes)):
-                values[name] = checked
+            notes.refuse(table, [records["planning_year"]], "value", not_a_year(typed))
     if "truncation_pct" in values and "truncation_pricing" not in values and len(notes.problems) == problems_before:
-        notes.problems.append(
-            f"{table.source}, row {first_row['truncation_pct']}: truncation_pct needs a truncation_pricing. Add demand "
-            "(the curve's price where it is cut), intersection (the uncut auction's) or supply (the marginal offer's)."
+        why = (
+            "truncation_pct needs a truncation_pricing. Add demand (the curve's price where it is cut), "
+            "intersection (the uncut auction's) or supply (the marginal offer's)."
         )
+        notes.refuse(table, [records["truncation_pct"]], "value", why)
     return Settings(**values), table.sound and len(notes.problems) == problems_before
-
-
-def _checked(name: str, value: str, table: Table, record: int, notes: Notes) -> str | None:
-    if choices := DECLARED[name]["choices"]:
-        if key(value) in keywords(choices):
-            return keywords(choices)[key(value)]
-        fault = f"{quoted(value)} is not a choice for {name}. Enter {' or '.join(choices)}."
-    elif column := DECLARED[name].get("number"):
-        try:
-            return f"{read_number(value, column, 1.0, None if ',' in value else '.'):.15g}"
-        except CellError as error:
-            fault = str(error)
-    elif name == "planning_year":
-        if first := first_year(value):
-            return year_name(first)
-        fault = not_a_year(value)
-    elif name == "format_version":
-        version = re.fullmatch(r"([0-9]{1,9})([.,]0*)?", value)
-        if version and int(version[1]) > FORMAT_VERSION:  # any other message could be wrong for that format
-            raise InputError(
-                f"{table.where(record, 'value')}: this case has format_version {value}, which is newer than this "
-                f"pra reads ({FORMAT_VERSION}). Upgrade pra."
-            )
-        if version and int(version[1]) > 0:
-            return str(int(version[1]))
-        fault = f"{quoted(value)} is not a format_version. Enter {FORMAT_VERSION}."
-    else:
-        return value
-    notes.refuse(table, [record], "value", fault)
-    return None

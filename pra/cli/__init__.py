@@ -7,7 +7,26 @@ from typing import Annotated
 
 import typer
 
-from pra.cli import audit, check, clear, compare, elect, explain, export_model, init, plot, screen, strategy, sweep
+from pra.cli import (
+    audit,
+    check,
+    clear,
+    compare,
+    curves,
+    dispatch,
+    elect,
+    explain,
+    export_model,
+    init,
+    lole,
+    net_cone,
+    opt_out_adder,
+    plot,
+    rents,
+    screen,
+    strategy,
+    sweep,
+)
 from pra.cli.common import say
 from pra.errors import InputError, SolverError
 from pra.version import __version__
@@ -26,6 +45,8 @@ for panel, commands in {
     "Clear the auction": (clear.clear, explain.explain, plot.plot, export_model.export_model),
     "Plan": (sweep.sweep, strategy.strategy, elect.elect),
     "Review an outcome": (audit.audit, screen.screen, compare.compare),
+    "Derive the demand curves": (lole.lole, net_cone.net_cone, curves.curves, opt_out_adder.opt_out_adder),
+    "Price energy": (dispatch.dispatch, rents.rents),
 }.items():
     for command in commands:
         app.command(rich_help_panel=panel)(command)

@@ -1,13 +1,22 @@
 """pra curves"""
 
-import os
 from pathlib import Path
 from typing import Annotated
 
 import typer
 
-from pra.cli.common import JsonOption, OutOption, SchedulerOption, WorkersOption, default_path, say, warn, workbook_path
-from pra.cli.studies import SeedOption, StudyArgument, deliver, staged_progress
+from pra.cli.common import (
+    JsonOption,
+    OutOption,
+    SchedulerOption,
+    SeedOption,
+    WorkersOption,
+    default_path,
+    say,
+    warn,
+    workbook_path,
+)
+from pra.cli.studies import StudyArgument, deliver, staged_progress
 from pra.errors import InputError
 from pra.tables.spelling import printable
 
@@ -65,10 +74,11 @@ def curves(
 def _check_target(path: Path, overwrite: bool, out: Path | None, sources: list[Path]) -> None:
     """Refuse before the long run, not after it."""
     from pra.tables.files import refuse_overwriting
+    from pra.tables.template import refuse_taken
 
     for source in sources:
         refuse_overwriting(path, source)
     if out is not None and out.resolve() == path.resolve():
         raise InputError(f"{printable(str(path))} is named for both the workbook and the case. Give each its own.")
-    if not overwrite and (any(path.iterdir()) if path.is_dir() else os.path.lexists(path)):
-        raise InputError(f"{printable(str(path))} already exists. Choose a new name, or add --overwrite.")
+    if not overwrite:
+        refuse_taken(path, "Choose a new name, or add --overwrite.")

@@ -1,8 +1,5 @@
 """pra dispatch"""
 
-import contextlib
-import io
-import sys
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated
 
@@ -42,7 +39,9 @@ def dispatch(
 
     Which resources are on line is an input. With neither --out nor --json, the workbook goes under reports/.
     """
+    from pra.cli.terminal import print_json
     from pra.energy.clearing import clear_market
+    from pra.energy.columns import DISPATCH_TABLES
     from pra.energy.inputs import read_market
     from pra.energy.results import Results
     from pra.report import energy as report
@@ -60,26 +59,11 @@ def dispatch(
     if csv is not None:
         report.write_dispatch_tables(csv, results)
     if json:
-        _print_json(results)
+        print_json({name: results.table(name) for name in DISPATCH_TABLES})
     else:
         _print_summary(results)
     for path in filter(None, (out, csv)):
         say(f"Wrote {path}")
-
-
-def _print_json(results: "Results") -> None:
-    """A few rows at a time, since a year's records would fill the memory."""
-    from pra.cli.terminal import print_json
-    from pra.energy.columns import DISPATCH_TABLES
-
-    for number, name in enumerate(DISPATCH_TABLES):
-        sys.stdout.write(f'{", " if number else "{"}"{name}": [')
-        for later, rows in enumerate(results.pieces(name)):
-            with contextlib.redirect_stdout(io.StringIO()) as piece:
-                print_json({name: rows})
-            sys.stdout.write(", " * bool(later) + piece.getvalue().partition("[")[2].rpartition("]")[0])
-        sys.stdout.write("]")
-    sys.stdout.write("}\n")
 
 
 def _print_summary(results: "Results") -> None:

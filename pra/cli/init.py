@@ -1,11 +1,27 @@
 """pra init"""
 
+from enum import StrEnum
+from importlib import import_module
 from pathlib import Path
 from typing import Annotated
 
 import typer
 
 from pra.cli.common import say
+from pra.errors import InputError
+
+
+class Kind(StrEnum):
+    case = "case"
+    study = "study"
+    market = "market"
+
+
+_KINDS = {  # the module that declares each, a table that marks it, and the command that takes it
+    Kind.case: ("pra.case.inputs", "zones.csv", "clear"),
+    Kind.study: ("pra.curves.inputs", "units.csv", "lole"),
+    Kind.market: ("pra.energy.inputs", "buses.csv", "dispatch"),
+}
 
 
 def init(
@@ -13,19 +29,27 @@ def init(
     example: Annotated[
         str | None,
         typer.Option(
-            metavar="NAME",
-            help="A shipped case: full_size, opt_out, ties_and_corners, or worked_example_1, _2 or _3.",
+            metavar="NAME", help="A shipped example, such as full_size, worked_example_3, small_study or small_market."
         ),
     ] = None,
+    kind: Annotated[
+        Kind | None, typer.Option(help="What a blank file is for. The default is a case.", case_sensitive=False)
+    ] = None,
 ) -> None:
-    """Write a blank case with notes and drop-downs, or a shipped example. It never overwrites."""
-    from pra import read_case
+    """Write blank tables with notes and drop-downs, or a shipped example. It never overwrites."""
+    import pra
     from pra.case.examples import example_path
-    from pra.case.writer import blank_tables, write_case
+    from pra.tables.template import blank_tables, write_inputs
 
     if example is None:
-        write_case(path, blank_tables(), "A case for pra", overwrite=False)
-    else:
-        read_case(example_path(example)).save(path)
-    next_step = "Next" if example else "Fill it in, then"
-    say(f'Wrote {path}. {next_step} run: pra {"clear" if example else "check"} "{path}"')
+        form = import_module(_KINDS[kind or Kind.case][0]).FORMAT
+        write_inputs(path, form, blank_tables(form), f"A blank {form.noun}", overwrite=False)
+        command = _KINDS[kind][2] if kind and kind != Kind.case else "check"
+        say(f'Wrote {path}. Fill it in, then run: pra {command} "{path}"')
+        return
+    source = example_path(example)
+    found = next(name for name, (_, mark, _) in _KINDS.items() if (source / mark).exists())
+    if kind not in (None, found):
+        raise InputError(f"{source.name} is a {found}, not a {kind}. Leave out --kind.")
+    getattr(pra, f"read_{found}")(source).save(path)
+    say(f'Wrote {path}. Next run: pra {_KINDS[found][2]} "{path}"')

@@ -4,8 +4,8 @@ from typing import Annotated
 
 import typer
 
-from pra.cli.common import JsonOption, OutOption, SchedulerOption, WorkersOption, workbook_path
-from pra.cli.studies import SeedOption, StudyArgument, deliver, staged_progress
+from pra.cli.common import JsonOption, OutOption, SchedulerOption, SeedOption, WorkersOption, workbook_path
+from pra.cli.studies import StudyArgument, deliver, staged_progress
 
 
 def lole(

@@ -16,7 +16,6 @@ if TYPE_CHECKING:
 StudyArgument = Annotated[
     Path, typer.Argument(metavar="STUDY", help="A workbook, a folder of CSV files, or a report.", readable=False)
 ]
-SeedOption = Annotated[int, typer.Option(metavar="N", min=0, help="The same seed gives the same answer.")]
 
 
 @contextmanager

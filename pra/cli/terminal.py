@@ -14,8 +14,9 @@ from rich.text import Text
 from pra.outcome.booklet import Booklet
 from pra.outcome.columns import COUNT, FIGURE, PRICE, TEXT, USD
 from pra.outcome.words import usd
+from pra.tables.files import in_pieces
 
-_LEADING_ROWS, _ROWS_AT_ONCE = 24, 20_000
+_LEADING_ROWS = 24
 
 
 def print_table(
@@ -42,9 +43,8 @@ def print_json(tables: Mapping[str, pd.DataFrame]) -> None:
     sys.stdout.write("{")
     for number, (name, table) in enumerate(tables.items()):
         sys.stdout.write(f"{', ' * bool(number)}{json.dumps(name)}: [")
-        for start in range(0, len(table), _ROWS_AT_ONCE):  # a sweep can have millions
-            some = json.dumps(records(table.iloc[start : start + _ROWS_AT_ONCE]), allow_nan=False)
-            sys.stdout.write(", " * bool(start) + some[1:-1])
+        for later, some in enumerate(in_pieces(table)):
+            sys.stdout.write(", " * bool(later) + json.dumps(records(some), allow_nan=False)[1:-1])
         sys.stdout.write("]")
     sys.stdout.write("}\n")
 

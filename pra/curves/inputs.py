@@ -10,16 +10,17 @@ import pandas as pd
 from pra.adequacy import schema as adequacy
 from pra.adequacy.checks import check_study
 from pra.adequacy.model import Model, build_model
-from pra.adequacy.settings import Settings, read_settings
+from pra.adequacy.settings import DECLARED, Settings, read_settings
 from pra.curves import schema as curves
 from pra.curves.adder import check_margins
 from pra.curves.rents import check_rents
 from pra.tables.reader import read_frames, read_tables
-from pra.tables.schema import TableSpec
+from pra.tables.schema import Format, TableSpec
 from pra.tables.spelling import printable
 from pra.tables.table import Notes, Table
 
 TABLES = (*adequacy.TABLES, *curves.TABLES)
+FORMAT = Format("study", TABLES, tuple(DECLARED.values()))
 NET_CONE_TABLES = (adequacy.SETTINGS, *curves.NET_CONE_TABLES)
 ADDER_TABLES = (adequacy.SETTINGS, replace(curves.CLEARING_MARGINS, required=True))
 
@@ -34,6 +35,9 @@ class StudyInputs:
     settings: Settings
     warnings: tuple[str, ...]
     source: Path | None
+
+    def frame(self, name: str) -> pd.DataFrame:
+        return self.given[name].frame()
 
     @cached_property
     def model(self) -> Model:

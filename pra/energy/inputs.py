@@ -7,16 +7,12 @@ from pathlib import Path
 import pandas as pd
 
 from pra.energy.market import Market, build_market
-from pra.energy.schema import PRICES, RESOURCES, TABLES
-from pra.errors import InputError
-from pra.tables.csv_reader import read_csv
-from pra.tables.headings import Headings
-from pra.tables.layout import find_layout
-from pra.tables.reader import read_frames, read_tables
-from pra.tables.records import marks_in, read_records
-from pra.tables.schema import TableSpec
-from pra.tables.spelling import printable
+from pra.energy.schema import PRICES, RESOURCES, SETTING_COLUMNS, TABLES
+from pra.tables.reader import Options, read_frames, read_tables
+from pra.tables.schema import Format, TableSpec
 from pra.tables.table import Notes, Table
+
+FORMAT = Format("market", TABLES, SETTING_COLUMNS, dict.fromkeys(("bus", "from_bus", "to_bus"), ("buses", "bus")))
 
 
 def read_market(path: Path, changes: Mapping[str, object] | None = None) -> Market:
@@ -41,16 +37,7 @@ def read_table(given: Path | pd.DataFrame, spec: TableSpec, notes: Notes) -> Tab
     """One table: a DataFrame, a CSV file of any name, or the table's own sheet or file in a workbook or folder."""
     if not isinstance(given, Path):
         return read_frames({spec.name: given}, [spec], notes)[spec.name]
-    if not is_one_table(given):
-        return read_tables(given, [spec], notes)[spec.name]
-    headings, shown = Headings(spec), printable(given.name)
-    try:
-        layout = find_layout(read_csv(given, shown, headings.score), headings, notes)
-    except OSError as error:
-        raise InputError(f"{shown}: it cannot be read ({error.strerror}). Close it in other programs.") from None
-    marks = marks_in(layout)
-    usual = "." if layout.grid.delimiter == "," else None
-    return read_records(layout, min(marks) if len(marks) == 1 else usual, notes)
+    return read_tables(given, [spec], notes, Options(lone_table=is_one_table(given)))[spec.name]
 
 
 def is_one_table(path: Path) -> bool:

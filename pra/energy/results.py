@@ -1,6 +1,6 @@
 """The result tables of a dispatch."""
 
-from collections.abc import Callable, Iterator, Mapping, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from functools import cached_property
 
 import numpy as np
@@ -17,7 +17,6 @@ from pra.energy.products import EMERGENCY_TIER, RESERVES
 from pra.lp.optimality import AT_BOUND
 
 Columns = Mapping[str, AnyArray]
-_ROWS_IN_A_PIECE = 20_000
 
 
 class Results:
@@ -32,11 +31,6 @@ class Results:
         build: Callable[[], Columns] = getattr(self, f"_{name}")
         columns = build()
         return pd.DataFrame({column: columns[column] for column in DISPATCH_TABLES[name][1]}, copy=False)
-
-    def pieces(self, name: str) -> Iterator[pd.DataFrame]:
-        table = self.table(name)
-        for first in range(0, len(table), _ROWS_IN_A_PIECE):
-            yield table.iloc[first : first + _ROWS_IN_A_PIECE].copy()
 
     def row_count(self, name: str) -> int:
         """Of a table with rows for each interval, without building it. Any other counts as 1."""

@@ -24,7 +24,7 @@ def write_booklet(path: Path, booklet: Booklet) -> None:
     book = Book(booklet.title)
     kept = {name: table for name, table in booklet.tables.items() if len(table) <= _SHEET_ROWS}
     _add_summary(book, booklet, [name for name in booklet.tables if name not in kept])
-    draw = add_charts(book, booklet.charts) if booklet.charts else None
+    draw = add_charts(book, booklet.charts)
     for name, table in kept.items():
         units = {column: booklet.declared[name].columns[column][0] for column in table}
         book.table(
@@ -40,8 +40,7 @@ def write_booklet(path: Path, booklet: Booklet) -> None:
         add_settings(page, case)
     add_warnings(page, booklet.warnings)
     add_columns(page, kept, booklet.declared)
-    if draw:
-        draw()
+    draw()
     book.save(path)
 
 

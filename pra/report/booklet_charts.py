@@ -1,6 +1,7 @@
 """Native Excel charts for a study or a review."""
 
 import itertools
+import math
 from collections.abc import Callable, Sequence
 from typing import Any
 
@@ -11,13 +12,18 @@ from openpyxl.chart.shapes import GraphicalProperties
 
 from pra.outcome.booklet import Chart
 from pra.report.chart_page import ChartPage, finish_chart
+from pra.report.crossing import round_up
 from pra.report.style import SERIES_COLORS
 from pra.tables.xlsx_writer import NAVY, TEXT_FORMAT, Book, Sheet
 
 
-def add_charts(book: Book, charts: Sequence[Chart]) -> Callable[[], None]:
+def add_charts(
+    book: Book, charts: Sequence[Chart], note: str = "The points are on the chart_data sheet."
+) -> Callable[[], None]:
     """Add the sheet now. Returns a function that adds the sheet of points and draws them."""
-    page = ChartPage(book, "Charts", "The points are on the chart_data sheet.")
+    if not charts:
+        return lambda: None
+    page = ChartPage(book, "Charts", note)
 
     def draw() -> None:
         points = [
@@ -65,8 +71,11 @@ def _native(chart: Chart, data: Sheet, row: int) -> Any:
     if min(value for _, y in chart.series.values() for value in y if value == value) >= 0:
         native.y_axis.scaling.min = 0
     if not chart.bars:
-        native.x_axis.scaling.max = max(float(value) for x, _ in chart.series.values() for value in x) or None
-        native.x_axis.number_format, native.x_axis.majorGridlines = "#,##0", None
+        along = [float(value) for x, _ in chart.series.values() for value in x]
+        tick = round_up((max(along) - min(along)) / 6 or 1.0)
+        axis, native.x_axis.majorUnit = native.x_axis.scaling, tick
+        axis.min, axis.max = min(along) // tick * tick, max(math.ceil(max(along) / tick), min(along) // tick + 1) * tick
+        native.x_axis.number_format, native.x_axis.majorGridlines = "#,##0" if tick >= 1 else "0.0#", None
         native.x_axis.numFmt.sourceLinked = False
     if len(chart.series) == 1:
         native.legend = None

@@ -46,7 +46,7 @@ def crossings(solved: SolvedSeason, with_supply: bool = True) -> list[Crossing]:
         distances = np.sort(np.abs(np.unique(np.append(demand[0], supply[0])) - at_mw))
         scale = max(at_mw, prmr_mw, 1.0)
         reach = max(float(np.clip(distances[:8].max(), 0.04 * scale, 0.4 * scale)), 1.3 * abs(at_mw - prmr_mw))
-        tick = _round_up(reach / 3)
+        tick = round_up(reach / 3)
         left, right = (
             max(0.0, math.floor((at_mw - reach) / tick) * tick),
             math.ceil((at_mw + reach) / tick) * tick,
@@ -54,7 +54,7 @@ def crossings(solved: SolvedSeason, with_supply: bool = True) -> list[Crossing]:
         demand = _within((np.append(demand[0], max(right, demand[0][-1])), np.append(demand[1], 0.0)), left, right)
         highest = max(demand[1].max(initial=0.0), price, 1.0)
         top = min(1.1 * highest, 3 * price) if price >= 1 else 1.1 * highest
-        top = math.ceil(top / _round_up(top / 6)) * _round_up(top / 6)
+        top = math.ceil(top / round_up(top / 6)) * round_up(top / 6)
         if with_supply:  # it ends in a wall
             supply = _within(
                 (np.append(supply[0], supply[0][-1]), np.append(supply[1], max(top, supply[1][-1]))),
@@ -113,10 +113,10 @@ def _within(line: Line, left: float, right: float) -> Line:
     return mw[kept].round(6), price[kept].round(6)
 
 
-def _round_up(value: float) -> float:
+def round_up(value: float) -> float:
     """The next of 1, 2, 5, 10, 20 and so on.
 
-    >>> _round_up(130.0), _round_up(0.4)
+    >>> round_up(130.0), round_up(0.4)
     (200.0, 0.5)
     """
     power = 10.0 ** math.floor(math.log10(value))

@@ -1,13 +1,10 @@
 """The workbooks and CSV files of a dispatch and of rents."""
 
-import csv
 from collections.abc import Iterable, Mapping, Sequence
-from contextlib import ExitStack
 from pathlib import Path
 
 import pandas as pd
 
-from pra.case.writer import add_input_table
 from pra.energy import columns
 from pra.energy.columns import DISPATCH_TABLES, RENT_RESULTS, Declared
 from pra.energy.presets import PRESETS
@@ -15,14 +12,16 @@ from pra.energy.rents import RentStudy
 from pra.energy.results import Results
 from pra.energy.schema import PLANTS, TABLES
 from pra.errors import InputError
-from pra.report.dispatch_charts import add_charts
+from pra.outcome.columns import ResultTable
+from pra.report.about import add_columns, add_warnings, start_about
+from pra.report.booklet_charts import add_charts
+from pra.report.dispatch_charts import dispatch_charts
 from pra.report.dispatch_summary import headline, sections
 from pra.report.style import DOLLARS, MW, NOTE, TITLE, Page
-from pra.tables.files import _csv_cells, refuse_overwriting, replacing, write_csv_files
-from pra.tables.reader import INPUT_PREFIX
+from pra.tables.files import refuse_overwriting, write_csv_files
 from pra.tables.spelling import key, printable
+from pra.tables.template import add_report_inputs
 from pra.tables.xlsx_writer import TEXT_FORMAT, Book
-from pra.version import __version__
 
 MOST_SHEET_ROWS = 200_000
 _MOST_SUMMARY_ROWS = 40
@@ -63,7 +62,7 @@ def write_dispatch_report(path: Path, results: Results) -> None:
                 page.sheet.cell(page.row, column + 1).number_format = MW
         if more := section.rows[_MOST_SUMMARY_ROWS:]:
             page.text(f"And {len(more):,} more.", NOTE)
-    draw = add_charts(book, results)
+    draw = add_charts(book, dispatch_charts(results))
     _add_tables(book, tables, DISPATCH_TABLES)
     run = [
         ("Preset", f"{market.settings.preset}: {preset.source}; {preset.date}"),
@@ -74,15 +73,14 @@ def write_dispatch_report(path: Path, results: Results) -> None:
     frames = market.frames()
     for spec in TABLES:
         if len(frames[spec.name]) or spec.name in tables:  # or a result of that name would be read in its place
-            sheet = add_input_table(book, INPUT_PREFIX + spec.name, spec, frames[spec.name])
-            sheet.sheet_properties.tabColor = "A6A6A6"
+            add_report_inputs(book, spec, frames[spec.name])
     book.save(path)
 
 
 def write_rents_report(path: Path, study: RentStudy) -> None:
     book, tables = Book(study.title), {name: study.table(name) for name in RENT_RESULTS}
     _add_tables(book, tables, RENT_RESULTS)
-    add_input_table(book, "plants", PLANTS, study.plants.frame()).sheet_properties.tabColor = "A6A6A6"
+    add_report_inputs(book, PLANTS, study.plants.frame())
     _add_about(book, [("Prices", study.basis)], study.warnings, tables, RENT_RESULTS)
     book.save(path)
 
@@ -95,17 +93,8 @@ def check_dispatch_folder(folder: Path, source: Path | None) -> None:
 
 
 def write_dispatch_tables(folder: Path, results: Results) -> None:
-    """As `write_csv_files`, but a few rows at a time, since a year's cells would fill the memory."""
     check_dispatch_folder(folder, results.market.source)
-    with ExitStack() as drafts:
-        for name, (_, headings) in DISPATCH_TABLES.items():
-            with drafts.enter_context(replacing(folder / f"{name}.csv")).open(
-                "w", encoding="utf-8-sig", newline=""
-            ) as file:
-                writer = csv.writer(file)
-                writer.writerow(headings)
-                for piece in results.pieces(name):
-                    writer.writerows(zip(*(_csv_cells(piece[column].tolist()) for column in piece), strict=True))
+    write_csv_files(folder, {name: results.table(name) for name in DISPATCH_TABLES})
 
 
 def write_rents_table(folder: Path, study: RentStudy, sources: Iterable[Path | None]) -> None:
@@ -123,26 +112,14 @@ def _add_tables(book: Book, tables: Mapping[str, pd.DataFrame], declared: Declar
 
 
 def _add_about(
-    book: Book, run: Sequence[tuple[str, str]], warnings: Sequence[str], names: Iterable[str], declared: Declared
+    book: Book,
+    run: Sequence[tuple[str, str]],
+    warnings: Sequence[str],
+    tables: Mapping[str, pd.DataFrame],
+    declared: Declared,
 ) -> None:
-    page = Page(book, "about", [30, 90, 12], landscape=False)
-    page.text("About this report", TITLE)
-    page.text(
-        "pra is an independent simulator and is not affiliated with MISO. Which resources are on line is an input. "
-        "Cells hold full precision and show it rounded.",
-        NOTE,
-    )
-    page.section("Run")
-    for line in (("pra version", __version__), *run):
+    page = start_about(book)
+    for line in (*run, ("Unit commitment", "None. Which resources are on line is an input.")):
         page.line(line, left=2)
-    if warnings:
-        page.section("Warnings")
-        for warning in warnings:
-            page.text(warning)
-    page.section("Sheets and columns")
-    for name in names:
-        description, meanings = declared[name]
-        page.heading((name, description, "Unit"), left=3)
-        for column, (unit, meaning) in meanings.items():
-            page.line((column, meaning, unit), left=3)
-        page.row += 1
+    add_warnings(page, warnings)
+    add_columns(page, tables, {name: ResultTable(*declared[name]) for name in tables})

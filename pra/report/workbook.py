@@ -3,7 +3,6 @@
 from pathlib import Path
 
 from pra.case.schema import TABLES
-from pra.case.writer import add_input_table
 from pra.outcome.columns import PRICE, RESULT_TABLES
 from pra.outcome.disclosure import Disclosure
 from pra.report.about import add_about
@@ -12,7 +11,7 @@ from pra.report.checks import add_checks
 from pra.report.style import FORMATS, UNITS_NOTE
 from pra.report.summary import add_summary
 from pra.report.zonal import add_zonal_results
-from pra.tables.reader import INPUT_PREFIX
+from pra.tables.template import add_report_inputs
 from pra.tables.xlsx_writer import Book
 
 
@@ -36,7 +35,5 @@ def write_report(path: Path, view: Disclosure) -> None:
     inputs = view.input_tables
     for spec in TABLES:
         if len(inputs.get(spec.name, ())):
-            add_input_table(
-                book, INPUT_PREFIX + spec.name, spec, inputs[spec.name]
-            ).sheet_properties.tabColor = "A6A6A6"
+            add_report_inputs(book, spec, inputs[spec.name])
     book.save(path)

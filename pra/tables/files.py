@@ -93,9 +93,13 @@ def write_csv_files(folder: Path, frames: Mapping[str, pd.DataFrame]) -> None:
             with draft.open("w", encoding="utf-8-sig", newline="") as file:  # the mark tells Excel it is UTF-8
                 writer = csv.writer(file)
                 writer.writerow(frame.columns)
-                for start in range(0, len(frame), _ROWS_AT_ONCE):
-                    some = frame.iloc[start : start + _ROWS_AT_ONCE]
+                for some in in_pieces(frame):
                     writer.writerows(zip(*(_csv_cells(some[column].tolist()) for column in some), strict=True))
+
+
+def in_pieces(rows: pd.DataFrame) -> Iterable[pd.DataFrame]:
+    """A few rows at a time, so that millions of cells are never held as text."""
+    return (rows.iloc[start : start + _ROWS_AT_ONCE] for start in range(0, len(rows), _ROWS_AT_ONCE))
 
 
 def _csv_cells(values: Iterable[object]) -> Iterator[str]:

@@ -44,6 +44,20 @@ class Column:
         return self.kind in ("number", "limit")
 
     @property
+    def unit_label(self) -> str:
+        return self.unit.label if self.unit else ""
+
+    @property
+    def explanation(self) -> str:
+        """Its description, with its choices and its default."""
+        parts = [self.description, f"One of: {', '.join(self.choices)}." * bool(self.choices)]
+        if self.default not in (None, ""):
+            parts.append(
+                f"Default: {self.default:g}." if isinstance(self.default, float) else f"Default: {self.default}."
+            )
+        return " ".join(filter(None, parts))
+
+    @property
     def needs_value(self) -> bool:
         return self.required and not self.may_be_blank
 
@@ -63,3 +77,14 @@ class TableSpec:
 
     def column(self, name: str) -> Column:
         return next(column for column in self.columns if column.name == name)
+
+
+@dataclass(frozen=True)
+class Format:
+    """One kind of input: a case, a study or a market."""
+
+    noun: str
+    tables: tuple[TableSpec, ...]
+    settings: tuple[Column, ...] = ()
+    lists: Mapping[str, tuple[str, str]] = field(default_factory=dict)
+    """For a column's drop-down: the table and the column that hold its names."""

@@ -10,8 +10,9 @@ from pathlib import Path
 
 import pandas as pd
 
-from pra.api.case import Case, PathName, inputs_of
+from pra.api.case import Case, inputs_of
 from pra.api.report import Report
+from pra.api.tables import PathName
 from pra.parallel import Progress
 from pra.planning import run
 from pra.planning.elect import study_election

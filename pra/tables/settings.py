@@ -1,0 +1,60 @@
+"""Read a table of settings. Each is declared as a column, so that its value is read like any other cell."""
+
+from collections.abc import Sequence
+from typing import Any
+
+from pra.errors import InputError
+from pra.tables.schema import Column
+from pra.tables.spelling import key, keywords, nearest, quoted, suggestion
+from pra.tables.table import Notes, Table
+from pra.tables.values import read_column
+from pra.version import FORMAT_VERSION
+
+VERSION_SETTING = Column(
+    "format_version",
+    "number",
+    "The version of the file format.",
+    required=False,
+    default=float(FORMAT_VERSION),
+    minimum=1,
+)
+
+
+def read_setting(text: str | None, column: Column) -> tuple[Any, str]:
+    """A value, and its fault if it has one. A lone comma must show for itself whether it is a decimal comma."""
+    in_doubt = text is not None and "," in text and "." not in text
+    values, faults = read_column([text], column, [1.0], None if in_doubt else ".")
+    return values.tolist()[0], faults.get(0, "")
+
+
+def read_setting_values(
+    table: Table, declared: Sequence[Column], notes: Notes
+) -> tuple[dict[str, Any], dict[str, int]]:
+    """The value of each setting that has one, and the record of each that is named."""
+    known = {key(word): column for column in (*declared, VERSION_SETTING) for word in (column.name, *column.synonyms)}
+    names = [column.name for column in declared]
+    values: dict[str, Any] = {}
+    records: dict[str, int] = {}
+    for record, (typed, text) in enumerate(zip(table["setting"], table["value"], strict=True)):
+        if not typed or typed.startswith("#"):
+            continue
+        if (column := known.get(key(typed))) is None:
+            if nearest(typed, names) or any(key(text) in keywords(other.choices) for other in declared):
+                fault = f"{quoted(typed)} is not a setting. {suggestion(typed, names)}"
+                notes.refuse(table, [record], "setting", f"{fault} To keep it as a note, put # before it.")
+            else:
+                notes.warn(table, [record], "setting", f"{quoted(typed)} is not a setting, and was not read.")
+        elif (first := records.setdefault(column.name, record)) != record:
+            notes.refuse(table, [record], "setting", f"{column.name} is also set in row {table.rows[first]}. Keep one.")
+        elif text:
+            value, fault = read_setting(text, column)
+            if fault:
+                notes.refuse(table, [record], "value", fault)
+            elif column.name != VERSION_SETTING.name:
+                values[column.name] = value
+            elif value > FORMAT_VERSION:  # any other message could be wrong for that format
+                raise InputError(
+                    f"{table.where(record, 'value')}: this has format_version {text}, which is newer than this "
+                    f"pra reads ({FORMAT_VERSION}). Upgrade pra."
+                )
+    return values, records
