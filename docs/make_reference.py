@@ -1,0 +1,85 @@
+"""Write the two reference pages from the declarations that the code uses: python docs/make_reference.py"""
+
+from pathlib import Path
+
+from pra.case import inputs as case
+from pra.curves import inputs as study
+from pra.energy import columns as energy_columns
+from pra.energy import inputs as market
+from pra.energy.schema import PRICES
+from pra.outcome.columns import RESULT_TABLES, ResultTable
+from pra.oversight import audit_columns, claims, compare, screen
+from pra.planning import elect, schema, strategy, sweep_tables
+from pra.report import study_workbook
+from pra.tables.schema import Format
+
+NOTICE = "<!-- Written by docs/make_reference.py. Change the declarations, not this page. -->"
+INPUTS = {
+    "A case": case.FORMAT,
+    "An outcome to audit": Format("outcome", claims.TABLES),
+    "Scenarios": Format("scenarios", schema.TABLES),
+    "A loss-of-load study": study.FORMAT,
+    "An energy market": market.FORMAT,
+    "Hourly prices for rents": Format("prices", (PRICES,)),
+}
+RESULTS = {
+    "clear": RESULT_TABLES,
+    "audit": audit_columns.TABLES,
+    "screen": screen.TABLES,
+    "compare": compare.TABLES,
+    "sweep": sweep_tables.TABLES,
+    "strategy": strategy.TABLES,
+    "elect": elect.TABLES,
+    "lole, curves, net-cone and opt-out-adder": study_workbook.RESULT_TABLES,
+    "dispatch": {name: ResultTable(*table) for name, table in energy_columns.DISPATCH_TABLES.items()},
+    "rents": {name: ResultTable(*table) for name, table in energy_columns.RENT_RESULTS.items()},
+}
+
+
+def table(headings, rows):
+    lines = [headings, ["---"] * len(headings), *rows]
+    return "\n".join("| " + " | ".join(cell.replace("|", "\\|") for cell in line) + " |" for line in lines)
+
+
+def contents(titles):
+    return " · ".join(f"[{title}](#{title.lower().replace(',', '').replace(' ', '-')})" for title in titles)
+
+
+def inputs_page():
+    parts = [
+        f"# Input tables\n\n{NOTICE}",
+        "A `*` marks what is optional. [Files](files.md) says how tables may be saved and typed.",
+        contents(INPUTS),
+    ]
+    for title, form in INPUTS.items():
+        parts.append(f"## {title}")
+        for spec in form.tables:
+            noun, columns = ("Setting", form.settings) if spec.name == "settings" else ("Column", spec.columns)
+            lead = spec.description + " Its columns are `setting` and `value`." * (noun == "Setting")
+            rows = [(f"`{c.name}`" + "*" * (not c.required), c.unit_label, c.explanation, ", ".join(c.synonyms)) for c in columns]
+            parts += [f"### `{spec.name}`{'*' * (not spec.required)}", lead, table([noun, "Unit", "Meaning", "Also read as"], rows)]
+    return "\n\n".join(parts) + "\n"
+
+
+def results_page():
+    parts = [
+        f"# Result tables\n\n{NOTICE}",
+        "Each table is a sheet of the workbook, a list of records in `--json`, and a DataFrame attribute in Python.\n"
+        "A blank is `null` in JSON. Dollars are whole cents, and other figures are not rounded.",
+        "Progress and warnings go to standard error. The exit status is 0 when done, 1 when an audit has findings,\n"
+        "2 for bad input, and 3 when a solver fails.",
+        contents(RESULTS),
+    ]
+    for command, tables in RESULTS.items():
+        parts.append(f"## {command}")
+        for name, declared in tables.items():
+            rows = [(f"`{column}`", unit, meaning) for column, (unit, meaning) in declared.columns.items()]
+            parts += [f"### `{name}`", declared.description, table(["Column", "Unit", "Meaning"], rows)]
+    return "\n\n".join(parts) + "\n"
+
+
+PAGES = {"inputs.md": inputs_page, "results.md": results_page}
+
+if __name__ == "__main__":
+    for name, page in PAGES.items():
+        Path(__file__).with_name(name).write_text(page(), encoding="utf-8", newline="\n")

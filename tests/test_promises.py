@@ -1,0 +1,77 @@
+"""What a release promises: its public surface stays, and files of each format version open.
+
+Nothing in tests/frozen may be changed or removed. Only new lines and new files may be added.
+"""
+
+import inspect
+
+import pandas as pd
+import pytest
+import typer
+from pytest import approx
+
+import pra
+from docs.make_reference import INPUTS, RESULTS
+from pra.cli import app
+from tests.markets import ROOT, values
+
+FROZEN = ROOT / "tests" / "frozen"
+V1 = FROZEN / "format_1"
+
+
+def surface():
+    """A line for each public name, argument, flag, input column and result column."""
+    for name in pra.__all__:
+        yield f"pra.{name}"
+        public = getattr(pra, name)
+        members = {name: public}
+        if inspect.isclass(public) and not issubclass(public, Exception):
+            members = {f"{name}.{member}": getattr(public, member) for member in dir(public) if member[0] != "_"}
+            yield from (f"pra.{member}" for member in members)
+        for member, function in members.items():
+            for position, p in enumerate(inspect.signature(function).parameters.values() if inspect.isfunction(function) else ()):
+                place = "keyword" if p.kind == p.KEYWORD_ONLY else position
+                yield f"pra.{member}({place}: {p.name}{'' if p.default is p.empty else f'={p.default!r}'})"
+    for name, command in typer.main.get_command(app).commands.items():
+        yield from (f"pra {name} {option}" for parameter in command.params for option in parameter.opts)
+    for form in INPUTS.values():
+        yield from (f"{form.noun} {spec.name}.{column.name}" for spec in form.tables for column in spec.columns)
+        yield from (f"{form.noun} setting {setting.name}" for setting in form.settings)
+    for command, tables in RESULTS.items():
+        yield from (f"result of {command.split(',')[0]}: {n}.{column}" for n, t in tables.items() for column in t.columns)
+
+
+def test_the_public_surface_is_the_pinned_one():
+    pinned, now = set((FROZEN / "public_surface.txt").read_text().splitlines()), set(surface())
+    assert pinned - now == set(), "this breaks programs that users have written"
+    assert now - pinned == set(), "if these are meant to be public for ever, add them to public_surface.txt"
+
+
+@pytest.mark.parametrize("name", ["case", "case.xlsx", "report.xlsx"])
+def test_a_version_1_case_opens_whole(name):
+    case, stored = pra.read_case(V1 / name), pd.read_excel(V1 / "report.xlsx", sheet_name=None)
+    assert case.digest in set(stored["about"].iloc[:, 1])
+    result = pra.clear(case)
+    assert values(result.zones, "zone", "acp") == {"A": 120, "B": 120, "C": 30}
+    assert result.settlement["amount_usd"].tolist() == stored["settlement"]["amount_usd"].tolist()
+
+
+def test_a_version_1_report_passes_its_audit():
+    assert set(pra.audit(V1 / "report.xlsx", V1 / "report.xlsx").checks["status"]) == {"passed"}
+
+
+def test_version_1_scenarios_open():
+    zones = pra.sweep(V1 / "case", V1 / "scenarios.csv").zones.query("zone == 'C'")
+    assert values(zones, "scenario", "acp") == {"dearer [40]": 40, "dearer [45]": 45}
+
+
+@pytest.mark.parametrize("name", ["study.xlsx", "study_report.xlsx"])
+def test_a_version_1_study_opens_whole(name):
+    """Two 100 MW units, each out a tenth of the time, are short of 150 MW in 19% of the 24 hours."""
+    lolh = pra.lole(V1 / name, samples=4000).metrics.query("metric == 'lolh_hours'").iloc[0]
+    assert lolh["value"] == approx(0.19 * 24, abs=4 * lolh["standard_error"])
+
+
+@pytest.mark.parametrize("name", ["market.xlsx", "market_report.xlsx"])
+def test_a_version_1_market_opens_whole(name):
+    assert pra.dispatch(V1 / name).totals["cost_usd"].tolist() == [100 * 20 + 50 * 35]
