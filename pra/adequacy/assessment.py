@@ -19,7 +19,9 @@ from pra.case.schema import SYSTEM
 
 USUAL_REACH = 3.0
 """Curves run down to this many times the year's MRI, which passes the cap if Net CONE is over a third of CONE."""
-_PROBE, _FEW_YEARS = 0.02, 10
+_NEARBY = np.linspace(-0.03, 0.08, 45)
+"""Shares of the peak about the PRMR, at which the risk gives its sampling error."""
+_FEW_YEARS = 10
 
 
 @dataclass
@@ -64,7 +66,7 @@ class Assessment:
         """The PRMR and the accreditation. Gives each season's adjustment too."""
         adjustment_mw = find_adjustments(self.simulator, self.model.settings)
         peaks_mw = np.array([season.coincident_peak_mw.sum() for season in self.model.system.seasons])
-        trials_mw = np.column_stack([adjustment_mw, adjustment_mw - _PROBE * peaks_mw])
+        trials_mw = adjustment_mw[:, None] + np.outer(peaks_mw, np.append(0, _NEARBY))
         tally = self.simulator.tally(trials_mw[..., None], "Checking the PRMR")
         accredited = accredit(self.model, self.simulator, adjustment_mw)
         rows = []
@@ -72,8 +74,8 @@ class Assessment:
             bases = accredited.class_ucap_mw, accredited.class_direct_lol_mw
             ucap, direct = (prmr_mw(basis[s], adjustment_mw[s]) for basis in bases)
             chosen = ucap if self.model.settings.accreditation == "ucap" else direct
-            (risk, risk_below), error = tally.mean[s, :, -1, self._metric], tally.standard_error[s, 0, -1, self._metric]
-            error_mw = standard_error_mw(risk, error, risk_below, _PROBE * peak_mw)
+            risk, error = tally.mean[s, 0, -1, self._metric], tally.standard_error[s, 0, -1, self._metric]
+            error_mw = standard_error_mw(risk, error, _NEARBY * peak_mw, tally.mean[s, 1:, -1, self._metric])
             build_up = peak_mw, chosen - adjustment_mw[s], adjustment_mw[s], chosen, error_mw, prm_pct(chosen, peak_mw)
             rows.append((season.name, *build_up, ucap, direct, risk, error, int(accredited.lol_hours[s])))
             if tally.short_years[s, 0, -1, self._metric] < _FEW_YEARS and self.model.settings.season_floor_days:

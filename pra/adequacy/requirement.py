@@ -63,13 +63,17 @@ def find_adjustments(simulator: Simulator, settings: Settings) -> Floats:
     return denoised(np.array(steps) * step_mw)
 
 
-def standard_error_mw(risk: float, error: float, risk_below: float, below_mw: float) -> float:
-    """The risk's standard error as MW, from how fast the risk grows when `below_mw` are taken away.
+def standard_error_mw(risk: float, error: float, nearby_mw: Floats, nearby_risk: Floats) -> float:
+    """A quarter of the MW between the points at which the risk is two standard errors higher and lower.
 
-    >>> round(standard_error_mw(0.1, 0.01, 0.1 * math.e, 500), 9)
-    50.0
+    >>> standard_error_mw(4.0, 1.0, np.array([-100.0, 0.0, 300.0]), np.array([6.0, 4.0, 2.0]))
+    100.0
     """
-    return error / risk * below_mw / math.log(risk_below / risk) if risk_below > risk > 0 else math.nan
+    if not error:
+        return math.nan
+    falling = np.minimum.accumulate(nearby_risk)
+    low_mw, high_mw = np.interp([-risk - 2 * error, -max(risk - 2 * error, risk / 10)], -falling, nearby_mw)
+    return float(high_mw - low_mw) / 4
 
 
 def balance_areas(
