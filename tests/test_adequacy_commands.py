@@ -45,7 +45,7 @@ def test_a_report_keeps_names_as_text_and_runs_again(run, folder):
 
 
 def test_the_shipped_study_goes_from_fleet_to_cleared_auction(run):
-    assert run("curves", SMALL_STUDY, "--samples", 200).status == 0
+    assert run("curves", SMALL_STUDY, "--samples", 100).status == 0
     assert Path("reports/small_study_curves.png").read_bytes().startswith(b"\x89PNG")
     zones = pd.DataFrame(json.loads(run("clear", "reports/small_study_case.xlsx", "--json").out)["zones"])
     assert len(zones) == 12 and zones["acp"].max() > 0

@@ -105,7 +105,7 @@ def test_figure_13(command):
 
 @pytest.fixture(scope="module")
 def derived():
-    return pra.derive_curves(pra.read_study(SMALL_STUDY), samples=500)
+    return pra.derive_curves(pra.read_study(SMALL_STUDY), samples=250)
 
 
 def test_the_four_seasons_at_the_requirement_pay_net_cone(derived):

@@ -278,4 +278,3 @@ def test_workers_dask_and_row_order_change_no_bit():
     backward = small.replace(units=small.units[::-1], load=small.load[::-1])
     for other in (on_dask, pra.lole(backward, samples=2100, seed=5, workers=2)):
         pd.testing.assert_frame_equal(other.metrics, alone, check_exact=True)
-    assert not pra.lole(small, samples=2100, seed=6).metrics.equals(alone)

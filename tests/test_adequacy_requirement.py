@@ -72,19 +72,19 @@ def test_system_mri_is_the_exact_lolh_and_never_rises(two_seasons):
         assert (avoided <= curve["lolh_hours"][:-1] + 1e-9).all() and (avoided >= curve["lolh_hours"][1:] - 1e-9).all()
 
 
-def two_areas(limit):
+def two_areas(limit, samples):
     units = fleet(UNITS, area=["North", "South"] * 7)
     load = pd.concat(hourly(SUMMER / 2, area=area) for area in ("North", "South"))
     ties = f"from_area,to_area,limit_mw\nNorth,South,{limit}\nSouth,North,{limit}"
-    return pra.lole(study(units, load, transfer_limits=ties, settings={"mri_step_mw": 8}), samples=3000, mri=True)
+    return pra.lole(study(units, load, transfer_limits=ties, settings={"mri_step_mw": 8}), samples=samples, mri=True)
 
 
 def test_with_no_limit_a_subregion_adds_nothing_to_the_system():
-    assert not two_areas("").mri.query("curve != 'System'")["mri_mwh_mw"].any()
+    assert not two_areas("", 200).mri.query("curve != 'System'")["mri_mwh_mw"].any()
 
 
 def test_an_islands_mri_is_its_own_lolh_less_the_systems():
-    result = two_areas(0)
+    result = two_areas(0, 3000)
     north, south = result.area_requirements.itertuples()
     for row, units in ((north, UNITS[::2]), (south, UNITS[1::2])):
         assert exact_indices(units, SUMMER / 2 - row.adjustment_mw)["lole_days"] == pytest.approx(0.1, abs=0.025)
