@@ -15,7 +15,7 @@ lint: .venv/installed-lint
 	$(BIN)/mypy
 	$(BIN)/lint-imports
 
-benchmark: .venv/installed
+benchmark: .venv/installed-test .venv/installed-benchmark
 	$(BIN)/python -m benchmarks
 
 $(BIN)/python:

@@ -56,8 +56,15 @@ def inputs_page():
         for spec in form.tables:
             noun, columns = ("Setting", form.settings) if spec.name == "settings" else ("Column", spec.columns)
             lead = spec.description + " Its columns are `setting` and `value`." * (noun == "Setting")
-            rows = [(f"`{c.name}`" + "*" * (not c.required), c.unit_label, c.explanation, ", ".join(c.synonyms)) for c in columns]
-            parts += [f"### `{spec.name}`{'*' * (not spec.required)}", lead, table([noun, "Unit", "Meaning", "Also read as"], rows)]
+            rows = [
+                (f"`{c.name}`" + "*" * (not c.required), c.unit_label, c.explanation, ", ".join(c.synonyms))
+                for c in columns
+            ]
+            parts += [
+                f"### `{spec.name}`{'*' * (not spec.required)}",
+                lead,
+                table([noun, "Unit", "Meaning", "Also read as"], rows),
+            ]
     return "\n\n".join(parts) + "\n"
 
 

@@ -11,7 +11,7 @@ import pra
 from pra.case.inputs import read_inputs
 from pra.oversight.audit import audit_outcome
 from tests.faults import FAULTS, claimed, trial
-from tests.markets import CASES, shared, small_case, table, values
+from tests.markets import CASES, random_case, shared, small_case, table, values
 
 POSTED = {"miso_2025_26": (2, 15), "miso_2024_25": (0.01, 1)}
 ACROSS = """Results of the auction
@@ -137,3 +137,17 @@ def test_a_cent_out_of_balance_is_found():
     tables = claimed(pra.clear(case))
     tables["settlement"].loc[0, "amount_usd"] += 0.01
     assert pra.audit(case, tables).findings["at_stake_usd"].tolist() == approx([0.01])
+
+
+def test_many_small_awards_out_of_merit_add_up():
+    units = "".join(f"Cheap {i},A,1,10\nDear {i},A,1,390\n" for i in range(20))
+    case = small_case(offers=f"resource,zone,mw,price\n{units}Mid,A,100,50")
+    tables = {name: claimed(pra.clear(case))[name] for name in ("zones", "awards")}
+    tables["awards"]["cleared_mw"] = [0, 1] * 20 + [80]
+    assert pra.audit(case, tables).findings[["check", "claimed"]].to_numpy().tolist() == [["merit_order", 40]]
+
+
+@pytest.mark.parametrize("seed", range(2, 40, 4))
+def test_public_reports_pass_even_where_obligations_are_fixed(seed, tmp_path):
+    path = pra.clear(random_case(seed, parties=True)).to_excel(tmp_path / "public.xlsx", public=True)
+    assert pra.audit(path, path).findings["message"].tolist() == []

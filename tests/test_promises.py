@@ -29,7 +29,9 @@ def surface():
             members = {f"{name}.{member}": getattr(public, member) for member in dir(public) if member[0] != "_"}
             yield from (f"pra.{member}" for member in members)
         for member, function in members.items():
-            for position, p in enumerate(inspect.signature(function).parameters.values() if inspect.isfunction(function) else ()):
+            for position, p in enumerate(
+                inspect.signature(function).parameters.values() if inspect.isfunction(function) else ()
+            ):
                 place = "keyword" if p.kind == p.KEYWORD_ONLY else position
                 yield f"pra.{member}({place}: {p.name}{'' if p.default is p.empty else f'={p.default!r}'})"
     for name, command in typer.main.get_command(app).commands.items():
@@ -38,7 +40,9 @@ def surface():
         yield from (f"{form.noun} {spec.name}.{column.name}" for spec in form.tables for column in spec.columns)
         yield from (f"{form.noun} setting {setting.name}" for setting in form.settings)
     for command, tables in RESULTS.items():
-        yield from (f"result of {command.split(',')[0]}: {n}.{column}" for n, t in tables.items() for column in t.columns)
+        yield from (
+            f"result of {command.split(',')[0]}: {n}.{column}" for n, t in tables.items() for column in t.columns
+        )
 
 
 def test_the_public_surface_is_the_pinned_one():

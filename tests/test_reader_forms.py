@@ -52,7 +52,21 @@ def test_random_cases_read_back_from_any_form(tmp_path, seed):
 
 
 @pytest.mark.parametrize(
-    "name", ["007", "NA", "N/A", "Énergie", "=1+1", "'=x", "-5", "1e3", "TRUE", "a_x0041_b", 'a "b", <c> & d']
+    "name",
+    [
+        "007",
+        "Total Energy Partners",
+        "NA",
+        "N/A",
+        "Énergie",
+        "=1+1",
+        "'=x",
+        "-5",
+        "1e3",
+        "TRUE",
+        "a_x0041_b",
+        'a "b", <c> & d',
+    ],
 )
 @pytest.mark.parametrize("form", ["case", "case.xlsx"])
 def test_names_stay_text(tmp_path, name, form):

@@ -242,3 +242,14 @@ def test_awards_that_do_not_follow_prices_are_refused():
 def test_prices_a_ten_millionth_apart_are_tied_on_every_solver(clear):
     result = clear(offers=OFFERS + "G1,A,100,50\nG2,A,100,50.0000001")
     assert result.awards["cleared_mw"].tolist() == approx([50, 50])
+
+
+@pytest.mark.parametrize("scale", [1, 7, 700, 1234.5])
+def test_a_flat_piece_after_an_envelope_crossing_is_still_a_tie(clear, scale):
+    result = clear(
+        {"curve_shape": "linear", "curve_rule": "envelope"},
+        zones=ZONES + f"A,North,{100 * scale},50000",
+        demand_curves=CURVES + f"North,{110 * scale},50\nSystem,{100 * scale},300\nSystem,{110 * scale},0",
+        offers=OFFERS + f"G,A,{200 * scale},50",
+    )
+    assert result.awards["cleared_mw"][0] == approx(110 * scale, abs=1e-6)

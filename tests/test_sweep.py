@@ -140,6 +140,8 @@ def test_draws_have_the_stated_spread_and_correlation():
             "s,offers,mw,set,1,,,G11",
             r"row 2, column H \(resource\): 'G11' matches nothing in offers. Did you mean 'G1'",
         ),
+        ("s,offers,mw,new,1,,A,New,,,ofer", "'ofer' is not a known kind"),
+        ("s,load,,scale,+5%", "could be a factor or a change"),
         ("s,ofers,mw,set,1", "Did you mean 'offers'"),
         ("s,offers,cost,set,1", "is not a column of offers"),
         ("s,offers,mw,set,lots", "'lots' is not a number"),
@@ -249,3 +251,18 @@ def test_the_shipped_study_writes_a_workbook_with_charts(run):
     assert (ran.status, "40 of 40" in ran.out, "Scenarios: 40 of 40" in ran.err) == (0, True, True)
     assert len(openpyxl.load_workbook("s.xlsx")["charts"]._charts) == 4
     assert len(pd.read_csv("s/zones.csv")) == 40 * 4 * 13
+
+
+def test_scenario_files_are_read_like_any_other(tmp_path):
+    path, case = tmp_path / "mine.csv", small_case(offers="resource,zone,mw,price\nG1,A,150,10\nG2,A,150,20")
+    path.write_text("Scenario;Table;Column;Operation;Value;Unit\ns;offers;price;set;12,5;G1\n")
+    assert pra.sweep(case, path).zones["acp"].tolist() == [12.5]
+    path.write_text("scenario;table;column;operation;value\ns;offers;mw;set;1.500\n")
+    with pytest.raises(pra.InputError, match=r"could be 1\.5 or 1500"):
+        pra.sweep(case, path)
+
+
+def test_a_grid_on_a_setting():
+    case = small_case({"truncation_pricing": "supply"}, demand_curves="curve,mw,price\nNorth,120,400")
+    zones = pra.sweep(case, table(HEAD + "s,settings,truncation_pct,set,2 to 6 by 2")).zones
+    assert zones["cleared_mw"].tolist() == approx([102, 104, 106])

@@ -5,7 +5,7 @@ from functools import cached_property
 
 import numpy as np
 
-from pra.arrays import Floats
+from pra.arrays import Floats, denoised
 from pra.case.market import Curve, Market
 from pra.case.schema import SYSTEM
 from pra.case.settings import Settings
@@ -131,7 +131,10 @@ def envelope(one: Pieces, other: Pieces) -> Pieces:
     crossings = a.start_mw[cross] + a.width_mw[cross] * lead_first[cross] / (lead_first - lead_last)[cross]
     corners = _distinct(np.append(corners, crossings))
     a, b = one.cut_at(corners), other.cut_at(corners)
-    return Pieces(corners, np.maximum(a.first_price, b.first_price), np.maximum(a.last_price, b.last_price))
+    # A piece takes both ends from one curve. Rounding at a crossing would otherwise tilt a flat piece.
+    takes_a = a.first_price + a.last_price >= b.first_price + b.last_price
+    ends = np.where(takes_a, [a.first_price, a.last_price], [b.first_price, b.last_price])
+    return Pieces(corners, *denoised(ends))
 
 
 def _distinct(mw: Floats) -> Floats:

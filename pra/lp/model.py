@@ -6,6 +6,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from pra.arrays import Flags, Floats, Ints, sum_by
+from pra.lp.optimality import SAME_COST
 from pra.lp.problem import Problem
 
 
@@ -102,7 +103,8 @@ class Model:
         Each piece must enter one constraint, with a coefficient of 1, and the pieces of a constraint
         must be adjacent and in merit order. That lets a solver take distant pieces in bulk.
         """
-        slope = np.divide(last_cost - first_cost, width, out=np.zeros(len(width)), where=width > 0)
+        rise = last_cost - first_cost
+        slope = np.divide(rise, width, out=np.zeros(len(width)), where=(width > 0) & (rise > SAME_COST))
         self._columns.append(_table(len(width), first_cost, slope, 0.0, width, 1.0))
         return _append(self.variable_blocks, name, labels, len(width))
 

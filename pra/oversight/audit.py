@@ -101,8 +101,9 @@ def _as_claims(outcome: Outcome, claims: Sequence[Claim]) -> Iterator[Claim]:
     for (season, obligations), claim in zip(outcome, claims, strict=True):
         offers, solved = claim.market.offers, season.solved
         awards = Awards(offers.resource.tolist(), solved.award_mw, np.arange(len(offers.mw)))
+        stated = None if claim.stated_subregion_mw is None else solved.final_prmr_mw
         figures = {"acp": season.acp, "cleared_mw": solved.cleared_mw, "final_prmr_mw": obligations.zone_final_prmr_mw}
-        yield replace(claim, awards=awards, obligations={}, ledger={}, **figures)  # type: ignore[arg-type]
+        yield replace(claim, awards=awards, stated_subregion_mw=stated, obligations={}, ledger={}, **figures)  # type: ignore[arg-type]
 
 
 def _same(claim: Claim, again: Claim, within: Tolerances) -> bool:
@@ -201,6 +202,7 @@ def _verdict(tables: Mapping[str, pd.DataFrame]) -> Iterator[str]:
             yield f"Beside the second solver's outcome, the surplus lost is {usd(lost.sum())}."
     else:
         yield "No finding: the outcome passes every check that could be run."
+    yield "Only the ACPs, the MW and the ledger's amounts were read. Other sheets and columns are not checked."
     for status in ("not run", "partly run"):
         if chosen := checks.loc[checks["status"] == status, "check"].tolist():
             yield f"{status.capitalize()}: {', '.join(chosen)}."

@@ -56,6 +56,13 @@ TABLES = (
         has_extras=True,
     ),
     TableSpec(
+        "subregions",
+        "What each sub-region cleared. Without it, that is the sum of its zones' Final PRMR.",
+        (_SEASON, schema.ZONES.column("subregion"), _FINAL),
+        required=False,
+        has_extras=True,
+    ),
+    TableSpec(
         "awards",
         "The MW cleared by each resource, in one row or several. A resource that is left out cleared nothing.",
         (
@@ -131,7 +138,9 @@ def _checked(tables: dict[str, Table], inputs: Inputs, notes: Notes) -> dict[str
             found = {typed: zone_names.find(typed) or typed for typed in set(table["zone"])}
             tables[name] = table.with_columns(zone=names([found[typed] for typed in table["zone"]]))
             refuse_unknown(tables[name], "zone", zone_names.names, "a zone of the case", notes)
-    zones = tables["zones"]
+    zones, subregions = tables["zones"], inputs.markets[0].zones.subregions
+    refuse_unknown(tables["subregions"], "subregion", subregions, "a sub-region of the case", notes)
+    refuse_repeats(tables["subregions"], ["subregion"], seasons, notes)
     refuse_empty(zones, notes)
     refuse_repeats(zones, ["zone"], seasons, notes)
     refuse_repeats(tables["obligations"], ["lse", "zone"], seasons, notes)
@@ -151,10 +160,13 @@ def _claim(inputs: Inputs, market: Market, tables: Mapping[str, Table], toleranc
     amounts: dict[tuple[str, str], float] = defaultdict(float)
     for i in rows_in(ledger, market.season).tolist():
         amounts[ledger["party"][i], ledger["item"][i]] += ledger["amount_usd"][i]
+    rows = rows_in(stated := tables["subregions"], market.season)
+    found = positions(market.zones.subregions, stated["subregion"][rows].tolist())
     has_offers = len(inputs.tables["offers"]) > 0
     return Claim(
         *(market, inputs.settings, tolerances, acp, cleared_mw, final_mw, has_offers, len(inputs.tables["lses"]) > 0),
         awards=_awards(market, tables["awards"]) if has_offers else None,
+        stated_subregion_mw=stated["final_prmr_mw"][rows][found] if (found >= 0).all() else None,
         obligations={
             (obligations["lse"][i], obligations["zone"][i]): obligations["final_prmr_mw"][i]
             for i in rows_in(obligations, market.season).tolist()

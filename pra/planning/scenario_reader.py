@@ -3,9 +3,11 @@
 import math
 import re
 from collections.abc import Mapping
+from dataclasses import replace
 from decimal import Decimal
 from functools import cache
 from pathlib import Path
+from typing import Any
 
 import numpy as np
 import pandas as pd
@@ -20,12 +22,11 @@ from pra.planning.changes import Change, Tables, apply_change, filter_values, lo
 from pra.planning.scenarios import Family, Row, Scenarios
 from pra.planning.schema import FILTERS, LOAD, SCENARIOS
 from pra.tables.headings import Headings
-from pra.tables.numbers import CellError, read_number
 from pra.tables.reader import Options, read_frames, read_tables, spellings
 from pra.tables.schema import Column, TableSpec, Unit
+from pra.tables.settings import read_setting
 from pra.tables.spelling import key, keywords, quoted, suggestion
 from pra.tables.table import Notes, Table
-from pra.tables.values import read_column
 
 MOST_SCENARIOS = 1_000_000
 _OPEN_TABLES = ("offers", "lses", "demand_curves", "transfer_limits")  # rows may come and go
@@ -94,7 +95,10 @@ class _Reader:
         """Check one row. `tables` follows the rows so far, so that a filter can match a new row."""
         cell = {name: values[record] for name, values in self.table.columns.items()}
         change, column, factor = self._change(cell, tables)
-        values = _values(cell["value"], column, factor, change.operation) if column else ("",)
+        setting = DECLARED.get(dict(change.filters).get("setting", ""))
+        values = _values(cell["value"], setting or column, factor, change.operation, self.table.decimal_point)
+        if setting:  # settings are held as text
+            values = tuple(v if isinstance(v, str) else f"{v:.15g}" * (v == v) for v in values)
         table, sd = tables[change.table], 0.0 if math.isnan(cell["sd"]) else float(cell["sd"])
         if sd and not (column and column.numeric and change.operation != "new"):
             raise _Fault("sd", "only a number that is set, added or scaled can be random. Clear this cell.")
@@ -159,6 +163,8 @@ class _Reader:
             )
             known |= {"system": "System"} if name == "curve" else {}
             respelt = self._seasons.get(season_key(value)) if name == "season" else known.get(key(value))
+            if columns[name].choices and not respelt:
+                raise _Fault(name, f"{quoted(value)} is not a known {name}. {suggestion(value, columns[name].choices)}")
             filters.append((name, respelt or value))
         return tuple(filters)
 
@@ -179,30 +185,28 @@ class _Reader:
         return records
 
 
-def _values(text: str, column: Column, factor: float, operation: str) -> tuple[str | float, ...]:
+def _values(
+    text: str, column: Column | None, factor: float, operation: str, decimal_point: bool
+) -> tuple[str | float, ...]:
+    if column is None:
+        return ("",)
     if operation == "scale":
         column, factor = _FACTOR, 1.0
     elif operation == "add":
         column = Column(column.name, "number", "", unit=column.unit, minimum=-column.maximum, maximum=column.maximum)
+
+    def read(part: str, declared: Column) -> Any:
+        value, fault = read_setting(part.strip() or None, declared, decimal_point, factor)
+        if operation == "scale" and declared is column and re.match(r"\s*([-+]|([0-4]?[0-9])([.,][0-9]*)?\s*%)", part):
+            fault = f"{quoted(part)} could be a factor or a change. Give the factor, as in 1.05 for 5% more."
+        if fault:
+            raise _Fault("value", fault)
+        return value
+
     if span := column.numeric and re.fullmatch(r"(.+?) to (.+?) by (.+)", text, re.IGNORECASE):
-        try:
-            first, last, step = (
-                Decimal(repr(read_number(part, column, factor, _mark(part)))) for part in span.groups()
-            )
-            if not (step > 0 and 0 <= last - first <= step * MOST_SCENARIOS):
-                raise ArithmeticError
-        except (CellError, ArithmeticError):
-            raise _Fault("value", f"{quoted(text)} is not a grid. Write it as in 10 to 50 by 5, low to high.") from None
+        ends = read(span[1], column), read(span[2], column), read(span[3], replace(column, minimum=0))
+        first, last, step = (Decimal(repr(value)) for value in ends)
+        if not (math.isfinite(sum(ends)) and step > 0 and 0 <= last - first <= step * MOST_SCENARIOS):
+            raise _Fault("value", f"{quoted(text)} is not a grid. Write it as in 10 to 50 by 5, low to high.")
         return tuple(float(first + i * step) for i in range(int((last - first) / step) + 1))
-    values = []
-    for part in text.split("|"):
-        found, faults = read_column([part.strip() or None], column, [factor], _mark(part))
-        if faults:
-            raise _Fault("value", faults[0])
-        values += found.tolist()
-    return tuple(dict.fromkeys(values))
-
-
-def _mark(text: str) -> str | None:
-    """A lone comma may be a decimal comma, which each value must show for itself."""
-    return None if "," in text and "." not in text else "."
+    return tuple(dict.fromkeys(read(part, column) for part in text.split("|")))

@@ -1,5 +1,6 @@
 """The table of scenarios."""
 
+from pra.case.schema import LSES, OFFERS, TRANSFER_LIMITS, ZONES
 from pra.tables.schema import Column, TableSpec, Unit
 
 LOAD = "load"
@@ -8,6 +9,7 @@ FILTERS = (
     *("season", "zone", "resource", "participant", "curve", "lse"),
     *("subregion", "from_subregion", "to_subregion", "kind", "election", "load_zone", "setting"),
 )
+_ALSO = {c.name: c.synonyms for spec in (TRANSFER_LIMITS, LSES, ZONES, OFFERS) for c in spec.columns}
 _PLAIN = Unit("", {"pct": 0.01}, one_percent=0.01)
 SCENARIOS = TableSpec(
     "scenarios",
@@ -30,7 +32,10 @@ SCENARIOS = TableSpec(
             "A number or a word. For a grid, write 10 | 20 | 50, or 10 to 50 by 5. For a random row, the mean.",
             may_be_blank=True,
         ),
-        *(Column(name, "name", f"A filter: only rows with this {name}.", required=False) for name in FILTERS),
+        *(
+            Column(name, "name", f"A filter: only rows with this {name}.", required=False, synonyms=_ALSO.get(name, ()))
+            for name in FILTERS
+        ),
         Column(
             "sd",
             "number",

@@ -8,10 +8,11 @@ from dataclasses import dataclass
 from pra.tables.grid import Cell, Dated, Grid, Unreadable, letter
 from pra.tables.headings import Headings, Match, is_unit
 from pra.tables.schema import TableSpec
-from pra.tables.spelling import key, listed, printable, quoted
+from pra.tables.spelling import key, listed, printable, quoted, words
 from pra.tables.table import Notes
 
 _ROWS_ABOVE_HEADING = 100
+_SCOPES = ("zone", "lrz", "all", "system", "miso", "region", "mw", "load")
 _TOTAL = re.compile(r"\W*((grand|sub)[ -]?)?(totals?|sum)\W*", re.IGNORECASE)
 _TOTAL_OF = re.compile(r"(sub-?)?totals?\b.*|.*\b(sub-?)?totals?\W*", re.IGNORECASE)
 
@@ -99,6 +100,12 @@ def _match_columns(
                 f"{places[price, None]}. Keep one form."
             )
         wide = price in numbered and price not in plain
+        for place in [place for (name, n), place in places.items() if wide and name == quantity and n is not None][:1]:
+            if re.search(r"(?i)seg|block|step", place.heading) and "cumul" not in place.heading.lower():
+                notes.problems.append(
+                    f"{grid.source}, row {top}, column {place}: this could be a segment's own MW or the running total. "
+                    "Give running totals, headed MW 1, MW 2 and so on, or give a row for each segment."
+                )
         for name, number in list(places):
             if name in (quantity, price) and wide == (number is None):
                 del places[name, number]
@@ -204,7 +211,7 @@ def _totals(
             continue
         cells = {grid.rows[row].get(place.index) for row in rows}
         suspects = {
-            cell: bool(_TOTAL.fullmatch(cell)) and place.match.column is spec.columns[0]
+            cell: place.match.column is spec.columns[0] and _names_a_total(cell, grid)
             for cell in cells
             if isinstance(cell, str) and len(cell) < 100 and (_TOTAL.fullmatch(cell) or _TOTAL_OF.fullmatch(cell))
         }
@@ -218,6 +225,15 @@ def _totals(
                         "which would be counted twice. Delete the row, or rename it if it is data."
                     )
     return faults
+
+
+def _names_a_total(name: str, grid: Grid) -> bool:
+    """Total, Zone A Total and Total North do. Total Energy Partners does not, unless Energy Partners is a name here."""
+    rest = [word for word in words(name)[1:] if word not in ("for", "of", "in")]
+    if _TOTAL.fullmatch(name) or not rest or rest[-1].endswith(("total", "totals")) or rest[0] in _SCOPES:
+        return True
+    texts = {cell for row in grid.rows.values() for cell in row.values() if isinstance(cell, str)}
+    return "".join(rest) in set(map(key, texts))
 
 
 def _overlong(grid: Grid, top: int, rows: list[int]) -> dict[int, str]:

@@ -51,6 +51,7 @@ def read_records(layout: Layout, mark: str | None, notes: Notes) -> Table:
             continue
         columns[name], faults[name] = read_column(cells, column, factors, mark)
     table = Table(spec, grid.source, rows, columns, places, {**unread, **faults}, sound and not any(faults.values()))
+    table = replace(table, decimal_point=mark == ".")
     if grid.origins:
         at = {name: [grid.origins[row, place.index] for row in rows] for (name, _), place in layout.places.items()}
         table = replace(table, origins=at)

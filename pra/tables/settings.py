@@ -20,10 +20,10 @@ VERSION_SETTING = Column(
 )
 
 
-def read_setting(text: str | None, column: Column) -> tuple[Any, str]:
-    """A value, and its fault if it has one. A lone comma must show for itself whether it is a decimal comma."""
-    in_doubt = text is not None and "," in text and "." not in text
-    values, faults = read_column([text], column, [1.0], None if in_doubt else ".")
+def read_setting(text: str | None, column: Column, decimal_point: bool = True, factor: float = 1.0) -> tuple[Any, str]:
+    """A value that was held as text, and its fault if it has one. In doubt, it must show its own decimal mark."""
+    sure = decimal_point and (text is None or "," not in text or "." in text)
+    values, faults = read_column([text], column, [factor], "." if sure else None)
     return values.tolist()[0], faults.get(0, "")
 
 
@@ -47,7 +47,7 @@ def read_setting_values(
         elif (first := records.setdefault(column.name, record)) != record:
             notes.refuse(table, [record], "setting", f"{column.name} is also set in row {table.rows[first]}. Keep one.")
         elif text:
-            value, fault = read_setting(text, column)
+            value, fault = read_setting(text, column, table.decimal_point)
             if fault:
                 notes.refuse(table, [record], "value", fault)
             elif column.name != VERSION_SETTING.name:

@@ -31,6 +31,8 @@ class Table:
 
     origins: Mapping[str, Sequence[str]] = field(default_factory=dict)
     """The row and column of each cell, where the records do not run down the source."""
+    decimal_point: bool = True
+    """False where the file may have decimal commas, which matters for a number in a column of text."""
 
     @classmethod
     def empty(cls, spec: TableSpec, source: str, sound: bool = True) -> "Table":
@@ -45,7 +47,7 @@ class Table:
 
     def with_columns(self, **columns: AnyArray) -> "Table":
         changed = {**self.columns, **columns}
-        return Table(self.spec, self.source, self.rows, changed, self.places, self.faults, self.sound, self.origins)
+        return Table(**{**vars(self), "columns": changed})
 
     def unsound(self) -> "Table":
         return replace(self, sound=False)

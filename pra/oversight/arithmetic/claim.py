@@ -16,10 +16,13 @@ class Tolerances:
     price: float
     mw: float
 
-    def of_sum(self, figures: Floats) -> float:
-        """A sum may also be off by the rounding that its figures show."""
+    def rounding(self, figures: Floats) -> float:
+        """How far each of some MW may have been rounded, to judge by the digits that they show."""
         whole, tenths = (bool(np.allclose(figures, figures.round(digits), rtol=0, atol=1e-9)) for digits in (0, 1))
-        return self.mw + max(len(figures) - 2, 0) * min(self.mw / 2, 0.5 if whole else 0.05 if tenths else 0.0)
+        return min(self.mw / 2, 0.5 if whole else 0.05 if tenths else 0.0)
+
+    def of_sum(self, figures: Floats) -> float:
+        return self.mw + max(len(figures) - 2, 0) * self.rounding(figures)
 
 
 @dataclass(frozen=True)
@@ -44,6 +47,7 @@ class Claim:
     has_offers: bool
     has_lses: bool
     awards: Awards | None = None
+    stated_subregion_mw: Floats | None = None
     obligations: Mapping[tuple[str, str], float] = field(default_factory=dict)
     """Final PRMR by LSE and zone."""
     ledger: Mapping[tuple[str, str], float] = field(default_factory=dict)
@@ -83,6 +87,12 @@ class Claim:
 
     @cached_property
     def subregion_mw(self) -> tuple[Floats, Floats]:
+        """The least and the most that each sub-region cleared: as stated, or else as its obligations imply."""
+        stated = self.stated_subregion_mw
+        return self.implied_subregion_mw if stated is None else (stated, stated)
+
+    @cached_property
+    def implied_subregion_mw(self) -> tuple[Floats, Floats]:
         """The least and the most that each sub-region can have cleared.
 
         That is the sum of its obligations, unless none of them follows the auction.

@@ -11,12 +11,12 @@ def check_awards(claim: Claim, detached: Flags, log: Log) -> None:
     """`detached` marks the zones whose ACP an administrative rule may have set."""
     market, offers = claim.market, claim.market.offers
     price = _merit_price(claim, detached)
-    _check_groups(claim, Awards(market.zones.names, claim.cleared_mw, offers.zone), price, log)
+    _check_groups(claim, Awards(market.zones.names, claim.cleared_mw, offers.zone), price, log, add_up=False)
     if claim.awards is None:
         why = "No awards were given, so only each zone's total was checked."
         log.skipped += [(market.season, check, why) for check in ("award", "merit_order")]
         return
-    _check_groups(claim, claim.awards, price, log)
+    _check_groups(claim, claim.awards, price, log, add_up=True)
     group = claim.awards.group_of_segment
     if len(set(zip(group.tolist(), offers.zone.tolist(), strict=True))) > len(set(group.tolist())):
         log.skipped.append((market.season, "award", "A resource offers in two zones, and its award names no zone."))
@@ -42,7 +42,7 @@ def _merit_price(claim: Claim, detached: Flags) -> Floats:
     return np.where(claim.cleared_mw < claim.floor_mw - claim.tolerances.mw, np.inf, price)  # a short zone takes all
 
 
-def _check_groups(claim: Claim, awards: Awards, zone_price: Floats, log: Log) -> None:
+def _check_groups(claim: Claim, awards: Awards, zone_price: Floats, log: Log, add_up: bool) -> None:
     market, offers, tolerances = claim.market, claim.market.offers, claim.tolerances
     group, count, when = awards.group_of_segment, len(awards.mw), (market.season, market.days)
     margin = zone_price[offers.zone] - offers.price
@@ -50,7 +50,14 @@ def _check_groups(claim: Claim, awards: Awards, zone_price: Floats, log: Log) ->
     least = sum_by(group, offers.mw * (margin > tolerances.price), count)
     most = sum_by(group, offers.mw * ~(margin < -tolerances.price), count)
     acp = np.nan_to_num(_first(group, claim.acp[offers.zone], count), nan=np.nanmax(claim.acp))
-    for i in np.flatnonzero((awards.mw < least - tolerances.mw) | (awards.mw > most + tolerances.mw)):
+    off_mw = np.maximum(least - awards.mw, awards.mw - most)
+    small_mw = np.where(off_mw > tolerances.mw, 0.0, off_mw - tolerances.rounding(awards.mw)).clip(0)
+    if (
+        add_up and (total_mw := small_mw.sum()) > tolerances.mw
+    ):  # many small faults add up, beyond what rounding explains
+        subject, why = f"A group of {np.count_nonzero(small_mw):,} small awards", "those MW are out of merit order"
+        log.quantity(when, subject, "merit_order", why, off_mw[small_mw > 0].sum(), 0.0, small_mw @ acp / total_mw)
+    for i in np.flatnonzero(off_mw > tolerances.mw):
         if not -tolerances.mw <= awards.mw[i] <= offered[i] + tolerances.mw:
             check, why, bounds = "award", "an award lies between zero and the MW offered", (0.0, offered[i])
         else:

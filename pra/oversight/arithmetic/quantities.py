@@ -89,6 +89,12 @@ def _check_obligations(claim: Claim, log: Log) -> None:
             log.quantity(
                 when, f"The Final PRMR of {names[i]}", "obligation", why, claim.final_prmr_mw[i], zone_mw, claim.acp[i]
             )
+    stated, (least, most) = claim.subregion_mw[0], claim.implied_subregion_mw
+    for i in np.flatnonzero((stated < least - claim.slack_mw) | (stated > most + claim.slack_mw)).tolist():
+        due, price = float(np.clip(stated[i], least[i], most[i])), float(np.nanmax(claim.acp))
+        log.quantity(
+            when, market.zones.subregions[i], "obligation", "that is the sum of its zones", stated[i], due, price
+        )
     if not claim.obligations:
         log.skipped.append((market.season, "obligation", "No obligations were given, so only zones were checked."))
         return
