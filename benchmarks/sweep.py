@@ -42,7 +42,7 @@ def main():
         "load and supply": (step, draws(count), count),
         "offer prices": (step, draws(count, "offer prices"), count),
         "load and supply, linear curves": (linear, draws(count), count),
-        "load and supply, additive curves": (additive, draws(count // 10), count // 10),
+        "load and supply, additive curves": (additive, draws(count // 4), count // 4),
     }
     sweeps = {name: lambda case=case, table=table: pra.sweep(case, table) for name, (case, table, _) in jobs.items()}
     t = medians(2, peer=lambda: [clear_season(data) for _ in range(20)], **sweeps)

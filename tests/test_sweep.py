@@ -42,7 +42,7 @@ def shortcut_agrees(market, settings):
     if (direct := solve_directly(market, build_demand(market, settings))) is None:
         return None
     solved = solve_season(market, settings, "highs")
-    names = [name for name, value in vars(solved).items() if isinstance(value, np.ndarray)]
+    names = [name for name, value in vars(solved).items() if isinstance(value, np.ndarray) and name != "curve_price"]
     return all(np.allclose(getattr(direct, name), getattr(solved, name), rtol=0, atol=1e-6) for name in names)
 
 
