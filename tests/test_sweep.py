@@ -260,6 +260,8 @@ def test_scenario_files_are_read_like_any_other(tmp_path):
     path.write_text("scenario;table;column;operation;value\ns;offers;mw;set;1.500\n")
     with pytest.raises(pra.InputError, match=r"could be 1\.5 or 1500"):
         pra.sweep(case, path)
+    path.write_text("scenario;table;column;operation;value\ns;offers;price;set;1.500\ns;offers;price;add;0.25\n")
+    assert pra.sweep(case, path).zones["acp"].tolist() == [1.75]
 
 
 def test_a_grid_on_a_setting():

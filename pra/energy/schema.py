@@ -365,7 +365,6 @@ TABLES = (
     EMERGENCIES,
     replace(PLANTS, required=False),
 )
-RENT_TABLES = (PLANTS, PRICES)
 
 SETTING_COLUMNS = (
     _name("name", "The title of reports. Blank means the file's or folder's name."),

@@ -1,5 +1,6 @@
 """Clarabel, through CVXPY. It takes slopes as they are, as a quadratic program."""
 
+import operator
 import warnings
 
 import cvxpy as cp
@@ -25,12 +26,14 @@ def solve_quadratic(problem: Problem) -> Solution:
 
     equal = problem.row_lower == problem.row_upper
     above, below = ~equal & np.isfinite(problem.row_lower), ~equal & np.isfinite(problem.row_upper)
-    rows = [  # which rows, the sign that turns CVXPY's dual into ours, and the constraint
-        (equal, -1, matrix[equal] @ x == problem.row_lower[equal] / size),
-        (above, 1, matrix[above] @ x >= problem.row_lower[above] / size),
-        (below, -1, matrix[below] @ x <= problem.row_upper[below] / size),
+    senses = [  # which rows, the sign that turns CVXPY's dual into ours, the relation, and the bounds
+        (equal, -1, operator.eq, problem.row_lower),
+        (above, 1, operator.ge, problem.row_lower),
+        (below, -1, operator.le, problem.row_upper),
     ]
-    rows = [entry for entry in rows if entry[0].any()]
+    rows = [
+        (some, sign, holds(matrix[some] @ x, bound[some] / size)) for some, sign, holds, bound in senses if some.any()
+    ]
     constraints = [constraint for _, _, constraint in rows]
     if (floored := np.flatnonzero(np.isfinite(problem.lower))).size:
         constraints.append(x[floored] >= problem.lower[floored] / size)

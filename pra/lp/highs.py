@@ -25,8 +25,8 @@ class UnboundedError(SolverError):
     """The cost can fall without end."""
 
 
-def solve_linear(problem: Problem) -> Solution:
-    highs, n = _instance(), len(problem.cost)
+def load(highs: Any, problem: Problem) -> None:
+    n = len(problem.cost)
     loaded = highs.passModel(
         *(n, len(problem.row_lower), len(problem.row), _COLUMNWISE, _MINIMIZE, 0.0),
         *(problem.cost, problem.lower, problem.upper, problem.row_lower, problem.row_upper),
@@ -37,6 +37,10 @@ def solve_linear(problem: Problem) -> Solution:
     )
     if loaded == highspy.HighsStatus.kError:
         raise SolverError("HiGHS refused the model.")
+
+
+def solve_linear(problem: Problem) -> Solution:
+    load(highs := _instance(), problem)
     highs.run()
     status = highs.getModelStatus()
     if status == highspy.HighsModelStatus.kUnbounded:

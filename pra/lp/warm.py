@@ -9,6 +9,7 @@ from scipy import sparse
 
 from pra.arrays import Floats
 from pra.errors import SolverError
+from pra.lp.highs import load
 from pra.lp.problem import Problem, Solution
 
 _OPTIONS = {
@@ -20,7 +21,6 @@ _OPTIONS = {
     "primal_feasibility_tolerance": 1e-8,
     "dual_feasibility_tolerance": 1e-9,
 }
-_COLUMNWISE = _MINIMIZE = 1
 _MAGNIFIED = 2.0**20
 _STATUS = highspy.HighsModelStatus
 
@@ -33,6 +33,7 @@ def merged(problem: Problem) -> Problem:
     """The same problem, with one entry for each row and column, as HiGHS requires."""
     shape = len(problem.row_lower), len(problem.cost)
     matrix = sparse.csc_array((problem.coefficient, (problem.row, problem.column)), shape=shape)
+    matrix.sum_duplicates()
     column = np.repeat(np.arange(shape[1]), np.diff(matrix.indptr))
     return replace(problem, row=matrix.indices.astype(np.intp), column=column, coefficient=matrix.data)
 
@@ -56,13 +57,13 @@ class WarmSolver:
     def solve(self, problem: Problem) -> Solution:
         highs = self._highs
         if self._last is None:
-            self._load(problem)
+            load(highs, problem)
         else:
             self._change(self._last, problem)
         self._last = problem
         highs.run()
         if highs.getModelStatus() != _STATUS.kOptimal:  # a stale basis can stall, so make sure from a cold start
-            self._load(problem)
+            load(highs, problem)
             highs.run()
         status = highs.getModelStatus()
         if status in (_STATUS.kInfeasible, _STATUS.kUnboundedOrInfeasible):
@@ -89,19 +90,6 @@ class WarmSolver:
         cost_change = np.zeros(len(basic))
         cost_change[is_column] = problem.cost[columns] - self._last.cost[columns]
         return Solution(values, nudged.duals + _finely(self._highs.getBasisTransposeSolve, cost_change))
-
-    def _load(self, problem: Problem) -> None:
-        n = len(problem.cost)
-        loaded = self._highs.passModel(
-            *(n, len(problem.row_lower), len(problem.row), _COLUMNWISE, _MINIMIZE, 0.0),
-            *(problem.cost, problem.lower, problem.upper, problem.row_lower, problem.row_upper),
-            np.searchsorted(problem.column, np.arange(n + 1)).astype(np.int32),
-            problem.row.astype(np.int32),
-            problem.coefficient,
-            np.zeros(n, dtype=np.int32),  # no column is an integer
-        )
-        if loaded == highspy.HighsStatus.kError:
-            raise SolverError("HiGHS refused the model.")
 
     def _change(self, old: Problem, new: Problem) -> None:
         highs = self._highs

@@ -24,7 +24,7 @@ from pra.planning.schema import FILTERS, LOAD, SCENARIOS
 from pra.tables.headings import Headings
 from pra.tables.reader import Options, read_frames, read_tables, spellings
 from pra.tables.schema import Column, TableSpec, Unit
-from pra.tables.settings import read_setting
+from pra.tables.settings import has_decimal_points, read_setting
 from pra.tables.spelling import key, keywords, quoted, suggestion
 from pra.tables.table import Notes, Table
 
@@ -71,7 +71,7 @@ def _column_named(table: str, typed: str) -> tuple[Column, float] | None:
 
 class _Reader:
     def __init__(self, table: Table, base: Tables) -> None:
-        self.table, self.base = table, base
+        self.table, self.base, self._point = table, base, has_decimal_points(table)
         self.faults: dict[str, dict[int, str]] = {}
         self._seasons = {season_key(season): season for season in base["seasons"]["season"]}
         self._matches: dict[tuple[str, tuple[tuple[str, str], ...]], np.ndarray] = {}
@@ -96,7 +96,7 @@ class _Reader:
         cell = {name: values[record] for name, values in self.table.columns.items()}
         change, column, factor = self._change(cell, tables)
         setting = DECLARED.get(dict(change.filters).get("setting", ""))
-        values = _values(cell["value"], setting or column, factor, change.operation, self.table.decimal_point)
+        values = _values(cell["value"], setting or column, factor, change.operation, self._point)
         if setting:  # settings are held as text
             values = tuple(v if isinstance(v, str) else f"{v:.15g}" * (v == v) for v in values)
         table, sd = tables[change.table], 0.0 if math.isnan(cell["sd"]) else float(cell["sd"])

@@ -4,6 +4,7 @@ from collections.abc import Sequence
 from typing import Any
 
 from pra.errors import InputError
+from pra.tables.numbers import decimal_marks
 from pra.tables.schema import Column
 from pra.tables.spelling import key, keywords, nearest, quoted, suggestion
 from pra.tables.table import Notes, Table
@@ -27,12 +28,17 @@ def read_setting(text: str | None, column: Column, decimal_point: bool = True, f
     return values.tolist()[0], faults.get(0, "")
 
 
+def has_decimal_points(table: Table) -> bool:
+    """Whether the file's form, or the numbers in its value column, show that."""
+    return table.decimal_point or decimal_marks(table["value"]) == {"."}
+
+
 def read_setting_values(
     table: Table, declared: Sequence[Column], notes: Notes
 ) -> tuple[dict[str, Any], dict[str, int]]:
     """The value of each setting that has one, and the record of each that is named."""
     known = {key(word): column for column in (*declared, VERSION_SETTING) for word in (column.name, *column.synonyms)}
-    names = [column.name for column in declared]
+    names, point = [column.name for column in declared], has_decimal_points(table)
     values: dict[str, Any] = {}
     records: dict[str, int] = {}
     for record, (typed, text) in enumerate(zip(table["setting"], table["value"], strict=True)):
@@ -47,7 +53,7 @@ def read_setting_values(
         elif (first := records.setdefault(column.name, record)) != record:
             notes.refuse(table, [record], "setting", f"{column.name} is also set in row {table.rows[first]}. Keep one.")
         elif text:
-            value, fault = read_setting(text, column, table.decimal_point)
+            value, fault = read_setting(text, column, point)
             if fault:
                 notes.refuse(table, [record], "value", fault)
             elif column.name != VERSION_SETTING.name:
