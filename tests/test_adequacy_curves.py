@@ -189,3 +189,9 @@ def test_the_check_clears_as_the_auction_does(seed):
     auction = pra.clear(small_case({"curve_shape": "linear"}).replace(offers=table(offers), demand_curves=table(curve)))
     found = cleared_mw(straight_curve(), Stack.of(mw, price), supply, demand, 0.0) * demand
     assert found[0] == pytest.approx(auction.zones["cleared_mw"][0])
+
+
+def test_the_last_three_years_are_found_in_any_spelling(command):
+    zones = "zone,subregion,cone_usd_mw_year\nA,North,100000"
+    rents = "zone,year,rent_usd_mw_year\nA,PY19-20,10000\nA,PY20-21,20000\nA,PY21-22,30000\nA,2022/23,40000"
+    assert command("net-cone", auction_zones=zones, rents=rents)["net_cone"]["net_cone_usd_mw_year"][0] == 70_000

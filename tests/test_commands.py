@@ -148,3 +148,18 @@ def test_help_loads_neither_pandas_nor_a_solver():
     assert ran.returncode == 0
     assert "typer" in loaded
     assert not loaded & {"pandas", "numpy", "highspy", "pulp", "cvxpy"}
+
+
+def test_a_report_does_not_replace_another_workbook_of_inputs(run):
+    run("init", "mine.xlsx", "--example", "opt_out")
+    ran = run("clear", EXAMPLE, "--out", "mine.xlsx")
+    assert (ran.status, pra.read_case("mine.xlsx").name) == (2, "Opt-out settlement")
+    assert [run("clear", EXAMPLE, "--out", "report.xlsx").status for _ in range(2)] == [0, 0]
+
+
+def test_derived_curves_do_not_replace_a_case_that_was_edited(run):
+    curves, path = ("curves", CASES / "small_study", "--samples", "200"), "reports/small_study_case.xlsx"
+    small_case().save(path)
+    assert run(*curves).status == 0
+    openpyxl.load_workbook(path).save(path)
+    assert "add --overwrite" in run(*curves).err

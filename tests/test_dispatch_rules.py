@@ -252,3 +252,13 @@ def test_profiles_and_commitments_change_each_interval():
     assert column(result.buses, "lmp") == [20, 0, 40]
     assert result.totals["cost_usd"].item() == approx((60 * 20 + 50 * 40) / 2)
     assert column(pra.dispatch(made, [3]).buses, "lmp") == [40]
+
+
+def test_stored_energy_keeps_to_a_minimum_below_zero():
+    result = cleared(
+        {"preset": "spp_2014"},
+        resources="G,A,0,200;S,A,-20,20,online,stored_energy",
+        offers="G,energy,,20;S,regulation_down,,1",
+        requirements="regulation_down,40",
+    )
+    assert prices(result, "regulation_down") == [600]

@@ -30,6 +30,8 @@ SPELLINGS = {
     "UTC": lambda: {"time": CENTRAL.tz_convert("UTC").strftime("%Y-%m-%dT%H:%M:%SZ")},
     "Excel serials": lambda: {"time": np.round(45078 + np.arange(len(HOURS)) / 24, 5)},
     "compact": lambda: {"Date": HOURS.strftime("%Y%m%d"), "Hour": HOURS.hour},
+    "date and time": lambda: {"Date": HOURS.strftime("%m/%d/%Y"), "Time": HOURS.strftime("%H:%M")},
+    "hour beginning": lambda: {"Date": HOURS.strftime("%m/%d/%Y"), "Hour Beginning": HOURS.hour},
     "clock hours": lambda: {"Date": LOCAL.strftime("%m/%d/%Y"), "HE": [f"HE {hour + 1:02}" for hour in LOCAL.hour]},
     "hours 1 to 25": lambda: {
         "Market Day": LOCAL.normalize(),
@@ -136,3 +138,9 @@ def test_the_command_reads_csv_files_and_writes_the_rents_table(run, tmp_path):
     for extra, message in ((["--plants", "ct.csv", "--voll", "9000"], "prices are given"), ([], "--plants")):
         ran = run("rents", "my prices.csv", *extra)
         assert (ran.status, message in ran.err) == (2, True)
+
+
+def test_a_stray_last_hour_is_not_scaled_up_to_a_year():
+    prices = pd.DataFrame({"time": pd.date_range("2023-01-01", "2024-01-01", freq="h"), "lmp": 200})
+    with pytest.raises(pra.InputError, match=r"row 8762, .* too few to stand for it"):
+        pra.rents(prices, PLANT, annualize=True)

@@ -139,7 +139,7 @@ def _check_load(load: Table, seasons: Table, settings: Settings, notes: Notes) -
             gap = first + int(np.argmax(np.append(np.sort(hours), -1) != first + np.arange(len(hours) + 1)))
             notes.problems.append(
                 f"{load.source}, column hour: {whose} has no hour {gap}, and lacks {count - len(hours):,} in all. "
-                f"Give every area and weather year the hours {first} to {last}, and leave out any 29 February."
+                "Give every area and weather year the same hours. In a leap year, leave out 29 February and renumber."
             )
     if not (np.isnan(settings.first_hour) or settings.first_hour in range(first, last + 1)):
         notes.problems.append(f"{load.source}: the first_hour setting is not an hour here. Enter {first} to {last}.")

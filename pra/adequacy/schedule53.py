@@ -16,10 +16,13 @@ def tight_hours(margin_pct: Floats, max_gen: Flags) -> Flags:
     >>> margins = np.arange(100.0, 0, -1)
     >>> margins[tight_hours(margins, margins == 50)].tolist()
     [50.0, 2.0, 1.0]
+    >>> int(tight_hours(np.zeros(90 * 24), np.zeros(90 * 24, dtype=bool)).sum())
+    65
     """
     tight = max_gen.copy()
     others = np.flatnonzero(~max_gen & (margin_pct <= WIDEST_MARGIN_PCT))
-    wanted = max(0, math.floor(TIGHT_SHARE * len(margin_pct) + 1e-9) - int(max_gen.sum()))
+    share = math.floor(TIGHT_SHARE * len(margin_pct) + 1e-9)
+    wanted = max(0, (TIGHT_HOURS if share == TIGHT_HOURS - 1 else share) - int(max_gen.sum()))  # 3% of 90 days is 64.8
     tight[others[np.argsort(margin_pct[others], kind="stable")[:wanted]]] = True
     return tight
 

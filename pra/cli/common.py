@@ -4,14 +4,15 @@ import re
 import sys
 import time
 from collections.abc import Callable, Iterable, Iterator
-from contextlib import contextmanager, nullcontext
+from contextlib import contextmanager, nullcontext, suppress
 from enum import StrEnum
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated
 
 import typer
 
-from pra.tables.spelling import printable
+from pra.errors import InputError
+from pra.tables.spelling import key, printable
 
 if TYPE_CHECKING:
     from pra.outcome.booklet import Booklet
@@ -97,7 +98,20 @@ def workbook_path(out: Path | None, json: bool, label: str, *inputs: Path) -> Pa
     require_suffix(path, ".xlsx")
     for source in inputs:
         refuse_overwriting(path, source)
+    _refuse_other_inputs(path)
     return path
+
+
+def _refuse_other_inputs(path: Path) -> None:
+    """A report may replace a report, but not a workbook of inputs, even one that this run does not read."""
+    from pra.tables.xlsx_reader import open_workbook
+
+    sheets = set()
+    if path.is_file():
+        with suppress(InputError, OSError), open_workbook(path, path.name) as book:
+            sheets = set(map(key, book.sheets))
+    if "about" not in sheets and sheets & {"offers", "units", "scenarios", "prices", "rents"}:
+        raise InputError(f"{printable(str(path))} holds input tables, which would be lost. Choose another name.")
 
 
 def default_path(case: Path, label: str, suffix: str) -> Path:

@@ -46,12 +46,15 @@ def curves(
     from pra.api.adequacy import derive_curves, read_study
     from pra.api.case import read_case
     from pra.tables.files import require_suffix
+    from pra.tables.xlsx_writer import is_unedited
 
     sources = [study] if case is None else [study, case]
     out = workbook_path(out, json, "curves", *sources)
     if not json:
-        plot, overwrite = plot or default_path(study, "curves", ".png"), overwrite or save_case is None
-        save_case = save_case or default_path(study, "case", ".xlsx")
+        plot = plot or default_path(study, "curves", ".png")
+        if save_case is None:
+            save_case = default_path(study, "case", ".xlsx")
+            overwrite = overwrite or is_unedited(save_case)
     if plot is not None:
         require_suffix(plot, ".png", ".svg", ".pdf")
     if save_case is not None:
@@ -81,4 +84,4 @@ def _check_target(path: Path, overwrite: bool, out: Path | None, sources: list[P
     if out is not None and out.resolve() == path.resolve():
         raise InputError(f"{printable(str(path))} is named for both the workbook and the case. Give each its own.")
     if not overwrite:
-        refuse_taken(path, "Choose a new name, or add --overwrite.")
+        refuse_taken(path, "Give a new name with --save-case, or add --overwrite.")

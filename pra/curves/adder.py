@@ -8,7 +8,7 @@ from pra.arrays import names
 from pra.case.names import refuse_lookalikes
 from pra.case.schema import SYSTEM
 from pra.case.seasons import season_key
-from pra.curves.net_cone import last_years
+from pra.curves.years import check_years, last_years
 from pra.tables.spelling import key, quoted
 from pra.tables.table import Notes, Table
 
@@ -19,6 +19,7 @@ def check_margins(margins: Table, notes: Notes) -> Table:
         season=names([spelt.setdefault(season_key(name), name) for name in margins["season"]]),
         curve=names([SYSTEM if key(name) in ("system", "systemwide") else name for name in margins["curve"]]),
     )
+    check_years([margins], notes)
     refuse_twins(margins, ["season", "year", "curve"], notes)
     if refuse_lookalikes(margins, "curve", notes) and margins.sound:
         for _, auction in margins.frame().groupby(["season", "year"]):

@@ -4,15 +4,11 @@ import numpy as np
 import pandas as pd
 
 from pra.arrays import Floats
+from pra.curves.years import last_years
 from pra.errors import InputError
 from pra.tables.spelling import listed, natural_order, quoted
 
-YEARS = 3
 RENT = "rent_usd_mw_year"
-
-
-def last_years(years: pd.Series) -> list[str]:
-    return sorted(set(years), key=natural_order)[-YEARS:]
 
 
 def yearly_rents(hours: pd.DataFrame) -> pd.DataFrame:

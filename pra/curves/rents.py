@@ -8,13 +8,15 @@ import pandas as pd
 from pra.adequacy.checks import distinct, refuse_twins
 from pra.adequacy.settings import Settings
 from pra.case.names import refuse_changes, refuse_unknown
-from pra.curves.net_cone import RENT, YEARS, forward_factor, last_years, net_cone, yearly_rents, zone_rents
+from pra.curves.net_cone import RENT, forward_factor, net_cone, yearly_rents, zone_rents
+from pra.curves.years import YEARS, check_years, last_years
 from pra.tables.spelling import listed, quoted
 from pra.tables.table import Notes, Table
 
 
 def check_rents(tables: Mapping[str, Table], notes: Notes) -> None:
     zones, rents, hours = tables["auction_zones"], tables["rents"], tables["hourly_revenues"]
+    check_years([rents, hours, tables["energy_prices"]], notes)
     refuse_twins(zones, ["season", "zone"], notes)
     for column in ("subregion", "cone_usd_mw_year", "rent_factor"):
         refuse_changes(zones, ["zone"], column, f"A zone has one {column} all year.", notes)

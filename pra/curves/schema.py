@@ -12,7 +12,7 @@ USD = Unit("$", {"usd": 1})
 LMP = Unit("$/MWh", {"usdmwh": 1, "usd": 1})
 
 _ZONE = case.ZONES.column("zone")
-_YEAR = Column("year", "name", "The year. Years are put in order by name.", synonyms=("planning year", "py"))
+_YEAR = Column("year", "name", "The year, such as 2024 or 2024/25.", synonyms=("planning year", "py"))
 
 AUCTION_ZONES = TableSpec(
     "auction_zones",

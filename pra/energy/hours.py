@@ -14,6 +14,7 @@ from pra.tables.spelling import quoted
 from pra.tables.table import Notes, Table
 
 _YEAR_HOURS, _LEAP_YEAR_HOURS = 8760, 8784
+_STRAY_HOURS = 168
 _ANNUALIZE = "Add what is missing, or scale up to a year with --annualize."
 
 
@@ -38,6 +39,12 @@ class Clock:
 def read_clock(table: Table, time: str, hour: str | None, notes: Notes) -> Clock | None:
     """None if a time cannot be read. `hour` names a column of hours that may stand beside the dates, or alone."""
     problems_before = len(notes.problems)
+    if (
+        hour is not None
+        and any(table["date"])
+        and all(hour_number(text) is not None for text in set(table[time]) - {""})
+    ):
+        time, hour = "date", time if any(table[time]) else hour
     if hour is not None and not any(table[hour]):
         hour = None
     elif hour is not None and not any(table[time]):
@@ -104,7 +111,11 @@ def split_years(clock: Clock, records: Ints, annualize: bool, notes: Notes) -> l
             name, length = str(len(years) + 1), _YEAR_HOURS if slots.max() - origin < _YEAR_HOURS else _LEAP_YEAR_HOURS
         members = np.flatnonzero((slots >= start) & (slots < start + length))
         years.append(Year(name, members, length / max(len(members), 1)))
-        _check_year(clock, records[members], start, length, name, annualize, notes)
+        if len(years) > 1 and 0 < len(members) <= _STRAY_HOURS and start + length > slots.max():
+            why = f"these last hours begin a new year, {name}, and are too few to stand for it. Delete them."
+            notes.refuse(clock.table, records[members[:1]], clock.column, why)
+        else:
+            _check_year(clock, records[members], start, length, name, annualize, notes)
         start += length
     if clock.dated and (first_day.month, first_day.day) not in ((1, 1), (6, 1)):
         notes.warnings.append(

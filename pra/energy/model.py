@@ -152,10 +152,11 @@ def add_headroom(model: Model, market: Market, cleared: Block) -> ResourceRows:
 
 
 def add_footroom(model: Model, market: Market, cleared: Block) -> ResourceRows:
-    """Every downward reserve - energy <= -minimum. Stored energy regulates about 0 MW, and is exempt."""
+    """Every downward reserve - energy <= -minimum. Stored energy is exempt unless it gives a minimum below 0."""
     offers = market.fleet.offers
     used = _by_resource(market, cleared, offers.of(DOWNWARD)) - _by_resource(market, cleared, offers.of(["energy"]))
-    return _at_most(model, "footroom", used, _offering(market, DOWNWARD) & (market.fleet.kind != "stored_energy"))
+    bounded = (market.fleet.kind != "stored_energy") | (market.fleet.min_mw < 0).any(axis=0)
+    return _at_most(model, "footroom", used, _offering(market, DOWNWARD) & bounded)
 
 
 def add_response_limits(model: Model, market: Market, cleared: Block) -> dict[tuple[str, ...], ResourceRows]:

@@ -330,14 +330,17 @@ PRICES = TableSpec(
             "time",
             "The date and time, or the date alone beside an hour column.",
             required=False,
-            synonyms=("date", "datetime", "timestamp", "interval", "market day", "day", "hour beginning"),
+            synonyms=("datetime", "timestamp", "interval"),
+        ),
+        Column(
+            "date", "time", "The date, beside a time or an hour column.", required=False, synonyms=("market day", "day")
         ),
         Column(
             "hour",
             "time",
             "The hour of the day, from 1 or from 0. With no time column, the hour of the year.",
             required=False,
-            synonyms=("hour ending", "he", "period"),
+            synonyms=("hour ending", "hour beginning", "he", "period"),
         ),
         _name("node", "Where the price is. Blank means everywhere.", "zone", "bus", "hub", "location", "lrz"),
         _price("lmp", "The energy price.", "price", "energy price", signed=True),

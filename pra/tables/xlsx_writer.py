@@ -30,6 +30,7 @@ TEXT_FORMAT = "@"
 NAVY = "1F3864"
 _MOST_ROWS = 1_048_576
 _WIDEST = 60
+_UNEDITED = b"as pra wrote it"
 _CHARACTERS_ACROSS_PORTRAIT, _CHARACTERS_ACROSS_LANDSCAPE = 115, 200
 
 
@@ -151,6 +152,7 @@ class Book:
             replacing(path) as draft,
             zipfile.ZipFile(draft, "w", zipfile.ZIP_DEFLATED, compresslevel=3) as whole,
         ):
+            whole.comment = _UNEDITED
             self._book.save(layout := io.BytesIO())
             sheets = {sheet.path.lstrip("/"): sheet.title for sheet in self._book.worksheets}
             with zipfile.ZipFile(layout) as parts:
@@ -172,6 +174,15 @@ class Book:
             xml = re.sub(r'<dimension ref="[^"]*"', f'<dimension ref="{extent}"', xml, count=1)
             xml = xml.replace("</sheetData>", rows + "</sheetData>", 1)
         return xml
+
+
+def is_unedited(path: Path) -> bool:
+    """Whether a workbook is as pra wrote it. A program that saves it again drops the archive's comment."""
+    try:
+        with zipfile.ZipFile(path) as archive:
+            return archive.comment == _UNEDITED
+    except (OSError, zipfile.BadZipFile):
+        return False
 
 
 @cache
