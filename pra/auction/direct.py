@@ -1,7 +1,7 @@
 """Clear a season straight off the merit order, where that gives the one answer that the rules allow.
 
 A study clears thousands of markets, and most have no corner and no tie that a limit cuts through.
-Their answer can be read off cumulative supply and demand, about ten times faster than the optimization
+Their answer can be read off cumulative supply and demand, several times faster than the optimization
 and its tie rules. For anything else this module returns None, and the caller optimizes. Nothing
 carries over from one market to the next, so the order of a study cannot change its results.
 What studies do not use is left as NaN: the surplus, the duality gap and the value on each curve.

@@ -51,7 +51,7 @@ def add_summary(book: Book, view: Disclosure) -> tuple[Any, int, int]:
     if view.whole:
         _add_amounts(page, view.tables["settlement"], seasons, "Settlement ($): positive when parties pay", "Balance")
     page.section("Warnings")
-    for warning in view.warnings[:_MOST_WARNINGS] or ["None."]:
+    for warning in view.warnings[:_MOST_WARNINGS] or ["None." if view.whole else "None that this report may show."]:
         page.text(warning, Look(color="9C3D00") if view.warnings else Look())
     if more := view.warnings[_MOST_WARNINGS:]:
         page.text(f"{len(more):,} more are on the about sheet.", NOTE)
