@@ -151,3 +151,18 @@ def test_many_small_awards_out_of_merit_add_up():
 def test_public_reports_pass_even_where_obligations_are_fixed(seed, tmp_path):
     path = pra.clear(random_case(seed, parties=True)).to_excel(tmp_path / "public.xlsx", public=True)
     assert pra.audit(path, path).findings["message"].tolist() == []
+
+
+@pytest.mark.parametrize("layout", ["blocks", "season column"])
+def test_several_seasons_with_zones_across(layout, tmp_path):
+    case = pra.read_case(CASES / "ties_and_corners")
+    rows = [["Season", "Figure", "A", "B", "X"]] * (layout == "season column")
+    for season, zones in pra.clear(case).zones.groupby("season"):
+        rows += [[f"{season.title()} 2025 results"], [None, None, "A", "B", "X", "System"]] * (layout == "blocks")
+        for label, column in {"PRMR": "final_prmr_mw", "Committed (MW)": "cleared_mw", "ACP": "acp"}.items():
+            rows.append([season if layout == "season column" else None, label, *zones[column]])
+    pd.DataFrame([row + [None] * (6 - len(row)) for row in rows]).to_excel(
+        tmp_path / "posted.xlsx", header=False, index=False
+    )
+    report = pra.audit(case, tmp_path / "posted.xlsx")
+    assert (len(report.findings), values(report.checks, "check", "status")["balance"]) == (0, "passed")

@@ -163,3 +163,13 @@ def test_derived_curves_do_not_replace_a_case_that_was_edited(run):
     assert run(*curves).status == 0
     openpyxl.load_workbook(path).save(path)
     assert "add --overwrite" in run(*curves).err
+
+
+def test_curves_go_into_a_case_that_has_none(run):
+    study = CASES / "small_study"
+    run("curves", study, "--samples", "200", "--json", "--save-case", "mine")
+    expected = pra.clear("mine").zones["acp"].tolist()
+    for table in ("demand_curves", "settings"):
+        Path("mine", f"{table}.csv").unlink()
+    assert run("curves", study, "--samples", "200", "--json", "--case", "mine", "--save-case", "new").status == 0
+    assert pra.clear("new").zones["acp"].tolist() == approx(expected)

@@ -77,7 +77,8 @@ def test_names_stay_text(awkward, tmp_path, run):
 
 def test_libreoffice_gets_the_stored_values_and_no_error(awkward, tmp_path):
     path = awkward.to_excel(tmp_path / "r.xlsx")
-    stored, again = cells(path), cells(recalculated(path, tmp_path))
+    stored, again = cells(path), cells(resaved := recalculated(path, tmp_path))
+    assert pra.read_case(resaved).digest == awkward.case.digest
     assert not [place for place, cell in again.items() if cell.data_type == "e"]
     checks = {place: cell.value for place, cell in stored.items() if place[0] == "checks"}
     assert {place: again[place].value for place in checks} == approx(checks)

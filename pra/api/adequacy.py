@@ -143,7 +143,7 @@ def derive_curves(
 ) -> StudyResult:
     """Derive the demand curves. The result's `case` is `case` with them, or else one made of the study's units."""
     study = study if isinstance(study, Study) else read_study(study)
-    base = None if case is None else inputs_of(case)
+    base = None if case is None else inputs_of(case, need_curves=False)
     with _assessing(study, samples, seed, workers, scheduler, progress) as assessment:
         derived = derive(assessment, base)
     source = base.source if base else study._inputs.source

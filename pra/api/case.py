@@ -25,5 +25,5 @@ def read_case(path: PathName) -> Case:
     return Case._of(read_inputs(path_of(path, "case")))
 
 
-def inputs_of(case: Case | PathName, need_offers: bool = True) -> Inputs:
-    return case._inputs if isinstance(case, Case) else read_inputs(path_of(case, "case"), need_offers)
+def inputs_of(case: Case | PathName, need_offers: bool = True, need_curves: bool = True) -> Inputs:
+    return case._inputs if isinstance(case, Case) else read_inputs(path_of(case, "case"), need_offers, need_curves)

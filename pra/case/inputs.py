@@ -83,10 +83,10 @@ def _digest_cells(table: Table, column: str) -> list[str]:
     return ["" if value in left_out or value != value else f"\t{column}={value}" for value in table[column].tolist()]
 
 
-def read_inputs(path: Path, need_offers: bool = True) -> Inputs:
+def read_inputs(path: Path, need_offers: bool = True, need_curves: bool = True) -> Inputs:
     notes = Notes()
     specs = [replace(spec, required=need_offers) if spec.name == "offers" else spec for spec in TABLES]
-    return check_tables(read_tables(path, specs, notes), notes, path.resolve())
+    return check_tables(read_tables(path, specs, notes), notes, path.resolve(), need_curves)
 
 
 def inputs_from_frames(frames: Mapping[str, pd.DataFrame], source: Path | None = None) -> Inputs:
@@ -94,8 +94,10 @@ def inputs_from_frames(frames: Mapping[str, pd.DataFrame], source: Path | None =
     return check_tables(read_frames(frames, TABLES, notes), notes, source)
 
 
-def check_tables(tables: dict[str, Table], notes: Notes, source: Path | None) -> Inputs:
+def check_tables(tables: dict[str, Table], notes: Notes, source: Path | None, need_curves: bool = True) -> Inputs:
     settings, readable = read_settings(tables["settings"], notes)
+    if not need_curves and not len(tables["demand_curves"]):  # they are about to be derived
+        settings = replace(settings, demand="vertical")
     if not settings.name:
         stem = "" if source is None else source.name if source.is_dir() else source.stem
         settings = replace(settings, name=" ".join(printable(stem).split()) or "Unnamed case")

@@ -44,7 +44,7 @@ def curves(
     Without --json, the case, the figure and the workbook go under reports/ unless their paths are given.
     """
     from pra.api.adequacy import derive_curves, read_study
-    from pra.api.case import read_case
+    from pra.api.case import Case, inputs_of
     from pra.tables.files import require_suffix
     from pra.tables.xlsx_writer import is_unedited
 
@@ -59,7 +59,7 @@ def curves(
         require_suffix(plot, ".png", ".svg", ".pdf")
     if save_case is not None:
         _check_target(save_case, overwrite, out, sources)
-    inputs, base = read_study(study), None if case is None else read_case(case)
+    inputs, base = read_study(study), None if case is None else Case._of(inputs_of(case, need_curves=False))
     with staged_progress() as show:
         result = derive_curves(
             inputs, base, samples=samples, seed=seed, workers=workers, scheduler=scheduler, progress=show

@@ -28,7 +28,7 @@ def explain(outcome: Outcome, zone: str | None, season: str | None) -> str:
         wanted = [name for name in names if zone in (None, name)] or [n for n in names if key(n) == key(zone or "")]
         for index in map(names.index, wanted):
             story = _Story(causes, index, outcome.obligations[i].zone_final_prmr_mw[index])
-            paragraphs.append("\n".join(story.sentences()))
+            paragraphs.append("\n".join(dict.fromkeys(story.sentences())))
     if not paragraphs:
         raise InputError(f"{quoted(str(zone))} is not a zone of this case. {suggestion(str(zone), known)}")
     return "\n\n".join(paragraphs)
