@@ -37,15 +37,9 @@ def season_hours(seasons: Table) -> Floats:
     return np.where(np.isnan(seasons["hours"]), 24 * seasons["days"], seasons["hours"])
 
 
-def blank(table: Table, column: str) -> Flags:
-    """The cells that the user left empty, as opposed to those that could not be read."""
-    values = table[column]
-    return (values == "" if values.dtype == object else np.isnan(values)) & ~table.unread(column)
-
-
 def require(table: Table, needed: Flags, column: str, why: str, notes: Notes) -> None:
     """Refuse each blank cell that is needed, or the lack of the whole column."""
-    missing = needed & blank(table, column)
+    missing = needed & table.blank(column)
     if column in table.places:
         notes.refuse(table, missing, column, why)
     elif missing.any():
@@ -96,7 +90,7 @@ def _check_seasons(tables: dict[str, Table], notes: Notes) -> None:
     refuse_twins(seasons, ["season"], notes)
     total = [i for i, name in enumerate(seasons["season"]) if key(name) == YEAR and len(seasons) > 1]
     notes.refuse(seasons, total, "season", f"{YEAR} is the name of the totals. Choose another.")
-    require(seasons, blank(seasons, "hours"), "days", "a season needs its days or its hours. Enter one.", notes)
+    require(seasons, seasons.blank("hours"), "days", "a season needs its days or its hours. Enter one.", notes)
     for column in ("days", "hours"):
         notes.refuse(seasons, seasons[column] % 1 > 0, column, "this is not a whole number. Round it.")
     notes.refuse(seasons, seasons["hours"] > 24 * seasons["days"], "hours", "this is over 24 x days. Lower it.")
@@ -111,7 +105,7 @@ def _check_areas(tables: dict[str, Table], notes: Notes) -> None:
     for name in ("load", "units", "non_firm_imports", "cold_outages"):
         table, before = tables[name], len(notes.problems)
         if len(areas) > 1:
-            require(table, blank(table, "area"), "area", f"each row needs its area: {listed(areas)}.", notes)
+            require(table, table.blank("area"), "area", f"each row needs its area: {listed(areas)}.", notes)
         else:
             table = table.with_columns(area=names([area or areas[0] for area in table["area"]]))
         if tables["load"].sound and len(tables["load"]):
@@ -125,7 +119,7 @@ def _check_load(load: Table, seasons: Table, settings: Settings, notes: Notes) -
         notes.problems.append(f"{load.source}: there is no load. Add a row for each hour.")
     notes.refuse(load, load["hour"] % 1 > 0, "hour", "this is not a whole hour. Number the hours 1, 2, 3 and so on.")
     if years := distinct(load, "weather_year"):
-        require(load, blank(load, "weather_year"), "weather_year", "other rows name a weather year. Enter it.", notes)
+        require(load, load.blank("weather_year"), "weather_year", "other rows name a weather year. Enter it.", notes)
     refuse_twins(load, ["area", "weather_year", "hour"], notes)
     if not load.sound or len(notes.problems) > before:
         return
@@ -183,7 +177,7 @@ def _warn_of_fractions(table: Table, column: str, notes: Notes) -> None:
 
 def _check_outage_rates(units: Table, notes: Notes) -> None:
     mttf, mttr, rate = units["mttf_h"], units["mttr_h"], units["forced_outage_pct"] / 100
-    drawn, unrated = np.isin(units["kind"], FAILING_KINDS), blank(units, "forced_outage_pct")
+    drawn, unrated = np.isin(units["kind"], FAILING_KINDS), units.blank("forced_outage_pct")
     needs_mttf = unrated & (mttr != 0) & ((mttr > 0) | np.isin(units["kind"], ("thermal", "btmg")))
     why = "a unit needs its time to fail. Enter it, or a forced_outage_pct, which is 0 if it never fails."
     require(units, needs_mttf, "mttf_h", why, notes)
@@ -279,4 +273,4 @@ def _check_accreditation(tables: dict[str, Table], seasons: Sequence[str], notes
     both = np.isin(tiers["unit"], distinct(past, "unit"))
     notes.refuse(tiers, both, "unit", f"{past.source} also gives this unit's history. Keep one.")
     if len(seasons) > 1:
-        require(past, blank(past, "season"), "season", "each past hour needs its season. Enter it.", notes)
+        require(past, past.blank("season"), "season", "each past hour needs its season. Enter it.", notes)

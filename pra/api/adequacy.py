@@ -17,7 +17,7 @@ from pra.curves.derivation import derive
 from pra.curves.inputs import FORMAT, StudyInputs, read_study_inputs, study_from_frames
 from pra.errors import InputError
 from pra.parallel import Pool
-from pra.tables.files import refuse_overwriting, require_suffix
+from pra.tables.files import workbook_target
 from pra.tables.spelling import listed
 
 if TYPE_CHECKING:
@@ -72,11 +72,9 @@ class StudyResult:
         """Write the workbook. It holds the inputs, so it can be read as a study."""
         from pra.report.study_workbook import write_study_report
 
-        require_suffix(Path(path), ".xlsx")
-        for source in (self._inputs.source, self._case._inputs.source if self._case else None):
-            refuse_overwriting(Path(path), source)
-        write_study_report(Path(path), self._inputs, self._tables, self._warnings)
-        return Path(path)
+        target = workbook_target(path, [self._inputs.source, self._case._inputs.source if self._case else None])
+        write_study_report(target, self._inputs, self._tables, self._warnings)
+        return target
 
     def plot(self, path: PathName | None = None) -> "Figure":
         """Draw the demand curves, or else the MRI curves. With a path, also save it as PNG, SVG or PDF."""

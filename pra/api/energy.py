@@ -14,7 +14,7 @@ from pra.energy.rents import RentStudy, rents_from_market, rents_from_prices
 from pra.energy.results import Results
 from pra.energy.schema import PLANTS, PRICES
 from pra.errors import InputError
-from pra.tables.files import refuse_overwriting, require_suffix
+from pra.tables.files import workbook_target
 from pra.tables.table import Notes
 
 
@@ -43,10 +43,9 @@ class Dispatch:
         """Write the workbook. It leaves out any table of over 200,000 rows, and says so."""
         from pra.report.energy import write_dispatch_report
 
-        require_suffix(Path(path), ".xlsx")
-        refuse_overwriting(Path(path), self._results.market.source)
-        write_dispatch_report(Path(path), self._results)
-        return Path(path)
+        target = workbook_target(path, [self._results.market.source])
+        write_dispatch_report(target, self._results)
+        return target
 
     def to_csv(self, folder: PathName) -> Path:
         """Write a CSV file for each table."""
@@ -77,11 +76,9 @@ class Rents:
     def to_excel(self, path: PathName) -> Path:
         from pra.report.energy import write_rents_report
 
-        require_suffix(Path(path), ".xlsx")
-        for source in self._sources:
-            refuse_overwriting(Path(path), source)
-        write_rents_report(Path(path), self._study)
-        return Path(path)
+        target = workbook_target(path, self._sources)
+        write_rents_report(target, self._study)
+        return target
 
     def to_csv(self, folder: PathName) -> Path:
         """Write rents.csv, the table that the Net CONE calculation takes."""

@@ -11,7 +11,7 @@ from pra.outcome.disclosure import Disclosure
 from pra.outcome.explain import explain
 from pra.outcome.outcome import Outcome
 from pra.outcome.tables import build_table
-from pra.tables.files import refuse_overwriting, require_suffix
+from pra.tables.files import refuse_overwriting, workbook_target
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
@@ -64,10 +64,9 @@ class Result:
         """Write the workbook: in full, as one party's statement, or without offers and party data."""
         from pra.report.workbook import write_report
 
-        require_suffix(Path(path), ".xlsx")
-        refuse_overwriting(Path(path), self._outcome.inputs.source)
-        write_report(Path(path), Disclosure(self._outcome, party, public))
-        return Path(path)
+        target = workbook_target(path, [self._outcome.inputs.source])
+        write_report(target, Disclosure(self._outcome, party, public))
+        return target
 
     def to_csv(self, folder: PathName, *, party: str | None = None, public: bool = False) -> Path:
         """Write a CSV file for each table."""

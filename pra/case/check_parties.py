@@ -95,7 +95,7 @@ def check_offers(
         known = dict.fromkeys([*zones["zone"], *external["zone"]])
         refuse_unknown(offers, "zone", known, "a zone or an external zone", notes)
         refuse_unknown(offers, "load_zone", dict.fromkeys(zones["zone"]), "a zone in the zones table", notes)
-    unpriced = (kind == "offer") & np.isnan(price) & ~offers.unread("price_usd_mw_day")
+    unpriced = (kind == "offer") & offers.blank("price_usd_mw_day")
     notes.refuse(
         offers,
         unpriced,
@@ -121,7 +121,7 @@ def check_offers(
 
 def _check_plans(offers: Table, in_plan: Flags, zones: Table, lses: Table, notes: Notes) -> None:
     kind, lse = offers["kind"], offers["lse"]
-    unnamed = in_plan & (lse == "") & ~offers.unread("lse")
+    unnamed = in_plan & offers.blank("lse")
     notes.refuse(offers, unnamed, "lse", lambda i: f"{kind[i]} MW belong to an LSE's plan. Name the LSE.")
     stray = ~in_plan & (lse != "") & (kind != "")
     notes.warn(offers, stray, "lse", "an LSE is named, but kind is not frap or opt_out, so these MW are in no plan.")

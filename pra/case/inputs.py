@@ -7,7 +7,6 @@ from dataclasses import asdict, dataclass, replace
 from functools import cached_property
 from pathlib import Path
 
-import numpy as np
 import pandas as pd
 
 from pra.case.check_curves import check_curves
@@ -21,7 +20,8 @@ from pra.case.settings import DECLARED, Settings, read_settings
 from pra.errors import InputError
 from pra.tables.reader import read_frames, read_tables
 from pra.tables.schema import Format
-from pra.tables.spelling import printable, quoted, suggestion
+from pra.tables.settings import default_name
+from pra.tables.spelling import quoted, suggestion
 from pra.tables.table import Notes, Table
 
 _NAMED_IN = {"season": ("seasons", "season"), "lse": ("lses", "lse")}
@@ -99,8 +99,7 @@ def check_tables(tables: dict[str, Table], notes: Notes, source: Path | None, ne
     if not need_curves and not len(tables["demand_curves"]):  # they are about to be derived
         settings = replace(settings, demand="vertical")
     if not settings.name:
-        stem = "" if source is None else source.name if source.is_dir() else source.stem
-        settings = replace(settings, name=" ".join(printable(stem).split()) or "Unnamed case")
+        settings = replace(settings, name=default_name(source, "case"))
     _check_each(tables, settings if readable else None, notes)
     markets = []
     if all(tables[name].sound for name in ("seasons", "zones", "external_zones")):
@@ -141,7 +140,7 @@ def _check_each(tables: dict[str, Table], settings: Settings | None, notes: Note
 
 
 def _require(table: Table, column: str, why: str, notes: Notes) -> None:
-    blank = np.isnan(table[column]) & ~table.unread(column)
+    blank = table.blank(column)
     if column in table.places:
         notes.refuse(table, blank, column, why)
     elif blank.any():

@@ -109,19 +109,29 @@ def build_market(tables: Mapping[str, Table], record: int, with_curves: bool) ->
     return Market(season, days, prm_pct, zones, Transfers.of(graph), curves, loads, offers)
 
 
+def load_figures(table: Table, records: Ints, prm_pct: float) -> tuple[Floats, Floats]:
+    """Peak with losses, and Initial PRMR, for some rows of the lses table or else of the zones table."""
+    if table.spec.name == "zones":
+        prmr_mw = table["initial_prmr_mw"][records]
+        return prmr_mw / (1 + prm_pct / 100), prmr_mw
+    peak_mw = table["peak_mw"][records] * (1 + table["loss_pct"][records] / 100)
+    return denoised(peak_mw), denoised(peak_mw * (1 + prm_pct / 100))
+
+
 def _loads(lses: Table, season: str, prm_pct: float, zones: Zones) -> Loads:
     rows: list[int] = rows_in(lses, season).tolist()
     rows.sort(key=lambda i: (natural_order(str(lses["lse"][i])), natural_order(str(lses["zone"][i]))))
-    peak_mw = lses["peak_mw"][rows] * (1 + lses["loss_pct"][rows] / 100)
+    records = np.array(rows, dtype=np.intp)
+    peak_mw, prmr_mw = load_figures(lses, records, prm_pct)
     election = lses["election"][rows]
     refused = (election == "opt_out") & (lses["regulator_refused"][rows] == "yes")
     election[refused] = "auction"
     return Loads(
-        record=np.array(rows, dtype=np.intp),
+        record=records,
         lse=lses["lse"][rows],
         zone=positions(lses["zone"][rows], zones.names),
-        peak_mw=denoised(peak_mw),
-        initial_prmr_mw=denoised(peak_mw * (1 + prm_pct / 100)),
+        peak_mw=peak_mw,
+        initial_prmr_mw=prmr_mw,
         election=election,
         in_auction=election == "auction",
         opted_out=election == "opt_out",
@@ -135,12 +145,13 @@ def _loads(lses: Table, season: str, prm_pct: float, zones: Zones) -> Loads:
 
 def _zones_as_loads(table: Table, prm_pct: float, zones: Zones) -> Loads:
     local = np.flatnonzero(zones.local)
-    count, prmr_mw = len(local), table["initial_prmr_mw"][zones.record[local]]
+    count = len(local)
+    peak_mw, prmr_mw = load_figures(table, zones.record[local], prm_pct)
     return Loads(
         record=zones.record[local],
         lse=names(zones.names[:count]),
         zone=local,
-        peak_mw=prmr_mw / (1 + prm_pct / 100),
+        peak_mw=peak_mw,
         initial_prmr_mw=prmr_mw,
         election=names(["auction"] * count),
         in_auction=np.ones(count, dtype=bool),

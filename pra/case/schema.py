@@ -23,7 +23,7 @@ _BOUNDLESS = 1e12
 _SEASON = Column("season", "name", "Blank means every season.", required=False, synonyms=("seasons",))
 
 
-def _limit(name: str, description: str, *synonyms: str) -> Column:
+def limit_column(name: str, description: str, *synonyms: str) -> Column:
     return Column(name, "limit", description, required=False, unit=MW, synonyms=synonyms, maximum=_BOUNDLESS)
 
 
@@ -82,11 +82,11 @@ ZONES = TableSpec(
             ),
         ),
         replace(
-            _limit("lcr_mw", "Local Clearing Requirement. Blank means none.", "local clearing requirement"),
+            limit_column("lcr_mw", "Local Clearing Requirement. Blank means none.", "local clearing requirement"),
             maximum=1e7,
         ),
-        _limit("cil_mw", "Capacity Import Limit. Blank means none.", "capacity import limit", "import limit"),
-        _limit("cel_mw", "Capacity Export Limit. Blank means none.", "capacity export limit", "export limit"),
+        limit_column("cil_mw", "Capacity Import Limit. Blank means none.", "capacity import limit", "import limit"),
+        limit_column("cel_mw", "Capacity Export Limit. Blank means none.", "capacity export limit", "export limit"),
         Column(
             "cone_usd_mw_year",
             "number",
@@ -120,7 +120,7 @@ EXTERNAL_ZONES = TableSpec(
             default=1.0,
             maximum=1,
         ),
-        _limit(
+        limit_column(
             "cel_mw",
             "Capacity Export Limit of the whole zone, the same in each of its rows. Blank means none.",
             "capacity export limit",
@@ -138,7 +138,7 @@ TRANSFER_LIMITS = TableSpec(
         Column("to_subregion", "name", "The importing sub-region.", synonyms=("to", "to region")),
         _SEASON,
         replace(
-            _limit(
+            limit_column(
                 "limit_mw",
                 "The most that may flow. Blank means no limit.",
                 "rdt",

@@ -90,14 +90,11 @@ def progress(label: str) -> Iterator[Callable[[int, int], None]]:
 
 def workbook_path(out: Path | None, json: bool, label: str, *inputs: Path) -> Path | None:
     """Where a command's workbook goes, if anywhere. A path that cannot be used is refused before any work."""
-    from pra.tables.files import refuse_overwriting, require_suffix
+    from pra.tables.files import workbook_target
 
     if out is None and json:
         return None
-    path = out or default_path(inputs[0], label, ".xlsx")
-    require_suffix(path, ".xlsx")
-    for source in inputs:
-        refuse_overwriting(path, source)
+    path = workbook_target(out or default_path(inputs[0], label, ".xlsx"), inputs)
     _refuse_other_inputs(path)
     return path
 

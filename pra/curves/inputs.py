@@ -16,7 +16,7 @@ from pra.curves.adder import check_margins
 from pra.curves.rents import check_rents
 from pra.tables.reader import read_frames, read_tables
 from pra.tables.schema import Format, TableSpec
-from pra.tables.spelling import printable
+from pra.tables.settings import default_name
 from pra.tables.table import Notes, Table
 
 TABLES = (*adequacy.TABLES, *curves.TABLES)
@@ -57,8 +57,7 @@ def study_from_frames(frames: Mapping[str, pd.DataFrame], source: Path | None = 
 def _checked(given: dict[str, Table], notes: Notes, source: Path | None) -> StudyInputs:
     settings = read_settings(given["settings"], notes)
     if not settings.name:
-        stem = "" if source is None else source.name if source.is_dir() else source.stem
-        settings = replace(settings, name=" ".join(printable(stem).split()) or "Unnamed study")
+        settings = replace(settings, name=default_name(source, "study"))
     tables = {name: table for name, table in given.items() if name != "clearing_margins"}  # it has its own seasons
     if "load" in tables:
         check_study(tables, settings, notes)

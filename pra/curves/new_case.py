@@ -5,7 +5,7 @@ from collections.abc import Sequence
 import numpy as np
 import pandas as pd
 
-from pra.adequacy.checks import blank, distinct, require
+from pra.adequacy.checks import distinct, require
 from pra.adequacy.model import Model
 from pra.arrays import Floats, Names, names, positions
 from pra.case.names import refuse_unknown
@@ -61,7 +61,7 @@ def _check_zones_of_areas(model: Model, notes: Notes) -> None:
         for name in model.system.areas:
             own = rows[area[rows] == name]
             if (
-                not blank(zones, "load_share_pct")[own].any()
+                not zones.blank("load_share_pct")[own].any()
                 and abs((total := zones["load_share_pct"][own].sum()) - 100) > 0.1
             ):
                 why = f"the shares of {quoted(name)} sum to {total:.6g}. Make them sum to 100."

@@ -80,7 +80,7 @@ def _check_products(offers: Table, resources: Table, notes: Notes) -> None:
     for column in ("up_to_mw", "price_usd_mwh"):
         negative = named & (offers["product"] != "energy") & (offers[column] < 0)
         notes.refuse(offers, negative, column, "only an energy offer can be negative. Enter 0 or more.")
-    endless = among(offers, "product", EMERGENCY_TIER) & np.isnan(offers["up_to_mw"]) & ~offers.unread("up_to_mw")
+    endless = among(offers, "product", EMERGENCY_TIER) & offers.blank("up_to_mw")
     notes.refuse(offers, endless, "up_to_mw", "the cell is empty. Enter the MW on offer beyond the resource's maximum.")
 
 

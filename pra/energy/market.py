@@ -17,7 +17,8 @@ from pra.energy.reserves import Reserves, build_reserves, check_reserves, respel
 from pra.energy.settings import Settings, read_settings
 from pra.energy.timeline import Timeline, as_typed, build_timeline, check_timeline, respell_intervals
 from pra.errors import InputError
-from pra.tables.spelling import listed, printable, quoted, suggestion
+from pra.tables.settings import default_name
+from pra.tables.spelling import listed, quoted, suggestion
 from pra.tables.table import Notes, Table
 
 _OFF_REFERENCE = 0.001
@@ -78,8 +79,7 @@ def build_market(
     """`changes` are settings that take the place of the market's own."""
     settings = read_settings(tables["settings"], changes or {}, notes)
     if not settings.name:
-        stem = "" if source is None else source.name if source.is_dir() else source.stem
-        settings = replace(settings, name=" ".join(printable(stem).split()) or "Unnamed market")
+        settings = replace(settings, name=default_name(source, "market"))
     respell_intervals(tables)
     respell_zones(tables)
     for check in (check_network, check_fleet, check_reserves, check_timeline):

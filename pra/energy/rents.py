@@ -48,12 +48,12 @@ def rents_from_prices(plants: Table, prices: Table, annualize: bool, notes: Note
     clock = read_clock(prices, "time", "hour", notes) if prices.sound else None
     named, nodes = given(prices, "node"), _nodes(plants)
     if named.any():
-        notes.refuse(prices, ~named & ~prices.unread("node"), "node", "other rows name their node. Enter this one's.")
+        notes.refuse(prices, prices.blank("node"), "node", "other rows name their node. Enter this one's.")
         _refuse_unknown_nodes(plants, distinct(prices, "node"), "a node of the prices table", notes)
     else:
         nodes = [""] * len(plants)
     if given(prices, "reserve_price_usd_mwh").any():
-        blank = ~given(prices, "reserve_price_usd_mwh") & ~prices.unread("reserve_price_usd_mwh")
+        blank = prices.blank("reserve_price_usd_mwh")
         notes.warn(prices, blank, "reserve_price_usd_mwh", "the cell is empty, and is taken as $0.")
     else:
         notes.warn(plants, plants["reserve_pct"] > 0, "reserve_pct", "the prices table has no reserve price to earn.")
@@ -158,7 +158,7 @@ def _refuse_unknown_nodes(plants: Table, known: Sequence[str], what: str, notes:
 
 def _require_fuel(plants: Table, needed: Sequence[bool], notes: Notes) -> None:
     column = "fuel_price_usd_mmbtu"
-    lacking = np.array(needed, dtype=bool) & ~given(plants, column) & ~plants.unread(column)
+    lacking = np.array(needed, dtype=bool) & plants.blank(column)
     notes.refuse(plants, lacking & (plants["heat_rate_mmbtu_mwh"] > 0), column, "some hours have none. Enter it here.")
 
 

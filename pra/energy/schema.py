@@ -2,7 +2,7 @@
 
 from dataclasses import replace
 
-from pra.case.schema import MW, PERCENT, SETTINGS, SHARE
+from pra.case.schema import MW, PERCENT, SETTINGS, SHARE, limit_column
 from pra.tables.schema import Column, TableSpec, Unit
 
 PRICE = Unit("$/MWh", {"usdmwh": 1, "usdmw": 1, "usd": 1, "usdkwh": 1000})
@@ -67,10 +67,6 @@ def _optional(column: Column, default: float | None = None) -> Column:
     return replace(column, required=False, default=default)
 
 
-def _limit(name: str, description: str, *synonyms: str) -> Column:
-    return Column(name, "limit", description, required=False, unit=MW, synonyms=synonyms, maximum=1e12)
-
-
 def _price(name: str, description: str, *synonyms: str, signed: bool = False) -> Column:
     lowest = -_DEAREST if signed else 0.0
     return Column(name, "number", description, unit=PRICE, synonyms=synonyms, minimum=lowest, maximum=_DEAREST)
@@ -114,7 +110,7 @@ LINES = TableSpec(
         Column("from_bus", "name", "The bus that a positive flow leaves.", synonyms=("from",)),
         Column("to_bus", "name", "The bus that a positive flow enters.", synonyms=("to",)),
         _number("reactance_pu", "Series reactance, on any one base. Not zero.", _PER_UNIT, "x", signed=True),
-        _limit("limit_mw", "The most flow in either direction. Blank means none.", "rating"),
+        limit_column("limit_mw", "The most flow in either direction. Blank means none.", "rating"),
     ),
     required=False,
     synonyms=("branches",),
@@ -127,7 +123,7 @@ FLOWGATES = TableSpec(
         _LINE,
         _optional(_number("factor", "The share of the line's flow that counts: -1 reverses it.", None, signed=True), 1),
         _optional(_number("weight", "The line's weight in the price of a flowgate with no limit.", SHARE)),
-        _limit("limit_mw", "The most flow in either direction, in any one of its rows. Blank means none."),
+        limit_column("limit_mw", "The most flow in either direction, in any one of its rows. Blank means none."),
     ),
     required=False,
 )
@@ -136,8 +132,8 @@ SUBREGIONS = TableSpec(
     "Limits on the net flow out of and into each sub-region.",
     (
         Column("subregion", "name", "A sub-region of the buses table."),
-        _limit("export_limit_mw", "The most net export. Blank means none."),
-        _limit("import_limit_mw", "The most net import. Blank means none."),
+        limit_column("export_limit_mw", "The most net export. Blank means none."),
+        limit_column("import_limit_mw", "The most net import. Blank means none."),
     ),
     required=False,
 )

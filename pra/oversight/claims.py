@@ -132,8 +132,7 @@ def _checked(tables: dict[str, Table], inputs: Inputs, notes: Notes) -> dict[str
     seasons = list(tables.pop("seasons")["season"])
     for name, table in tables.items():
         if len(seasons) > 1:
-            blank = (table["season"] == "") & ~table.unread("season")
-            notes.refuse(table, blank, "season", "the case has several seasons. Name this row's.")
+            notes.refuse(table, table.blank("season"), "season", "the case has several seasons. Name this row's.")
         if "zone" in table.columns:
             found = {typed: zone_names.find(typed) or typed for typed in set(table["zone"])}
             tables[name] = table.with_columns(zone=names([found[typed] for typed in table["zone"]]))
@@ -145,7 +144,7 @@ def _checked(tables: dict[str, Table], inputs: Inputs, notes: Notes) -> dict[str
     refuse_repeats(zones, ["zone"], seasons, notes)
     refuse_repeats(tables["obligations"], ["lse", "zone"], seasons, notes)
     local = np.isin(zones["zone"], inputs.tables["zones"]["zone"])
-    blank = local & np.isnan(zones["final_prmr_mw"]) & ~zones.unread("final_prmr_mw")
+    blank = local & zones.blank("final_prmr_mw")
     notes.refuse(zones, blank, "final_prmr_mw", lambda i: f"{quoted(zones['zone'][i])} has load. Enter its Final PRMR.")
     return tables
 

@@ -1,6 +1,7 @@
 """Search one season for a participant's best offer: a grid, the corners of its residual demand, then closer in."""
 
 from collections.abc import Iterable
+from functools import cached_property
 
 import numpy as np
 
@@ -27,11 +28,9 @@ def _try_offers(what_if: WhatIf, number: int, job: tuple[str, int, list[Offer]])
     before, rows = apply_price_rules(year, inputs.settings), []
     for offer in offers:
         year[season] = solve_quickly(positions[season].market_with(offer), inputs.settings)
-        after = apply_price_rules([year[season]], inputs.settings) * len(year)
-        linked = after[0].short.any() or any(one.short.any() for one in before)
-        after = apply_price_rules(year, inputs.settings) if linked else after
+        after = apply_price_rules(year, inputs.settings)
         rows.append(positions[season].figures(Settled.of(after[season], inputs.settings)))
-        for other in range(len(year) * linked):  # a shortage here can move the shortage price of another season
+        for other in range(len(year)):  # a shortage here can move the shortage price of another season
             if other != season and (after[other].acp != before[other].acp).any():
                 old, new = (
                     positions[other].figures(Settled.of(side[other], inputs.settings)) for side in (before, after)
@@ -105,14 +104,17 @@ class OfferSearch:
 
     def _prices(self, low: float, high: float, most: int | None = None) -> list[float]:
         """Prices where its residual demand has a corner: at, and a cent under, each rival offer and each step."""
-        market, demand = self.position.market, build_demand(self.position.market, self.position.inputs.settings)
-        steps = np.concatenate([curve.last_price for curve in demand.subregions])
-        steps = np.add.outer(steps, np.append(demand.system.last_price[:50], 0.0)).ravel()
-        prices = np.concatenate([np.delete(market.offers.price, self.position.segments), steps, self.position.cap])
-        prices = self._seen_prices if self._many else prices
+        prices = self._seen_prices if self._many else self._rival_prices
         prices = np.unique(np.minimum(np.floor(prices * 100 + 1e-6) / 100, self._cap))
         chosen = self._thinned(prices[(prices >= low) & (prices <= high)], most)
         return [round(price - under, 2) for price in chosen for under in (0, _CENT) if price >= under]
+
+    @cached_property
+    def _rival_prices(self) -> Floats:
+        market, demand = self.position.market, build_demand(self.position.market, self.position.inputs.settings)
+        steps = np.concatenate([curve.last_price for curve in demand.subregions])
+        steps = np.add.outer(steps, np.append(demand.system.last_price[:50], 0.0)).ravel()
+        return np.concatenate([np.delete(market.offers.price, self.position.segments), steps, self.position.cap])
 
     def _cost_steps(self, low: float, high: float) -> Floats:
         position = self.position

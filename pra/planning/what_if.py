@@ -5,9 +5,9 @@ from dataclasses import replace
 
 import numpy as np
 
-from pra.arrays import AnyArray, Floats, Ints, denoised
+from pra.arrays import AnyArray, Floats, Ints
 from pra.case.inputs import Inputs, check_tables
-from pra.case.market import Curve, Market
+from pra.case.market import Curve, Market, load_figures
 from pra.case.schema import SYSTEM
 from pra.errors import InputError
 from pra.planning.changes import (
@@ -126,12 +126,10 @@ class WhatIf:
             if prices is not self.base.tables["offers"]["price_usd_mw_day"]:
                 price = np.where(self._priced[records], prices[records], 0.0)
             offers = replace(offers, mw=table["mw"][records], price=price)
-        if len(lses := tables["lses"]) and changed & {"lses", "seasons"}:
-            peak_mw = lses["peak_mw"][loads.record] * (1 + lses["loss_pct"][loads.record] / 100)
-            loads = replace(loads, peak_mw=denoised(peak_mw), initial_prmr_mw=denoised(peak_mw * (1 + prm_pct / 100)))
-        elif not len(lses) and changed & {"zones", "seasons"}:
-            prmr_mw = tables["zones"]["initial_prmr_mw"][loads.record]
-            loads = replace(loads, peak_mw=prmr_mw / (1 + prm_pct / 100), initial_prmr_mw=prmr_mw)
+        load_table = "lses" if len(tables["lses"]) else "zones"
+        if changed & {load_table, "seasons"}:
+            peak_mw, prmr_mw = load_figures(tables[load_table], loads.record, prm_pct)
+            loads = replace(loads, peak_mw=peak_mw, initial_prmr_mw=prmr_mw)
         if "zones" in changed:
             local = zones.record[zones.local]
             limits = {

@@ -50,12 +50,12 @@ def add_settings(page: Page, inputs: Inputs) -> None:
     page.line(("Digest of the inputs (SHA-256)", inputs.digest), left=2)
 
 
-def add_warnings(page: Page, warnings: Sequence[str]) -> None:
+def add_warnings(page: Page, warnings: Sequence[str], most: int = _MOST_WARNINGS) -> None:
     if warnings:
         page.section("Warnings")
-    for warning in warnings[:_MOST_WARNINGS]:
+    for warning in warnings[:most]:
         page.text(warning)
-    if more := warnings[_MOST_WARNINGS:]:
+    if more := warnings[most:]:
         page.text(f"And {len(more):,} more.", NOTE)
 
 

@@ -17,13 +17,12 @@ from pra.report.about import add_columns, add_warnings, start_about
 from pra.report.booklet_charts import add_charts
 from pra.report.dispatch_charts import dispatch_charts
 from pra.report.dispatch_summary import headline, sections
-from pra.report.style import DOLLARS, MW, NOTE, TITLE, Page
+from pra.report.style import DOLLARS, MOST_SHEET_ROWS, MW, NOTE, TITLE, Page
 from pra.tables.files import refuse_overwriting, write_csv_files
 from pra.tables.spelling import key, printable
 from pra.tables.template import add_report_inputs
 from pra.tables.xlsx_writer import TEXT_FORMAT, Book
 
-MOST_SHEET_ROWS = 200_000
 _MOST_SUMMARY_ROWS = 40
 _FORMATS = {
     **dict.fromkeys((columns.MW, columns.MWH), "#,##0.000"),

@@ -10,7 +10,7 @@ from pra.adequacy import columns as adequacy
 from pra.curves import columns as curves
 from pra.curves.inputs import StudyInputs
 from pra.outcome.booklet import Chart
-from pra.report.about import add_columns, start_about
+from pra.report.about import add_columns, add_warnings, start_about
 from pra.report.booklet_charts import add_charts
 from pra.report.study_summary import summary_blocks
 from pra.report.style import DOLLARS, FORMATS, NOTE, TITLE, Page
@@ -65,12 +65,7 @@ def _add_summary(book: Book, title: str, tables: Mapping[str, pd.DataFrame], war
             page.line(row, left=block.left)
             for column, number_format in enumerate(block.formats, 1):
                 page.sheet.cell(page.row, column).number_format = number_format or "General"
-    if warnings:
-        page.section("Warnings")
-        for warning in warnings[:_MOST_WARNINGS]:
-            page.text(warning)
-        if more := warnings[_MOST_WARNINGS:]:
-            page.text(f"And {len(more):,} more.", NOTE)
+    add_warnings(page, warnings, _MOST_WARNINGS)
 
 
 def _charts(tables: Mapping[str, pd.DataFrame]) -> list[Chart]:

@@ -19,6 +19,8 @@ FORMATS = {
     columns.FIGURE: "#,##0.000",
     columns.TEXT: TEXT_FORMAT,
 }
+MOST_SHEET_ROWS = 200_000
+"""A longer table is left out of a workbook, which says so."""
 UNITS_NOTE = "Prices in $/MW-day"
 TITLE = Look(bold=True, size=16, color=NAVY)
 SECTION = Look(bold=True, size=12, color=NAVY)

@@ -85,6 +85,15 @@ def require_suffix(path: Path, *suffixes: str) -> str:
     return suffix
 
 
+def workbook_target(path: str | os.PathLike[str], sources: Iterable[Path | None]) -> Path:
+    """The path, once it is known to name a workbook and none of the inputs."""
+    target = Path(path)
+    require_suffix(target, ".xlsx")
+    for source in sources:
+        refuse_overwriting(target, source)
+    return target
+
+
 def write_csv_files(folder: Path, frames: Mapping[str, pd.DataFrame]) -> None:
     """Write a file for each table. None is replaced until all are written."""
     with ExitStack() as drafts:

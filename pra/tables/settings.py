@@ -1,12 +1,13 @@
 """Read a table of settings. Each is declared as a column, so that its value is read like any other cell."""
 
 from collections.abc import Sequence
+from pathlib import Path
 from typing import Any
 
 from pra.errors import InputError
 from pra.tables.numbers import decimal_marks
 from pra.tables.schema import Column
-from pra.tables.spelling import key, keywords, nearest, quoted, suggestion
+from pra.tables.spelling import key, keywords, nearest, printable, quoted, suggestion
 from pra.tables.table import Notes, Table
 from pra.tables.values import read_column
 from pra.version import FORMAT_VERSION
@@ -64,3 +65,9 @@ def read_setting_values(
                     f"pra reads ({FORMAT_VERSION}). Upgrade pra."
                 )
     return values, records
+
+
+def default_name(source: Path | None, noun: str) -> str:
+    """The name of inputs that set none: their file's or folder's."""
+    stem = "" if source is None else source.name if source.is_dir() else source.stem
+    return " ".join(printable(stem).split()) or f"Unnamed {noun}"

@@ -52,6 +52,11 @@ class Table:
     def unsound(self) -> "Table":
         return replace(self, sound=False)
 
+    def blank(self, column: str) -> Flags:
+        """The cells that the user left empty, as opposed to those that could not be read."""
+        values = self[column]
+        return (values == "" if values.dtype == object else np.isnan(values)) & ~self.unread(column)
+
     def lists(self, column: str) -> bool:
         """Whether there are records, and each has a name in this column."""
         return len(self) > 0 and all(self[column])
