@@ -71,7 +71,8 @@ def inputs_page():
 def results_page():
     parts = [
         f"# Result tables\n\n{NOTICE}",
-        "Each table is a sheet of the workbook, a list of records in `--json`, and a DataFrame attribute in Python.\n"
+        "Each table is a sheet of the workbook, a file in `--csv`, a list of records in `--json`,\n"
+        "and a DataFrame attribute in Python. There, every result has `tables`, `warnings`, `to_excel` and `to_csv`.\n"
         "A blank is `null` in JSON. Dollars are whole cents, and other figures are not rounded.",
         "Progress and warnings go to standard error. The exit status is 0 when done, 1 when an audit has findings,\n"
         "2 for bad input, and 3 when a solver fails.",

@@ -51,6 +51,49 @@ def test_an_input_is_never_written_over(run):
     assert {file: file.read_bytes() for file in before} == before
 
 
+def test_inputs_that_a_run_does_not_read_are_safe_too(run):
+    run("init", "mine.xlsx", "--example", "opt_out")
+    book = openpyxl.load_workbook("mine.xlsx")
+    book.create_sheet("About")
+    book.save("mine.xlsx")
+    Path("posted").mkdir()
+    Path("posted/zones.csv").write_text("season,zone,acp,cleared_mw,final_prmr_mw\n")
+    for example in ("opt_out", "small_study", "small_market"):
+        run("init", example, "--example", example)
+    before = {file: file.read_bytes() for file in Path().rglob("*.*")}
+    for result in (pra.clear(EXAMPLE), pra.compare(EXAMPLE, EXAMPLE)):
+        with pytest.raises(pra.InputError, match="would be lost"):
+            result.to_excel("mine.xlsx")
+        for folder in ("posted", "opt_out", "small_study", "small_market"):
+            with pytest.raises(pra.InputError, match="would be lost"):
+                result.to_csv(folder)
+    assert {file: file.read_bytes() for file in Path().rglob("*.*")} == before
+
+
+@pytest.mark.parametrize(
+    "arguments",
+    [
+        ["clear", EXAMPLE],
+        ["audit", EXAMPLE, EXAMPLE / "outcomes" / "posted.csv"],
+        ["screen", EXAMPLE],
+        ["compare", EXAMPLE, CASES / "worked_example_2"],
+        ["strategy", EXAMPLE, "--participant", "G1"],
+        ["elect", CASES / "opt_out", "--lse", "Utility 2"],
+        ["lole", CASES / "small_study", "--samples", "20", "--workers", "1"],
+        ["net-cone", CASES / "small_study"],
+        ["opt-out-adder", CASES / "small_study"],
+    ],
+    ids=lambda arguments: arguments[0],
+)
+def test_the_json_the_csv_files_and_the_workbook_hold_the_same_tables(run, arguments):
+    for _ in range(2):  # a result may replace an earlier one
+        ran = run(*arguments, "--json", "--csv", "tables", "--out", "r.xlsx")
+        assert ran.status == 0
+    rows = {name: len(records) for name, records in json.loads(ran.out).items()}
+    assert rows == {file.stem: len(pd.read_csv(file)) for file in Path("tables").iterdir()}
+    assert rows.keys() <= set(openpyxl.load_workbook("r.xlsx", read_only=True).sheetnames)
+
+
 @pytest.mark.parametrize(
     ("arguments", "message"),
     [

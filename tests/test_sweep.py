@@ -185,7 +185,7 @@ def test_order_and_seed(alone):
 
 def test_local_workers_change_nothing_even_if_one_is_killed(alone):
 
-    def kill_one(done, total):
+    def kill_one(stage, done, total):
         if done == 10:
             multiprocessing.active_children()[0].kill()
 
@@ -211,7 +211,7 @@ def test_a_cluster_changes_nothing_even_if_a_worker_is_killed(alone):
         try:
             with Client(cluster) as client:
                 client.wait_for_workers(2, timeout=60)
-            kill = lambda done, total: done == 10 and workers[0].kill()  # noqa: E731
+            kill = lambda stage, done, total: done == 10 and workers[0].kill()  # noqa: E731
             assert_identical(
                 pra.sweep(CASES / "opt_out", RISK, scheduler=cluster.scheduler_address, progress=kill), alone
             )
@@ -223,7 +223,7 @@ def test_a_cluster_changes_nothing_even_if_a_worker_is_killed(alone):
 
 
 def test_an_interrupted_sweep_resumes_unless_its_inputs_changed(alone, tmp_path):
-    def interrupt(done, total):
+    def interrupt(stage, done, total):
         if done == 50:
             raise KeyboardInterrupt
 
@@ -239,7 +239,9 @@ def test_an_interrupted_sweep_resumes_unless_its_inputs_changed(alone, tmp_path)
     ):
         with pytest.raises(pra.InputError, match="have changed"):
             pra.sweep(**{"case": case, "scenarios": RISK} | changed, checkpoint=checkpoint)
-    assert_identical(pra.sweep(case, RISK, checkpoint=checkpoint, progress=lambda done, _: seen.append(done)), alone)
+    assert_identical(
+        pra.sweep(case, RISK, checkpoint=checkpoint, progress=lambda _, done, __: seen.append(done)), alone
+    )
     assert (seen, checkpoint.exists()) == (list(range(50, 121, 2)), False)
 
 

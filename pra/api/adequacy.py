@@ -1,6 +1,6 @@
 """A loss-of-load study and its results, as Python users see them."""
 
-from collections.abc import Iterable, Iterator, Mapping
+from collections.abc import Iterable, Iterator, Mapping, Sequence
 from contextlib import contextmanager
 from dataclasses import replace
 from numbers import Integral
@@ -10,15 +10,15 @@ from typing import TYPE_CHECKING
 import pandas as pd
 
 from pra.adequacy.assessment import Assessment
-from pra.adequacy.simulation import Report, Simulator
+from pra.adequacy.simulation import Simulator
 from pra.api.case import Case, inputs_of
+from pra.api.progress import Progress
+from pra.api.results import ResultTables
 from pra.api.tables import InputTables, PathName, path_of
 from pra.curves.derivation import derive
 from pra.curves.inputs import FORMAT, StudyInputs, read_study_inputs, study_from_frames
 from pra.errors import InputError
 from pra.parallel import Pool
-from pra.tables.files import workbook_target
-from pra.tables.spelling import listed
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
@@ -33,8 +33,8 @@ class Study(InputTables):
     _inputs: StudyInputs
 
 
-class StudyResult:
-    """What `lole` and `derive_curves` return. Each of its `tables` is also an attribute, which gives a copy."""
+class StudyResult(ResultTables):
+    """What `lole` and `derive_curves` return. Its workbook holds the inputs, so it can be read as a study."""
 
     def __init__(
         self,
@@ -43,23 +43,20 @@ class StudyResult:
         _warnings: Iterable[str],
         _case: Case | None = None,
     ) -> None:
-        self._inputs, self._tables, self._case = _inputs, _tables, _case
-        self._warnings = (*_inputs.warnings, *_warnings)
+        super().__init__(_inputs.settings.name, _tables, [_inputs.source, _case._inputs.source if _case else None])
+        self._inputs, self._found, self._case = _inputs, _tables, _case
+        self._notes = (*_inputs.warnings, *_warnings)
 
-    def __getattr__(self, name: str) -> pd.DataFrame:
-        if name.startswith("_"):
-            raise AttributeError(name)
-        if name not in self._tables:
-            raise AttributeError(f"This result has no table named {name!r}. It has {listed(self._tables, 20)}.")
-        return self._tables[name].copy()
+    def _table(self, name: str) -> pd.DataFrame:
+        return self._found[name]
 
-    @property
-    def tables(self) -> dict[str, pd.DataFrame]:
-        return {name: table.copy() for name, table in self._tables.items()}
+    def _warnings(self) -> Sequence[str]:
+        return self._notes
 
-    @property
-    def warnings(self) -> tuple[str, ...]:
-        return self._warnings
+    def _write_workbook(self, path: Path) -> None:
+        from pra.report.study_workbook import write_study_report
+
+        write_study_report(path, self._inputs, self._found, self._notes)
 
     @property
     def case(self) -> Case:
@@ -68,28 +65,17 @@ class StudyResult:
             raise InputError("This result has no case. Make one with pra.derive_curves(study).")
         return self._case
 
-    def to_excel(self, path: PathName) -> Path:
-        """Write the workbook. It holds the inputs, so it can be read as a study."""
-        from pra.report.study_workbook import write_study_report
-
-        target = workbook_target(path, [self._inputs.source, self._case._inputs.source if self._case else None])
-        write_study_report(target, self._inputs, self._tables, self._warnings)
-        return target
-
     def plot(self, path: PathName | None = None) -> "Figure":
         """Draw the demand curves, or else the MRI curves. With a path, also save it as PNG, SVG or PDF."""
         from pra.report.canvas import save_figure
         from pra.report.study_figure import curves_figure
 
-        if "mri" not in self._tables:
+        if "mri" not in self._found:
             raise InputError("This result has no curves. Run pra.lole(study, mri=True), or pra.derive_curves(study).")
-        figure = curves_figure(self._inputs.settings.name, self._tables)
+        figure = curves_figure(self._inputs.settings.name, self._found)
         if path is not None:
             save_figure(figure, Path(path))
         return figure
-
-    def __repr__(self) -> str:
-        return f"<StudyResult of {self._inputs.settings.name!r}: {', '.join(self._tables)}>"
 
 
 def read_study(path: PathName) -> Study:
@@ -107,7 +93,7 @@ def lole(
     mri: bool = False,
     workers: int | None = 1,
     scheduler: str | None = None,
-    progress: Report | None = None,
+    progress: Progress | None = None,
 ) -> StudyResult:
     """Simulate a study. A seed gives the same answer with any `workers`, or on a Dask `scheduler`.
 
@@ -137,7 +123,7 @@ def derive_curves(
     seed: int = 0,
     workers: int | None = 1,
     scheduler: str | None = None,
-    progress: Report | None = None,
+    progress: Progress | None = None,
 ) -> StudyResult:
     """Derive the demand curves. The result's `case` is `case` with them, or else one made of the study's units."""
     study = study if isinstance(study, Study) else read_study(study)
@@ -150,7 +136,7 @@ def derive_curves(
 
 @contextmanager
 def _assessing(
-    study: Study, samples: int, seed: int, workers: int | None, scheduler: str | None, progress: Report | None
+    study: Study, samples: int, seed: int, workers: int | None, scheduler: str | None, progress: Progress | None
 ) -> Iterator[Assessment]:
     if not isinstance(samples, Integral) or samples < 2:
         raise InputError(f"There cannot be {samples} samples. Give a whole number, 2 or more.")

@@ -1,21 +1,24 @@
 """An energy market, its dispatch and its rents, as Python users see them."""
 
-from collections.abc import Callable, Iterable, Mapping
+from collections.abc import Iterable, Mapping, Sequence
 from os import PathLike
 from pathlib import Path
 
 import pandas as pd
 
+from pra.api.progress import Progress, in_stage
+from pra.api.results import ResultTables
 from pra.api.tables import InputTables, PathName, path_of
 from pra.energy import inputs, market
 from pra.energy.clearing import clear_market
-from pra.energy.columns import DISPATCH_TABLES
+from pra.energy.columns import DISPATCH_TABLES, RENT_RESULTS
 from pra.energy.rents import RentStudy, rents_from_market, rents_from_prices
 from pra.energy.results import Results
 from pra.energy.schema import PLANTS, PRICES
 from pra.errors import InputError
-from pra.tables.files import workbook_target
+from pra.tables.files import write_csv_files
 from pra.tables.table import Notes
+from pra.tables.targets import refuse_overwriting
 
 
 class Market(InputTables):
@@ -25,70 +28,49 @@ class Market(InputTables):
     _inputs: market.Market
 
 
-class Dispatch:
-    """A cleared market, as `dispatch` returns it.
-
-    Its DataFrame attributes are totals, intervals, buses, nodes, resources, reserve_prices, requirements,
-    flows and demand_curves. Each is built when first used. Changing one does not change what is written.
-    """
+class Dispatch(ResultTables):
+    """A cleared market, as `dispatch` returns it. Its workbook leaves out any table of over 200,000 rows."""
 
     def __init__(self, _results: Results) -> None:
+        super().__init__(_results.market.settings.name, DISPATCH_TABLES, [_results.market.source])
         self._results = _results
 
-    @property
-    def warnings(self) -> tuple[str, ...]:
+    def _table(self, name: str) -> pd.DataFrame:
+        return self._results.table(name)
+
+    def _warnings(self) -> Sequence[str]:
         return self._results.warnings
 
-    def to_excel(self, path: PathName) -> Path:
-        """Write the workbook. It leaves out any table of over 200,000 rows, and says so."""
+    def _write_workbook(self, path: Path) -> None:
         from pra.report.energy import write_dispatch_report
 
-        target = workbook_target(path, [self._results.market.source])
-        write_dispatch_report(target, self._results)
-        return target
-
-    def to_csv(self, folder: PathName) -> Path:
-        """Write a CSV file for each table."""
-        from pra.report.energy import write_dispatch_tables
-
-        write_dispatch_tables(Path(folder), self._results)
-        return Path(folder)
-
-    def __getattr__(self, name: str) -> pd.DataFrame:
-        if name not in DISPATCH_TABLES:
-            raise AttributeError(f"A dispatch has no table named {name!r}.")
-        return vars(self).setdefault(name, self._results.table(name))
-
-    def __dir__(self) -> list[str]:
-        return sorted({*super().__dir__(), *DISPATCH_TABLES})
-
-    def __repr__(self) -> str:
-        return f"<Dispatch of {self._results.market.settings.name!r}: {len(self._results.interval_names):,} intervals>"
+        write_dispatch_report(path, self._results)
 
 
-class Rents:
+class Rents(ResultTables):
     """Reference plants' rents, as `rents` returns them, in the DataFrames `rents` and `margins`."""
 
     def __init__(self, _study: RentStudy, _sources: Iterable[Path | None]) -> None:
-        self._study, self._sources = _study, list(_sources)
-        self.rents, self.margins, self.warnings = _study.table("rents"), _study.table("margins"), _study.warnings
+        super().__init__(_study.title, RENT_RESULTS, _sources)
+        self._study = _study
 
-    def to_excel(self, path: PathName) -> Path:
+    def _table(self, name: str) -> pd.DataFrame:
+        return self._study.table(name)
+
+    def _warnings(self) -> Sequence[str]:
+        return self._study.warnings
+
+    def _write_workbook(self, path: Path) -> None:
         from pra.report.energy import write_rents_report
 
-        target = workbook_target(path, self._sources)
-        write_rents_report(target, self._study)
-        return target
+        write_rents_report(path, self._study)
 
     def to_csv(self, folder: PathName) -> Path:
-        """Write rents.csv, the table that the Net CONE calculation takes."""
-        from pra.report.energy import write_rents_table
-
-        write_rents_table(Path(folder), self._study, self._sources)
+        """Write or replace only rents.csv, which the Net CONE calculation takes. The folder may be a study's."""
+        for source in self._sources:
+            refuse_overwriting(Path(folder, "rents.csv"), source)
+        write_csv_files(Path(folder), {"rents": self._table("rents")})
         return Path(folder)
-
-    def __repr__(self) -> str:
-        return f"<Rents of {len(self._study.plants)} plants>"
 
 
 def read_market(path: PathName) -> Market:
@@ -96,21 +78,29 @@ def read_market(path: PathName) -> Market:
     return Market._of(inputs.read_market(path_of(path, "market")))
 
 
-def dispatch(market: Market | PathName, intervals: Iterable[str | int] | None = None) -> Dispatch:
+def dispatch(
+    market: Market | PathName, intervals: Iterable[str | int] | None = None, *, progress: Progress | None = None
+) -> Dispatch:
     """Clear energy and reserves together, in the intervals named or else in all."""
     market = market if isinstance(market, Market) else read_market(market)
     named = [intervals] if isinstance(intervals, str | int) else intervals
-    return Dispatch(Results(clear_market(market._inputs, market._inputs.choose(named))))
+    return Dispatch(
+        Results(clear_market(market._inputs, market._inputs.choose(named), in_stage(progress, "Intervals")))
+    )
 
 
 def rents(
-    prices: Market | pd.DataFrame | PathName, plants: pd.DataFrame | PathName | None = None, *, annualize: bool = False
+    prices: Market | pd.DataFrame | PathName,
+    plants: pd.DataFrame | PathName | None = None,
+    *,
+    annualize: bool = False,
+    progress: Progress | None = None,
 ) -> Rents:
     """Rents from a market's simulated prices, or from a table of hourly prices.
 
     Without `plants`, they come from the market, workbook or folder. `annualize` scales up a year that lacks hours.
     """
-    return _rents(prices, plants, annualize, {}, None)
+    return _rents(prices, plants, annualize, {}, progress)
 
 
 def _rents(
@@ -118,7 +108,7 @@ def _rents(
     plants: pd.DataFrame | PathName | None,
     annualize: bool,
     changes: Mapping[str, object],
-    progress: Callable[[int, int], None] | None,
+    progress: Progress | None,
 ) -> Rents:
     notes = Notes()
     prices, plants = (Path(given) if isinstance(given, str | PathLike) else given for given in (prices, plants))
@@ -128,7 +118,8 @@ def _rents(
     if isinstance(prices, Market):
         checked = prices._inputs
         table = checked.tables["plants"] if plants is None else inputs.read_table(plants, PLANTS, notes)
-        return Rents(rents_from_market(table, checked, annualize, notes, progress), [*sources, checked.source])
+        study = rents_from_market(table, checked, annualize, notes, in_stage(progress, "Hours"))
+        return Rents(study, [*sources, checked.source])
     if any(change is not None for change in changes.values()):
         raise InputError("--voll and --preset change a simulated market, but these prices are given. Leave them out.")
     if plants is None and (not isinstance(prices, Path) or inputs.is_one_table(prices)):

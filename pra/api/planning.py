@@ -1,7 +1,7 @@
 """Sweep scenarios, search for the best offer, or compare elections.
 
 Each takes a Case or its path, and scenarios as a DataFrame or a path. With more than one worker, a script
-must make the call under `if __name__ == "__main__":`. `progress` is called with how many are done, of how many.
+must make the call under `if __name__ == "__main__":`. `progress` is told (stage, done, total).
 """
 
 from collections.abc import Sequence
@@ -11,9 +11,9 @@ from pathlib import Path
 import pandas as pd
 
 from pra.api.case import Case, inputs_of
+from pra.api.progress import Progress, in_stage
 from pra.api.report import Report
 from pra.api.tables import PathName
-from pra.parallel import Progress
 from pra.planning import run
 from pra.planning.elect import study_election
 from pra.planning.strategy import study_strategy
@@ -26,18 +26,15 @@ def sweep(
     seed: int = 0,
     parties: Sequence[str] = (),
     checkpoint: PathName | None = None,
-    workers: int = 1,
+    workers: int | None = 1,
     scheduler: str | None = None,
     progress: Progress | None = None,
 ) -> Report:
     """Clear every scenario. With a checkpoint file, an interrupted call resumes when it is made again."""
-    journal, chosen = (
-        None if checkpoint is None else Path(checkpoint),
-        [parties] if isinstance(parties, str) else parties,
-    )
-    booklet = run.sweep(
-        inputs_of(case), _source(scenarios), seed, run.Route(workers, scheduler, progress), chosen, journal
-    )
+    journal = None if checkpoint is None else Path(checkpoint)
+    chosen = [parties] if isinstance(parties, str) else parties
+    route = run.Route(workers, scheduler, in_stage(progress, "Scenarios"))
+    booklet = run.sweep(inputs_of(case), _source(scenarios), seed, route, chosen, journal)
     if journal:
         journal.unlink()
     return Report(booklet)
@@ -50,14 +47,14 @@ def strategy(
     *,
     season: str | None = None,
     seed: int = 0,
-    workers: int = 1,
+    workers: int | None = 1,
     scheduler: str | None = None,
     progress: Progress | None = None,
 ) -> Report:
     """Find a participant's best offer, beside offering at cost and self-scheduling."""
-    inputs = inputs_of(case)
+    inputs, route = inputs_of(case), run.Route(workers, scheduler, in_stage(progress, "Search"))
     study = partial(study_strategy, inputs, participant, season)
-    return Report(run.over_scenarios(study, inputs, _source(scenarios), seed, run.Route(workers, scheduler, progress)))
+    return Report(run.over_scenarios(study, inputs, _source(scenarios), seed, route))
 
 
 def elect(
@@ -68,14 +65,14 @@ def elect(
     adder_pct: float | None = None,
     growth_pct: float = 0.0,
     seed: int = 0,
-    workers: int = 1,
+    workers: int | None = 1,
     scheduler: str | None = None,
     progress: Progress | None = None,
 ) -> Report:
     """Compare the auction, a FRAP, the RBDC opt-out and the deficiency charge for one LSE."""
-    inputs = inputs_of(case)
+    inputs, route = inputs_of(case), run.Route(workers, scheduler, in_stage(progress, "Search"))
     study = partial(study_election, inputs, lse, adder_pct, growth_pct)
-    return Report(run.over_scenarios(study, inputs, _source(scenarios), seed, run.Route(workers, scheduler, progress)))
+    return Report(run.over_scenarios(study, inputs, _source(scenarios), seed, route))
 
 
 def _source(scenarios: pd.DataFrame | PathName | None) -> pd.DataFrame | Path | None:

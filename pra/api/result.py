@@ -1,60 +1,70 @@
-"""A result, as Python users see it."""
+"""A cleared auction, as Python users see it."""
 
+from collections.abc import Sequence
 from pathlib import Path
 from typing import TYPE_CHECKING
 
 import pandas as pd
 
 from pra.api.case import Case, inputs_of
+from pra.api.results import ResultTables
 from pra.api.tables import PathName
+from pra.errors import InputError
+from pra.outcome.columns import RESULT_TABLES
 from pra.outcome.disclosure import Disclosure
 from pra.outcome.explain import explain
 from pra.outcome.outcome import Outcome
 from pra.outcome.tables import build_table
-from pra.tables.files import refuse_overwriting, workbook_target
+from pra.tables.spelling import listed, printable
+from pra.tables.targets import refuse_overwriting
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
 
 
-class _ResultTable:
-    """An attribute that builds one table when it is first used."""
+class Disclosed(ResultTables):
+    """As much of an outcome as one kind of report may show."""
 
-    def __set_name__(self, owner: type, name: str) -> None:
-        self._name = name
+    def __init__(self, _view: Disclosure) -> None:
+        inputs = _view.outcome.inputs
+        super().__init__(inputs.settings.name, RESULT_TABLES if _view.whole else _view.tables, [inputs.source])
+        self._view = _view
 
-    def __get__(self, result: "Result | None", owner: type) -> pd.DataFrame:
-        if result is None:
-            return self
-        return vars(result).setdefault(self._name, build_table(result._outcome, self._name))
+    def _table(self, name: str) -> pd.DataFrame:
+        return self._view.tables[name]
+
+    def _warnings(self) -> Sequence[str]:
+        """The operator sees them all. The workbook has only those that its reader may see."""
+        return Disclosure(self._view.outcome).warnings
+
+    def _write_workbook(self, path: Path) -> None:
+        from pra.report.workbook import write_report
+
+        write_report(path, self._view)
+
+    def to_csv(self, folder: PathName) -> Path:
+        withheld = RESULT_TABLES.keys() - self._names
+        if left := sorted(file.name for file in Path(folder).glob("*.csv") if file.stem in withheld):
+            raise InputError(
+                f"{printable(str(folder))} holds {listed(left)} from a fuller report, which this one leaves out. "
+                "Choose another folder."
+            )
+        return super().to_csv(folder)
 
 
-class Result:
-    """A cleared and settled auction, as `clear` returns it.
-
-    Each table of docs/results.md is a DataFrame attribute. Changing one does not change what is written.
-    """
-
-    zones = _ResultTable()
-    subregions = _ResultTable()
-    transfers = _ResultTable()
-    awards = _ResultTable()
-    obligations = _ResultTable()
-    opt_outs = _ResultTable()
-    settlement = _ResultTable()
-    party_totals = _ResultTable()
+class Result(Disclosed):
+    """A cleared and settled auction, as `clear` returns it. Each table of docs/results.md is a DataFrame attribute."""
 
     def __init__(self, _outcome: Outcome) -> None:
+        super().__init__(Disclosure(_outcome))
         self._outcome = _outcome
+
+    def _table(self, name: str) -> pd.DataFrame:
+        return build_table(self._outcome, name)
 
     @property
     def case(self) -> Case:
         return Case._of(self._outcome.inputs)
-
-    @property
-    def warnings(self) -> tuple[str, ...]:
-        """The case's warnings, then shortages, stranded plans and opt-outs that fall short."""
-        return tuple(Disclosure(self._outcome).warnings)
 
     def explain(self, zone: str | int | None = None, season: str | None = None) -> str:
         """Why a zone's price is what it is, in sentences. None means every zone, or every season."""
@@ -62,18 +72,11 @@ class Result:
 
     def to_excel(self, path: PathName, *, party: str | None = None, public: bool = False) -> Path:
         """Write the workbook: in full, as one party's statement, or without offers and party data."""
-        from pra.report.workbook import write_report
-
-        target = workbook_target(path, [self._outcome.inputs.source])
-        write_report(target, Disclosure(self._outcome, party, public))
-        return target
+        return Disclosed(Disclosure(self._outcome, party, public)).to_excel(path)
 
     def to_csv(self, folder: PathName, *, party: str | None = None, public: bool = False) -> Path:
         """Write a CSV file for each table."""
-        from pra.report.csv_tables import write_tables
-
-        write_tables(Path(folder), Disclosure(self._outcome, party, public))
-        return Path(folder)
+        return Disclosed(Disclosure(self._outcome, party, public)).to_csv(folder)
 
     def plot(self, path: PathName | None = None, *, kind: str = "curves", season: str | None = None) -> "Figure":
         """Draw the crossing `curves` or the `topology`. With a path, also save it as PNG, SVG or PDF."""
@@ -85,9 +88,6 @@ class Result:
             refuse_overwriting(Path(path), self._outcome.inputs.source)
             save_figure(figure, Path(path))
         return figure
-
-    def __repr__(self) -> str:
-        return f"<Result of {self.case.name!r}: {len(self._outcome.seasons)} seasons>"
 
 
 def clear(case: Case | PathName, solver: str = "highs") -> Result:

@@ -8,9 +8,9 @@ from typing import Any, ClassVar, Self, TypeAlias
 import pandas as pd
 
 from pra.errors import InputError
-from pra.tables.files import refuse_overwriting
 from pra.tables.schema import Format
 from pra.tables.spelling import key
+from pra.tables.targets import refuse_overwriting
 
 PathName = str | PathLike[str]
 TableLike: TypeAlias = pd.DataFrame | Mapping[str, object] | None

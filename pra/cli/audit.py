@@ -5,7 +5,8 @@ from typing import Annotated
 
 import typer
 
-from pra.cli.common import CaseArgument, JsonOption, OutOption, Solver, SolverOption, deliver, workbook_path
+from pra.cli.common import CaseArgument, Solver, SolverOption
+from pra.cli.output import CsvOption, JsonOption, OutOption, Output
 
 HAS_FINDINGS = 1
 
@@ -17,6 +18,7 @@ def audit(
     ],
     out: OutOption = None,
     json: JsonOption = False,
+    csv: CsvOption = None,
     price_tolerance: Annotated[
         float, typer.Option(metavar="USD", help="How far a price may be off, in $/MW-day.")
     ] = 0.01,
@@ -24,11 +26,12 @@ def audit(
     solver: SolverOption = Solver.pulp,
 ) -> None:
     """Say whether a claimed outcome follows from the rules. With findings, the exit status is 1."""
-    from pra.case.inputs import read_inputs
-    from pra.oversight.audit import audit_outcome
+    from pra.api import reviews
 
-    out = workbook_path(out, json, "audit", case, outcome)
-    booklet = audit_outcome(read_inputs(case, need_offers=False), outcome, price_tolerance, mw_tolerance, solver.value)
-    deliver(booklet, out, json)
-    if len(booklet.tables["findings"]):
+    output = Output.checked(out, json, csv, "audit", case, outcome)
+    report = reviews.audit(
+        case, outcome, price_tolerance=price_tolerance, mw_tolerance=mw_tolerance, solver=solver.value
+    )
+    output.deliver_report(report)
+    if len(report.findings):
         raise typer.Exit(HAS_FINDINGS)

@@ -1,11 +1,11 @@
 """pra clear"""
 
-from pathlib import Path
 from typing import TYPE_CHECKING, Annotated
 
 import typer
 
-from pra.cli.common import CaseArgument, JsonOption, OutOption, Solver, SolverOption, say, warn, workbook_path
+from pra.cli.common import CaseArgument, Solver, SolverOption
+from pra.cli.output import CsvOption, JsonOption, OutOption, Output
 
 if TYPE_CHECKING:
     from pra.outcome.disclosure import Disclosure
@@ -15,37 +15,20 @@ def clear(
     case: CaseArgument,
     out: OutOption = None,
     json: JsonOption = False,
-    csv: Annotated[Path | None, typer.Option(metavar="FOLDER", help="Also write each table as a CSV file.")] = None,
+    csv: CsvOption = None,
     party: Annotated[str | None, typer.Option(metavar="NAME", help="Give only this party's statement.")] = None,
     public: Annotated[bool, typer.Option("--public", help="Leave out all offers and party data.")] = False,
     solver: SolverOption = Solver.highs,
 ) -> None:
-    """Clear and settle the auction, print its prices and write a workbook.
-
-    With neither --out nor --json, the workbook goes under reports/.
-    """
+    """Clear and settle the auction, print its prices and write a workbook."""
+    from pra.api.result import Disclosed
     from pra.case.inputs import read_inputs
-    from pra.cli.terminal import print_json
     from pra.outcome.disclosure import Disclosure
     from pra.outcome.outcome import Outcome
-    from pra.report.csv_tables import check_folder, write_tables
-    from pra.report.workbook import write_report
 
-    out = workbook_path(out, json, "public" if public else f"statement {party}" if party else "", case)
+    output = Output.checked(out, json, csv, "public" if public else f"statement {party}" if party else "", case)
     view = Disclosure(Outcome.of(read_inputs(case), solver.value), party, public)
-    warn(Disclosure(view.outcome).warnings)
-    if csv is not None:
-        check_folder(csv, view)
-    if out is not None:
-        write_report(out, view)
-    if csv is not None:
-        write_tables(csv, view)
-    if json:
-        print_json(view.tables)
-    else:
-        _print_summary(view)
-    for path in filter(None, (out, csv)):
-        say(f"Wrote {path}")
+    output.deliver(Disclosed(view), lambda: _print_summary(view))
 
 
 def _print_summary(view: "Disclosure") -> None:

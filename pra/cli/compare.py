@@ -5,7 +5,8 @@ from typing import Annotated
 
 import typer
 
-from pra.cli.common import JsonOption, OutOption, Solver, SolverOption, deliver, workbook_path
+from pra.cli.common import Solver, SolverOption
+from pra.cli.output import CsvOption, JsonOption, OutOption, Output
 
 
 def compare(
@@ -13,11 +14,11 @@ def compare(
     b: Annotated[Path, typer.Argument(metavar="B", help="Another.")],
     out: OutOption = None,
     json: JsonOption = False,
+    csv: CsvOption = None,
     solver: SolverOption = Solver.highs,
 ) -> None:
     """List what differs between two cases, in inputs, prices, awards and payments."""
-    from pra.case.inputs import read_inputs
-    from pra.oversight.compare import compare_cases
+    from pra.api import reviews
 
-    out = workbook_path(out, json, f"vs {b.resolve().stem}", a, b)
-    deliver(compare_cases(read_inputs(a), read_inputs(b), solver.value), out, json)
+    output = Output.checked(out, json, csv, f"vs {b.resolve().stem}", a, b)
+    output.deliver_report(reviews.compare(a, b, solver=solver.value))

@@ -5,18 +5,10 @@ from typing import Annotated
 
 import typer
 
-from pra.cli.common import (
-    JsonOption,
-    OutOption,
-    SchedulerOption,
-    SeedOption,
-    WorkersOption,
-    default_path,
-    say,
-    warn,
-    workbook_path,
-)
-from pra.cli.studies import StudyArgument, deliver, staged_progress
+from pra.cli.common import SchedulerOption, SeedOption, WorkersOption, say, warn
+from pra.cli.output import CsvOption, JsonOption, OutOption, Output, default_path
+from pra.cli.progress import progress
+from pra.cli.studies import StudyArgument, deliver
 from pra.errors import InputError
 from pra.tables.spelling import printable
 
@@ -34,6 +26,7 @@ def curves(
     plot: Annotated[Path | None, typer.Option(metavar="FILE", help="Where to draw them: .png, .svg or .pdf.")] = None,
     out: OutOption = None,
     json: JsonOption = False,
+    csv: CsvOption = None,
     samples: Annotated[int, typer.Option(metavar="N", min=2, help="Sample years.")] = 10_000,
     seed: SeedOption = 0,
     workers: WorkersOption = None,
@@ -45,11 +38,11 @@ def curves(
     """
     from pra.api.adequacy import derive_curves, read_study
     from pra.api.case import Case, inputs_of
-    from pra.tables.files import require_suffix
+    from pra.tables.targets import require_suffix
     from pra.tables.xlsx_writer import is_unedited
 
     sources = [study] if case is None else [study, case]
-    out = workbook_path(out, json, "curves", *sources)
+    output = Output.checked(out, json, csv, "curves", *sources)
     if not json:
         plot = plot or default_path(study, "curves", ".png")
         if save_case is None:
@@ -58,9 +51,9 @@ def curves(
     if plot is not None:
         require_suffix(plot, ".png", ".svg", ".pdf")
     if save_case is not None:
-        _check_target(save_case, overwrite, out, sources)
+        _check_target(save_case, overwrite, output.workbook, sources)
     inputs, base = read_study(study), None if case is None else Case._of(inputs_of(case, need_curves=False))
-    with staged_progress() as show:
+    with progress() as show:
         result = derive_curves(
             inputs, base, samples=samples, seed=seed, workers=workers, scheduler=scheduler, progress=show
         )
@@ -69,14 +62,14 @@ def curves(
         result.case.save(save_case, overwrite=overwrite)
     if plot is not None:
         result.plot(plot)
-    deliver(result, out, json)
+    deliver(result, output)
     for path in filter(None, (plot, save_case)):
         say(f"Wrote {path}")
 
 
 def _check_target(path: Path, overwrite: bool, out: Path | None, sources: list[Path]) -> None:
     """Refuse before the long run, not after it."""
-    from pra.tables.files import refuse_overwriting
+    from pra.tables.targets import refuse_overwriting
     from pra.tables.template import refuse_taken
 
     for source in sources:

@@ -5,7 +5,9 @@ from typing import TYPE_CHECKING, Annotated
 
 import typer
 
-from pra.cli.common import JsonOption, OutOption, progress, say, warn, workbook_path
+from pra.cli.common import warn
+from pra.cli.output import CsvOption, JsonOption, OutOption, Output
+from pra.cli.progress import progress
 
 if TYPE_CHECKING:
     from pra.energy.results import Results
@@ -28,7 +30,7 @@ def dispatch(
     ],
     out: OutOption = None,
     json: JsonOption = False,
-    csv: Annotated[Path | None, typer.Option(metavar="FOLDER", help="Also write each table as a CSV file.")] = None,
+    csv: CsvOption = None,
     interval: Annotated[
         list[str] | None, typer.Option(metavar="NAME", help="Clear only this interval. It may be given again.")
     ] = None,
@@ -37,33 +39,19 @@ def dispatch(
 ) -> None:
     """Clear energy and reserves together, print their prices and write a workbook.
 
-    Which resources are on line is an input. With neither --out nor --json, the workbook goes under reports/.
+    Which resources are on line is an input.
     """
-    from pra.cli.terminal import print_json
-    from pra.energy.clearing import clear_market
-    from pra.energy.columns import DISPATCH_TABLES
+    from pra.api import energy
     from pra.energy.inputs import read_market
-    from pra.energy.results import Results
-    from pra.report import energy as report
+    from pra.report.energy import left_out
 
-    out = workbook_path(out, json, "dispatch", market)
-    if csv is not None:
-        report.check_dispatch_folder(csv, market)
-    checked = read_market(market, {"preset": preset, "voll_usd_mwh": voll})
-    with progress("Intervals") as show:
-        results = Results(clear_market(checked, checked.choose(interval or None), show))
-    warn(results.warnings)
-    if out is not None:
-        warn(report.left_out(results) if csv is None else ())
-        report.write_dispatch_report(out, results)
-    if csv is not None:
-        report.write_dispatch_tables(csv, results)
-    if json:
-        print_json({name: results.table(name) for name in DISPATCH_TABLES})
-    else:
-        _print_summary(results)
-    for path in filter(None, (out, csv)):
-        say(f"Wrote {path}")
+    output = Output.checked(out, json, csv, "dispatch", market)
+    checked = energy.Market._of(read_market(market, {"preset": preset, "voll_usd_mwh": voll}))
+    with progress() as show:
+        cleared = energy.dispatch(checked, interval or None, progress=show)
+    if output.workbook is not None and csv is None:
+        warn(left_out(cleared._results))
+    output.deliver(cleared, lambda: _print_summary(cleared._results))
 
 
 def _print_summary(results: "Results") -> None:

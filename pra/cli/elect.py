@@ -1,22 +1,12 @@
 """pra elect"""
 
-from functools import partial
 from typing import Annotated
 
 import typer
 
-from pra.cli.common import (
-    CaseArgument,
-    JsonOption,
-    OutOption,
-    ScenariosOption,
-    SchedulerOption,
-    SeedOption,
-    WorkersOption,
-    deliver,
-    progress,
-    workbook_path,
-)
+from pra.cli.common import CaseArgument, ScenariosOption, SchedulerOption, SeedOption, WorkersOption
+from pra.cli.output import CsvOption, JsonOption, OutOption, Output
+from pra.cli.progress import progress
 
 
 def elect(
@@ -29,18 +19,25 @@ def elect(
     growth: Annotated[float, typer.Option(metavar="PERCENT", help="Yearly load growth over the lock-in.")] = 0.0,
     out: OutOption = None,
     json: JsonOption = False,
+    csv: CsvOption = None,
     seed: SeedOption = 0,
     workers: WorkersOption = None,
     scheduler: SchedulerOption = None,
 ) -> None:
     """Compare the auction, a FRAP, the RBDC opt-out and the deficiency charge for one LSE."""
-    from pra.case.inputs import read_inputs
-    from pra.planning.elect import study_election
-    from pra.planning.run import Route, over_scenarios
+    from pra.api import planning
 
-    out = workbook_path(out, json, f"elect {lse}", case, scenarios or case)
-    inputs = read_inputs(case)
-    with progress("Search") as show:
-        study = partial(study_election, inputs, lse, adder, growth)
-        booklet = over_scenarios(study, inputs, scenarios, seed, Route(workers, scheduler, show))
-    deliver(booklet, out, json)
+    output = Output.checked(out, json, csv, f"elect {lse}", case, scenarios)
+    with progress() as show:
+        report = planning.elect(
+            case,
+            lse,
+            scenarios,
+            adder_pct=adder,
+            growth_pct=growth,
+            seed=seed,
+            workers=workers,
+            scheduler=scheduler,
+            progress=show,
+        )
+    output.deliver_report(report)

@@ -5,7 +5,8 @@ from typing import Annotated
 
 import typer
 
-from pra.cli.common import CaseArgument, SeasonOption, default_path, say, warn
+from pra.cli.common import CaseArgument, SeasonOption, say, warn
+from pra.cli.output import default_path
 
 
 def export_model(
@@ -21,7 +22,8 @@ def export_model(
     from pra.case.inputs import read_inputs
     from pra.lp.export import write_models
     from pra.outcome.words import usd
-    from pra.tables.files import refuse_overwriting, replacing, require_suffix
+    from pra.tables.files import replacing
+    from pra.tables.targets import refuse_overwriting, require_suffix
 
     path = out or default_path(case, season or "", ".lp")
     suffix = require_suffix(path, ".lp", ".mps")

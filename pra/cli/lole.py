@@ -4,14 +4,17 @@ from typing import Annotated
 
 import typer
 
-from pra.cli.common import JsonOption, OutOption, SchedulerOption, SeedOption, WorkersOption, workbook_path
-from pra.cli.studies import StudyArgument, deliver, staged_progress
+from pra.cli.common import SchedulerOption, SeedOption, WorkersOption
+from pra.cli.output import CsvOption, JsonOption, OutOption, Output
+from pra.cli.progress import progress
+from pra.cli.studies import StudyArgument, deliver
 
 
 def lole(
     study: StudyArgument,
     out: OutOption = None,
     json: JsonOption = False,
+    csv: CsvOption = None,
     samples: Annotated[
         int | None,
         typer.Option(metavar="N", min=2, help="Sample years: 10,000, or with --precision up to a million."),
@@ -25,15 +28,12 @@ def lole(
     workers: WorkersOption = None,
     scheduler: SchedulerOption = None,
 ) -> None:
-    """Simulate a fleet against its load, and give LOLE, LOLH and EUE by season and area.
-
-    With neither --out nor --json, the workbook goes under reports/.
-    """
+    """Simulate a fleet against its load, and give LOLE, LOLH and EUE by season and area."""
     from pra.api import adequacy
 
-    out = workbook_path(out, json, "lole", study)
+    output = Output.checked(out, json, csv, "lole", study)
     inputs = adequacy.read_study(study)
-    with staged_progress() as show:
+    with progress() as show:
         result = adequacy.lole(
             inputs,
             samples=samples,
@@ -45,4 +45,4 @@ def lole(
             scheduler=scheduler,
             progress=show,
         )
-    deliver(result, out, json)
+    deliver(result, output)

@@ -6,7 +6,8 @@ from typing import Annotated
 
 import typer
 
-from pra.cli.common import CaseArgument, SeasonOption, Solver, SolverOption, default_path, say, warn
+from pra.cli.common import CaseArgument, SeasonOption, Solver, SolverOption, say, warn
+from pra.cli.output import default_path
 
 
 class Kind(StrEnum):

@@ -1,14 +1,18 @@
 """pra screen"""
 
-from pra.cli.common import CaseArgument, JsonOption, OutOption, Solver, SolverOption, deliver, workbook_path
+from pra.cli.common import CaseArgument, Solver, SolverOption
+from pra.cli.output import CsvOption, JsonOption, OutOption, Output
 
 
 def screen(
-    case: CaseArgument, out: OutOption = None, json: JsonOption = False, solver: SolverOption = Solver.highs
+    case: CaseArgument,
+    out: OutOption = None,
+    json: JsonOption = False,
+    csv: CsvOption = None,
+    solver: SolverOption = Solver.highs,
 ) -> None:
     """Test for market power: concentration, pivotal suppliers, conduct and impact."""
-    from pra.case.inputs import read_inputs
-    from pra.oversight.screen import screen_case
+    from pra.api import reviews
 
-    out = workbook_path(out, json, "screen", case)
-    deliver(screen_case(read_inputs(case), solver.value), out, json)
+    output = Output.checked(out, json, csv, "screen", case)
+    output.deliver_report(reviews.screen(case, solver=solver.value))

@@ -1,23 +1,12 @@
 """pra strategy"""
 
-from functools import partial
 from typing import Annotated
 
 import typer
 
-from pra.cli.common import (
-    CaseArgument,
-    JsonOption,
-    OutOption,
-    ScenariosOption,
-    SchedulerOption,
-    SeasonOption,
-    SeedOption,
-    WorkersOption,
-    deliver,
-    progress,
-    workbook_path,
-)
+from pra.cli.common import CaseArgument, ScenariosOption, SchedulerOption, SeasonOption, SeedOption, WorkersOption
+from pra.cli.output import CsvOption, JsonOption, OutOption, Output
+from pra.cli.progress import progress
 
 
 def strategy(
@@ -27,18 +16,17 @@ def strategy(
     season: SeasonOption = None,
     out: OutOption = None,
     json: JsonOption = False,
+    csv: CsvOption = None,
     seed: SeedOption = 0,
     workers: WorkersOption = None,
     scheduler: SchedulerOption = None,
 ) -> None:
     """Find a participant's best offer, beside offering at cost and self-scheduling."""
-    from pra.case.inputs import read_inputs
-    from pra.planning.run import Route, over_scenarios
-    from pra.planning.strategy import study_strategy
+    from pra.api import planning
 
-    out = workbook_path(out, json, f"strategy {participant}", case, scenarios or case)
-    inputs = read_inputs(case)
-    with progress("Search") as show:
-        study = partial(study_strategy, inputs, participant, season)
-        booklet = over_scenarios(study, inputs, scenarios, seed, Route(workers, scheduler, show))
-    deliver(booklet, out, json)
+    output = Output.checked(out, json, csv, f"strategy {participant}", case, scenarios)
+    with progress() as show:
+        report = planning.strategy(
+            case, participant, scenarios, season=season, seed=seed, workers=workers, scheduler=scheduler, progress=show
+        )
+    output.deliver_report(report)

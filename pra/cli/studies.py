@@ -1,14 +1,12 @@
 """The arguments and the output that the commands on a loss-of-load study share."""
 
-from collections.abc import Callable, Iterator
-from contextlib import ExitStack, contextmanager
 from decimal import ROUND_HALF_UP, Decimal
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated
 
 import typer
 
-from pra.cli.common import progress, say, warn
+from pra.cli.output import Output
 
 if TYPE_CHECKING:
     from pra.api.adequacy import StudyResult
@@ -18,41 +16,17 @@ StudyArgument = Annotated[
 ]
 
 
-@contextmanager
-def staged_progress() -> Iterator[Callable[[str, int, int], None]]:
-    """A bar for each stage in turn. A stage may pass over the samples several times, and says so once."""
-    with ExitStack() as stack:
-        shows: dict[str, Callable[[int, int], None]] = {}
-        finished: set[tuple[str, int]] = set()
-
-        def show(stage: str, done: int, total: int) -> None:
-            if stage not in shows:
-                stack.close()
-                shows[stage] = stack.enter_context(progress(stage))
-            if done < total or (stage, total) not in finished:
-                shows[stage](done, total)
-            if done == total:
-                finished.add((stage, total))
-
-        yield show
-
-
-def deliver(result: "StudyResult", out: Path | None, json: bool) -> None:
-    """Write the workbook, then print the JSON or the summary."""
-    from pra.cli.terminal import print_json, print_table
+def deliver(result: "StudyResult", output: Output) -> None:
+    from pra.cli.terminal import print_table
     from pra.report.study_summary import summary_blocks
 
-    warn(result.warnings)
-    if out is not None:
-        result.to_excel(out)
-    if json:
-        print_json(result.tables)
-    for block in () if json else summary_blocks(result.tables):
-        rows = (list(map(_shown, row, block.formats)) for row in block.rows)
-        print_table(block.title, block.headings, rows, block.left)
-        print()
-    if out is not None:
-        say(f"Wrote {out}")
+    def print_summary() -> None:
+        for block in summary_blocks(result.tables):
+            rows = (list(map(_shown, row, block.formats)) for row in block.rows)
+            print_table(block.title, block.headings, rows, block.left)
+            print()
+
+    output.deliver(result, print_summary)
 
 
 def _shown(value: object, number_format: str) -> str:

@@ -10,14 +10,12 @@ from pra.outcome.columns import PRICE, TEXT
 from pra.report.about import add_columns, add_settings, add_warnings, start_about
 from pra.report.booklet_charts import add_charts
 from pra.report.style import FORMATS, MOST_SHEET_ROWS, NOTE, TITLE, UNITS_NOTE, Page
-from pra.tables.files import workbook_target
 from pra.tables.xlsx_writer import HEADING, PLAIN, Book
 
 _LEADING_ROWS = 30
 
 
 def write_booklet(path: Path, booklet: Booklet) -> None:
-    path = workbook_target(path, booklet.sources)
     book = Book(booklet.title)
     kept = {name: table for name, table in booklet.tables.items() if len(table) <= MOST_SHEET_ROWS}
     _add_summary(book, booklet, [name for name in booklet.tables if name not in kept])

@@ -12,7 +12,8 @@ import matplotlib as mpl
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
-from pra.tables.files import replacing, require_suffix
+from pra.tables.files import replacing
+from pra.tables.targets import require_suffix
 
 _STYLE: Any = {
     "text.parse_math": False,

@@ -1,6 +1,6 @@
-"""The workbooks and CSV files of a dispatch and of rents."""
+"""The workbooks of a dispatch and of rents."""
 
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Mapping, Sequence
 from pathlib import Path
 
 import pandas as pd
@@ -11,15 +11,12 @@ from pra.energy.presets import PRESETS
 from pra.energy.rents import RentStudy
 from pra.energy.results import Results
 from pra.energy.schema import PLANTS, TABLES
-from pra.errors import InputError
 from pra.outcome.columns import ResultTable
 from pra.report.about import add_columns, add_warnings, start_about
 from pra.report.booklet_charts import add_charts
 from pra.report.dispatch_charts import dispatch_charts
 from pra.report.dispatch_summary import headline, sections
 from pra.report.style import DOLLARS, MOST_SHEET_ROWS, MW, NOTE, TITLE, Page
-from pra.tables.files import refuse_overwriting, write_csv_files
-from pra.tables.spelling import key, printable
 from pra.tables.template import add_report_inputs
 from pra.tables.xlsx_writer import TEXT_FORMAT, Book
 
@@ -82,25 +79,6 @@ def write_rents_report(path: Path, study: RentStudy) -> None:
     add_report_inputs(book, PLANTS, study.plants.frame())
     _add_about(book, [("Prices", study.basis)], study.warnings, tables, RENT_RESULTS)
     book.save(path)
-
-
-def check_dispatch_folder(folder: Path, source: Path | None) -> None:
-    """Results share names with a market's tables, so they may not go in a folder that holds inputs."""
-    refuse_overwriting(folder / "buses.csv", source)
-    if any(key(file.stem) == "offers" for file in folder.glob("*")):
-        raise InputError(f"{printable(str(folder))} holds input tables, which would be lost. Choose another folder.")
-
-
-def write_dispatch_tables(folder: Path, results: Results) -> None:
-    check_dispatch_folder(folder, results.market.source)
-    write_csv_files(folder, {name: results.table(name) for name in DISPATCH_TABLES})
-
-
-def write_rents_table(folder: Path, study: RentStudy, sources: Iterable[Path | None]) -> None:
-    """Only rents.csv, so that the folder may be that of a demand curve study."""
-    for source in sources:
-        refuse_overwriting(folder / "rents.csv", source)
-    write_csv_files(folder, {"rents": study.table("rents")})
 
 
 def _add_tables(book: Book, tables: Mapping[str, pd.DataFrame], declared: Declared) -> None:

@@ -1,4 +1,4 @@
-"""Write files whole or not at all, and never over an input."""
+"""Write files whole or not at all."""
 
 import csv
 import errno
@@ -62,36 +62,6 @@ def _refuse_unwritable(target: Path, shown: str) -> None:
             f"{shown} is open in Excel or LibreOffice, so it was left as it is. Close it, or choose another "
             f"name. If it is not open, delete the leftover file {printable(lock.name)}."
         )
-
-
-def refuse_overwriting(target: Path, source: Path | None) -> None:
-    """Refuse a target that is the input, or a table in the input's folder."""
-    if source is None:
-        return
-    real = Path(os.path.realpath(target))
-    with suppress(OSError):
-        if real.exists() and real.samefile(source):
-            raise InputError(
-                f"{printable(str(target))} is the input, which is never written over. Choose another name."
-            )
-        if real.suffix.lower() == ".csv" and real.parent.samefile(source):
-            raise InputError(f"{printable(str(target))} is in the folder of input tables. Choose another folder.")
-
-
-def require_suffix(path: Path, *suffixes: str) -> str:
-    suffix = path.suffix.lower()
-    if suffix not in suffixes:
-        raise InputError(f"{printable(str(path))}: the file name must end in {' or '.join(suffixes)}.")
-    return suffix
-
-
-def workbook_target(path: str | os.PathLike[str], sources: Iterable[Path | None]) -> Path:
-    """The path, once it is known to name a workbook and none of the inputs."""
-    target = Path(path)
-    require_suffix(target, ".xlsx")
-    for source in sources:
-        refuse_overwriting(target, source)
-    return target
 
 
 def write_csv_files(folder: Path, frames: Mapping[str, pd.DataFrame]) -> None:

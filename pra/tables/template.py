@@ -9,11 +9,12 @@ import pandas as pd
 from openpyxl.worksheet.datavalidation import DataValidation
 
 from pra.errors import InputError
-from pra.tables.files import require_suffix, write_csv_files
+from pra.tables.files import write_csv_files
 from pra.tables.grid import letter
 from pra.tables.reader import INPUT_PREFIX
 from pra.tables.schema import Format, TableSpec
 from pra.tables.spelling import printable
+from pra.tables.targets import require_suffix
 from pra.tables.xlsx_writer import BOLD, HEADING, TEXT_FORMAT, Book, Look, Sheet
 
 _LAST_ROW, _LONGEST_PROMPT, _LONGEST_PROMPT_TITLE = 1_048_576, 255, 32

@@ -1,0 +1,71 @@
+"""Where a command's results go: a workbook, CSV files, JSON and a summary."""
+
+import re
+from collections.abc import Callable
+from dataclasses import dataclass
+from pathlib import Path
+from typing import TYPE_CHECKING, Annotated, Self
+
+import typer
+
+from pra.cli.common import say, warn
+
+if TYPE_CHECKING:
+    from pra.api.report import Report
+    from pra.api.results import ResultTables
+
+OutOption = Annotated[
+    Path | None,
+    typer.Option(metavar="FILE.xlsx", help="Where to write the workbook. Without it or --json, under reports/."),
+]
+JsonOption = Annotated[bool, typer.Option("--json", help="Print the tables as one JSON object.")]
+CsvOption = Annotated[Path | None, typer.Option(metavar="FOLDER", help="Also write each table as a CSV file.")]
+
+
+@dataclass(frozen=True)
+class Output:
+    workbook: Path | None
+    json: bool
+    folder: Path | None
+
+    @classmethod
+    def checked(cls, out: Path | None, json: bool, csv: Path | None, label: str, *inputs: Path | None) -> Self:
+        """A place that holds inputs is refused before any work. The first input names the default workbook."""
+        from pra.tables.targets import refuse_input_folder, workbook_target
+
+        sources = list(filter(None, inputs))
+        if csv is not None:
+            refuse_input_folder(csv, sources)
+        if out is None and json:
+            return cls(None, json, csv)
+        return cls(workbook_target(out or default_path(sources[0], label, ".xlsx"), sources), json, csv)
+
+    def deliver(self, result: "ResultTables", print_summary: Callable[[], None]) -> None:
+        from pra.cli.terminal import print_json
+
+        warn(result.warnings)
+        if self.workbook is not None:
+            result.to_excel(self.workbook)
+        if self.folder is not None:
+            result.to_csv(self.folder)
+        if self.json:
+            print_json(result._tables())
+        else:
+            print_summary()
+        for path in filter(None, (self.workbook, self.folder)):
+            say(f"Wrote {path}")
+
+    def deliver_report(self, report: "Report") -> None:
+        from pra.cli.terminal import print_booklet
+
+        self.deliver(report, lambda: print_booklet(report._booklet))
+
+
+def default_path(case: Path, label: str, suffix: str) -> Path:
+    """A file under reports/, named after the case and never the case itself."""
+    real = case.resolve()
+    stem = "_".join(
+        filter(None, (real.name if real.is_dir() else real.stem, re.sub(r"\W+", "_", label).strip("_")[:60]))
+    )
+    path = Path("reports", stem + suffix)
+    return path.with_name(f"{stem}_report{suffix}") if path.resolve() == real else path
