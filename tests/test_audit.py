@@ -3,6 +3,7 @@
 import json
 from collections import Counter
 
+import openpyxl
 import pandas as pd
 import pytest
 from pytest import approx
@@ -49,6 +50,7 @@ def test_misos_postings_pass_until_one_price_is_moved(name, tmp_path):
         "merit_order",
         "ledger",
         "reclear",
+        "printed_pages",
     }
     for row in posted.index:
         for shift in (20, -20):
@@ -63,6 +65,31 @@ def test_a_report_is_its_own_case_and_outcome(run):
     assert (ran.status, ran.err) == (0, "")
     assert {check["status"] for check in json.loads(ran.out)["checks"]} == {"passed"}
     assert run("audit", "full.xlsx", "public.xlsx").status == 0
+
+
+@pytest.mark.parametrize(
+    ("sheet", "label", "change", "at_stake_usd"),
+    [
+        ("summary", "A", 5, 5 * 100 * 100),
+        ("summary", "Cleared (MW)", 2, 2 * 10 * 100),
+        ("summary", "Total cost ($)", 0.02, 0.02),
+        ("zonal_results", "ACP ($/MW-day)", 5, 5 * 100 * 100),
+        ("zonal_results", "Committed", 2, 2 * 10 * 100),
+        ("zonal_results", "Final PRMR", 2, 2 * 10 * 100),
+    ],
+)
+def test_a_figure_changed_only_on_a_printed_page_is_found(sheet, label, change, at_stake_usd, tmp_path):
+    """100 MW clear at $10 for 100 days."""
+    case = small_case(offers="resource,zone,mw,price\nG1,A,150,10")
+    book = openpyxl.load_workbook(path := pra.clear(case).to_excel(tmp_path / "report.xlsx"))
+    cell = next(row[1] for row in book[sheet].rows if row[0].value == label)
+    cell.value += change
+    book.save(path)
+    found = pra.audit(case, path).findings[["check", "subject", "at_stake_usd"]].to_numpy().tolist()
+    assert found == [["printed_pages", f"Cell {cell.coordinate} of {sheet}", at_stake_usd]]
+    cell.value = "$15.00"
+    book.save(path)
+    assert values(pra.audit(case, path).checks, "check", "status")["printed_pages"] == "partly run"
 
 
 def test_a_public_report_can_be_audited_alone(run):
@@ -150,7 +177,9 @@ def test_many_small_awards_out_of_merit_add_up():
 @pytest.mark.parametrize("seed", range(2, 40, 4))
 def test_public_reports_pass_even_where_obligations_are_fixed(seed, tmp_path):
     path = pra.clear(random_case(seed, parties=True)).to_excel(tmp_path / "public.xlsx", public=True)
-    assert pra.audit(path, path).findings["message"].tolist() == []
+    report = pra.audit(path, path)
+    assert report.findings["message"].tolist() == []
+    assert values(report.checks, "check", "status")["printed_pages"] == "passed"
 
 
 @pytest.mark.parametrize("layout", ["blocks", "season column"])

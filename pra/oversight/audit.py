@@ -25,6 +25,7 @@ from pra.oversight.arithmetic.quantities import check_quantities
 from pra.oversight.arithmetic.shortages import Shortages
 from pra.oversight.audit_columns import TABLES
 from pra.oversight.claims import read_claims
+from pra.oversight.printed import check_pages, read_pages
 from pra.tables.spelling import listed, natural_order
 
 
@@ -40,11 +41,13 @@ def audit_outcome(
     _check_arithmetic(claims, log)
     _check_ledgers(pairs, log)
     notes = list(_compare_prices(pairs, again.seasons, log)) if again else []
+    if pages := read_pages(outcome) if isinstance(outcome, Path) else {}:
+        check_pages(pages, claims, log)
     tables = frames_of(
         TABLES,
         findings=[(*vars(finding).values(), RULES[finding.check]) for finding in log.findings],
         notes=notes,
-        checks=_statuses(claims, log),
+        checks=_statuses(claims, log, bool(pages)),
         surplus=[
             (c.market.season, a := round(surplus_usd(c), 2), b := round(surplus_usd(r), 2), round(b - a, 2))
             for c, r in pairs
@@ -151,8 +154,10 @@ def _compare_prices(
             )
 
 
-def _statuses(claims: Sequence[Claim], log: Log) -> Iterator[tuple[object, ...]]:
+def _statuses(claims: Sequence[Claim], log: Log, has_pages: bool) -> Iterator[tuple[object, ...]]:
     not_run = {} if any(claim.ledger for claim in claims) else {"ledger": "No ledger was given."}
+    if not has_pages:
+        not_run["printed_pages"] = "The outcome is not a report of pra clear."
     if not claims[0].has_offers:
         not_run |= dict.fromkeys(("award", "merit_order", "ledger", "reclear"), "The case has no offers.")
     if not claims[0].has_offers and not claims[0].has_lses:
@@ -202,7 +207,7 @@ def _verdict(tables: Mapping[str, pd.DataFrame]) -> Iterator[str]:
             yield f"Beside the second solver's outcome, the surplus lost is {usd(lost.sum())}."
     else:
         yield "No finding: the outcome passes every check that could be run."
-    yield "Only the ACPs, the MW and the ledger's amounts were read. Other sheets and columns are not checked."
+    yield "Only ACPs, cleared MW, Final PRMR, total cost and the ledger's amounts are checked, and no other figure."
     for status in ("not run", "partly run"):
         if chosen := checks.loc[checks["status"] == status, "check"].tolist():
             yield f"{status.capitalize()}: {', '.join(chosen)}."

@@ -15,6 +15,7 @@ RULES = {
     "merit_order": "Offers below the ACP clear, and those above it do not.",
     "ledger": "Each amount follows from the prices, awards and obligations, and each season sums to zero.",
     "reclear": "A second solver, given the same offers, gets a price that fits.",
+    "printed_pages": "A report's summary and zonal results show the ACPs, MW and cost of its zones table.",
 }
 
 
