@@ -113,6 +113,28 @@ def test_retirements_new_units_elections_settings_and_load():
     ]
 
 
+@pytest.mark.parametrize(
+    "rows",
+    [
+        "risk,offers,,remove,,,,B peaker",
+        "risk,offers,mw,new,300,,B,Wind,Newcomer\nrisk,offers,price,set,5 | 150,,,Wind",
+        "risk,lses,election,set,auction,,,,,Utility 2\nrisk,offers,kind,set,FRAP,,,,,Utility 2",
+        "risk,settings,demand,set,vertical",
+    ],
+)
+def test_draws_after_a_change_of_structure_equal_those_rebuilt_one_by_one(rows):
+    rows, draws = table(HEAD + rows), RISK.assign(draws=8)
+    rebuilds = table(HEAD + "risk,settings,name,set,Renamed")
+    report = pra.sweep(CASES / "opt_out", pd.concat([rows, draws]))
+    assert report.failures.empty
+    assert_identical(report, pra.sweep(CASES / "opt_out", pd.concat([rows, draws, rebuilds])))
+
+
+def test_a_new_offer_may_get_its_price_from_a_grid():
+    report = pra.sweep(small_case(), table(HEAD + "s,offers,mw,new,500,,A,New\ns,offers,price,set,3 | 7,,,New"))
+    assert report.zones["acp"].tolist() == [3, 7]
+
+
 def test_a_season_filter_splits_a_row_that_holds_for_all_seasons():
     case = small_case(seasons="season,days\nsummer,100\nfall,100")
     assert pra.sweep(case, table(HEAD + "s,offers,price,add,5,Autumn")).zones["acp"].tolist() == [10, 15]

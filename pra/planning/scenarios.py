@@ -37,6 +37,12 @@ class Family:
     def size(self) -> int:
         return math.prod(len(row.values) for row in self.rows) * max(self.draws, 1)
 
+    @cached_property
+    def shared_rows(self) -> int:
+        """How many rows come before the first that differs from one draw, or one point of the grid, to the next."""
+        varies = (bool(row.sd) if self.draws > 1 else len(row.values) > 1 for row in self.rows)
+        return next((i for i, differs in enumerate(varies) if differs), 0)
+
     def grid_point(self, number: int) -> list[str | float]:
         """The value of each row. The last row's changes fastest."""
         point, values = number // max(self.draws, 1), []

@@ -77,8 +77,9 @@ class Sweep:
             zones.append([season.acp, solved.cleared_mw, settled.obligations.zone_final_prmr_mw, short, separated])
             sides = (market.offers.participant, settled.revenue_usd), (market.loads.lse, settled.cost_usd)
             for side, (names, usd) in enumerate(sides):
-                known, index = self._indices[2 * number + side]
-                dollars[side] += sum_by(index if names is known else self._index(names), usd, dollars.shape[1])
+                if names is not self._indices[place := 2 * number + side][0]:
+                    self._indices[place] = names, self._index(names)
+                dollars[side] += sum_by(self._indices[place][1], usd, dollars.shape[1])
         return np.concatenate([np.concatenate(zones, axis=1).ravel(), dollars[:, :-1].ravel()])
 
     @property

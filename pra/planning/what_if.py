@@ -1,6 +1,6 @@
 """Make each scenario's markets from a case that was checked and built once."""
 
-from collections.abc import Iterable, Mapping
+from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import replace
 
 import numpy as np
@@ -34,29 +34,61 @@ _FIGURES = {
 """Columns whose changes are copied straight into the markets. Any other change rebuilds the case."""
 
 
+Step = tuple[Row, str | float]
+"""A row, and the value that it has in one scenario."""
+
+
 class WhatIf:
     def __init__(self, inputs: Inputs, scenarios: Scenarios) -> None:
         self.scenarios = scenarios
         self.base = check_tables(tables_by_season(inputs), Notes(), None)
-        self._matches: dict[tuple[str, tuple[tuple[str, str], ...], str], tuple[Ints, Ints]] = {}
-        self._curve_loads = _members(self.base.tables, load_change(self.base.tables, "scale"))
-        self._priced = self.base.tables["offers"]["kind"] == "offer"
+        self._root = _Start(self.base)
+        self._latest: tuple[Sequence[Step], _Start | None] = (), None
 
     def inputs(self, number: int, extra: Iterable[Row] = ()) -> Inputs:
         """The case of one scenario. If it is not valid, this raises the error that the case itself would."""
         family, member = self.scenarios.locate(number)
         random = family.generator(member, self.scenarios.seed) if family.draws else None
+        steps = [*zip(family.rows, family.grid_point(member), strict=True), *((row, row.values[0]) for row in extra)]
+        shared = steps[: family.shared_rows]
+        if any(_rebuilds(row.change) for row, _ in shared) and (start := self._after(shared)):
+            return start.changed(steps[len(shared) :], random)
+        return self._root.changed(steps, random)
+
+    def _after(self, steps: Sequence[Step]) -> "_Start | None":
+        """Rebuild once for a run of scenarios that start alike. None if only later rows make the case valid."""
+        if steps != self._latest[0]:
+            try:
+                self._latest = steps, _Start(self._root.changed(steps, None))
+            except InputError:
+                self._latest = steps, None
+        return self._latest[1]
+
+
+def _rebuilds(change: Change) -> bool:
+    return change.operation == "new" or change.column not in _FIGURES.get(change.table, ())
+
+
+class _Start:
+    """A valid case, with what it takes to change it quickly."""
+
+    def __init__(self, base: Inputs) -> None:
+        self.base = base
+        self._matches: dict[tuple[str, tuple[tuple[str, str], ...], str], tuple[Ints, Ints]] = {}
+        self._curve_loads = _members(base.tables, load_change(base.tables, "scale"))
+        self._priced = base.tables["offers"]["kind"] == "offer"
+
+    def changed(self, steps: Sequence[Step], random: np.random.Generator | None) -> Inputs:
         shock = random.standard_normal() if random else 0.0
         tables, rebuild, scaled = dict(self.base.tables), False, False
-        rows = [*zip(family.rows, family.grid_point(member), strict=True), *((row, row.values[0]) for row in extra)]
-        for row, mean in rows:
+        for row, mean in steps:
             change = row.change
             records, part = self._matching(tables[change.table], change, row.each, cached=not rebuild)
             drawn: Value = mean
             if row.sd and random and isinstance(mean, float):
                 own = random.standard_normal(part.max(initial=0) + 1)[part]
                 drawn = mean + row.sd * (row.correlation * shock + (1 - row.correlation**2) ** 0.5 * own)
-            rebuild = rebuild or change.operation == "new" or change.column not in _FIGURES.get(change.table, ())
+            rebuild = rebuild or _rebuilds(change)
             before = dict(tables) if change.moves_curves else None
             tables[change.table] = apply_change(tables, change, records, drawn)
             if row.sd:
