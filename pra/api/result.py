@@ -59,7 +59,7 @@ class Result(Disclosed):
         super().__init__(Disclosure(_outcome))
         self._outcome = _outcome
 
-    def _table(self, name: str) -> pd.DataFrame:
+    def _copy(self, name: str) -> pd.DataFrame:
         return build_table(self._outcome, name)
 
     @property

@@ -20,7 +20,10 @@ class ResultTables(ABC):
 
     @abstractmethod
     def _table(self, name: str) -> pd.DataFrame:
-        """It may be shared, so users get a copy."""
+        """The table as it is written."""
+
+    def _copy(self, name: str) -> pd.DataFrame:
+        return self._table(name).copy()
 
     @abstractmethod
     def _warnings(self) -> Sequence[str]: ...
@@ -36,7 +39,7 @@ class ResultTables(ABC):
             raise AttributeError(name)
         if name not in self._names:
             raise AttributeError(f"This result has no table named {name!r}. It has {listed(self._names, 20)}.")
-        return vars(self).setdefault(name, self._table(name).copy())
+        return vars(self).setdefault(name, self._copy(name))
 
     def __dir__(self) -> list[str]:
         return sorted({*super().__dir__(), *self._names})
