@@ -30,6 +30,14 @@ def awkward():
     return pra.clear(pra.Case(**tables).replace(settings={"name": "=cmd & <b>"}))
 
 
+def test_charts_hold_their_points_so_that_previews_draw_them(tmp_path):
+    book = openpyxl.load_workbook(pra.clear(OPT_OUT).to_excel(tmp_path / "r.xlsx"))
+    bars, north, _ = (chart.series for chart in book["charts"]._charts)
+    assert [point.v for point in bars[0].cat.strRef.strCache.pt] == ["A", "B", "C"]
+    assert [float(point.v) for point in bars[0].val.numRef.numCache.pt] == [120, 120, 30]
+    assert [float(axis.numRef.numCache.pt[0].v) for axis in (north[-1].xVal, north[-1].yVal)] == [2600, 120]
+
+
 def test_pandas_reads_every_table_back(result, tmp_path):
     sheets = pd.read_excel(result.to_excel(tmp_path / "r.xlsx"), sheet_name=RESULTS)
     for name, sheet in sheets.items():

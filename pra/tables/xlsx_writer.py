@@ -20,6 +20,7 @@ import pandas as pd
 from openpyxl import Workbook
 from openpyxl.cell import Cell
 from openpyxl.styles import Alignment, Font, PatternFill
+from openpyxl.utils.cell import range_to_tuple
 
 from pra.errors import InputError
 from pra.tables.files import replacing
@@ -64,6 +65,7 @@ class Book:
         self._book.properties.title, self._book.properties.creator = title, "pra"
         self._title = title
         self._rows: dict[str, tuple[str, str]] = {}  # by sheet: its XML rows after the first, and its range
+        self._frames: dict[str, pd.DataFrame] = {}
         self._values: dict[str, dict[str, float | bool]] = {}
 
     def sheet(self, name: str, landscape: bool = True, page_note: str = "") -> Sheet:
@@ -140,12 +142,19 @@ class Book:
         rows = "".join(
             f'<row r="{n}"{tall.get(n, "")}>{"".join(row)}</row>' for n, row in enumerate(zip(*cells, strict=True), 2)
         )
-        self._rows[name] = rows, extent
+        self._rows[name], self._frames[name] = (rows, extent), frame
         sheet.freeze_panes, sheet.auto_filter.ref, sheet.print_title_rows = "A2", extent, "1:1"
         if sum(widths) > _CHARACTERS_ACROSS_LANDSCAPE:
             sheet.page_setup.fitToWidth = math.ceil(sum(widths) / _CHARACTERS_ACROSS_LANDSCAPE)
             sheet.print_title_cols = "A:B"
         return sheet
+
+    def column_values(self, reference: str) -> list[Any]:
+        """What has been put in a range of one column, such as 'summary'!$B$2:$B$9."""
+        name, (column, first, _, last) = range_to_tuple(reference)
+        if name in self._frames:
+            return self._frames[name].iloc[first - 2 : last - 1, column - 1].tolist()
+        return [self._book[name].cell(row, column).value for row in range(first, last + 1)]
 
     def save(self, path: Path) -> None:
         with (
