@@ -81,6 +81,12 @@ def test_several_years_and_nodes_in_any_order():
     ]
 
 
+@pytest.mark.parametrize(("start", "year"), [("2022-05-31 23:00", "2022/23"), ("2022-12-31 18:00", "2023")])
+def test_a_year_that_a_time_zone_starts_on_its_eve_keeps_its_name(start, year):
+    found = pra.rents(pd.DataFrame({"time": pd.date_range(start, periods=8760, freq="h"), "lmp": 41.0}), PLANT)
+    assert (found.rents[["year", "rent_usd_mw_year"]].to_numpy().tolist(), found.warnings) == ([[year, 8760]], ())
+
+
 def test_a_missing_or_repeated_hour_is_refused():
     assert "lacks 1 of its 8,784 hours, first 2023-06-02 06:00" in problems(prices().drop(30), PLANT)
     assert "row 8786, column A (time): this hour is also in row 7" in problems(

@@ -103,10 +103,11 @@ def split_years(clock: Clock, records: Ints, annualize: bool, notes: Notes) -> l
     years: list[Year] = []
     start = origin = int(slots.min())
     first_day = pd.Timestamp(date.fromordinal(origin // 24) if clock.dated else 0)
+    named_day = first_day + pd.Timedelta(days=origin % 24 // 12)  # another time zone can put a year's start on its eve
     while start <= slots.max():
         if clock.dated:
             begins, ends = (first_day + pd.DateOffset(years=len(years) + n) for n in (0, 1))
-            name, length = _year_name(begins.date()), 24 * (ends - begins).days
+            name, length = _year_name((named_day + pd.DateOffset(years=len(years))).date()), 24 * (ends - begins).days
         else:
             name, length = str(len(years) + 1), _YEAR_HOURS if slots.max() - origin < _YEAR_HOURS else _LEAP_YEAR_HOURS
         members = np.flatnonzero((slots >= start) & (slots < start + length))
@@ -117,7 +118,7 @@ def split_years(clock: Clock, records: Ints, annualize: bool, notes: Notes) -> l
         else:
             _check_year(clock, records[members], start, length, name, annualize, notes)
         start += length
-    if clock.dated and (first_day.month, first_day.day) not in ((1, 1), (6, 1)):
+    if clock.dated and (named_day.month, named_day.day) not in ((1, 1), (6, 1)):
         notes.warnings.append(
             f"{clock.table.source}: the hours start on {first_day:%Y-%m-%d}, so each year runs from that date. "
             "It is named after the planning year that it starts in."
