@@ -74,12 +74,13 @@ def test_the_least_cost_matches_a_separate_formulation(seed):
         assert objective(result)[0] == approx(expected, abs=1e-3)
 
 
-@pytest.mark.parametrize("seed", range(6))
-def test_each_lmp_is_the_cost_of_a_little_more_load(seed):
+@pytest.mark.parametrize(("seed", "line_share"), [*((seed, 1) for seed in range(6)), (84, 0.2), (144, 0.2)])
+def test_each_lmp_is_the_cost_of_a_little_more_load(seed, line_share):
     tables = random_tables(seed, losses=False)
+    tables["lines"]["limit_mw"] *= line_share
     market = pra.Market(settings=NO_CAP, **tables)
     base, factor = pra.dispatch(market), tables["profiles"]["factor"].to_numpy()
-    served = (base.intervals["unserved_mw"] == 0).to_numpy()
+    served = (base.intervals["condition"] != "energy deficiency").to_numpy()
     assert served.any()
     for bus, name in enumerate(tables["buses"]["bus"]):
         buses = market.buses

@@ -57,14 +57,15 @@ def test_the_operating_curve_of_a_large_fleet_has_at_most_fifty_steps():
 
 
 def exhibit(load, third):
+    """By the footnotes each unit is eight of 100 MW, so the largest contingency is 100 of the 150 MW required."""
     return cleared(
+        {"largest_contingency_pct": 66.7},
         buses=f"A,0;B,{load}",
         lines="AB,A,B,0.1",
         resources=f"G1,A,0,800;G2,B,0,800;G3,B,0,200,{third}",
         offers="G1,energy,,20;G1,regulating,,4;G2,energy,,25;G3,supplemental,,8;"
         + ("G1,spinning,,6;G1,supplemental,,6" if third == "offline" else "G1,spinning,,3;G1,supplemental,,3"),
         requirements=MISO_RESERVES,
-        demand_curves="operating,1100,,100",  # as the text assumes: the curve of 5.2.1.1 is higher at 83%
     )
 
 

@@ -77,6 +77,12 @@ def test_losses_are_made_up_and_priced():
     ]
 
 
+def test_losses_below_zero_are_warned_of():
+    result = cleared({"loss_offset_mw": -4})
+    assert result.resources["energy_mw"].item() == 96
+    assert "Losses are below 0 in 1 of 1 intervals, down to -4.000 MW" in result.warnings[0]
+
+
 def test_sensitivities_for_another_reference_are_split_at_the_load():
     result = cleared(**TWO | {"buses": "A,0;B,100,,,-0.25"})
     assert (column(result.buses, "lmp"), column(result.buses, "loss_price")) == ([20, 25], [-5, 0])
@@ -115,6 +121,15 @@ def test_one_resources_share_is_limited():
     assert prices(result, "regulating", "spinning") == [5, 3]
 
 
+def test_regulation_that_stands_in_comes_under_the_regulating_share():
+    """BPM-002, 5.2 limits cleared MW, and Exhibit 5-6 counts such MW as cleared regulation."""
+    rows = TWO | {"offers": "G,energy,,20;G,regulating,,1;H,spinning,,3", "requirements": "regulating,10;operating,50"}
+    both = cleared({"regulating_share_pct": 100, "contingency_share_pct": 100}, **rows)
+    assert (column(both.resources, "regulating_mw"), column(both.resources, "spinning_mw")) == ([10, 0], [0, 40])
+    assert not any("regulating_share_pct" in warning for warning in both.warnings)
+    assert any("Set regulating_share_pct" in w for w in cleared({"contingency_share_pct": 50}, **rows).warnings)
+
+
 def test_a_ramp_rate_limits_each_reserve_by_its_response_time():
     products = ("regulating", "spinning", "ramp_up", "ramp_down", "short_term")
     result = cleared(
@@ -147,6 +162,17 @@ def test_the_generation_based_requirement_parts_the_two_prices():
     assert column(result.requirements, "shadow_price") == [1, 5]
 
 
+def test_a_shortage_of_generation_based_reserve_alone_is_a_shortage():
+    result = cleared(
+        resources="G,A,0,110;D,A,0,90,,demand_response",
+        offers="G,energy,,20;G,supplemental,,6;D,supplemental,,0",
+        requirements="operating,80;generation_operating,50",
+        demand_curves="operating,900,,100",
+    )
+    assert (result.intervals["condition"].item(), result.totals["short_intervals"].item()) == ("reserve shortage", 1)
+    assert (prices(result, "supplemental"), result.totals["shortage_cost_usd"].item()) == ([900], 40 * 900)
+
+
 def test_stored_energy_regulates_but_replaces_no_spinning_reserve():
     result = cleared(
         resources="G,A,0,200;S,A,0,90,,stored_energy",
@@ -166,6 +192,13 @@ def test_the_mileage_price_is_the_highest_offer_that_regulates():
     assert column(result.resources, "regulating_mw") == [10, 20]
     assert column(result.resources, "regulating_target_mw") == [10, 0]
     assert (result.intervals["mileage_price"].item(), prices(result, "regulating", "spinning")) == (0.5, [3, 1])
+
+
+def test_mw_cleared_without_their_mileage_offer_get_no_regulating_target():
+    offers = "G,energy,,20;G,regulating,,2;H,energy,,20;H,regulating,,1;H,mileage,,3"
+    result = cleared(**TWO | {"offers": offers}, requirements="regulating,10;regulating_spinning,30")
+    assert column(result.resources, "regulating_mw") == [10, 20]
+    assert column(result.resources, "regulating_target_mw") == [10, 0]
 
 
 def test_the_voll_caps_prices_and_no_load_is_shed_to_hold_reserve():
@@ -192,6 +225,67 @@ def test_load_shed_behind_a_limit_is_priced_only_there():
     result = cleared(**TWO | {"buses": "A,0;B,250"}, lines="L,A,B,0.1,10")
     assert (column(result.buses, "lmp"), result.intervals["condition"].item()) == ([20, 3500], "load shed")
     assert "40.000 MWh of load is not served" in result.warnings[0]
+
+
+def test_load_shed_behind_a_limit_leaves_the_reserve_shortage_in_other_prices():
+    """H gives up all its reserve to serve B. G holds 90 of the 100 MW required, so its next MW costs 20 + 1,100."""
+    offers = "G,energy,,20;G,spinning,,0;H,energy,,50;H,spinning,,0"
+    rows = TWO | {"buses": "A,100;B,250,Z", "offers": offers, "requirements": "operating,100;operating,200,Z"}
+    result = cleared(**rows, lines="L,A,B,0.1,10")
+    assert (column(result.buses, "lmp"), prices(result, "spinning")) == ([1120, 3500], [1100])
+    assert (column(result.buses, "unserved_mw"), result.flows["shadow_price"].item()) == ([0, 40], 3500 - 1120)
+
+
+def test_a_limit_has_no_price_where_both_its_ends_are_capped():
+    offers = "G,energy,,200;G,spinning,,0;H,energy,,50"
+    rows = TWO | {"buses": "A,189;B,250", "offers": offers, "requirements": "operating,100"}
+    result = cleared(**rows, lines="L,A,B,0.1,10")
+    assert (column(result.buses, "lmp"), result.flows["shadow_price"].item()) == ([3500, 3500], 0)
+
+
+@pytest.mark.parametrize(("off_line_mw", "lmp"), [(0, 1100), (150, 1050), (300, 1000)])
+def test_with_no_voll_load_is_shed_at_the_cap_plus_the_reserve_price_in_force(off_line_mw, lmp):
+    """NYISO's thirty-minute curve is $100 when 300 MW short, and $50 when 150 MW short."""
+    result = cleared(
+        {"preset": "nyiso_2014"},
+        buses="A,210",
+        resources="G,A,0,200;H,A,0,300,offline",
+        offers=f"G,energy,,20;H,short_term,{off_line_mw},0;H,energy,,1800",
+        requirements="thirty_minute,300",
+    )
+    assert result.buses["lmp"].item() == lmp
+
+
+@pytest.mark.parametrize("buses", ["A,110,Z;B,100", "B,100;A,110,Z"])
+def test_with_no_voll_a_deficiency_is_priced_by_the_dearest_zone_that_it_reaches(buses):
+    needs = "ten_minute,50;ten_minute,50,Z"
+    result = cleared({"preset": "nyiso_2014"}, buses=buses, offers="G,energy,,1000;G,spinning,,0", requirements=needs)
+    assert column(result.buses, "lmp") == [1000 + 450 + 500] * 2
+
+
+@pytest.mark.parametrize(
+    ("resources", "offers", "unserved_mw", "lmps", "condition"),
+    [
+        ("G,A,0,2000", "", 10, [20, 9000], "load shed"),
+        ("G,A,0,1080", "", 20, [9000, 9000], "energy deficiency"),
+        ("G,A,0,2000;H,B,0,50", ";H,energy,,4000", 0, [20, 4000], "normal"),
+        ("G,A,0,1047;H,B,0,50", ";H,energy,,30", 3, [250, 250], "energy deficiency"),
+    ],
+)
+def test_a_power_balance_penalty_prices_only_what_the_whole_market_lacks(
+    resources, offers, unserved_mw, lmps, condition
+):
+    rows = {"buses": "A,1000;B,100", "lines": "L,A,B,0.1,90", "resources": resources, "offers": "G,energy,,20" + offers}
+    result = cleared({"preset": "ercot_2014"}, **rows)
+    assert result.intervals[["unserved_mw", "condition"]].to_numpy().tolist() == [[unserved_mw, condition]]
+    assert column(result.buses, "lmp") == lmps
+
+
+@pytest.mark.parametrize(("load", "emergency_mw"), [(190, [0, 0]), (210, [0, 10]), (230, [10, 20])])
+def test_at_one_floor_economic_mw_clear_first_and_load_management_last(load, emergency_mw):
+    offers = "D,load_management,20,0;G,emergency_energy,20,0;G,energy,,1200"
+    result = cleared(buses=f"A,{load}", resources="D,A,0,0;G,A,0,200", offers=offers, emergencies="2")
+    assert (column(result.resources, "emergency_mw"), result.buses["lmp"].item()) == (emergency_mw, 1200)
 
 
 @pytest.mark.parametrize(

@@ -29,8 +29,9 @@ def dispatch_targets(cleared: Cleared) -> dict[str, Floats]:
     """Reserve cleared beyond its own requirement stands in for the next product down, and is dispatched as that."""
     fleet = cleared.market.fleet
     regulation = cleared_mw(cleared, ("regulating", "regulation_up"))
-    bound = np.where(fleet.kind == "stored_energy", regulation, cleared_mw(cleared, ["mileage"]))
-    regulating = _kept(cleared, "regulating", regulation, bound, 0.0)
+    moved = cleared_mw(cleared, ["mileage"])
+    counted = np.where(fleet.offering(["mileage"]), moved, regulation)
+    regulating = _kept(cleared, "regulating", counted, np.where(fleet.kind == "stored_energy", regulation, moved), 0.0)
     regulating = np.maximum(regulating, _kept_for_down(cleared))
     synchronized = regulation - regulating + cleared_mw(cleared, ["spinning"])
     spinning = np.zeros_like(synchronized)

@@ -18,7 +18,8 @@ from pra.lp.warm import InfeasibleError, WarmSolver
 from pra.tables.spelling import listed, quoted
 
 _TIE_USD = 1e-5
-_QUALITY = {"spinning": 1, "regulation_up": 2, "regulating": 3}
+_LATER = {"spinning": 1, "regulation_up": 2, "regulating": 3, **EMERGENCY_TIER}
+"""At equal prices, better reserve clears after lesser reserve, and each tier of emergency after the one before."""
 _MORE_LOAD_MW, _LESS_RESERVE_MW, _MORE_LIMIT_MW = 1e-4, 1e-3, 1e-6
 _MOST_GAP_USD, _MOST_MISS_MW, _MOST_MARGIN_USD = 0.01, 1e-6, 1e-4
 
@@ -67,14 +68,24 @@ def lmps(market: Market, model: DispatchModel, duals: Floats) -> Floats:
     return duals[..., model.balance.term] - duals[..., model.losses.term] * market.network.loss_sensitivity
 
 
+@dataclass(frozen=True)
+class _Solved:
+    problem: Problem
+    solution: Solution
+    nudged: Solution
+    """The solver's own answer, which `solution` was carried back from."""
+    sheds: bool
+    """Whether it sheds load, or is about to."""
+
+
 class _Clearer:
     def __init__(self, market: Market, model: DispatchModel) -> None:
         self._market, self._model, self._numbers = market, model, Numbers(market, model)
         self._solver = WarmSolver()
         offers = market.fleet.offers
         self._tie_costs = np.zeros(len(model.problem.cost))
-        quality = np.array([_QUALITY.get(product, 0) for product in offers.product])
-        self._tie_costs[model.cleared.term] = _TIE_USD * (_ranks(model.cleared.size) + quality)
+        later = np.array([_LATER.get(product, 0) for product in offers.product])
+        self._tie_costs[model.cleared.term] = _TIE_USD * (_ranks(model.cleared.size) + later)
         self._tie_costs[model.shed.term] = 100 * _TIE_USD * _ranks(model.shed.size)
         self._tie_costs[model.shortfall.term] = 6 * _TIE_USD * (self._numbers.step_price > 0)
         supplying = offers.of(("energy", *EMERGENCY_TIER))
@@ -87,21 +98,43 @@ class _Clearer:
         try:
             if self._numbers.per_energy_price.any():
                 problem = self._following_energy_price(problem, weights, interval)
-            solution, sheds = self._solve(problem, weights, interval)
+            found = self._dispatch(problem, weights, interval)
         except InfeasibleError:
             raise self._stranded(problem, interval) from None
-        duals, deficient = solution.duals, False
-        if sheds:  # load is shed last of all, but energy is priced as if it were on offer
-            problem = _with_costs(problem, model.shed.term, self._numbers.deficiency_price)
-            duals, deficient = self._solve(problem, weights, interval)[0].duals, self._is_deficient(problem, interval)
-            for rows in (model.requirements.term, model.stored.term):
-                duals[rows] = solution.duals[rows]
-        spent = problem.cost * solution.values
-        offered = spent[model.cleared.term].sum()
-        return solution.values, duals, (offered, spent.sum() - offered), deficient
+        spent = found.problem.cost * found.solution.values
+        offered, deficient = spent[model.cleared.term].sum(), found.sheds and self._is_deficient(problem, interval)
+        return found.solution.values, found.solution.duals, (offered, spent.sum() - offered), deficient
 
-    def _solve(self, problem: Problem, weights: Floats, interval: int) -> tuple[Solution, bool]:
-        """An optimum that has been checked, and whether it sheds load or is about to."""
+    def _dispatch(self, problem: Problem, weights: Floats, interval: int) -> _Solved:
+        """Load is shed last of all. The same basis, with that load at its price, gives the cost of the next MW."""
+        model, found = self._model, self._solve_with_imbalance(problem, weights, interval)
+        if not found.sheds:
+            return found
+        first = found.solution.duals
+        short = lmps(self._market, model, first) > problem.cost[model.shed.term] / 2
+        problem = _with_costs(found.problem, model.shed.term, self._numbers.shed_price(problem, first, short))
+        duals = self._solver.restore(problem, found.nudged).duals
+        for rows in (model.limits.term, model.requirements.term):  # easing one is never priced as a loss
+            duals[rows] *= duals[rows] * first[rows] > 0
+        return replace(found, problem=problem, solution=replace(found.solution, duals=duals))
+
+    def _solve_with_imbalance(self, problem: Problem, weights: Floats, interval: int) -> _Solved:
+        """An imbalance is spread over all the load, so it may not grow to relieve a limit, nor add to load shed."""
+        steps, limits = self._model.unbalanced.term, self._model.limits.term
+        found = self._solve(problem, weights, interval)
+        if not len(limits) or (used_mw := found.solution.values[steps].sum()) <= AT_BOUND:
+            return found
+        if not found.sheds:
+            lower, upper = problem.row_lower.copy(), problem.row_upper.copy()
+            lower[limits], upper[limits] = -np.inf, np.inf
+            unlimited = self._solve(replace(problem, row_lower=lower, row_upper=upper), weights, interval)
+            market_wide_mw = np.maximum(unlimited.solution.values[steps], 0.0)
+            if used_mw > market_wide_mw.sum() + AT_BOUND:
+                found = self._solve(_with_most(problem, steps, market_wide_mw), weights, interval)
+        return self._solve(_with_most(problem, steps, 0.0), weights, interval) if found.sheds else found
+
+    def _solve(self, problem: Problem, weights: Floats, interval: int) -> _Solved:
+        """An optimum that has been checked."""
         nudged = self._solver.solve(self._nudged(problem, weights))
         solution = self._solver.restore(problem, nudged)
         if not _is_optimal(problem, solution):  # a nudge went past a corner that lay very near
@@ -109,7 +142,7 @@ class _Clearer:
             if not _is_optimal(problem, solution):
                 name = quoted(self._market.timeline.intervals[interval])
                 raise SolverError(f"The dispatch of interval {name} could not be proved optimal.")
-        return solution, bool(nudged.values[self._model.shed.term].sum() > AT_BOUND / 100)
+        return _Solved(problem, solution, nudged, bool(nudged.values[self._model.shed.term].sum() > AT_BOUND / 100))
 
     def _nudged(self, problem: Problem, weights: Floats) -> Problem:
         """Part equal offers. Where several prices fit, favor those of a little more load, with each limit eased."""
@@ -124,9 +157,9 @@ class _Clearer:
 
     def _following_energy_price(self, problem: Problem, weights: Floats, interval: int) -> Problem:
         """Find the energy price without the steps that follow it, then price those steps."""
-        numbers = self._numbers
-        without = _with_costs(problem, self._model.shed.term, numbers.deficiency_price)
-        energy_price = weights @ lmps(self._market, self._model, self._solve(without, weights, interval)[0].duals)
+        market, numbers = self._market, self._numbers
+        duals = self._dispatch(problem, weights, interval).solution.duals
+        energy_price = weights @ np.minimum(lmps(market, self._model, duals), market.price_cap)
         prices = np.maximum(numbers.step_price + numbers.per_energy_price * energy_price, 0.0)
         return _with_costs(problem, self._model.shortfall.term, prices)
 
@@ -139,10 +172,9 @@ class _Clearer:
         """Say where output that cannot be lowered has no way out."""
         market, spilled = self._market, self._model.spilled.term
         when = f" in interval {quoted(market.timeline.intervals[interval])}" * (len(market.timeline.intervals) > 1)
-        upper = problem.upper.copy()
         must_run = np.bincount(market.fleet.bus, np.maximum(market.fleet.min_mw[interval], 0.0), len(spilled))
-        upper[spilled] = must_run + np.maximum(-market.load_mw[interval], 0.0)
-        spilling = _with_costs(replace(problem, cost=np.zeros(len(upper)), upper=upper), spilled, np.ones(len(spilled)))
+        spilling = _with_most(problem, spilled, must_run + np.maximum(-market.load_mw[interval], 0.0))
+        spilling = _with_costs(replace(spilling, cost=np.zeros(len(problem.cost))), spilled, 1.0)
         resources, cure = market.tables["resources"], "Lower a minimum, take a resource off line, or raise a limit."
         try:
             spill_mw = WarmSolver().solve(spilling).values[spilled]
@@ -168,10 +200,16 @@ def _ranks(count: int) -> Floats:
     return np.sqrt(np.arange(1, count + 1) / max(count, 1))
 
 
-def _with_costs(problem: Problem, columns: Ints, costs: Floats) -> Problem:
+def _with_costs(problem: Problem, columns: Ints, costs: Floats | float) -> Problem:
     cost = problem.cost.copy()
     cost[columns] = costs
     return replace(problem, cost=cost)
+
+
+def _with_most(problem: Problem, columns: Ints, most_mw: Floats | float) -> Problem:
+    upper = problem.upper.copy()
+    upper[columns] = most_mw
+    return replace(problem, upper=upper)
 
 
 def _is_optimal(problem: Problem, solution: Solution) -> bool:

@@ -46,6 +46,10 @@ class Fleet:
     """By interval and resource, whatever its status."""
     offers: Offers
 
+    def offering(self, products: Collection[str]) -> Flags:
+        """Which resources offer any of these."""
+        return np.bincount(self.offers.resource[self.offers.of(products)], minlength=len(self.names)) > 0
+
 
 def check_fleet(tables: Mapping[str, Table], notes: Notes) -> None:
     resources, offers = tables["resources"], tables["offers"]

@@ -91,6 +91,7 @@ def build_market(
     reserves = build_reserves(tables, settings, voll, timeline, notes)
     _refuse_surplus(tables, settings, timeline, load_mw, fleet, notes)
     _warn_of_reference(tables["buses"], load_mw, notes)
+    _warn_of_shares(tables["settings"], settings, fleet, notes)
     offers = tables["offers"]
     notes.warn(offers, offers["price_usd_mwh"] > voll, "price_usd_mwh", "it is above the VOLL, which caps its pay.")
     notes.raise_problems()
@@ -103,8 +104,7 @@ def _refuse_surplus(
     tables: Mapping[str, Table], settings: Settings, timeline: Timeline, load_mw: Floats, fleet: Fleet, notes: Notes
 ) -> None:
     delivered, resources = 1 - tables["buses"]["loss_sensitivity"], tables["resources"]
-    offered = np.zeros(len(fleet.names), dtype=bool)
-    offered[fleet.offers.resource[fleet.offers.of(["energy"])]] = True
+    offered = fleet.offering(["energy"])
     surplus = fleet.min_mw @ (delivered[fleet.bus] * offered) - load_mw @ delivered - settings.loss_offset_mw
     if len(over := np.flatnonzero(surplus > 1e-6)):
         first, minimums = over[0], fleet.min_mw[over[0]] * offered
@@ -127,4 +127,13 @@ def _warn_of_reference(buses: Table, load_mw: Floats, notes: Notes) -> None:
         notes.warnings.append(
             f"{buses.source}, column loss_sensitivity: weighted by load they average {mean:.4g}, not 0, so they are "
             "for another reference bus. Prices are split as at the load-weighted one."
+        )
+
+
+def _warn_of_shares(table: Table, settings: Settings, fleet: Fleet, notes: Notes) -> None:
+    alone = math.isnan(settings.regulating_share_pct) and not math.isnan(settings.contingency_share_pct)
+    if alone and fleet.offering(("regulating", "regulation_up")).any():
+        notes.warnings.append(
+            f"{table.source}: contingency_share_pct does not limit regulation that stands in for contingency reserve. "
+            "Set regulating_share_pct too."
         )

@@ -148,7 +148,7 @@ def add_requirements(model: Model, market: Market, held: Sums, shortfall: Sums, 
 def add_headroom(model: Model, market: Market, cleared: Block) -> ResourceRows:
     """Energy + every upward reserve <= maximum."""
     used = _by_resource(market, cleared, market.fleet.offers.of(("energy", *UPWARD)))
-    return _at_most(model, "headroom", used, _offering(market, UPWARD))
+    return _at_most(model, "headroom", used, market.fleet.offering(UPWARD))
 
 
 def add_footroom(model: Model, market: Market, cleared: Block) -> ResourceRows:
@@ -156,7 +156,7 @@ def add_footroom(model: Model, market: Market, cleared: Block) -> ResourceRows:
     offers = market.fleet.offers
     used = _by_resource(market, cleared, offers.of(DOWNWARD)) - _by_resource(market, cleared, offers.of(["energy"]))
     bounded = (market.fleet.kind != "stored_energy") | (market.fleet.min_mw < 0).any(axis=0)
-    return _at_most(model, "footroom", used, _offering(market, DOWNWARD) & bounded)
+    return _at_most(model, "footroom", used, market.fleet.offering(DOWNWARD) & bounded)
 
 
 def add_response_limits(model: Model, market: Market, cleared: Block) -> dict[tuple[str, ...], ResourceRows]:
@@ -168,7 +168,7 @@ def add_response_limits(model: Model, market: Market, cleared: Block) -> dict[tu
             model,
             "response",
             _by_resource(market, cleared, market.fleet.offers.of(products)),
-            _offering(market, products) & (ramps | shared),
+            market.fleet.offering(products) & (ramps | shared),
         )
         for products in RESPONSE_MINUTES
     }
@@ -188,7 +188,7 @@ def add_mileage(model: Model, market: Market, cleared: Block) -> None:
     """
     offers, stored = market.fleet.offers, market.fleet.kind == "stored_energy"
     rest = _by_resource(market, cleared, offers.of(_REGULATING)) - _by_resource(market, cleared, offers.of(["mileage"]))
-    offering = _offering(market, ["mileage"])
+    offering = market.fleet.offering(["mileage"])
     model.at_least("mileage", _numbered((offering & ~stored).sum()), rest.where(offering & ~stored), 0.0)
     model.equal("stored_mileage", _numbered((offering & stored).sum()), rest.where(offering & stored), 0.0)
 
@@ -199,7 +199,7 @@ def counted(market: Market, name: str, zone: str) -> Flags:
     product = offers.product
     if name == "regulating":
         moved = np.where(offers.of(REGULATION), "", np.where(product == "mileage", "regulating", product))
-        product = np.where(_offering(market, ["mileage"])[offers.resource], moved, product)
+        product = np.where(market.fleet.offering(["mileage"])[offers.resource], moved, product)
     pairs = zip(product, fleet.kind[offers.resource], strict=True)
     eligible = np.array([counts(name, zone == SYSTEM, *pair) for pair in pairs], dtype=bool)
     return eligible & market.reserves.buses_in(zone)[fleet.bus[offers.resource]]
@@ -225,11 +225,6 @@ def _flows(network: Network, exports: Sums, line_flows: Sums) -> Sums:
 
 def _by_resource(market: Market, cleared: Block, segments: Flags) -> Sums:
     return cleared.pick(segments).by(market.fleet.offers.resource[segments], len(market.fleet.names))
-
-
-def _offering(market: Market, products: tuple[str, ...] | list[str]) -> Flags:
-    offers = market.fleet.offers
-    return np.bincount(offers.resource[offers.of(products)], minlength=len(market.fleet.names)) > 0
 
 
 def _at_most(model: Model, name: str, sums: Sums, chosen: Flags) -> ResourceRows:

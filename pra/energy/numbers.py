@@ -4,7 +4,7 @@ from dataclasses import replace
 
 import numpy as np
 
-from pra.arrays import Floats, Ints
+from pra.arrays import Flags, Floats, Ints
 from pra.energy.curves import Curve, step_ends
 from pra.energy.market import Market
 from pra.energy.model import DispatchModel
@@ -12,6 +12,7 @@ from pra.energy.network import load_weights
 from pra.energy.presets import ENERGY_OFFER_CAP, ENERGY_OFFER_HARD_CAP
 from pra.energy.products import (
     CONTINGENCY,
+    DOWNWARD,
     EMERGENCY_TIER,
     OFF_LINE,
     OFFLINE,
@@ -50,9 +51,8 @@ class Numbers:
         self._shares = self._share_limits()
         self._stored_mw = _or_zero(market.reserves.market_wide_mw("regulating"), intervals)
         dearest = (self._price * market.timeline.factors.max(axis=0)[offers.profile]).max(initial=0.0)
-        self.deficiency_price = self._deficiency_prices(dearest)
         tops = sum(curve[0].price for curve in (*(n.curve for n in needs), market.reserves.balance_curve) if curve)
-        self._base = self._constant(_LAST_RESORT * (self.deficiency_price.max() + dearest + tops))
+        self._base = self._constant(_LAST_RESORT * (np.fmax(market.voll, ENERGY_OFFER_HARD_CAP) + dearest + tops))
         self._share_entries = np.flatnonzero(model.problem.column == model.withdrawn.term[0])[: model.balance.size]
         lossy = market.network.loss_sensitivity.any() or market.settings.loss_offset_mw != 0
         self._uses_reference = lossy or model.unbalanced.size > 0
@@ -83,6 +83,20 @@ class Numbers:
         return Problem(
             cost, base.slope, lower, upper, base.stacked, base.row, base.column, coefficient, row_lower, row_upper
         )
+
+    def shed_price(self, problem: Problem, duals: Floats, short: Flags) -> float:
+        """The VOLL, or else the offer cap plus the best price of an upward reserve at the buses that are short."""
+        market, model, reserves = self._market, self._model, self._market.reserves
+        if not np.isnan(market.voll):
+            return market.voll
+        supply = model.cleared.term[self._energy | (self._tier > 0)]
+        dearest = problem.cost[supply].max(initial=ENERGY_OFFER_CAP, where=problem.upper[supply] > 0)
+        one_way = [product for product in UPWARD if product not in DOWNWARD]
+        prices = np.zeros((len(one_way), model.shed.size))
+        for need, shadow_price in zip(reserves.requirements, duals[model.requirements.term], strict=True):
+            serves = [counts(need.name, True, product, "generator") for product in one_way]
+            prices += shadow_price * np.outer(serves, reserves.buses_in(need.zone))
+        return float(dearest + prices[:, short].max(initial=0.0))
 
     def _segments(self, interval: int) -> tuple[Floats, Floats, Floats]:
         """The price, the least MW and the most MW of each offer segment."""
@@ -134,18 +148,6 @@ class Numbers:
             for products, (pct, mw) in shares.items()
             if mw is not None and not np.isnan(pct)
         ]
-
-    def _deficiency_prices(self, dearest_offer: float) -> Floats:
-        """The price of load shed at each bus: the VOLL, or else the offer cap plus the reserve that it would use up."""
-        market, reserves = self._market, self._market.reserves
-        if not np.isnan(market.voll):
-            return np.full(len(reserves.bus_zone), market.voll)
-        tops = np.zeros((len(UPWARD), len(reserves.bus_zone)))
-        for need in reserves.requirements:
-            if need.curve:
-                serves = [counts(need.name, True, product, "generator") for product in UPWARD]
-                tops += need.curve[0].price * np.outer(serves, reserves.buses_in(need.zone))
-        return max(ENERGY_OFFER_CAP, dearest_offer) + tops.max(axis=0)
 
 
 def _widths(curve: Curve, required_mw: Floats) -> Floats:

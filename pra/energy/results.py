@@ -56,9 +56,16 @@ class Results:
 
     @cached_property
     def warnings(self) -> tuple[str, ...]:
-        count, mwh = int((self._unserved_mw > AT_BOUND).sum()), self._unserved_mw.sum() * self._hours
-        shed = f"{mwh:,.3f} MWh of load is not served, in {count:,} of {len(self.interval_names):,} intervals."
-        return (*self.market.warnings, shed) if count else self.market.warnings
+        found, of_all = list(self.market.warnings), f"of {len(self.interval_names):,} intervals"
+        if count := int((self._unserved_mw > AT_BOUND).sum()):
+            mwh = self._unserved_mw.sum() * self._hours
+            found.append(f"{mwh:,.3f} MWh of load is not served, in {count:,} {of_all}.")
+        if count := int((self._losses_mw < -AT_BOUND).sum()):
+            found.append(
+                f"Losses are below 0 in {count:,} {of_all}, down to {self._losses_mw.min():,.3f} MW, so output is less "
+                "than the load served. Check the signs of loss_sensitivity, or raise loss_offset_mw."
+            )
+        return tuple(found)
 
     @property
     def _zones(self) -> list[str]:
@@ -67,6 +74,10 @@ class Results:
     @cached_property
     def _unserved_mw(self) -> Floats:
         return evaluate(self.cleared, self._model.shed.total() + self._model.unbalanced.total())[:, 0]
+
+    @cached_property
+    def _losses_mw(self) -> Floats:
+        return evaluate(self.cleared, self._model.withdrawn + self._model.unbalanced.total())[:, 0]
 
     def _long(self, labels: Mapping[str, Sequence[str]], **values: Floats) -> Columns:
         """Arrays by interval and item as columns, with a row for each pair."""
@@ -90,8 +101,8 @@ class Results:
         cleared, model = self.cleared, self._model
         floor = self.market.emergencies.floor[cleared.intervals].max(axis=1)
         unbalanced_mw = evaluate(cleared, model.unbalanced.total())[:, 0]
-        priced = cleared.duals[:, model.requirements.term[model.step_requirement]] > 0
-        short = (priced & (cleared.values[:, model.shortfall.term] > AT_BOUND)).any(axis=1)
+        priced = [step.price > 0 for need in self.market.reserves.requirements for step in need.curve]
+        short = (cleared.values[:, model.shortfall.term[np.flatnonzero(priced)]] > AT_BOUND).any(axis=1)
         condition = np.select(
             [cleared.deficient | (unbalanced_mw > AT_BOUND), self._unserved_mw > AT_BOUND, short],
             ["energy deficiency", "load shed", "reserve shortage"],
@@ -99,7 +110,7 @@ class Results:
         )
         figures = {
             "load_mw": self.market.load_mw[cleared.intervals].sum(axis=1),
-            "losses_mw": cleared.values[:, model.withdrawn.term[0]] + unbalanced_mw,
+            "losses_mw": self._losses_mw,
             "unserved_mw": self._unserved_mw,
             "energy_price": self.at_buses.energy_price[:, 0],
             "mileage_price": prices.mileage_price(cleared),
