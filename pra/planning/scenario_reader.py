@@ -14,6 +14,7 @@ import pandas as pd
 
 from pra.case.check_network import refuse_empty
 from pra.case.inputs import Inputs
+from pra.case.names import refuse_lookalikes
 from pra.case.schema import TABLES
 from pra.case.seasons import season_key
 from pra.case.settings import DECLARED
@@ -21,16 +22,19 @@ from pra.errors import InputError
 from pra.planning.changes import Change, Tables, apply_change, filter_values, load_change, matching, tables_by_season
 from pra.planning.scenarios import Family, Row, Scenarios
 from pra.planning.schema import FILTERS, LOAD, SCENARIOS
+from pra.tables.grid import Percent, letter
 from pra.tables.headings import Headings
+from pra.tables.layout import Layout
 from pra.tables.reader import Options, read_frames, read_tables, spellings
 from pra.tables.schema import Column, TableSpec, Unit
-from pra.tables.settings import has_decimal_points, read_setting
+from pra.tables.settings import Point, decimal_point, read_setting
 from pra.tables.spelling import key, keywords, quoted, suggestion
 from pra.tables.table import Notes, Table
 
 MOST_SCENARIOS = 1_000_000
 _OPEN_TABLES = ("offers", "lses", "demand_curves", "transfer_limits")  # rows may come and go
 _FACTOR = Column("value", "number", "", unit=Unit("", {}, one_percent=0.01))
+_HEADINGS = Headings(SCENARIOS)
 _SPECS = {spelling: spec for spec in TABLES for spelling in spellings(spec)}
 
 
@@ -41,17 +45,21 @@ class _Fault(Exception):
 def read_scenarios(inputs: Inputs, source: Path | pd.DataFrame, seed: int) -> tuple[Scenarios, list[str]]:
     if seed < 0:
         raise InputError(f"The seed is {seed}. Give a whole number, 0 or more.")
-    notes = Notes()
+    notes, base, layouts = Notes(), tables_by_season(inputs), list[Layout]()
+    options = Options(lone_table=True, inspect=layouts.append)
     if isinstance(source, Path):
-        table = read_tables(source, [SCENARIOS], notes, Options(lone_table=True))["scenarios"]
+        table = read_tables(source, [SCENARIOS], notes, options)["scenarios"]
     else:
-        table = read_frames({"scenarios": source}, [SCENARIOS], notes)["scenarios"]
+        table = read_frames({"scenarios": source}, [SCENARIOS], notes, options)["scenarios"]
     refuse_empty(table, notes)
+    refuse_lookalikes(table, "scenario", notes)
     notes.raise_problems()
+    _refuse_unread_filters(layouts[0], base, notes)
+    _refuse_percent_sd(layouts[0], table, notes)
     records: dict[str, list[int]] = {}
     for record, name in enumerate(table["scenario"]):
         records.setdefault(name, []).append(record)
-    reader = _Reader(table, tables_by_season(inputs))
+    reader = _Reader(table, base)
     scenarios = Scenarios([reader.family(name, some) for name, some in records.items()], seed)
     for column, faults in reader.faults.items():
         notes.refuse(table, faults, column, faults.__getitem__)
@@ -63,6 +71,30 @@ def read_scenarios(inputs: Inputs, source: Path | pd.DataFrame, seed: int) -> tu
     return scenarios, notes.warnings
 
 
+def _refuse_unread_filters(layout: Layout, base: Tables, notes: Notes) -> None:
+    """A filter that went unread would widen its change to every row."""
+    for index, heading in layout.others.items():
+        if re.search("note|comment|remark|descr", key(heading)):
+            continue
+        cells = [
+            (row, cell.strip()) for row in layout.rows if isinstance(cell := layout.grid.rows[row].get(index), str)
+        ]
+        known = {name: f for f in reversed(FILTERS) for t in base.values() for name in t.columns.get(f, ())}
+        for row, name in [(row, name) for row, name in cells if name in known and not name.isdigit()][:1]:
+            notes.problems.append(
+                f"{layout.grid.source}, row {row}, column {letter(index)}: {quoted(name)} is in the case, but "
+                f"{quoted(heading)} is not a filter. Head the column {known[name]}, or put # before its heading."
+            )
+
+
+def _refuse_percent_sd(layout: Layout, table: Table, notes: Notes) -> None:
+    if place := layout.places.get(("sd", None)):
+        cells = [layout.grid.rows[row].get(place.index) for row in table.rows]
+        percent = [place.match.factor != 1 or isinstance(cell, Percent) or "%" in str(cell) for cell in cells]
+        why = "a percentage fits only scale. Give the sd as a plain number, in the unit of the value."
+        notes.refuse(table, np.array(percent) & (table["sd"] > 0) & (table["operation"] != "scale"), "sd", why)
+
+
 @cache
 def _column_named(table: str, typed: str) -> tuple[Column, float] | None:
     match = Headings(_SPECS[key(table)]).match(typed)
@@ -71,7 +103,7 @@ def _column_named(table: str, typed: str) -> tuple[Column, float] | None:
 
 class _Reader:
     def __init__(self, table: Table, base: Tables) -> None:
-        self.table, self.base, self._point = table, base, has_decimal_points(table)
+        self.table, self.base, self._point = table, base, decimal_point(table)
         self.faults: dict[str, dict[int, str]] = {}
         self._seasons = {season_key(season): season for season in base["seasons"]["season"]}
         self._matches: dict[tuple[str, tuple[tuple[str, str], ...]], np.ndarray] = {}
@@ -102,10 +134,8 @@ class _Reader:
         table, sd = tables[change.table], 0.0 if math.isnan(cell["sd"]) else float(cell["sd"])
         if sd and not (column and column.numeric and change.operation != "new"):
             raise _Fault("sd", "only a number that is set, added or scaled can be random. Clear this cell.")
-        each = key(cell["each"]) and next(
-            (f for f in FILTERS if key(f) == key(cell["each"]) and f in table.columns), None
-        )
-        if each is None:
+        each = named.column.name if (named := _HEADINGS.match(cell["each"])) else key(cell["each"])
+        if each and not (each in FILTERS and each in table.columns):
             raise _Fault("each", f"{quoted(cell['each'])} is not a filter of {change.table}. Name one, such as zone.")
         records = self._matching(table, change) if change.operation != "new" else np.empty(0, dtype=np.intp)
         if (
@@ -125,6 +155,8 @@ class _Reader:
     def _change(self, cell: Mapping[str, str], tables: Tables) -> tuple[Change, Column | None, float]:
         operation, typed = cell["operation"], cell["column"]
         filters = {name: cell[name] for name in FILTERS if cell[name]}
+        if key(cell["season"]) in ("all", "allseasons") and season_key(cell["season"]) not in self._seasons:
+            del filters["season"]
         if key(cell["table"]) == LOAD:
             if operation != "scale":
                 raise _Fault("operation", "load can only be scaled. To set or add MW, change lses or zones.")
@@ -137,6 +169,8 @@ class _Reader:
         if operation in ("new", "remove") and spec.name not in _OPEN_TABLES:
             raise _Fault("operation", f"{operation} works on {', '.join(_OPEN_TABLES)}. Use set here.")
         if operation == "remove":
+            if re.search("[1-9]", cell["value"]):
+                raise _Fault("value", "remove takes out whole rows. Clear this cell, or add a negative number.")
             return Change(spec.name, "", operation, self._filters(spec, filters)), None, 1.0
         if spec.name == "settings":
             typed, filters["setting"] = "value", filters.get("setting", typed)
@@ -185,9 +219,7 @@ class _Reader:
         return records
 
 
-def _values(
-    text: str, column: Column | None, factor: float, operation: str, decimal_point: bool
-) -> tuple[str | float, ...]:
+def _values(text: str, column: Column | None, factor: float, operation: str, point: Point) -> tuple[str | float, ...]:
     if column is None:
         return ("",)
     if operation == "scale":
@@ -196,7 +228,7 @@ def _values(
         column = Column(column.name, "number", "", unit=column.unit, minimum=-column.maximum, maximum=column.maximum)
 
     def read(part: str, declared: Column) -> Any:
-        value, fault = read_setting(part.strip() or None, declared, decimal_point, factor)
+        value, fault = read_setting(part.strip() or None, declared, point, factor)
         if operation == "scale" and declared is column and re.match(r"\s*([-+]|([0-4]?[0-9])([.,][0-9]*)?\s*%)", part):
             fault = f"{quoted(part)} could be a factor or a change. Give the factor, as in 1.05 for 5% more."
         if fault:

@@ -25,6 +25,7 @@ SCENARIOS = TableSpec(
             "keyword",
             "What to do to each row that matches. new adds a row, named by the filters.",
             choices={"set": (), "add": (), "scale": ("multiply",), "new": ("insert",), "remove": ("delete", "retire")},
+            synonyms=("action",),
         ),
         Column(
             "value",

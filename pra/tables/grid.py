@@ -47,6 +47,8 @@ class Grid:
     widths: dict[int, int] = field(default_factory=dict)
     """In a CSV file, how many cells each row has, empty ones included."""
     hidden_rows: list[int] = field(default_factory=list)
+    struck: dict[int, list[int]] = field(default_factory=dict)
+    """In a sheet, each row's filled cells whose font is struck through."""
     warnings: list[str] = field(default_factory=list)
     origins: dict[tuple[int, int], str] = field(default_factory=dict)
     """In a grid that has been rearranged, where each row and column's cell stands in the file."""

@@ -78,7 +78,8 @@ class Headings:
             full = [key(column.name), *(stem + "mw" for stem in stems if column.name.endswith("_mw"))]
             if any(is_slip(one, other) for one in typed for other in stems + full):
                 return column
-            if (column.numeric or column.name == "season") and any(stem in typed_words for stem in stems[:2]):
+            telling = stems if column.kind == "limit" else stems[:2]
+            if (column.numeric or column.name == "season") and any(stem in typed_words for stem in telling):
                 return column
         return None
 

@@ -3,17 +3,20 @@
 import itertools
 import re
 from collections import Counter
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 
 from pra.tables.grid import Cell, Dated, Grid, Unreadable, letter
-from pra.tables.headings import Headings, Match, is_unit
+from pra.tables.headings import Headings, Match
+from pra.tables.numbers import looks_numeric
 from pra.tables.schema import TableSpec
 from pra.tables.spelling import key, listed, printable, quoted, words
 from pra.tables.table import Notes
+from pra.tables.units import doubtful_unit, is_scaled, is_unit_row, names_a_unit, with_unit
 
 _ROWS_ABOVE_HEADING = 100
 _SCOPES = ("zone", "lrz", "all", "system", "miso", "region", "mw", "load")
-_TOTAL = re.compile(r"\W*((grand|sub)[ -]?)?(totals?|sum)\W*", re.IGNORECASE)
+_TOTAL = re.compile(r"\W*((grand|sub)[ -]?)?(totals?|sum|average|avg|mean)\W*", re.IGNORECASE)
+_MARKED = re.compile(r"# ?[^0-9 ]")
 _TOTAL_OF = re.compile(r"(sub-?)?totals?\b.*|.*\b(sub-?)?totals?\W*", re.IGNORECASE)
 
 
@@ -38,6 +41,8 @@ class Layout:
     rows: list[int]
     sound: bool
     """False if a column or a row could not be used."""
+    others: dict[int, str] = field(default_factory=dict)
+    """The headings of the columns that are neither read nor marked as notes."""
 
 
 def find_layout(grid: Grid, headings: Headings, notes: Notes) -> Layout:
@@ -53,26 +58,69 @@ def find_layout(grid: Grid, headings: Headings, notes: Notes) -> Layout:
         notes.problems.append(f"{grid.source}: no heading row was found. Add one that names {expected}.")
         return Layout(grid, spec, {}, [], sound=False)
     rows = [number for number, row in grid.rows.items() if number > top and row != grid.rows[top]]
-    if rows and _is_unit_row(grid.rows[rows[0]], texts, headings):
+    for index, unit in _texts(grid.rows.get(top - 1, {})).items():
+        if index in texts and names_a_unit(unit, headings) and re.search("[wW$%]", unit):
+            texts[index] = with_unit(texts[index], unit, headings)
+    if rows and is_unit_row(grid.rows[rows[0]], texts, headings):
         for index, unit in _texts(grid.rows[rows.pop(0)]).items():
-            found = headings.match(texts[index])
-            if key(unit) and (found is None or found.column.numeric):
-                texts[index] += f" ({unit.strip('()[]')})"
+            texts[index] = with_unit(texts[index], unit, headings)
     places = _match_columns(grid, top, texts, rows, headings, notes)
-    _check_other_columns(grid, top, texts, rows, places, headings, notes)
+    others = _check_other_columns(grid, top, texts, rows, places, headings, notes)
     rows = _data_rows(grid, top, rows, spec, places, notes)
-    return Layout(grid, spec, places, rows, sound=len(notes.problems) == problems_before)
+    titles = [text for number in first_rows if number < top for text in _texts(grid.rows[number]).values()]
+    _check_heading_units(grid, top, titles, places, notes)
+    _check_unit_columns(grid, rows, others, places, headings, notes)
+    return Layout(grid, spec, places, rows, len(notes.problems) == problems_before, others)
 
 
 def _texts(row: dict[int, Cell]) -> dict[int, str]:
     return {index: " ".join(cell.split()) for index, cell in row.items() if isinstance(cell, str)}
 
 
-def _is_unit_row(row: dict[int, Cell], texts: dict[int, str], headings: Headings) -> bool:
-    """Whether a row holds only units and dashes, each under a heading, with one under a number's."""
-    if not all(isinstance(cell, str) and (is_unit(cell) or not key(cell)) and i in texts for i, cell in row.items()):
-        return False
-    return any((found := headings.match(texts[index])) and found.column.numeric for index in row)
+def _check_heading_units(
+    grid: Grid, top: int, titles: list[str], places: dict[tuple[str, int | None], Place], notes: Notes
+) -> None:
+    """Refuse a unit that would go unapplied: in a title, or over values that each have their own."""
+    for place in places.values():
+        where, column = f"{grid.source}, row {top}, column {place}", place.match.column
+        if unit := doubtful_unit(place.heading, column, titles):
+            notes.problems.append(
+                f"{where}: a title above says {quoted(unit)}, and this heading has no unit. "
+                f"Put the column's unit in its heading, such as ({column.unit_label})."
+            )
+        elif column.name == "value" and ("%" in place.heading or is_scaled(place.heading)):
+            notes.problems.append(f"{where}: a unit in this heading is not applied. Type it after each number.")
+
+
+def _check_unit_columns(
+    grid: Grid,
+    rows: list[int],
+    others: dict[int, str],
+    places: dict[tuple[str, int | None], Place],
+    headings: Headings,
+    notes: Notes,
+) -> None:
+    """Refuse a column of units that says otherwise than the headings."""
+    own = {
+        spelling
+        for place in places.values()
+        if (unit := place.match.column.unit)
+        for spelling, factor in unit.spellings.items()
+        if factor == place.match.factor
+    }
+    measured = bool(own) and ("value", None) not in places
+    for index, text in others.items():
+        for row in rows if {"unit", "units", "uom"} & set(words(text)) else ():
+            cell = grid.rows[row].get(index)
+            if not isinstance(cell, str) or key(cell) in own or not names_a_unit(cell, headings):
+                continue
+            if measured or is_scaled(cell):
+                notes.problems.append(
+                    f"{grid.source}, row {row}, column {letter(index)} ({printable(text)}): a column of units is not "
+                    f"read, so {quoted(cell)} would not be applied. Put the unit in the number's heading or after "
+                    "each number, and put # before this heading."
+                )
+                break
 
 
 def _match_columns(
@@ -120,13 +168,13 @@ def _check_other_columns(
     places: dict[tuple[str, int | None], Place],
     headings: Headings,
     notes: Notes,
-) -> None:
+) -> dict[int, str]:
     """Refuse a missing column, or a heading that seems meant for one. Say which columns go unread."""
     present = {name for name, _ in places}
     absent = [column for column in headings.spec.columns if column.name not in present]
     used = {key(place.heading) for place in places.values()}
     wide = any(number is not None for _, number in places)
-    unread = []
+    others = {}
     for index, text in texts.items():
         if key(text) in used or text.startswith("#"):
             continue
@@ -143,24 +191,27 @@ def _check_other_columns(
                 "If not, put # before it and the column will be left alone."
             )
         else:
-            unread.append(text)
+            others[index] = text
             continue
         absent = [other for other in absent if other is not column]
+    across = bool(rows) and sum(looks_numeric(grid.rows[rows[0]].get(index)) for index in others) > 1
     for column in absent:
         if column.required:
+            stack = ", and if its values run across several columns, give each a row" * (across and column.numeric)
             notes.problems.append(
-                f"{grid.source}, row {top}: there is no {column.name} column. Add it. "
+                f"{grid.source}, row {top}: there is no {column.name} column. Add it{stack}. "
                 f"The headings found are {listed(texts.values())}."
             )
     for index, cell in grid.rows[top].items():
         if isinstance(cell, Unreadable) and absent and not isinstance(cell, Dated):
             notes.problems.append(f"{grid.source}, row {top}, column {letter(index)}: {cell.reason}")
     filled = set().union(*(grid.rows[row] for row in rows))
-    unread += [f"column {letter(index)}, with no heading" for index in sorted(filled - texts.keys())]
+    unread = [*others.values(), *(f"column {letter(i)}, with no heading" for i in sorted(filled - texts.keys()))]
     if unread and not headings.spec.has_extras:
         notes.warnings.append(
             f"{grid.source}: not read: {listed(unread)}. Put # before a heading to mark its column as a note."
         )
+    return others
 
 
 def _data_rows(
@@ -178,11 +229,23 @@ def _data_rows(
     if footnotes:
         rows = rows[: -len(footnotes)]
         notes.warnings.append(f"{grid.source}, row {footnotes[0]}: the text under the table is taken as a note.")
-    faults = _totals(grid, rows, spec, places) | _overlong(grid, top, rows)
+    faults = _totals(grid, rows, spec, places) | overlong(grid, top, rows)
     notes.problems += list(faults.values())[:25]
     if hidden := sorted(set(grid.hidden_rows).intersection(rows)):
         notes.warnings.append(
             f"{grid.source}, row {hidden[0]}: hidden rows are read like the rest ({len(hidden):,} here). "
+            "Delete them to leave them out."
+        )
+    if struck := [row for row in rows if not indices.isdisjoint(grid.struck.get(row, ()))]:
+        notes.warnings.append(
+            f"{grid.source}, row {struck[0]}: cells that are struck through are read like the rest "
+            f"(in {len(struck):,} of the rows). Delete them to leave them out."
+        )
+    first = min(indices, default=0)
+    marked = [row for row in rows if isinstance(cell := grid.rows[row].get(first), str) and _MARKED.match(cell)]
+    if marked and spec.name != "settings":
+        notes.warnings.append(
+            f"{grid.source}, row {marked[0]}: rows that start with # are read like the rest ({len(marked):,} here). "
             "Delete them to leave them out."
         )
     return [row for row in rows if row not in faults]
@@ -205,6 +268,7 @@ def _totals(
     grid: Grid, rows: list[int], spec: TableSpec, places: dict[tuple[str, int | None], Place]
 ) -> dict[int, str]:
     needed = [place.index for (_, n), place in places.items() if place.match.column.needs_value and n is None]
+    kinds = [place.index for place in places.values() if place.match.column.choices and place.index in needed]
     faults = {}
     for place in places.values():
         if place.match.column.numeric:
@@ -219,7 +283,8 @@ def _totals(
             cell = grid.rows[row].get(place.index)
             if isinstance(cell, str) and cell in suspects:
                 incomplete = any(index not in grid.rows[row] for index in needed)
-                if suspects[cell] or incomplete:
+                of_a_kind = any(index != place.index for index in kinds)  # a scenario may be named Average
+                if (suspects[cell] and not of_a_kind) or incomplete:
                     faults[row] = (
                         f"{grid.source}, row {row}, column {place}: {quoted(cell)} looks like a row of totals, "
                         "which would be counted twice. Delete the row, or rename it if it is data."
@@ -236,7 +301,7 @@ def _names_a_total(name: str, grid: Grid) -> bool:
     return "".join(rest) in set(map(key, texts))
 
 
-def _overlong(grid: Grid, top: int, rows: list[int]) -> dict[int, str]:
+def overlong(grid: Grid, top: int, rows: list[int]) -> dict[int, str]:
     """Rows of a CSV file in which a stray delimiter has pushed cells to the right."""
     if not grid.widths or not rows:
         return {}

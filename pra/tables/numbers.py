@@ -50,6 +50,16 @@ def decimal_marks(cells: Iterable[Cell]) -> set[str]:
     return marks
 
 
+def looks_numeric(cell: Cell) -> bool:
+    """
+    >>> [looks_numeric(cell) for cell in (1.0, "($1,250.00)", "Z1", "$/MW-day", "2025 results", None)]
+    [True, True, False, False, False, False]
+    """
+    if not isinstance(cell, str):
+        return isinstance(cell, float)
+    return bool((parts := _DECORATED.fullmatch(_tidy(cell))) and key(parts["after"]) in ("", "pct", "usd"))
+
+
 def read_number(cell: str | float, column: Column, factor: float, mark: str | None) -> float:
     """A cell's value in the column's unit, or NaN for no limit.
 
@@ -76,7 +86,7 @@ def read_number(cell: str | float, column: Column, factor: float, mark: str | No
 
 
 def _from_text(text: str, column: Column, factor: float, mark: str | None) -> float:
-    if re.fullmatch(r"\$ *-+", text):  # zero, in Excel's accounting format
+    if re.fullmatch(r"\$ *-+", text) or (text == "-" and column.default == 0):  # zero, in Excel's accounting format
         return 0.0
     parts = _DECORATED.fullmatch(text)
     if parts is None:
@@ -139,6 +149,9 @@ def _not_a_number(text: str, column: Column) -> CellError:
         return _infinite(column)
     if text == "-" and column.kind == "limit":
         return CellError("a dash could mean zero or no limit. Enter 0, or leave the cell blank for no limit.")
+    if text == "-":
+        other = "the number" if column.needs_value else "leave the cell blank"
+        return CellError(f"a dash could mean zero or no value. Enter 0, or {other}.")
     return CellError(f"{quoted(text)} is not a number{_in_unit(column)}. Enter the number alone.")
 
 

@@ -33,6 +33,8 @@ class Options:
     """Whether to take a report's results, and not its inputs."""
     rearrange: Callable[[Grid, Headings], Grid] | None = None
     """Turns another layout into one with a heading row."""
+    inspect: Callable[[Layout], None] | None = None
+    """Sees each table's cells as they were typed."""
 
 
 def read_tables(
@@ -61,13 +63,15 @@ def read_tables(
         raise _unopened(printable(str(path)), error) from None
 
 
-def read_frames(frames: Mapping[str, pd.DataFrame], specs: Sequence[TableSpec], notes: Notes) -> dict[str, Table]:
+def read_frames(
+    frames: Mapping[str, pd.DataFrame], specs: Sequence[TableSpec], notes: Notes, options: Options | None = None
+) -> dict[str, Table]:
     """The same, from DataFrames. Messages count their rows as a spreadsheet would, from 2."""
     known = [spec.name for spec in specs]
     for name in frames.keys() - known:
         notes.problems.append(f"There is no table named {quoted(name)}. {suggestion(name, known)}")
     chosen: dict[str, str | None] = {name: name for name in known if frames.get(name) is not None}
-    return _read(chosen, lambda name, _: frame_grid(frames[name], name), specs, str, notes, Options())
+    return _read(chosen, lambda name, _: frame_grid(frames[name], name), specs, str, notes, options or Options())
 
 
 def _read_folder(folder: Path, specs: Sequence[TableSpec], notes: Notes, options: Options) -> dict[str, Table]:
@@ -160,6 +164,9 @@ def _read(
                 layouts.append(find_layout(grid, headings, notes))
             except InputError as error:
                 notes.problems += error.problems
+    if options.inspect:
+        for layout in layouts:
+            options.inspect(layout)
     marks = [marks_in(layout) for layout in layouts]
     for layout, own in zip(layouts, marks, strict=True):
         alike = (m for other, m in zip(layouts, marks, strict=True) if other.grid.delimiter == layout.grid.delimiter)

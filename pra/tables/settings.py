@@ -2,7 +2,7 @@
 
 from collections.abc import Sequence
 from pathlib import Path
-from typing import Any
+from typing import Any, Literal
 
 from pra.errors import InputError
 from pra.tables.numbers import decimal_marks
@@ -20,18 +20,20 @@ VERSION_SETTING = Column(
     default=float(FORMAT_VERSION),
     minimum=1,
 )
+Point = Literal["proved", "likely", "doubtful"]
+"""How sure it is that a table's decimal mark is a point."""
 
 
-def read_setting(text: str | None, column: Column, decimal_point: bool = True, factor: float = 1.0) -> tuple[Any, str]:
+def read_setting(text: str | None, column: Column, point: Point = "likely", factor: float = 1.0) -> tuple[Any, str]:
     """A value that was held as text, and its fault if it has one. In doubt, it must show its own decimal mark."""
-    sure = decimal_point and (text is None or "," not in text or "." in text)
+    sure = point == "proved" or (point == "likely" and (text is None or "," not in text or "." in text))
     values, faults = read_column([text], column, [factor], "." if sure else None)
     return values.tolist()[0], faults.get(0, "")
 
 
-def has_decimal_points(table: Table) -> bool:
-    """Whether the file's form, or the numbers in its value column, show that."""
-    return table.decimal_point or decimal_marks(table["value"]) == {"."}
+def decimal_point(table: Table) -> Point:
+    """The numbers in the value column can prove it, and the file's form can make it likely."""
+    return "proved" if decimal_marks(table["value"]) == {"."} else "likely" if table.decimal_point else "doubtful"
 
 
 def read_setting_values(
@@ -39,7 +41,7 @@ def read_setting_values(
 ) -> tuple[dict[str, Any], dict[str, int]]:
     """The value of each setting that has one, and the record of each that is named."""
     known = {key(word): column for column in (*declared, VERSION_SETTING) for word in (column.name, *column.synonyms)}
-    names, point = [column.name for column in declared], has_decimal_points(table)
+    names, point = [column.name for column in declared], decimal_point(table)
     values: dict[str, Any] = {}
     records: dict[str, int] = {}
     for record, (typed, text) in enumerate(zip(table["setting"], table["value"], strict=True)):

@@ -6,6 +6,7 @@ import unicodedata
 from collections.abc import Iterable, Mapping
 
 _CONTROLS = re.compile("[\x00-\x1f\x7f-\x9f\u202a-\u202e\u2066-\u2069\ud800-\udfff\ufffe\uffff]")
+_FOOTNOTE_MARKS = re.compile("[\xb9\xb2\xb3\u2070\u2074-\u2079]")
 
 
 def words(text: str) -> list[str]:
@@ -14,6 +15,7 @@ def words(text: str) -> list[str]:
     >>> words("Price ($ per MW-day)")
     ['price', 'usd', 'mw', 'day']
     """
+    text = _FOOTNOTE_MARKS.sub("", text)
     text = unicodedata.normalize("NFKC", text).casefold().replace("$", " usd ").replace("%", " pct ")
     return [word for word in re.findall(r"[^\W_]+", text) if word != "per"]
 

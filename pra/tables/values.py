@@ -54,6 +54,7 @@ def _reader(column: Column, mark: str | None) -> Callable[[Cell, float], str | f
             return _blank(column)
         if column.kind != "keyword":
             return name
+        name = re.sub(r"^([0-9]+)\.0+$", r"\1", name)
         if key(name) not in choices:
             raise CellError(f"{quoted(name)} is not a known {column.name}. {suggestion(name, column.choices)}")
         return choices[key(name)]

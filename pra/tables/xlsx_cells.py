@@ -21,6 +21,9 @@ _UNCALCULATED = Unreadable(
     "this formula has no stored value. Open the workbook in Excel, let it calculate, and save it."
 )
 
+Style = tuple[str, bool]
+"""A cell's number format, and whether its font is struck through."""
+
 
 class XmlParser:
     """Lists the elements of a part. Subclasses keep only what they need."""
@@ -76,11 +79,12 @@ class SharedTextParser(XmlParser):
 
 class SheetParser(XmlParser):
     def __init__(
-        self, source: str, shared_text: list[str], formats: list[str], calculated: bool, epoch: datetime
+        self, source: str, shared_text: list[str], styles: list[Style], calculated: bool, epoch: datetime
     ) -> None:
         super().__init__()
         self._grid, self._shared_text, self._calculated = Grid(source, {}), shared_text, calculated
-        self._number_types = {str(style): _number_type(code, epoch) for style, code in enumerate(formats)}
+        self._number_types = {str(style): _number_type(code, epoch) for style, (code, _) in enumerate(styles)}
+        self._struck = {str(style) for style, (_, struck) in enumerate(styles) if struck}
         self._row = self._column = 0
         self._cell: dict[str, str] = {}
         self._formula = self._stored = False
@@ -109,6 +113,8 @@ class SheetParser(XmlParser):
         self._reading = False
         if _local(tag) == "c" and (value := self._value()) is not None:
             self._grid.rows.setdefault(self._row, {})[self._column] = value
+            if self._cell.get("s") in self._struck:
+                self._grid.struck.setdefault(self._row, []).append(self._column)
 
     def _value(self) -> Cell:
         text, kind = self.take_text(), self._cell.get("t", "n")

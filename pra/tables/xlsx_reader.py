@@ -18,7 +18,7 @@ from openpyxl.utils.datetime import MAC_EPOCH, WINDOWS_EPOCH
 
 from pra.errors import InputError
 from pra.tables.grid import MOST_BYTES, Grid
-from pra.tables.xlsx_cells import SharedTextParser, SheetParser, XmlParser
+from pra.tables.xlsx_cells import SharedTextParser, SheetParser, Style, XmlParser
 
 _DAMAGE = (
     *(zipfile.BadZipFile, zlib.error, expat.ExpatError, EOFError, OSError),
@@ -49,7 +49,7 @@ class WorkbookReader:
 
     def grid(self, sheet: str, source: str) -> Grid:
         with _damage_reported(self._source):
-            parser = SheetParser(source, self._shared_text, self._formats, self._calculated, self._epoch)
+            parser = SheetParser(source, self._shared_text, self._styles, self._calculated, self._epoch)
             self._parse(self.sheets[sheet], parser)
             return parser.grid()
 
@@ -61,17 +61,21 @@ class WorkbookReader:
         return parser.texts
 
     @cached_property
-    def _formats(self) -> list[str]:
-        """The number format of each cell style."""
-        codes, formats, section = dict(BUILTIN_FORMATS), [], ""
+    def _styles(self) -> list[Style]:
+        codes, styles, section, fonts, struck = dict(BUILTIN_FORMATS), [], "", 0, set()
         for tag, attributes in self._elements(self._parts["styles"]) if "styles" in self._parts else []:
-            if tag in ("numFmts", "cellStyleXfs", "cellXfs", "dxfs"):
+            if tag in ("numFmts", "fonts", "cellStyleXfs", "cellXfs", "dxfs"):
                 section = tag
             elif (section, tag) == ("numFmts", "numFmt"):
                 codes[int(attributes["numFmtId"])] = attributes.get("formatCode", "General")
+            elif (section, tag) == ("fonts", "font"):
+                fonts += 1
+            elif (section, tag) == ("fonts", "strike") and attributes.get("val") not in ("0", "false"):
+                struck.add(fonts - 1)
             elif (section, tag) == ("cellXfs", "xf"):
-                formats.append(codes.get(int(attributes.get("numFmtId", 0)), "General"))
-        return formats
+                code = codes.get(int(attributes.get("numFmtId", 0)), "General")
+                styles.append((code, int(attributes.get("fontId", 0)) in struck))
+        return styles
 
     def _links(self, part: str) -> dict[str, tuple[str, str]]:
         """The kind and the path of each part that this one refers to."""
