@@ -8,6 +8,7 @@ import pytest
 
 import pra
 from tests.energy_markets import cleared, frames, market
+from tests.markets import table
 
 PAIR = {"buses": "A,0;B,100", "resources": "G,A,0,200;H,B,0,200", "offers": "G,energy,,20;H,energy,,50"}
 FAULTS = [
@@ -55,6 +56,15 @@ def test_a_fault_is_named_once(tables, message):
         cleared(**tables)
     assert message in caught.value.problems[0]
     assert len(caught.value.problems) == (2 if "itself" in message else 1)
+
+
+@pytest.mark.parametrize("headings", ["first_interval,last_interval", "Start,End"])
+@pytest.mark.parametrize("day", ["2024-07-27 ", "7/27/2024 ", "27.07.2024 "])
+def test_an_outage_finds_its_hour_after_excel_has_respelt_the_dates(headings, day):
+    outage = table(f"resource,status,{headings}\nG,unavailable,2024-07-27 13:00,2024-07-27 13:00")
+    hours = ";".join(f"{day}{hour}:00,p,1" for hour in (12, 13, 14))
+    pair = market(buses="A,100,,,,p", resources="G,A,0,200;H,A,0,200", offers=PAIR["offers"], profiles=hours)
+    assert pra.dispatch(pair.replace(commitments=outage)).buses["lmp"].tolist() == [20, 50, 20]
 
 
 def write(folder, **rows):

@@ -124,6 +124,9 @@ def test_the_peaker_proxy_price(gas, price):
     offers = "P,1,50,30,1000,500,2;P,1,50,70,1000,500,2;Q,1,100,100,4000,1000,5"
     result = cleared({"gas_price_usd_mmbtu": gas}, requirements="regulating,10", peaker_offers=offers)
     assert prices(result, "regulating") == approx([price])
+    by_hour = offers.replace("P,1,", "P,6/1/2024 1:00,", 1).replace("P,1,", "P,6/1/2024 2:00,")
+    result = cleared({"gas_price_usd_mmbtu": gas}, requirements="regulating,10", peaker_offers=by_hour)
+    assert prices(result, "regulating") == approx([price])
 
 
 @pytest.mark.parametrize(

@@ -6,6 +6,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from pra.arrays import Floats
+from pra.energy.stamps import split_stamp
 from pra.tables.table import Table
 
 SMALLEST_CONTINGENCY_MW = 100.0
@@ -71,4 +72,5 @@ def proxy_heat_rate(peaker_offers: Table) -> float:
     """Schedule 28, IV: the cost of a one-hour run over the gas price, averaged by offer and day, then over all."""
     offers = peaker_offers.frame()
     cost = offers["energy_usd_mwh"] + (offers["start_up_usd"] + offers["no_load_usd_h"]) / offers["max_mw"]
-    return float((cost / offers["gas_price_usd_mmbtu"]).groupby([offers["offer"], offers["day"]]).mean().mean())
+    days = offers["day"].map(lambda text: split_stamp(text).day)
+    return float((cost / offers["gas_price_usd_mmbtu"]).groupby([offers["offer"], days]).mean().mean())

@@ -51,8 +51,20 @@ _LINE = Column("line", "name", "The line's name.", synonyms=("branch", "line nam
 _RESERVE_ZONE = Column(
     "zone", "name", "A reserve zone. Blank or System means market-wide.", required=False, synonyms=("reserve zone",)
 )
-_FIRST = Column("first_interval", "time", "Its first interval. Blank means from the start.", required=False)
-_LAST = Column("last_interval", "time", "Its last interval, included. Blank means to the end.", required=False)
+_FIRST = Column(
+    "first_interval",
+    "time",
+    "Its first interval. Blank means from the start.",
+    required=False,
+    synonyms=("start", "from", "start time", "start date"),
+)
+_LAST = Column(
+    "last_interval",
+    "time",
+    "Its last interval, included. Blank means to the end.",
+    required=False,
+    synonyms=("end", "to", "end time", "end date"),
+)
 
 
 def _name(name: str, description: str, *synonyms: str) -> Column:
@@ -312,7 +324,7 @@ PLANTS = TableSpec(
         _name("node", "The bus or node whose price it earns. Blank means the one named like its zone.", "bus"),
         replace(_number("heat_rate_mmbtu_mwh", "Heat rate at full output.", HEAT_RATE), maximum=50),
         replace(_FUEL, description="Fuel price, for the hours in which the prices table gives none."),
-        _optional(_price("variable_om_usd_mwh", "Other costs of running.", "vom", "variable o&m"), 0.0),
+        _optional(_price("variable_om_usd_mwh", "Other costs of running.", "vom", "var o&m", "variable o&m"), 0.0),
         _percent("availability_pct", "The share of each hour's margin that outages leave.", 100.0),
         _percent("reserve_pct", "The share of its MW that can sell supplemental reserve while off line.", 0.0),
     ),

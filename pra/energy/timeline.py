@@ -1,7 +1,7 @@
 """The intervals of a market, and what changes from one to the next."""
 
 import re
-from collections.abc import Mapping
+from collections.abc import Iterable, Mapping
 from dataclasses import dataclass
 
 import numpy as np
@@ -10,6 +10,7 @@ from numpy.typing import NDArray
 from pra.arrays import Floats, names, positions
 from pra.energy.checks import distinct, given, groups, refuse_repeats, refuse_strangers
 from pra.energy.products import STATUSES
+from pra.energy.stamps import ORDERS, read_days, split_stamp
 from pra.tables.spelling import quoted
 from pra.tables.table import Notes, Table
 
@@ -46,6 +47,32 @@ def respell_intervals(tables: dict[str, Table]) -> None:
             typed = tables[name][column]
             short = {text: as_typed(text) for text in set(typed)}
             tables[name] = tables[name].with_columns(**{column: names([short[text] for text in typed])})
+    _match_spans(tables)
+
+
+def _match_spans(tables: dict[str, Table]) -> None:
+    """Respell a span's time as the one interval that it can mean. Excel rewrites the dates of a CSV file it saves."""
+    intervals = distinct(tables["profiles"], "interval")
+    spanned = [(name, column) for name in ("commitments", "emergencies") for column in _SPAN]
+    strangers = {text for name, column in spanned for text in tables[name][column]} - {"", *intervals}
+    if not strangers:
+        return
+    named: dict[tuple[object, ...], list[str]] = {}
+    for interval, moment in _moments(intervals).items():
+        named.setdefault(moment, []).append(interval)
+    meant = {text: named[at][0] for text, at in _moments(strangers).items() if len(named.get(at, ())) == 1}
+    for name, column in spanned:
+        tables[name] = tables[name].with_columns(**{column: names([meant.get(t, t) for t in tables[name][column]])})
+
+
+def _moments(texts: Iterable[str]) -> dict[str, tuple[object, ...]]:
+    """The day and hour of each time on the hour, unless the order of day and month is in doubt."""
+    stamps = {text: split_stamp(text) for text in texts}
+    first, second = (read_days({stamp.day for stamp in stamps.values()}, order) for order in ORDERS)
+    days = {} if len(first) == len(second) and first != second else max(first, second, key=len)
+    return {
+        text: (days[s.day], s.hour, s.utc_offset_h) for text, s in stamps.items() if s.day in days and s.on_the_hour
+    }
 
 
 def check_timeline(tables: Mapping[str, Table], notes: Notes) -> None:
