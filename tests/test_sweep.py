@@ -135,6 +135,25 @@ def test_a_new_offer_may_get_its_price_from_a_grid():
     assert report.zones["acp"].tolist() == [3, 7]
 
 
+def test_load_and_offers_can_be_filtered_and_drawn_by_subregion():
+    """A and B are North, and C is South."""
+    head = "scenario,table,column,operation,value,{},sd,draws,each\n"
+    rows = "s,load,,scale,1.02,{0}\ns,offers,mw,scale,0.9,{0}\n"
+    by_subregion = pra.sweep(CASES / "opt_out", table(head.format("subregion") + rows.format("North")))
+    by_zone = pra.sweep(CASES / "opt_out", table(head.format("zone") + rows.format("A") + rows.format("B")))
+    np.testing.assert_allclose(by_subregion.zones[FIGURES], by_zone.zones[FIGURES], rtol=0, atol=1e-6)
+    case = small_case(
+        {"demand": "vertical"},
+        zones="zone,subregion,cone\nA,North,50000\nB,North,50000\nC,South,50000",
+        lses="lse,zone,peak\nL,A,10\nL,B,10\nL,C,10",
+        offers="resource,zone,mw,price\nG1,A,100,10\nG2,C,100,10",
+        demand_curves=None,
+    )
+    drawn = pra.sweep(case, table(head.format("zone") + "r,load,,scale,1,,0.1,1,subregion"))
+    a, b, c = drawn.zones["final_prmr_mw"]
+    assert a == b != c
+
+
 def test_a_season_filter_splits_a_row_that_holds_for_all_seasons():
     case = small_case(seasons="season,days\nsummer,100\nfall,100")
     assert pra.sweep(case, table(HEAD + "s,offers,price,add,5,Autumn")).zones["acp"].tolist() == [10, 15]

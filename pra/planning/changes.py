@@ -1,13 +1,15 @@
 """Apply a scenario's changes to the tables of a case."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Mapping
 from dataclasses import dataclass, replace
 
 import numpy as np
 
-from pra.arrays import AnyArray, Floats, Ints
+from pra.arrays import AnyArray, Floats, Ints, names
 from pra.case.inputs import Inputs
 from pra.case.seasons import rows_in
+from pra.planning.schema import FILTERS
+from pra.tables.schema import TableSpec
 from pra.tables.table import Table
 
 Tables = dict[str, Table]
@@ -54,17 +56,27 @@ def _take(table: Table, records: Ints) -> Table:
     )
 
 
-def filter_values(table: Table, column: str) -> AnyArray:
-    """A column as filters see it, with a blank participant standing for the resource."""
+def filters_of(spec: TableSpec) -> list[str]:
+    """A table with a zone can also be filtered by that zone's sub-region."""
+    own = {column.name for column in spec.columns}
+    return [name for name in FILTERS if name in own or (name == "subregion" and "zone" in own)]
+
+
+def filter_values(tables: Mapping[str, Table], name: str, column: str) -> AnyArray:
+    """A column as filters see it. A blank participant is the resource, and an external offer is in no sub-region."""
+    table = tables[name]
     if column == "participant":
         return np.where(table[column] == "", table["resource"], table[column])
+    if column not in table.columns:
+        home = dict(zip(tables["zones"]["zone"], tables["zones"][column], strict=True))
+        return names([home.get(zone, "") for zone in table["zone"]])
     return table[column]
 
 
-def matching(table: Table, filters: Sequence[tuple[str, str]]) -> Ints:
-    chosen = np.ones(len(table), dtype=bool)
-    for column, name in filters:
-        chosen &= filter_values(table, column) == name
+def matching(tables: Mapping[str, Table], change: Change) -> Ints:
+    chosen = np.ones(len(tables[change.table]), dtype=bool)
+    for column, name in change.filters:
+        chosen &= filter_values(tables, change.table, column) == name
     return np.flatnonzero(chosen)
 
 

@@ -19,7 +19,16 @@ from pra.case.schema import TABLES
 from pra.case.seasons import season_key
 from pra.case.settings import DECLARED
 from pra.errors import InputError
-from pra.planning.changes import Change, Tables, apply_change, filter_values, load_change, matching, tables_by_season
+from pra.planning.changes import (
+    Change,
+    Tables,
+    apply_change,
+    filter_values,
+    filters_of,
+    load_change,
+    matching,
+    tables_by_season,
+)
 from pra.planning.scenarios import Family, Row, Scenarios
 from pra.planning.schema import FILTERS, LOAD, SCENARIOS
 from pra.tables.grid import Percent, letter
@@ -135,9 +144,9 @@ class _Reader:
         if sd and not (column and column.numeric and change.operation != "new"):
             raise _Fault("sd", "only a number that is set, added or scaled can be random. Clear this cell.")
         each = named.column.name if (named := _HEADINGS.match(cell["each"])) else key(cell["each"])
-        if each and not (each in FILTERS and each in table.columns):
+        if each and each not in filters_of(table.spec):
             raise _Fault("each", f"{quoted(cell['each'])} is not a filter of {change.table}. Name one, such as zone.")
-        records = self._matching(table, change) if change.operation != "new" else np.empty(0, dtype=np.intp)
+        records = self._matching(tables, change) if change.operation != "new" else np.empty(0, dtype=np.intp)
         if (
             change.operation in ("add", "scale")
             and not change.moves_curves
@@ -168,6 +177,8 @@ class _Reader:
             )
         if operation in ("new", "remove") and spec.name not in _OPEN_TABLES:
             raise _Fault("operation", f"{operation} works on {', '.join(_OPEN_TABLES)}. Use set here.")
+        if operation == "new" and "subregion" in filters and spec.name in ("offers", "lses"):
+            raise _Fault("subregion", "a new row goes in one zone. Name that zone, and clear this cell.")
         if operation == "remove":
             if re.search("[1-9]", cell["value"]):
                 raise _Fault("value", "remove takes out whole rows. Clear this cell, or add a negative number.")
@@ -187,28 +198,25 @@ class _Reader:
     def _filters(self, spec: TableSpec, typed: Mapping[str, str]) -> tuple[tuple[str, str], ...]:
         columns, filters = {column.name: column for column in spec.columns}, []
         for name, value in typed.items():
-            if name not in columns:
-                usable = ", ".join(f for f in FILTERS if f in columns)
+            if name not in filters_of(spec):
+                usable = ", ".join(filters_of(spec))
                 raise _Fault(name, f"{spec.name} has no {name} to filter on. Clear this cell. It has {usable}.")
-            known = (
-                {key(setting): setting for setting in DECLARED}
-                if name == "setting"
-                else keywords(columns[name].choices)
-            )
+            choices = columns[name].choices if name in columns else {}
+            known = {key(setting): setting for setting in DECLARED} if name == "setting" else keywords(choices)
             known |= {"system": "System"} if name == "curve" else {}
             respelt = self._seasons.get(season_key(value)) if name == "season" else known.get(key(value))
-            if columns[name].choices and not respelt:
-                raise _Fault(name, f"{quoted(value)} is not a known {name}. {suggestion(value, columns[name].choices)}")
+            if choices and not respelt:
+                raise _Fault(name, f"{quoted(value)} is not a known {name}. {suggestion(value, choices)}")
             filters.append((name, respelt or value))
         return tuple(filters)
 
-    def _matching(self, table: Table, change: Change) -> np.ndarray:
-        if table is not self.base[change.table]:
-            records = matching(table, change.filters)
+    def _matching(self, tables: Tables, change: Change) -> np.ndarray:
+        if tables[change.table] is not self.base[change.table]:
+            records = matching(tables, change)
         elif (records := self._matches.get((change.table, change.filters))) is None:  # type: ignore[assignment]
-            records = self._matches[change.table, change.filters] = matching(table, change.filters)
+            records = self._matches[change.table, change.filters] = matching(tables, change)
         for column, name in change.filters if not len(records) else ():
-            if name not in (present := dict.fromkeys(filter(None, filter_values(table, column)))):
+            if name not in (present := dict.fromkeys(filter(None, filter_values(tables, change.table, column)))):
                 place = column if self.table.places.get(column) else "column"
                 raise _Fault(place, f"{quoted(name)} matches nothing in {change.table}. {suggestion(name, present)}")
         if not len(records):

@@ -83,7 +83,7 @@ class _Start:
         tables, rebuild, scaled = dict(self.base.tables), False, False
         for row, mean in steps:
             change = row.change
-            records, part = self._matching(tables[change.table], change, row.each, cached=not rebuild)
+            records, part = self._matching(tables, change, row.each, cached=not rebuild)
             drawn: Value = mean
             if row.sd and random and isinstance(mean, float):
                 own = random.standard_normal(part.max(initial=0) + 1)[part]
@@ -99,13 +99,13 @@ class _Start:
         markets = None if rebuild else self._refreshed(tables, check_curves=scaled)
         return replace(self.base, tables=tables, markets=markets) if markets else _rebuilt(tables)
 
-    def _matching(self, table: Table, change: Change, each: str, cached: bool) -> tuple[Ints, Ints]:
+    def _matching(self, tables: Tables, change: Change, each: str, cached: bool) -> tuple[Ints, Ints]:
         """The records that match, and which of the separate draws each one takes."""
         found = self._matches.get((change.table, change.filters, each)) if cached else None
         if found is None:
-            records = matching(table, change.filters)
-            part = np.unique(filter_values(table, each)[records], return_inverse=True)[1] if each else records * 0
-            found = records, part
+            records = matching(tables, change)
+            apart = filter_values(tables, change.table, each)[records] if each else records * 0
+            found = records, np.unique(apart, return_inverse=True)[1]
             if cached:
                 self._matches[change.table, change.filters, each] = found
         return found
@@ -179,9 +179,8 @@ class _Start:
 
 def _members(tables: Mapping[str, Table], change: Change) -> tuple[Floats, Ints]:
     """Which rows of load stand behind each curve of each season, and which of those curves each point is on."""
-    loads, points, zones = tables[change.table], tables["demand_curves"], tables["zones"]
-    home = dict(zip(zones["zone"], zones["subregion"], strict=True))
-    subregion = np.array([home.get(zone) for zone in loads["zone"]], dtype=object)
+    loads, points = tables[change.table], tables["demand_curves"]
+    subregion = filter_values(tables, change.table, "subregion")
     curves: dict[tuple[str, str], int] = {}
     curve = [curves.setdefault(pair, len(curves)) for pair in zip(points["season"], points["curve"], strict=True)]
     behind = [(loads["season"] == season) & ((subregion == name) | (name == SYSTEM)) for season, name in curves]
