@@ -16,7 +16,8 @@ from pra.case.market import Market
 from pra.case.names import refuse_unknown
 from pra.case.seasons import refuse_repeats, respell_seasons, rows_in
 from pra.oversight.arithmetic.claim import Awards, Claim, Tolerances
-from pra.oversight.posted import ZoneNames, zones_down
+from pra.oversight.posted import zones_down
+from pra.oversight.zone_names import ZoneNames
 from pra.settlement.ledger import ITEMS
 from pra.tables.reader import Options, read_frames, read_tables
 from pra.tables.schema import Column, TableSpec, Unit

@@ -7,9 +7,10 @@ from typing import NoReturn
 from pra.case.inputs import Inputs
 from pra.case.seasons import season_key
 from pra.errors import InputError
+from pra.oversight.zone_names import ZoneNames
+from pra.tables.data_rows import overlong
 from pra.tables.grid import Cell, Grid, Unreadable, letter
 from pra.tables.headings import Headings, Match, is_unit
-from pra.tables.layout import overlong
 from pra.tables.numbers import looks_numeric
 from pra.tables.spelling import key, listed, quoted, suggestion, words
 from pra.tables.units import doubtful_unit, with_unit
@@ -19,26 +20,6 @@ _FIGURES = {"acp": "ACP", "cleared_mw": "Committed", "final_prmr_mw": "Final PRM
 _TOTALS = ("system", "total", "miso", "north", "south", "northcentral", "unit", "units", "notes")
 _SEASONS = ("summer", "fall", "winter", "spring")
 _NOTE = re.compile(r"\s*(\*|#|(notes?|sources?)\b)", re.IGNORECASE)
-
-
-class ZoneNames:
-    """Finds a case's zone from the way a posting writes it: Z1, Z01, Zone 1 (MN) and LRZ 1 are one zone."""
-
-    def __init__(self, inputs: Inputs) -> None:
-        self.names = list(dict.fromkeys(name for market in inputs.markets for name in market.zones.names))
-        short = [self._short(name) for name in self.names]
-        self._by_short = {s: name for s, name in zip(short, self.names, strict=True) if short.count(s) == 1}
-
-    @staticmethod
-    def _short(name: str) -> str:
-        if looks_numeric(name):  # 1.0 is not 10
-            return re.sub(r"^0+(?=[0-9])|\.0+$", "", name)
-        return re.sub(r"^(z|zone|lrz)0*(?=[0-9]+$)", "", key(name))
-
-    def find(self, typed: str) -> str | None:
-        if typed in self.names:
-            return typed
-        return self._by_short.get(self._short(typed)) or self._by_short.get(self._short(typed.split("(")[0].strip()))
 
 
 @dataclass(frozen=True)

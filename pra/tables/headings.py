@@ -4,8 +4,9 @@ import re
 from collections.abc import Iterable
 from dataclasses import dataclass
 
+from pra.tables.grid import letter
 from pra.tables.schema import Column, TableSpec
-from pra.tables.spelling import is_slip, key, words
+from pra.tables.spelling import is_slip, key, printable, words
 
 _BRACKETED = re.compile(r"[(\[{][^()\[\]{}]*[)\]}]")
 _ASIDES = re.compile(r"[(\[]\s*(optional|required)\s*[)\]]", re.IGNORECASE)
@@ -21,6 +22,18 @@ class Match:
     """0 for the column's own name, and more for a looser match."""
     breakpoint: int | None = None
     """The 2 of `Price 2`."""
+
+
+@dataclass(frozen=True)
+class Place:
+    """A column of the grid, and what it holds."""
+
+    index: int
+    heading: str
+    match: Match
+
+    def __str__(self) -> str:
+        return f"{letter(self.index)} ({printable(self.heading)})"
 
 
 class Headings:

@@ -7,7 +7,8 @@ from decimal import Decimal
 import numpy as np
 
 from pra.arrays import AnyArray
-from pra.tables.layout import Layout, Place
+from pra.tables.headings import Place
+from pra.tables.layout import Layout
 from pra.tables.numbers import decimal_marks
 from pra.tables.table import Notes, Table
 from pra.tables.values import read_column
