@@ -17,6 +17,8 @@ import pandas as pd
 
 import pra
 from benchmarks.miso_study import miso_tables
+from pra.adequacy.simulation import LOLH, Simulator
+from pra.parallel import Pool
 from tests.studies import RTS_FORECAST_ERRORS, index, pras_study
 
 ROOT = Path(__file__).resolve().parents[1]
@@ -57,6 +59,21 @@ def against_peer(system, study: pra.Study) -> None:
     print(f"  gen-adequacy {1 / min(peer_s):9,.0f} years/s   LOLH {np.mean(peer_lolh):.2f} +/- {peer_error:.2f}")
     print(f"  pra          {1 / min(our_s):9,.0f} years/s   LOLH {ours['value']:.2f} +/- {ours['standard_error']:.2f}")
     print(f"  pra is {speed:.0f} times as fast, and {speed * variances:.0f} times at equal precision")
+    at_the_prmr(study, min(peer_s))
+
+
+def at_the_prmr(study: pra.Study, peer_s: float) -> None:
+    """One pass of focused samples. The peer's are plain, so their variance is that of many plain samples of ours."""
+    added_mw = pra.lole(study, prmr=True).requirements["adjustment_mw"].to_numpy()[:, None, None]
+    system, cell, seconds = study._inputs.model.system, (-1, 0, -1, LOLH), []
+    plain = Simulator(system, 400_000, 0, Pool()).tally(added_mw, "")
+    for seed in range(ROUNDS):
+        start = time.process_time()
+        focused = Simulator(system, 10_000, seed, Pool(), focused=True).tally(added_mw, "")
+        seconds.append((time.process_time() - start) / focused.samples)
+    gain = plain.standard_error[cell] ** 2 * plain.samples / (focused.standard_error[cell] ** 2 * focused.samples)
+    print(f"  focused      {1 / min(seconds):9,.0f} years/s   each worth {gain:.0f} plain ones for LOLH at the PRMR")
+    print(f"  there, pra is {gain * peer_s / min(seconds):.0f} times as fast at equal precision")
 
 
 def memory(study: pra.Study) -> None:

@@ -1,6 +1,7 @@
 """Net CONE, the demand curves, their check and the opt-out adder."""
 
 import json
+import re
 
 import numpy as np
 import pandas as pd
@@ -133,6 +134,14 @@ def test_the_auction_clears_on_the_sum_of_the_curves(derived):
         assert row.price == pytest.approx(expected, abs=0.005)
 
 
+def test_the_reported_prices_are_the_auctions_with_and_without_transfers(derived):
+    tied, apart = (pra.clear(case).zones for case in (derived.case, derived.case.replace(transfer_limits=None)))
+    assert derived.acps.iloc[:, :3].to_numpy().tolist() == tied[["season", "zone", "acp"]].to_numpy().tolist()
+    assert derived.acps["acp_on_own_mw"].tolist() == pytest.approx(apart["acp"].tolist())
+    for said in ("'S1' in summer is .* if transfers do not count", "in summer has a standard error of"):
+        assert any(re.search(said, warning) for warning in derived.warnings)
+
+
 def one_season(rent):
     units = fleet([(20 + i, 0.05) for i in range(30)])
     rents = f"zone,year,rent_usd_mw_year\nA,2024,{rent}"
@@ -160,7 +169,7 @@ def test_curves_go_into_a_given_case_at_its_own_prmr():
 def straight_curve():
     """From $200 at 900 MW to $0 at 1,100 MW, with risk that falls from 0.2 to 0."""
     mw = np.array([900.0, 1100.0])
-    mri = MriCurve("System", "summer", 1000, mw, np.array([2.0, 0]), np.array([[0.2] * 4, [0] * 4]), np.zeros(2))
+    mri = MriCurve("System", "summer", 1000, mw, np.array([2.0, 0]), np.array([[0.2] * 4, [0] * 4]), *np.zeros((3, 2)))
     return Rbdc(mri, 100, 10_000, 1, 200, mw, np.array([200.0, 0]))
 
 

@@ -110,6 +110,19 @@ def test_transfers_are_a_maximum_flow(seed):
     assert need_mw.sum(axis=0) == pytest.approx([unserved_by_max_flow(own, limits) for own in margin_mw.T], abs=1e-9)
 
 
+@pytest.mark.parametrize("areas", [2, 3, 4, 5])
+def test_a_mw_relieves_a_shortage_where_it_raises_the_maximum_flow(areas):
+    rng = np.random.default_rng(areas)
+    limits = rng.integers(1, 8, (areas, areas)) * (rng.random((areas, areas)) < 0.7) * (1 - np.eye(areas))
+    margin_mw, found = rng.integers(-12, 13, (areas, 15)).astype(float), np.zeros((15, areas))
+    for part in find_shortages(margin_mw, np.zeros((1, areas)), Network.of(limits), [], [], 15):
+        found[part.hour] = part.relieves.T
+    assert found.tolist() == [
+        [unserved_by_max_flow(own, limits) - unserved_by_max_flow(own + more, limits) for more in np.eye(areas)]
+        for own in margin_mw.T
+    ]
+
+
 def test_two_short_neighbors_share_the_spare_mw():
     units = "unit,area,mw,forced_outage_pct\nG,Hub,12,0"
     load = pd.concat(hourly([mw], area=area) for area, mw in {"A": 10, "B": 20, "Hub": 0}.items())

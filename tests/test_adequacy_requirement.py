@@ -64,12 +64,26 @@ def test_system_mri_is_the_exact_lolh_and_never_rises(two_seasons):
     ucap_mw = sum(mw * (1 - rate) for mw, rate in UNITS)
     for (_, curve), load in zip(two_seasons.mri.groupby("season"), (SUMMER, WINTER), strict=True):
         assert curve["mri_mwh_mw"].is_monotonic_decreasing and curve["mri_mwh_mw"].iloc[-1] == 0
-        assert curve["mri_mwh_mw"].equals(curve["lolh_hours"])
+        assert curve["mri_mwh_mw"][:-1].equals(curve["lolh_hours"][:-1])
         for point in curve[curve["lolh_hours"] > 0.05].iloc[::3].itertuples():
             exact = exact_indices(UNITS, load - (point.mw - ucap_mw))["lolh_hours"]
             assert abs(point.mri_mwh_mw - exact) < 4 * point.lolh_standard_error
         avoided = -np.diff(curve["eue_mwh"]) / np.diff(curve["mw"])
         assert (avoided <= curve["lolh_hours"][:-1] + 1e-9).all() and (avoided >= curve["lolh_hours"][1:] - 1e-9).all()
+
+
+def test_a_coarse_step_is_warned_of(two_seasons):
+    coarse = pra.lole(study(fleet(UNITS), SUMMER, settings={"mri_step_mw": 100}), samples=300, mri=True)
+    assert ["Lower mri_step_mw" in " ".join(found.warnings) for found in (coarse, two_seasons)] == [True, False]
+
+
+def test_an_area_that_cannot_reach_the_risk_is_warned_of():
+    """An island with one unit that never fails is short on every day or on none."""
+    units = pd.concat([fleet(UNITS, area="North"), fleet([(50, 1e-9)], area="South", unit="S")])
+    load = pd.concat([hourly(SUMMER, area="North"), hourly([40] * 72, area="South")])
+    assert "'South' was not brought to the risk" in " ".join(
+        pra.lole(study(units, load), samples=100, mri=True).warnings
+    )
 
 
 def two_areas(limit, samples):
@@ -95,6 +109,41 @@ def test_an_islands_mri_is_its_own_lolh_less_the_systems():
     assert point.mri_mwh_mw < point.lolh_hours
 
 
+@pytest.mark.parametrize("storage", ["", "\nB,South,storage,0.000001,,,1"])
+def test_system_and_subregion_add_up_to_the_unserved_energy_that_a_mw_avoids(storage):
+    """A MW in one area also avoids shortages in the other, while the tie has room.
+
+    The North's MW are worth less than the System's, and no curve is negative. Storage takes the hourly dispatch.
+    """
+    by_area, load_mw, limit = (UNITS[4:], UNITS[:4]), np.outer((900, 200), np.linspace(0.95, 1, 24)), 40
+    rows = [
+        f"G{mw},{a},,{mw},{100 * rate},2"
+        for a, own in zip(("North", "South"), by_area, strict=True)
+        for mw, rate in own
+    ]
+    units = "\n".join(["unit,area,kind,mw,forced_outage_pct,mttr_h,storage_mwh", *rows]) + storage
+    load = pd.concat(hourly(mw, area=area) for area, mw in zip(("North", "South"), load_mw, strict=True))
+    ties = f"from_area,to_area,limit_mw\nNorth,South,{limit}\nSouth,North,{limit}"
+    result = pra.lole(study(units, load, transfer_limits=ties, settings={"mri_step_mw": 8}), samples=6000, mri=True)
+    (north, p), (south, q) = map(convolved, by_area)
+    areas, curves = result.area_requirements, result.mri.groupby("curve")
+
+    def eue(added_mw, limit):
+        a, b = north[:, None] + added_mw[0] - load_mw[0][:, None, None], south + added_mw[1] - load_mw[1][:, None, None]
+        return (p @ np.maximum(np.maximum(-a - b, 0), np.maximum(-a - limit, -b - limit)) @ q).sum()
+
+    def at(curve, column, mw):
+        return np.interp(mw, curves.get_group(curve)["mw"], curves.get_group(curve)[column])
+
+    added_mw = areas["adjustment_mw"].to_numpy()
+    for area, own in zip(areas.itertuples(), np.eye(2), strict=True):
+        avoided, pooled = ((eue(added_mw, mw) - eue(added_mw + 1e-4 * own, mw)) / 1e-4 for mw in (limit, np.inf))
+        assert at(area.area, "gross_mri_mwh_mw", area.prmr_mw) == pytest.approx(avoided, rel=0.08)
+        both = at("System", "mri_mwh_mw", areas["prmr_mw"].sum()) + at(area.area, "mri_mwh_mw", area.prmr_mw)
+        assert both == pytest.approx(max(avoided, pooled), rel=0.08)
+        assert (avoided > pooled) == (area.area == "South")
+
+
 def test_direct_lol_is_availability_given_a_short_hour():
     big, small = [(300, 0.1)], UNITS[:9]
     units = fleet(big + small, mttr_h=2, **{"class": ["Big"] + ["Small"] * 9})
@@ -106,6 +155,7 @@ def test_direct_lol_is_availability_given_a_short_hour():
     assert classes["direct_lol_mw"]["Big"] == pytest.approx(300 * big_in.sum() / lolp, abs=3)
     assert classes["direct_lol_mw"]["Small"] == pytest.approx((big_in + big_out) @ mw / lolp, rel=0.01)
     assert required["prmr_mw"] == pytest.approx(classes["direct_lol_mw"].sum() + required["adjustment_mw"])
+    assert np.isnan(required["prmr_standard_error_mw"])
     assert result.accreditation["sac_mw"].sum() == pytest.approx(classes["direct_lol_mw"].sum())
 
 

@@ -76,40 +76,44 @@ def _ucap_mw(model: Model, s: int) -> Floats:
 def _direct_lol_mw(model: Model, simulator: Simulator, adjustment_mw: Floats) -> tuple[Floats, Floats]:
     """Each class's straight mean availability over the loss-of-load hours at the requirement."""
     counts = [np.zeros(mw.shape[1:]) for mw in model.class_mw]
-    total_mw = np.zeros((len(counts), model.system.classes))
+    total_mw, sampled = np.zeros((len(counts), model.system.classes)), np.zeros(len(counts))
     for answer in simulator.answers(lol_batch, adjustment_mw[:, None, None], "Accrediting"):
-        for s, (count, change_mw) in enumerate(answer):
+        for s, (hours, count, change_mw) in enumerate(answer):
+            sampled[s] += hours
             counts[s] += count
             total_mw[s] += change_mw
     total_mw += [(mw * count).sum(axis=(1, 2)) for mw, count in zip(model.class_mw, counts, strict=True)]
-    hours = np.array([count.sum() for count in counts])
-    return np.maximum(total_mw, 0) / np.where(hours > 0, hours, np.nan)[:, None], hours
+    weighted = np.array([count.sum() for count in counts])
+    return np.maximum(total_mw, 0) / np.where(weighted > 0, weighted, np.nan)[:, None], sampled
 
 
-def lol_batch(system: System, batch: Batch) -> list[tuple[Floats, Floats]]:
-    """For each season: its short hours by weather year and hour, and by class their discharge less forced outages."""
+def lol_batch(system: System, batch: Batch) -> list[tuple[int, Floats, Floats]]:
+    """For each season, its number of short hours and two weighted sums over them.
+
+    One counts them by weather year and hour. The other is each class's discharge less its forced outages.
+    """
     answer = []
     for s, season in enumerate(system.seasons):
         draw = Draw(system, batch, s)
         (found,) = draw.shortages()
+        sample, hour = np.divmod(found.hour, season.hours)
         count = np.zeros((len(system.weather_years), season.hours))
-        np.add.at(count, (draw.weather[found.hour // season.hours], found.hour % season.hours), 1)
+        np.add.at(count, (draw.weather[sample], hour), draw.weights[sample])
         classes = np.array([store.resource_class for store in season.stores], dtype=np.intp)
-        answer.append(
-            (count, sum_by(classes, found.discharge_mw, system.classes) - _forced_mw(draw, found.hour, system))
-        )
+        discharge_mw = sum_by(classes, (found.discharge_mw * draw.weights[sample]).sum(axis=1), system.classes)
+        answer.append((len(hour), count, discharge_mw - _forced_mw(draw, found.hour, system)))
     return answer
 
 
 def _forced_mw(draw: Draw, hours: Ints, system: System) -> Floats:
-    """Each class's forced outages, summed over some hours of the batch."""
+    """Each class's forced outages, as a weighted sum over some hours of the batch."""
     failing, length, total_mw = draw.season.failing, draw.season.hours, np.zeros(system.classes)
     for samples, outages in draw.blocks():
         own = hours[(hours >= samples.start * length) & (hours < samples.stop * length)] - samples.start * length
         days, rank = np.unique(own // 24, return_inverse=True)
         chosen = np.isin(np.arange(len(draw.weather[samples]) * length // 24), days)
         out_mw = hourly_out_mw(outages, failing.mw, failing.resource_class, system.classes, chosen)
-        total_mw += out_mw[:, 24 * rank + own % 24].sum(axis=1)
+        total_mw += (out_mw[:, 24 * rank + own % 24] * draw.weights[samples][own // length]).sum(axis=1)
     return total_mw
 
 

@@ -6,7 +6,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from pra.adequacy.network import NEGLIGIBLE_MW, Network
-from pra.arrays import Floats, Ints
+from pra.arrays import AnyArray, Flags, Floats, Ints
 
 _MOST_HOURS_AT_ONCE = 1_000_000
 
@@ -38,8 +38,10 @@ class Shortages:
     hour: Ints
     unserved_mw: Floats
     """By area and short hour."""
+    relieves: Flags
+    """By area and short hour: whether one more MW there would lessen the shortage, wherever that is."""
     discharge_mw: Floats
-    """Each store's output, summed over these hours."""
+    """By store and short hour."""
 
 
 def find_shortages(
@@ -57,15 +59,16 @@ def find_shortages(
     """
     length, lowest = margin_mw.shape[1], added_mw.min(axis=0)
     at_risk = np.flatnonzero((margin_mw < -lowest[:, None] - NEGLIGIBLE_MW).any(axis=0))
-    short = at_risk = at_risk[_is_short(_after_transfers(margin_mw[:, at_risk] + lowest[:, None], network))]
+    short = at_risk = at_risk[_is_short(_after_transfers(margin_mw[:, at_risk] + lowest[:, None], network)[0])]
     waiting: list[Ints] = []
     for trial, added in enumerate(added_mw):
         hour = short if (added >= added_mw[trial - 1]).all() else at_risk  # more capacity makes no hour short
-        unserved_mw = _after_transfers(margin_mw[:, hour] + added[:, None], network)
+        unserved_mw, room_mw = _after_transfers(margin_mw[:, hour] + added[:, None], network)
         is_short = _is_short(unserved_mw)
         short = hour[is_short]
         if not stores and not programs:
-            yield Shortages(np.full(len(short), trial), short, unserved_mw[:, is_short], np.empty(0))
+            relieves = network.relieves(unserved_mw := unserved_mw[:, is_short], room_mw[:, is_short])
+            yield Shortages(np.full(len(short), trial), short, unserved_mw, relieves, np.empty((0, len(short))))
             continue
         waiting.append(trial * length + short)
         if trial == len(added_mw) - 1 or sum(map(len, waiting)) > _MOST_HOURS_AT_ONCE:
@@ -74,14 +77,15 @@ def find_shortages(
 
 
 def _is_short(unserved_mw: Floats) -> Ints:
-    return np.flatnonzero((unserved_mw > NEGLIGIBLE_MW).any(axis=0))
+    return (unserved_mw.max(axis=0) > NEGLIGIBLE_MW).nonzero()[0]
 
 
-def _after_transfers(margin_mw: Floats, network: Network) -> Floats:
-    need_mw = np.maximum(-margin_mw, 0, order="C")
+def _after_transfers(margin_mw: Floats, network: Network) -> tuple[Floats, Floats]:
+    """The need that is left in each area, and the room on each tie."""
+    need_mw, room_mw = np.maximum(-margin_mw, 0, order="C"), network.idle(margin_mw.shape[1])
     if network.paths:
-        network.deliver(np.maximum(margin_mw, 0, order="C"), need_mw, network.idle(margin_mw.shape[1]))
-    return need_mw
+        network.deliver(np.maximum(margin_mw, 0, order="C"), need_mw, room_mw)
+    return need_mw, room_mw
 
 
 def _in_sequence(
@@ -105,43 +109,42 @@ def _in_sequence(
     held_mwh = full_mwh.repeat(len(now), axis=1)
     calls_left = np.array([program.calls for program in programs], dtype=float)[:, None].repeat(len(now), axis=1)
     called_until = np.zeros(calls_left.shape, dtype=np.intp)
-    found, discharge_mw = [(now[:0], margin_mw[:, :0])], np.zeros(len(stores))
+    found: list[tuple[AnyArray, ...]] = [(now[:0], margin_mw[:, :0], network.idle(0), held_mwh[:, :0])]
     while len(now):
         trial = now // length
         net_mw = margin_mw.take(now - trial * length, axis=1) + added_mw.take(trial, axis=1)
         spare_mw, need_mw, room_mw = np.maximum(net_mw, 0), np.maximum(-net_mw, 0), network.idle(len(now))
         network.deliver(spare_mw, need_mw, room_mw)
-        output_mw = np.zeros_like(held_mwh)
+        output_mw = np.zeros(held_mwh.shape)
         for store, held, output in zip(stores, held_mwh, output_mw, strict=True):
             output += _supply(np.minimum(held, store.mw), store.area, need_mw, network, room_mw)
             held -= output
         for program, left, until in zip(programs, calls_left, called_until, strict=True):
             on_call = now < until
             used_mw = _supply(program.mw * (on_call | (left > 0)), program.area, need_mw, network, room_mw)
-            starts = np.flatnonzero((used_mw > NEGLIGIBLE_MW) & ~on_call)
-            left[starts] -= 1
-            until[starts] = now[starts] + program.call_h
+            starts = (used_mw > NEGLIGIBLE_MW) & ~on_call
+            left -= starts
+            np.copyto(until, now + program.call_h, where=starts)
         for store, held in zip(stores, held_mwh, strict=True):
-            wanted_mw = np.zeros_like(spare_mw)
+            wanted_mw = np.zeros(spare_mw.shape)
             wanted_mw[store.area] = asked_mw = np.minimum((store.mwh - held) / store.efficiency, store.mw)
             network.deliver(spare_mw, wanted_mw, room_mw)
             held += (asked_mw - wanted_mw[store.area]) * store.efficiency
         short = _is_short(need_mw)
-        found.append((now[short], need_mw[:, short]))
-        discharge_mw += output_mw[:, short].sum(axis=1)
+        found.append((now[short], *(mw.take(short, axis=1) for mw in (need_mw, room_mw, output_mw))))
         upcoming += tight[upcoming] == now
         now = np.where((held_mwh < full_mwh - NEGLIGIBLE_MW).any(axis=0), now + 1, tight[upcoming])
-        if len(going := np.flatnonzero(tight[upcoming] <= last)) < len(now):
+        if len(going := (tight[upcoming] <= last).nonzero()[0]) < len(now):
             now, upcoming, last, held_mwh, calls_left, called_until = (
                 state.take(going, axis=-1) for state in (now, upcoming, last, held_mwh, calls_left, called_until)
             )
-    when, unserved_mw = (np.concatenate(part, axis=-1) for part in zip(*found, strict=True))
-    return Shortages(when // length, when % length, unserved_mw, discharge_mw)
+    when, unserved_mw, room_mw, discharge_mw = (np.concatenate(part, axis=-1) for part in zip(*found, strict=True))
+    return Shortages(when // length, when % length, unserved_mw, network.relieves(unserved_mw, room_mw), discharge_mw)
 
 
 def _supply(available_mw: Floats, area: int, need_mw: Floats, network: Network, room_mw: Floats) -> Floats:
     """Offer MW in one area, and give how many are taken."""
-    spare_mw = np.zeros_like(need_mw)
+    spare_mw = np.zeros(need_mw.shape)
     spare_mw[area] = available_mw
     network.deliver(spare_mw, need_mw, room_mw)
     return available_mw - spare_mw[area]

@@ -70,7 +70,9 @@ def build_model(tables: Mapping[str, Table], settings: Settings) -> Model:
         )
         start = start - length
     error_pct, probability = _forecast_error(tables["forecast_errors"], settings)
-    system = System(tuple(areas), tuple(years), tuple(built), 1 + error_pct / 100, probability, len(fleet.classes))
+    levels = 1 + error_pct / 100, probability
+    focus_days = min(settings.target_days, 10 * (settings.season_floor_days or np.inf) if len(built) > 1 else np.inf)
+    system = System(tuple(areas), tuple(years), tuple(built), *levels, len(fleet.classes), focus_days)
     return Model(tables, settings, fleet, system, weather, class_mw, first_day, planned_days)
 
 

@@ -1,18 +1,25 @@
-"""Marginal Reliability Impact curves: the unserved energy that one more perfect MW avoids, which is the LOLH."""
+"""Marginal Reliability Impact curves: the unserved energy that one more perfect MW avoids, counted in short hours."""
 
 import math
-from dataclasses import dataclass
+from collections.abc import Mapping
+from dataclasses import dataclass, replace
 
 import numpy as np
 
-from pra.adequacy.simulation import LOLH, Simulator
+from pra.adequacy.simulation import LOLH, RELIEF, Simulator, Tally
 from pra.adequacy.system import AMPLE_MW
 from pra.arrays import Floats, denoised
 from pra.case.schema import SYSTEM
 
-_STEPS_AT_ONCE, _MOST_STEPS = 24, 480
-_MEAN, _ERROR, _SYSTEM_WIDE = range(3)
-"""The figures at each point. The last is the pooled system's mean at the same total MW, for an area's curve."""
+_STEPS_DOWN, _STEPS_UP, _MOST_STEPS = 12, 60, 480
+"""Steps down cost far more than steps up, so they are taken with care."""
+_FAINT = 1e-4
+"""A curve ends at zero once it is below this share of the year's MRI, which is worth about 10 cents a MW-day."""
+_ERROR, _NET = RELIEF + 1, RELIEF + 2
+"""The figures at a point are the place's indices, the standard error of its LOLH, its net MRI, and its replicas."""
+
+Place = tuple[int, ...]
+"""A season and a curve."""
 
 
 @dataclass(frozen=True)
@@ -24,8 +31,16 @@ class MriCurve:
     mri: Floats
     """MWh for each MW in the season. A sub-region's is net of the System's. It never rises."""
     indices: Floats
-    """The place's own, by point and metric."""
+    """The place's own, by point and metric. The last is its MRI before the System's is subtracted."""
     lolh_standard_error: Floats
+    replica_requirement_mw: Floats
+    replica_mri: Floats
+    """By replica and point."""
+
+    def replicas(self) -> list["MriCurve"]:
+        """Curves that stray from this one as those of other seeds would."""
+        drawn = zip(self.replica_requirement_mw.tolist(), self.replica_mri, strict=True)
+        return [replace(self, requirement_mw=mw, mri=mri) for mw, mri in drawn]
 
     def at_requirement(self, values: Floats) -> float:
         return float(np.interp(self.requirement_mw, self.mw, values))
@@ -61,59 +76,78 @@ class Start:
     """The perfect MW that bring the place to its target."""
 
 
-def trace_curves(simulator: Simulator, start: Start, step_mw: float, reach: float) -> list[MriCurve]:
+def trace_curves(simulator: Simulator, start: Start, errors_mw: Floats, step_mw: float, reach: float) -> list[MriCurve]:
     """Step away from each place's own requirement, on the same samples at every point.
 
     For an area's curve, the others stay at their requirements and the transfer limits apply. Curves run up
-    until no sample is short, and down until their own LOLH is `reach` times the year's at the PRMR.
+    until they are faint, and down until they are `reach` times the year's MRI at the PRMR. `errors_mw` is how
+    far the PRMR moves, by replica and season.
     """
     system, anchor_mw = simulator.system, start.held_mw + start.added_mw
-    points: list[dict[int, Floats]] = [{} for _ in system.seasons]  # by step: curve, figure, metric
-    going = np.ones((len(points), 2), dtype=bool)  # down and up
-    for first in range(0, _MOST_STEPS, _STEPS_AT_ONCE):
-        outward = first + np.arange(_STEPS_AT_ONCE)
-        steps, wanted = np.append(-1 - outward[::-1], outward), going.repeat(_STEPS_AT_ONCE, axis=1)
-        found = _simulate(simulator, start.added_mw, np.where(wanted, steps * step_mw, AMPLE_MW))
-        for own, rows, kept in zip(points, found, wanted, strict=True):
-            own.update(zip(steps[kept].tolist(), rows[kept], strict=True))
-        year_lolh = sum(own[0][0, _MEAN, LOLH] for own in points)
-        low, high = found[:, 0, :, _MEAN, LOLH], found[:, -1, :, _MEAN, LOLH]
-        low_mw = anchor_mw + steps[0] * step_mw
-        unfinished = (low < reach * year_lolh) | (low == 0) | (low_mw > start.requirement_mw)
-        going[:, 0] &= (unfinished & (low_mw > 0)).any(axis=1)
-        going[:, 1] &= high.any(axis=1)
-        if not going.any():
-            break
+    places = list(np.ndindex(anchor_mw.shape))
+    points: dict[Place, dict[int, Floats]] = {place: {} for place in places}  # the figures at each step
+    wanted = {place: list(range(-_STEPS_DOWN, _STEPS_UP)) for place in places}
+    while any(wanted.values()):
+        offset_mw = np.full((*anchor_mw.shape, max(map(len, wanted.values()))), AMPLE_MW)
+        for place, steps in wanted.items():
+            offset_mw[place][: len(steps)] = np.multiply(steps, step_mw)
+        found = _simulate(simulator, start.added_mw, offset_mw)
+        for place, steps in wanted.items():
+            points[place].update(zip(steps, found[place], strict=False))
+        year_mri = sum(points[s, 0][0][RELIEF] for s in range(len(anchor_mw)))
+        for place in places:
+            to_requirement = math.floor((start.requirement_mw[place] - anchor_mw[place]) / step_mw)
+            to_zero = math.floor(-anchor_mw[place] / step_mw)
+            gross = {step: float(figures[RELIEF]) for step, figures in points[place].items()}
+            wanted[place] = _steps_down(gross, reach * year_mri, to_requirement, to_zero) + _steps_up(gross, year_mri)
     curves = []
-    for s, season in enumerate(system.seasons):
-        steps = np.array(sorted(points[s]))
-        for c, name in enumerate([SYSTEM, *system.areas][: anchor_mw.shape[1]]):
-            mw, figures = (
-                denoised(anchor_mw[s, c] + steps * step_mw),
-                np.array([points[s][i][c] for i in steps.tolist()]),
-            )
-            lolh, error = figures[:, _MEAN, LOLH], figures[:, _ERROR, LOLH]
-            mri = never_rising(lolh - figures[:, _SYSTEM_WIDE, LOLH])
-            ends = np.flatnonzero((never_rising(lolh) == 0) & (steps >= 0) & (mw > 0))
-            last = int(ends[0]) if len(ends) else len(mw) - 1
-            kept = slice(min(int((mw <= 0).sum()), last), last + 1)
-            along = mw[kept], mri[kept], figures[kept, _MEAN], error[kept]
-            curves.append(MriCurve(name, season.name, float(denoised(start.requirement_mw[s, c])), *along))
+    for (s, c), own in points.items():
+        offset, figures = np.array(sorted(own)), np.array([own[step] for step in sorted(own)])
+        mw, required_mw = denoised(anchor_mw[s, c] + offset * step_mw), float(denoised(start.requirement_mw[s, c]))
+        faint = (never_rising(figures[:, RELIEF]) <= _FAINT * year_mri) & (offset >= 0) & (mw > 0)
+        last = int(faint.argmax()) if faint.any() else len(mw) - 1
+        kept = slice(min(int((mw <= 0).sum()), last), last + 1)
+        mri, *replicas = never_rising(np.where(faint[:, None], 0, figures[:, _NET:])[kept]).T
+        along = mw[kept], mri, figures[kept, :_ERROR], figures[kept, _ERROR]
+        moved_mw = required_mw * (1 + errors_mw[:, s] / (start.requirement_mw[s, 0] or np.inf))
+        named = [SYSTEM, *system.areas][c], system.seasons[s].name
+        curves.append(MriCurve(*named, required_mw, *along, moved_mw, np.array(replicas)))
     return curves
 
 
+def _steps_down(mri: Mapping[int, float], top: float, to_requirement: int, to_zero: int) -> list[int]:
+    """Somewhat more steps than would reach `top` at the latest rate of growth, and at least to the requirement."""
+    low, count = min(mri), 0
+    if mri[low] < top or not mri[low]:
+        earlier = mri[low + _STEPS_DOWN]
+        growth = math.log(mri[low] / earlier) / _STEPS_DOWN if mri[low] > earlier > 0 else 0.0
+        count = min(_STEPS_UP, math.ceil(1.4 * math.log(top / mri[low]) / growth) + 2 if growth else _STEPS_UP)
+    return list(range(max(min(low - count, to_requirement), to_zero, -_MOST_STEPS), low))
+
+
+def _steps_up(mri: Mapping[int, float], year_mri: float) -> list[int]:
+    high = max(mri) + 1
+    return list(range(high, min(high + _STEPS_UP, _MOST_STEPS))) if mri[high - 1] > _FAINT * year_mri else []
+
+
 def _simulate(simulator: Simulator, added_mw: Floats, offset_mw: Floats) -> Floats:
-    """By season, step, curve, figure and metric."""
+    """By season, curve, step and figure. An area is net of the pooled system at the same total MW."""
     stage, by_area = "Tracing MRI curves", added_mw[:, 1:]
-    totals_mw = [added_mw[:, :1], by_area.sum(axis=1, keepdims=True)][: added_mw.shape[1]]
-    pooled = simulator.tally(np.concatenate([mw + offset_mw for mw in totals_mw], axis=1)[..., None], stage)
-    steps, areas = offset_mw.shape[1], by_area.shape[1]
-    mean, error = pooled.mean[:-1, :steps, -1], pooled.standard_error[:-1, :steps, -1]
-    curves = [np.stack([mean, error, np.zeros_like(mean)], axis=2)]
+    (seasons, curves, steps), areas = offset_mw.shape, by_area.shape[1]
+    total_mw = np.column_stack([added_mw[:, 0], *[by_area.sum(axis=1)] * areas])
+    pooled = simulator.tally((total_mw[..., None] + offset_mw).reshape(seasons, -1, 1), stage)
+    found = _figures(pooled).reshape(seasons, curves, steps, -1)
     if areas:
-        trials = [by_area[:, None] + offset_mw[..., None] * own for own in np.eye(areas)]
-        tied = simulator.tally(np.concatenate(trials, axis=1), stage)
+        trials = [by_area[:, None] + offset_mw[:, 1 + area, :, None] * own for area, own in enumerate(np.eye(areas))]
+        tied = _figures(simulator.tally(np.concatenate(trials, axis=1), stage))
         for area in range(areas):
-            own = np.s_[:-1, area * steps : (area + 1) * steps, area]
-            curves.append(np.stack([tied.mean[own], tied.standard_error[own], pooled.mean[:-1, steps:, -1]], axis=2))
-    return np.stack(curves, axis=2)
+            own = tied[:, area * steps : (area + 1) * steps, area]
+            own[..., _NET:] = denoised(own[..., _NET:] - found[:, 1 + area, :, _NET:])
+            found[:, 1 + area] = own
+    return found
+
+
+def _figures(tally: Tally) -> Floats:
+    """By season, trial, place and figure."""
+    replicas = np.moveaxis(tally.replicas(RELIEF), 0, -1)
+    return np.concatenate([tally.mean, tally.standard_error[..., [LOLH]], tally.mean[..., [RELIEF]], replicas], 3)[:-1]

@@ -6,7 +6,7 @@ from dataclasses import dataclass
 import networkx as nx
 import numpy as np
 
-from pra.arrays import Floats
+from pra.arrays import Flags, Floats
 from pra.errors import InputError
 
 NEGLIGIBLE_MW = 1e-6
@@ -41,7 +41,7 @@ class Network:
 
     def idle(self, hours: int) -> Floats:
         """The room on each tie in each hour, before anything flows."""
-        return np.repeat(self.limit_mw[:, None], hours, axis=1)
+        return self.limit_mw[:, None].repeat(hours, axis=1)
 
     def deliver(self, spare_mw: Floats, need_mw: Floats, room_mw: Floats) -> None:
         """Meet as much need as the ties allow, and take it off all three arrays. The first two are by area and hour.
@@ -66,6 +66,19 @@ class Network:
                 for tie in ties:
                     np.minimum(flow, room_mw[tie], out=flow)
                 _send(flow, spare_mw[source], need_mw[sink], room_mw, ties)
+
+    def relieves(self, need_mw: Floats, room_mw: Floats) -> Flags:
+        """By area and hour, after `deliver`: whether one more MW there would reach any unmet need.
+
+        >>> network = Network.of(np.array([[0.0, 8.0], [8.0, 0.0]]))
+        >>> network.relieves(np.array([[0.0, 0.0], [2.0, 7.0]]), np.array([[0.0, 5.0], [16.0, 11.0]])).tolist()
+        [[False, True], [True, True]]
+        """
+        reaches = need_mw > NEGLIGIBLE_MW
+        for _ in range(len(need_mw) - 1):
+            for (source, sink), room in zip(self.ends, room_mw, strict=True):
+                reaches[source] |= reaches[sink] & (room > NEGLIGIBLE_MW)
+        return reaches
 
     def _share_with_neighbors(self, spare_mw: Floats, need_mw: Floats, room_mw: Floats) -> None:
         """Split each area's spare MW by what its neighbors can take, so that none comes first for its name."""

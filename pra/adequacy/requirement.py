@@ -40,7 +40,7 @@ def find_adjustments(simulator: Simulator, settings: Settings) -> Floats:
     step_mw = min(1.0, 10.0 ** math.floor(math.log10(peak_mw / 1000)))
     guesses = np.array([_first_guess(season, system) for season in system.seasons]) / step_mw
     year = _Search(guesses[:, 0].max(), guesses[:, 1].max(), settings.target_days)
-    has_floor = settings.season_floor_days > 0 and len(guesses) > 1
+    has_floor = _has_floor(settings, len(guesses))
     floors = [_Search(low, high, settings.season_floor_days) for low, high in guesses if has_floor]
 
     def narrow(samples: Simulator, count: int) -> None:
@@ -63,17 +63,25 @@ def find_adjustments(simulator: Simulator, settings: Settings) -> Floats:
     return denoised(np.array(steps) * step_mw)
 
 
-def standard_error_mw(risk: float, error: float, nearby_mw: Floats, nearby_risk: Floats) -> float:
-    """A quarter of the MW between the points at which the risk is two standard errors higher and lower.
+def interpolated_adjustments(added_mw: Floats, risk: Floats, settings: Settings) -> Floats:
+    """The rule of `find_adjustments`, from the risk at a few amounts. Both are by season and amount.
 
-    >>> standard_error_mw(4.0, 1.0, np.array([-100.0, 0.0, 300.0]), np.array([6.0, 4.0, 2.0]))
-    100.0
+    >>> added_mw, risk = np.array([[0.0, 200.0]] * 2), np.array([[1.0, 0.01], [0.1, 1e-9]])
+    >>> interpolated_adjustments(added_mw, risk, Settings()).round().tolist()
+    [100.0, 25.0]
     """
-    if not error:
-        return math.nan
-    falling = np.minimum.accumulate(nearby_risk)
-    low_mw, high_mw = np.interp([-risk - 2 * error, -max(risk - 2 * error, risk / 10)], -falling, nearby_mw)
-    return float(high_mw - low_mw) / 4
+    logs = np.log(np.minimum.accumulate(risk, axis=1) + 1e-9 * settings.target_days)  # risk falls about exponentially
+    seasons, common_mw = list(zip(added_mw, logs, strict=True)), np.linspace(added_mw.min(), added_mw.max(), 2000)
+    year = np.sum([np.exp(np.interp(common_mw, mw, own, right=own[-1] - 20)) for mw, own in seasons], axis=0)
+    year_mw = np.interp(-math.log(settings.target_days), -np.log(year), common_mw)
+    if not _has_floor(settings, len(seasons)):
+        return np.full(len(seasons), year_mw)
+    floor = math.log(settings.season_floor_days)
+    return np.minimum(year_mw, [np.interp(-floor, -own, mw) for mw, own in seasons])
+
+
+def _has_floor(settings: Settings, seasons: int) -> bool:
+    return settings.season_floor_days > 0 and seasons > 1
 
 
 def balance_areas(
@@ -138,8 +146,7 @@ class _Search:
 
 def _first_guess(season: Season, system: System) -> tuple[float, float]:
     """From the MW at which the tightest hour just breaks even on average, to a few deviations more."""
-    failing = season.failing
-    rate = failing.mttr_h / (failing.mttf_h + failing.mttr_h)
+    failing, rate = season.failing, season.failing.rate
     relief_mw = sum(store.mw for store in season.stores) + sum(program.mw for program in season.programs)
     relief_mw += season.import_mw.mean(axis=1).sum()
     even_mw = (season.load_mw - season.capacity_mw).sum(axis=1).max() + failing.mw @ rate - relief_mw

@@ -6,8 +6,9 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from pra.adequacy.dispatch import Shortages, find_shortages
+from pra.adequacy.focus import draw_pins, out_rates, weights
 from pra.adequacy.network import ONE_AREA
-from pra.adequacy.outages import Outages, draw_outages, hourly_out_mw, most_out_mw, outside_maintenance
+from pra.adequacy.outages import Outages, draw_around, draw_outages, hourly_out_mw, most_out_mw, outside_maintenance
 from pra.adequacy.system import System
 from pra.arrays import Flags, Floats
 
@@ -21,18 +22,28 @@ class Batch:
     samples: int
     added_mw: Floats
     """Perfect capacity by season, trial and area. With one column, the areas are pooled, with no transfer limits."""
+    focused: bool
+    """Whether shortages are made likelier, and the samples weighted to match."""
 
 
 class Draw:
-    """One season of a batch. A sample has one weather year and one forecast error in all its seasons."""
+    """One season of a batch. With no focus, a sample has one weather year and one forecast error all year."""
 
     def __init__(self, system: System, batch: Batch, s: int) -> None:
         self._system, self._batch, self._s = system, batch, s
         self.season, self._added_mw = system.seasons[s], batch.added_mw[s]
         self._pooled = self._added_mw.shape[1] < len(system.areas)
-        years = np.random.default_rng([batch.seed, batch.number, 0])
-        self.weather = years.integers(len(system.weather_years), size=batch.samples)
-        self._level = years.choice(len(system.load_scale), batch.samples, p=system.load_probability)
+        if batch.focused:
+            rng = np.random.default_rng([batch.seed, batch.number, 1 + s, 2])
+            shape = len(system.weather_years), len(system.load_scale), self.season.hours
+            self._pins = draw_pins(system.foci[s], shape, batch.samples, rng)
+            self.weather, self._level = self._pins.weather, self._pins.level
+        else:
+            rng = np.random.default_rng([batch.seed, batch.number, 0])
+            self.weather = rng.integers(len(system.weather_years), size=batch.samples)
+            self._level = rng.choice(len(system.load_scale), batch.samples, p=system.load_probability)
+        self.weights = np.ones(batch.samples)
+        """What each sample counts for. They are known once `shortages` has run."""
 
     def blocks(self) -> Iterator[tuple[slice, Outages]]:
         """The same outages each time, for a few samples at once, so that they fit in the processor's cache."""
@@ -40,7 +51,11 @@ class Draw:
         rng = np.random.default_rng([self._batch.seed, self._batch.number, 1 + self._s, 0])
         for first in range(0, len(self.weather), self.season.block_size):
             samples = slice(first, first + self.season.block_size)
-            drawn = draw_outages(failing, len(self.weather[samples]), hours, rng)
+            if self._batch.focused:
+                rates = out_rates(self._system.foci[self._s], self._pins, samples, failing)
+                drawn = draw_around(failing, self._pins.hour[samples], rates, hours, rng)
+            else:
+                drawn = draw_outages(failing, len(self.weather[samples]), hours, rng)
             yield samples, outside_maintenance(drawn, failing, self.weather[samples], hours)
 
     def shortages(self) -> Iterator[Shortages]:
@@ -62,7 +77,7 @@ class Draw:
         """Leave out a day if its lowest margin could bear all of its outages at once."""
         failing, areas, weather = self.season.failing, len(self._system.areas), self.weather[samples]
         days = len(weather) * self.season.hours // 24
-        if self.season.needs_every_hour:
+        if self.season.needs_every_hour or self._batch.focused:
             return np.ones(days, dtype=bool)
         least_mw = self._system.least_margin_mw[self._s][:, weather, self._level[samples]].reshape(areas, days)
         least_mw -= most_out_mw(outages, failing.mw, failing.area, areas, days)
@@ -81,6 +96,8 @@ class Draw:
             load_mw *= scale[:, None]
             capacity_mw -= load_mw
             np.subtract(capacity_mw.ravel(), out_mw, out=out_mw)
+        if self._batch.focused:
+            self.weights[samples] = weights(self._system.foci[self._s], margin_mw.reshape(areas, -1, season.hours))
         for hourly_mw, levels in zip(margin_mw, season.import_mw, strict=False):
             if levels.any():
                 hourly_mw += levels.take(rng.integers(len(levels), size=len(hourly_mw), dtype=np.uint16))

@@ -6,6 +6,7 @@ from functools import cached_property
 import numpy as np
 
 from pra.adequacy.dispatch import Program, Store
+from pra.adequacy.focus import Focus, build_foci
 from pra.adequacy.network import Network
 from pra.adequacy.outages import Failing
 from pra.arrays import Floats, Ints
@@ -13,6 +14,7 @@ from pra.arrays import Floats, Ints
 AMPLE_MW = 1e9
 """So much capacity that no hour is short."""
 _OUTAGES_AT_ONCE, _HOURS_AT_ONCE = 160_000, 4_500_000
+_HOURS_OF_A_SHORT_DAY = 3
 
 
 @dataclass(frozen=True)
@@ -78,12 +80,22 @@ class System:
     """The levels of forecast error, as factors."""
     load_probability: Floats
     classes: int
+    focus_days: float
+    """The risk at which focused samples are most precise. They do nearly as well at ten times more or less."""
 
     @cached_property
     def batch_size(self) -> int:
         """The samples in one task. It depends on the study alone, never on the workers."""
         hours = len(self.areas) * max(season.hours for season in self.seasons)
         return int(np.clip(_HOURS_AT_ONCE / hours, 1, 1000))
+
+    @cached_property
+    def foci(self) -> list[list[Focus]]:
+        """For each season."""
+        levels, short_hours = (self.load_scale, self.load_probability), _HOURS_OF_A_SHORT_DAY * self.focus_days
+        return [
+            build_foci(s.capacity_mw, s.load_mw, *levels, s.failing, short_hours / (24 * s.days)) for s in self.seasons
+        ]
 
     @cached_property
     def least_margin_mw(self) -> list[Floats]:

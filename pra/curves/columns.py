@@ -42,6 +42,16 @@ RESULT_TABLES = {
         "The points of each Reliability-Based Demand Curve, joined by straight lines.",
         {**CURVE, "mw": (MW, "The point's MW."), "price_usd_mw_day": (PRICE, "Its price.")},
     ),
+    "acps": ResultTable(
+        "The prices at which the new case clears, and how firm they are.",
+        {
+            **SEASON,
+            "zone": (TEXT, "The zone."),
+            "acp": (PRICE, "Its Auction Clearing Price."),
+            "acp_standard_error": (PRICE, "Its sampling error, from that of the PRMR and the curves."),
+            "acp_on_own_mw": (PRICE, "Its price if no transfer counts toward a sub-region's curve."),
+        },
+    ),
     "curve_check": ResultTable(
         "The System curves cleared against shocks to supply and demand.",
         {

@@ -16,7 +16,8 @@ from pra.curves.adder import opt_out_adders
 from pra.curves.check import Stack, check_curves
 from pra.curves.columns import RESULT_TABLES
 from pra.curves.new_case import case_frames, check_for_case, check_subregions
-from pra.curves.rbdc import Rbdc, cone_and_net_cone, scale_curves
+from pra.curves.prices import price_table, price_warnings
+from pra.curves.rbdc import Rbdc, cone_and_net_cone, scale_curves, year_mri
 from pra.curves.rents import net_cone_tables
 from pra.tables.spelling import listed, quoted
 from pra.tables.table import Notes
@@ -39,19 +40,23 @@ def derive(assessment: Assessment, base: Inputs | None) -> Derivation:
     costs = [cone_and_net_cone(zones, name) for name in (SYSTEM, *zones["subregion"].unique())]
     reach = min(_FARTHEST_REACH, max(USUAL_REACH, *(cone / net_cone for cone, net_cone in costs if net_cone)))
     assessment.measure(None)
-    adjustment_mw, accredited = assessment.require()
-    curves = assessment.trace(adjustment_mw, accredited, reach)
+    adjustments, accredited = assessment.require()
+    curves = assessment.trace(adjustments, accredited, reach)
+    replicas = list(zip(*(curve.replicas() for curve in curves), strict=True))
     if base is None:
         frames = case_frames(model, assessment.tables["requirements"], accredited.sac_mw)
         days = {season.name: season.days for season in model.system.seasons}
     else:
         frames, days = base.frames(), {market.season: float(market.days) for market in base.markets}
         curves = [_fitted_to(base, curve, notes) for curve in curves]
+        replicas = [tuple(_fitted_to(base, curve, Notes()) for curve in own) for own in replicas]
     rbdcs = scale_curves(curves, days, zones)
     tables |= _curve_tables(rbdcs)
     rules = {"demand": "curves", "curve_shape": "linear", "curve_rule": "additive"}
     settings = pd.DataFrame((dict(frames["settings"].to_numpy()) | rules).items(), columns=["setting", "value"])
     case = inputs_from_frames(frames | {"settings": settings, "demand_curves": tables["demand_curves"]})
+    tables["acps"] = price_table(case, (scale_curves(own, days, zones) for own in replicas if year_mri(own)))
+    notes.warnings += price_warnings(case, tables["acps"])
     system = [rbdc for rbdc in rbdcs if rbdc.mri.curve == SYSTEM]
     offers = [case.markets[case.season_index(rbdc.mri.season)].offers for rbdc in system]
     stacks = [Stack.of(own.mw, own.price) for own in offers]

@@ -31,10 +31,14 @@ def cone_and_net_cone(zones: pd.DataFrame, curve: str) -> tuple[float, float]:
     return float(own["cone_usd_mw_year"].mean()), float(own["net_cone_usd_mw_year"].mean())
 
 
+def year_mri(curves: Sequence[MriCurve]) -> float:
+    """The seasons' System MRI at their requirements."""
+    return sum(curve.at_requirement(curve.mri) for curve in curves if curve.curve == SYSTEM)
+
+
 def scale_curves(curves: Sequence[MriCurve], days: Mapping[str, float], zones: pd.DataFrame) -> list[Rbdc]:
     """Price = MRI x Net CONE / (the year's System MRI at the requirement) / days, up to CONE / days."""
-    year_mri = sum(curve.at_requirement(curve.mri) for curve in curves if curve.curve == SYSTEM)
-    if year_mri == 0:
+    if (mri := year_mri(curves)) == 0:
         raise InputError(
             "No sample loses load at the requirement, so there is no MRI to scale. Run more samples, or check "
             "that units have outage rates."
@@ -42,8 +46,8 @@ def scale_curves(curves: Sequence[MriCurve], days: Mapping[str, float], zones: p
     scaled = []
     for curve in curves:
         (cone, net_cone), length = cone_and_net_cone(zones, curve.curve), days[curve.season]
-        points = capped(curve.mw, curve.mri * net_cone / year_mri / length, cone / length)
-        scaled.append(Rbdc(curve, length, net_cone, net_cone / year_mri, cone / length, *points))
+        points = capped(curve.mw, curve.mri * net_cone / mri / length, cone / length)
+        scaled.append(Rbdc(curve, length, net_cone, net_cone / mri, cone / length, *points))
     return scaled
 
 

@@ -47,6 +47,16 @@ _BLOCKS = {  # by table: its title, then each column's heading and number format
             "cap_usd_mw_day": ("Cap", DOLLARS),
         },
     ),
+    "acps": (
+        "The new case's prices, in $/MW-day, with standard errors",
+        {
+            "season": ("Season", ""),
+            "zone": ("Zone", ""),
+            "acp": ("ACP", DOLLARS),
+            "acp_standard_error": ("+/-", DOLLARS),
+            "acp_on_own_mw": ("On own MW", DOLLARS),
+        },
+    ),
     "curve_check": (
         "The System curves under shocks to supply and demand",
         {

@@ -1,0 +1,63 @@
+"""The prices that derived curves give, and how far sampling and the auction's transfers move them."""
+
+from collections.abc import Iterable, Sequence
+from dataclasses import replace
+
+import numpy as np
+import pandas as pd
+
+from pra.arrays import Floats
+from pra.auction.administrative import apply_price_rules
+from pra.auction.clearing import clear_seasons, solve_checked
+from pra.case.inputs import Inputs
+from pra.case.market import Curve, Market
+from pra.curves.columns import RESULT_TABLES
+from pra.curves.rbdc import Rbdc
+from pra.tables.spelling import quoted
+
+_ROUGH_SHARE = 0.05
+"""A zone's price is remarked on if its year's revenue could move by more than this share of itself."""
+
+
+def price_table(case: Inputs, replicas: Iterable[Sequence[Rbdc]]) -> pd.DataFrame:
+    """`replicas` are sets of curves that differ from the case's as those of other seeds would."""
+    acp = np.concatenate([season.acp for season in clear_seasons(case, "highs")])
+    others = np.array([_acp(case, [_with_curves(market, curves) for market in case.markets]) for curves in replicas])
+    on_own_mw = _acp(case, [_without_transfers(market) for market in case.markets])
+    seasons, zones = zip(*((m.season, zone) for m in case.markets for zone in m.zones.names), strict=True)
+    error = np.sqrt(((others - acp) ** 2).mean(axis=0)).round(6)
+    return pd.DataFrame(dict(zip(RESULT_TABLES["acps"].columns, (seasons, zones, acp, error, on_own_mw), strict=True)))
+
+
+def price_warnings(case: Inputs, acps: pd.DataFrame) -> list[str]:
+    days = acps["season"].map({market.season: market.days for market in case.markets})
+    material = _ROUGH_SHARE * (acps["acp"] * days).groupby(acps["zone"]).transform("sum") / days
+    warnings = []
+    for row in acps[acps["acp_standard_error"] > material + 0.005].nlargest(1, "acp_standard_error").itertuples():
+        warnings.append(
+            f"The ACP of {quoted(row.zone)} in {row.season} has a standard error of ${row.acp_standard_error:,.2f}. "
+            "Four times the samples would about halve it."
+        )
+    moved = acps.assign(gap=(acps["acp_on_own_mw"] - acps["acp"]).abs())
+    for row in moved[moved["gap"] > material + 0.005].nlargest(1, "gap").itertuples():
+        warnings.append(
+            f"The ACP of {quoted(row.zone)} in {row.season} is ${row.acp:,.2f}, but ${row.acp_on_own_mw:,.2f} if "
+            "transfers do not count toward the sub-regions' curves, which already allow for the ties."
+        )
+    return warnings
+
+
+def _acp(case: Inputs, markets: Sequence[Market]) -> Floats:
+    year = [solve_checked(market, case.settings, shortcut=True) for market in markets]
+    return np.concatenate([season.acp for season in apply_price_rules(year, case.settings)])
+
+
+def _with_curves(market: Market, curves: Sequence[Rbdc]) -> Market:
+    return replace(market, curves={c.mri.curve: Curve(c.mw, c.price) for c in curves if c.mri.season == market.season})
+
+
+def _without_transfers(market: Market) -> Market:
+    """With a System curve alone, the limits are all that the case knows of the ties, so they stay."""
+    if len(market.curves) == 1:
+        return market
+    return replace(market, transfers=replace(market.transfers, limit_mw=np.zeros_like(market.transfers.limit_mw)))
