@@ -2,6 +2,7 @@
 
 import json
 import re
+from pathlib import Path
 
 import numpy as np
 import pandas as pd
@@ -102,6 +103,20 @@ def test_figure_13(command):
     short = margins.replace("22-23,System-wide,0", "22-23,System-wide,-1.2") + "\nSummer,20-21,System,9"
     constant = command("opt-out-adder", clearing_margins=short, settings="setting,value\nopt_out_adder,constant")
     assert constant["adders"]["adder_pct"].tolist() == [2.7375] * 4
+
+
+def test_margins_typed_as_fractions_or_under_a_dated_season(run):
+    Path("in").mkdir()
+    for row, status, message in [("summer,2022,System,0.025", 0, "in percent"), ("Fall 22,2022,System,2", 2, "a year")]:
+        Path("in/clearing_margins.csv").write_text(f"season,year,curve,margin_pct\n{row}")
+        ran = run("opt-out-adder", "in", "--json")
+        assert (ran.status, message in ran.err) == (status, True)
+
+
+def test_the_usual_headings_for_maintenance_and_efficiency():
+    study = pra.read_study(SMALL_STUDY)
+    renamed = study.units.rename(columns={"planned_outage_days": "Maintenance days", "efficiency_pct": "RTE (%)"})
+    pd.testing.assert_frame_equal(study.replace(units=renamed).units, study.units)
 
 
 @pytest.fixture(scope="module")

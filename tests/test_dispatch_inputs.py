@@ -30,7 +30,7 @@ FAULTS = [
     ),
     ({"resources": "G,A,80,200", "offers": "G,energy,50,20"}, "no energy offer of 'G' reaches its minimum"),
     (PAIR | {"lines": "L,A,B,0"}, "(reactance_pu): it cannot be 0"),
-    ({"buses": "A,1;A,2"}, "'A' is also in row 2"),
+    ({"buses": "A,1;A,2"}, "row 3, column A (bus): row 2 has the same bus"),
     ({"offers": "G,energy,50,20;G,energy,200,10"}, "the price falls from 20 in row 2"),
     ({"offers": "G,energy,100,20;G,energy,100,30"}, "running total"),
     ({"offers": "G,energy,,20;G,spinning,,-1"}, "only an energy offer can be negative"),

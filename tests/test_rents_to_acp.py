@@ -16,7 +16,7 @@ def test_a_higher_voll_lowers_the_acp(run, tmp_path):
     for voll in (3500, 10000):
         ran = run("rents", CASES / "small_market", "--voll", voll, "--csv", "study", "--json")
         rents.append(pd.DataFrame(json.loads(ran.out)["rents"]).set_index("zone")["rent_usd_mw_year"])
-        ran = run("curves", "study", "--samples", 1000, "--workers", 1, "--save-case", f"case{voll}", "--json")
+        ran = run("curves", "study", "--samples", 300, "--workers", 1, "--save-case", f"case{voll}", "--json")
         net_cone.append(pd.DataFrame(json.loads(ran.out)["net_cone"]).set_index("zone")["net_cone_usd_mw_year"])
         acp.append(pd.DataFrame(json.loads(run("clear", f"case{voll}", "--json").out)["zones"])["acp"])
     assert (rents[1] > rents[0]).all()

@@ -12,6 +12,7 @@ from pra.arrays import Flags, Floats, names
 from pra.case.names import refuse_changes, refuse_lookalikes, refuse_unknown
 from pra.case.schema import SYSTEM
 from pra.case.seasons import by_season, refuse_repeats, respell_seasons, seasons_left_out
+from pra.tables.checks import refuse_twins
 from pra.tables.spelling import key, listed, natural_order, quoted
 from pra.tables.table import Notes, Table
 
@@ -44,20 +45,6 @@ def require(table: Table, needed: Flags, column: str, why: str, notes: Notes) ->
         notes.refuse(table, missing, column, why)
     elif missing.any():
         notes.problems.append(f"{table.source}: there is no {column} column, and {why}")
-
-
-def refuse_twins(table: Table, columns: Sequence[str], notes: Notes) -> None:
-    """Allow one row for each set of values. The last column is the one that a message points to."""
-    if table.sound and len(table):
-        group = pd.DataFrame({c: table[c] for c in columns}).groupby(list(columns), dropna=False).ngroup().to_numpy()
-        first = np.unique(group, return_index=True)[1][group]
-        what = ", ".join(column for column in columns if column in table.places)
-        notes.refuse(
-            table,
-            first != np.arange(len(table)),
-            columns[-1],
-            lambda i: f"row {table.rows[first[i]]} has the same {what}. Keep one.",
-        )
 
 
 def check_study(tables: dict[str, Table], settings: Settings, notes: Notes) -> None:

@@ -1,14 +1,16 @@
 """The opt-out adder, from past clearing margins (RBDC white paper, Figure 13)."""
 
+import re
+
 import numpy as np
 import pandas as pd
 
-from pra.adequacy.checks import refuse_twins
 from pra.arrays import names
 from pra.case.names import refuse_lookalikes
 from pra.case.schema import SYSTEM
 from pra.case.seasons import season_key
 from pra.curves.years import check_years, last_years
+from pra.tables.checks import refuse_twins
 from pra.tables.spelling import key, quoted
 from pra.tables.table import Notes, Table
 
@@ -19,7 +21,11 @@ def check_margins(margins: Table, notes: Notes) -> Table:
         season=names([spelt.setdefault(season_key(name), name) for name in margins["season"]]),
         curve=names([SYSTEM if key(name) in ("system", "systemwide") else name for name in margins["curve"]]),
     )
+    dated = [bool(re.search(r"\d\d", name)) for name in margins["season"]]
+    notes.refuse(margins, np.array(dated, dtype=bool), "season", "this holds a year. Move that to the year column.")
     check_years([margins], notes)
+    if 0 < np.nanmax(np.abs(margins["margin_pct"]), initial=0) < 0.2:
+        notes.warn(margins, [0], "margin_pct", "every margin is under 0.2. They are in percent, so 2.5 means 2.5%.")
     refuse_twins(margins, ["season", "year", "curve"], notes)
     if refuse_lookalikes(margins, "curve", notes) and margins.sound:
         for _, auction in margins.frame().groupby(["season", "year"]):

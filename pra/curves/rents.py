@@ -5,11 +5,12 @@ from collections.abc import Mapping
 import numpy as np
 import pandas as pd
 
-from pra.adequacy.checks import distinct, refuse_twins
+from pra.adequacy.checks import distinct
 from pra.adequacy.settings import Settings
 from pra.case.names import refuse_changes, refuse_unknown
 from pra.curves.net_cone import RENT, forward_factor, net_cone, yearly_rents, zone_rents
 from pra.curves.years import YEARS, check_years, last_years
+from pra.tables.checks import refuse_twins
 from pra.tables.spelling import listed, quoted
 from pra.tables.table import Notes, Table
 

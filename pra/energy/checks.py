@@ -1,12 +1,11 @@
 """Checks that several of a market's tables share."""
 
-from collections.abc import Collection, Sequence
+from collections.abc import Collection
 
 import numpy as np
 
 from pra.arrays import Flags
 from pra.case.names import refuse_unknown
-from pra.tables.spelling import listed
 from pra.tables.table import Notes, Table
 
 
@@ -29,17 +28,6 @@ def groups(table: Table, *columns: str) -> dict[tuple[str, ...], list[int]]:
     for record, names in enumerate(zip(*(table[column] for column in columns), strict=True)):
         found.setdefault(names, []).append(record)
     return found
-
-
-def refuse_repeats(table: Table, columns: Sequence[str], notes: Notes, cure: str = "Keep one.") -> None:
-    """Allow one row for each set of names."""
-    unread = np.any([table.unread(column) for column in columns], axis=0)
-    first: dict[tuple[str, ...], int] = {}
-    faults = {}
-    for record, names in enumerate(zip(*(table[column] for column in columns), strict=True)):
-        if first.setdefault(names, record) != record and not unread[record]:
-            faults[record] = f"{listed(filter(None, names))} is also in row {table.rows[first[names]]}. {cure}"
-    notes.refuse(table, faults, columns[0], faults.__getitem__)
 
 
 def refuse_strangers(table: Table, column: str, home: Table, home_column: str, notes: Notes) -> None:

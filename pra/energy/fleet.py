@@ -7,9 +7,10 @@ from itertools import pairwise
 import numpy as np
 
 from pra.arrays import Flags, Floats, Ints, Names, positions
-from pra.energy.checks import among, distinct, groups, refuse_repeats, refuse_strangers
+from pra.energy.checks import among, distinct, groups, refuse_strangers
 from pra.energy.products import EMERGENCY_TIER, ONLINE, REGULATION
 from pra.energy.timeline import Timeline
+from pra.tables.checks import refuse_twins
 from pra.tables.spelling import natural_order, quoted
 from pra.tables.table import Notes, Table
 
@@ -55,7 +56,7 @@ def check_fleet(tables: Mapping[str, Table], notes: Notes) -> None:
     resources, offers = tables["resources"], tables["offers"]
     if resources.sound and not len(resources):
         notes.problems.append(f"{resources.source}: there are no resources. Add a row for each.")
-    refuse_repeats(resources, ["resource"], notes)
+    refuse_twins(resources, ["resource"], notes)
     refuse_strangers(resources, "bus", tables["buses"], "bus", notes)
     refuse_strangers(offers, "resource", resources, "resource", notes)
     lowest, highest = resources["min_mw"], resources["max_mw"]

@@ -8,7 +8,8 @@ import numpy as np
 
 from pra.arrays import Flags, Floats, Ints, positions
 from pra.case.names import refuse_lookalikes
-from pra.energy.checks import among, distinct, given, groups, refuse_repeats, refuse_strangers
+from pra.energy.checks import among, distinct, given, groups, refuse_strangers
+from pra.tables.checks import refuse_twins
 from pra.tables.spelling import listed, quoted
 from pra.tables.table import Notes, Table
 
@@ -59,10 +60,10 @@ def check_network(tables: Mapping[str, Table], notes: Notes) -> None:
     buses, lines, subregions = tables["buses"], tables["lines"], tables["subregions"]
     if buses.sound and not len(buses):
         notes.problems.append(f"{buses.source}: there are no buses. Add a row for each.")
-    refuse_repeats(buses, ["bus"], notes)
+    refuse_twins(buses, ["bus"], notes)
     for column in ("reserve_zone", "subregion"):
         refuse_lookalikes(buses, column, notes)
-    refuse_repeats(lines, ["line"], notes, "Give parallel lines different names.")
+    refuse_twins(lines, ["line"], notes, "Give parallel lines different names.")
     problems_before = len(notes.problems)
     for end in ("from_bus", "to_bus"):
         refuse_strangers(lines, end, buses, "bus", notes)
@@ -73,7 +74,7 @@ def check_network(tables: Mapping[str, Table], notes: Notes) -> None:
     no_reactance = np.abs(lines["reactance_pu"]) < 1e-8
     notes.refuse(lines, no_reactance, "reactance_pu", "it cannot be 0. Enter a small one, or merge the two buses.")
     notes.warn(lines, lines["limit_mw"] == 0, "limit_mw", "0 allows no flow. Leave the cell blank for no limit.")
-    refuse_repeats(subregions, ["subregion"], notes)
+    refuse_twins(subregions, ["subregion"], notes)
     refuse_strangers(subregions, "subregion", buses, "subregion", notes)
     _check_flowgates(tables["flowgates"], lines, notes)
     _check_nodes(tables["nodes"], buses, notes)
@@ -97,14 +98,14 @@ def _refuse_islands(buses: Table, lines: Table, notes: Notes) -> None:
 
 def _check_flowgates(flowgates: Table, lines: Table, notes: Notes) -> None:
     refuse_strangers(flowgates, "line", lines, "line", notes)
-    refuse_repeats(flowgates, ["flowgate", "line"], notes)
+    refuse_twins(flowgates, ["flowgate", "line"], notes)
     _check_one_value(flowgates, "flowgate", "limit_mw", notes)
     _check_weights(flowgates, "flowgate", notes)
 
 
 def _check_nodes(nodes: Table, buses: Table, notes: Notes) -> None:
     refuse_strangers(nodes, "bus", buses, "bus", notes)
-    refuse_repeats(nodes, ["node", "bus"], notes)
+    refuse_twins(nodes, ["node", "bus"], notes)
     taken = among(nodes, "node", set(distinct(buses, "bus")))
     notes.refuse(nodes, taken, "node", lambda i: f"{quoted(nodes['node'][i])} is also a bus. Give it another name.")
     _check_one_value(nodes, "node", "kind", notes)

@@ -8,13 +8,14 @@ import pandas as pd
 
 from pra.arrays import Floats, denoised
 from pra.case.names import refuse_unknown
-from pra.energy.checks import distinct, given, groups, refuse_repeats
+from pra.energy.checks import distinct, given, groups
 from pra.energy.clearing import clear_market
 from pra.energy.columns import RENT_RESULTS
 from pra.energy.hours import Year, read_clock, split_years
 from pra.energy.market import Market
 from pra.energy.prices import reserve_price
 from pra.energy.results import Results
+from pra.tables.checks import refuse_twins
 from pra.tables.spelling import quoted
 from pra.tables.table import Notes, Table
 
@@ -139,7 +140,7 @@ def _check_plants(plants: Table, notes: Notes) -> None:
             f"{plants.source}: there are no plants. Add a plants table, with columns zone, heat_rate_mmbtu_mwh and "
             "fuel_price_usd_mmbtu, or give one with --plants."
         )
-    refuse_repeats(plants, ["zone", "unit"], notes, "Give each plant of a zone its own name in the unit column.")
+    refuse_twins(plants, ["zone", "unit"], notes, "Give each plant of a zone its own name in the unit column.")
     for column in ("availability_pct", "reserve_pct"):
         tiny = (plants[column] > 0) & (plants[column] <= 1)
         notes.warn(plants, tiny, column, "this is read as 1% or less. For 95%, enter 95.")

@@ -11,11 +11,12 @@ from pra.arrays import Flags, Floats, names
 from pra.case.names import refuse_unknown
 from pra.case.schema import SYSTEM
 from pra.energy import presets
-from pra.energy.checks import among, distinct, given, groups, refuse_repeats
+from pra.energy.checks import among, distinct, given, groups
 from pra.energy.curves import Curve, Step, fleet_loss_of_load, proxy_heat_rate, short_by, step_ends, up_to_mw, up_to_pct
 from pra.energy.products import COUNTED, PART_OF
 from pra.energy.settings import Settings
 from pra.energy.timeline import Timeline
+from pra.tables.checks import refuse_twins
 from pra.tables.spelling import key
 from pra.tables.table import Notes, Table
 
@@ -61,7 +62,7 @@ def respell_zones(tables: dict[str, Table]) -> None:
 
 def check_reserves(tables: Mapping[str, Table], notes: Notes) -> None:
     zones, needs, curves = tables["reserve_zones"], tables["requirements"], tables["demand_curves"]
-    refuse_repeats(zones, ["zone"], notes)
+    refuse_twins(zones, ["zone"], notes)
     outermost = [i for i, zone in enumerate(zones["zone"]) if key(zone) == key(SYSTEM)]
     notes.refuse(zones, outermost, "zone", "System is the whole market. Delete the row.")
     graph = nx.DiGraph(list(zip(zones["zone"], zones["inside"], strict=True)))
@@ -71,7 +72,7 @@ def check_reserves(tables: Mapping[str, Table], notes: Notes) -> None:
         known = list(dict.fromkeys([SYSTEM, *tables["buses"]["reserve_zone"], *zones["zone"]]))
         for table, column in ((zones, "inside"), (needs, "zone"), (curves, "zone")):
             refuse_unknown(table, column, known, "a zone in the buses or reserve_zones table", notes)
-    refuse_repeats(needs, ["requirement", "zone"], notes)
+    refuse_twins(needs, ["requirement", "zone"], notes)
     for table in (needs, curves):
         zonal = among(table, "requirement", ("energy", *PART_OF)) & (table["zone"] != SYSTEM)
         notes.refuse(table, zonal, "zone", "this one is only market-wide. Leave the zone blank.")

@@ -8,9 +8,10 @@ import numpy as np
 from numpy.typing import NDArray
 
 from pra.arrays import Floats, names, positions
-from pra.energy.checks import distinct, given, groups, refuse_repeats, refuse_strangers
+from pra.energy.checks import distinct, given, groups, refuse_strangers
 from pra.energy.products import STATUSES
 from pra.energy.stamps import ORDERS, read_days, split_stamp
+from pra.tables.checks import refuse_twins
 from pra.tables.spelling import quoted
 from pra.tables.table import Notes, Table
 
@@ -78,7 +79,7 @@ def _moments(texts: Iterable[str]) -> dict[str, tuple[object, ...]]:
 def check_timeline(tables: Mapping[str, Table], notes: Notes) -> None:
     profiles, commitments = tables["profiles"], tables["commitments"]
     problems_before = len(notes.problems)
-    refuse_repeats(profiles, ["interval", "profile"], notes, "Keep one. Put * after an hour that the clocks repeat.")
+    refuse_twins(profiles, ["profile", "interval"], notes, "Keep one. Put * after an hour that the clocks repeat.")
     if profiles.sound and len(notes.problems) == problems_before:
         _refuse_gaps(profiles, notes)
     for name in ("buses", "resources", "offers", "requirements"):

@@ -15,6 +15,7 @@ from pra.tables.spelling import has_controls, key, keywords, quoted, suggestion
 
 LONGEST_NAME = 255
 _ERROR_VALUE = re.compile(r"#(REF!|N/A|VALUE!|DIV/0!|NAME\?|NUM!|NULL!|SPILL!|CALC!)|#{4,}")
+_DATE = re.compile(r"\s*\d+([-/]\d+[-/]\d|:\d\d)")
 _INVISIBLE = dict.fromkeys([0x200B, 0x200E, 0x200F, 0x2060, 0xFEFF, 0xAD])
 
 
@@ -43,6 +44,8 @@ def _reader(column: Column, mark: str | None) -> Callable[[Cell, float], str | f
     def read(cell: Cell, factor: float) -> str | float:
         if isinstance(cell, Dated) and column.kind == "time" and cell.iso:
             return cell.iso
+        if column.numeric and not column.unit and (isinstance(cell, Dated) or _DATE.match(str(cell))):
+            raise CellError(f"this is a date or a time. Enter a plain number instead. {column.description}")
         if isinstance(cell, Unreadable):
             raise CellError(cell.reason)
         if isinstance(cell, str) and _ERROR_VALUE.fullmatch(cell.strip()):
