@@ -92,6 +92,13 @@ def test_a_figure_changed_only_on_a_printed_page_is_found(sheet, label, change, 
     assert values(pra.audit(case, path).checks, "check", "status")["printed_pages"] == "partly run"
 
 
+def test_a_zone_called_system_is_not_taken_for_the_total(tmp_path):
+    zones = "zone,subregion,prmr,cone\nSystem,North,60,50000\nB,North,40,50000"
+    case = small_case(zones=zones, offers="resource,zone,mw,price\nG1,B,150,10")
+    report = pra.audit(case, pra.clear(case).to_excel(tmp_path / "report.xlsx"), solver="highs")
+    assert values(report.checks, "check", "status")["printed_pages"] == "passed"
+
+
 def test_a_public_report_can_be_audited_alone(run):
     run("clear", CASES / "full_size", "--out", "public.xlsx", "--public")
     ran = run("audit", "public.xlsx", "public.xlsx", "--json")
@@ -195,3 +202,23 @@ def test_several_seasons_with_zones_across(layout, tmp_path):
     )
     report = pra.audit(case, tmp_path / "posted.xlsx")
     assert (len(report.findings), values(report.checks, "check", "status")["balance"]) == (0, "passed")
+
+
+@pytest.mark.parametrize(
+    ("settings", "offer_mw"),
+    [
+        ({"truncation_pct": 6, "truncation_pricing": "demand"}, 200),  # the cut, not an offer, sets the price
+        ({"demand": "vertical", "shortage_pricing": "seasonal_cone"}, 20),  # the shortage does
+        ({}, 200),
+    ],
+)
+def test_a_zone_that_is_left_out_causes_no_finding(settings, offer_mw):
+    case = small_case(
+        settings,
+        external_zones="zone,subregion,cel\nX,North,30",
+        demand_curves="curve,mw,price\nNorth,120,400",
+        offers=f"resource,zone,mw,price\nG1,A,{offer_mw},10\nG2,X,60,{10 if offer_mw > 20 else 5}",
+    )
+    result = pra.clear(case)
+    report = pra.audit(case, {"zones": result.zones.query("zone == 'X'"), "awards": result.awards}, solver="highs")
+    assert report.findings["message"].tolist() == []

@@ -29,7 +29,8 @@ TABLES = {
         },
     ),
     "surplus": ResultTable(
-        "Social surplus: the value of what cleared, less its offered cost. Blank where the outcome does not show it.",
+        "Social surplus: the value of what cleared, less its offered cost, and less the offer cap plus $1 on each MW "
+        "short of an LCR or CIL. Blank where the outcome does not show it.",
         {
             "season": _WHERE["season"],
             "claimed_usd": (USD, "With the claimed MW."),
@@ -38,7 +39,7 @@ TABLES = {
         },
     ),
     "parties": ResultTable(
-        "Who gains $1 or more from the claim over the year, beside the second solver's outcome.",
+        "Who gains or loses $1 or more from the claim over the year, beside the second solver's outcome.",
         {
             "party": (TEXT, "An LSE or a participant."),
             "claimed_usd": (USD, "What it pays under the claim. Negative if it is paid."),

@@ -14,7 +14,7 @@ from pra.tables.xlsx_reader import open_workbook
 
 CHECK = "printed_pages"
 _ACP, _CLEARED, _FINAL, _COST = "ACP ($/MW-day)", "Committed", "Final PRMR", "Total cost ($)"
-_SYSTEM = "System"
+_SYSTEM = ""  # no zone can have this name, but one can be called System
 _SUMMARY_LINES = {"Cleared (MW)": _CLEARED, _COST: _COST}
 
 Figure = tuple[str, str, str]
@@ -69,13 +69,16 @@ def _zonal_figures(grid: Grid) -> Iterator[tuple[int, int, Figure]]:
     for number, row in grid.rows.items():
         if number - 1 not in grid.rows:
             season, zones = str(row.get(0)), {column: str(name) for column, name in row.items() if column}
+            if zones and zones[max(zones)] == "System":
+                zones[max(zones)] = _SYSTEM
         elif (label := str(row.get(0))) in (_ACP, _CLEARED, _FINAL):
             yield from ((number, column, (season, zone, label)) for column, zone in zones.items())
 
 
 def _compare(claim: Claim, zone: str, measure: str, shown: float, subject: str, log: Log) -> None:
     market, tolerances = claim.market, claim.tolerances
-    when, why = (market.season, market.days), f"that is what the zones table gives for {zone} in {market.season}"
+    when = market.season, market.days
+    why = f"that is what the zones table gives for {zone or 'the system'} in {market.season}"
     zones = [market.zones.names.index(zone)] if zone in market.zones.names else slice(None)
     if measure == _COST:
         cost_usd = math.fsum(claim.final_prmr_mw * claim.acp) * market.days

@@ -34,7 +34,7 @@ def check_awards(claim: Claim, detached: Flags, log: Log) -> None:
 def _merit_price(claim: Claim, detached: Flags) -> Floats:
     """The price to hold offers against. Where a rule has set the ACP, it is the offer at the zone's cleared MW."""
     offers, price = claim.market.offers, claim.acp.copy()
-    for zone in np.flatnonzero(detached):
+    for zone in np.flatnonzero(detached & ~np.isnan(price)):
         own = np.flatnonzero(offers.zone == zone)
         own = own[np.argsort(offers.price[own])]
         margin = np.searchsorted(np.cumsum(offers.mw[own]), claim.cleared_mw[zone] - 1e-6)

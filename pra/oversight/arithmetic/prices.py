@@ -31,7 +31,7 @@ class Prices:
         explained = np.array([shortages.explains(season, zone) for zone in range(local)])
         self._short: Flags = short.subregion | np.array(
             [
-                bool(maybe) and bool(explained[zones.subregion == i].all())
+                bool(maybe) and bool((explained | np.isnan(claim.acp[:local]))[zones.subregion == i].all())
                 for i, maybe in enumerate(short.subregion_maybe)
             ]
         )
@@ -45,10 +45,10 @@ class Prices:
         self._low, self._high = np.array([self._subregion_range(i) for i in range(len(zones.subregions))]).T
 
     def _cut_off(self) -> Flags:
-        """Sub-regions where a truncation option may lift the price."""
+        """Sub-regions where a truncation option may lift the price. MW that are left out may be at the cut."""
         claim, end_mw, most = self.claim, self._value.end_mw, self.claim.subregion_mw[1]
         lifts = bool(claim.settings.truncation_pct) and claim.settings.truncation_pricing != "supply"
-        return lifts & ((most >= end_mw - claim.slack_mw) | (most.sum() >= end_mw.sum() - claim.slack_mw.sum()))
+        return lifts & ~((most < end_mw - claim.slack_mw) & (most.sum() < end_mw.sum() - claim.slack_mw.sum()))
 
     def _curve_range(self, i: int) -> tuple[float, float]:
         (least, most), slack = self.claim.subregion_mw, self.claim.slack_mw
