@@ -28,6 +28,35 @@ def test_concentration_and_pivotal_suppliers():
     assert "Not screened: 5 of 5" in report.summary
 
 
+def test_a_supplier_takes_its_share_of_the_imports_with_it():
+    """South has 60 MW to spare, and 50 can reach North. Without Both, it has only 10."""
+    case = small_case(
+        {"demand": "vertical"},
+        zones="zone,subregion,prmr,cone\nA,North,100,50000\nB,South,100,50000",
+        transfer_limits="from,to,limit\nSouth,North,50",
+        offers="resource,zone,mw,price,participant\nG1,A,30,0,Both\nG2,A,40,0,P\nG3,A,25,0,Q\nG4,A,15,0,R\n"
+        "G5,B,50,0,Both\nG6,B,110,0,S",
+        demand_curves=None,
+    )
+    north = pra.screen(case).suppliers.query("area == 'North'")
+    assert values(north, "participant", "one_supplier_index") == approx({"Both": 0.9, "P": 1.2, "Q": 1.35, "R": 1.45})
+    assert north["three_supplier_index"].tolist() == approx([0.25, 0.25, 0.25, 0.35])
+
+
+@pytest.mark.parametrize("order", [1, -1])
+def test_each_season_is_screened_with_its_own_owners_and_references(order):
+    rows = ["G,A,summer,100,10,Seller", "G,A,summer,5,10,Partner", "G,A,fall,200,10,Buyer", "H,A,,10,0,Other"]
+    case = small_case(
+        seasons="season,days\nsummer,100\nfall,100",
+        offers="\n".join(["resource,zone,season,mw,price,participant", *rows[::order]]),
+        accredited_mw="resource,accredited\nG,300",
+        reference_levels="resource,season,reference level\nG,summer,10",
+    )
+    report = pra.screen(case)
+    assert values(report.conduct, "season", "participant") == {"summer": "Seller", "fall": "Buyer"}
+    assert ("Not screened: 1 of 1" in report.summary, "in some season: 1." in report.summary) == (True, True)
+
+
 def test_conduct_and_impact():
     """Daily CONE is $136.99, so an offer may pass its reference by $13.70."""
     case = small_case(
@@ -87,6 +116,8 @@ def test_row_order_is_no_difference_and_a_new_row_is_one(run):
     run("clear", CASES / "opt_out", "--out", "a.xlsx")
     tables = json.loads(run("compare", "a.xlsx", shuffled(case, 1).save("b"), "--json").out)
     assert tables["inputs"] == tables["awards"] == tables["payments"] == []
+    shared_unit = small_case(offers="resource,zone,mw,price,participant\nG,A,75,10,P\nG,A,75,10,Q")
+    assert pra.compare(shared_unit, shared_unit.replace(offers=shared_unit.offers[::-1])).inputs.empty
     (row,) = pra.compare(case, case.replace(offers=case.offers.iloc[:-1])).inputs.itertuples()
     assert (row.subject, row.column, row.b) == ("C base, segment 1", "(row)", "")
 

@@ -23,7 +23,10 @@ _ROW_NAMES = {
     "reference_levels": ["resource"],
     "accredited_mw": ["resource"],
 }
-_NUMBERED = {"demand_curves": ("point", ["mw"]), "offers": ("segment", ["price_usd_mw_day", "kind", "mw"])}
+_NUMBERED = {
+    "demand_curves": ("point", ["mw"]),
+    "offers": ("segment", ["price_usd_mw_day", "kind", "mw", "zone", "participant", "lse", "load_zone"]),
+}
 
 
 def _pair(name: str, unit: str, meaning: str) -> dict[str, tuple[str, str]]:

@@ -68,8 +68,11 @@ def _withheld(inputs: Inputs, market: Market) -> list[Flag]:
     for resource, mw in zip(offers.resource, offers.mw.tolist(), strict=True):
         if resource in offered:
             offered[resource] += mw
-    # A plan's segment may carry the LSE's name, so an ordinary one names the owner if there is one.
-    order = np.argsort(np.isin(all_offers["kind"], ("offer", "self_schedule")), kind="stable")
+    # This season's largest segment names the owner. A plan's may carry the LSE's name, so it is the last resort.
+    ordinary = np.isin(all_offers["kind"], ("offer", "self_schedule"))
+    now = np.isin(np.arange(len(all_offers)), offers.record)
+    by_name = (all_offers[column].astype(str) for column in ("zone", "participant"))
+    order = np.lexsort((*by_name, all_offers["mw"], now, ordinary))
     record_of = dict(zip(all_offers["resource"][order], order.tolist(), strict=True))
     references = resource_figures(inputs, market, "reference_usd_mw_day", table["resource"][rows])
     groups: dict[tuple[str, str], list[Flag]] = {}

@@ -7,12 +7,13 @@ import numpy as np
 import pandas as pd
 
 from pra.case.inputs import Inputs
+from pra.case.seasons import rows_in
 from pra.outcome.booklet import Booklet, frames_of
 from pra.outcome.columns import COUNT, FIGURE, MW, PERCENT, PRICE, TEXT, USD, ResultTable
 from pra.outcome.outcome import Outcome
 from pra.outcome.words import usd, yes_no
 from pra.oversight.concentration import areas
-from pra.oversight.conduct import Flag, conduct_flags, mitigated, share_of_daily_cone
+from pra.oversight.conduct import Flag, conduct_flags, mitigated, resource_figures, share_of_daily_cone
 from pra.tables.spelling import natural_order
 
 EVERYONE = "(all flagged)"
@@ -177,13 +178,22 @@ def _sentences(inputs: Inputs, tables: Mapping[str, pd.DataFrame]) -> Iterator[s
         f"{(structure['concentrated'] == 'yes').sum()} of {len(structure)} areas and seasons are concentrated. "
         f"Suppliers that are pivotal somewhere: {pivotal}. These tests show who could raise a price, not who did."
     )
-    references = inputs.tables["reference_levels"]
-    screened = set(references["resource"][~np.isnan(references["reference_usd_mw_day"])])
-    priced = {name for market in inputs.markets for name in market.offers.resource[market.offers.price > 0]}
-    if priced - screened:
-        yield f"Not screened: {len(priced - screened):,} of {len(priced):,} priced resources have no reference level."
-    if not len(inputs.tables["accredited_mw"]):
+    accredited = inputs.tables["accredited_mw"]
+    priced, no_reference, no_mw = set[str](), set[str](), set[str]()
+    for market in inputs.markets:
+        resources = market.offers.resource[market.offers.price > 0]
+        priced.update(resources)
+        no_reference.update(resources[np.isnan(resource_figures(inputs, market, "reference_usd_mw_day", resources))])
+        no_mw.update(set(market.offers.resource) - set(accredited["resource"][rows_in(accredited, market.season)]))
+    if no_reference:
+        yield (
+            f"Not screened: {len(no_reference):,} of {len(priced):,} priced resources have no reference level "
+            "in a season in which they offer."
+        )
+    if not len(accredited):
         yield "Withholding not screened: the case has no accredited_mw table."
+    elif no_mw:
+        yield f"Resources not screened for withholding, with no accredited MW in some season: {len(no_mw):,}."
     if len(conduct):
         together = effects[effects["participant"] == EVERYONE]
         yield (
@@ -191,5 +201,5 @@ def _sentences(inputs: Inputs, tables: Mapping[str, pd.DataFrame]) -> Iterator[s
             f"{usd(together['largest_price_effect'].max())}/MW-day, "
             f"and load's cost by {usd(together['load_cost_effect_usd'].sum())}."
         )
-    elif screened or len(inputs.tables["accredited_mw"]):
+    elif len(accredited) or not np.isnan(inputs.tables["reference_levels"]["reference_usd_mw_day"]).all():
         yield "No conduct is flagged."
