@@ -130,6 +130,34 @@ def test_draws_after_a_change_of_structure_equal_those_rebuilt_one_by_one(rows):
     assert_identical(report, pra.sweep(CASES / "opt_out", pd.concat([rows, draws, rebuilds])))
 
 
+def test_one_draw_is_still_drawn_between_a_retirement_and_a_grid():
+    case = small_case(offers="resource,zone,mw,price\nG1,A,150,10\nG2,A,150,5")
+    retire, draw, grid = "s,offers,,remove,,,,G2\n", "s,load,,scale,1,,,,,,,0.1,1\n", "s,offers,price,set,3 | 7\n"
+    (drawn_mw,) = pra.sweep(case, table(HEAD + draw)).zones["cleared_mw"]
+    assert pra.sweep(case, table(HEAD + retire + draw + grid)).zones["cleared_mw"].tolist() == [drawn_mw] * 2
+    assert drawn_mw != 100
+
+
+def test_a_draw_does_not_mend_a_row_that_it_does_not_touch():
+    case = small_case(offers="resource,zone,mw,price\nG1,A,150,10\nG2,A,150,5")
+    with pytest.raises(pra.InputError, match="above the summer offer cap"):
+        pra.sweep(case, table(HEAD + "s,offers,price,set,9999,,,G1\ns,offers,price,scale,1,,,G2,,,,0.1,2"))
+
+
+def test_zones_at_one_shortage_price_are_not_separated():
+    """With 60 MW in B, both zones are short and take CONE. With 150, only A is, and B clears at $10."""
+    case = small_case(
+        {"demand": "vertical"},
+        zones="zone,subregion,prmr,cone,lcr\nA,North,50,50000,40\nB,North,50,50000",
+        offers="resource,zone,mw,price\nG1,A,20,10\nG2,B,60,10",
+        demand_curves=None,
+    )
+    report = pra.sweep(case, table(HEAD + "s,offers,mw,set,60 | 150,,B"))
+    assert report.zones["acp"].tolist() == [500, 500, 500, 10]
+    assert report.price_statistics["separation_pct"].tolist() == [50, 0]
+    assert report.season_statistics["separation_pct"].tolist() == [50]
+
+
 def test_a_new_offer_may_get_its_price_from_a_grid():
     report = pra.sweep(small_case(), table(HEAD + "s,offers,mw,new,500,,A,New\ns,offers,price,set,3 | 7,,,New"))
     assert report.zones["acp"].tolist() == [3, 7]

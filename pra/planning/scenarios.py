@@ -39,8 +39,8 @@ class Family:
 
     @cached_property
     def shared_rows(self) -> int:
-        """How many rows come before the first that differs from one draw, or one point of the grid, to the next."""
-        varies = (bool(row.sd) if self.draws > 1 else len(row.values) > 1 for row in self.rows)
+        """How many rows come before the first that is random, or that differs from one scenario to the next."""
+        varies = (bool(row.sd) or (self.draws <= 1 and len(row.values) > 1) for row in self.rows)
         return next((i for i, differs in enumerate(varies) if differs), 0)
 
     def grid_point(self, number: int) -> list[str | float]:

@@ -8,7 +8,8 @@ from pathlib import Path
 
 import numpy as np
 
-from pra.arrays import Floats, Ints, Names, positions, sum_by
+from pra.arrays import Flags, Floats, Ints, Names, positions, sum_by
+from pra.auction.administrative import ClearedSeason
 from pra.auction.season import SOME_MW, SOME_PRICE
 from pra.case.inputs import Inputs
 from pra.errors import InputError, SolverError
@@ -73,7 +74,7 @@ class Sweep:
             season, solved, market = settled.season, settled.season.solved, settled.season.solved.market
             below_prmr = (solved.final_prmr_mw < market.subregion_prmr_mw - SOME_MW).astype(np.float64)
             short = season.short | (market.zones.weighted(below_prmr) > 0)
-            separated = np.abs(solved.zone_price - solved.system_price) > SOME_PRICE
+            separated = _separated(season)
             zones.append([season.acp, solved.cleared_mw, settled.obligations.zone_final_prmr_mw, short, separated])
             sides = (market.offers.participant, settled.revenue_usd), (market.loads.lse, settled.cost_usd)
             for side, (names, usd) in enumerate(sides):
@@ -87,6 +88,14 @@ class Sweep:
         scenarios = self.what_if.scenarios
         parts = __version__, self.what_if.base.digest, self.places, self.parties, scenarios.seed, scenarios.families
         return hashlib.sha256(repr(parts).encode()).hexdigest()
+
+
+def _separated(season: ClearedSeason) -> Flags:
+    """Zones that a limit moves from the system price, unless a cap or a shortage price closes the gap."""
+    moved = np.abs(season.solved.zone_price - season.solved.system_price) > SOME_PRICE
+    moved &= np.abs(season.acp - season.subregion_acp.max()) > SOME_PRICE
+    acp = season.acp.tolist()
+    return moved if max(acp) - min(acp) > SOME_PRICE else np.zeros_like(moved)
 
 
 def batches(count: int, largest: int = _LARGEST_BATCH) -> list[range]:

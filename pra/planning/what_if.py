@@ -15,6 +15,7 @@ from pra.planning.changes import (
     Tables,
     Value,
     apply_change,
+    changed_column,
     filter_values,
     load_change,
     matching,
@@ -92,7 +93,7 @@ class _Start:
             before = dict(tables) if change.moves_curves else None
             tables[change.table] = apply_change(tables, change, records, drawn)
             if row.sd:
-                tables[change.table] = self._within_bounds(tables, change, rebuild)
+                tables[change.table] = self._within_bounds(tables, change, records, rebuild)
             if before is not None:
                 tables["demand_curves"] = self._moved_curves(before, tables, change, rebuild)
             scaled = scaled or change.table == "demand_curves"
@@ -110,8 +111,8 @@ class _Start:
                 self._matches[change.table, change.filters, each] = found
         return found
 
-    def _within_bounds(self, tables: Tables, change: Change, rebuild: bool) -> Table:
-        """A draw stops at zero, and a drawn offer price at the offer cap."""
+    def _within_bounds(self, tables: Tables, change: Change, drawn: Ints, rebuild: bool) -> Table:
+        """A draw stops at zero, and a drawn offer price at the offer cap. Other records stay, valid or not."""
         table = tables[change.table]
         values = np.maximum(table[change.column], table.spec.column(change.column).minimum)
         if (change.table, change.column) == ("offers", "price_usd_mw_day"):
@@ -119,6 +120,8 @@ class _Start:
             for market in _rebuilt(capless).markets if rebuild else self.base.markets:
                 records = market.offers.record
                 values[records] = np.minimum(values[records], market.offer_cap[market.offers.zone])
+        if len(drawn) < len(table):
+            values = changed_column(table[change.column], drawn, "set", values[drawn])
         return table.with_columns(**{change.column: values})
 
     def _moved_curves(self, before: Tables, after: Tables, change: Change, rebuild: bool) -> Table:
