@@ -73,6 +73,7 @@ def test_a_monopolist_on_a_line():
     assert (profit["best"], profit["at cost"], profit["self-schedule"]) == approx((45 * 180 * 100, 0, -400_000), abs=1)
     assert values(report.strategies, "strategy", "flagged")["best"] == "yes"
     assert profit["best unflagged"] == approx(50 * 160 * 100, rel=0.001)  # it may leave out only 50 MW
+    assert ("no stated cost" in report.summary, "no accredited MW: 1 of 1" in report.summary) == (False, True)
     residual = report.residual_demand
     assert residual["acp"].tolist() == approx((400 - 4 * residual["offered_mw"]).tolist(), abs=1e-4)
 
@@ -84,6 +85,30 @@ def test_over_scenarios_the_worst_tail_asks_for_another_offer():
     offers = report.offers.set_index("strategy")
     assert offers.loc["best", "profit_usd"] >= 0.75 * 89.99 * 100 * 100
     assert offers.loc["best worst-tail", "worst_tail_profit_usd"] == approx(20 * 100 * 100, rel=0.001)
+
+
+def test_the_best_worst_tail_is_that_of_the_year():
+    """Prices halve in one season or the other, so q MW in each earn 520q - 6q^2 a day, which is most at 43.3 MW.
+
+    A season alone has its worst tail at half price, where 40 MW are best.
+    """
+    case = monopolist(seasons="season,days\nsummer,100\nfall,100", reference_levels="resource,going forward cost\nG,40")
+    rows = "".join(f"\n{season},demand_curves,price,scale,0.5,{season}" for season in ("summer", "fall"))
+    report = pra.strategy(case, "Us", table("scenario,table,column,operation,value,season" + rows))
+    tails = values(report.strategies, "strategy", "worst_tail_profit_usd")
+    assert tails["best worst-tail"] >= 100 * 520**2 / 24 - 1
+
+
+@pytest.mark.parametrize(
+    ("more", "profit_usd"), [("\nstays,offers,price,set,90,Rival", 79.99 * 100 * 100 / 2), ("", 0)]
+)
+def test_a_scenario_may_retire_all_of_a_participants_mw(more, profit_usd, tmp_path):
+    case = small_case(offers=OFFERS + "G,A,100,10,Us\nRival,A,100,100")
+    report = pra.strategy(
+        case, "Us", table("scenario,table,column,operation,value,resource\ngone,offers,,remove,,G" + more)
+    )
+    assert values(report.strategies, "strategy", "profit_usd")["best"] == approx(profit_usd, abs=50)
+    assert (report.warnings, report.to_excel(tmp_path / "r.xlsx").exists()) == ((), True)
 
 
 def electing(own_mw):
@@ -103,6 +128,19 @@ def test_an_opt_out_breaks_even_at_the_auctions_margin():
     assert cost["deficiency_charge"] == approx(40 * 274.8 * 100 - 60 * 5000)
     assert report.break_even["adder_pct"][0] == approx(10, abs=0.001)
     assert values(report.lock_in, "election", "total_usd")["opt_out"] == 3 * cost["opt_out"]
+
+
+def test_a_break_even_on_one_of_the_adders_tried_is_found():
+    """The margin is 12 points, where the saving is zero but for the last digit."""
+    case = small_case(
+        zones="zone,subregion,cone\nA,North,36500",
+        lses="lse,zone,peak\nUs,A,41.3\nThem,A,58.7",
+        demand_curves="curve,mw,price\nNorth,112,300",
+        offers=OFFERS + "Ours,A,60.1,0,Us\nG,A,200,71.7",
+    )
+    report = pra.elect(case, "Us", adder_pct=12)
+    assert report.break_even["adder_pct"][0] == approx(12, abs=0.001)
+    assert "costs the same as" in report.summary
 
 
 def test_load_growth_can_leave_an_opt_out_short_in_its_last_year():

@@ -1,5 +1,6 @@
 """Compare the auction, a FRAP, the RBDC opt-out and the deficiency charge for one LSE."""
 
+import itertools
 import math
 from collections.abc import Callable, Sequence
 from functools import cache
@@ -24,6 +25,7 @@ from pra.tables.spelling import quoted, suggestion
 
 FREE_CHOICE = "best other, year by year"
 _ADDERS_PCT = (0.0, 2.0, 4.0, 7.0, 12.0, 25.0)
+_SOME_USD = 0.005
 _ELECTION = {"election": (TEXT, "auction, frap, opt_out or deficiency_charge.")}
 TABLES = {
     "elections": ResultTable(
@@ -46,7 +48,7 @@ TABLES = {
         },
     ),
     "break_even": ResultTable(
-        "The adder at which the opt-out costs the same over the lock-in as the best other choice.",
+        "The lowest adder at which the opt-out stops or starts being cheaper, over the lock-in, than any other choice.",
         {
             "lse": (TEXT, "The LSE."),
             "adder_pct": (PERCENT, "One adder for all seasons. Blank if there is none from 0 to 25."),
@@ -119,7 +121,7 @@ def study_election(
         tried[adder] = float(costs[..., 0].mean()) * LOCK_IN_YEARS
         return float(free.sum()) - tried[adder]
 
-    break_even = _break_even(saving_usd)
+    crossings = _crossings(saving_usd)
     evaluator.finish()
     cheapest = 100 * (first <= first.min(axis=1, keepdims=True) + 1).mean(axis=0)
     statistics = np.column_stack(
@@ -132,7 +134,7 @@ def study_election(
             (name, *row.round(2), row.sum().round(2))
             for name, row in zip((*ELECTIONS, FREE_CHOICE), (*yearly, free), strict=True)
         ],
-        break_even=[(lse, break_even)],
+        break_even=[(lse, crossings[0] if crossings else math.nan)],
         adders=[(adder, round(tried[adder], 2), round(saving_usd(adder), 2)) for adder in sorted(tried)],
         costs=[
             (name, election, round(cost, 2), shortfall_mw)
@@ -142,12 +144,10 @@ def study_election(
     )
     saving = free.sum() - yearly[ELECTIONS.index("opt_out")].sum()
     shown = ", ".join(f"{adder:g}%" for adder in (adders if len(set(adders)) > 1 else adders[:1]))
+    gap = f"{usd(abs(saving))} {'less' if saving > 0 else 'more'} than" if abs(saving) > _SOME_USD else "the same as"
     sentences = [
-        f"With an adder of {shown}, the opt-out costs "
-        f"{usd(abs(saving))} {'less' if saving > 0 else 'more'} over its three years than the best other choice.",
-        f"It breaks even at an adder of {break_even:.2f}%."
-        if not math.isnan(break_even)
-        else f"It is {'cheaper' if saving_usd(0.0) > 0 else 'no cheaper'} at any adder up to {_ADDERS_PCT[-1]:g}%.",
+        f"With an adder of {shown}, the opt-out costs {gap} the best other choice over its three years.",
+        _where_cheaper(saving_usd(0.0) > _SOME_USD, crossings),
         f"Scenarios: {len(names):,}. Load and the curves grow by {growth_pct:g}% a year. Supply does not.",
     ]
     millions = {"mean": "mean_cost_usd", "worst tail": "worst_tail_cost_usd"}
@@ -170,15 +170,34 @@ def study_election(
     )
 
 
-def _break_even(saving_usd: Callable[[float], float]) -> float:
-    """The first adder at which the saving runs out."""
+def _crossings(saving_usd: Callable[[float], float]) -> list[float]:
+    """The adders at which the saving ends or begins. It can rise or jump, since the plan moves prices.
+
+    >>> _crossings(lambda adder: 1e6 * (adder - 1) * (9 - adder))
+    [1.0, 9.0]
+    """
     from scipy.optimize import brentq
 
-    savings = [saving_usd(adder) for adder in _ADDERS_PCT]
-    for i in range(len(savings) - 1):
-        if savings[i] > 0.005 and savings[i + 1] <= 0:
-            return round(float(brentq(saving_usd, _ADDERS_PCT[i], _ADDERS_PCT[i + 1], xtol=1e-4)), 3)
-    return math.nan
+    return [
+        round(float(brentq(lambda adder: saving_usd(adder) - _SOME_USD, low, high, xtol=1e-4)), 3)
+        for low, high in itertools.pairwise(_ADDERS_PCT)
+        if (saving_usd(low) > _SOME_USD) != (saving_usd(high) > _SOME_USD)
+    ]
+
+
+def _where_cheaper(at_first: bool, crossings: Sequence[float]) -> str:
+    """
+    >>> _where_cheaper(False, [1.0, 9.0, 20.0])
+    'Of the adders tried, from 0% to 25%, it is cheaper at 1.00% to 9.00% and 20.00% to 25.00%.'
+    """
+    tried = f"from 0% to {_ADDERS_PCT[-1]:g}%"
+    if not crossings:
+        return f"It is {'cheaper at every' if at_first else 'not cheaper at any'} adder that was tried, {tried}."
+    if at_first and len(crossings) == 1:
+        return f"It is cheaper up to the break-even adder of {crossings[0]:.2f}%."
+    ends = [*[0.0] * at_first, *crossings, _ADDERS_PCT[-1]]
+    spans = " and ".join(f"{low:.2f}% to {high:.2f}%" for low, high in zip(ends[::2], ends[1::2], strict=False))
+    return f"Of the adders tried, {tried}, it is cheaper at {spans}."
 
 
 def _adders(inputs: Inputs, lse: str, given: float | None) -> list[float]:

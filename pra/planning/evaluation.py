@@ -64,6 +64,16 @@ def _run_batch(what_if: WhatIf, task: tuple[Callable[[WhatIf, int, Job], Floats]
     return answers
 
 
+def known_mean(figures: Floats) -> Floats:
+    """The mean along the first axis, of what is not NaN. A seller has no ACP in a scenario that retires all its MW.
+
+    >>> known_mean(np.array([[1.0, np.nan], [np.nan, np.nan], [3.0, np.nan]])).tolist()
+    [2.0, nan]
+    """
+    count = (~np.isnan(figures)).sum(axis=0)
+    return np.nansum(figures, axis=0) / np.where(count, count, np.nan)
+
+
 def worst_tail(profits: Floats) -> Floats:
     """The mean of the lowest tenth, along the first axis.
 

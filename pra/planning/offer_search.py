@@ -8,7 +8,7 @@ import numpy as np
 from pra.arrays import Floats
 from pra.auction.administrative import apply_price_rules
 from pra.auction.curves import build_demand
-from pra.planning.evaluation import Evaluator, worst_tail
+from pra.planning.evaluation import Evaluator, known_mean, worst_tail
 from pra.planning.position import AS_OFFERED, AT_COST, ONE_PRICE, SELF_SCHEDULE, Offer, Position
 from pra.planning.what_if import WhatIf
 from pra.planning.year import Settled, solve_quickly
@@ -61,6 +61,8 @@ class OfferSearch:
         shares = [*self.residual_shares, *self._thinned(self._cost_steps(0, 1))]
         self._try([*PLAIN_OFFERS, *(Offer(ONE_PRICE, 0.0, share) for share in shares)])
         low, high = (float(self.tried[Offer(ONE_PRICE, 0.0, share)][3]) for share in (1.0, 0.0))
+        if np.isnan(low):  # every scenario takes all its MW away
+            return
         self.grid_prices = np.linspace(0, min(self._cap, 1.25 * high + 1), 9 if self._many else 26).round(2).tolist()
         grid = [Offer(ONE_PRICE, price, share) for price in self.grid_prices for share in GRID_SHARES]
         corners = [Offer(ONE_PRICE, price) for price in self._prices(0 if self._many else low / 2, self._cap)]
@@ -129,7 +131,7 @@ class OfferSearch:
         new = [offer for offer in dict.fromkeys(offers) if offer not in self.tried]
         if new:
             figures = self._evaluator.run(_try_offers, (self.position.participant, self._season, new))
-            mean = figures.mean(axis=0)
+            mean = known_mean(figures)
             if not len(self._seen_prices):  # offered at $0, it sees the corners of each scenario's residual demand
                 self._seen_prices = np.unique(np.nan_to_num(figures[:, :, 2]))
             self.tried |= dict(

@@ -1,17 +1,19 @@
 """What a participant should offer."""
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 
 import numpy as np
 
 from pra.arrays import Floats
 from pra.case.inputs import Inputs
+from pra.case.seasons import rows_in
 from pra.errors import InputError
 from pra.outcome.booklet import Booklet, Chart, frames_of
 from pra.outcome.columns import MW, PRICE, TEXT, USD, ResultTable
 from pra.outcome.words import mw, usd, yes_no
+from pra.oversight.conduct import resource_figures
 from pra.parallel import Pool, Progress
-from pra.planning.evaluation import Evaluator, worst_tail
+from pra.planning.evaluation import Evaluator, known_mean, worst_tail
 from pra.planning.offer_search import GRID_SHARES, PLAIN_OFFERS, ROUNDS, OfferSearch
 from pra.planning.position import ONE_PRICE, Offer, Position
 from pra.planning.scenarios import Scenarios
@@ -87,7 +89,9 @@ def study_strategy(
     years = [[offers.get(i, PLAIN_OFFERS[0]) for i in range(len(inputs.markets))] for offers in chosen.values()]
     figures = evaluator.run(_try_years, (participant, years))  # by scenario, strategy and season
     evaluator.finish()
-    mean, tail, annual = figures.mean(axis=0), worst_tail(figures[..., 0]), figures[..., 0].sum(axis=2)
+    picks = _best_years(figures[..., 0].sum(axis=2), chosen, goals, searches)
+    figures, chosen = figures[:, picks], dict(zip(chosen, [list(chosen.values())[s] for s in picks], strict=True))
+    mean, tail, annual = known_mean(figures), worst_tail(figures[..., 0]), figures[..., 0].sum(axis=2)
     tables = frames_of(
         TABLES,
         strategies=[
@@ -124,17 +128,14 @@ def study_strategy(
         ],
     )
     profit = dict(zip(chosen, tables["strategies"]["profit_usd"], strict=True))
-    over = f"On average over {len(annual):,} scenarios, the" if len(scenarios) > 1 else "The"
+    over = f"On average over {len(annual):,} scenarios, the" if len(annual) > 1 else "The"
     sentences = [
         f"{over} best offer gains {usd(profit['best'] - profit['at cost'])} on offering at cost, and "
         f"{usd(profit['best'] - profit['self-schedule'])} on self-scheduling.",
         *(_describe(searches[i], offer) for i, offer in chosen["best"].items()),
         "Other offers are held as they are. Withholding MW to raise a price can break MISO's tariff and the law.",
+        *_stand_ins([search.position for search in searches.values()]),
     ]
-    if not len(inputs.tables["reference_levels"]):
-        sentences.append(
-            "The case has no reference_levels table, so each offer price stands in for its cost and its reference."
-        )
     return Booklet(
         title=f"Offer strategy for {participant}",
         sentences=sentences,
@@ -146,8 +147,46 @@ def study_strategy(
         },
         cases=[inputs],
         warnings=[*inputs.warnings, *evaluator.warnings],
-        charts=[chart for search in searches.values() if search.position.total_mw for chart in _charts(search)],
+        charts=[chart for search in searches.values() if search.grid_prices for chart in _charts(search)],
     )
+
+
+def _best_years(
+    annual: Floats,
+    chosen: Mapping[str, Mapping[int, Offer]],
+    goals: Mapping[str, tuple[int, bool]],
+    searches: Mapping[int, OfferSearch],
+) -> list[int]:
+    """The best of each season need not make the best year, so a goal takes another strategy's offers if they win."""
+    scores, picks = (annual.mean(axis=0), worst_tail(annual)), list(range(len(chosen)))
+    flagged = np.array([any(searches[i].flagged[o] for i, o in offers.items()) for offers in chosen.values()])
+    for name, (objective, unflagged) in goals.items():
+        own, score = list(chosen).index(name), np.where(flagged & unflagged, -np.inf, scores[objective])
+        if score.max() > scores[objective][own] + 0.01:
+            picks[own] = int(score.argmax())
+    return picks
+
+
+def _stand_ins(positions: Sequence[Position]) -> Iterator[str]:
+    """What was assumed for the participant's resources, where the case does not say."""
+    own, no_cost, no_reference, no_mw = set[str](), set[str](), set[str](), set[str]()
+    for p in positions:
+        resources, accredited = p.market.offers.resource[p.segments], p.inputs.tables["accredited_mw"]
+        reference, cost = (
+            np.isnan(resource_figures(p.inputs, p.market, column, resources))
+            for column in ("reference_usd_mw_day", "going_forward_usd_mw_day")
+        )
+        own.update(resources)
+        no_cost.update(resources[reference & cost])
+        no_reference.update(resources[reference])
+        no_mw.update(set(resources) - set(accredited["resource"][rows_in(accredited, p.market.season)]))
+    if no_cost:
+        yield f"Resources with no stated cost: {len(no_cost):,} of {len(own):,}. Their offer prices stand in for it."
+    if untested := no_reference | no_mw:
+        yield (
+            f"Resources with no reference level or no accredited MW: {len(untested):,} of {len(own):,}. "
+            "Their costs and offered MW stand in for the flags here, but pra screen itself needs those figures."
+        )
 
 
 def _row(search: OfferSearch, offer: Offer, figures: Sequence[float] | Floats) -> tuple[object, ...]:
@@ -179,7 +218,7 @@ def _describe(search: OfferSearch, offer: Offer) -> str:
         if offer.form == ONE_PRICE
         else offer.form
     )
-    return f"In {search.position.market.season}: {terms}." + " pra screen would flag this." * search.flagged[offer]
+    return f"In {search.position.market.season}: {terms}." + " The conduct test flags this." * search.flagged[offer]
 
 
 def _charts(search: OfferSearch) -> Iterator[Chart]:
