@@ -9,7 +9,7 @@ from pytest import approx
 
 import pra
 from pra.settlement.cents import share_out
-from tests.markets import CASES, random_case, small_case, table, values
+from tests.markets import CASES, SOLVERS, random_case, small_case, table, values
 
 LSES = "lse,zone,peak_mw,election,adder_pct,lock_in_first_year,regulator_refused\n"
 OFFERS = "resource,zone,mw,price_usd_mw_day,kind,lse,load_zone\n"
@@ -57,6 +57,61 @@ def test_an_opt_out_that_holds_too_little_in_its_zone_pays_on_the_local_shortfal
 def test_a_leap_year_has_366_days(year, charge):
     case = small_case({"planning_year": year}, zones=ONE_ZONE, lses=LSES + "Pays,A,10,deficiency_charge\nIn,A,90")
     assert amounts(pra.clear(case), "deficiency_charge") == {"Pays": charge}
+
+
+@pytest.mark.parametrize("solver", SOLVERS)
+def test_a_price_on_a_line_is_not_rounded_before_it_is_multiplied(solver):
+    """A third of the way from $400 to $300 is $1,100 / 3, and 90 days of it are $33,000 a MW."""
+    case = small_case(
+        {"curve_shape": "linear"},
+        seasons="season,days\nsummer,90",
+        zones="zone,subregion,initial_prmr_mw,cone_usd_mw_year\nA,North,200000,36500",
+        demand_curves="curve,mw,price_usd_mw_day\nNorth,200000,400\nNorth,203000,300",
+        offers=OFFERS + "G,A,201000,0",
+    )
+    result = pra.clear(case, solver)
+    assert amounts(result, "capacity_charge") == {"A": 201_000 * 33_000}
+    assert result.zones[["acp_low", "acp", "acp_high", "system_price"]].iloc[0].nunique() == 1
+
+
+@pytest.mark.parametrize("days", [90, 91, 92])
+def test_a_short_season_pays_cone_to_the_half_cent(days):
+    case = small_case(
+        seasons=f"season,days\nsummer,{days}",
+        zones="zone,subregion,initial_prmr_mw,lcr_mw,cone_usd_mw_year\nA,North,100,100,131725",
+        offers=OFFERS + "G,A,80.001,0",
+    )
+    assert amounts(pra.clear(case), "capacity_credit") == {"G": -10_538_131.73}  # 80.001 x 131,725 ends in .725
+
+
+def test_a_share_of_mw_is_not_rounded_before_it_is_multiplied():
+    """A third of 100.003 MW, at $55 for 93 days, is $170,505.115."""
+    case = small_case(
+        seasons="season,days,prm_pct\nsummer,93,0",
+        zones=ONE_ZONE,
+        lses=LSES + "One,A,30\nTwo,A,60",
+        demand_curves="curve,mw,price_usd_mw_day\nNorth,100.003,400",
+        offers=OFFERS + "G1,A,100,55\nG2,A,200,55",
+    )
+    result = pra.clear(case)
+    assert amounts(result, "capacity_charge") == {"One": 170_505.12, "Two": 341_010.23}
+    assert amounts(result, "capacity_credit") == {"G1": -170_505.12, "G2": -341_010.23}
+
+
+def test_a_half_cent_survives_a_difference_of_two_prices():
+    case = small_case(
+        seasons="season,days,prm_pct\nsummer,91,0",
+        zones=TWO_ZONES,
+        lses=LSES + "Near,A,60\nFar,B,40",
+        offers=OFFERS + "Plan,B,10.5,0,frap,Near,A\nDear,A,100,300.15\nCheap,B,100,300.14",
+    )
+    assert amounts(pra.clear(case), "deliverability_charge") == {"Near": 9.56}  # 10.5 x $0.01 x 91 is $9.555
+
+
+@pytest.mark.parametrize("unit_mw", [1 / 3, 2 / 3, 100 / 7, 1000 / 9])
+def test_equal_remainders_go_to_the_first_whatever_the_weights(unit_mw):
+    assert share_out(1002, [unit_mw, 3 * unit_mw]) == [251, 751]
+    assert share_out(1002, [3 * unit_mw, unit_mw]) == [752, 250]
 
 
 def opt_out_case(lse_rows):

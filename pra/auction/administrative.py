@@ -5,7 +5,8 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from pra.arrays import Flags, Floats, denoised
+from pra.arrays import Flags, Floats
+from pra.auction.precision import snapped
 from pra.auction.season import SOME_MW, SOME_PRICE, SolvedSeason
 from pra.case.settings import Settings
 
@@ -41,11 +42,11 @@ class ClearedSeason:
     @property
     def acp_range(self) -> tuple[Floats, Floats]:
         fixed, span = self.short | self.annually_capped | self.truncation_priced, self.solved.price_range
-        low, high = (
-            np.minimum(span.low, self.acp),
-            np.maximum(np.minimum(span.high, self.price_cap), self.acp),
+        acp, low, high = self.acp, span.low, np.minimum(span.high, self.price_cap)
+        return (
+            np.where(fixed | (low > acp - SOME_PRICE), acp, low),
+            np.where(fixed | (high < acp + SOME_PRICE), acp, high),
         )
-        return np.where(fixed, self.acp, low), np.where(fixed, self.acp, high)
 
 
 def apply_price_rules(year: Sequence[SolvedSeason], settings: Settings) -> list[ClearedSeason]:
@@ -110,9 +111,9 @@ def _price_season(
     cone = np.where(own_shortfall[:local], own_cone, lowest_cone[home])
     if_short = zones.weighted(subregion_acp)  # which external zones keep
     if_short[:local] = np.maximum(cone / zone_days, np.where(subregion_short, 0.0, subregion_acp)[home])
-    price = denoised(np.where(short, if_short, capped))
+    price = snapped(np.where(short, if_short, capped))
     return ClearedSeason(
-        solved, cap, capped, price, price, denoised(subregion_acp), subregion_short, short, cone, zone_days
+        solved, cap, capped, price, price, snapped(subregion_acp), subregion_short, short, cone, zone_days
     )
 
 
@@ -121,10 +122,10 @@ def _apply_annual_cap(seasons: list[ClearedSeason], days: Floats, ever_short: Fl
     zones, local = seasons[0].solved.market.zones, len(ever_short)
     acp = np.array([season.acp[:local] for season in seasons])
     above = np.maximum(acp - np.array([season.subregion_acp[zones.subregion] for season in seasons]), 0.0)
-    excess = (acp * days).sum(axis=0) - ANNUAL_CAP_OF_CONE * zones.cone_usd_mw_year[:local]
-    room = (above * days).sum(axis=0)
+    year, room = np.sort([acp * days, above * days], axis=1).sum(axis=1)  # whatever the order of the seasons
+    excess = year - ANNUAL_CAP_OF_CONE * zones.cone_usd_mw_year[:local]
     cut = np.divide(excess, room, out=np.zeros(local), where=ever_short & (room > 0)).clip(0.0, 1.0)
     return [
-        replace(season, acp=np.append(denoised(prices), season.acp[local:]))
+        replace(season, acp=np.append(snapped(prices), season.acp[local:]))
         for season, prices in zip(seasons, acp - cut * above, strict=True)
     ]

@@ -5,7 +5,8 @@ from functools import cached_property
 
 import numpy as np
 
-from pra.arrays import Floats, denoised
+from pra.arrays import Floats
+from pra.auction.precision import snapped
 from pra.case.market import Curve, Market
 from pra.case.schema import SYSTEM
 from pra.case.settings import Settings
@@ -134,7 +135,7 @@ def envelope(one: Pieces, other: Pieces) -> Pieces:
     # A piece takes both ends from one curve. Rounding at a crossing would otherwise tilt a flat piece.
     takes_a = a.first_price + a.last_price >= b.first_price + b.last_price
     ends = np.where(takes_a, [a.first_price, a.last_price], [b.first_price, b.last_price])
-    return Pieces(corners, *denoised(ends))
+    return Pieces(corners, *snapped(ends))
 
 
 def _distinct(mw: Floats) -> Floats:

@@ -7,6 +7,7 @@ import numpy as np
 from pra.arrays import Floats, denoised
 from pra.auction.curves import Demand, build_demand
 from pra.auction.model import Limits, build_model
+from pra.auction.precision import snapped, unified
 from pra.auction.supply import Supply
 from pra.auction.ties import PriceRange, settle_prices, settle_quantities
 from pra.case.market import Market
@@ -56,7 +57,7 @@ class SolvedSeason:
     def transfer_price(self) -> Floats:
         """What one more MW of each transfer limit is worth."""
         transfers = self.market.transfers
-        return denoised(np.maximum(self.subregion_price[transfers.sink] - self.subregion_price[transfers.source], 0))
+        return snapped(np.maximum(self.subregion_price[transfers.sink] - self.subregion_price[transfers.source], 0))
 
 
 def solve_season(market: Market, settings: Settings, solver: str) -> SolvedSeason:
@@ -77,6 +78,8 @@ def solve_season(market: Market, settings: Settings, solver: str) -> SolvedSeaso
     price_range = settle_prices(prices, model)
     values, duals = quantities.point, prices.point
     gap = require_optimal(problem, Solution(values, duals))
+    by_subregion, by_zone = model.balance_rows.at(duals), model.zone_rows.at(duals)
+    price = unified(_not_negative(np.append(by_subregion, by_zone)))
     return SolvedSeason(
         market=market,
         demand=demand,
@@ -85,9 +88,9 @@ def solve_season(market: Market, settings: Settings, solver: str) -> SolvedSeaso
         shortfall_mw=_not_negative(model.shortfall.at(values)),
         final_prmr_mw=_not_negative(model.final_prmr.at(values)),
         transfer_mw=_not_negative(model.transfers.at(values)),
-        subregion_price=_not_negative(model.balance_rows.at(duals)),
+        subregion_price=price[: len(by_subregion)],
         curve_price=_not_negative(-model.curve_rows.at(duals)),
-        zone_price=_not_negative(model.zone_rows.at(duals)),
+        zone_price=price[len(by_subregion) :],
         lcr_adder=_not_negative(model.lcr.duals.at(duals)),
         cil_adder=_not_negative(model.cil.duals.at(duals)),
         cel_adder=0.0 - _not_negative(-model.cel.duals.at(duals)),
@@ -99,4 +102,4 @@ def solve_season(market: Market, settings: Settings, solver: str) -> SolvedSeaso
 
 
 def _not_negative(values: Floats) -> Floats:
-    return denoised(np.maximum(values, 0.0))
+    return snapped(np.maximum(values, 0.0))

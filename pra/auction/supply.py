@@ -4,7 +4,8 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from pra.arrays import Flags, Floats, Ints, denoised
+from pra.arrays import Flags, Floats, Ints
+from pra.auction.precision import snapped
 from pra.case.market import Offers
 
 
@@ -43,7 +44,7 @@ class Supply:
     def awards(self, offers: Offers, block_mw: Floats) -> Floats:
         """Share what each block cleared among its segments."""
         share = np.append(np.clip(block_mw / self.mw, 0.0, 1.0), 0.0)[self.block_of_segment]
-        return np.where(share == 1, offers.mw, np.minimum(denoised(offers.mw * share), offers.mw))
+        return np.where(share == 1, offers.mw, np.minimum(snapped(offers.mw * share), offers.mw))
 
 
 def _in_merit_order(offers: Offers, segments: Ints) -> Ints:

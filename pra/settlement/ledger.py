@@ -9,6 +9,7 @@ import numpy as np
 
 from pra.arrays import Floats, Ints, Names
 from pra.auction.administrative import ClearedSeason
+from pra.auction.precision import snapped
 from pra.settlement.cents import share_out, to_cents
 from pra.settlement.charges import Charges
 from pra.settlement.obligations import Obligations
@@ -82,14 +83,14 @@ class _Books:
     def _by_party(self, item: str, parties: Names, zones: Ints, segments: Ints, rates: Floats) -> Iterator[Line]:
         """A line for each party and zone, over its cleared segments. Where their rates differ, it has the mean."""
         groups: dict[tuple[str, int], list[int]] = defaultdict(list)
-        award_mw = self.charges.solved.award_mw[segments]
+        award_mw, rates = self.charges.solved.award_mw[segments], snapped(rates)
         for i in np.flatnonzero(award_mw).tolist():
             groups[str(parties[i]), int(zones[i])].append(i)
         for (party, zone), group in groups.items():
             awards, prices = award_mw[group], rates[group]
             mw = math.fsum(awards)
             mean = prices[0] if (prices == prices[0]).all() else math.fsum(awards * prices) / mw
-            yield self._line(party, zone, item, round(mw, 9), mean)
+            yield self._line(party, zone, item, float(snapped(np.array(mw))), mean)
 
     def _by_load(self, item: str, mw: Floats, price: Floats) -> Iterator[Line]:
         for i in np.flatnonzero(mw):

@@ -5,6 +5,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from pra.arrays import Floats, Ints, denoised, sum_by
+from pra.auction.precision import snapped
 from pra.auction.season import SOME_MW, SolvedSeason
 
 
@@ -38,25 +39,29 @@ def assign_obligations(solved: SolvedSeason) -> Obligations:
     auction_mw = sum_by(home, loads.initial_prmr_mw * in_auction, subregions)
     left_mw = np.maximum(solved.final_prmr_mw - sum_by(home, fixed_mw * ~in_auction, subregions), 0.0)
     factor = np.divide(left_mw, auction_mw, out=np.full(subregions, np.nan), where=auction_mw > 0)
-    final_mw = denoised(np.where(in_auction, loads.initial_prmr_mw * np.fmax(factor, 0.0)[home], fixed_mw))
+    final_mw = np.where(in_auction, loads.initial_prmr_mw * np.fmax(factor, 0.0)[home], fixed_mw)
 
     plan = offers.in_plan.nonzero()[0]
-    plan_mw = denoised(sum_by(offers.load[plan], solved.award_mw[plan], count))
+    plan_mw, offered_mw = (sum_by(offers.load[plan], mw[plan], count) for mw in (solved.award_mw, offers.mw))
     local_mw = _plan_mw_in_zone(solved, plan)
     zone_prmr_mw = market.initial_prmr_mw[loads.zone]
     share = np.divide(loads.initial_prmr_mw, zone_prmr_mw, out=np.zeros(count), where=zone_prmr_mw > 0)
-    lcr_share_mw = denoised(np.fmax(market.zones.lcr_mw, 0.0)[loads.zone] * share)
+    lcr_share_mw = np.fmax(market.zones.lcr_mw, 0.0)[loads.zone] * share
     uncovered_mw = _gap(final_mw, plan_mw) * ~in_auction
+    shortfall_mw = np.maximum(uncovered_mw, _gap(lcr_share_mw, local_mw) * opted_out)
+    final_mw, offered_mw, plan_mw, lcr_share_mw, local_mw, uncovered_mw, shortfall_mw = snapped(
+        np.array([final_mw, offered_mw, plan_mw, lcr_share_mw, local_mw, uncovered_mw, shortfall_mw])
+    )
     return Obligations(
         final_prmr_mw=final_mw,
-        zone_final_prmr_mw=denoised(sum_by(loads.zone, final_mw, len(market.zones))),
+        zone_final_prmr_mw=snapped(sum_by(loads.zone, final_mw, len(market.zones))),
         margin_points=denoised((factor - 1) * (100 + market.prm_pct)),
-        plan_offered_mw=denoised(sum_by(offers.load[plan], offers.mw[plan], count)),
+        plan_offered_mw=offered_mw,
         plan_mw=plan_mw,
         lcr_share_mw=lcr_share_mw,
         local_plan_mw=local_mw,
         uncovered_mw=uncovered_mw,
-        shortfall_mw=np.maximum(uncovered_mw, _gap(lcr_share_mw, local_mw) * opted_out),
+        shortfall_mw=shortfall_mw,
     )
 
 
@@ -65,9 +70,9 @@ def _plan_mw_in_zone(solved: SolvedSeason, plan: Ints) -> Floats:
     lse = loads.lse_number
     place = lse[offers.load[plan]] * zones + offers.zone[plan]
     held_mw = sum_by(place, solved.award_mw[plan], len(lse) * zones)
-    return denoised(held_mw[lse * zones + loads.zone])
+    return held_mw[lse * zones + loads.zone]
 
 
 def _gap(need_mw: Floats, have_mw: Floats) -> Floats:
     gap_mw = need_mw - have_mw
-    return denoised(gap_mw * (gap_mw > SOME_MW))
+    return gap_mw * (gap_mw > SOME_MW)
