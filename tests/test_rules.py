@@ -8,6 +8,7 @@ from pytest import approx
 import pra
 from pra.auction.verify import verify
 from pra.lp import Solution, cbc, clarabel, highs
+from pra.outcome.causes import binding_limits
 from tests.markets import SOLVERS, small_case, values
 
 ZONES = "zone,subregion,initial_prmr_mw,cone_usd_mw_year,lcr_mw,cil_mw,cel_mw,season\n"
@@ -188,6 +189,77 @@ def test_a_short_subregion_takes_its_lowest_cone_and_external_zones_follow(clear
         offers=OFFERS + "G1,A,150,0\nG2,C,200,30\nG3,X,20,0",
     )
     assert acps(result) == [450, 450, 30, 0.25 * 450 + 0.75 * 30]
+
+
+def test_a_shadow_price_that_is_not_paid_is_not_put_in_dollars():
+    """North's dual is $501 and its ACP $500, so the RDT separates the ACPs by $470 and not $471."""
+    tables = {"zones": TWO_SUBREGIONS, "demand_curves": None, "transfer_limits": LIMITS + "South,North,10"}
+    result = pra.clear(small_case({"demand": "vertical"}, offers=OFFERS + "G1,A,50,0\nG2,B,400,30", **tables))
+    assert acps(result) == [500, 30]
+    assert "over the season" not in result.explain()
+    assert binding_limits(result._outcome.seasons[0]) == [
+        "RDT from South to North binds at 10 MW and separates prices by $471.00 before administrative rules"
+    ]
+    paid = pra.clear(small_case({"demand": "vertical"}, offers=OFFERS + "G1,A,150,50\nG2,B,400,30", **tables))
+    assert "by $20.00. That is $20,000.00 on the flow over the season." in paid.explain("A")
+
+
+def test_an_lcr_that_the_annual_cap_cuts_is_not_put_in_dollars():
+    case = small_case(
+        seasons="season,days\nsummer,100\nfall,100",
+        zones=ZONES + "A,North,100,50000,50\nB,North,100,50000",
+        demand_curves=CURVES + "North,200,400",
+        offers=OFFERS + "G1,A,40,0\nG2,A,40,450,,,fall\nG3,B,500,20",
+    )
+    result = pra.clear(case)
+    assert "The LCR adds $430.00 before administrative rules.\n" in result.explain("A", "fall")
+    assert binding_limits(result._outcome.seasons[1])[0].endswith("adds $430.00 before administrative rules")
+
+
+def test_a_price_that_only_a_tie_rule_fixes_is_not_put_down_to_a_curve():
+    """North could be anywhere from $10 to $400, and least separation takes it to South's $60."""
+    curves, offers = CURVES + "North,100,400\nSouth,300,400", OFFERS + "G1,A,100,10\nG2,B,500,60"
+    result = pra.clear(small_case(zones=TWO_SUBREGIONS, demand_curves=curves, offers=offers))
+    assert (acps(result), result.zones["price_set_by"].tolist()) == ([60, 60], ["tie rule", "offer"])
+    assert "No offer or curve fixes it" in result.explain("A")
+
+
+def test_an_offer_in_a_shared_zone_sets_a_price_through_its_weights():
+    """Half of $90 and half of South's $10 make the $50 that the shared zone asks."""
+    case = small_case(
+        zones=TWO_SUBREGIONS,
+        external_zones="zone,subregion,weight\nX,North,0.5\nX,South,0.5",
+        demand_curves=CURVES + "North,100,400\nSouth,300,400",
+        offers=OFFERS + "G1,X,500,50\nG2,B,500,10",
+    )
+    assert acps(result := pra.clear(case)) == [90, 10, 50]
+    assert "weighted mean" in result.explain("A")
+    assert "weighted mean" not in result.explain("B")
+
+
+def test_a_price_of_zero_is_not_put_down_to_offers_that_nobody_made():
+    result = pra.clear(small_case(zones=ZONES + "A,North,100,50000,120"))
+    assert "North is $0.00: no demand that its supply can reach would pay" in result.explain()
+
+
+def test_rounded_parts_that_miss_their_sum_say_so():
+    zones, offers = ZONES + "A,North,50,50000,50\nB,North,50,50000", OFFERS + "G1,A,100,20.008\nG2,B,100,10.004"
+    text = pra.clear(small_case(zones=zones, offers=offers)).explain("A")
+    assert text.endswith("system $10.00 + LCR $10.00 = $20.01, before each part is rounded.")
+
+
+def test_clarabel_tries_again_when_it_stalls_short_of_full_precision(monkeypatch):
+    import cvxpy
+
+    honest = cvxpy.Problem.solve
+
+    def stall(program, **options):
+        if "tol_feas" in options:
+            raise cvxpy.SolverError("It stalled.")
+        return honest(program, **options)
+
+    monkeypatch.setattr(cvxpy.Problem, "solve", stall)
+    assert acps(pra.clear(small_case(), "cvxpy")) == [10]
 
 
 def test_nothing_is_tied_to_ten_zones_or_four_seasons():

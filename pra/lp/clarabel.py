@@ -45,7 +45,10 @@ def solve_quadratic(problem: Problem) -> Solution:
         with warnings.catch_warnings():
             # It may stop just short of these tolerances. The caller checks the answer itself.
             warnings.filterwarnings("ignore", "Solution may be inaccurate")
-            program.solve(solver=cp.CLARABEL, **_TOLERANCES)
+            try:
+                program.solve(solver=cp.CLARABEL, **_TOLERANCES)
+            except cp.SolverError:  # it can stall on the way to them
+                program.solve(solver=cp.CLARABEL, warm_start=False)
     except cp.SolverError as error:
         raise SolverError(f"Clarabel failed: {error}") from error
     if program.status not in (cp.OPTIMAL, cp.OPTIMAL_INACCURATE):

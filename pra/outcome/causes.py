@@ -11,13 +11,19 @@ from pra.auction.administrative import ClearedSeason
 from pra.auction.season import SOME_MW, SOME_PRICE
 from pra.outcome.words import mw, usd
 
+BEFORE_RULES = " before administrative rules"
+
 
 @dataclass(frozen=True)
 class Margin:
-    """What sets a sub-region's price: some offer segments, or else the curve of a sub-region."""
+    """What sets a sub-region's price: some offer segments, or else the curve of a sub-region, or else a tie rule."""
 
     segments: Ints
-    curve: int
+    curve: int | None = None
+
+    @property
+    def kind(self) -> str:
+        return "offer" if len(self.segments) else "tie rule" if self.curve is None else "demand curve"
 
 
 class Causes:
@@ -54,11 +60,19 @@ class Causes:
         segments = self.marginal_in((inside > 1 - 1e-9) & ~self.limited)
         part_cleared = solved.award_mw[segments] < self.market.offers.mw[segments] - SOME_MW
         if (part_cleared & (solved.award_mw[segments] > SOME_MW)).any():
-            return Margin(segments, subregion)
+            return Margin(segments)
         for i in (subregion, *sorted(area)):
             if self._on_curve(i) and (not len(segments) or self._on_curve(i, between_corners=True)):
                 return Margin(segments[:0], i)
-        return Margin(segments if len(segments) else self.marginal_in((inside > 0) & ~self.limited), subregion)
+        if len(segments := segments if len(segments) else self.marginal_in((inside > 0) & ~self.limited)):
+            return Margin(segments)
+        return Margin(segments, next((i for i in (subregion, *sorted(area)) if self._on_own_curve(i)), None))
+
+    def _on_own_curve(self, subregion: int) -> bool:
+        """The System curve may then add a value from inside one of its steps."""
+        solved = self.solved
+        own = solved.demand.subregions[subregion].prices_at(solved.final_prmr_mw[subregion])
+        return any(abs(solved.curve_price[subregion] - price) <= 10 * SOME_PRICE for price in own)
 
     def _on_curve(self, subregion: int, between_corners: bool = False) -> bool:
         solved = self.solved
@@ -73,7 +87,7 @@ class Causes:
         """A few words for each zone."""
         season, solved, zones = self.season, self.solved, self.market.zones
         kinds = [
-            "surplus at $0" if price <= SOME_PRICE else "offer" if len(margin.segments) else "demand curve"
+            "surplus at $0" if price <= SOME_PRICE else margin.kind
             for margin, price in zip(self.margins, solved.subregion_price, strict=True)
         ]
         first = zones.link_subregion[np.searchsorted(zones.link_zone, np.arange(len(zones)))]
@@ -105,12 +119,22 @@ class Causes:
         ]
 
 
+def adjusted(season: ClearedSeason) -> tuple[Flags, Flags]:
+    """The zones, and the transfers, where an administrative rule keeps a shadow price from being what is paid."""
+    solved, zones, transfers = season.solved, season.solved.market.zones, season.solved.market.transfers
+    by_zone = np.abs(season.acp - solved.zone_price) > SOME_PRICE
+    moved = np.abs(season.subregion_acp - solved.subregion_price) > SOME_PRICE
+    moved |= zones.to_subregions((zones.local & ~by_zone).astype(np.float64)) == 0  # or in every one of its zones
+    return by_zone, moved[transfers.source] | moved[transfers.sink]
+
+
 def binding_limits(season: ClearedSeason) -> list[str]:
     """A line for each limit that has a price."""
     solved, market, zones = season.solved, season.solved.market, season.solved.market.zones
+    zone_adjusted, transfer_adjusted = adjusted(season)
     lines = [
         f"RDT from {market.transfers.labels[i]} binds at {mw(solved.transfer_mw[i])} "
-        f"and separates prices by {usd(price)}"
+        f"and separates prices by {usd(price)}{BEFORE_RULES if transfer_adjusted[i] else ''}"
         for i, price in enumerate(solved.transfer_price)
         if price > SOME_PRICE
     ]
@@ -121,6 +145,7 @@ def binding_limits(season: ClearedSeason) -> list[str]:
     ):
         for i in np.flatnonzero(np.abs(adder) > SOME_PRICE):
             effect = f"{'adds' if adder[i] > 0 else 'takes off'} {usd(abs(adder[i]))}"
+            effect += BEFORE_RULES if zone_adjusted[i] else ""
             verb = "binds" if solved.shortfall_mw[i] <= SOME_MW else "is not met"
             lines.append(
                 f"{limit} in {zones.names[i]} {verb} at {mw(limit_mw[i])}"

@@ -9,9 +9,10 @@ from pra.auction.administrative import ANNUAL_CAP_OF_CONE
 from pra.auction.curves import Pieces
 from pra.auction.season import SOME_MW, SOME_PRICE
 from pra.errors import InputError
-from pra.outcome.causes import Causes
+from pra.outcome.causes import BEFORE_RULES, Causes, adjusted
 from pra.outcome.outcome import Outcome
 from pra.outcome.words import mw, usd
+from pra.settlement.cents import to_cents
 from pra.tables.spelling import key, quoted, suggestion
 
 _MOST_NAMED = 3
@@ -41,6 +42,7 @@ class _Story:
         self.zones, self.name = self.market.zones, self.market.zones.names[zone]
         links = self.zones.link_zone == zone
         self.weights = dict(zip(self.zones.link_subregion[links].tolist(), self.zones.link_weight[links], strict=True))
+        self.zone_adjusted, self.transfer_adjusted = adjusted(self.season)
 
     def sentences(self) -> Iterator[str]:
         yield f"{self.name} clears at {usd(self.season.acp[self.zone])}/MW-day in {self.market.season}."
@@ -66,11 +68,20 @@ class _Story:
         price = solved.subregion_price[subregion]
         start = f"The price in {name} is {usd(price)}"
         if price <= SOME_PRICE:
-            return f"{start}: supply at $0 meets all the demand that it can reach, so one more MW has no value."
+            return f"{start}: no demand that its supply can reach would pay for one more MW."
         if len(margin.segments):
-            return f"{start}, set by {self._offers(margin.segments)}."
+            offered = self.market.offers.price[margin.segments]
+            blend = (
+                " An external zone takes the weighted mean of its sub-regions, and this price brings that to the offer."
+            )
+            return f"{start}, set by {self._offers(margin.segments)}." + (
+                blend if (abs(offered - price) > SOME_PRICE).any() else ""
+            )
+        if margin.curve is None:
+            return f"{start}. No offer or curve fixes it, so the tie rules choose it from the prices that fit."
         if self.season.subregion_short[margin.curve]:
-            return f"{start} before shortage pricing: supply runs out, and demand is valued $1 above the offer cap."
+            why = "supply runs out, and demand is valued $1 above the highest offer cap"
+            return f"{start} before shortage pricing: {why}."
         curves = [
             (
                 solved.demand.labels[margin.curve],
@@ -103,7 +114,7 @@ class _Story:
             price, flow_mw = solved.transfer_price[i], solved.transfer_mw[i]
             yield (
                 f"The RDT limit from {transfers.labels[i]} binds at {mw(flow_mw)} and separates their prices by "
-                f"{usd(price)}. That is {usd(price * flow_mw * self.market.days)} on the flow over the season."
+                + self._worth(price, flow_mw, "the flow", self.transfer_adjusted[i])
             )
         if (step := solved.system_price - solved.subregion_price[subregion]) > SOME_PRICE:
             dearest = self.zones.subregions[int(solved.subregion_price.argmax())]
@@ -128,13 +139,18 @@ class _Story:
                 yield f"All its offers clear, and it is still {mw(shortfall_mw)} short."
                 continue
             if len(segments):
-                yield f"So its price is set by {self._offers(segments)}."
+                before = BEFORE_RULES if self.zone_adjusted[zone] else ""
+                yield f"So its price{before} is set by {self._offers(segments)}."
             basis = "Final PRMR" if zones.local[zone] else "cleared MW"
             basis_mw = self.final_prmr_mw if zones.local[zone] else solved.cleared_mw[zone]
-            yield (
-                f"The {limit} {'adds' if adder[zone] > 0 else 'takes off'} {usd(abs(adder[zone]))}. That is "
-                f"{usd(abs(adder[zone]) * basis_mw * self.market.days)} on the zone's {basis} over the season."
-            )
+            worth = self._worth(abs(adder[zone]), basis_mw, f"the zone's {basis}", self.zone_adjusted[zone])
+            yield f"The {limit} {'adds' if adder[zone] > 0 else 'takes off'} {worth}"
+
+    def _worth(self, price: float, basis_mw: float, basis: str, is_adjusted: bool) -> str:
+        """A shadow price, with its dollars if they are what is paid."""
+        if is_adjusted:
+            return f"{usd(price)}{BEFORE_RULES}."
+        return f"{usd(price)}. That is {usd(price * basis_mw * self.market.days)} on {basis} over the season."
 
     def _administrative(self) -> Iterator[str]:
         season, zone = self.season, self.zone
@@ -170,7 +186,9 @@ class _Story:
         terms = [f"{'+' if v > 0 else '-'} {name} {usd(abs(v))}" for name, v in parts.items() if abs(v) > SOME_PRICE]
         if not terms:
             return "No limit or rule moves it from the system price."
-        return f"In all: system {usd(solved.system_price)} {' '.join(terms)} = {usd(acp)}."
+        adds_up = sum(map(to_cents, (solved.system_price, *parts.values()))) == to_cents(acp)
+        note = "" if adds_up else ", before each part is rounded"
+        return f"In all: system {usd(solved.system_price)} {' '.join(terms)} = {usd(acp)}{note}."
 
 
 def _on_curve(label: str, curve: Pieces, at_mw: float, value: float) -> str:

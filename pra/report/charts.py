@@ -18,6 +18,10 @@ from pra.report.style import DOLLARS, FORMATS, SERIES_COLORS, UNITS_NOTE
 from pra.tables.xlsx_writer import NAVY, TEXT_FORMAT, Book, Sheet
 
 _COLORS = {"Supply": NAVY, "Demand": "C55A11", "Initial PRMR": "7F7F7F", "Cleared": "000000"}
+_PUBLIC_NOTE = (
+    "Supply curves are left out, because they show offers. A sub-region's chart gives its price before "
+    "administrative rules."
+)
 
 
 class Charts:
@@ -25,7 +29,7 @@ class Charts:
 
     def __init__(self, book: Book, view: Disclosure) -> None:
         self._book, self._view = book, view
-        note = SUPPLY_NOTE if view.whole else "Supply curves are left out, because they show offers."
+        note = SUPPLY_NOTE if view.whole else _PUBLIC_NOTE
         self._page = ChartPage(book, "Prices, supply and demand", note)
 
     def draw(self, summary: Sheet, first_row: int, last_row: int) -> None:

@@ -14,7 +14,8 @@ from pra.settlement.obligations import Obligations
 
 TOPOLOGY_NOTE = (
     "Arrows show net MW: cleared less Final PRMR for a zone, and transfers between sub-regions. Prices are in "
-    "$/MW-day. Orange marks a limit that has a price, and a dashed box is an external zone."
+    "$/MW-day. Orange marks a limit that has a price, and a dashed box is an external zone. An RDT's price is "
+    "before administrative rules."
 )
 _BINDING, _PLAIN = "#C55A11", "#5B6B85"
 _COLUMN_INCHES, _ROW_INCHES = 1.25, 1.55
@@ -94,7 +95,7 @@ def _draw_transfers(axes: Axes, season: ClearedSeason, hubs: list[Any]) -> None:
         binds, bend = solved.transfer_price[i] > SOME_PRICE, 0.0 if abs(source - sink) == 1 else 0.2
         color, limit_mw = _BINDING if binds else _PLAIN, transfers.limit_mw[i]
         _arrow(axes, hubs[source], hubs[sink], color, 2.2, solved.transfer_mw[i] > SOME_MW or binds, bend)
-        label = mw(_rounded(solved.transfer_mw[i])) + ("" if np.isnan(limit_mw) else f" of {mw(limit_mw)}")
+        label = mw(_rounded(solved.transfer_mw[i])) + ("" if np.isnan(limit_mw) else f" of {mw(_rounded(limit_mw))}")
         label += f"\nRDT binds: {usd(solved.transfer_price[i])}" if binds else ""
         (start, _), (end, _) = hubs[source].get_position(), hubs[sink].get_position()
         height = -np.sign(end - start) * 0.5 if bend else 0.06
