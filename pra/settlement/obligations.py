@@ -42,6 +42,7 @@ def assign_obligations(solved: SolvedSeason) -> Obligations:
     final_mw = np.where(in_auction, loads.initial_prmr_mw * np.fmax(factor, 0.0)[home], fixed_mw)
 
     plan = offers.in_plan.nonzero()[0]
+    plan = plan[solved.award_mw[plan].argsort()]  # so that sums do not depend on the order of rows
     plan_mw, offered_mw = (sum_by(offers.load[plan], mw[plan], count) for mw in (solved.award_mw, offers.mw))
     local_mw = _plan_mw_in_zone(solved, plan)
     zone_prmr_mw = market.initial_prmr_mw[loads.zone]
