@@ -6,7 +6,6 @@ import numpy as np
 
 from pra.arrays import Floats, Ints, sum_by
 from pra.auction.administrative import ClearedSeason
-from pra.auction.precision import snapped
 from pra.auction.season import SOME_MW, SOME_PRICE
 from pra.settlement.obligations import Obligations
 
@@ -21,7 +20,7 @@ class Charges:
         self.loads, self.offers, self.obligations = self.market.loads, self.market.offers, obligations
         self.final_mw, self.load_acp = obligations.final_prmr_mw, self.acp[self.loads.zone]
         self.offer_acp = self.acp[self.offers.zone]
-        open_mw = snapped(self.final_mw - obligations.plan_mw)
+        open_mw = self.final_mw - obligations.plan_mw
         self.charged_mw = np.where(self.loads.in_auction, open_mw, np.minimum(open_mw, 0.0))
         self.deficiency_rate = (
             DEFICIENCY_MULTIPLE_OF_CONE * self.market.zones.cone_usd_mw_year[self.loads.zone] / days_in_year

@@ -55,7 +55,7 @@ class _Books:
         yield from self._by_party(
             "capacity_credit", self.offers.participant[sold], self.offers.zone[sold], sold, -charges.offer_acp[sold]
         )
-        yield from self._by_load("capacity_charge", charges.charged_mw, charges.load_acp)
+        yield from self._by_load("capacity_charge", snapped(charges.charged_mw), charges.load_acp)
 
     def deliverability_charges(self) -> Iterator[Line]:
         due, difference = self.charges.delivered
