@@ -8,11 +8,11 @@ import pandas as pd
 
 from pra.adequacy.schema import FAILING_KINDS, WEATHER_KINDS, YEAR
 from pra.adequacy.settings import Settings
-from pra.arrays import Flags, Floats, names
+from pra.arrays import Floats, names
 from pra.case.names import refuse_changes, refuse_lookalikes, refuse_unknown
 from pra.case.schema import SYSTEM
 from pra.case.seasons import by_season, refuse_repeats, respell_seasons, seasons_left_out
-from pra.tables.checks import refuse_twins
+from pra.tables.checks import refuse_twins, require
 from pra.tables.spelling import key, listed, natural_order, quoted
 from pra.tables.table import Notes, Table
 
@@ -36,15 +36,6 @@ def season_names(seasons: Table) -> list[str]:
 
 def season_hours(seasons: Table) -> Floats:
     return np.where(np.isnan(seasons["hours"]), 24 * seasons["days"], seasons["hours"])
-
-
-def require(table: Table, needed: Flags, column: str, why: str, notes: Notes) -> None:
-    """Refuse each blank cell that is needed, or the lack of the whole column."""
-    missing = needed & table.blank(column)
-    if column in table.places:
-        notes.refuse(table, missing, column, why)
-    elif missing.any():
-        notes.problems.append(f"{table.source}: there is no {column} column, and {why}")
 
 
 def check_study(tables: dict[str, Table], settings: Settings, notes: Notes) -> None:

@@ -18,6 +18,7 @@ from pra.case.schema import TABLES
 from pra.case.seasons import respell_seasons, rows_in, season_key
 from pra.case.settings import DECLARED, Settings, read_settings
 from pra.errors import InputError
+from pra.tables.checks import require
 from pra.tables.reader import read_frames, read_tables
 from pra.tables.schema import Format
 from pra.tables.settings import default_name
@@ -129,19 +130,12 @@ def _check_each(tables: dict[str, Table], settings: Settings | None, notes: Note
     tables["offers"] = check_offers(tables["offers"], zones, external, lses, seasons, notes)
     check_resource_tables(tables, seasons, notes)
     if len(lses):
-        _require(
+        require(
             tables["seasons"],
+            True,
             "prm_pct",
             "the lses table needs a PRM for each season. Enter it in percent.",
             notes,
         )
     elif lses.sound:
-        _require(zones, "initial_prmr_mw", "there is no Initial PRMR. Enter it, or add an lses table.", notes)
-
-
-def _require(table: Table, column: str, why: str, notes: Notes) -> None:
-    blank = table.blank(column)
-    if column in table.places:
-        notes.refuse(table, blank, column, why)
-    elif blank.any():
-        notes.problems.append(f"{table.source}, column {column}: {why}")
+        require(zones, True, "initial_prmr_mw", "there is no Initial PRMR. Enter it, or add an lses table.", notes)

@@ -5,11 +5,12 @@ from collections.abc import Sequence
 import numpy as np
 import pandas as pd
 
-from pra.adequacy.checks import distinct, require
+from pra.adequacy.checks import distinct
 from pra.adequacy.model import Model
 from pra.arrays import Floats, Names, names, positions
 from pra.case.names import refuse_unknown
 from pra.case.seasons import refuse_repeats, rows_in, seasons_left_out
+from pra.tables.checks import require
 from pra.tables.spelling import listed, quoted
 from pra.tables.table import Notes, Table
 

@@ -163,6 +163,8 @@ def _long(scenarios: list[str], labels: Mapping[str, Sequence[str]], figures: di
 def _sentences(sweep: Sweep, swept: Swept) -> Iterator[str]:
     scenarios = sweep.what_if.scenarios
     yield f"Scenarios cleared: {len(scenarios) - len(swept.failures):,} of {len(scenarios):,}."
+    if (groups := sum(1 for _ in scenarios.groups())) > _MOST_CHARTED_GROUPS:
+        yield f"The charts show the first {_MOST_CHARTED_GROUPS} of {groups:,} groups of scenarios."
     if swept.resumed:
         yield f"{swept.resumed:,} came from the checkpoint of an earlier run."
     changes = {row.change for family in scenarios.families for row in family.rows}

@@ -25,7 +25,7 @@ def write_report(path: Path, view: Disclosure) -> None:
     for name, table in view.tables.items():
         declared = RESULT_TABLES[name].columns
         formats = {column: FORMATS[unit] for column, (unit, _) in declared.items()}
-        if name == "settlement":  # enough digits to recompute an amount from the printed page
+        if name == "settlement":
             formats |= {"mw": "#,##0.000000", "price_usd_mw_day": '"$"#,##0.000000;-"$"#,##0.000000'}
         book.table(name, table, formats, UNITS_NOTE if any(unit == PRICE for unit, _ in declared.values()) else "")
     add_checks(book, view)
