@@ -38,6 +38,9 @@ class Dispatch(ResultTables):
     def _table(self, name: str) -> pd.DataFrame:
         return self._results.table(name)
 
+    def _copy(self, name: str) -> pd.DataFrame:
+        return self._table(name)  # it is built afresh, and may be too large to hold twice
+
     def _warnings(self) -> Sequence[str]:
         return self._results.warnings
 

@@ -118,7 +118,7 @@ class Results:
             "cost_usd": cleared.cost_usd_h * self._hours,
             "shortage_cost_usd": cleared.shortage_cost_usd_h * self._hours,
         }
-        labels = {"interval": self.interval_names, "condition": condition.astype(object)}
+        labels = {"interval": self.interval_names.copy(), "condition": condition.astype(object)}
         return labels | {name: denoised(values) for name, values in figures.items()}
 
     def _buses(self) -> Columns:
