@@ -1,6 +1,7 @@
 """Scenarios a second on the full-size case's summer, beside building and solving each in PuLP with CBC."""
 
 import tempfile
+from itertools import cycle, islice
 from pathlib import Path
 
 import pandas as pd
@@ -30,6 +31,13 @@ def draws(count, kind="load and supply"):
     return table.assign(scenario="draw", operation="scale", value=1, draws=count)
 
 
+def derates(case, count):
+    """Named scenarios, each of which derates another resource. No two in a row are alike, so none is stacked."""
+    resources = islice(cycle(case.offers["resource"].unique()), count)
+    table = pd.DataFrame({"scenario": [f"derate {i}" for i in range(count)], "resource": list(resources)})
+    return table.assign(table="offers", column="mw", operation="scale", value=0.5)
+
+
 def main():
     step, linear, count = summer(), summer("linear"), 4000
     data = season_data(step, "summer")
@@ -42,13 +50,14 @@ def main():
         "load and supply": (step, draws(count), count),
         "offer prices": (step, draws(count, "offer prices"), count),
         "load and supply, linear curves": (linear, draws(count), count),
-        "load and supply, additive curves": (additive, draws(count // 4), count // 4),
+        "load and supply, additive curves": (additive, draws(count), count),
+        "named derates": (step, derates(step, count), count),
     }
     sweeps = {name: lambda case=case, table=table: pra.sweep(case, table) for name, (case, table, _) in jobs.items()}
-    t = medians(2, peer=lambda: [clear_season(data) for _ in range(20)], **sweeps)
-    print(f"PuLP with CBC: {20 / t['peer']:.1f} scenarios a second")
+    t = medians(3, peer=lambda: [clear_season(data) for _ in range(40)], **sweeps)
+    print(f"PuLP with CBC: {40 / t['peer']:.1f} scenarios a second")
     for name, (_, _, size) in jobs.items():
-        print(f"{name}: {size / t[name]:,.0f} a second, {size / t[name] * t['peer'] / 20:.0f}x")
+        print(f"{name}: {size / t[name]:,.0f} a second, {size / t[name] * t['peer'] / 40:.0f}x")
     many = draws(30_000)
     t = medians(1, one=lambda: pra.sweep(step, many), two=lambda: pra.sweep(step, many, workers=2), warm_up=False)
     print(f"Two workers on 30,000 scenarios, start-up included: {t['one'] / t['two']:.2f}x one")

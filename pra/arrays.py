@@ -14,12 +14,45 @@ AnyArray = NDArray[Any]
 
 
 def sum_by(group: Ints, values: Floats, size: int) -> Floats:
-    """Add up the values of each group.
+    """Add up the values of each group, row by row if there are rows.
 
     >>> sum_by(np.array([0, 2, 0]), np.array([1.0, 2.0, 3.0]), 3).tolist()
     [4.0, 0.0, 2.0]
+    >>> sum_by(np.array([0, 0]), np.array([[1.0, 2.0], [3.0, 4.0]]), 2).tolist()
+    [[3.0, 0.0], [7.0, 0.0]]
     """
+    if values.ndim == 2:
+        cells = group + size * np.arange(len(values))[:, None]
+        return sum_by(cells.ravel(), values.ravel(), len(values) * size).reshape(len(values), size)
     return np.bincount(group, values, size) if len(group) else np.zeros(size)  # type: ignore[return-value]
+
+
+def pick(values: AnyArray, places: Ints) -> AnyArray:
+    """`values[places]`, row by row if there are rows."""
+    return values.take(places, axis=-1)
+
+
+def ratio(above: Floats, below: Floats, otherwise: float) -> Floats:
+    """
+    >>> ratio(np.array([1.0, 1.0]), np.array([4.0, 0.0]), 9.0).tolist()
+    [0.25, 9.0]
+    """
+    positive = below > 0
+    return np.where(positive, above / np.where(positive, below, 1.0), otherwise)
+
+
+def some(flags: AnyArray) -> bool:
+    """`any`, at a third of its cost on a short array. A sweep asks dozens of such questions of each scenario."""
+    return bool(np.count_nonzero(flags))
+
+
+def every(flags: AnyArray) -> bool:
+    """`all`, likewise.
+
+    >>> every(np.array([2.0, 0.0])), some(np.array([2.0, 0.0])), every(np.empty(0))
+    (False, True, True)
+    """
+    return bool(np.count_nonzero(flags) == flags.size)
 
 
 def names(values: Sequence[str]) -> Names:

@@ -17,6 +17,8 @@ import pra
 from pra.auction.curves import build_demand
 from pra.auction.direct import solve_directly
 from pra.auction.season import solve_season
+from pra.planning.scenario_reader import read_scenarios
+from pra.planning.sweep import Sweep, clear_batch
 from tests.markets import CASES, frames, random_case, small_case, table, values
 
 HEAD = "scenario,table,column,operation,value,season,zone,resource,participant,lse,kind,sd,draws,correlation,each\n"
@@ -244,6 +246,48 @@ def alone():
 def assert_identical(report, alone):
     for name in ("zones", "parties", "price_statistics"):
         pd.testing.assert_frame_equal(getattr(report, name), getattr(alone, name), check_exact=True)
+
+
+STACKED = [
+    "load,,scale,1,,,,,,,0.08,5,0.5,zone",
+    "load,,scale,0.9 | 1 | 1.25,,Z1",
+    "offers,mw,scale,0.9,,,,,,,0.3,5,,resource",
+    "offers,mw,set,0 | 25 | 50",
+    "offers,price,scale,1,,,,,,offer,0.5,5,,participant",
+    "zones,lcr_mw,set,0 | 40,,Z1",
+    "zones,cil_mw,set,25 | 100,,Z1",
+    "zones,cel_mw,set,200,,,,,,,30,5",
+    "transfer_limits,limit_mw,set,0 | 50",
+    "demand_curves,price,scale,0.5 | 1",
+    "demand_curves,mw,scale,1,,,,,,,0.1,5",
+    "lses,loss_pct,set,0 | 3",
+]
+
+
+@pytest.mark.parametrize("seed", range(940, 958))
+def test_a_stack_gives_the_very_figures_of_its_scenarios_taken_one_by_one(seed):
+    case = random_case(seed, parties=seed % 4 > 0)
+    usable = [row for row in STACKED if row.startswith("load") or len(getattr(case, row.split(",")[0]))]
+    usable = [row for row in usable if ",offer," not in row or "offer" in set(case.offers["kind"])]
+    rows = random.Random(seed).sample(usable, 3)
+    scenarios = table(HEAD + "".join(f"s,{row}\n" for row in rows))
+    sweep = Sweep(case._inputs, read_scenarios(case._inputs, scenarios, seed)[0])
+    numbers = range(len(sweep.what_if.scenarios))
+    alone = [clear_batch(sweep, numbers[i : i + 1]) for i in numbers]
+    together = clear_batch(sweep, numbers)
+    np.testing.assert_array_equal(together.figures, np.concatenate([batch.figures for batch in alone]))
+    assert together.failures == [failure for batch in alone for failure in batch.failures]
+    assert together.failures or sweep.what_if.stack(numbers)
+
+
+def test_one_bad_scenario_among_others_like_it_fails_alone():
+    """G1 alone meets the load of 100 MW, and so sets the price."""
+    prices = [-1 if i == 7 else i % 20 for i in range(200)]
+    rows = "".join(f"s{i},offers,price,add,{price - 10}\n" for i, price in enumerate(prices))
+    case = small_case({"demand": "vertical"}, offers="resource,zone,mw,price\nG1,A,150,10", demand_curves=None)
+    report = pra.sweep(case, table(HEAD + rows))
+    assert report.failures["scenario"].tolist() == ["s7"]
+    assert report.zones["acp"].tolist() == [price for price in prices if price >= 0]
 
 
 def test_order_and_seed(alone):

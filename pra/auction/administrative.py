@@ -5,7 +5,7 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from pra.arrays import Flags, Floats
+from pra.arrays import Flags, Floats, some
 from pra.auction.precision import snapped
 from pra.auction.season import SOME_MW, SOME_PRICE, SolvedSeason
 from pra.case.settings import Settings
@@ -76,8 +76,8 @@ def _needs_no_rule(solved: SolvedSeason, settings: Settings) -> bool:
     """Most seasons need none, and a sweep saves much by seeing that quickly."""
     if settings.demand == "vertical" and (solved.final_prmr_mw < solved.market.subregion_prmr_mw - SOME_MW).any():
         return False
-    below_cap = max(solved.price_range.high.max(), solved.system_price) <= solved.demand.price_cap.min()
-    return bool(below_cap and solved.shortfall_mw.max() <= SOME_MW and not settings.truncation_pct)
+    below_cap = max(*solved.price_range.high.tolist(), solved.system_price) <= min(solved.demand.price_cap.tolist())
+    return below_cap and not some(solved.shortfall_mw > SOME_MW) and not settings.truncation_pct
 
 
 def _at_its_duals(solved: SolvedSeason) -> ClearedSeason:

@@ -1,11 +1,11 @@
 """Turn a season's curve points and settings into the pieces of demand that the model values."""
 
 from dataclasses import dataclass, replace
-from functools import cached_property
+from functools import lru_cache
 
 import numpy as np
 
-from pra.arrays import Floats
+from pra.arrays import Floats, every
 from pra.auction.precision import snapped
 from pra.case.market import Curve, Market
 from pra.case.schema import SYSTEM
@@ -16,7 +16,7 @@ ABOVE_CAP = 1.0
 _SLIVER_MW = 1e-9
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, eq=False)
 class Pieces:
     """A curve as straight pieces from 0 MW. A step is a piece whose two prices are equal."""
 
@@ -24,19 +24,22 @@ class Pieces:
     first_price: Floats
     last_price: Floats
 
-    @classmethod
-    def of(cls, curve: Curve, shape: str, scale: float = 1.0) -> "Pieces":
+    @staticmethod
+    @lru_cache(maxsize=32)  # by identity: many scenarios leave a curve as it is
+    def of(curve: Curve, shape: str, scale: float = 1.0) -> "Pieces":
         """
         >>> curve = Curve(np.array([10.0, 20.0]), np.array([50.0, 30.0]))
         >>> Pieces.of(curve, "step").first_price.tolist(), Pieces.of(curve, "linear").first_price.tolist()
         ([50.0, 30.0], [50.0, 50.0])
         """
         first = np.concatenate([curve.price[:1], curve.price[:-1]]) if shape == "linear" else curve.price
-        return cls(curve.mw * scale, first, curve.price).without_slivers()
+        return Pieces(curve.mw * scale, first, curve.price).without_slivers()
 
-    @cached_property
+    @property
     def width_mw(self) -> Floats:
-        return self.end_mw - self.start_mw
+        width_mw = self.end_mw.copy()
+        width_mw[1:] -= self.end_mw[:-1]
+        return width_mw
 
     @property
     def start_mw(self) -> Floats:
@@ -44,7 +47,7 @@ class Pieces:
 
     def without_slivers(self) -> "Pieces":
         kept = self.width_mw > _SLIVER_MW
-        return self if kept.all() else Pieces(self.end_mw[kept], self.first_price[kept], self.last_price[kept])
+        return self if every(kept) else Pieces(self.end_mw[kept], self.first_price[kept], self.last_price[kept])
 
     def cut_at(self, end_mw: Floats) -> "Pieces":
         """The same curve in pieces that end at these MW, which must include its own corners up to the last.

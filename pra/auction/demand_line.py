@@ -1,16 +1,16 @@
 """Demand as one line through its corners, and where a merit order crosses it. `direct` clears with this."""
 
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 from functools import lru_cache
-from typing import Literal
 
 import numpy as np
 
-from pra.arrays import Floats
+from pra.arrays import Floats, Ints
 from pra.auction.curves import Pieces
 
 CLEAR_MW, CLEAR_PRICE = 1e-4, 1e-5
 """Anything closer than this to a corner or a tie is left to the optimization."""
+_ZERO = np.zeros(1)
 
 
 class NotPlain(Exception):
@@ -23,17 +23,19 @@ def require(holds: object) -> None:
 
 
 @lru_cache(maxsize=64)
-def _corners(*curves: tuple[bytes, bytes]) -> tuple[Floats, list[Floats]]:
-    """Every price at which a curve bends, twice, and how many pieces each curve has taken before and after it."""
+def _corners(*curves: tuple[bytes, bytes]) -> tuple[Floats, list[tuple[Ints, Floats | None]]]:
+    """Every price at which a curve bends, twice, and how many pieces each curve has taken before and after it.
+
+    That is the whole pieces, and the share of the next. A curve that never stops inside a piece has no shares.
+    """
     pieces = [(np.frombuffer(first), np.frombuffer(last)) for first, last in curves]
     prices = np.unique(np.concatenate([side for pair in pieces for side in pair]))[::-1]
     taken = []
     for first, last in pieces:
-        sides = []
-        for whole in (np.searchsorted(-last, -prices, side="left"), np.searchsorted(-last, -prices, side="right")):
-            top, fall = np.append(first, -1.0)[whole], np.append(first - last, 0.0)[whole]
-            sides.append(whole + np.divide(top - prices, fall, out=np.zeros(len(prices)), where=fall > 0).clip(0, 1))
-        taken.append(np.column_stack(sides).ravel())
+        whole = np.column_stack([(-last).searchsorted(-prices), (-last).searchsorted(-prices, side="right")]).ravel()
+        top, fall = np.append(first, -1.0)[whole], np.append(first - last, 0.0)[whole]
+        share = np.divide(top - prices.repeat(2), fall, out=np.zeros(len(whole)), where=fall > 0).clip(0, 1)
+        taken.append((whole, share if share.any() else None))
     return prices.repeat(2), taken
 
 
@@ -43,37 +45,39 @@ class DemandLine:
 
     price: Floats
     total_mw: Floats
-    mw: Floats
+    mw: list[Floats]
     """By sub-region, then by corner."""
     cut_short: bool = False
     """Whether the System curve may value MW beyond the last corner."""
 
-    @classmethod
-    def of(cls, curves: list[Pieces]) -> "DemandLine":
+    @staticmethod
+    @lru_cache(maxsize=32)
+    def of(*curves: Pieces) -> "DemandLine":
         price, taken = _corners(*((curve.first_price.tobytes(), curve.last_price.tobytes()) for curve in curves))
-        edges = [np.concatenate([[0.0], curve.end_mw]) for curve in curves]
-        mw = np.array([np.interp(count, np.arange(len(e)), e) for count, e in zip(taken, edges, strict=True)])
-        return cls(price, mw.sum(axis=0), mw)
+        mw = []
+        for curve, (whole, share) in zip(curves, taken, strict=True):
+            edges = np.concatenate([_ZERO, curve.end_mw])
+            mw.append(edges[whole] if share is None else np.interp(whole + share, np.arange(len(edges)), edges))
+        return DemandLine(price, sum(mw[1:], mw[0]), mw)
 
     def raised(self, price: float) -> "DemandLine":
         """With a fixed value of the System curve on top."""
-        return replace(self, price=self.price + price, cut_short=True)
+        return DemandLine(self.price + price, self.total_mw, self.mw, cut_short=True)
 
     def plus(self, system: "DemandLine") -> "DemandLine":
         """With the System curve on top, as one area."""
         mw = np.union1d(self.total_mw, system.total_mw)
         mw = mw[(mw > 0) & (mw <= self.total_mw[-1])]
-        before, after = (self._prices_at(mw, side) + system._prices_at(mw, side) for side in ("left", "right"))
-        price = np.concatenate([self.price[:1] + system.price[0], np.column_stack([before, after]).ravel()[:-1]])
-        total_mw = np.concatenate([[0.0], mw.repeat(2)[:-1]])
-        return DemandLine(np.minimum.accumulate(price), total_mw, total_mw[None], cut_short=True)
+        beside = self._prices_beside(mw) + system._prices_beside(mw)
+        price = np.concatenate([self.price[:1] + system.price[0], beside.T.ravel()[:-1]])
+        total_mw = np.concatenate([_ZERO, mw.repeat(2)[:-1]])
+        return DemandLine(np.minimum.accumulate(price), total_mw, [total_mw], cut_short=True)
 
-    def _prices_at(self, mw: Floats, side: Literal["left", "right"]) -> Floats:
-        corner = self.total_mw.searchsorted(mw, side)
-        inside = corner < len(self.price)
-        end = np.where(inside, corner, self.total_mw.searchsorted(self.total_mw[-1]))
-        share = (mw - self.total_mw[end - 1]) / (self.total_mw[end] - self.total_mw[end - 1])
-        return (self.price[end - 1] + share * (self.price[end] - self.price[end - 1])) * inside
+    def _prices_beside(self, mw: Floats) -> Floats:
+        """The price just before each MW, and just after it. At a step, `interp` takes the later corner."""
+        before = np.interp(-mw, -self.total_mw[::-1], self.price[::-1], left=0.0)
+        after = np.interp(mw, self.total_mw, self.price) * (mw < self.total_mw[-1])
+        return np.array([before, after])
 
     def value_at(self, mw: float) -> float:
         return float(np.interp(mw, self.total_mw, self.price, right=0.0))
@@ -105,7 +109,8 @@ class DemandLine:
         if len(prmr_mw) == 1:
             return np.array([total_mw])
         corner = min(int(self.total_mw.searchsorted(total_mw)), len(self.price) - 1)
-        low, high, fall = self.mw[:, corner - 1], self.mw[:, corner], self.price[corner - 1] - self.price[corner]
+        low, high = [mw[corner - 1] for mw in self.mw], [mw[corner] for mw in self.mw]
+        fall = self.price[corner - 1] - self.price[corner]
         require(not 0 < fall < CLEAR_PRICE)
         if fall > 0:
             return np.array(
@@ -114,6 +119,6 @@ class DemandLine:
                     for ends in zip(low, high, strict=True)
                 ]
             )
-        even_mw = total_mw * prmr_mw[0] / prmr_mw.sum()
+        even_mw = total_mw * prmr_mw[0] / (prmr_mw[0] + prmr_mw[1])
         first_mw = min(max(even_mw, low[0], total_mw - high[1]), high[0], total_mw - low[1])
         return np.array([first_mw, total_mw - first_mw])

@@ -11,7 +11,7 @@ from functools import lru_cache
 
 import numpy as np
 
-from pra.arrays import Floats, Ints, denoised, sum_by
+from pra.arrays import Floats, Ints, denoised, every, some, sum_by
 from pra.auction.curves import ABOVE_CAP, Demand
 from pra.auction.demand_line import CLEAR_MW, CLEAR_PRICE, DemandLine, NotPlain, require
 from pra.auction.season import SolvedSeason
@@ -26,7 +26,7 @@ _MOST_ROUNDS = 8
 def solve_directly(market: Market, demand: Demand) -> SolvedSeason | None:
     try:
         require(len(demand.subregions) <= 2 and len(market.offers.mw))
-        require(market.subregion_prmr_mw.all() and all(len(curve.end_mw) for curve in demand.subregions))
+        require(every(market.subregion_prmr_mw) and all(len(curve.end_mw) for curve in demand.subregions))
         return _MeritOrder(market, demand).solve()
     except NotPlain:
         return None
@@ -40,7 +40,7 @@ def _price_levels(prices: bytes) -> tuple[Floats, Ints]:
 class _MeritOrder:
     def __init__(self, market: Market, demand: Demand) -> None:
         self.market, self.demand, zones, offers = market, demand, market.zones, market.offers
-        self.system = DemandLine.of([demand.system]) if len(demand.system.end_mw) else None
+        self.system = DemandLine.of(demand.system) if len(demand.system.end_mw) else None
         self.levels, self.level = _price_levels(np.where(offers.in_plan, _PLAN_LEVEL, offers.price).tobytes())
         shape = len(zones), len(self.levels) + 1
         require(shape[0] * shape[1] <= _MOST_CELLS)
@@ -58,7 +58,7 @@ class _MeritOrder:
 
     def solve(self) -> SolvedSeason:
         prmr_mw, transfers = self.market.subregion_prmr_mw, self.market.transfers
-        line = DemandLine.of(self.demand.subregions)
+        line = DemandLine.of(*self.demand.subregions)
         price, total_mw = (line.plus(self.system) if self.system else line).cross(
             self.levels, self.usable_mw.sum(axis=0)
         )
@@ -68,15 +68,16 @@ class _MeritOrder:
         if len(prmr_mw) == 2:
             export_mw = float(self.weights[0] @ cleared[0] - final_mw[0])
             source = int(export_mw < 0)
-            limit_mw = float(np.fmin(transfers.limit_mw, np.inf)[transfers.source == source].sum())
+            outward = transfers.source == source
+            limit_mw = sum(np.fmin(transfers.limit_mw[outward], np.inf).tolist())
             require(abs(abs(export_mw) - limit_mw) > CLEAR_MW and abs(export_mw) > CLEAR_MW)
-            flow_mw[transfers.source == source] = min(abs(export_mw), limit_mw)
+            flow_mw[outward] = min(abs(export_mw), limit_mw)
             if abs(export_mw) > limit_mw:
                 import_mw = np.array([-limit_mw, limit_mw] if source == 0 else [limit_mw, -limit_mw])
                 prices, final_mw = self._split(import_mw, cleared[0])
                 require(prices[1 - source] > prices[source] + CLEAR_PRICE)
                 cleared = self._clear_zones(prices, self.weights, final_mw - import_mw)
-        require(final_mw.min() > CLEAR_MW)
+        require(every(final_mw > CLEAR_MW))
         return self._solved(prices, final_mw, flow_mw, *cleared)
 
     def _split(self, import_mw: Floats, cleared_mw: Floats) -> tuple[Floats, Floats]:
@@ -84,7 +85,7 @@ class _MeritOrder:
         own, system = self.weights == 1, self.system
         shared = np.flatnonzero(~own.any(axis=0))
         supply_mw, shared_mw = own @ self.usable_mw, cleared_mw[shared]
-        lines = [DemandLine.of([curve]) for curve in self.demand.subregions]
+        lines = [DemandLine.of(curve) for curve in self.demand.subregions]
         value, last = system.value_at(cleared_mw.sum()) if system else 0.0, None
         for _ in range(_MOST_ROUNDS):
             fixed_mw = import_mw + self.weights[:, shared] @ shared_mw
@@ -94,7 +95,7 @@ class _MeritOrder:
             ).T
             offered_mw = self.usable_mw[shared, self.levels.searchsorted(prices @ self.weights[:, shared])]
             miss = system.value_at(final_mw.sum()) - value if system else 0.0
-            if (offered_mw == shared_mw).all() and abs(miss) < 1e-11:
+            if not some(offered_mw != shared_mw) and abs(miss) < 1e-11:
                 require(not system or system.clear_of_corners(final_mw.sum()))
                 return prices, final_mw
             step = (
@@ -114,19 +115,16 @@ class _MeritOrder:
         cleared_mw = np.where(free, least_mw, np.where(raised, self.forced_mw, self.ceiling_mw))
         tied_mw = (most_mw - least_mw) * free
         tied = tied_mw > 0
-        require(
-            ((through - below == 1) & (levels[np.minimum(below, len(levels) - 1)] == price) & (areas.max(axis=0) == 1))[
-                tied
-            ].all()
-        )
+        for i in tied.nonzero()[0].tolist():
+            require(through[i] - below[i] == 1 and levels[below[i]] == price[i] and 1 in areas[:, i].tolist())
         open_mw, area_tied_mw = area_mw - areas @ cleared_mw, areas @ tied_mw
-        require(((open_mw > -1e-7) & (open_mw < area_tied_mw + 1e-7)).all())
+        require(every((open_mw > -1e-7) & (open_mw < area_tied_mw + 1e-7)))
         share = (np.minimum(open_mw / np.maximum(area_tied_mw, 1e-300), 1.0) @ areas) * tied
         cleared_mw += share * tied_mw
         inside = ((cleared_mw > self.floor_mw + CLEAR_MW) | (self.floor_mw == 0)) & (
             cleared_mw < self.ceiling_mw - CLEAR_MW
         )
-        require(inside[free].all())
+        require(every(inside[free]))
         reach = below + share
         for i in (~free).nonzero()[0].tolist():
             if self.floor_mw[i] > offered_mw[i, -1] + CLEAR_MW:

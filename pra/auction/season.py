@@ -47,7 +47,7 @@ class SolvedSeason:
 
     @property
     def system_price(self) -> float:
-        return float(self.subregion_price.max())
+        return max(self.subregion_price.tolist())
 
     @property
     def subregion_adder(self) -> Floats:

@@ -6,7 +6,7 @@ from functools import cached_property
 
 import numpy as np
 
-from pra.arrays import Flags, Floats, Ints, Names, denoised, names, positions, sum_by
+from pra.arrays import Flags, Floats, Ints, Names, denoised, names, pick, positions, sum_by
 from pra.case.schema import PLAN_KINDS
 from pra.case.seasons import by_season, rows_in
 from pra.case.topology import Transfers, Zones, build_graph
@@ -14,7 +14,7 @@ from pra.tables.spelling import natural_order
 from pra.tables.table import Table
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, eq=False)
 class Curve:
     mw: Floats
     price: Floats
@@ -112,9 +112,9 @@ def build_market(tables: Mapping[str, Table], record: int, with_curves: bool) ->
 def load_figures(table: Table, records: Ints, prm_pct: float) -> tuple[Floats, Floats]:
     """Peak with losses, and Initial PRMR, for some rows of the lses table or else of the zones table."""
     if table.spec.name == "zones":
-        prmr_mw = table["initial_prmr_mw"][records]
+        prmr_mw = pick(table["initial_prmr_mw"], records)
         return prmr_mw / (1 + prm_pct / 100), prmr_mw
-    peak_mw = table["peak_mw"][records] * (1 + table["loss_pct"][records] / 100)
+    peak_mw = pick(table["peak_mw"], records) * (1 + pick(table["loss_pct"], records) / 100)
     return denoised(peak_mw), denoised(peak_mw * (1 + prm_pct / 100))
 
 

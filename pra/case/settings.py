@@ -3,6 +3,7 @@
 import calendar
 import re
 from dataclasses import dataclass, field, fields, replace
+from functools import lru_cache
 from typing import Any
 
 from pra.case.schema import MW, PERCENT
@@ -104,6 +105,7 @@ DECLARED = {
 }
 
 
+@lru_cache
 def first_year(planning_year: str) -> int | None:
     """
     >>> first_year("2025/26"), first_year("PY 2025-2026"), first_year("2025/27")

@@ -12,6 +12,7 @@ from pra.auction.clearing import clear_seasons
 from pra.auction.season import SOME_MW
 from pra.case.inputs import Inputs
 from pra.outcome.words import mw
+from pra.settlement.awards import Awards
 from pra.settlement.cents import to_cents
 from pra.settlement.ledger import Line, settle
 from pra.settlement.obligations import Obligations, assign_obligations
@@ -34,7 +35,7 @@ class Outcome:
     @classmethod
     def of(cls, inputs: Inputs, solver: str) -> "Outcome":
         seasons = clear_seasons(inputs, solver)
-        return cls(inputs, solver, seasons, [assign_obligations(season.solved) for season in seasons])
+        return cls(inputs, solver, seasons, [assign_obligations(Awards.of(season)) for season in seasons])
 
     def __iter__(self) -> Iterator[tuple[ClearedSeason, Obligations]]:
         return zip(self.seasons, self.obligations, strict=True)

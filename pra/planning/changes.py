@@ -5,7 +5,7 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from pra.arrays import AnyArray, Floats, Ints, names
+from pra.arrays import AnyArray, Floats, Ints, names, pick
 from pra.case.inputs import Inputs
 from pra.case.seasons import rows_in
 from pra.planning.schema import FILTERS
@@ -81,11 +81,16 @@ def matching(tables: Mapping[str, Table], change: Change) -> Ints:
 
 
 def changed_column(values: AnyArray, records: Ints, operation: str, value: Value) -> AnyArray:
-    values = values.copy()
-    values[records] = (
-        value if operation == "set" else values[records] + value if operation == "add" else values[records] * value
-    )
-    return values
+    """A value with a row for each scenario of a stack gives the column those rows too."""
+    whole = len(records) == values.shape[-1]
+    old = values if whole else pick(values, records)
+    new = value if operation == "set" else old + value if operation == "add" else old * value
+    if whole and operation != "set":
+        return np.asarray(new)
+    changed = np.empty((*(np.shape(new)[:-1] or values.shape[:-1]), values.shape[-1]), dtype=values.dtype)
+    changed[...] = values
+    changed[..., records] = new
+    return changed
 
 
 def apply_change(tables: Mapping[str, Table], change: Change, records: Ints, value: Value) -> Table:

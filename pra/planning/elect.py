@@ -89,7 +89,7 @@ def _costs(what_if: WhatIf, number: int, job: tuple[str, Sequence[float], Sequen
             for settled, market, cost in zip(settle_year(markets, inputs.settings), markets, costs, strict=True):
                 held, mine = ~np.isnan(cost), market.loads.lse == lse
                 total += settled.cost_usd[mine].sum() - settled.revenue_usd[held].sum()
-                total += settled.season.solved.award_mw[held] @ cost[held] * market.days
+                total += settled.awards.award_mw[held] @ cost[held] * market.days
                 shortfall_mw = max(shortfall_mw, settled.obligations.shortfall_mw[mine].sum())
             rows.append((total, shortfall_mw))
     return np.array(rows).reshape(len(load_factors), len(choices), 2)

@@ -12,6 +12,7 @@ from pra.planning.evaluation import Evaluator, known_mean, worst_tail
 from pra.planning.position import AS_OFFERED, AT_COST, ONE_PRICE, SELF_SCHEDULE, Offer, Position
 from pra.planning.what_if import WhatIf
 from pra.planning.year import Settled, solve_quickly
+from pra.settlement.awards import Awards
 
 PLAIN_OFFERS = [Offer(AS_OFFERED), Offer(AT_COST), Offer(SELF_SCHEDULE)]
 GRID_SHARES = (0.25, 0.5, 0.75, 1.0)
@@ -29,11 +30,12 @@ def _try_offers(what_if: WhatIf, number: int, job: tuple[str, int, list[Offer]])
     for offer in offers:
         year[season] = solve_quickly(positions[season].market_with(offer), inputs.settings)
         after = apply_price_rules(year, inputs.settings)
-        rows.append(positions[season].figures(Settled.of(after[season], inputs.settings)))
+        rows.append(positions[season].figures(Settled.of(Awards.of(after[season]), inputs.settings)))
         for other in range(len(year)):  # a shortage here can move the shortage price of another season
             if other != season and (after[other].acp != before[other].acp).any():
                 old, new = (
-                    positions[other].figures(Settled.of(side[other], inputs.settings)) for side in (before, after)
+                    positions[other].figures(Settled.of(Awards.of(side[other]), inputs.settings))
+                    for side in (before, after)
                 )
                 rows[-1][0] += new[0] - old[0]
     return np.array(rows)

@@ -64,9 +64,9 @@ class Position:
 
     def figures(self, settled: Settled) -> Floats:
         """Its profit, its cleared MW, and the mean ACP of its zones by its MW."""
-        award_mw = settled.season.solved.award_mw[self.segments]
+        award_mw = settled.awards.award_mw[self.segments]
         margin = settled.revenue_usd[self.segments].sum() - award_mw @ self.cost * self.market.days
-        acp = settled.season.acp[self.zone] @ self.mw / self.total_mw if self.total_mw else np.nan
+        acp = settled.awards.acp[self.zone] @ self.mw / self.total_mw if self.total_mw else np.nan
         return np.array([margin - settled.cost_usd[self.loads].sum(), award_mw.sum(), acp])
 
     def flagged(self, offers: list[Offer]) -> list[bool]:

@@ -3,7 +3,9 @@
 import hashlib
 from collections import Counter
 from collections.abc import Sequence
+from contextlib import suppress
 from dataclasses import dataclass
+from itertools import chain
 from pathlib import Path
 
 import numpy as np
@@ -16,8 +18,10 @@ from pra.errors import InputError, SolverError
 from pra.parallel import Pool, Progress
 from pra.planning.checkpoint import Batch, Checkpoint
 from pra.planning.scenarios import Scenarios
+from pra.planning.stack import unstacked
 from pra.planning.what_if import WhatIf
-from pra.planning.year import settle_year
+from pra.planning.year import Settled, clear_year
+from pra.settlement.awards import Awards
 from pra.tables.spelling import natural_order, quoted, suggestion
 from pra.version import __version__
 
@@ -68,20 +72,23 @@ class Sweep:
     def width(self) -> int:
         return len(ZONE_FIGURES) * len(self.places) + 2 * len(self.parties)
 
-    def figures(self, inputs: Inputs) -> Floats:
-        zones, dollars = [], np.zeros((2, len(self.parties) + 1))
-        for number, settled in enumerate(settle_year(inputs.markets, inputs.settings)):
-            season, solved, market = settled.season, settled.season.solved, settled.season.solved.market
-            below_prmr = (solved.final_prmr_mw < market.subregion_prmr_mw - SOME_MW).astype(np.float64)
-            short = season.short | (market.zones.weighted(below_prmr) > 0)
-            separated = _separated(season)
-            zones.append([season.acp, solved.cleared_mw, settled.obligations.zone_final_prmr_mw, short, separated])
+    def figures(self, inputs: Inputs, count: int = 1) -> Floats:
+        """A row for one scenario, or for each of a stack."""
+        members = zip(*(unstacked(stack, count) if count > 1 else [stack] for stack in inputs.markets), strict=True)
+        by_season = zip(*(clear_year(markets, inputs.settings) for markets in members), strict=True)
+        zones, dollars = [], np.zeros((2, count, len(self.parties) + 1))
+        for number, (market, seasons) in enumerate(zip(inputs.markets, by_season, strict=True)):
+            settled = Settled.of(awards := Awards.of_stack(market, seasons), inputs.settings)
+            below_prmr = (awards.final_prmr_mw < market.subregion_prmr_mw - SOME_MW).astype(np.float64)
+            short = np.array([season.short for season in seasons]) | (market.zones.weighted(below_prmr) > 0)
+            separated = np.array([_separated(season) for season in seasons])
+            zones.append([awards.acp, awards.cleared_mw, settled.obligations.zone_final_prmr_mw, short, separated])
             sides = (market.offers.participant, settled.revenue_usd), (market.loads.lse, settled.cost_usd)
             for side, (names, usd) in enumerate(sides):
                 if names is not self._indices[place := 2 * number + side][0]:
                     self._indices[place] = names, self._index(names)
-                dollars[side] += sum_by(self._indices[place][1], usd, dollars.shape[1])
-        return np.concatenate([np.concatenate(zones, axis=1).ravel(), dollars[:, :-1].ravel()])
+                dollars[side] += sum_by(self._indices[place][1], usd, dollars.shape[-1])
+        return np.concatenate([*chain(*zip(*zones, strict=True)), *dollars[..., :-1]], axis=1)
 
     @property
     def digest(self) -> str:
@@ -92,10 +99,11 @@ class Sweep:
 
 def _separated(season: ClearedSeason) -> Flags:
     """Zones that a limit moves from the system price, unless a cap or a shortage price closes the gap."""
-    moved = np.abs(season.solved.zone_price - season.solved.system_price) > SOME_PRICE
-    moved &= np.abs(season.acp - season.subregion_acp.max()) > SOME_PRICE
     acp = season.acp.tolist()
-    return moved if max(acp) - min(acp) > SOME_PRICE else np.zeros_like(moved)
+    if max(acp) - min(acp) <= SOME_PRICE:
+        return np.zeros(len(acp), dtype=bool)
+    moved = np.abs(season.solved.zone_price - season.solved.system_price) > SOME_PRICE
+    return moved & (np.abs(season.acp - season.subregion_acp.max()) > SOME_PRICE)
 
 
 def batches(count: int, largest: int = _LARGEST_BATCH) -> list[range]:
@@ -106,12 +114,17 @@ def batches(count: int, largest: int = _LARGEST_BATCH) -> list[range]:
 
 def clear_batch(sweep: Sweep, numbers: range) -> Batch:
     figures, failures = np.full((len(numbers), sweep.width), np.nan), []
-    for row, number in enumerate(numbers):
-        try:
-            figures[row] = sweep.figures(sweep.what_if.inputs(number))
-        except (InputError, SolverError) as error:
-            first, *more = str(error).splitlines()
-            failures.append((number, first + f" ({len(more)} more problems)" * bool(more)))
+    for run in sweep.what_if.alike(numbers):
+        with suppress(SolverError):  # which is then reported for the scenario that raised it
+            if len(run) > 1 and (stack := sweep.what_if.stack(run)):
+                figures[np.subtract(run, numbers[0])] = sweep.figures(stack, len(run))
+                continue
+        for number in run:
+            try:
+                figures[number - numbers[0]] = sweep.figures(sweep.what_if.inputs(number))[0]
+            except (InputError, SolverError) as error:
+                first, *more = str(error).splitlines()
+                failures.append((number, first + f" ({len(more)} more problems)" * bool(more)))
     return Batch(numbers[0], figures, failures)
 
 

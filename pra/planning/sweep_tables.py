@@ -96,7 +96,7 @@ def sweep_booklet(
     split = len(ZONE_FIGURES) * places
     zones = dict(zip(ZONE_FIGURES, np.split(swept.figures[:, :split], len(ZONE_FIGURES), axis=1), strict=True))
     revenue, cost = np.split(swept.figures[:, split:], 2, axis=1)
-    base = sweep.figures(sweep.what_if.base)
+    base = sweep.figures(sweep.what_if.base)[0]
     base_net = np.subtract(*np.split(base[split:], 2)[::-1])
     groups = [(name, kept) for name, numbers in scenarios.groups() if len(kept := np.intersect1d(numbers, good))]
     prices, nets, years = [], [], []

@@ -9,13 +9,14 @@ from pra.auction.clearing import solve_checked
 from pra.auction.season import SolvedSeason
 from pra.case.market import Market
 from pra.case.settings import Settings
+from pra.settlement.awards import Awards
 from pra.settlement.charges import Charges
 from pra.settlement.obligations import Obligations, assign_obligations
 
 
 @dataclass(frozen=True)
 class Settled:
-    season: ClearedSeason
+    awards: Awards
     obligations: Obligations
     revenue_usd: Floats
     """By offer segment."""
@@ -23,15 +24,18 @@ class Settled:
     """By load."""
 
     @classmethod
-    def of(cls, season: ClearedSeason, settings: Settings) -> "Settled":
-        obligations = assign_obligations(season.solved)
-        return cls(season, obligations, *Charges(season, obligations, settings.days_in_year).unrounded_usd())
+    def of(cls, awards: Awards, settings: Settings) -> "Settled":
+        obligations = assign_obligations(awards)
+        return cls(awards, obligations, *Charges(awards, obligations, settings.days_in_year).unrounded_usd())
 
 
 def solve_quickly(market: Market, settings: Settings) -> SolvedSeason:
     return solve_checked(market, settings, shortcut=True)
 
 
+def clear_year(markets: Sequence[Market], settings: Settings) -> list[ClearedSeason]:
+    return apply_price_rules([solve_quickly(market, settings) for market in markets], settings)
+
+
 def settle_year(markets: Sequence[Market], settings: Settings) -> list[Settled]:
-    year = apply_price_rules([solve_quickly(market, settings) for market in markets], settings)
-    return [Settled.of(season, settings) for season in year]
+    return [Settled.of(Awards.of(season), settings) for season in clear_year(markets, settings)]

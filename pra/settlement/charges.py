@@ -1,45 +1,41 @@
 """The MW, rates and weights of each settlement item, before any rounding to cents."""
 
-from functools import cached_property
-
 import numpy as np
 
-from pra.arrays import Floats, Ints, sum_by
-from pra.auction.administrative import ClearedSeason
+from pra.arrays import Flags, Floats, Ints, pick, ratio, some, sum_by
 from pra.auction.season import SOME_MW, SOME_PRICE
+from pra.settlement.awards import Awards
 from pra.settlement.obligations import Obligations
 
 DEFICIENCY_MULTIPLE_OF_CONE = 2.748
 
 
 class Charges:
-    """Arrays are by load, or by the offer segments given with them. Rates are in $/MW-day."""
+    """Arrays are by load, or by offer segment. Rates are in $/MW-day."""
 
-    def __init__(self, season: ClearedSeason, obligations: Obligations, days_in_year: int) -> None:
-        self.solved, self.market, self.acp = season.solved, season.solved.market, season.acp
+    def __init__(self, awards: Awards, obligations: Obligations, days_in_year: int) -> None:
+        self.awards, self.market, self.acp = awards, awards.market, awards.acp
         self.loads, self.offers, self.obligations = self.market.loads, self.market.offers, obligations
-        self.final_mw, self.load_acp = obligations.final_prmr_mw, self.acp[self.loads.zone]
-        self.offer_acp = self.acp[self.offers.zone]
+        self.final_mw, self.load_acp = obligations.final_prmr_mw, pick(self.acp, self.loads.zone)
+        self.offer_acp = pick(self.acp, self.offers.zone)
         open_mw = self.final_mw - obligations.plan_mw
         self.charged_mw = np.where(self.loads.in_auction, open_mw, np.minimum(open_mw, 0.0))
         self.deficiency_rate = (
             DEFICIENCY_MULTIPLE_OF_CONE * self.market.zones.cone_usd_mw_year[self.loads.zone] / days_in_year
         )
-        self.replacement_usd_day = float((obligations.uncovered_mw * self.load_acp).sum())
+        self.replacement_usd_day = _total(obligations.uncovered_mw * self.load_acp)
 
-    @cached_property
     def delivered(self) -> tuple[Ints, Floats]:
         """Plan segments from a cheaper zone than their load's, and the difference."""
         plan = self.offers.in_plan.nonzero()[0]
-        difference = self.load_acp[self.offers.load[plan]] - self.offer_acp[plan]
-        return plan[difference > SOME_PRICE], difference[difference > SOME_PRICE]
+        difference = pick(self.load_acp, self.offers.load[plan]) - pick(self.offer_acp, plan)
+        due, difference = _where_due(difference > SOME_PRICE, difference)
+        return plan[due], difference
 
-    @cached_property
     def made_whole(self) -> tuple[Ints, Floats]:
         """Segments that cleared above their ACP, and the difference, which is negative."""
         difference = self.offer_acp - self.offers.price
-        due = ((difference < -SOME_PRICE) & (self.solved.award_mw > 0)).nonzero()[0]
-        return due, difference[due]
+        return _where_due((difference < -SOME_PRICE) & (self.awards.award_mw > 0), difference)
 
     def make_whole_weights(self, zone: int) -> Floats:
         return self.final_mw * (self.loads.in_auction & (self.loads.zone == zone))
@@ -48,33 +44,49 @@ class Charges:
     def distribution_weights(self) -> Floats:
         """LSEs that met their obligation in every zone."""
         lse = self.loads.lse_number
-        return self.final_mw * (sum_by(lse, self.obligations.shortfall_mw, len(lse))[lse] == 0)
+        return self.final_mw * (pick(sum_by(lse, self.obligations.shortfall_mw, len(lse)), lse) == 0)
 
-    def benefit_weights(self, surplus: bool) -> Floats:
+    def benefit_weights(self, surplus: bool | Flags) -> Floats:
+        """The first of four choices that gives some load a share."""
         zone_mw, zone = self.obligations.zone_final_prmr_mw, self.loads.zone
-        import_mw, premium = zone_mw - self.solved.cleared_mw, self.acp - self.acp.min()
+        import_mw, premium = zone_mw - self.awards.cleared_mw, self.acp - self.acp.min(axis=-1, keepdims=True)
         entitled = (import_mw > SOME_MW) & (premium > SOME_PRICE) & surplus
-        per_mw = np.divide(import_mw * premium, zone_mw, out=np.zeros(len(zone_mw)), where=entitled)
-        choices = self.final_mw * per_mw[zone], self.final_mw, self.loads.initial_prmr_mw, np.ones(len(zone))
-        return next(weights for weights in choices if weights.any())
+        weights = self.final_mw * pick(ratio(import_mw * premium, zone_mw * entitled, 0.0), zone)
+        for choice in (self.final_mw, self.loads.initial_prmr_mw, 1.0):
+            if not some(lacking := _total(weights) == 0):
+                break
+            weights = np.where(lacking, choice, weights)
+        return weights
 
     def unrounded_usd(self) -> tuple[Floats, Floats]:
         """What each segment is paid and each load pays over the season, with every item counted."""
-        award_mw, count = self.solved.award_mw, len(self.final_mw)
-        revenue = award_mw * self.offer_acp * ~self.offers.in_plan
-        (delivered, difference), (made_whole, loss) = self.delivered, self.made_whole
+        award_mw, offers = self.awards.award_mw, self.offers
+        revenue = award_mw * self.offer_acp * ~offers.in_plan
+        (delivered, difference), (made_whole, loss) = self.delivered(), self.made_whole()
         deficiency = self.obligations.shortfall_mw * self.deficiency_rate
         cost = self.charged_mw * self.load_acp + deficiency
-        cost += sum_by(self.offers.load[delivered], award_mw[delivered] * difference, count)
-        cost += _shares(self.replacement_usd_day - deficiency.sum(), self.distribution_weights)
-        owed = -award_mw[made_whole] * loss
-        revenue[made_whole] += owed
-        for zone in set(self.offers.zone[made_whole].tolist()):
-            cost += _shares(owed[self.offers.zone[made_whole] == zone].sum(), self.make_whole_weights(zone))
-        rest = revenue.sum() - cost.sum()
+        cost += sum_by(offers.load[delivered], pick(award_mw, delivered) * difference, len(self.loads.lse))
+        if some(self.replacement_usd_day) or some(deficiency):
+            cost += _shares(self.replacement_usd_day - _total(deficiency), self.distribution_weights)
+        if len(made_whole):
+            owed = -pick(award_mw, made_whole) * loss
+            revenue[..., made_whole] += owed
+            by_zone = sum_by(offers.zone[made_whole], owed, len(self.market.zones))
+            for zone in np.unique(offers.zone[made_whole]).tolist():
+                cost += _shares(by_zone[..., zone, None], self.make_whole_weights(zone))
+        rest = _total(revenue) - _total(cost)
         return revenue * self.market.days, (cost + _shares(rest, self.benefit_weights(rest < 0))) * self.market.days
 
 
-def _shares(amount: float, weights: Floats) -> Floats:
-    total = weights.sum()
-    return weights * (amount / total) if total > 0 else weights
+def _where_due(due: Flags, rates: Floats) -> tuple[Ints, Floats]:
+    """In a stack, the places that are due in any scenario, with a rate of 0 in the others."""
+    places = np.flatnonzero(due.any(axis=0) if due.ndim == 2 else due)
+    return places, pick(rates, places) * pick(due, places)
+
+
+def _total(values: Floats) -> Floats:
+    return values.sum(axis=-1, keepdims=True)
+
+
+def _shares(amount: Floats, weights: Floats) -> Floats:
+    return weights * ratio(amount, _total(weights), 0.0)

@@ -10,6 +10,7 @@ import numpy as np
 from pra.arrays import Floats, Ints, Names
 from pra.auction.administrative import ClearedSeason
 from pra.auction.precision import snapped
+from pra.settlement.awards import Awards
 from pra.settlement.cents import share_out, to_cents
 from pra.settlement.charges import Charges
 from pra.settlement.obligations import Obligations
@@ -37,7 +38,7 @@ class Line(NamedTuple):
 
 
 def settle(season: ClearedSeason, obligations: Obligations, days_in_year: int) -> list[Line]:
-    books = _Books(Charges(season, obligations, days_in_year))
+    books = _Books(Charges(Awards.of(season), obligations, days_in_year))
     lines = [*books.capacity(), *books.deliverability_charges(), *books.deficiencies(), *books.make_whole()]
     lines += books.deliverability_benefit(-sum(line.cents for line in lines))
     order = {name: natural_order(name) for name in {line.party for line in lines} | set(books.zones)}
@@ -58,7 +59,7 @@ class _Books:
         yield from self._by_load("capacity_charge", snapped(charges.charged_mw), charges.load_acp)
 
     def deliverability_charges(self) -> Iterator[Line]:
-        due, difference = self.charges.delivered
+        due, difference = self.charges.delivered()
         load = self.offers.load[due]
         return self._by_party("deliverability_charge", self.loads.lse[load], self.loads.zone[load], due, difference)
 
@@ -66,11 +67,11 @@ class _Books:
         charges = self.charges
         charged = list(self._by_load("deficiency_charge", charges.obligations.shortfall_mw, charges.deficiency_rate))
         yield from charged
-        cents = to_cents(charges.replacement_usd_day, self.market.days) - sum(line.cents for line in charged)
+        cents = to_cents(charges.replacement_usd_day.item(), self.market.days) - sum(line.cents for line in charged)
         yield from self._shares("deficiency_distribution", cents, charges.distribution_weights)
 
     def make_whole(self) -> Iterator[Line]:
-        due, difference = self.charges.made_whole
+        due, difference = self.charges.made_whole()
         paid = list(self._by_party("make_whole", self.offers.participant[due], self.offers.zone[due], due, difference))
         yield from paid
         for zone in dict.fromkeys(line.zone for line in paid):
@@ -83,7 +84,7 @@ class _Books:
     def _by_party(self, item: str, parties: Names, zones: Ints, segments: Ints, rates: Floats) -> Iterator[Line]:
         """A line for each party and zone, over its cleared segments. Where their rates differ, it has the mean."""
         groups: dict[tuple[str, int], list[int]] = defaultdict(list)
-        award_mw, rates = self.charges.solved.award_mw[segments], snapped(rates)
+        award_mw, rates = self.charges.awards.award_mw[segments], snapped(rates)
         for i in np.flatnonzero(award_mw).tolist():
             groups[str(parties[i]), int(zones[i])].append(i)
         for (party, zone), group in groups.items():

@@ -4,9 +4,11 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from pra.arrays import Floats, Ints, denoised, sum_by
+from pra.arrays import Floats, Ints, denoised, pick, ratio, sum_by
 from pra.auction.precision import snapped
-from pra.auction.season import SOME_MW, SolvedSeason
+from pra.auction.season import SOME_MW
+from pra.case.market import Market
+from pra.settlement.awards import Awards
 
 
 @dataclass(frozen=True)
@@ -29,29 +31,27 @@ class Obligations:
     """What pays the deficiency charge: the larger of the uncovered MW and an opt-out's local shortfall."""
 
 
-def assign_obligations(solved: SolvedSeason) -> Obligations:
-    market, loads, offers = solved.market, solved.market.loads, solved.market.offers
+def assign_obligations(awards: Awards) -> Obligations:
+    market, loads, offers = awards.market, awards.market.loads, awards.market.offers
     count, subregions, home = len(loads.lse), len(market.zones.subregions), market.zones.subregion[loads.zone]
     in_auction, opted_out = loads.in_auction, loads.opted_out
     fixed_mw = np.where(opted_out, loads.initial_prmr_mw + loads.peak_mw * loads.adder_pct / 100, loads.initial_prmr_mw)
 
     # One PRM holds for a season, so a common margin on peak scales every Initial PRMR by one factor.
     auction_mw = sum_by(home, loads.initial_prmr_mw * in_auction, subregions)
-    left_mw = np.maximum(solved.final_prmr_mw - sum_by(home, fixed_mw * ~in_auction, subregions), 0.0)
-    factor = np.divide(left_mw, auction_mw, out=np.full(subregions, np.nan), where=auction_mw > 0)
-    final_mw = np.where(in_auction, loads.initial_prmr_mw * np.fmax(factor, 0.0)[home], fixed_mw)
+    left_mw = np.maximum(awards.final_prmr_mw - sum_by(home, fixed_mw * ~in_auction, subregions), 0.0)
+    factor = ratio(left_mw, auction_mw, np.nan)
+    final_mw = np.where(in_auction, loads.initial_prmr_mw * pick(np.fmax(factor, 0.0), home), fixed_mw)
 
-    plan = offers.in_plan.nonzero()[0]
-    plan = plan[solved.award_mw[plan].argsort()]  # so that sums do not depend on the order of rows
-    plan_mw, offered_mw = (sum_by(offers.load[plan], mw[plan], count) for mw in (solved.award_mw, offers.mw))
-    local_mw = _plan_mw_in_zone(solved, plan)
-    zone_prmr_mw = market.initial_prmr_mw[loads.zone]
-    share = np.divide(loads.initial_prmr_mw, zone_prmr_mw, out=np.zeros(count), where=zone_prmr_mw > 0)
-    lcr_share_mw = np.fmax(market.zones.lcr_mw, 0.0)[loads.zone] * share
+    plan, award_mw, offered_mw = _plan_segments(awards)
+    plan_mw, offered_mw = (sum_by(offers.load[plan], mw, count) for mw in (award_mw, offered_mw))
+    local_mw = _plan_mw_in_zone(market, plan, award_mw)
+    share = ratio(loads.initial_prmr_mw, pick(market.initial_prmr_mw, loads.zone), 0.0)
+    lcr_share_mw = pick(np.fmax(market.zones.lcr_mw, 0.0), loads.zone) * share
     uncovered_mw = _gap(final_mw, plan_mw) * ~in_auction
     shortfall_mw = np.maximum(uncovered_mw, _gap(lcr_share_mw, local_mw) * opted_out)
-    final_mw, offered_mw, plan_mw, lcr_share_mw, local_mw, uncovered_mw, shortfall_mw = snapped(
-        np.array([final_mw, offered_mw, plan_mw, lcr_share_mw, local_mw, uncovered_mw, shortfall_mw])
+    final_mw, offered_mw, plan_mw, local_mw, uncovered_mw, shortfall_mw = snapped(
+        np.array([final_mw, offered_mw, plan_mw, local_mw, uncovered_mw, shortfall_mw])
     )
     return Obligations(
         final_prmr_mw=final_mw,
@@ -59,19 +59,27 @@ def assign_obligations(solved: SolvedSeason) -> Obligations:
         margin_points=denoised((factor - 1) * (100 + market.prm_pct)),
         plan_offered_mw=offered_mw,
         plan_mw=plan_mw,
-        lcr_share_mw=lcr_share_mw,
+        lcr_share_mw=snapped(lcr_share_mw),
         local_plan_mw=local_mw,
         uncovered_mw=uncovered_mw,
         shortfall_mw=shortfall_mw,
     )
 
 
-def _plan_mw_in_zone(solved: SolvedSeason, plan: Ints) -> Floats:
-    loads, offers, zones = solved.market.loads, solved.market.offers, len(solved.market.zones)
+def _plan_segments(awards: Awards) -> tuple[Ints, Floats, Floats]:
+    """With their cleared and offered MW, smallest award first, so that sums do not depend on the order of rows."""
+    offers = awards.market.offers
+    plan = offers.in_plan.nonzero()[0]
+    plan = plan[pick(awards.award_mw, plan).argsort()]
+    rows = np.arange(len(plan))[:, None] if plan.ndim == 2 else ...
+    return plan, awards.award_mw[rows, plan], offers.mw[rows, plan] if offers.mw.ndim == 2 else offers.mw[plan]
+
+
+def _plan_mw_in_zone(market: Market, plan: Ints, award_mw: Floats) -> Floats:
+    loads, offers, zones = market.loads, market.offers, len(market.zones)
     lse = loads.lse_number
     place = lse[offers.load[plan]] * zones + offers.zone[plan]
-    held_mw = sum_by(place, solved.award_mw[plan], len(lse) * zones)
-    return held_mw[lse * zones + loads.zone]
+    return pick(sum_by(place, award_mw, len(lse) * zones), lse * zones + loads.zone)
 
 
 def _gap(need_mw: Floats, have_mw: Floats) -> Floats:
