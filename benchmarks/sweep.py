@@ -47,17 +47,17 @@ def main():
         settings={"curve_rule": "additive"}, demand_curves=pd.concat([halves, system.assign(curve="System")])
     )
     jobs = {
-        "load and supply": (step, draws(count), count),
-        "offer prices": (step, draws(count, "offer prices"), count),
-        "load and supply, linear curves": (linear, draws(count), count),
-        "load and supply, additive curves": (additive, draws(count), count),
-        "named derates": (step, derates(step, count), count),
+        "load and supply": (step, draws(count)),
+        "offer prices": (step, draws(count, "offer prices")),
+        "load and supply, linear curves": (linear, draws(count)),
+        "load and supply, additive curves": (additive, draws(count)),
+        "named derates": (step, derates(step, count)),
     }
-    sweeps = {name: lambda case=case, table=table: pra.sweep(case, table) for name, (case, table, _) in jobs.items()}
+    sweeps = {name: lambda case=case, table=table: pra.sweep(case, table) for name, (case, table) in jobs.items()}
     t = medians(3, peer=lambda: [clear_season(data) for _ in range(40)], **sweeps)
     print(f"PuLP with CBC: {40 / t['peer']:.1f} scenarios a second")
-    for name, (_, _, size) in jobs.items():
-        print(f"{name}: {size / t[name]:,.0f} a second, {size / t[name] * t['peer'] / 40:.0f}x")
+    for name in jobs:
+        print(f"{name}: {count / t[name]:,.0f} a second, {count / t[name] * t['peer'] / 40:.0f}x")
     many = draws(30_000)
     t = medians(1, one=lambda: pra.sweep(step, many), two=lambda: pra.sweep(step, many, workers=2), warm_up=False)
     print(f"Two workers on 30,000 scenarios, start-up included: {t['one'] / t['two']:.2f}x one")

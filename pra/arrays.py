@@ -42,7 +42,7 @@ def ratio(above: Floats, below: Floats, otherwise: float) -> Floats:
 
 
 def some(flags: AnyArray) -> bool:
-    """`any`, at a third of its cost on a short array. A sweep asks dozens of such questions of each scenario."""
+    """`any`, but quicker on a short array, for the checks that a sweep makes in each scenario."""
     return bool(np.count_nonzero(flags))
 
 

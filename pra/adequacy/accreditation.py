@@ -13,7 +13,7 @@ from pra.adequacy.schedule53 import TIGHT_HOURS, TIGHT_SHARE, intermediate_mw, t
 from pra.adequacy.schema import WEATHER_KINDS
 from pra.adequacy.simulation import Simulator
 from pra.adequacy.system import System
-from pra.arrays import Floats, Ints, positions, sum_by
+from pra.arrays import Floats, Ints, positions, ratio, sum_by
 from pra.case.seasons import rows_in
 from pra.errors import InputError
 
@@ -144,7 +144,7 @@ def _shared(model: Model, s: int, class_mw: Floats, claim_mw: Floats) -> Floats:
     group = model.fleet.resource_class
     claim_mw = np.where(sum_by(group, claim_mw, len(class_mw))[group] > 0, claim_mw, model.fleet.mw[s])
     claimed = sum_by(group, claim_mw, len(class_mw))
-    return claim_mw * np.divide(class_mw, claimed, out=np.zeros(len(claimed)), where=claimed > 0)[group]
+    return claim_mw * ratio(class_mw, claimed, 0.0)[group]
 
 
 def _capped(model: Model, s: int, share_mw: Floats) -> Floats:

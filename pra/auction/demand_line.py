@@ -5,7 +5,7 @@ from functools import lru_cache
 
 import numpy as np
 
-from pra.arrays import Floats, Ints
+from pra.arrays import Floats, Ints, ratio
 from pra.auction.curves import Pieces
 
 CLEAR_MW, CLEAR_PRICE = 1e-4, 1e-5
@@ -34,7 +34,7 @@ def _corners(*curves: tuple[bytes, bytes]) -> tuple[Floats, list[tuple[Ints, Flo
     for first, last in pieces:
         whole = np.column_stack([(-last).searchsorted(-prices), (-last).searchsorted(-prices, side="right")]).ravel()
         top, fall = np.append(first, -1.0)[whole], np.append(first - last, 0.0)[whole]
-        share = np.divide(top - prices.repeat(2), fall, out=np.zeros(len(whole)), where=fall > 0).clip(0, 1)
+        share = ratio(top - prices.repeat(2), fall, 0.0).clip(0, 1)
         taken.append((whole, share if share.any() else None))
     return prices.repeat(2), taken
 

@@ -11,7 +11,7 @@ from functools import lru_cache
 
 import numpy as np
 
-from pra.arrays import Floats, Ints, denoised, every, some, sum_by
+from pra.arrays import Floats, Ints, denoised, every, sum_by
 from pra.auction.curves import ABOVE_CAP, Demand
 from pra.auction.demand_line import CLEAR_MW, CLEAR_PRICE, DemandLine, NotPlain, require
 from pra.auction.season import SolvedSeason
@@ -95,7 +95,7 @@ class _MeritOrder:
             ).T
             offered_mw = self.usable_mw[shared, self.levels.searchsorted(prices @ self.weights[:, shared])]
             miss = system.value_at(final_mw.sum()) - value if system else 0.0
-            if not some(offered_mw != shared_mw) and abs(miss) < 1e-11:
+            if every(offered_mw == shared_mw) and abs(miss) < 1e-11:
                 require(not system or system.clear_of_corners(final_mw.sum()))
                 return prices, final_mw
             step = (

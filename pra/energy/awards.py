@@ -5,7 +5,7 @@ from collections.abc import Collection
 import numpy as np
 from scipy import sparse
 
-from pra.arrays import Floats
+from pra.arrays import Floats, ratio
 from pra.case.schema import SYSTEM
 from pra.energy.clearing import Cleared
 from pra.lp import Sums
@@ -58,6 +58,6 @@ def _kept(cleared: Cleared, name: str, pool: Floats, kept: Floats, also: Floats 
         inside &= (market.fleet.kind != "demand_response") | (not name.startswith("generation_"))
         spare = (pool - kept) * inside
         lacking, total = need.mw[cleared.intervals] - (kept + also) @ inside, spare.sum(axis=1)
-        share = np.divide(lacking, total, out=np.zeros_like(total), where=total > 0)
+        share = ratio(lacking, total, 0.0)
         kept = kept + spare * np.clip(share, 0.0, 1.0)[:, None]
     return kept

@@ -7,7 +7,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from pra.arrays import Floats, denoised, names, sum_by
+from pra.arrays import Floats, denoised, names, ratio, sum_by
 from pra.auction.administrative import ClearedSeason
 from pra.case.check_parties import LOCK_IN_YEARS
 from pra.case.settings import first_year
@@ -89,7 +89,7 @@ def _subregions(outcome: Outcome, i: int) -> Columns:
 
 
 def _percent_over(final: Floats, initial: Floats) -> Floats:
-    return denoised(np.divide(100 * (final - initial), initial, out=np.full(len(final), np.nan), where=initial > 0))
+    return denoised(ratio(100 * (final - initial), initial, np.nan))
 
 
 def _transfers(outcome: Outcome, i: int) -> Columns:

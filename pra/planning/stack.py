@@ -3,6 +3,7 @@
 NumPy's cost for each call outweighs its arithmetic on one market, so a sweep builds and settles whole stacks.
 """
 
+from collections.abc import Sequence
 from typing import TypeVar
 
 import numpy as np
@@ -14,20 +15,19 @@ Part = TypeVar("Part")
 
 def unstacked(stack: Market, count: int) -> list[Market]:
     """Each scenario's own market."""
-    markets = _rows(stack, count)
-    for name in ("zones", "transfers", "loads", "offers"):
-        for market, part in zip(markets, _rows(getattr(stack, name), count), strict=True):
-            vars(market)[name] = part
-    curves = {name: _rows(curve, count) for name, curve in stack.curves.items()}
-    for row, market in enumerate(markets):
-        vars(market)["curves"] = {name: rows[row] for name, rows in curves.items()}
-    return markets
+    parts = {name: _rows(getattr(stack, name), count) for name in ("zones", "transfers", "loads", "offers")}
+    by_name = {name: _rows(curve, count) for name, curve in stack.curves.items()}
+    curves = [{name: rows[row] for name, rows in by_name.items()} for row in range(count)]
+    return _rows(stack, count, curves=curves, **parts)
 
 
-def _rows(part: Part, count: int) -> list[Part]:
-    """Copies of a frozen record, each with one row of its figures. Cached figures are kept, and split alike."""
-    varied = {name: value for name, value in vars(part).items() if isinstance(value, np.ndarray) and value.ndim == 2}
-    if not varied and not isinstance(part, Market):
+def _rows(part: Part, count: int, **split: Sequence[object]) -> list[Part]:
+    """Copies of a frozen record, each with one row of its figures and of the fields that are already split.
+
+    Cached figures are kept, and split alike.
+    """
+    figures = {name: value for name, value in vars(part).items() if isinstance(value, np.ndarray) and value.ndim == 2}
+    if not (varied := figures | split):
         return [part] * count
     copies = [object.__new__(type(part)) for _ in range(count)]
     for row, copy in enumerate(copies):

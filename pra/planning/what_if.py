@@ -8,9 +8,7 @@ import numpy as np
 from pra.arrays import Floats
 from pra.case.inputs import Inputs, check_tables
 from pra.errors import InputError
-from pra.planning.changes import (
-    tables_by_season,
-)
+from pra.planning.changes import tables_by_season
 from pra.planning.scenarios import Row, Scenarios
 from pra.planning.start import Start, Step, rebuilds
 from pra.tables.table import Notes
