@@ -21,7 +21,7 @@ def main():
 
 
 def count_findings(markets):
-    from tests.faults import trial  # needs the test extra
+    from tests.support.faults import trial  # needs the test extra
 
     counts = Counter(outcome for seed in range(markets) for outcome in trial(seed))
     for name in dict.fromkeys(name for name, _ in counts):

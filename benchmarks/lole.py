@@ -17,9 +17,9 @@ import pandas as pd
 
 import pra
 from benchmarks.miso_study import miso_tables
-from pra.adequacy.simulation import LOLH, Simulator
+from pra.adequacy.simulation.simulator import LOLH, Simulator
 from pra.parallel import Pool
-from tests.studies import RTS_FORECAST_ERRORS, index, pras_study
+from tests.support.studies import RTS_FORECAST_ERRORS, index, pras_study
 
 ROOT = Path(__file__).resolve().parents[1]
 MISO_DATA, PRAS_DATA = (ROOT.parent / "shared" / "data" / name for name in ("miso", "pras/cases.json"))

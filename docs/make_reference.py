@@ -2,15 +2,19 @@
 
 from pathlib import Path
 
-from pra.case import inputs as case
+from pra.auction.case import inputs as case
+from pra.auction.outcome.columns import RESULT_TABLES
 from pra.curves import inputs as study
 from pra.energy import columns as energy_columns
-from pra.energy import inputs as market
-from pra.energy.schema import PRICES
-from pra.outcome.columns import RESULT_TABLES, ResultTable
-from pra.oversight import audit_columns, claims, compare, screen
-from pra.planning import elect, schema, strategy, sweep_tables
-from pra.report import study_workbook
+from pra.energy.market import inputs as market
+from pra.energy.market.schema import PRICES
+from pra.oversight import compare
+from pra.oversight.audit import columns as audit_columns
+from pra.oversight.audit import outcome_reader as claims
+from pra.oversight.screens import screen
+from pra.planning.decisions import elect, strategy
+from pra.planning.scenarios import schema, sweep_tables
+from pra.report.adequacy import workbook as study_workbook
 from pra.tables.schema import Format
 
 NOTICE = "<!-- Written by docs/make_reference.py. Change the declarations, not this page. -->"
@@ -31,8 +35,8 @@ RESULTS = {
     "strategy": strategy.TABLES,
     "elect": elect.TABLES,
     "lole, curves, net-cone and opt-out-adder": study_workbook.RESULT_TABLES,
-    "dispatch": {name: ResultTable(*table) for name, table in energy_columns.DISPATCH_TABLES.items()},
-    "rents": {name: ResultTable(*table) for name, table in energy_columns.RENT_RESULTS.items()},
+    "dispatch": energy_columns.DISPATCH_TABLES,
+    "rents": energy_columns.RENT_RESULTS,
 }
 
 

@@ -8,11 +8,11 @@ from pra.version import __version__
 
 if TYPE_CHECKING:
     from pra.api.adequacy import Study, StudyResult, derive_curves, lole, read_study
+    from pra.api.auction import Result, clear
     from pra.api.case import Case, read_case
     from pra.api.energy import Dispatch, Market, Rents, dispatch, read_market, rents
     from pra.api.planning import elect, strategy, sweep
     from pra.api.report import Report
-    from pra.api.result import Result, clear
     from pra.api.reviews import audit, compare, screen
 
 __all__ = [
@@ -46,7 +46,7 @@ __all__ = [
 # These load on first use, so that `pra --help` answers without pandas or a solver.
 _MODULES = {
     "case": ("Case", "read_case"),
-    "result": ("Result", "clear"),
+    "auction": ("Result", "clear"),
     "report": ("Report",),
     "reviews": ("audit", "compare", "screen"),
     "planning": ("elect", "strategy", "sweep"),

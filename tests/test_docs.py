@@ -7,7 +7,7 @@ import shutil
 import pytest
 
 from docs.make_reference import PAGES
-from tests.markets import CASES, ROOT
+from tests.support.markets import CASES, ROOT
 
 DOCS = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
 

@@ -13,7 +13,7 @@ from pytest import approx
 import pra
 from docs.make_reference import INPUTS, RESULTS
 from pra.cli import app
-from tests.markets import ROOT, values
+from tests.support.markets import ROOT, values
 
 FROZEN = ROOT / "tests" / "frozen"
 V1 = FROZEN / "format_1"

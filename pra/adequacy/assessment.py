@@ -7,15 +7,15 @@ from dataclasses import dataclass, field, replace
 import numpy as np
 import pandas as pd
 
-from pra.adequacy.accreditation import Accreditation, accredit
 from pra.adequacy.columns import RESULT_TABLES
-from pra.adequacy.model import Model
-from pra.adequacy.mri import MriCurve, Start, trace_curves, usual_step_mw
-from pra.adequacy.requirement import balance_areas, find_adjustments, interpolated_adjustments, prm_pct, prmr_mw
-from pra.adequacy.schema import YEAR
-from pra.adequacy.simulation import EVENTS, LOLE, METRICS, Simulator, Tally
+from pra.adequacy.requirement.accreditation import Accreditation, accredit
+from pra.adequacy.requirement.mri import MriCurve, Start, trace_curves, usual_step_mw
+from pra.adequacy.requirement.prmr import balance_areas, find_adjustments, interpolated_adjustments, prm_pct, prmr_mw
+from pra.adequacy.simulation.model import Model
+from pra.adequacy.simulation.simulator import EVENTS, LOLE, METRICS, Simulator, Tally
+from pra.adequacy.study.schema import YEAR
 from pra.arrays import Floats, denoised, sum_by
-from pra.case.schema import SYSTEM
+from pra.tables.columns import SYSTEM
 from pra.tables.spelling import quoted
 
 USUAL_REACH = 3.0

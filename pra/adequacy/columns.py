@@ -1,6 +1,6 @@
 """The result tables of a loss-of-load study. This drives their order, the workbook's formats and the docs."""
 
-from pra.outcome.columns import COUNT, MW, PERCENT, TEXT, ResultTable
+from pra.tables.results import COUNT, MW, PERCENT, TEXT, ResultTable
 
 INDEX, MWH = "as named", "MWh"
 SEASON = {"season": (TEXT, "The season.")}

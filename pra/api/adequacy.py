@@ -10,11 +10,11 @@ from typing import TYPE_CHECKING
 import pandas as pd
 
 from pra.adequacy.assessment import Assessment
-from pra.adequacy.simulation import Simulator
+from pra.adequacy.simulation.simulator import Simulator
 from pra.api.case import Case, inputs_of
+from pra.api.input_tables import InputTables, PathName, path_of
 from pra.api.progress import Progress
-from pra.api.results import ResultTables
-from pra.api.tables import InputTables, PathName, path_of
+from pra.api.result_tables import ResultTables
 from pra.curves.derivation import derive
 from pra.curves.inputs import FORMAT, StudyInputs, read_study_inputs, study_from_frames
 from pra.errors import InputError
@@ -54,7 +54,7 @@ class StudyResult(ResultTables):
         return self._notes
 
     def _write_workbook(self, path: Path) -> None:
-        from pra.report.study_workbook import write_study_report
+        from pra.report.adequacy.workbook import write_study_report
 
         write_study_report(path, self._inputs, self._found, self._notes)
 
@@ -67,8 +67,8 @@ class StudyResult(ResultTables):
 
     def plot(self, path: PathName | None = None) -> "Figure":
         """Draw the demand curves, or else the MRI curves. With a path, also save it as PNG, SVG or PDF."""
+        from pra.report.adequacy.figure import curves_figure
         from pra.report.canvas import save_figure
-        from pra.report.study_figure import curves_figure
 
         if "mri" not in self._found:
             raise InputError("This result has no curves. Run pra.lole(study, mri=True), or pra.derive_curves(study).")

@@ -1,7 +1,7 @@
 """A case, as Python users see it."""
 
-from pra.api.tables import InputTables, PathName, path_of
-from pra.case.inputs import FORMAT, Inputs, inputs_from_frames, read_inputs
+from pra.api.input_tables import InputTables, PathName, path_of
+from pra.auction.case.inputs import FORMAT, Inputs, inputs_from_frames, read_inputs
 
 
 class Case(InputTables):

@@ -6,19 +6,19 @@ from pathlib import Path
 
 import pandas as pd
 
+from pra.api.input_tables import InputTables, PathName, path_of
 from pra.api.progress import Progress, in_stage
-from pra.api.results import ResultTables
-from pra.api.tables import InputTables, PathName, path_of
-from pra.energy import inputs, market
-from pra.energy.clearing import clear_market
+from pra.api.result_tables import ResultTables
 from pra.energy.columns import DISPATCH_TABLES, RENT_RESULTS
-from pra.energy.rents import RentStudy, rents_from_market, rents_from_prices
-from pra.energy.results import Results
-from pra.energy.schema import PLANTS, PRICES
+from pra.energy.dispatch.clearing import clear_market
+from pra.energy.dispatch.results import Results
+from pra.energy.market import inputs, market
+from pra.energy.market.schema import PLANTS, PRICES
+from pra.energy.rents.margins import PlantRents, rents_from_market, rents_from_prices
 from pra.errors import InputError
-from pra.tables.files import write_csv_files
 from pra.tables.table import Notes
-from pra.tables.targets import refuse_overwriting
+from pra.tables.write.files import write_csv_files
+from pra.tables.write.targets import refuse_overwriting
 
 
 class Market(InputTables):
@@ -45,7 +45,7 @@ class Dispatch(ResultTables):
         return self._results.warnings
 
     def _write_workbook(self, path: Path) -> None:
-        from pra.report.energy import write_dispatch_report
+        from pra.report.energy.workbooks import write_dispatch_report
 
         write_dispatch_report(path, self._results)
 
@@ -53,20 +53,20 @@ class Dispatch(ResultTables):
 class Rents(ResultTables):
     """Reference plants' rents, as `rents` returns them, in the DataFrames `rents` and `margins`."""
 
-    def __init__(self, _study: RentStudy, _sources: Iterable[Path | None]) -> None:
-        super().__init__(_study.title, RENT_RESULTS, _sources)
-        self._study = _study
+    def __init__(self, _rents: PlantRents, _sources: Iterable[Path | None]) -> None:
+        super().__init__(_rents.title, RENT_RESULTS, _sources)
+        self._rents = _rents
 
     def _table(self, name: str) -> pd.DataFrame:
-        return self._study.table(name)
+        return self._rents.table(name)
 
     def _warnings(self) -> Sequence[str]:
-        return self._study.warnings
+        return self._rents.warnings
 
     def _write_workbook(self, path: Path) -> None:
-        from pra.report.energy import write_rents_report
+        from pra.report.energy.workbooks import write_rents_report
 
-        write_rents_report(path, self._study)
+        write_rents_report(path, self._rents)
 
     def to_csv(self, folder: PathName) -> Path:
         """Write or replace only rents.csv, which the Net CONE calculation takes. The folder may be a study's."""
@@ -121,8 +121,8 @@ def _rents(
     if isinstance(prices, Market):
         checked = prices._inputs
         table = checked.tables["plants"] if plants is None else inputs.read_table(plants, PLANTS, notes)
-        study = rents_from_market(table, checked, annualize, notes, in_stage(progress, "Hours"))
-        return Rents(study, [*sources, checked.source])
+        found = rents_from_market(table, checked, annualize, notes, in_stage(progress, "Hours"))
+        return Rents(found, [*sources, checked.source])
     if any(change is not None for change in changes.values()):
         raise InputError("--voll and --preset change a simulated market, but these prices are given. Leave them out.")
     if plants is None and (not isinstance(prices, Path) or inputs.is_one_table(prices)):

@@ -11,12 +11,12 @@ from pathlib import Path
 import pandas as pd
 
 from pra.api.case import Case, inputs_of
+from pra.api.input_tables import PathName
 from pra.api.progress import Progress, in_stage
 from pra.api.report import Report
-from pra.api.tables import PathName
-from pra.planning import run
-from pra.planning.elect import study_election
-from pra.planning.strategy import study_strategy
+from pra.planning import routes
+from pra.planning.decisions.elect import compare_elections
+from pra.planning.decisions.strategy import find_best_offer
 
 
 def sweep(
@@ -33,11 +33,11 @@ def sweep(
     """Clear every scenario. With a checkpoint file, an interrupted call resumes when it is made again."""
     journal = None if checkpoint is None else Path(checkpoint)
     chosen = [parties] if isinstance(parties, str) else parties
-    route = run.Route(workers, scheduler, in_stage(progress, "Scenarios"))
-    booklet = run.sweep(inputs_of(case), _source(scenarios), seed, route, chosen, journal)
+    route = routes.Route(workers, scheduler, in_stage(progress, "Scenarios"))
+    answer = routes.sweep(inputs_of(case), _source(scenarios), seed, route, chosen, journal)
     if journal:
         journal.unlink()
-    return Report(booklet)
+    return Report(answer)
 
 
 def strategy(
@@ -52,9 +52,9 @@ def strategy(
     progress: Progress | None = None,
 ) -> Report:
     """Find a participant's best offer, beside offering at cost and self-scheduling."""
-    inputs, route = inputs_of(case), run.Route(workers, scheduler, in_stage(progress, "Search"))
-    study = partial(study_strategy, inputs, participant, season)
-    return Report(run.over_scenarios(study, inputs, _source(scenarios), seed, route))
+    inputs, route = inputs_of(case), routes.Route(workers, scheduler, in_stage(progress, "Search"))
+    decide = partial(find_best_offer, inputs, participant, season)
+    return Report(routes.over_scenarios(decide, inputs, _source(scenarios), seed, route))
 
 
 def elect(
@@ -70,9 +70,9 @@ def elect(
     progress: Progress | None = None,
 ) -> Report:
     """Compare the auction, a FRAP, the RBDC opt-out and the deficiency charge for one LSE."""
-    inputs, route = inputs_of(case), run.Route(workers, scheduler, in_stage(progress, "Search"))
-    study = partial(study_election, inputs, lse, adder_pct, growth_pct)
-    return Report(run.over_scenarios(study, inputs, _source(scenarios), seed, route))
+    inputs, route = inputs_of(case), routes.Route(workers, scheduler, in_stage(progress, "Search"))
+    decide = partial(compare_elections, inputs, lse, adder_pct, growth_pct)
+    return Report(routes.over_scenarios(decide, inputs, _source(scenarios), seed, route))
 
 
 def _source(scenarios: pd.DataFrame | PathName | None) -> pd.DataFrame | Path | None:

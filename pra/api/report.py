@@ -1,32 +1,32 @@
-"""What a planning study or a review returns."""
+"""What a sweep, a decision or a review returns."""
 
 from collections.abc import Sequence
 from pathlib import Path
 
 import pandas as pd
 
-from pra.api.results import ResultTables
-from pra.outcome.booklet import Booklet
+from pra.api.result_tables import ResultTables
+from pra.auction.outcome.answer import Answer
 
 
 class Report(ResultTables):
     """Tables, as DataFrame attributes, with a summary in words. docs/results.md lists each function's tables."""
 
-    def __init__(self, _booklet: Booklet) -> None:
-        super().__init__(_booklet.title, _booklet.tables, _booklet.sources)
-        self._booklet = _booklet
+    def __init__(self, _answer: Answer) -> None:
+        super().__init__(_answer.title, _answer.tables, _answer.sources)
+        self._answer = _answer
 
     @property
     def summary(self) -> str:
-        return "\n".join(self._booklet.sentences)
+        return "\n".join(self._answer.sentences)
 
     def _table(self, name: str) -> pd.DataFrame:
-        return self._booklet.tables[name]
+        return self._answer.tables[name]
 
     def _warnings(self) -> Sequence[str]:
-        return self._booklet.warnings
+        return self._answer.warnings
 
     def _write_workbook(self, path: Path) -> None:
-        from pra.report.booklet import write_booklet
+        from pra.report.auction.answer_workbook import write_answer
 
-        write_booklet(path, self._booklet)
+        write_answer(path, self._answer)

@@ -5,14 +5,14 @@ from pathlib import Path
 
 import pandas as pd
 
+from pra.api.auction import Result
 from pra.api.case import Case, inputs_of
+from pra.api.input_tables import PathName
 from pra.api.report import Report
-from pra.api.result import Result
-from pra.api.tables import PathName
-from pra.oversight.audit import audit_outcome
-from pra.oversight.claims import TABLES
+from pra.oversight.audit.outcome_reader import TABLES
+from pra.oversight.audit.verdict import audit_outcome
 from pra.oversight.compare import compare_cases
-from pra.oversight.screen import screen_case
+from pra.oversight.screens.screen import screen_case
 
 
 def audit(

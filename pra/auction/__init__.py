@@ -1,1 +1,1 @@
-"""Clear the auction: the model, its ties and its prices. docs/rules.md states each rule."""
+"""The capacity auction: a case is cleared and settled, which gives an outcome."""

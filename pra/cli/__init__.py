@@ -3,9 +3,10 @@
 import io
 import os
 import sys
-from typing import Annotated
+from typing import Annotated, Any
 
 import typer
+from typer.core import TyperCommand, TyperGroup
 
 from pra.cli import (
     audit,
@@ -33,7 +34,27 @@ from pra.version import __version__
 
 BAD_INPUT, SOLVER_FAILED = 2, 3
 
+
+class _Command(TyperCommand):
+    def get_params(self, ctx: Any) -> list[Any]:
+        return _without_flag_types(super().get_params(ctx))
+
+
+class _Group(TyperGroup):
+    def get_params(self, ctx: Any) -> list[Any]:
+        return _without_flag_types(super().get_params(ctx))
+
+
+def _without_flag_types(parameters: list[Any]) -> list[Any]:
+    """A flag takes no value, so its help shows no type."""
+    for parameter in parameters:
+        if getattr(parameter, "is_flag", False):
+            parameter.metavar = " "
+    return parameters
+
+
 app = typer.Typer(
+    cls=_Group,
     help="Simulate MISO's Planning Resource Auction. Not affiliated with MISO.",
     no_args_is_help=True,
     add_completion=False,
@@ -41,15 +62,21 @@ app = typer.Typer(
     context_settings={"help_option_names": ["--help", "-h"]},
 )
 for panel, commands in {
-    "Prepare a case": (init.init, check.check),
-    "Clear the auction": (clear.clear, explain.explain, plot.plot, export_model.export_model),
+    "Build and clear an auction": (
+        init.init,
+        check.check,
+        clear.clear,
+        explain.explain,
+        plot.plot,
+        export_model.export_model,
+    ),
     "Plan": (sweep.sweep, strategy.strategy, elect.elect),
-    "Review an outcome": (audit.audit, screen.screen, compare.compare),
-    "Derive the demand curves": (lole.lole, net_cone.net_cone, curves.curves, opt_out_adder.opt_out_adder),
-    "Price energy": (dispatch.dispatch, rents.rents),
+    "Audit": (audit.audit, screen.screen, compare.compare),
+    "Adequacy and demand curves": (lole.lole, net_cone.net_cone, curves.curves, opt_out_adder.opt_out_adder),
+    "Energy": (dispatch.dispatch, rents.rents),
 }.items():
     for command in commands:
-        app.command(rich_help_panel=panel)(command)
+        app.command(cls=_Command, rich_help_panel=panel)(command)
 
 
 def _show_version(asked: bool) -> None:

@@ -7,7 +7,7 @@ def check(case: CaseArgument) -> None:
     """Check a case and summarize it, without clearing it."""
     from dataclasses import asdict
 
-    from pra.case.inputs import read_inputs
+    from pra.auction.case.inputs import read_inputs
     from pra.cli.terminal import print_table
 
     inputs = read_inputs(case)
@@ -31,10 +31,10 @@ def check(case: CaseArgument) -> None:
             "Offered at $0 (MW)": f"{m.offers.mw[m.offers.price == 0].sum():,.1f}",
             "Highest offer ($/MW-day)": f"{m.offers.price.max(initial=0):,.2f}",
         }
-        for m in inputs.markets
+        for m in inputs.auctions
     ]
     rows = [[label, *(season[label] for season in facts)] for label in facts[0]]
-    print_table(inputs.settings.name, ["", *(market.season for market in inputs.markets)], rows)
+    print_table(inputs.settings.name, ["", *(auction.season for auction in inputs.auctions)], rows)
     settings = ", ".join(f"{k} = {v}" for k, v in asdict(inputs.settings).items() if v and k != "name")
     print(f"\nSettings: {settings}\nDigest: {inputs.digest}")
     print("The case is valid" + (f", with {len(inputs.warnings)} warning(s)." if inputs.warnings else "."))

@@ -8,7 +8,7 @@ from pra.cli.common import CaseArgument, Solver, SolverOption
 from pra.cli.output import CsvOption, JsonOption, OutOption, Output
 
 if TYPE_CHECKING:
-    from pra.outcome.disclosure import Disclosure
+    from pra.auction.outcome.disclosure import Disclosure
 
 
 def clear(
@@ -21,10 +21,10 @@ def clear(
     solver: SolverOption = Solver.highs,
 ) -> None:
     """Clear and settle the auction, print its prices and write a workbook."""
-    from pra.api.result import Disclosed
-    from pra.case.inputs import read_inputs
-    from pra.outcome.disclosure import Disclosure
-    from pra.outcome.outcome import Outcome
+    from pra.api.auction import Disclosed
+    from pra.auction.case.inputs import read_inputs
+    from pra.auction.outcome.disclosure import Disclosure
+    from pra.auction.outcome.outcome import Outcome
 
     output = Output.checked(out, json, csv, "public" if public else f"statement {party}" if party else "", case)
     view = Disclosure(Outcome.of(read_inputs(case), solver.value), party, public)
@@ -32,11 +32,11 @@ def clear(
 
 
 def _print_summary(view: "Disclosure") -> None:
+    from pra.auction.outcome.causes import binding_limits
     from pra.cli.terminal import print_table
-    from pra.outcome.causes import binding_limits
-    from pra.outcome.words import mw, usd
+    from pra.tables.words import mw, usd
 
-    zones, seasons = view.tables["zones"], [market.season for market in view.outcome.inputs.markets]
+    zones, seasons = view.tables["zones"], [auction.season for auction in view.outcome.inputs.auctions]
     cells = {}
     for row in zones.itertuples():
         rule = (
@@ -53,7 +53,7 @@ def _print_summary(view: "Disclosure") -> None:
         print(f"{view.party} {'pays' if net >= 0 else 'receives'} {usd(abs(net))} over the year.")
         return
     for season, name in zip(view.outcome.seasons, seasons, strict=True):
-        cleared_mw, prmr_mw = season.solved.cleared_mw.sum(), season.solved.market.initial_prmr_mw.sum()
+        cleared_mw, prmr_mw = season.solved.cleared_mw.sum(), season.solved.auction.initial_prmr_mw.sum()
         print(f"{name}: {mw(round(cleared_mw, 1))} clear, against an Initial PRMR of {mw(round(prmr_mw, 1))}.")
         for line in binding_limits(season):
             print(f"  {line}.")

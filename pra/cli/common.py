@@ -20,8 +20,7 @@ class Solver(StrEnum):
 
 
 CaseArgument = Annotated[
-    Path,
-    typer.Argument(metavar="CASE", help="A workbook, a folder of CSV files, or a report.", readable=False),
+    Path, typer.Argument(metavar="CASE", help="A workbook, a folder of CSV files, or a report.", readable=False)
 ]
 SolverOption = Annotated[
     Solver, typer.Option(help="HiGHS, PuLP with CBC, or CVXPY with Clarabel.", case_sensitive=False)

@@ -38,8 +38,8 @@ def curves(
     """
     from pra.api.adequacy import derive_curves, read_study
     from pra.api.case import Case, inputs_of
-    from pra.tables.targets import require_suffix
-    from pra.tables.xlsx_writer import is_unedited
+    from pra.tables.write.targets import require_suffix
+    from pra.tables.write.xlsx_writer import is_unedited
 
     sources = [study] if case is None else [study, case]
     output = Output.checked(out, json, csv, "curves", *sources)
@@ -69,8 +69,8 @@ def curves(
 
 def _check_target(path: Path, overwrite: bool, out: Path | None, sources: list[Path]) -> None:
     """Refuse before the long run, not after it."""
-    from pra.tables.targets import refuse_overwriting
-    from pra.tables.template import refuse_taken
+    from pra.tables.write.targets import refuse_overwriting
+    from pra.tables.write.template import refuse_taken
 
     for source in sources:
         refuse_overwriting(path, source)

@@ -10,7 +10,7 @@ from pra.cli.output import CsvOption, JsonOption, OutOption, Output
 from pra.cli.progress import progress
 
 if TYPE_CHECKING:
-    from pra.energy.results import Results
+    from pra.energy.dispatch.results import Results
 
 _MOST_ROWS_SHOWN = 15
 
@@ -42,8 +42,8 @@ def dispatch(
     Which resources are on line is an input.
     """
     from pra.api import energy
-    from pra.energy.inputs import read_market
-    from pra.report.energy import left_out
+    from pra.energy.market.inputs import read_market
+    from pra.report.energy.workbooks import left_out
 
     output = Output.checked(out, json, csv, "dispatch", market)
     checked = energy.Market._of(read_market(market, {"preset": preset, "voll_usd_mwh": voll}))
@@ -56,8 +56,8 @@ def dispatch(
 
 def _print_summary(results: "Results") -> None:
     from pra.cli.terminal import print_table
-    from pra.outcome.words import usd
-    from pra.report.dispatch_summary import headline, sections
+    from pra.report.energy.summary import headline, sections
+    from pra.tables.words import usd
 
     print(f"{results.market.settings.name}. {headline(results)}")
     for section in sections(results):

@@ -18,20 +18,20 @@ def export_model(
 
     Without --out, an LP file goes under reports/.
     """
-    from pra.auction.export import readable_models
-    from pra.case.inputs import read_inputs
+    from pra.auction.case.inputs import read_inputs
+    from pra.auction.clearing.export import readable_models
     from pra.lp.export import write_models
-    from pra.outcome.words import usd
-    from pra.tables.files import replacing
-    from pra.tables.targets import refuse_overwriting, require_suffix
+    from pra.tables.words import usd
+    from pra.tables.write.files import replacing
+    from pra.tables.write.targets import refuse_overwriting, require_suffix
 
     path = out or default_path(case, season or "", ".lp")
     suffix = require_suffix(path, ".lp", ".mps")
     refuse_overwriting(path, case)
     inputs = read_inputs(case)
     warn(inputs.warnings)
-    markets = inputs.markets if season is None else [inputs.markets[inputs.season_index(season)]]
-    models, error = readable_models(markets, inputs.settings)
+    auctions = inputs.auctions if season is None else [inputs.auctions[inputs.season_index(season)]]
+    models, error = readable_models(auctions, inputs.settings)
     with replacing(path) as draft:
         write_models(models, inputs.settings.name, draft, suffix[1:])
     if error:

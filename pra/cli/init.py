@@ -18,9 +18,9 @@ class Kind(StrEnum):
 
 
 _KINDS = {  # the module that declares each, a table that marks it, and the command that takes it
-    Kind.case: ("pra.case.inputs", "zones.csv", "clear"),
+    Kind.case: ("pra.auction.case.inputs", "zones.csv", "clear"),
     Kind.study: ("pra.curves.inputs", "units.csv", "lole"),
-    Kind.market: ("pra.energy.inputs", "buses.csv", "dispatch"),
+    Kind.market: ("pra.energy.market.inputs", "buses.csv", "dispatch"),
 }
 
 
@@ -38,8 +38,8 @@ def init(
 ) -> None:
     """Write blank tables with notes and drop-downs, or a shipped example. It never overwrites."""
     import pra
-    from pra.case.examples import example_path
-    from pra.tables.template import blank_tables, write_inputs
+    from pra.api.examples import example_path
+    from pra.tables.write.template import blank_tables, write_inputs
 
     if example is None:
         form = import_module(_KINDS[kind or Kind.case][0]).FORMAT

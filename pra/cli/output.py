@@ -12,7 +12,7 @@ from pra.cli.common import say, warn
 
 if TYPE_CHECKING:
     from pra.api.report import Report
-    from pra.api.results import ResultTables
+    from pra.api.result_tables import ResultTables
 
 OutOption = Annotated[
     Path | None,
@@ -31,7 +31,7 @@ class Output:
     @classmethod
     def checked(cls, out: Path | None, json: bool, csv: Path | None, label: str, *inputs: Path | None) -> Self:
         """A place that holds inputs is refused before any work. The first input names the default workbook."""
-        from pra.tables.targets import refuse_input_folder, workbook_target
+        from pra.tables.write.targets import refuse_input_folder, workbook_target
 
         sources = list(filter(None, inputs))
         if csv is not None:
@@ -56,9 +56,9 @@ class Output:
             say(f"Wrote {path}")
 
     def deliver_report(self, report: "Report") -> None:
-        from pra.cli.terminal import print_booklet
+        from pra.cli.terminal import print_answer
 
-        self.deliver(report, lambda: print_booklet(report._booklet))
+        self.deliver(report, lambda: print_answer(report._answer))
 
 
 def default_path(case: Path, label: str, suffix: str) -> Path:

@@ -19,8 +19,7 @@ def plot(
     case: CaseArgument,
     out: Annotated[Path | None, typer.Option(metavar="FILE", help="A .png, .svg or .pdf file.")] = None,
     kind: Annotated[
-        Kind | None,
-        typer.Option(help="Which figure. With --out, the default is curves.", case_sensitive=False),
+        Kind | None, typer.Option(help="Which figure. With --out, the default is curves.", case_sensitive=False)
     ] = None,
     season: SeasonOption = None,
     solver: SolverOption = Solver.highs,

@@ -45,11 +45,11 @@ def rents(
 
 def _print_summary(found: "Rents") -> None:
     from pra.cli.terminal import print_table
-    from pra.outcome.words import usd
+    from pra.tables.words import usd
 
     rows = [
         [row.zone, row.unit, row.year, f"{row.run_hours:,}", usd(row.average_lmp), usd(rent)]
         for row, rent in zip(found.margins.fillna("").itertuples(), found.rents["rent_usd_mw_year"], strict=True)
     ]
     headings = ["Zone", "Unit", "Year", "Hours run", "Average LMP", "$/MW-year"]
-    print_table(f"Inframarginal rents. {found._study.basis}", headings, rows, left=3)
+    print_table(f"Inframarginal rents. {found._rents.basis}", headings, rows, left=3)

@@ -11,7 +11,7 @@ from pra.cli.progress import progress
 
 def strategy(
     case: CaseArgument,
-    participant: Annotated[str, typer.Option(metavar="NAME", help="Whose offers to study.")],
+    participant: Annotated[str, typer.Option(metavar="NAME", help="Whose offers to search.")],
     scenarios: ScenariosOption = None,
     season: SeasonOption = None,
     out: OutOption = None,

@@ -18,7 +18,7 @@ StudyArgument = Annotated[
 
 def deliver(result: "StudyResult", output: Output) -> None:
     from pra.cli.terminal import print_table
-    from pra.report.study_summary import summary_blocks
+    from pra.report.adequacy.summary import summary_blocks
 
     def print_summary() -> None:
         for block in summary_blocks(result.tables):

@@ -34,18 +34,18 @@ def sweep(
 ) -> None:
     """Clear named what-ifs, grids and random draws. If it is interrupted, run it again to resume."""
     from pra.api.report import Report
-    from pra.case.inputs import read_inputs
-    from pra.planning import run
+    from pra.auction.case.inputs import read_inputs
+    from pra.planning import routes
 
     label = f"sweep {scenarios.resolve().stem}"
     output = Output.checked(out, json, csv, label, case, scenarios)
     journal = checkpoint or (output.workbook or default_path(case, label, ".xlsx")).with_suffix(".checkpoint")
     try:
         with progress() as show:
-            route = run.Route(workers, scheduler, partial(show, "Scenarios"))
-            booklet = run.sweep(read_inputs(case), scenarios, seed, route, party or (), journal, restart)
+            route = routes.Route(workers, scheduler, partial(show, "Scenarios"))
+            answer = routes.sweep(read_inputs(case), scenarios, seed, route, party or (), journal, restart)
     except KeyboardInterrupt:
         say(f"Stopped. Run the same command to resume from {journal}." if journal.exists() else "Stopped.")
         raise typer.Exit(INTERRUPTED) from None
-    output.deliver_report(Report(booklet))
+    output.deliver_report(Report(answer))
     journal.unlink(missing_ok=True)

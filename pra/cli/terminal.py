@@ -11,10 +11,10 @@ from rich.console import Console
 from rich.table import Table
 from rich.text import Text
 
-from pra.outcome.booklet import Booklet
-from pra.outcome.columns import COUNT, FIGURE, PRICE, TEXT, USD
-from pra.outcome.words import usd
-from pra.tables.files import in_pieces
+from pra.auction.outcome.answer import Answer
+from pra.tables.results import COUNT, FIGURE, PRICE, TEXT, USD
+from pra.tables.words import usd
+from pra.tables.write.files import in_pieces
 
 _LEADING_ROWS = 24
 
@@ -49,10 +49,10 @@ def print_json(tables: Mapping[str, pd.DataFrame]) -> None:
     sys.stdout.write("}\n")
 
 
-def print_booklet(booklet: Booklet) -> None:
-    print("\n".join([booklet.title, *booklet.sentences]))
-    for name, columns in booklet.leading.items():
-        table, units = booklet.tables[name], [booklet.declared[name].columns[column][0] for column in columns]
+def print_answer(answer: Answer) -> None:
+    print("\n".join([answer.title, *answer.sentences]))
+    for name, columns in answer.leading.items():
+        table, units = answer.tables[name], [answer.declared[name].columns[column][0] for column in columns]
         if len(table):
             rows = [
                 list(map(_shown, row, units)) for row in table[list(columns)].head(_LEADING_ROWS).to_numpy().tolist()

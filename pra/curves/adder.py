@@ -6,11 +6,10 @@ import numpy as np
 import pandas as pd
 
 from pra.arrays import names
-from pra.case.names import refuse_lookalikes
-from pra.case.schema import SYSTEM
-from pra.case.seasons import season_key
 from pra.curves.years import check_years, last_years
-from pra.tables.checks import refuse_twins
+from pra.tables.checks import refuse_lookalikes, refuse_twins
+from pra.tables.columns import SYSTEM
+from pra.tables.seasons import season_key
 from pra.tables.spelling import key, quoted
 from pra.tables.table import Notes, Table
 

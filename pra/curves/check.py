@@ -7,9 +7,9 @@ import numpy as np
 import pandas as pd
 from scipy.optimize import brentq
 
-from pra.adequacy.mri import never_rising
-from pra.adequacy.settings import Settings
-from pra.adequacy.simulation import METRICS
+from pra.adequacy.requirement.mri import never_rising
+from pra.adequacy.simulation.simulator import METRICS
+from pra.adequacy.study.settings import Settings
 from pra.arrays import Floats, Ints
 from pra.curves.columns import RESULT_TABLES
 from pra.curves.rbdc import Rbdc

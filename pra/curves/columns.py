@@ -1,7 +1,7 @@
 """The result tables of Net CONE, the demand curves and the opt-out adder."""
 
 from pra.adequacy.columns import CURVE, INDEX, SEASON
-from pra.outcome.columns import COUNT, MW, PERCENT, PRICE, TEXT, ResultTable
+from pra.tables.results import COUNT, MW, PERCENT, PRICE, TEXT, ResultTable
 
 YEARLY, USD_MWH = "$/MW-year", "$/MWh"
 

@@ -7,11 +7,9 @@ import numpy as np
 import pandas as pd
 
 from pra.adequacy.assessment import USUAL_REACH, Assessment
-from pra.adequacy.model import Model
-from pra.adequacy.mri import MriCurve
-from pra.case.inputs import Inputs, inputs_from_frames
-from pra.case.schema import SYSTEM
-from pra.case.seasons import season_key
+from pra.adequacy.requirement.mri import MriCurve
+from pra.adequacy.simulation.model import Model
+from pra.auction.case.inputs import Inputs, inputs_from_frames
 from pra.curves.adder import opt_out_adders
 from pra.curves.check import Stack, check_curves
 from pra.curves.columns import RESULT_TABLES
@@ -19,6 +17,8 @@ from pra.curves.new_case import case_frames, check_for_case, check_subregions
 from pra.curves.prices import price_table, price_warnings
 from pra.curves.rbdc import Rbdc, cone_and_net_cone, scale_curves, year_mri
 from pra.curves.rents import net_cone_tables
+from pra.tables.columns import SYSTEM
+from pra.tables.seasons import season_key
 from pra.tables.spelling import listed, quoted
 from pra.tables.table import Notes
 
@@ -47,7 +47,7 @@ def derive(assessment: Assessment, base: Inputs | None) -> Derivation:
         frames = case_frames(model, assessment.tables["requirements"], accredited.sac_mw)
         days = {season.name: season.days for season in model.system.seasons}
     else:
-        frames, days = base.frames(), {market.season: float(market.days) for market in base.markets}
+        frames, days = base.frames(), {auction.season: float(auction.days) for auction in base.auctions}
         curves = [_fitted_to(base, curve, notes) for curve in curves]
         replicas = [tuple(_fitted_to(base, curve, Notes()) for curve in own) for own in replicas]
     rbdcs = scale_curves(curves, days, zones)
@@ -58,7 +58,7 @@ def derive(assessment: Assessment, base: Inputs | None) -> Derivation:
     tables["acps"] = price_table(case, (scale_curves(own, days, zones) for own in replicas if year_mri(own)))
     notes.warnings += price_warnings(case, tables["acps"])
     system = [rbdc for rbdc in rbdcs if rbdc.mri.curve == SYSTEM]
-    offers = [case.markets[case.season_index(rbdc.mri.season)].offers for rbdc in system]
+    offers = [case.auctions[case.season_index(rbdc.mri.season)].offers for rbdc in system]
     stacks = [Stack.of(own.mw, own.price) for own in offers]
     tables["curve_check"] = check_curves(system, stacks, model.settings, assessment.simulator.seed)
     if len(margins := model.tables["clearing_margins"]):
@@ -74,7 +74,7 @@ def _net_cone(model: Model, base: Inputs | None, notes: Notes) -> dict[str, pd.D
         check_for_case(model, notes)
     else:
         check_subregions(zones, model.system.areas, notes)
-        own, theirs = [season.name for season in model.system.seasons], [market.season for market in base.markets]
+        own, theirs = [season.name for season in model.system.seasons], [auction.season for auction in base.auctions]
         if set(map(season_key, own)) != set(map(season_key, theirs)):
             notes.problems.append(
                 f"{base.tables['seasons'].source}: the case has {listed(theirs)}, and the study has {listed(own)}. "
@@ -89,18 +89,20 @@ def _net_cone(model: Model, base: Inputs | None, notes: Notes) -> dict[str, pd.D
 
 def _fitted_to(case: Inputs, curve: MriCurve, notes: Notes) -> MriCurve:
     """Stretch a curve's MW, so that its requirement is the case's Initial PRMR."""
-    market = case.markets[case.season_index(curve.season)]
-    own = dict(zip(market.zones.subregions, market.subregion_prmr_mw, strict=True))
-    prmr_mw = float(market.initial_prmr_mw.sum() if curve.curve == SYSTEM else own[curve.curve])
+    auction = case.auctions[case.season_index(curve.season)]
+    own = dict(zip(auction.zones.subregions, auction.subregion_prmr_mw, strict=True))
+    prmr_mw = float(auction.initial_prmr_mw.sum() if curve.curve == SYSTEM else own[curve.curve])
     if min(prmr_mw, curve.requirement_mw) <= 0:
-        notes.problems.append(f"{quoted(curve.curve)} has no PRMR in {market.season}, so no curve fits. Give its load.")
+        notes.problems.append(
+            f"{quoted(curve.curve)} has no PRMR in {auction.season}, so no curve fits. Give its load."
+        )
         notes.raise_problems()
     if abs((stretch := prmr_mw / curve.requirement_mw) - 1) > 0.01:
         notes.warnings.append(
-            f"The case's Initial PRMR for {quoted(curve.curve)} in {market.season} is {stretch:.1%} of the study's, "
+            f"The case's Initial PRMR for {quoted(curve.curve)} in {auction.season} is {stretch:.1%} of the study's, "
             "so the curve's MW were scaled by that."
         )
-    return replace(curve, season=market.season, requirement_mw=prmr_mw, mw=curve.mw * stretch)
+    return replace(curve, season=auction.season, requirement_mw=prmr_mw, mw=curve.mw * stretch)
 
 
 def _curve_tables(rbdcs: Sequence[Rbdc]) -> dict[str, pd.DataFrame]:

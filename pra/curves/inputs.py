@@ -7,34 +7,31 @@ from pathlib import Path
 
 import pandas as pd
 
-from pra.adequacy import schema as adequacy
-from pra.adequacy.checks import check_study
-from pra.adequacy.model import Model, build_model
-from pra.adequacy.settings import DECLARED, Settings, read_settings
+from pra.adequacy.simulation.model import Model, build_model
+from pra.adequacy.study import schema as adequacy
+from pra.adequacy.study.checks import check_study
+from pra.adequacy.study.settings import DECLARED, Settings, read_settings
 from pra.curves import schema as curves
 from pra.curves.adder import check_margins
 from pra.curves.rents import check_rents
-from pra.tables.reader import read_frames, read_tables
+from pra.tables.checked import CheckedInputs
+from pra.tables.read.reader import read_frames, read_tables
+from pra.tables.read.settings import default_name
 from pra.tables.schema import Format, TableSpec
-from pra.tables.settings import default_name
 from pra.tables.table import Notes, Table
 
 TABLES = (*adequacy.TABLES, *curves.TABLES)
-FORMAT = Format("study", TABLES, tuple(DECLARED.values()))
+FORMAT = Format("study", TABLES, DECLARED)
 NET_CONE_TABLES = (adequacy.SETTINGS, *curves.NET_CONE_TABLES)
 ADDER_TABLES = (adequacy.SETTINGS, replace(curves.CLEARING_MARGINS, required=True))
 
 
 @dataclass(frozen=True)
-class StudyInputs:
+class StudyInputs(CheckedInputs[Settings]):
     """A study, or the part of one that a command needs, that has passed every check."""
 
     given: Mapping[str, Table]
     """As they were read."""
-    tables: Mapping[str, Table]
-    settings: Settings
-    warnings: tuple[str, ...]
-    source: Path | None
 
     def frame(self, name: str) -> pd.DataFrame:
         return self.given[name].frame()
@@ -66,4 +63,4 @@ def _checked(given: dict[str, Table], notes: Notes, source: Path | None) -> Stud
     if "clearing_margins" in given:
         tables["clearing_margins"] = check_margins(given["clearing_margins"], notes)
     notes.raise_problems()
-    return StudyInputs(given, tables, settings, tuple(dict.fromkeys(notes.warnings)), source)
+    return StudyInputs(tables, settings, notes.distinct_warnings, source, given)

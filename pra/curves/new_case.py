@@ -5,12 +5,11 @@ from collections.abc import Sequence
 import numpy as np
 import pandas as pd
 
-from pra.adequacy.checks import distinct
-from pra.adequacy.model import Model
+from pra.adequacy.simulation.model import Model
+from pra.adequacy.study.checks import sorted_names
 from pra.arrays import Floats, Names, names, positions
-from pra.case.names import refuse_unknown
-from pra.case.seasons import refuse_repeats, rows_in, seasons_left_out
-from pra.tables.checks import require
+from pra.tables.checks import refuse_unknown, require
+from pra.tables.seasons import refuse_repeats, rows_in, seasons_left_out
 from pra.tables.spelling import listed, quoted
 from pra.tables.table import Notes, Table
 
@@ -35,14 +34,14 @@ def check_for_case(model: Model, notes: Notes) -> None:
     refuse_repeats(zones, ["zone"], named, notes)
     left_out = seasons_left_out(zones, ["zone"], named)
     notes.refuse(zones, left_out, "season", lambda i: f"this zone has no row for {listed(left_out[i])}. Add it.")
-    if len(model.system.areas) == 1 and len(distinct(zones, "subregion")) > 1:
+    if len(model.system.areas) == 1 and len(sorted_names(zones, "subregion")) > 1:
         notes.problems.append(
             f"{zones.source}, column subregion: the study has one area, so it has no limits between sub-regions. "
             "Put every zone in one sub-region, or give a case that has the limits."
         )
     if any(season.days % 1 for season in seasons) or sum(season.days for season in seasons) > 366:
         notes.problems.append(f"{model.tables['seasons'].source}: an auction needs whole days, up to 366. Give them.")
-    refuse_unknown(units, "zone", distinct(zones, "zone"), f"in {zones.source}", notes)
+    refuse_unknown(units, "zone", sorted_names(zones, "zone"), f"in {zones.source}", notes)
     if len(notes.problems) == before:
         _check_zones_of_areas(model, notes)
 

@@ -7,10 +7,10 @@ import numpy as np
 import pandas as pd
 
 from pra.arrays import Floats
-from pra.auction.administrative import apply_price_rules
-from pra.auction.clearing import clear_seasons, solve_checked
-from pra.case.inputs import Inputs
-from pra.case.market import Curve, Market
+from pra.auction.case.auction import Auction, Curve
+from pra.auction.case.inputs import Inputs
+from pra.auction.clearing.administrative import apply_price_rules
+from pra.auction.clearing.year import clear_seasons, solve_checked
 from pra.curves.columns import RESULT_TABLES
 from pra.curves.rbdc import Rbdc
 from pra.tables.spelling import quoted
@@ -22,15 +22,15 @@ _ROUGH_SHARE = 0.05
 def price_table(case: Inputs, replicas: Iterable[Sequence[Rbdc]]) -> pd.DataFrame:
     """`replicas` are sets of curves that differ from the case's as those of other seeds would."""
     acp = np.concatenate([season.acp for season in clear_seasons(case, "highs")])
-    others = np.array([_acp(case, [_with_curves(market, curves) for market in case.markets]) for curves in replicas])
-    on_own_mw = _acp(case, [_without_transfers(market) for market in case.markets])
-    seasons, zones = zip(*((m.season, zone) for m in case.markets for zone in m.zones.names), strict=True)
+    others = np.array([_acp(case, [_with_curves(auction, curves) for auction in case.auctions]) for curves in replicas])
+    on_own_mw = _acp(case, [_without_transfers(auction) for auction in case.auctions])
+    seasons, zones = zip(*((m.season, zone) for m in case.auctions for zone in m.zones.names), strict=True)
     error = np.sqrt(((others - acp) ** 2).mean(axis=0)).round(6)
     return pd.DataFrame(dict(zip(RESULT_TABLES["acps"].columns, (seasons, zones, acp, error, on_own_mw), strict=True)))
 
 
 def price_warnings(case: Inputs, acps: pd.DataFrame) -> list[str]:
-    days = acps["season"].map({market.season: market.days for market in case.markets})
+    days = acps["season"].map({auction.season: auction.days for auction in case.auctions})
     material = _ROUGH_SHARE * (acps["acp"] * days).groupby(acps["zone"]).transform("sum") / days
     warnings = []
     for row in acps[acps["acp_standard_error"] > material + 0.005].nlargest(1, "acp_standard_error").itertuples():
@@ -47,17 +47,19 @@ def price_warnings(case: Inputs, acps: pd.DataFrame) -> list[str]:
     return warnings
 
 
-def _acp(case: Inputs, markets: Sequence[Market]) -> Floats:
-    year = [solve_checked(market, case.settings, shortcut=True) for market in markets]
+def _acp(case: Inputs, auctions: Sequence[Auction]) -> Floats:
+    year = [solve_checked(auction, case.settings, shortcut=True) for auction in auctions]
     return np.concatenate([season.acp for season in apply_price_rules(year, case.settings)])
 
 
-def _with_curves(market: Market, curves: Sequence[Rbdc]) -> Market:
-    return replace(market, curves={c.mri.curve: Curve(c.mw, c.price) for c in curves if c.mri.season == market.season})
+def _with_curves(auction: Auction, curves: Sequence[Rbdc]) -> Auction:
+    return replace(
+        auction, curves={c.mri.curve: Curve(c.mw, c.price) for c in curves if c.mri.season == auction.season}
+    )
 
 
-def _without_transfers(market: Market) -> Market:
+def _without_transfers(auction: Auction) -> Auction:
     """With a System curve alone, the limits are all that the case knows of the ties, so they stay."""
-    if len(market.curves) == 1:
-        return market
-    return replace(market, transfers=replace(market.transfers, limit_mw=np.zeros_like(market.transfers.limit_mw)))
+    if len(auction.curves) == 1:
+        return auction
+    return replace(auction, transfers=replace(auction.transfers, limit_mw=np.zeros_like(auction.transfers.limit_mw)))

@@ -6,10 +6,10 @@ from dataclasses import dataclass
 import numpy as np
 import pandas as pd
 
-from pra.adequacy.mri import MriCurve
+from pra.adequacy.requirement.mri import MriCurve
 from pra.arrays import Floats
-from pra.case.schema import SYSTEM
 from pra.errors import InputError
+from pra.tables.columns import SYSTEM
 
 _CLOSEST_MW = 1e-3
 

@@ -5,12 +5,11 @@ from collections.abc import Mapping
 import numpy as np
 import pandas as pd
 
-from pra.adequacy.checks import distinct
-from pra.adequacy.settings import Settings
-from pra.case.names import refuse_changes, refuse_unknown
+from pra.adequacy.study.checks import sorted_names
+from pra.adequacy.study.settings import Settings
 from pra.curves.net_cone import RENT, forward_factor, net_cone, yearly_rents, zone_rents
 from pra.curves.years import YEARS, check_years, last_years
-from pra.tables.checks import refuse_twins
+from pra.tables.checks import refuse_changes, refuse_twins, refuse_unknown
 from pra.tables.spelling import listed, quoted
 from pra.tables.table import Notes, Table
 
@@ -47,7 +46,7 @@ def net_cone_tables(
             f"{yearly.source}: Net CONE needs this table or hourly_revenues. Give it zone, year and {RENT}."
         )
     for table in (yearly, hours) if len(zones) else ():
-        refuse_unknown(table, "zone", distinct(zones, "zone"), f"a zone in {zones.source}", notes)
+        refuse_unknown(table, "zone", sorted_names(zones, "zone"), f"a zone in {zones.source}", notes)
     notes.raise_problems()
     listing = zones.frame().drop_duplicates("zone", ignore_index=True)
     factors = tables["auction_zones"].frame().groupby("zone")["rent_factor"].first()

@@ -2,10 +2,9 @@
 
 from dataclasses import replace
 
-from pra.adequacy.schema import SEASON
-from pra.adequacy.settings import GAS
-from pra.case import schema as case
-from pra.case.schema import MW, PERCENT, YEARLY
+from pra.adequacy.study.settings import GAS
+from pra.auction.case import schema as case
+from pra.tables.columns import MW, PERCENT, SEASON, YEARLY
 from pra.tables.schema import Column, TableSpec, Unit
 
 USD = Unit("$", {"usd": 1})

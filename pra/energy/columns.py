@@ -1,10 +1,9 @@
 """The result tables of a dispatch and of rents. This drives their order, the workbook's formats and its notes."""
 
-from pra.energy.products import RESERVES
+from pra.energy.market.products import RESERVES
+from pra.tables.results import COUNT, MW, TEXT, USD, ResultTable
 
-MW, MWH, PRICE, USD, YEARLY, COUNT, TEXT = "MW", "MWh", "$/MWh", "$", "$/MW-year", "count", ""
-Declared = dict[str, tuple[str, dict[str, tuple[str, str]]]]
-"""For each table: what it holds, and the unit and meaning of each column."""
+MWH, PRICE, YEARLY = "MWh", "$/MWh", "$/MW-year"
 
 RESERVE_PRICES = {
     **{f"{product}_price": (product, "generator") for product in RESERVES},
@@ -26,8 +25,8 @@ def _words(name: str) -> str:
     return name.replace("_", " ")
 
 
-DISPATCH_TABLES: Declared = {
-    "totals": (
+DISPATCH_TABLES = {
+    "totals": ResultTable(
         "One row, for all the intervals together.",
         {
             "cost_usd": (USD, "Energy and reserves at their offers, counted from 0 MW. Emergency MW at proxy offers."),
@@ -38,7 +37,7 @@ DISPATCH_TABLES: Declared = {
             "short_intervals": (COUNT, "How many had unserved load or a reserve shortfall with a price."),
         },
     ),
-    "intervals": (
+    "intervals": ResultTable(
         "The whole market in each interval.",
         {
             **_INTERVAL,
@@ -53,7 +52,7 @@ DISPATCH_TABLES: Declared = {
             "condition": (TEXT, "normal, reserve shortage, load shed (behind a limit) or energy deficiency."),
         },
     ),
-    "buses": (
+    "buses": ResultTable(
         "Each bus's price and its parts.",
         {
             **_INTERVAL,
@@ -63,11 +62,11 @@ DISPATCH_TABLES: Declared = {
             "unserved_mw": (MW, "Load shed here."),
         },
     ),
-    "nodes": (
+    "nodes": ResultTable(
         "The prices of hubs, load zones and external interfaces.",
         {**_INTERVAL, "node": (TEXT, "The node."), "kind": (TEXT, "hub, load_zone or interface."), **_PARTS},
     ),
-    "resources": (
+    "resources": ResultTable(
         "Each resource's cleared MW and dispatch targets.",
         {
             **_INTERVAL,
@@ -81,7 +80,7 @@ DISPATCH_TABLES: Declared = {
             "supplemental_target_mw": (MW, "Dispatch target, with better reserve that stands in for supplemental."),
         },
     ),
-    "reserve_prices": (
+    "reserve_prices": ResultTable(
         "Market clearing prices in each reserve zone. System is for buses in none.",
         {
             **_INTERVAL,
@@ -92,7 +91,7 @@ DISPATCH_TABLES: Declared = {
             },
         },
     ),
-    "requirements": (
+    "requirements": ResultTable(
         "How far each requirement was met.",
         {
             **_INTERVAL,
@@ -103,7 +102,7 @@ DISPATCH_TABLES: Declared = {
             "shadow_price": (PRICE, "The saving from one MW less, before any cap."),
         },
     ),
-    "flows": (
+    "flows": ResultTable(
         "The flow on each line and flowgate, and out of each sub-region.",
         {
             **_INTERVAL,
@@ -114,7 +113,7 @@ DISPATCH_TABLES: Declared = {
             "shadow_price": (PRICE, "The saving from one more MW. With no limit, a flowgate averages its lines'."),
         },
     ),
-    "demand_curves": (
+    "demand_curves": ResultTable(
         "The curves in force in the first interval cleared.",
         {
             **_NEED,
@@ -126,8 +125,8 @@ DISPATCH_TABLES: Declared = {
         },
     ),
 }
-RENT_RESULTS: Declared = {
-    "rents": (
+RENT_RESULTS = {
+    "rents": ResultTable(
         "Inframarginal rents, in the form that the Net CONE calculation takes.",
         {
             "zone": (TEXT, "The plant's zone."),
@@ -136,7 +135,7 @@ RENT_RESULTS: Declared = {
             "rent_usd_mw_year": (YEARLY, "Revenue less production cost, summed over the profitable hours."),
         },
     ),
-    "margins": (
+    "margins": ResultTable(
         "Where each rent comes from.",
         {
             "zone": (TEXT, "The plant's zone."),

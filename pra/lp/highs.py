@@ -28,8 +28,17 @@ class UnboundedError(SolverError):
 def load(highs: Any, problem: Problem) -> None:
     n = len(problem.cost)
     loaded = highs.passModel(
-        *(n, len(problem.row_lower), len(problem.row), _COLUMNWISE, _MINIMIZE, 0.0),
-        *(problem.cost, problem.lower, problem.upper, problem.row_lower, problem.row_upper),
+        n,
+        len(problem.row_lower),
+        len(problem.row),
+        _COLUMNWISE,
+        _MINIMIZE,
+        0.0,
+        problem.cost,
+        problem.lower,
+        problem.upper,
+        problem.row_lower,
+        problem.row_upper,
         np.searchsorted(problem.column, np.arange(n + 1)).astype(np.int32),
         problem.row.astype(np.int32),
         problem.coefficient,

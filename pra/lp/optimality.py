@@ -63,11 +63,7 @@ def require_nearly_optimal(problem: Problem, solution: Solution, solver: str) ->
     size = 1 + np.abs(solution.values).max(initial=0.0)
     dearest = 1 + np.abs(problem.cost).max(initial=0.0)
     unbounded_gain = np.abs(conditions.margin[np.isinf(conditions.room_to_gain)]).max(initial=0.0)
-    errors = [
-        conditions.infeasibility / size,
-        unbounded_gain / dearest,
-        conditions.duality_gap / (size * dearest),
-    ]
+    errors = [conditions.infeasibility / size, unbounded_gain / dearest, conditions.duality_gap / (size * dearest)]
     if not np.max(errors) <= _SOLVER_ACCURACY:
         raise _failure(f"The answer from {solver}", conditions)
 

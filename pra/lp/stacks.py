@@ -114,8 +114,7 @@ class _Stacks:
         points = np.array([self.first + sum_by(self.stack, share, self.count) for share in shares])
         gap = np.abs(points[0] - points[1])
         cuts = np.concatenate(
-            [np.floor(points)[..., None] + _WHOLE_PIECES, points[..., None] + np.outer(gap, _PARTS_OF_GAP)],
-            axis=2,
+            [np.floor(points)[..., None] + _WHOLE_PIECES, points[..., None] + np.outer(gap, _PARTS_OF_GAP)], axis=2
         )
         cuts = np.minimum(np.maximum(cuts, self.first[:, None]), self.end[:, None]).ravel()
         piece = cuts.astype(np.intp)

@@ -4,12 +4,12 @@ from collections.abc import Iterator, Sequence
 
 import pandas as pd
 
-from pra.case.inputs import Inputs
-from pra.outcome.booklet import Booklet, Chart, frames_of
-from pra.outcome.columns import MW, PRICE, TEXT, USD, ResultTable
-from pra.outcome.outcome import Outcome
-from pra.outcome.tables import build_table
-from pra.outcome.words import usd
+from pra.auction.case.inputs import Inputs
+from pra.auction.outcome.answer import Answer
+from pra.auction.outcome.outcome import Outcome
+from pra.auction.outcome.tables import build_table
+from pra.tables.results import MW, PRICE, TEXT, USD, Chart, ResultTable, frames_of
+from pra.tables.words import usd
 
 _ROW_NAMES = {
     "settings": ["setting"],
@@ -74,7 +74,7 @@ TABLES = {
 }
 
 
-def compare_cases(a: Inputs, b: Inputs, solver: str) -> Booklet:
+def compare_cases(a: Inputs, b: Inputs, solver: str) -> Answer:
     outcomes = Outcome.of(a, solver), Outcome.of(b, solver)
 
     def both(name: str) -> list[pd.DataFrame]:
@@ -82,7 +82,7 @@ def compare_cases(a: Inputs, b: Inputs, solver: str) -> Booklet:
 
     costs = [
         pd.DataFrame(
-            {"season": [m.season for m in o.inputs.markets], "cost_usd": [c / 100 for c in o.total_cost_cents]}
+            {"season": [m.season for m in o.inputs.auctions], "cost_usd": [c / 100 for c in o.total_cost_cents]}
         )
         for o in outcomes
     ]
@@ -110,7 +110,7 @@ def compare_cases(a: Inputs, b: Inputs, solver: str) -> Booklet:
         for season, rows in zones.groupby("season", sort=False)
     ]
     leading = {"seasons": list(tables["seasons"]), "zones": list(zones)[:5], "inputs": list(tables["inputs"])}
-    return Booklet(
+    return Answer(
         "Comparison of two cases",
         sentences,
         tables,

@@ -5,13 +5,14 @@ from dataclasses import asdict
 
 import pandas as pd
 
-from pra.case.inputs import Inputs
+from pra.auction.case.inputs import Inputs
+from pra.auction.outcome.columns import RESULT_TABLES
+from pra.auction.outcome.disclosure import Disclosure
 from pra.lp import SOLVERS
-from pra.outcome.columns import RESULT_TABLES, ResultTable
-from pra.outcome.disclosure import Disclosure
-from pra.outcome.words import usd
 from pra.report.style import NOTE, TITLE, Page
-from pra.tables.xlsx_writer import Book
+from pra.tables.results import ResultTable
+from pra.tables.words import usd
+from pra.tables.write.xlsx_writer import Book
 from pra.version import __version__
 
 _MOST_WARNINGS = 1000

@@ -12,8 +12,8 @@ import matplotlib as mpl
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
-from pra.tables.files import replacing
-from pra.tables.targets import require_suffix
+from pra.tables.write.files import replacing
+from pra.tables.write.targets import require_suffix
 
 _STYLE: Any = {
     "text.parse_math": False,
@@ -44,8 +44,6 @@ def panel_grid(
     figure = Figure(figsize=(width, panel_inches[1] * down + 0.9), layout="constrained")
     figure.suptitle(textwrap.fill(title, int(width * 9)), fontsize=12, fontweight="bold")
     figure.supxlabel(
-        textwrap.fill(f"{note} Simulated; not MISO's results.", int(width * 16)),
-        fontsize=7.5,
-        color="#595959",
+        textwrap.fill(f"{note} Simulated; not MISO's results.", int(width * 16)), fontsize=7.5, color="#595959"
     )
     return figure, [figure.add_subplot(down, across, i + 1) for i in range(count)]

@@ -4,9 +4,9 @@ import math
 from collections.abc import Sequence
 from dataclasses import replace
 
-from pra.outcome import columns
-from pra.tables.grid import letter
-from pra.tables.xlsx_writer import HEADING, NAVY, PLAIN, TEXT_FORMAT, Book, Look, Sheet
+from pra.tables import results as columns
+from pra.tables.read.grid import letter
+from pra.tables.write.xlsx_writer import HEADING, NAVY, PLAIN, TEXT_FORMAT, Book, Look, Sheet
 
 DOLLARS = '"$"#,##0.00;-"$"#,##0.00'
 MW = "#,##0.0"
@@ -57,11 +57,7 @@ class Page:
         self.row += 1
         for index, label in enumerate(labels):
             self.book.put(
-                self.sheet,
-                self.row,
-                index + 1,
-                label,
-                look=replace(HEADING, align="left" if index < left else "right"),
+                self.sheet, self.row, index + 1, label, look=replace(HEADING, align="left" if index < left else "right")
             )
 
     def line(self, values: Sequence[object], number_format: str = "General", look: Look = PLAIN, left: int = 1) -> None:
@@ -69,10 +65,5 @@ class Page:
         for index, value in enumerate(values):
             aligned = replace(look, align="left" if index < left else "right", wrap=isinstance(value, str))
             self.book.put(
-                self.sheet,
-                self.row,
-                index + 1,
-                value,
-                "General" if isinstance(value, str) else number_format,
-                aligned,
+                self.sheet, self.row, index + 1, value, "General" if isinstance(value, str) else number_format, aligned
             )

@@ -91,6 +91,10 @@ class Notes:
         self.problems: list[str] = []
         self.warnings: list[str] = []
 
+    @property
+    def distinct_warnings(self) -> tuple[str, ...]:
+        return tuple(dict.fromkeys(self.warnings))
+
     def refuse(
         self, table: Table, records: Flags | Iterable[int], column: str, why: str | Callable[[int], str]
     ) -> None:

@@ -1,0 +1,1 @@
+"""What the simulation implies: the PRMR, accreditation and MRI curves."""

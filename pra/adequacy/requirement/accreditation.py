@@ -1,0 +1,156 @@
+"""Accredit the fleet: UCAP, Direct-LOL by class, each unit's share of its class, and the cap on hybrids."""
+
+import math
+from dataclasses import dataclass
+
+import numpy as np
+import pandas as pd
+
+from pra.adequacy.requirement.schedule53 import TIGHT_HOURS, TIGHT_SHARE, intermediate_mw, tight_hours
+from pra.adequacy.simulation.model import Model
+from pra.adequacy.simulation.outages import hourly_out_mw
+from pra.adequacy.simulation.sampling import Batch, Draw
+from pra.adequacy.simulation.simulator import Simulator
+from pra.adequacy.simulation.system import System
+from pra.adequacy.study.schema import WEATHER_KINDS
+from pra.arrays import Floats, Ints, positions, ratio, sum_by
+from pra.errors import InputError
+from pra.tables.seasons import rows_in
+
+STORAGE_UCAP = 0.95
+ALWAYS_UCAP = ("demand_response", "btmg", "firm_import")
+"""Load Modifying and external resources are outside Direct-LOL and Schedule 53."""
+
+
+@dataclass(frozen=True)
+class Accreditation:
+    """Each is by season and unit, except those of classes."""
+
+    ucap_mw: Floats
+    class_ucap_mw: Floats
+    class_direct_lol_mw: Floats
+    """NaN in a season that has no loss-of-load hour."""
+    lol_hours: Floats
+    """By season: how many sampled hours Direct-LOL rests on."""
+    isac_mw: Floats
+    share_mw: Floats
+    """The unit's share of its class, on the study's basis."""
+    sac_mw: Floats
+    """After the cap on hybrids."""
+
+
+def accredit(model: Model, simulator: Simulator, adjustment_mw: Floats) -> Accreditation:
+    fleet, seasons = model.fleet, range(len(adjustment_mw))
+    ucap = np.array([_ucap_mw(model, s) for s in seasons])
+    class_ucap = np.array([sum_by(fleet.resource_class, mw, len(fleet.classes)) for mw in ucap])
+    direct, lol_hours = _direct_lol_mw(model, simulator, adjustment_mw)
+    exempt = np.unique(fleet.resource_class[np.isin(fleet.kind, ALWAYS_UCAP)])
+    direct[:, exempt] = class_ucap[:, exempt]
+    on_ucap = model.settings.accreditation == "ucap"
+    if not on_ucap and not lol_hours.all():
+        raise InputError(
+            f"No sample loses load in {model.system.seasons[int(lol_hours.argmin())].name}, so it has no Direct-LOL. "
+            "Run more samples, raise season_floor_days, or set accreditation to ucap."
+        )
+    basis = class_ucap if on_ucap else direct
+    isac = np.array([_isac_mw(model, s, ucap[s], basis[s]) for s in seasons])
+    share = np.array([_shared(model, s, basis[s], isac[s]) for s in seasons])
+    sac = np.array([_capped(model, s, share[s]) for s in seasons])
+    return Accreditation(ucap, class_ucap, direct, lol_hours, isac, share, sac)
+
+
+def _ucap_mw(model: Model, s: int) -> Floats:
+    """Rating x (1 - outage rate). Wind and solar count at their mean output in the top 3% of load hours."""
+    fleet, weather = model.fleet, model.weather[s]
+    ucap = fleet.unforced_mw[s]
+    storage = fleet.kind == "storage"
+    ucap[storage] = STORAGE_UCAP * fleet.mw[s, storage]
+    count = math.ceil(TIGHT_SHARE * model.system.seasons[s].load_hours)
+    highest = np.argsort(-weather["load_mw"].sum(axis=1, keepdims=True), kind="stable")[..., :count]
+    for kind in WEATHER_KINDS:
+        output = np.take_along_axis(weather[f"{kind}_pct"], highest, axis=2).mean(axis=(0, 2)) / 100
+        ucap[fleet.kind == kind] *= output[fleet.area[fleet.kind == kind]]
+    return np.where(np.isnan(fleet.ucap_pct[s]), ucap, fleet.mw[s] * fleet.ucap_pct[s] / 100)
+
+
+def _direct_lol_mw(model: Model, simulator: Simulator, adjustment_mw: Floats) -> tuple[Floats, Floats]:
+    """Each class's straight mean availability over the loss-of-load hours at the requirement."""
+    counts = [np.zeros(mw.shape[1:]) for mw in model.class_mw]
+    total_mw, sampled = np.zeros((len(counts), model.system.classes)), np.zeros(len(counts))
+    for answer in simulator.answers(lol_batch, adjustment_mw[:, None, None], "Accrediting"):
+        for s, (hours, count, change_mw) in enumerate(answer):
+            sampled[s] += hours
+            counts[s] += count
+            total_mw[s] += change_mw
+    total_mw += [(mw * count).sum(axis=(1, 2)) for mw, count in zip(model.class_mw, counts, strict=True)]
+    weighted = np.array([count.sum() for count in counts])
+    return np.maximum(total_mw, 0) / np.where(weighted > 0, weighted, np.nan)[:, None], sampled
+
+
+def lol_batch(system: System, batch: Batch) -> list[tuple[int, Floats, Floats]]:
+    """For each season, its number of short hours and two weighted sums over them.
+
+    One counts them by weather year and hour. The other is each class's discharge less its forced outages.
+    """
+    answer = []
+    for s, season in enumerate(system.seasons):
+        draw = Draw(system, batch, s)
+        (found,) = draw.shortages()
+        sample, hour = np.divmod(found.hour, season.hours)
+        count = np.zeros((len(system.weather_years), season.hours))
+        np.add.at(count, (draw.weather[sample], hour), draw.weights[sample])
+        classes = np.array([store.resource_class for store in season.stores], dtype=np.intp)
+        discharge_mw = sum_by(classes, (found.discharge_mw * draw.weights[sample]).sum(axis=1), system.classes)
+        answer.append((len(hour), count, discharge_mw - _forced_mw(draw, found.hour, system)))
+    return answer
+
+
+def _forced_mw(draw: Draw, hours: Ints, system: System) -> Floats:
+    """Each class's forced outages, as a weighted sum over some hours of the batch."""
+    failing, length, total_mw = draw.season.failing, draw.season.hours, np.zeros(system.classes)
+    for samples, outages in draw.blocks():
+        own = hours[(hours >= samples.start * length) & (hours < samples.stop * length)] - samples.start * length
+        days, rank = np.unique(own // 24, return_inverse=True)
+        chosen = np.isin(np.arange(len(draw.weather[samples]) * length // 24), days)
+        out_mw = hourly_out_mw(outages, failing.mw, failing.resource_class, system.classes, chosen)
+        total_mw += (out_mw[:, 24 * rank + own % 24] * draw.weights[samples][own // length]).sum(axis=1)
+    return total_mw
+
+
+def _isac_mw(model: Model, s: int, ucap_mw: Floats, class_mw: Floats) -> Floats:
+    fleet, tiers, season = model.fleet, model.tables["tiers"], model.system.seasons[s].name
+    tier1, tier2, hours = ucap_mw.copy(), ucap_mw.copy(), np.full(len(ucap_mw), float(TIGHT_HOURS))
+    rows = rows_in(tiers, season)
+    units = positions(tiers["unit"][rows], fleet.unit.tolist())
+    tier1[units], tier2[units] = tiers["tier1_mw"][rows], tiers["tier2_mw"][rows]
+    hours[units] = np.nan_to_num(tiers["tier2_hours"][rows], nan=TIGHT_HOURS)
+    past = model.tables["past_availability"]
+    records = pd.DataFrame(dict(past.columns)).iloc[rows_in(past, season)].sort_values(["year", "hour"])
+    for name, own in records.groupby("unit"):
+        (u,), years = np.flatnonzero(fleet.unit == name), [year for _, year in own.groupby("year")]
+        tight = np.concatenate(
+            [tight_hours(y["margin_pct"].to_numpy(), y["max_gen"].eq("yes").to_numpy()) for y in years]
+        )
+        counted, mw = own["exempt"].eq("no").to_numpy(), own["available_mw"].to_numpy()
+        for tier, within in ((tier1, counted & ~tight), (tier2, counted & tight)):
+            tier[u] = mw[within].mean() if within.any() else tier[u]
+        hours[u] = (counted & tight).sum() / len(years)
+    isac = intermediate_mw(tier1, tier2, hours, _shared(model, s, class_mw, fleet.mw[s]))
+    return np.where(np.isin(fleet.kind, ALWAYS_UCAP) | (fleet.mw[s] == 0), ucap_mw, isac)
+
+
+def _shared(model: Model, s: int, class_mw: Floats, claim_mw: Floats) -> Floats:
+    """Share each class's MW in proportion to its units' claims, or to their ratings if it has no claims."""
+    group = model.fleet.resource_class
+    claim_mw = np.where(sum_by(group, claim_mw, len(class_mw))[group] > 0, claim_mw, model.fleet.mw[s])
+    claimed = sum_by(group, claim_mw, len(class_mw))
+    return claim_mw * ratio(class_mw, claimed, 0.0)[group]
+
+
+def _capped(model: Model, s: int, share_mw: Floats) -> Floats:
+    hybrids, sac_mw = model.tables["hybrids"], share_mw.copy()
+    for row in rows_in(hybrids, model.system.seasons[s].name):
+        parts, limit_mw = model.fleet.hybrid == hybrids["hybrid"][row], hybrids["interconnection_mw"][row]
+        if (total_mw := share_mw[parts].sum()) > limit_mw:
+            sac_mw[parts] *= limit_mw / total_mw
+    return sac_mw

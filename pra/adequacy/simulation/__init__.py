@@ -1,0 +1,1 @@
+"""Draw sample years, and find the load that is lost in them."""

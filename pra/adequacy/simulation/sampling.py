@@ -1,0 +1,111 @@
+"""Draw a batch of sample years, and find their shortages in one season."""
+
+from collections.abc import Iterator
+from dataclasses import dataclass, replace
+
+import numpy as np
+
+from pra.adequacy.simulation.focus import draw_pins, out_rates, weights
+from pra.adequacy.simulation.lost_load import Shortages, find_shortages
+from pra.adequacy.simulation.network import ONE_AREA
+from pra.adequacy.simulation.outages import (
+    Outages,
+    draw_around,
+    draw_outages,
+    hourly_out_mw,
+    most_out_mw,
+    outside_maintenance,
+)
+from pra.adequacy.simulation.system import System
+from pra.arrays import Flags, Floats
+
+
+@dataclass(frozen=True)
+class Batch:
+    """Its draws come from the seed and its number alone, so every trial and every worker sees the same years."""
+
+    seed: int
+    number: int
+    samples: int
+    added_mw: Floats
+    """Perfect capacity by season, trial and area. With one column, the areas are pooled, with no transfer limits."""
+    focused: bool
+    """Whether shortages are made likelier, and the samples weighted to match."""
+
+
+class Draw:
+    """One season of a batch. With no focus, a sample has one weather year and one forecast error all year."""
+
+    def __init__(self, system: System, batch: Batch, s: int) -> None:
+        self._system, self._batch, self._s = system, batch, s
+        self.season, self._added_mw = system.seasons[s], batch.added_mw[s]
+        self._pooled = self._added_mw.shape[1] < len(system.areas)
+        if batch.focused:
+            rng = np.random.default_rng([batch.seed, batch.number, 1 + s, 2])
+            shape = len(system.weather_years), len(system.load_scale), self.season.hours
+            self._pins = draw_pins(system.foci[s], shape, batch.samples, rng)
+            self.weather, self._level = self._pins.weather, self._pins.level
+        else:
+            rng = np.random.default_rng([batch.seed, batch.number, 0])
+            self.weather = rng.integers(len(system.weather_years), size=batch.samples)
+            self._level = rng.choice(len(system.load_scale), batch.samples, p=system.load_probability)
+        self.weights = np.ones(batch.samples)
+        """What each sample counts for. They are known once `shortages` has run."""
+
+    def blocks(self) -> Iterator[tuple[slice, Outages]]:
+        """The same outages each time, for a few samples at once, so that they fit in the processor's cache."""
+        failing, hours = self.season.failing, self.season.hours
+        rng = np.random.default_rng([self._batch.seed, self._batch.number, 1 + self._s, 0])
+        for first in range(0, len(self.weather), self.season.block_size):
+            samples = slice(first, first + self.season.block_size)
+            if self._batch.focused:
+                rates = out_rates(self._system.foci[self._s], self._pins, samples, failing)
+                drawn = draw_around(failing, self._pins.hour[samples], rates, hours, rng)
+            else:
+                drawn = draw_outages(failing, len(self.weather[samples]), hours, rng)
+            yield samples, outside_maintenance(drawn, failing, self.weather[samples], hours)
+
+    def shortages(self) -> Iterator[Shortages]:
+        """Hours count along the batch's timeline."""
+        season, chosen, margins = self.season, [], []
+        rng = np.random.default_rng([self._batch.seed, self._batch.number, 1 + self._s, 1])
+        for samples, outages in self.blocks():
+            chosen.append(self._days_at_risk(samples, outages))
+            margins.append(self._margin_mw(samples, outages, chosen[-1], rng))
+        days, margin_mw = np.flatnonzero(np.concatenate(chosen)), np.concatenate(margins, axis=1)
+        network, stores, programs = season.network, season.stores, season.programs
+        if self._pooled:
+            network = ONE_AREA
+            stores, programs = tuple(replace(s, area=0) for s in stores), tuple(replace(p, area=0) for p in programs)
+        for found in find_shortages(margin_mw, self._added_mw, network, stores, programs, season.hours):
+            yield replace(found, hour=24 * days[found.hour // 24] + found.hour % 24)
+
+    def _days_at_risk(self, samples: slice, outages: Outages) -> Flags:
+        """Leave out a day if its lowest margin could bear all of its outages at once."""
+        failing, areas, weather = self.season.failing, len(self._system.areas), self.weather[samples]
+        days = len(weather) * self.season.hours // 24
+        if self.season.needs_every_hour or self._batch.focused:
+            return np.ones(days, dtype=bool)
+        least_mw = self._system.least_margin_mw[self._s][:, weather, self._level[samples]].reshape(areas, days)
+        least_mw -= most_out_mw(outages, failing.mw, failing.area, areas, days)
+        if self._pooled:
+            least_mw = least_mw.sum(axis=0, keepdims=True)
+        return np.logical_or.reduce(least_mw < -self._added_mw.min(axis=0)[:, None])
+
+    def _margin_mw(self, samples: slice, outages: Outages, chosen: Flags, rng: np.random.Generator) -> Floats:
+        season, areas = self.season, len(self._system.areas)
+        sample, day = np.divmod(np.flatnonzero(chosen), season.hours // 24)
+        row = self.weather[samples][sample] * (season.hours // 24) + day
+        scale = self._system.load_scale[self._level[samples][sample]]
+        margin_mw = hourly_out_mw(outages, season.failing.mw, season.failing.area, areas, chosen)
+        for area, out_mw in enumerate(margin_mw):
+            capacity_mw, load_mw = (mw[area].take(row, axis=0) for mw in season.by_day)
+            load_mw *= scale[:, None]
+            capacity_mw -= load_mw
+            np.subtract(capacity_mw.ravel(), out_mw, out=out_mw)
+        if self._batch.focused:
+            self.weights[samples] = weights(self._system.foci[self._s], margin_mw.reshape(areas, -1, season.hours))
+        for hourly_mw, levels in zip(margin_mw, season.import_mw, strict=False):
+            if levels.any():
+                hourly_mw += levels.take(rng.integers(len(levels), size=len(hourly_mw), dtype=np.uint16))
+        return margin_mw.sum(axis=0, keepdims=True) if self._pooled else margin_mw

@@ -1,0 +1,1 @@
+"""The tables of a loss-of-load study, and their checks."""

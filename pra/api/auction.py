@@ -1,0 +1,95 @@
+"""A cleared auction, as Python users see it."""
+
+from collections.abc import Sequence
+from pathlib import Path
+from typing import TYPE_CHECKING
+
+import pandas as pd
+
+from pra.api.case import Case, inputs_of
+from pra.api.input_tables import PathName
+from pra.api.result_tables import ResultTables
+from pra.auction.outcome.columns import RESULT_TABLES
+from pra.auction.outcome.disclosure import Disclosure
+from pra.auction.outcome.explain import explain
+from pra.auction.outcome.outcome import Outcome
+from pra.auction.outcome.tables import build_table
+from pra.errors import InputError
+from pra.tables.spelling import listed, printable
+from pra.tables.write.targets import refuse_overwriting
+
+if TYPE_CHECKING:
+    from matplotlib.figure import Figure
+
+
+class Disclosed(ResultTables):
+    """As much of an outcome as one kind of report may show."""
+
+    def __init__(self, _view: Disclosure) -> None:
+        inputs = _view.outcome.inputs
+        super().__init__(inputs.settings.name, RESULT_TABLES if _view.whole else _view.tables, [inputs.source])
+        self._view = _view
+
+    def _table(self, name: str) -> pd.DataFrame:
+        return self._view.tables[name]
+
+    def _warnings(self) -> Sequence[str]:
+        """The operator sees them all. The workbook has only those that its reader may see."""
+        return Disclosure(self._view.outcome).warnings
+
+    def _write_workbook(self, path: Path) -> None:
+        from pra.report.auction.workbook import write_report
+
+        write_report(path, self._view)
+
+    def to_csv(self, folder: PathName) -> Path:
+        withheld = RESULT_TABLES.keys() - self._names
+        if left := sorted(file.name for file in Path(folder).glob("*.csv") if file.stem in withheld):
+            raise InputError(
+                f"{printable(str(folder))} holds {listed(left)} from a fuller report, which this one leaves out. "
+                "Choose another folder."
+            )
+        return super().to_csv(folder)
+
+
+class Result(Disclosed):
+    """A cleared and settled auction, as `clear` returns it. Each table of docs/results.md is a DataFrame attribute."""
+
+    def __init__(self, _outcome: Outcome) -> None:
+        super().__init__(Disclosure(_outcome))
+        self._outcome = _outcome
+
+    def _copy(self, name: str) -> pd.DataFrame:
+        return build_table(self._outcome, name)
+
+    @property
+    def case(self) -> Case:
+        return Case._of(self._outcome.inputs)
+
+    def explain(self, zone: str | int | None = None, season: str | None = None) -> str:
+        """Why a zone's price is what it is, in sentences. None means every zone, or every season."""
+        return explain(self._outcome, None if zone is None else str(zone), season)
+
+    def to_excel(self, path: PathName, *, party: str | None = None, public: bool = False) -> Path:
+        """Write the workbook: in full, as one party's statement, or without offers and party data."""
+        return Disclosed(Disclosure(self._outcome, party, public)).to_excel(path)
+
+    def to_csv(self, folder: PathName, *, party: str | None = None, public: bool = False) -> Path:
+        """Write a CSV file for each table."""
+        return Disclosed(Disclosure(self._outcome, party, public)).to_csv(folder)
+
+    def plot(self, path: PathName | None = None, *, kind: str = "curves", season: str | None = None) -> "Figure":
+        """Draw the crossing `curves` or the `topology`. With a path, also save it as PNG, SVG or PDF."""
+        from pra.report.auction.figures import make_figure
+        from pra.report.canvas import save_figure
+
+        figure = make_figure(self._outcome, kind, season)
+        if path is not None:
+            refuse_overwriting(Path(path), self._outcome.inputs.source)
+            save_figure(figure, Path(path))
+        return figure
+
+
+def clear(case: Case | PathName, solver: str = "highs") -> Result:
+    """Clear every season on `highs`, `pulp` or `cvxpy`. An answer that fails its checks raises `SolverError`."""
+    return Result(Outcome.of(inputs_of(case), solver))

@@ -1,0 +1,90 @@
+"""Check the demand curves, and the settings that say how to read them."""
+
+import itertools
+from collections.abc import Sequence
+
+import numpy as np
+
+from pra.arrays import names
+from pra.auction.case.settings import Settings
+from pra.tables.checks import refuse_unknown
+from pra.tables.columns import SYSTEM
+from pra.tables.seasons import by_season
+from pra.tables.spelling import key, listed, quoted
+from pra.tables.table import Notes, Table
+
+_SYSTEM_SPELLINGS = ("system", "systemwide", "miso")
+
+
+def check_curves(curves: Table, zones: Table, seasons: Sequence[str], settings: Settings | None, notes: Notes) -> Table:
+    """`settings` is None where they could not all be read."""
+    before, subregions = len(notes.problems), list(dict.fromkeys(zones["subregion"]))
+    respelt = [
+        SYSTEM if key(name) in _SYSTEM_SPELLINGS and name not in subregions else name for name in curves["curve"]
+    ]
+    curves = curves.with_columns(curve=names(respelt))
+    if zones.lists("subregion"):
+        refuse_unknown(curves, "curve", [SYSTEM, *subregions], f"{SYSTEM} or a sub-region in the zones table", notes)
+    complete = curves.sound and zones.sound and len(notes.problems) == before
+    groups = list(by_season(curves, ["curve"], seasons))
+    for season, (curve,), records in groups:
+        _check_points(curves, curve, season, records, notes)
+    if settings and settings.demand == "vertical":
+        if len(curves):
+            notes.warnings.append(f"{curves.source}: the curves are not used, because demand is vertical.")
+    elif settings:
+        given = {season: {curve for s, (curve,), _ in groups if s == season} for season in seasons}
+        if complete:
+            _require_curves(curves, given, subregions, notes)
+        if not settings.curve_shape and any(len(records) > 1 for _, _, records in groups):
+            notes.problems.append(
+                f"{curves.source}: a curve has several points, so the settings table needs a curve_shape. "
+                "With step, a point's price holds back to the point before it, as in MISO's worked examples. "
+                "With linear, points are joined by straight lines, as in MISO's posted curves. "
+                "The two can give very different prices."
+            )
+        if not settings.curve_rule and any(SYSTEM in named and len(named) > 1 for named in given.values()):
+            notes.problems.append(
+                f"{curves.source}: there are both {SYSTEM} and sub-regional curves, so the settings table needs a "
+                "curve_rule. Use additive if the sub-regional curves are net of system-wide value, so that "
+                "the values add. Use envelope if each carries full value, so that the higher applies. "
+                "The wrong one can double the price."
+            )
+    return notes.verdict(curves, before)
+
+
+def _check_points(curves: Table, curve: str, season: str, records: list[int], notes: Notes) -> None:
+    mw, price = curves["mw"], curves["price_usd_mw_day"]
+    if len(set(curves["season"][records])) > 1:
+        blank = next(record for record in records if not curves["season"][record])
+        fault = f"curve {quoted(curve)} has points for {season} and points for every season. Give each its season."
+        notes.refuse(curves, [blank], "season", fault)
+        return
+    points = sorted((record for record in records if not np.isnan(mw[record] + price[record])), key=mw.__getitem__)
+    repeated, rising = {}, {}
+    for earlier, record in itertools.pairwise(points):
+        row = curves.rows[earlier]
+        if mw[record] == mw[earlier]:
+            repeated[record] = (
+                f"curve {quoted(curve)} also has a point at {mw[record]:,.12g} MW in row {row}. "
+                "Keep one, or move one by 0.1 MW."
+            )
+        elif price[record] > price[earlier]:
+            rising[record] = (
+                f"curve {quoted(curve)} rises from ${price[earlier]:,.12g} in row {row} to ${price[record]:,.12g}. "
+                "Its price must fall or stay level as MW rise."
+            )
+    notes.refuse(curves, repeated, "mw", repeated.__getitem__)
+    notes.refuse(curves, rising, "price_usd_mw_day", rising.__getitem__)
+
+
+def _require_curves(curves: Table, given: dict[str, set[str]], subregions: list[str], notes: Notes) -> None:
+    cure = "Add points with columns curve, mw and price_usd_mw_day, or set demand to vertical in the settings."
+    if bare := [season for season, named in given.items() if not named]:
+        notes.problems.append(f"{curves.source}: there is no demand curve for {listed(bare)}. {cure}")
+    for subregion in subregions:
+        if bare := [season for season, named in given.items() if named and not named & {SYSTEM, subregion}]:
+            notes.problems.append(
+                f"{curves.source}: sub-region {quoted(subregion)} has no demand curve for {listed(bare)}. "
+                f"Add its curve, or a {SYSTEM} curve."
+            )

@@ -1,0 +1,128 @@
+"""Take a case from its tables, through every check, to an auction for each season."""
+
+import hashlib
+import json
+from collections.abc import Mapping
+from dataclasses import asdict, dataclass, replace
+from functools import cached_property
+from pathlib import Path
+
+import pandas as pd
+
+from pra.auction.case.auction import Auction, build_auction
+from pra.auction.case.check_auctions import check_requirements, check_supply
+from pra.auction.case.check_curves import check_curves
+from pra.auction.case.check_network import check_external_zones, check_seasons, check_transfer_limits, check_zones
+from pra.auction.case.check_parties import check_lses, check_offers, check_resource_tables
+from pra.auction.case.schema import TABLES
+from pra.auction.case.settings import DECLARED, Settings, read_settings
+from pra.errors import InputError
+from pra.tables.checked import CheckedInputs
+from pra.tables.checks import require
+from pra.tables.read.reader import read_frames, read_tables
+from pra.tables.read.settings import default_name
+from pra.tables.schema import Format
+from pra.tables.seasons import respell_seasons, rows_in, season_key
+from pra.tables.spelling import quoted, suggestion
+from pra.tables.table import Notes, Table
+
+_NAMED_IN = {"season": ("seasons", "season"), "lse": ("lses", "lse")}
+_NAMED_IN |= dict.fromkeys(("zone", "load_zone"), ("zones", "zone"))
+_NAMED_IN |= dict.fromkeys(("subregion", "from_subregion", "to_subregion"), ("zones", "subregion"))
+FORMAT = Format("case", TABLES, DECLARED, _NAMED_IN)
+
+
+@dataclass(frozen=True)
+class Inputs(CheckedInputs[Settings]):
+    """A case that has passed every check."""
+
+    auctions: tuple[Auction, ...]
+
+    def by_season(self, name: str) -> pd.DataFrame:
+        """A table with a row for each season in place of a row for all."""
+        table, frame = self.tables[name], self.frame(name)
+        seasons = [frame.iloc[rows_in(table, m.season)].assign(season=m.season) for m in self.auctions]
+        return pd.concat(seasons, ignore_index=True)
+
+    @cached_property
+    def digest(self) -> str:
+        """SHA-256 of what decides the results. The case's name, its file form and its row order do not.
+
+        Blanks and defaults are left out, so that a later optional column or setting changes no digest.
+        """
+        usual = Settings()
+        chosen = {k: v for k, v in asdict(self.settings).items() if v != getattr(usual, k) and k != "name"}
+        lines = [json.dumps(["settings", chosen], sort_keys=True)]
+        for name, table in self.tables.items():
+            columns = [] if name == "settings" else [_digest_cells(table, column) for column in table.columns]
+            lines += [name + "".join(cells) for cells in zip(*columns, strict=True)]
+        return hashlib.sha256("\n".join(sorted(lines)).encode()).hexdigest()
+
+    def season_index(self, season: str) -> int:
+        seasons = [auction.season for auction in self.auctions]
+        for i, name in enumerate(seasons):
+            if season_key(name) == season_key(season):
+                return i
+        raise InputError(f"{quoted(season)} is not a season of this case. {suggestion(season, seasons)}")
+
+
+def _digest_cells(table: Table, column: str) -> list[str]:
+    left_out = ("", table.spec.column(column).default)
+    return ["" if value in left_out or value != value else f"\t{column}={value}" for value in table[column].tolist()]
+
+
+def read_inputs(path: Path, need_offers: bool = True, need_curves: bool = True) -> Inputs:
+    notes = Notes()
+    specs = [replace(spec, required=need_offers) if spec.name == "offers" else spec for spec in TABLES]
+    return check_tables(read_tables(path, specs, notes), notes, path.resolve(), need_curves)
+
+
+def inputs_from_frames(frames: Mapping[str, pd.DataFrame], source: Path | None = None) -> Inputs:
+    notes = Notes()
+    return check_tables(read_frames(frames, TABLES, notes), notes, source)
+
+
+def check_tables(tables: dict[str, Table], notes: Notes, source: Path | None, need_curves: bool = True) -> Inputs:
+    settings, readable = read_settings(tables["settings"], notes)
+    if not need_curves and not len(tables["demand_curves"]):  # they are about to be derived
+        settings = replace(settings, demand="vertical")
+    if not settings.name:
+        settings = replace(settings, name=default_name(source, "case"))
+    _check_each(tables, settings if readable else None, notes)
+    auctions = []
+    if all(tables[name].sound for name in ("seasons", "zones", "external_zones")):
+        # Stand in for a table with faults, so that the checks of the others can go on.
+        usable = {
+            name: table if table.sound else Table.empty(table.spec, table.source) for name, table in tables.items()
+        }
+        usable["offers"] = tables["offers"]
+        for record in range(len(tables["seasons"])):
+            auctions.append(build_auction(usable, record, with_curves=settings.demand == "curves"))
+            if tables["lses"].sound:
+                check_requirements(auctions[-1], usable, notes)
+            check_supply(auctions[-1], tables["offers"], notes)
+    notes.raise_problems()
+    return Inputs(tables, settings, notes.distinct_warnings, source, tuple(auctions))
+
+
+def _check_each(tables: dict[str, Table], settings: Settings | None, notes: Notes) -> None:
+    respell_seasons(tables, notes)
+    tables["seasons"] = check_seasons(tables["seasons"], settings.days_in_year if settings else 366, notes)
+    seasons = list(filter(None, dict.fromkeys(tables["seasons"]["season"])))
+    zones = tables["zones"] = check_zones(tables["zones"], seasons, notes)
+    external = tables["external_zones"] = check_external_zones(tables["external_zones"], zones, seasons, notes)
+    tables["transfer_limits"] = check_transfer_limits(tables["transfer_limits"], zones, seasons, notes)
+    tables["demand_curves"] = check_curves(tables["demand_curves"], zones, seasons, settings, notes)
+    lses = tables["lses"] = check_lses(tables["lses"], zones, seasons, settings, notes)
+    tables["offers"] = check_offers(tables["offers"], zones, external, lses, seasons, notes)
+    check_resource_tables(tables, seasons, notes)
+    if len(lses):
+        require(
+            tables["seasons"],
+            True,
+            "prm_pct",
+            "the lses table needs a PRM for each season. Enter it in percent.",
+            notes,
+        )
+    elif lses.sound:
+        require(zones, True, "initial_prmr_mw", "there is no Initial PRMR. Enter it, or add an lses table.", notes)

@@ -1,0 +1,1 @@
+"""Clear the auction: the model, its ties and its prices. docs/rules.md states each rule."""

@@ -1,0 +1,146 @@
+"""Turn a season's curve points and settings into the pieces of demand that the model values."""
+
+from dataclasses import dataclass, replace
+from functools import lru_cache
+
+import numpy as np
+
+from pra.arrays import Floats, every
+from pra.auction.case.auction import Auction, Curve
+from pra.auction.case.settings import Settings
+from pra.auction.clearing.precision import snapped
+from pra.tables.columns import SYSTEM
+
+ABOVE_CAP = 1.0
+"""Vertical demand and shortfalls are valued this many $/MW-day above the offer cap, so that every offer goes first."""
+_SLIVER_MW = 1e-9
+
+
+@dataclass(frozen=True, eq=False)
+class Pieces:
+    """A curve as straight pieces from 0 MW. A step is a piece whose two prices are equal."""
+
+    end_mw: Floats
+    first_price: Floats
+    last_price: Floats
+
+    @staticmethod
+    @lru_cache(maxsize=32)  # by identity: many scenarios leave a curve as it is
+    def of(curve: Curve, shape: str, scale: float = 1.0) -> "Pieces":
+        """
+        >>> curve = Curve(np.array([10.0, 20.0]), np.array([50.0, 30.0]))
+        >>> Pieces.of(curve, "step").first_price.tolist(), Pieces.of(curve, "linear").first_price.tolist()
+        ([50.0, 30.0], [50.0, 50.0])
+        """
+        first = np.concatenate([curve.price[:1], curve.price[:-1]]) if shape == "linear" else curve.price
+        return Pieces(curve.mw * scale, first, curve.price).without_slivers()
+
+    @property
+    def width_mw(self) -> Floats:
+        width_mw = self.end_mw.copy()
+        width_mw[1:] -= self.end_mw[:-1]
+        return width_mw
+
+    @property
+    def start_mw(self) -> Floats:
+        return np.concatenate([[0.0], self.end_mw])[:-1]
+
+    def without_slivers(self) -> "Pieces":
+        kept = self.width_mw > _SLIVER_MW
+        return self if every(kept) else Pieces(self.end_mw[kept], self.first_price[kept], self.last_price[kept])
+
+    def cut_at(self, end_mw: Floats) -> "Pieces":
+        """The same curve in pieces that end at these MW, which must include its own corners up to the last.
+
+        Past the end of the curve the price is 0.
+        """
+        start_mw = np.append(0.0, end_mw)[:-1]
+        piece = np.searchsorted(self.end_mw, (start_mw + end_mw) / 2)
+        origin, first = np.append(self.start_mw, 0.0)[piece], np.append(self.first_price, 0.0)[piece]
+        slope = np.append((self.last_price - self.first_price) / self.width_mw, 0.0)[piece]
+        return Pieces(end_mw, first + slope * (start_mw - origin), first + slope * (end_mw - origin))
+
+    def up_to(self, mw: float) -> "Pieces":
+        if not len(self.end_mw) or self.end_mw[-1] <= mw:
+            return self
+        return self.cut_at(np.append(self.end_mw[self.end_mw < mw - _SLIVER_MW], mw))
+
+    def prices_at(self, mw: float, tolerance_mw: float = 1e-6) -> tuple[float, float]:
+        """The price just before and just after some MW. They differ at the edge of a step."""
+        nearest = np.append(0.0, self.end_mw)
+        corner = int(np.abs(nearest - mw).argmin())
+        if abs(nearest[corner] - mw) <= tolerance_mw:
+            after = np.append(self.first_price, 0.0)[corner]
+            return float(self.last_price[corner - 1] if corner else after), float(after)
+        price = float(self.up_to(mw).last_price[-1]) if mw < nearest[-1] else 0.0
+        return price, price
+
+
+NO_CURVE = Pieces(np.empty(0), np.empty(0), np.empty(0))
+
+
+@dataclass(frozen=True)
+class Demand:
+    system: Pieces
+    """Empty unless the System curve adds to sub-regional ones."""
+    subregions: list[Pieces]
+    labels: list[str]
+    """What each sub-region's curve is, in words."""
+    price_cap: Floats
+    """For each sub-region, the highest first price of any one curve that applies to it."""
+
+
+def build_demand(auction: Auction, settings: Settings) -> Demand:
+    demand = whole_demand(auction, settings)
+    if not settings.truncation_pct:
+        return demand
+    ends_mw = truncation_mw(auction, settings)
+    subregions = [curve.up_to(mw).without_slivers() for curve, mw in zip(demand.subregions, ends_mw, strict=True)]
+    return replace(demand, system=demand.system.up_to(ends_mw.sum()), subregions=subregions)
+
+
+def truncation_mw(auction: Auction, settings: Settings) -> Floats:
+    return auction.subregion_prmr_mw * (1 + float(settings.truncation_pct) / 100)
+
+
+def whole_demand(auction: Auction, settings: Settings) -> Demand:
+    """The curves before any truncation."""
+    names, prmr_mw = auction.zones.subregions, auction.subregion_prmr_mw
+    if settings.demand == "vertical":
+        value = np.array([auction.offer_cap.max() + ABOVE_CAP])
+        steps = [Pieces(np.array([mw]), value, value).without_slivers() for mw in prmr_mw]
+        return Demand(NO_CURVE, steps, [f"vertical demand in {name}" for name in names], value.repeat(len(names)))
+    shape, system = settings.curve_shape, auction.curves.get(SYSTEM)
+    own = [auction.curves.get(name) if name != SYSTEM else None for name in names]
+    cap = np.array([max((c.price[0] for c in (curve, system) if c), default=0.0) for curve in own])
+    pieces = [Pieces.of(curve, shape) if curve else NO_CURVE for curve in own]
+    labels = [f"the {name} curve" for name in names]
+    if system is None:
+        return Demand(NO_CURVE, pieces, labels, cap)
+    if any(own) and settings.curve_rule == "additive":
+        return Demand(Pieces.of(system, shape), pieces, labels, cap)
+    for i, share in enumerate(prmr_mw / prmr_mw.sum()):
+        pieces[i] = envelope(pieces[i], Pieces.of(system, shape, share))
+        scaled = f"the {SYSTEM} curve scaled to {names[i]}"
+        labels[i] = f"the higher of {labels[i]} and {scaled}" if own[i] else scaled
+    return Demand(NO_CURVE, pieces, labels, cap)
+
+
+def envelope(one: Pieces, other: Pieces) -> Pieces:
+    """The higher of two curves at every MW, with a corner wherever they cross."""
+    corners = _distinct(np.append(one.end_mw, other.end_mw))
+    a, b = one.cut_at(corners), other.cut_at(corners)
+    lead_first, lead_last = a.first_price - b.first_price, a.last_price - b.last_price
+    cross = lead_first * lead_last < 0
+    crossings = a.start_mw[cross] + a.width_mw[cross] * lead_first[cross] / (lead_first - lead_last)[cross]
+    corners = _distinct(np.append(corners, crossings))
+    a, b = one.cut_at(corners), other.cut_at(corners)
+    # A piece takes both ends from one curve. Rounding at a crossing would otherwise tilt a flat piece.
+    takes_a = a.first_price + a.last_price >= b.first_price + b.last_price
+    ends = np.where(takes_a, [a.first_price, a.last_price], [b.first_price, b.last_price])
+    return Pieces(corners, *snapped(ends))
+
+
+def _distinct(mw: Floats) -> Floats:
+    mw = np.sort(mw)
+    return mw[np.diff(mw, prepend=0.0) > _SLIVER_MW]

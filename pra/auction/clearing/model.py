@@ -1,0 +1,168 @@
+"""One season's optimization, with a function for each family of constraints.
+
+    maximize   value of d  -  offered cost of x  -  (offer cap + $1) s
+
+x is the MW cleared of each offer, d of each piece of demand, C in each zone and F in each sub-region
+(its Final PRMR). t is a transfer, s a zone's shortfall and L its Initial PRMR. Solvers are given the
+negative of this to minimize, so the dual of an equality or a >= row is a price.
+"""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from pra.arrays import Flags, Floats, Ints
+from pra.auction.case.auction import Auction
+from pra.auction.clearing.demand import ABOVE_CAP, Demand
+from pra.auction.clearing.supply import Supply
+from pra.lp import Block, Model, Sums
+from pra.tables.columns import SYSTEM
+
+
+@dataclass(frozen=True)
+class Limits:
+    """Each zone's bounds on C, and each direction's on t. NaN is no limit."""
+
+    lcr_mw: Floats
+    cil_floor_mw: Floats
+    cel_ceiling_mw: Floats
+    rdt_mw: Floats
+
+    @classmethod
+    def stated(cls, auction: Auction) -> "Limits":
+        zones, prmr_mw = auction.zones, auction.initial_prmr_mw
+        return cls(zones.lcr_mw, prmr_mw - zones.cil_mw, prmr_mw + zones.cel_mw, auction.transfers.limit_mw)
+
+    @classmethod
+    def within_reach(cls, auction: Auction, offered_mw: Floats) -> "Limits":
+        """Without the limits that cannot bind, which keeps a stand-in such as 9,999,999 away from the solver."""
+        stated = cls.stated(auction)
+        return cls(
+            np.where(stated.lcr_mw > 0, stated.lcr_mw, np.nan),
+            np.where(stated.cil_floor_mw > 1e-9, stated.cil_floor_mw, np.nan),
+            np.where(stated.cel_ceiling_mw < offered_mw + 1, stated.cel_ceiling_mw, np.nan),
+            np.fmin(stated.rdt_mw, offered_mw.sum() + 1),
+        )
+
+
+@dataclass(frozen=True)
+class LimitRows:
+    """The rows of one kind of limit, and the zone or direction that each belongs to."""
+
+    rows: Block
+    owner: Ints
+    size: int
+
+    @property
+    def duals(self) -> Sums:
+        """For every zone or direction, with zero where there is no limit."""
+        return self.rows.by(self.owner, self.size)
+
+
+@dataclass(frozen=True)
+class SeasonModel:
+    model: Model
+    offers: Block
+    demand: Block
+    cleared: Block
+    final_prmr: Block
+    transfers: Block
+    shortfall: Sums
+    zone_rows: Block
+    balance_rows: Block
+    curve_rows: Block
+    """One for each sub-region, then the system's."""
+    lcr: LimitRows
+    cil: LimitRows
+    cel: LimitRows
+
+
+def build_model(auction: Auction, supply: Supply, demand: Demand, limits: Limits) -> SeasonModel:
+    model, zones = Model(), auction.zones
+    offers = model.stack("offer", supply.labels, supply.mw, supply.price, supply.price)
+    pieces, curve_of_piece = _add_demand(model, auction, demand, named=supply.labels is not None)
+    cleared = model.variables("cleared", zones.names, lower=-np.inf)
+    final_prmr = model.variables("final_prmr", zones.subregions, lower=-np.inf)
+    transfers = model.variables("transfer", auction.transfers.labels)
+    floored = np.flatnonzero(~np.isnan(np.fmax(limits.lcr_mw, limits.cil_floor_mw)))
+    penalty = auction.offer_cap[floored] + ABOVE_CAP
+    shortfall = model.variables("shortfall", [zones.names[i] for i in floored], penalty).by(floored, len(zones))
+    zone_rows = add_zone_totals(model, zones.names, offers.by(supply.zone, len(zones)), cleared)
+    balance_rows = add_balances(model, auction, cleared, transfers, final_prmr)
+    curve_rows = add_demand_curves(model, zones.subregions, pieces.by(curve_of_piece, final_prmr.size + 1), final_prmr)
+    add_transfer_limits(model, auction.transfers.labels, transfers, limits.rdt_mw)
+    return SeasonModel(
+        model=model,
+        offers=offers,
+        demand=pieces,
+        cleared=cleared,
+        final_prmr=final_prmr,
+        transfers=transfers,
+        shortfall=shortfall,
+        zone_rows=zone_rows,
+        balance_rows=balance_rows,
+        curve_rows=curve_rows,
+        lcr=add_local_clearing_requirements(model, zones.names, cleared + shortfall, limits.lcr_mw),
+        cil=add_import_limits(model, zones.names, cleared + shortfall, limits.cil_floor_mw),
+        cel=add_export_limits(model, zones.names, cleared, limits.cel_ceiling_mw),
+    )
+
+
+def _add_demand(model: Model, auction: Auction, demand: Demand, named: bool) -> tuple[Block, Ints]:
+    curves, names = [*demand.subregions, demand.system], [*auction.zones.subregions, SYSTEM]
+    counts = [len(curve.end_mw) for curve in curves]
+    labels = [f"{name} {i + 1}" for name, count in zip(names, counts, strict=True) for i in range(count * named)]
+    width, first, last = np.concatenate([[c.width_mw, c.first_price, c.last_price] for c in curves], axis=1)
+    return model.stack("demand", labels if named else None, width, -first, -last), np.arange(len(curves)).repeat(counts)
+
+
+def add_zone_totals(model: Model, zones: list[str], offers: Sums, cleared: Block) -> Block:
+    """A zone clears the sum of its offers: sum(x) = C. The dual is its price before administrative rules."""
+    return model.equal("zone", zones, offers - cleared, 0.0)
+
+
+def add_balances(model: Model, auction: Auction, cleared: Block, transfers: Block, final_prmr: Block) -> Block:
+    """Each sub-region balances: sum(weight x C) + t in - t out = F. The dual is its price."""
+    zones, count = auction.zones, final_prmr.size
+    supplied = cleared.pick(zones.link_zone).times(zones.link_weight).by(zones.link_subregion, count)
+    imported = transfers.by(auction.transfers.sink, count) - transfers.by(auction.transfers.source, count)
+    return model.equal("balance", zones.subregions, supplied + imported - final_prmr, 0.0)
+
+
+def add_demand_curves(model: Model, subregions: list[str], demand: Sums, final_prmr: Block) -> Block:
+    """A curve values only what has cleared: sum(d) <= F in a sub-region, and sum(d) <= sum(F) for the system."""
+    count = final_prmr.size
+    available = final_prmr.by(np.arange(count), count + 1) + final_prmr.by(np.full(count, count), count + 1)
+    return model.at_most("curve", [*subregions, SYSTEM], demand - available, 0.0)
+
+
+def add_transfer_limits(model: Model, directions: list[str], transfers: Block, limit_mw: Floats) -> LimitRows:
+    """Each direction keeps to its Regional Directional Transfer limit: t <= limit."""
+    return _add_limits(model, "rdt", directions, transfers, limit_mw, floor=False)
+
+
+def add_local_clearing_requirements(model: Model, zones: list[str], covered: Sums, lcr_mw: Floats) -> LimitRows:
+    """Each zone clears its LCR or reports the rest as a shortfall: C + s >= LCR.
+
+    >>> model = Model()
+    >>> covered = model.variables("cleared", ["A", "B"]) + model.variables("shortfall", ["A", "B"])
+    >>> add_local_clearing_requirements(model, ["A", "B"], covered, np.array([np.nan, 15.0])).rows.names()
+    [('lcr', 'B')]
+    """
+    return _add_limits(model, "lcr", zones, covered, lcr_mw, floor=True)
+
+
+def add_import_limits(model: Model, zones: list[str], covered: Sums, floor_mw: Floats) -> LimitRows:
+    """Each zone imports no more than its CIL, counted from Initial PRMR: C + s >= L - CIL."""
+    return _add_limits(model, "cil", zones, covered, floor_mw, floor=True)
+
+
+def add_export_limits(model: Model, zones: list[str], cleared: Sums, ceiling_mw: Floats) -> LimitRows:
+    """Each zone exports no more than its CEL, counted from Initial PRMR: C <= L + CEL."""
+    return _add_limits(model, "cel", zones, cleared, ceiling_mw, floor=False)
+
+
+def _add_limits(model: Model, name: str, labels: list[str], sums: Sums, bound: Floats, floor: bool) -> LimitRows:
+    limited: Flags = ~np.isnan(bound)
+    owner, add = np.flatnonzero(limited), model.at_least if floor else model.at_most
+    return LimitRows(add(name, [labels[i] for i in owner], sums.where(limited), bound[limited]), owner, len(labels))

@@ -1,0 +1,103 @@
+"""Solve one season, up to its prices before any administrative rule."""
+
+from dataclasses import dataclass, replace
+
+import numpy as np
+
+from pra.arrays import Floats, denoised
+from pra.auction.case.auction import Auction
+from pra.auction.case.settings import Settings
+from pra.auction.clearing.demand import Demand, build_demand
+from pra.auction.clearing.model import Limits, build_model
+from pra.auction.clearing.precision import snapped, unified
+from pra.auction.clearing.supply import Supply
+from pra.auction.clearing.ties import PriceRange, settle_prices, settle_quantities
+from pra.lp import Solution, dual_face, primal_face, require_optimal, solve
+
+SOME_MW = 1e-6
+"""Fewer MW than this are rounding error."""
+SOME_PRICE = 1e-6
+
+
+@dataclass(frozen=True)
+class SolvedSeason:
+    """Quantities are in MW, and prices in $/MW-day."""
+
+    auction: Auction
+    demand: Demand
+    award_mw: Floats
+    """By offer segment."""
+    cleared_mw: Floats
+    shortfall_mw: Floats
+    final_prmr_mw: Floats
+    """By sub-region."""
+    transfer_mw: Floats
+    subregion_price: Floats
+    curve_price: Floats
+    """The marginal value on each sub-region's curve, then on the system's."""
+    zone_price: Floats
+    lcr_adder: Floats
+    cil_adder: Floats
+    cel_adder: Floats
+    price_range: PriceRange
+    surplus_usd_day: float
+    duality_gap_usd_day: float
+    truncation_lift: Floats
+    """What a pricing option adds to each sub-region's price, where its curve is cut off."""
+
+    @property
+    def system_price(self) -> float:
+        return max(self.subregion_price.tolist())
+
+    @property
+    def subregion_adder(self) -> Floats:
+        return denoised(self.auction.zones.weighted(self.subregion_price - self.system_price))
+
+    @property
+    def transfer_price(self) -> Floats:
+        """What one more MW of each transfer limit is worth."""
+        transfers = self.auction.transfers
+        return snapped(np.maximum(self.subregion_price[transfers.sink] - self.subregion_price[transfers.source], 0))
+
+
+def solve_season(auction: Auction, settings: Settings, solver: str) -> SolvedSeason:
+    supply, demand = Supply.merged(auction.offers), build_demand(auction, settings)
+    offered_mw = auction.by_zone(auction.offers.mw)
+    reach_mw = 2 * float(offered_mw.sum()) + 1  # no demand beyond this can be met, or set a price
+    trimmed = replace(
+        demand, system=demand.system.up_to(reach_mw), subregions=[curve.up_to(reach_mw) for curve in demand.subregions]
+    )
+    model = build_model(auction, supply, trimmed, Limits.within_reach(auction, offered_mw))
+    problem = model.model.problem()
+    optimum = solve(problem, solver)
+    quantities = primal_face(problem, optimum)
+    settle_quantities(quantities, auction, supply, model)
+    prices = dual_face(problem, Solution(quantities.point, optimum.duals))
+    price_range = settle_prices(prices, model)
+    values, duals = quantities.point, prices.point
+    gap = require_optimal(problem, Solution(values, duals))
+    by_subregion, by_zone = model.balance_rows.at(duals), model.zone_rows.at(duals)
+    price = unified(_not_negative(np.append(by_subregion, by_zone)))
+    return SolvedSeason(
+        auction=auction,
+        demand=demand,
+        award_mw=supply.awards(auction.offers, values[model.offers.term]),
+        cleared_mw=_not_negative(model.cleared.at(values)),
+        shortfall_mw=_not_negative(model.shortfall.at(values)),
+        final_prmr_mw=_not_negative(model.final_prmr.at(values)),
+        transfer_mw=_not_negative(model.transfers.at(values)),
+        subregion_price=price[: len(by_subregion)],
+        curve_price=_not_negative(-model.curve_rows.at(duals)),
+        zone_price=price[len(by_subregion) :],
+        lcr_adder=_not_negative(model.lcr.duals.at(duals)),
+        cil_adder=_not_negative(model.cil.duals.at(duals)),
+        cel_adder=0.0 - _not_negative(-model.cel.duals.at(duals)),
+        price_range=price_range,
+        surplus_usd_day=-problem.objective(values),
+        duality_gap_usd_day=gap,
+        truncation_lift=np.zeros(len(auction.zones.subregions)),
+    )
+
+
+def _not_negative(values: Floats) -> Floats:
+    return snapped(np.maximum(values, 0.0))

@@ -1,0 +1,29 @@
+"""The answer to a planner's or a regulator's question: some sentences, some tables, and charts of them."""
+
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, field
+from pathlib import Path
+
+import pandas as pd
+
+from pra.auction.case.inputs import Inputs
+from pra.tables.results import Chart, ResultTable
+
+
+@dataclass(frozen=True)
+class Answer:
+    title: str
+    sentences: Sequence[str]
+    tables: Mapping[str, pd.DataFrame]
+    declared: Mapping[str, ResultTable]
+    leading: Mapping[str, Sequence[str]]
+    """The tables, and their columns, whose first rows the summary shows."""
+    cases: Sequence[Inputs]
+    facts: Mapping[str, str] = field(default_factory=dict)
+    warnings: Sequence[str] = ()
+    charts: Sequence[Chart] = ()
+    other_sources: Sequence[Path] = ()
+
+    @property
+    def sources(self) -> list[Path]:
+        return [*(case.source for case in self.cases if case.source), *self.other_sources]

@@ -1,0 +1,126 @@
+"""The result tables and their columns. This drives their order, the workbook's formats and the docs."""
+
+from pra.auction.settlement.ledger import ITEMS
+from pra.tables.results import COUNT, MW, PERCENT, PRICE, TEXT, USD, ResultTable
+
+_SEASON = {"season": (TEXT, "The season.")}
+_LOAD = {**_SEASON, "lse": (TEXT, "The Load Serving Entity."), "zone": (TEXT, "The zone of its load.")}
+
+RESULT_TABLES = {
+    "zones": ResultTable(
+        "Each zone's price, its parts and its MW. External zones are included.",
+        {
+            **_SEASON,
+            "zone": (TEXT, "The zone."),
+            "acp": (PRICE, "Auction Clearing Price: the sum of the system price and the five adders."),
+            "acp_low": (PRICE, "The lowest price that fits the awards."),
+            "acp_high": (PRICE, "The highest price that fits the awards, up to the price cap."),
+            "system_price": (PRICE, "The highest sub-regional price."),
+            "subregion_adder": (PRICE, "The step down to the zone's own sub-region. Zero or less."),
+            "lcr_adder": (PRICE, "The shadow price of the LCR. Zero or more."),
+            "cil_adder": (PRICE, "The shadow price of the CIL. Zero or more."),
+            "cel_adder": (PRICE, "The shadow price of the CEL. Zero or less."),
+            "administrative_adder": (PRICE, "What truncation, the caps and shortage pricing add or remove."),
+            "offered_mw": (MW, "All MW offered, FRAP, opt-out and self-scheduled MW included."),
+            "cleared_mw": (MW, "The MW cleared in the zone."),
+            "initial_prmr_mw": (MW, "The requirement before the auction."),
+            "final_prmr_mw": (MW, "The sum of the obligations of the zone's LSEs."),
+            "net_import_mw": (MW, "Final PRMR less cleared MW."),
+            "import_on_initial_mw": (MW, "Initial PRMR less cleared MW. The CIL and the CEL bound this figure."),
+            "shortfall_mw": (MW, "What is missing to meet the LCR or the CIL."),
+            "price_set_by": (TEXT, "What set the price, in a few words."),
+            "binding": (TEXT, "The limits that move the price away from the system price."),
+        },
+    ),
+    "subregions": ResultTable(
+        "Each sub-region's price, requirement and margin.",
+        {
+            **_SEASON,
+            "subregion": (TEXT, "The sub-region."),
+            "price": (PRICE, "The dual of its balance, before any administrative rule."),
+            "capped_price": (PRICE, "That price after the cap and any shortage of the whole sub-region."),
+            "initial_prmr_mw": (MW, "The sum of its zones' Initial PRMR."),
+            "final_prmr_mw": (MW, "The MW cleared for it, transfers included."),
+            "margin_pct": (PERCENT, "Final less Initial PRMR, as a percent of Initial PRMR."),
+            "incremental_margin_points": (
+                PERCENT,
+                "What its auction LSEs add to the PRM, in points of peak. Blank with no PRM, or no such LSE.",
+            ),
+            "incremental_margin_pct": (PERCENT, "The same, as a percent of those LSEs' Initial PRMR."),
+        },
+    ),
+    "transfers": ResultTable(
+        "The flow in each direction between sub-regions.",
+        {
+            **_SEASON,
+            "from_subregion": (TEXT, "The exporting sub-region."),
+            "to_subregion": (TEXT, "The importing sub-region."),
+            "mw": (MW, "The flow."),
+            "limit_mw": (MW, "The RDT limit. Blank means none."),
+            "shadow_price": (PRICE, "What one more MW of limit is worth. Zero or more."),
+        },
+    ),
+    "awards": ResultTable(
+        "Each offer segment in each season, in the order of the offers table.",
+        {
+            **_SEASON,
+            "resource": (TEXT, "The resource."),
+            "zone": (TEXT, "Its zone."),
+            "participant": (TEXT, "Who is paid for it."),
+            "kind": (TEXT, "How it took part. The plan of a refused opt-out shows as frap."),
+            "mw": (MW, "The MW offered."),
+            "price_usd_mw_day": (PRICE, "The price at which it entered."),
+            "cleared_mw": (MW, "The MW cleared."),
+            "acp": (PRICE, "The price of its zone."),
+        },
+    ),
+    "obligations": ResultTable(
+        "Each LSE's requirement in each zone.",
+        {
+            **_LOAD,
+            "election": (TEXT, "How it took part. A refused opt-out shows as auction."),
+            "peak_with_losses_mw": (MW, "Coincident peak demand, with losses."),
+            "initial_prmr_mw": (MW, "That peak, with the PRM."),
+            "final_prmr_mw": (MW, "That peak, with the PRM and the incremental margin or the opt-out adder."),
+            "plan_mw": (MW, "Its cleared FRAP or opt-out MW."),
+            "shortfall_mw": (MW, "The MW on which it pays the deficiency charge."),
+        },
+    ),
+    "opt_outs": ResultTable(
+        "Each RBDC opt-out in each zone, and whether it holds.",
+        {
+            **_LOAD,
+            "adder_pct": (PERCENT, "The opt-out adder."),
+            "requirement_mw": (MW, "Its Final PRMR."),
+            "plan_offered_mw": (MW, "The MW in its plan for this zone's load."),
+            "plan_mw": (MW, "The part of that plan that cleared."),
+            "lcr_share_mw": (MW, "Its share of the zone's LCR, by Initial PRMR."),
+            "local_plan_mw": (MW, "Its cleared plan MW that lie in the zone."),
+            "shortfall_mw": (MW, "The larger of the total and the local shortfall."),
+            "lock_in_years_left": (COUNT, "Planning years left after this one. Blank if the first is not given."),
+            "verdict": (TEXT, "met, short or refused."),
+            "reason": (TEXT, "Why."),
+        },
+    ),
+    "settlement": ResultTable(
+        "The ledger. An amount is positive when the party pays, and each season sums to zero.",
+        {
+            **_SEASON,
+            "party": (TEXT, "An LSE or a participant. One name is one party."),
+            "zone": (TEXT, "The zone of the resource or the load."),
+            "item": (TEXT, "One of the items of party_totals."),
+            "mw": (MW, "The MW priced. For a share of a pool, the party's Final PRMR."),
+            "price_usd_mw_day": (PRICE, "The rate, negative for a credit. Blank for a share of a pool."),
+            "days": (COUNT, "Days in the season."),
+            "amount_usd": (USD, "MW x rate x days, or the share, in whole cents."),
+        },
+    ),
+    "party_totals": ResultTable(
+        "Each party's total for the year. An amount is positive when the party pays.",
+        {
+            "party": (TEXT, "An LSE or a participant."),
+            **{f"{item}_usd": (USD, meaning) for item, meaning in ITEMS.items()},
+            "net_usd": (USD, "The sum of its items."),
+        },
+    ),
+}

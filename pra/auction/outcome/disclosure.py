@@ -1,0 +1,89 @@
+"""Decide what a report may show. Every output takes its tables and warnings from here."""
+
+from dataclasses import dataclass
+from functools import cached_property
+
+import numpy as np
+import pandas as pd
+
+from pra.auction.case.schema import PARTY_TABLES
+from pra.auction.outcome.columns import RESULT_TABLES
+from pra.auction.outcome.outcome import Outcome
+from pra.auction.outcome.tables import build_table
+from pra.errors import InputError
+from pra.tables.spelling import quoted, suggestion
+
+_ADDERS = [column for column in RESULT_TABLES["zones"].columns if column.endswith("_adder")]
+_PRICES = ["season", "zone", "acp", "system_price", *_ADDERS, "price_set_by", "binding"]
+_PRICE_RANGE = ["acp_low", "acp_high"]  # at a corner, these are the prices of single offers
+
+
+@dataclass(frozen=True)
+class Disclosure:
+    """The whole outcome, or one party's statement, or the public part."""
+
+    outcome: Outcome
+    party: str | None = None
+    public: bool = False
+
+    def __post_init__(self) -> None:
+        if self.party is None:
+            return
+        if self.public:
+            raise InputError("A report is either one party's or public. Choose one.")
+        auctions = self.outcome.inputs.auctions
+        parties = dict.fromkeys(name for m in auctions for name in (*m.loads.lse, *m.offers.participant))
+        if self.party not in parties:
+            raise InputError(f"{quoted(self.party)} is not an LSE or a participant. {suggestion(self.party, parties)}")
+
+    @property
+    def whole(self) -> bool:
+        return self.party is None and not self.public
+
+    @cached_property
+    def tables(self) -> dict[str, pd.DataFrame]:
+        if self.whole:
+            return {name: build_table(self.outcome, name) for name in RESULT_TABLES}
+        zones = build_table(self.outcome, "zones")
+        if self.public:
+            others = {name: build_table(self.outcome, name) for name in ("subregions", "transfers")}
+            return {"zones": zones.drop(columns=_PRICE_RANGE), **others}
+        # A zone's MW, less the party's own, can be the MW of one other party.
+        tables = {"zones": zones[_PRICES], "awards": build_table(self.outcome, "awards")[self._own_segments()]}
+        for name, column in (
+            ("obligations", "lse"),
+            ("opt_outs", "lse"),
+            ("settlement", "party"),
+            ("party_totals", "party"),
+        ):
+            table = build_table(self.outcome, name)
+            tables[name] = table[table[column] == self.party]
+        return {name: table.reset_index(drop=True) for name, table in tables.items()}
+
+    def _own_segments(self) -> list[bool]:
+        """The party's own segments, and those in its plan for which no other participant is named."""
+        unnamed = self.outcome.inputs.tables["offers"]["participant"] == ""
+        return [
+            bool(own)
+            for auction in self.outcome.inputs.auctions
+            for own in (auction.offers.participant == self.party)
+            | (np.append(auction.loads.lse == self.party, False)[auction.offers.load] & unnamed[auction.offers.record])
+        ]
+
+    @property
+    def input_tables(self) -> dict[str, pd.DataFrame]:
+        frames = self.outcome.inputs.frames() if self.party is None else {}
+        if self.public:  # with the LSEs left out, an audit needs each zone's requirement
+            prmr = self.tables["zones"][["season", "zone", "initial_prmr_mw"]]
+            stated = self.outcome.inputs.by_season("zones").drop(columns="initial_prmr_mw")
+            frames["zones"] = stated.merge(prmr)[frames["zones"].columns]
+        return {name: frame for name, frame in frames.items() if self.whole or name not in PARTY_TABLES}
+
+    @property
+    def warnings(self) -> list[str]:
+        """Warnings about the inputs can quote any cell, so only the whole report has them."""
+        if self.whole:
+            texts = [*self.outcome.inputs.warnings, *(notice.text for notice in self.outcome.notices)]
+        else:
+            texts = [notice.text for notice in self.outcome.notices if notice.party == (self.party or "")]
+        return list(dict.fromkeys(texts))

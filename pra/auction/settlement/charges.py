@@ -1,0 +1,92 @@
+"""The MW, rates and weights of each settlement item, before any rounding to cents."""
+
+import numpy as np
+
+from pra.arrays import Flags, Floats, Ints, pick, ratio, some, sum_by
+from pra.auction.clearing.season import SOME_MW, SOME_PRICE
+from pra.auction.settlement.awards import Awards
+from pra.auction.settlement.obligations import Obligations
+
+DEFICIENCY_MULTIPLE_OF_CONE = 2.748
+
+
+class Charges:
+    """Arrays are by load, or by offer segment. Rates are in $/MW-day."""
+
+    def __init__(self, awards: Awards, obligations: Obligations, days_in_year: int) -> None:
+        self.awards, self.auction, self.acp = awards, awards.auction, awards.acp
+        self.loads, self.offers, self.obligations = self.auction.loads, self.auction.offers, obligations
+        self.final_mw, self.load_acp = obligations.final_prmr_mw, pick(self.acp, self.loads.zone)
+        self.offer_acp = pick(self.acp, self.offers.zone)
+        open_mw = self.final_mw - obligations.plan_mw
+        self.charged_mw = np.where(self.loads.in_auction, open_mw, np.minimum(open_mw, 0.0))
+        self.deficiency_rate = (
+            DEFICIENCY_MULTIPLE_OF_CONE * self.auction.zones.cone_usd_mw_year[self.loads.zone] / days_in_year
+        )
+        self.replacement_usd_day = _total(obligations.uncovered_mw * self.load_acp)
+
+    def delivered(self) -> tuple[Ints, Floats]:
+        """Plan segments from a cheaper zone than their load's, and the difference."""
+        plan = self.offers.in_plan.nonzero()[0]
+        difference = pick(self.load_acp, self.offers.load[plan]) - pick(self.offer_acp, plan)
+        due, difference = _where_due(difference > SOME_PRICE, difference)
+        return plan[due], difference
+
+    def made_whole(self) -> tuple[Ints, Floats]:
+        """Segments that cleared above their ACP, and the difference, which is negative."""
+        difference = self.offer_acp - self.offers.price
+        return _where_due((difference < -SOME_PRICE) & (self.awards.award_mw > 0), difference)
+
+    def make_whole_weights(self, zone: int) -> Floats:
+        return self.final_mw * (self.loads.in_auction & (self.loads.zone == zone))
+
+    @property
+    def distribution_weights(self) -> Floats:
+        """LSEs that met their obligation in every zone."""
+        lse = self.loads.lse_number
+        return self.final_mw * (pick(sum_by(lse, self.obligations.shortfall_mw, len(lse)), lse) == 0)
+
+    def benefit_weights(self, surplus: bool | Flags) -> Floats:
+        """The first of four choices that gives some load a share."""
+        zone_mw, zone = self.obligations.zone_final_prmr_mw, self.loads.zone
+        import_mw, premium = zone_mw - self.awards.cleared_mw, self.acp - self.acp.min(axis=-1, keepdims=True)
+        entitled = (import_mw > SOME_MW) & (premium > SOME_PRICE) & surplus
+        weights = self.final_mw * pick(ratio(import_mw * premium, zone_mw * entitled, 0.0), zone)
+        for choice in (self.final_mw, self.loads.initial_prmr_mw, 1.0):
+            if not some(lacking := _total(weights) == 0):
+                break
+            weights = np.where(lacking, choice, weights)
+        return weights
+
+    def unrounded_usd(self) -> tuple[Floats, Floats]:
+        """What each segment is paid and each load pays over the season, with every item counted."""
+        award_mw, offers = self.awards.award_mw, self.offers
+        revenue = award_mw * self.offer_acp * ~offers.in_plan
+        (delivered, difference), (made_whole, loss) = self.delivered(), self.made_whole()
+        deficiency = self.obligations.shortfall_mw * self.deficiency_rate
+        cost = self.charged_mw * self.load_acp + deficiency
+        cost += sum_by(offers.load[delivered], pick(award_mw, delivered) * difference, len(self.loads.lse))
+        if some(self.replacement_usd_day) or some(deficiency):
+            cost += _shares(self.replacement_usd_day - _total(deficiency), self.distribution_weights)
+        if len(made_whole):
+            owed = -pick(award_mw, made_whole) * loss
+            revenue[..., made_whole] += owed
+            by_zone = sum_by(offers.zone[made_whole], owed, len(self.auction.zones))
+            for zone in np.unique(offers.zone[made_whole]).tolist():
+                cost += _shares(by_zone[..., zone, None], self.make_whole_weights(zone))
+        rest = _total(revenue) - _total(cost)
+        return revenue * self.auction.days, (cost + _shares(rest, self.benefit_weights(rest < 0))) * self.auction.days
+
+
+def _where_due(due: Flags, rates: Floats) -> tuple[Ints, Floats]:
+    """In a stack, the places that are due in any scenario, with a rate of 0 in the others."""
+    places = np.flatnonzero(due.any(axis=0) if due.ndim == 2 else due)
+    return places, pick(rates, places) * pick(due, places)
+
+
+def _total(values: Floats) -> Floats:
+    return values.sum(axis=-1, keepdims=True)
+
+
+def _shares(amount: Floats, weights: Floats) -> Floats:
+    return weights * ratio(amount, _total(weights), 0.0)

@@ -1,0 +1,1 @@
+"""Clear energy and reserves together, and price them."""

@@ -1,0 +1,161 @@
+"""The costs and bounds of each interval's linear program."""
+
+from dataclasses import replace
+
+import numpy as np
+
+from pra.arrays import Flags, Floats, Ints
+from pra.energy.dispatch.model import DispatchModel
+from pra.energy.market.curves import Curve, step_ends
+from pra.energy.market.market import Market
+from pra.energy.market.network import load_weights
+from pra.energy.market.presets import ENERGY_OFFER_CAP, ENERGY_OFFER_HARD_CAP
+from pra.energy.market.products import (
+    CONTINGENCY,
+    DOWNWARD,
+    EMERGENCY_TIER,
+    OFF_LINE,
+    OFFLINE,
+    ONLINE,
+    RESPONSE_MINUTES,
+    UNAVAILABLE,
+    UPWARD,
+    counts,
+)
+from pra.lp import Problem
+
+_LAST_RESORT = 10.0
+"""Shedding load costs this many times the dearest other way to serve it, so that reserves go first."""
+
+
+class Numbers:
+    """Works out once what it can, since a year asks for thousands of problems."""
+
+    def __init__(self, market: Market, model: DispatchModel) -> None:
+        self._market, self._model = market, model
+        fleet, needs, intervals = market.fleet, market.reserves.requirements, len(market.timeline.intervals)
+        offers, self._steps = fleet.offers, [step for need in needs for step in need.curve]
+        self._energy = offers.of(["energy"])
+        self._tier = np.array([EMERGENCY_TIER.get(product, 0) for product in offers.product], dtype=int)
+        self._worst_status = np.where(offers.of((*OFF_LINE, *EMERGENCY_TIER)), OFFLINE, ONLINE)
+        self._price = offers.price * np.where(offers.of(["mileage"]), market.settings.mileage_ratio, 1.0)
+        self._whole_mw = np.where(self._tier > 0, offers.part_of(np.full(len(offers.price), np.inf)), 0.0)
+        self.required_mw = np.array([need.mw for need in needs]).reshape(len(needs), intervals).T
+        self._widths = np.hstack([np.empty((intervals, 0)), *(_widths(n.curve, n.mw) for n in needs if n.curve)])
+        self._unpriced_mw = np.zeros_like(self.required_mw)
+        for row, need in enumerate(needs):
+            if need.curve:
+                self._unpriced_mw[:, row] = need.mw - step_ends(need.curve, need.mw)[:, -1]
+        self.step_price = np.array([step.price for step in self._steps], dtype=np.float64)
+        self.per_energy_price = np.array([step.per_energy_price for step in self._steps], dtype=np.float64)
+        self._shares = self._share_limits()
+        self._stored_mw = _or_zero(market.reserves.market_wide_mw("regulating"), intervals)
+        dearest = (self._price * market.timeline.factors.max(axis=0)[offers.profile]).max(initial=0.0)
+        tops = sum(curve[0].price for curve in (*(n.curve for n in needs), market.reserves.balance_curve) if curve)
+        self._base = self._constant(_LAST_RESORT * (np.fmax(market.voll, ENERGY_OFFER_HARD_CAP) + dearest + tops))
+        self._share_entries = np.flatnonzero(model.problem.column == model.withdrawn.term[0])[: model.balance.size]
+        lossy = market.network.loss_sensitivity.any() or market.settings.loss_offset_mw != 0
+        self._uses_reference = lossy or model.unbalanced.size > 0
+
+    def problem(self, interval: int) -> Problem:
+        """Steps that follow the energy price cost nothing here, since that price is not yet known."""
+        market, model, base = self._market, self._model, self._base
+        cost, lower, upper = base.cost.copy(), base.lower.copy(), base.upper.copy()
+        row_lower, row_upper = base.row_lower.copy(), base.row_upper.copy()
+        segments, load_mw = model.cleared.term, market.load_mw[interval]
+        cost[segments], lower[segments], upper[segments] = self._segments(interval)
+        upper[model.shed.term], upper[model.shortfall.term] = np.maximum(load_mw, 0.0), self._widths[interval]
+        row_lower[model.balance.term] = row_upper[model.balance.term] = load_mw
+        losses_mw = market.settings.loss_offset_mw - market.network.loss_sensitivity @ load_mw
+        row_lower[model.losses.term] = row_upper[model.losses.term] = losses_mw
+        row_lower[model.requirements.term] = self.required_mw[interval] - self._unpriced_mw[interval]
+        most_mw, online = market.fleet.max_mw[interval], market.timeline.status[interval] == ONLINE
+        room_mw = np.where(online, most_mw, np.maximum(most_mw, 0.0))
+        row_upper[model.headroom.rows.term] = room_mw[model.headroom.resources]
+        row_upper[model.footroom.rows.term] = -market.fleet.min_mw[interval, model.footroom.resources]
+        for rows, share_mw in self._shares:
+            row_upper[rows] = np.minimum(row_upper[rows], share_mw[interval])
+        row_upper[model.stored.term] = self._stored_mw[interval]
+        coefficient = base.coefficient
+        if self._uses_reference:
+            coefficient = coefficient.copy()
+            coefficient[self._share_entries] = -load_weights(load_mw)
+        return Problem(
+            cost, base.slope, lower, upper, base.stacked, base.row, base.column, coefficient, row_lower, row_upper
+        )
+
+    def shed_price(self, problem: Problem, duals: Floats, short: Flags) -> float:
+        """The VOLL, or else the offer cap plus the best price of an upward reserve at the buses that are short."""
+        market, model, reserves = self._market, self._model, self._market.reserves
+        if not np.isnan(market.voll):
+            return market.voll
+        supply = model.cleared.term[self._energy | (self._tier > 0)]
+        dearest = problem.cost[supply].max(initial=ENERGY_OFFER_CAP, where=problem.upper[supply] > 0)
+        one_way = [product for product in UPWARD if product not in DOWNWARD]
+        prices = np.zeros((len(one_way), model.shed.size))
+        for need, shadow_price in zip(reserves.requirements, duals[model.requirements.term], strict=True):
+            serves = [counts(need.name, True, product, "generator") for product in one_way]
+            prices += shadow_price * np.outer(serves, reserves.buses_in(need.zone))
+        return float(dearest + prices[:, short].max(initial=0.0))
+
+    def _segments(self, interval: int) -> tuple[Floats, Floats, Floats]:
+        """The price, the least MW and the most MW of each offer segment."""
+        market, fleet, offers = self._market, self._market.fleet, self._market.fleet.offers
+        owner = offers.resource
+        status, lowest, highest = (a[interval][owner] for a in (market.timeline.status, fleet.min_mw, fleet.max_mw))
+        price = self._price * market.timeline.factors[interval][offers.profile]
+        lower = offers.part_of(np.where(self._energy, lowest, 0.0))
+        range_mw = np.where(self._energy, highest, np.maximum(highest - np.minimum(lowest, 0.0), 0.0))
+        upper = offers.part_of(range_mw) * (status <= self._worst_status)
+        if self._tier.any():
+            called = (self._tier <= market.emergencies.tier[interval][owner]) & (status != UNAVAILABLE)
+            proxy = np.minimum(np.maximum(price, market.emergencies.floor[interval][owner]), ENERGY_OFFER_HARD_CAP)
+            price, upper = np.where(self._tier, proxy, price), np.where(self._tier, self._whole_mw * called, upper)
+        return price, lower, upper
+
+    def _constant(self, shed_cost: float) -> Problem:
+        market, model, problem = self._market, self._model, self._model.problem
+        cost, upper = problem.cost.copy(), problem.upper.copy()
+        row_lower, row_upper = problem.row_lower.copy(), problem.row_upper.copy()
+        cost[model.shed.term], upper[model.spilled.term] = shed_cost, 0.0
+        cost[model.shortfall.term] = np.where(self.per_energy_price == 0, self.step_price, 0.0)
+        balance_curve = market.reserves.balance_curve
+        cost[model.unbalanced.term] = [step.price for step in balance_curve]
+        upper[model.unbalanced.term] = np.diff([step.mw for step in balance_curve], prepend=-np.inf)
+        limits = [
+            limit for limit, limited in zip(market.network.limits, market.network.limited, strict=True) if limited
+        ]
+        row_lower[model.limits.term] = [limit.lowest_mw for limit in limits]
+        row_upper[model.limits.term] = [limit.highest_mw for limit in limits]
+        for products, limit in model.response.items():
+            row_upper[limit.rows.term] = RESPONSE_MINUTES[products] * market.fleet.ramp_mw_min[limit.resources]
+        return replace(problem, cost=cost, upper=upper, row_lower=row_lower, row_upper=row_upper)
+
+    def _share_limits(self) -> list[tuple[Ints, Floats]]:
+        """Rows that a share of a market-wide requirement limits, each with that share by interval."""
+        reserves, settings, intervals = self._market.reserves, self._market.settings, len(self.required_mw)
+        regulating, operating = reserves.market_wide_mw("regulating"), reserves.market_wide_mw("operating")
+        down, contingency = reserves.market_wide_mw("regulation_down"), reserves.market_wide_mw("ten_minute")
+        if operating is not None:
+            contingency = np.maximum(operating - _or_zero(regulating, intervals), 0.0)
+        shares = {
+            ("regulating", "regulation_up"): (settings.regulating_share_pct, regulating),
+            ("regulating", "regulation_down"): (settings.regulating_share_pct, down),
+            CONTINGENCY: (settings.contingency_share_pct, contingency),
+        }
+        return [
+            (self._model.response[products].rows.term, mw * pct / 100)
+            for products, (pct, mw) in shares.items()
+            if mw is not None and not np.isnan(pct)
+        ]
+
+
+def _widths(curve: Curve, required_mw: Floats) -> Floats:
+    """The MW of each step, by interval. The deepest has no end, so that no shadow price can pass its price."""
+    widths = np.diff(step_ends(curve, required_mw), prepend=0.0, axis=1)
+    widths[np.arange(len(widths)), (widths > 0).argmax(axis=1)] = np.inf
+    return widths
+
+
+def _or_zero(mw: Floats | None, intervals: int) -> Floats:
+    return np.zeros(intervals) if mw is None else mw

@@ -1,0 +1,1 @@
+"""The tables of an energy market, their checks, and the arrays built from them."""

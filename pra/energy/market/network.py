@@ -1,0 +1,178 @@
+"""The buses and lines of a market, the limits on them, and the nodes that average their prices."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass
+
+import networkx as nx
+import numpy as np
+
+from pra.arrays import Flags, Floats, Ints, positions
+from pra.tables.checks import among, distinct, given, groups, refuse_lookalikes, refuse_strangers, refuse_twins
+from pra.tables.spelling import listed, quoted
+from pra.tables.table import Notes, Table
+
+_WEIGHT_ROUNDING = 0.002
+
+
+@dataclass(frozen=True)
+class Limit:
+    """A line, flowgate or sub-region: a sum over lines or buses, which must stay between two bounds."""
+
+    kind: str
+    name: str
+    members: Ints
+    """Lines, or the buses of a sub-region."""
+    factors: Floats
+    lowest_mw: float
+    highest_mw: float
+    weights: Floats
+    """Of each line's shadow price, in the price of a flowgate with no limit."""
+
+
+@dataclass(frozen=True)
+class Node:
+    name: str
+    kind: str
+    buses: Ints
+    weights: Floats | None
+    """None means by each interval's load."""
+
+
+@dataclass(frozen=True)
+class Network:
+    buses: tuple[str, ...]
+    loss_sensitivity: Floats
+    from_bus: Ints
+    to_bus: Ints
+    reactance_pu: Floats
+    limits: tuple[Limit, ...]
+    """Every line, in order, then the flowgates and sub-regions."""
+    nodes: tuple[Node, ...]
+
+    @property
+    def limited(self) -> Flags:
+        return np.array([limit.lowest_mw > -np.inf or limit.highest_mw < np.inf for limit in self.limits], dtype=bool)
+
+
+def check_network(tables: Mapping[str, Table], notes: Notes) -> None:
+    buses, lines, subregions = tables["buses"], tables["lines"], tables["subregions"]
+    if buses.sound and not len(buses):
+        notes.problems.append(f"{buses.source}: there are no buses. Add a row for each.")
+    refuse_twins(buses, ["bus"], notes)
+    for column in ("reserve_zone", "subregion"):
+        refuse_lookalikes(buses, column, notes)
+    refuse_twins(lines, ["line"], notes, "Give parallel lines different names.")
+    problems_before = len(notes.problems)
+    for end in ("from_bus", "to_bus"):
+        refuse_strangers(lines, end, buses, "bus", notes)
+    if len(notes.problems) == problems_before and buses.lists("bus") and all(map(lines.lists, ("from_bus", "to_bus"))):
+        _refuse_islands(buses, lines, notes)
+    looped = given(lines, "to_bus") & (lines["from_bus"] == lines["to_bus"])
+    notes.refuse(lines, looped, "to_bus", "the line ends at the bus where it starts. Enter its other end.")
+    no_reactance = np.abs(lines["reactance_pu"]) < 1e-8
+    notes.refuse(lines, no_reactance, "reactance_pu", "it cannot be 0. Enter a small one, or merge the two buses.")
+    notes.warn(lines, lines["limit_mw"] == 0, "limit_mw", "0 allows no flow. Leave the cell blank for no limit.")
+    refuse_twins(subregions, ["subregion"], notes)
+    refuse_strangers(subregions, "subregion", buses, "subregion", notes)
+    _check_flowgates(tables["flowgates"], lines, notes)
+    _check_nodes(tables["nodes"], buses, notes)
+
+
+def _refuse_islands(buses: Table, lines: Table, notes: Notes) -> None:
+    graph = nx.Graph()
+    graph.add_nodes_from(buses["bus"])
+    graph.add_edges_from(zip(lines["from_bus"], lines["to_bus"], strict=True))
+    mainland, *islands = sorted(nx.connected_components(graph), key=len, reverse=True)
+    joined = buses["bus"][among(buses, "bus", mainland)][0]
+    faults = {}
+    for island in islands:
+        records = np.flatnonzero(among(buses, "bus", island))
+        faults[int(records[0])] = (
+            f"no line joins the island of {listed(buses['bus'][records])} to bus {quoted(joined)} and the rest of "
+            "the network. Add a line, or dispatch the island as a market of its own."
+        )
+    notes.refuse(buses, faults, "bus", faults.__getitem__)
+
+
+def _check_flowgates(flowgates: Table, lines: Table, notes: Notes) -> None:
+    refuse_strangers(flowgates, "line", lines, "line", notes)
+    refuse_twins(flowgates, ["flowgate", "line"], notes)
+    _check_one_value(flowgates, "flowgate", "limit_mw", notes)
+    _check_weights(flowgates, "flowgate", notes)
+
+
+def _check_nodes(nodes: Table, buses: Table, notes: Notes) -> None:
+    refuse_strangers(nodes, "bus", buses, "bus", notes)
+    refuse_twins(nodes, ["node", "bus"], notes)
+    taken = among(nodes, "node", set(distinct(buses, "bus")))
+    notes.refuse(nodes, taken, "node", lambda i: f"{quoted(nodes['node'][i])} is also a bus. Give it another name.")
+    _check_one_value(nodes, "node", "kind", notes)
+    _check_weights(nodes, "node", notes)
+
+
+def _check_one_value(table: Table, owner: str, column: str, notes: Notes) -> None:
+    filled = given(table, column)
+    for (name,), records in groups(table, owner).items():
+        rows = [i for i in records if filled[i]]
+        if others := [i for i in rows if table[column][i] != table[column][rows[0]]]:
+            fault = f"{quoted(name)} has another {column} in row {table.rows[rows[0]]}. Give it one."
+            notes.refuse(table, others, column, fault)
+
+
+def _check_weights(table: Table, owner: str, notes: Notes) -> None:
+    for (name,), records in groups(table, owner).items() if table.sound else ():
+        weights = table["weight"][records]
+        if not np.isnan(weights).all() and not abs(weights.sum() - 1) <= _WEIGHT_ROUNDING:
+            fault = "are partly blank" if np.isnan(weights).any() else f"add up to {weights.sum():.6g}"
+            cure = "Make them add up to 1, or leave them all blank."
+            notes.refuse(table, records[:1], "weight", f"the weights of {quoted(name)} {fault}. {cure}")
+
+
+def build_network(tables: Mapping[str, Table]) -> Network:
+    buses, lines, nodes = tables["buses"], tables["lines"], tables["nodes"]
+    names = tuple(buses["bus"])
+    node_bus = positions(nodes["bus"], names)
+    found = []
+    for (name, kind), records in groups(nodes, "node", "kind").items():
+        by_load = kind == "load_zone" and np.isnan(nodes["weight"][records[0]])
+        found.append(Node(name, kind, node_bus[records], None if by_load else _weights(nodes, records)))
+    ends = positions(lines["from_bus"], names), positions(lines["to_bus"], names)
+    return Network(names, buses["loss_sensitivity"], *ends, lines["reactance_pu"], _limits(tables), tuple(found))
+
+
+def _limits(tables: Mapping[str, Table]) -> tuple[Limit, ...]:
+    lines, gates, regions = tables["lines"], tables["flowgates"], tables["subregions"]
+    one = np.ones(1)
+    limits = [
+        Limit("line", name, np.array([i]), one, -mw, mw, one)
+        for i, (name, mw) in enumerate(zip(lines["line"], _or_none(lines["limit_mw"]), strict=True))
+    ]
+    gate_line, gate_mw = positions(gates["line"], list(lines["line"])), _or_none(gates["limit_mw"])
+    for (name,), records in groups(gates, "flowgate").items():
+        mw, factors = gate_mw[records].min(), gates["factor"][records]
+        limits.append(Limit("flowgate", name, gate_line[records], factors, -mw, mw, _weights(gates, records)))
+    most_in, most_out = _or_none(regions["import_limit_mw"]), _or_none(regions["export_limit_mw"])
+    for i, name in enumerate(regions["subregion"]):
+        members = np.flatnonzero(tables["buses"]["subregion"] == name)
+        limits.append(Limit("subregion", name, members, np.ones(len(members)), -most_in[i], most_out[i], one))
+    return tuple(limits)
+
+
+def _or_none(limit_mw: Floats) -> Floats:
+    return np.where(np.isnan(limit_mw), np.inf, limit_mw)
+
+
+def _weights(table: Table, records: list[int]) -> Floats:
+    weights = np.nan_to_num(table["weight"][records], nan=1.0)
+    return weights / weights.sum()
+
+
+def load_weights(load_mw: Floats) -> Floats:
+    """Each bus's share of the load, along the last axis. Where there is none, the shares are equal.
+
+    >>> load_weights(np.array([[30.0, 10.0, -5.0], [0.0, 0.0, 0.0]])).round(2).tolist()
+    [[0.75, 0.25, 0.0], [0.33, 0.33, 0.33]]
+    """
+    load = np.maximum(load_mw, 0.0)
+    load = load + (load.sum(axis=-1, keepdims=True) == 0)
+    return load / load.sum(axis=-1, keepdims=True)

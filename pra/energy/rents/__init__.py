@@ -1,0 +1,1 @@
+"""What hourly prices pay a reference plant."""

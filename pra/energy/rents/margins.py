@@ -1,0 +1,165 @@
+"""A reference plant's inframarginal rents: its hourly margins, summed over the profitable hours of each year."""
+
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass
+
+import numpy as np
+import pandas as pd
+
+from pra.arrays import Floats, denoised
+from pra.energy.columns import RENT_RESULTS
+from pra.energy.dispatch.clearing import clear_market
+from pra.energy.dispatch.prices import reserve_price
+from pra.energy.dispatch.results import Results
+from pra.energy.market.market import Market
+from pra.energy.rents.hours import Year, read_clock, split_years
+from pra.tables.checks import distinct, given, groups, refuse_twins, refuse_unknown
+from pra.tables.spelling import quoted
+from pra.tables.table import Notes, Table
+
+
+@dataclass(frozen=True)
+class Series:
+    """The hourly prices at one node."""
+
+    years: Sequence[Year]
+    lmp: Floats
+    reserve_price: Floats
+    fuel_price: Floats
+    """NaN where the plant's own applies."""
+
+
+@dataclass(frozen=True)
+class PlantRents:
+    title: str
+    basis: str
+    """Where the prices came from, in a sentence."""
+    plants: Table
+    rows: tuple[dict[str, object], ...]
+    warnings: tuple[str, ...]
+
+    def table(self, name: str) -> pd.DataFrame:
+        return pd.DataFrame(list(self.rows), columns=list(RENT_RESULTS[name].columns))
+
+
+def rents_from_prices(plants: Table, prices: Table, annualize: bool, notes: Notes) -> PlantRents:
+    _check_plants(plants, notes)
+    clock = read_clock(prices, "time", "hour", notes) if prices.sound else None
+    named, nodes = given(prices, "node"), _nodes(plants)
+    if named.any():
+        notes.refuse(prices, prices.blank("node"), "node", "other rows name their node. Enter this one's.")
+        _refuse_unknown_nodes(plants, distinct(prices, "node"), "a node of the prices table", notes)
+    else:
+        nodes = [""] * len(plants)
+    if given(prices, "reserve_price_usd_mwh").any():
+        blank = prices.blank("reserve_price_usd_mwh")
+        notes.warn(prices, blank, "reserve_price_usd_mwh", "the cell is empty, and is taken as $0.")
+    else:
+        notes.warn(plants, plants["reserve_pct"] > 0, "reserve_pct", "the prices table has no reserve price to earn.")
+    series = {}
+    for (node,), members in groups(prices, "node").items():
+        if clock and node in nodes:
+            records = np.array(members)
+            reserve, fuel = np.nan_to_num(prices["reserve_price_usd_mwh"][records]), prices["fuel_price_usd_mmbtu"]
+            years = split_years(clock, records, annualize, notes)
+            series[node] = Series(years, prices["lmp"][records], reserve, fuel[records])
+    _require_fuel(plants, [node in series and bool(np.isnan(series[node].fuel_price).any()) for node in nodes], notes)
+    notes.raise_problems()
+    rows = [row for plant, node in enumerate(nodes) for row in _rents(plants, plant, series[node])]
+    return PlantRents("Rents", f"Prices are from {prices.source}.", plants, tuple(rows), _warnings(notes))
+
+
+def rents_from_market(
+    plants: Table, market: Market, annualize: bool, notes: Notes, progress: Callable[[int, int], None] | None = None
+) -> PlantRents:
+    """Each plant takes the market's prices, and is too small to move them."""
+    network, profiles, nodes = market.network, market.tables["profiles"], _nodes(plants)
+    places = [*network.buses, *(node.name for node in network.nodes)]
+    _check_plants(plants, notes)
+    _refuse_unknown_nodes(plants, places, "a bus or node of the market", notes)
+    _require_fuel(plants, [True] * len(plants), notes)
+    years: list[Year] = []
+    if not len(profiles) or market.settings.interval_minutes != 60:
+        notes.problems.append(
+            f"{profiles.source}: rents need a year of hourly intervals. Give a profile for each hour, and leave "
+            "interval_minutes at 60."
+        )
+    elif clock := read_clock(profiles, "interval", None, notes):
+        firsts = np.array([records[0] for records in groups(profiles, "interval").values()])
+        years = split_years(clock, firsts, annualize, notes)
+    notes.raise_problems()
+    results = Results(clear_market(market, progress=progress))
+    lmp = np.hstack([results.at_buses.lmp, results.at_nodes.lmp])
+    members = [*([bus] for bus in range(len(network.buses))), *(node.buses.tolist() for node in network.nodes)]
+    rows = []
+    for plant, place in enumerate(map(places.index, nodes)):
+        zones = [market.reserves.bus_zone[bus] for bus in members[place]]
+        reserve = np.mean([reserve_price(results.cleared, zone, "supplemental", "generator") for zone in zones], axis=0)
+        rows += _rents(plants, plant, Series(years, denoised(lmp[:, place]), reserve, np.full(len(lmp), np.nan)))
+    voll = "" if np.isnan(market.voll) else f", with a VOLL of ${market.voll:,.12g}/MWh"
+    basis = f"Prices are simulated under the {market.settings.preset} preset{voll}."
+    return PlantRents(market.settings.name, basis, plants, tuple(rows), (*results.warnings, *_warnings(notes)))
+
+
+def _rents(plants: Table, plant: int, series: Series) -> list[dict[str, object]]:
+    """In each hour the plant runs, holds reserve or stands idle, whichever pays most."""
+    own = {name: values[plant] for name, values in plants.columns.items()}
+    fuel_price = np.where(np.isnan(series.fuel_price), np.nan_to_num(own["fuel_price_usd_mmbtu"]), series.fuel_price)
+    cost = own["heat_rate_mmbtu_mwh"] * fuel_price + own["variable_om_usd_mwh"]
+    standby = series.reserve_price * own["reserve_pct"] / 100
+    runs = denoised(series.lmp - cost - standby) > 0
+    rows: list[dict[str, object]] = []
+    for year in series.years:
+        hours, scale = year.members, year.scale * own["availability_pct"] / 100
+        revenue, spent, reserve = (
+            scale * float(usd[hours].sum()) for usd in (series.lmp * runs, cost * runs, standby * ~runs)
+        )
+        rows.append(
+            {
+                "zone": own["zone"],
+                "year": year.name,
+                "unit": own["unit"] or None,
+                "rent_usd_mw_year": revenue - spent + reserve,
+                "hours": len(hours),
+                "run_hours": int(runs[hours].sum()),
+                "average_lmp": float(series.lmp[hours].mean()),
+                "highest_lmp": float(series.lmp[hours].max()),
+                "energy_revenue_usd_mw_year": revenue,
+                "production_cost_usd_mw_year": spent,
+                "reserve_revenue_usd_mw_year": reserve,
+            }
+        )
+    return rows
+
+
+def _check_plants(plants: Table, notes: Notes) -> None:
+    if plants.sound and not len(plants):
+        notes.problems.append(
+            f"{plants.source}: there are no plants. Add a plants table, with columns zone, heat_rate_mmbtu_mwh and "
+            "fuel_price_usd_mmbtu, or give one with --plants."
+        )
+    refuse_twins(plants, ["zone", "unit"], notes, "Give each plant of a zone its own name in the unit column.")
+    for column in ("availability_pct", "reserve_pct"):
+        tiny = (plants[column] > 0) & (plants[column] <= 1)
+        notes.warn(plants, tiny, column, "this is read as 1% or less. For 95%, enter 95.")
+
+
+def _nodes(plants: Table) -> list[str]:
+    return [node or zone for node, zone in zip(plants["node"], plants["zone"], strict=True)]
+
+
+def _refuse_unknown_nodes(plants: Table, known: Sequence[str], what: str, notes: Notes) -> None:
+    refuse_unknown(plants, "node", known, what, notes)
+    zones = plants["zone"]
+    lost = [i for i, zone in enumerate(zones) if zone and not plants["node"][i] and zone not in known]
+    notes.refuse(plants, lost, "node", lambda i: f"zone {quoted(zones[i])} is not {what}. Enter the plant's node.")
+
+
+def _require_fuel(plants: Table, needed: Sequence[bool], notes: Notes) -> None:
+    column = "fuel_price_usd_mmbtu"
+    lacking = np.array(needed, dtype=bool) & plants.blank(column)
+    notes.refuse(plants, lacking & (plants["heat_rate_mmbtu_mwh"] > 0), column, "some hours have none. Enter it here.")
+
+
+def _warnings(notes: Notes) -> tuple[str, ...]:
+    return tuple(dict.fromkeys(notes.warnings))

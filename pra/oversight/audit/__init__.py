@@ -1,0 +1,1 @@
+"""Say whether a claimed outcome follows from the rules."""

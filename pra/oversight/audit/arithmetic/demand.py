@@ -1,0 +1,61 @@
+"""The value of capacity, read straight off the case's curve points."""
+
+import numpy as np
+
+from pra.arrays import Floats
+from pra.auction.case.auction import Curve
+from pra.oversight.audit.arithmetic.claim import Claim
+from pra.tables.columns import SYSTEM
+
+
+class Value:
+    def __init__(self, claim: Claim, truncated: bool = True) -> None:
+        auction, settings = claim.auction, claim.settings
+        prmr_mw, system = auction.subregion_prmr_mw, auction.curves.get(SYSTEM)
+        own = [auction.curves.get(name) if name != SYSTEM else None for name in auction.zones.subregions]
+        if settings.demand == "vertical":
+            own = [Curve(np.array([mw]), np.array([auction.offer_cap.max() + 1])) for mw in prmr_mw]
+        adds = any(own) and settings.curve_rule == "additive"
+        self._linear = settings.curve_shape == "linear"
+        self._system = [system] if system and adds else []
+        self._curves = [[curve] if curve else [] for curve in own]
+        self.cap: Floats = np.array([max((c.price[0] for c in (curve, system) if c), default=0.0) for curve in own])
+        for curves, mw in zip(self._curves, prmr_mw, strict=True):
+            curves += [Curve(system.mw * mw / prmr_mw.sum(), system.price)] if system and not adds else []
+        cut = truncated and settings.truncation_pct
+        self.end_mw: Floats = prmr_mw * (1 + float(settings.truncation_pct) / 100) if cut else prmr_mw + np.inf
+
+    def at(self, subregion: int, mw: float, system_mw: float) -> float:
+        """The value of the last MW."""
+        own = self._highest(self._curves[subregion], np.array([mw]), self.end_mw[subregion])
+        return float((own + self._highest(self._system, np.array([system_mw]), self.end_mw.sum()))[0])
+
+    def total_usd_day(self, subregion_mw: Floats) -> float:
+        """The area under every curve."""
+        areas = [self._area(*facts) for facts in zip(self._curves, np.minimum(subregion_mw, self.end_mw), strict=True)]
+        return sum(areas) + self._area(self._system, min(subregion_mw.sum(), self.end_mw.sum()))
+
+    def _area(self, curves: list[Curve], mw: float) -> float:
+        corners = np.unique(np.concatenate([[0.0, mw], *(curve.mw for curve in curves)]).clip(0, mw))
+        if len(curves) > 1:  # two lines can cross between corners
+            corners = np.unique(np.linspace(corners[:-1], corners[1:], 200))
+        return float(np.diff(corners) @ self._highest(curves, (corners[:-1] + corners[1:]) / 2, np.inf))
+
+    def _highest(self, curves: list[Curve], mw: Floats, end_mw: float) -> Floats:
+        prices = [
+            np.interp(mw, curve.mw, curve.price, right=0.0)
+            if self._linear
+            else np.append(curve.price, 0.0)[np.searchsorted(curve.mw, mw)]
+            for curve in curves
+        ]
+        return np.max([np.zeros(len(mw)), *prices], axis=0) * (mw <= end_mw)
+
+
+def surplus_usd(claim: Claim) -> float:
+    """The value of what cleared, less its offered cost and the penalty on shortfalls, over the season."""
+    least, most = claim.subregion_mw
+    if not claim.complete or (least != most).any():
+        return np.nan
+    auction = claim.auction
+    penalty = np.maximum(claim.floor_mw - claim.cleared_mw, 0) @ (auction.offer_cap + 1)
+    return float(Value(claim).total_usd_day(least) - claim.segment_mw @ auction.offers.price - penalty) * auction.days

@@ -1,0 +1,78 @@
+"""Check the awards against the offers and the prices."""
+
+import numpy as np
+
+from pra.arrays import Flags, Floats, Ints, sum_by
+from pra.oversight.audit.arithmetic.claim import Awards, Claim
+from pra.oversight.audit.arithmetic.findings import Log
+
+
+def check_awards(claim: Claim, detached: Flags, log: Log) -> None:
+    """`detached` marks the zones whose ACP an administrative rule may have set."""
+    auction, offers = claim.auction, claim.auction.offers
+    price = _merit_price(claim, detached)
+    _check_groups(claim, Awards(auction.zones.names, claim.cleared_mw, offers.zone), price, log, add_up=False)
+    if claim.awards is None:
+        why = "No awards were given, so only each zone's total was checked."
+        log.skipped += [(auction.season, check, why) for check in ("award", "merit_order")]
+        return
+    _check_groups(claim, claim.awards, price, log, add_up=True)
+    group = claim.awards.group_of_segment
+    if len(set(zip(group.tolist(), offers.zone.tolist(), strict=True))) > len(set(group.tolist())):
+        log.skipped.append((auction.season, "award", "A resource offers in two zones, and its award names no zone."))
+        return
+    zone_of_group = _first(group, offers.zone.astype(np.float64), len(claim.awards.mw))
+    for zone, name in enumerate(auction.zones.names):
+        awards = claim.awards.mw[zone_of_group == zone]
+        if abs(awards.sum() - claim.cleared_mw[zone]) > claim.tolerances.of_sum(np.append(awards[awards > 0], 0)):
+            why = "that is the sum of its awards"
+            log.quantity(
+                (auction.season, auction.days),
+                name,
+                "award",
+                why,
+                claim.cleared_mw[zone],
+                awards.sum(),
+                claim.acp[zone],
+            )
+
+
+def _merit_price(claim: Claim, detached: Flags) -> Floats:
+    """The price to hold offers against. Where a rule has set the ACP, it is the offer at the zone's cleared MW."""
+    offers, price = claim.auction.offers, claim.acp.copy()
+    for zone in np.flatnonzero(detached & ~np.isnan(price)):
+        own = np.flatnonzero(offers.zone == zone)
+        own = own[np.argsort(offers.price[own])]
+        margin = np.searchsorted(np.cumsum(offers.mw[own]), claim.cleared_mw[zone] - 1e-6)
+        price[zone] = np.append(offers.price[own], np.inf)[margin]
+    return np.where(claim.cleared_mw < claim.floor_mw - claim.tolerances.mw, np.inf, price)  # a short zone takes all
+
+
+def _check_groups(claim: Claim, awards: Awards, zone_price: Floats, log: Log, add_up: bool) -> None:
+    auction, offers, tolerances = claim.auction, claim.auction.offers, claim.tolerances
+    group, count, when = awards.group_of_segment, len(awards.mw), (auction.season, auction.days)
+    margin = zone_price[offers.zone] - offers.price
+    offered = sum_by(group, offers.mw, count)
+    least = sum_by(group, offers.mw * (margin > tolerances.price), count)
+    most = sum_by(group, offers.mw * ~(margin < -tolerances.price), count)
+    acp = np.nan_to_num(_first(group, claim.acp[offers.zone], count), nan=np.nanmax(claim.acp))
+    off_mw = np.maximum(least - awards.mw, awards.mw - most)
+    small_mw = np.where(off_mw > tolerances.mw, 0.0, off_mw - tolerances.rounding(awards.mw)).clip(0)
+    if (
+        add_up and (total_mw := small_mw.sum()) > tolerances.mw
+    ):  # many small faults add up, beyond what rounding explains
+        subject, why = f"A group of {np.count_nonzero(small_mw):,} small awards", "those MW are out of merit order"
+        log.quantity(when, subject, "merit_order", why, off_mw[small_mw > 0].sum(), 0.0, small_mw @ acp / total_mw)
+    for i in np.flatnonzero(off_mw > tolerances.mw):
+        if not -tolerances.mw <= awards.mw[i] <= offered[i] + tolerances.mw:
+            check, why, bounds = "award", "an award lies between zero and the MW offered", (0.0, offered[i])
+        else:
+            side = "at or below" if awards.mw[i] > most[i] else "below"
+            check, why, bounds = "merit_order", f"that much is offered {side} the clearing price", (least[i], most[i])
+        log.quantity(when, awards.labels[i], check, why, awards.mw[i], float(np.clip(awards.mw[i], *bounds)), acp[i])
+
+
+def _first(group: Ints, values: Floats, count: int) -> Floats:
+    first = np.full(count, np.nan)
+    first[group[::-1]] = values[::-1]
+    return first

@@ -1,0 +1,1 @@
+"""Screen a case for market power."""

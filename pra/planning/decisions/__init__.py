@@ -1,0 +1,1 @@
+"""What a participant should offer, and how an LSE should take part."""

@@ -1,0 +1,225 @@
+"""Compare the auction, a FRAP, the RBDC opt-out and the deficiency charge for one LSE."""
+
+import itertools
+import math
+from collections.abc import Callable, Sequence
+from functools import cache
+
+import numpy as np
+
+from pra.arrays import Floats
+from pra.auction.case.check_parties import LOCK_IN_YEARS
+from pra.auction.case.inputs import Inputs
+from pra.auction.outcome.answer import Answer
+from pra.errors import InputError
+from pra.parallel import Pool, Progress
+from pra.planning.decisions.elected_auction import ELECTIONS, elect
+from pra.planning.decisions.evaluation import Evaluator, worst_tail
+from pra.planning.scenarios.changes import load_change
+from pra.planning.scenarios.quick_clearing import settle_year
+from pra.planning.scenarios.scenarios import Row, Scenarios
+from pra.planning.scenarios.what_if import WhatIf
+from pra.tables.results import MW, PERCENT, TEXT, USD, Chart, ResultTable, frames_of
+from pra.tables.spelling import quoted, suggestion
+from pra.tables.words import usd
+
+FREE_CHOICE = "best other, year by year"
+_ADDERS_PCT = (0.0, 2.0, 4.0, 7.0, 12.0, 25.0)
+_SOME_USD = 0.005
+_ELECTION = {"election": (TEXT, "auction, frap, opt_out or deficiency_charge.")}
+TABLES = {
+    "elections": ResultTable(
+        "The first year under each election. Cost is net payments, plus the going-forward cost of its cleared MW.",
+        {
+            **_ELECTION,
+            "mean_cost_usd": (USD, "The mean over the scenarios."),
+            "p5_cost_usd": (USD, "The 5th percentile."),
+            "p95_cost_usd": (USD, "The 95th percentile."),
+            "worst_tail_cost_usd": (USD, "The mean over the dearest tenth."),
+            "cheapest_pct": (PERCENT, "The share of scenarios in which nothing is cheaper by $1."),
+        },
+    ),
+    "lock_in": ResultTable(
+        "Mean cost over the three years to which an opt-out commits. Without one, the LSE may choose anew each year.",
+        {
+            **_ELECTION,
+            **{f"year_{year}_usd": (USD, f"Year {year}.") for year in range(1, LOCK_IN_YEARS + 1)},
+            "total_usd": (USD, "Their sum, undiscounted."),
+        },
+    ),
+    "break_even": ResultTable(
+        "The lowest adder at which the opt-out stops or starts being cheaper, over the lock-in, than any other choice.",
+        {
+            "lse": (TEXT, "The LSE."),
+            "adder_pct": (PERCENT, "One adder for all seasons. Blank if there is none from 0 to 25."),
+        },
+    ),
+    "adders": ResultTable(
+        "The opt-out's mean cost over the lock-in, at each adder that was tried.",
+        {
+            "adder_pct": (PERCENT, "One adder for all seasons."),
+            "total_usd": (USD, "Its cost."),
+            "saving_usd": (USD, "Beside the best other choice."),
+        },
+    ),
+    "costs": ResultTable(
+        "The first year in each scenario.",
+        {
+            "scenario": (TEXT, "The scenario."),
+            **_ELECTION,
+            "cost_usd": (USD, "The year's cost."),
+            "largest_shortfall_mw": (MW, "The most MW on which it pays the deficiency charge in a season."),
+        },
+    ),
+}
+Choice = tuple[str, Sequence[float]]
+"""An election, and its adder in each season."""
+
+
+def _costs(what_if: WhatIf, number: int, job: tuple[str, Sequence[float], Sequence[Choice]]) -> Floats:
+    """The cost and the largest shortfall, by year and choice."""
+    (lse, load_factors, choices), rows = job, []
+    for factor in load_factors:
+        inputs = what_if.inputs(number, [Row(load_change(what_if.base.tables, "scale"), (factor,))] * (factor != 1))
+        for election, adders in choices:
+            auctions, costs = zip(
+                *(elect(inputs, m, lse, election, a) for m, a in zip(inputs.auctions, adders, strict=True)), strict=True
+            )
+            total, shortfall_mw = 0.0, 0.0
+            for settled, auction, cost in zip(settle_year(auctions, inputs.settings), auctions, costs, strict=True):
+                held, mine = ~np.isnan(cost), auction.loads.lse == lse
+                total += settled.cost_usd[mine].sum() - settled.revenue_usd[held].sum()
+                total += settled.awards.award_mw[held] @ cost[held] * auction.days
+                shortfall_mw = max(shortfall_mw, settled.obligations.shortfall_mw[mine].sum())
+            rows.append((total, shortfall_mw))
+    return np.array(rows).reshape(len(load_factors), len(choices), 2)
+
+
+def compare_elections(
+    inputs: Inputs,
+    lse: str,
+    adder_pct: float | None,
+    growth_pct: float,
+    scenarios: Scenarios,
+    pool: Pool,
+    progress: Progress | None,
+) -> Answer:
+    adders = _adders(inputs, lse, adder_pct)
+    if not -50 <= growth_pct <= 50:
+        raise InputError(f"A load growth of {growth_pct:g}% a year is out of range. Give -50 to 50.")
+    factors = [(1 + growth_pct / 100) ** year for year in range(LOCK_IN_YEARS if growth_pct else 1)]
+    evaluator = Evaluator(WhatIf(inputs, scenarios), pool, progress, len(_ADDERS_PCT) + 7)
+    figures = evaluator.run(_costs, (lse, factors, [(election, adders) for election in ELECTIONS]))
+    first, names = figures[:, 0, :, 0], evaluator.names
+    yearly = np.broadcast_to(figures[..., 0].mean(axis=0), (LOCK_IN_YEARS, len(ELECTIONS))).T
+    free = np.delete(yearly, ELECTIONS.index("opt_out"), axis=0).min(axis=0)
+    tried: dict[float, float] = {}
+
+    @cache
+    def saving_usd(adder: float) -> float:
+        costs = evaluator.run(_costs, (lse, factors, [("opt_out", [adder] * len(adders))]))
+        tried[adder] = float(costs[..., 0].mean()) * LOCK_IN_YEARS
+        return float(free.sum()) - tried[adder]
+
+    crossings = _crossings(saving_usd)
+    evaluator.finish()
+    cheapest = 100 * (first <= first.min(axis=1, keepdims=True) + 1).mean(axis=0)
+    statistics = np.column_stack(
+        [first.mean(axis=0), *np.percentile(first, [5, 95], axis=0), -worst_tail(-first), cheapest]
+    )
+    tables = frames_of(
+        TABLES,
+        elections=[(name, *row) for name, row in zip(ELECTIONS, statistics.round(2).tolist(), strict=True)],
+        lock_in=[
+            (name, *row.round(2), row.sum().round(2))
+            for name, row in zip((*ELECTIONS, FREE_CHOICE), (*yearly, free), strict=True)
+        ],
+        break_even=[(lse, crossings[0] if crossings else math.nan)],
+        adders=[(adder, round(tried[adder], 2), round(saving_usd(adder), 2)) for adder in sorted(tried)],
+        costs=[
+            (name, election, round(cost, 2), shortfall_mw)
+            for name, row in zip(names, figures[:, 0].tolist(), strict=True)
+            for election, (cost, shortfall_mw) in zip(ELECTIONS, row, strict=True)
+        ],
+    )
+    saving = free.sum() - yearly[ELECTIONS.index("opt_out")].sum()
+    shown = ", ".join(f"{adder:g}%" for adder in (adders if len(set(adders)) > 1 else adders[:1]))
+    gap = f"{usd(abs(saving))} {'less' if saving > 0 else 'more'} than" if abs(saving) > _SOME_USD else "the same as"
+    sentences = [
+        f"With an adder of {shown}, the opt-out costs {gap} the best other choice over its three years.",
+        _where_cheaper(saving_usd(0.0) > _SOME_USD, crossings),
+        f"Scenarios: {len(names):,}. Load and the curves grow by {growth_pct:g}% a year. Supply does not.",
+    ]
+    millions = {"mean": "mean_cost_usd", "worst tail": "worst_tail_cost_usd"}
+    bars = {
+        label: (list(ELECTIONS), (tables["elections"][column] / 1e6).tolist()) for label, column in millions.items()
+    }
+    line = tables["adders"]["adder_pct"].tolist(), (tables["adders"]["saving_usd"] / 1e6).tolist()
+    return Answer(
+        title=f"Elections for {lse}",
+        sentences=sentences,
+        tables=tables,
+        declared=TABLES,
+        leading={name: list(tables[name]) for name in ("elections", "lock_in")},
+        cases=[inputs],
+        warnings=[*inputs.warnings, *evaluator.warnings],
+        charts=[
+            Chart("Cost in the first year", "", "$ million", bars, bars=True),
+            Chart("Saving from the opt-out over three years", "Adder (%)", "$ million", {"saving": line}),
+        ],
+    )
+
+
+def _crossings(saving_usd: Callable[[float], float]) -> list[float]:
+    """The adders at which the saving ends or begins. It can rise or jump, since the plan moves prices.
+
+    >>> _crossings(lambda adder: 1e6 * (adder - 1) * (9 - adder))
+    [1.0, 9.0]
+    """
+    from scipy.optimize import brentq
+
+    return [
+        round(float(brentq(lambda adder: saving_usd(adder) - _SOME_USD, low, high, xtol=1e-4)), 3)
+        for low, high in itertools.pairwise(_ADDERS_PCT)
+        if (saving_usd(low) > _SOME_USD) != (saving_usd(high) > _SOME_USD)
+    ]
+
+
+def _where_cheaper(at_first: bool, crossings: Sequence[float]) -> str:
+    """
+    >>> _where_cheaper(False, [1.0, 9.0, 20.0])
+    'Of the adders tried, from 0% to 25%, it is cheaper at 1.00% to 9.00% and 20.00% to 25.00%.'
+    """
+    tried = f"from 0% to {_ADDERS_PCT[-1]:g}%"
+    if not crossings:
+        return f"It is {'cheaper at every' if at_first else 'not cheaper at any'} adder that was tried, {tried}."
+    if at_first and len(crossings) == 1:
+        return f"It is cheaper up to the break-even adder of {crossings[0]:.2f}%."
+    ends = [*[0.0] * at_first, *crossings, _ADDERS_PCT[-1]]
+    spans = " and ".join(f"{low:.2f}% to {high:.2f}%" for low, high in zip(ends[::2], ends[1::2], strict=False))
+    return f"Of the adders tried, {tried}, it is cheaper at {spans}."
+
+
+def _adders(inputs: Inputs, lse: str, given: float | None) -> list[float]:
+    """Each season's adder: the one given, or else the LSE's own, or else the one that all opt-outs share."""
+    known = dict.fromkeys(name for auction in inputs.auctions for name in auction.loads.lse)
+    if lse not in known:
+        raise InputError(f"{quoted(lse)} is not an LSE of this case. {suggestion(lse, known)}")
+    if any(math.isnan(auction.prm_pct) for auction in inputs.auctions):
+        raise InputError(
+            "An adder is in points of peak, so each season needs its PRM. Add prm_pct to the seasons table."
+        )
+    if given is not None:
+        if not 0 <= given <= 100:
+            raise InputError(f"An adder of {given:g}% is out of range. Give 0 to 100.")
+        return [given] * len(inputs.auctions)
+    adders: list[float] = []
+    for auction in inputs.auctions:
+        stated, loads = auction.loads.adder_pct, auction.loads
+        found = set(stated[loads.opted_out & (loads.lse == lse)].tolist()) or set(stated[loads.opted_out].tolist())
+        if len(found) != 1:
+            raise InputError(
+                f"The case does not show one opt-out adder for {auction.season}. Give it with --adder, in percent."
+            )
+        adders += found
+    return adders

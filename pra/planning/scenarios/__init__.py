@@ -1,0 +1,1 @@
+"""What-ifs on a case, and sweeps over many of them."""

@@ -1,0 +1,212 @@
+"""Change the figures of a case that was checked and built once, for one scenario or a stack of them."""
+
+from collections.abc import Callable, Mapping, Sequence
+from dataclasses import replace
+
+import numpy as np
+
+from pra.arrays import AnyArray, Floats, Ints, every, pick, ratio, some
+from pra.auction.case.auction import Auction, Curve, load_figures
+from pra.auction.case.inputs import Inputs, check_tables
+from pra.errors import InputError
+from pra.planning.scenarios.changes import (
+    Change,
+    Tables,
+    Value,
+    apply_change,
+    changed_column,
+    filter_values,
+    load_change,
+    matching,
+)
+from pra.planning.scenarios.scenarios import Row
+from pra.tables.columns import SYSTEM
+from pra.tables.table import Notes, Table
+
+_FIGURES = {
+    "offers": ("mw", "price_usd_mw_day"),
+    "lses": ("peak_mw", "loss_pct"),
+    "seasons": ("prm_pct",),
+    "zones": ("initial_prmr_mw", "lcr_mw", "cil_mw", "cel_mw"),
+    "transfer_limits": ("limit_mw",),
+    "demand_curves": ("mw", "price_usd_mw_day"),
+}
+"""Columns whose changes are copied straight into the auctions. Any other change rebuilds the case."""
+
+Step = tuple[Row, Value]
+"""A row, and the value that it has in one scenario, or in each of a stack."""
+Normals = Callable[[int], Floats]
+"""The next so many standard normal draws of one scenario, or of each of a stack."""
+
+
+def rebuilds(change: Change) -> bool:
+    return change.operation == "new" or change.column not in _FIGURES.get(change.table, ())
+
+
+class Start:
+    """A valid case, with what it takes to change it quickly."""
+
+    def __init__(self, base: Inputs) -> None:
+        self.base = base
+        self._matches: dict[tuple[str, tuple[tuple[str, str], ...], str], tuple[Ints, Ints, int]] = {}
+        self._curve_loads = _members(base.tables, load_change(base.tables, "scale"))
+        self._priced = base.tables["offers"]["kind"] == "offer"
+
+    def changed(self, steps: Sequence[Step], normals: Normals | None) -> Inputs:
+        tables = self.tables_after(steps, normals)
+        rebuild = any(rebuilds(row.change) for row, _ in steps)
+        return (None if rebuild else self.refreshed(steps, tables)) or _rebuilt(tables)
+
+    def tables_after(self, steps: Sequence[Step], normals: Normals | None) -> Tables:
+        shock = normals(1) if normals else 0.0
+        tables, rebuild = dict(self.base.tables), False
+        for row, value in steps:
+            change = row.change
+            records, part, parts = self._matching(tables, change, row.each, cached=not rebuild)
+            if row.sd and normals and not isinstance(value, str):
+                own = (1 - row.correlation**2) ** 0.5 * normals(parts)
+                value = pick(value + row.sd * (row.correlation * shock + own), part)
+            rebuild = rebuild or rebuilds(change)
+            before = dict(tables) if change.moves_curves else None
+            tables[change.table] = apply_change(tables, change, records, value)
+            if row.sd:
+                tables[change.table] = self._within_bounds(tables, change, records, rebuild)
+            if before is not None:
+                tables["demand_curves"] = self._moved_curves(before, tables, change, rebuild)
+        return tables
+
+    def _matching(self, tables: Tables, change: Change, each: str, cached: bool) -> tuple[Ints, Ints, int]:
+        """The records that match, which of the separate draws each one takes, and how many draws that makes."""
+        found = self._matches.get((change.table, change.filters, each)) if cached else None
+        if found is None:
+            records = matching(tables, change)
+            apart = filter_values(tables, change.table, each)[records] if each else records * 0
+            distinct, part = np.unique(apart, return_inverse=True)
+            found = records, part, max(len(distinct), 1)
+            if cached:
+                self._matches[change.table, change.filters, each] = found
+        return found
+
+    def _within_bounds(self, tables: Tables, change: Change, drawn: Ints, rebuild: bool) -> Table:
+        """A draw stops at zero, and a drawn offer price at the offer cap. Other records stay, valid or not."""
+        table = tables[change.table]
+        values = np.maximum(table[change.column], table.spec.column(change.column).minimum)
+        if (change.table, change.column) == ("offers", "price_usd_mw_day"):
+            capless = tables | {"offers": table.with_columns(price_usd_mw_day=np.zeros(len(table)))}
+            cap = np.full(len(table), np.inf)
+            for auction in _rebuilt(capless).auctions if rebuild else self.base.auctions:
+                cap[auction.offers.record] = auction.offer_cap[auction.offers.zone]
+            values = np.minimum(values, cap)
+        if len(drawn) < len(table):
+            values = changed_column(table[change.column], drawn, "set", pick(values, drawn))
+        return table.with_columns(**{change.column: values})
+
+    def _moved_curves(self, before: Tables, after: Tables, change: Change, rebuild: bool) -> Table:
+        """Stretch each curve's MW in proportion to its load. One PRM holds for a season, so peaks will do."""
+        (loads, curve), points = _members(after, change) if rebuild else self._curve_loads, after["demand_curves"]
+        losses = 1 + after["lses"]["loss_pct"] / 100 if change.table == "lses" else 1.0
+        peaks = (tables[change.table][change.column] * losses for tables in (before, after))
+        old, new = ((loads * mw[..., None, :]).sum(axis=-1) for mw in peaks)  # `@` rounds a stack differently
+        return points.with_columns(mw=points["mw"] * pick(ratio(new, old, 1.0), curve))
+
+    def refreshed(self, steps: Sequence[Step], tables: Tables) -> Inputs | None:
+        """The case with its new figures, or None if a figure may be invalid."""
+        changed = {name for name, table in tables.items() if table is not self.base.tables[name]}
+        for name in changed:
+            for column in _FIGURES[name]:
+                values, original = tables[name][column], self.base.tables[name][column]
+                if values is not original and not _in_range(tables[name], column, original):
+                    return None
+        if "zones" in changed and len(tables["lses"]) and not np.isnan(tables["zones"]["initial_prmr_mw"]).all():
+            return None
+        auctions = tuple(
+            self._market(auction, season, tables, changed) for season, auction in enumerate(self.base.auctions)
+        )
+        named = {row.change.table for row, _ in steps}
+        valid = all(_is_valid(auction, named) for auction in auctions)
+        return replace(self.base, tables=tables, auctions=auctions) if valid else None
+
+    def _market(self, auction: Auction, season: int, tables: Tables, changed: set[str]) -> Auction:
+        offers, loads, zones, transfers, curves = (
+            auction.offers,
+            auction.loads,
+            auction.zones,
+            auction.transfers,
+            auction.curves,
+        )
+        prm_pct = float(tables["seasons"]["prm_pct"][season])
+        if "offers" in changed:
+            table, records = tables["offers"], offers.record
+            price, prices = offers.price, table["price_usd_mw_day"]
+            if prices is not self.base.tables["offers"]["price_usd_mw_day"]:
+                price = np.where(self._priced[records], pick(prices, records), 0.0)
+            offers = replace(offers, mw=pick(table["mw"], records), price=price)
+        load_table = "lses" if len(tables["lses"]) else "zones"
+        if changed & {load_table, "seasons"}:
+            peak_mw, prmr_mw = load_figures(tables[load_table], loads.record, prm_pct)
+            loads = replace(loads, peak_mw=peak_mw, initial_prmr_mw=prmr_mw)
+        if "zones" in changed:
+            local = zones.record[zones.local]
+            limits = {
+                c: changed_column(getattr(zones, c), np.arange(len(local)), "set", pick(tables["zones"][c], local))
+                for c in _FIGURES["zones"][1:]
+            }
+            zones = replace(zones, **limits)  # type: ignore[arg-type]
+        if "transfer_limits" in changed:
+            transfers = replace(transfers, limit_mw=pick(tables["transfer_limits"]["limit_mw"], transfers.record))
+        if "demand_curves" in changed:
+            mw, price = (tables["demand_curves"][column] for column in _FIGURES["demand_curves"])
+            curves = {name: _with_points(curve, mw, price) for name, curve in curves.items()}
+        return Auction(auction.season, auction.days, prm_pct, zones, transfers, curves, loads, offers)
+
+
+def _with_points(curve: Curve, mw: Floats, price: Floats) -> Curve:
+    assert curve.record is not None
+    return Curve(pick(mw, curve.record), pick(price, curve.record), curve.record)
+
+
+def _members(tables: Mapping[str, Table], change: Change) -> tuple[Floats, Ints]:
+    """Which rows of load stand behind each curve of each season, and which of those curves each point is on."""
+    loads, points = tables[change.table], tables["demand_curves"]
+    subregion = filter_values(tables, change.table, "subregion")
+    curves: dict[tuple[str, str], int] = {}
+    curve = [curves.setdefault(pair, len(curves)) for pair in zip(points["season"], points["curve"], strict=True)]
+    behind = [(loads["season"] == season) & ((subregion == name) | (name == SYSTEM)) for season, name in curves]
+    return np.array(behind, dtype=np.float64).reshape(len(curves), len(loads)), np.array(curve, dtype=np.intp)
+
+
+def _in_range(table: Table, name: str, original: AnyArray) -> bool:
+    column, values = table.spec.column(name), table[name]
+    if column.minimum <= values.min(initial=np.inf) and values.max(initial=-np.inf) <= column.maximum:
+        return True
+    kept_blank = np.isnan(original) | (column.kind == "limit")
+    return bool((((values >= column.minimum) & (values <= column.maximum)) | (kept_blank & np.isnan(values))).all())
+
+
+def _is_valid(auction: Auction, named: set[str]) -> bool:
+    zones, offers = auction.zones, auction.offers
+    curves = auction.curves.values() if "demand_curves" in named else ()
+    return (
+        ("offers" not in named or every(offers.price <= (auction.offer_cap + 0.005)[offers.zone]))
+        and not some(zones.lcr_mw > auction.initial_prmr_mw + zones.cel_mw)
+        and every(auction.subregion_prmr_mw)
+        and all((np.diff(curve.mw) > 0).all() and (np.diff(curve.price) <= 0).all() for curve in curves)
+    )
+
+
+def _rebuilt(tables: Mapping[str, Table]) -> Inputs:
+    """Run every check of a case, with those that its reader would have made on each cell."""
+    notes = Notes()
+    for table in tables.values():
+        for column in table.spec.columns:
+            values: Floats = table[column.name]
+            if column.numeric:
+                outside = (values < column.minimum) | (values > column.maximum)
+                bounds = f"{column.minimum:g} to {column.maximum:,.0f}"
+                notes.refuse(table, outside, column.name, f"the scenario takes this outside its range, {bounds}.")
+            if column.needs_value:
+                blank = np.isnan(values) if column.numeric else table[column.name] == ""
+                notes.refuse(table, blank, column.name, "the scenario leaves this empty. Set it in a later row.")
+    if notes.problems:
+        raise InputError(notes.problems)
+    return check_tables(dict(tables), notes, None)

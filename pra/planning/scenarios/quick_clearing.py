@@ -1,0 +1,41 @@
+"""Clear and settle one version of the year, with no tables and no rounding."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+
+from pra.arrays import Floats
+from pra.auction.case.auction import Auction
+from pra.auction.case.settings import Settings
+from pra.auction.clearing.administrative import ClearedSeason, apply_price_rules
+from pra.auction.clearing.season import SolvedSeason
+from pra.auction.clearing.year import solve_checked
+from pra.auction.settlement.awards import Awards
+from pra.auction.settlement.charges import Charges
+from pra.auction.settlement.obligations import Obligations, assign_obligations
+
+
+@dataclass(frozen=True)
+class Settled:
+    awards: Awards
+    obligations: Obligations
+    revenue_usd: Floats
+    """By offer segment."""
+    cost_usd: Floats
+    """By load."""
+
+    @classmethod
+    def of(cls, awards: Awards, settings: Settings) -> "Settled":
+        obligations = assign_obligations(awards)
+        return cls(awards, obligations, *Charges(awards, obligations, settings.days_in_year).unrounded_usd())
+
+
+def solve_quickly(auction: Auction, settings: Settings) -> SolvedSeason:
+    return solve_checked(auction, settings, shortcut=True)
+
+
+def clear_year(auctions: Sequence[Auction], settings: Settings) -> list[ClearedSeason]:
+    return apply_price_rules([solve_quickly(auction, settings) for auction in auctions], settings)
+
+
+def settle_year(auctions: Sequence[Auction], settings: Settings) -> list[Settled]:
+    return [Settled.of(Awards.of(season), settings) for season in clear_year(auctions, settings)]

@@ -1,0 +1,253 @@
+"""Read the scenarios table, and check each row against the case."""
+
+import math
+import re
+from collections.abc import Mapping
+from dataclasses import replace
+from decimal import Decimal
+from functools import cache
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from pra.auction.case.check_network import refuse_empty
+from pra.auction.case.inputs import Inputs
+from pra.auction.case.schema import TABLES
+from pra.auction.case.settings import DECLARED
+from pra.errors import InputError
+from pra.planning.scenarios.changes import (
+    Change,
+    Tables,
+    apply_change,
+    filter_values,
+    filters_of,
+    load_change,
+    matching,
+    tables_by_season,
+)
+from pra.planning.scenarios.scenarios import Family, Row, Scenarios
+from pra.planning.scenarios.schema import FILTERS, LOAD, SCENARIOS
+from pra.tables.checks import refuse_lookalikes
+from pra.tables.read.grid import Percent, letter
+from pra.tables.read.headings import Headings
+from pra.tables.read.layout import Layout
+from pra.tables.read.reader import Options, read_frames, read_tables, spellings
+from pra.tables.read.settings import Point, decimal_point, read_setting
+from pra.tables.schema import Column, TableSpec, Unit
+from pra.tables.seasons import season_key
+from pra.tables.spelling import key, keywords, quoted, suggestion
+from pra.tables.table import Notes, Table
+
+MOST_SCENARIOS = 1_000_000
+_SETTINGS = {setting.name: setting for setting in DECLARED}
+_OPEN_TABLES = ("offers", "lses", "demand_curves", "transfer_limits")  # rows may come and go
+_FACTOR = Column("value", "number", "", unit=Unit("", {}, one_percent=0.01))
+_HEADINGS = Headings(SCENARIOS)
+_SPECS = {spelling: spec for spec in TABLES for spelling in spellings(spec)}
+
+
+class _Fault(Exception):
+    """A column of the scenarios table, and what is wrong there."""
+
+
+def read_scenarios(inputs: Inputs, source: Path | pd.DataFrame, seed: int) -> tuple[Scenarios, list[str]]:
+    if seed < 0:
+        raise InputError(f"The seed is {seed}. Give a whole number, 0 or more.")
+    notes, base, layouts = Notes(), tables_by_season(inputs), list[Layout]()
+    options = Options(lone_table=True, inspect=layouts.append)
+    if isinstance(source, Path):
+        table = read_tables(source, [SCENARIOS], notes, options)["scenarios"]
+    else:
+        table = read_frames({"scenarios": source}, [SCENARIOS], notes, options)["scenarios"]
+    refuse_empty(table, notes)
+    refuse_lookalikes(table, "scenario", notes)
+    notes.raise_problems()
+    _refuse_unread_filters(layouts[0], base, notes)
+    _refuse_percent_sd(layouts[0], table, notes)
+    records: dict[str, list[int]] = {}
+    for record, name in enumerate(table["scenario"]):
+        records.setdefault(name, []).append(record)
+    reader = _Reader(table, base)
+    scenarios = Scenarios([reader.family(name, some) for name, some in records.items()], seed)
+    for column, faults in reader.faults.items():
+        notes.refuse(table, faults, column, faults.__getitem__)
+    if (count := scenarios.starts[-1]) > MOST_SCENARIOS:
+        notes.problems.append(
+            f"{table.source}: it makes {count:,} scenarios, and the limit is {MOST_SCENARIOS:,}. Split it."
+        )
+    notes.raise_problems()
+    return scenarios, notes.warnings
+
+
+def _refuse_unread_filters(layout: Layout, base: Tables, notes: Notes) -> None:
+    """A filter that went unread would widen its change to every row."""
+    for index, heading in layout.others.items():
+        if re.search("note|comment|remark|descr", key(heading)):
+            continue
+        cells = [
+            (row, cell.strip()) for row in layout.rows if isinstance(cell := layout.grid.rows[row].get(index), str)
+        ]
+        known = {name: f for f in reversed(FILTERS) for t in base.values() for name in t.columns.get(f, ())}
+        for row, name in [(row, name) for row, name in cells if name in known and not name.isdigit()][:1]:
+            notes.problems.append(
+                f"{layout.grid.source}, row {row}, column {letter(index)}: {quoted(name)} is in the case, but "
+                f"{quoted(heading)} is not a filter. Head the column {known[name]}, or put # before its heading."
+            )
+
+
+def _refuse_percent_sd(layout: Layout, table: Table, notes: Notes) -> None:
+    if place := layout.places.get(("sd", None)):
+        cells = [layout.grid.rows[row].get(place.index) for row in table.rows]
+        percent = [place.match.factor != 1 or isinstance(cell, Percent) or "%" in str(cell) for cell in cells]
+        why = "a percentage fits only scale. Give the sd as a plain number, in the unit of the value."
+        notes.refuse(table, np.array(percent) & (table["sd"] > 0) & (table["operation"] != "scale"), "sd", why)
+
+
+@cache
+def _column_named(table: str, typed: str) -> tuple[Column, float] | None:
+    match = Headings(_SPECS[key(table)]).match(typed)
+    return (match.column, match.factor) if match and match.breakpoint is None else None
+
+
+class _Reader:
+    def __init__(self, table: Table, base: Tables) -> None:
+        self.table, self.base, self._point = table, base, decimal_point(table)
+        self.faults: dict[str, dict[int, str]] = {}
+        self._seasons = {season_key(season): season for season in base["seasons"]["season"]}
+        self._matches: dict[tuple[str, tuple[tuple[str, str], ...]], np.ndarray] = {}
+
+    def family(self, name: str, records: list[int]) -> Family:
+        tables, rows = dict(self.base), []
+        for record in records:
+            try:
+                rows.append(self._row(record, tables))
+            except _Fault as fault:
+                self.faults.setdefault(fault.args[0], {})[record] = fault.args[1]
+        draws = {float(count) for count in self.table["draws"][records] if count > 0}
+        if len(draws) > 1 or any(count % 1 for count in draws):
+            self.faults.setdefault("draws", {})[records[0]] = f"give {quoted(name)} one whole number of draws."
+        elif bool(draws) != bool((self.table["sd"][records] >= 0).any()):
+            column, lacking = ("sd", "an sd in some row") if draws else ("draws", "a number of draws")
+            self.faults.setdefault(column, {})[records[0]] = f"{quoted(name)} is random, so it needs {lacking}."
+        return Family(name, tuple(rows), int(max(draws, default=0)))
+
+    def _row(self, record: int, tables: Tables) -> Row:
+        """Check one row. `tables` follows the rows so far, so that a filter can match a new row."""
+        cell = {name: values[record] for name, values in self.table.columns.items()}
+        change, column, factor = self._change(cell, tables)
+        setting = _SETTINGS.get(dict(change.filters).get("setting", ""))
+        values = _values(cell["value"], setting or column, factor, change.operation, self._point)
+        if setting:  # settings are held as text
+            values = tuple(v if isinstance(v, str) else f"{v:.15g}" * (v == v) for v in values)
+        table, sd = tables[change.table], 0.0 if math.isnan(cell["sd"]) else float(cell["sd"])
+        if sd and not (column and column.numeric and change.operation != "new"):
+            raise _Fault("sd", "only a number that is set, added or scaled can be random. Clear this cell.")
+        each = named.column.name if (named := _HEADINGS.match(cell["each"])) else key(cell["each"])
+        if each and each not in filters_of(table.spec):
+            raise _Fault("each", f"{quoted(cell['each'])} is not a filter of {change.table}. Name one, such as zone.")
+        records = self._matching(tables, change) if change.operation != "new" else np.empty(0, dtype=np.intp)
+        if (
+            change.operation in ("add", "scale")
+            and not change.moves_curves
+            and np.isnan(table[change.column][records]).all()
+        ):
+            derived = change.column == "initial_prmr_mw"
+            cure = "It comes from the LSEs, so change load, or peak_mw in lses." if derived else "Use set."
+            raise _Fault("operation", f"{change.column} is blank in every row that matches. {cure}")
+        if change.operation not in ("add", "scale"):
+            tables[change.table] = apply_change(tables, change, records, values[0])
+        return Row(
+            change, values, sd * (1 if change.operation == "scale" else factor), float(cell["correlation"]), each
+        )
+
+    def _change(self, cell: Mapping[str, str], tables: Tables) -> tuple[Change, Column | None, float]:
+        operation, typed = cell["operation"], cell["column"]
+        filters = {name: cell[name] for name in FILTERS if cell[name]}
+        if key(cell["season"]) in ("all", "allseasons") and season_key(cell["season"]) not in self._seasons:
+            del filters["season"]
+        if key(cell["table"]) == LOAD:
+            if operation != "scale":
+                raise _Fault("operation", "load can only be scaled. To set or add MW, change lses or zones.")
+            spec = _SPECS[load_change(tables, operation).table]
+            return load_change(tables, operation, self._filters(spec, filters)), _FACTOR, 1.0
+        if (spec := _SPECS.get(key(cell["table"]))) is None:  # type: ignore[assignment]
+            raise _Fault(
+                "table", f"{quoted(cell['table'])} is not a table. {suggestion(cell['table'], [*tables, LOAD])}"
+            )
+        if operation in ("new", "remove") and spec.name not in _OPEN_TABLES:
+            raise _Fault("operation", f"{operation} works on {', '.join(_OPEN_TABLES)}. Use set here.")
+        if operation == "new" and "subregion" in filters and spec.name in ("offers", "lses"):
+            raise _Fault("subregion", "a new row goes in one zone. Name that zone, and clear this cell.")
+        if operation == "remove":
+            if re.search("[1-9]", cell["value"]):
+                raise _Fault("value", "remove takes out whole rows. Clear this cell, or add a negative number.")
+            return Change(spec.name, "", operation, self._filters(spec, filters)), None, 1.0
+        if spec.name == "settings":
+            typed, filters["setting"] = "value", filters.get("setting", typed)
+        if (found := _column_named(spec.name, typed)) is None:
+            choices = [column.name for column in spec.columns]
+            raise _Fault("column", f"{quoted(typed)} is not a column of {spec.name}. {suggestion(typed, choices)}")
+        column = found[0]
+        if not column.numeric and (column.name == "season" or spec.name not in (*_OPEN_TABLES, "settings")):
+            raise _Fault("column", f"a scenario cannot rename a {column.name}. Make that a case of its own.")
+        if not column.numeric and operation in ("add", "scale"):
+            raise _Fault("operation", f"{column.name} is not a number. Use set.")
+        return Change(spec.name, column.name, operation, self._filters(spec, filters)), *found
+
+    def _filters(self, spec: TableSpec, typed: Mapping[str, str]) -> tuple[tuple[str, str], ...]:
+        columns, filters = {column.name: column for column in spec.columns}, []
+        for name, value in typed.items():
+            if name not in filters_of(spec):
+                usable = ", ".join(filters_of(spec))
+                raise _Fault(name, f"{spec.name} has no {name} to filter on. Clear this cell. It has {usable}.")
+            choices = columns[name].choices if name in columns else {}
+            known = {key(setting): setting for setting in _SETTINGS} if name == "setting" else keywords(choices)
+            known |= {"system": "System"} if name == "curve" else {}
+            respelt = self._seasons.get(season_key(value)) if name == "season" else known.get(key(value))
+            if choices and not respelt:
+                raise _Fault(name, f"{quoted(value)} is not a known {name}. {suggestion(value, choices)}")
+            filters.append((name, respelt or value))
+        return tuple(filters)
+
+    def _matching(self, tables: Tables, change: Change) -> np.ndarray:
+        if tables[change.table] is not self.base[change.table]:
+            records = matching(tables, change)
+        elif (records := self._matches.get((change.table, change.filters))) is None:  # type: ignore[assignment]
+            records = self._matches[change.table, change.filters] = matching(tables, change)
+        for column, name in change.filters if not len(records) else ():
+            if name not in (present := dict.fromkeys(filter(None, filter_values(tables, change.table, column)))):
+                place = column if self.table.places.get(column) else "column"
+                raise _Fault(place, f"{quoted(name)} matches nothing in {change.table}. {suggestion(name, present)}")
+        if not len(records):
+            wanted = " and ".join(f"{column} {quoted(name)}" for column, name in change.filters)
+            raise _Fault(
+                "table", f"this row matches nothing: {change.table} has no row{' with ' * bool(wanted)}{wanted}."
+            )
+        return records
+
+
+def _values(text: str, column: Column | None, factor: float, operation: str, point: Point) -> tuple[str | float, ...]:
+    if column is None:
+        return ("",)
+    if operation == "scale":
+        column, factor = _FACTOR, 1.0
+    elif operation == "add":
+        column = Column(column.name, "number", "", unit=column.unit, minimum=-column.maximum, maximum=column.maximum)
+
+    def read(part: str, declared: Column) -> Any:
+        value, fault = read_setting(part.strip() or None, declared, point, factor)
+        if operation == "scale" and declared is column and re.match(r"\s*([-+]|([0-4]?[0-9])([.,][0-9]*)?\s*%)", part):
+            fault = f"{quoted(part)} could be a factor or a change. Give the factor, as in 1.05 for 5% more."
+        if fault:
+            raise _Fault("value", fault)
+        return value
+
+    if span := column.numeric and re.fullmatch(r"(.+?) to (.+?) by (.+)", text, re.IGNORECASE):
+        ends = read(span[1], column), read(span[2], column), read(span[3], replace(column, minimum=0))
+        first, last, step = (Decimal(repr(value)) for value in ends)
+        if not (math.isfinite(sum(ends)) and step > 0 and 0 <= last - first <= step * MOST_SCENARIOS):
+            raise _Fault("value", f"{quoted(text)} is not a grid. Write it as in 10 to 50 by 5, low to high.")
+        return tuple(float(first + i * step) for i in range(int((last - first) / step) + 1))
+    return tuple(dict.fromkeys(read(part, column) for part in text.split("|")))

@@ -1,0 +1,78 @@
+"""The table of scenarios."""
+
+from pra.auction.case.schema import LSES, OFFERS, TRANSFER_LIMITS, ZONES
+from pra.tables.schema import Column, TableSpec, Unit
+
+LOAD = "load"
+"""Not a table of the case: it scales peaks or requirements, and moves the curves with them."""
+_PLACES = ("subregion", "from_subregion", "to_subregion")
+FILTERS = (
+    "season",
+    "zone",
+    "resource",
+    "participant",
+    "curve",
+    "lse",
+    *_PLACES,
+    "kind",
+    "election",
+    "load_zone",
+    "setting",
+)
+_ALSO = {c.name: c.synonyms for spec in (TRANSFER_LIMITS, LSES, ZONES, OFFERS) for c in spec.columns}
+_PLAIN = Unit("", {"pct": 0.01}, one_percent=0.01)
+SCENARIOS = TableSpec(
+    "scenarios",
+    "A row for each change. A scenario is all its rows, in order.",
+    (
+        Column("scenario", "name", "The scenario's name.", synonyms=("name", "scenario name")),
+        Column("table", "name", "A table of the case, or load."),
+        Column(
+            "column", "name", "The column to change. For settings, the setting. Blank for remove.", may_be_blank=True
+        ),
+        Column(
+            "operation",
+            "keyword",
+            "What to do to each row that matches. new adds a row, named by the filters.",
+            choices={"set": (), "add": (), "scale": ("multiply",), "new": ("insert",), "remove": ("delete", "retire")},
+            synonyms=("action",),
+        ),
+        Column(
+            "value",
+            "name",
+            "A number or a word. For a grid, write 10 | 20 | 50, or 10 to 50 by 5. For a random row, the mean.",
+            may_be_blank=True,
+        ),
+        *(
+            Column(name, "name", f"A filter: only rows with this {name}.", required=False, synonyms=_ALSO.get(name, ()))
+            for name in FILTERS
+        ),
+        Column(
+            "sd",
+            "number",
+            "Makes the value random and normal, with this standard deviation.",
+            required=False,
+            unit=_PLAIN,
+            synonyms=("standard deviation",),
+        ),
+        Column(
+            "draws",
+            "number",
+            "How many times to draw the scenario. Give it in one of its rows.",
+            required=False,
+            minimum=1,
+        ),
+        Column(
+            "correlation",
+            "number",
+            "Of this row with the scenario's common shock. Two rows are correlated by the product of theirs.",
+            required=False,
+            unit=_PLAIN,
+            default=0.0,
+            minimum=-1,
+            maximum=1,
+        ),
+        Column("each", "name", "Draw apart for each value of this filter, such as zone or resource.", required=False),
+    ),
+)
+TABLES = (SCENARIOS,)

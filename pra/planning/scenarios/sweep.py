@@ -1,0 +1,160 @@
+"""Clear every scenario, in batches, and keep a row of figures for each."""
+
+import hashlib
+from collections import Counter
+from collections.abc import Sequence
+from contextlib import suppress
+from dataclasses import dataclass
+from itertools import chain
+from pathlib import Path
+
+import numpy as np
+
+from pra.arrays import Flags, Floats, Ints, Names, positions, sum_by
+from pra.auction.case.inputs import Inputs
+from pra.auction.clearing.administrative import ClearedSeason
+from pra.auction.clearing.season import SOME_MW, SOME_PRICE
+from pra.auction.settlement.awards import Awards
+from pra.errors import InputError, SolverError
+from pra.parallel import Pool, Progress
+from pra.planning.scenarios.checkpoint import Batch, Checkpoint
+from pra.planning.scenarios.quick_clearing import Settled, clear_year
+from pra.planning.scenarios.scenarios import Scenarios
+from pra.planning.scenarios.stack import unstacked
+from pra.planning.scenarios.what_if import WhatIf
+from pra.tables.spelling import natural_order, quoted, suggestion
+from pra.version import __version__
+
+ZONE_FIGURES = ("acp", "cleared_mw", "final_prmr_mw", "short", "separated")
+_MOST_PARTY_ROWS = 5_000_000
+_LARGEST_BATCH = 200
+
+
+class Sweep:
+    """A row of figures has ZONE_FIGURES for each season and zone, then each party's revenue, then its cost."""
+
+    def __init__(self, inputs: Inputs, scenarios: Scenarios, parties: Sequence[str] = ()) -> None:
+        self.what_if, self.warnings = WhatIf(inputs, scenarios), list[str]()
+        self.places = [(auction.season, zone) for auction in inputs.auctions for zone in auction.zones.names]
+        self.parties = self._choose_parties(inputs, parties)
+        base = self.what_if.base.auctions
+        self._indices = [(names, self._index(names)) for m in base for names in (m.offers.participant, m.loads.lse)]
+
+    def _choose_parties(self, inputs: Inputs, asked: Sequence[str]) -> list[str]:
+        size = Counter[str]()
+        for auction in inputs.auctions:
+            for names, mw in (
+                (auction.offers.participant, auction.offers.mw),
+                (auction.loads.lse, auction.loads.initial_prmr_mw),
+            ):
+                for name, some in zip(names, mw.tolist(), strict=True):
+                    size[name] += some
+        for row in (row for family in self.what_if.scenarios.families for row in family.rows):
+            named = dict(row.change.filters) if row.change.operation == "new" else {}
+            newcomers = [named.get("participant") or named.get("resource"), named.get("lse")]
+            newcomers += map(str, row.values) if row.change.column in ("participant", "lse", "resource") else []
+            size.update(dict.fromkeys(filter(None, newcomers), 0))
+        for name in asked:
+            if name not in size:
+                raise InputError(f"{quoted(name)} is not an LSE or a participant. {suggestion(name, size)}")
+        most = max(1, _MOST_PARTY_ROWS // len(self.what_if.scenarios))
+        if not asked and len(size) > most:
+            self.warnings.append(
+                f"Only the {most:,} largest of {len(size):,} parties are reported. Name others with --party."
+            )
+        return sorted(set(asked) or [name for name, _ in size.most_common(most)], key=natural_order)
+
+    def _index(self, names: Names) -> Ints:
+        """Each name's place among the parties. The rest share one place past the end."""
+        return positions(names, self.parties) % (len(self.parties) + 1)
+
+    @property
+    def width(self) -> int:
+        return len(ZONE_FIGURES) * len(self.places) + 2 * len(self.parties)
+
+    def figures(self, inputs: Inputs, count: int = 1) -> Floats:
+        """A row for one scenario, or for each of a stack."""
+        members = zip(*(unstacked(stack, count) if count > 1 else [stack] for stack in inputs.auctions), strict=True)
+        by_season = zip(*(clear_year(auctions, inputs.settings) for auctions in members), strict=True)
+        zones, dollars = [], np.zeros((2, count, len(self.parties) + 1))
+        for number, (auction, seasons) in enumerate(zip(inputs.auctions, by_season, strict=True)):
+            settled = Settled.of(awards := Awards.of_stack(auction, seasons), inputs.settings)
+            below_prmr = (awards.final_prmr_mw < auction.subregion_prmr_mw - SOME_MW).astype(np.float64)
+            short = np.array([season.short for season in seasons]) | (auction.zones.weighted(below_prmr) > 0)
+            separated = np.array([_separated(season) for season in seasons])
+            zones.append([awards.acp, awards.cleared_mw, settled.obligations.zone_final_prmr_mw, short, separated])
+            sides = (auction.offers.participant, settled.revenue_usd), (auction.loads.lse, settled.cost_usd)
+            for side, (names, usd) in enumerate(sides):
+                if names is not self._indices[place := 2 * number + side][0]:
+                    self._indices[place] = names, self._index(names)
+                dollars[side] += sum_by(self._indices[place][1], usd, dollars.shape[-1])
+        return np.concatenate([*chain(*zip(*zones, strict=True)), *dollars[..., :-1]], axis=1)
+
+    @property
+    def digest(self) -> str:
+        scenarios = self.what_if.scenarios
+        parts = __version__, self.what_if.base.digest, self.places, self.parties, scenarios.seed, scenarios.families
+        return hashlib.sha256(repr(parts).encode()).hexdigest()
+
+
+def _separated(season: ClearedSeason) -> Flags:
+    """Zones that a limit moves from the system price, unless a cap or a shortage price closes the gap."""
+    acp = season.acp.tolist()
+    if max(acp) - min(acp) <= SOME_PRICE:
+        return np.zeros(len(acp), dtype=bool)
+    moved = np.abs(season.solved.zone_price - season.solved.system_price) > SOME_PRICE
+    return moved & (np.abs(season.acp - season.subregion_acp.max()) > SOME_PRICE)
+
+
+def batches(count: int, largest: int = _LARGEST_BATCH) -> list[range]:
+    """Their size depends on the count alone, so a sweep can resume with any number of workers."""
+    size = min(max(count // 50, 1), largest)
+    return [range(first, min(first + size, count)) for first in range(0, count, size)]
+
+
+def clear_batch(sweep: Sweep, numbers: range) -> Batch:
+    figures, failures = np.full((len(numbers), sweep.width), np.nan), []
+    for run in sweep.what_if.alike(numbers):
+        with suppress(SolverError):  # which is then reported for the scenario that raised it
+            if len(run) > 1 and (stack := sweep.what_if.stack(run)):
+                figures[np.subtract(run, numbers[0])] = sweep.figures(stack, len(run))
+                continue
+        for number in run:
+            try:
+                figures[number - numbers[0]] = sweep.figures(sweep.what_if.inputs(number))[0]
+            except (InputError, SolverError) as error:
+                first, *more = str(error).splitlines()
+                failures.append((number, first + f" ({len(more)} more problems)" * bool(more)))
+    return Batch(numbers[0], figures, failures)
+
+
+@dataclass(frozen=True)
+class Swept:
+    figures: Floats
+    failures: list[tuple[int, str]]
+    resumed: int
+
+
+def run_sweep(sweep: Sweep, pool: Pool, checkpoint: Path | None, restart: bool, progress: Progress | None) -> Swept:
+    count = len(sweep.what_if.scenarios)
+    waiting = {numbers[0]: numbers for numbers in batches(count)}
+    journal = Checkpoint(checkpoint, sweep.digest) if checkpoint else None
+    figures, failures, done = np.empty((count, sweep.width)), [], 0
+
+    def keep(batch: Batch) -> None:
+        nonlocal done
+        if waiting.pop(batch.first, None):
+            figures[batch.first : batch.first + len(batch.figures)] = batch.figures
+            failures.extend(batch.failures)
+            done += len(batch.figures)
+
+    for batch in journal.finished(restart) if journal else ():
+        keep(batch)
+    resumed = done
+    for _, batch in pool.run(clear_batch, sweep, list(waiting.values())):
+        if journal:
+            journal.add(batch)
+        keep(batch)
+        if progress:
+            progress(done, count)
+    return Swept(figures, sorted(failures), resumed)

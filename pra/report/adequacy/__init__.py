@@ -1,0 +1,1 @@
+"""The workbook and figure of a loss-of-load study."""

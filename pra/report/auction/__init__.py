@@ -1,0 +1,1 @@
+"""The workbooks and figures of an auction."""

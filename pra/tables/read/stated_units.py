@@ -1,0 +1,75 @@
+"""Find the units that a table states outside its headings: in a row, a column or a title."""
+
+import re
+from collections.abc import Iterable
+
+from pra.tables.read.grid import Cell
+from pra.tables.read.headings import Headings, is_unit
+from pra.tables.schema import Column
+from pra.tables.spelling import key
+
+_FILLERS = ("", "text", "name", "id", "unit", "units", "number", "count", "date", "time", "yesno", "yn", "na")
+_SCALED = re.compile(r"[kg]w|month|mo$|cents|000|thousand|million|usd[km]$")
+_IN_TITLE = re.compile(
+    r"\$ ?(?:/|per) ?[km]w(?:h\b|[- /]?(?:day|month|mo|year|yr)\b)|\$ ?(?:000s?|thousands?|millions?)\b"
+    r"|(?<![0-9])(?<![0-9][ -])\b[kmg]w\b|(?<=\bin )(?:thousands|millions)\b",
+    re.IGNORECASE,
+)
+
+
+def names_a_unit(text: str, headings: Headings) -> bool:
+    declared = any(column.unit and key(text) in column.unit.spellings for column in headings.spec.columns)
+    return declared or (is_unit(text) and len(key(text)) > 1)
+
+
+def is_scaled(unit: str) -> bool:
+    """
+    >>> is_scaled("$/kW-month"), is_scaled("GW"), is_scaled("$000"), is_scaled("$/MW-day")
+    (True, True, True, False)
+    """
+    return bool(_SCALED.search(key(unit)))
+
+
+def is_unit_row(row: dict[int, Cell], texts: dict[int, str], headings: Headings) -> bool:
+    """Whether a row holds only fillers, or else units under the headings of numbers and no data elsewhere."""
+    cells = {index: cell for index, cell in row.items() if isinstance(cell, str) and index in texts}
+    if len(cells) < len(row):
+        return False
+    stated = {index: cell for index, cell in cells.items() if key(cell) not in _FILLERS}
+    numeric = {index for index in stated if (found := headings.match(texts[index])) and found.column.numeric}
+    units = {index for index, cell in stated.items() if names_a_unit(cell, headings)}
+    if not stated:
+        return not any(map(key, cells.values()))
+    return bool(units & numeric) and all(
+        i in numeric and not re.search("[0-9]", stated[i]) for i in stated.keys() - units
+    )
+
+
+def with_unit(heading: str, unit: str, headings: Headings) -> str:
+    """The heading, with a unit that stands beside it if that changes its meaning.
+
+    >>> from pra.tables.schema import TableSpec, Unit
+    >>> mw = Column("limit_mw", "number", "", unit=Unit("MW", {"mw": 1, "gw": 1000}))
+    >>> [with_unit("Limit", unit, Headings(TableSpec("limits", "", (mw,)))) for unit in ("[GW]", "MW", "-")]
+    ['Limit (GW)', 'Limit', 'Limit']
+    """
+    found = headings.match(heading)
+    if key(unit) in _FILLERS or (found and not found.column.numeric):
+        return heading
+    if found:
+        own = found.column.unit
+        if own.spellings.get(key(unit)) == found.factor if own else key(unit) in ("h", "hour", "hours"):
+            return heading
+    return f"{heading} ({unit.strip('()[]')})"
+
+
+def doubtful_unit(heading: str, column: Column, titles: Iterable[str]) -> str | None:
+    """A unit in a title that may apply to a column whose heading has none, and is not the column's own."""
+    spellings = column.unit.spellings if column.unit else {}
+    typed = re.sub("[0-9]", "", key(heading))
+    if any(typed.endswith(spelling) for spelling in spellings if spelling != "usd" or len(spellings) == 1):
+        return None
+    priced = "usd" in spellings
+    named = [unit for title in titles for unit in _IN_TITLE.findall(title)]
+    fitting = [unit for unit in named if key(unit) in spellings or (priced and not key(unit).endswith("w"))]
+    return fitting[0] if fitting and all(spellings.get(key(unit)) != 1 for unit in fitting) else None

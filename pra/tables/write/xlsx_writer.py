@@ -1,0 +1,230 @@
+"""Write a workbook with openpyxl, filling in the two things that it cannot do.
+
+It stores no value for a formula, so a preview would show an empty cell, and it takes several seconds
+for a full-size table. So openpyxl writes the layout, styles and charts, and this module then adds the
+formulas' values and the rows of data to the XML of each sheet.
+"""
+
+import io
+import math
+import re
+import zipfile
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass
+from functools import cache
+from pathlib import Path
+from typing import Any
+from xml.sax.saxutils import escape
+
+import pandas as pd
+from openpyxl import Workbook
+from openpyxl.cell import Cell
+from openpyxl.styles import Alignment, Font, PatternFill
+from openpyxl.utils.cell import range_to_tuple
+
+from pra.errors import InputError
+from pra.tables.read.grid import letter
+from pra.tables.write.files import replacing
+
+Sheet = Any
+TEXT_FORMAT = "@"
+NAVY = "1F3864"
+_MOST_ROWS = 1_048_576
+_WIDEST = 60
+_UNEDITED = b"as pra wrote it"
+_CHARACTERS_ACROSS_PORTRAIT, _CHARACTERS_ACROSS_LANDSCAPE = 115, 200
+
+
+@dataclass(frozen=True)
+class Formula:
+    text: str
+    value: float | bool
+    """What it comes to, for programs that do not calculate."""
+
+
+@dataclass(frozen=True)
+class Look:
+    bold: bool = False
+    italic: bool = False
+    size: int = 11
+    color: str = "000000"
+    fill: str | None = None
+    align: str | None = None
+    wrap: bool = False
+    indent: int = 0
+
+
+PLAIN, BOLD = Look(), Look(bold=True)
+HEADING = Look(bold=True, color="FFFFFF", fill=NAVY, wrap=True)
+
+
+class Book:
+    def __init__(self, title: str) -> None:
+        self._book = Workbook()
+        self._book.remove(self._book.active)
+        self._book.properties.title, self._book.properties.creator = title, "pra"
+        self._title = title
+        self._rows: dict[str, tuple[str, str]] = {}  # by sheet: its XML rows after the first, and its range
+        self._frames: dict[str, pd.DataFrame] = {}
+        self._values: dict[str, dict[str, float | bool]] = {}
+
+    def sheet(self, name: str, landscape: bool = True, page_note: str = "") -> Sheet:
+        """A new sheet that prints one page wide on Letter paper."""
+        sheet = self._book.create_sheet(name)
+        sheet.page_setup.orientation = "landscape" if landscape else "portrait"
+        sheet.page_setup.paperSize, sheet.page_setup.fitToHeight = sheet.PAPERSIZE_LETTER, 0
+        sheet.sheet_properties.pageSetUpPr.fitToPage = True
+        sheet.page_margins.left = sheet.page_margins.right = 0.5
+        sheet.page_margins.top = sheet.page_margins.bottom = 0.75
+        sheet.page_margins.header = sheet.page_margins.footer = 0.35
+        sheet.oddHeader.left.text, sheet.oddHeader.right.text = "&A", page_note or None
+        sheet.oddFooter.left.text = self._title[:80].replace("&", "&&")
+        sheet.oddFooter.right.text = "Page &P of &N"
+        return sheet
+
+    def put(
+        self, sheet: Sheet, row: int, column: int, value: object, number_format: str = "General", look: Look = PLAIN
+    ) -> Any:
+        """Fill one cell, counting from 1. Text stays text, and NaN is left empty."""
+        cell = sheet.cell(row, column)
+        if isinstance(value, Formula):
+            cell.value = f"={value.text}"
+            self._values.setdefault(sheet.title, {})[cell.coordinate] = value.value
+        elif isinstance(value, str):
+            cell.value, cell.data_type = _escape_codes(value) or None, "s" if value else "n"
+            if value.startswith(("=", "+", "-", "@")):
+                cell.quotePrefix = True  # so that it is still text after someone edits the cell
+        elif not (isinstance(value, float) and math.isnan(value)):
+            cell.value = value
+        if (
+            look.wrap
+            and isinstance(value, str)
+            and (height := _height(value, sheet.column_dimensions[letter(column - 1)].width))
+        ):
+            sheet.row_dimensions[row].height = max(height, sheet.row_dimensions[row].height or 0)
+        cell.number_format = number_format
+        cell.font, cell.fill, cell.alignment = _styles(look)
+        return cell
+
+    def table(self, name: str, frame: pd.DataFrame, formats: Mapping[str, str], page_note: str = "") -> Sheet:
+        """A sheet that holds one table and nothing else, with its headings in row 1."""
+        if len(frame) >= _MOST_ROWS:
+            raise InputError(
+                f"The {name} table has {len(frame):,} rows, which is more than a sheet holds. Write CSV files instead."
+            )
+        columns = [frame[heading].tolist() for heading in frame]
+        widths = [_width(heading, values, formats[heading]) for heading, values in zip(frame, columns, strict=True)]
+        sheet = self.sheet(name, sum(widths) > _CHARACTERS_ACROSS_PORTRAIT, page_note)
+        cells = []
+        for index, (heading, values, width) in enumerate(zip(frame, columns, widths, strict=True)):
+            is_text, dimension = formats[heading] == TEXT_FORMAT, sheet.column_dimensions[letter(index)]
+            dimension.width = width
+            top = self.put(sheet, 1, index + 1, heading, look=HEADING)
+            # The indent keeps a heading clear of its filter button, and text clear of the numbers before it.
+            top.alignment = Alignment(horizontal="left" if is_text else "right", indent=1 if is_text else 2)
+            sample = Cell(sheet)
+            dimension.number_format = sample.number_format = formats[heading]
+            sample.alignment = dimension.alignment = Alignment(
+                horizontal="left" if is_text else "right",
+                indent=1 if is_text else 0,
+                wrap_text=width == _WIDEST,
+                vertical="top",
+            )
+            cells.append(_column_xml(letter(index), values, sample.style_id))
+        extent = f"A1:{letter(len(columns) - 1)}{len(frame) + 1}"
+        tall = _tall_rows([values for values, width in zip(columns, widths, strict=True) if width == _WIDEST])
+        rows = "".join(
+            f'<row r="{n}"{tall.get(n, "")}>{"".join(row)}</row>' for n, row in enumerate(zip(*cells, strict=True), 2)
+        )
+        self._rows[name], self._frames[name] = (rows, extent), frame
+        sheet.freeze_panes, sheet.auto_filter.ref, sheet.print_title_rows = "A2", extent, "1:1"
+        if sum(widths) > _CHARACTERS_ACROSS_LANDSCAPE:
+            sheet.page_setup.fitToWidth = math.ceil(sum(widths) / _CHARACTERS_ACROSS_LANDSCAPE)
+            sheet.print_title_cols = "A:B"
+        return sheet
+
+    def column_values(self, reference: str) -> list[Any]:
+        """What has been put in a range of one column, such as 'summary'!$B$2:$B$9."""
+        name, (column, first, _, last) = range_to_tuple(reference)
+        if name in self._frames:
+            return self._frames[name].iloc[first - 2 : last - 1, column - 1].tolist()
+        return [self._book[name].cell(row, column).value for row in range(first, last + 1)]
+
+    def save(self, path: Path) -> None:
+        with replacing(path) as draft, zipfile.ZipFile(draft, "w", zipfile.ZIP_DEFLATED, compresslevel=3) as whole:
+            whole.comment = _UNEDITED
+            self._book.save(layout := io.BytesIO())
+            sheets = {sheet.path.lstrip("/"): sheet.title for sheet in self._book.worksheets}
+            with zipfile.ZipFile(layout) as parts:
+                for part in parts.namelist():
+                    data = parts.read(part)
+                    whole.writestr(part, self._completed(sheets[part], data.decode()) if part in sheets else data)
+
+    def _completed(self, name: str, xml: str) -> str:
+        if values := self._values.get(name):
+
+            def with_value(found: re.Match[str]) -> str:
+                value = values[found[1]]
+                kind, text = (' t="b"', int(value)) if isinstance(value, bool) else ("", f"{value:.15g}")
+                return f'<c r="{found[1]}"{found[2]}{kind}>{found[3]}<v>{text}</v>'
+
+            xml = re.sub(r'<c r="(\w+)"((?: s="\d+")?)>(<f>[^<]*</f>)(?:<v ?/>|<v></v>)', with_value, xml)
+        if name in self._rows:
+            rows, extent = self._rows[name]
+            xml = re.sub(r'<dimension ref="[^"]*"', f'<dimension ref="{extent}"', xml, count=1)
+            xml = xml.replace("</sheetData>", rows + "</sheetData>", 1)
+        return xml
+
+
+def is_unedited(path: Path) -> bool:
+    """Whether a workbook is as pra wrote it. A program that saves it again drops the archive's comment."""
+    try:
+        with zipfile.ZipFile(path) as archive:
+            return archive.comment == _UNEDITED
+    except (OSError, zipfile.BadZipFile):
+        return False
+
+
+@cache
+def _styles(look: Look) -> tuple[Font, PatternFill, Alignment]:
+    return (
+        Font("Calibri", look.size, bold=look.bold, italic=look.italic, color=look.color),
+        PatternFill("solid", look.fill) if look.fill else PatternFill(),
+        Alignment(horizontal=look.align, vertical="top", wrap_text=look.wrap, indent=look.indent),
+    )
+
+
+def _escape_codes(text: str) -> str:
+    """Excel reads _x0041_ as the letter A, unless its underscore is escaped."""
+    return re.sub(r"_(?=x[0-9A-Fa-f]{4}_)", "_x005F_", text) if "_x" in text else text
+
+
+def _column_xml(column: str, values: Sequence[object], style: int) -> list[str]:
+    bodies: dict[object, str] = {}
+    for value in set(values):
+        if isinstance(value, str) and value:
+            bodies[value] = f'" s="{style}" t="inlineStr"><is><t>{escape(_escape_codes(value))}</t></is></c>'
+        elif isinstance(value, int | float) and math.isfinite(value):
+            bodies[value] = f'" s="{style}"><v>{value!r}</v></c>'
+    return [f'<c r="{column}{n}{bodies[value]}' if value in bodies else "" for n, value in enumerate(values, 2)]
+
+
+def _height(text: str, width: float) -> float:
+    """The height in points that wrapped text needs, or 0 for one line. Not every program fits a row by itself."""
+    lines = math.ceil(len(text) / max(width - 2, 1))
+    return min(409, 15 * lines) if lines > 1 else 0
+
+
+def _tall_rows(wrapped_columns: Sequence[Sequence[object]]) -> dict[int, str]:
+    heights = (max(_height(str(value), _WIDEST) for value in row) for row in zip(*wrapped_columns, strict=True))
+    return {n: f' ht="{height}" customHeight="1"' for n, height in enumerate(heights, 2) if height}
+
+
+def _width(heading: str, values: Sequence[object], number_format: str) -> float:
+    """Wide enough for the heading with its filter button, and for the longest value."""
+    distinct = set(values)
+    longest = max((len(value) for value in distinct if isinstance(value, str)), default=0) * 1.1 + 3
+    if numbers := [abs(value) for value in distinct if isinstance(value, int | float) and math.isfinite(value)]:
+        decimals = len(number_format.split(";")[0].partition(".")[2]) if number_format != "General" else 6
+        longest = len(f"-${max(numbers):,.{decimals}f}") + 1
+    return min(_WIDEST, max(len(heading) * 1.05 + 5, longest))

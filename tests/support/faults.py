@@ -1,0 +1,85 @@
+"""Seed one fault in an honest outcome. Each function changes the tables, or returns False if it does not apply."""
+
+import random
+
+import pra
+from tests.support.markets import random_case
+
+CLAIMED = ["zones", "awards", "obligations", "settlement"]
+
+
+def claimed(result, rounded=False):
+    """The outcome's tables, in full or as MISO would post them: to the cent, and to whole MW."""
+    digits = {"acp": 2, "cleared_mw": 0, "final_prmr_mw": 0} if rounded else {}
+    return {name: getattr(result, name).round(digits) for name in CLAIMED}
+
+
+def shifted_price(tables, case, rng):
+    """Past the whole range of prices that fit."""
+    zones = tables["zones"]
+    i = rng.randrange(len(zones))
+    shift = rng.choice([0.05, 1, 20])
+    zones.loc[i, "acp"] = zones["acp_low"][i] - shift if rng.random() < 0.5 else zones["acp_high"][i] + shift
+    return {"price_separation", "demand_curve", "price_cap", "shortage_price", "merit_order", "reclear"}
+
+
+def award_out_of_merit(tables, case, rng):
+    """Move MW from a cheap offer to a dearer one in the same zone, so that every total stays right."""
+    awards = tables["awards"]
+    pairs = (
+        awards.query("cleared_mw > 3")
+        .reset_index()
+        .merge(awards.query("mw - cleared_mw > 3").reset_index(), on=["season", "zone"])
+    )
+    pairs = pairs.query("price_usd_mw_day_y > price_usd_mw_day_x + 0.1")
+    if not len(pairs):
+        return False
+    pair = pairs.iloc[rng.randrange(len(pairs))]
+    awards.loc[[pair["index_x"], pair["index_y"]], "cleared_mw"] += [-3, 3]
+    return {"merit_order"}
+
+
+def broken_limit(tables, case, rng):
+    zones = tables["zones"]
+    limited = zones.reset_index().merge(case.zones[["season", "zone", "cel_mw"]].dropna())
+    if not len(limited):
+        return False
+    zone = limited.iloc[rng.randrange(len(limited))]
+    zones.loc[zone["index"], "cleared_mw"] = zone["initial_prmr_mw"] + zone["cel_mw"] + 2
+    return {"limit"}
+
+
+def wrong_obligation(tables, case, rng):
+    tables["obligations"].loc[rng.randrange(len(tables["obligations"])), "final_prmr_mw"] += 3
+    return {"obligation"}
+
+
+def wrong_ledger_line(tables, case, rng):
+    """Move a dollar between two parties, so that the ledger still sums to zero."""
+    ledger = tables["settlement"].query("season == 'summer'").drop_duplicates("party")
+    if len(ledger) < 2:
+        return False
+    tables["settlement"].loc[rng.sample(list(ledger.index), 2), "amount_usd"] += [1, -1]
+    return {"ledger"}
+
+
+FAULTS = [shifted_price, award_out_of_merit, broken_limit, wrong_obligation, wrong_ledger_line]
+
+
+def trial(seed):
+    """For each honest form and each fault that applies: its name, and whether the audit got it right."""
+    truncation = {"truncation_pct": 6, "truncation_pricing": seed % 3 + 1} if seed % 7 == 0 else {}
+    case, rng = random_case(seed, parties=seed % 4 > 1, **truncation), random.Random(seed)
+    result = pra.clear(case)
+    for name, tables in {
+        "honest": claimed(result),
+        "honest, rounded": claimed(result, rounded=True),
+        "honest, rounded zones alone": {"zones": claimed(result, rounded=True)["zones"]},
+    }.items():
+        yield name, pra.audit(case, tables, solver="highs").findings.empty
+    for fault in FAULTS:
+        if kinds := fault(tables := claimed(result), case, rng):
+            yield (
+                fault.__name__.replace("_", " "),
+                bool(kinds & set(pra.audit(case, tables, solver="highs").findings["check"])),
+            )
