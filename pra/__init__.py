@@ -10,10 +10,12 @@ if TYPE_CHECKING:
     from pra.api.adequacy import Study, StudyResult, derive_curves, lole, read_study
     from pra.api.auction import Result, clear
     from pra.api.case import Case, read_case
+    from pra.api.comparison import compare
+    from pra.api.decisions import elect, strategy
     from pra.api.energy import Dispatch, Market, Rents, dispatch, read_market, rents
-    from pra.api.planning import elect, strategy, sweep
+    from pra.api.planning import sweep
     from pra.api.report import Report
-    from pra.api.reviews import audit, compare, screen
+    from pra.api.reviews import audit, screen
 
 __all__ = [
     "Case",
@@ -48,9 +50,14 @@ _MODULES = {
     "case": ("Case", "read_case"),
     "auction": ("Result", "clear"),
     "report": ("Report",),
-    "reviews": ("audit", "compare", "screen"),
-    "planning": ("elect", "strategy", "sweep"),
+    "reviews": ("audit", "screen"),
+    "comparison": ("compare",),
+    "planning": ("sweep",),
     "adequacy": ("Study", "StudyResult", "derive_curves", "lole", "read_study"),
+    "posting": ("build",),
+    "outlook": ("outlook",),
+    "decisions": ("elect", "retire", "strategy"),
+    "commitment": ("commit",),
     "energy": ("Dispatch", "Market", "Rents", "dispatch", "read_market", "rents"),
 }
 

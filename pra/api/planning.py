@@ -1,11 +1,10 @@
-"""Sweep scenarios, search for the best offer, or compare elections.
+"""Sweep scenarios.
 
-Each takes a Case or its path, and scenarios as a DataFrame or a path. With more than one worker, a script
+It takes a Case or its path, and scenarios as a DataFrame or a path. With more than one worker, a script
 must make the call under `if __name__ == "__main__":`. `progress` is told (stage, done, total).
 """
 
 from collections.abc import Sequence
-from functools import partial
 from pathlib import Path
 
 import pandas as pd
@@ -15,8 +14,6 @@ from pra.api.input_tables import PathName
 from pra.api.progress import Progress, in_stage
 from pra.api.report import Report
 from pra.planning import routes
-from pra.planning.decisions.elect import compare_elections
-from pra.planning.decisions.strategy import find_best_offer
 
 
 def sweep(
@@ -34,46 +31,11 @@ def sweep(
     journal = None if checkpoint is None else Path(checkpoint)
     chosen = [parties] if isinstance(parties, str) else parties
     route = routes.Route(workers, scheduler, in_stage(progress, "Scenarios"))
-    answer = routes.sweep(inputs_of(case), _source(scenarios), seed, route, chosen, journal)
+    answer = routes.sweep(inputs_of(case), scenario_source(scenarios), seed, route, chosen, journal)
     if journal:
         journal.unlink()
     return Report(answer)
 
 
-def strategy(
-    case: Case | PathName,
-    participant: str,
-    scenarios: pd.DataFrame | PathName | None = None,
-    *,
-    season: str | None = None,
-    seed: int = 0,
-    workers: int | None = 1,
-    scheduler: str | None = None,
-    progress: Progress | None = None,
-) -> Report:
-    """Find a participant's best offer, beside offering at cost and self-scheduling."""
-    inputs, route = inputs_of(case), routes.Route(workers, scheduler, in_stage(progress, "Search"))
-    decide = partial(find_best_offer, inputs, participant, season)
-    return Report(routes.over_scenarios(decide, inputs, _source(scenarios), seed, route))
-
-
-def elect(
-    case: Case | PathName,
-    lse: str,
-    scenarios: pd.DataFrame | PathName | None = None,
-    *,
-    adder_pct: float | None = None,
-    growth_pct: float = 0.0,
-    seed: int = 0,
-    workers: int | None = 1,
-    scheduler: str | None = None,
-    progress: Progress | None = None,
-) -> Report:
-    """Compare the auction, a FRAP, the RBDC opt-out and the deficiency charge for one LSE."""
-    inputs, route = inputs_of(case), routes.Route(workers, scheduler, in_stage(progress, "Search"))
-    decide = partial(compare_elections, inputs, lse, adder_pct, growth_pct)
-    return Report(routes.over_scenarios(decide, inputs, _source(scenarios), seed, route))
-
-
-def _source(scenarios: pd.DataFrame | PathName | None) -> pd.DataFrame | Path | None:
+def scenario_source(scenarios: pd.DataFrame | PathName | None) -> pd.DataFrame | Path | None:
     return scenarios if scenarios is None or isinstance(scenarios, pd.DataFrame) else Path(scenarios)

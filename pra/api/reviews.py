@@ -1,4 +1,4 @@
-"""Audit an outcome, screen a case, or compare two. Each takes a Case or the path of one."""
+"""Audit an outcome, or screen a case. Each takes a Case or the path of one."""
 
 from collections.abc import Mapping
 from pathlib import Path
@@ -11,7 +11,6 @@ from pra.api.input_tables import PathName
 from pra.api.report import Report
 from pra.oversight.audit.outcome_reader import TABLES
 from pra.oversight.audit.verdict import audit_outcome
-from pra.oversight.compare import compare_cases
 from pra.oversight.screens.screen import screen_case
 
 
@@ -36,8 +35,3 @@ def audit(
 def screen(case: Case | PathName, *, solver: str = "highs") -> Report:
     """Test for market power: concentration, pivotal suppliers, conduct and impact."""
     return Report(screen_case(inputs_of(case), solver))
-
-
-def compare(a: Case | PathName, b: Case | PathName, *, solver: str = "highs") -> Report:
-    """Clear two cases, and list what differs in their inputs, prices, awards and payments."""
-    return Report(compare_cases(inputs_of(a), inputs_of(b), solver))

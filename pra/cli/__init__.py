@@ -3,36 +3,25 @@
 import io
 import os
 import sys
+from importlib import import_module
+from importlib.util import find_spec
 from typing import Annotated, Any
 
 import typer
 from typer.core import TyperCommand, TyperGroup
 
-from pra.cli import (
-    audit,
-    check,
-    clear,
-    compare,
-    curves,
-    dispatch,
-    elect,
-    explain,
-    export_model,
-    init,
-    lole,
-    net_cone,
-    opt_out_adder,
-    plot,
-    rents,
-    screen,
-    strategy,
-    sweep,
-)
 from pra.cli.common import say
 from pra.errors import InputError, SolverError
 from pra.version import __version__
 
 BAD_INPUT, SOLVER_FAILED = 2, 3
+_PANELS = {
+    "Build and clear an auction": ("init", "build", "check", "clear", "explain", "plot", "export_model", "serve"),
+    "Plan": ("sweep", "strategy", "retire", "elect", "outlook"),
+    "Audit": ("audit", "screen", "compare"),
+    "Adequacy and demand curves": ("lole", "net_cone", "curves", "opt_out_adder"),
+    "Energy": ("commit", "dispatch", "rents"),
+}
 
 
 class _Command(TyperCommand):
@@ -61,22 +50,10 @@ app = typer.Typer(
     pretty_exceptions_enable=False,
     context_settings={"help_option_names": ["--help", "-h"]},
 )
-for panel, commands in {
-    "Build and clear an auction": (
-        init.init,
-        check.check,
-        clear.clear,
-        explain.explain,
-        plot.plot,
-        export_model.export_model,
-    ),
-    "Plan": (sweep.sweep, strategy.strategy, elect.elect),
-    "Audit": (audit.audit, screen.screen, compare.compare),
-    "Adequacy and demand curves": (lole.lole, net_cone.net_cone, curves.curves, opt_out_adder.opt_out_adder),
-    "Energy": (dispatch.dispatch, rents.rents),
-}.items():
-    for command in commands:
-        app.command(cls=_Command, rich_help_panel=panel)(command)
+for panel, commands in _PANELS.items():
+    for name in commands:
+        if find_spec(f"pra.cli.{name}"):
+            app.command(cls=_Command, rich_help_panel=panel)(getattr(import_module(f"pra.cli.{name}"), name))
 
 
 def _show_version(asked: bool) -> None:

@@ -18,7 +18,7 @@ def compare(
     solver: SolverOption = Solver.highs,
 ) -> None:
     """List what differs between two cases, in inputs, prices, awards and payments."""
-    from pra.api import reviews
+    from pra.api import comparison
 
     output = Output.checked(out, json, csv, f"vs {b.resolve().stem}", a, b)
-    output.deliver_report(reviews.compare(a, b, solver=solver.value))
+    output.deliver_report(comparison.compare(a, b, solver=solver.value))

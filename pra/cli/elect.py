@@ -25,11 +25,11 @@ def elect(
     scheduler: SchedulerOption = None,
 ) -> None:
     """Compare the auction, a FRAP, the RBDC opt-out and the deficiency charge for one LSE."""
-    from pra.api import planning
+    from pra.api import decisions
 
     output = Output.checked(out, json, csv, f"elect {lse}", case, scenarios)
     with progress() as show:
-        report = planning.elect(
+        report = decisions.elect(
             case,
             lse,
             scenarios,

@@ -22,11 +22,11 @@ def strategy(
     scheduler: SchedulerOption = None,
 ) -> None:
     """Find a participant's best offer, beside offering at cost and self-scheduling."""
-    from pra.api import planning
+    from pra.api import decisions
 
     output = Output.checked(out, json, csv, f"strategy {participant}", case, scenarios)
     with progress() as show:
-        report = planning.strategy(
+        report = decisions.strategy(
             case, participant, scenarios, season=season, seed=seed, workers=workers, scheduler=scheduler, progress=show
         )
     output.deliver_report(report)

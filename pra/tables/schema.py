@@ -38,6 +38,8 @@ class Column:
     maximum: float = 1e7
     may_be_blank: bool = False
     """A required column must be there. Its cells must be filled too, unless this is set."""
+    added_later: bool = False
+    """Whether it came after format version 1, when a column of this name was the user's own."""
 
     @property
     def numeric(self) -> bool:
@@ -74,6 +76,8 @@ class TableSpec:
 
     has_extras: bool = False
     """Whether the table usually has more columns than these, so that they need no warning."""
+    added_later: bool = False
+    """Whether it came after format version 1, when a sheet or file of this name was the user's own."""
 
     def column(self, name: str) -> Column:
         return next(column for column in self.columns if column.name == name)

@@ -10,10 +10,13 @@ from pathlib import Path
 import pandas as pd
 
 from pra.auction.case.auction import Auction, build_auction
+from pra.auction.case.calibration import FITTED
 from pra.auction.case.check_auctions import check_requirements, check_supply
 from pra.auction.case.check_curves import check_curves
 from pra.auction.case.check_network import check_external_zones, check_seasons, check_transfer_limits, check_zones
 from pra.auction.case.check_parties import check_lses, check_offers, check_resource_tables
+from pra.auction.case.customers import check_customers
+from pra.auction.case.decision_tables import check_decision_tables
 from pra.auction.case.schema import TABLES
 from pra.auction.case.settings import DECLARED, Settings, read_settings
 from pra.errors import InputError
@@ -29,6 +32,7 @@ from pra.tables.table import Notes, Table
 _NAMED_IN = {"season": ("seasons", "season"), "lse": ("lses", "lse")}
 _NAMED_IN |= dict.fromkeys(("zone", "load_zone"), ("zones", "zone"))
 _NAMED_IN |= dict.fromkeys(("subregion", "from_subregion", "to_subregion"), ("zones", "subregion"))
+_LABELS = ("name", "docket", "exhibit", "public_least_parties")
 FORMAT = Format("case", TABLES, DECLARED, _NAMED_IN)
 
 
@@ -37,6 +41,11 @@ class Inputs(CheckedInputs[Settings]):
     """A case that has passed every check."""
 
     auctions: tuple[Auction, ...]
+
+    @property
+    def caveats(self) -> list[str]:
+        """What every report of this case must say, public ones too."""
+        return [FITTED] if len(self.tables["calibration"]) else []
 
     def by_season(self, name: str) -> pd.DataFrame:
         """A table with a row for each season in place of a row for all."""
@@ -51,7 +60,7 @@ class Inputs(CheckedInputs[Settings]):
         Blanks and defaults are left out, so that a later optional column or setting changes no digest.
         """
         usual = Settings()
-        chosen = {k: v for k, v in asdict(self.settings).items() if v != getattr(usual, k) and k != "name"}
+        chosen = {k: v for k, v in asdict(self.settings).items() if v != getattr(usual, k) and k not in _LABELS}
         lines = [json.dumps(["settings", chosen], sort_keys=True)]
         for name, table in self.tables.items():
             columns = [] if name == "settings" else [_digest_cells(table, column) for column in table.columns]
@@ -102,6 +111,7 @@ def check_tables(tables: dict[str, Table], notes: Notes, source: Path | None, ne
                 check_requirements(auctions[-1], usable, notes)
             check_supply(auctions[-1], tables["offers"], notes)
     notes.raise_problems()
+    notes.warnings += [FITTED] * bool(len(tables["calibration"]))
     return Inputs(tables, settings, notes.distinct_warnings, source, tuple(auctions))
 
 
@@ -116,6 +126,8 @@ def _check_each(tables: dict[str, Table], settings: Settings | None, notes: Note
     lses = tables["lses"] = check_lses(tables["lses"], zones, seasons, settings, notes)
     tables["offers"] = check_offers(tables["offers"], zones, external, lses, seasons, notes)
     check_resource_tables(tables, seasons, notes)
+    check_decision_tables(tables, seasons, notes)
+    check_customers(tables, notes)
     if len(lses):
         require(
             tables["seasons"],

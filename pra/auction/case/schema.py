@@ -2,6 +2,9 @@
 
 from dataclasses import replace
 
+from pra.auction.case.calibration import CALIBRATION
+from pra.auction.case.customers import CUSTOMERS
+from pra.auction.case.decision_tables import CONTRACTS, UNIT_COSTS
 from pra.tables.columns import (
     BOUNDLESS,
     MW,
@@ -190,6 +193,14 @@ OFFERS = TableSpec(
             required=False,
             synonyms=("load lrz",),
         ),
+        Column(
+            "price_is_assumed",
+            "keyword",
+            "yes where pra build assumed the price. Clearing ignores it.",
+            required=False,
+            choices=YES_NO,
+            added_later=True,
+        ),
     ),
     synonyms=("supply offers",),
     breakpoints=("mw", "price_usd_mw_day"),
@@ -297,7 +308,16 @@ ACCREDITED = TableSpec(
     ),
     required=False,
 )
-PARTY_TABLES = ("offers", "lses", "reference_levels", "accredited_mw")
+PARTY_TABLES = (
+    "offers",
+    "lses",
+    "reference_levels",
+    "accredited_mw",
+    "unit_costs",
+    "contracts",
+    "customers",
+    "calibration",
+)
 TABLES = (
     SETTINGS,
     SEASONS,
@@ -309,4 +329,8 @@ TABLES = (
     LSES,
     REFERENCE_LEVELS,
     ACCREDITED,
+    UNIT_COSTS,
+    CONTRACTS,
+    CUSTOMERS,
+    CALIBRATION,
 )

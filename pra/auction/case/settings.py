@@ -3,6 +3,7 @@
 import calendar
 from dataclasses import dataclass, replace
 
+from pra.rules import PAPERS, RuleSet, in_force
 from pra.tables.columns import MW, PERCENT
 from pra.tables.read.settings import declared_settings, number_setting, read_setting_values, setting
 from pra.tables.schema import Unit
@@ -17,6 +18,12 @@ class Settings:
 
     name: str = setting("", "The title of reports. Blank means the file's or folder's name.")
     planning_year: str = setting("", "Such as 2025/26. It sets the days in the year, and dates lock-ins.")
+    rules: str = setting(
+        "",
+        "The rules of MISO's 2023 design papers, or those in force in planning_year. Blank means the papers.",
+        papers=(),
+        in_force=(),
+    )
     demand: str = setting(
         "curves", "Demand curves, or the vertical demand in use before 2025.", curves=("curve", "rbdc"), vertical=()
     )
@@ -74,7 +81,17 @@ class Settings:
         Unit("", {}),
         10_000,
     )
+    docket: str = setting("", "For an exhibit: the docket number.")
+    exhibit: str = setting("", "For an exhibit: its number.")
+    public_least_parties: str = number_setting(
+        "3", "For a public report: MW from fewer parties than this are folded together.", Unit("", {}), 1000, minimum=1
+    )
     format_version: str = setting(str(FORMAT_VERSION), "The version of the file format.")
+
+    @property
+    def rule_set(self) -> RuleSet:
+        first = first_year(self.planning_year)
+        return in_force(first) if first and self.rules == "in_force" else PAPERS
 
     @property
     def days_in_year(self) -> int:

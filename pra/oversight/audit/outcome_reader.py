@@ -11,13 +11,12 @@ import pandas as pd
 from pra.arrays import names, positions
 from pra.auction.case import schema
 from pra.auction.case.auction import Auction
-from pra.auction.case.check_network import refuse_empty
 from pra.auction.case.inputs import Inputs
 from pra.auction.settlement.ledger import ITEMS
 from pra.oversight.audit.arithmetic.claim import Awards, Claim, Tolerances
 from pra.oversight.audit.posted import zones_down
 from pra.oversight.audit.zone_names import ZoneNames
-from pra.tables.checks import refuse_unknown
+from pra.tables.checks import refuse_empty, refuse_unknown
 from pra.tables.columns import MW, PRICE
 from pra.tables.read.reader import Options, read_frames, read_tables
 from pra.tables.schema import Column, TableSpec, Unit

@@ -12,7 +12,6 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from pra.auction.case.check_network import refuse_empty
 from pra.auction.case.inputs import Inputs
 from pra.auction.case.schema import TABLES
 from pra.auction.case.settings import DECLARED
@@ -29,7 +28,7 @@ from pra.planning.scenarios.changes import (
 )
 from pra.planning.scenarios.scenarios import Family, Row, Scenarios
 from pra.planning.scenarios.schema import FILTERS, LOAD, SCENARIOS
-from pra.tables.checks import refuse_lookalikes
+from pra.tables.checks import refuse_empty, refuse_lookalikes
 from pra.tables.read.grid import Percent, letter
 from pra.tables.read.headings import Headings
 from pra.tables.read.layout import Layout
