@@ -1,18 +1,43 @@
 """The table that turns an LSE's cost into its customers' bills."""
 
-from pra.tables.checks import refuse_twins
+from pra.tables.checks import distinct, refuse_lookalikes, refuse_twins, refuse_unknown
 from pra.tables.schema import Column, TableSpec, Unit
 from pra.tables.table import Notes, Table
 
 _MWH = Unit("MWh", {"mwh": 1, "gwh": 1000, "twh": 1e6, "kwh": 0.001})
+_KWH_A_YEAR = Unit("kWh a year", {"kwhyear": 1, "kwhyr": 1, "kwhmonth": 12, "kwhmo": 12, "mwhyear": 1000})
 CUSTOMERS = TableSpec(
     "customers",
     "For comparisons and what-ifs: each LSE's sales in each state. Clearing ignores it.",
     (
-        Column("lse", "name", "The LSE's name."),
+        Column("lse", "name", "The LSE's name.", synonyms=("load serving entity", "lse name", "utility")),
         Column("state", "name", "The state."),
-        Column("energy_mwh", "number", "Its retail sales there in a year.", unit=_MWH, maximum=1e10),
-        Column("customers", "number", "How many customers it has there.", required=False, maximum=1e9),
+        Column(
+            "energy_mwh",
+            "number",
+            "Its retail sales there in a year. Its cost is shared among its states in proportion to these.",
+            unit=_MWH,
+            synonyms=("sales", "retail sales", "annual energy", "annual sales"),
+            maximum=1e10,
+        ),
+        Column(
+            "customers",
+            "number",
+            "How many customers it has there, of all classes.",
+            required=False,
+            synonyms=("customer count", "number of customers"),
+            maximum=1e9,
+        ),
+        Column(
+            "household_kwh_year",
+            "number",
+            "What one of its households there uses in a year.",
+            required=False,
+            unit=_KWH_A_YEAR,
+            default=10_000.0,
+            minimum=1,
+            maximum=1e6,
+        ),
     ),
     required=False,
     added_later=True,
@@ -20,4 +45,12 @@ CUSTOMERS = TableSpec(
 
 
 def check_customers(tables: dict[str, Table], notes: Notes) -> None:
-    refuse_twins(tables["customers"], ["lse", "state"], notes)
+    customers, lses, zones = tables["customers"], tables["lses"], tables["zones"]
+    refuse_twins(customers, ["lse", "state"], notes)
+    refuse_lookalikes(customers, "state", notes)
+    no_sales = "an LSE's sales in a state must be more than 0. Enter them, or delete the row."
+    notes.refuse(customers, customers["energy_mwh"] == 0, "energy_mwh", no_sales)
+    if lses.lists("lse"):
+        refuse_unknown(customers, "lse", distinct(lses, "lse"), "an LSE in the lses table", notes)
+    elif lses.sound and zones.lists("zone"):
+        refuse_unknown(customers, "lse", distinct(zones, "zone"), "a zone. With no lses table, each LSE is one", notes)
