@@ -1,5 +1,6 @@
 """Where a command's results go: a workbook, CSV files, JSON and a summary."""
 
+import hashlib
 import re
 from collections.abc import Callable
 from dataclasses import dataclass
@@ -20,6 +21,8 @@ OutOption = Annotated[
 ]
 JsonOption = Annotated[bool, typer.Option("--json", help="Print the tables as one JSON object.")]
 CsvOption = Annotated[Path | None, typer.Option(metavar="FOLDER", help="Also write each table as a CSV file.")]
+_LABELS_OF_FILES = ("sweep ", "vs ", "outlook ")
+"""These end in the name of a second input file, and not in a party's."""
 
 
 @dataclass(frozen=True)
@@ -62,10 +65,18 @@ class Output:
 
 
 def default_path(case: Path, label: str, suffix: str) -> Path:
-    """A file under reports/, named after the case and never the case itself."""
-    real = case.resolve()
-    stem = "_".join(
-        filter(None, (real.name if real.is_dir() else real.stem, re.sub(r"\W+", "_", label).strip("_")[:60]))
-    )
-    path = Path("reports", stem + suffix)
+    """A file under reports/, named after the case and the label, and never the case itself.
+
+    Two parties must not share a file. So a short code of the label is added where the file's name does not spell
+    the label out, or where only letter case, which Windows ignores, tells it from a file that is there.
+    """
+    real, label, folder = case.resolve(), label.strip(), Path("reports")
+    spelt = re.sub(r"\W+", "_", label).strip("_")[:60]
+    stem = "_".join(filter(None, (real.name if real.is_dir() else real.stem, spelt)))
+    if label and not label.startswith(_LABELS_OF_FILES):
+        name, there = stem + suffix, [file.name for file in folder.glob("*")]
+        twin = name not in there and name.casefold() in map(str.casefold, there)
+        if twin or spelt.replace("_", " ") != label:
+            stem += "-" + hashlib.sha256(label.encode(errors="replace")).hexdigest()[:8]
+    path = folder / (stem + suffix)
     return path.with_name(f"{stem}_report{suffix}") if path.resolve() == real else path

@@ -43,7 +43,8 @@ class Headings:
         self.spec = spec
         self._known: dict[str, Match] = {}
         self._stems: dict[str, Column] = {}
-        for column in spec.columns:
+        self.older_first = sorted(spec.columns, key=lambda column: column.added_later)
+        for column in self.older_first:
             spellings = {"": 1.0, **(column.unit.spellings if column.unit else {})}
             own = key(column.name)
             bare = min((own.removesuffix(unit) for unit in spellings if unit != own), key=len)
@@ -54,7 +55,9 @@ class Headings:
                         self._add(stem + unit, Match(column, factor, rank))
 
     def _add(self, heading: str, match: Match) -> None:
-        if heading not in self._known or match.rank < self._known[heading].rank:
+        """A heading keeps the meaning that it had before a column was added."""
+        known = self._known.get(heading)
+        if known is None or (match.column.added_later, match.rank) < (known.column.added_later, known.rank):
             self._known[heading] = match
 
     def match(self, heading: str) -> Match | None:

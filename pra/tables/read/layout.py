@@ -9,8 +9,8 @@ from pra.tables.read.grid import Cell, Dated, Grid, Unreadable, letter
 from pra.tables.read.headings import Headings, Place
 from pra.tables.read.numbers import looks_numeric
 from pra.tables.read.stated_units import doubtful_unit, is_scaled, is_unit_row, names_a_unit, with_unit
-from pra.tables.schema import TableSpec
-from pra.tables.spelling import key, listed, printable, quoted, words
+from pra.tables.schema import Column, TableSpec
+from pra.tables.spelling import key, keywords, listed, printable, quoted, words
 from pra.tables.table import Notes
 
 _ROWS_ABOVE_HEADING = 100
@@ -34,8 +34,7 @@ def find_layout(grid: Grid, headings: Headings, notes: Notes) -> Layout:
     notes.warnings += grid.warnings
     if not grid.rows:
         return Layout(grid, spec, {}, [], sound=True)
-    first_rows = list(itertools.islice(grid.rows, _ROWS_ABOVE_HEADING))
-    top = max(first_rows, key=lambda number: headings.score(_texts(grid.rows[number]).values()))
+    top = _heading_row(grid, headings)
     texts = _texts(grid.rows[top])
     if not headings.score(texts.values()):
         expected = ", ".join(column.name for column in spec.columns if column.required)
@@ -48,13 +47,57 @@ def find_layout(grid: Grid, headings: Headings, notes: Notes) -> Layout:
     if rows and is_unit_row(grid.rows[rows[0]], texts, headings):
         for index, unit in _texts(grid.rows[rows.pop(0)]).items():
             texts[index] = with_unit(texts[index], unit, headings)
+    texts = _mark_own_columns(grid, top, texts, rows, headings, notes)
     places = _match_columns(grid, top, texts, rows, headings, notes)
     others = _check_other_columns(grid, top, texts, rows, places, headings, notes)
     rows = data_rows(grid, top, rows, spec, places, notes)
-    titles = [text for number in first_rows if number < top for text in _texts(grid.rows[number]).values()]
+    titles = [text for number in grid.rows if number < top for text in _texts(grid.rows[number]).values()]
     _check_heading_units(grid, top, titles, places, notes)
     _check_unit_columns(grid, rows, others, places, headings, notes)
     return Layout(grid, spec, places, rows, len(notes.problems) == problems_before, others)
+
+
+def lacking_headings(grid: Grid, headings: Headings) -> list[str]:
+    """The required columns that the heading row does not name, in any unit."""
+    if not grid.rows:
+        return []
+    texts = _texts(grid.rows[_heading_row(grid, headings)]).values()
+    named = [found.column if (found := headings.match(text)) else headings.in_other_unit(text) for text in texts]
+    return [column.name for column in headings.spec.columns if column.required and column not in named]
+
+
+def _heading_row(grid: Grid, headings: Headings) -> int:
+    first_rows = itertools.islice(grid.rows, _ROWS_ABOVE_HEADING)
+    return max(first_rows, key=lambda number: headings.score(_texts(grid.rows[number]).values()))
+
+
+def _mark_own_columns(
+    grid: Grid, top: int, texts: dict[int, str], rows: list[int], headings: Headings, notes: Notes
+) -> dict[int, str]:
+    """Mark as a note each column that has the heading of a newer one of ours, and mostly other contents."""
+    marked = dict(texts)
+    for index, text in texts.items():
+        if (found := headings.match(text)) and found.column.added_later:
+            cells = [grid.rows[row][index] for row in rows if index in grid.rows[row]]
+            foreign = {cell for cell in set(cells) if not _could_be(cell, found.column)}
+            if 2 * sum(cell in foreign for cell in cells) > len(cells):
+                marked[index] = f"#{text}"
+                notes.warnings.append(
+                    f"{grid.source}, row {top}, column {Place(index, text, found)}: most of its cells cannot be "
+                    f"{found.column.name}, so the column is taken as your own and was not read. If it is your own, "
+                    f"put # before its heading. pra's column means: {found.column.explanation}"
+                )
+    return marked
+
+
+def _could_be(cell: Cell, column: Column) -> bool:
+    if column.kind == "keyword":
+        return key(f"{cell:g}" if isinstance(cell, float) else str(cell)) in keywords(column.choices)
+    if isinstance(cell, Unreadable):
+        return column.kind == "time" or not isinstance(cell, Dated)
+    if column.kind == "limit" and key(str(cell)) in ("", "na", "none", "nolimit", "unlimited"):
+        return True
+    return not column.numeric or looks_numeric(cell)
 
 
 def _texts(row: dict[int, Cell]) -> dict[int, str]:
@@ -155,7 +198,7 @@ def _check_other_columns(
 ) -> dict[int, str]:
     """Refuse a missing column, or a heading that seems meant for one. Say which columns go unread."""
     present = {name for name, _ in places}
-    absent = [column for column in headings.spec.columns if column.name not in present]
+    absent = [column for column in headings.older_first if column.name not in present]
     used = {key(place.heading) for place in places.values()}
     wide = any(number is not None for _, number in places)
     others = {}
@@ -165,19 +208,23 @@ def _check_other_columns(
         where = f"{grid.source}, row {top}, column {letter(index)}"
         column = headings.in_other_unit(text)
         if column and column.unit and (column in absent or (wide and re.search("[0-9]", text))):
-            notes.problems.append(
+            doubt = (
                 f"{where}: {quoted(text)} is not in a unit that can be read as {column.name}. "
                 f"Give the values in {column.unit.label or 'plain numbers'}, and head the column {column.name}."
             )
         elif not headings.match(text) and (column := headings.misspelling(text, absent)):
-            notes.problems.append(
+            doubt = (
                 f"{where}: {quoted(text)} is not a known heading. Did you mean {column.name}? "
                 "If not, put # before it and the column will be left alone."
             )
         else:
             others[index] = text
             continue
-        absent = [other for other in absent if other is not column]
+        if column.added_later and not column.required:
+            notes.warnings.append(f"{doubt} It was not read.")
+        else:
+            notes.problems.append(doubt)
+            absent = [other for other in absent if other is not column]
     across = bool(rows) and sum(looks_numeric(grid.rows[rows[0]].get(index)) for index in others) > 1
     for column in absent:
         if column.required:

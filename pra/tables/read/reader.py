@@ -2,7 +2,7 @@
 
 import re
 from collections.abc import Callable, Iterable, Mapping, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from pathlib import Path
 
 import pandas as pd
@@ -12,7 +12,7 @@ from pra.tables.read.csv_reader import read_csv
 from pra.tables.read.frames import frame_grid
 from pra.tables.read.grid import Grid
 from pra.tables.read.headings import Headings
-from pra.tables.read.layout import Layout, find_layout
+from pra.tables.read.layout import Layout, find_layout, lacking_headings
 from pra.tables.read.records import marks_in, read_records
 from pra.tables.read.xlsx_reader import open_workbook
 from pra.tables.schema import TableSpec
@@ -71,6 +71,7 @@ def read_frames(
     for name in frames.keys() - known:
         notes.problems.append(f"There is no table named {quoted(name)}. {suggestion(name, known)}")
     chosen: dict[str, str | None] = {name: name for name in known if frames.get(name) is not None}
+    specs = [replace(spec, added_later=False) for spec in specs]  # a DataFrame is given on purpose
     return _read(chosen, lambda name, _: frame_grid(frames[name], name), specs, str, notes, options or Options())
 
 
@@ -92,8 +93,8 @@ def _read_folder(folder: Path, specs: Sequence[TableSpec], notes: Notes, options
     for spec in specs:
         for book in books:
             if spec.name not in chosen and key(book.stem) in spellings(spec):
-                chosen[spec.name] = None
-                notes.problems.append(f"{printable(book.name)}: a folder is read as CSV. Save it as {spec.name}.csv.")
+                doubt = f"{printable(book.name)}: a folder is read as CSV. Save it as {spec.name}.csv."
+                _note_doubt(spec, doubt, chosen, notes)
 
     def load(name: str, headings: Headings) -> Grid:
         try:
@@ -118,22 +119,31 @@ def _choose(
     for spec in specs:
         own = key(spec.name)
         found = [name for name, k in inputs.items() if k in spellings(spec)]
-        found = found or [name for name, k in keys.items() if k == own]
+        found = found or [name for name, k in keys.items() if k == own and not (is_report and spec.added_later)]
         found = found or [name for name, k in keys.items() if k in spellings(spec) and not is_report]
+        found = [name for name in found if not (name.startswith("#") and (spec.added_later or len(found) > 1))]
         if len(found) > 1:
-            notes.problems.append(f"{container}: {listed(found)} each give the {spec.name} table. Keep one.")
-        if found:
-            chosen[spec.name] = found[0] if len(found) == 1 else None
-            continue
-        for name, k in (inputs if is_report else keys).items():
+            _note_doubt(spec, f"{container}: {listed(found)} each give the {spec.name} table. Keep one.", chosen, notes)
+        elif found:
+            chosen[spec.name] = found[0]
+        for name, k in () if found else (inputs if is_report else keys).items():
             resembles = own in k or any(is_slip(k, spelling) for spelling in spellings(spec))
             if resembles and k not in everything and not name.startswith("#"):
-                chosen[spec.name] = None
-                notes.problems.append(
+                doubt = (
                     f"{container}: there is no {spec.name} table, but there is a {noun} {quoted(name)}. "
                     f"Rename it {spec.name}, or put # before its name and it will be left alone."
                 )
+                _note_doubt(spec, doubt, chosen, notes)
     return chosen
+
+
+def _note_doubt(spec: TableSpec, doubt: str, chosen: dict[str, str | None], notes: Notes) -> None:
+    """Refuse what may be meant for a table. If the table is newer than the user's file may be, only warn."""
+    if spec.added_later and not spec.required:
+        notes.warnings.append(f"{doubt} It was not read.")
+    else:
+        chosen[spec.name] = None
+        notes.problems.append(doubt)
 
 
 def spellings(spec: TableSpec) -> set[str]:
@@ -157,13 +167,22 @@ def _read(
             columns = ", ".join(column.name for column in spec.columns if column.required)
             notes.problems.append(f"{source_of(spec.name)}: this table is missing. Add it, with columns {columns}.")
         elif name := chosen.get(spec.name):
-            headings = Headings(spec)
+            headings, may_be_own = Headings(spec), spec.added_later and not spec.required
             try:
                 grid = load(name, headings)
                 grid = options.rearrange(grid, headings) if options.rearrange else grid
+                if may_be_own and (lacking := lacking_headings(grid, headings)):
+                    raise InputError(f"{grid.source}: it has no column headed {listed(lacking)}.")
                 layouts.append(find_layout(grid, headings, notes))
             except InputError as error:
-                notes.problems += error.problems
+                if may_be_own:
+                    tables[spec.name] = Table.empty(spec, source_of(spec.name))
+                    notes.warnings.append(
+                        f"{error} So it is taken as your own, and was not read as pra's {spec.name} table. "
+                        "If it is your own, put # before its name."
+                    )
+                else:
+                    notes.problems += error.problems
     if options.inspect:
         for layout in layouts:
             options.inspect(layout)

@@ -25,10 +25,11 @@ Point = Literal["proved", "likely", "doubtful"]
 """How sure it is that a table's decimal mark is a point."""
 
 
-def setting(default: str, description: str, **choices: tuple[str, ...]) -> Any:
+def setting(default: str, description: str, added_later: bool = False, **choices: tuple[str, ...]) -> Any:
     """Declare a field of a settings class: some text, or one of some keywords with their other spellings."""
     kind = "keyword" if choices else "name"
-    return field(default=default, metadata={"kind": kind, "description": description, "choices": choices})
+    declared = {"kind": kind, "description": description, "choices": choices, "added_later": added_later}
+    return field(default=default, metadata=declared)
 
 
 def number_setting(default: float | str, description: str, unit: Unit | None, maximum: float = 1e7, **more: Any) -> Any:
@@ -61,17 +62,19 @@ def read_setting_values(
     """The value of each setting that has one, and the record of each that is named."""
     known = {key(word): column for column in (*declared, VERSION_SETTING) for word in (column.name, *column.synonyms)}
     names, point = [column.name for column in declared], decimal_point(table)
+    older = [column for column in declared if not column.added_later]
     values: dict[str, Any] = {}
     records: dict[str, int] = {}
     for record, (typed, text) in enumerate(zip(table["setting"], table["value"], strict=True)):
         if not typed or typed.startswith("#"):
             continue
         if (column := known.get(key(typed))) is None:
-            if nearest(typed, names) or any(key(text) in keywords(other.choices) for other in declared):
+            if nearest(typed, [c.name for c in older]) or any(key(text) in keywords(c.choices) for c in older):
                 fault = f"{quoted(typed)} is not a setting. {suggestion(typed, names)}"
                 notes.refuse(table, [record], "setting", f"{fault} To keep it as a note, put # before it.")
             else:
-                notes.warn(table, [record], "setting", f"{quoted(typed)} is not a setting, and was not read.")
+                hint = f" {suggestion(typed, names)}" if nearest(typed, names) else ""
+                notes.warn(table, [record], "setting", f"{quoted(typed)} is not a setting, and was not read.{hint}")
         elif (first := records.setdefault(column.name, record)) != record:
             notes.refuse(table, [record], "setting", f"{column.name} is also set in row {table.rows[first]}. Keep one.")
         elif text:
