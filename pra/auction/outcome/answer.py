@@ -24,6 +24,11 @@ class Answer:
     charts: Sequence[Chart] = ()
     other_sources: Sequence[Path] = ()
 
+    def __post_init__(self) -> None:
+        """The summary ends with whatever every report of these cases must say."""
+        caveats = dict.fromkeys(caveat for case in self.cases for caveat in case.caveats)
+        object.__setattr__(self, "sentences", [*(s for s in self.sentences if s not in caveats), *caveats])
+
     @property
     def sources(self) -> list[Path]:
         return [*(case.source for case in self.cases if case.source), *self.other_sources]

@@ -76,8 +76,22 @@ def read_scenarios(inputs: Inputs, source: Path | pd.DataFrame, seed: int) -> tu
         notes.problems.append(
             f"{table.source}: it makes {count:,} scenarios, and the limit is {MOST_SCENARIOS:,}. Split it."
         )
+    if scenarios.weighted:
+        _check_total_weight(scenarios, table, notes)
     notes.raise_problems()
     return scenarios, notes.warnings
+
+
+def _check_total_weight(scenarios: Scenarios, table: Table, notes: Notes) -> None:
+    """Weights that look like chances, but do not sum to 1, may have been meant to leave the rest to the case itself."""
+    weights = [family.weight or 0.0 for family in scenarios.families]
+    if not any(weights):
+        notes.problems.append(f"{table.source}: every weight is 0. Give some scenario a weight, or clear the column.")
+    elif max(weights) < 1 and abs(sum(weights) - 1) > 0.005:
+        notes.warnings.append(
+            f"{table.source}: the weights sum to {sum(weights):.6g}, and are scaled to sum to 1. The case itself has "
+            "no weight. To give it one, add a scenario that scales load by 1."
+        )
 
 
 def _refuse_unread_filters(layout: Layout, base: Tables, notes: Notes) -> None:
@@ -114,6 +128,7 @@ class _Reader:
     def __init__(self, table: Table, base: Tables) -> None:
         self.table, self.base, self._point = table, base, decimal_point(table)
         self.faults: dict[str, dict[int, str]] = {}
+        self._weighted = bool((table["weight"] >= 0).any())
         self._seasons = {season_key(season): season for season in base["seasons"]["season"]}
         self._matches: dict[tuple[str, tuple[tuple[str, str], ...]], np.ndarray] = {}
 
@@ -130,7 +145,14 @@ class _Reader:
         elif bool(draws) != bool((self.table["sd"][records] >= 0).any()):
             column, lacking = ("sd", "an sd in some row") if draws else ("draws", "a number of draws")
             self.faults.setdefault(column, {})[records[0]] = f"{quoted(name)} is random, so it needs {lacking}."
-        return Family(name, tuple(rows), int(max(draws, default=0)))
+        return Family(name, tuple(rows), int(max(draws, default=0)), self._weight(name, records))
+
+    def _weight(self, name: str, records: list[int]) -> float | None:
+        given = {float(weight) for weight in self.table["weight"][records] if weight >= 0}
+        if self._weighted and len(given) != 1:
+            why = f"give {quoted(name)} one weight. Every scenario needs one if any has, and 0 leaves it out."
+            self.faults.setdefault("weight", {})[records[0]] = why
+        return max(given, default=None)
 
     def _row(self, record: int, tables: Tables) -> Row:
         """Check one row. `tables` follows the rows so far, so that a filter can match a new row."""

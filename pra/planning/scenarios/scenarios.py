@@ -10,6 +10,7 @@ from functools import cached_property
 
 import numpy as np
 
+from pra.arrays import Floats
 from pra.planning.scenarios.changes import Change
 
 
@@ -32,6 +33,8 @@ class Family:
     name: str
     rows: tuple[Row, ...]
     draws: int = 0
+    weight: float | None = None
+    """Of all its scenarios together. Either every family has one, or none has."""
 
     @cached_property
     def size(self) -> int:
@@ -76,6 +79,17 @@ class Scenarios:
 
     def __len__(self) -> int:
         return self.starts[-1]
+
+    @property
+    def weighted(self) -> bool:
+        return any(family.weight is not None for family in self.families)
+
+    @cached_property
+    def weights(self) -> Floats:
+        """Each scenario's chance. They sum to 1, and are equal where the table gives none."""
+        each = [1.0 if family.weight is None else family.weight / family.size for family in self.families]
+        weights = np.repeat(each, [family.size for family in self.families])
+        return weights / weights.sum()
 
     def locate(self, number: int) -> tuple[Family, int]:
         index = bisect.bisect_right(self.starts, number) - 1

@@ -73,6 +73,15 @@ SCENARIOS = TableSpec(
             maximum=1,
         ),
         Column("each", "name", "Draw apart for each value of this filter, such as zone or resource.", required=False),
+        Column(
+            "weight",
+            "number",
+            "How likely the scenario is beside the others. Give it in one of its rows. Its draws or grid share it.",
+            required=False,
+            unit=_PLAIN,
+            synonyms=("probability",),
+            added_later=True,
+        ),
     ),
 )
 TABLES = (SCENARIOS,)
