@@ -1,6 +1,7 @@
 """The rule sets: that of the 2023 design papers, and MISO's own by planning year. docs/rules.md has the sources."""
 
 from dataclasses import dataclass, replace
+from functools import cache
 
 
 @dataclass(frozen=True)
@@ -35,6 +36,7 @@ _FROM_YEAR = {
 }
 
 
+@cache
 def in_force(first_year: int) -> RuleSet:
     """The rules that MISO applies in the planning year that starts in June of `first_year`.
 

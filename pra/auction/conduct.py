@@ -33,6 +33,19 @@ def resource_figures(inputs: Inputs, auction: Auction, column: str, resources: N
     return np.array([figures.get(resource, np.nan) for resource in resources], dtype=np.float64)
 
 
+def reference_levels(inputs: Inputs, auction: Auction, resources: Names) -> Floats:
+    """Each resource's reference level. One that the case leaves out is $0 or NaN, as its rules say."""
+    stated = resource_figures(inputs, auction, "reference_usd_mw_day", resources)
+    return np.nan_to_num(stated) if inputs.settings.rule_set.references_default_to_zero else stated
+
+
+def affiliate_groups(inputs: Inputs) -> dict[str, str]:
+    """The group of each participant that the rules count with others. Any other stands alone, under its own name."""
+    table = inputs.tables["affiliates"]
+    joined = inputs.settings.rule_set.joins_affiliates
+    return dict(zip(table["participant"], table["group"], strict=True)) if joined else {}
+
+
 def share_of_daily_cone(inputs: Inputs, auction: Auction, percent: str) -> Floats:
     """A threshold by zone, in $/MW-day. CONE is spread over the year here, not over the season."""
     return auction.offer_cap * auction.days / inputs.settings.days_in_year * float(percent) / 100
@@ -40,7 +53,7 @@ def share_of_daily_cone(inputs: Inputs, auction: Auction, percent: str) -> Float
 
 def conduct_flags(inputs: Inputs, auction: Auction) -> list[Flag]:
     offers = auction.offers
-    reference = resource_figures(inputs, auction, "reference_usd_mw_day", offers.resource)
+    reference = reference_levels(inputs, auction, offers.resource)
     allowed = reference + share_of_daily_cone(inputs, auction, inputs.settings.conduct_threshold_pct)[offers.zone]
     flags = [
         Flag(
@@ -59,7 +72,7 @@ def conduct_flags(inputs: Inputs, auction: Auction) -> list[Flag]:
 
 
 def _withheld(inputs: Inputs, auction: Auction) -> list[Flag]:
-    """Unoffered MW are flagged where a participant's total in a zone passes the threshold."""
+    """Unoffered MW are flagged where the total of a participant and its affiliates in a zone passes the threshold."""
     table, offers, all_offers = inputs.tables["accredited_mw"], auction.offers, inputs.tables["offers"]
     rows = rows_in(table, auction.season)
     offered = dict.fromkeys(table["resource"][rows], 0.0)
@@ -74,7 +87,8 @@ def _withheld(inputs: Inputs, auction: Auction) -> list[Flag]:
     by_name = (all_offers[column].astype(str) for column in ("zone", "participant"))
     order = np.lexsort((*by_name, all_offers["mw"], now, ordinary))
     record_of = dict(zip(all_offers["resource"][order], order.tolist(), strict=True))
-    references = resource_figures(inputs, auction, "reference_usd_mw_day", table["resource"][rows])
+    references = reference_levels(inputs, auction, table["resource"][rows])
+    group_of = affiliate_groups(inputs)
     groups: dict[tuple[str, str], list[Flag]] = {}
     for row, reference in zip(rows.tolist(), references.tolist(), strict=True):
         resource = table["resource"][row]
@@ -82,7 +96,7 @@ def _withheld(inputs: Inputs, auction: Auction) -> list[Flag]:
         owner, zone = str(source["participant"][record] or resource), str(source["zone"][record])
         if (mw := round(table["accredited_mw"][row] - offered[resource], 9)) > 1e-6 and zone in auction.zones.names:
             flag = Flag(owner, resource, auction.zones.names.index(zone), NOT_OFFERED, mw, np.nan, reference)
-            groups.setdefault((owner, zone), []).append(flag)
+            groups.setdefault((group_of.get(owner, owner), zone), []).append(flag)
     threshold_mw = float(inputs.settings.withholding_threshold_mw)
     return [flag for group in groups.values() if sum(flag.mw for flag in group) > threshold_mw + 1e-9 for flag in group]
 

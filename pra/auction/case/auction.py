@@ -1,14 +1,18 @@
 """One season of a case, as arrays. Prices are in $/MW-day."""
 
+import math
 from collections.abc import Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from functools import cached_property
 
 import numpy as np
 
-from pra.arrays import Flags, Floats, Ints, Names, denoised, names, pick, positions, sum_by
+from pra.arrays import Flags, Floats, Ints, Names, denoised, names, pick, positions, some, sum_by
+from pra.auction.case.rule_tables import NO_HEDGES, Hedges, Outages
 from pra.auction.case.schema import PLAN_KINDS
+from pra.auction.case.settings import Settings
 from pra.auction.case.topology import Transfers, Zones, build_graph
+from pra.rules import PAPERS, RuleSet
 from pra.tables.seasons import by_season, rows_in
 from pra.tables.spelling import natural_order
 from pra.tables.table import Table
@@ -41,8 +45,16 @@ class Loads:
     adder_pct: Floats
     lock_in_first_year: Names
     refused: Flags
+    part_deficiency_mw: Floats
+    """For a load in the auction: the MW of it that it has put on the Capacity Deficiency Charge."""
     absent: frozenset[str] = frozenset()
     """LSEs that have no load in this season."""
+
+    @property
+    def deficiency_mw(self) -> Floats:
+        """The MW of Initial PRMR that elect the Capacity Deficiency Charge, for a whole load or a part."""
+        part_mw = np.minimum(self.part_deficiency_mw, self.initial_prmr_mw)
+        return np.where(self.in_auction, part_mw, self.initial_prmr_mw * (self.election == "deficiency_charge"))
 
 
 @dataclass(frozen=True)
@@ -72,6 +84,10 @@ class Auction:
     curves: Mapping[str, Curve]
     loads: Loads
     offers: Offers
+    rules: RuleSet = PAPERS
+    hedges: Hedges = NO_HEDGES
+    outages: Mapping[str, Outages] = field(default_factory=dict)
+    """By resource. It is empty where the rules do not charge for outages."""
 
     @cached_property
     def initial_prmr_mw(self) -> Floats:
@@ -83,6 +99,38 @@ class Auction:
         return denoised(self.zones.to_subregions(self.initial_prmr_mw))
 
     @cached_property
+    def omitted_mw(self) -> Floats:
+        """By load: the Initial PRMR that the auction does not buy."""
+        loads = self.loads
+        return loads.deficiency_mw if self.rules.omits_deficiency_load else np.zeros(len(loads.lse))
+
+    @cached_property
+    def omits_load(self) -> bool:
+        return self.rules.omits_deficiency_load and some(self.omitted_mw)
+
+    @cached_property
+    def sought_mw(self) -> Floats:
+        """By zone: Initial PRMR, less what the auction does not buy."""
+        if not self.omits_load:
+            return self.initial_prmr_mw
+        return denoised(sum_by(self.loads.zone, self.loads.initial_prmr_mw - self.omitted_mw, len(self.zones)))
+
+    @cached_property
+    def subregion_sought_mw(self) -> Floats:
+        return denoised(self.zones.to_subregions(self.sought_mw)) if self.omits_load else self.subregion_prmr_mw
+
+    @property
+    def cil_floor_mw(self) -> Floats:
+        """The least that each zone's CIL lets it clear, or NaN."""
+        return self.sought_mw - self.zones.cil_mw
+
+    @property
+    def cel_ceiling_mw(self) -> Floats:
+        """The most that each zone's CEL lets it clear, or NaN. Omitted load never takes it below the LCR."""
+        ceiling_mw = self.sought_mw + self.zones.cel_mw
+        return np.maximum(ceiling_mw, np.nan_to_num(self.zones.lcr_mw)) if self.omits_load else ceiling_mw
+
+    @cached_property
     def offer_cap(self) -> Floats:
         return self.zones.capping_cone / self.days
 
@@ -91,13 +139,13 @@ class Auction:
         return denoised(sum_by(self.offers.zone, segment_mw, len(self.zones)))
 
 
-def build_auction(tables: Mapping[str, Table], record: int, with_curves: bool) -> Auction:
+def build_auction(tables: Mapping[str, Table], record: int, settings: Settings) -> Auction:
     """The auction of one row of the seasons table."""
     seasons, points = tables["seasons"], tables["demand_curves"]
     season, prm_pct = seasons["season"][record], float(seasons["prm_pct"][record])
     graph = build_graph(tables["zones"], tables["external_zones"], tables["transfer_limits"], season)
     zones, curves = Zones.of(graph), {}
-    for _, (name,), records in by_season(points, ["curve"], [season] if with_curves else []):
+    for _, (name,), records in by_season(points, ["curve"], [season] if settings.demand == "curves" else []):
         records.sort(key=points["mw"].__getitem__)
         curves[name] = Curve(points["mw"][records], points["price_usd_mw_day"][records], np.array(records))
     if len(tables["lses"]):
@@ -105,8 +153,10 @@ def build_auction(tables: Mapping[str, Table], record: int, with_curves: bool) -
     else:
         loads = _zones_as_loads(tables["zones"], prm_pct, zones)
     offers = _offers(tables["offers"], season, zones, loads)
-    days = int(seasons["days"][record])
-    return Auction(season, days, prm_pct, zones, Transfers.of(graph), curves, loads, offers)
+    days, rules = int(seasons["days"][record]), settings.rule_set
+    hedges = _hedges(tables["hedges"], season, zones, loads, rules)
+    outages = _outages(tables["planned_outages"], season) if rules.charges_long_outages else {}
+    return Auction(season, days, prm_pct, zones, Transfers.of(graph), curves, loads, offers, rules, hedges, outages)
 
 
 def load_figures(table: Table, records: Ints, prm_pct: float) -> tuple[Floats, Floats]:
@@ -125,7 +175,8 @@ def _loads(lses: Table, season: str, prm_pct: float, zones: Zones) -> Loads:
     peak_mw, prmr_mw = load_figures(lses, records, prm_pct)
     election = lses["election"][rows]
     refused = (election == "opt_out") & (lses["regulator_refused"][rows] == "yes")
-    election[refused] = "auction"
+    part_mw = lses["deficiency_mw"][rows]
+    election[refused | ((election == "deficiency_charge") & ~np.isnan(part_mw))] = "auction"
     return Loads(
         record=records,
         lse=lses["lse"][rows],
@@ -139,6 +190,7 @@ def _loads(lses: Table, season: str, prm_pct: float, zones: Zones) -> Loads:
         adder_pct=np.where(election == "opt_out", lses["adder_pct"][rows], np.nan),
         lock_in_first_year=lses["lock_in_first_year"][rows],
         refused=refused,
+        part_deficiency_mw=np.nan_to_num(part_mw),
         absent=frozenset(lses["lse"]) - frozenset(lses["lse"][rows]),
     )
 
@@ -160,6 +212,7 @@ def _zones_as_loads(table: Table, prm_pct: float, zones: Zones) -> Loads:
         adder_pct=np.full(count, np.nan),
         lock_in_first_year=names([""] * count),
         refused=np.zeros(count, dtype=bool),
+        part_deficiency_mw=np.nan_to_num(table["deficiency_mw"][zones.record[local]]),
     )
 
 
@@ -167,8 +220,7 @@ def _offers(table: Table, season: str, zones: Zones, loads: Loads) -> Offers:
     rows = rows_in(table, season)
     kind, resource, participant = table["kind"][rows], table["resource"][rows], table["participant"][rows]
     in_plan = (kind == PLAN_KINDS[0]) | (kind == PLAN_KINDS[1])
-    index = {(lse, zones.names[zone]): i for i, (lse, zone) in enumerate(zip(loads.lse, loads.zone, strict=True))}
-    load = np.full(len(rows), -1)
+    index, load = load_index(loads, zones), np.full(len(rows), -1)
     load[in_plan] = [index.get((table["lse"][i], table["load_zone"][i] or table["zone"][i]), -1) for i in rows[in_plan]]
     kind[np.append(loads.refused, False)[load]] = "frap"
     return Offers(
@@ -182,3 +234,30 @@ def _offers(table: Table, season: str, zones: Zones, loads: Loads) -> Offers:
         in_plan=in_plan,
         load=load,
     )
+
+
+def load_index(loads: Loads, zones: Zones) -> dict[tuple[str, str], int]:
+    """The place of each load, by the names of its LSE and its zone."""
+    return {(lse, zones.names[zone]): i for i, (lse, zone) in enumerate(zip(loads.lse, loads.zone, strict=True))}
+
+
+def _hedges(table: Table, season: str, zones: Zones, loads: Loads, rules: RuleSet) -> Hedges:
+    index, paid = load_index(loads, zones), {"zdc_hedge": rules.pays_zdc_hedges, "huc": rules.pays_hucs}
+    mw = {}
+    for _, (lse, home, source, kind), records in by_season(
+        table, ["lse", "load_zone", "resource_zone", "kind"], [season]
+    ):
+        if paid[kind] and (lse, home) in index and source in zones.names:
+            mw[index[lse, home], zones.names.index(source), kind == "huc"] = math.fsum(table["mw"][records])
+    if not mw:
+        return NO_HEDGES
+    load, zone, is_huc = map(np.array, zip(*sorted(mw), strict=True))
+    return Hedges(load, zone, is_huc, np.array([mw[path] for path in sorted(mw)]))
+
+
+def _outages(table: Table, season: str) -> dict[str, Outages]:
+    mw = np.where(np.isnan(table["mw"]), np.inf, table["mw"])
+    return {
+        resource: Outages(table["days"][records], mw[records], table["replaced_mw"][records])
+        for _, (resource,), records in by_season(table, ["resource"], [season])
+    }

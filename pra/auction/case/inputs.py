@@ -59,8 +59,12 @@ class Inputs(CheckedInputs[Settings]):
 
         Blanks and defaults are left out, so that a later optional column or setting changes no digest.
         """
-        usual = Settings()
-        chosen = {k: v for k, v in asdict(self.settings).items() if v != getattr(usual, k) and k not in _LABELS}
+        usual, left_out = Settings(), set(_LABELS)
+        if self.settings.rules == "papers":
+            left_out.add("rules")
+        if not self.settings.overrides_rules:
+            left_out.add("shortage_pricing")
+        chosen = {k: v for k, v in asdict(self.settings).items() if v != getattr(usual, k) and k not in left_out}
         lines = [json.dumps(["settings", chosen], sort_keys=True)]
         for name, table in self.tables.items():
             columns = [] if name == "settings" else [_digest_cells(table, column) for column in table.columns]
@@ -106,7 +110,7 @@ def check_tables(tables: dict[str, Table], notes: Notes, source: Path | None, ne
         }
         usable["offers"] = tables["offers"]
         for record in range(len(tables["seasons"])):
-            auctions.append(build_auction(usable, record, with_curves=settings.demand == "curves"))
+            auctions.append(build_auction(usable, record, settings))
             if tables["lses"].sound:
                 check_requirements(auctions[-1], usable, notes)
             check_supply(auctions[-1], tables["offers"], notes)

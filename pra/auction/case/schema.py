@@ -5,6 +5,7 @@ from dataclasses import replace
 from pra.auction.case.calibration import CALIBRATION
 from pra.auction.case.customers import CUSTOMERS
 from pra.auction.case.decision_tables import CONTRACTS, UNIT_COSTS
+from pra.auction.case.rule_tables import AFFILIATES, HEDGES, PLANNED_OUTAGES
 from pra.tables.columns import (
     BOUNDLESS,
     MW,
@@ -28,6 +29,11 @@ _ZONE = ("lrz", "local resource zone", "zone name", "zone id")
 _SUBREGION = ("region", "sub-regional resource zone", "srrz", "subregion name")
 _ACCREDITED = ("ucap", "sac", "zrc", "zrcs", "accredited", "unforced capacity", "seasonal accredited capacity")
 _LSE = ("load serving entity", "lse name")
+
+
+def _later_mw(name: str, description: str, *synonyms: str) -> Column:
+    return Column(name, "number", description, required=False, unit=MW, synonyms=synonyms, added_later=True)
+
 
 SEASONS = TableSpec(
     "seasons",
@@ -63,7 +69,11 @@ ZONES = TableSpec(
             synonyms=("prmr", "planning reserve margin requirement", "initial planning reserve margin requirement"),
         ),
         replace(
-            limit_column("lcr_mw", "Local Clearing Requirement. Blank means none.", "local clearing requirement"),
+            limit_column(
+                "lcr_mw",
+                "Local Clearing Requirement. Blank means none, unless lrr_mw is given.",
+                "local clearing requirement",
+            ),
             maximum=1e7,
         ),
         limit_column("cil_mw", "Capacity Import Limit. Blank means none.", "capacity import limit", "import limit"),
@@ -75,6 +85,16 @@ ZONES = TableSpec(
             unit=YEARLY,
             synonyms=("cost of new entry", "annual cone", "gross cone"),
             minimum=1,
+        ),
+        _later_mw(
+            "lrr_mw",
+            "Local Reliability Requirement. Where lcr_mw is blank, the LCR is this less ZIA and controllable exports.",
+            "local reliability requirement",
+        ),
+        _later_mw("zia_mw", "Zonal Import Ability, which is not the CIL. Needed with lrr_mw.", "zonal import ability"),
+        _later_mw("controllable_exports_mw", "With lrr_mw: exports that MISO may dispatch in an emergency."),
+        _later_mw(
+            "deficiency_mw", "With no lses table: the MW of Initial PRMR that pay the Capacity Deficiency Charge."
         ),
     ),
     synonyms=("lrzs", "local resource zones"),
@@ -266,6 +286,11 @@ LSES = TableSpec(
             choices=YES_NO,
             default="no",
         ),
+        _later_mw(
+            "deficiency_mw",
+            "To pay the Capacity Deficiency Charge on part of this load: those MW of its Initial PRMR. "
+            "The rest is in the auction.",
+        ),
     ),
     required=False,
     synonyms=("load serving entities",),
@@ -280,7 +305,7 @@ REFERENCE_LEVELS = TableSpec(
         Column(
             "reference_usd_mw_day",
             "number",
-            "Its reference level. Blank means that its price is not screened.",
+            "Its reference level. Blank means $0 where rules is in_force, and otherwise that its price is not screened.",
             required=False,
             unit=PRICE,
             synonyms=("reference level", "reference price"),
@@ -313,6 +338,9 @@ PARTY_TABLES = (
     "lses",
     "reference_levels",
     "accredited_mw",
+    "hedges",
+    "planned_outages",
+    "affiliates",
     "unit_costs",
     "contracts",
     "customers",
@@ -329,6 +357,9 @@ TABLES = (
     LSES,
     REFERENCE_LEVELS,
     ACCREDITED,
+    HEDGES,
+    PLANNED_OUTAGES,
+    AFFILIATES,
     UNIT_COSTS,
     CONTRACTS,
     CUSTOMERS,

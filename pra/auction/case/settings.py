@@ -41,8 +41,9 @@ class Settings:
         envelope=(),
     )
     shortage_pricing: str = setting(
-        "annual_cap",
-        "Whether CONE is spread over all short seasons, with a cap on the year, or paid in full in each.",
+        "",
+        "Whether CONE is spread over all short seasons, with a cap on the year, or paid in full in each. "
+        "Leave it blank to follow the rules.",
         annual_cap=(),
         seasonal_cone=(),
     )
@@ -89,9 +90,20 @@ class Settings:
     format_version: str = setting(str(FORMAT_VERSION), "The version of the file format.")
 
     @property
-    def rule_set(self) -> RuleSet:
+    def named_rule_set(self) -> RuleSet:
+        """What `rules` and `planning_year` alone choose."""
         first = first_year(self.planning_year)
         return in_force(first) if first and self.rules == "in_force" else PAPERS
+
+    @property
+    def overrides_rules(self) -> bool:
+        return self.shortage_pricing not in ("", self.named_rule_set.shortage_pricing)
+
+    @property
+    def rule_set(self) -> RuleSet:
+        """The rules that apply. A setting that is given by name wins."""
+        named = self.named_rule_set
+        return replace(named, shortage_pricing=self.shortage_pricing) if self.overrides_rules else named
 
     @property
     def days_in_year(self) -> int:
@@ -120,4 +132,15 @@ def read_settings(table: Table, notes: Notes) -> tuple[Settings, bool]:
             "intersection (the uncut auction's) or supply (the marginal offer's)."
         )
         notes.refuse(table, [records["truncation_pct"]], "value", why)
-    return Settings(**values), table.sound and len(notes.problems) == problems_before
+    if values.get("rules") == "in_force" and "planning_year" not in values and len(notes.problems) == problems_before:
+        why = "the rules in force depend on the year. Set planning_year, as in 2025/26, or set rules to papers."
+        notes.refuse(table, [records["rules"]], "value", why)
+    settings = Settings(**values)
+    if settings.rules and settings.overrides_rules and len(notes.problems) == problems_before:
+        whose = f"the rules in force in {settings.planning_year}" if settings.rules == "in_force" else "the papers"
+        why = (
+            f"shortage_pricing is {settings.shortage_pricing}, which overrides {whose} "
+            f"({settings.named_rule_set.shortage_pricing}). Unless you chose that, clear this cell."
+        )
+        notes.warn(table, [records["shortage_pricing"]], "value", why)
+    return settings, table.sound and len(notes.problems) == problems_before

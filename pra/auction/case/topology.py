@@ -6,10 +6,21 @@ from functools import cached_property
 import networkx as nx
 import numpy as np
 
-from pra.arrays import AnyArray, Flags, Floats, Ints, pick, sum_by
+from pra.arrays import AnyArray, Flags, Floats, Ints, denoised, pick, sum_by
 from pra.tables.seasons import rows_in
 from pra.tables.spelling import natural_order
 from pra.tables.table import Table
+
+
+def derived_lcr_mw(zones: Table) -> Floats:
+    """LRR less ZIA less controllable exports, for each row of the zones table. NaN where they are not given."""
+    exports_mw = np.nan_to_num(zones["controllable_exports_mw"])
+    return denoised(np.maximum(zones["lrr_mw"] - zones["zia_mw"] - exports_mw, 0.0))
+
+
+def zone_lcr_mw(zones: Table) -> Floats:
+    """The LCR of each row of the zones table. One that is stated wins over one that is derived."""
+    return np.where(np.isnan(zones["lcr_mw"]), derived_lcr_mw(zones), zones["lcr_mw"])
 
 
 def build_graph(zones: Table, external: Table, limits: Table, season: str) -> nx.DiGraph:
@@ -19,9 +30,10 @@ def build_graph(zones: Table, external: Table, limits: Table, season: str) -> nx
     A limit that is not set is NaN.
     """
     graph = nx.DiGraph(absent=frozenset(external["zone"]) - frozenset(external["zone"][rows_in(external, season)]))
+    lcr_mw = zone_lcr_mw(zones)
     for i in rows_in(zones, season).tolist():
-        facts = {column: float(zones[column][i]) for column in ("lcr_mw", "cil_mw", "cel_mw", "cone_usd_mw_year")}
-        graph.add_node(("zone", zones["zone"][i]), external=False, record=i, **facts)
+        facts = {column: float(zones[column][i]) for column in ("cil_mw", "cel_mw", "cone_usd_mw_year")}
+        graph.add_node(("zone", zones["zone"][i]), external=False, record=i, lcr_mw=float(lcr_mw[i]), **facts)
         graph.add_edge(("zone", zones["zone"][i]), ("subregion", zones["subregion"][i]), weight=1.0)
     for i in rows_in(external, season).tolist():
         node = "zone", external["zone"][i]

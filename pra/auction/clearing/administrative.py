@@ -59,15 +59,16 @@ def apply_price_rules(year: Sequence[SolvedSeason], settings: Settings) -> list[
     subregion_short &= settings.demand == "vertical"
     zone_short = np.array([s.shortfall_mw[:local] > SOME_MW for s in year]) | subregion_short[:, zones.subregion]
 
+    spread = settings.rule_set.shortage_pricing == "annual_cap"
+
     def short_days(short: Flags) -> Floats:
-        spread = settings.shortage_pricing == "annual_cap"
         return np.maximum(days, (days * short).sum(axis=0) * spread)
 
     seasons = [
         _price_season(*facts)
         for facts in zip(year, subregion_short, short_days(subregion_short), short_days(zone_short), strict=True)
     ]
-    if settings.shortage_pricing == "annual_cap" and zone_short.any():
+    if spread and zone_short.any():
         return _apply_annual_cap(seasons, days, np.asarray(zone_short.any(axis=0)))
     return seasons
 

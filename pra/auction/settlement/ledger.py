@@ -8,6 +8,7 @@ from typing import NamedTuple
 import numpy as np
 
 from pra.arrays import Floats, Ints, Names
+from pra.auction.case.inputs import Inputs
 from pra.auction.clearing.administrative import ClearedSeason
 from pra.auction.clearing.precision import snapped
 from pra.auction.settlement.awards import Awards
@@ -25,6 +26,23 @@ ITEMS = {
     "deficiency_distribution": "Deficiency charges less the cost of replacement, shared by Final PRMR.",
     "deliverability_benefit": "What the other items leave, which is normally the congestion surplus.",
 }
+"""The items that any case can have."""
+_ITEMS_BY_TABLE = {
+    "hedges": {
+        "zdc_hedge_credit": "Only in a case with hedges. ZDC Hedges, as far as the surplus pays them.",
+        "huc_credit": "Only in a case with hedges. HUCs, as far as the surplus pays them.",
+    },
+    "planned_outages": {
+        "replacement_charge": "Only in a case with planned outages. Unreplaced MW that are out for over 31 days.",
+        "replacement_distribution": "Only in a case with planned outages. Those charges, shared by Final PRMR.",
+    },
+}
+ALL_ITEMS = ITEMS | _ITEMS_BY_TABLE["hedges"] | _ITEMS_BY_TABLE["planned_outages"]
+
+
+def items_of(inputs: Inputs) -> list[str]:
+    """The items that this case's party_totals has a column for."""
+    return [*ITEMS, *(item for name, items in _ITEMS_BY_TABLE.items() if len(inputs.tables[name]) for item in items)]
 
 
 class Line(NamedTuple):
@@ -42,7 +60,7 @@ def settle(season: ClearedSeason, obligations: Obligations, days_in_year: int) -
     lines = [*books.capacity(), *books.deliverability_charges(), *books.deficiencies(), *books.make_whole()]
     lines += books.deliverability_benefit(-sum(line.cents for line in lines))
     order = {name: natural_order(name) for name in {line.party for line in lines} | set(books.zones)}
-    items = list(ITEMS)
+    items = list(ALL_ITEMS)
     return sorted(lines, key=lambda line: (order[line.party], items.index(line.item), order[line.zone]))
 
 
