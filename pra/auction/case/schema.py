@@ -4,7 +4,7 @@ from dataclasses import replace
 
 from pra.auction.case.calibration import CALIBRATION
 from pra.auction.case.customers import CUSTOMERS
-from pra.auction.case.decision_tables import CONTRACTS, UNIT_COSTS
+from pra.auction.case.decision_tables import CANDIDATE_UNITS, CONTRACTS, UNIT_COSTS
 from pra.auction.case.rule_tables import AFFILIATES, HEDGES, PLANNED_OUTAGES
 from pra.tables.columns import (
     BOUNDLESS,
@@ -93,9 +93,7 @@ ZONES = TableSpec(
         ),
         _later_mw("zia_mw", "Zonal Import Ability, which is not the CIL. Needed with lrr_mw.", "zonal import ability"),
         _later_mw("controllable_exports_mw", "With lrr_mw: exports that MISO may dispatch in an emergency."),
-        _later_mw(
-            "deficiency_mw", "With no lses table: the MW of Initial PRMR that pay the Capacity Deficiency Charge."
-        ),
+        _later_mw("deficiency_mw", "With no lses table: the MW that pay the Capacity Deficiency Charge."),
     ),
     synonyms=("lrzs", "local resource zones"),
 )
@@ -305,7 +303,7 @@ REFERENCE_LEVELS = TableSpec(
         Column(
             "reference_usd_mw_day",
             "number",
-            "Its reference level. Blank means $0 where rules is in_force, and otherwise that its price is not screened.",
+            "Its reference level. Blank means $0 where rules is in_force, or else that its price is not screened.",
             required=False,
             unit=PRICE,
             synonyms=("reference level", "reference price"),
@@ -342,6 +340,7 @@ PARTY_TABLES = (
     "planned_outages",
     "affiliates",
     "unit_costs",
+    "candidate_units",
     "contracts",
     "customers",
     "calibration",
@@ -361,6 +360,7 @@ TABLES = (
     PLANNED_OUTAGES,
     AFFILIATES,
     UNIT_COSTS,
+    CANDIDATE_UNITS,
     CONTRACTS,
     CUSTOMERS,
     CALIBRATION,

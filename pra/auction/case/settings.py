@@ -23,6 +23,7 @@ class Settings:
         "The rules of MISO's 2023 design papers, or those in force in planning_year. Blank means the papers.",
         papers=(),
         in_force=(),
+        added_later=True,
     )
     demand: str = setting(
         "curves", "Demand curves, or the vertical demand in use before 2025.", curves=("curve", "rbdc"), vertical=()
@@ -82,10 +83,15 @@ class Settings:
         Unit("", {}),
         10_000,
     )
-    docket: str = setting("", "For an exhibit: the docket number.")
-    exhibit: str = setting("", "For an exhibit: its number.")
+    docket: str = setting("", "For an exhibit: the docket number.", added_later=True)
+    exhibit: str = setting("", "For an exhibit: its number.", added_later=True)
     public_least_parties: str = number_setting(
-        "3", "For a public report: MW from fewer parties than this are folded together.", Unit("", {}), 1000, minimum=1
+        "3",
+        "For a public report: MW from fewer parties than this are folded together.",
+        Unit("", {}),
+        1000,
+        minimum=1,
+        added_later=True,
     )
     format_version: str = setting(str(FORMAT_VERSION), "The version of the file format.")
 
