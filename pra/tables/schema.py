@@ -38,6 +38,8 @@ class Column:
     maximum: float = 1e7
     may_be_blank: bool = False
     """A required column must be there. Its cells must be filled too, unless this is set."""
+    last_resort: tuple[str, ...] = ()
+    """Headings that stand for it only where no other does, the best first."""
     added_later: bool = False
     """Whether it came after format version 1, when a column of this name was the user's own."""
 
@@ -76,6 +78,13 @@ class TableSpec:
 
     has_extras: bool = False
     """Whether the table usually has more columns than these, so that they need no warning."""
+    holds_totals: bool = False
+    """Whether rows of totals belong in it, so that they are read like the rest."""
+    hourly: str = ""
+    """In a table with `time` and `hour` columns, the column that may instead run across the row: HE 1, HE 2.
+
+    A column of dates under any other heading then stands for a missing `time`.
+    """
     added_later: bool = False
     """Whether it came after format version 1, when a sheet or file of this name was the user's own."""
 

@@ -25,7 +25,7 @@ def data_rows(
     if footnotes:
         rows = rows[: -len(footnotes)]
         notes.warnings.append(f"{grid.source}, row {footnotes[0]}: the text under the table is taken as a note.")
-    faults = _totals(grid, rows, spec, places) | overlong(grid, top, rows)
+    faults = ({} if spec.holds_totals else _totals(grid, rows, spec, places)) | overlong(grid, top, rows)
     notes.problems += list(faults.values())[:25]
     if hidden := sorted(set(grid.hidden_rows).intersection(rows)):
         notes.warnings.append(

@@ -11,6 +11,7 @@ from pra.tables.spelling import is_slip, key, printable, words
 _BRACKETED = re.compile(r"[(\[{][^()\[\]{}]*[)\]}]")
 _ASIDES = re.compile(r"[(\[]\s*(optional|required)\s*[)\]]", re.IGNORECASE)
 _UNIT = re.compile(r"(usd|eur|cad|cents|pct|percent|[kmg]wh?|days?|mo|month|yr|year|season|[km]|000s?)+")
+_LAST_RESORT = 3
 
 
 @dataclass(frozen=True)
@@ -48,8 +49,10 @@ class Headings:
             spellings = {"": 1.0, **(column.unit.spellings if column.unit else {})}
             own = key(column.name)
             bare = min((own.removesuffix(unit) for unit in spellings if unit != own), key=len)
-            for rank, stem in [(0, own), (0, bare), *((1, key(other)) for other in column.synonyms)]:
-                self._stems.setdefault(stem, column)
+            others = [*((1, other) for other in column.synonyms), *enumerate(column.last_resort, _LAST_RESORT)]
+            for rank, stem in [(0, own), (0, bare), *((rank, key(other)) for rank, other in others)]:
+                if rank < _LAST_RESORT:
+                    self._stems.setdefault(stem, column)
                 for unit, factor in spellings.items():
                     if factor == 1 or stem != own or own == bare != "mw":
                         self._add(stem + unit, Match(column, factor, rank))
