@@ -12,7 +12,7 @@ from pra.arrays import names, positions
 from pra.auction.case import schema
 from pra.auction.case.auction import Auction
 from pra.auction.case.inputs import Inputs
-from pra.auction.settlement.ledger import ITEMS
+from pra.auction.settlement.ledger import ALL_ITEMS
 from pra.oversight.audit.arithmetic.claim import Awards, Claim, Tolerances
 from pra.oversight.audit.posted import zones_down
 from pra.oversight.audit.zone_names import ZoneNames
@@ -95,7 +95,7 @@ TABLES = (
         (
             _SEASON,
             Column("party", "name", "An LSE or a participant."),
-            Column("item", "keyword", "The kind of amount.", choices=dict.fromkeys(ITEMS, ())),
+            Column("item", "keyword", "The kind of amount.", choices=dict.fromkeys(ALL_ITEMS, ())),
             Column(
                 "amount_usd",
                 "number",

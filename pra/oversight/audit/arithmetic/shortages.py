@@ -41,7 +41,7 @@ class Shortages:
     def __init__(self, claims: Sequence[Claim]) -> None:
         self.claims, self.seasons = claims, [Shortness.of(claim) for claim in claims]
         self._zones, self._days = claims[0].auction.zones, np.array([claim.auction.days for claim in claims])
-        self._home, self._spread = self._zones.subregion, claims[0].settings.shortage_pricing == "annual_cap"
+        self._home, self._spread = self._zones.subregion, claims[0].settings.rule_set.shortage_pricing == "annual_cap"
         local = len(self._home)
         self._acp = np.array([claim.acp[:local] for claim in claims])
         self._short = np.array([s.zone[:local] | s.subregion[self._home] for s in self.seasons])
