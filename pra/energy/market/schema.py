@@ -351,10 +351,14 @@ PRICES = TableSpec(
             synonyms=("hour ending", "hour beginning", "he", "period"),
         ),
         _name("node", "Where the price is. Blank means everywhere.", "zone", "bus", "hub", "location", "lrz"),
-        _price("lmp", "The energy price.", "price", "energy price", signed=True),
+        replace(
+            _price("lmp", "The energy price.", "price", "energy price", signed=True),
+            last_resort=("settlement point price", "spp", "lbmp", "total lmp da", "total lmp rt"),
+        ),
         _optional(_price("reserve_price_usd_mwh", "The price of supplemental reserve.", "supplemental price", "mcp")),
         replace(_FUEL, description="That hour's fuel price."),
     ),
+    hourly="lmp",
 )
 
 TABLES = (
@@ -376,5 +380,3 @@ TABLES = (
     EMERGENCIES,
     replace(PLANTS, required=False),
 )
-
-"""The settings of a market. Each is declared as a column, and read from a row of the settings table."""
