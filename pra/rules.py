@@ -48,3 +48,12 @@ def in_force(first_year: int) -> RuleSet:
         if year <= first_year:
             rules = replace(rules, **changes)  # type: ignore[arg-type]
     return rules
+
+
+def first_year_of(rule: str) -> int:
+    """The first planning year in which a field of `RuleSet` differs from the papers', or 0 for all years.
+
+    >>> first_year_of("pays_hucs")
+    2019
+    """
+    return min(year for year, changes in _FROM_YEAR.items() if rule in changes)

@@ -17,5 +17,5 @@ def explain(
     from pra import clear, read_case
 
     result = clear(read_case(case), solver.value)
-    warn(result.case.warnings)
+    warn(result.warnings)
     print(result.explain(zone, season))

@@ -120,6 +120,10 @@ class Auction:
         return denoised(self.zones.to_subregions(self.sought_mw)) if self.omits_load else self.subregion_prmr_mw
 
     @property
+    def subregion_omitted_mw(self) -> Floats:
+        return denoised(self.subregion_prmr_mw - self.subregion_sought_mw)
+
+    @property
     def cil_floor_mw(self) -> Floats:
         """The least that each zone's CIL lets it clear, or NaN."""
         return self.sought_mw - self.zones.cil_mw

@@ -3,6 +3,7 @@
 import numpy as np
 
 from pra.auction.case.auction import Auction
+from pra.auction.case.topology import zone_lcr_mw
 from pra.tables.columns import SYSTEM
 from pra.tables.spelling import listed, quoted
 from pra.tables.table import Notes, Table
@@ -15,7 +16,7 @@ def check_requirements(auction: Auction, tables: dict[str, Table], notes: Notes)
     zones, lses, season = tables["zones"], tables["lses"], auction.season
     records = auction.zones.record[auction.zones.local]
     derived = dict(zip(records.tolist(), auction.initial_prmr_mw.tolist(), strict=False))
-    stated, lcr, cel = zones["initial_prmr_mw"], zones["lcr_mw"], zones["cel_mw"]
+    stated, lcr, cel = zones["initial_prmr_mw"], zone_lcr_mw(zones), zones["cel_mw"]
     if len(lses):
         notes.refuse(
             zones,

@@ -5,7 +5,8 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from pra.arrays import names
+from pra.arrays import Floats, names
+from pra.auction.case.auction import Auction, Curve
 from pra.auction.case.settings import Settings
 from pra.tables.checks import refuse_unknown
 from pra.tables.columns import SYSTEM
@@ -51,6 +52,35 @@ def check_curves(curves: Table, zones: Table, seasons: Sequence[str], settings: 
                 "The wrong one can double the price."
             )
     return notes.verdict(curves, before)
+
+
+def warn_of_doubled_curves(auctions: Sequence[Auction], curves: Table, settings: Settings, notes: Notes) -> None:
+    """The white paper's stepped examples add such curves on purpose, so steps pass under the papers' rules."""
+    if settings.curve_rule != "additive" or (settings.curve_shape != "linear" and settings.rules != "in_force"):
+        return
+    if doubled := [auction.season for auction in auctions if _each_has_full_value(auction)]:
+        notes.warnings.append(
+            f"{curves.source}: in {listed(doubled)}, the {SYSTEM} curve and the sub-regional curves each look like a "
+            "full-value curve, so curve_rule = additive can double the price. MISO's posted sub-regional curves "
+            f"carry the full price. With those, remove the {SYSTEM} curve, or set curve_rule to envelope."
+        )
+
+
+def _each_has_full_value(auction: Auction) -> bool:
+    """Whether the System curve starts near the offer cap, and the others together run close to it down its slope."""
+    system, prmr_mw = auction.curves.get(SYSTEM), auction.subregion_prmr_mw
+    own = {i: auction.curves[name] for i, name in enumerate(auction.zones.subregions) if name in auction.curves}
+    if system is None or len(auction.curves) == 1 or not prmr_mw.sum():
+        return False
+    prices = system.price[0] * np.array([0.25, 0.5])
+    system_mw = _mw_valued_at(system, prices) * prmr_mw[list(own)].sum() / prmr_mw.sum()
+    most_mw, least_mw = (sum(_mw_valued_at(curve, prices * times) for curve in own.values()) for times in (2 / 3, 1.5))
+    alike = (least_mw - 1e-6 <= system_mw) & (system_mw <= most_mw + 1e-6)
+    return bool(system.price[0] >= 0.75 * auction.offer_cap.min() and alike.all())
+
+
+def _mw_valued_at(curve: Curve, prices: Floats) -> Floats:
+    return np.interp(prices, curve.price[::-1], curve.mw[::-1], right=0.0)
 
 
 def _check_points(curves: Table, curve: str, season: str, records: list[int], notes: Notes) -> None:

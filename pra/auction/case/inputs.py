@@ -12,9 +12,10 @@ import pandas as pd
 from pra.auction.case.auction import Auction, build_auction
 from pra.auction.case.calibration import FITTED
 from pra.auction.case.check_auctions import check_requirements, check_supply
-from pra.auction.case.check_curves import check_curves
+from pra.auction.case.check_curves import check_curves, warn_of_doubled_curves
 from pra.auction.case.check_network import check_external_zones, check_seasons, check_transfer_limits, check_zones
 from pra.auction.case.check_parties import check_lses, check_offers, check_resource_tables
+from pra.auction.case.check_rules import check_rule_inputs, check_rules_in_season
 from pra.auction.case.customers import check_customers
 from pra.auction.case.decision_tables import check_decision_tables
 from pra.auction.case.schema import TABLES
@@ -113,7 +114,9 @@ def check_tables(tables: dict[str, Table], notes: Notes, source: Path | None, ne
             auctions.append(build_auction(usable, record, settings))
             if tables["lses"].sound:
                 check_requirements(auctions[-1], usable, notes)
+                check_rules_in_season(auctions[-1], usable, settings, notes)
             check_supply(auctions[-1], tables["offers"], notes)
+        warn_of_doubled_curves(auctions, tables["demand_curves"], settings, notes)
     notes.raise_problems()
     notes.warnings += [FITTED] * bool(len(tables["calibration"]))
     return Inputs(tables, settings, notes.distinct_warnings, source, tuple(auctions))
@@ -130,6 +133,7 @@ def _check_each(tables: dict[str, Table], settings: Settings | None, notes: Note
     lses = tables["lses"] = check_lses(tables["lses"], zones, seasons, settings, notes)
     tables["offers"] = check_offers(tables["offers"], zones, external, lses, seasons, notes)
     check_resource_tables(tables, seasons, notes)
+    check_rule_inputs(tables, settings, notes)
     check_decision_tables(tables, seasons, notes)
     check_customers(tables, notes)
     if len(lses):

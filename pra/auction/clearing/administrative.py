@@ -55,7 +55,7 @@ def apply_price_rules(year: Sequence[SolvedSeason], settings: Settings) -> list[
         return [_at_its_duals(solved) for solved in year]
     zones, days = year[0].auction.zones, np.array([[solved.auction.days] for solved in year], dtype=np.float64)
     local = int(zones.local.sum())
-    subregion_short = np.array([s.final_prmr_mw < s.auction.subregion_prmr_mw - SOME_MW for s in year])
+    subregion_short = np.array([s.final_prmr_mw < s.auction.subregion_sought_mw - SOME_MW for s in year])
     subregion_short &= settings.demand == "vertical"
     zone_short = np.array([s.shortfall_mw[:local] > SOME_MW for s in year]) | subregion_short[:, zones.subregion]
 
@@ -75,7 +75,7 @@ def apply_price_rules(year: Sequence[SolvedSeason], settings: Settings) -> list[
 
 def _needs_no_rule(solved: SolvedSeason, settings: Settings) -> bool:
     """Most seasons need none, and a sweep saves much by seeing that quickly."""
-    if settings.demand == "vertical" and (solved.final_prmr_mw < solved.auction.subregion_prmr_mw - SOME_MW).any():
+    if settings.demand == "vertical" and (solved.final_prmr_mw < solved.auction.subregion_sought_mw - SOME_MW).any():
         return False
     below_cap = max(*solved.price_range.high.tolist(), solved.system_price) <= min(solved.demand.price_cap.tolist())
     return below_cap and not some(solved.shortfall_mw > SOME_MW) and not settings.truncation_pct

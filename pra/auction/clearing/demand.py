@@ -65,6 +65,19 @@ class Pieces:
             return self
         return self.cut_at(np.append(self.end_mw[self.end_mw < mw - _SLIVER_MW], mw))
 
+    def moved_left(self, mw: float) -> "Pieces":
+        """
+        >>> moved = Pieces(np.array([10.0, 20.0]), np.array([50.0, 50.0]), np.array([50.0, 30.0])).moved_left(15)
+        >>> moved.end_mw.tolist(), moved.first_price.tolist()
+        ([5.0], [40.0])
+        """
+        if mw <= 0:
+            return self
+        kept = self.end_mw > mw + _SLIVER_MW
+        gone = np.maximum(mw - self.start_mw, 0.0) / self.width_mw
+        first_price = self.first_price + gone * (self.last_price - self.first_price)
+        return Pieces(self.end_mw[kept] - mw, first_price[kept], self.last_price[kept])
+
     def prices_at(self, mw: float, tolerance_mw: float = 1e-6) -> tuple[float, float]:
         """The price just before and just after some MW. They differ at the edge of a step."""
         nearest = np.append(0.0, self.end_mw)
@@ -100,11 +113,20 @@ def build_demand(auction: Auction, settings: Settings) -> Demand:
 
 
 def truncation_mw(auction: Auction, settings: Settings) -> Floats:
-    return auction.subregion_prmr_mw * (1 + float(settings.truncation_pct) / 100)
+    return auction.subregion_prmr_mw * (1 + float(settings.truncation_pct) / 100) - auction.subregion_omitted_mw
 
 
 def whole_demand(auction: Auction, settings: Settings) -> Demand:
-    """The curves before any truncation."""
+    """The curves before any truncation. Each moves left by the load behind it that the auction does not buy."""
+    demand = _stated_demand(auction, settings)
+    if not auction.omits_load:
+        return demand
+    omitted_mw = auction.subregion_omitted_mw
+    subregions = [curve.moved_left(mw) for curve, mw in zip(demand.subregions, omitted_mw, strict=True)]
+    return replace(demand, system=demand.system.moved_left(omitted_mw.sum()), subregions=subregions)
+
+
+def _stated_demand(auction: Auction, settings: Settings) -> Demand:
     names, prmr_mw = auction.zones.subregions, auction.subregion_prmr_mw
     if settings.demand == "vertical":
         value = np.array([auction.offer_cap.max() + ABOVE_CAP])

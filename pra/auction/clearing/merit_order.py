@@ -26,7 +26,7 @@ _MOST_ROUNDS = 8
 def solve_directly(auction: Auction, demand: Demand) -> SolvedSeason | None:
     try:
         require(len(demand.subregions) <= 2 and len(auction.offers.mw))
-        require(every(auction.subregion_prmr_mw) and all(len(curve.end_mw) for curve in demand.subregions))
+        require(every(auction.subregion_sought_mw) and all(len(curve.end_mw) for curve in demand.subregions))
         return _MeritOrder(auction, demand).solve()
     except NotPlain:
         return None
@@ -46,9 +46,8 @@ class _MeritOrder:
         require(shape[0] * shape[1] <= _MOST_CELLS)
         cells = offers.zone * shape[1] + self.level + 1
         self.offered_mw = sum_by(cells, offers.mw, shape[0] * shape[1]).reshape(shape).cumsum(axis=1)
-        self.cil_floor_mw = auction.initial_prmr_mw - zones.cil_mw
-        self.floor_mw = np.fmax(np.fmax(zones.lcr_mw, self.cil_floor_mw), 0.0)
-        self.ceiling_mw = np.fmin(auction.initial_prmr_mw + zones.cel_mw, np.inf)
+        self.floor_mw = np.fmax(np.fmax(zones.lcr_mw, auction.cil_floor_mw), 0.0)
+        self.ceiling_mw = np.fmin(auction.cel_ceiling_mw, np.inf)
         self.forced_mw = np.minimum(self.floor_mw, self.offered_mw[:, -1])
         self.usable_mw = np.maximum(self.offered_mw, self.forced_mw[:, None])
         for zone in (self.offered_mw[:, -1] > self.ceiling_mw).nonzero()[0]:
@@ -57,7 +56,7 @@ class _MeritOrder:
         self.weights[zones.link_subregion, zones.link_zone] = zones.link_weight
 
     def solve(self) -> SolvedSeason:
-        prmr_mw, transfers = self.auction.subregion_prmr_mw, self.auction.transfers
+        prmr_mw, transfers = self.auction.subregion_sought_mw, self.auction.transfers
         line = DemandLine.of(*self.demand.subregions)
         price, total_mw = (line.plus(self.system) if self.system else line).cross(
             self.levels, self.usable_mw.sum(axis=0)

@@ -3,8 +3,8 @@
     maximize   value of d  -  offered cost of x  -  (offer cap + $1) s
 
 x is the MW cleared of each offer, d of each piece of demand, C in each zone and F in each sub-region
-(its Final PRMR). t is a transfer, s a zone's shortfall and L its Initial PRMR. Solvers are given the
-negative of this to minimize, so the dual of an equality or a >= row is a price.
+(its Final PRMR). t is a transfer, s a zone's shortfall and L its Initial PRMR, less any deficiency
+load that is not bought. Solvers minimize the negative of this, so the dual of an equality or a >= row is a price.
 """
 
 from dataclasses import dataclass
@@ -30,8 +30,7 @@ class Limits:
 
     @classmethod
     def stated(cls, auction: Auction) -> "Limits":
-        zones, prmr_mw = auction.zones, auction.initial_prmr_mw
-        return cls(zones.lcr_mw, prmr_mw - zones.cil_mw, prmr_mw + zones.cel_mw, auction.transfers.limit_mw)
+        return cls(auction.zones.lcr_mw, auction.cil_floor_mw, auction.cel_ceiling_mw, auction.transfers.limit_mw)
 
     @classmethod
     def within_reach(cls, auction: Auction, offered_mw: Floats) -> "Limits":

@@ -18,8 +18,8 @@ def settle_quantities(face: Face, auction: Auction, supply: Supply, model: Seaso
     tied = face.may_move(model.offers)
     face.minimize(-model.offers.pick(tied & supply.in_plan).total())
     face.level(model.offers.pick(tied), supply.mw[tied])
-    loaded = auction.subregion_prmr_mw > 0
-    face.level(model.final_prmr.pick(loaded), auction.subregion_prmr_mw[loaded])
+    loaded = auction.subregion_sought_mw > 0
+    face.level(model.final_prmr.pick(loaded), auction.subregion_sought_mw[loaded])
     face.level(model.final_prmr.pick(~loaded))
     face.minimize(model.transfers.total())  # nothing flows in a circle
     face.level(-model.transfers)

@@ -7,6 +7,7 @@ import networkx as nx
 import numpy as np
 
 from pra.arrays import Flags, Ints, sum_by
+from pra.auction.case.auction import Auction
 from pra.auction.clearing.administrative import ClearedSeason
 from pra.auction.clearing.season import SOME_MW, SOME_PRICE
 from pra.tables.words import mw, usd
@@ -117,6 +118,10 @@ class Causes:
             ", ".join(limit for limit, adder in parts.items() if abs(adder[i]) > SOME_PRICE)
             for i in range(len(self.auction.zones))
         ]
+
+
+def requirement_name(auction: Auction) -> str:
+    return "Initial PRMR net of deficiency load" if auction.omits_load else "Initial PRMR"
 
 
 def adjusted(season: ClearedSeason) -> tuple[Flags, Flags]:

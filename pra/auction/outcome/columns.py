@@ -1,6 +1,6 @@
 """The result tables and their columns. This drives their order, the workbook's formats and the docs."""
 
-from pra.auction.settlement.ledger import ITEMS
+from pra.auction.settlement.ledger import ALL_ITEMS
 from pra.tables.results import COUNT, MW, PERCENT, PRICE, TEXT, USD, ResultTable
 
 _SEASON = {"season": (TEXT, "The season.")}
@@ -26,7 +26,11 @@ RESULT_TABLES = {
             "initial_prmr_mw": (MW, "The requirement before the auction."),
             "final_prmr_mw": (MW, "The sum of the obligations of the zone's LSEs."),
             "net_import_mw": (MW, "Final PRMR less cleared MW."),
-            "import_on_initial_mw": (MW, "Initial PRMR less cleared MW. The CIL and the CEL bound this figure."),
+            "import_on_initial_mw": (
+                MW,
+                "Initial PRMR less cleared MW, and less any deficiency load that is not bought. "
+                "The CIL and the CEL bound this figure.",
+            ),
             "shortfall_mw": (MW, "What is missing to meet the LCR or the CIL."),
             "price_set_by": (TEXT, "What set the price, in a few words."),
             "binding": (TEXT, "The limits that move the price away from the system price."),
@@ -41,7 +45,10 @@ RESULT_TABLES = {
             "capped_price": (PRICE, "That price after the cap and any shortage of the whole sub-region."),
             "initial_prmr_mw": (MW, "The sum of its zones' Initial PRMR."),
             "final_prmr_mw": (MW, "The MW cleared for it, transfers included."),
-            "margin_pct": (PERCENT, "Final less Initial PRMR, as a percent of Initial PRMR."),
+            "margin_pct": (
+                PERCENT,
+                "Final over Initial PRMR, in percent. Deficiency load that is not bought is left out of both.",
+            ),
             "incremental_margin_points": (
                 PERCENT,
                 "What its auction LSEs add to the PRM, in points of peak. Blank with no PRM, or no such LSE.",
@@ -81,7 +88,11 @@ RESULT_TABLES = {
             "election": (TEXT, "How it took part. A refused opt-out shows as auction."),
             "peak_with_losses_mw": (MW, "Coincident peak demand, with losses."),
             "initial_prmr_mw": (MW, "That peak, with the PRM."),
-            "final_prmr_mw": (MW, "That peak, with the PRM and the incremental margin or the opt-out adder."),
+            "final_prmr_mw": (
+                MW,
+                "That peak, with the PRM and the incremental margin or the opt-out adder. "
+                "Deficiency load that is not bought is left out.",
+            ),
             "plan_mw": (MW, "Its cleared FRAP or opt-out MW."),
             "shortfall_mw": (MW, "The MW on which it pays the deficiency charge."),
         },
@@ -109,7 +120,11 @@ RESULT_TABLES = {
             "party": (TEXT, "An LSE or a participant. One name is one party."),
             "zone": (TEXT, "The zone of the resource or the load."),
             "item": (TEXT, "One of the items of party_totals."),
-            "mw": (MW, "The MW priced. For a share of a pool, the party's Final PRMR."),
+            "mw": (
+                MW,
+                "The MW priced, as a mean over the season for an outage. "
+                "For a share of a pool, the party's Final PRMR or its hedged MW.",
+            ),
             "price_usd_mw_day": (PRICE, "The rate, negative for a credit. Blank for a share of a pool."),
             "days": (COUNT, "Days in the season."),
             "amount_usd": (USD, "MW x rate x days, or the share, in whole cents."),
@@ -119,7 +134,7 @@ RESULT_TABLES = {
         "Each party's total for the year. An amount is positive when the party pays.",
         {
             "party": (TEXT, "An LSE or a participant."),
-            **{f"{item}_usd": (USD, meaning) for item, meaning in ITEMS.items()},
+            **{f"{item}_usd": (USD, meaning) for item, meaning in ALL_ITEMS.items()},
             "net_usd": (USD, "The sum of its items."),
         },
     ),

@@ -8,7 +8,7 @@ from pra.arrays import Ints
 from pra.auction.clearing.administrative import ANNUAL_CAP_OF_CONE
 from pra.auction.clearing.demand import Pieces
 from pra.auction.clearing.season import SOME_MW, SOME_PRICE
-from pra.auction.outcome.causes import BEFORE_RULES, Causes, adjusted
+from pra.auction.outcome.causes import BEFORE_RULES, Causes, adjusted, requirement_name
 from pra.auction.outcome.outcome import Outcome
 from pra.errors import InputError
 from pra.tables.cents import to_cents
@@ -32,7 +32,7 @@ def explain(outcome: Outcome, zone: str | None, season: str | None) -> str:
             paragraphs.append("\n".join(dict.fromkeys(story.sentences())))
     if not paragraphs:
         raise InputError(f"{quoted(str(zone))} is not a zone of this case. {suggestion(str(zone), known)}")
-    return "\n\n".join(paragraphs)
+    return "\n\n".join([*paragraphs, *outcome.inputs.caveats])
 
 
 class _Story:
@@ -47,6 +47,11 @@ class _Story:
     def sentences(self) -> Iterator[str]:
         yield f"{self.name} clears at {usd(self.season.acp[self.zone])}/MW-day in {self.auction.season}."
         for subregion in self.weights:
+            if (omitted_mw := self.auction.subregion_omitted_mw[subregion]) > SOME_MW:
+                yield (
+                    f"In {self.zones.subregions[subregion]}, {mw(omitted_mw)} of load pays the Capacity Deficiency "
+                    "Charge. The auction does not buy it, so demand stands that much further left."
+                )
             yield self._subregion_price(subregion)
             yield from self._transfers(subregion)
         if len(self.weights) > 1:
@@ -125,11 +130,11 @@ class _Story:
 
     def _zonal_limits(self) -> Iterator[str]:
         solved, zones, zone = self.solved, self.zones, self.zone
-        prmr_mw, shortfall_mw = self.auction.initial_prmr_mw[zone], solved.shortfall_mw[zone]
+        shortfall_mw = solved.shortfall_mw[zone]
         for limit, adder, limit_mw, rule, bound_mw in (
             ("LCR", solved.lcr_adder, zones.lcr_mw, "must clear", zones.lcr_mw[zone]),
-            ("CIL", solved.cil_adder, zones.cil_mw, "must clear", prmr_mw - zones.cil_mw[zone]),
-            ("CEL", solved.cel_adder, zones.cel_mw, "may clear no more than", prmr_mw + zones.cel_mw[zone]),
+            ("CIL", solved.cil_adder, zones.cil_mw, "must clear", self.auction.cil_floor_mw[zone]),
+            ("CEL", solved.cel_adder, zones.cel_mw, "may clear no more than", self.auction.cel_ceiling_mw[zone]),
         ):
             if abs(adder[zone]) <= SOME_PRICE:
                 continue
@@ -160,7 +165,8 @@ class _Story:
         elif season.short[zone]:
             own = self.solved.shortfall_mw[zone] > SOME_MW
             cone, days = season.shortage_cone[zone], season.shortage_days[zone]
-            whose = "its annual CONE" if own else "the lowest CONE in its sub-region, which is below its Initial PRMR"
+            lowest = f"the lowest CONE in its sub-region, which is below its {requirement_name(self.auction)}"
+            whose = "its annual CONE" if own else lowest
             yield f"Shortage pricing applies, at {whose}: {usd(cone)} over {days:g} short days is {usd(cone / days)}."
             if season.shortage_price[zone] > cone / days + SOME_PRICE:
                 yield f"A short zone is not priced below its sub-region, so it takes {price}."

@@ -13,7 +13,7 @@ from pra.auction.clearing.administrative import ClearedSeason
 from pra.auction.outcome.causes import Causes
 from pra.auction.outcome.columns import RESULT_TABLES
 from pra.auction.outcome.outcome import Outcome
-from pra.auction.settlement.ledger import ITEMS
+from pra.auction.settlement.ledger import items_of
 from pra.auction.settlement.obligations import Obligations
 from pra.tables.results import TEXT
 from pra.tables.spelling import natural_order
@@ -34,6 +34,7 @@ def build_table(outcome: Outcome, name: str) -> pd.DataFrame:
     columns = {
         column: np.concatenate([np.asarray(part[column], object if unit == TEXT else np.float64) for part in parts])
         for column, (unit, _) in declared.items()
+        if column in parts[0]
     }
     if "days" in columns:
         columns["days"] = columns["days"].astype(np.int64)
@@ -60,7 +61,7 @@ def _zones(outcome: Outcome, i: int) -> Columns:
         "initial_prmr_mw": auction.initial_prmr_mw,
         "final_prmr_mw": final_mw,
         "net_import_mw": denoised(final_mw - solved.cleared_mw),
-        "import_on_initial_mw": denoised(auction.initial_prmr_mw - solved.cleared_mw),
+        "import_on_initial_mw": denoised(auction.sought_mw - solved.cleared_mw),
         "shortfall_mw": solved.shortfall_mw,
         "price_set_by": causes.price_set_by(),
         "binding": causes.binding(),
@@ -81,10 +82,11 @@ def _subregions(outcome: Outcome, i: int) -> Columns:
         "capped_price": season.subregion_acp,
         "initial_prmr_mw": auction.subregion_prmr_mw,
         "final_prmr_mw": solved.final_prmr_mw,
-        "margin_pct": _percent_over(solved.final_prmr_mw, auction.subregion_prmr_mw),
+        "margin_pct": _percent_over(solved.final_prmr_mw, auction.subregion_sought_mw),
         "incremental_margin_points": obligations.margin_points,
         "incremental_margin_pct": _percent_over(
-            in_auction(obligations.final_prmr_mw), in_auction(loads.initial_prmr_mw)
+            in_auction(obligations.final_prmr_mw - obligations.uncovered_mw),
+            in_auction(loads.initial_prmr_mw - loads.deficiency_mw),
         ),
     }
 
@@ -182,12 +184,12 @@ def _settlement(outcome: Outcome, i: int) -> Columns:
 
 
 def _party_totals(outcome: Outcome) -> Columns:
-    cents: dict[str, dict[str, int]] = defaultdict(lambda: dict.fromkeys(ITEMS, 0))
+    cents: dict[str, dict[str, int]] = defaultdict(lambda: defaultdict(int))
     for ledger in outcome.ledgers:
         for line in ledger:
             cents[line.party][line.item] += line.cents
     parties = sorted(cents, key=natural_order)
-    items = {f"{item}_usd": [cents[party][item] / 100 for party in parties] for item in ITEMS}
+    items = {f"{item}_usd": [cents[party][item] / 100 for party in parties] for item in items_of(outcome.inputs)}
     return {"party": parties, **items, "net_usd": [sum(cents[party].values()) / 100 for party in parties]}
 
 

@@ -6,8 +6,10 @@ from pra.arrays import Flags, Floats, Ints, pick, ratio, some, sum_by
 from pra.auction.clearing.season import SOME_MW, SOME_PRICE
 from pra.auction.settlement.awards import Awards
 from pra.auction.settlement.obligations import Obligations
+from pra.auction.settlement.outages import unreplaced_mw_days
 
 DEFICIENCY_MULTIPLE_OF_CONE = 2.748
+_DAYS_IN_DAILY_CONE = 365
 
 
 class Charges:
@@ -19,7 +21,7 @@ class Charges:
         self.final_mw, self.load_acp = obligations.final_prmr_mw, pick(self.acp, self.loads.zone)
         self.offer_acp = pick(self.acp, self.offers.zone)
         open_mw = self.final_mw - obligations.plan_mw
-        self.charged_mw = np.where(self.loads.in_auction, open_mw, np.minimum(open_mw, 0.0))
+        self.charged_mw = np.where(self.loads.in_auction, open_mw - obligations.uncovered_mw, np.minimum(open_mw, 0.0))
         self.deficiency_rate = (
             DEFICIENCY_MULTIPLE_OF_CONE * self.auction.zones.cone_usd_mw_year[self.loads.zone] / days_in_year
         )
@@ -37,8 +39,23 @@ class Charges:
         difference = self.offer_acp - self.offers.price
         return _where_due((difference < -SOME_PRICE) & (self.awards.award_mw > 0), difference)
 
+    def unreplaced(self) -> tuple[Floats, Floats]:
+        """Each segment's MW that pay for a long outage, as a mean over the season, and their rate."""
+        daily_cone = self.auction.zones.capping_cone[self.offers.zone] / _DAYS_IN_DAILY_CONE
+        return unreplaced_mw_days(self.awards) / self.auction.days, self.offer_acp + daily_cone
+
+    def hedged(self) -> tuple[Floats, Floats]:
+        """Each hedge's MW, and the price gap that it covers. A ZDC Hedge covers only plan MW that cleared."""
+        hedges, offers, zones = self.auction.hedges, self.offers, len(self.auction.zones)
+        plan = offers.in_plan.nonzero()[0]
+        path = offers.load[plan] * zones + offers.zone[plan]
+        by_path = sum_by(path, pick(self.awards.award_mw, plan), len(self.loads.lse) * zones)
+        plan_mw = pick(by_path, hedges.load * zones + hedges.resource_zone)
+        gap = pick(self.load_acp, hedges.load) - pick(self.acp, hedges.resource_zone)
+        return np.where(hedges.is_huc, hedges.mw, np.minimum(hedges.mw, plan_mw)), gap * (gap > SOME_PRICE)
+
     def make_whole_weights(self, zone: int) -> Floats:
-        return self.final_mw * (self.loads.in_auction & (self.loads.zone == zone))
+        return (self.final_mw - self.obligations.uncovered_mw) * (self.loads.in_auction & (self.loads.zone == zone))
 
     @property
     def distribution_weights(self) -> Floats:
@@ -74,6 +91,14 @@ class Charges:
             by_zone = sum_by(offers.zone[made_whole], owed, len(self.auction.zones))
             for zone in np.unique(offers.zone[made_whole]).tolist():
                 cost += _shares(by_zone[..., zone, None], self.make_whole_weights(zone))
+        if self.auction.outages:
+            charged = np.multiply(*self.unreplaced())
+            revenue -= charged
+            cost -= _shares(_total(charged), self.final_mw)
+        if len(self.auction.hedges.mw):
+            owed, surplus = np.multiply(*self.hedged()), np.maximum(_total(cost) - _total(revenue), 0.0)
+            paid = _shares(np.minimum(_total(owed), surplus), owed)
+            cost -= sum_by(self.auction.hedges.load, paid, len(self.loads.lse))
         rest = _total(revenue) - _total(cost)
         return revenue * self.auction.days, (cost + _shares(rest, self.benefit_weights(rest < 0))) * self.auction.days
 

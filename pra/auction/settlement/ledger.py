@@ -58,6 +58,8 @@ class Line(NamedTuple):
 def settle(season: ClearedSeason, obligations: Obligations, days_in_year: int) -> list[Line]:
     books = _Books(Charges(Awards.of(season), obligations, days_in_year))
     lines = [*books.capacity(), *books.deliverability_charges(), *books.deficiencies(), *books.make_whole()]
+    lines += books.long_outages()
+    lines += books.hedges(surplus_cents=sum(line.cents for line in lines))
     lines += books.deliverability_benefit(-sum(line.cents for line in lines))
     order = {name: natural_order(name) for name in {line.party for line in lines} | set(books.zones)}
     items = list(ALL_ITEMS)
@@ -68,18 +70,16 @@ class _Books:
     def __init__(self, charges: Charges) -> None:
         self.charges, self.auction, self.final_mw = charges, charges.auction, charges.final_mw
         self.loads, self.offers, self.zones = self.auction.loads, self.auction.offers, self.auction.zones.names
+        self.award_mw = charges.awards.award_mw
 
     def capacity(self) -> Iterator[Line]:
         charges, sold = self.charges, np.flatnonzero(~self.offers.in_plan)
-        yield from self._by_party(
-            "capacity_credit", self.offers.participant[sold], self.offers.zone[sold], sold, -charges.offer_acp[sold]
-        )
+        yield from self._by_participant("capacity_credit", sold, self.award_mw[sold], -charges.offer_acp[sold])
         yield from self._by_load("capacity_charge", snapped(charges.charged_mw), charges.load_acp)
 
     def deliverability_charges(self) -> Iterator[Line]:
         due, difference = self.charges.delivered()
-        load = self.offers.load[due]
-        return self._by_party("deliverability_charge", self.loads.lse[load], self.loads.zone[load], due, difference)
+        return self._by_lse("deliverability_charge", self.offers.load[due], self.award_mw[due], difference)
 
     def deficiencies(self) -> Iterator[Line]:
         charges = self.charges
@@ -90,25 +90,51 @@ class _Books:
 
     def make_whole(self) -> Iterator[Line]:
         due, difference = self.charges.made_whole()
-        paid = list(self._by_party("make_whole", self.offers.participant[due], self.offers.zone[due], due, difference))
+        paid = list(self._by_participant("make_whole", due, self.award_mw[due], difference))
         yield from paid
         for zone in dict.fromkeys(line.zone for line in paid):
             cents = -sum(line.cents for line in paid if line.zone == zone)
             yield from self._shares("make_whole", cents, self.charges.make_whole_weights(self.zones.index(zone)))
 
+    def long_outages(self) -> Iterator[Line]:
+        if self.auction.outages:
+            segments = np.arange(len(self.award_mw))
+            charged = list(self._by_participant("replacement_charge", segments, *self.charges.unreplaced()))
+            yield from charged
+            yield from self._shares("replacement_distribution", -sum(line.cents for line in charged), self.final_mw)
+
+    def hedges(self, surplus_cents: int) -> list[Line]:
+        """They are paid in full if the surplus allows, and otherwise share it by what each is owed."""
+        hedges, (mw, gap) = self.auction.hedges, self.charges.hedged()
+        owed: list[Line] = []
+        for item, of_kind in (("zdc_hedge_credit", ~hedges.is_huc), ("huc_credit", hedges.is_huc)):
+            due = of_kind & (gap > 0)
+            owed += self._by_lse(item, hedges.load[due], mw[due], -gap[due])
+        funds_cents = max(surplus_cents, 0)
+        if -sum(line.cents for line in owed) <= funds_cents:
+            return owed
+        shares = share_out(-funds_cents, [-line.mw * line.price for line in owed])
+        return [line._replace(price=math.nan, cents=share) for line, share in zip(owed, shares, strict=True) if share]
+
     def deliverability_benefit(self, cents: int) -> Iterator[Line]:
         return self._shares("deliverability_benefit", cents, self.charges.benefit_weights(surplus=cents < 0))
 
-    def _by_party(self, item: str, parties: Names, zones: Ints, segments: Ints, rates: Floats) -> Iterator[Line]:
-        """A line for each party and zone, over its cleared segments. Where their rates differ, it has the mean."""
+    def _by_participant(self, item: str, segments: Ints, mw: Floats, rates: Floats) -> Iterator[Line]:
+        return self._by_party(item, self.offers.participant[segments], self.offers.zone[segments], mw, rates)
+
+    def _by_lse(self, item: str, loads: Ints, mw: Floats, rates: Floats) -> Iterator[Line]:
+        return self._by_party(item, self.loads.lse[loads], self.loads.zone[loads], mw, rates)
+
+    def _by_party(self, item: str, parties: Names, zones: Ints, part_mw: Floats, rates: Floats) -> Iterator[Line]:
+        """A line for each party and zone, over its parts. Where their rates differ, it has the mean."""
         groups: dict[tuple[str, int], list[int]] = defaultdict(list)
-        award_mw, rates = self.charges.awards.award_mw[segments], snapped(rates)
-        for i in np.flatnonzero(award_mw).tolist():
+        rates = snapped(rates)
+        for i in np.flatnonzero(part_mw).tolist():
             groups[str(parties[i]), int(zones[i])].append(i)
         for (party, zone), group in groups.items():
-            awards, prices = award_mw[group], rates[group]
-            mw = math.fsum(awards)
-            mean = prices[0] if (prices == prices[0]).all() else math.fsum(awards * prices) / mw
+            parts, prices = part_mw[group], rates[group]
+            mw = math.fsum(parts)
+            mean = prices[0] if (prices == prices[0]).all() else math.fsum(parts * prices) / mw
             yield self._line(party, zone, item, float(snapped(np.array(mw))), mean)
 
     def _by_load(self, item: str, mw: Floats, price: Floats) -> Iterator[Line]:

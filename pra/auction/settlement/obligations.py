@@ -26,30 +26,32 @@ class Obligations:
     local_plan_mw: Floats
     """The LSE's cleared plan MW that lie in the load's zone."""
     uncovered_mw: Floats
-    """What the auction replaces for an opt-out or a deficiency_charge LSE."""
+    """What the auction buys in place of an opt-out's gap, or of deficiency load."""
     shortfall_mw: Floats
-    """What pays the deficiency charge: the larger of the uncovered MW and an opt-out's local shortfall."""
+    """What pays the deficiency charge: deficiency load, or the larger of an opt-out's whole and local gaps."""
 
 
 def assign_obligations(awards: Awards) -> Obligations:
     auction, loads, offers = awards.auction, awards.auction.loads, awards.auction.offers
     count, subregions, home = len(loads.lse), len(auction.zones.subregions), auction.zones.subregion[loads.zone]
     in_auction, opted_out = loads.in_auction, loads.opted_out
-    fixed_mw = np.where(opted_out, loads.initial_prmr_mw + loads.peak_mw * loads.adder_pct / 100, loads.initial_prmr_mw)
+    deficiency_mw = loads.deficiency_mw
+    bought_deficiency_mw = deficiency_mw - auction.omitted_mw
+    fixed_mw = np.where(opted_out, loads.initial_prmr_mw + loads.peak_mw * loads.adder_pct / 100, bought_deficiency_mw)
 
     # One PRM holds for a season, so a common margin on peak scales every Initial PRMR by one factor.
-    auction_mw = sum_by(home, loads.initial_prmr_mw * in_auction, subregions)
-    left_mw = np.maximum(awards.final_prmr_mw - sum_by(home, fixed_mw * ~in_auction, subregions), 0.0)
-    factor = ratio(left_mw, auction_mw, np.nan)
-    final_mw = np.where(in_auction, loads.initial_prmr_mw * pick(np.fmax(factor, 0.0), home), fixed_mw)
+    auction_mw = (loads.initial_prmr_mw - deficiency_mw) * in_auction
+    left_mw = np.maximum(awards.final_prmr_mw - sum_by(home, fixed_mw, subregions), 0.0)
+    factor = ratio(left_mw, sum_by(home, auction_mw, subregions), np.nan)
+    final_mw = fixed_mw + auction_mw * pick(np.fmax(factor, 0.0), home)
 
     plan, award_mw, offered_mw = _plan_segments(awards)
     plan_mw, offered_mw = (sum_by(offers.load[plan], mw, count) for mw in (award_mw, offered_mw))
     local_mw = _plan_mw_in_zone(auction, plan, award_mw)
     share = ratio(loads.initial_prmr_mw, pick(auction.initial_prmr_mw, loads.zone), 0.0)
     lcr_share_mw = pick(np.fmax(auction.zones.lcr_mw, 0.0), loads.zone) * share
-    uncovered_mw = _gap(final_mw, plan_mw) * ~in_auction
-    shortfall_mw = np.maximum(uncovered_mw, _gap(lcr_share_mw, local_mw) * opted_out)
+    uncovered_mw = np.where(in_auction, bought_deficiency_mw, _gap(final_mw, plan_mw))
+    shortfall_mw = np.maximum(uncovered_mw, _gap(lcr_share_mw, local_mw) * opted_out) + auction.omitted_mw
     final_mw, offered_mw, plan_mw, local_mw, uncovered_mw, shortfall_mw = snapped(
         np.array([final_mw, offered_mw, plan_mw, local_mw, uncovered_mw, shortfall_mw])
     )
