@@ -1,6 +1,12 @@
 """A case, as Python users see it."""
 
-from pra.api.input_tables import InputTables, PathName, path_of
+from dataclasses import replace
+from pathlib import Path
+from typing import Self
+
+import pandas as pd
+
+from pra.api.input_tables import InputTables, PathName, TableLike, path_of
 from pra.auction.case.inputs import FORMAT, Inputs, inputs_from_frames, read_inputs
 
 
@@ -13,11 +19,33 @@ class Case(InputTables):
 
     _FORMAT, _check = FORMAT, staticmethod(inputs_from_frames)
     _inputs: Inputs
+    _in_step: Inputs | None = None
+    """The last case on the way to this one whose curves fitted its Initial PRMR, where this one's do not."""
 
     @property
     def digest(self) -> str:
         """SHA-256 of the inputs. It ignores the case's name, its file form and the order of its rows."""
         return self._inputs.digest
+
+    def replace(self, **tables: TableLike) -> Self:
+        """A new one with some tables swapped. None removes a table. A dict of settings changes only those.
+
+        It has a warning for as long as Initial PRMR has moved and the demand curves have not.
+        """
+        from pra.planning.scenarios.following import curves_left_behind
+
+        made, in_step = super().replace(**tables), self._in_step or self._inputs
+        if sentence := curves_left_behind(in_step, made._inputs):
+            warning = f"{sentence} Replace demand_curves too, or use what_if with a change of load."
+            made._inputs, made._in_step = replace(made._inputs, warnings=(*made.warnings, warning)), in_step
+        return made
+
+    def what_if(self, scenarios: pd.DataFrame | PathName, name: str | None = None, *, seed: int = 0) -> Self:
+        """The case as one scenario changes it. Name it as a sweep's results do, unless the table has only one."""
+        from pra.planning.routes import changed_case
+
+        source = scenarios if isinstance(scenarios, pd.DataFrame) else Path(scenarios)
+        return self._of(changed_case(self._inputs, source, name, seed))
 
 
 def read_case(path: PathName) -> Case:

@@ -18,8 +18,9 @@ from pra.planning import routes
 
 def sweep(
     case: Case | PathName,
-    scenarios: pd.DataFrame | PathName,
+    scenarios: pd.DataFrame | PathName | None = None,
     *,
+    retire: Sequence[str] = (),
     seed: int = 0,
     parties: Sequence[str] = (),
     checkpoint: PathName | None = None,
@@ -27,14 +28,23 @@ def sweep(
     scheduler: str | None = None,
     progress: Progress | None = None,
 ) -> Report:
-    """Clear every scenario. With a checkpoint file, an interrupted call resumes when it is made again."""
+    """Clear every scenario, and set each named one beside the case itself.
+
+    `retire` adds a scenario for each resource that it names, and one for all of them together.
+    With a checkpoint file, an interrupted call resumes when it is made again.
+    """
     journal = None if checkpoint is None else Path(checkpoint)
-    chosen = [parties] if isinstance(parties, str) else parties
     route = routes.Route(workers, scheduler, in_stage(progress, "Scenarios"))
-    answer = routes.sweep(inputs_of(case), scenario_source(scenarios), seed, route, chosen, journal)
+    answer = routes.sweep(
+        inputs_of(case), scenario_source(scenarios), seed, route, name_list(parties), journal, retire=name_list(retire)
+    )
     if journal:
         journal.unlink()
     return Report(answer)
+
+
+def name_list(given: Sequence[str]) -> Sequence[str]:
+    return [given] if isinstance(given, str) else given
 
 
 def scenario_source(scenarios: pd.DataFrame | PathName | None) -> pd.DataFrame | Path | None:

@@ -8,11 +8,15 @@ import pandas as pd
 
 from pra.auction.case.inputs import Inputs
 from pra.auction.outcome.answer import Answer
+from pra.errors import InputError
 from pra.parallel import Pool, Progress
-from pra.planning.scenarios.reader import read_scenarios
+from pra.planning.scenarios.cautions import curve_warnings
+from pra.planning.scenarios.comparison import MOST_COMPARED, Compared, comparison_tables
+from pra.planning.scenarios.reader import read_scenarios, with_retirements
 from pra.planning.scenarios.scenarios import BASE_CASE, Scenarios
-from pra.planning.scenarios.sweep import Sweep, run_sweep
+from pra.planning.scenarios.sweep import Sweep, Swept, run_sweep
 from pra.planning.scenarios.sweep_tables import sweep_answer
+from pra.planning.scenarios.what_if import WhatIf
 
 _WORTH_A_PROCESS = 3000  # auctions, which take about as long as starting one
 
@@ -31,21 +35,58 @@ class Route:
 
 def sweep(
     inputs: Inputs,
-    source: Path | pd.DataFrame,
+    source: Path | pd.DataFrame | None,
     seed: int,
     route: Route,
     parties: Sequence[str] = (),
     checkpoint: Path | None = None,
     restart: bool = False,
+    retire: Sequence[str] = (),
 ) -> Answer:
     """The checkpoint is left in place, for the caller to remove once the results are safe."""
-    scenarios, warnings = read_scenarios(inputs, source, seed)
+    scenarios, warnings = _scenarios(inputs, source, seed, retire)
     job = Sweep(inputs, scenarios, parties)
     with route.pool(len(scenarios) * len(inputs.auctions)) as pool:
         swept = run_sweep(job, pool, checkpoint, restart, route.progress)
-    if checkpoint and len(swept.failures) == len(scenarios):
-        checkpoint.unlink()
-    return sweep_answer(inputs, job, swept, warnings, [source] if isinstance(source, Path) else [])
+        if len(swept.failures) == len(scenarios):
+            if checkpoint:
+                checkpoint.unlink()
+            raise InputError([f"Scenario {scenarios.name(number)}: {why}" for number, why in swept.failures[:25]])
+        compared = _compare(job, swept, pool, route.progress)
+    return sweep_answer(inputs, job, swept, compared, parties, warnings, [source] if isinstance(source, Path) else [])
+
+
+def changed_case(
+    inputs: Inputs, source: Path | pd.DataFrame | None, name: str | None, seed: int, retire: Sequence[str] = ()
+) -> Inputs:
+    """One scenario as a case of its own."""
+    scenarios, _ = _scenarios(inputs, source, seed, retire)
+    case, family = WhatIf(inputs, scenarios).case(name), scenarios.locate(scenarios.number(name))[0]
+    return replace(case, warnings=(*case.warnings, *curve_warnings(inputs, Scenarios([family], seed))))
+
+
+def _scenarios(
+    inputs: Inputs, source: Path | pd.DataFrame | None, seed: int, retire: Sequence[str]
+) -> tuple[Scenarios, list[str]]:
+    if source is None and not retire:
+        raise InputError("There is nothing to sweep. Give a table of scenarios, or name a resource to retire.")
+    scenarios, warnings = (Scenarios([], seed), []) if source is None else read_scenarios(inputs, source, seed)
+    return with_retirements(inputs, scenarios, retire) if retire else scenarios, warnings
+
+
+def _compare(job: Sweep, swept: Swept, pool: Pool, progress: Progress | None) -> dict[str, pd.DataFrame]:
+    """Set the what-ifs beside the base case. They are cleared again for each assumed stack, and for unreported LSEs."""
+    inputs, scenarios, failed = job.what_if.base, job.what_if.scenarios, dict(swept.failures)
+    numbers = [number for number in scenarios.undrawn() if number not in failed][:MOST_COMPARED]
+
+    def again(case: Inputs) -> Compared:
+        other = Sweep(case, scenarios.only(numbers))
+        return Compared(other, range(len(numbers)), other.split(run_sweep(other, pool, None, False, progress).figures))
+
+    compared = Compared(job, numbers, job.split(swept.figures[numbers]))
+    unreported = set(inputs.tables["customers"]["lse"]) - set(job.parties)
+    stacks = {}
+    return comparison_tables(compared, again(inputs) if numbers and unreported else compared, stacks)
 
 
 def over_scenarios(

@@ -5,7 +5,7 @@ from dataclasses import replace
 
 import numpy as np
 
-from pra.arrays import AnyArray, Floats, Ints, every, pick, ratio, some
+from pra.arrays import AnyArray, Floats, Ints, every, pick, some
 from pra.auction.case.auction import Auction, Curve, load_figures
 from pra.auction.case.inputs import Inputs, check_tables
 from pra.errors import InputError
@@ -18,9 +18,10 @@ from pra.planning.scenarios.changes import (
     filter_values,
     load_change,
     matching,
+    without_leavers,
 )
+from pra.planning.scenarios.following import curve_members, moved_curves, moved_lcr
 from pra.planning.scenarios.scenarios import Row
-from pra.tables.columns import SYSTEM
 from pra.tables.table import Notes, Table
 
 _FIGURES = {
@@ -49,13 +50,13 @@ class Start:
     def __init__(self, base: Inputs) -> None:
         self.base = base
         self._matches: dict[tuple[str, tuple[tuple[str, str], ...], str], tuple[Ints, Ints, int]] = {}
-        self._curve_loads = _members(base.tables, load_change(base.tables, "scale"))
+        self._curve_loads = curve_members(base.tables, load_change(base.tables, "scale").table)
         self._priced = base.tables["offers"]["kind"] == "offer"
 
     def changed(self, steps: Sequence[Step], normals: Normals | None) -> Inputs:
         tables = self.tables_after(steps, normals)
         rebuild = any(rebuilds(row.change) for row, _ in steps)
-        return (None if rebuild else self.refreshed(steps, tables)) or _rebuilt(tables)
+        return (None if rebuild else self.refreshed(steps, tables)) or rebuilt(tables)
 
     def tables_after(self, steps: Sequence[Step], normals: Normals | None) -> Tables:
         shock = normals(1) if normals else 0.0
@@ -72,8 +73,11 @@ class Start:
             if row.sd:
                 tables[change.table] = self._within_bounds(tables, change, records, rebuild)
             if before is not None:
-                tables["demand_curves"] = self._moved_curves(before, tables, change, rebuild)
-        return tables
+                tables["demand_curves"] = moved_curves(before, tables, change, None if rebuild else self._curve_loads)
+                if change.move_lcr != "no":
+                    tables["zones"] = moved_lcr(before, tables, change)
+        removes = rebuild and any(row.change.operation == "remove" for row, _ in steps)
+        return without_leavers(self.base.tables, tables) if removes else tables
 
     def _matching(self, tables: Tables, change: Change, each: str, cached: bool) -> tuple[Ints, Ints, int]:
         """The records that match, which of the separate draws each one takes, and how many draws that makes."""
@@ -94,20 +98,12 @@ class Start:
         if (change.table, change.column) == ("offers", "price_usd_mw_day"):
             capless = tables | {"offers": table.with_columns(price_usd_mw_day=np.zeros(len(table)))}
             cap = np.full(len(table), np.inf)
-            for auction in _rebuilt(capless).auctions if rebuild else self.base.auctions:
+            for auction in rebuilt(capless).auctions if rebuild else self.base.auctions:
                 cap[auction.offers.record] = auction.offer_cap[auction.offers.zone]
             values = np.minimum(values, cap)
         if len(drawn) < len(table):
             values = changed_column(table[change.column], drawn, "set", pick(values, drawn))
         return table.with_columns(**{change.column: values})
-
-    def _moved_curves(self, before: Tables, after: Tables, change: Change, rebuild: bool) -> Table:
-        """Stretch each curve's MW in proportion to its load. One PRM holds for a season, so peaks will do."""
-        (loads, curve), points = _members(after, change) if rebuild else self._curve_loads, after["demand_curves"]
-        losses = 1 + after["lses"]["loss_pct"] / 100 if change.table == "lses" else 1.0
-        peaks = (tables[change.table][change.column] * losses for tables in (before, after))
-        old, new = ((loads * mw[..., None, :]).sum(axis=-1) for mw in peaks)  # `@` rounds a stack differently
-        return points.with_columns(mw=points["mw"] * pick(ratio(new, old, 1.0), curve))
 
     def refreshed(self, steps: Sequence[Step], tables: Tables) -> Inputs | None:
         """The case with its new figures, or None if a figure may be invalid."""
@@ -165,16 +161,6 @@ def _with_points(curve: Curve, mw: Floats, price: Floats) -> Curve:
     return Curve(pick(mw, curve.record), pick(price, curve.record), curve.record)
 
 
-def _members(tables: Mapping[str, Table], change: Change) -> tuple[Floats, Ints]:
-    """Which rows of load stand behind each curve of each season, and which of those curves each point is on."""
-    loads, points = tables[change.table], tables["demand_curves"]
-    subregion = filter_values(tables, change.table, "subregion")
-    curves: dict[tuple[str, str], int] = {}
-    curve = [curves.setdefault(pair, len(curves)) for pair in zip(points["season"], points["curve"], strict=True)]
-    behind = [(loads["season"] == season) & ((subregion == name) | (name == SYSTEM)) for season, name in curves]
-    return np.array(behind, dtype=np.float64).reshape(len(curves), len(loads)), np.array(curve, dtype=np.intp)
-
-
 def _in_range(table: Table, name: str, original: AnyArray) -> bool:
     column, values = table.spec.column(name), table[name]
     if column.minimum <= values.min(initial=np.inf) and values.max(initial=-np.inf) <= column.maximum:
@@ -194,7 +180,7 @@ def _is_valid(auction: Auction, named: set[str]) -> bool:
     )
 
 
-def _rebuilt(tables: Mapping[str, Table]) -> Inputs:
+def rebuilt(tables: Mapping[str, Table]) -> Inputs:
     """Run every check of a case, with those that its reader would have made on each cell."""
     notes = Notes()
     for table in tables.values():

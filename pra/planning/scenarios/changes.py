@@ -5,7 +5,7 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from pra.arrays import AnyArray, Floats, Ints, names, pick
+from pra.arrays import AnyArray, Floats, Ints, names, pick, ratio, sum_by
 from pra.auction.case.inputs import Inputs
 from pra.planning.scenarios.schema import FILTERS
 from pra.tables.schema import TableSpec
@@ -23,7 +23,10 @@ class Change:
     operation: str
     filters: tuple[tuple[str, str], ...]
     moves_curves: bool = False
-    """True for a change of load."""
+    """Whether the curves follow: their MW follow Initial PRMR, and their prices follow CONE."""
+    of_total: bool = False
+    """Whether the value is for each season's total, which the rows that match then share in proportion."""
+    move_lcr: str = "no"
 
 
 def tables_by_season(inputs: Inputs) -> Tables:
@@ -65,7 +68,7 @@ def filters_of(spec: TableSpec) -> list[str]:
 def filter_values(tables: Mapping[str, Table], name: str, column: str) -> AnyArray:
     """A column as filters see it. A blank participant is the resource, and an external offer is in no sub-region."""
     table = tables[name]
-    if column == "participant":
+    if column == "participant" and "resource" in table.columns:
         return np.where(table[column] == "", table["resource"], table[column])
     if column not in table.columns:
         home = dict(zip(tables["zones"]["zone"], tables["zones"][column], strict=True))
@@ -97,6 +100,8 @@ def apply_change(tables: Mapping[str, Table], change: Change, records: Ints, val
     table = tables[change.table]
     if change.operation == "remove":
         return _take(table, np.setdiff1d(np.arange(len(table)), records))
+    if change.of_total and not isinstance(value, str):
+        value = value * _shares_of_season(table, change.column, records)
     if change.operation != "new":
         return table.with_columns(
             **{change.column: changed_column(table[change.column], records, change.operation, value)}
@@ -111,6 +116,36 @@ def apply_change(tables: Mapping[str, Table], change: Change, records: Ints, val
     return replace(table, columns=columns, rows=[*table.rows, *[max(table.rows, default=1) + 1] * len(seasons)])
 
 
+def _shares_of_season(table: Table, column: str, records: Ints) -> Floats:
+    """Each record's share of its season's total. Where that is 0, the shares are equal."""
+    seasons, season, count = np.unique(table["season"][records], return_inverse=True, return_counts=True)
+    values = pick(table[column], records)
+    total = pick(sum_by(season, values, len(seasons)), season)
+    return np.where(total > 0, ratio(values, total, 0.0), 1 / count[season])
+
+
 def load_change(tables: Mapping[str, Table], operation: str, filters: tuple[tuple[str, str], ...] = ()) -> Change:
     table, column = ("lses", "peak_mw") if len(tables["lses"]) else ("zones", "initial_prmr_mw")
-    return Change(table, column, operation, filters, moves_curves=True)
+    return Change(table, column, operation, filters, moves_curves=True, of_total=operation != "scale")
+
+
+def changes_prmr(change: Change) -> bool:
+    comes_or_goes = change.operation in ("new", "remove") or change.column == "zone"
+    figures = ("peak_mw", "loss_pct", "prm_pct", "initial_prmr_mw")
+    return change.column in figures or (change.table == "lses" and comes_or_goes)
+
+
+def without_leavers(before: Mapping[str, Table], after: Tables) -> Tables:
+    """A resource or an LSE that has left a season, or the whole year, takes its rows in every other table with it."""
+    tables = dict(after)
+    for home, column in (("offers", "resource"), ("lses", "lse")):
+        if after[home] is before[home]:
+            continue
+        was, now = (set(zip(t[home][column], t[home]["season"], strict=True)) for t in (before, after))
+        gone = (was - now) | {(name, "") for name in set(before[home][column]) - set(after[home][column])}
+        for name, table in list(tables.items()):
+            if column in table.columns and name not in ("offers", "lses"):
+                rows = zip(table[column], table.columns.get("season", [""] * len(table)), strict=True)
+                stays = [row not in gone and (row[0], "") not in gone for row in rows]
+                tables[name] = _take(table, np.flatnonzero(stays))
+    return tables

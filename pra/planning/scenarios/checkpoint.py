@@ -18,8 +18,11 @@ from pra.arrays import Floats
 from pra.errors import InputError
 from pra.tables.spelling import printable
 from pra.tables.write.files import replacing
+from pra.version import __version__
 
 _MARK = b"pra sweep checkpoint "
+_RELEASE = _MARK + f"2 {__version__} ".encode()
+"""With the number of this layout. The first release wrote neither that nor its version."""
 _HEAD = struct.Struct("<QI")
 
 
@@ -33,7 +36,7 @@ class Batch:
 
 class Checkpoint:
     def __init__(self, path: Path, digest: str) -> None:
-        self._path, self._title = path, _MARK + digest.encode() + b"\n"
+        self._path, self._title = path, _RELEASE + digest.encode() + b"\n"
 
     def finished(self, restart: bool) -> Iterator[Batch]:
         """The batches of an earlier run. With `restart`, that run is dropped."""
@@ -46,6 +49,11 @@ class Checkpoint:
                 if not title.startswith(_MARK):
                     raise InputError(
                         f"{shown} is not a checkpoint of a sweep, and was left as it is. Choose another name."
+                    )
+                if not restart and not title.startswith(_RELEASE):
+                    raise InputError(
+                        f"{shown} holds an unfinished sweep from another release of pra, whose results may differ. "
+                        "Finish it with that release, or start again: add --restart, or delete the file."
                     )
                 if not restart and title != self._title:
                     raise InputError(

@@ -2,7 +2,7 @@
 
 import math
 import re
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from dataclasses import replace
 from decimal import Decimal
 from functools import cache
@@ -13,9 +13,10 @@ import numpy as np
 import pandas as pd
 
 from pra.auction.case.inputs import Inputs
-from pra.auction.case.schema import TABLES
+from pra.auction.case.schema import DEMAND_CURVES, TABLES
 from pra.auction.case.settings import DECLARED
 from pra.errors import InputError
+from pra.planning.scenarios.cautions import curve_warnings
 from pra.planning.scenarios.changes import (
     Change,
     Tables,
@@ -27,8 +28,8 @@ from pra.planning.scenarios.changes import (
     tables_by_season,
 )
 from pra.planning.scenarios.scenarios import Family, Row, Scenarios
-from pra.planning.scenarios.schema import FILTERS, LOAD, SCENARIOS
-from pra.tables.checks import refuse_empty, refuse_lookalikes
+from pra.planning.scenarios.schema import FILTERS, LOAD, MOST_SCENARIOS, NET_CONE, SCENARIOS
+from pra.tables.checks import groups, refuse_empty, refuse_lookalikes
 from pra.tables.read.grid import Percent, letter
 from pra.tables.read.headings import Headings
 from pra.tables.read.layout import Layout
@@ -36,12 +37,11 @@ from pra.tables.read.reader import Options, read_frames, read_tables, spellings
 from pra.tables.read.settings import Point, decimal_point, read_setting
 from pra.tables.schema import Column, TableSpec, Unit
 from pra.tables.seasons import season_key
-from pra.tables.spelling import key, keywords, quoted, suggestion
+from pra.tables.spelling import key, keywords, listed, quoted, suggestion
 from pra.tables.table import Notes, Table
 
-MOST_SCENARIOS = 1_000_000
 _SETTINGS = {setting.name: setting for setting in DECLARED}
-_OPEN_TABLES = ("offers", "lses", "demand_curves", "transfer_limits")  # rows may come and go
+_OPEN_TABLES = ("offers", "lses", "demand_curves", "transfer_limits", "contracts")  # rows may come and go
 _FACTOR = Column("value", "number", "", unit=Unit("", {}, one_percent=0.01))
 _HEADINGS = Headings(SCENARIOS)
 _SPECS = {spelling: spec for spec in TABLES for spelling in spellings(spec)}
@@ -52,26 +52,11 @@ class _Fault(Exception):
 
 
 def read_scenarios(inputs: Inputs, source: Path | pd.DataFrame, seed: int) -> tuple[Scenarios, list[str]]:
-    if seed < 0:
-        raise InputError(f"The seed is {seed}. Give a whole number, 0 or more.")
-    notes, base, layouts = Notes(), tables_by_season(inputs), list[Layout]()
-    options = Options(lone_table=True, inspect=layouts.append)
-    if isinstance(source, Path):
-        table = read_tables(source, [SCENARIOS], notes, options)["scenarios"]
-    else:
-        table = read_frames({"scenarios": source}, [SCENARIOS], notes, options)["scenarios"]
-    refuse_empty(table, notes)
-    refuse_lookalikes(table, "scenario", notes)
-    notes.raise_problems()
-    _refuse_unread_filters(layouts[0], base, notes)
-    _refuse_percent_sd(layouts[0], table, notes)
-    records: dict[str, list[int]] = {}
-    for record, name in enumerate(table["scenario"]):
-        records.setdefault(name, []).append(record)
-    reader = _Reader(table, base)
-    scenarios = Scenarios([reader.family(name, some) for name, some in records.items()], seed)
-    for column, faults in reader.faults.items():
-        notes.refuse(table, faults, column, faults.__getitem__)
+    notes, base = Notes(), tables_by_season(inputs)
+    table = read_changes(source, SCENARIOS, base, seed, notes)
+    reader = RowReader(table, base)
+    scenarios = Scenarios([reader.family(name, some) for (name,), some in groups(table, "scenario").items()], seed)
+    reader.report_faults(notes)
     if (count := scenarios.starts[-1]) > MOST_SCENARIOS:
         notes.problems.append(
             f"{table.source}: it makes {count:,} scenarios, and the limit is {MOST_SCENARIOS:,}. Split it."
@@ -79,7 +64,46 @@ def read_scenarios(inputs: Inputs, source: Path | pd.DataFrame, seed: int) -> tu
     if scenarios.weighted:
         _check_total_weight(scenarios, table, notes)
     notes.raise_problems()
-    return scenarios, notes.warnings
+    return scenarios, [*notes.warnings, *curve_warnings(inputs, scenarios)]
+
+
+def read_changes(source: Path | pd.DataFrame, spec: TableSpec, base: Tables, seed: int, notes: Notes) -> Table:
+    """The table of a sweep or an outlook, before its rows are held against the case."""
+    if seed < 0:
+        raise InputError(f"The seed is {seed}. Give a whole number, 0 or more.")
+    layouts = list[Layout]()
+    options = Options(lone_table=True, inspect=layouts.append)
+    if isinstance(source, Path):
+        table = read_tables(source, [spec], notes, options)[spec.name]
+    else:
+        table = read_frames({spec.name: source}, [spec], notes, options)[spec.name]
+    refuse_empty(table, notes)
+    refuse_lookalikes(table, "scenario", notes)
+    notes.raise_problems()
+    _refuse_unread_filters(layouts[0], base, notes)
+    _refuse_percent_sd(layouts[0], table, notes)
+    return table
+
+
+def with_retirements(inputs: Inputs, scenarios: Scenarios, resources: Sequence[str]) -> Scenarios:
+    """Put first a scenario in which each resource retires, and one in which they all do. They carry no weight."""
+    known, resources = dict.fromkeys(inputs.tables["offers"]["resource"]), list(dict.fromkeys(resources))
+    if unknown := [name for name in resources if name not in known]:
+        raise InputError(
+            [f"{quoted(name)} is not a resource of this case. {suggestion(name, known)}" for name in unknown]
+        )
+    rows = {name: Row(Change("offers", "", "remove", (("resource", name),)), ("",)) for name in resources}
+    weight = 0.0 if scenarios.weighted else None
+    added = [Family(f"Retire {name}", (row,), weight=weight) for name, row in rows.items()]
+    if len(rows) > 1:
+        added.append(
+            Family("Retire both" if len(rows) == 2 else f"Retire all {len(rows)}", tuple(rows.values()), weight=weight)
+        )
+    if taken := {family.name for family in added} & {family.name for family in scenarios.families}:
+        raise InputError(
+            f"The scenarios already have one named {listed(sorted(taken))}. Rename it, or leave out --retire."
+        )
+    return replace(scenarios, families=[*added, *scenarios.families])
 
 
 def _check_total_weight(scenarios: Scenarios, table: Table, notes: Notes) -> None:
@@ -124,7 +148,7 @@ def _column_named(table: str, typed: str) -> tuple[Column, float] | None:
     return (match.column, match.factor) if match and match.breakpoint is None else None
 
 
-class _Reader:
+class RowReader:
     def __init__(self, table: Table, base: Tables) -> None:
         self.table, self.base, self._point = table, base, decimal_point(table)
         self.faults: dict[str, dict[int, str]] = {}
@@ -146,6 +170,10 @@ class _Reader:
             column, lacking = ("sd", "an sd in some row") if draws else ("draws", "a number of draws")
             self.faults.setdefault(column, {})[records[0]] = f"{quoted(name)} is random, so it needs {lacking}."
         return Family(name, tuple(rows), int(max(draws, default=0)), self._weight(name, records))
+
+    def report_faults(self, notes: Notes) -> None:
+        for column, faults in self.faults.items():
+            notes.refuse(self.table, faults, column, faults.__getitem__)
 
     def _weight(self, name: str, records: list[int]) -> float | None:
         given = {float(weight) for weight in self.table["weight"][records] if weight >= 0}
@@ -189,13 +217,22 @@ class _Reader:
         if key(cell["season"]) in ("all", "allseasons") and season_key(cell["season"]) not in self._seasons:
             del filters["season"]
         if key(cell["table"]) == LOAD:
+            return self._load_change(cell, filters, tables)
+        if cell["move_lcr"] != "no":
+            raise _Fault("move_lcr", "the LCR can follow only a change of load. Clear this cell.")
+        if key(cell["table"]) == key(NET_CONE):
             if operation != "scale":
-                raise _Fault("operation", "load can only be scaled. To set or add MW, change lses or zones.")
-            spec = _SPECS[load_change(tables, operation).table]
-            return load_change(tables, operation, self._filters(spec, filters)), _FACTOR, 1.0
+                raise _Fault("operation", "a case holds its Net CONE only in its curves, so it can only be scaled.")
+            filters = {"curve" if name == "subregion" else name: value for name, value in filters.items()}
+            return (
+                Change("demand_curves", "price_usd_mw_day", operation, self._filters(DEMAND_CURVES, filters)),
+                _FACTOR,
+                1.0,
+            )
         if (spec := _SPECS.get(key(cell["table"]))) is None:  # type: ignore[assignment]
             raise _Fault(
-                "table", f"{quoted(cell['table'])} is not a table. {suggestion(cell['table'], [*tables, LOAD])}"
+                "table",
+                f"{quoted(cell['table'])} is not a table. {suggestion(cell['table'], [*tables, LOAD, NET_CONE])}",
             )
         if operation in ("new", "remove") and spec.name not in _OPEN_TABLES:
             raise _Fault("operation", f"{operation} works on {', '.join(_OPEN_TABLES)}. Use set here.")
@@ -216,6 +253,32 @@ class _Reader:
         if not column.numeric and operation in ("add", "scale"):
             raise _Fault("operation", f"{column.name} is not a number. Use set.")
         return Change(spec.name, column.name, operation, self._filters(spec, filters)), *found
+
+    def _load_change(
+        self, cell: Mapping[str, str], filters: dict[str, str], tables: Tables
+    ) -> tuple[Change, Column, float]:
+        operation, typed = cell["operation"], cell["column"]
+        if operation in ("new", "remove"):
+            raise _Fault(
+                "operation",
+                f"load takes add, set or scale. To {'add' if operation == 'new' else operation} an LSE, change lses.",
+            )
+        change = load_change(tables, operation)
+        spec, factor = _SPECS[change.table], 1.0
+        if (
+            change.table == "zones"
+            and "lse" in filters
+            and filters.setdefault("zone", filters["lse"]) == filters["lse"]
+        ):
+            del filters["lse"]  # with no lses table, each zone is one LSE of the zone's name
+        column = spec.column(change.column)
+        if typed and operation != "scale" and key(typed) not in ("mw", LOAD, "loadmw"):
+            if (found := _column_named(spec.name, typed)) is None or found[0].name != column.name:
+                raise _Fault(
+                    "column", f"in this case, load is in MW of {column.name}. Give those MW, and clear this cell."
+                )
+            factor = found[1]
+        return replace(change, filters=self._filters(spec, filters), move_lcr=cell["move_lcr"]), column, factor
 
     def _filters(self, spec: TableSpec, typed: Mapping[str, str]) -> tuple[tuple[str, str], ...]:
         columns, filters = {column.name: column for column in spec.columns}, []
@@ -268,7 +331,10 @@ def _values(text: str, column: Column | None, factor: float, operation: str, poi
     if span := column.numeric and re.fullmatch(r"(.+?) to (.+?) by (.+)", text, re.IGNORECASE):
         ends = read(span[1], column), read(span[2], column), read(span[3], replace(column, minimum=0))
         first, last, step = (Decimal(repr(value)) for value in ends)
-        if not (math.isfinite(sum(ends)) and step > 0 and 0 <= last - first <= step * MOST_SCENARIOS):
+        if not (math.isfinite(sum(ends)) and step > 0 and first <= last):
             raise _Fault("value", f"{quoted(text)} is not a grid. Write it as in 10 to 50 by 5, low to high.")
-        return tuple(float(first + i * step) for i in range(int((last - first) / step) + 1))
+        if (count := int((last - first) / step) + 1) > MOST_SCENARIOS:
+            why = f"{quoted(text)} has {count:,} values, and the limit is {MOST_SCENARIOS:,}. Take a larger step."
+            raise _Fault("value", why)
+        return tuple(float(first + i * step) for i in range(count))
     return tuple(dict.fromkeys(read(part, column) for part in text.split("|")))

@@ -4,14 +4,16 @@ import bisect
 import itertools
 import math
 import zlib
-from collections.abc import Iterator, Sequence
-from dataclasses import dataclass
+from collections.abc import Iterable, Iterator, Sequence
+from dataclasses import dataclass, replace
 from functools import cached_property
 
 import numpy as np
 
 from pra.arrays import Floats
+from pra.errors import InputError
 from pra.planning.scenarios.changes import Change
+from pra.tables.spelling import quoted, suggestion
 
 
 @dataclass(frozen=True)
@@ -42,9 +44,13 @@ class Family:
 
     @cached_property
     def shared_rows(self) -> int:
-        """How many rows come before the first that is random, or that differs from one scenario to the next."""
+        """How many rows come before the first that is random, or that differs from one scenario to the next.
+
+        None count if a later row is new, since it may bring back a unit that one of them removes.
+        """
         varies = (bool(row.sd) or (self.draws <= 1 and len(row.values) > 1) for row in self.rows)
-        return next((i for i, differs in enumerate(varies) if differs), 0)
+        count = next((i for i, differs in enumerate(varies) if differs), 0)
+        return 0 if any(row.change.operation == "new" for row in self.rows[count:]) else count
 
     def grid_point(self, number: int) -> list[str | float]:
         """The value of each row. The last row's changes fastest."""
@@ -62,6 +68,11 @@ class Family:
             if len(row.values) > 1
         ]
         return f"{self.name} [{', '.join(shown)}]" if shown else self.name
+
+    def at(self, number: int) -> "Family":
+        """One point of its grid, as a family of its own."""
+        rows = (replace(row, values=(value,)) for row, value in zip(self.rows, self.grid_point(number), strict=True))
+        return Family(self.group(number), tuple(rows), self.draws)
 
     def generator(self, number: int, seed: int) -> np.random.Generator:
         """Every point of a grid gets the same draws, so that their difference is not noise."""
@@ -99,6 +110,32 @@ class Scenarios:
         family, member = self.locate(number)
         return family.group(member) + (f" #{member % family.draws + 1}" if family.draws else "")
 
+    def number(self, name: str | None) -> int:
+        """The scenario with this name in the results. The only one needs no name."""
+        if name is None and len(self) == 1:
+            return 0
+        for family, start in zip(self.families, self.starts, strict=False):
+            for number in range(start, start + family.size) if name and name.startswith(family.name) else ():
+                if self.name(number) == name:
+                    return number
+        problem = (
+            f"There are {len(self):,} scenarios, so name one."
+            if name is None
+            else f"No scenario is named {quoted(name)}."
+        )
+        raise InputError(f"{problem} {suggestion(name or '', map(self.name, self.starts[:-1]))}")
+
+    def undrawn(self) -> list[int]:
+        """The scenarios that are not random: the named ones, and then the points of grids."""
+        spans = [
+            range(start, start + f.size) for f, start in zip(self.families, self.starts, strict=False) if not f.draws
+        ]
+        return [number for span in sorted(spans, key=lambda span: len(span) > 1) for number in span]
+
+    def only(self, numbers: Iterable[int]) -> "Scenarios":
+        """Some that are not random, as a table of their own."""
+        return Scenarios([family.at(member) for family, member in map(self.locate, numbers)], self.seed)
+
     def groups(self) -> Iterator[tuple[str, Sequence[int]]]:
         """What statistics are taken over: each set of draws, each grid with no draws, and the named rest."""
         for family, start in zip(self.families, self.starts, strict=False):
@@ -108,6 +145,8 @@ class Scenarios:
                 yield family.name, range(start, start + family.size)
         if single := [start for family, start in zip(self.families, self.starts, strict=False) if family.size == 1]:
             yield "named scenarios", single
+        if self.weighted and len(self) > max(len(single), *(f.draws or f.size for f in self.families)):
+            yield "all scenarios, by weight", range(len(self))
 
 
 BASE_CASE = Scenarios([Family("base case", ())])

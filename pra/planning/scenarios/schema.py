@@ -3,8 +3,12 @@
 from pra.auction.case.schema import LSES, OFFERS, TRANSFER_LIMITS, ZONES
 from pra.tables.schema import Column, TableSpec, Unit
 
+MOST_SCENARIOS = 1_000_000
 LOAD = "load"
-"""Not a table of the case: it scales peaks or requirements, and moves the curves with them."""
+"""Not a table of the case: it changes peaks or requirements, and stretches the curves with them."""
+NET_CONE = "net_cone"
+"""Not a table of the case: it scales the prices of the curves."""
+_CONTRACT_SIDES = ("seller", "buyer")
 _PLACES = ("subregion", "from_subregion", "to_subregion")
 FILTERS = (
     "season",
@@ -18,6 +22,7 @@ FILTERS = (
     "election",
     "load_zone",
     "setting",
+    *_CONTRACT_SIDES,
 )
 _ALSO = {c.name: c.synonyms for spec in (TRANSFER_LIMITS, LSES, ZONES, OFFERS) for c in spec.columns}
 _PLAIN = Unit("", {"pct": 0.01}, one_percent=0.01)
@@ -26,9 +31,12 @@ SCENARIOS = TableSpec(
     "A row for each change. A scenario is all its rows, in order.",
     (
         Column("scenario", "name", "The scenario's name.", synonyms=("name", "scenario name")),
-        Column("table", "name", "A table of the case, or load."),
+        Column("table", "name", "A table of the case, or load, or net_cone."),
         Column(
-            "column", "name", "The column to change. For settings, the setting. Blank for remove.", may_be_blank=True
+            "column",
+            "name",
+            "The column to change. For settings, the setting. Blank for remove, load and net_cone.",
+            may_be_blank=True,
         ),
         Column(
             "operation",
@@ -44,7 +52,14 @@ SCENARIOS = TableSpec(
             may_be_blank=True,
         ),
         *(
-            Column(name, "name", f"A filter: only rows with this {name}.", required=False, synonyms=_ALSO.get(name, ()))
+            Column(
+                name,
+                "name",
+                f"A filter: only rows with this {name}.",
+                required=False,
+                synonyms=_ALSO.get(name, ()),
+                added_later=name in _CONTRACT_SIDES,
+            )
             for name in FILTERS
         ),
         Column(
@@ -61,6 +76,7 @@ SCENARIOS = TableSpec(
             "How many times to draw the scenario. Give it in one of its rows.",
             required=False,
             minimum=1,
+            maximum=MOST_SCENARIOS,
         ),
         Column(
             "correlation",
@@ -80,6 +96,15 @@ SCENARIOS = TableSpec(
             required=False,
             unit=_PLAIN,
             synonyms=("probability",),
+            added_later=True,
+        ),
+        Column(
+            "move_lcr",
+            "keyword",
+            "For load: whether each zone's LCR moves with its Initial PRMR, by the same MW or in proportion.",
+            required=False,
+            choices={"no": (), "mw_for_mw": ("same mw",), "in_proportion": ("proportional", "pro rata")},
+            default="no",
             added_later=True,
         ),
     ),

@@ -2,9 +2,10 @@
 
 import hashlib
 from collections import Counter
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from contextlib import suppress
 from dataclasses import dataclass
+from functools import cached_property
 from itertools import chain
 from pathlib import Path
 
@@ -15,6 +16,7 @@ from pra.auction.case.inputs import Inputs
 from pra.auction.clearing.administrative import ClearedSeason
 from pra.auction.clearing.season import SOME_MW, SOME_PRICE
 from pra.auction.settlement.awards import Awards
+from pra.auction.settlement.contracts import Contracts
 from pra.errors import InputError, SolverError
 from pra.parallel import Pool, Progress
 from pra.planning.scenarios.checkpoint import Batch, Checkpoint
@@ -26,17 +28,38 @@ from pra.tables.spelling import natural_order, quoted, suggestion
 from pra.version import __version__
 
 ZONE_FIGURES = ("acp", "cleared_mw", "final_prmr_mw", "short", "separated")
+_PARTY_COLUMNS = ("participant", "lse", "seller", "buyer")
 _MOST_PARTY_ROWS = 5_000_000
 _LARGEST_BATCH = 200
 
 
+@dataclass(frozen=True)
+class Figures:
+    """Rows of figures, taken apart. Each array has a row for each scenario."""
+
+    zones: Mapping[str, Floats]
+    """Each of ZONE_FIGURES, by season and zone."""
+    revenue_usd: Floats
+    cost_usd: Floats
+    contracts_usd: Floats
+
+    @property
+    def bill_usd(self) -> Floats:
+        return self.cost_usd - self.revenue_usd + self.contracts_usd
+
+
 class Sweep:
-    """A row of figures has ZONE_FIGURES for each season and zone, then each party's revenue, then its cost."""
+    """A row of figures has ZONE_FIGURES for each season and zone, then each party's revenue, then its cost.
+
+    Where there are contracts, what they cost each party comes last.
+    """
 
     def __init__(self, inputs: Inputs, scenarios: Scenarios, parties: Sequence[str] = ()) -> None:
         self.what_if, self.warnings = WhatIf(inputs, scenarios), list[str]()
         self.places = [(auction.season, zone) for auction in inputs.auctions for zone in auction.zones.names]
         self.parties = self._choose_parties(inputs, parties)
+        changed = {row.change.table for family in scenarios.families for row in family.rows}
+        self.has_contracts = len(inputs.tables["contracts"]) > 0 or "contracts" in changed
         base = self.what_if.base.auctions
         self._indices = [(names, self._index(names)) for m in base for names in (m.offers.participant, m.loads.lse)]
 
@@ -49,10 +72,11 @@ class Sweep:
             ):
                 for name, some in zip(names, mw.tolist(), strict=True):
                     size[name] += some
+            size.update(dict.fromkeys(Contracts.of(inputs, auction).parties, 0))
         for row in (row for family in self.what_if.scenarios.families for row in family.rows):
             named = dict(row.change.filters) if row.change.operation == "new" else {}
-            newcomers = [named.get("participant") or named.get("resource"), named.get("lse")]
-            newcomers += map(str, row.values) if row.change.column in ("participant", "lse", "resource") else []
+            newcomers = [named.get("participant") or named.get("resource"), *map(named.get, _PARTY_COLUMNS)]
+            newcomers += map(str, row.values) if row.change.column in ("resource", *_PARTY_COLUMNS) else []
             size.update(dict.fromkeys(filter(None, newcomers), 0))
         for name in asked:
             if name not in size:
@@ -64,19 +88,26 @@ class Sweep:
             )
         return sorted(set(asked) or [name for name, _ in size.most_common(most)], key=natural_order)
 
-    def _index(self, names: Names) -> Ints:
+    def _index(self, names: Names | Sequence[str]) -> Ints:
         """Each name's place among the parties. The rest share one place past the end."""
         return positions(names, self.parties) % (len(self.parties) + 1)
 
     @property
     def width(self) -> int:
-        return len(ZONE_FIGURES) * len(self.places) + 2 * len(self.parties)
+        return len(ZONE_FIGURES) * len(self.places) + (2 + self.has_contracts) * len(self.parties)
+
+    def split(self, rows: Floats) -> Figures:
+        places, parties = len(self.places), len(self.parties)
+        zones = {name: rows[:, i * places : (i + 1) * places] for i, name in enumerate(ZONE_FIGURES)}
+        first = len(ZONE_FIGURES) * places
+        revenue, cost, contracts = (rows[:, first + i * parties : first + (i + 1) * parties] for i in range(3))
+        return Figures(zones, revenue, cost, contracts if self.has_contracts else np.broadcast_to(0.0, cost.shape))
 
     def figures(self, inputs: Inputs, count: int = 1) -> Floats:
         """A row for one scenario, or for each of a stack."""
         members = zip(*(unstacked(stack, count) if count > 1 else [stack] for stack in inputs.auctions), strict=True)
         by_season = zip(*(clear_year(auctions, inputs.settings) for auctions in members), strict=True)
-        zones, dollars = [], np.zeros((2, count, len(self.parties) + 1))
+        zones, dollars = [], np.zeros((2 + self.has_contracts, count, len(self.parties) + 1))
         for number, (auction, seasons) in enumerate(zip(inputs.auctions, by_season, strict=True)):
             settled = Settled.of(awards := Awards.of_stack(auction, seasons), inputs.settings)
             below_prmr = (awards.final_prmr_mw < auction.subregion_prmr_mw - SOME_MW).astype(np.float64)
@@ -88,7 +119,16 @@ class Sweep:
                 if names is not self._indices[place := 2 * number + side][0]:
                     self._indices[place] = names, self._index(names)
                 dollars[side] += sum_by(self._indices[place][1], usd, dollars.shape[-1])
+            if self.has_contracts:
+                contracts = Contracts.of(inputs, auction)
+                for party, column in zip(contracts.parties, self._index(contracts.parties), strict=True):
+                    dollars[2, :, column] += contracts.cost_usd(party, awards.acp)
         return np.concatenate([*chain(*zip(*zones, strict=True)), *dollars[..., :-1]], axis=1)
+
+    @cached_property
+    def base(self) -> Figures:
+        """The case itself, in one row."""
+        return self.split(self.figures(self.what_if.base))
 
     @property
     def digest(self) -> str:

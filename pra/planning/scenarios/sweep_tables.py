@@ -10,21 +10,29 @@ import pandas as pd
 from pra.arrays import Floats, Ints
 from pra.auction.case.inputs import Inputs
 from pra.auction.outcome.answer import Answer
-from pra.errors import InputError
-from pra.planning.scenarios.sweep import ZONE_FIGURES, Sweep, Swept
+from pra.auction.outcome.bills import bill_warnings
+from pra.planning.scenarios import comparison, comparison_summary
+from pra.planning.scenarios.comparison import MOST_COMPARED
+from pra.planning.scenarios.comparison_summary import bill_in_words
+from pra.planning.scenarios.scenarios import Scenarios
+from pra.planning.scenarios.statistics import PERCENTILES, cents, load_shares, percentiles, spread, tidy
+from pra.planning.scenarios.sweep import ZONE_FIGURES, Figures, Sweep, Swept
 from pra.tables.results import COUNT, MW, PERCENT, PRICE, TEXT, USD, Chart, ResultTable, frames_of
+from pra.tables.words import usd
 
 _SCENARIO = {"scenario": (TEXT, "The scenario. A grid adds its values in brackets, and a draw adds its number.")}
-_GROUP = {"group": (TEXT, "A set of draws, a grid, or the named scenarios."), "scenarios": (COUNT, "How many cleared.")}
+_GROUP = {
+    "group": (TEXT, "A set of draws, a grid, the named scenarios, or all by weight."),
+    "scenarios": (COUNT, "How many cleared."),
+}
 _PLACE = {"season": (TEXT, "The season."), "zone": (TEXT, "The zone.")}
 _PARTY = {"party": (TEXT, "An LSE or a participant.")}
-_PERCENTILES = (5, 50, 95)
-_MOST_CHARTED_GROUPS = 6
+_MOST_CHARTED_GROUPS, _MOST_TOLD_GROUPS = 6, 3
 
 
 def _spread(name: str, unit: str, what: str) -> dict[str, tuple[str, str]]:
-    percentiles = {f"p{p}_{name}": (unit, f"Its {p}th percentile.") for p in _PERCENTILES}
-    return {f"base_{name}": (unit, f"{what} in the case itself."), f"mean_{name}": (unit, "Its mean."), **percentiles}
+    levels = {f"p{p}_{name}": (unit, f"Its {p}th percentile.") for p in PERCENTILES}
+    return {f"base_{name}": (unit, f"{what} in the case itself."), f"mean_{name}": (unit, "Its mean."), **levels}
 
 
 TABLES = {
@@ -39,7 +47,7 @@ TABLES = {
         },
     ),
     "price_statistics": ResultTable(
-        "The spread of each price, with every scenario of a group equally likely.",
+        "The spread of each price, with the scenarios of a group counted by their weights, or else equally.",
         {
             **_GROUP,
             **_PLACE,
@@ -50,7 +58,7 @@ TABLES = {
     ),
     "party_statistics": ResultTable(
         "The spread of each party's year. It is positive when the party pays.",
-        {**_GROUP, **_PARTY, **_spread("net_usd", USD, "Its cost less its revenue")},
+        {**_GROUP, **_PARTY, **_spread("net_usd", USD, "Its cost less its revenue, plus its contracts,")},
     ),
     "zones": ResultTable(
         "Each zone in each scenario.",
@@ -72,6 +80,7 @@ TABLES = {
         },
     ),
     "failures": ResultTable("Scenarios that are not valid cases.", {**_SCENARIO, "message": (TEXT, "Why.")}),
+    **comparison.TABLES,
 }
 
 
@@ -85,63 +94,95 @@ class _Season(NamedTuple):
     separated: Floats
 
 
+class _Group(NamedTuple):
+    """Scenarios that have statistics together. Without weights, they are equally likely."""
+
+    name: str
+    numbers: Ints
+    weights: Floats | None
+    drawn: bool
+
+
 def sweep_answer(
-    inputs: Inputs, sweep: Sweep, swept: Swept, warnings: Sequence[str], sources: Sequence[Path]
+    inputs: Inputs,
+    sweep: Sweep,
+    swept: Swept,
+    compared: Mapping[str, pd.DataFrame],
+    asked: Sequence[str],
+    warnings: Sequence[str],
+    sources: Sequence[Path],
 ) -> Answer:
-    scenarios, places = sweep.what_if.scenarios, len(sweep.places)
+    """`compared` has the comparison's tables, and `asked` the parties that the user chose."""
+    scenarios, figures = sweep.what_if.scenarios, sweep.split(swept.figures)
     failures = [(scenarios.name(number), message) for number, message in swept.failures]
-    if len(failures) == len(scenarios):
-        raise InputError([f"Scenario {name}: {message}" for name, message in failures[:25]])
     good = np.flatnonzero(~np.isnan(swept.figures[:, 0]))
-    split = len(ZONE_FIGURES) * places
-    zones = dict(zip(ZONE_FIGURES, np.split(swept.figures[:, :split], len(ZONE_FIGURES), axis=1), strict=True))
-    revenue, cost = np.split(swept.figures[:, split:], 2, axis=1)
-    base = sweep.figures(sweep.what_if.base)[0]
-    base_net = np.subtract(*np.split(base[split:], 2)[::-1])
-    groups = [(name, kept) for name, numbers in scenarios.groups() if len(kept := np.intersect1d(numbers, good))]
-    prices, nets, years = [], [], []
-    seasons = list(_seasons(inputs, sweep, zones, base))
-    for name, numbers in groups:
-        for season, base_acp, acp, *events in seasons:
-            figures = base_acp, *_statistics(acp[numbers]), *(100 * event[numbers].mean() for event in events)
-            years.append((name, len(numbers), season, *np.array(figures).round(9)))
-        chances = [100 * zones[figure][numbers].mean(axis=0) for figure in ("short", "separated")]
-        rows = np.column_stack([base[:places], *_statistics(zones["acp"][numbers]), *chances]).round(9).tolist()
-        prices += [(name, len(numbers), *place, *row) for place, row in zip(sweep.places, rows, strict=True)]
-        rows = (np.column_stack([base_net, *_statistics(cost[numbers] - revenue[numbers])]).round(2) + 0.0).tolist()
-        nets += [(name, len(numbers), party, *row) for party, row in zip(sweep.parties, rows, strict=True)]
-    tables = frames_of(TABLES, season_statistics=years, price_statistics=prices, party_statistics=nets)
+    groups, seasons = list(_groups(scenarios, good)), list(_seasons(inputs, sweep, figures))
+    tables = _statistics(sweep, figures, seasons, groups)
     names = [scenarios.name(number) for number in good.tolist()]
     labels = dict(zip(("season", "zone"), zip(*sweep.places, strict=True), strict=True))
-    tables["zones"] = _long(names, labels, {c: zones[c][good] for c in ZONE_FIGURES[:3]})
-    dollars = {"revenue_usd": revenue[good].round(2), "cost_usd": cost[good].round(2) + 0.0}
+    tables["zones"] = _long(names, labels, {c: tidy(figures.zones[c][good]) for c in ZONE_FIGURES[:3]})
+    dollars = {"revenue_usd": cents(figures.revenue_usd[good]), "cost_usd": cents(figures.cost_usd[good])}
     tables["parties"] = _long(names, {"party": sweep.parties}, dollars)
     tables |= frames_of(TABLES, failures=failures)
-    few = len(names) <= _MOST_CHARTED_GROUPS
+    leading = {"failures": ["scenario", "message"], **comparison_summary.leading(compared)}
+    told = [group for group in groups if group.drawn or scenarios.weighted or len(group.numbers) > MOST_COMPARED]
+    if told:
+        leading["season_statistics"] = list(tables["season_statistics"])
+        leading |= {"party_statistics": list(tables["party_statistics"])} if asked else {}
     return Answer(
         title=f"Sweep of {inputs.settings.name}",
-        sentences=list(_sentences(sweep, swept)),
-        tables=tables,
+        sentences=[
+            *comparison_summary.sentences(compared, asked),
+            *_spread_sentences(tables, told[-_MOST_TOLD_GROUPS:], asked),
+            *_sentences(inputs, sweep, swept, len(compared["scenario_changes"]), len(told)),
+        ],
+        tables={**tables, **compared},
         declared=TABLES,
-        leading={
-            "failures": ["scenario", "message"],
-            **({"zones": list(tables["zones"])} if few else {"season_statistics": list(tables["season_statistics"])}),
-        },
+        leading=leading,
         cases=[inputs],
         facts={"Seed": str(scenarios.seed), "Digest of the sweep": sweep.digest},
         warnings=[
             *inputs.warnings,
             *warnings,
             *sweep.warnings,
+            *(bill_warnings(inputs, inputs.tables["customers"]) if len(compared["state_bills"]) else ()),
             *(f"Scenario {n} was not cleared. {m}" for n, m in failures),
         ],
-        charts=list(_charts(sweep, seasons, groups)),
+        charts=[*comparison_summary.charts(inputs, compared), *_charts(seasons, told)],
         other_sources=sources,
     )
 
 
-def _statistics(figures: Floats) -> list[Floats]:
-    return [figures.mean(axis=0), *np.percentile(figures, _PERCENTILES, axis=0)]
+def _groups(scenarios: Scenarios, good: Ints) -> Iterator[_Group]:
+    for name, numbers in scenarios.groups():
+        if len(kept := np.intersect1d(numbers, good)):
+            weights, drawn = scenarios.weights[kept], bool(scenarios.locate(int(kept[0]))[0].draws)
+            yield _Group(name, kept, weights if np.ptp(weights) else None, drawn)
+
+
+def _statistics(
+    sweep: Sweep, figures: Figures, seasons: Sequence[_Season], groups: Sequence[_Group]
+) -> dict[str, pd.DataFrame]:
+    prices, bills, years = [], [], []
+    bill_usd = figures.bill_usd
+    for name, numbers, weights, _ in groups:
+        for season, base_acp, acp, *events in seasons:
+            chances = [100 * np.average(event[numbers], weights=weights) for event in events]
+            years.append(
+                (
+                    name,
+                    len(numbers),
+                    season,
+                    *tidy(np.array([base_acp, *spread(acp[numbers], weights), *chances])).round(9),
+                )
+            )
+        chances = [100 * np.average(figures.zones[e][numbers], axis=0, weights=weights) for e in ("short", "separated")]
+        columns = [sweep.base.zones["acp"][0], *spread(figures.zones["acp"][numbers], weights), *chances]
+        rows = tidy(np.column_stack(columns)).round(9).tolist()
+        prices += [(name, len(numbers), *place, *row) for place, row in zip(sweep.places, rows, strict=True)]
+        rows = cents(np.column_stack([sweep.base.bill_usd[0], *spread(bill_usd[numbers], weights)])).tolist()
+        bills += [(name, len(numbers), party, *row) for party, row in zip(sweep.parties, rows, strict=True)]
+    return frames_of(TABLES, season_statistics=years, price_statistics=prices, party_statistics=bills)
 
 
 def _long(scenarios: list[str], labels: Mapping[str, Sequence[str]], figures: dict[str, Floats]) -> pd.DataFrame:
@@ -160,46 +201,62 @@ def _long(scenarios: list[str], labels: Mapping[str, Sequence[str]], figures: di
     return pd.DataFrame(columns | {name: values.ravel() for name, values in figures.items()}, copy=False)
 
 
-def _sentences(sweep: Sweep, swept: Swept) -> Iterator[str]:
+def _spread_sentences(
+    tables: Mapping[str, pd.DataFrame], groups: Sequence[_Group], asked: Sequence[str]
+) -> Iterator[str]:
+    for group in groups:
+        seasons, bills = (
+            t[t["group"] == group.name] for t in (tables["season_statistics"], tables["party_statistics"])
+        )
+        top = seasons.iloc[int(seasons["mean_acp"].argmax())]
+        yield (
+            f"{group.name[0].upper()}{group.name[1:]}: the price is highest in {top['season']}, where it averages "
+            f"{usd(top['mean_acp'])} per MW-day against {usd(top['base_acp'])} in the base case. Its 5th to 95th "
+            f"percentiles are {usd(top['p5_acp'])} to {usd(top['p95_acp'])}."
+        )
+        for bill in bills.head(_MOST_TOLD_GROUPS if asked else 0).to_dict("records"):
+            yield (
+                f"The bill of {bill['party']} averages {bill_in_words(bill['mean_net_usd'])}, and its 95th percentile is "
+                f"{bill_in_words(bill['p95_net_usd'])}."
+            )
+
+
+def _sentences(inputs: Inputs, sweep: Sweep, swept: Swept, compared: int, groups: int) -> Iterator[str]:
     scenarios = sweep.what_if.scenarios
-    yield f"Scenarios cleared: {len(scenarios) - len(swept.failures):,} of {len(scenarios):,}."
-    if (groups := sum(1 for _ in scenarios.groups())) > _MOST_CHARTED_GROUPS:
+    if len(scenarios) > 1:
+        yield f"Scenarios cleared: {len(scenarios) - len(swept.failures):,} of {len(scenarios):,}."
+    if compared == MOST_COMPARED < len(scenarios.undrawn()):
+        yield f"The first {MOST_COMPARED} what-ifs are set beside the base case. The zones and parties tables have all."
+    if groups > _MOST_CHARTED_GROUPS:
         yield f"The charts show the first {_MOST_CHARTED_GROUPS} of {groups:,} groups of scenarios."
     if swept.resumed:
         yield f"{swept.resumed:,} came from the checkpoint of an earlier run."
-    changes = {row.change for family in scenarios.families for row in family.rows}
-    if any(change.moves_curves for change in changes):
-        yield "Where load is scaled, each curve's MW stretch with its Initial PRMR. LCR, CIL and CEL stay as they are."
-    if any(c.column in ("peak_mw", "initial_prmr_mw", "prm_pct", "loss_pct") and not c.moves_curves for c in changes):
-        yield "Where a peak, a PRM or a PRMR is changed in its own table, the curves stay as they are."
+    if sweep.has_contracts:
+        yield "Bills count contracts. The parties table has only what MISO settles."
+    loads = {row.change for family in scenarios.families for row in family.rows if row.change.moves_curves}
+    if loads and inputs.settings.demand == "curves":
+        yield "Where load changes, each curve's MW stretch with its Initial PRMR."
+    if any(change.move_lcr == "no" for change in loads) and (inputs.tables["zones"]["lcr_mw"] > 0).any():
+        yield "Each LCR stays as it is when load changes, unless the row has a move_lcr."
+    if loads and compared and len(inputs.tables["customers"]):
+        yield "Sales by state do not follow load. To move them, change energy_mwh in customers."
 
 
-def _seasons(inputs: Inputs, sweep: Sweep, zones: Mapping[str, Floats], base: Floats) -> Iterator[_Season]:
+def _seasons(inputs: Inputs, sweep: Sweep, figures: Figures) -> Iterator[_Season]:
     for auction in inputs.auctions:
         columns = [i for i, (season, _) in enumerate(sweep.places) if season == auction.season]
-        weights = auction.initial_prmr_mw + (auction.initial_prmr_mw.sum() == 0)
-        weights /= weights.sum()
-        short, separated = (zones[event][:, columns].max(axis=1) for event in ("short", "separated"))
-        yield _Season(
-            auction.season, float(base[columns] @ weights), zones["acp"][:, columns] @ weights, short, separated
-        )
+        short, separated = (figures.zones[event][:, columns].max(axis=1) for event in ("short", "separated"))
+        base, acp = (some.zones["acp"][:, columns] @ load_shares(auction) for some in (sweep.base, figures))
+        yield _Season(auction.season, float(base[0]), acp, short, separated)
 
 
-def _charts(sweep: Sweep, seasons: Sequence[_Season], groups: Sequence[tuple[str, Ints]]) -> Iterator[Chart]:
-    """For each season: a bar for each scenario of a small group, and a line for each larger group."""
-    scenarios, levels = sweep.what_if.scenarios, np.linspace(0, 100, 51)
-    for season, _, mean, *_ in seasons:
-        lines = {}
-        for name, numbers in groups[:_MOST_CHARTED_GROUPS]:
-            if len(numbers) <= 20:
-                bars = [scenarios.name(number) for number in numbers.tolist()], mean[numbers].tolist()
-                yield Chart(f"Load-weighted ACP in {season}: {name}", "", "$/MW-day", {name: bars}, bars=True)
-            else:
-                lines[name] = levels.tolist(), np.percentile(mean[numbers], levels).tolist()
-        if lines:
-            yield Chart(
-                f"Load-weighted ACP in {season}" + f": {min(lines)}" * (len(lines) == 1),
-                "Percentile",
-                "$/MW-day",
-                lines,
-            )
+def _charts(seasons: Sequence[_Season], groups: Sequence[_Group]) -> Iterator[Chart]:
+    """For each season, a line through the percentiles of each group."""
+    levels = np.linspace(0, 100, 51)
+    for season, _, acp, *_ in seasons if groups else ():
+        lines = {
+            name: (levels.tolist(), percentiles(acp[numbers], levels, weights).tolist())
+            for name, numbers, weights, _ in groups[:_MOST_CHARTED_GROUPS]
+        }
+        title = f"Spread of the ACP in {season}" + f": {min(lines)}" * (len(lines) == 1)
+        yield Chart(title, "Percentile", "$/MW-day, load-weighted", lines)

@@ -1,0 +1,227 @@
+"""Named what-ifs beside the base case: the change in each price and in each party's bill."""
+
+from collections.abc import Iterator, Mapping, Sequence
+from dataclasses import dataclass
+from itertools import groupby
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from pra.arrays import Floats, pick, positions
+from pra.auction.case.inputs import Inputs
+from pra.auction.outcome.bills import BILL_TABLES, lse_costs, state_bills
+from pra.planning.scenarios.changed_figures import rebuilds
+from pra.planning.scenarios.statistics import cents, mean_acp, tidy
+from pra.planning.scenarios.sweep import Figures, Sweep
+from pra.tables.results import PRICE, TEXT, USD, ResultTable, frames_of
+
+Rows = Iterator[tuple[Any, ...]]
+MOST_COMPARED = 100
+_SCENARIO = {"scenario": (TEXT, "A named scenario, or a point of a grid.")}
+_SEASON = {"season": (TEXT, "The season.")}
+_ZONE = {"zone": (TEXT, "The zone.")}
+_PARTY = {"party": (TEXT, "An LSE, a participant or a party to a contract.")}
+_PRICES = {
+    "base_acp": (PRICE, "The ACP in the base case."),
+    "acp": (PRICE, "The ACP in the scenario."),
+    "change": (PRICE, "The scenario's ACP less the base case's."),
+}
+_CONTRACTS = "What its contracts cost beyond the worth of their MW at the ACP. MISO's ledger does not have this."
+_LSE_COSTS, _STATE_BILLS = BILL_TABLES["lse_costs"], BILL_TABLES["state_bills"]
+TABLES = {
+    "scenario_changes": ResultTable(
+        "Each what-if's price for the year, weighted by days and by the zones' Initial PRMR in the base case.",
+        {**_SCENARIO, **_PRICES},
+    ),
+    "price_summary": ResultTable(
+        "Each what-if's prices beside the base case, with zones that share their prices in one row.",
+        {
+            **_SCENARIO,
+            **_SEASON,
+            "zones": (TEXT, "The zones. A run of them is in the order of price_changes."),
+            **_PRICES,
+        },
+    ),
+    "price_changes": ResultTable("Each what-if's price in each zone.", {**_SCENARIO, **_SEASON, **_ZONE, **_PRICES}),
+    "bill_changes": ResultTable(
+        "Each party's bill for the year, net of what its own units earn, with the largest change first.",
+        {
+            **_SCENARIO,
+            **_PARTY,
+            "base_bill_usd": (USD, "Its bill in the base case. It is negative when the party is paid."),
+            "bill_usd": (USD, "Its bill in the scenario: its load's cost, less its units' revenue, plus contracts."),
+            "change_usd": (USD, "The scenario's bill less the base case's."),
+            "cost_change_usd": (USD, "The change in its load's cost."),
+            "revenue_change_usd": (USD, "The change in its units' revenue."),
+            "contracts_change_usd": (USD, "The change in what its contracts cost beyond their worth at the ACP."),
+        },
+    ),
+    "lse_costs": ResultTable(
+        _LSE_COSTS.description,
+        {
+            **_SCENARIO,
+            **_LSE_COSTS.columns,
+            "net_cost_usd": (USD, "The gross cost less that revenue, plus its contracts."),
+            "contracts_usd": (USD, _CONTRACTS),
+            "gross_cost_change_usd": (USD, "The gross cost less the base case's."),
+            "net_cost_change_usd": (USD, "The net cost less the base case's."),
+        },
+    ),
+    "state_bills": ResultTable(
+        _STATE_BILLS.description,
+        {
+            **_SCENARIO,
+            **_STATE_BILLS.columns,
+            "net_change_cents_kwh": (_STATE_BILLS.columns["net_cents_kwh"][0], "net_cents_kwh less the base case's."),
+            "net_household_change_usd_month": (USD, "net_household_usd_month less the base case's."),
+        },
+    ),
+    "stack_prices": ResultTable(
+        "For a case built from a posting: each change in price, with others' assumed offers repriced.",
+        {
+            **_SCENARIO,
+            **_SEASON,
+            **_ZONE,
+            "change": (PRICE, "The change in ACP with the offers as they are in the case."),
+            "flat_change": (PRICE, "The change with a flat stack of assumed offers."),
+            "steep_change": (PRICE, "The change with a steep stack."),
+        },
+    ),
+    "stack_bills": ResultTable(
+        "For a case built from a posting: each change in a bill, with others' assumed offers repriced.",
+        {
+            **_SCENARIO,
+            **_PARTY,
+            "change_usd": (USD, "The change in its bill with the offers as they are in the case."),
+            "flat_change_usd": (USD, "The change with a flat stack of assumed offers."),
+            "steep_change_usd": (USD, "The change with a steep stack."),
+        },
+    ),
+}
+_LSE_CHANGES = {"gross_cost_usd": "gross_cost_change_usd", "net_cost_usd": "net_cost_change_usd"}
+_STATE_CHANGES = {"net_cents_kwh": "net_change_cents_kwh", "net_household_usd_month": "net_household_change_usd_month"}
+
+
+@dataclass(frozen=True)
+class Compared:
+    """Some scenarios of a sweep, with a row of figures for each."""
+
+    sweep: Sweep
+    numbers: Sequence[int]
+    figures: Figures
+
+    @property
+    def names(self) -> list[str]:
+        return [self.sweep.what_if.scenarios.name(number) for number in self.numbers]
+
+    @property
+    def price_change(self) -> Floats:
+        return tidy(self.figures.zones["acp"] - self.sweep.base.zones["acp"])
+
+    def bill_change(self, parties: Sequence[str]) -> Floats:
+        """A party that is in none of these scenarios has no bill."""
+        change = cents(cents(self.figures.bill_usd) - cents(self.sweep.base.bill_usd))
+        return pick(np.pad(change, ((0, 0), (0, 1))), positions(parties, self.sweep.parties))
+
+
+def comparison_tables(
+    compared: Compared, everyone: Compared, stacks: Mapping[str, Compared]
+) -> dict[str, pd.DataFrame]:
+    """`everyone` has each LSE that has customers, and `stacks` has the flat and the steep case, or nothing."""
+    sweep, names, inputs = compared.sweep, compared.names, compared.sweep.what_if.base
+    base_acp, acp = sweep.base.zones["acp"], compared.figures.zones["acp"]
+    base_year, year = mean_acp(inputs, base_acp), mean_acp(inputs, acp)
+    prices = list(_rows(names, sweep.places, tidy(base_acp), tidy(acp), compared.price_change))
+    parties, base, figures = [(party,) for party in sweep.parties], sweep.base, compared.figures
+    parts = (
+        cents(cents(getattr(figures, p)) - cents(getattr(base, p)))
+        for p in ("cost_usd", "revenue_usd", "contracts_usd")
+    )
+    bills = _rows(
+        names, parties, cents(base.bill_usd), cents(figures.bill_usd), compared.bill_change(sweep.parties), *parts
+    )
+    versions = [compared, stacks["flat"], stacks["steep"]] if stacks else []
+    tables = frames_of(
+        TABLES,
+        scenario_changes=_rows(names, [()], *(tidy(x)[:, None] for x in (base_year, year, year - base_year))),
+        price_summary=_zones_together(prices),
+        price_changes=prices,
+        bill_changes=_largest_first(bills, 4),
+        stack_prices=_rows(names, sweep.places, *(v.price_change for v in versions)) if stacks else [],
+        stack_bills=_largest_first(_rows(names, parties, *(v.bill_change(sweep.parties) for v in versions)), 2)
+        if stacks
+        else [],
+    )
+    tables |= _who_pays(everyone, sweep.parties)
+    return {name: tables[name] for name in TABLES}
+
+
+def _rows(names: Sequence[str], labels: Sequence[tuple[str, ...]], *figures: Floats) -> Rows:
+    """A row for each scenario and label. A figure of the base case has one row, which serves every scenario."""
+    cells = np.stack([np.broadcast_to(figure, (len(names), len(labels))) for figure in figures], axis=-1).tolist()
+    for name, rows in zip(names, cells, strict=True):
+        yield from ((name, *label, *row) for label, row in zip(labels, rows, strict=True))
+
+
+def _largest_first(rows: Rows, column: int) -> Rows:
+    for _, of_scenario in groupby(rows, lambda row: row[0]):
+        yield from sorted(of_scenario, key=lambda row: -abs(row[column]))
+
+
+def _zones_together(prices: Sequence[tuple[Any, ...]]) -> Rows:
+    for (name, season), rows in groupby(prices, lambda row: row[:2]):
+        zones, alike = [], dict[tuple[float, ...], list[int]]()
+        for place, (_, _, zone, *figures) in enumerate(rows):
+            zones.append(zone)
+            alike.setdefault(tuple(figures), []).append(place)
+        yield from ((name, season, _zone_list(zones, places), *figures) for figures, places in alike.items())
+
+
+def _zone_list(zones: Sequence[str], places: Sequence[int]) -> str:
+    """
+    >>> _zone_list("ABCDEF", [0, 1, 2, 4, 5]), _zone_list("AB", [0, 1])
+    ('A to C, E, F', 'all')
+    """
+    if len(places) == len(zones) > 1:
+        return "all"
+    runs = ([zones[place] for _, place in run] for _, run in groupby(enumerate(places), lambda pair: pair[1] - pair[0]))
+    return ", ".join(f"{run[0]} to {run[-1]}" if len(run) > 2 else ", ".join(run) for run in runs)
+
+
+def _who_pays(compared: Compared, reported: Sequence[str]) -> dict[str, pd.DataFrame]:
+    sweep, what_if = compared.sweep, compared.sweep.what_if
+
+    def bills(inputs: Inputs, figures: Figures, row: int) -> tuple[pd.DataFrame, pd.DataFrame]:
+        cost, revenue, contracts, bill = (
+            dict(zip(sweep.parties, cents(usd[row]).tolist(), strict=True))
+            for usd in (figures.cost_usd, figures.revenue_usd, figures.contracts_usd, figures.bill_usd)
+        )
+        costs = lse_costs(inputs, cost, revenue)
+        costs = costs[costs["lse"].isin(sweep.parties)]
+        costs = costs.assign(net_cost_usd=costs["lse"].map(bill), contracts_usd=costs["lse"].map(contracts))
+        return costs[costs["lse"].isin(reported)], state_bills(inputs.tables["customers"], costs)
+
+    by_lse, by_state = [], []
+    base_costs, base_states = bills(what_if.base, sweep.base, 0)
+    for row, (number, name) in enumerate(zip(compared.numbers, compared.names, strict=True)):
+        changes = [one.change for one in what_if.scenarios.locate(number)[0].rows]
+        has_its_own = any(rebuilds(change) and change.table in ("lses", "customers") for change in changes)
+        costs, states = bills(what_if.inputs(number) if has_its_own else what_if.base, compared.figures, row)
+        by_lse += _beside(name, costs, base_costs, "lse_costs", _LSE_CHANGES)
+        by_state += _beside(name, states, base_states, "state_bills", _STATE_CHANGES)
+    return frames_of(TABLES, lse_costs=by_lse, state_bills=by_state)
+
+
+def _beside(
+    name: str, table: pd.DataFrame, base: pd.DataFrame, declared: str, changes: Mapping[str, str]
+) -> list[list[Any]]:
+    """The table's rows as declared, with the change from the base case's row of the same name."""
+    if not len(table):
+        return []
+    before = base.set_index(base.columns[0]).reindex(table.iloc[:, 0], fill_value=0.0)
+    for column, change in changes.items():
+        clean = cents if TABLES[declared].columns[change][0] == USD else tidy
+        table = table.assign(**{change: clean(table[column].to_numpy() - before[column].to_numpy())})
+    rows: list[list[Any]] = table.assign(scenario=name)[list(TABLES[declared].columns)].to_numpy().tolist()
+    return rows

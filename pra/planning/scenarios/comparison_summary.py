@@ -1,0 +1,121 @@
+"""A comparison of what-ifs in words and charts, from its tables."""
+
+from collections.abc import Iterator, Mapping, Sequence
+
+import pandas as pd
+
+from pra.auction.case.inputs import Inputs
+from pra.planning.scenarios.statistics import load_shares
+from pra.tables.results import Chart
+from pra.tables.words import usd
+
+Tables = Mapping[str, pd.DataFrame]
+_MOST_TOLD, _MOST_PARTIES_TOLD, _MOST_BARS = 6, 3, 12
+_HALF_A_CENT = 0.005
+
+
+def dollars(amount: float) -> str:
+    """An amount for a memo. The tables have the cents.
+
+    >>> dollars(1234.5), dollars(-56_789_012.0), dollars(2.5e9)
+    ('$1,234.50', '-$56.79 million', '$2.50 billion')
+    """
+    for size, word in ((1e9, "billion"), (1e6, "million")):
+        if abs(amount) >= size:
+            return f"{usd(amount / size)} {word}"
+    return usd(amount)
+
+
+def bill_in_words(amount: float) -> str:
+    return f"a credit of {dollars(-amount)}" if amount < 0 else dollars(amount)
+
+
+def sentences(tables: Tables, parties: Sequence[str]) -> Iterator[str]:
+    """`parties` are those that the user chose. Without any, the bill that moves most is told."""
+    names = tables["scenario_changes"]["scenario"].tolist()
+    for name in names[:_MOST_TOLD]:
+        rows = {table: frame[frame["scenario"] == name] for table, frame in tables.items()}
+        told = rows["bill_changes"].head(_MOST_PARTIES_TOLD if parties else 1)
+        yield f"{name}: {_prices(rows['price_summary'])}"
+        for bill in told.to_dict("records"):
+            if bill["change_usd"] or parties:
+                yield _bill(bill["party"], bill["base_bill_usd"], bill["bill_usd"], bill["change_usd"], bool(parties))
+        if len(rows["stack_prices"]):
+            yield _stacks(rows["stack_prices"], rows["stack_bills"].head(len(told)))
+    if len(names) > _MOST_TOLD:
+        yield f"The tables have {len(names) - _MOST_TOLD:,} more what-ifs."
+    if names:
+        yield "A bill is the year's capacity cost less what the party's units earn. It leaves out their running costs."
+
+
+def _prices(rows: pd.DataFrame) -> str:
+    top = rows.iloc[int(rows["change"].abs().argmax())]
+    if abs(top["change"]) < _HALF_A_CENT:
+        return "no price moves."
+    return (
+        f"the price moves most in {top['season']}, from {usd(top['base_acp'])} to {usd(top['acp'])} per MW-day in "
+        f"{'every zone' if top['zones'] == 'all' else top['zones']}."
+    )
+
+
+def _bill(party: str, before: float, after: float, change: float, chosen: bool) -> str:
+    if not change:
+        return f"The bill of {party} stays at {bill_in_words(before)}."
+    return (
+        f"The bill of {party}{'' if chosen else ', which moves most,'} {'rises' if change > 0 else 'falls'} by "
+        f"{dollars(abs(change))}, from {bill_in_words(before)} to {bill_in_words(after)}."
+    )
+
+
+def _stacks(prices: pd.DataFrame, bills: pd.DataFrame) -> str:
+    if prices[["flat_change", "steep_change"]].isna().any(axis=None):
+        return "This could not be cleared with both a flat and a steep stack of others' assumed offers."
+    gap = (prices["steep_change"] - prices["flat_change"]).abs()
+    bills = bills[bills["flat_change_usd"] != bills["steep_change_usd"]]
+    if gap.max() < _HALF_A_CENT and not len(bills):
+        return "The answer is the same with a flat and a steep stack of others' assumed offers."
+    top = prices.iloc[int(gap.argmax())]
+    parts = [
+        f"the {top['season']} price in {top['zone']} changes by {usd(top['flat_change'])} or {usd(top['steep_change'])}"
+    ]
+    for bill in bills.to_dict("records"):
+        parts.append(
+            f"the bill of {bill['party']} by {dollars(bill['flat_change_usd'])} or {dollars(bill['steep_change_usd'])}"
+        )
+    return f"With a flat or a steep stack of others' assumed offers, {', and '.join(parts)}."
+
+
+def leading(tables: Tables) -> dict[str, list[str]]:
+    """With one what-if, the sentences have named it, so its name is left out of the rows."""
+    several = len(tables["scenario_changes"]) > 1
+    shown = {
+        "scenario_changes": ["base_acp", "acp", "change"],
+        "price_summary": ["season", "zones", "base_acp", "acp", "change"],
+        "bill_changes": ["party", "base_bill_usd", "bill_usd", "change_usd"],
+        "state_bills": ["state", "net_cents_kwh", "net_change_cents_kwh", "net_household_change_usd_month"],
+    }
+    if not several:
+        del shown["scenario_changes"]
+    return {name: ["scenario"] * several + columns for name, columns in shown.items()}
+
+
+def charts(inputs: Inputs, tables: Tables) -> Iterator[Chart]:
+    prices, bills = tables["price_changes"], tables["bill_changes"]
+    names = tables["scenario_changes"]["scenario"].tolist()[:_MOST_BARS]
+    for auction in inputs.auctions if names else ():
+        rows = prices[prices["season"] == auction.season]
+        base, acp = (
+            rows[c].to_numpy().reshape(-1, len(auction.zones)) @ load_shares(auction) for c in ("base_acp", "acp")
+        )
+        bars = ["Base case", *names], [base[0], *acp[: len(names)].tolist()]
+        yield Chart(f"Load-weighted ACP in {auction.season}", "", "$/MW-day", {"ACP": bars}, bars=True)
+    if len(names) > 1 and (parties := bills["party"].unique().tolist()) and len(parties) <= _MOST_PARTIES_TOLD:
+        series = {
+            p: (names, (bills["change_usd"][bills["party"] == p].head(len(names)) / 1e6).tolist()) for p in parties
+        }
+        yield Chart(f"Change in the bill of {', '.join(parties)}", "", "$ million", series, bars=True)
+        return
+    for name in names[:_MOST_TOLD]:
+        rows = bills[bills["scenario"] == name].head(_MOST_BARS)
+        bars = rows["party"].tolist(), (rows["change_usd"] / 1e6).tolist()
+        yield Chart(f"Largest changes in bills: {name}", "", "$ million", {name: bars}, bars=True)
