@@ -23,11 +23,19 @@ class Answer:
     warnings: Sequence[str] = ()
     charts: Sequence[Chart] = ()
     other_sources: Sequence[Path] = ()
+    leading_rows: Mapping[str, Sequence[int]] = field(default_factory=dict)
+    """For a leading table whose first rows are not the ones that matter: those to show."""
 
     def __post_init__(self) -> None:
         """The summary ends with whatever every report of these cases must say."""
         caveats = dict.fromkeys(caveat for case in self.cases for caveat in case.caveats)
         object.__setattr__(self, "sentences", [*(s for s in self.sentences if s not in caveats), *caveats])
+
+    def shown(self, name: str, most: int) -> pd.DataFrame:
+        """The part of a leading table that a summary shows."""
+        table = self.tables[name]
+        rows = self.leading_rows.get(name, range(len(table)))[:most]
+        return table.iloc[list(rows)][list(self.leading[name])]
 
     @property
     def sources(self) -> list[Path]:

@@ -7,7 +7,9 @@ import numpy as np
 
 from pra.arrays import AnyArray, Floats, Ints, every, pick, some
 from pra.auction.case.auction import Auction, Curve, load_figures
+from pra.auction.case.frap_limits import breaks_frap_limits
 from pra.auction.case.inputs import Inputs, check_tables
+from pra.auction.case.topology import zone_lcr_mw
 from pra.errors import InputError
 from pra.planning.scenarios.changes import (
     Change,
@@ -142,9 +144,12 @@ class Start:
             peak_mw, prmr_mw = load_figures(tables[load_table], loads.record, prm_pct)
             loads = replace(loads, peak_mw=peak_mw, initial_prmr_mw=prmr_mw)
         if "zones" in changed:
-            local = zones.record[zones.local]
+            local, figures = (
+                zones.record[zones.local],
+                {**tables["zones"].columns, "lcr_mw": zone_lcr_mw(tables["zones"])},
+            )
             limits = {
-                c: changed_column(getattr(zones, c), np.arange(len(local)), "set", pick(tables["zones"][c], local))
+                c: changed_column(getattr(zones, c), np.arange(len(local)), "set", pick(figures[c], local))
                 for c in _FIGURES["zones"][1:]
             }
             zones = replace(zones, **limits)  # type: ignore[arg-type]
@@ -153,7 +158,9 @@ class Start:
         if "demand_curves" in changed:
             mw, price = (tables["demand_curves"][column] for column in _FIGURES["demand_curves"])
             curves = {name: _with_points(curve, mw, price) for name, curve in curves.items()}
-        return Auction(auction.season, auction.days, prm_pct, zones, transfers, curves, loads, offers)
+        return replace(
+            auction, prm_pct=prm_pct, zones=zones, transfers=transfers, curves=curves, loads=loads, offers=offers
+        )
 
 
 def _with_points(curve: Curve, mw: Floats, price: Floats) -> Curve:
@@ -176,6 +183,7 @@ def _is_valid(auction: Auction, named: set[str]) -> bool:
         ("offers" not in named or every(offers.price <= (auction.offer_cap + 0.005)[offers.zone]))
         and not some(zones.lcr_mw > auction.initial_prmr_mw + zones.cel_mw)
         and every(auction.subregion_prmr_mw)
+        and not breaks_frap_limits(auction)
         and all((np.diff(curve.mw) > 0).all() and (np.diff(curve.price) <= 0).all() for curve in curves)
     )
 

@@ -7,6 +7,7 @@ import numpy as np
 
 from pra.arrays import AnyArray, Floats, Ints, names, pick, ratio, sum_by
 from pra.auction.case.inputs import Inputs
+from pra.auction.case.topology import zone_lcr_mw
 from pra.planning.scenarios.schema import FILTERS
 from pra.tables.schema import TableSpec
 from pra.tables.seasons import rows_in
@@ -79,8 +80,23 @@ def filter_values(tables: Mapping[str, Table], name: str, column: str) -> AnyArr
 def matching(tables: Mapping[str, Table], change: Change) -> Ints:
     chosen = np.ones(len(tables[change.table]), dtype=bool)
     for column, name in change.filters:
-        chosen &= filter_values(tables, change.table, column) == name
+        values = filter_values(tables, change.table, column)
+        found = values == name
+        if column == "resource" and not found.any():
+            found = np.isin(values, names(resources_named(tables["offers"], name)))
+        chosen &= found
     return np.flatnonzero(chosen)
+
+
+def resources_named(offers: Table, name: str) -> list[str]:
+    """The resource of that name, or else each unit of the plant of that name, as `pra build` names them."""
+    known = dict.fromkeys(offers["resource"])
+    return [name] if name in known else [resource for resource in known if resource.startswith(f"{name} unit ")]
+
+
+def column_in_use(table: Table, column: str) -> AnyArray:
+    """The figures that a change starts from. A blank LCR may be derived."""
+    return zone_lcr_mw(table) if column == "lcr_mw" else table[column]
 
 
 def changed_column(values: AnyArray, records: Ints, operation: str, value: Value) -> AnyArray:
@@ -103,9 +119,10 @@ def apply_change(tables: Mapping[str, Table], change: Change, records: Ints, val
     if change.of_total and not isinstance(value, str):
         value = value * _shares_of_season(table, change.column, records)
     if change.operation != "new":
-        return table.with_columns(
-            **{change.column: changed_column(table[change.column], records, change.operation, value)}
-        )
+        values = changed_column(column_in_use(table, change.column), records, change.operation, value)
+        if change.column == "lcr_mw":  # the other rows stay derived
+            values = changed_column(table["lcr_mw"], records, "set", pick(values, records))
+        return table.with_columns(**{change.column: values})
     given: dict[str, object] = {**dict(change.filters), change.column: value}
     seasons = [given["season"]] if "season" in given else tables["seasons"]["season"].tolist()
     columns = {}

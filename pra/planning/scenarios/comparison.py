@@ -1,5 +1,6 @@
 """Named what-ifs beside the base case: the change in each price and in each party's bill."""
 
+import re
 from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass
 from itertools import groupby
@@ -14,10 +15,12 @@ from pra.auction.outcome.bills import BILL_TABLES, lse_costs, state_bills
 from pra.planning.scenarios.changed_figures import rebuilds
 from pra.planning.scenarios.statistics import cents, mean_acp, tidy
 from pra.planning.scenarios.sweep import Figures, Sweep
+from pra.tables.cents import to_cents
 from pra.tables.results import PRICE, TEXT, USD, ResultTable, frames_of
 
 Rows = Iterator[tuple[Any, ...]]
 MOST_COMPARED = 100
+ALL_ZONES = "every zone"
 _SCENARIO = {"scenario": (TEXT, "A named scenario, or a point of a grid.")}
 _SEASON = {"season": (TEXT, "The season.")}
 _ZONE = {"zone": (TEXT, "The zone.")}
@@ -31,17 +34,12 @@ _CONTRACTS = "What its contracts cost beyond the worth of their MW at the ACP. M
 _LSE_COSTS, _STATE_BILLS = BILL_TABLES["lse_costs"], BILL_TABLES["state_bills"]
 TABLES = {
     "scenario_changes": ResultTable(
-        "Each what-if's price for the year, weighted by days and by the zones' Initial PRMR in the base case.",
+        "The year's mean price, to the cent, weighted by days and by the base case's Initial PRMR.",
         {**_SCENARIO, **_PRICES},
     ),
     "price_summary": ResultTable(
-        "Each what-if's prices beside the base case, with zones that share their prices in one row.",
-        {
-            **_SCENARIO,
-            **_SEASON,
-            "zones": (TEXT, "The zones. A run of them is in the order of price_changes."),
-            **_PRICES,
-        },
+        "Prices beside the base case, to the cent. Zones with the same prices share a row.",
+        {**_SCENARIO, **_SEASON, "zones": (TEXT, "The zones."), **_PRICES},
     ),
     "price_changes": ResultTable("Each what-if's price in each zone.", {**_SCENARIO, **_SEASON, **_ZONE, **_PRICES}),
     "bill_changes": ResultTable(
@@ -144,7 +142,7 @@ def comparison_tables(
     versions = [compared, stacks["flat"], stacks["steep"]] if stacks else []
     tables = frames_of(
         TABLES,
-        scenario_changes=_rows(names, [()], *(tidy(x)[:, None] for x in (base_year, year, year - base_year))),
+        scenario_changes=[(name, *_to_the_cent(base_year[0], price)) for name, price in zip(names, year, strict=True)],
         price_summary=_zones_together(prices),
         price_changes=prices,
         bill_changes=_largest_first(bills, 4),
@@ -169,23 +167,32 @@ def _largest_first(rows: Rows, column: int) -> Rows:
         yield from sorted(of_scenario, key=lambda row: -abs(row[column]))
 
 
+def _to_the_cent(base_acp: float, acp: float) -> tuple[float, float, float]:
+    """For a summary, whose reader will subtract the prices as they are shown."""
+    before, after = to_cents(base_acp), to_cents(acp)
+    return before / 100, after / 100, (after - before) / 100
+
+
 def _zones_together(prices: Sequence[tuple[Any, ...]]) -> Rows:
     for (name, season), rows in groupby(prices, lambda row: row[:2]):
-        zones, alike = [], dict[tuple[float, ...], list[int]]()
-        for place, (_, _, zone, *figures) in enumerate(rows):
-            zones.append(zone)
-            alike.setdefault(tuple(figures), []).append(place)
-        yield from ((name, season, _zone_list(zones, places), *figures) for figures, places in alike.items())
+        alike = dict[tuple[float, ...], list[str]]()
+        for _, _, zone, base_acp, acp, _ in rows:
+            alike.setdefault(_to_the_cent(base_acp, acp), []).append(zone)
+        for figures, zones in alike.items():
+            yield name, season, ALL_ZONES if len(alike) == 1 else _zone_list(zones), *figures
 
 
-def _zone_list(zones: Sequence[str], places: Sequence[int]) -> str:
+def _zone_list(zones: Sequence[str]) -> str:
     """
-    >>> _zone_list("ABCDEF", [0, 1, 2, 4, 5]), _zone_list("AB", [0, 1])
-    ('A to C, E, F', 'all')
+    >>> _zone_list(["Z1", "Z2", "Z3", "Z5", "Z6", "ERZ"])
+    'Z1 to Z3, Z5, Z6, ERZ'
     """
-    if len(places) == len(zones) > 1:
-        return "all"
-    runs = ([zones[place] for _, place in run] for _, run in groupby(enumerate(places), lambda pair: pair[1] - pair[0]))
+
+    def run_of(place: int) -> object:
+        numbered = re.fullmatch(r"(.*?)([0-9]{1,9})", zones[place])
+        return (numbered[1], int(numbered[2]) - place) if numbered else place
+
+    runs = ([zones[place] for place in run] for _, run in groupby(range(len(zones)), run_of))
     return ", ".join(f"{run[0]} to {run[-1]}" if len(run) > 2 else ", ".join(run) for run in runs)
 
 

@@ -11,6 +11,7 @@ from pra.tables.words import usd
 
 Tables = Mapping[str, pd.DataFrame]
 _MOST_TOLD, _MOST_PARTIES_TOLD, _MOST_BARS = 6, 3, 12
+_SUMMARY_ROWS = 24
 _HALF_A_CENT = 0.005
 
 
@@ -54,7 +55,7 @@ def _prices(rows: pd.DataFrame) -> str:
         return "no price moves."
     return (
         f"the price moves most in {top['season']}, from {usd(top['base_acp'])} to {usd(top['acp'])} per MW-day in "
-        f"{'every zone' if top['zones'] == 'all' else top['zones']}."
+        f"{top['zones']}."
     )
 
 
@@ -97,6 +98,20 @@ def leading(tables: Tables) -> dict[str, list[str]]:
     if not several:
         del shown["scenario_changes"]
     return {name: ["scenario"] * several + columns for name, columns in shown.items()}
+
+
+def leading_rows(tables: Tables) -> dict[str, list[int]]:
+    """The summary shows a few rows for each what-if, and not many for the first: its largest changes."""
+    each = max(1, _SUMMARY_ROWS // max(len(tables["scenario_changes"]), 1))
+    chosen = {}
+    for name, column in (
+        ("price_summary", "change"),
+        ("bill_changes", "change_usd"),
+        ("state_bills", "net_change_cents_kwh"),
+    ):
+        by_size = tables[name].sort_values(column, key=lambda change: -change.abs(), kind="stable")
+        chosen[name] = sorted(by_size.groupby("scenario").head(each).index)
+    return chosen
 
 
 def charts(inputs: Inputs, tables: Tables) -> Iterator[Chart]:

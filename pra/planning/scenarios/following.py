@@ -7,6 +7,7 @@ import numpy as np
 from pra.arrays import Floats, Ints, pick, positions, ratio, sum_by
 from pra.auction.case.auction import Auction
 from pra.auction.case.inputs import Inputs
+from pra.auction.case.topology import zone_lcr_mw
 from pra.planning.scenarios.changes import Change, filter_values, load_change
 from pra.tables.columns import SYSTEM
 from pra.tables.table import Table
@@ -47,13 +48,14 @@ def moved_curves(
 
 
 def moved_lcr(before: Mapping[str, Table], after: Mapping[str, Table], change: Change) -> Table:
-    """Move each zone's LCR with its Initial PRMR. It stops at 0, and a zone with no LCR gets none."""
+    """Move each zone's LCR, and any LRR that it comes from, with its Initial PRMR. It stops at 0, and a zone with no LCR gets none."""
     zones, loads = after["zones"], after[change.table]
     record = {place: i for i, place in enumerate(zip(zones["season"], zones["zone"], strict=True))}
     home = np.array([record.get(place, len(zones)) for place in zip(loads["season"], loads["zone"], strict=True)])
     old, new = (sum_by(home, _prmr_mw(tables, with_prm=True), len(zones) + 1)[..., :-1] for tables in (before, after))
-    lcr_mw = zones["lcr_mw"] + (new - old) if change.move_lcr == "mw_for_mw" else zones["lcr_mw"] * ratio(new, old, 1.0)
-    return zones.with_columns(lcr_mw=np.maximum(lcr_mw, 0.0))
+    moved_mw = new - old if change.move_lcr == "mw_for_mw" else zone_lcr_mw(zones) * (ratio(new, old, 1.0) - 1)
+    moved = {column: np.maximum(zones[column] + np.nan_to_num(moved_mw), 0.0) for column in ("lcr_mw", "lrr_mw")}
+    return zones.with_columns(**moved)
 
 
 def _prmr_mw(tables: Mapping[str, Table], with_prm: bool) -> Floats:

@@ -21,10 +21,12 @@ from pra.planning.scenarios.changes import (
     Change,
     Tables,
     apply_change,
+    column_in_use,
     filter_values,
     filters_of,
     load_change,
     matching,
+    resources_named,
     tables_by_season,
 )
 from pra.planning.scenarios.scenarios import Family, Row, Scenarios
@@ -41,7 +43,15 @@ from pra.tables.spelling import key, keywords, listed, quoted, suggestion
 from pra.tables.table import Notes, Table
 
 _SETTINGS = {setting.name: setting for setting in DECLARED}
-_OPEN_TABLES = ("offers", "lses", "demand_curves", "transfer_limits", "contracts")  # rows may come and go
+_OPEN_TABLES = (
+    "offers",
+    "lses",
+    "demand_curves",
+    "transfer_limits",
+    "contracts",
+    "planned_outages",
+)  # rows come and go
+_LCR_PARTS = ("lrr_mw", "zia_mw", "controllable_exports_mw")
 _FACTOR = Column("value", "number", "", unit=Unit("", {}, one_percent=0.01))
 _HEADINGS = Headings(SCENARIOS)
 _SPECS = {spelling: spec for spec in TABLES for spelling in spellings(spec)}
@@ -88,7 +98,7 @@ def read_changes(source: Path | pd.DataFrame, spec: TableSpec, base: Tables, see
 def with_retirements(inputs: Inputs, scenarios: Scenarios, resources: Sequence[str]) -> Scenarios:
     """Put first a scenario in which each resource retires, and one in which they all do. They carry no weight."""
     known, resources = dict.fromkeys(inputs.tables["offers"]["resource"]), list(dict.fromkeys(resources))
-    if unknown := [name for name in resources if name not in known]:
+    if unknown := [name for name in resources if not resources_named(inputs.tables["offers"], name)]:
         raise InputError(
             [f"{quoted(name)} is not a resource of this case. {suggestion(name, known)}" for name in unknown]
         )
@@ -200,11 +210,15 @@ class RowReader:
         if (
             change.operation in ("add", "scale")
             and not change.moves_curves
-            and np.isnan(table[change.column][records]).all()
+            and np.isnan(column_in_use(table, change.column)[records]).all()
         ):
             derived = change.column == "initial_prmr_mw"
             cure = "It comes from the LSEs, so change load, or peak_mw in lses." if derived else "Use set."
             raise _Fault("operation", f"{change.column} is blank in every row that matches. {cure}")
+        if change.column in _LCR_PARTS and not np.isnan(table["lcr_mw"][records]).any():
+            raise _Fault(
+                "column", "each zone that matches has a stated lcr_mw, so this would change nothing. Change lcr_mw."
+            )
         if change.operation not in ("add", "scale"):
             tables[change.table] = apply_change(tables, change, records, values[0])
         return Row(

@@ -126,9 +126,10 @@ def sweep_answer(
     tables |= frames_of(TABLES, failures=failures)
     leading = {"failures": ["scenario", "message"], **comparison_summary.leading(compared)}
     told = [group for group in groups if group.drawn or scenarios.weighted or len(group.numbers) > MOST_COMPARED]
-    if told:
-        leading["season_statistics"] = list(tables["season_statistics"])
-        leading |= {"party_statistics": list(tables["party_statistics"])} if asked else {}
+    rows = comparison_summary.leading_rows(compared)
+    for name in ["season_statistics", *["party_statistics"] * bool(asked)] if told else ():
+        leading[name] = list(tables[name])
+        rows[name] = np.flatnonzero(tables[name]["group"].isin([group.name for group in told])).tolist()
     return Answer(
         title=f"Sweep of {inputs.settings.name}",
         sentences=[
@@ -139,6 +140,7 @@ def sweep_answer(
         tables={**tables, **compared},
         declared=TABLES,
         leading=leading,
+        leading_rows=rows,
         cases=[inputs],
         facts={"Seed": str(scenarios.seed), "Digest of the sweep": sweep.digest},
         warnings=[
@@ -216,8 +218,8 @@ def _spread_sentences(
         )
         for bill in bills.head(_MOST_TOLD_GROUPS if asked else 0).to_dict("records"):
             yield (
-                f"The bill of {bill['party']} averages {bill_in_words(bill['mean_net_usd'])}, and its 95th percentile is "
-                f"{bill_in_words(bill['p95_net_usd'])}."
+                f"The bill of {bill['party']} averages {bill_in_words(bill['mean_net_usd'])}, and its 95th "
+                f"percentile is {bill_in_words(bill['p95_net_usd'])}."
             )
 
 

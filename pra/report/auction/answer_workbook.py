@@ -40,13 +40,11 @@ def write_answer(path: Path, answer: Answer) -> None:
 
 
 def _add_summary(book: Book, answer: Answer, too_long: list[str]) -> None:
-    leading = {
-        name: answer.tables[name][list(columns)] for name, columns in answer.leading.items() if len(answer.tables[name])
-    }
+    leading = {name: answer.shown(name, _LEADING_ROWS) for name in answer.leading if len(answer.tables[name])}
     widths = [0.0] * max((len(table.columns) for table in leading.values()), default=1)
     for table in leading.values():
         for index, column in enumerate(table):
-            longest = max((len(v) if isinstance(v, str) else 17 for v in table[column].head(_LEADING_ROWS)), default=0)
+            longest = max((len(v) if isinstance(v, str) else 17 for v in table[column]), default=0)
             widths[index] = min(80, max(widths[index], longest + 3, len(column) + 3))
     widths[-1] += max(0, 100 - sum(widths))
     page = Page(book, "summary", widths, landscape=sum(widths) > 125)
@@ -64,8 +62,8 @@ def _add_summary(book: Book, answer: Answer, too_long: list[str]) -> None:
     for name, table in leading.items():
         page.section(f"{name}: {answer.declared[name].description}")
         _add_rows(page, table, [answer.declared[name].columns[column][0] for column in table])
-        if len(table) > _LEADING_ROWS:
-            page.text(f"{len(table) - _LEADING_ROWS:,} more rows are on the {name} sheet.", NOTE)
+        if more := len(answer.tables[name]) - len(table):
+            page.text(f"{more:,} more rows are on the {name} sheet.", NOTE)
 
 
 def _add_rows(page: Page, table: pd.DataFrame, units: list[str]) -> None:
@@ -73,7 +71,7 @@ def _add_rows(page: Page, table: pd.DataFrame, units: list[str]) -> None:
     sides = ["left" if unit == TEXT else "right" for unit in units]
     for index, (column, side) in enumerate(zip(table, sides, strict=True), 1):
         page.book.put(page.sheet, page.row, index, column, look=replace(HEADING, align=side, indent=1))
-    for row in table.head(_LEADING_ROWS).itertuples(index=False):
+    for row in table.itertuples(index=False):
         page.row += 1
         for index, (value, unit, side) in enumerate(zip(row, units, sides, strict=True), 1):
             page.book.put(
