@@ -4,13 +4,14 @@ from collections.abc import Callable, Sequence
 from dataclasses import dataclass, replace
 from pathlib import Path
 
+import numpy as np
 import pandas as pd
 
 from pra.auction.case.inputs import Inputs
 from pra.auction.outcome.answer import Answer
 from pra.errors import InputError
 from pra.parallel import Pool, Progress
-from pra.planning.scenarios.cautions import curve_warnings
+from pra.planning.scenarios.cautions import curve_warnings, rules_warnings
 from pra.planning.scenarios.comparison import MOST_COMPARED, Compared, comparison_tables
 from pra.planning.scenarios.reader import read_scenarios, with_retirements
 from pra.planning.scenarios.scenarios import BASE_CASE, Scenarios
@@ -53,6 +54,7 @@ def sweep(
                 checkpoint.unlink()
             raise InputError([f"Scenario {scenarios.name(number)}: {why}" for number, why in swept.failures[:25]])
         compared = _compare(job, swept, pool, route.progress)
+    warnings += rules_warnings(inputs) or _rules_warnings_where_short(job, swept)
     return sweep_answer(inputs, job, swept, compared, parties, warnings, [source] if isinstance(source, Path) else [])
 
 
@@ -74,6 +76,14 @@ def _scenarios(
     return with_retirements(inputs, scenarios, retire) if retire else scenarios, warnings
 
 
+def _rules_warnings_where_short(job: Sweep, swept: Swept) -> list[str]:
+    """The rules in force differ most in a shortage, so try them on the first scenario with the most of it."""
+    short = np.nansum(job.split(swept.figures).zones["short"], axis=1)
+    if job.what_if.base.settings.rules or not short[number := int(short.argmax())]:
+        return []
+    return rules_warnings(job.what_if.inputs(number), f"Scenario {job.what_if.scenarios.name(number)}: ")
+
+
 def _compare(job: Sweep, swept: Swept, pool: Pool, progress: Progress | None) -> dict[str, pd.DataFrame]:
     """Set the what-ifs beside the base case. They are cleared again for each assumed stack, and for unreported LSEs."""
     inputs, scenarios, failed = job.what_if.base, job.what_if.scenarios, dict(swept.failures)
@@ -85,7 +95,7 @@ def _compare(job: Sweep, swept: Swept, pool: Pool, progress: Progress | None) ->
 
     compared = Compared(job, numbers, job.split(swept.figures[numbers]))
     unreported = set(inputs.tables["customers"]["lse"]) - set(job.parties)
-    stacks = {}
+    stacks: dict[str, Compared] = {}
     return comparison_tables(compared, again(inputs) if numbers and unreported else compared, stacks)
 
 
@@ -99,5 +109,6 @@ def over_scenarios(
     scenarios, warnings = (BASE_CASE, []) if source is None else read_scenarios(inputs, source, seed)
     with route.pool(100 * len(scenarios) * len(inputs.auctions)) as pool:
         answer = decide(scenarios, pool, route.progress)
+    warnings += rules_warnings(inputs)
     sources = [source] if isinstance(source, Path) else []
     return replace(answer, warnings=[*answer.warnings, *warnings], other_sources=sources, facts={"Seed": str(seed)})

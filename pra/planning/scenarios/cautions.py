@@ -4,15 +4,24 @@ from contextlib import suppress
 from dataclasses import replace
 
 from pra.auction.case.inputs import Inputs
+from pra.auction.outcome.unset_rules import unset_rules_notices
 from pra.errors import InputError
 from pra.planning.scenarios.changes import changes_prmr
 from pra.planning.scenarios.following import curves_left_behind
+from pra.planning.scenarios.quick_clearing import clear_year
 from pra.planning.scenarios.scenarios import Scenarios
 from pra.planning.scenarios.what_if import WhatIf
 from pra.tables.spelling import listed, quoted
 
 _MOST_TRIED = 20
 _CURE = "To move the curves too, make the change in the table load."
+
+
+def rules_warnings(inputs: Inputs, where: str = "") -> list[str]:
+    """For a case that sets no `rules`: what the rules in force would change. `where` opens each warning."""
+    if inputs.settings.rules:
+        return []
+    return [where + notice.text for notice in unset_rules_notices(inputs, clear_year(inputs.auctions, inputs.settings))]
 
 
 def curve_warnings(inputs: Inputs, scenarios: Scenarios) -> list[str]:

@@ -48,7 +48,7 @@ def moved_curves(
 
 
 def moved_lcr(before: Mapping[str, Table], after: Mapping[str, Table], change: Change) -> Table:
-    """Move each zone's LCR, and any LRR that it comes from, with its Initial PRMR. It stops at 0, and a zone with no LCR gets none."""
+    """Move each zone's LCR, and any LRR behind it, with its Initial PRMR. A zone with no LCR gets none."""
     zones, loads = after["zones"], after[change.table]
     record = {place: i for i, place in enumerate(zip(zones["season"], zones["zone"], strict=True))}
     home = np.array([record.get(place, len(zones)) for place in zip(loads["season"], loads["zone"], strict=True)])

@@ -243,7 +243,7 @@ class RowReader:
                 _FACTOR,
                 1.0,
             )
-        if (spec := _SPECS.get(key(cell["table"]))) is None:  # type: ignore[assignment]
+        if (spec := _SPECS.get(key(cell["table"]))) is None:
             raise _Fault(
                 "table",
                 f"{quoted(cell['table'])} is not a table. {suggestion(cell['table'], [*tables, LOAD, NET_CONE])}",

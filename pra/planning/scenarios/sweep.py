@@ -110,7 +110,7 @@ class Sweep:
         zones, dollars = [], np.zeros((2 + self.has_contracts, count, len(self.parties) + 1))
         for number, (auction, seasons) in enumerate(zip(inputs.auctions, by_season, strict=True)):
             settled = Settled.of(awards := Awards.of_stack(auction, seasons), inputs.settings)
-            below_prmr = (awards.final_prmr_mw < auction.subregion_prmr_mw - SOME_MW).astype(np.float64)
+            below_prmr = (awards.final_prmr_mw < auction.subregion_sought_mw - SOME_MW).astype(np.float64)
             short = np.array([season.short for season in seasons]) | (auction.zones.weighted(below_prmr) > 0)
             separated = np.array([_separated(season) for season in seasons])
             zones.append([awards.acp, awards.cleared_mw, settled.obligations.zone_final_prmr_mw, short, separated])

@@ -178,8 +178,8 @@ def _statistics(
                     *tidy(np.array([base_acp, *spread(acp[numbers], weights), *chances])).round(9),
                 )
             )
-        chances = [100 * np.average(figures.zones[e][numbers], axis=0, weights=weights) for e in ("short", "separated")]
-        columns = [sweep.base.zones["acp"][0], *spread(figures.zones["acp"][numbers], weights), *chances]
+        by_zone = [100 * np.average(figures.zones[e][numbers], axis=0, weights=weights) for e in ("short", "separated")]
+        columns = [sweep.base.zones["acp"][0], *spread(figures.zones["acp"][numbers], weights), *by_zone]
         rows = tidy(np.column_stack(columns)).round(9).tolist()
         prices += [(name, len(numbers), *place, *row) for place, row in zip(sweep.places, rows, strict=True)]
         rows = cents(np.column_stack([sweep.base.bill_usd[0], *spread(bill_usd[numbers], weights)])).tolist()
