@@ -40,19 +40,20 @@ class ChartPage:
         top, left = _TOP + band * _ROWS_HIGH, slot * _COLUMNS_WIDE
         start = AnchorMarker(col=left, row=top, rowOff=50_000)
         end = AnchorMarker(col=left + slots * _COLUMNS_WIDE, row=top + _ROWS_HIGH - 1)
-        self._store_points(chart)
+        store_points(self._book, chart)
         self._sheet.add_chart(chart, TwoCellAnchor(_from=start, to=end))
 
-    def _store_points(self, chart: Any) -> None:
-        """Previews draw a chart from the copy of its points that it holds, which openpyxl leaves out."""
-        for series in chart.series:
-            for source in filter(None, (series.xVal, series.yVal, series.val)):
-                values = self._book.column_values(source.numRef.f)
-                points = [NumVal(i, v=value) for i, value in enumerate(values) if value is not None and value == value]
-                source.numRef.numCache = NumData("General", len(values), points)
-            for names in (source.strRef for source in (series.cat, series.tx) if source and source.strRef):
-                values = self._book.column_values(names.f)
-                names.strCache = StrData(len(values), [StrVal(i, value) for i, value in enumerate(values)])
+
+def store_points(book: Book, chart: Any) -> None:
+    """Previews draw a chart from the copy of its points that it holds, which openpyxl leaves out."""
+    for series in chart.series:
+        for source in filter(None, (series.xVal, series.yVal, series.val)):
+            values = book.column_values(source.numRef.f)
+            points = [NumVal(i, v=value) for i, value in enumerate(values) if value is not None and value == value]
+            source.numRef.numCache = NumData("General", len(values), points)
+        for names in (source.strRef for source in (series.cat, series.tx) if source and source.strRef):
+            values = book.column_values(names.f)
+            names.strCache = StrData(len(values), [StrVal(i, value) for i, value in enumerate(values)])
 
 
 def finish_chart(chart: Any, title: str, x_title: str, y_title: str, y_format: str) -> None:

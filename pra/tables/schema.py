@@ -52,6 +52,11 @@ class Column:
         return self.unit.label if self.unit else ""
 
     @property
+    def adds_up(self) -> bool:
+        """Whether it holds amounts, which a sum of rows would make sense of."""
+        return self.kind == "number" and self.unit_label in ("MW", "MWh", "$")
+
+    @property
     def explanation(self) -> str:
         """Its description, with its choices and its default."""
         parts = [self.description, f"One of: {', '.join(self.choices)}." * bool(self.choices)]
@@ -101,3 +106,5 @@ class Format:
     settings: tuple[Column, ...] = ()
     lists: Mapping[str, tuple[str, str]] = field(default_factory=dict)
     """For a column's drop-down: the table and the column that hold its names."""
+    template_settings: Mapping[str, str] = field(default_factory=dict)
+    """What a blank template sets, where that is not the default."""

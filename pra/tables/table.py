@@ -6,7 +6,7 @@ from dataclasses import dataclass, field, replace
 import numpy as np
 import pandas as pd
 
-from pra.arrays import AnyArray, Flags
+from pra.arrays import AnyArray, Flags, Ints
 from pra.errors import InputError
 from pra.tables.schema import TableSpec
 
@@ -48,6 +48,22 @@ class Table:
     def with_columns(self, **columns: AnyArray) -> "Table":
         changed = {**self.columns, **columns}
         return Table(**{**vars(self), "columns": changed})
+
+    def take(self, records: Ints | Sequence[int]) -> "Table":
+        """These records, in this order. Messages still name the cells that they came from."""
+        chosen = np.asarray(records, dtype=np.int64)
+
+        def taken(values: Sequence[str]) -> list[str]:
+            return [values[record] for record in chosen.tolist()]
+
+        return replace(
+            self,
+            rows=np.asarray(self.rows, dtype=np.int64)[chosen].tolist(),
+            columns={name: values[chosen] for name, values in self.columns.items()},
+            places={name: at if isinstance(at, str) else taken(at) for name, at in self.places.items()},
+            faults={name: np.flatnonzero(self.unread(name)[chosen]).tolist() for name in self.faults},
+            origins={name: taken(at) for name, at in self.origins.items()},
+        )
 
     def unsound(self) -> "Table":
         return replace(self, sound=False)

@@ -3,14 +3,14 @@
 import re
 from collections.abc import Iterable
 from contextlib import suppress
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from datetime import date, datetime
 
 _REPEATED = r"\s*(?:\*|x|dst)?"
 _HOUR = re.compile(rf"(?:he|hb|hour(?: ending)?)?\s*(\d{{1,6}})(?:[.,]0+)?{_REPEATED}")
 _CLOCK = re.compile(
     r"(?P<day>.*?)(?:^|[t ,_])(?:he ?(?P<ending>\d\d?)|"
-    r"(?P<hour>\d\d?)(?=:|\s*[ap]\.?m)(?P<rest>(?::\d\d){0,2}(?:\.\d+)?))"
+    r"(?P<hour>\d\d?)(?=:|\s*[ap]\.?m)(?P<rest>(?::\d\d){0,2}(?:[.,]\d+)?))"
     rf"\s*(?P<half>[ap])?(?:\.?m\.?)?\s*(?:(?P<zone>z|utc|gmt|[ecmp][sdp]?t)?(?P<offset>[+-]\d\d?(?::?00)?)?){_REPEATED}"
 )
 _OFFSETS = {"z": 0, "utc": 0, "gmt": 0} | {
@@ -22,6 +22,9 @@ _ASIDES = re.compile(r"\b(mon|tue|wed|thu|fri|sat|sun)[a-z]*\b|(?<=\d)(st|nd|rd|
 _WITH_YEAR_LAST = ("%d %b ", "%d %B ", "%b %d ", "%B %d ", "%d%b")
 _PLAIN_FORMS = ("%Y %m %d", "%Y %b %d", *(form + year for form in _WITH_YEAR_LAST for year in ("%Y", "%y")))
 ORDERS = {"month first": ("%m %d %Y", "%m %d %y"), "day first": ("%d %m %Y", "%d %m %y")}
+_LONGEST = 100
+_DRIFT_S = 120
+"""Times that are filled down in Excel lose about 3 ms a row, which is 26 s over a year of hours."""
 _EXCEL_EPOCH = date(1899, 12, 30)
 _EXCEL_DAYS = range(20_000, 80_000)
 
@@ -31,8 +34,14 @@ class Stamp:
     day: str
     """Still as text, since it takes the whole column to tell 1/2/2024 from 2/1/2024."""
     hour: int = 0
-    on_the_hour: bool = True
+    minute: int = 0
     utc_offset_h: int | None = None
+    rounded: bool = False
+    """Whether it had odd seconds. The hour may then be 24, which is the start of the next day."""
+
+    @property
+    def on_the_hour(self) -> bool:
+        return not self.minute
 
 
 def hour_number(text: str) -> int | None:
@@ -48,19 +57,22 @@ def hour_number(text: str) -> int | None:
 
 
 def split_stamp(text: str) -> Stamp:
-    """
-    >>> split_stamp("6/1/2024 12:00:00 AM"), split_stamp("2024-11-03T01:00-06:00").utc_offset_h
-    (Stamp(day='6/1/2024', hour=0, on_the_hour=True, utc_offset_h=None), -6)
+    """A time to the nearest minute.
+
+    >>> split_stamp("6/1/2024 12:15:00 AM")
+    Stamp(day='6/1/2024', hour=0, minute=15, utc_offset_h=None, rounded=False)
+    >>> split_stamp("2024-11-03T00:59:59.997-06:00")
+    Stamp(day='2024-11-03', hour=1, minute=0, utc_offset_h=-6, rounded=True)
     """
     text = text.lower()
+    if len(text) > _LONGEST:
+        return Stamp(text)
     if re.fullmatch(r"\d{5}([.,]\d+)?", text) and int(text[:5]) in _EXCEL_DAYS:
         hours = float(text.replace(",", ".")) * 24
-        day, hour = divmod(round(hours), 24)
-        return Stamp(
-            date.fromordinal(_EXCEL_EPOCH.toordinal() + day).isoformat(), hour, abs(hours - round(hours)) < 0.02
-        )
-    if compact := re.fullmatch(r"(\d{4})(\d\d)(\d\d)(?:[t ]?(\d\d)(\d\d|\d{4})?z?)?", text):
-        return Stamp("-".join(compact.groups()[:3]), int(compact[4] or 0), not int(compact[5] or 0))
+        day, minutes = divmod(60 * round(hours) if abs(hours - round(hours)) < 0.02 else round(60 * hours), 24 * 60)
+        return Stamp(date.fromordinal(_EXCEL_EPOCH.toordinal() + day).isoformat(), *divmod(minutes, 60))
+    if compact := re.fullmatch(r"(\d{4})(\d\d)(\d\d)(?:[t ]?(\d\d)(?:(\d\d)(\d\d)?)?z?)?", text):
+        return _rounded("-".join(compact.groups()[:3]), *(int(part or 0) for part in compact.groups()[3:]))
     found = _CLOCK.fullmatch(text)
     if not found:
         return Stamp(text)
@@ -68,7 +80,16 @@ def split_stamp(text: str) -> Stamp:
     if found["half"] and hour <= 12:
         hour = hour % 12 + 12 * (found["half"] == "p")
     offset = int(re.sub(r"(?<=\d):?00$", "", found["offset"])) if found["offset"] else _OFFSETS.get(found["zone"])
-    return Stamp(found["day"].strip(" ,"), hour, not (found["rest"] or "").strip(":.0"), offset)
+    minute, second, *_ = *map(float, (found["rest"] or "").replace(",", ".").split(":")[1:]), 0.0, 0.0
+    return replace(_rounded(found["day"].strip(" ,"), hour, minute, second), utc_offset_h=offset)
+
+
+def _rounded(day: str, hour: int, minute: float, second: float) -> Stamp:
+    seconds = 60 * minute + second
+    step = 60 if second and abs(seconds - 3600 * round(seconds / 3600)) < _DRIFT_S and minute < 60 else 1
+    minutes = step * round(seconds / 60 / step)
+    carry = minutes == 60 and minute < 60
+    return Stamp(day, hour + carry, 0 if carry else minutes, rounded=bool(second))
 
 
 def read_days(texts: Iterable[str], order: str) -> dict[str, date]:

@@ -70,6 +70,7 @@ def read_clock(table: Table, time: str, hour: str | None, notes: Notes) -> Clock
         return None
     day = np.array([days[stamps[text].day].toordinal() for text in typed])
     extra = hours == 24 + (hours.min() > 0)  # the 25th hour of the day on which the clocks go back
+    extra &= ~np.array([stamps[text].rounded for text in typed])
     slots = 24 * day + np.where(extra & np.isin(day, _sundays(days.values(), 11, 1)), 2, hours)
     offsets = [stamps[text].utc_offset_h for text in typed]
     if None not in offsets:
@@ -146,7 +147,10 @@ def _check_year(clock: Clock, records: Ints, start: int, length: int, name: str,
     if len(repeated):
         twins = records[slots == repeated[0]]
         others = f", and {len(repeated) - 1:,} more rows repeat an hour" if len(repeated) > 1 else ""
-        fault = f"this hour is also in row {table.rows[twins[0]]}{others}. Keep one row for each node and hour."
+        first = table.origins[clock.column][twins[0]] if table.origins else f"row {table.rows[twins[0]]}"
+        fault = f"this hour is also in {first}{others}. Keep one row for each node and hour."
+        if "node" in table.columns and not any(table["node"]):
+            fault += " If a column names the nodes, head it node."
         notes.refuse(table, twins[-1:], clock.column, fault)
     elif len(missing):
         day, hour = divmod(int(missing[0]), 24)

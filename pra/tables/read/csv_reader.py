@@ -5,11 +5,12 @@ import csv
 import io
 import itertools
 import re
-from collections.abc import Iterator
 from pathlib import Path
+from typing import Any
 
 from pra.errors import InputError
 from pra.tables.read.grid import MOST_BYTES, MOST_COLUMNS, MOST_ROWS, Cell, Grid, HeadingScore
+from pra.tables.read.watching import report
 from pra.tables.spelling import quoted
 
 GUARDED = re.compile(r"'*[=+\-@]")
@@ -36,14 +37,24 @@ def read_csv(path: Path, source: str, score: HeadingScore) -> Grid:
         grid.warnings.append(
             f"{source}: read as Windows-1252, with {quoted(word[0])} in it. If that is garbled, save it as CSV UTF-8."
         )
+    records, lines_read, lines = _records(text, delimiter), 0, max(text.count("\n"), text.count("\r")) + 1
     try:
-        for number, cells in enumerate(_records(text, delimiter), 1):
+        for number, cells in enumerate(records, 1):
             if len(cells) > MOST_COLUMNS:
                 raise InputError(f"{source}, row {number}: more than {MOST_COLUMNS:,} columns. {_RESAVE}")
             row: dict[int, Cell] = {i: cell for i, cell in enumerate(cells) if cell and not cell.isspace()}
             if row:
                 grid.rows[number], grid.widths[number] = row, len(cells)
-    except csv.Error:
+            lines_read = records.line_num
+            if number % 20_000 == 0:
+                report(f"Reading {source}", lines_read / lines)
+    except csv.Error as error:
+        is_unclosed = records.line_num > lines_read + 1 and text.count('"') % 2
+        if "field limit" in str(error) and not is_unclosed:
+            raise InputError(
+                f"{source}, row {number + 1}: a cell is too long. It holds more than {csv.field_size_limit():,} "
+                "characters, which is the limit. Shorten it."
+            ) from None
         raise InputError(
             f'{source}, row {number + 1}: a cell opens with a quotation mark (") and does not end with one. '
             "Close the quotation, or remove the mark."
@@ -53,7 +64,7 @@ def read_csv(path: Path, source: str, score: HeadingScore) -> Grid:
     return grid
 
 
-def _records(text: str, delimiter: str, strict: bool = True) -> Iterator[list[str]]:
+def _records(text: str, delimiter: str, strict: bool = True) -> Any:
     # Spaces after a closing quotation mark are harmless, but the strict reader refuses them.
     text = re.sub(rf'(?<=[^"{delimiter}\s])" +(?=[{delimiter}\r\n]|$)', '"', text) if '" ' in text else text
     return csv.reader(io.StringIO(text, newline=""), delimiter=delimiter, skipinitialspace=True, strict=strict)
@@ -76,7 +87,7 @@ def _refuse_oversize(path: Path, source: str) -> None:
     size = path.stat().st_size
     if size > MOST_BYTES:
         raise InputError(
-            f"{source}: the file holds {size / 1e6:,.0f} MB, and the limit is {MOST_BYTES / 1e6:,.0f} MB. "
+            f"{source}: the file holds {size:,} bytes, and the limit is {MOST_BYTES:,} ({MOST_BYTES / 1e6:,.0f} MB). "
             "Remove the rows and columns that are not needed."
         )
     feeds = returns = 0

@@ -5,6 +5,7 @@ from collections import Counter
 
 from pra.tables.read.grid import Grid, letter
 from pra.tables.read.headings import Place
+from pra.tables.read.sheet_marks import check_marks
 from pra.tables.schema import TableSpec
 from pra.tables.spelling import key, quoted, words
 from pra.tables.table import Notes
@@ -25,18 +26,12 @@ def data_rows(
     if footnotes:
         rows = rows[: -len(footnotes)]
         notes.warnings.append(f"{grid.source}, row {footnotes[0]}: the text under the table is taken as a note.")
-    faults = ({} if spec.holds_totals else _totals(grid, rows, spec, places)) | overlong(grid, top, rows)
+    faults = overlong(grid, top, rows)
+    if not spec.holds_totals:
+        rows = _without_table_totals(grid, rows, indices, notes)
+        faults = _formula_totals(grid, rows, places) | _totals(grid, rows, spec, places) | faults
     notes.problems += list(faults.values())[:25]
-    if hidden := sorted(set(grid.hidden_rows).intersection(rows)):
-        notes.warnings.append(
-            f"{grid.source}, row {hidden[0]}: hidden rows are read like the rest ({len(hidden):,} here). "
-            "Delete them to leave them out."
-        )
-    if struck := [row for row in rows if not indices.isdisjoint(grid.struck.get(row, ()))]:
-        notes.warnings.append(
-            f"{grid.source}, row {struck[0]}: cells that are struck through are read like the rest "
-            f"(in {len(struck):,} of the rows). Delete them to leave them out."
-        )
+    check_marks(grid, rows, places.values(), notes)
     first = min(indices, default=0)
     marked = [row for row in rows if isinstance(cell := grid.rows[row].get(first), str) and _MARKED.match(cell)]
     if marked and spec.name != "settings":
@@ -58,6 +53,23 @@ def _footnotes(grid: Grid, top: int, rows: list[int]) -> list[int]:
         if apart or re.match(r"\s*(\*|#|(notes?|sources?)\s*:)", text, re.IGNORECASE):
             first = i
     return rows[first:]
+
+
+def _without_table_totals(grid: Grid, rows: list[int], indices: set[int], notes: Notes) -> list[int]:
+    totals = {row for row, columns in grid.table_totals.items() if not indices.isdisjoint(columns)}.intersection(rows)
+    for row in sorted(totals):
+        notes.warnings.append(f"{grid.source}, row {row}: this is the totals row of an Excel table, and is left out.")
+    return [row for row in rows if row not in totals]
+
+
+def _formula_totals(grid: Grid, rows: list[int], places: dict[tuple[str, int | None], Place]) -> dict[int, str]:
+    amounts, kept = {place.index: place for place in places.values() if place.match.column.adds_up}, set(rows)
+    return {
+        row: f"{grid.source}, row {row}, column {amounts[index]}: this formula sums other rows, so it looks like a "
+        "row of totals, which would be counted twice. Delete the row, or type its value if it is data."
+        for row, index in grid.sums
+        if index in amounts and row in kept
+    }
 
 
 def _totals(

@@ -19,6 +19,13 @@ class Padded(float):
     text: str
 
 
+class Labelled(float):
+    """A number that its cell shows divided by `divisor`, and with `label` beside it: 1500 as 1.5 GW."""
+
+    label: str
+    divisor: int
+
+
 @dataclass(frozen=True)
 class Unreadable:
     """A cell with no usable value. The reason includes the cure."""
@@ -49,6 +56,16 @@ class Grid:
     hidden_rows: list[int] = field(default_factory=list)
     struck: dict[int, list[int]] = field(default_factory=dict)
     """In a sheet, each row's filled cells whose font is struck through."""
+    is_sheet: bool = False
+    hidden_columns: list[range] = field(default_factory=list)
+    merged: list[tuple[range, range]] = field(default_factory=list)
+    """The rows and the columns of each merged range that has a value."""
+    table_totals: dict[int, range] = field(default_factory=dict)
+    """The totals row of each Excel table, with its columns."""
+    sums: list[tuple[int, int]] = field(default_factory=list)
+    """The row and column of each formula that only sums other cells of its own column."""
+    unsure_zeros: list[tuple[int, int]] = field(default_factory=list)
+    """The same for each formula that stores 0 in a workbook that asks to be calculated again."""
     warnings: list[str] = field(default_factory=list)
     origins: dict[tuple[int, int], str] = field(default_factory=dict)
     """In a grid that has been rearranged, where each row and column's cell stands in the file."""

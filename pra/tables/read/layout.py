@@ -34,24 +34,24 @@ def find_layout(grid: Grid, headings: Headings, notes: Notes) -> Layout:
     notes.warnings += grid.warnings
     if not grid.rows:
         return Layout(grid, spec, {}, [], sound=True)
-    top = _heading_row(grid, headings)
-    texts = _texts(grid.rows[top])
+    top = heading_row(grid, headings)
+    texts = row_texts(grid.rows[top])
     if not headings.score(texts.values()):
         expected = ", ".join(column.name for column in spec.columns if column.required)
         notes.problems.append(f"{grid.source}: no heading row was found. Add one that names {expected}.")
         return Layout(grid, spec, {}, [], sound=False)
     rows = [number for number, row in grid.rows.items() if number > top and row != grid.rows[top]]
-    for index, unit in _texts(grid.rows.get(top - 1, {})).items():
+    for index, unit in row_texts(grid.rows.get(top - 1, {})).items():
         if index in texts and names_a_unit(unit, headings) and re.search("[wW$%]", unit):
             texts[index] = with_unit(texts[index], unit, headings)
     if rows and is_unit_row(grid.rows[rows[0]], texts, headings):
-        for index, unit in _texts(grid.rows[rows.pop(0)]).items():
+        for index, unit in row_texts(grid.rows[rows.pop(0)]).items():
             texts[index] = with_unit(texts[index], unit, headings)
     texts = _mark_own_columns(grid, top, texts, rows, headings, notes)
     places = _match_columns(grid, top, texts, rows, headings, notes)
     others = _check_other_columns(grid, top, texts, rows, places, headings, notes)
     rows = data_rows(grid, top, rows, spec, places, notes)
-    titles = [text for number in grid.rows if number < top for text in _texts(grid.rows[number]).values()]
+    titles = [text for number in grid.rows if number < top for text in row_texts(grid.rows[number]).values()]
     _check_heading_units(grid, top, titles, places, notes)
     _check_unit_columns(grid, rows, others, places, headings, notes)
     return Layout(grid, spec, places, rows, len(notes.problems) == problems_before, others)
@@ -61,14 +61,14 @@ def lacking_headings(grid: Grid, headings: Headings) -> list[str]:
     """The required columns that the heading row does not name, in any unit."""
     if not grid.rows:
         return []
-    texts = _texts(grid.rows[_heading_row(grid, headings)]).values()
+    texts = row_texts(grid.rows[heading_row(grid, headings)]).values()
     named = [found.column if (found := headings.match(text)) else headings.in_other_unit(text) for text in texts]
     return [column.name for column in headings.spec.columns if column.required and column not in named]
 
 
-def _heading_row(grid: Grid, headings: Headings) -> int:
+def heading_row(grid: Grid, headings: Headings) -> int:
     first_rows = itertools.islice(grid.rows, _ROWS_ABOVE_HEADING)
-    return max(first_rows, key=lambda number: headings.score(_texts(grid.rows[number]).values()))
+    return max(first_rows, key=lambda number: headings.score(row_texts(grid.rows[number]).values()))
 
 
 def _mark_own_columns(
@@ -100,7 +100,7 @@ def _could_be(cell: Cell, column: Column) -> bool:
     return not column.numeric or looks_numeric(cell)
 
 
-def _texts(row: dict[int, Cell]) -> dict[int, str]:
+def row_texts(row: dict[int, Cell]) -> dict[int, str]:
     return {index: " ".join(cell.split()) for index, cell in row.items() if isinstance(cell, str)}
 
 
@@ -199,6 +199,8 @@ def _check_other_columns(
     """Refuse a missing column, or a heading that seems meant for one. Say which columns go unread."""
     present = {name for name, _ in places}
     absent = [column for column in headings.older_first if column.name not in present]
+    if headings.spec.hourly and "time" in present:
+        absent = [column for column in absent if column.name != "date"]
     used = {key(place.heading) for place in places.values()}
     wide = any(number is not None for _, number in places)
     others = {}

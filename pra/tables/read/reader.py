@@ -12,8 +12,9 @@ from pra.tables.read.csv_reader import read_csv
 from pra.tables.read.frames import frame_grid
 from pra.tables.read.grid import Grid
 from pra.tables.read.headings import Headings
+from pra.tables.read.hourly import an_hour_to_a_row
 from pra.tables.read.layout import Layout, find_layout, lacking_headings
-from pra.tables.read.records import marks_in, read_records
+from pra.tables.read.records import marks_in, read_records, warn_of_points
 from pra.tables.read.xlsx_reader import open_workbook
 from pra.tables.schema import TableSpec
 from pra.tables.spelling import is_slip, key, listed, printable, quoted, suggestion
@@ -22,7 +23,8 @@ from pra.tables.table import Notes, Table
 INPUT_PREFIX = "input_"
 """A report holds its inputs under this prefix, beside results of the same names."""
 _TEXT_FILES = (".csv", ".tsv", ".txt")
-_OTHER_TABLE_FILES = (".xlsx", ".xlsm", ".xls", ".ods")
+_OTHER_TABLE_FILES = (".xlsx", ".xlsm", ".xls", ".xlsb", ".ods")
+_COPY = re.compile(r"(copy(of)?|new|updated|revised|final|latest|v)\d?|\d")
 
 
 @dataclass(frozen=True)
@@ -51,8 +53,11 @@ def read_tables(
             )
         _refuse_wrong_path(path, shown)
         with open_workbook(path, shown) as book:
+            stems = {name: name for name in book.sheets}
+            chosen = _choose(stems, specs, shown, "sheet", notes, options)
+            _warn_of_rivals(chosen, stems, book.hidden, specs, shown, notes)
             return _read(
-                _choose({name: name for name in book.sheets}, specs, shown, "sheet", notes, options),
+                chosen,
                 lambda sheet, _: book.grid(sheet, f"{shown}, sheet {printable(sheet)}"),
                 specs,
                 lambda name: f"{shown}, sheet {name}",
@@ -90,6 +95,7 @@ def _read_folder(folder: Path, specs: Sequence[TableSpec], notes: Notes, options
         hint = f" To read the workbook in it, give its path: {quoted(str(books[0]))}." if books else ""
         raise InputError(f"{printable(str(folder))}: this folder holds no CSV files.{hint}")
     chosen = _choose(stems, specs, shown, "file", notes, options)
+    _warn_of_rivals(chosen, stems, set(), specs, shown, notes)
     for spec in specs:
         for book in books:
             if spec.name not in chosen and key(book.stem) in spellings(spec):
@@ -137,6 +143,34 @@ def _choose(
     return chosen
 
 
+def _warn_of_rivals(
+    chosen: Mapping[str, str | None],
+    stems: Mapping[str, str],
+    hidden: set[str],
+    specs: Sequence[TableSpec],
+    container: str,
+    notes: Notes,
+) -> None:
+    """Warn where the sheet or file that is read may not be the one that the user works on."""
+    unread = {n: key(stem) for n, stem in stems.items() if n not in {*chosen.values(), *hidden} and n[:1] != "#"}
+    for spec in specs:
+        if not (name := chosen.get(spec.name)):
+            continue
+        own, read = key(stems[name]), f"{container}: the {spec.name} table is read from {quoted(name)}"
+        if name in hidden:
+            rivals = [other for other, k in unread.items() if any(word in k for word in spellings(spec))]
+            instead = f", and not from {listed(rivals)}" if rivals else ""
+            notes.warnings.append(f"{read}, which is hidden{instead}. Unhide it, and check that it is up to date.")
+        else:
+            rivals = [other for other, k in unread.items() if own in k and _COPY.fullmatch(k.replace(own, "", 1))]
+            notes.warnings += [
+                f"{read}, and not from {quoted(other)}. If that is only a spare copy, put # before its name."
+                for other in rivals
+            ]
+        if name.startswith("#"):
+            notes.warnings.append(f"{read}, in spite of the #. To leave it out, give it another name.")
+
+
 def _note_doubt(spec: TableSpec, doubt: str, chosen: dict[str, str | None], notes: Notes) -> None:
     """Refuse what may be meant for a table. If the table is newer than the user's file may be, only warn."""
     if spec.added_later and not spec.required:
@@ -171,6 +205,7 @@ def _read(
             try:
                 grid = load(name, headings)
                 grid = options.rearrange(grid, headings) if options.rearrange else grid
+                grid = an_hour_to_a_row(grid, headings, notes) if spec.hourly else grid
                 if may_be_own and (lacking := lacking_headings(grid, headings)):
                     raise InputError(f"{grid.source}: it has no column headed {listed(lacking)}.")
                 layouts.append(find_layout(grid, headings, notes))
@@ -189,7 +224,10 @@ def _read(
     marks = [marks_in(layout) for layout in layouts]
     for layout, own in zip(layouts, marks, strict=True):
         alike = (m for other, m in zip(layouts, marks, strict=True) if other.grid.delimiter == layout.grid.delimiter)
-        tables[layout.spec.name] = read_records(layout, _decimal_mark(layout, own, alike), notes)
+        mark = _decimal_mark(layout, own, alike)
+        if layout.grid.is_sheet and mark == "." and not own:
+            warn_of_points(layout, notes)
+        tables[layout.spec.name] = read_records(layout, mark, notes)
     return tables
 
 

@@ -1,5 +1,6 @@
 """Read the records of a table whose layout is known."""
 
+import re
 from collections.abc import Collection, Sequence
 from dataclasses import replace
 from decimal import Decimal
@@ -10,14 +11,35 @@ from pra.arrays import AnyArray
 from pra.tables.read.headings import Place
 from pra.tables.read.layout import Layout
 from pra.tables.read.numbers import decimal_marks
+from pra.tables.read.totals import check_sums
 from pra.tables.read.values import read_column
+from pra.tables.read.watching import report
+from pra.tables.spelling import quoted
 from pra.tables.table import Notes, Table
+
+_POINT_OR_THOUSANDS = re.compile(r"[^0-9.,]*([1-9][0-9]{0,2}\.[0-9]{3})[^0-9%]*")
 
 
 def marks_in(layout: Layout) -> set[str]:
     """The decimal marks that a table's numbers prove."""
     indices = [place.index for place in layout.places.values() if place.match.column.numeric]
     return decimal_marks({layout.grid.rows[row].get(index) for row in layout.rows for index in indices})
+
+
+def warn_of_points(layout: Layout, notes: Notes) -> None:
+    """Excel leaves 1.500 as text where it is pasted from a place that puts points between thousands."""
+    grid = layout.grid
+    for place in layout.places.values():
+        column = place.match.column
+        for row in layout.rows if column.numeric or column.name == "value" else ():
+            cell = grid.rows[row].get(place.index)
+            found = _POINT_OR_THOUSANDS.fullmatch(cell) if isinstance(cell, str) else None
+            if found and (column.numeric or found[1].endswith("0")):  # pra itself writes settings as text
+                notes.warnings.append(
+                    f"{grid.source}, row {row}, column {place}: the text {quoted(found[1])} is read as "
+                    f"{float(found[1]):g}, but could mean {found[1].replace('.', ',')}. Type it as a number."
+                )
+                break
 
 
 def read_records(layout: Layout, mark: str | None, notes: Notes) -> Table:
@@ -32,7 +54,8 @@ def read_records(layout: Layout, mark: str | None, notes: Notes) -> Table:
     places: dict[str, str | Sequence[str]] = {}
     faults: dict[str, dict[int, str]] = {}
     unread: dict[str, Collection[int]] = {}
-    for column in spec.columns:
+    for done, column in enumerate(spec.columns):
+        report(f"Checking {grid.source}", done / len(spec.columns))
         name = column.name
         if name in across:
             labels = {id(place): str(place) for place in layout.places.values()}
@@ -55,7 +78,10 @@ def read_records(layout: Layout, mark: str | None, notes: Notes) -> Table:
         table = replace(table, origins=at)
     for name, found in faults.items():
         notes.refuse(table, found, name, found.__getitem__)
-    return _to_segments(table, notes) if across else table
+    table = _to_segments(table, notes) if across else table
+    if table.sound:
+        check_sums(table, notes)
+    return table
 
 
 def _spread_breakpoints(layout: Layout, numbers: list[int], notes: Notes) -> tuple[list[int], dict[str, list[Place]]]:

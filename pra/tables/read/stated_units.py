@@ -1,15 +1,17 @@
-"""Find the units that a table states outside its headings: in a row, a column or a title."""
+"""Find the units that a table states outside its headings: in a row, a column, a title or a number format."""
 
+import math
 import re
 from collections.abc import Iterable
 
-from pra.tables.read.grid import Cell
+from pra.tables.read.grid import Cell, Labelled
 from pra.tables.read.headings import Headings, is_unit
 from pra.tables.schema import Column
-from pra.tables.spelling import key
+from pra.tables.spelling import key, quoted
 
 _FILLERS = ("", "text", "name", "id", "unit", "units", "number", "count", "date", "time", "yesno", "yn", "na")
 _SCALED = re.compile(r"[kg]w|month|mo$|cents|000|thousand|million|usd[km]$")
+_MULTIPLES = {"k": 1e3, "thousand": 1e3, "m": 1e6, "mm": 1e6, "million": 1e6, "b": 1e9, "bn": 1e9}
 _IN_TITLE = re.compile(
     r"\$ ?(?:/|per) ?[km]w(?:h\b|[- /]?(?:day|month|mo|year|yr)\b)|\$ ?(?:000s?|thousands?|millions?)\b"
     r"|(?<![0-9])(?<![0-9][ -])\b[kmg]w\b|(?<=\bin )(?:thousands|millions)\b",
@@ -73,3 +75,33 @@ def doubtful_unit(heading: str, column: Column, titles: Iterable[str]) -> str | 
     named = [unit for title in titles for unit in _IN_TITLE.findall(title)]
     fitting = [unit for unit in named if key(unit) in spellings or (priced and not key(unit).endswith("w"))]
     return fitting[0] if fitting and all(spellings.get(key(unit)) != 1 for unit in fitting) else None
+
+
+def shown(cell: Labelled) -> str:
+    currency = "$" * cell.label.startswith("$")
+    return f"{currency}{cell / cell.divisor:.15g} {cell.label.removeprefix(currency)}".strip()
+
+
+def shown_otherwise(cell: Labelled, column: Column, factor: float) -> str:
+    """The fault, if a cell's format shows another amount than it holds in its heading's unit."""
+    spellings = column.unit.spellings if column.unit else {}
+    unit = key(cell.label).removeprefix("usd")
+    meant = [size for spelling, size in spellings.items() if spelling.removeprefix("usd") == unit]
+    if not cell:
+        agrees = True
+    elif re.search("[€£¥¢]", cell.label):
+        agrees = False
+    elif unit in _MULTIPLES:
+        agrees = _MULTIPLES[unit] == cell.divisor
+    elif unit and meant:
+        agrees = math.isclose(meant[0] / cell.divisor, factor)
+    else:  # it may show a part of the unit, as in $5/day, or a word that is no unit
+        is_part = any(unit in spelling and size == factor for spelling, size in spellings.items())
+        agrees = cell.divisor == 1 and (is_part or not (is_scaled(unit) or (bool(spellings) and is_unit(unit))))
+    if agrees:
+        return ""
+    return (
+        f"the cell holds {cell:,.15g}, which would be read as {cell * factor:,.15g} {column.unit_label}".rstrip()
+        + f", but its number format shows it as {quoted(shown(cell))}. Put the right unit in the heading, "
+        "and set the cell's format to General."
+    )

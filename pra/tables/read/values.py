@@ -8,8 +8,9 @@ from collections.abc import Callable, Sequence
 import numpy as np
 
 from pra.arrays import AnyArray
-from pra.tables.read.grid import Cell, Dated, Padded, Percent, Unreadable
+from pra.tables.read.grid import Cell, Dated, Labelled, Padded, Percent, Unreadable
 from pra.tables.read.numbers import CellError, read_number
+from pra.tables.read.stated_units import is_scaled, shown, shown_otherwise
 from pra.tables.schema import Column
 from pra.tables.spelling import has_controls, key, keywords, quoted, suggestion
 
@@ -29,7 +30,7 @@ def read_column(
     values, faults = [], {}
     for record, (cell, factor) in enumerate(zip(cells, factors, strict=True)):
         value = seen.get(form := (type(cell), cell, factor))
-        if value is None or form[0] is Padded:
+        if value is None or form[0] in (Padded, Labelled):
             try:
                 value = seen[form] = read(cell, factor)
             except CellError as fault:
@@ -51,8 +52,12 @@ def _reader(column: Column, mark: str | None) -> Callable[[Cell, float], str | f
         if isinstance(cell, str) and _ERROR_VALUE.fullmatch(cell.strip()):
             raise CellError(f"this cell shows the error {cell.strip()[:20]}. Mend its formula, or type the value.")
         if cell is not None and column.numeric:
+            if isinstance(cell, Labelled) and (fault := shown_otherwise(cell, column, factor)):
+                raise CellError(fault)
             number = read_number(cell, column, factor, mark)
             return _blank(column) if math.isnan(number) else number
+        if isinstance(cell, Labelled) and column.name == "value" and is_scaled(cell.label):
+            return shown(cell)  # its unit is known only once the rest of its row is read
         if cell is None or not (name := read_name(cell)):
             return _blank(column)
         if column.kind != "keyword":

@@ -2,17 +2,19 @@
 
 import bisect
 import re
-from collections.abc import Callable
-from datetime import datetime
+import string
+from collections.abc import Callable, Iterable
+from datetime import datetime, timedelta
 from functools import cache
-from typing import IO
+from typing import Literal
 from xml.parsers import expat
 
-from openpyxl.styles.numbers import is_date_format
 from openpyxl.utils.cell import column_index_from_string, range_boundaries
-from openpyxl.utils.datetime import from_excel
 
-from pra.tables.read.grid import Cell, Dated, Grid, Padded, Percent, Unreadable
+from pra.errors import InputError
+from pra.tables.read.grid import Cell, Dated, Grid, Unreadable, letter
+from pra.tables.read.number_formats import number_type
+from pra.tables.spelling import printable
 
 # Formatting leaves empty cells and rows, by the million. Dropping them as bytes is far quicker than parsing.
 _EMPTY_CELLS = re.compile(rb'(?:<c r="[A-Z]+\d+"(?: s="\d+")?(?: t="n")? ?(?:/>|></c>))+(?=<c r=|</row>)')
@@ -20,7 +22,12 @@ _EMPTY_ROWS = re.compile(rb"(?:<row r=[^<>]*+(?:(?<=/)>|></row>))+(?=<row r=|</s
 _UNCALCULATED = Unreadable(
     "this formula has no stored value. Open the workbook in Excel, let it calculate, and save it."
 )
+_COLUMN_SUM = re.compile(r"\+?(?:SUM\(|SUBTOTAL\((?:10)?9, ?)([A-Z]+)\d+:\1\d+\)")
+_MOST_MERGED_CELLS = 10_000_000
+TRUE = ("1", "true")
 
+Zeros = Literal["true", "unsure", "placeholders"]
+"""What a formula's stored 0 is. Some programs store 0 for every formula, and ask Excel to calculate on opening."""
 Style = tuple[str, bool]
 """A cell's number format, and whether its font is struck through."""
 
@@ -33,13 +40,13 @@ class XmlParser:
         self._text: list[str] = []
         self._reading = self._phonetic = False
 
-    def parse(self, file: IO[bytes]) -> None:
+    def parse(self, chunks: Iterable[bytes]) -> None:
         parser = expat.ParserCreate()
         parser.buffer_text = True
         parser.StartElementHandler, parser.EndElementHandler = self.start, self.end
         parser.CharacterDataHandler = self.characters
         parser.StartDoctypeDeclHandler = _refuse_doctype
-        while chunk := file.read(1 << 20):
+        for chunk in chunks:
             parser.Parse(_EMPTY_ROWS.sub(b"", _EMPTY_CELLS.sub(b"", chunk)), False)
         parser.Parse(b"", True)
 
@@ -79,101 +86,118 @@ class SharedTextParser(XmlParser):
 
 class SheetParser(XmlParser):
     def __init__(
-        self, source: str, shared_text: list[str], styles: list[Style], calculated: bool, epoch: datetime
+        self, source: str, shared_text: list[str], styles: list[Style], zeros: Callable[[], Zeros], epoch: datetime
     ) -> None:
         super().__init__()
-        self._grid, self._shared_text, self._calculated = Grid(source, {}), shared_text, calculated
-        self._number_types = {str(style): _number_type(code, epoch) for style, (code, _) in enumerate(styles)}
+        self._grid, self._shared_text, self._zeros = Grid(source, {}, is_sheet=True), shared_text, zeros
+        self._number_types = {str(style): number_type(code, epoch) for style, (code, _) in enumerate(styles)}
         self._struck = {str(style) for style, (_, struck) in enumerate(styles) if struck}
         self._row = self._column = 0
         self._cell: dict[str, str] = {}
-        self._formula = self._stored = False
+        self._formula: str | None = None
+        self._stored: str | None = None
+        self._inline: list[str] = []
+        self._row_is_numbered = True
         self._merged: list[str] = []
 
     def start(self, tag: str, attributes: dict[str, str]) -> None:
         tag = _local(tag)
         if tag == "c":
-            self._cell, self._formula, self._stored = attributes, False, False
+            self._cell, self._formula, self._stored = attributes, None, None
             place = attributes.get("r")
             self._column = _column(place.rstrip("0123456789")) if place else self._column + 1
-        elif tag == "v":
-            self._reading = self._stored = True
+            if place and not self._row_is_numbered:
+                self._row = int(place.lstrip(string.ascii_letters))
+        elif tag == "v" or tag == "f":
+            self._reading = True
+            self._inline, self._text = self._text, []
         elif tag == "row":
             self._row, self._column = int(attributes.get("r", self._row + 1)), -1
-            if attributes.get("hidden") in ("1", "true"):
+            self._row_is_numbered = "r" in attributes
+            if attributes.get("hidden") in TRUE:
                 self._grid.hidden_rows.append(self._row)
-        elif tag == "f":
-            self._formula = True
+        elif tag == "col" and attributes.get("hidden") in TRUE:
+            self._grid.hidden_columns.append(range(int(attributes["min"]) - 1, int(attributes["max"])))
         elif tag == "mergeCell":
             self._merged.append(attributes["ref"])
         else:
             self.start_text(tag)
 
     def end(self, tag: str) -> None:
-        self._reading = False
-        if _local(tag) == "c" and (value := self._value()) is not None:
+        self._reading, tag = False, _local(tag)
+        if tag == "v":
+            self._stored, self._text = self.take_text(), self._inline
+        elif tag == "f":
+            self._formula, self._text = self.take_text(), self._inline
+        elif tag == "c" and (value := self._value()) is not None:
             self._grid.rows.setdefault(self._row, {})[self._column] = value
-            if self._cell.get("s") in self._struck:
+            if self._struck and self._cell.get("s") in self._struck:
                 self._grid.struck.setdefault(self._row, []).append(self._column)
 
     def _value(self) -> Cell:
-        text, kind = self.take_text(), self._cell.get("t", "n")
-        if self._formula:
-            # Some programs store 0 for every formula, and ask Excel to calculate on opening.
-            placeholder = text == "0" and not self._calculated
-            if placeholder or not (text or (kind == "str" and self._stored)):
-                return _UNCALCULATED
-        if not text:
+        """A cell may hold both a stored value and inline text. Its type says which counts."""
+        text, kind = self._stored or "", self._cell.get("t", "n")
+        if self._text and (inline := self.take_text()) and (kind == "inlineStr" or not text):
+            text, kind = inline, "inlineStr"
+        if self._formula is not None and not self._is_calculated(self._formula, text, kind):
+            return _UNCALCULATED
+        if not text or text.isspace():
             return None
         if kind == "n":
             return self._number_types.get(self._cell.get("s", "0"), float)(text)
         if kind == "e":
-            return Unreadable(f"this cell shows the error {text[:20]}. Mend its formula, or type the value.")
+            return Unreadable(f"this cell shows the error {printable(text[:20])}. Mend its formula, or type the value.")
         if kind == "b":
-            return "TRUE" if text in ("1", "true") else "FALSE"
+            return "TRUE" if text in TRUE else "FALSE"
         if kind == "d":
-            return Dated(iso=text)
+            return Dated(iso=_to_the_second(text))
         text = self._shared_text[int(text)] if kind == "s" else text
         return text if text.strip() else None
+
+    def _is_calculated(self, formula: str, text: str, kind: str) -> bool:
+        """Also notes a formula that is a sum of its column, or whose 0 is in doubt."""
+        if (found := _COLUMN_SUM.fullmatch(formula.replace("$", ""))) and found[1] == letter(self._column):
+            self._grid.sums.append((self._row, self._column))
+        if text == "0" and self._zeros() == "unsure":
+            self._grid.unsure_zeros.append((self._row, self._column))
+        if text == "0":
+            return self._zeros() != "placeholders"
+        return bool(text) or (kind == "str" and self._stored is not None)
 
     def grid(self) -> Grid:
         """The cells, with the value of each merged range in every filled row and column that it covers."""
         rows = self._grid.rows = dict(sorted(self._grid.rows.items()))
-        numbers = list(rows)
+        numbers, filled = list(rows), 0
         columns = sorted({column for row in rows.values() for column in row}) if self._merged else []
         for left, top, right, bottom in map(range_boundaries, self._merged):
             if None in (left, top) or (value := rows.get(top, {}).get(left - 1)) is None:
                 continue
+            self._grid.merged.append((range(top, bottom + 1), range(left - 1, right)))
             across = columns[bisect.bisect_left(columns, left - 1) : bisect.bisect_left(columns, right)]
-            for number in numbers[bisect.bisect_left(numbers, top) : bisect.bisect_right(numbers, bottom)]:
+            down = numbers[bisect.bisect_left(numbers, top) : bisect.bisect_right(numbers, bottom)]
+            if (filled := filled + len(across) * len(down)) > _MOST_MERGED_CELLS:
+                raise InputError(
+                    f"{self._grid.source}: merged ranges cover more than {_MOST_MERGED_CELLS:,} cells. Unmerge them."
+                )
+            for number in down:
                 rows[number].update(dict.fromkeys(across, value))
         return self._grid
 
 
-def _number_type(code: str, epoch: datetime) -> Callable[[str], Cell]:
-    """What a number means under a format."""
-    if is_date_format(code):
-        return lambda text: _dated(float(text), epoch)
-    if "%" in re.sub(r'"[^"]*"|[\\_*].', "", code):
-        return Percent
-    if re.fullmatch("00+", code):
-        return lambda text: _padded(text, len(code))
-    return float
+def _to_the_second(iso: str) -> str:
+    """A Strict Open XML workbook spells out the rounding error of each time.
 
-
-def _dated(days: float, epoch: datetime) -> Dated:
+    >>> _to_the_second("2024-06-01T23:59:59.99999979"), _to_the_second("00:59:59.99999979")
+    ('2024-06-02T00:00:00', '01:00:00')
+    """
+    if "." not in iso:
+        return iso
+    day = "" if iso[:4].isdigit() else "1899-12-31T"
     try:
-        return Dated(iso=from_excel(round(days * 86400) / 86400, epoch).isoformat())
-    except (OverflowError, ValueError):
-        return Dated()
-
-
-def _padded(text: str, digits: int) -> float:
-    if not float(text).is_integer():
-        return float(text)
-    number = Padded(text)
-    number.text = str(int(number)).zfill(digits)
-    return number
+        moment = datetime.fromisoformat(day + iso.removeprefix("T")) + timedelta(seconds=0.5)
+    except (ValueError, OverflowError):
+        return iso
+    return moment.replace(microsecond=0).isoformat().removeprefix(day)
 
 
 @cache

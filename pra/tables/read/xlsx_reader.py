@@ -1,10 +1,9 @@
-"""Open an .xlsx workbook and find its sheets, shared text and number formats.
+"""Open an .xlsx or .xlsm workbook and find its sheets, shared text and number formats.
 
-openpyxl is not used to read. Its read-only mode hides merged cells, its full mode builds every
-formatted empty cell, and neither tells a formula that was never calculated from a blank.
+No library is used to read, because each loses something that a check needs. See docs/architecture.md.
 """
 
-import posixpath
+import re
 import zipfile
 import zlib
 from collections.abc import Iterator
@@ -14,54 +13,90 @@ from pathlib import Path
 from xml.parsers import expat
 
 from openpyxl.styles.numbers import BUILTIN_FORMATS
+from openpyxl.utils.cell import range_boundaries
 from openpyxl.utils.datetime import MAC_EPOCH, WINDOWS_EPOCH
 
 from pra.errors import InputError
-from pra.tables.read.grid import MOST_BYTES, Grid
-from pra.tables.read.xlsx_cells import SharedTextParser, SheetParser, Style, XmlParser
+from pra.tables.read.grid import Grid
+from pra.tables.read.xlsx_cells import TRUE, SharedTextParser, SheetParser, Style, Zeros
+from pra.tables.read.xlsx_package import Package
 
+_CALCULATED = re.compile(rb"(?:</(?:\w{1,9}:)?f>|<(?:\w{1,9}:)?f [^<>]*/>)\s*<(?:\w{1,9}:)?v>(?!0?<)")
 _UNPACKING = (zipfile.BadZipFile, zlib.error, expat.ExpatError, EOFError, OSError)
-_DAMAGE = (*_UNPACKING, LookupError, ValueError, OverflowError, RuntimeError)
+_DAMAGE = (*_UNPACKING, LookupError, TypeError, ValueError, OverflowError, RuntimeError)
 _SAVE_AS = "Open it in Excel and save it as an Excel Workbook (.xlsx)."
 
 
 class WorkbookReader:
-    def __init__(self, archive: zipfile.ZipFile, source: str) -> None:
-        self._archive, self._source, self._unpacked = archive, source, 0
-        if "content.xml" in archive.namelist() or "xl/workbook.bin" in archive.namelist():
+    def __init__(self, package: Package, source: str) -> None:
+        self._package, self._source = package, source
+        if "content.xml" in package or "xl/workbook.bin" in package:
             raise InputError(f"{source}: this is an .ods or .xlsb workbook. {_SAVE_AS}")
-        main = next(part for kind, part in self._links("").values() if kind == "officeDocument")
-        links = self._links(main)
-        self._parts = dict(links.values())
+        main = dict(package.links("").values()).get("officeDocument", "xl/workbook.xml")
+        links = package.links(main)
+        self._parts = {kind: part for kind, part in links.values() if part in package}
+        self._lacks_styles = "styles" in dict(links.values()).keys() - self._parts.keys()
         self.sheets: dict[str, str] = {}
-        self._calculated, self._epoch = True, WINDOWS_EPOCH
-        for tag, attributes in self._elements(main):
+        self.hidden: set[str] = set()
+        self._asks_to_calculate, self._epoch = False, WINDOWS_EPOCH
+        for tag, attributes in package.elements(main):
             if tag == "sheet":
-                kind, part = links[next(value for name, value in attributes.items() if name.endswith(":id"))]
-                if kind == "worksheet":
-                    self.sheets[attributes["name"]] = part
-            elif tag == "workbookPr" and attributes.get("date1904") in ("1", "true"):
+                self._add_sheet(attributes, links)
+            elif tag == "workbookPr" and attributes.get("date1904") in TRUE:
                 self._epoch = MAC_EPOCH
             elif tag == "calcPr":
-                self._calculated = attributes.get("fullCalcOnLoad") not in ("1", "true")
+                self._asks_to_calculate = attributes.get("fullCalcOnLoad") in TRUE
+
+    def _add_sheet(self, attributes: dict[str, str], links: dict[str, tuple[str, str]]) -> None:
+        """An old macro module is listed as a hidden sheet with no link. Any other such sheet is damage, if read."""
+        is_hidden = attributes.get("state", "visible") != "visible"
+        link = next((value for name, value in attributes.items() if name.endswith(":id")), "")
+        kind, part = links.get(link, ("module" if is_hidden and not link else "worksheet", ""))
+        if kind == "worksheet":
+            self.sheets[attributes["name"]] = part
+            self.hidden |= {attributes["name"]} if is_hidden else set()
 
     def grid(self, sheet: str, source: str) -> Grid:
         with _damage_reported(self._source):
-            parser = SheetParser(source, self._shared_text, self._styles, self._calculated, self._epoch)
-            self._parse(self.sheets[sheet], parser)
-            return parser.grid()
+            parser = SheetParser(source, self._shared_text, self._styles, lambda: self._zeros, self._epoch)
+            parser.parse(self._package.chunks(self.sheets[sheet], source))
+            grid = parser.grid()
+            grid.table_totals = dict(self._table_totals(self.sheets[sheet]))
+            if self._lacks_styles:
+                grid.warnings.append(
+                    f"{self._source}: its number formats are missing, so a percentage or a date is read as a plain "
+                    "number. Open it in Excel, check those cells, and save it."
+                )
+            return grid
+
+    def _table_totals(self, sheet_part: str) -> Iterator[tuple[int, range]]:
+        for kind, part in self._package.links(sheet_part).values():
+            for tag, table in self._package.elements(part)[:1] if kind == "table" and part in self._package else ():
+                if tag == "table" and int(table.get("totalsRowCount", 0)):
+                    left, _, right, bottom = range_boundaries(table["ref"])
+                    yield bottom, range(left - 1, right)
+
+    @cached_property
+    def _zeros(self) -> Zeros:
+        """A formula with any other stored value shows that the workbook has been calculated."""
+        if not self._asks_to_calculate:
+            return "true"
+        chunks = (
+            chunk for part in self.sheets.values() if part in self._package for chunk in self._package.chunks(part)
+        )
+        return "unsure" if any(map(_CALCULATED.search, chunks)) else "placeholders"
 
     @cached_property
     def _shared_text(self) -> list[str]:
         parser = SharedTextParser()
         if "sharedStrings" in self._parts:
-            self._parse(self._parts["sharedStrings"], parser)
+            parser.parse(self._package.chunks(self._parts["sharedStrings"]))
         return parser.texts
 
     @cached_property
     def _styles(self) -> list[Style]:
         codes, styles, section, fonts, struck = dict(BUILTIN_FORMATS), [], "", 0, set()
-        for tag, attributes in self._elements(self._parts["styles"]) if "styles" in self._parts else []:
+        for tag, attributes in self._package.elements(self._parts["styles"]) if "styles" in self._parts else []:
             if tag in ("numFmts", "fonts", "cellStyleXfs", "cellXfs", "dxfs"):
                 section = tag
             elif (section, tag) == ("numFmts", "numFmt"):
@@ -74,33 +109,6 @@ class WorkbookReader:
                 code = codes.get(int(attributes.get("numFmtId", 0)), "General")
                 styles.append((code, int(attributes.get("fontId", 0)) in struck))
         return styles
-
-    def _links(self, part: str) -> dict[str, tuple[str, str]]:
-        """The kind and the path of each part that this one refers to."""
-        folder, name = posixpath.split(part)
-        return {
-            link["Id"]: (
-                posixpath.basename(link["Type"]),
-                posixpath.normpath(posixpath.join(folder, link["Target"])).lstrip("/"),
-            )
-            for tag, link in self._elements(posixpath.join(folder, "_rels", f"{name}.rels"))
-            if tag == "Relationship"
-        }
-
-    def _elements(self, part: str) -> list[tuple[str, dict[str, str]]]:
-        parser = XmlParser()
-        self._parse(part, parser)
-        return parser.elements
-
-    def _parse(self, part: str, parser: XmlParser) -> None:
-        self._unpacked += self._archive.getinfo(part).file_size  # zipfile reads no further than this
-        if self._unpacked > MOST_BYTES:
-            raise InputError(
-                f"{self._source}: its tables unpack to more than {MOST_BYTES / 1e6:,.0f} MB, which is the limit. "
-                "Copy the filled cells to a new workbook, or save each table as a CSV file."
-            )
-        with self._archive.open(part) as file:
-            parser.parse(file)
 
 
 @contextmanager
@@ -118,7 +126,7 @@ def open_workbook(path: Path, source: str) -> Iterator[WorkbookReader]:
             found = "is not an .xlsx workbook, or is damaged" if start else "is empty"
             raise InputError(f"{source}: the file {found}. {_SAVE_AS}")
         with _damage_reported(source):
-            reader = WorkbookReader(zipfile.ZipFile(file), source)
+            reader = WorkbookReader(Package(zipfile.ZipFile(file), source), source)
         yield reader
 
 
@@ -128,7 +136,7 @@ def _damage_reported(source: str) -> Iterator[None]:
         yield
     except InputError:
         raise
-    except (*_DAMAGE, StopIteration):
+    except _DAMAGE:
         raise InputError(
             f"{source}: the workbook is damaged, or was not copied whole. "
             "Open it in Excel, let Excel repair it, and save it again."

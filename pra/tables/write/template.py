@@ -30,7 +30,8 @@ _INTRODUCTION = (
 def blank_tables(form: Format) -> dict[str, pd.DataFrame]:
     frames = {spec.name: pd.DataFrame(columns=[column.name for column in spec.columns]) for spec in form.tables}
     if form.settings:
-        frames["settings"] = pd.DataFrame([(c.name, c.default) for c in form.settings], columns=["setting", "value"])
+        rows = [(column.name, form.template_settings.get(column.name, column.default)) for column in form.settings]
+        frames["settings"] = pd.DataFrame(rows, columns=["setting", "value"])
     return frames
 
 
@@ -47,7 +48,7 @@ def write_inputs(path: Path, form: Format, frames: Mapping[str, pd.DataFrame], t
         write_csv_files(path, frames)
         return
     require_suffix(path, ".xlsx")
-    book = Book(title)
+    book = Book(title, mark="")
     _add_notes(book, form)
     for spec in form.tables:
         frame = frames[spec.name]

@@ -59,11 +59,12 @@ HEADING = Look(bold=True, color="FFFFFF", fill=NAVY, wrap=True)
 
 
 class Book:
-    def __init__(self, title: str) -> None:
+    def __init__(self, title: str, mark: str = "Confidential") -> None:
+        """`mark` is printed at the head of every page."""
         self._book = Workbook()
         self._book.remove(self._book.active)
         self._book.properties.title, self._book.properties.creator = title, "pra"
-        self._title = title
+        self._title, self._mark = title, mark
         self._rows: dict[str, tuple[str, str]] = {}  # by sheet: its XML rows after the first, and its range
         self._frames: dict[str, pd.DataFrame] = {}
         self._values: dict[str, dict[str, float | bool]] = {}
@@ -78,6 +79,7 @@ class Book:
         sheet.page_margins.top = sheet.page_margins.bottom = 0.75
         sheet.page_margins.header = sheet.page_margins.footer = 0.35
         sheet.oddHeader.left.text, sheet.oddHeader.right.text = "&A", page_note or None
+        sheet.oddHeader.center.text, sheet.oddHeader.center.font = self._mark or None, "Calibri,Bold"
         sheet.oddFooter.left.text = self._title[:80].replace("&", "&&")
         sheet.oddFooter.right.text = "Page &P of &N"
         return sheet

@@ -126,7 +126,7 @@ def test_too_many_rows_are_refused(read):
 
 
 def test_a_workbook_that_unpacks_past_the_limit_is_refused(tmp_path, monkeypatch):
-    monkeypatch.setattr("pra.tables.read.xlsx_reader.MOST_BYTES", 1_000_000)
+    monkeypatch.setattr("pra.tables.read.xlsx_package.MOST_BYTES", 1_000_000)
     rewrite(path := small_case().save(tmp_path / "a.xlsx"), OFFERS_PART, lambda xml: xml + b" " * 1_000_000)
     with pytest.raises(pra.InputError, match="unpack to more than 1 MB"):
         pra.read_case(path)
