@@ -24,6 +24,7 @@ if TYPE_CHECKING:
     from matplotlib.figure import Figure
 
 _USUAL_SAMPLES, _MOST_FOR_PRECISION = 10_000, 1_000_000
+_MOST_SAMPLES = 10_000_000
 
 
 class Study(InputTables):
@@ -138,8 +139,8 @@ def derive_curves(
 def _assessing(
     study: Study, samples: int, seed: int, workers: int | None, scheduler: str | None, progress: Progress | None
 ) -> Iterator[Assessment]:
-    if not isinstance(samples, Integral) or samples < 2:
-        raise InputError(f"There cannot be {samples} samples. Give a whole number, 2 or more.")
+    if not isinstance(samples, Integral) or not 2 <= samples <= _MOST_SAMPLES:
+        raise InputError(f"There cannot be {samples} samples. Give a whole number from 2 to {_MOST_SAMPLES:,}.")
     if not isinstance(seed, Integral) or not 0 <= seed < 10**15:
         raise InputError(f"The seed cannot be {seed}. Give a whole number, 0 or more, of up to 15 digits.")
     model = study._inputs.model

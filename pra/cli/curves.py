@@ -27,7 +27,7 @@ def curves(
     out: OutOption = None,
     json: JsonOption = False,
     csv: CsvOption = None,
-    samples: Annotated[int, typer.Option(metavar="N", min=2, help="Sample years.")] = 10_000,
+    samples: Annotated[int, typer.Option(metavar="N", min=2, help="Sample years, up to 10 million.")] = 10_000,
     seed: SeedOption = 0,
     workers: WorkersOption = None,
     scheduler: SchedulerOption = None,

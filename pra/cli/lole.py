@@ -16,7 +16,10 @@ def lole(
     json: JsonOption = False,
     csv: CsvOption = None,
     samples: Annotated[
-        int | None, typer.Option(metavar="N", min=2, help="Sample years: 10,000, or with --precision up to a million.")
+        int | None,
+        typer.Option(
+            metavar="N", min=2, help="Sample years: 10,000, or a million with --precision. At most 10 million."
+        ),
     ] = None,
     precision: Annotated[
         float | None, typer.Option(metavar="PERCENT", help="Stop once LOLE's standard error is this share of it.")

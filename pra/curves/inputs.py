@@ -10,12 +10,13 @@ import pandas as pd
 from pra.adequacy.simulation.model import Model, build_model
 from pra.adequacy.study import schema as adequacy
 from pra.adequacy.study.checks import check_study
+from pra.adequacy.study.load_layout import standard_load
 from pra.adequacy.study.settings import DECLARED, Settings, read_settings
 from pra.curves import schema as curves
 from pra.curves.adder import check_margins
 from pra.curves.rents import check_rents
 from pra.tables.checked import CheckedInputs
-from pra.tables.read.reader import read_frames, read_tables
+from pra.tables.read.reader import Options, read_frames, read_tables
 from pra.tables.read.settings import default_name
 from pra.tables.schema import Format, TableSpec
 from pra.tables.table import Notes, Table
@@ -24,6 +25,7 @@ TABLES = (*adequacy.TABLES, *curves.TABLES)
 FORMAT = Format("study", TABLES, DECLARED)
 NET_CONE_TABLES = (adequacy.SETTINGS, *curves.NET_CONE_TABLES)
 ADDER_TABLES = (adequacy.SETTINGS, replace(curves.CLEARING_MARGINS, required=True))
+_OPTIONS = Options(rearrange=standard_load)
 
 
 @dataclass(frozen=True)
@@ -43,12 +45,12 @@ class StudyInputs(CheckedInputs[Settings]):
 
 def read_study_inputs(path: Path, specs: Sequence[TableSpec] = TABLES) -> StudyInputs:
     notes = Notes()
-    return _checked(read_tables(path, specs, notes), notes, path.resolve())
+    return _checked(read_tables(path, specs, notes, _OPTIONS), notes, path.resolve())
 
 
 def study_from_frames(frames: Mapping[str, pd.DataFrame], source: Path | None = None) -> StudyInputs:
     notes = Notes()
-    return _checked(read_frames(frames, TABLES, notes), notes, source)
+    return _checked(read_frames(frames, TABLES, notes, _OPTIONS), notes, source)
 
 
 def _checked(given: dict[str, Table], notes: Notes, source: Path | None) -> StudyInputs:

@@ -6,7 +6,7 @@ import numpy as np
 import pandas as pd
 
 from pra.adequacy.simulation.model import Model
-from pra.adequacy.study.checks import sorted_names
+from pra.adequacy.study.names import sorted_names
 from pra.arrays import Floats, Names, names, positions
 from pra.tables.checks import refuse_unknown, require
 from pra.tables.seasons import refuse_repeats, rows_in, seasons_left_out

@@ -5,7 +5,7 @@ from collections.abc import Mapping
 import numpy as np
 import pandas as pd
 
-from pra.adequacy.study.checks import sorted_names
+from pra.adequacy.study.names import sorted_names
 from pra.adequacy.study.settings import Settings
 from pra.curves.net_cone import RENT, forward_factor, net_cone, yearly_rents, zone_rents
 from pra.curves.years import YEARS, check_years, last_years

@@ -92,7 +92,7 @@ def test_every_problem_comes_at_once_with_its_cell(run, folder):
         ({"load": TWO_AREAS, "units": "unit,area,mw,forced_outage_pct\nG,Nrth,1,0"}, "Did you mean 'North'"),
         ({"load": TWO_AREAS[:3]}, "'South' has no hour 2"),
         ({"load": hourly([1, 2, 3]).drop(1)}, "has no hour 2"),
-        ({"load": hourly([1, 2]).assign(hour="6/1/2024 1:00")}, "a date or a time. Enter a plain number"),
+        ({"load": hourly([1, 2]).assign(hour="6/1/2024 1:00")}, "this hour is also at"),
         ({"load": hourly([1, 2]).assign(hour=1)}, "row 2 has the same hour"),
         ({"load": hourly([0, 0])}, "there is no load"),
         ({"seasons": "season,days\nsummer,2"}, "cover 48 hours"),

@@ -9,10 +9,10 @@ from pra.adequacy.simulation.lost_load import Program, Store
 from pra.adequacy.simulation.network import Network
 from pra.adequacy.simulation.outages import Failing
 from pra.adequacy.simulation.system import AMPLE_MW, Season, System
-from pra.adequacy.study.checks import season_hours, season_names, sorted_names
 from pra.adequacy.study.fleet import Fleet, build_fleet
 from pra.adequacy.study.forecast_error import error_levels
 from pra.adequacy.study.maintenance import schedule
+from pra.adequacy.study.names import season_hours, season_names, sorted_names
 from pra.adequacy.study.schema import FAILING_KINDS, WEATHER_KINDS
 from pra.adequacy.study.settings import Settings
 from pra.arrays import Floats, Ints, positions, sum_by

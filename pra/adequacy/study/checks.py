@@ -4,18 +4,18 @@ import itertools
 from collections.abc import Sequence
 
 import numpy as np
-import pandas as pd
 
+from pra.adequacy.study.load_checks import check_load
+from pra.adequacy.study.names import season_names, sorted_names
 from pra.adequacy.study.schema import FAILING_KINDS, WEATHER_KINDS, YEAR
 from pra.adequacy.study.settings import Settings
-from pra.arrays import Floats, names
+from pra.arrays import names
 from pra.tables.checks import refuse_changes, refuse_lookalikes, refuse_twins, refuse_unknown, require
 from pra.tables.columns import SYSTEM
 from pra.tables.seasons import by_season, refuse_repeats, respell_seasons, seasons_left_out
-from pra.tables.spelling import key, listed, natural_order, quoted
+from pra.tables.spelling import key, listed, quoted
 from pra.tables.table import Notes, Table
 
-_FULL_YEAR_H = range(8736, 8785)
 _ONLY_FOR = {
     "planned_outage_days": FAILING_KINDS,
     "storage_mwh": ("storage",),
@@ -25,24 +25,12 @@ _ONLY_FOR = {
 }
 
 
-def sorted_names(table: Table, column: str) -> list[str]:
-    return sorted(filter(None, set(table[column])), key=natural_order)
-
-
-def season_names(seasons: Table) -> list[str]:
-    return list(filter(None, dict.fromkeys(seasons["season"]))) or [YEAR]
-
-
-def season_hours(seasons: Table) -> Floats:
-    return np.where(np.isnan(seasons["hours"]), 24 * seasons["days"], seasons["hours"])
-
-
 def check_study(tables: dict[str, Table], settings: Settings, notes: Notes) -> None:
     """Note every problem. Seasons, areas and classes come out with one spelling and no blanks."""
     _check_seasons(tables, notes)
     seasons = season_names(tables["seasons"])
     _check_areas(tables, notes)
-    _check_load(tables["load"], tables["seasons"], settings, notes)
+    tables["load"] = check_load(tables["load"], tables["seasons"], settings, notes)
     units = tables["units"]
     units = tables["units"] = units.with_columns(
         **{"class": np.where(units["class"] == "", units["kind"], units["class"])}
@@ -75,7 +63,8 @@ def _check_seasons(tables: dict[str, Table], notes: Notes) -> None:
 
 
 def _check_areas(tables: dict[str, Table], notes: Notes) -> None:
-    areas = sorted_names(tables["load"], "area") or [SYSTEM]
+    areas, of_units = (sorted_names(tables[name], "area") for name in ("load", "units"))
+    areas = areas or (of_units if len(of_units) == 1 else [SYSTEM])
     if len(areas) > 1 and refuse_lookalikes(tables["load"], "area", notes):
         total = np.flatnonzero(np.isin(tables["load"]["area"], [a for a in areas if key(a) == key(SYSTEM)]))[:1]
         notes.refuse(tables["load"], total, "area", f"{SYSTEM} is the sum of the areas. Delete or rename these rows.")
@@ -88,40 +77,8 @@ def _check_areas(tables: dict[str, Table], notes: Notes) -> None:
         if tables["load"].sound and len(tables["load"]):
             refuse_unknown(table, "area", areas, "an area in the load table", notes)
         tables[name] = notes.verdict(table, before)
-
-
-def _check_load(load: Table, seasons: Table, settings: Settings, notes: Notes) -> None:
-    before = len(notes.problems)
-    if load.sound and not (load["load_mw"] > 0).any():
-        notes.problems.append(f"{load.source}: there is no load. Add a row for each hour.")
-    notes.refuse(load, load["hour"] % 1 > 0, "hour", "this is not a whole hour. Number the hours 1, 2, 3 and so on.")
-    if years := sorted_names(load, "weather_year"):
-        require(load, load.blank("weather_year"), "weather_year", "other rows name a weather year. Enter it.", notes)
-    refuse_twins(load, ["area", "weather_year", "hour"], notes)
-    if not load.sound or len(notes.problems) > before:
-        return
-    first, last = int(load["hour"].min()), int(load["hour"].max())
-    count = last - first + 1
-    given = pd.Series(load["hour"]).groupby([load["area"], load["weather_year"]]).indices
-    for area, year in itertools.product(sorted_names(load, "area"), years or [""]):
-        hours = load["hour"][given.get((area, year), [])]
-        if len(hours) < count:
-            whose = quoted(area) + (f" in weather year {quoted(year)}" if year else "")
-            gap = first + int(np.argmax(np.append(np.sort(hours), -1) != first + np.arange(len(hours) + 1)))
-            notes.problems.append(
-                f"{load.source}, column hour: {whose} has no hour {gap}, and lacks {count - len(hours):,} in all. "
-                "Give every area and weather year the same hours. In a leap year, leave out 29 February and renumber."
-            )
-    if not (np.isnan(settings.first_hour) or settings.first_hour in range(first, last + 1)):
-        notes.problems.append(f"{load.source}: the first_hour setting is not an hour here. Enter {first} to {last}.")
-    if len(seasons) and seasons.sound and (covered := int(season_hours(seasons).sum())) != count:
-        notes.problems.append(
-            f"{seasons.source}, column days: the seasons cover {covered:,} hours, and {load.source} has {count:,}. "
-            "Change the days, or give each season's hours."
-        )
-    year_h = np.fmax(24 * seasons["days"], seasons["hours"]).sum() if len(seasons) else count
-    if seasons.sound and year_h not in _FULL_YEAR_H:
-        notes.warnings.append(f"{load.source}: the study covers {year_h:,.0f} hours, which are taken as its year.")
+    if tables["units"].sound and (bare := [area for area in areas if of_units and area not in of_units]):
+        notes.warnings.append(f"{tables['load'].source}: {listed(bare)} has load but no units. Is it an area?")
 
 
 def _check_units(units: Table, seasons: Sequence[str], notes: Notes) -> None:

@@ -5,7 +5,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from pra.adequacy.study.checks import sorted_names
+from pra.adequacy.study.names import sorted_names
 from pra.arrays import Floats, Ints, Names, names, positions
 from pra.tables.seasons import rows_in
 from pra.tables.table import Table

@@ -132,7 +132,8 @@ UNITS = TableSpec(
 )
 LOAD = TableSpec(
     "load",
-    "A row for each hour of each area and weather year, with that hour's weather. Weather years are equally likely.",
+    "A row for each hour of each area and weather year, with that hour's weather. Weather years are equally likely. "
+    "Times may stand in place of the hours, as in EIA-930, and areas or weather years may each have a column.",
     (
         _HOUR,
         _AREA,
@@ -144,6 +145,7 @@ LOAD = TableSpec(
             _optional("temperature_f", "The temperature, for cold-weather outages.", FAHRENHEIT, "temp", maximum=150),
             minimum=-100,
         ),
+        Column("date", "time", "The hour's date, which places it in its season.", required=False, added_later=True),
     ),
     synonyms=("loads", "hourly load"),
 )
