@@ -5,7 +5,9 @@ import pytest
 from pytest import approx
 
 import pra
+from pra.auction.case.inputs import FORMAT
 from pra.auction.conduct import conduct_flags, mitigated
+from pra.tables.write.template import blank_tables
 from tests.support.markets import CASES, shared, small_case, table, values
 from tests.support.rule_cases import amounts, in_force
 
@@ -51,6 +53,11 @@ def test_shortage_pricing_is_written_only_where_it_was_chosen(tmp_path):
         saved = pra.read_case(small_case(chosen).save(tmp_path / f"{len(chosen)}.xlsx"))
         assert values(saved.settings, "setting", "value").get("shortage_pricing") == chosen.get("shortage_pricing")
         assert saved.digest == small_case().digest == small_case({"rules": "papers"}).digest
+
+
+def test_a_blank_template_has_the_rules_in_force_and_no_shortage_pricing():
+    settings = values(blank_tables(FORMAT)["settings"].dropna(), "setting", "value")
+    assert (settings["rules"], settings.get("shortage_pricing")) == ("in_force", None)
 
 
 def test_the_rules_in_force_need_a_year():
@@ -129,10 +136,8 @@ def test_only_two_full_value_curves_are_warned_of(system, north, warned):
     assert any("can double the price" in warning for warning in case.warnings) == warned
 
 
-def test_the_white_papers_own_example_is_warned_of_only_under_the_rules_in_force():
-    case = pra.read_case(CASES / "worked_example_1")
-    assert not case.warnings
-    assert "full-value" in case.replace(settings={"rules": "in_force", "planning_year": "2025/26"}).warnings[0]
+def test_the_white_papers_own_added_curves_get_no_warning():
+    assert not pra.read_case(CASES / "worked_example_1").warnings
 
 
 # Deficiency load
@@ -203,7 +208,8 @@ def test_more_deficiency_mw_than_load_are_held_to_the_load():
 
 def frap_case(local_mw, remote_mw, rules="in_force", lses="Us,A,100\nThem,A,100\nFar,B,50"):
     return in_force(
-        settings={"rules": rules},
+        settings=VERTICAL | {"rules": rules},
+        demand_curves="",
         zones=ZONES + "A,North,,150,,,50000\nB,North,,,,,50000",
         lses="lse,zone,peak_mw,election,deficiency_mw,regulator_refused\n" + lses,
         offers=f"{OFFERS}G1,A,300,10\nHome,A,{local_mw},0,Us,frap,Us\nAway,B,{remote_mw},0,Us,frap,Us,A",

@@ -55,10 +55,8 @@ def check_curves(curves: Table, zones: Table, seasons: Sequence[str], settings: 
 
 
 def warn_of_doubled_curves(auctions: Sequence[Auction], curves: Table, settings: Settings, notes: Notes) -> None:
-    """The white paper's stepped examples add such curves on purpose, so steps pass under the papers' rules."""
-    if settings.curve_rule != "additive" or (settings.curve_shape != "linear" and settings.rules != "in_force"):
-        return
-    if doubled := [auction.season for auction in auctions if _each_has_full_value(auction)]:
+    added = auctions if settings.curve_rule == "additive" else ()
+    if doubled := [auction.season for auction in added if _each_has_full_value(auction)]:
         notes.warnings.append(
             f"{curves.source}: in {listed(doubled)}, the {SYSTEM} curve and the sub-regional curves each look like a "
             "full-value curve, so curve_rule = additive can double the price. MISO's posted sub-regional curves "
@@ -75,7 +73,7 @@ def _each_has_full_value(auction: Auction) -> bool:
     prices = system.price[0] * np.array([0.25, 0.5])
     system_mw = _mw_valued_at(system, prices) * prmr_mw[list(own)].sum() / prmr_mw.sum()
     most_mw, least_mw = (sum(_mw_valued_at(curve, prices * times) for curve in own.values()) for times in (2 / 3, 1.5))
-    alike = (least_mw - 1e-6 <= system_mw) & (system_mw <= most_mw + 1e-6)
+    alike = (0.99 * least_mw <= system_mw) & (system_mw <= 1.01 * most_mw)
     return bool(system.price[0] >= 0.75 * auction.offer_cap.min() and alike.all())
 
 

@@ -34,7 +34,7 @@ _NAMED_IN = {"season": ("seasons", "season"), "lse": ("lses", "lse")}
 _NAMED_IN |= dict.fromkeys(("zone", "load_zone"), ("zones", "zone"))
 _NAMED_IN |= dict.fromkeys(("subregion", "from_subregion", "to_subregion"), ("zones", "subregion"))
 _LABELS = ("name", "docket", "exhibit", "public_least_parties")
-FORMAT = Format("case", TABLES, DECLARED, _NAMED_IN)
+FORMAT = Format("case", TABLES, DECLARED, _NAMED_IN, template_settings={"rules": "in_force"})
 
 
 @dataclass(frozen=True)
