@@ -8,6 +8,7 @@ import pandas as pd
 from pra.auction.case.inputs import Inputs
 from pra.auction.outcome.columns import RESULT_TABLES
 from pra.auction.outcome.disclosure import Disclosure
+from pra.auction.outcome.sentences import describe_rules
 from pra.lp import SOLVERS
 from pra.report.style import NOTE, TITLE, Page
 from pra.tables.results import ResultTable
@@ -45,6 +46,7 @@ def start_about(book: Book) -> Page:
 
 def add_settings(page: Page, inputs: Inputs) -> None:
     page.section("Settings in force")
+    page.text(describe_rules(inputs.settings))
     for name, value in asdict(inputs.settings).items():
         page.line((name, value or "(not set)"), left=2)
     page.line(("days in the year", inputs.settings.days_in_year), left=2)

@@ -25,6 +25,7 @@ UNITS_NOTE = "Prices in $/MW-day"
 TITLE = Look(bold=True, size=16, color=NAVY)
 SECTION = Look(bold=True, size=12, color=NAVY)
 NOTE = Look(italic=True, color="595959", wrap=True)
+CAUTION = Look(color="9C3D00", wrap=True)
 WRAPPED = Look(wrap=True)
 TOTAL = Look(bold=True, fill="DDE3EE")
 SERIES_COLORS = ("C55A11", "BF9000", "2E75B6", "548235", "7030A0", "7F7F7F")

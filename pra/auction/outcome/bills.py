@@ -16,6 +16,7 @@ from pra.tables.spelling import listed, natural_order
 from pra.tables.table import Table
 
 _HOURS_IN_YEAR = 8760
+_RESOURCE_ITEMS = ("capacity_credit", "replacement_charge")
 _LIKELY_LOAD_FACTORS = (0.1, 1.0)
 BILL_TABLES = {
     "lse_costs": ResultTable(
@@ -23,7 +24,7 @@ BILL_TABLES = {
         {
             "lse": (TEXT, "The Load Serving Entity."),
             "gross_cost_usd": (USD, "Every item on its load, less the benefits paid to its load."),
-            "own_revenue_usd": (USD, "What the auction pays the resources that have this LSE as their participant."),
+            "own_revenue_usd": (USD, "What the resources with this LSE as their participant earn, less their charges."),
             "net_cost_usd": (USD, "The gross cost less that revenue."),
         },
     ),
@@ -50,7 +51,7 @@ def party_dollars(outcome: Outcome) -> tuple[dict[str, float], dict[str, float]]
     revenue: Counter[str] = Counter()
     for ledger in outcome.ledgers:
         for line in ledger:
-            if line.item == "capacity_credit" or (line.item == "make_whole" and line.price < 0):
+            if line.item in _RESOURCE_ITEMS or (line.item == "make_whole" and line.price < 0):
                 revenue[line.party] -= line.cents
             else:
                 cost[line.party] += line.cents

@@ -1,13 +1,14 @@
 """Decide what a report may show. Every output takes its tables and warnings from here."""
 
+import math
 from dataclasses import dataclass
 from functools import cached_property
 
 import numpy as np
 import pandas as pd
 
-from pra.auction.case.schema import PARTY_TABLES
 from pra.auction.outcome.columns import RESULT_TABLES
+from pra.auction.outcome.folding import Folds
 from pra.auction.outcome.outcome import Outcome
 from pra.auction.outcome.tables import build_table
 from pra.errors import InputError
@@ -16,6 +17,7 @@ from pra.tables.spelling import quoted, suggestion
 _ADDERS = [column for column in RESULT_TABLES["zones"].columns if column.endswith("_adder")]
 _PRICES = ["season", "zone", "acp", "system_price", *_ADDERS, "price_set_by", "binding"]
 _PRICE_RANGE = ["acp_low", "acp_high"]  # at a corner, these are the prices of single offers
+_PUBLIC_INPUTS = ("settings", "seasons", "zones", "external_zones", "transfer_limits", "demand_curves")
 
 
 @dataclass(frozen=True)
@@ -39,6 +41,27 @@ class Disclosure:
     @property
     def whole(self) -> bool:
         return self.party is None and not self.public
+
+    @property
+    def mark(self) -> str:
+        """The word at the head of every page."""
+        return "Public" if self.public else "Confidential"
+
+    @property
+    def least_parties(self) -> int:
+        """The fewest parties whose MW may be shown as one figure."""
+        return math.ceil(float(self.outcome.inputs.settings.public_least_parties)) if self.public else 1
+
+    @cached_property
+    def folds(self) -> Folds:
+        if not self.public:
+            return Folds({}, ())
+        return Folds.of(self.outcome.seasons, self.least_parties, self._groups)
+
+    @cached_property
+    def _groups(self) -> dict[str, str]:
+        affiliates = self.outcome.inputs.tables["affiliates"]
+        return dict(zip(affiliates["participant"], affiliates["group"], strict=True))
 
     @cached_property
     def tables(self) -> dict[str, pd.DataFrame]:
@@ -72,12 +95,26 @@ class Disclosure:
 
     @property
     def input_tables(self) -> dict[str, pd.DataFrame]:
-        frames = self.outcome.inputs.frames() if self.party is None else {}
-        if self.public:  # with the LSEs left out, an audit needs each zone's requirement
-            prmr = self.tables["zones"][["season", "zone", "initial_prmr_mw"]]
-            stated = self.outcome.inputs.by_season("zones").drop(columns="initial_prmr_mw")
-            frames["zones"] = stated.merge(prmr)[frames["zones"].columns]
-        return {name: frame for name, frame in frames.items() if self.whole or name not in PARTY_TABLES}
+        inputs = self.outcome.inputs
+        if not self.public:
+            return inputs.frames() if self.whole else {}
+        frames = {name: inputs.frame(name) for name in _PUBLIC_INPUTS}
+        # With the LSEs left out, an audit needs each zone's requirement.
+        zonal = self.tables["zones"][["season", "zone", "initial_prmr_mw"]]
+        if len(inputs.tables["lses"]):
+            zonal = zonal.assign(deficiency_mw=self._omitted_mw())
+        stated = inputs.by_season("zones").drop(columns=zonal.columns[2:])
+        return frames | {"zones": stated.merge(zonal)[frames["zones"].columns]}
+
+    def _omitted_mw(self) -> list[float]:
+        """For each season and zone, the load that the auction did not buy, where enough LSEs stand behind it."""
+        figures = []
+        for auction in self.outcome.inputs.auctions:
+            for zone, omitted_mw in enumerate(auction.initial_prmr_mw - auction.sought_mw):
+                lses = auction.loads.lse[(auction.loads.zone == zone) & (auction.omitted_mw > 0)]
+                enough = len({self._groups.get(lse, lse) for lse in lses}) >= self.least_parties
+                figures.append(round(omitted_mw, 9) if enough else np.nan)
+        return figures
 
     @property
     def warnings(self) -> list[str]:

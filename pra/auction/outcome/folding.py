@@ -15,7 +15,7 @@ _MOST_TRIED = 2000
 
 Fold = tuple[str, ...]
 """The kinds that are shown only as their sum."""
-Sources = frozenset[tuple[str, str]]
+Sources = frozenset[tuple[str, ...]]
 """Where some MW come from: for each segment, its participant and the LSE of its plan, or else its participant again."""
 _Cells = Mapping[tuple[str, str], Sources]
 """One season's sources, by zone and kind."""
@@ -32,8 +32,9 @@ class Folds:
     system: Fold
 
     @classmethod
-    def of(cls, seasons: Sequence[ClearedSeason], least_parties: float) -> "Folds":
-        cells = [_cells(season) for season in seasons]
+    def of(cls, seasons: Sequence[ClearedSeason], least_parties: float, groups: Mapping[str, str]) -> "Folds":
+        """`groups` gives the group of each affiliated party. A group counts as one party."""
+        cells = [_cells(season, groups) for season in seasons]
         zones = {}
         for zone in dict.fromkeys(name for season in seasons for name in season.solved.auction.zones.names):
             safe = (fold for fold in _FOLDS if all(_zone_is_safe(c, zone, fold, least_parties) for c in cells))
@@ -42,12 +43,13 @@ class Folds:
         return cls({zone: fold for zone, fold in zones.items() if fold}, next(safe, KINDS))
 
 
-def _cells(season: ClearedSeason) -> _Cells:
+def _cells(season: ClearedSeason, groups: Mapping[str, str]) -> _Cells:
     auction, offers = season.solved.auction, season.solved.auction.offers
     holder = np.where(offers.in_plan, np.append(auction.loads.lse, "")[offers.load], offers.participant)
     cells = defaultdict(set)
     for i in np.flatnonzero(season.solved.award_mw > SOME_MW).tolist():
-        cells[auction.zones.names[offers.zone[i]], offers.kind[i]].add((offers.participant[i], holder[i]))
+        source = tuple(groups.get(party, party) for party in (offers.participant[i], holder[i]))
+        cells[auction.zones.names[offers.zone[i]], offers.kind[i]].add(source)
     return {cell: frozenset(sources) for cell, sources in cells.items()}
 
 

@@ -1,6 +1,6 @@
 """Native Excel charts, and the sheet of points that they draw."""
 
-import itertools
+from collections.abc import Sequence
 from typing import Any
 
 import numpy as np
@@ -34,35 +34,58 @@ class Charts:
 
     def draw(self, summary: Sheet, first_row: int, last_row: int) -> None:
         """The rows are those of the summary's table of prices."""
-        seasons = self._view.outcome.seasons
-        found = [crossing for season in seasons for crossing in crossings(season.solved, self._view.whole)]
-        lines = [(crossing, *line) for crossing in found for line in _lines(crossing).items() if len(line[1][0])]
-        points = [(crossing.title, name, *point) for crossing, name, line in lines for point in zip(*line, strict=True)]
         formats = {"chart": TEXT_FORMAT, "line": TEXT_FORMAT, "mw": FORMATS[MW], "price_usd_mw_day": DOLLARS}
-        data = self._book.table("chart_data", pd.DataFrame(points, columns=list(formats)), formats, UNITS_NOTE)
+        found = _crossings(self._view)
+        data = self._book.table("chart_data", _points(found), formats, UNITS_NOTE)
         data.auto_filter.ref = None  # sorting or hiding these rows would redraw the charts
-        charts, row = {id(crossing): _crossing_chart(crossing) for crossing in found}, 2
-        for crossing, name, (line_mw, _) in lines:
-            charts[id(crossing)].series.append(_series(data, name, row, row + len(line_mw) - 1))
-            row += len(line_mw)
-        self._page.lay_out([_price_chart(summary, first_row, last_row, len(seasons))], list(charts.values()))
+        charts, row = [], 2
+        for crossing in found:
+            charts.append(_crossing_chart(crossing))
+            for name, (line_mw, _) in _lines(crossing).items():
+                charts[-1].series.append(_series(data, name, row, row + len(line_mw) - 1))
+                row += len(line_mw)
+        columns, most = range(2, len(self._view.outcome.seasons) + 2), len(SERIES_COLORS)
+        bars = [price_chart(summary, first_row, last_row, columns[i : i + most]) for i in range(0, len(columns), most)]
+        self._page.lay_out(bars, charts)
+
+
+def chart_points(view: Disclosure) -> pd.DataFrame:
+    """The chart_data table."""
+    return _points(_crossings(view))
+
+
+def _crossings(view: Disclosure) -> list[Crossing]:
+    return [crossing for season in view.outcome.seasons for crossing in crossings(season.solved, view.whole)]
+
+
+def _points(found: Sequence[Crossing]) -> pd.DataFrame:
+    points = [
+        (crossing.title, name, *point)
+        for crossing in found
+        for name, line in _lines(crossing).items()
+        for point in zip(*line, strict=True)
+    ]
+    return pd.DataFrame(points, columns=["chart", "line", "mw", "price_usd_mw_day"])
 
 
 def _lines(crossing: Crossing) -> dict[str, tuple[Any, Any]]:
-    return {
+    lines: dict[str, tuple[Any, Any]] = {
         "Supply": crossing.supply,
         "Demand": crossing.demand,
         "Initial PRMR": (np.full(2, crossing.initial_prmr_mw), [0.0, crossing.top_price]),
         "Cleared": ([crossing.cleared_mw], [crossing.price]),
     }
+    return {name: line for name, line in lines.items() if len(line[0])}
 
 
-def _price_chart(summary: Sheet, first_row: int, last_row: int, seasons: int) -> BarChart:
+def price_chart(sheet: Sheet, first_row: int, last_row: int, columns: Sequence[int]) -> BarChart:
+    """Bars from a table with zones down its first column. Each season has a colour, so give at most six columns."""
     chart = BarChart(gapWidth=80)
-    chart.add_data(Reference(summary, 2, first_row - 1, seasons + 1, last_row), titles_from_data=True)
-    for series, color in zip(chart.series, itertools.cycle(SERIES_COLORS)):
-        series.cat = AxDataSource(strRef=StrRef(str(Reference(summary, 1, first_row, 1, last_row))))
+    for column, color in zip(columns, SERIES_COLORS, strict=False):
+        series = Series(Reference(sheet, column, first_row - 1, column, last_row), title_from_data=True)
+        series.cat = AxDataSource(strRef=StrRef(str(Reference(sheet, 1, first_row, 1, last_row))))
         series.graphicalProperties = GraphicalProperties(solidFill=color)
+        chart.series.append(series)
     finish_chart(chart, "Auction Clearing Price by zone", "", "$/MW-day", '"$"#,##0')
     chart.y_axis.scaling.min = 0
     return chart

@@ -1,22 +1,30 @@
-"""The checks sheet: live formulas that recompute prices from their parts, and the ledger's totals."""
+"""The checks sheet: live formulas that recompute prices from their parts, and each party's amount from the ledger."""
 
 import math
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass
 
+import numpy as np
 import pandas as pd
 from openpyxl.formatting.rule import CellIsRule
 from openpyxl.styles import Font, PatternFill
 
 from pra.auction.outcome.disclosure import Disclosure
-from pra.auction.settlement.ledger import ITEMS
+from pra.auction.settlement.ledger import items_of
 from pra.report.style import DOLLARS, FORMATS, NOTE, TITLE, TOTAL, Page
 from pra.tables import results as columns
 from pra.tables.read.grid import letter
 from pra.tables.write.xlsx_writer import Book, Formula
 
 _FIRST_ROW = 6
-_FILTER_CELLS = {"season": "B", "zone": "C", "item": "C"}
+_FILTER_CELLS = {"season": "B", "zone": "C", "item": "C", "party": "C"}
+_BALANCE = "The ledger sums to zero"
+_AWARDS = "Awards sum to the zones' cleared MW"
+_OBLIGATIONS = "Obligations sum to the zones' Final PRMR"
+_PARTY_NET = "The ledger gives the party's net amount"
+_PARTY_ITEMS = "The party's items sum to its net amount"
+_PRICED_LINES = "Priced ledger lines that are MW x rate x days"
+_Tables = Mapping[str, pd.DataFrame]
 
 
 @dataclass(frozen=True)
@@ -30,13 +38,13 @@ class _Check:
 
 
 def add_checks(book: Book, view: Disclosure) -> None:
-    page = Page(book, "checks", [50, 14, 26, 21, 21, 10], landscape=False)
+    page = Page(book, "checks", [50, 14, 30, 21, 21, 14], landscape=False)
     page.text("Checks", TITLE)
     page.text(
         "Each row is a live formula over the other sheets. Change a figure there, and its check turns FALSE.", NOTE
     )
     page.row = _FIRST_ROW - 2
-    page.heading(["Check", "Season", "Zone or item", "Recomputed", "Reported", "Agrees"], left=3)
+    page.heading(["Check", "Season", "Zone, item or party", "Recomputed", "Reported", "Agrees"], left=3)
     verdicts = []
     for check in _checks(view):
         row = page.row + 1
@@ -46,51 +54,63 @@ def add_checks(book: Book, view: Disclosure) -> None:
         )
         difference = check.recomputed.value - (reported.value if isinstance(reported, Formula) else reported)
         verdicts.append(abs(difference) < check.tolerance)
-        subject = check.filters.get("zone") or check.filters.get("item", "")
+        subject = next((name for column, name in check.filters.items() if column != "season"), "")
         line = [check.what, check.filters.get("season", ""), subject, recomputed, reported]
         page.line(line, check.number_format, left=3)
         book.put(page.sheet, row, 6, Formula(f"ABS(D{row}-E{row})<{check.tolerance:f}", verdicts[-1]))
     cells = f"F{_FIRST_ROW}:F{page.row}"
+    unchecked = _unchecked(view)
+    for what, why in unchecked.items():
+        page.line([what, "", why, "", "", "not checked"], left=3)
     page.row = 2
-    page.line(["Every check agrees", "", "", "", "", Formula(f"AND({cells})", all(verdicts))], look=TOTAL)
+    overall = "Every check that could run agrees" if unchecked else "Every check agrees"
+    page.line([overall, "", "", "", "", Formula(f"AND({cells})", all(verdicts))], look=TOTAL)
     alarm = CellIsRule("equal", ["FALSE"], font=Font(color="9C0006", bold=True), fill=PatternFill(bgColor="FFC7CE"))
     page.sheet.conditional_formatting.add(f"F3 {cells}", alarm)
     page.sheet.freeze_panes, page.sheet.print_title_rows = (f"A{_FIRST_ROW}", f"{_FIRST_ROW - 1}:{_FIRST_ROW - 1}")
 
 
+def _unchecked(view: Disclosure) -> dict[str, str]:
+    """The checks that this report cannot make, and why."""
+    missing = [] if view.whole else [_BALANCE, _AWARDS, _OBLIGATIONS]
+    why = "Party data are left out." if view.public else "Other parties are left out."
+    unchecked = dict.fromkeys(missing, why)
+    if not len(view.tables.get("settlement", ())):
+        missing = [_BALANCE, _PARTY_NET, _PARTY_ITEMS, _PRICED_LINES]
+        unchecked |= dict.fromkeys(missing, why if view.public else "The ledger has no lines.")
+    return unchecked
+
+
 def _checks(view: Disclosure) -> Iterator[_Check]:
-    tables, mw_format = view.tables, FORMATS[columns.MW]
-
-    def total(table: str, column: str, filters: Mapping[str, str], last_column: str | None = None) -> Formula:
-        return _total(table, tables[table], column, last_column or column, filters)
-
-    seasons = [{"season": auction.season} for auction in view.outcome.inputs.auctions]
+    tables = view.tables
+    seasons = [{"season": auction.season} for auction in view.outcome.inputs.auctions] if view.whole else []
     if len(tables.get("settlement", ())):
-        for season in seasons if view.whole else []:
-            yield _Check("The ledger sums to zero", season, total("settlement", "amount_usd", season), 0.0)
-        for item in ITEMS:
-            in_ledger, in_totals = (
-                total("settlement", "amount_usd", {"item": item}),
-                total("party_totals", f"{item}_usd", {}),
-            )
-            yield _Check("The ledger gives the parties' yearly totals", {"item": item}, in_ledger, in_totals)
-        yield _Check(
-            "The ledger gives the parties' net amounts",
-            {},
-            total("settlement", "amount_usd", {}),
-            total("party_totals", "net_usd", {}),
-        )
-        yield _Check("Ledger lines that are not MW x rate x days", {}, _mispriced_lines(tables["settlement"]), 0.0, "0")
-    for season in seasons if view.whole else []:
-        for what, table, column in (
-            ("Awards sum to the zones' cleared MW", "awards", "cleared_mw"),
-            ("Obligations sum to the zones' Final PRMR", "obligations", "final_prmr_mw"),
-        ):
-            yield _Check(what, season, total(table, column, season), total("zones", column, season), mw_format, 0.001)
+        for season in seasons:
+            yield _Check(_BALANCE, season, _total(tables, "settlement", "amount_usd", season), 0.0)
+        yield from _ledger_checks(tables, items_of(view.outcome.inputs))
+    for season in seasons:
+        for what, table, column in ((_AWARDS, "awards", "cleared_mw"), (_OBLIGATIONS, "obligations", "final_prmr_mw")):
+            parts, whole = (_total(tables, name, column, season) for name in (table, "zones"))
+            yield _Check(what, season, parts, whole, FORMATS[columns.MW], 0.001)
     for name, zone in zip(tables["zones"]["season"], tables["zones"]["zone"], strict=True):
         place = {"season": name, "zone": zone}
-        parts = total("zones", "system_price", place, "administrative_adder")
-        yield _Check("The price parts sum to the ACP", place, parts, total("zones", "acp", place), tolerance=0.0001)
+        parts = _total(tables, "zones", "system_price", place, "administrative_adder")
+        yield _Check("The price parts sum to the ACP", place, parts, _total(tables, "zones", "acp", place), tolerance=1e-4)
+
+
+def _ledger_checks(tables: _Tables, items: Sequence[str]) -> Iterator[_Check]:
+    """The net amounts of all parties sum to zero whatever they are, so each party's is checked alone."""
+    for item in items:
+        in_ledger = _total(tables, "settlement", "amount_usd", {"item": item})
+        if in_ledger.value:
+            in_totals = _total(tables, "party_totals", f"{item}_usd", {})
+            yield _Check("The ledger gives the parties' yearly totals", {"item": item}, in_ledger, in_totals)
+    for name in tables["party_totals"]["party"]:
+        party = {"party": name}
+        net = _total(tables, "party_totals", "net_usd", party)
+        yield _Check(_PARTY_NET, party, _total(tables, "settlement", "amount_usd", party), net)
+        yield _Check(_PARTY_ITEMS, party, _total(tables, "party_totals", f"{items[0]}_usd", party, f"{items[-1]}_usd"), net)
+    yield _Check(_PRICED_LINES, {}, *_priced_lines(tables["settlement"]), "#,##0")
 
 
 def _cells(sheet: str, table: pd.DataFrame, first: str, last: str | None = None) -> str:
@@ -98,26 +118,27 @@ def _cells(sheet: str, table: pd.DataFrame, first: str, last: str | None = None)
     return f"{sheet}!${left}$2:${right}${max(len(table), 1) + 1}"
 
 
-def _total(sheet: str, table: pd.DataFrame, first: str, last: str, filters: Mapping[str, str]) -> Formula:
+def _total(tables: _Tables, sheet: str, first: str, filters: Mapping[str, str], last: str = "") -> Formula:
     """The sum over the rows that match this row's labels. # stands for the row's number.
 
     SUMPRODUCT still holds after the sheet is sorted. SUMIFS would read * or = in a name as a pattern.
     """
-    tests, rows = "", table
+    table, last = tables[sheet], last or first
+    tests, rows = "", np.full(len(table), True)
     for column, value in filters.items():
         tests += f"EXACT({_cells(sheet, table, column)},${_FILTER_CELLS[column]}#)*"
-        rows = rows[rows[column] == value]
-    value_sum = math.fsum(rows.loc[:, first:last].to_numpy().ravel())
+        rows &= table[column].to_numpy() == value
+    value_sum = math.fsum(table.loc[:, first:last].to_numpy()[rows].ravel())
     digits = 2 if first.endswith("_usd") else 6
     return Formula(
         f"ROUND(SUMPRODUCT({tests}{_cells(sheet, table, first, last)}),{digits})", round(value_sum, digits) + 0.0
     )
 
 
-def _mispriced_lines(ledger: pd.DataFrame) -> Formula:
+def _priced_lines(ledger: pd.DataFrame) -> tuple[Formula, Formula]:
+    """How many lines come to MW x rate x days, and how many have a rate."""
     names = "mw", "price_usd_mw_day", "days", "amount_usd"
     mw, rate, days, amount = (_cells("settlement", ledger, name) for name in names)
     error = (ledger[names[0]] * ledger[names[1]] * ledger[names[2]] - ledger[names[3]]).abs()
-    return Formula(
-        f"SUMPRODUCT(ISNUMBER({rate})*(ABS({mw}*{rate}*{days}-{amount})>0.0051))", float((error > 0.0051).sum())
-    )
+    right = f"SUMPRODUCT(ISNUMBER({rate})*(ABS({mw}*{rate}*{days}-{amount})<=0.0051))"
+    return Formula(right, float((error <= 0.0051).sum())), Formula(f"COUNT({rate})", float(error.count()))

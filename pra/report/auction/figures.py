@@ -19,17 +19,19 @@ def make_figure(outcome: Outcome, kind: str, season: str | None) -> Figure:
     if kind not in KINDS:
         raise InputError(f"There is no figure named {quoted(kind)}. Choose {' or '.join(KINDS)}.")
     chosen = range(len(outcome.seasons)) if season is None else [outcome.inputs.season_index(season)]
-    title = outcome.inputs.settings.name
+    title, caveats = outcome.inputs.settings.name, outcome.inputs.caveats
     with drawing():
         if kind == "curves":
             panels = [crossing for i in chosen for crossing in crossings(outcome.seasons[i].solved)]
-            figure, axes = panel_grid(len(panels), 2, (5.0, 3.0), title, SUPPLY_NOTE)
+            note = " ".join(["Confidential: the supply curves show offers.", SUPPLY_NOTE, *caveats])
+            figure, axes = panel_grid(len(panels), 2, (5.0, 3.0), title, note)
             for panel, crossing in zip(axes, panels, strict=True):
                 _draw_crossing(panel, crossing)
             axes[0].legend(frameon=False, loc="best")
         else:
             size = topology_size(outcome.inputs.auctions[chosen[0]])
-            figure, axes = panel_grid(len(chosen), 1 if size[0] > 8 else 2, size, title, TOPOLOGY_NOTE)
+            note = " ".join([TOPOLOGY_NOTE, *caveats])
+            figure, axes = panel_grid(len(chosen), 1 if size[0] > 8 else 2, size, title, note)
             for panel, i in zip(axes, chosen, strict=True):
                 draw_topology(panel, outcome.seasons[i], outcome.obligations[i])
     return figure

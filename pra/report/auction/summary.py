@@ -8,9 +8,10 @@ import pandas as pd
 
 from pra.auction.outcome.causes import binding_limits
 from pra.auction.outcome.disclosure import Disclosure
-from pra.auction.settlement.ledger import ITEMS
-from pra.report.style import DOLLARS, MW, NOTE, TITLE, TOTAL, Page
-from pra.tables.write.xlsx_writer import Book, Look
+from pra.auction.outcome.sentences import describe_prices, describe_rules
+from pra.auction.settlement.ledger import ALL_ITEMS
+from pra.report.style import CAUTION, DOLLARS, MW, NOTE, TITLE, TOTAL, WRAPPED, Page
+from pra.tables.write.xlsx_writer import Book
 
 _MOST_WARNINGS = 12
 
@@ -24,6 +25,9 @@ def add_summary(book: Book, view: Disclosure) -> tuple[Any, int, int]:
     year = f" for planning year {settings.planning_year}" if settings.planning_year else ""
     scope = " Offers and party data are left out." if view.public else "" if view.whole else f" Case: {settings.name}."
     page.text(f"A simulated Planning Resource Auction{year}. These are not MISO's results.{scope}", NOTE)
+    page.text(f"{view.mark}. {describe_rules(settings)}", NOTE)
+    for caveat in view.outcome.inputs.caveats:
+        page.text(caveat, CAUTION)
     if view.party is not None:
         _add_position(page, view, seasons)
         _add_amounts(
@@ -41,36 +45,17 @@ def add_summary(book: Book, view: Disclosure) -> tuple[Any, int, int]:
     page.section("What set each price")
     for cleared, season in zip(view.outcome.seasons, seasons, strict=True):
         limits = "".join(f" The {line}." for line in binding_limits(cleared)) if view.party is None else ""
-        page.text(f"{season}: {_describe_prices(zones[zones['season'] == season])}{limits}")
+        page.text(f"{season}: {describe_prices(zones[zones['season'] == season])}{limits}")
     if view.party is None:
         _add_quantities(page, view, seasons)
     if view.whole:
         _add_amounts(page, view.tables["settlement"], seasons, "Settlement ($): positive when parties pay", "Balance")
     page.section("Warnings")
     for warning in view.warnings[:_MOST_WARNINGS] or ["None." if view.whole else "None that this report may show."]:
-        page.text(warning, Look(color="9C3D00") if view.warnings else Look())
+        page.text(warning, CAUTION if view.warnings else WRAPPED)
     if more := view.warnings[_MOST_WARNINGS:]:
         page.text(f"{len(more):,} more are on the about sheet.", NOTE)
     return page.sheet, first, last
-
-
-def _describe_prices(zones: pd.DataFrame) -> str:
-    """One season's zones, grouped by what set their price."""
-    phrases = {
-        "offer": "a marginal offer",
-        "demand curve": "the demand curve",
-        "offer in the zone": "an offer in the zone",
-        "shortage": "shortage pricing",
-        "surplus at $0": "a surplus at $0",
-        "blend of sub-regions": "a blend of sub-regions",
-    }
-    groups = zones.groupby("price_set_by", sort=False)["zone"].agg(list)
-    places = {cause: ", ".join(names) for cause, names in groups.items()}
-    usual = max(places, key=lambda cause: len(groups[cause]))
-    if len(groups) == 1 or len(groups[usual]) > 3:
-        del places[usual]
-        places[usual] = "every other zone" if places else "every zone"
-    return "; ".join(f"{phrases.get(cause, f'the {cause}')} in {place}" for cause, place in places.items()) + "."
 
 
 def _by_season(table: pd.DataFrame, column: str, seasons: Sequence[str]) -> list[float]:
@@ -120,7 +105,7 @@ def _add_amounts(page: Page, ledger: pd.DataFrame, seasons: Sequence[str], title
         by_season = [int(chosen[ledger["season"] == season].sum()) for season in seasons]
         return [amount / 100 for amount in (*by_season, sum(by_season))]
 
-    for item in ITEMS:
+    for item in ALL_ITEMS:
         if (lines := ledger["item"] == item).any():
             page.line([item.replace("_", " ").capitalize(), *totals(cents * lines)], DOLLARS)
     page.line([total_label, *totals(cents)], DOLLARS, TOTAL)

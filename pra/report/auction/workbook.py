@@ -17,11 +17,11 @@ from pra.tables.write.xlsx_writer import Book
 
 
 def write_report(path: Path, view: Disclosure) -> None:
-    book = Book(view.outcome.inputs.settings.name)
+    book = Book(view.outcome.inputs.settings.name, view.mark)
     prices = add_summary(book, view)
     charts = None
     if view.party is None:
-        add_zonal_results(book, view.outcome)
+        add_zonal_results(book, view)
         charts = Charts(book, view)
     for name, table in view.tables.items():
         declared = RESULT_TABLES[name].columns

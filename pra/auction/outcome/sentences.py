@@ -1,0 +1,32 @@
+"""What every form of report says in the same words: the rules applied, and what set the prices."""
+
+import pandas as pd
+
+from pra.auction.case.settings import Settings
+
+_CAUSES = {
+    "offer": "a marginal offer",
+    "demand curve": "the demand curve",
+    "offer in the zone": "an offer in the zone",
+    "shortage": "shortage pricing",
+    "surplus at $0": "a surplus at $0",
+    "blend of sub-regions": "a blend of sub-regions",
+}
+
+
+def describe_rules(settings: Settings) -> str:
+    whose = "those of MISO's 2023 design papers"
+    if settings.rules == "in_force":
+        whose = f"those in force in planning year {settings.planning_year}, as pra reads them"
+    return f"The rules applied are {whose}{', except for shortage pricing' if settings.overrides_rules else ''}."
+
+
+def describe_prices(zones: pd.DataFrame) -> str:
+    """One season's zones, grouped by what set their price."""
+    groups = zones.groupby("price_set_by", sort=False)["zone"].agg(list)
+    places = {cause: ", ".join(names) for cause, names in groups.items()}
+    usual = max(places, key=lambda cause: len(groups[cause]))
+    if len(groups) == 1 or len(groups[usual]) > 3:
+        del places[usual]
+        places[usual] = "every other zone" if places else "every zone"
+    return "; ".join(f"{_CAUSES.get(cause, f'the {cause}')} in {place}" for cause, place in places.items()) + "."
