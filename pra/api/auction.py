@@ -1,6 +1,7 @@
 """A cleared auction, as Python users see it."""
 
 from collections.abc import Sequence
+from dataclasses import replace
 from pathlib import Path
 from typing import TYPE_CHECKING
 
@@ -52,6 +53,26 @@ class Disclosed(ResultTables):
         return super().to_csv(folder)
 
 
+class Exhibit(Disclosed):
+    """The public tables, with a workbook that holds only the pages to attach to a filing."""
+
+    def __init__(self, _view: Disclosure) -> None:
+        if _view.party is not None:
+            raise InputError("An exhibit is public, so it cannot be one party's statement. Choose one.")
+        super().__init__(replace(_view, public=True))
+
+    def _warnings(self) -> Sequence[str]:
+        settings = self._view.outcome.inputs.settings
+        unset = [name for name in ("docket", "exhibit") if not getattr(settings, name)]
+        advice = "The exhibit has no {0} number. To print one on every page, add {0} to the case's settings."
+        return [*super()._warnings(), *map(advice.format, unset)]
+
+    def _write_workbook(self, path: Path) -> None:
+        from pra.report.auction.exhibit import write_exhibit
+
+        write_exhibit(path, self._view)
+
+
 class Result(Disclosed):
     """A cleared and settled auction, as `clear` returns it. Each table of docs/results.md is a DataFrame attribute."""
 
@@ -70,9 +91,10 @@ class Result(Disclosed):
         """Why a zone's price is what it is, in sentences. None means every zone, or every season."""
         return explain(self._outcome, None if zone is None else str(zone), season)
 
-    def to_excel(self, path: PathName, *, party: str | None = None, public: bool = False) -> Path:
-        """Write the workbook: in full, as one party's statement, or without offers and party data."""
-        return Disclosed(Disclosure(self._outcome, party, public)).to_excel(path)
+    def to_excel(self, path: PathName, *, party: str | None = None, public: bool = False, exhibit: bool = False) -> Path:
+        """Write the workbook: in full, as one party's statement, without offers and party data, or as an exhibit."""
+        form = Exhibit if exhibit else Disclosed
+        return form(Disclosure(self._outcome, party, public)).to_excel(path)
 
     def to_csv(self, folder: PathName, *, party: str | None = None, public: bool = False) -> Path:
         """Write a CSV file for each table."""

@@ -7,5 +7,5 @@ from pra.oversight.compare import compare_cases
 
 
 def compare(a: Case | PathName, b: Case | PathName, *, solver: str = "highs") -> Report:
-    """Clear two cases, and list what differs in their inputs, prices, awards and payments."""
+    """Clear two cases, and list what differs in their inputs, prices, awards, payments and who pays."""
     return Report(compare_cases(inputs_of(a), inputs_of(b), solver))

@@ -18,17 +18,21 @@ def clear(
     csv: CsvOption = None,
     party: Annotated[str | None, typer.Option(metavar="NAME", help="Give only this party's statement.")] = None,
     public: Annotated[bool, typer.Option("--public", help="Leave out all offers and party data.")] = False,
+    exhibit: Annotated[
+        bool, typer.Option("--exhibit", help="Write only the public pages to attach to a filing.")
+    ] = False,
     solver: SolverOption = Solver.highs,
 ) -> None:
     """Clear and settle the auction, print its prices and write a workbook."""
-    from pra.api.auction import Disclosed
+    from pra.api.auction import Disclosed, Exhibit
     from pra.auction.case.inputs import read_inputs
     from pra.auction.outcome.disclosure import Disclosure
     from pra.auction.outcome.outcome import Outcome
 
-    output = Output.checked(out, json, csv, "public" if public else f"statement {party}" if party else "", case)
+    label = "exhibit" if exhibit else "public" if public else f"statement {party}" if party else ""
+    output = Output.checked(out, json, csv, label, case)
     view = Disclosure(Outcome.of(read_inputs(case), solver.value), party, public)
-    output.deliver(Disclosed(view), lambda: _print_summary(view))
+    output.deliver(Exhibit(view) if exhibit else Disclosed(view), lambda: _print_summary(view))
 
 
 def _print_summary(view: "Disclosure") -> None:
@@ -51,9 +55,11 @@ def _print_summary(view: "Disclosure") -> None:
     if view.party is not None:
         net = float(view.tables["party_totals"]["net_usd"].sum())
         print(f"{view.party} {'pays' if net >= 0 else 'receives'} {usd(abs(net))} over the year.")
-        return
-    for season, name in zip(view.outcome.seasons, seasons, strict=True):
-        cleared_mw, prmr_mw = season.solved.cleared_mw.sum(), season.solved.auction.initial_prmr_mw.sum()
-        print(f"{name}: {mw(round(cleared_mw, 1))} clear, against an Initial PRMR of {mw(round(prmr_mw, 1))}.")
-        for line in binding_limits(season):
-            print(f"  {line}.")
+    else:
+        for season, name in zip(view.outcome.seasons, seasons, strict=True):
+            cleared_mw, prmr_mw = season.solved.cleared_mw.sum(), season.solved.auction.initial_prmr_mw.sum()
+            print(f"{name}: {mw(round(cleared_mw, 1))} clear, against an Initial PRMR of {mw(round(prmr_mw, 1))}.")
+            for line in binding_limits(season):
+                print(f"  {line}.")
+    for caveat in view.outcome.inputs.caveats:
+        print(caveat)

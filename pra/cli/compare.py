@@ -17,7 +17,7 @@ def compare(
     csv: CsvOption = None,
     solver: SolverOption = Solver.highs,
 ) -> None:
-    """List what differs between two cases, in inputs, prices, awards and payments."""
+    """List what differs between two cases, in inputs, prices, awards, payments and who pays."""
     from pra.api import comparison
 
     output = Output.checked(out, json, csv, f"vs {b.resolve().stem}", a, b)

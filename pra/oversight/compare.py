@@ -1,11 +1,13 @@
 """The differences in inputs, prices, awards and payments between two cases."""
 
+import math
 from collections.abc import Iterator, Sequence
 
 import pandas as pd
 
 from pra.auction.case.inputs import Inputs
 from pra.auction.outcome.answer import Answer
+from pra.auction.outcome.bills import BILL_TABLES, bill_warnings, lse_costs, party_dollars, state_bills
 from pra.auction.outcome.outcome import Outcome
 from pra.auction.outcome.tables import build_table
 from pra.tables.results import MW, PRICE, TEXT, USD, Chart, ResultTable, frames_of
@@ -22,10 +24,21 @@ _ROW_NAMES = {
     "lses": ["lse", "zone"],
     "reference_levels": ["resource"],
     "accredited_mw": ["resource"],
+    "hedges": ["lse", "kind", "resource_zone", "load_zone"],
+    "planned_outages": ["resource"],
+    "affiliates": ["participant"],
+    "unit_costs": ["resource"],
+    "candidate_units": ["resource"],
+    "contracts": ["seller", "buyer", "zone"],
+    "customers": ["lse", "state"],
 }
 _NUMBERED = {
     "demand_curves": ("point", ["mw"]),
     "offers": ("segment", ["price_usd_mw_day", "kind", "mw", "zone", "participant", "lse", "load_zone"]),
+    "hedges": ("hedge", ["mw"]),
+    "planned_outages": ("outage", ["days", "mw", "replaced_mw"]),
+    "candidate_units": ("segment", ["price_usd_mw_day", "mw"]),
+    "contracts": ("contract", ["price_usd_mw_day", "mw"]),
 }
 
 
@@ -37,6 +50,28 @@ def _pair(name: str, unit: str, meaning: str) -> dict[str, tuple[str, str]]:
     }
 
 
+def _paired(table: ResultTable, columns: Sequence[str]) -> ResultTable:
+    """The first column of a table, and some of its figures in each case."""
+    key, *_ = table.columns
+    paired = {key: table.columns[key]}
+    for column in columns:
+        unit, meaning = table.columns[column]
+        paired |= _pair(column, unit, meaning.removesuffix(".") + ",")
+    return ResultTable(table.description, paired)
+
+
+_BILL_FIGURES = {
+    "lse_costs": ["gross_cost_usd", "own_revenue_usd", "net_cost_usd"],
+    "state_bills": [
+        "gross_cost_usd",
+        "net_cost_usd",
+        "gross_cents_kwh",
+        "net_cents_kwh",
+        "gross_household_usd_month",
+        "net_household_usd_month",
+        "net_customer_usd_year",
+    ],
+}
 _SEASON, _ZONE = {"season": (TEXT, "The season.")}, {"zone": (TEXT, "The zone.")}
 TABLES = {
     "inputs": ResultTable(
@@ -71,6 +106,7 @@ TABLES = {
     "seasons": ResultTable(
         "Each season's total cost: Final PRMR x ACP x days.", {**_SEASON, **_pair("cost_usd", USD, "Total cost")}
     ),
+    **{name: _paired(BILL_TABLES[name], columns) for name, columns in _BILL_FIGURES.items()},
 }
 
 
@@ -91,6 +127,8 @@ def compare_cases(a: Inputs, b: Inputs, solver: str) -> Answer:
     tables["awards"] = _changed(both("awards"), ["season", "resource"], "cleared_mw")
     tables["payments"] = _changed(both("settlement"), ["season", "party"], "amount_usd")
     tables["seasons"] = _side_by_side(costs, ["season"], ["cost_usd"])
+    bills, bill_notes = _who_pays(outcomes)
+    tables |= bills
     zones, totals = tables["zones"], [sum(outcome.total_cost_cents) / 100 for outcome in outcomes]
     repriced = (zones["change_acp"].fillna(1).abs() >= 0.005).sum()
     sentences = [
@@ -98,6 +136,7 @@ def compare_cases(a: Inputs, b: Inputs, solver: str) -> Answer:
         f"Differences: {len(tables['inputs']):,} in inputs, {repriced:,} in prices, "
         f"{len(tables['awards']):,} in awards and {len(tables['payments']):,} in payments.",
         f"Total cost is {usd(totals[0])} in A and {usd(totals[1])} in B, a change of {usd(totals[1] - totals[0])}.",
+        *_cost_sentences(bills["lse_costs"]),
     ]
     charts = [
         Chart(
@@ -109,7 +148,13 @@ def compare_cases(a: Inputs, b: Inputs, solver: str) -> Answer:
         )
         for season, rows in zones.groupby("season", sort=False)
     ]
-    leading = {"seasons": list(tables["seasons"]), "zones": list(zones)[:5], "inputs": list(tables["inputs"])}
+    leading = {
+        "seasons": list(tables["seasons"]),
+        "zones": list(zones)[:5],
+        "lse_costs": ["lse", "change_gross_cost_usd", "a_net_cost_usd", "b_net_cost_usd", "change_net_cost_usd"],
+        "state_bills": ["state", "change_gross_cents_kwh", "change_net_cents_kwh", "change_net_household_usd_month"],
+        "inputs": list(tables["inputs"]),
+    }
     return Answer(
         "Comparison of two cases",
         sentences,
@@ -117,20 +162,43 @@ def compare_cases(a: Inputs, b: Inputs, solver: str) -> Answer:
         TABLES,
         leading,
         [a, b],
-        warnings=[*a.warnings, *b.warnings],
+        warnings=[*a.warnings, *b.warnings, *bill_notes],
         charts=charts,
     )
+
+
+def _who_pays(outcomes: Sequence[Outcome]) -> tuple[dict[str, pd.DataFrame], list[str]]:
+    """The two tables of bills, and their warnings. A case with no customers table takes the other's."""
+    cases = [outcome.inputs for outcome in outcomes]
+    own = [case.tables["customers"] for case in cases]
+    customers = [table if len(table) else other for table, other in zip(own, own[::-1], strict=True)]
+    costs = [lse_costs(outcome.inputs, *party_dollars(outcome)) for outcome in outcomes]
+    states = list(map(state_bills, customers, costs))
+    warnings = [text for texts in map(bill_warnings, cases, customers) for text in texts]
+    if bool(len(own[0])) != bool(len(own[1])):
+        warnings.append(f"Only {'A' if len(own[0]) else 'B'} has a customers table, so it is used for both cases.")
+    tables = {
+        "lse_costs": _side_by_side(costs, ["lse"], _BILL_FIGURES["lse_costs"], absent=0.0),
+        "state_bills": _side_by_side(states, ["state"], _BILL_FIGURES["state_bills"]),
+    }
+    return tables, list(dict.fromkeys(warnings))
+
+
+def _cost_sentences(costs: pd.DataFrame) -> Iterator[str]:
+    for lead, figure in (("LSEs pay", "gross"), ("After what their own units earn, they pay", "net")):
+        a, b, change = (usd(math.fsum(costs[f"{side}_{figure}_cost_usd"])) for side in ("a", "b", "change"))
+        yield f"{lead} {a} in A and {b} in B, a change of {change}."
 
 
 def _side_by_side(
     frames: Sequence[pd.DataFrame], keys: list[str], columns: list[str], absent: float | None = None
 ) -> pd.DataFrame:
-    a, b = (frame.groupby(keys, sort=False)[columns].sum() for frame in frames)
+    a, b = (frame.groupby(keys, sort=False)[columns].sum(min_count=1) for frame in frames)
     index = a.index.append(b.index).unique()
     a, b = (side.reindex(index, fill_value=absent) if absent is not None else side.reindex(index) for side in (a, b))
     sides = {"a": a, "b": b, "change": b - a}
     joined = {
-        f"{s}_{c}": side[c].round(2 if c.endswith("usd") else 9) + 0.0 for c in columns for s, side in sides.items()
+        f"{s}_{c}": side[c].round(2 if "_usd" in c else 9) + 0.0 for c in columns for s, side in sides.items()
     }
     return pd.DataFrame(joined).reset_index()
 
@@ -155,11 +223,12 @@ def _input_changes(a: Inputs, b: Inputs, name: str) -> Iterator[tuple[str, ...]]
 
 def _rows(inputs: Inputs, name: str) -> dict[tuple[str, str], dict[str, str]]:
     """Each row as text, by its season and subject."""
-    frame = (
-        inputs.frame(name).query("setting != 'name'").assign(season="")
-        if name == "settings"
-        else inputs.by_season(name)
-    )
+    if "season" in inputs.tables[name].columns:
+        frame = inputs.by_season(name)
+    else:
+        frame = inputs.frame(name).assign(season="")
+    if name == "settings":
+        frame = frame[frame["setting"] != "name"]
     noun, order = _NUMBERED.get(name, ("", []))
     rows: dict[tuple[str, str], dict[str, str]] = {}
     counts: dict[tuple[str, str], int] = {}

@@ -39,7 +39,7 @@ BILL_TABLES = {
             "net_cents_kwh": (FIGURE, "The net cost over the sales, in cents per kWh."),
             "gross_household_usd_month": (USD, "The gross cost of a household's use in an average month."),
             "net_household_usd_month": (USD, "The net cost of a household's use in an average month."),
-            "net_customer_usd_year": (USD, "The net cost over the customers of all classes. Blank without a count."),
+            "net_customer_usd_year": (USD, "The net cost for each customer of any class, if all are counted."),
         },
     ),
 }

@@ -1,0 +1,207 @@
+"""The exhibit: the public results in words and numbered tables, and nothing else, to attach to a filing."""
+
+import math
+from collections.abc import Iterator
+from dataclasses import replace
+from pathlib import Path
+
+from pra.auction.case.settings import Settings
+from pra.auction.outcome.causes import binding_limits
+from pra.auction.outcome.disclosure import Disclosure
+from pra.auction.outcome.sentences import describe_prices, describe_rules
+from pra.report.auction.charts import price_chart
+from pra.report.auction.exhibit_pages import BODY, Field, Pages
+from pra.report.auction.zonal import ACP, FOLDED_SUM, KIND_LABELS, describe_folds, zonal_rows
+from pra.report.style import CAUTION, DOLLARS, TITLE
+from pra.tables.write.xlsx_writer import Book
+from pra.version import __version__
+
+_SEASONS_ACROSS = 4
+_LONGEST_RUNNING_LABEL = 45
+_SOURCE = f"Source: simulation with pra {__version__}."
+_PERCENT, _WHOLE_DOLLARS = "0.00%", '"$"#,##0'
+_SEASON, _ZONE = Field("Season", None), Field("Zone", None)
+_TERMS = {
+    "ACP": "Auction Clearing Price: what a zone's capacity is paid, and its load pays, for each MW on each day.",
+    "CEL and CIL": "Capacity Export Limit and Capacity Import Limit: how far the capacity committed in a zone may "
+    "lie above or below its Initial PRMR.",
+    "CONE": "Cost of New Entry: the yearly cost of new capacity, which sets the highest price.",
+    "FRAP": "Fixed Resource Adequacy Plan: capacity that a utility or other load-serving entity supplies to itself.",
+    "LCR": "Local Clearing Requirement: the capacity that must be committed inside a zone.",
+    "PRMR": "Planning Reserve Margin Requirement: peak demand plus a reserve margin. The Initial PRMR is set before "
+    "the auction, and the Final PRMR follows from what the auction buys.",
+    "RBDC opt-out": "Capacity of a load-serving entity that meets a fixed requirement itself, in place of buying "
+    "along the Reliability-Based Demand Curve.",
+    "RDT": "Regional Directional Transfer: the flow between two sub-regions, which has a limit in each direction.",
+    "Self-scheduled": "Capacity that is offered at no price, and so takes whatever the auction pays.",
+}
+_METHODS = {
+    ("demand", "vertical"): "Demand is vertical: the auction buys a fixed requirement.",
+    ("demand", "curves"): "Demand follows Reliability-Based Demand Curves.",
+    ("curve_shape", "step"): "Each curve falls in steps.",
+    ("curve_shape", "linear"): "The points of each curve are joined by straight lines.",
+    ("curve_rule", "additive"): "Where there are both, the prices of the System and sub-regional curves add.",
+    ("curve_rule", "envelope"): "Where there are both, the higher of the System and sub-regional curves applies.",
+    ("truncation_pricing", "demand"): "Where a curve is cut off, its own price at that point applies.",
+    ("truncation_pricing", "intersection"): "Where a curve is cut off, the price of the uncut auction applies.",
+    ("truncation_pricing", "supply"): "Where a curve is cut off, the price of the marginal offer applies.",
+}
+_SHORTAGE_PRICING = {
+    "annual_cap": "In a shortage, CONE is spread over all the short seasons, and the year's prices are capped.",
+    "seasonal_cone": "In a shortage, the price is CONE over the days of the season, with no cap on the year.",
+}
+
+
+def write_exhibit(path: Path, view: Disclosure) -> None:
+    settings = view.outcome.inputs.settings
+    book, labels = Book(settings.name, view.mark), _labels(settings)
+    pages = Pages(book, "\n".join(label[:_LONGEST_RUNNING_LABEL] for label in labels))
+    _add_title(pages, view, labels)
+    _add_prices(pages, view)
+    _add_capacity(pages, view)
+    _add_zones(pages, view)
+    _add_notes(pages, view)
+    pages.finish()
+    book.save(path)
+
+
+def _labels(settings: Settings) -> list[str]:
+    """The docket and the exhibit number. One that was typed with its own noun keeps it."""
+    typed = {"Docket": settings.docket, "Exhibit": settings.exhibit}
+    nouns = ("docket", "case ", "cause ", "exh", "ex.", "attachment", "schedule", "appendix")
+    return [text if text.lower().startswith(nouns) else f"{noun} No. {text}" for noun, text in typed.items() if text]
+
+
+def _add_title(pages: Pages, view: Disclosure, labels: list[str]) -> None:
+    inputs = view.outcome.inputs
+    if labels:
+        pages.text(", ".join(labels), replace(BODY, bold=True, size=11))
+    pages.text(inputs.settings.name, replace(TITLE, wrap=True))
+    year = f" for planning year {inputs.settings.planning_year}" if inputs.settings.planning_year else ""
+    pages.text(
+        f"This exhibit reports a simulation of MISO's Planning Resource Auction{year}. These are not MISO's results. "
+        f"{describe_rules(inputs.settings)} The exhibit is public: it leaves out all offers and names no party. "
+        "The last table explains the terms."
+    )
+    for caveat in inputs.caveats:
+        pages.text(caveat, replace(CAUTION, size=BODY.size, bold=True))
+
+
+def _add_prices(pages: Pages, view: Disclosure) -> None:
+    zones, seasons = view.tables["zones"], [auction.season for auction in view.outcome.inputs.auctions]
+    prices = zones.pivot(index="zone", columns="season", values="acp").reindex(zones["zone"].unique())
+    pages.section("Prices")
+    for start in range(0, len(seasons), _SEASONS_ACROSS):
+        some = seasons[start : start + _SEASONS_ACROSS]
+        fields = [_ZONE, *(Field(season, DOLLARS, 2) for season in some)]
+        title = "Auction Clearing Price by zone ($/MW-day)"
+        rows = pages.table(title, fields, prices[some].reset_index().to_numpy().tolist(), [_SOURCE], total=False)
+        if len(rows) == len(prices):  # a table that runs over a page has too many zones to chart
+            chart = price_chart(pages.sheet, rows[0], rows[-1], range(2, 2 * len(some) + 1, 2))
+            chart.title = None
+            pages.figure(title, chart, _SOURCE)
+    causes = []
+    for cleared, season in zip(view.outcome.seasons, seasons, strict=True):
+        limits = "".join(f" The {line}." for line in binding_limits(cleared))
+        causes.append([season, f"Prices were set by {describe_prices(zones[zones['season'] == season])}{limits}"])
+    pages.table("What set the prices", [_SEASON, Field("Cause", None, 8)], causes, [_SOURCE], total=False)
+
+
+def _add_capacity(pages: Pages, view: Disclosure) -> None:
+    outcome = view.outcome
+    pages.section("Capacity and cost")
+    rows: list[list[object]] = []
+    for season, cents in zip(outcome.seasons, outcome.total_cost_cents, strict=True):
+        auction, committed_mw = season.solved.auction, math.fsum(season.solved.cleared_mw)
+        offered_mw, initial_mw = math.fsum(auction.offers.mw), math.fsum(auction.initial_prmr_mw)
+        margin = committed_mw / initial_mw - 1 if initial_mw else math.nan
+        rows.append([auction.season, auction.days, offered_mw, initial_mw, committed_mw, margin, cents / 100])
+    days = sum(auction.days for auction in outcome.inputs.auctions)
+    rows.append(["All seasons", days, *[math.nan] * 4, sum(outcome.total_cost_cents) / 100])
+    quantities = [Field(f"{name} (MW)") for name in ("Offered", "Initial PRMR", "Committed")]
+    fields = [_SEASON, Field("Days", "0"), *quantities, Field("Margin", _PERCENT), Field("Total cost", _WHOLE_DOLLARS, 3)]
+    note = (
+        "The margin is the committed MW above Initial PRMR. Total cost is each zone's Final PRMR times its price times "
+        "the days, so it counts the capacity that utilities supply to themselves."
+    )
+    pages.table("Capacity and cost for the System", fields, rows, [f"{_SOURCE} {note}"], total=True)
+
+    table = view.tables["subregions"].assign(margin=lambda rows: rows["margin_pct"] / 100)
+    shown = {
+        "season": _SEASON,
+        "subregion": Field("Sub-region", None, 3),
+        "initial_prmr_mw": Field("Initial PRMR (MW)"),
+        "final_prmr_mw": Field("Final PRMR (MW)"),
+        "margin": Field("Margin", _PERCENT),
+        "capped_price": Field("Price ($/MW-day)", DOLLARS, 2),
+    }
+    notes = [f"{_SOURCE} A zone's own limits can move its price away from its sub-region's."]
+    rows = table[list(shown)].to_numpy().tolist()
+    pages.table("Requirements and prices by sub-region", list(shown.values()), rows, notes, total=False)
+
+    shown = {
+        "season": _SEASON,
+        "from_subregion": Field("From", None, 2),
+        "to_subregion": Field("To", None, 2),
+        "mw": Field("Flow (MW)"),
+        "limit_mw": Field("Limit (MW)"),
+        "shadow_price": Field("Value ($/MW-day)", DOLLARS, 2),
+    }
+    if rows := view.tables["transfers"][list(shown)].to_numpy().tolist():
+        notes = [f"{_SOURCE} The value is what one more MW of the limit is worth. A blank limit means none."]
+        pages.table("Transfers between sub-regions", list(shown.values()), rows, notes, total=False)
+
+
+def _add_zones(pages: Pages, view: Disclosure) -> None:
+    pages.section("Results by zone")
+    for season, obligations in view.outcome:
+        auction, figures = season.solved.auction, zonal_rows(season, obligations, view.folds)
+        figures["Net import"] = [*view.tables["zones"].query("season == @auction.season")["net_import_mw"], math.nan]
+        requirements = ["Initial PRMR", "Final PRMR", "LCR", "CIL", "CEL", "Net import", "Shortfall", ACP]
+        supply = ["Offered", *KIND_LABELS.values(), *[FOLDED_SUM] * (FOLDED_SUM in figures), "Committed"]
+        for title, labels, note in (
+            (
+                f"Requirements, limits and prices in {auction.season} (MW, except the price)",
+                requirements,
+                "Net import is Final PRMR less committed MW. A shortfall is what a zone lacks to meet its LCR or its "
+                "CIL. A blank limit means none.",
+            ),
+            (
+                f"Capacity offered and committed in {auction.season} (MW)",
+                supply,
+                "A folded figure is shown only in the sum of its row's folded figures. See the notes."
+                * (FOLDED_SUM in figures),
+            ),
+        ):
+            fields = [_ZONE, *(Field("ACP ($/MW‑day)", DOLLARS) if name == ACP else Field(name) for name in labels)]
+            rows = list(zip([*auction.zones.names, "System"], *(figures[name] for name in labels), strict=True))
+            pages.table(title, fields, rows, [f"{_SOURCE} {note}".strip()], total=True)
+
+
+def _add_notes(pages: Pages, view: Disclosure) -> None:
+    pages.section("Notes")
+    for number, note in enumerate(_notes(view), 1):
+        pages.text(f"{number}. {note}")
+    pages.table("Terms", [Field("Term", None), Field("Meaning", None, 8)], list(_TERMS.items()), [], total=False)
+
+
+def _notes(view: Disclosure) -> Iterator[str]:
+    inputs, settings = view.outcome.inputs, view.outcome.inputs.settings
+    yield (
+        f"Source. Every result was calculated with pra {__version__} from the inputs of the case named in the title. "
+        "pra is an independent simulator and is not affiliated with MISO. Where MISO's papers are silent, it follows "
+        "a reading that its manual states."
+    )
+    chosen = {"demand": settings.demand} if settings.demand == "vertical" else vars(settings)
+    method = [sentence for (name, value), sentence in _METHODS.items() if chosen.get(name) == value]
+    if chosen.get("truncation_pct"):
+        method.append(f"Each curve is cut off {settings.truncation_pct}% above Initial PRMR.")
+    method.append(_SHORTAGE_PRICING[settings.rule_set.shortage_pricing])
+    yield f"Method. {describe_rules(settings)} {' '.join(method)}"
+    yield f"Confidentiality. {' '.join(describe_folds(view))}"
+    yield "Rounding. Figures are rounded for display, so they may not add up to their totals."
+    yield from view.warnings
+    yield (
+        "Reproduction. A confidential workbook of the same case holds every input, and gives the same results. "
+        f"It has the same digest of the inputs (SHA-256): {inputs.digest}"
+    )
