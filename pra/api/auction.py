@@ -91,7 +91,9 @@ class Result(Disclosed):
         """Why a zone's price is what it is, in sentences. None means every zone, or every season."""
         return explain(self._outcome, None if zone is None else str(zone), season)
 
-    def to_excel(self, path: PathName, *, party: str | None = None, public: bool = False, exhibit: bool = False) -> Path:
+    def to_excel(
+        self, path: PathName, *, party: str | None = None, public: bool = False, exhibit: bool = False
+    ) -> Path:
         """Write the workbook: in full, as one party's statement, without offers and party data, or as an exhibit."""
         form = Exhibit if exhibit else Disclosed
         return form(Disclosure(self._outcome, party, public)).to_excel(path)

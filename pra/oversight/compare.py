@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Iterator, Sequence
+from dataclasses import replace
 
 import pandas as pd
 
@@ -197,9 +198,7 @@ def _side_by_side(
     index = a.index.append(b.index).unique()
     a, b = (side.reindex(index, fill_value=absent) if absent is not None else side.reindex(index) for side in (a, b))
     sides = {"a": a, "b": b, "change": b - a}
-    joined = {
-        f"{s}_{c}": side[c].round(2 if "_usd" in c else 9) + 0.0 for c in columns for s, side in sides.items()
-    }
+    joined = {f"{s}_{c}": side[c].round(2 if "_usd" in c else 9) + 0.0 for c in columns for s, side in sides.items()}
     return pd.DataFrame(joined).reset_index()
 
 
@@ -223,12 +222,11 @@ def _input_changes(a: Inputs, b: Inputs, name: str) -> Iterator[tuple[str, ...]]
 
 def _rows(inputs: Inputs, name: str) -> dict[tuple[str, str], dict[str, str]]:
     """Each row as text, by its season and subject."""
-    if "season" in inputs.tables[name].columns:
-        frame = inputs.by_season(name)
-    else:
-        frame = inputs.frame(name).assign(season="")
-    if name == "settings":
-        frame = frame[frame["setting"] != "name"]
+    frame = inputs.by_season(name) if "season" in inputs.tables[name].columns else inputs.frame(name).assign(season="")
+    if name == "settings":  # the shortage pricing that applies is compared, whether it was named or follows the rules
+        applied = replace(inputs.settings, shortage_pricing=inputs.settings.rule_set.shortage_pricing)
+        frame = replace(inputs, settings=applied).frame(name).assign(season="")
+        frame = frame[~frame["setting"].isin(["name", "format_version"])]
     noun, order = _NUMBERED.get(name, ("", []))
     rows: dict[tuple[str, str], dict[str, str]] = {}
     counts: dict[tuple[str, str], int] = {}

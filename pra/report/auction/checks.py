@@ -95,7 +95,9 @@ def _checks(view: Disclosure) -> Iterator[_Check]:
     for name, zone in zip(tables["zones"]["season"], tables["zones"]["zone"], strict=True):
         place = {"season": name, "zone": zone}
         parts = _total(tables, "zones", "system_price", place, "administrative_adder")
-        yield _Check("The price parts sum to the ACP", place, parts, _total(tables, "zones", "acp", place), tolerance=1e-4)
+        yield _Check(
+            "The price parts sum to the ACP", place, parts, _total(tables, "zones", "acp", place), tolerance=1e-4
+        )
 
 
 def _ledger_checks(tables: _Tables, items: Sequence[str]) -> Iterator[_Check]:
@@ -109,7 +111,9 @@ def _ledger_checks(tables: _Tables, items: Sequence[str]) -> Iterator[_Check]:
         party = {"party": name}
         net = _total(tables, "party_totals", "net_usd", party)
         yield _Check(_PARTY_NET, party, _total(tables, "settlement", "amount_usd", party), net)
-        yield _Check(_PARTY_ITEMS, party, _total(tables, "party_totals", f"{items[0]}_usd", party, f"{items[-1]}_usd"), net)
+        yield _Check(
+            _PARTY_ITEMS, party, _total(tables, "party_totals", f"{items[0]}_usd", party, f"{items[-1]}_usd"), net
+        )
     yield _Check(_PRICED_LINES, {}, *_priced_lines(tables["settlement"]), "#,##0")
 
 

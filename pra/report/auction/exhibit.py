@@ -12,7 +12,7 @@ from pra.auction.outcome.sentences import describe_prices, describe_rules
 from pra.report.auction.charts import price_chart
 from pra.report.auction.exhibit_pages import BODY, Field, Pages
 from pra.report.auction.zonal import ACP, FOLDED_SUM, KIND_LABELS, describe_folds, zonal_rows
-from pra.report.style import CAUTION, DOLLARS, TITLE
+from pra.report.style import CAUTION, DOLLARS, MW, TITLE
 from pra.tables.write.xlsx_writer import Book
 from pra.version import __version__
 
@@ -119,7 +119,13 @@ def _add_capacity(pages: Pages, view: Disclosure) -> None:
     days = sum(auction.days for auction in outcome.inputs.auctions)
     rows.append(["All seasons", days, *[math.nan] * 4, sum(outcome.total_cost_cents) / 100])
     quantities = [Field(f"{name} (MW)") for name in ("Offered", "Initial PRMR", "Committed")]
-    fields = [_SEASON, Field("Days", "0"), *quantities, Field("Margin", _PERCENT), Field("Total cost", _WHOLE_DOLLARS, 3)]
+    fields = [
+        _SEASON,
+        Field("Days", "0"),
+        *quantities,
+        Field("Margin", _PERCENT),
+        Field("Total cost", _WHOLE_DOLLARS, 3),
+    ]
     note = (
         "The margin is the committed MW above Initial PRMR. Total cost is each zone's Final PRMR times its price times "
         "the days, so it counts the capacity that utilities supply to themselves."
@@ -173,7 +179,7 @@ def _add_zones(pages: Pages, view: Disclosure) -> None:
                 * (FOLDED_SUM in figures),
             ),
         ):
-            fields = [_ZONE, *(Field("ACP ($/MW‑day)", DOLLARS) if name == ACP else Field(name) for name in labels)]
+            fields = [_ZONE, *(Field(name, DOLLARS if name == ACP else MW) for name in labels)]
             rows = list(zip([*auction.zones.names, "System"], *(figures[name] for name in labels), strict=True))
             pages.table(title, fields, rows, [f"{_SOURCE} {note}".strip()], total=True)
 

@@ -96,7 +96,8 @@ def _rows_by_kind(season: ClearedSeason, folds: Folds) -> _Rows:
     mw = {kind: _summed(auction.by_zone(season.solved.award_mw * (auction.offers.kind == kind))) for kind in KINDS}
     by_place = list(enumerate([*(folds.zones.get(zone, ()) for zone in auction.zones.names), folds.system]))
     rows: _Rows = {
-        label: ["folded" if kind in fold else mw[kind][i] for i, fold in by_place] for kind, label in KIND_LABELS.items()
+        label: ["folded" if kind in fold else mw[kind][i] for i, fold in by_place]
+        for kind, label in KIND_LABELS.items()
     }
     if folds.zones:
         rows[FOLDED_SUM] = [round(sum(mw[kind][i] for kind in fold), 9) if fold else math.nan for i, fold in by_place]
