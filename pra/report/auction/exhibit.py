@@ -1,26 +1,36 @@
 """The exhibit: the public results in words and numbered tables, and nothing else, to attach to a filing."""
 
 import math
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from dataclasses import replace
 from pathlib import Path
 
-from pra.auction.case.settings import Settings
 from pra.auction.outcome.causes import binding_limits
 from pra.auction.outcome.disclosure import Disclosure
 from pra.auction.outcome.sentences import describe_prices, describe_rules
 from pra.report.auction.charts import price_chart
-from pra.report.auction.exhibit_pages import BODY, Field, Pages
+from pra.report.auction.exhibit_pages import BODY, COLUMNS, Field, Pages
 from pra.report.auction.zonal import ACP, FOLDED_SUM, KIND_LABELS, describe_folds, zonal_rows
 from pra.report.style import CAUTION, DOLLARS, MW, TITLE
 from pra.tables.write.xlsx_writer import Book
 from pra.version import __version__
 
 _SEASONS_ACROSS = 4
-_LONGEST_RUNNING_LABEL = 45
 _SOURCE = f"Source: simulation with pra {__version__}."
 _PERCENT, _WHOLE_DOLLARS = "0.00%", '"$"#,##0'
 _SEASON, _ZONE = Field("Season", None), Field("Zone", None)
+_HEADINGS = {
+    "Initial PRMR": "Initial\nPRMR",
+    "Final PRMR": "Final\nPRMR",
+    "LCR": "Local\nclearing\n(LCR)",
+    "CIL": "Import\nlimit\n(CIL)",
+    "CEL": "Export\nlimit\n(CEL)",
+    ACP: "Clearing\nprice\n(ACP)",
+    KIND_LABELS["frap"]: "Fixed\nplans\n(FRAP)",
+    KIND_LABELS["opt_out"]: "RBDC\nopt-out",
+    KIND_LABELS["offer"]: "Priced\noffers\ncleared",
+}
+"""For the rows of the zonal results, which are narrow columns here."""
 _TERMS = {
     "ACP": "Auction Clearing Price: what a zone's capacity is paid, and its load pays, for each MW on each day.",
     "CEL and CIL": "Capacity Export Limit and Capacity Import Limit: how far the capacity committed in a zone may "
@@ -54,8 +64,9 @@ _SHORTAGE_PRICING = {
 
 def write_exhibit(path: Path, view: Disclosure) -> None:
     settings = view.outcome.inputs.settings
-    book, labels = Book(settings.name, view.mark), _labels(settings)
-    pages = Pages(book, "\n".join(label[:_LONGEST_RUNNING_LABEL] for label in labels))
+    book = Book(settings.name, view.mark)
+    labels = _label("Docket", settings.docket), _label("Exhibit", settings.exhibit)
+    pages = Pages(book, *labels)
     _add_title(pages, view, labels)
     _add_prices(pages, view)
     _add_capacity(pages, view)
@@ -65,17 +76,15 @@ def write_exhibit(path: Path, view: Disclosure) -> None:
     book.save(path)
 
 
-def _labels(settings: Settings) -> list[str]:
-    """The docket and the exhibit number. One that was typed with its own noun keeps it."""
-    typed = {"Docket": settings.docket, "Exhibit": settings.exhibit}
+def _label(noun: str, number: str) -> str:
+    """A docket or an exhibit number that was typed with a noun of its own keeps it."""
     nouns = ("docket", "case ", "cause ", "exh", "ex.", "attachment", "schedule", "appendix")
-    return [text if text.lower().startswith(nouns) else f"{noun} No. {text}" for noun, text in typed.items() if text]
+    return number if not number or number.lower().startswith(nouns) else f"{noun} No. {number}"
 
 
-def _add_title(pages: Pages, view: Disclosure, labels: list[str]) -> None:
+def _add_title(pages: Pages, view: Disclosure, labels: Sequence[str]) -> None:
     inputs = view.outcome.inputs
-    if labels:
-        pages.text(", ".join(labels), replace(BODY, bold=True, size=11))
+    pages.text(", ".join(filter(None, labels)), replace(BODY, bold=True, size=11))
     pages.text(inputs.settings.name, replace(TITLE, wrap=True))
     year = f" for planning year {inputs.settings.planning_year}" if inputs.settings.planning_year else ""
     pages.text(
@@ -118,7 +127,7 @@ def _add_capacity(pages: Pages, view: Disclosure) -> None:
         rows.append([auction.season, auction.days, offered_mw, initial_mw, committed_mw, margin, cents / 100])
     days = sum(auction.days for auction in outcome.inputs.auctions)
     rows.append(["All seasons", days, *[math.nan] * 4, sum(outcome.total_cost_cents) / 100])
-    quantities = [Field(f"{name} (MW)") for name in ("Offered", "Initial PRMR", "Committed")]
+    quantities = [Field(f"{name}\n(MW)") for name in ("Offered", "Initial\nPRMR", "Committed")]
     fields = [
         _SEASON,
         Field("Days", "0"),
@@ -136,8 +145,8 @@ def _add_capacity(pages: Pages, view: Disclosure) -> None:
     shown = {
         "season": _SEASON,
         "subregion": Field("Sub-region", None, 3),
-        "initial_prmr_mw": Field("Initial PRMR (MW)"),
-        "final_prmr_mw": Field("Final PRMR (MW)"),
+        "initial_prmr_mw": Field("Initial\nPRMR\n(MW)"),
+        "final_prmr_mw": Field("Final\nPRMR\n(MW)"),
         "margin": Field("Margin", _PERCENT),
         "capped_price": Field("Price ($/MW-day)", DOLLARS, 2),
     }
@@ -167,7 +176,7 @@ def _add_zones(pages: Pages, view: Disclosure) -> None:
         supply = ["Offered", *KIND_LABELS.values(), *[FOLDED_SUM] * (FOLDED_SUM in figures), "Committed"]
         for title, labels, note in (
             (
-                f"Requirements, limits and prices in {auction.season} (MW, except the price)",
+                f"Requirements, limits and prices in {auction.season} (MW, and $/MW-day for the price)",
                 requirements,
                 "Net import is Final PRMR less committed MW. A shortfall is what a zone lacks to meet its LCR or its "
                 "CIL. A blank limit means none.",
@@ -175,11 +184,11 @@ def _add_zones(pages: Pages, view: Disclosure) -> None:
             (
                 f"Capacity offered and committed in {auction.season} (MW)",
                 supply,
-                "A folded figure is shown only in the sum of its row's folded figures. See the notes."
-                * (FOLDED_SUM in figures),
+                "The figures marked folded are shown only as their sum. The notes say why." * (FOLDED_SUM in figures),
             ),
         ):
-            fields = [_ZONE, *(Field(name, DOLLARS if name == ACP else MW) for name in labels)]
+            fields = [replace(_ZONE, span=COLUMNS - len(labels))]
+            fields += [Field(_HEADINGS.get(name, name), DOLLARS if name == ACP else MW) for name in labels]
             rows = list(zip([*auction.zones.names, "System"], *(figures[name] for name in labels), strict=True))
             pages.table(title, fields, rows, [f"{_SOURCE} {note}".strip()], total=True)
 

@@ -16,18 +16,19 @@ from pra.tables.read.grid import letter
 from pra.tables.write.xlsx_writer import NAVY, Book, Look
 
 BODY = Look(size=10, wrap=True)
-SMALL_PRINT = replace(BODY, color="404040")
+_NOTE = replace(BODY, color="404040")
 _CAPTION = Look(bold=True, color=NAVY, wrap=True)
 _SECTION = Look(bold=True, size=13, color=NAVY, wrap=True)
 _COLUMN_HEADING = replace(BODY, bold=True, color="FFFFFF", fill=NAVY)
 _TOTAL = replace(BODY, bold=True, fill="DDE3EE")
 _RULE = Border(bottom=Side("hair", color="A6A6A6"))
-_WIDTHS = (14, *[10] * 8)
+COLUMNS = 9
+_WIDTHS = (14, *[10] * (COLUMNS - 1))
 """In digits of 11 point type. Together they are a little narrower than the page, so nothing is scaled down."""
 _PAGE_POINTS = 665
 """The page holds 684 between its margins. The rest allows for how programs round the heights of rows."""
 _GAP_POINTS, _FIGURE_POINTS, _TALLEST_ROW_POINTS = 9, 190, 409
-_WIDEST_FIGURE = 1e7
+_WIDEST_FIGURE, _LONGEST_HEAD = 1e7, 100
 
 
 @dataclass(frozen=True)
@@ -38,14 +39,14 @@ class Field:
     number_format: str | None = MW
     """None for text."""
     span: int = 1
-    """How many of the sheet's nine columns it takes."""
+    """How many of the sheet's columns it takes."""
 
 
 @dataclass(frozen=True)
 class _Cell:
     value: object
     look: Look
-    span: int = len(_WIDTHS)
+    span: int = COLUMNS
     number_format: str = "General"
 
 
@@ -55,10 +56,10 @@ _Row = Sequence[_Cell]
 class Pages:
     """It breaks the pages itself, so that a heading stays with its text and a table with its notes."""
 
-    def __init__(self, book: Book, running_head: str) -> None:
+    def __init__(self, book: Book, left_head: str, right_head: str) -> None:
         self._book, self.sheet = book, Page(book, "exhibit", _WIDTHS, landscape=False).sheet
-        self.sheet.oddHeader.left.text = None
-        self.sheet.oddHeader.right.text = running_head.replace("&", "&&") or None
+        for part, text in ((self.sheet.oddHeader.left, left_head), (self.sheet.oddHeader.right, right_head)):
+            part.text = text[:_LONGEST_HEAD].replace("&", "&&") or None
         self.sheet.print_options.horizontalCentered = True
         self._row, self._points_used, self._tables, self._figures = 0, 0.0, 0, 0
         self._waiting: list[_Row] = []
@@ -79,7 +80,7 @@ class Pages:
         caption = f"Table {self._tables}. {title}"
         headings = _table_row([field.heading for field in fields], fields, _COLUMN_HEADING)
         body = [_table_row(row, fields, _TOTAL if total and row is rows[-1] else BODY) for row in rows]
-        top, foot = [[], [_Cell(caption, _CAPTION)], headings], [[_Cell(note, SMALL_PRINT)] for note in notes]
+        top, foot = [[], [_Cell(caption, _CAPTION)], headings], [[_Cell(note, _NOTE)] for note in notes]
         self._block(top, sum(map(_height, [*body, *foot])))
         first = self._row + 1
         for row in body:
@@ -92,16 +93,16 @@ class Pages:
 
     def figure(self, title: str, chart: Any, source: str) -> None:
         self._figures += 1
-        foot = [_Cell(source, SMALL_PRINT)]
+        foot = [_Cell(source, _NOTE)]
         self._block([[], [_Cell(f"Figure {self._figures}. {title}", _CAPTION)]], _FIGURE_POINTS + _height(foot))
-        corners = AnchorMarker(col=0, row=self._row), AnchorMarker(col=len(_WIDTHS), row=self._row + 1)
+        corners = AnchorMarker(col=0, row=self._row), AnchorMarker(col=COLUMNS, row=self._row + 1)
         store_points(self._book, chart)
         self.sheet.add_chart(chart, TwoCellAnchor(_from=corners[0], to=corners[1]))
         self._write([], _FIGURE_POINTS)
         self._write(foot)
 
     def finish(self) -> None:
-        self.sheet.print_area = f"A1:{letter(len(_WIDTHS) - 1)}{self._row}"
+        self.sheet.print_area = f"A1:{letter(COLUMNS - 1)}{self._row}"
 
     def _block(self, rows: Sequence[_Row], points_to_follow: float = 0.0) -> None:
         """Start a new page unless these rows fit on this one with what is to follow them."""
@@ -154,4 +155,5 @@ def _lines(text: str, digits: float) -> int:
     """How many lines text takes in a cell so many digits wide. Capitals are wider than digits, and the rest less."""
     wide = sum(character.isupper() or character.isdigit() or not character.isascii() for character in text)
     digits_each = 0.89 + 0.4 * wide / max(len(text), 1)
-    return max(1, len(textwrap.wrap(text, max(1, int(digits / digits_each)))))
+    width = max(1, int(digits / digits_each))
+    return sum(len(textwrap.wrap(line, width)) or 1 for line in text.split("\n"))

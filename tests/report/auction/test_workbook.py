@@ -11,11 +11,13 @@ import pytest
 from pytest import approx
 
 import pra
+from pra.auction.case.calibration import FITTED
 from pra.report.auction.crossing import crossings
-from tests.support.markets import CASES, RESULTS, assert_same_results, frames, random_case
+from tests.support.markets import CASES, RESULTS, assert_same_results, frames, random_case, small_case, table
 from tests.support.workbooks import all_text, cells, recalculated
 
 OPT_OUT = CASES / "opt_out"
+FITTED_FIGURE = table("figure,basis\nOffers,assumed")
 AWKWARD = {"Utility 1": "=1+1", "Merchant 1": "@SUM(A1) $x$ [bold]", "A": "=A*", "North": "#NUM $N^$", "summer": "+Q3"}
 
 
@@ -100,8 +102,73 @@ def test_a_changed_figure_fails_its_check(result, tmp_path):
     assert {"Every check agrees", "The price parts sum to the ACP", "The ledger sums to zero"} <= failed
 
 
+def test_money_moved_between_two_parties_fails_both_their_checks(result, tmp_path):
+    first, second = result.party_totals.iloc[:2].itertuples()
+    changes = [("party_totals", "I2", first.net_usd + 1e6), ("party_totals", "I3", second.net_usd - 1e6)]
+    book = openpyxl.load_workbook(recalculated(result.to_excel(tmp_path / "r.xlsx"), tmp_path, changes), data_only=True)
+    failed = {row[2] for row in book["checks"].values if row[5] is False}
+    assert failed == {None, first.party, second.party}
+
+
+def test_a_check_that_cannot_run_says_so(result, tmp_path):
+    def verdicts(**form):
+        sheet = openpyxl.load_workbook(result.to_excel(tmp_path / "r.xlsx", **form), data_only=True)["checks"]
+        return {row[0]: row[5] for row in sheet.values}
+
+    assert "not checked" not in verdicts().values()
+    for form, net in (({"public": True}, "not checked"), ({"party": "Utility 3"}, True)):
+        found = verdicts(**form)
+        assert "Every check agrees" not in found
+        assert (found["The ledger sums to zero"], found["The ledger gives the party's net amount"]) == (
+            "not checked",
+            net,
+        )
+
+
+FORMS = [({}, "Confidential"), ({"party": "Utility 3"}, "Confidential"), ({"public": True}, "Public")]
+
+
+@pytest.mark.parametrize(("form", "mark"), [*FORMS, ({"exhibit": True}, "Public")])
+def test_every_form_has_its_mark_its_rules_and_its_caveats(tmp_path, form, mark):
+    case = pra.read_case(OPT_OUT).replace(calibration=FITTED_FIGURE, settings={"rules": "papers"})
+    book = openpyxl.load_workbook(pra.clear(case).to_excel(tmp_path / "r.xlsx", **form))
+    assert {sheet.oddHeader.center.text for sheet in book} == {mark}
+    top = " ".join(row[0] or "" for row in book.worksheets[0].iter_rows(max_row=5, values_only=True))
+    assert FITTED in top
+    assert "2023 design papers" in top
+
+
+def test_the_terminal_and_the_figures_give_the_caveats(run, tmp_path):
+    case = pra.read_case(OPT_OUT).replace(calibration=FITTED_FIGURE)
+    assert FITTED in run("clear", case.save("fitted"), "--party", "Utility 3").out
+    for kind in ("curves", "topology"):
+        assert FITTED in " ".join(pra.clear(case).plot(kind=kind).get_supxlabel().split())
+
+
+def test_a_comparison_is_marked_confidential(tmp_path):
+    book = openpyxl.load_workbook(pra.compare(OPT_OUT, OPT_OUT).to_excel(tmp_path / "r.xlsx"))
+    assert {sheet.oddHeader.center.text for sheet in book} == {"Confidential"}
+
+
+def test_two_names_never_share_a_default_path(run):
+    names = {"Merchant 1": "A&B Power", "Merchant 2": "A-B Power"}
+    case = pra.read_case(OPT_OUT)
+    path = case.replace(offers=case.offers.replace(names)).save("case")
+    for name in names.values():
+        run("clear", path, "--party", name)
+    titles = {openpyxl.load_workbook(file)["summary"]["A1"].value for file in Path("reports").iterdir()}
+    assert titles == {"Statement for A&B Power", "Statement for A-B Power"}
+
+
+def test_many_seasons_take_several_charts(tmp_path):
+    case = small_case(seasons="season,days\n" + "\n".join(f"month {n},30" for n in range(1, 9)))
+    charts = openpyxl.load_workbook(pra.clear(case).to_excel(tmp_path / "r.xlsx"))["charts"]._charts
+    assert [len(chart.series) for chart in charts[:2]] == [6, 2]
+
+
 @pytest.mark.parametrize(
-    ("flags", "shown"), [(["--party", "Utility 3"], {"Utility 3", "C FRAP"}), (["--public"], set())]
+    ("flags", "shown"),
+    [(["--party", "Utility 3"], {"Utility 3", "C FRAP"}), (["--public"], set()), (["--exhibit"], set())],
 )
 def test_other_parties_appear_nowhere(result, run, flags, shown):
     ran = run("clear", OPT_OUT, *flags, "--out", "r.xlsx", "--csv", "tables", "--json")
