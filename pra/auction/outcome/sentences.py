@@ -1,7 +1,8 @@
-"""What every form of report says in the same words: the rules applied, and what set the prices."""
+"""What every form of report says in the same words: the rules applied, the margins, and what set the prices."""
 
 import pandas as pd
 
+from pra.auction.case.inputs import Inputs
 from pra.auction.case.settings import Settings
 
 _CAUSES = {
@@ -19,6 +20,12 @@ def describe_rules(settings: Settings) -> str:
     if settings.rules == "in_force":
         whose = f"those in force in planning year {settings.planning_year}, as pra reads them"
     return f"The rules applied are {whose}{', except for shortage pricing' if settings.overrides_rules else ''}."
+
+
+def describe_margins(inputs: Inputs) -> str:
+    omits = any(auction.omits_load for auction in inputs.auctions)
+    less = ", less the load that pays the Capacity Deficiency Charge and is not bought" if omits else ""
+    return f"A margin is the capacity bought beyond Initial PRMR{less}."
 
 
 def describe_prices(zones: pd.DataFrame) -> str:

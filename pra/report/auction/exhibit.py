@@ -7,10 +7,12 @@ from pathlib import Path
 
 from pra.auction.outcome.causes import binding_limits
 from pra.auction.outcome.disclosure import Disclosure
-from pra.auction.outcome.sentences import describe_prices, describe_rules
+from pra.auction.outcome.notices import season_notices
+from pra.auction.outcome.sentences import describe_margins, describe_prices, describe_rules
+from pra.auction.outcome.unset_rules import unset_rules_notices
 from pra.report.auction.charts import price_chart
 from pra.report.auction.exhibit_pages import BODY, COLUMNS, Field, Pages
-from pra.report.auction.zonal import ACP, FOLDED_SUM, KIND_LABELS, describe_folds, zonal_rows
+from pra.report.auction.zonal import ACP, FOLDED_SUM, KIND_LABELS, describe_folds, season_margin, zonal_rows
 from pra.report.style import CAUTION, DOLLARS, MW, TITLE
 from pra.tables.write.xlsx_writer import Book
 from pra.version import __version__
@@ -123,7 +125,7 @@ def _add_capacity(pages: Pages, view: Disclosure) -> None:
     for season, cents in zip(outcome.seasons, outcome.total_cost_cents, strict=True):
         auction, committed_mw = season.solved.auction, math.fsum(season.solved.cleared_mw)
         offered_mw, initial_mw = math.fsum(auction.offers.mw), math.fsum(auction.initial_prmr_mw)
-        margin = committed_mw / initial_mw - 1 if initial_mw else math.nan
+        margin = season_margin(season)
         rows.append([auction.season, auction.days, offered_mw, initial_mw, committed_mw, margin, cents / 100])
     days = sum(auction.days for auction in outcome.inputs.auctions)
     rows.append(["All seasons", days, *[math.nan] * 4, sum(outcome.total_cost_cents) / 100])
@@ -136,7 +138,7 @@ def _add_capacity(pages: Pages, view: Disclosure) -> None:
         Field("Total cost", _WHOLE_DOLLARS, 3),
     ]
     note = (
-        "The margin is the committed MW above Initial PRMR. Total cost is each zone's Final PRMR times its price times "
+        f"{describe_margins(outcome.inputs)} Total cost is each zone's Final PRMR times its price times "
         "the days, so it counts the capacity that utilities supply to themselves."
     )
     pages.table("Capacity and cost for the System", fields, rows, [f"{_SOURCE} {note}"], total=True)
@@ -212,10 +214,13 @@ def _notes(view: Disclosure) -> Iterator[str]:
     if chosen.get("truncation_pct"):
         method.append(f"Each curve is cut off {settings.truncation_pct}% above Initial PRMR.")
     method.append(_SHORTAGE_PRICING[settings.rule_set.shortage_pricing])
+    if unset_rules_notices(inputs, view.outcome.seasons):
+        method.append("MISO's rules in force would give other prices or amounts.")
     yield f"Method. {describe_rules(settings)} {' '.join(method)}"
     yield f"Confidentiality. {' '.join(describe_folds(view))}"
     yield "Rounding. Figures are rounded for display, so they may not add up to their totals."
-    yield from view.warnings
+    for season, obligations in view.outcome:
+        yield from (notice.text for notice in season_notices(season, obligations) if notice.party == "")
     yield (
         "Reproduction. A confidential workbook of the same case holds every input, and gives the same results. "
         f"It has the same digest of the inputs (SHA-256): {inputs.digest}"

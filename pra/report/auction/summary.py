@@ -8,8 +8,9 @@ import pandas as pd
 
 from pra.auction.outcome.causes import binding_limits
 from pra.auction.outcome.disclosure import Disclosure
-from pra.auction.outcome.sentences import describe_prices, describe_rules
+from pra.auction.outcome.sentences import describe_margins, describe_prices, describe_rules
 from pra.auction.settlement.ledger import ALL_ITEMS
+from pra.report.auction.zonal import season_margin
 from pra.report.style import CAUTION, DOLLARS, MW, NOTE, TITLE, TOTAL, WRAPPED, Page
 from pra.tables.write.xlsx_writer import Book
 
@@ -66,18 +67,14 @@ def _add_quantities(page: Page, view: Disclosure, seasons: Sequence[str]) -> Non
     zones, subregions = view.tables["zones"], view.tables["subregions"]
     page.section("Capacity and cost")
     page.heading(["", *seasons, "Year"])
-    initial, cleared = _by_season(zones, "initial_prmr_mw", seasons), _by_season(zones, "cleared_mw", seasons)
-    page.line(["Offered (MW)", *_by_season(zones, "offered_mw", seasons)], MW)
-    page.line(["Initial PRMR (MW)", *initial], MW)
-    page.line(["Cleared (MW)", *cleared], MW)
-    page.line(
-        ["Margin over Initial PRMR", *(c / i - 1 if i else math.nan for c, i in zip(cleared, initial, strict=True))],
-        "0.00%",
-    )
+    for label, column in (("Offered", "offered_mw"), ("Initial PRMR", "initial_prmr_mw"), ("Cleared", "cleared_mw")):
+        page.line([f"{label} (MW)", *_by_season(zones, column, seasons)], MW)
+    page.line(["Margin over Initial PRMR", *map(season_margin, view.outcome.seasons)], "0.00%")
     for name, rows in subregions.groupby("subregion", sort=False):
         page.line([f"   in {name}", *(rows["margin_pct"] / 100).tolist()], "0.00%")
     cents = view.outcome.total_cost_cents
     page.line(["Total cost ($)", *(c / 100 for c in cents), sum(cents) / 100], DOLLARS, TOTAL)
+    page.text(describe_margins(view.outcome.inputs), NOTE)
     page.text("Total cost is Final PRMR x ACP x days. It counts the MW that LSEs supply to themselves.", NOTE)
 
 

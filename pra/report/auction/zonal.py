@@ -68,6 +68,12 @@ def _and(words: list[str]) -> str:
     return f"{', '.join(words[:-1])} and {words[-1]}" if len(words) > 1 else words[0]
 
 
+def season_margin(season: ClearedSeason) -> float:
+    """The System's, as a share of what the auction set out to buy."""
+    sought_mw = math.fsum(season.solved.auction.sought_mw)
+    return math.fsum(season.solved.cleared_mw) / sought_mw - 1 if sought_mw else math.nan
+
+
 def zonal_rows(season: ClearedSeason, obligations: Obligations, folds: Folds) -> _Rows:
     """Each row has a figure for each zone and then one for the System, which is NaN where it does not add up."""
     solved, auction, zones = season.solved, season.solved.auction, season.solved.auction.zones

@@ -41,7 +41,7 @@ def test_charts_hold_their_points_so_that_previews_draw_them(tmp_path):
 
 
 def test_pandas_reads_every_table_back(result, tmp_path):
-    sheets = pd.read_excel(result.to_excel(tmp_path / "r.xlsx"), sheet_name=RESULTS)
+    sheets = pd.read_excel(result.to_excel(tmp_path / "r.xlsx"), sheet_name=RESULTS, engine="openpyxl")
     for name, sheet in sheets.items():
         expected = getattr(result, name).replace("", np.nan)
         pd.testing.assert_frame_equal(sheet.astype(object), expected.astype(object), check_dtype=False)
@@ -95,19 +95,16 @@ def test_libreoffice_gets_the_stored_values_and_no_error(awkward, tmp_path):
     assert {value for value in checks.values() if isinstance(value, bool)} == {True}
 
 
-def test_a_changed_figure_fails_its_check(result, tmp_path):
-    changes = [("zones", "C2", 120.01), ("settlement", "H2", 1)]
+def test_a_changed_figure_fails_its_check_and_so_does_money_moved_between_parties(result, tmp_path):
+    *_, giver, taker = result.party_totals.itertuples()
+    moved = [("party_totals", f"I{row.Index + 2}", row.net_usd + usd) for row, usd in ((giver, 1e6), (taker, -1e6))]
+    changes = [("zones", "C2", 120.01), ("settlement", "H2", 1), *moved]
     book = openpyxl.load_workbook(recalculated(result.to_excel(tmp_path / "r.xlsx"), tmp_path, changes), data_only=True)
-    failed = {row[0] for row in book["checks"].values if row[5] is False}
-    assert {"Every check agrees", "The price parts sum to the ACP", "The ledger sums to zero"} <= failed
-
-
-def test_money_moved_between_two_parties_fails_both_their_checks(result, tmp_path):
-    first, second = result.party_totals.iloc[:2].itertuples()
-    changes = [("party_totals", "I2", first.net_usd + 1e6), ("party_totals", "I3", second.net_usd - 1e6)]
-    book = openpyxl.load_workbook(recalculated(result.to_excel(tmp_path / "r.xlsx"), tmp_path, changes), data_only=True)
-    failed = {row[2] for row in book["checks"].values if row[5] is False}
-    assert failed == {None, first.party, second.party}
+    failed = [row for row in book["checks"].values if row[5] is False]
+    whats = {row[0] for row in failed}
+    assert {"Every check agrees", "The price parts sum to the ACP", "The ledger sums to zero"} <= whats
+    parties = [row[2] for row in failed if row[0] == "The ledger gives the party's net amount"]
+    assert parties == [result.settlement.party[0], giver.party, taker.party]
 
 
 def test_a_check_that_cannot_run_says_so(result, tmp_path):
