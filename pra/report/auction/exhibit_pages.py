@@ -129,7 +129,7 @@ class Pages:
 
 
 def _table_row(values: Sequence[object], fields: Sequence[Field], look: Look) -> _Row:
-    cells = []
+    cells: list[_Cell] = []
     for value, field in zip(values, fields, strict=True):
         number_format = "General" if isinstance(value, str) else field.number_format or "General"
         if isinstance(value, float) and field.span == 1 and abs(value) >= _WIDEST_FIGURE:
