@@ -1,20 +1,22 @@
-"""Search for the best offer, or compare elections.
+"""Search for the best offer, choose which units to keep, or compare elections.
 
 Each takes a Case or its path, and scenarios as a DataFrame or a path. With more than one worker, a script
 must make the call under `if __name__ == "__main__":`. `progress` is told (stage, done, total).
 """
 
+from collections.abc import Sequence
 from functools import partial
 
 import pandas as pd
 
 from pra.api.case import Case, inputs_of
 from pra.api.input_tables import PathName
-from pra.api.planning import scenario_source
+from pra.api.planning import name_list, scenario_source
 from pra.api.progress import Progress, in_stage
 from pra.api.report import Report
 from pra.planning import routes
 from pra.planning.decisions.elect import compare_elections
+from pra.planning.decisions.retire import choose_units
 from pra.planning.decisions.strategy import find_best_offer
 
 
@@ -35,11 +37,32 @@ def strategy(
     return Report(routes.over_scenarios(decide, inputs, scenario_source(scenarios), seed, route))
 
 
+def retire(
+    case: Case | PathName,
+    participant: str,
+    scenarios: pd.DataFrame | PathName | None = None,
+    *,
+    exact: bool = False,
+    seed: int = 0,
+    workers: int | None = 1,
+    scheduler: str | None = None,
+    progress: Progress | None = None,
+) -> Report:
+    """Find which of a participant's units to keep, retire or build for the year, from the case's unit_costs.
+
+    `exact` clears every plan even where that takes minutes. The result says whether every plan was cleared.
+    """
+    inputs, route = inputs_of(case), routes.Route(workers, scheduler, in_stage(progress, "Search"))
+    decide = partial(choose_units, inputs, participant, exact)
+    return Report(routes.over_scenarios(decide, inputs, scenario_source(scenarios), seed, route))
+
+
 def elect(
     case: Case | PathName,
     lse: str,
     scenarios: pd.DataFrame | PathName | None = None,
     *,
+    owners: Sequence[str] = (),
     adder_pct: float | None = None,
     growth_pct: float = 0.0,
     seed: int = 0,
@@ -47,7 +70,10 @@ def elect(
     scheduler: str | None = None,
     progress: Progress | None = None,
 ) -> Report:
-    """Compare the auction, a FRAP, the RBDC opt-out and the deficiency charge for one LSE."""
+    """Compare the auction, a FRAP, the RBDC opt-out and the deficiency charge for one LSE.
+
+    `owners` are other names under which it offers its units.
+    """
     inputs, route = inputs_of(case), routes.Route(workers, scheduler, in_stage(progress, "Search"))
-    decide = partial(compare_elections, inputs, lse, adder_pct, growth_pct)
+    decide = partial(compare_elections, inputs, lse, name_list(owners), adder_pct, growth_pct)
     return Report(routes.over_scenarios(decide, inputs, scenario_source(scenarios), seed, route))

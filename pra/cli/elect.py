@@ -13,6 +13,9 @@ def elect(
     case: CaseArgument,
     lse: Annotated[str, typer.Option(metavar="NAME", help="The Load Serving Entity.")],
     scenarios: ScenariosOption = None,
+    owner: Annotated[
+        list[str] | None, typer.Option(metavar="NAME", help="Another name under which it offers units. Repeat it.")
+    ] = None,
     adder: Annotated[
         float | None, typer.Option(metavar="PERCENT", help="The opt-out adder. The default is the case's.")
     ] = None,
@@ -33,6 +36,7 @@ def elect(
             case,
             lse,
             scenarios,
+            owners=owner or (),
             adder_pct=adder,
             growth_pct=growth,
             seed=seed,

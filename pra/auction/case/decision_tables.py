@@ -81,7 +81,6 @@ CONTRACTS = TableSpec(
 
 
 def check_decision_tables(tables: dict[str, Table], seasons: Sequence[str], notes: Notes) -> None:
-    tables = {"candidate_units": Table.empty(CANDIDATE_UNITS, "")} | tables
     zones, external = tables["zones"], tables["external_zones"]
     if zones.lists("zone") and (external.sound or external.lists("zone")):
         known = dict.fromkeys([*zones["zone"], *external["zone"]])

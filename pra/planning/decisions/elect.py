@@ -2,10 +2,12 @@
 
 import itertools
 import math
-from collections.abc import Callable, Sequence
+from collections import defaultdict
+from collections.abc import Callable, Iterator, Mapping, Sequence
 from functools import cache
 
 import numpy as np
+import pandas as pd
 
 from pra.arrays import Floats
 from pra.auction.case.check_parties import LOCK_IN_YEARS
@@ -13,19 +15,23 @@ from pra.auction.case.inputs import Inputs
 from pra.auction.outcome.answer import Answer
 from pra.errors import InputError
 from pra.parallel import Pool, Progress
-from pra.planning.decisions.elected_auction import ELECTIONS, elect
-from pra.planning.decisions.evaluation import Evaluator, worst_tail
+from pra.planning.decisions import bilateral
+from pra.planning.decisions.elected_auction import ELECTIONS, Holdings
+from pra.planning.decisions.evaluation import Cases, Evaluator
+from pra.planning.decisions.owners import checked_owners, owner_warnings, what_it_holds
+from pra.planning.decisions.risk import Risk
 from pra.planning.scenarios.changes import load_change
 from pra.planning.scenarios.quick_clearing import settle_year
 from pra.planning.scenarios.scenarios import Row, Scenarios
-from pra.planning.scenarios.what_if import WhatIf
+from pra.planning.scenarios.statistics import cents
 from pra.tables.results import MW, PERCENT, TEXT, USD, Chart, ResultTable, frames_of
 from pra.tables.spelling import quoted, suggestion
-from pra.tables.words import usd
+from pra.tables.words import usd, yes_no
 
 FREE_CHOICE = "best other, year by year"
 _ADDERS_PCT = (0.0, 2.0, 4.0, 7.0, 12.0, 25.0)
 _SOME_USD = 0.005
+_IN_WORDS = ("stay in the auction", "file a FRAP", "opt out", "pay the deficiency charge")
 _ELECTION = {"election": (TEXT, "auction, frap, opt_out or deficiency_charge.")}
 TABLES = {
     "elections": ResultTable(
@@ -71,103 +77,152 @@ TABLES = {
             "largest_shortfall_mw": (MW, "The most MW on which it pays the deficiency charge in a season."),
         },
     ),
+    "plan_mw": ResultTable(
+        "What goes in the FRAP and in the opt-out's plan, as the case stands.",
+        {
+            "election": (TEXT, "frap or opt_out."),
+            "season": (TEXT, "The season."),
+            "resource": (TEXT, "The resource."),
+            "zone": (TEXT, "Its zone."),
+            "load_zone": (TEXT, "The zone of the load that it serves."),
+            "bought": (TEXT, "Whether these MW come from a contract."),
+            "mw": (MW, "Its MW in the plan."),
+        },
+    ),
+    **bilateral.TABLES,
 }
 Choice = tuple[str, Sequence[float]]
 """An election, and its adder in each season."""
+Party = tuple[str, Sequence[str]]
+"""The LSE, and the other names under which it owns MW."""
 
 
-def _costs(what_if: WhatIf, number: int, job: tuple[str, Sequence[float], Sequence[Choice]]) -> Floats:
-    """The cost and the largest shortfall, by year and choice."""
-    (lse, load_factors, choices), rows = job, []
-    for factor in load_factors:
-        inputs = what_if.inputs(number, [Row(load_change(what_if.base.tables, "scale"), (factor,))] * (factor != 1))
-        for election, adders in choices:
-            auctions, costs = zip(
-                *(elect(inputs, m, lse, election, a) for m, a in zip(inputs.auctions, adders, strict=True)), strict=True
-            )
-            total, shortfall_mw = 0.0, 0.0
-            for settled, auction, cost in zip(settle_year(auctions, inputs.settings), auctions, costs, strict=True):
-                held, mine = ~np.isnan(cost), auction.loads.lse == lse
-                total += settled.cost_usd[mine].sum() - settled.revenue_usd[held].sum()
-                total += settled.awards.award_mw[held] @ cost[held] * auction.days
-                shortfall_mw = max(shortfall_mw, settled.obligations.shortfall_mw[mine].sum())
-            rows.append((total, shortfall_mw))
-    return np.array(rows).reshape(len(load_factors), len(choices), 2)
+def _costs(cases: Cases, number: int, job: tuple[Party, Sequence[float]], choices: Sequence[Choice]) -> Floats:
+    """The cost and the largest shortfall, by choice and year."""
+    party, load_factors = job
+
+    def grown(factor: float) -> tuple[Inputs, list[Holdings]]:
+        growth = Row(load_change(cases.what_if.base.tables, "scale"), (factor,))
+        inputs = cases.inputs(number) if factor == 1 else cases.what_if.inputs(number, [growth])
+        return inputs, [Holdings(inputs, auction, *party) for auction in inputs.auctions]
+
+    years = cases.kept("holdings", number, job, lambda: list(map(grown, load_factors)))
+    return np.array([[_year(inputs, seasons, *choice) for inputs, seasons in years] for choice in choices])
+
+
+def _year(inputs: Inputs, seasons: list[Holdings], election: str, adders: Sequence[float]) -> tuple[float, float]:
+    elected = [held.elect(election, adder) for held, adder in zip(seasons, adders, strict=True)]
+    year = settle_year([season.auction for season in elected], inputs.settings)
+    shortfalls_mw = (s.obligations.shortfall_mw[held.loads].sum() for held, s in zip(seasons, year, strict=True))
+    return sum(map(Holdings.cost_usd, seasons, elected, year)), max(shortfalls_mw)
 
 
 def compare_elections(
     inputs: Inputs,
     lse: str,
+    owners: Sequence[str],
     adder_pct: float | None,
     growth_pct: float,
     scenarios: Scenarios,
     pool: Pool,
     progress: Progress | None,
 ) -> Answer:
-    adders = _adders(inputs, lse, adder_pct)
+    adders, owners = _adders(inputs, lse, adder_pct), checked_owners(inputs, lse, owners)
     if not -50 <= growth_pct <= 50:
         raise InputError(f"A load growth of {growth_pct:g}% a year is out of range. Give -50 to 50.")
     factors = [(1 + growth_pct / 100) ** year for year in range(LOCK_IN_YEARS if growth_pct else 1)]
-    evaluator = Evaluator(WhatIf(inputs, scenarios), pool, progress, len(_ADDERS_PCT) + 7)
-    figures = evaluator.run(_costs, (lse, factors, [(election, adders) for election in ELECTIONS]))
-    first, names = figures[:, 0, :, 0], evaluator.names
-    yearly = np.broadcast_to(figures[..., 0].mean(axis=0), (LOCK_IN_YEARS, len(ELECTIONS))).T
+    evaluator, job = Evaluator(inputs, scenarios, pool, progress), ((lse, owners), factors)
+    clearings = len(factors) * len(inputs.auctions)
+    evaluator.expected_clearings = (len(ELECTIONS) + 2 * len(_ADDERS_PCT)) * clearings * len(scenarios)
+    figures = evaluator.run(_costs, job, [(election, adders) for election in ELECTIONS], clearings)
+    first, risk = figures[:, :, 0, 0], evaluator.risk
+    yearly = np.broadcast_to(risk.mean(figures[..., 0]), (len(ELECTIONS), LOCK_IN_YEARS))
     free = np.delete(yearly, ELECTIONS.index("opt_out"), axis=0).min(axis=0)
     tried: dict[float, float] = {}
 
     @cache
     def saving_usd(adder: float) -> float:
-        costs = evaluator.run(_costs, (lse, factors, [("opt_out", [adder] * len(adders))]))
-        tried[adder] = float(costs[..., 0].mean()) * LOCK_IN_YEARS
+        costs = evaluator.run(_costs, job, [("opt_out", [adder] * len(adders))], clearings)
+        tried[adder] = float(risk.mean(costs[..., 0]).mean()) * LOCK_IN_YEARS
         return float(free.sum()) - tried[adder]
 
     crossings = _crossings(saving_usd)
+    contract_tables, on_contracts = bilateral.weigh_contracts(evaluator, inputs, lse, owners)
     evaluator.finish()
-    cheapest = 100 * (first <= first.min(axis=1, keepdims=True) + 1).mean(axis=0)
-    statistics = np.column_stack(
-        [first.mean(axis=0), *np.percentile(first, [5, 95], axis=0), -worst_tail(-first), cheapest]
-    )
+    cheapest = 100 * risk.weights @ (first <= first.min(axis=1, keepdims=True) + 1)
+    statistics = np.column_stack([risk.mean(first), *risk.likely_range(first), -risk.worst_tail(-first), cheapest])
+    held = [Holdings(inputs, auction, lse, owners) for auction in inputs.auctions]
     tables = frames_of(
         TABLES,
-        elections=[(name, *row) for name, row in zip(ELECTIONS, statistics.round(2).tolist(), strict=True)],
+        elections=[(name, *row) for name, row in zip(ELECTIONS, cents(statistics), strict=True)],
         lock_in=[
-            (name, *row.round(2), row.sum().round(2))
+            (name, *cents(np.append(row, row.sum())))
             for name, row in zip((*ELECTIONS, FREE_CHOICE), (*yearly, free), strict=True)
         ],
         break_even=[(lse, crossings[0] if crossings else math.nan)],
-        adders=[(adder, round(tried[adder], 2), round(saving_usd(adder), 2)) for adder in sorted(tried)],
+        adders=[(round(a, 9), *cents(np.array([tried[a], saving_usd(a)]))) for a in sorted(tried)],
         costs=[
-            (name, election, round(cost, 2), shortfall_mw)
-            for name, row in zip(names, figures[:, 0].tolist(), strict=True)
+            (name, election, cents(cost), round(shortfall_mw, 6))
+            for name, row in zip(evaluator.names, figures[:, :, 0], strict=True)
             for election, (cost, shortfall_mw) in zip(ELECTIONS, row, strict=True)
+        ],
+        plan_mw=[
+            row
+            for election in ("frap", "opt_out")
+            for season, adder in zip(held, adders, strict=True)
+            for row in _plan_rows(season, election, adder)
         ],
     )
     saving = free.sum() - yearly[ELECTIONS.index("opt_out")].sum()
     shown = ", ".join(f"{adder:g}%" for adder in (adders if len(set(adders)) > 1 else adders[:1]))
     gap = f"{usd(abs(saving))} {'less' if saving > 0 else 'more'} than" if abs(saving) > _SOME_USD else "the same as"
     sentences = [
+        _cheapest(lse, yearly[:, 0], risk),
         f"With an adder of {shown}, the opt-out costs {gap} the best other choice over its three years.",
         _where_cheaper(saving_usd(0.0) > _SOME_USD, crossings),
-        f"Scenarios: {len(names):,}. Load and the curves grow by {growth_pct:g}% a year. Supply does not.",
+        *on_contracts,
+        what_it_holds(held),
+        f"Scenarios: {len(risk):,}. Load and the curves grow by {growth_pct:g}% a year. Supply does not.",
     ]
+    return Answer(
+        title=f"Elections for {lse}",
+        sentences=sentences,
+        tables=tables | contract_tables,
+        declared=TABLES,
+        leading={name: list(tables[name]) for name in ("elections", "lock_in")},
+        cases=[inputs],
+        warnings=[*inputs.warnings, *owner_warnings(inputs, held), *evaluator.warnings],
+        charts=_charts(tables),
+    )
+
+
+def _plan_rows(held: Holdings, election: str, adder_pct: float) -> Iterator[tuple[object, ...]]:
+    elected = held.elect(election, adder_pct)
+    auction, offers, parts = elected.auction, elected.auction.offers, defaultdict[tuple[str, ...], float](float)
+    for i in range(len(held.owned), len(offers.mw)):
+        zones = (auction.zones.names[zone] for zone in (offers.zone[i], auction.loads.zone[offers.load[i]]))
+        parts[offers.resource[i], *zones, yes_no(elected.bought[i])] += offers.mw[i]
+    return ((election, auction.season, *part, round(mw, 6)) for part, mw in parts.items())
+
+
+def _cheapest(lse: str, cost_usd: Floats, risk: Risk) -> str:
+    best = int(np.flatnonzero(cost_usd <= cost_usd.min() + _SOME_USD)[0])
+    opening = f"In the first year, {lse} does best to {_IN_WORDS[best]}, at a net cost of {usd(cost_usd[best])}"
+    return f"{opening}{risk.on_average}." + f" That saves {usd(cost_usd[0] - cost_usd[best])} on the auction." * (
+        best > 0
+    )
+
+
+def _charts(tables: Mapping[str, pd.DataFrame]) -> list[Chart]:
     millions = {"mean": "mean_cost_usd", "worst tail": "worst_tail_cost_usd"}
     bars = {
         label: (list(ELECTIONS), (tables["elections"][column] / 1e6).tolist()) for label, column in millions.items()
     }
     line = tables["adders"]["adder_pct"].tolist(), (tables["adders"]["saving_usd"] / 1e6).tolist()
-    return Answer(
-        title=f"Elections for {lse}",
-        sentences=sentences,
-        tables=tables,
-        declared=TABLES,
-        leading={name: list(tables[name]) for name in ("elections", "lock_in")},
-        cases=[inputs],
-        warnings=[*inputs.warnings, *evaluator.warnings],
-        charts=[
-            Chart("Cost in the first year", "", "$ million", bars, bars=True),
-            Chart("Saving from the opt-out over three years", "Adder (%)", "$ million", {"saving": line}),
-        ],
-    )
+    return [
+        Chart("Cost in the first year", "", "$ million", bars, bars=True),
+        Chart("Saving from the opt-out over three years", "Adder (%)", "$ million", {"saving": line}),
+    ]
 
 
 def _crossings(saving_usd: Callable[[float], float]) -> list[float]:

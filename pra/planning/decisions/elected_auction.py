@@ -1,56 +1,117 @@
 """An auction as it would stand under each way that one LSE can meet its obligation."""
 
-from dataclasses import fields, replace
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
 
 import numpy as np
 
-from pra.arrays import Floats
+from pra.arrays import Flags, Floats, Ints, positions, ratio, sum_by
 from pra.auction.case.auction import Auction, Offers
 from pra.auction.case.inputs import Inputs
-from pra.planning.decisions.position import going_forward_costs
+from pra.auction.settlement.contracts import Contracts
+from pra.planning.decisions.position import first_mw, going_forward_costs
+from pra.planning.scenarios.quick_clearing import Settled
 
 ELECTIONS = ("auction", "frap", "opt_out", "deficiency_charge")
 
 
-def elect(inputs: Inputs, auction: Auction, lse: str, election: str, adder_pct: float) -> tuple[Auction, Floats]:
-    """The auction, and the going-forward cost of each segment that the LSE holds, which is NaN for the rest.
+@dataclass(frozen=True)
+class Elected:
+    """Arrays are by segment of this auction."""
 
-    It holds its own offers and whatever is in its plan today. Outside a plan, those MW keep their price.
-    """
-    loads, offers, mine = auction.loads, auction.offers, auction.loads.lse == lse
-    held = np.flatnonzero(np.append(mine, False)[offers.load] | ((offers.participant == lse) & ~offers.in_plan))
-    held = held[np.lexsort((offers.mw[held], offers.resource[held].astype(str), offers.zone[held], offers.price[held]))]
-    cost = np.full(len(offers.mw), np.nan)
-    cost[held] = going_forward_costs(inputs, auction, held)
-    need_mw = (
-        (loads.initial_prmr_mw + loads.peak_mw * adder_pct / 100) if election == "opt_out" else loads.initial_prmr_mw
-    )
-    usable = held if election == "opt_out" else held[(offers.price[held] == 0) & (election == "frap")]
-    mw, parts = offers.mw.copy(), []
-    left_mw = {load: float(need_mw[load]) for load in np.flatnonzero(mine).tolist()}
-    for local in (True, False):  # each load takes the cheapest MW in its own zone first
-        for load in left_mw:
-            segments = usable[(offers.zone[usable] == loads.zone[load]) == local]
-            taken_mw = (left_mw[load] - mw[segments].cumsum() + mw[segments]).round(9).clip(0, mw[segments])
-            mw[segments] -= taken_mw
-            left_mw[load] -= taken_mw.sum()
-            parts += [
-                (segment, some, load)
-                for segment, some in zip(segments.tolist(), taken_mw.tolist(), strict=True)
-                if some
-            ]
-    source, plan_mw, plan_load = np.array(parts, dtype=np.float64).reshape(-1, 3).T
-    count = len(mw)
-    rows = np.concatenate([np.arange(count), source.astype(np.intp)])
-    columns = {field.name: getattr(offers, field.name)[rows] for field in fields(Offers)}
-    columns["in_plan"][held], columns["load"][held], columns["kind"][held] = False, -1, "offer"
-    columns["in_plan"][count:], columns["load"][count:], columns["kind"][count:] = True, plan_load, election
-    columns["mw"], columns["price"][count:] = np.concatenate([mw, plan_mw]), 0.0
-    loads = replace(
-        loads,
-        election=np.where(mine, "auction" if election == "frap" else election, loads.election),
-        in_auction=np.where(mine, election in ("auction", "frap"), loads.in_auction),
-        opted_out=np.where(mine, election == "opt_out", loads.opted_out),
-        adder_pct=np.where(mine, adder_pct, loads.adder_pct),
-    )
-    return replace(auction, loads=loads, offers=Offers(**columns)), cost[rows]
+    auction: Auction
+    owned: Flags
+    cost: Floats
+    """The going-forward cost of what it owns, and 0 for the rest."""
+    bought: Flags
+    """MW that it bought under a contract and put in its plan."""
+
+
+class Holdings:
+    """What an LSE holds in one season: its plan of today, the offers made under its names, and its contracts."""
+
+    def __init__(self, inputs: Inputs, auction: Auction, lse: str, other_names: Sequence[str] = ()) -> None:
+        self.auction, self.names, offers = auction, [lse, *other_names], auction.offers
+        self.loads, self.contracts = auction.loads.lse == lse, Contracts.of(inputs, auction)
+        named = (positions(offers.participant, self.names) >= 0) & ~offers.in_plan
+        self.owned: Flags = np.append(self.loads, False)[offers.load] | named
+        own = self._cheapest_first(self.owned)
+        self.cost = np.zeros(len(offers.mw))
+        self.cost[own] = going_forward_costs(inputs, auction, own)
+        self.free_mw = self._after_contracts(own)
+        usable = np.concatenate([own, self._cheapest_first(~self.owned & (self.free_mw > 0))])
+        self._usable = usable[np.argsort((offers.price * self.owned)[usable], kind="stable")]
+
+    def _cheapest_first(self, chosen: Flags) -> Ints:
+        offers, some = self.auction.offers, np.flatnonzero(chosen)
+        return some[
+            np.lexsort((offers.mw[some], offers.resource[some].astype(str), offers.zone[some], offers.price[some]))
+        ]
+
+    def _after_contracts(self, own: Ints) -> Floats:
+        """Each segment's MW that may go in a plan. A sale takes its dearest, and a purchase the seller's cheapest."""
+        offers, contracts, free_mw = self.auction.offers, self.contracts, self.auction.offers.mw * self.owned
+        side = np.sum([contracts.side(name) for name in self.names], axis=0)
+        bought_mw = sum_by(contracts.zone, side * contracts.mw, len(self.auction.zones))
+        for zone in np.flatnonzero(bought_mw < 0):
+            dearest = own[offers.zone[own] == zone][::-1]
+            free_mw[dearest] -= first_mw(offers.mw[dearest], -bought_mw[zone])
+        for zone in np.flatnonzero(bought_mw > 0):
+            others = self._cheapest_first((offers.zone == zone) & ~self.owned & ~offers.in_plan)
+            sellers = contracts.seller[(side > 0) & (contracts.zone == zone)].tolist()
+            others = others[np.argsort(positions(offers.participant[others], sellers) < 0, kind="stable")]
+            free_mw[others] = first_mw(offers.mw[others], bought_mw[zone])
+        return free_mw
+
+    def elect(self, election: str, adder_pct: float) -> Elected:
+        """Outside a plan, its MW keep their price."""
+        loads, offers, mine = self.auction.loads, self.auction.offers, self.loads
+        source, plan_mw, plan_load = self._plan(election, adder_pct)
+        count = len(offers.mw)
+        rows, own = np.concatenate([np.arange(count), source]), np.flatnonzero(self.owned)
+        columns = {name: values[rows] for name, values in vars(offers).items()}
+        columns["in_plan"][own], columns["load"][own], columns["kind"][own] = False, -1, "offer"
+        columns["in_plan"][count:], columns["load"][count:], columns["kind"][count:] = True, plan_load, election
+        columns["mw"] = np.concatenate([(offers.mw - sum_by(source, plan_mw, count)).round(9).clip(0), plan_mw])
+        columns["price"][count:] = 0.0
+        loads = replace(
+            loads,
+            election=np.where(mine, "auction" if election == "frap" else election, loads.election),
+            in_auction=np.where(mine, election in ("auction", "frap"), loads.in_auction),
+            opted_out=np.where(mine, election == "opt_out", loads.opted_out),
+            adder_pct=np.where(mine, adder_pct, loads.adder_pct),
+            part_deficiency_mw=loads.part_deficiency_mw * ~mine,
+        )
+        bought = ~self.owned[rows] & (np.arange(len(rows)) >= count)
+        auction = replace(self.auction, loads=loads, offers=Offers(**columns))
+        return Elected(auction, self.owned[rows], self.cost[rows], bought)
+
+    def _plan(self, election: str, adder_pct: float) -> tuple[Ints, Floats, Ints]:
+        """The segment, the MW and the load of each part. Each load takes the cheapest MW in its own zone first."""
+        auction, loads, free_mw = self.auction, self.auction.loads, self.free_mw.copy()
+        need_mw = loads.initial_prmr_mw + (loads.peak_mw * adder_pct / 100 if election == "opt_out" else 0.0)
+        local_share = ratio(np.fmax(auction.zones.lcr_mw, 0.0), auction.initial_prmr_mw, 0.0).clip(max=1)[loads.zone]
+        parts, planned_mw = [], np.zeros(len(need_mw))
+        for local in (True, False) if election in ("frap", "opt_out") else ():
+            if not local and election == "frap" and auction.rules.limits_fraps:
+                need_mw = np.minimum(need_mw, ratio(planned_mw, local_share, np.inf))
+            for load in np.flatnonzero(self.loads).tolist():
+                segments = self._usable[(auction.offers.zone[self._usable] == loads.zone[load]) == local]
+                taken_mw = first_mw(free_mw[segments], need_mw[load] - planned_mw[load])
+                free_mw[segments] -= taken_mw
+                planned_mw[load] += taken_mw.sum()
+                parts += [(segment, mw, load) for segment, mw in zip(segments, taken_mw, strict=True) if mw]
+        source, plan_mw, plan_load = np.array(parts, dtype=np.float64).reshape(-1, 3).T
+        return source.astype(np.intp), plan_mw, plan_load.astype(np.intp)
+
+    def cost_usd(self, elected: Elected, settled: Settled) -> float:
+        """Net payments to MISO and under contracts, and the going-forward cost of its cleared MW."""
+        awards, offers = settled.awards, elected.auction.offers
+        # A contract is valued as if its MW were sold in the auction, and those in the plan are not.
+        unsold_usd_day = offers.mw[elected.bought] @ awards.acp[offers.zone[elected.bought]]
+        return float(
+            settled.cost_usd[self.loads].sum()
+            - settled.revenue_usd[elected.owned].sum()
+            + sum(self.contracts.cost_usd(name, awards.acp) for name in self.names)
+            + (awards.award_mw @ elected.cost + unsold_usd_day) * self.auction.days
+        )

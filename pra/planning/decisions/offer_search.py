@@ -1,6 +1,6 @@
 """Search one season for a participant's best offer: a grid, the corners of its residual demand, then closer in."""
 
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
 from functools import cached_property
 
 import numpy as np
@@ -9,10 +9,9 @@ from pra.arrays import Floats
 from pra.auction.clearing.administrative import apply_price_rules
 from pra.auction.clearing.demand import build_demand
 from pra.auction.settlement.awards import Awards
-from pra.planning.decisions.evaluation import Evaluator, known_mean, worst_tail
+from pra.planning.decisions.evaluation import Cases, Evaluator
 from pra.planning.decisions.position import AS_OFFERED, AT_COST, ONE_PRICE, SELF_SCHEDULE, Offer, Position
 from pra.planning.scenarios.quick_clearing import Settled, solve_quickly
-from pra.planning.scenarios.what_if import WhatIf
 
 PLAIN_OFFERS = [Offer(AS_OFFERED), Offer(AT_COST), Offer(SELF_SCHEDULE)]
 GRID_SHARES = (0.25, 0.5, 0.75, 1.0)
@@ -21,9 +20,9 @@ _REFINEMENTS = 5
 ROUNDS = 3 + _REFINEMENTS
 
 
-def _try_offers(what_if: WhatIf, number: int, job: tuple[str, int, list[Offer]]) -> Floats:
+def _try_offers(cases: Cases, number: int, job: tuple[str, int], offers: Sequence[Offer]) -> Floats:
     """Position.figures for each offer in one season. The other seasons stay as offered."""
-    (participant, season, offers), inputs = job, what_if.inputs(number)
+    (participant, season), inputs = job, cases.inputs(number)
     positions = [Position(inputs, auction, participant) for auction in inputs.auctions]
     year = [solve_quickly(auction, inputs.settings) for auction in inputs.auctions]
     before, rows = apply_price_rules(year, inputs.settings), []
@@ -45,11 +44,11 @@ class OfferSearch:
     """`tried` has the mean profit, the worst-tail profit, the mean cleared MW and the mean ACP of each offer."""
 
     def __init__(self, evaluator: Evaluator, participant: str, season: int) -> None:
-        self._evaluator, self._season, inputs = evaluator, season, evaluator.what_if.base
+        self._evaluator, self._season, inputs = evaluator, season, evaluator.cases.what_if.base
         self.position = Position(inputs, inputs.auctions[season], participant)
         self.tried: dict[Offer, Floats] = {}
         self.flagged: dict[Offer, bool] = {}
-        self._many = len(evaluator.what_if.scenarios) > 1
+        self._many = len(evaluator.cases.scenarios) > 1
         self._detail = 12 if self._many else 60
         self._cap = float(np.floor(self.position.cap.max(initial=0) * 100) / 100)
         self.residual_shares = np.linspace(0, 1, 11 if self._many else 41).tolist()
@@ -132,11 +131,15 @@ class OfferSearch:
     def _try(self, offers: Iterable[Offer]) -> None:
         new = [offer for offer in dict.fromkeys(offers) if offer not in self.tried]
         if new:
-            figures = self._evaluator.run(_try_offers, (self.position.participant, self._season, new))
-            mean = known_mean(figures)
+            figures = self._evaluator.run(_try_offers, (self.position.participant, self._season), new)
+            mean = self._evaluator.risk.mean(figures)
             if not len(self._seen_prices):  # offered at $0, it sees the corners of each scenario's residual demand
                 self._seen_prices = np.unique(np.nan_to_num(figures[:, :, 2]))
             self.tried |= dict(
-                zip(new, np.column_stack([mean[:, 0], worst_tail(figures[:, :, 0]), mean[:, 1:]]), strict=True)
+                zip(
+                    new,
+                    np.column_stack([mean[:, 0], self._evaluator.risk.worst_tail(figures[:, :, 0]), mean[:, 1:]]),
+                    strict=True,
+                )
             )
             self.flagged |= dict(zip(new, self.position.flagged(new), strict=True))

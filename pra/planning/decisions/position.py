@@ -30,6 +30,15 @@ def going_forward_costs(inputs: Inputs, auction: Auction, segments: np.ndarray) 
     return cost
 
 
+def first_mw(mw: Floats, total_mw: float | Floats) -> Floats:
+    """What each segment gives towards a total, in order.
+
+    >>> first_mw(np.array([10.0, 20.0, 5.0]), 25).tolist()
+    [10.0, 15.0, 0.0]
+    """
+    return (total_mw - mw.cumsum() + mw).round(9).clip(0, mw)
+
+
 @dataclass
 class Position:
     """Its segments outside FRAP and opt-out plans, cheapest to run first."""

@@ -10,12 +10,12 @@ from pra.auction.conduct import resource_figures
 from pra.auction.outcome.answer import Answer
 from pra.errors import InputError
 from pra.parallel import Pool, Progress
-from pra.planning.decisions.evaluation import Evaluator, known_mean, worst_tail
+from pra.planning.decisions.evaluation import Cases, Evaluator
 from pra.planning.decisions.offer_search import GRID_SHARES, PLAIN_OFFERS, ROUNDS, OfferSearch
 from pra.planning.decisions.position import ONE_PRICE, Offer, Position
+from pra.planning.decisions.risk import Risk
 from pra.planning.scenarios.quick_clearing import settle_year
 from pra.planning.scenarios.scenarios import Scenarios
-from pra.planning.scenarios.what_if import WhatIf
 from pra.tables.results import MW, PRICE, TEXT, USD, Chart, ResultTable, frames_of
 from pra.tables.seasons import rows_in
 from pra.tables.spelling import quoted, suggestion
@@ -58,11 +58,11 @@ TABLES = {
 }
 
 
-def _try_years(what_if: WhatIf, number: int, job: tuple[str, list[list[Offer]]]) -> Floats:
+def _try_years(cases: Cases, number: int, participant: str, years: Sequence[list[Offer]]) -> Floats:
     """Position.figures for each strategy and season, with all its seasons' offers in place together."""
-    inputs = what_if.inputs(number)
-    positions, rows = [Position(inputs, auction, job[0]) for auction in inputs.auctions], []
-    for offers in job[1]:
+    inputs = cases.inputs(number)
+    positions, rows = [Position(inputs, auction, participant) for auction in inputs.auctions], []
+    for offers in years:
         year = settle_year([p.market_with(offer) for p, offer in zip(positions, offers, strict=True)], inputs.settings)
         rows.append([position.figures(settled) for position, settled in zip(positions, year, strict=True)])
     return np.array(rows)
@@ -77,7 +77,8 @@ def find_best_offer(
     if participant not in sellers:
         raise InputError(f"{quoted(participant)} has no offers outside a plan. {suggestion(participant, sellers)}")
     seasons = range(len(inputs.auctions)) if season is None else [inputs.season_index(season)]
-    evaluator = Evaluator(WhatIf(inputs, scenarios), pool, progress, len(seasons) * ROUNDS + 1)
+    evaluator = Evaluator(inputs, scenarios, pool, progress)
+    evaluator.expected_clearings = len(seasons) * len(scenarios) * ROUNDS * 50
     searches = {i: OfferSearch(evaluator, participant, i) for i in seasons}
     for search in searches.values():
         search.run()
@@ -87,18 +88,22 @@ def find_best_offer(
     )
     chosen |= {name: {i: search.best(*goal) for i, search in searches.items()} for name, goal in goals.items()}
     years = [[offers.get(i, PLAIN_OFFERS[0]) for i in range(len(inputs.auctions))] for offers in chosen.values()]
-    figures = evaluator.run(_try_years, (participant, years))  # by scenario, strategy and season
+    figures = evaluator.run(_try_years, participant, years)  # by scenario, strategy and season
     evaluator.finish()
-    picks = _best_years(figures[..., 0].sum(axis=2), chosen, goals, searches)
+    picks = _best_years(evaluator.risk, figures[..., 0].sum(axis=2), chosen, goals, searches)
     figures, chosen = figures[:, picks], dict(zip(chosen, [list(chosen.values())[s] for s in picks], strict=True))
-    mean, tail, annual = known_mean(figures), worst_tail(figures[..., 0]), figures[..., 0].sum(axis=2)
+    mean, tail, annual = (
+        evaluator.risk.mean(figures),
+        evaluator.risk.worst_tail(figures[..., 0]),
+        figures[..., 0].sum(axis=2),
+    )
     tables = frames_of(
         TABLES,
         strategies=[
             (
                 name,
-                round(annual[:, s].mean(), 2),
-                round(worst_tail(annual[:, s]).item(), 2),
+                round(evaluator.risk.mean(annual[:, s]).item(), 2),
+                round(evaluator.risk.worst_tail(annual[:, s]).item(), 2),
                 yes_no(any(searches[i].flagged[o] for i, o in offers.items())),
             )
             for s, (name, offers) in enumerate(chosen.items())
@@ -152,13 +157,14 @@ def find_best_offer(
 
 
 def _best_years(
+    risk: Risk,
     annual: Floats,
     chosen: Mapping[str, Mapping[int, Offer]],
     goals: Mapping[str, tuple[int, bool]],
     searches: Mapping[int, OfferSearch],
 ) -> list[int]:
     """The best of each season need not make the best year, so a goal takes another strategy's offers if they win."""
-    scores, picks = (annual.mean(axis=0), worst_tail(annual)), list(range(len(chosen)))
+    scores, picks = (risk.mean(annual), risk.worst_tail(annual)), list(range(len(chosen)))
     flagged = np.array([any(searches[i].flagged[o] for i, o in offers.items()) for offers in chosen.values()])
     for name, (objective, unflagged) in goals.items():
         own, score = list(chosen).index(name), np.where(flagged & unflagged, -np.inf, scores[objective])

@@ -1,0 +1,136 @@
+"""A party's position with its contracts, and the price at which a contract breaks even with the auction."""
+
+from collections.abc import Iterator, Sequence
+
+import numpy as np
+import pandas as pd
+
+from pra.arrays import Floats, positions
+from pra.auction.case.inputs import Inputs
+from pra.auction.settlement.contracts import Contracts
+from pra.planning.decisions.evaluation import Cases, Evaluator
+from pra.planning.decisions.risk import Risk
+from pra.planning.scenarios.quick_clearing import settle_year
+from pra.planning.scenarios.statistics import cents, tidy
+from pra.tables.results import MW, PRICE, TEXT, USD, ResultTable, frames_of
+from pra.tables.words import usd
+
+WHOLE_YEAR = "whole year"
+_BREAK_EVEN = "break_even_usd_mw_day"
+TABLES = {
+    "position": ResultTable(
+        "The party's MW as the case stands, with its contracts. Over scenarios, the mean.",
+        {
+            "season": (TEXT, "The season."),
+            "cleared_mw": (MW, "Its cleared offers, and the cleared MW in its plan."),
+            "final_prmr_mw": (MW, "Its load's obligation."),
+            "bought_mw": (MW, "What it has bought under contracts, less what it has sold."),
+            "net_mw": (MW, "Cleared and bought MW, less the obligation. Below zero, a higher price costs it money."),
+        },
+    ),
+    "contract_prices": ResultTable(
+        "The price at which a contract costs the same as the auction, in each of the party's zones as the case stands.",
+        {
+            "zone": (TEXT, "The zone of the contract's capacity."),
+            "season": (TEXT, f"A season, or {WHOLE_YEAR} for the same MW in every season."),
+            _BREAK_EVEN: (PRICE, "The ACP, as a mean over days and scenarios. Below it, a buyer gains."),
+            "p5_usd_mw_day": (PRICE, "Its 5th percentile over the scenarios."),
+            "p95_usd_mw_day": (PRICE, "Its 95th percentile."),
+            "break_even_usd_mw": (USD, "The break-even price of one MW for all those days."),
+        },
+    ),
+    "contract_values": ResultTable(
+        "Each of the party's contracts in each season, beside the auction as the case stands.",
+        {
+            "seller": (TEXT, "Who sells."),
+            "buyer": (TEXT, "Who buys."),
+            "zone": (TEXT, "The zone of the capacity."),
+            "season": (TEXT, "The season."),
+            "mw": (MW, "The MW sold."),
+            "price_usd_mw_day": (PRICE, "The contract's price."),
+            _BREAK_EVEN: (PRICE, "The zone's ACP. Over scenarios, the mean."),
+            "gain_usd": (USD, "What the party gains on trading those MW in the auction."),
+        },
+    ),
+}
+_POSITION_FIGURES = 3
+
+
+def _as_it_stands(cases: Cases, number: int, job: tuple[str, Sequence[str], list[str]], _: Sequence[None]) -> Floats:
+    """By season: its cleared MW, its obligation and its contracted MW, and then the ACP of each zone."""
+    (party, owners, zones), inputs, rows = job, cases.inputs(number), []
+    for settled in settle_year(inputs.auctions, inputs.settings):
+        auction, awards = settled.awards.auction, settled.awards
+        offers, mine = auction.offers, auction.loads.lse == party
+        held = np.where(offers.in_plan, np.append(mine, False)[offers.load], positions(offers.participant, owners) >= 0)
+        bought_mw = sum(Contracts.of(inputs, auction).bought_mw(owner) for owner in owners)
+        acp = np.append(awards.acp, np.nan)[positions(zones, auction.zones.names)]
+        rows.append([awards.award_mw[held].sum(), settled.obligations.final_prmr_mw[mine].sum(), bought_mw, *acp])
+    return np.array([rows])
+
+
+def weigh_contracts(
+    evaluator: Evaluator, inputs: Inputs, party: str, other_names: Sequence[str] = ()
+) -> tuple[dict[str, pd.DataFrame], list[str]]:
+    """The tables, and their sentences."""
+    owners, seasons = [party, *other_names], [auction.season for auction in inputs.auctions]
+    zones = _zones_of(inputs, owners)
+    figures = evaluator.run(_as_it_stands, (party, owners, zones), [None], len(seasons))[:, 0]
+    risk, acp = evaluator.risk, figures[..., _POSITION_FIGURES:]
+    cleared_mw, final_mw, bought_mw = risk.mean(figures[..., :_POSITION_FIGURES]).T
+    position = np.array([cleared_mw, final_mw, bought_mw, cleared_mw + bought_mw - final_mw]).round(6) + 0.0
+    tables = frames_of(
+        TABLES,
+        position=zip(seasons, *position, strict=True),
+        contract_prices=[row for i, zone in enumerate(zones) for row in _prices(inputs, risk, zone, acp[..., i])],
+        contract_values=_values(inputs, owners, zones, tidy(risk.mean(acp))),
+    )
+    return tables, list(_sentences(tables, risk))
+
+
+def _zones_of(inputs: Inputs, owners: Sequence[str]) -> list[str]:
+    """Where it has load, and then where it has offers or contracts."""
+    with_load: list[str] = []
+    others: list[str] = []
+    for auction in inputs.auctions:
+        loads, offers, contracts = auction.loads, auction.offers, Contracts.of(inputs, auction)
+        with_load += [auction.zones.names[zone] for zone in loads.zone[loads.lse == owners[0]]]
+        zones = {*offers.zone[positions(offers.participant, owners) >= 0]}
+        zones.update(*(contracts.zone[contracts.side(owner) != 0] for owner in owners))
+        others += [auction.zones.names[zone] for zone in sorted(zones)]
+    return list(dict.fromkeys(with_load + others))
+
+
+def _prices(inputs: Inputs, risk: Risk, zone: str, acp: Floats) -> Iterator[tuple[object, ...]]:
+    """`acp` is by scenario and season."""
+    days = np.array([auction.days for auction in inputs.auctions])
+    periods = [(auction.season, acp[:, i], auction.days) for i, auction in enumerate(inputs.auctions)]
+    for name, prices, length in [*periods, (WHOLE_YEAR, acp @ days / days.sum(), days.sum())]:
+        if not np.isnan(mean := risk.mean(prices)):
+            yield zone, name, *tidy(np.array([mean, *risk.likely_range(prices)])), cents(mean * length)
+
+
+def _values(inputs: Inputs, owners: Sequence[str], zones: list[str], acp: Floats) -> Iterator[tuple[object, ...]]:
+    for auction, prices in zip(inputs.auctions, acp, strict=True):
+        contracts = Contracts.of(inputs, auction)
+        side = np.sum([contracts.side(owner) for owner in owners], axis=0)
+        for i in np.flatnonzero(side):
+            zone, mw, price = auction.zones.names[contracts.zone[i]], contracts.mw[i], contracts.price[i]
+            worth = prices[zones.index(zone)]
+            gain = cents(side[i] * mw * (worth - price) * auction.days)
+            yield contracts.seller[i], contracts.buyer[i], zone, auction.season, mw, price, worth, gain
+
+
+def _sentences(tables: dict[str, pd.DataFrame], risk: Risk) -> Iterator[str]:
+    prices, values = tables["contract_prices"], tables["contract_values"]
+    if len(values):
+        gain = values["gain_usd"].sum()
+        yield (
+            f"These figures count its contracts, which leave it {usd(abs(gain))} {'worse' if gain < 0 else 'better'} "
+            f"off than the auction would as the case stands{risk.on_average}."
+        )
+    for row in prices[prices["season"] == WHOLE_YEAR].head(1).to_dict("records"):
+        yield (
+            f"A year's contract in {row['zone']} breaks even with the auction at {usd(row[_BREAK_EVEN])} per MW-day, "
+            f"or {usd(row['break_even_usd_mw'] / 1000)} per kW-year."
+        )

@@ -1,0 +1,65 @@
+"""Which participants' offers count as an LSE's own. A utility often offers its units under another name."""
+
+from collections.abc import Iterator, Sequence
+
+from pra.auction.case.inputs import Inputs
+from pra.errors import InputError
+from pra.planning.decisions.elected_auction import Holdings
+from pra.tables.spelling import listed, quoted, suggestion, words
+from pra.tables.words import mw
+
+
+def checked_owners(inputs: Inputs, lse: str, owners: Sequence[str]) -> list[str]:
+    known = _sellers(inputs)
+    for owner in owners:
+        if owner != lse and owner not in known:
+            raise InputError(f"{quoted(owner)} has no offers outside a plan. {suggestion(owner, known)}")
+    return [owner for owner in dict.fromkeys(owners) if owner != lse]
+
+
+def _sellers(inputs: Inputs) -> list[str]:
+    return list(dict.fromkeys(name for m in inputs.auctions for name in m.offers.participant[~m.offers.in_plan]))
+
+
+def what_it_holds(seasons: Sequence[Holdings]) -> str:
+    held_mw = max(float(season.free_mw.sum()) for season in seasons)
+    return (
+        f"It has up to {mw(held_mw)} for a plan, from its plan today, its contracts and the offers of "
+        f"{listed(seasons[0].names)}. If it owns units under another name, add that name with --owner."
+    )
+
+
+def owner_warnings(inputs: Inputs, seasons: Sequence[Holdings]) -> Iterator[str]:
+    names, likely = seasons[0].names, _likely_owners(inputs, seasons[0].names)
+    if not any(season.owned.any() for season in seasons):
+        yield (
+            f"No offer names {quoted(names[0])} as its participant, so it is taken to own no MW. "
+            "If it offers its units under another name, give that name with --owner (in Python, owners=). "
+            + (f"It may be {listed(likely, 4)}." if likely else f"The sellers are {listed(_sellers(inputs), 6)}.")
+        )
+    elif likely:
+        yield (
+            f"The offers of {listed(likely, 4)} are not counted as those of {quoted(names[0])}. "
+            "If it owns them, give that name with --owner (in Python, owners=)."
+        )
+
+
+def _likely_owners(inputs: Inputs, names: Sequence[str]) -> list[str]:
+    """Its affiliates, the owners of offers that name it, and sellers with no load whose names start as its own."""
+    lse, offers, affiliates = names[0], inputs.tables["offers"], inputs.tables["affiliates"]
+    group = dict(zip(affiliates["participant"], affiliates["group"], strict=True))
+    rows = offers["lse"] == lse
+    naming_it = {
+        owner or name for owner, name in zip(offers["participant"][rows], offers["resource"][rows], strict=True)
+    }
+    lses = {name for auction in inputs.auctions for name in auction.loads.lse}
+    return [
+        seller
+        for seller in _sellers(inputs)
+        if seller not in names
+        and (
+            group.get(seller, seller) == group.get(lse, lse)
+            or seller in naming_it
+            or (seller not in lses and words(seller)[:1] == words(lse)[:1])
+        )
+    ]
