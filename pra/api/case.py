@@ -40,11 +40,18 @@ class Case(InputTables):
             made._inputs, made._in_step = replace(made._inputs, warnings=(*made.warnings, warning)), in_step
         return made
 
-    def what_if(self, scenarios: pd.DataFrame | PathName, name: str | None = None, *, seed: int = 0) -> Self:
-        """The case as one scenario changes it. Name it as a sweep's results do, unless the table has only one."""
-        from pra.planning.routes import changed_case
+    def what_if(
+        self, scenarios: pd.DataFrame | PathName, name: str | None = None, *, seed: int = 0, years: int | None = None
+    ) -> Self:
+        """The case as one scenario changes it. Name it as the results do, unless the table has only one.
+
+        With `years`, the table holds an outlook's changes, and this gives the central case of the last of those years.
+        """
+        from pra.planning.routes import changed_case, future_case
 
         source = scenarios if isinstance(scenarios, pd.DataFrame) else Path(scenarios)
+        if years is not None:
+            return self._of(future_case(self._inputs, source, name, years))
         return self._of(changed_case(self._inputs, source, name, seed))
 
 

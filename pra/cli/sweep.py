@@ -2,7 +2,7 @@
 
 from functools import partial
 from pathlib import Path
-from typing import Annotated
+from typing import TYPE_CHECKING, Annotated
 
 import typer
 
@@ -11,7 +11,18 @@ from pra.cli.output import CsvOption, JsonOption, OutOption, Output, default_pat
 from pra.cli.progress import progress
 from pra.errors import InputError
 
+if TYPE_CHECKING:
+    from pra.auction.case.inputs import Inputs
+
 INTERRUPTED = 130
+PartyOption = Annotated[
+    list[str] | None, typer.Option(metavar="NAME", help="Report only this party. It may be repeated.")
+]
+SaveCaseOption = Annotated[
+    Path | None,
+    typer.Option(metavar="PATH", help="Only save the changed case, as a workbook or a folder of CSV files."),
+]
+ScenarioOption = Annotated[str | None, typer.Option(metavar="NAME", help="The one to save, if there are several.")]
 
 
 def sweep(
@@ -29,16 +40,9 @@ def sweep(
     out: OutOption = None,
     json: JsonOption = False,
     csv: CsvOption = None,
-    party: Annotated[
-        list[str] | None, typer.Option(metavar="NAME", help="Report only this party. It may be repeated.")
-    ] = None,
-    save_case: Annotated[
-        Path | None,
-        typer.Option(metavar="PATH", help="Do not sweep, but save one scenario as a case: a workbook or a folder."),
-    ] = None,
-    scenario: Annotated[
-        str | None, typer.Option(metavar="NAME", help="Which one to save, if there are several.")
-    ] = None,
+    party: PartyOption = None,
+    save_case: SaveCaseOption = None,
+    scenario: ScenarioOption = None,
     seed: SeedOption = 0,
     workers: WorkersOption = None,
     scheduler: SchedulerOption = None,
@@ -48,22 +52,14 @@ def sweep(
     restart: Annotated[bool, typer.Option("--restart", help="Drop an unfinished sweep, and start again.")] = False,
 ) -> None:
     """Clear named what-ifs, grids and random draws. If it is interrupted, run it again to resume."""
-    from pra.api.case import Case
     from pra.api.report import Report
     from pra.auction.case.inputs import read_inputs
     from pra.planning import routes
 
+    check_saving(save_case, scenario, wants_report=bool(out or json or csv))
     if save_case:
-        if out or json or csv:
-            raise InputError(
-                "--save-case writes only the case. Leave out --out, --json and --csv, or sweep without it."
-            )
-        changed = Case._of(routes.changed_case(read_inputs(case), scenarios, scenario, seed, retire or ()))
-        warn(changed.warnings)
-        say(f"Wrote {changed.save(save_case)}")
+        save(routes.changed_case(read_inputs(case), scenarios, scenario, seed, retire or ()), save_case)
         return
-    if scenario is not None:
-        raise InputError("--scenario names the scenario to save. Add --save-case with a path, or leave it out.")
     label = " ".join(
         ["sweep", *([scenarios.resolve().stem] if scenarios else []), *(["retire", *retire] if retire else [])]
     )
@@ -80,3 +76,17 @@ def sweep(
         raise typer.Exit(INTERRUPTED) from None
     output.deliver_report(Report(answer))
     journal.unlink(missing_ok=True)
+
+
+def check_saving(path: Path | None, scenario: str | None, wants_report: bool) -> None:
+    if path and wants_report:
+        raise InputError("--save-case writes only the case. Leave out --out, --json and --csv, or run without it.")
+    if scenario is not None and not path:
+        raise InputError("--scenario names the scenario to save. Add --save-case with a path, or leave it out.")
+
+
+def save(changed: "Inputs", path: Path) -> None:
+    from pra.api.case import Case
+
+    warn(changed.warnings)
+    say(f"Wrote {Case._of(changed).save(path)}")

@@ -1,5 +1,6 @@
-"""Start each sweep or decision from its inputs: read the scenarios, choose the workers, and run it."""
+"""Start each sweep, outlook or decision from its inputs: read the scenarios, choose the workers, and run it."""
 
+from collections import deque
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass, replace
 from pathlib import Path
@@ -7,14 +8,17 @@ from pathlib import Path
 import numpy as np
 import pandas as pd
 
-from pra.auction.case.inputs import Inputs
+from pra.auction.case.inputs import Inputs, inputs_from_frames
 from pra.auction.outcome.answer import Answer
 from pra.errors import InputError
 from pra.parallel import Pool, Progress
+from pra.planning.outlook.futures import read_futures
+from pra.planning.outlook.outlook import look_ahead
+from pra.planning.outlook.rolling import roll
 from pra.planning.scenarios.cautions import curve_warnings, rules_warnings
 from pra.planning.scenarios.comparison import MOST_COMPARED, Compared, comparison_tables
 from pra.planning.scenarios.reader import read_scenarios, with_retirements
-from pra.planning.scenarios.scenarios import BASE_CASE, Scenarios
+from pra.planning.scenarios.scenarios import BASE_CASE, Family, Scenarios
 from pra.planning.scenarios.sweep import Sweep, Swept, run_sweep
 from pra.planning.scenarios.sweep_tables import sweep_answer
 from pra.planning.scenarios.what_if import WhatIf
@@ -63,8 +67,37 @@ def changed_case(
 ) -> Inputs:
     """One scenario as a case of its own."""
     scenarios, _ = _scenarios(inputs, source, seed, retire)
-    case, family = WhatIf(inputs, scenarios).case(name), scenarios.locate(scenarios.number(name))[0]
-    return replace(case, warnings=(*case.warnings, *curve_warnings(inputs, Scenarios([family], seed))))
+    number = scenarios.number(name)
+    family, member = scenarios.locate(number)
+    alone = Scenarios([family if family.draws else family.at(member)], seed)
+    return _to_keep(
+        inputs, WhatIf(inputs, scenarios).inputs(number), scenarios.name(number), curve_warnings(inputs, alone)
+    )
+
+
+def outlook(
+    inputs: Inputs, source: Path | pd.DataFrame, years: int | None, parties: Sequence[str], seed: int, route: Route
+) -> Answer:
+    futures, warnings = read_futures(inputs, source, years, seed)
+    with route.pool(sum(len(future.rows) * future.draws for future in futures) * len(inputs.auctions)) as pool:
+        answer = look_ahead(inputs, futures, parties, seed, pool, route.progress)
+    sources = [source] if isinstance(source, Path) else []
+    return replace(answer, warnings=[*answer.warnings, *warnings], other_sources=sources)
+
+
+def future_case(inputs: Inputs, source: Path | pd.DataFrame, name: str | None, years: int | None) -> Inputs:
+    """The central case of an outlook's last year, as a case of its own."""
+    futures, warnings = read_futures(inputs, source, years, 0)
+    future = futures[Scenarios([Family(future.name, ()) for future in futures]).number(name)]
+    year = deque(roll(inputs, future), maxlen=1).pop()
+    return _to_keep(inputs, year.inputs, f"{future.name}, {year.name}", [*warnings, *year.warnings])
+
+
+def _to_keep(inputs: Inputs, changed: Inputs, label: str, warnings: Sequence[str]) -> Inputs:
+    """Name a changed case, and read it as a new one. It keeps its source, so that it is never saved over that."""
+    frames = replace(changed, settings=replace(changed.settings, name=f"{inputs.settings.name}: {label}")).frames()
+    case = inputs_from_frames({name: frame for name, frame in frames.items() if len(frame)}, inputs.source)
+    return replace(case, warnings=(*case.warnings, *warnings))
 
 
 def _scenarios(

@@ -98,11 +98,7 @@ class Start:
         table = tables[change.table]
         values = np.maximum(table[change.column], table.spec.column(change.column).minimum)
         if (change.table, change.column) == ("offers", "price_usd_mw_day"):
-            capless = tables | {"offers": table.with_columns(price_usd_mw_day=np.zeros(len(table)))}
-            cap = np.full(len(table), np.inf)
-            for auction in rebuilt(capless).auctions if rebuild else self.base.auctions:
-                cap[auction.offers.record] = auction.offer_cap[auction.offers.zone]
-            values = np.minimum(values, cap)
+            values = np.minimum(values, offer_caps(tables, None if rebuild else self.base))
         if len(drawn) < len(table):
             values = changed_column(table[change.column], drawn, "set", pick(values, drawn))
         return table.with_columns(**{change.column: values})
@@ -161,6 +157,16 @@ class Start:
         return replace(
             auction, prm_pct=prm_pct, zones=zones, transfers=transfers, curves=curves, loads=loads, offers=offers
         )
+
+
+def offer_caps(tables: Tables, built: Inputs | None = None) -> Floats:
+    """The cap on each row of the offers. `built` is a case with the same rows and caps, if there is one."""
+    offers = tables["offers"]
+    built = built or rebuilt(tables | {"offers": offers.with_columns(price_usd_mw_day=np.zeros(len(offers)))})
+    cap = np.full(len(offers), np.inf)
+    for auction in built.auctions:
+        cap[auction.offers.record] = auction.offer_cap[auction.offers.zone]
+    return cap
 
 
 def _with_points(curve: Curve, mw: Floats, price: Floats) -> Curve:

@@ -2,7 +2,7 @@
 
 import hashlib
 from collections import Counter
-from collections.abc import Mapping, Sequence
+from collections.abc import Collection, Iterable, Mapping, Sequence
 from contextlib import suppress
 from dataclasses import dataclass
 from functools import cached_property
@@ -21,7 +21,7 @@ from pra.errors import InputError, SolverError
 from pra.parallel import Pool, Progress
 from pra.planning.scenarios.checkpoint import Batch, Checkpoint
 from pra.planning.scenarios.quick_clearing import Settled, clear_year
-from pra.planning.scenarios.scenarios import Scenarios
+from pra.planning.scenarios.scenarios import Row, Scenarios
 from pra.planning.scenarios.stack import unstacked
 from pra.planning.scenarios.what_if import WhatIf
 from pra.tables.spelling import natural_order, quoted, suggestion
@@ -64,23 +64,8 @@ class Sweep:
         self._indices = [(names, self._index(names)) for m in base for names in (m.offers.participant, m.loads.lse)]
 
     def _choose_parties(self, inputs: Inputs, asked: Sequence[str]) -> list[str]:
-        size = Counter[str]()
-        for auction in inputs.auctions:
-            for names, mw in (
-                (auction.offers.participant, auction.offers.mw),
-                (auction.loads.lse, auction.loads.initial_prmr_mw),
-            ):
-                for name, some in zip(names, mw.tolist(), strict=True):
-                    size[name] += some
-            size.update(dict.fromkeys(Contracts.of(inputs, auction).parties, 0))
-        for row in (row for family in self.what_if.scenarios.families for row in family.rows):
-            named = dict(row.change.filters) if row.change.operation == "new" else {}
-            newcomers = [named.get("participant") or named.get("resource"), *map(named.get, _PARTY_COLUMNS)]
-            newcomers += map(str, row.values) if row.change.column in ("resource", *_PARTY_COLUMNS) else []
-            size.update(dict.fromkeys(filter(None, newcomers), 0))
-        for name in asked:
-            if name not in size:
-                raise InputError(f"{quoted(name)} is not an LSE or a participant. {suggestion(name, size)}")
+        size = party_sizes(inputs, (row for family in self.what_if.scenarios.families for row in family.rows))
+        refuse_strangers(asked, size)
         most = max(1, _MOST_PARTY_ROWS // len(self.what_if.scenarios))
         if not asked and len(size) > most:
             self.warnings.append(
@@ -135,6 +120,31 @@ class Sweep:
         scenarios = self.what_if.scenarios
         parts = __version__, self.what_if.base.digest, self.places, self.parties, scenarios.seed, scenarios.families
         return hashlib.sha256(repr(parts).encode()).hexdigest()
+
+
+def party_sizes(inputs: Inputs, rows: Iterable[Row]) -> Counter[str]:
+    """Each party's MW of offers and load. A party that only a contract or one of these rows names has 0."""
+    size = Counter[str]()
+    for auction in inputs.auctions:
+        for names, mw in (
+            (auction.offers.participant, auction.offers.mw),
+            (auction.loads.lse, auction.loads.initial_prmr_mw),
+        ):
+            for name, some in zip(names, mw.tolist(), strict=True):
+                size[name] += some
+        size.update(dict.fromkeys(Contracts.of(inputs, auction).parties, 0))
+    for row in rows:
+        named = dict(row.change.filters) if row.change.operation == "new" else {}
+        newcomers = [named.get("participant") or named.get("resource"), *map(named.get, _PARTY_COLUMNS)]
+        newcomers += map(str, row.values) if row.change.column in ("resource", *_PARTY_COLUMNS) else []
+        size.update(dict.fromkeys(filter(None, newcomers), 0))
+    return size
+
+
+def refuse_strangers(asked: Iterable[str], parties: Collection[str]) -> None:
+    for name in asked:
+        if name not in parties:
+            raise InputError(f"{quoted(name)} is not an LSE or a participant. {suggestion(name, parties)}")
 
 
 def _separated(season: ClearedSeason) -> Flags:

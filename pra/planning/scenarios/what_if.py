@@ -1,13 +1,12 @@
 """Turn a scenario's number into its case."""
 
 from collections.abc import Iterable, Iterator, Sequence
-from dataclasses import replace
 from itertools import groupby
 
 import numpy as np
 
 from pra.arrays import Floats
-from pra.auction.case.inputs import Inputs, check_tables, inputs_from_frames
+from pra.auction.case.inputs import Inputs, check_tables
 from pra.errors import InputError
 from pra.planning.scenarios.changed_figures import Start, Step, rebuilds
 from pra.planning.scenarios.changes import tables_by_season
@@ -20,7 +19,7 @@ _STACK_ROWS = 150_000
 
 class WhatIf:
     def __init__(self, inputs: Inputs, scenarios: Scenarios) -> None:
-        self.scenarios, self._source = scenarios, inputs.source
+        self.scenarios = scenarios
         self.base = check_tables(tables_by_season(inputs), Notes(), None)
         self._root = Start(self.base)
         self._latest: tuple[Sequence[Step], Start | None] = (), None
@@ -34,14 +33,6 @@ class WhatIf:
         if start := self._after(shared):
             return start.changed(own, normals)
         return self._root.changed(shared + own, normals)
-
-    def case(self, name: str | None) -> Inputs:
-        """One scenario as a case to keep, with its own name and warnings."""
-        number = self.scenarios.number(name)
-        title = f"{self.base.settings.name}: {self.scenarios.name(number)}"
-        changed = self.inputs(number)
-        frames = replace(changed, settings=replace(changed.settings, name=title)).frames()
-        return inputs_from_frames({table: frame for table, frame in frames.items() if len(frame)}, self._source)
 
     def alike(self, numbers: Iterable[int]) -> Iterator[list[int]]:
         """Runs of scenarios that make the same changes, by different amounts."""

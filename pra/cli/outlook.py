@@ -1,0 +1,45 @@
+"""pra outlook"""
+
+from functools import partial
+from pathlib import Path
+from typing import Annotated
+
+import typer
+
+from pra.cli.common import CaseArgument, SchedulerOption, SeedOption, WorkersOption
+from pra.cli.output import CsvOption, JsonOption, OutOption, Output
+from pra.cli.progress import progress
+from pra.cli.sweep import PartyOption, SaveCaseOption, ScenarioOption, check_saving, save
+
+
+def outlook(
+    case: CaseArgument,
+    changes: Annotated[Path, typer.Argument(metavar="CHANGES", help="A scenario table with a planning_year column.")],
+    years: Annotated[
+        int | None,
+        typer.Option(metavar="N", help="Up to 20, with the case's own year. Without it, through the last change."),
+    ] = None,
+    party: PartyOption = None,
+    out: OutOption = None,
+    json: JsonOption = False,
+    csv: CsvOption = None,
+    save_case: SaveCaseOption = None,
+    scenario: ScenarioOption = None,
+    seed: SeedOption = 0,
+    workers: WorkersOption = None,
+    scheduler: SchedulerOption = None,
+) -> None:
+    """Roll a case through the years ahead, and give prices, margins and bills. --save-case saves the last year."""
+    from pra.api.report import Report
+    from pra.auction.case.inputs import read_inputs
+    from pra.planning import routes
+
+    check_saving(save_case, scenario, wants_report=bool(out or json or csv))
+    if save_case:
+        save(routes.future_case(read_inputs(case), changes, scenario, years), save_case)
+        return
+    output = Output.checked(out, json, csv, f"outlook {changes.resolve().stem}", case, changes)
+    with progress() as show:
+        route = routes.Route(workers, scheduler, partial(show, "Years and draws"))
+        answer = routes.outlook(read_inputs(case), changes, years, party or (), seed, route)
+    output.deliver_report(Report(answer))

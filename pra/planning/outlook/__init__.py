@@ -1,0 +1,1 @@
+"""Roll a case through the planning years ahead. docs/scenarios.md states each rule."""

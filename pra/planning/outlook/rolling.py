@@ -1,0 +1,96 @@
+"""Make each planning year's case from that of the year before."""
+
+import calendar
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass, replace
+
+import numpy as np
+
+from pra.arrays import names
+from pra.auction.case.check_parties import LOCK_IN_YEARS
+from pra.auction.case.inputs import Inputs, check_tables
+from pra.errors import InputError
+from pra.planning.outlook.futures import Future
+from pra.planning.scenarios.changed_figures import Start, offer_caps, rebuilt
+from pra.planning.scenarios.changes import Change, Tables, tables_by_season
+from pra.planning.scenarios.scenarios import Row
+from pra.tables.table import Notes, Table
+from pra.tables.years import first_year, year_name
+
+_SET_YEAR = Change("settings", "value", "set", (("setting", "planning_year"),))
+_RENEWED = "An opt-out whose lock-in ends is taken to be renewed, at the same adder."
+_CAPPED = "Offers above a year's offer cap are lowered to the cap in that year."
+
+
+@dataclass(frozen=True)
+class Year:
+    future: Future
+    name: str
+    inputs: Inputs
+    """The central case, in which each random row takes its mean."""
+    deviations: tuple[Row, ...]
+    """The random rows so far, each as a change from the central case."""
+    warnings: Sequence[str]
+
+
+def roll(inputs: Inputs, future: Future) -> Iterator[Year]:
+    carried, deviations = check_tables(tables_by_season(inputs), Notes(), None), list[Row]()
+    for number, (first, rows) in enumerate(future.rows.items()):
+        name = year_name(first)
+        if number:
+            seasons = _with_leap_day(carried.tables["seasons"], first)
+            carried = replace(carried, tables={**carried.tables, "seasons": seasons})
+        tables = Start(carried).tables_after([(row, row.values[0]) for row in (Row(_SET_YEAR, (name,)), *rows)], None)
+        renewed = _lock_ins(tables["lses"], first)
+        warnings = [_RENEWED] if (renewed["lock_in_first_year"] != tables["lses"]["lock_in_first_year"]).any() else []
+        tables["lses"] = renewed
+        try:
+            case, capped = _within_caps(tables)
+        except InputError as error:
+            raise InputError([f"{future.name}, {name}: {problem}" for problem in error.problems]) from None
+        carried = replace(case, tables={**case.tables, "offers": tables["offers"]})  # a cap holds only for its year
+        for row in rows:
+            deviations = _deviations_after(deviations, row)
+        yield Year(future, name, case, tuple(deviations), warnings + [_CAPPED] * capped)
+
+
+def _with_leap_day(seasons: Table, first: int) -> Table:
+    """A whole winter, or a season that is the whole year, has 29 February when the planning year does."""
+    days, leap = seasons["days"], calendar.isleap(first + 1)
+    days = np.where((seasons["season"] == "winter") & np.isin(days, (90, 91)), 90.0 + leap, days)
+    return seasons.with_columns(days=np.where(days >= 365, 365.0 + leap, days))
+
+
+def _lock_ins(lses: Table, first: int) -> Table:
+    """An LSE that still opts out when its lock-in has ended starts a new one."""
+    years = [
+        year_name(first) if election == "opt_out" and (first_year(began) or first) + LOCK_IN_YEARS <= first else began
+        for began, election in zip(lses["lock_in_first_year"], lses["election"], strict=True)
+    ]
+    return lses.with_columns(lock_in_first_year=names(years))
+
+
+def _within_caps(tables: Tables) -> tuple[Inputs, bool]:
+    """The case, and whether an offer had to be lowered. The cap falls with CONE, and in a longer winter."""
+    try:
+        return rebuilt(tables), False
+    except InputError:
+        offers = tables["offers"]
+        prices = np.minimum(offers["price_usd_mw_day"], offer_caps(tables))
+        return rebuilt(tables | {"offers": offers.with_columns(price_usd_mw_day=prices)}), True
+
+
+def _deviations_after(earlier: Sequence[Row], row: Row) -> list[Row]:
+    """Setting a figure ends the earlier draws on it, and a random row adds one."""
+    change, mean = row.change, row.values[0]
+
+    def is_overwritten(other: Change) -> bool:
+        same_figure = (other.table, other.column) == (change.table, change.column)
+        return change.operation == "set" and same_figure and set(change.filters) <= set(other.filters)
+
+    deviations = [other for other in earlier if not is_overwritten(other.change)]
+    if row.sd and change.operation != "scale":
+        deviations.append(replace(row, change=replace(change, operation="add"), values=(0.0,)))
+    elif row.sd and mean:
+        deviations.append(replace(row, values=(1.0,), sd=row.sd / float(mean)))
+    return deviations
