@@ -24,7 +24,7 @@ class RuleSet:
 
 
 PAPERS = RuleSet()
-_FROM_YEAR = {
+_FROM_YEAR: dict[int, dict[str, bool | str]] = {
     0: {"omits_deficiency_load": True, "limits_fraps": True, "pays_zdc_hedges": True},
     2016: {"references_default_to_zero": True},
     2017: {"joins_affiliates": True},

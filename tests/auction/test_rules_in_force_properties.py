@@ -16,7 +16,7 @@ from pra.auction.settlement.charges import Charges
 from pra.auction.settlement.obligations import assign_obligations
 from pra.planning.scenarios.quick_clearing import clear_year
 from pra.planning.scenarios.stack import unstacked
-from tests.support.markets import assert_same_results, values
+from tests.support.markets import assert_same_results, small_case, values
 from tests.support.rule_cases import random_case_in_force
 
 SEEDS = range(700, 760)
@@ -125,7 +125,12 @@ def test_omitting_load_is_clearing_a_smaller_case_under_the_papers():
 
 
 def test_no_result_table_shows_rounding_noise():
-    for seed in SEEDS:
-        for name, frame in cleared(seed).tables.items():
+    a_hair_over = small_case(
+        lses="lse,zone,peak_mw\nUs,A,100.000000002",
+        demand_curves="curve,mw,price_usd_mw_day\nNorth,100.000000002,400",
+        offers="resource,zone,mw,price_usd_mw_day,kind,lse\nPlan,A,100,0,frap,Us\nG1,A,50,10",
+    )
+    for seed, result in enumerate([pra.clear(a_hair_over), *map(cleared, SEEDS[:20])]):
+        for name, frame in result.tables.items():
             sizes = frame.select_dtypes("number").abs()
             assert not ((sizes > 0) & (sizes < 1e-6)).any(axis=None), (seed, name)

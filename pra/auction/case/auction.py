@@ -9,7 +9,7 @@ import numpy as np
 
 from pra.arrays import Flags, Floats, Ints, Names, denoised, names, pick, positions, some, sum_by
 from pra.auction.case.rule_tables import NO_HEDGES, Hedges, Outages
-from pra.auction.case.schema import PLAN_KINDS
+from pra.auction.case.schema import OPT_OUT_ELECTIONS, PLAN_KINDS
 from pra.auction.case.settings import Settings
 from pra.auction.case.topology import Transfers, Zones, build_graph
 from pra.rules import PAPERS, RuleSet
@@ -40,6 +40,7 @@ class Loads:
     """As it stands after any refusal."""
     in_auction: Flags
     opted_out: Flags
+    """By the RBDC opt-out or by an AFRAP."""
     lse_number: Ints
     """One number for all the loads of an LSE."""
     adder_pct: Floats
@@ -47,8 +48,15 @@ class Loads:
     refused: Flags
     part_deficiency_mw: Floats
     """For a load in the auction: the MW of it that it has put on the Capacity Deficiency Charge."""
+    afrap_margin_pct: Floats
+    """NaN for a load that has no AFRAP."""
+    afrap_withhold_pct: Floats
     absent: frozenset[str] = frozenset()
     """LSEs that have no load in this season."""
+
+    @property
+    def has_afrap(self) -> Flags:
+        return ~np.isnan(self.afrap_margin_pct)
 
     @property
     def deficiency_mw(self) -> Floats:
@@ -134,6 +142,23 @@ class Auction:
         ceiling_mw = self.sought_mw + self.zones.cel_mw
         return np.maximum(ceiling_mw, np.nan_to_num(self.zones.lcr_mw)) if self.omits_load else ceiling_mw
 
+    @property
+    def adder_pct(self) -> Floats:
+        """By load: what an opt-out or an AFRAP adds to the PRM, in points of peak. NaN for any other."""
+        loads = self.loads
+        return np.where(loads.has_afrap, np.maximum(loads.afrap_margin_pct - self.prm_pct, 0.0), loads.adder_pct)
+
+    @property
+    def opt_out_requirement_mw(self) -> Floats:
+        """By load. NaN for one that has neither an opt-out nor an AFRAP."""
+        return self.loads.initial_prmr_mw + self.loads.peak_mw * self.adder_pct / 100
+
+    def held_mw(self, plan_mw: Floats) -> Floats:
+        """By load: that requirement, and what an AFRAP withholds from a plan of this size."""
+        least_mw = self.opt_out_requirement_mw
+        most_mw = least_mw + self.loads.peak_mw * self.loads.afrap_withhold_pct / 100
+        return np.minimum(np.maximum(plan_mw, least_mw), most_mw)
+
     @cached_property
     def offer_cap(self) -> Floats:
         return self.zones.capping_cone / self.days
@@ -178,7 +203,7 @@ def _loads(lses: Table, season: str, prm_pct: float, zones: Zones) -> Loads:
     records = np.array(rows, dtype=np.intp)
     peak_mw, prmr_mw = load_figures(lses, records, prm_pct)
     election = lses["election"][rows]
-    refused = (election == "opt_out") & (lses["regulator_refused"][rows] == "yes")
+    refused = np.isin(election, OPT_OUT_ELECTIONS) & (lses["regulator_refused"][rows] == "yes")
     part_mw = lses["deficiency_mw"][rows]
     election[refused | ((election == "deficiency_charge") & ~np.isnan(part_mw))] = "auction"
     return Loads(
@@ -189,12 +214,14 @@ def _loads(lses: Table, season: str, prm_pct: float, zones: Zones) -> Loads:
         initial_prmr_mw=prmr_mw,
         election=election,
         in_auction=election == "auction",
-        opted_out=election == "opt_out",
+        opted_out=np.isin(election, OPT_OUT_ELECTIONS),
         lse_number=np.unique(lses["lse"][rows], return_inverse=True)[1],
         adder_pct=np.where(election == "opt_out", lses["adder_pct"][rows], np.nan),
         lock_in_first_year=lses["lock_in_first_year"][rows],
         refused=refused,
         part_deficiency_mw=np.nan_to_num(part_mw),
+        afrap_margin_pct=np.where(election == "afrap", lses["afrap_margin_pct"][rows], np.nan),
+        afrap_withhold_pct=np.where(election == "afrap", lses["afrap_withhold_pct"][rows], 0.0),
         absent=frozenset(lses["lse"]) - frozenset(lses["lse"][rows]),
     )
 
@@ -217,6 +244,8 @@ def _zones_as_loads(table: Table, prm_pct: float, zones: Zones) -> Loads:
         lock_in_first_year=names([""] * count),
         refused=np.zeros(count, dtype=bool),
         part_deficiency_mw=np.nan_to_num(table["deficiency_mw"][zones.record[local]]),
+        afrap_margin_pct=np.full(count, np.nan),
+        afrap_withhold_pct=np.zeros(count),
     )
 
 

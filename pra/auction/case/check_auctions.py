@@ -9,6 +9,7 @@ from pra.tables.spelling import listed, quoted
 from pra.tables.table import Notes, Table
 
 PRMR_AGREEMENT_MW = 0.1
+_PLAN_KIND = {"auction": "frap", "opt_out": "opt_out", "afrap": "opt_out"}
 _CAP_ROUNDING = 0.005 + 1e-9  # an offer at the cap, typed to the cent, is allowed
 
 
@@ -78,8 +79,7 @@ def check_supply(auction: Auction, table: Table, notes: Notes) -> None:
     for i in np.flatnonzero(offers.in_plan & known).tolist():
         record, load = int(offers.record[i]), offers.load[i]
         lse, zone = table["lse"][record], table["load_zone"][record] or table["zone"][record]
-        if load >= 0 and loads.election[load] != {"frap": "auction", "opt_out": "opt_out"}[offers.kind[i]]:
-            cure = {"auction": "frap", "opt_out": "opt_out"}.get(loads.election[load], "self_schedule")
+        if load >= 0 and offers.kind[i] != (cure := _PLAN_KIND.get(loads.election[load], "self_schedule")):
             wrong_kind[record] = (
                 f"{quoted(lse)} has the election {loads.election[load]}, so it cannot have {offers.kind[i]} MW. "
                 f"Set kind to {cure}, or change its election."

@@ -5,10 +5,11 @@ from collections.abc import Sequence
 import numpy as np
 
 from pra.arrays import Flags
+from pra.auction.case.afrap import check_afraps
 from pra.auction.case.check_network import looks_like_fraction
-from pra.auction.case.schema import PLAN_KINDS
+from pra.auction.case.schema import OPT_OUT_ELECTIONS, PLAN_KINDS
 from pra.auction.case.settings import Settings
-from pra.tables.checks import lookalikes, refuse_changes, refuse_empty, refuse_lookalikes, refuse_unknown
+from pra.tables.checks import among, lookalikes, refuse_changes, refuse_empty, refuse_lookalikes, refuse_unknown
 from pra.tables.seasons import refuse_repeats, seasons_left_out
 from pra.tables.spelling import listed, quoted
 from pra.tables.table import Notes, Table
@@ -18,22 +19,22 @@ LOCK_IN_YEARS = 3
 
 
 def check_lses(lses: Table, zones: Table, seasons: Sequence[str], settings: Settings | None, notes: Notes) -> Table:
-    before, opted = len(notes.problems), lses["election"] == "opt_out"
+    before, opted = len(notes.problems), among(lses, "election", OPT_OUT_ELECTIONS)
     if zones.lists("zone"):
         refuse_unknown(lses, "zone", dict.fromkeys(zones["zone"]), "a zone in the zones table", notes)
     refuse_lookalikes(lses, "lse", notes)
     refuse_repeats(lses, ["lse", "zone"], seasons, notes)
-    first_opt_out = {lses["lse"][i]: lses.rows[i] for i in reversed(np.flatnonzero(opted).tolist())}
+    first_opt_out = {lses["lse"][i]: i for i in reversed(np.flatnonzero(opted).tolist())}
     notes.refuse(
         lses,
         [
             i
             for i, lse in enumerate(lses["lse"])
-            if lse and lse in first_opt_out and lses["election"][i] not in ("", "opt_out")
+            if lse and lse in first_opt_out and lses["election"][i] not in ("", lses["election"][first_opt_out[lse]])
         ],
         "election",
         lambda i: (
-            f"{quoted(lses['lse'][i])} opts out in row {first_opt_out[lses['lse'][i]]} but not here. "
+            f"{quoted(lses['lse'][i])} opts out in row {lses.rows[first_opt_out[lses['lse'][i]]]} but not here. "
             "A partial opt-out is not allowed: it is all or nothing. To cover part of the load, use a FRAP."
         ),
     )
@@ -41,10 +42,11 @@ def check_lses(lses: Table, zones: Table, seasons: Sequence[str], settings: Sett
     if lses.sound:
         notes.refuse(
             lses,
-            opted & (lses["regulator_refused"] == "no") & np.isnan(lses["adder_pct"]),
+            (lses["election"] == "opt_out") & (lses["regulator_refused"] == "no") & np.isnan(lses["adder_pct"]),
             "adder_pct",
             "an opt-out needs its adder. Enter it in percent, or 0 for none.",
         )
+        check_afraps(lses, settings, notes)
     lses = _check_lock_ins(lses, settings, notes)
     gaps = seasons_left_out(lses, ["lse", "zone"], seasons)
     notes.warn(lses, gaps, "season", lambda i: f"{quoted(lses['lse'][i])} has no load here in {listed(gaps[i])}.")
@@ -69,7 +71,7 @@ def _check_lock_ins(lses: Table, settings: Settings | None, notes: Notes) -> Tab
             continue
         if now is None:
             faults[i] = "a lock-in is counted from the planning year. Add planning_year to the settings."
-        elif lses["election"][i] != "opt_out":
+        elif lses["election"][i] not in OPT_OUT_ELECTIONS:
             if first <= now <= last:
                 faults[i] = (
                     f"this LSE is locked in until {year_name(last)}. Set its election to opt_out, or clear this cell."

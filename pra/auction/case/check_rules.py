@@ -4,10 +4,11 @@ import numpy as np
 
 from pra.auction.case.auction import Auction, load_index
 from pra.auction.case.frap_limits import FrapLimits
+from pra.auction.case.schema import OPT_OUT_ELECTIONS
 from pra.auction.case.settings import Settings
 from pra.auction.case.topology import derived_lcr_mw
 from pra.rules import first_year_of
-from pra.tables.checks import distinct, given, refuse_lookalikes, refuse_twins, refuse_unknown, require
+from pra.tables.checks import among, distinct, given, refuse_lookalikes, refuse_twins, refuse_unknown, require
 from pra.tables.seasons import by_season, rows_in
 from pra.tables.spelling import quoted, suggestion
 from pra.tables.table import Notes, Table
@@ -52,7 +53,7 @@ def _check_part_deficiencies(zones: Table, lses: Table, notes: Notes) -> None:
         why = "the case has an lses table, which must say whose MW these are. Move this figure to that table."
         notes.refuse(zones, zones["deficiency_mw"] > 0, "deficiency_mw", why)
     why = "an opt-out covers the whole load, so no part of it can elect the charge. Clear this cell, or use a FRAP."
-    notes.refuse(lses, (lses["election"] == "opt_out") & (lses["deficiency_mw"] > 0), "deficiency_mw", why)
+    notes.refuse(lses, among(lses, "election", OPT_OUT_ELECTIONS) & (lses["deficiency_mw"] > 0), "deficiency_mw", why)
     why = "0 MW contradicts the election deficiency_charge. Clear this cell to charge the whole load, or elect auction."
     notes.refuse(lses, (lses["election"] == "deficiency_charge") & (lses["deficiency_mw"] == 0), "deficiency_mw", why)
 

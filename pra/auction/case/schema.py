@@ -2,6 +2,7 @@
 
 from dataclasses import replace
 
+from pra.auction.case.afrap import AFRAP_COLUMNS
 from pra.auction.case.calibration import CALIBRATION
 from pra.auction.case.customers import CUSTOMERS
 from pra.auction.case.decision_tables import CANDIDATE_UNITS, CONTRACTS, UNIT_COSTS
@@ -24,6 +25,7 @@ from pra.tables.columns import (
 from pra.tables.schema import Column, TableSpec
 
 PLAN_KINDS = ("frap", "opt_out")
+OPT_OUT_ELECTIONS = ("opt_out", "afrap")
 _OPT_OUT = ("rbdc opt out", "opted out")
 _ZONE = ("lrz", "local resource zone", "zone name", "zone id")
 _SUBREGION = ("region", "sub-regional resource zone", "srrz", "subregion name")
@@ -199,7 +201,7 @@ OFFERS = TableSpec(
                 "offer": ("priced", "priced offer"),
                 "self_schedule": ("self scheduled", "ss"),
                 "frap": ("fixed resource adequacy plan",),
-                "opt_out": _OPT_OUT,
+                "opt_out": (*_OPT_OUT, "afrap"),
             },
             default="offer",
         ),
@@ -250,12 +252,14 @@ LSES = TableSpec(
         Column(
             "election",
             "keyword",
-            "How it meets its obligation. An LSE with a FRAP stays in the auction.",
+            "How it meets its obligation. An LSE with a FRAP stays in the auction. "
+            "afrap is a proposal that MISO dropped, and its plan has the kind opt_out.",
             required=False,
             choices={
                 "auction": ("pra",),
                 "opt_out": _OPT_OUT,
                 "deficiency_charge": ("capacity deficiency charge", "cdc"),
+                "afrap": ("advanced frap",),
             },
             default="auction",
         ),
@@ -289,6 +293,7 @@ LSES = TableSpec(
             "To pay the Capacity Deficiency Charge on part of this load: those MW of its Initial PRMR. "
             "The rest is in the auction.",
         ),
+        *AFRAP_COLUMNS,
     ),
     required=False,
     synonyms=("load serving entities",),

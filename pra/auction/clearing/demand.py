@@ -5,7 +5,7 @@ from functools import lru_cache
 
 import numpy as np
 
-from pra.arrays import Floats, every
+from pra.arrays import Floats, denoised, every, ratio, some, sum_by
 from pra.auction.case.auction import Auction, Curve
 from pra.auction.case.settings import Settings
 from pra.auction.clearing.precision import snapped
@@ -78,6 +78,13 @@ class Pieces:
         first_price = self.first_price + gone * (self.last_price - self.first_price)
         return Pieces(self.end_mw[kept] - mw, first_price[kept], self.last_price[kept])
 
+    def shrunk(self, scale: float, after_mw: float) -> "Pieces":
+        """With its MW scaled, after a new first step at its first price."""
+        if not len(self.end_mw):
+            return self
+        prices = (np.append(self.first_price[0], price) for price in (self.first_price, self.last_price))
+        return Pieces(after_mw + np.append(0.0, self.end_mw * scale), *prices).without_slivers()
+
     def prices_at(self, mw: float, tolerance_mw: float = 1e-6) -> tuple[float, float]:
         """The price just before and just after some MW. They differ at the edge of a step."""
         nearest = np.append(0.0, self.end_mw)
@@ -113,14 +120,40 @@ def build_demand(auction: Auction, settings: Settings) -> Demand:
 
 
 def truncation_mw(auction: Auction, settings: Settings) -> Floats:
-    return auction.subregion_prmr_mw * (1 + float(settings.truncation_pct) / 100) - auction.subregion_omitted_mw
+    afrap_mw, held_mw = _afrap_mw(auction)
+    cut_mw = (auction.subregion_prmr_mw - afrap_mw) * (1 + float(settings.truncation_pct) / 100)
+    return cut_mw + held_mw - auction.subregion_omitted_mw
 
 
 def whole_demand(auction: Auction, settings: Settings) -> Demand:
-    """The curves before any truncation. Each moves left by the load behind it that the auction does not buy."""
+    """The curves before any truncation."""
     demand = _stated_demand(auction, settings)
-    if not auction.omits_load:
-        return demand
+    if some(auction.loads.has_afrap):
+        demand = _adjusted_for_afraps(demand, auction)
+    return _without_omitted_load(demand, auction) if auction.omits_load else demand
+
+
+def _adjusted_for_afraps(demand: Demand, auction: Auction) -> Demand:
+    """Each curve shrinks by the AFRAPs' share of its Initial PRMR, and starts after the MW that they hold.
+
+    So their load and plans leave the curves, and stay under the zonal and transfer limits.
+    """
+    prmr_mw, (afrap_mw, held_mw) = auction.subregion_prmr_mw, _afrap_mw(auction)
+    scales = 1 - ratio(afrap_mw, prmr_mw, 0.0)
+    subregions = [curve.shrunk(*by) for curve, *by in zip(demand.subregions, scales, held_mw, strict=True)]
+    system = demand.system.shrunk(1 - afrap_mw.sum() / (prmr_mw.sum() or 1.0), held_mw.sum())
+    return replace(demand, system=system, subregions=subregions)
+
+
+def _afrap_mw(auction: Auction) -> tuple[Floats, Floats]:
+    """By sub-region: the Initial PRMR of the loads with an AFRAP, and the MW that they hold."""
+    loads, offers, zones = auction.loads, auction.offers, auction.zones
+    plan_mw = denoised(sum_by(offers.load[offers.in_plan], offers.mw[offers.in_plan], len(loads.lse)))
+    home, count, own = zones.subregion[loads.zone[loads.has_afrap]], len(zones.subregions), loads.has_afrap
+    return sum_by(home, loads.initial_prmr_mw[own], count), sum_by(home, auction.held_mw(plan_mw)[own], count)
+
+
+def _without_omitted_load(demand: Demand, auction: Auction) -> Demand:
     omitted_mw = auction.subregion_omitted_mw
     subregions = [curve.moved_left(mw) for curve, mw in zip(demand.subregions, omitted_mw, strict=True)]
     return replace(demand, system=demand.system.moved_left(omitted_mw.sum()), subregions=subregions)

@@ -98,11 +98,11 @@ RESULT_TABLES = {
         },
     ),
     "opt_outs": ResultTable(
-        "Each RBDC opt-out in each zone, and whether it holds.",
+        "Each RBDC opt-out or AFRAP in each zone, and whether it holds.",
         {
             **_LOAD,
-            "adder_pct": (PERCENT, "The opt-out adder."),
-            "requirement_mw": (MW, "Its Final PRMR."),
+            "adder_pct": (PERCENT, "The opt-out adder, or what an AFRAP's margin adds to the PRM."),
+            "requirement_mw": (MW, "Its Final PRMR. For an AFRAP, this includes the MW that it withholds."),
             "plan_offered_mw": (MW, "The MW in its plan for this zone's load."),
             "plan_mw": (MW, "The part of that plan that cleared."),
             "lcr_share_mw": (MW, "Its share of the zone's LCR, by Initial PRMR."),

@@ -47,10 +47,16 @@ class _Story:
     def sentences(self) -> Iterator[str]:
         yield f"{self.name} clears at {usd(self.season.acp[self.zone])}/MW-day in {self.auction.season}."
         for subregion in self.weights:
-            if (omitted_mw := self.auction.subregion_omitted_mw[subregion]) > SOME_MW:
+            if (omitted_mw := float(self.auction.subregion_omitted_mw[subregion])) > SOME_MW:
                 yield (
                     f"In {self.zones.subregions[subregion]}, {mw(omitted_mw)} of load pays the Capacity Deficiency "
                     "Charge. The auction does not buy it, so demand stands that much further left."
+                )
+            loads = self.auction.loads
+            if loads.has_afrap[self.zones.subregion[loads.zone] == subregion].any():
+                yield (
+                    f"An AFRAP takes load out of the curves of {self.zones.subregions[subregion]}, so they shrink by "
+                    "its share and start after the MW that it holds. MISO dropped this proposal."
                 )
             yield self._subregion_price(subregion)
             yield from self._transfers(subregion)

@@ -48,7 +48,7 @@ def _auction_notices(season: ClearedSeason, obligations: Obligations) -> Iterato
 def _party_notices(season: ClearedSeason, obligations: Obligations) -> Iterator[Notice]:
     auction, loads = season.solved.auction, season.solved.auction.loads
     stranded_mw = obligations.plan_offered_mw - obligations.plan_mw
-    opted_out = loads.election == "opt_out"
+    opted_out = loads.opted_out
     has_spare = set(loads.lse[opted_out & (obligations.plan_mw > obligations.final_prmr_mw + SOME_MW)])
     for i in np.flatnonzero((stranded_mw > SOME_MW) | loads.refused | (opted_out & (obligations.shortfall_mw > 0))):
         lse, zone = loads.lse[i], auction.zones.names[loads.zone[i]]

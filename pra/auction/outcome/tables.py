@@ -7,7 +7,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from pra.arrays import Floats, denoised, names, ratio, sum_by
+from pra.arrays import AnyArray, Floats, denoised, names, ratio, sum_by
 from pra.auction.case.check_parties import LOCK_IN_YEARS
 from pra.auction.clearing.administrative import ClearedSeason
 from pra.auction.outcome.causes import Causes
@@ -21,6 +21,7 @@ from pra.tables.words import mw
 from pra.tables.years import first_year
 
 Columns = dict[str, Any]
+_NOISE = 1e-7
 
 
 def build_table(outcome: Outcome, name: str) -> pd.DataFrame:
@@ -32,13 +33,19 @@ def build_table(outcome: Outcome, name: str) -> pd.DataFrame:
         for part, auction in zip(parts, outcome.inputs.auctions, strict=True):
             part["season"] = names([auction.season]).repeat(len(next(iter(part.values()))))
     columns = {
-        column: np.concatenate([np.asarray(part[column], object if unit == TEXT else np.float64) for part in parts])
+        column: _joined([part[column] for part in parts], unit)
         for column, (unit, _) in declared.items()
         if column in parts[0]
     }
     if "days" in columns:
         columns["days"] = columns["days"].astype(np.int64)
     return pd.DataFrame(columns, copy=False)
+
+
+def _joined(parts: list[Any], unit: str) -> AnyArray:
+    """One column from its seasons. A figure that is zero but for rounding error shows as zero."""
+    values = np.concatenate([np.asarray(part, object if unit == TEXT else np.float64) for part in parts])
+    return values if unit == TEXT else np.where(np.abs(values) < _NOISE, 0.0, values)
 
 
 def _zones(outcome: Outcome, i: int) -> Columns:
@@ -137,12 +144,13 @@ def _obligations(outcome: Outcome, i: int) -> Columns:
 
 
 def _opt_outs(outcome: Outcome, i: int) -> Columns:
-    obligations, loads = outcome.obligations[i], outcome.inputs.auctions[i].loads
-    chosen = np.flatnonzero((loads.election == "opt_out") | loads.refused)
+    obligations, auction = outcome.obligations[i], outcome.inputs.auctions[i]
+    loads = auction.loads
+    chosen = np.flatnonzero(loads.opted_out | loads.refused)
     now = first_year(outcome.inputs.settings.planning_year) or np.nan
     first = np.array([first_year(year) or np.nan for year in loads.lock_in_first_year])
     columns = _obligations(outcome, i) | {
-        "adder_pct": loads.adder_pct,
+        "adder_pct": denoised(auction.adder_pct),
         "requirement_mw": obligations.final_prmr_mw,
         "plan_offered_mw": obligations.plan_offered_mw,
         "lcr_share_mw": obligations.lcr_share_mw,

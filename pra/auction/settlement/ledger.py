@@ -11,6 +11,7 @@ from pra.arrays import Floats, Ints, Names
 from pra.auction.case.inputs import Inputs
 from pra.auction.clearing.administrative import ClearedSeason
 from pra.auction.clearing.precision import snapped
+from pra.auction.clearing.season import SOME_MW
 from pra.auction.settlement.awards import Awards
 from pra.auction.settlement.charges import Charges
 from pra.auction.settlement.obligations import Obligations
@@ -61,6 +62,7 @@ def settle(season: ClearedSeason, obligations: Obligations, days_in_year: int) -
     lines += books.long_outages()
     lines += books.hedges(surplus_cents=sum(line.cents for line in lines))
     lines += books.deliverability_benefit(-sum(line.cents for line in lines))
+    lines = [line for line in lines if line.cents or abs(line.mw) > SOME_MW]
     order = {name: natural_order(name) for name in {line.party for line in lines} | set(books.zones)}
     items = list(ALL_ITEMS)
     return sorted(lines, key=lambda line: (order[line.party], items.index(line.item), order[line.zone]))

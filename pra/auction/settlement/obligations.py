@@ -35,9 +35,11 @@ def assign_obligations(awards: Awards) -> Obligations:
     auction, loads, offers = awards.auction, awards.auction.loads, awards.auction.offers
     count, subregions, home = len(loads.lse), len(auction.zones.subregions), auction.zones.subregion[loads.zone]
     in_auction, opted_out = loads.in_auction, loads.opted_out
+    plan, award_mw, offered_mw = _plan_segments(awards)
+    plan_mw, offered_mw = (sum_by(offers.load[plan], mw, count) for mw in (award_mw, offered_mw))
     deficiency_mw = loads.deficiency_mw
     bought_deficiency_mw = deficiency_mw - auction.omitted_mw
-    fixed_mw = np.where(opted_out, loads.initial_prmr_mw + loads.peak_mw * loads.adder_pct / 100, bought_deficiency_mw)
+    fixed_mw = np.where(opted_out, auction.held_mw(plan_mw), bought_deficiency_mw)
 
     # One PRM holds for a season, so a common margin on peak scales every Initial PRMR by one factor.
     auction_mw = (loads.initial_prmr_mw - deficiency_mw) * in_auction
@@ -45,8 +47,6 @@ def assign_obligations(awards: Awards) -> Obligations:
     factor = ratio(left_mw, sum_by(home, auction_mw, subregions), np.nan)
     final_mw = fixed_mw + auction_mw * pick(np.fmax(factor, 0.0), home)
 
-    plan, award_mw, offered_mw = _plan_segments(awards)
-    plan_mw, offered_mw = (sum_by(offers.load[plan], mw, count) for mw in (award_mw, offered_mw))
     local_mw = _plan_mw_in_zone(auction, plan, award_mw)
     share = ratio(loads.initial_prmr_mw, pick(auction.initial_prmr_mw, loads.zone), 0.0)
     lcr_share_mw = pick(np.fmax(auction.zones.lcr_mw, 0.0), loads.zone) * share
