@@ -14,5 +14,9 @@ class InputError(ValueError):
         return "\n".join(self.problems)
 
 
+class TooManyRowsError(InputError):
+    """A table does not fit on a sheet."""
+
+
 class SolverError(RuntimeError):
     """A solver failed, or its answer failed a check. No result is given."""

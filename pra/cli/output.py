@@ -10,6 +10,7 @@ from typing import TYPE_CHECKING, Annotated, Self
 import typer
 
 from pra.cli.common import say, warn
+from pra.errors import InputError, TooManyRowsError
 
 if TYPE_CHECKING:
     from pra.api.report import Report
@@ -47,16 +48,32 @@ class Output:
         from pra.cli.terminal import print_json
 
         warn(result.warnings)
-        if self.workbook is not None:
-            result.to_excel(self.workbook)
-        if self.folder is not None:
-            result.to_csv(self.folder)
+        workbook = self._write(result)
         if self.json:
             print_json(result._tables())
         else:
             print_summary()
-        for path in filter(None, (self.workbook, self.folder)):
+        for path in filter(None, (workbook, self.folder)):
             say(f"Wrote {path}")
+
+    def _write(self, result: "ResultTables") -> Path | None:
+        """Returns the workbook, if one was written. CSV files do not wait on a workbook that cannot hold the rows."""
+        from pra.tables.write.files import all_or_none
+
+        workbook = self.workbook
+        with all_or_none():
+            try:
+                if workbook is not None:
+                    result.to_excel(workbook)
+            except TooManyRowsError as error:
+                if self.folder is None:
+                    raise InputError(f"{error} Run it again with --csv FOLDER.") from None
+                stale = f" {workbook} is from an earlier run." if workbook and workbook.exists() else ""
+                warn([f"{error}{stale}"])
+                workbook = None
+            if self.folder is not None:
+                result.to_csv(self.folder)
+        return workbook
 
     def deliver_report(self, report: "Report") -> None:
         from pra.cli.terminal import print_answer

@@ -52,15 +52,14 @@ def print_json(tables: Mapping[str, pd.DataFrame]) -> None:
 def print_answer(answer: Answer) -> None:
     print("\n".join([answer.title, *answer.sentences]))
     for name, columns in answer.leading.items():
-        table, units = answer.tables[name], [answer.declared[name].columns[column][0] for column in columns]
+        table = answer.shown(name, _LEADING_ROWS)
+        units = [answer.declared[name].columns[column][0] for column in columns]
         if len(table):
-            rows = [
-                list(map(_shown, row, units)) for row in table[list(columns)].head(_LEADING_ROWS).to_numpy().tolist()
-            ]
+            rows = [list(map(_shown, row, units)) for row in table.to_numpy().tolist()]
             print()
             print_table(name, columns, rows, [unit == TEXT for unit in units])
-        if len(table) > _LEADING_ROWS:
-            print(f"and {len(table) - _LEADING_ROWS:,} more rows")
+        if more := len(answer.tables[name]) - len(table):
+            print(f"and {more:,} more rows")
 
 
 def _shown(value: str | float, unit: str) -> str:

@@ -3,10 +3,11 @@
 import itertools
 import math
 from collections.abc import Callable, Sequence
+from dataclasses import replace
 from typing import Any
 
 import pandas as pd
-from openpyxl.chart import BarChart, Reference, ScatterChart, Series
+from openpyxl.chart import BarChart, LineChart, Reference, ScatterChart, Series
 from openpyxl.chart.data_source import AxDataSource, StrRef
 from openpyxl.chart.shapes import GraphicalProperties
 
@@ -14,6 +15,8 @@ from pra.report.chart_page import ChartPage, finish_chart, round_up
 from pra.report.style import SERIES_COLORS
 from pra.tables.results import Chart
 from pra.tables.write.xlsx_writer import NAVY, TEXT_FORMAT, Book, Sheet
+
+_MOST_SERIES = 255
 
 
 def add_charts(
@@ -23,10 +26,11 @@ def add_charts(
     if not charts:
         return lambda: None
     page = ChartPage(book, "Charts", note)
+    charts = [part for chart in charts for part in _within_the_limit(chart)]
 
     def draw() -> None:
         points = [
-            (chart.title, name, *((x, None) if chart.bars else ("", x)), y)
+            (chart.title, name, *((x, None) if chart.bars or isinstance(x, str) else ("", x)), y)
             for chart in charts
             for name, series in chart.series.items()
             for x, y in zip(*series, strict=True)
@@ -46,18 +50,33 @@ def add_charts(
     return draw
 
 
+def _within_the_limit(chart: Chart) -> list[Chart]:
+    """Excel calls a workbook damaged if a chart has too many series, so such a chart is drawn in parts."""
+    series = list(chart.series.items())
+    parts = [dict(series[start : start + _MOST_SERIES]) for start in range(0, len(series), _MOST_SERIES)]
+    if len(parts) < 2:
+        return [chart]
+    return [
+        replace(chart, title=f"{chart.title} ({n} of {len(parts)})", series=part) for n, part in enumerate(parts, 1)
+    ]
+
+
 def _native(chart: Chart, data: Sheet, row: int) -> Any:
-    native = BarChart(gapWidth=80) if chart.bars else ScatterChart(scatterStyle="lineMarker", varyColors=False)
+    named = chart.bars or any(isinstance(value, str) for x, _ in chart.series.values() for value in x)
+    lines = LineChart(varyColors=False) if named else ScatterChart(scatterStyle="lineMarker", varyColors=False)
+    native = BarChart(gapWidth=80) if chart.bars else lines
     for (name, (_, y)), color in zip(chart.series.items(), itertools.cycle((NAVY, *SERIES_COLORS)), strict=False):
         names, xs, ys = (Reference(data, column, row, column, row + len(y) - 1) for column in (3, 4, 5))
-        series = Series(ys, None if chart.bars else xs, title=name)
+        series = Series(ys, None if named else xs, title=name)
+        if named:
+            series.cat = AxDataSource(strRef=StrRef(str(names)))
         if chart.bars:
-            series.cat, series.invertIfNegative = AxDataSource(strRef=StrRef(str(names))), False
+            series.invertIfNegative = False
             series.graphicalProperties = GraphicalProperties(solidFill=color)
         else:
             series.smooth, series.marker.symbol, line = (
                 False,
-                "circle" if len(y) == 1 else "none",
+                "circle" if named or len(y) == 1 else "none",
                 series.graphicalProperties.line,
             )
             series.marker.graphicalProperties = GraphicalProperties(solidFill=color)
@@ -69,7 +88,7 @@ def _native(chart: Chart, data: Sheet, row: int) -> Any:
     native.x_axis.tickLblPos = native.y_axis.tickLblPos = "low"
     if min(value for _, y in chart.series.values() for value in y if value == value) >= 0:
         native.y_axis.scaling.min = 0
-    if not chart.bars:
+    if not named:
         along = [float(value) for x, _ in chart.series.values() for value in x]
         tick = round_up((max(along) - min(along)) / 6 or 1.0)
         axis, native.x_axis.majorUnit = native.x_axis.scaling, tick

@@ -25,7 +25,7 @@ class Chart:
     x_title: str
     y_title: str
     series: Mapping[str, tuple[Sequence[float] | Sequence[str], Sequence[float]]]
-    """The x and y of each series. Bars share one list of names as their x."""
+    """The x and y of each series. Bars share one list of names as their x, and lines may."""
     bars: bool = False
 
 

@@ -7,7 +7,9 @@ import os
 import secrets
 import shutil
 from collections.abc import Iterable, Iterator, Mapping
-from contextlib import ExitStack, contextmanager, suppress
+from contextlib import contextmanager, suppress
+from contextvars import ContextVar
+from dataclasses import dataclass
 from pathlib import Path
 
 import pandas as pd
@@ -19,25 +21,109 @@ from pra.tables.spelling import printable
 _ROWS_AT_ONCE = 20_000
 
 
+@dataclass(frozen=True)
+class _Draft:
+    path: Path
+    target: Path
+    shown: str
+
+    @property
+    def backup(self) -> Path:
+        return self.path.with_suffix(".old")
+
+
+_waiting: ContextVar[list[_Draft] | None] = ContextVar("waiting", default=None)
+
+
+@contextmanager
+def all_or_none() -> Iterator[list[_Draft]]:
+    """Hold back every file that is written inside, and put them in place together at the end."""
+    if (drafts := _waiting.get()) is not None:
+        yield drafts
+        return
+    drafts = []
+    token = _waiting.set(drafts)
+    try:
+        yield drafts
+        _put_in_place(drafts)
+    finally:
+        _waiting.reset(token)
+        for draft in drafts:
+            _remove(draft.path)
+
+
 @contextmanager
 def replacing(path: Path) -> Iterator[Path]:
     """Give a temporary path beside the target, and move it into place if all goes well."""
     shown = printable(str(path))
-    try:
+    with all_or_none() as drafts, _failure_reported(shown):
         target = Path(os.path.realpath(path))
-        draft = target.with_name(f".pra-{secrets.token_hex(6)}.tmp")
         _refuse_unwritable(target, shown)
         target.parent.mkdir(parents=True, exist_ok=True)
+        draft = target.with_name(f".pra-{secrets.token_hex(6)}.tmp")
         try:
             yield draft
             with draft.open("rb+") as file:
                 os.fsync(file.fileno())
             if target.exists():
                 shutil.copymode(target, draft)
-            draft.replace(target)
-        finally:
-            with suppress(OSError):
-                draft.unlink()
+        except BaseException:
+            _remove(draft)
+            raise
+        drafts.append(_Draft(draft, target, shown))
+
+
+def _put_in_place(drafts: list[_Draft]) -> None:
+    """Windows refuses to replace a file that is open in Excel, and only trying shows it. So keep a way back."""
+    placed, stuck = list[_Draft](), list[_Draft]()
+    try:
+        for draft in drafts:
+            with _failure_reported(draft.shown):
+                if len(drafts) > 1 and draft.target.exists():
+                    _back_up(draft)
+                draft.path.replace(draft.target)
+            placed.append(draft)
+    except BaseException:
+        stuck = [draft for draft in placed if not _put_back(draft)]
+        if stuck:
+            raise InputError(
+                f"{draft.shown} is from this run, though other files could not be replaced. Do not use them together. "
+                f"Any earlier version is beside it, as {draft.backup.name}."
+                for draft in stuck
+            ) from None
+        raise
+    finally:
+        for draft in set(drafts) - set(stuck):
+            _remove(draft.backup)
+
+
+def _back_up(draft: _Draft) -> None:
+    try:
+        os.link(draft.target, draft.backup)
+    except OSError:  # not every drive has links
+        shutil.copy2(draft.target, draft.backup)
+
+
+def _put_back(draft: _Draft) -> bool:
+    try:
+        if draft.backup.exists():
+            draft.backup.replace(draft.target)
+        else:
+            draft.target.unlink()
+    except OSError:
+        return False
+    return True
+
+
+def _remove(path: Path) -> None:
+    with suppress(OSError):
+        path.unlink()
+
+
+@contextmanager
+def _failure_reported(shown: str) -> Iterator[None]:
+    try:
+        yield
     except OSError as error:
         if isinstance(error, FileExistsError | NotADirectoryError):
             cause = "part of that path is a file, not a folder. Choose another path."
@@ -65,11 +151,11 @@ def _refuse_unwritable(target: Path, shown: str) -> None:
 
 
 def write_csv_files(folder: Path, frames: Mapping[str, pd.DataFrame]) -> None:
-    """Write a file for each table. None is replaced until all are written."""
-    with ExitStack() as drafts:
+    """Write a file for each table. All are replaced, or none."""
+    with all_or_none():
         for name, frame in frames.items():
-            draft = drafts.enter_context(replacing(folder / f"{name}.csv"))
-            with draft.open("w", encoding="utf-8-sig", newline="") as file:  # the mark tells Excel it is UTF-8
+            # The byte-order mark tells Excel that the file is UTF-8.
+            with replacing(folder / f"{name}.csv") as draft, draft.open("w", encoding="utf-8-sig", newline="") as file:
                 writer = csv.writer(file)
                 writer.writerow(frame.columns)
                 for some in in_pieces(frame):

@@ -22,7 +22,7 @@ from openpyxl.cell import Cell
 from openpyxl.styles import Alignment, Font, PatternFill
 from openpyxl.utils.cell import range_to_tuple
 
-from pra.errors import InputError
+from pra.errors import TooManyRowsError
 from pra.tables.read.grid import letter
 from pra.tables.write.files import replacing
 
@@ -68,6 +68,7 @@ class Book:
         self._rows: dict[str, tuple[str, str]] = {}  # by sheet: its XML rows after the first, and its range
         self._frames: dict[str, pd.DataFrame] = {}
         self._values: dict[str, dict[str, float | bool]] = {}
+        self._style_ids: dict[Look, tuple[int, int, int]] = {}
 
     def sheet(self, name: str, landscape: bool = True, page_note: str = "") -> Sheet:
         """A new sheet that prints one page wide on Letter paper."""
@@ -105,14 +106,19 @@ class Book:
         ):
             sheet.row_dimensions[row].height = max(height, sheet.row_dimensions[row].height or 0)
         cell.number_format = number_format
-        cell.font, cell.fill, cell.alignment = _styles(look)
+        if ids := self._style_ids.get(look):  # openpyxl would compare each style with those that it has, slowly
+            cell._style.fontId, cell._style.fillId, cell._style.alignmentId = ids
+        else:
+            cell.font, cell.fill, cell.alignment = _styles(look)
+            self._style_ids[look] = cell._style.fontId, cell._style.fillId, cell._style.alignmentId
         return cell
 
     def table(self, name: str, frame: pd.DataFrame, formats: Mapping[str, str], page_note: str = "") -> Sheet:
         """A sheet that holds one table and nothing else, with its headings in row 1."""
         if len(frame) >= _MOST_ROWS:
-            raise InputError(
-                f"The {name} table has {len(frame):,} rows, which is more than a sheet holds. Write CSV files instead."
+            raise TooManyRowsError(
+                f"The {name} table has {len(frame):,} rows, which is more than a sheet holds, so no workbook was "
+                "written. CSV files have no such limit."
             )
         columns = [frame[heading].tolist() for heading in frame]
         widths = [_width(heading, values, formats[heading]) for heading, values in zip(frame, columns, strict=True)]
