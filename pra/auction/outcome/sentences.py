@@ -24,8 +24,8 @@ def describe_rules(settings: Settings) -> str:
 
 def describe_margins(inputs: Inputs) -> str:
     omits = any(auction.omits_load for auction in inputs.auctions)
-    less = ", less the load that pays the Capacity Deficiency Charge and is not bought" if omits else ""
-    return f"A margin is the capacity bought beyond Initial PRMR{less}."
+    omitted = " Load that pays the Capacity Deficiency Charge is not bought, so it is left out of both."
+    return f"A margin is the capacity bought beyond Initial PRMR.{omitted if omits else ''}"
 
 
 def describe_prices(zones: pd.DataFrame) -> str:

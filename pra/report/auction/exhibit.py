@@ -17,7 +17,7 @@ from pra.report.style import CAUTION, DOLLARS, MW, TITLE
 from pra.tables.write.xlsx_writer import Book
 from pra.version import __version__
 
-_SEASONS_ACROSS = 4
+_SEASONS_ACROSS, _ZONES_THAT_FILL_A_PAGE = 4, 9
 _SOURCE = f"Source: simulation with pra {__version__}."
 _PERCENT, _WHOLE_DOLLARS = "0.00%", '"$"#,##0'
 _SEASON, _ZONE = Field("Season", None), Field("Zone", None)
@@ -27,6 +27,7 @@ _HEADINGS = {
     "LCR": "Local\nclearing\n(LCR)",
     "CIL": "Import\nlimit\n(CIL)",
     "CEL": "Export\nlimit\n(CEL)",
+    "Net import": "Net\nimport",
     ACP: "Clearing\nprice\n(ACP)",
     KIND_LABELS["frap"]: "Fixed\nplans\n(FRAP)",
     KIND_LABELS["opt_out"]: "RBDC\nopt-out",
@@ -129,7 +130,7 @@ def _add_capacity(pages: Pages, view: Disclosure) -> None:
         rows.append([auction.season, auction.days, offered_mw, initial_mw, committed_mw, margin, cents / 100])
     days = sum(auction.days for auction in outcome.inputs.auctions)
     rows.append(["All seasons", days, *[math.nan] * 4, sum(outcome.total_cost_cents) / 100])
-    quantities = [Field(f"{name}\n(MW)") for name in ("Offered", "Initial\nPRMR", "Committed")]
+    quantities = map(Field, ("Offered", _HEADINGS["Initial PRMR"], "Committed"))
     fields = [
         _SEASON,
         Field("Days", "0"),
@@ -141,20 +142,20 @@ def _add_capacity(pages: Pages, view: Disclosure) -> None:
         f"{describe_margins(outcome.inputs)} Total cost is each zone's Final PRMR times its price times "
         "the days, so it counts the capacity that utilities supply to themselves."
     )
-    pages.table("Capacity and cost for the System", fields, rows, [f"{_SOURCE} {note}"], total=True)
+    pages.table("Capacity (MW) and cost for the System", fields, rows, [f"{_SOURCE} {note}"], total=True)
 
     table = view.tables["subregions"].assign(margin=lambda rows: rows["margin_pct"] / 100)
     shown = {
         "season": _SEASON,
         "subregion": Field("Sub-region", None, 3),
-        "initial_prmr_mw": Field("Initial\nPRMR\n(MW)"),
-        "final_prmr_mw": Field("Final\nPRMR\n(MW)"),
+        "initial_prmr_mw": Field(_HEADINGS["Initial PRMR"]),
+        "final_prmr_mw": Field(_HEADINGS["Final PRMR"]),
         "margin": Field("Margin", _PERCENT),
         "capped_price": Field("Price ($/MW-day)", DOLLARS, 2),
     }
     notes = [f"{_SOURCE} A zone's own limits can move its price away from its sub-region's."]
     rows = table[list(shown)].to_numpy().tolist()
-    pages.table("Requirements and prices by sub-region", list(shown.values()), rows, notes, total=False)
+    pages.table("Requirements (MW) and prices by sub-region", list(shown.values()), rows, notes, total=False)
 
     shown = {
         "season": _SEASON,
@@ -171,9 +172,12 @@ def _add_capacity(pages: Pages, view: Disclosure) -> None:
 
 def _add_zones(pages: Pages, view: Disclosure) -> None:
     pages.section("Results by zone")
+    zones = view.tables["zones"]
     for season, obligations in view.outcome:
         auction, figures = season.solved.auction, zonal_rows(season, obligations, view.folds)
-        figures["Net import"] = [*view.tables["zones"].query("season == @auction.season")["net_import_mw"], math.nan]
+        if len(auction.zones) >= _ZONES_THAT_FILL_A_PAGE:
+            pages.new_page()
+        figures["Net import"] = [*zones.loc[zones["season"] == auction.season, "net_import_mw"], math.nan]
         requirements = ["Initial PRMR", "Final PRMR", "LCR", "CIL", "CEL", "Net import", "Shortfall", ACP]
         supply = ["Offered", *KIND_LABELS.values(), *[FOLDED_SUM] * (FOLDED_SUM in figures), "Committed"]
         for title, labels, note in (

@@ -81,7 +81,8 @@ class Pages:
         headings = _table_row([field.heading for field in fields], fields, _COLUMN_HEADING)
         body = [_table_row(row, fields, _TOTAL if total and row is rows[-1] else BODY) for row in rows]
         top, foot = [[], [_Cell(caption, _CAPTION)], headings], [[_Cell(note, _NOTE)] for note in notes]
-        self._block(top, sum(map(_height, [*body, *foot])))
+        points = sum(map(_height, [*body, *foot]))
+        self._block(top, points if points < _PAGE_POINTS else _height(body[0]))  # one that must be split starts here
         first = self._row + 1
         for row in body:
             if self._points_used + _height(row) > _PAGE_POINTS:
@@ -101,15 +102,19 @@ class Pages:
         self._write([], _FIGURE_POINTS)
         self._write(foot)
 
+    def new_page(self) -> None:
+        if self._points_used:
+            self.sheet.row_breaks.append(Break(id=self._row))
+            self._points_used = 0.0
+
     def finish(self) -> None:
         self.sheet.print_area = f"A1:{letter(COLUMNS - 1)}{self._row}"
 
     def _block(self, rows: Sequence[_Row], points_to_follow: float = 0.0) -> None:
         """Start a new page unless these rows fit on this one with what is to follow them."""
         rows, self._waiting = [*self._waiting, *rows], []
-        if self._points_used and self._points_used + sum(map(_height, rows)) + points_to_follow > _PAGE_POINTS:
-            self.sheet.row_breaks.append(Break(id=self._row))
-            self._points_used = 0.0
+        if self._points_used + sum(map(_height, rows)) + points_to_follow > _PAGE_POINTS:
+            self.new_page()
         for row in rows:
             if row or self._points_used:
                 self._write(row)
