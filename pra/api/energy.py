@@ -9,7 +9,7 @@ import pandas as pd
 from pra.api.input_tables import InputTables, PathName, path_of
 from pra.api.progress import Progress, in_stage
 from pra.api.result_tables import ResultTables
-from pra.energy.columns import DISPATCH_TABLES, RENT_RESULTS
+from pra.energy.columns import RENT_RESULTS
 from pra.energy.dispatch.clearing import clear_market
 from pra.energy.dispatch.results import Results
 from pra.energy.market import inputs, market
@@ -32,7 +32,7 @@ class Dispatch(ResultTables):
     """A cleared market, as `dispatch` returns it. Its workbook leaves out any table of over 200,000 rows."""
 
     def __init__(self, _results: Results) -> None:
-        super().__init__(_results.market.settings.name, DISPATCH_TABLES, [_results.market.source])
+        super().__init__(_results.market.settings.name, _results.declared, [_results.market.source])
         self._results = _results
 
     def _table(self, name: str) -> pd.DataFrame:

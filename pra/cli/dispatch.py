@@ -1,5 +1,6 @@
 """pra dispatch"""
 
+from functools import partial
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated
 
@@ -49,6 +50,7 @@ def dispatch(
     checked = energy.Market._of(read_market(market, {"preset": preset, "voll_usd_mwh": voll}))
     with progress() as show:
         cleared = energy.dispatch(checked, interval or None, progress=show)
+        cleared._results.cleared.share_ties(partial(show, "Equal offers"))
     if output.workbook is not None and csv is None:
         warn(left_out(cleared._results))
     output.deliver(cleared, lambda: _print_summary(cleared._results))

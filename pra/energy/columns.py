@@ -25,12 +25,53 @@ def _words(name: str) -> str:
     return name.replace("_", " ")
 
 
+FURTHER_TABLES = {
+    "bids": ResultTable(
+        "Each bid's cleared MW. Only for a market with bids.",
+        {
+            **_INTERVAL,
+            "bid": (TEXT, "The bid."),
+            "kind": (TEXT, "demand, virtual_demand, virtual_supply, import or export."),
+            "cleared_mw": (MW, "The MW bought or sold. An export that is cut with the load counts as unserved load."),
+            "lmp": (PRICE, "The price at its bus."),
+        },
+    ),
+    "deployments": ResultTable(
+        "Flows after reserves deploy. Only for a market with deployments.",
+        {
+            **_INTERVAL,
+            "kind": (TEXT, "line, flowgate or subregion."),
+            "name": (TEXT, "Its name."),
+            "reserve": (TEXT, "What deploys."),
+            "event_zone": (TEXT, "The zone that loses its largest unit, for contingency and short-term reserve."),
+            "flow_mw": (MW, "The flow after the deployment."),
+            "limit_mw": (MW, "The limit in the direction of that flow, if any."),
+            "shadow_price": (PRICE, "The saving from one more MW of the limit in this case."),
+        },
+    ),
+    "congestion": ResultTable(
+        "The parts of each bus's congestion price. Only for a market with limit_curves or deployments.",
+        {
+            **_INTERVAL,
+            "bus": (TEXT, "The bus."),
+            "congestion_price": (PRICE, "As in buses: the sum of the next four."),
+            "transmission_price": (PRICE, "From the limits of lines and flowgates."),
+            "subregional_price": (PRICE, "From the limits of sub-regions."),
+            "deployment_price": (PRICE, "From limits after reserves deploy."),
+            "price_cap_effect": (PRICE, "What capping LMPs at the VOLL adds."),
+        },
+    ),
+}
 DISPATCH_TABLES = {
     "totals": ResultTable(
         "One row, for all the intervals together.",
         {
-            "cost_usd": (USD, "Energy and reserves at their offers, counted from 0 MW. Emergency MW at proxy offers."),
-            "shortage_cost_usd": (USD, "Reserve shortfalls at their demand curves, and unserved load at its price."),
+            "cost_usd": (
+                USD,
+                "Energy and reserves at their offers, counted from 0 MW, less the value of demand bids cleared. "
+                "Emergency MW are at proxy offers.",
+            ),
+            "shortage_cost_usd": (USD, "Reserve shortfalls, flows past a limit and unserved load, each at its price."),
             "load_mwh": (MWH, "Fixed load, served or not."),
             "unserved_mwh": (MWH, "Load that was not served."),
             "intervals": (COUNT, "How many were cleared."),
@@ -124,6 +165,7 @@ DISPATCH_TABLES = {
             "source": (TEXT, "The preset, or the market's own table."),
         },
     ),
+    **FURTHER_TABLES,
 }
 RENT_RESULTS = {
     "rents": ResultTable(

@@ -19,6 +19,17 @@ class Sums:
     term: Ints
     coefficient: Floats
 
+    @staticmethod
+    def joined(parts: Sequence["Sums"]) -> "Sums":
+        """One after another."""
+        starts, none = np.cumsum([0, *(part.size for part in parts)]), np.empty(0, dtype=np.intp)
+        return Sums(
+            int(starts[-1]),
+            np.concatenate([none, *(part.element + start for part, start in zip(parts, starts, strict=False))]),
+            np.concatenate([none, *(part.term for part in parts)]),
+            np.concatenate([np.empty(0), *(part.coefficient for part in parts)]),
+        )
+
     def __add__(self, other: "Sums") -> "Sums":
         if other.size != self.size:
             raise ValueError(f"cannot add {other.size} expressions to {self.size}")

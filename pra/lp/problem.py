@@ -1,6 +1,6 @@
 """An optimization problem as plain arrays, and a solution to it."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
@@ -46,6 +46,13 @@ class Problem:
         column, row = np.nonzero(matrix.T)
         slope, stacked = np.zeros(len(cost)), np.zeros(len(cost), dtype=bool)
         return cls(cost, slope, lower, upper, stacked, row, column, matrix[row, column], row_lower, row_upper)
+
+    def changed(self, places: Ints, **arrays: Floats | float) -> "Problem":
+        """The same problem, with new values at these places of the arrays named."""
+        copies = {name: getattr(self, name).copy() for name in arrays}
+        for name, values in arrays.items():
+            copies[name][places] = values
+        return replace(self, **copies)
 
     def objective(self, values: Floats) -> float:
         return float(np.sum(values * (self.cost + self.slope * values / 2)))

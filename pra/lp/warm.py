@@ -7,9 +7,10 @@ import highspy
 import numpy as np
 from scipy import sparse
 
-from pra.arrays import Floats
+from pra.arrays import Flags, Floats
 from pra.errors import SolverError
 from pra.lp.highs import load
+from pra.lp.optimality import SAME_COST
 from pra.lp.problem import Problem, Solution
 
 _OPTIONS = {
@@ -90,6 +91,16 @@ class WarmSolver:
         cost_change = np.zeros(len(basic))
         cost_change[is_column] = problem.cost[columns] - self._last.cost[columns]
         return Solution(values, nudged.duals + _finely(self._highs.getBasisTransposeSolve, cost_change))
+
+    def movable(self, last: Solution) -> Flags | None:
+        """The columns, then the rows, that can change at no cost. None if the last solution is the only optimum."""
+        problem = self._last
+        assert problem is not None
+        movable = np.abs(np.concatenate([problem.reduced_costs(last), last.duals])) <= SAME_COST
+        tied = movable & np.concatenate([problem.upper > problem.lower, problem.row_upper > problem.row_lower])
+        _, basic = self._highs.getBasicVariables()
+        tied[np.where(basic >= 0, basic, len(problem.cost) - 1 - basic)] = False
+        return movable if tied.any() else None
 
     def _change(self, old: Problem, new: Problem) -> None:
         highs = self._highs

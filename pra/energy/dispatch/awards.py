@@ -11,18 +11,20 @@ from pra.lp import Sums
 from pra.tables.columns import SYSTEM
 
 
-def evaluate(cleared: Cleared, sums: Sums) -> Floats:
+def evaluate(values: Floats, sums: Sums) -> Floats:
     """Expressions, by interval and element."""
-    shape = sums.size, cleared.values.shape[1]
+    shape = sums.size, values.shape[1]
     matrix = sparse.csr_array((sums.coefficient, (sums.element, sums.term)), shape=shape)
     used = np.unique(sums.term)
-    return (matrix[:, used] @ cleared.values[:, used].T).T
+    return (matrix[:, used] @ values[:, used].T).T
 
 
 def cleared_mw(cleared: Cleared, products: Collection[str]) -> Floats:
     """By interval and resource."""
     fleet, chosen = cleared.market.fleet, cleared.market.fleet.offers.of(products)
-    return evaluate(cleared, cleared.model.cleared.pick(chosen).by(fleet.offers.resource[chosen], len(fleet.names)))
+    return evaluate(
+        cleared.values, cleared.model.cleared.pick(chosen).by(fleet.offers.resource[chosen], len(fleet.names))
+    )
 
 
 def dispatch_targets(cleared: Cleared) -> dict[str, Floats]:

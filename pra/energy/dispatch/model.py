@@ -4,7 +4,8 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from pra.arrays import Flags, Ints
+from pra.arrays import Flags, Ints, positions
+from pra.energy.dispatch.zonal import Zonal, add_zonal_requirements, deployed_flows
 from pra.energy.market.market import Market
 from pra.energy.market.network import Network
 from pra.energy.market.products import DOWNWARD, EMERGENCY_TIER, PART_OF, REGULATION, RESPONSE_MINUTES, UPWARD, counts
@@ -28,6 +29,7 @@ class DispatchModel:
     problem: Problem
     cleared: Block
     """Each offer segment. That of a mileage offer is the MW that count as regulation, and so will be moved."""
+    bids: Block
     shed: Block
     spilled: Block
     """Energy with nowhere to go. It is held at 0, except to show where minimum outputs cannot be met."""
@@ -36,6 +38,8 @@ class DispatchModel:
     shortfall: Block
     """The steps of every reserve demand curve."""
     step_requirement: Ints
+    excess: Block
+    """The steps of every limit's demand curve: those above its highest flow, then those below its lowest."""
     withdrawn: Block
     """What leaves at the reference bus: losses, less any imbalance."""
     flows: Sums
@@ -45,11 +49,21 @@ class DispatchModel:
     balance: Block
     losses: Block
     limits: Block
+    """A row for each of the market's enforced limits."""
     requirements: Block
+    zonal: Zonal
     headroom: ResourceRows
     footroom: ResourceRows
     response: dict[tuple[str, ...], ResourceRows]
     stored: Block
+
+    def columns(self, block: Block, count: int) -> Ints:
+        """A block's variables by interval, in a problem that holds this many copies of the model."""
+        return block.term + len(self.problem.cost) * np.arange(count)[:, None]
+
+    def rows(self, block: Block, count: int) -> Ints:
+        """The same, of its constraints."""
+        return block.term + len(self.problem.row_lower) * np.arange(count)[:, None]
 
 
 def build_model(market: Market) -> DispatchModel:
@@ -62,12 +76,23 @@ def build_model(market: Market) -> DispatchModel:
     shortfall = model.variables("shortfall", _numbered(len(step_requirement)))
     withdrawn = model.variables("withdrawn", ["reference"], lower=-np.inf)
     output = _by_resource(market, cleared, offers.of(("energy", *EMERGENCY_TIER)))
-    supply = output.by(market.fleet.bus, len(buses)) + shed - spilled
+    bids, limits = model.variables("bids", market.bids.names), market.enforced_limits
+    supply = output.by(market.fleet.bus, len(buses)) + bids.times(market.bids.sign).by(market.bids.bus, len(buses))
+    supply += shed - spilled
+    step_limit = np.tile(np.repeat(np.arange(len(limits)), [len(limit.curve) for limit in limits]), 2).astype(np.intp)
+    excess = model.variables("excess", _numbered(len(step_limit)))
+    passed = excess.times(np.repeat([1.0, -1.0], excess.size // 2)).by(step_limit, len(limits))
     exports, line_flows = add_network(model, network)
     flows, held = _flows(network, exports, line_flows), _held(market, cleared)
     add_mileage(model, market, cleared)
+    short = shortfall.by(step_requirement, len(needs))
+    zonal = _add_zonal(model, market, cleared, short)
+    enforced = Sums.joined([flows.where(network.limited), deployed_flows(market.deployments, zonal, flows)])
     return DispatchModel(
         cleared=cleared,
+        bids=bids,
+        excess=excess,
+        zonal=zonal,
         shed=shed,
         spilled=spilled,
         unbalanced=unbalanced,
@@ -78,8 +103,8 @@ def build_model(market: Market) -> DispatchModel:
         held=held,
         balance=add_power_balance(model, network, supply, exports, withdrawn),
         losses=add_losses(model, network, supply, withdrawn + unbalanced.total()),
-        limits=add_transmission_limits(model, network, flows),
-        requirements=add_requirements(model, market, held, shortfall.by(step_requirement, len(needs)), unbalanced),
+        limits=add_transmission_limits(model, enforced, passed),
+        requirements=add_requirements(model, market, held, short, unbalanced),
         headroom=add_headroom(model, market, cleared),
         footroom=add_footroom(model, market, cleared),
         response=add_response_limits(model, market, cleared),
@@ -115,9 +140,9 @@ def add_losses(model: Model, network: Network, supply: Sums, losses: Sums) -> Bl
     return model.equal("losses", ["all"], losses - supply.times(network.loss_sensitivity).where(lossy).total(), 0.0)
 
 
-def add_transmission_limits(model: Model, network: Network, flows: Sums) -> Block:
-    """Each limited line, flowgate and sub-region stays between its bounds."""
-    return model.at_most("limit", _numbered(network.limited.sum()), flows.where(network.limited), 0.0)
+def add_transmission_limits(model: Model, flows: Sums, passed: Sums) -> Block:
+    """Each limited flow, less the MW bought on its demand curve, stays between its bounds."""
+    return model.at_most("limit", _numbered(flows.size), flows - passed, 0.0)
 
 
 def add_requirements(model: Model, market: Market, held: Sums, shortfall: Sums, unbalanced: Block) -> Block:
@@ -195,6 +220,16 @@ def counted(market: Market, name: str, zone: str) -> Flags:
     pairs = zip(product, fleet.kind[offers.resource], strict=True)
     eligible = np.array([counts(name, zone == SYSTEM, *pair) for pair in pairs], dtype=bool)
     return eligible & market.reserves.buses_in(zone)[fleet.bus[offers.resource]]
+
+
+def _add_zonal(model: Model, market: Market, cleared: Block, shortfall: Sums) -> Zonal:
+    deployments, held, short = market.deployments, {}, {}
+    zone = positions(market.reserves.bus_zone, deployments.zones)[market.fleet.bus[market.fleet.offers.resource]]
+    for name in deployments.requirements:
+        segments = counted(market, name, SYSTEM)
+        held[name] = cleared.pick(segments).by(zone[segments], len(deployments.zones))
+        short[name] = shortfall.where(np.arange(shortfall.size) == market.reserves.market_wide(name))
+    return add_zonal_requirements(model, deployments, held, short)
 
 
 def _held(market: Market, cleared: Block) -> Sums:

@@ -7,12 +7,14 @@ import numpy as np
 from pra.arrays import Flags, Floats, Ints
 from pra.energy.dispatch.model import DispatchModel
 from pra.energy.market.curves import Curve, step_ends
+from pra.energy.market.deployment import own_mw
 from pra.energy.market.market import Market
 from pra.energy.market.network import load_weights
 from pra.energy.market.presets import ENERGY_OFFER_CAP, ENERGY_OFFER_HARD_CAP
 from pra.energy.market.products import (
     CONTINGENCY,
     DOWNWARD,
+    EMERGENCY_ONLY,
     EMERGENCY_TIER,
     OFF_LINE,
     OFFLINE,
@@ -23,6 +25,7 @@ from pra.energy.market.products import (
     counts,
 )
 from pra.lp import Problem
+from pra.lp.optimality import AT_BOUND
 
 _LAST_RESORT = 10.0
 """Shedding load costs this many times the dearest other way to serve it, so that reserves go first."""
@@ -56,6 +59,12 @@ class Numbers:
         self._share_entries = np.flatnonzero(model.problem.column == model.withdrawn.term[0])[: model.balance.size]
         lossy = market.network.loss_sensitivity.any() or market.settings.loss_offset_mw != 0
         self._uses_reference = lossy or model.unbalanced.size > 0
+        self._proxied = self._tier.any() or (market.timeline.choice == EMERGENCY_ONLY).any()
+        self._exports_mw = market.bids.at_buses("export", model.shed.size) if model.bids.size else None
+        self._shift_entries = np.flatnonzero(
+            np.isin(model.problem.column, model.zonal.required.term) & np.isin(model.problem.row, model.limits.term)
+        )
+        self._shift_entries = self._shift_entries[np.argsort(model.problem.row[self._shift_entries], kind="stable")]
 
     def problem(self, interval: int) -> Problem:
         """Steps that follow the energy price cost nothing here, since that price is not yet known."""
@@ -63,7 +72,7 @@ class Numbers:
         cost, lower, upper = base.cost.copy(), base.lower.copy(), base.upper.copy()
         row_lower, row_upper = base.row_lower.copy(), base.row_upper.copy()
         segments, load_mw = model.cleared.term, market.load_mw[interval]
-        cost[segments], lower[segments], upper[segments] = self._segments(interval)
+        cost[segments], lower[segments], upper[segments] = self.segments(interval)
         upper[model.shed.term], upper[model.shortfall.term] = np.maximum(load_mw, 0.0), self._widths[interval]
         row_lower[model.balance.term] = row_upper[model.balance.term] = load_mw
         losses_mw = market.settings.loss_offset_mw - market.network.loss_sensitivity @ load_mw
@@ -76,21 +85,35 @@ class Numbers:
         for rows, share_mw in self._shares:
             row_upper[rows] = np.minimum(row_upper[rows], share_mw[interval])
         row_upper[model.stored.term] = self._stored_mw[interval]
-        coefficient = base.coefficient
+        if self._exports_mw is not None:
+            bid_mw = market.bids.mw[interval]
+            lower[model.bids.term], upper[model.bids.term] = bid_mw * market.bids.fixed, bid_mw
+            upper[model.shed.term] += self._exports_mw[interval]
+        coefficient = base.coefficient.copy() if self._uses_reference or market.deployments.cases else base.coefficient
         if self._uses_reference:
-            coefficient = coefficient.copy()
             coefficient[self._share_entries] = -load_weights(load_mw)
-        return Problem(
+        problem = Problem(
             cost, base.slope, lower, upper, base.stacked, base.row, base.column, coefficient, row_lower, row_upper
         )
+        if market.deployments.cases:
+            self._fill_deployments(problem, interval)
+        return problem
 
-    def shed_price(self, problem: Problem, duals: Floats, short: Flags) -> float:
+    def is_deficient(self, interval: int) -> bool:
+        """Whether all the energy on offer falls short of the load."""
+        market, bids, delivered = self._market, self._market.bids, 1 - self._market.network.loss_sensitivity
+        offered_mw = self.segments(interval)[2] * (self._energy | (self._tier > 0))
+        bid_mw = bids.mw[interval] * np.where(bids.fixed, bids.sign, np.maximum(bids.sign, 0.0))
+        most_mw = offered_mw @ delivered[market.fleet.bus[market.fleet.offers.resource]] + bid_mw @ delivered[bids.bus]
+        return bool(most_mw < market.load_mw[interval] @ delivered + market.settings.loss_offset_mw - AT_BOUND)
+
+    def shed_price(self, interval: int, duals: Floats, short: Flags) -> float:
         """The VOLL, or else the offer cap plus the best price of an upward reserve at the buses that are short."""
         market, model, reserves = self._market, self._model, self._market.reserves
         if not np.isnan(market.voll):
             return market.voll
-        supply = model.cleared.term[self._energy | (self._tier > 0)]
-        dearest = problem.cost[supply].max(initial=ENERGY_OFFER_CAP, where=problem.upper[supply] > 0)
+        price, _, most_mw = self.segments(interval)
+        dearest = price.max(initial=ENERGY_OFFER_CAP, where=(self._energy | (self._tier > 0)) & (most_mw > 0))
         one_way = [product for product in UPWARD if product not in DOWNWARD]
         prices = np.zeros((len(one_way), model.shed.size))
         for need, shadow_price in zip(reserves.requirements, duals[model.requirements.term], strict=True):
@@ -98,20 +121,36 @@ class Numbers:
             prices += shadow_price * np.outer(serves, reserves.buses_in(need.zone))
         return float(dearest + prices[:, short].max(initial=0.0))
 
-    def _segments(self, interval: int) -> tuple[Floats, Floats, Floats]:
+    def offer_prices(self, interval: int) -> Floats:
+        """Each segment's own price, with no emergency floor."""
+        return self._price * self._market.timeline.factors[interval][self._market.fleet.offers.profile]
+
+    def segments(self, interval: int) -> tuple[Floats, Floats, Floats]:
         """The price, the least MW and the most MW of each offer segment."""
         market, fleet, offers = self._market, self._market.fleet, self._market.fleet.offers
         owner = offers.resource
         status, lowest, highest = (a[interval][owner] for a in (market.timeline.status, fleet.min_mw, fleet.max_mw))
-        price = self._price * market.timeline.factors[interval][offers.profile]
+        price = self.offer_prices(interval)
         lower = offers.part_of(np.where(self._energy, lowest, 0.0))
         range_mw = np.where(self._energy, highest, np.maximum(highest - np.minimum(lowest, 0.0), 0.0))
         upper = offers.part_of(range_mw) * (status <= self._worst_status)
-        if self._tier.any():
+        if self._proxied:
             called = (self._tier <= market.emergencies.tier[interval][owner]) & (status != UNAVAILABLE)
             proxy = np.minimum(np.maximum(price, market.emergencies.floor[interval][owner]), ENERGY_OFFER_HARD_CAP)
-            price, upper = np.where(self._tier, proxy, price), np.where(self._tier, self._whole_mw * called, upper)
+            emergency = (self._tier > 0) | (self._energy & (market.timeline.choice[interval][owner] == EMERGENCY_ONLY))
+            price, upper = np.where(emergency, proxy, price), np.where(self._tier, self._whole_mw * called, upper)
         return price, lower, upper
+
+    def _fill_deployments(self, problem: Problem, interval: int) -> None:
+        reserves, deployments, zonal = self._market.reserves, self._market.deployments, self._model.zonal
+        cases, rows = deployments.cases, self._model.limits.term[-len(deployments.cases) :]
+        problem.coefficient[self._shift_entries] = np.concatenate([case.shift[interval] for case in cases])
+        for bound in (problem.row_lower, problem.row_upper):
+            bound[rows] -= [case.event_mw[interval] for case in cases]
+        market_wide = self._model.requirements.term[[reserves.market_wide(name) for name in deployments.requirements]]
+        problem.row_lower[zonal.cover.term] = problem.row_lower[market_wide]
+        problem.row_upper[zonal.most.term] = [own_mw(reserves, name)[interval] for name in deployments.requirements]
+        problem.upper[zonal.required.term] = np.repeat(problem.row_upper[zonal.most.term] + 1, len(deployments.zones))
 
     def _constant(self, shed_cost: float) -> Problem:
         market, model, problem = self._market, self._model, self._model.problem
@@ -122,9 +161,10 @@ class Numbers:
         balance_curve = market.reserves.balance_curve
         cost[model.unbalanced.term] = [step.price for step in balance_curve]
         upper[model.unbalanced.term] = np.diff([step.mw for step in balance_curve], prepend=-np.inf)
-        limits = [
-            limit for limit, limited in zip(market.network.limits, market.network.limited, strict=True) if limited
-        ]
+        cost[model.bids.term], limits = market.bids.sign * market.bids.price, market.enforced_limits
+        cost[model.excess.term] = [price for limit in limits for _, price in limit.curve] * 2
+        above = [mw for limit in limits for mw in limit.step_widths(limit.highest_mw)]
+        upper[model.excess.term] = above + [mw for limit in limits for mw in limit.step_widths(-limit.lowest_mw)]
         row_lower[model.limits.term] = [limit.lowest_mw for limit in limits]
         row_upper[model.limits.term] = [limit.highest_mw for limit in limits]
         for products, limit in model.response.items():

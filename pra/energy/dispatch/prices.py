@@ -5,7 +5,8 @@ from dataclasses import dataclass
 import numpy as np
 
 from pra.arrays import Flags, Floats
-from pra.energy.dispatch.clearing import Cleared, lmps
+from pra.energy.dispatch.clearing import Cleared
+from pra.energy.dispatch.solving import lmps
 from pra.energy.market.network import load_weights
 from pra.energy.market.products import counts
 from pra.lp.optimality import AT_BOUND
@@ -49,11 +50,32 @@ def limit_prices(cleared: Cleared) -> Floats:
     """The saving from one more MW of each limit. A flowgate with none takes its lines' weighted average (5-15)."""
     network = cleared.market.network
     prices, limited = np.zeros((len(cleared.intervals), len(network.limits))), network.limited
-    prices[:, limited] = np.abs(cleared.duals[:, cleared.model.limits.term])
+    prices[:, limited] = np.abs(cleared.duals[:, cleared.model.limits.term[: limited.sum()]])
     for column, limit in enumerate(network.limits):
         if limit.kind == "flowgate" and not limited[column]:
             prices[:, column] = prices[:, limit.members] @ limit.weights
     return np.where(_all_at_voll(cleared)[:, None], 0.0, prices)
+
+
+def deployment_prices(cleared: Cleared) -> Floats:
+    """The same, of each case after a deployment."""
+    rows = cleared.model.limits.term[cleared.market.network.limited.sum() :]
+    return np.where(_all_at_voll(cleared)[:, None], 0.0, np.abs(cleared.duals[:, rows]))
+
+
+def congestion_parts(cleared: Cleared) -> dict[str, Floats]:
+    """BPM-002, 5-7: shadow prices times shift factors at the load-weighted reference, by interval and bus."""
+    market, limited = cleared.market, np.flatnonzero(cleared.market.network.limited).tolist()
+    monitored = np.array([*limited, *(case.monitored for case in market.deployments.cases)], dtype=np.intp)
+    kinds = ["subregional" if market.network.limits[i].kind == "subregion" else "transmission" for i in limited]
+    kind = np.array([*kinds, *["deployment"] * len(market.deployments.cases)], dtype=object)
+    duals = cleared.duals[:, cleared.model.limits.term] * ~_all_at_voll(cleared)[:, None]
+    weights, parts = load_weights(market.load_mw[cleared.intervals]), {}
+    for name in ("transmission", "subregional", "deployment"):
+        binding = (kind == name) & duals.any(axis=0)
+        price = duals[:, binding] @ market.network.shift_factors(monitored[binding].tolist())
+        parts[f"{name}_price"] = price - (weights * price).sum(axis=1, keepdims=True)
+    return parts
 
 
 def reserve_price(cleared: Cleared, zone: str, product: str, kind: str) -> Floats:
@@ -65,6 +87,9 @@ def reserve_price(cleared: Cleared, zone: str, product: str, kind: str) -> Float
         for row, need in zip(model.requirements.term, market.reserves.requirements, strict=True)
         if need.zone in around and counts(need.name, need.zone == SYSTEM, product, kind)
     ]
+    if zone in (deployments := market.deployments).zones:
+        for name in (name for name in deployments.requirements if counts(name, True, product, kind)):
+            rows.append(model.zonal.held.term[model.zonal.of(deployments, name)[deployments.zones.index(zone)]])
     if kind == "stored_energy" and product != "regulation_down":
         rows.append(model.stored.term[0])
     price = np.clip(cleared.duals[:, rows].sum(axis=1), 0.0, market.price_cap)
@@ -75,6 +100,8 @@ def mileage_price(cleared: Cleared) -> Floats:
     """The highest mileage offer among the resources whose MW count as regulation."""
     offers, factors = cleared.market.fleet.offers, cleared.market.timeline.factors[cleared.intervals]
     mileage = offers.of(["mileage"])
+    if not mileage.any():
+        return np.zeros(len(factors))
     regulating = cleared.values[:, cleared.model.cleared.term[mileage]] > AT_BOUND
     return (regulating * offers.price[mileage] * factors[:, offers.profile[mileage]]).max(axis=1, initial=0.0)
 

@@ -7,14 +7,16 @@ import numpy as np
 import pandas as pd
 
 from pra.arrays import AnyArray, Floats, denoised, names
-from pra.energy.columns import DISPATCH_TABLES, RESERVE_PRICES
+from pra.energy.columns import DISPATCH_TABLES, FURTHER_TABLES, RESERVE_PRICES
 from pra.energy.dispatch import prices
 from pra.energy.dispatch.awards import cleared_mw, dispatch_targets, evaluate
 from pra.energy.dispatch.clearing import Cleared
 from pra.energy.market.curves import step_ends
+from pra.energy.market.network import Limit
 from pra.energy.market.products import EMERGENCY_TIER, RESERVES
 from pra.lp.optimality import AT_BOUND
 from pra.tables.columns import SYSTEM
+from pra.tables.results import ResultTable
 
 Columns = Mapping[str, AnyArray]
 
@@ -22,15 +24,29 @@ Columns = Mapping[str, AnyArray]
 class Results:
     """Builds each table when it is asked for, since those of a year run to millions of rows."""
 
+    _DECLARED: Mapping[str, ResultTable] = DISPATCH_TABLES
+
     def __init__(self, cleared: Cleared) -> None:
         self.cleared, self.market, self._model = cleared, cleared.market, cleared.model
         self.interval_names = names(self.market.timeline.intervals)[cleared.intervals]
-        self._hours = self.market.settings.interval_minutes / 60
+        self._hours = self.market.settings.interval_h
+
+    @cached_property
+    def declared(self) -> dict[str, ResultTable]:
+        """The tables of this result. Some come only with the inputs that they are about."""
+        market = self.market
+        priced_limits = len(market.tables["limit_curves"]) or len(market.deployments.cases)
+        has = {
+            "bids": len(market.bids.names),
+            "deployments": len(market.deployments.cases),
+            "congestion": priced_limits,
+        }
+        return {name: table for name, table in self._DECLARED.items() if name not in FURTHER_TABLES or has[name]}
 
     def table(self, name: str) -> pd.DataFrame:
         build: Callable[[], Columns] = getattr(self, f"_{name}")
         columns = build()
-        return pd.DataFrame({column: columns[column] for column in DISPATCH_TABLES[name].columns}, copy=False)
+        return pd.DataFrame({column: columns[column] for column in self.declared[name].columns}, copy=False)
 
     def row_count(self, name: str) -> int:
         """Of a table with rows for each interval, without building it. Any other counts as 1."""
@@ -43,6 +59,9 @@ class Results:
             "reserve_prices": len(self._zones),
             "requirements": len(market.reserves.requirements),
             "flows": len(market.network.limits),
+            "bids": len(market.bids.names),
+            "deployments": len(market.deployments.cases),
+            "congestion": len(market.network.buses),
         }
         return each[name] * len(self.interval_names) if name in each else 1
 
@@ -65,6 +84,8 @@ class Results:
                 f"Losses are below 0 in {count:,} {of_all}, down to {self._losses_mw.min():,.3f} MW, so output is less "
                 "than the load served. Check the signs of loss_sensitivity, or raise loss_offset_mw."
             )
+        if count := int((self.cleared.optimum[:, self._model.excess.term] > AT_BOUND).any(axis=1).sum()):
+            found.append(f"A flow passes its limit, at the price of its demand curve, in {count:,} {of_all}.")
         return tuple(found)
 
     @property
@@ -73,11 +94,11 @@ class Results:
 
     @cached_property
     def _unserved_mw(self) -> Floats:
-        return evaluate(self.cleared, self._model.shed.total() + self._model.unbalanced.total())[:, 0]
+        return evaluate(self.cleared.optimum, self._model.shed.total() + self._model.unbalanced.total())[:, 0]
 
     @cached_property
     def _losses_mw(self) -> Floats:
-        return evaluate(self.cleared, self._model.withdrawn + self._model.unbalanced.total())[:, 0]
+        return evaluate(self.cleared.optimum, self._model.withdrawn + self._model.unbalanced.total())[:, 0]
 
     def _long(self, labels: Mapping[str, Sequence[str]], **values: Floats) -> Columns:
         """Arrays by interval and item as columns, with a row for each pair."""
@@ -100,9 +121,9 @@ class Results:
     def _intervals(self) -> Columns:
         cleared, model = self.cleared, self._model
         floor = self.market.emergencies.floor[cleared.intervals].max(axis=1)
-        unbalanced_mw = evaluate(cleared, model.unbalanced.total())[:, 0]
+        unbalanced_mw = evaluate(cleared.optimum, model.unbalanced.total())[:, 0]
         priced = [step.price > 0 for need in self.market.reserves.requirements for step in need.curve]
-        short = (cleared.values[:, model.shortfall.term[np.flatnonzero(priced)]] > AT_BOUND).any(axis=1)
+        short = (cleared.optimum[:, model.shortfall.term[np.flatnonzero(priced)]] > AT_BOUND).any(axis=1)
         condition = np.select(
             [cleared.deficient | (unbalanced_mw > AT_BOUND), self._unserved_mw > AT_BOUND, short],
             ["energy deficiency", "load shed", "reserve shortage"],
@@ -126,7 +147,7 @@ class Results:
             {"bus": self.market.network.buses},
             **vars(self.at_buses),
             load_mw=self.market.load_mw[self.cleared.intervals],
-            unserved_mw=self.cleared.values[:, self._model.shed.term],
+            unserved_mw=self.cleared.optimum[:, self._model.shed.term],
         )
 
     def _nodes(self) -> Columns:
@@ -153,7 +174,7 @@ class Results:
 
     def _requirements(self) -> Columns:
         cleared, needs = self.cleared, self.market.reserves.requirements
-        held_mw = evaluate(cleared, self._model.held)
+        held_mw = evaluate(cleared.values, self._model.held)
         required_mw = np.array([need.mw[cleared.intervals] for need in needs]).T.reshape(held_mw.shape)
         return self._long(
             {"requirement": [need.name for need in needs], "zone": [need.zone for need in needs]},
@@ -164,14 +185,42 @@ class Results:
         )
 
     def _flows(self) -> Columns:
-        limits, flow_mw = self.market.network.limits, denoised(evaluate(self.cleared, self._model.flows))
-        limit_mw = np.where(flow_mw < 0, [-k.lowest_mw for k in limits], [k.highest_mw for k in limits])
+        limits, flow_mw = self.market.network.limits, denoised(evaluate(self.cleared.values, self._model.flows))
         return self._long(
             {"kind": [limit.kind for limit in limits], "name": [limit.name for limit in limits]},
             flow_mw=flow_mw,
-            limit_mw=np.where(np.isinf(limit_mw), np.nan, limit_mw),
+            limit_mw=_limit_mw(limits, flow_mw),
             shadow_price=prices.limit_prices(self.cleared),
         )
+
+    def _bids(self) -> Columns:
+        bids = self.market.bids
+        return self._long(
+            {"bid": bids.names, "kind": list(bids.kind)},
+            cleared_mw=self.cleared.values[:, self._model.bids.term],
+            lmp=self.at_buses.lmp[:, bids.bus],
+        )
+
+    def _deployments(self) -> Columns:
+        cleared, zonal, deployments = self.cleared, self._model.zonal, self.market.deployments
+        cases, required_mw = deployments.cases, cleared.values[:, zonal.required.term]
+        flow_mw = evaluate(cleared.values, self._model.flows)[:, [case.monitored for case in cases]]
+        for column, case in enumerate(cases):
+            deployed_mw = case.shift[cleared.intervals] * required_mw[:, zonal.of(deployments, case.requirement)]
+            flow_mw[:, column] += case.event_mw[cleared.intervals] + deployed_mw.sum(axis=1)
+        labels = {
+            "kind": [case.limit.kind for case in cases],
+            "name": [case.limit.name for case in cases],
+            "reserve": [case.reserve for case in cases],
+            "event_zone": [case.event_zone for case in cases],
+        }
+        limit_mw = _limit_mw([case.limit for case in cases], flow_mw)
+        return self._long(labels, flow_mw=flow_mw, limit_mw=limit_mw, shadow_price=prices.deployment_prices(cleared))
+
+    def _congestion(self) -> Columns:
+        parts, whole = prices.congestion_parts(self.cleared), self.at_buses.congestion_price
+        capped = np.round(whole - sum(parts.values()), 6)
+        return self._long({"bus": self.market.network.buses}, congestion_price=whole, **parts, price_cap_effect=capped)
 
     def _demand_curves(self) -> Columns:
         reserves, rows = self.market.reserves, []
@@ -189,3 +238,9 @@ class Results:
             name: np.array([row[i] for row in rows], dtype=np.float64 if unit else object)
             for i, (name, (unit, _)) in enumerate(DISPATCH_TABLES["demand_curves"].columns.items())
         }
+
+
+def _limit_mw(limits: Sequence[Limit], flow_mw: Floats) -> Floats:
+    """The limit in the direction of each flow, or NaN."""
+    limit_mw = np.where(flow_mw < 0, [-k.lowest_mw for k in limits], [k.highest_mw for k in limits])
+    return np.where(np.isinf(limit_mw), np.nan, limit_mw)

@@ -10,13 +10,13 @@ from pra.arrays import Flags, Floats, Ints, Names, positions
 from pra.energy.market.products import EMERGENCY_TIER, ONLINE, REGULATION
 from pra.energy.market.timeline import Timeline
 from pra.tables.checks import among, distinct, groups, refuse_strangers, refuse_twins
-from pra.tables.spelling import natural_order, quoted
+from pra.tables.spelling import quoted
 from pra.tables.table import Notes, Table
 
 
 @dataclass(frozen=True)
 class Offers:
-    """Segments, by resource name, product and MW, so that the order of the rows changes nothing."""
+    """Segments, by resource, product and MW, in an order that neither names nor the order of the rows change."""
 
     resource: Ints
     product: Names
@@ -111,8 +111,9 @@ def _check_reach(resources: Table, offers: Table, commitments: Table, notes: Not
     """Hold each resource's energy offer against its minimum and maximum."""
     reach, lowest, highest = _reach(resources, offers), resources["min_mw"], resources["max_mw"]
     silent = np.isinf(reach) & (reach < 0)
-    started = set(commitments["resource"][commitments["status"] == "online"])
-    runs = (resources["status"] == "online") | among(resources, "resource", started)
+    idle_statuses = ("offline", "unavailable", "")
+    started = set(commitments["resource"][~among(commitments, "status", idle_statuses)])
+    runs = ~among(resources, "status", idle_statuses) | among(resources, "resource", started)
     notes.refuse(
         resources,
         np.where(silent, (lowest > 0) | (highest < 0), reach < lowest) & ~(lowest > highest) & runs,
@@ -148,13 +149,19 @@ def _reach(resources: Table, offers: Table) -> Floats:
 def build_fleet(tables: Mapping[str, Table], timeline: Timeline, notes: Notes) -> Fleet:
     resources, table = tables["resources"], tables["offers"]
     names, to_mw = tuple(resources["resource"]), _ends(table)
-    keys = list(zip(map(natural_order, table["resource"].tolist()), table["product"], to_mw, strict=True))
-    order = sorted(range(len(table)), key=keys.__getitem__)
+    order = _offer_order(resources, table)
     resource, product, to_mw = positions(table["resource"][order], names), table["product"][order], to_mw[order]
     follows = (np.diff(resource, prepend=-1) == 0) & (product == np.roll(product, 1))
     from_mw, profile = np.where(follows, np.roll(to_mw, 1), -np.inf), positions(table["profile"], timeline.profiles)
     offers = Offers(resource, product, from_mw, to_mw, table["price_usd_mwh"][order], profile[order])
-    min_mw = timeline.scaled(resources, "min_mw") * (timeline.status == ONLINE)
+    min_mw, max_mw = minimums(resources, timeline) * (timeline.status == ONLINE), timeline.scaled(resources, "max_mw")
+    crossed = (min_mw > max_mw + 1e-9) & (timeline.status == ONLINE)
+    notes.refuse(
+        resources,
+        crossed.any(axis=0),
+        "min_profile",
+        lambda i: f"in interval {quoted(timeline.intervals[crossed[:, i].argmax()])} the minimum is above the maximum.",
+    )
     reach = _reach(resources, table)
     beyond = (min_mw > reach + 1e-9) & np.isfinite(reach) & (timeline.status == ONLINE)
     notes.refuse(
@@ -168,4 +175,27 @@ def build_fleet(tables: Mapping[str, Table], timeline: Timeline, notes: Notes) -
     )
     bus = positions(resources["bus"], list(tables["buses"]["bus"]))
     ramp = np.where(np.isnan(resources["ramp_mw_min"]), np.inf, resources["ramp_mw_min"])
-    return Fleet(names, bus, resources["kind"], ramp, min_mw, timeline.scaled(resources, "max_mw"), offers)
+    return Fleet(names, bus, resources["kind"], ramp, min_mw, max_mw, offers)
+
+
+def minimums(resources: Table, timeline: Timeline) -> Floats:
+    """By interval and resource, whatever its status."""
+    profile = np.where(resources["min_profile"] == "", resources["profile"], resources["min_profile"])
+    return timeline.scaled(resources.with_columns(profile=profile), "min_mw")
+
+
+def _offer_order(resources: Table, offers: Table) -> list[int]:
+    """By what each resource is and offers, and then by its row. Its name plays no part."""
+    segments = list(zip(offers["product"], _ends(offers), offers["price_usd_mwh"], strict=True))
+    records = groups(offers, "resource")
+    own = [sorted(records.get((name,), ()), key=segments.__getitem__) for name in resources["resource"]]
+
+    def likeness(row: int) -> tuple[object, ...]:
+        return (
+            resources["bus"][row],
+            resources["max_mw"][row],
+            resources["min_mw"][row],
+            [segments[i] for i in own[row]],
+        )
+
+    return [i for row in sorted(range(len(resources)), key=likeness) for i in own[row]]

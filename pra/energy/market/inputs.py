@@ -38,7 +38,8 @@ def read_table(given: Path | pd.DataFrame, spec: TableSpec, notes: Notes) -> Tab
     """One table: a DataFrame, a CSV file of any name, or the table's own sheet or file in a workbook or folder."""
     if not isinstance(given, Path):
         return read_frames({spec.name: given}, [spec], notes)[spec.name]
-    return read_tables(given, [spec], notes, Options(lone_table=is_one_table(given)))[spec.name]
+    alone = is_one_table(given) or (spec is PRICES and given.is_file())
+    return read_tables(given, [spec], notes, Options(lone_table=alone))[spec.name]
 
 
 def is_one_table(path: Path) -> bool:

@@ -1,14 +1,17 @@
 """The buses and lines of a market, the limits on them, and the nodes that average their prices."""
 
-from collections.abc import Mapping
-from dataclasses import dataclass
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, replace
+from itertools import pairwise
 
 import networkx as nx
 import numpy as np
+from scipy import sparse
+from scipy.sparse.linalg import splu
 
 from pra.arrays import Flags, Floats, Ints, positions
 from pra.tables.checks import among, distinct, given, groups, refuse_lookalikes, refuse_strangers, refuse_twins
-from pra.tables.spelling import listed, quoted
+from pra.tables.spelling import listed, quoted, suggestion
 from pra.tables.table import Notes, Table
 
 _WEIGHT_ROUNDING = 0.002
@@ -27,6 +30,17 @@ class Limit:
     highest_mw: float
     weights: Floats
     """Of each line's shadow price, in the price of a flowgate with no limit."""
+    curve: tuple[tuple[float, float], ...] = ()
+    """Its demand curve: the percent of the limit at which each step ends, and the step's price."""
+
+    @property
+    def bounded(self) -> bool:
+        return self.lowest_mw > -np.inf or self.highest_mw < np.inf
+
+    def step_widths(self, limit_mw: float) -> list[float]:
+        """The MW of each step of the curve, past a limit of this size."""
+        ends = [pct * limit_mw / 100 if pct < np.inf else pct for pct in (100.0, *(pct for pct, _ in self.curve))]
+        return [end - start if limit_mw < np.inf else 0.0 for start, end in pairwise(ends)]
 
 
 @dataclass(frozen=True)
@@ -51,7 +65,20 @@ class Network:
 
     @property
     def limited(self) -> Flags:
-        return np.array([limit.lowest_mw > -np.inf or limit.highest_mw < np.inf for limit in self.limits], dtype=bool)
+        return np.array([limit.bounded for limit in self.limits], dtype=bool)
+
+    def shift_factors(self, limits: Sequence[int]) -> Floats:
+        """By limit and bus: the flow from a MW that enters at the bus and leaves at the first bus."""
+        lines, factors = len(self.from_bus), np.zeros((len(limits), len(self.buses)))
+        on_lines = np.zeros((len(limits), lines))
+        for row, limit in enumerate(self.limits[i] for i in limits):
+            (factors if limit.kind == "subregion" else on_lines)[row, limit.members] = limit.factors
+        if on_lines.any():
+            ends = np.tile(np.arange(lines), 2), np.concatenate([self.from_bus, self.to_bus])
+            incidence = sparse.csc_array((np.repeat([1.0, -1.0], lines), ends), (lines, len(self.buses)))[:, 1:]
+            flows = sparse.diags_array(1 / self.reactance_pu) @ incidence
+            factors[:, 1:] += splu(sparse.csc_array(incidence.T @ flows)).solve(flows.T @ on_lines.T).T
+        return factors - factors[:, :1]
 
 
 def check_network(tables: Mapping[str, Table], notes: Notes) -> None:
@@ -128,7 +155,7 @@ def _check_weights(table: Table, owner: str, notes: Notes) -> None:
             notes.refuse(table, records[:1], "weight", f"the weights of {quoted(name)} {fault}. {cure}")
 
 
-def build_network(tables: Mapping[str, Table]) -> Network:
+def build_network(tables: Mapping[str, Table], notes: Notes) -> Network:
     buses, lines, nodes = tables["buses"], tables["lines"], tables["nodes"]
     names = tuple(buses["bus"])
     node_bus = positions(nodes["bus"], names)
@@ -137,7 +164,46 @@ def build_network(tables: Mapping[str, Table]) -> Network:
         by_load = kind == "load_zone" and np.isnan(nodes["weight"][records[0]])
         found.append(Node(name, kind, node_bus[records], None if by_load else _weights(nodes, records)))
     ends = positions(lines["from_bus"], names), positions(lines["to_bus"], names)
-    return Network(names, buses["loss_sensitivity"], *ends, lines["reactance_pu"], _limits(tables), tuple(found))
+    limits = _with_curves(_limits(tables), tables["limit_curves"], notes)
+    return Network(names, buses["loss_sensitivity"], *ends, lines["reactance_pu"], limits, tuple(found))
+
+
+def find_limits(table: Table, limits: Sequence[Limit], notes: Notes) -> dict[int, int]:
+    """The limit that each record names in its limit and kind columns, where it names just one."""
+    named: dict[str, list[int]] = {}
+    for position, limit in enumerate(limits):
+        named.setdefault(limit.name, []).append(position)
+    found = {}
+    for record, (name, kind) in enumerate(zip(table["limit"], table["kind"], strict=True)):
+        alike = [i for i in named.get(name, ()) if kind in ("", limits[i].kind)]
+        if not alike:
+            fault = f"{quoted(name)} is not a {kind or 'line, flowgate or subregion'}. {suggestion(name, named)}"
+            notes.refuse(table, [record], "limit", fault)
+        elif len(alike) > 1:
+            notes.refuse(table, [record], "kind", f"several limits are named {quoted(name)}. Enter the kind.")
+        elif not limits[alike[0]].bounded:
+            notes.refuse(table, [record], "limit", f"{quoted(name)} has no limit. Give it one, or delete this row.")
+        else:
+            found[record] = alike[0]
+    return found
+
+
+def _with_curves(limits: tuple[Limit, ...], table: Table, notes: Notes) -> tuple[Limit, ...]:
+    ends, prices, curved = _or_none(table["up_to_pct"]), table["price_usd_mwh"], list(limits)
+    notes.refuse(table, ends <= 100, "up_to_pct", "a step ends past the limit. For 2% past it, enter 102.")
+    steps: dict[int, list[int]] = {}
+    for record, position in find_limits(table, limits, notes).items():
+        steps.setdefault(position, []).append(record)
+    for position, records in steps.items():
+        records.sort(key=ends.__getitem__)
+        for before, record in pairwise(records):
+            if ends[record] == ends[before]:
+                notes.refuse(table, [record], "up_to_pct", f"row {table.rows[before]} ends here too. Keep one.")
+            elif prices[record] < prices[before]:
+                fault = f"the price falls from that in row {table.rows[before]}. Make it rise with the flow, or hold."
+                notes.refuse(table, [record], "price_usd_mwh", fault)
+        curved[position] = replace(limits[position], curve=tuple((ends[i], prices[i]) for i in records))
+    return tuple(curved)
 
 
 def _limits(tables: Mapping[str, Table]) -> tuple[Limit, ...]:

@@ -43,6 +43,8 @@ class Preset:
     voll: float = math.nan
     """Where there is one, it caps prices, and an energy deficiency sets them all to it."""
     price_cap: float = math.inf
+    priced_apart: tuple[str, ...] = ()
+    """Requirements whose shortage sets their own price, and moves no other."""
 
 
 def _miso_common(basis: Basis) -> dict[tuple[str, int], Curve]:
@@ -170,7 +172,7 @@ PRESETS = {
         _miso_schedule_28,
         voll=10_000.0,
     ),
-    "caiso_2014": Preset(_FERC + "Table 12", "October 2014", _caiso),
+    "caiso_2014": Preset(_FERC + "Table 12", "October 2014", _caiso, priced_apart=("regulation_down",)),
     "isone_2014": Preset(_FERC + "Table 13", "October 2014", _isone),
     "nyiso_2014": Preset(_FERC + "Table 15", "October 2014", _nyiso),
     "pjm_2014": Preset(_FERC + "Table 16", "October 2014", _pjm),

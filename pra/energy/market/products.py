@@ -10,8 +10,9 @@ OFF_LINE = ("supplemental", "short_term")
 EMERGENCY_TIER = {"emergency_energy": 1, "load_management": 2}
 """The tier of emergency from which each product can be called."""
 
-STATUSES = ("online", "offline", "unavailable")
-ONLINE, OFFLINE, UNAVAILABLE = range(3)
+STATUSES = ("online", "offline", "unavailable", "economic", "committed", "emergency")
+ONLINE, OFFLINE, UNAVAILABLE, ECONOMIC, COMMITTED, EMERGENCY_ONLY = range(6)
+"""Under the last three, it is the market that commits the resource."""
 
 _UP = ("regulating", "regulation_up")
 COUNTED = {

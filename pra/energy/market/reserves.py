@@ -55,8 +55,12 @@ class Reserves:
     def buses_in(self, zone: str) -> Flags:
         return np.array([zone in self.zones[own] for own in self.bus_zone], dtype=bool)
 
+    def market_wide(self, name: str) -> int | None:
+        """The place of a market-wide requirement, if there is one."""
+        return next((i for i, need in enumerate(self.requirements) if (need.name, need.zone) == (name, SYSTEM)), None)
+
     def market_wide_mw(self, name: str) -> Floats | None:
-        return next((need.mw for need in self.requirements if (need.name, need.zone) == (name, SYSTEM)), None)
+        return None if (place := self.market_wide(name)) is None else self.requirements[place].mw
 
 
 def respell_zones(tables: dict[str, Table]) -> None:

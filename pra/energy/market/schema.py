@@ -2,7 +2,7 @@
 
 from dataclasses import replace
 
-from pra.tables.columns import MW, PERCENT, SETTINGS, SHARE, limit_column
+from pra.tables.columns import MW, PERCENT, SETTINGS, SHARE, YES_NO, limit_column
 from pra.tables.schema import Column, TableSpec, Unit
 
 PRICE = Unit("$/MWh", {"usdmwh": 1, "usdmw": 1, "usd": 1, "usdkwh": 1000})
@@ -11,6 +11,9 @@ HEAT_RATE = Unit("MMBtu/MWh", {"mmbtumwh": 1, "btukwh": 0.001})
 DOLLARS = Unit("$", {"usd": 1})
 _HOURLY = Unit("$/h", {"usdh": 1, "usdhr": 1, "usd": 1})
 _RAMP = Unit("MW/min", {"mwmin": 1, "mwminute": 1})
+_HOURLY_RAMP = Unit("MW/h", {"mwh": 1, "mwhr": 1, "mwhour": 1, "mwmin": 60, "mwminute": 60})
+HOURS = Unit("hours", {"h": 1, "hr": 1, "hrs": 1, "hours": 1, "minutes": 1 / 60})
+_PER_MW = Unit("$/MW", {"usdmw": 1, "usdmwstart": 1})
 _PER_UNIT = Unit("per unit", {"pu": 1})
 DEAREST = 1e6
 
@@ -43,7 +46,14 @@ _REQUIREMENTS = {
     "thirty_minute": (),
     "replacement": (),
 }
-_STATUSES = {"online": ("on",), "offline": ("off",), "unavailable": ("outage", "out")}
+_STATUSES = {
+    "online": ("on", "must run"),
+    "offline": ("off",),
+    "unavailable": ("outage", "out"),
+    "economic": (),
+    "committed": (),
+    "emergency": ("emergency only",),
+}
 
 _BUS = Column("bus", "name", "The bus that it is at.", synonyms=("bus id", "bus name"))
 _RESOURCE = Column("resource", "name", "The resource's name.", synonyms=("unit", "generator", "resource name"))
@@ -92,6 +102,56 @@ def _percent(name: str, description: str, default: float | None = None) -> Colum
     return Column(name, "number", description, required=False, unit=PERCENT, default=default, maximum=100)
 
 
+def _later(column: Column, default: float | None = None) -> Column:
+    return replace(column, required=False, default=default, added_later=True)
+
+
+def _yes_no(name: str, description: str) -> Column:
+    return _later(Column(name, "keyword", description, choices=YES_NO))
+
+
+def _ramp(name: str, way: str) -> Column:
+    description = f"The most that its output can {way} in an hour. Blank means 60 times ramp_mw_min."
+    return _later(Column(name, "limit", description, unit=_HOURLY_RAMP))
+
+
+_LIMIT = (
+    Column("limit", "name", "A line, flowgate or sub-region that has a limit."),
+    Column(
+        "kind",
+        "keyword",
+        "Needed only where two kinds of limit share the name.",
+        required=False,
+        choices={"line": (), "flowgate": (), "subregion": ()},
+    ),
+)
+_COMMITMENT_COLUMNS = (
+    _later(
+        _number("start_up_usd", "The cost of a start. The start_ups table adds colder ones.", DOLLARS, "start up cost")
+    ),
+    _later(_number("no_load_usd_h", "The cost of an hour on line, besides its energy offer.", _HOURLY, "no load cost")),
+    _later(_number("min_up_h", "Minimum run time.", HOURS, "min up time", "min run time", "minimum run time")),
+    _later(_number("min_down_h", "Minimum time off line.", HOURS, "min down time", "minimum down time")),
+    _later(_number("notice_h", "Notification time plus start-up time. Blank means 0.", HOURS, "lead time")),
+    _later(
+        _number(
+            "initial_h",
+            "Hours on line before the first interval, negative if off line. Blank means long on line for an online "
+            "resource, and long off line for any other.",
+            HOURS,
+            signed=True,
+        )
+    ),
+    _later(_number("initial_output_mw", "Output before the first interval. Blank means any.", MW, signed=True)),
+    _ramp("ramp_up_mw_h", "rise"),
+    _ramp("ramp_down_mw_h", "fall"),
+    _later(limit_column("start_limit_mw", "The most output plus reserve in the first interval of a run.")),
+    _later(limit_column("stop_limit_mw", "The most output plus reserve in the last interval of a run.")),
+    _later(_number("emergency_min_mw", "The minimum that RAC and LAC may use in a surplus.", MW, signed=True)),
+    _yes_no("fast_start", "Whether ELMP treats it as fast-start. Blank means by its notice and minimum run time."),
+    _yes_no("offer_verified", "Whether its all-in offer may set an ELMP above $1,000. Blank means no."),
+)
+
 BUSES = TableSpec(
     "buses",
     "A row for each bus.",
@@ -112,6 +172,7 @@ BUSES = TableSpec(
             minimum=-0.5,
             maximum=0.5,
         ),
+        _later(_number("forecast_mw", "The load that RAC and LAC cover. Blank means load_mw.", MW, signed=True)),
     ),
 )
 LINES = TableSpec(
@@ -177,7 +238,9 @@ RESOURCES = TableSpec(
         Column(
             "status",
             "keyword",
-            "Off line, it can sell only supplemental and short-term reserve, and emergency products.",
+            "Online means that it must run. Off line, it can sell only supplemental and short-term reserve, and "
+            "emergency products. The last three are for `pra commit`: free to commit, committed by an earlier run, "
+            "and for emergencies only.",
             required=False,
             choices=_STATUSES,
             default="online",
@@ -199,8 +262,73 @@ RESOURCES = TableSpec(
             synonyms=("ramp rate",),
         ),
         _profile("its minimum and maximum"),
+        _later(_name("min_profile", "A profile that multiplies its minimum, in place of the one above.")),
+        *_COMMITMENT_COLUMNS,
     ),
     synonyms=("generators",),
+)
+START_UPS = TableSpec(
+    "start_ups",
+    "Start-up costs that rise with the time off line. Before its first row, a resource's own start_up_usd applies.",
+    (
+        _RESOURCE,
+        _number("off_h", "The cost holds after this many hours off line.", HOURS, "hours off", "time off line"),
+        _number("start_up_usd", "The cost of a start.", DOLLARS, "start up cost"),
+    ),
+    required=False,
+    added_later=True,
+)
+BIDS = TableSpec(
+    "bids",
+    "A row for each block of a demand bid, a virtual bid or offer, or fixed interchange.",
+    (
+        Column("bid", "name", "The block's name."),
+        _BUS,
+        Column(
+            "kind",
+            "keyword",
+            "RAC and LAC keep only imports and exports.",
+            synonyms=("type",),
+            choices={"demand": (), "virtual_demand": ("dec",), "virtual_supply": ("inc",), "import": (), "export": ()},
+        ),
+        _number("mw", "The block's size.", MW),
+        _optional(_price("price_usd_mwh", "Its price. Blank for imports and exports, which are fixed.", signed=True)),
+        _profile("the MW"),
+    ),
+    required=False,
+    added_later=True,
+)
+LIMIT_CURVES = TableSpec(
+    "limit_curves",
+    "A row for each step of a transmission or sub-regional demand curve. A limit with no curve is never passed.",
+    (
+        *_LIMIT,
+        Column(
+            "up_to_pct",
+            "number",
+            "The price holds until the flow is this percent of the limit, such as 102. Blank means without end.",
+            required=False,
+            unit=PERCENT,
+        ),
+        _price("price_usd_mwh", "The cost of each MW past the limit in this step."),
+    ),
+    required=False,
+    added_later=True,
+)
+DEPLOYMENTS = TableSpec(
+    "deployments",
+    "A row for each limit that must still hold after a kind of reserve deploys.",
+    (
+        *_LIMIT,
+        Column(
+            "reserve",
+            "keyword",
+            "Regulation and ramp deploy both ways. The others replace each zone's largest unit.",
+            choices={"regulation": ("regulating",), "contingency": (), "short_term": ("str",), "ramp": ()},
+        ),
+    ),
+    required=False,
+    added_later=True,
 )
 OFFERS = TableSpec(
     "offers",
@@ -327,6 +455,8 @@ PLANTS = TableSpec(
         _optional(_price("variable_om_usd_mwh", "Other costs of running.", "vom", "var o&m", "variable o&m"), 0.0),
         _percent("availability_pct", "The share of each hour's margin that outages leave.", 100.0),
         _percent("reserve_pct", "The share of its MW that can sell supplemental reserve while off line.", 0.0),
+        _later(_number("start_up_usd_mw", "The cost of a start, for each MW of the plant. Blank means none.", _PER_MW)),
+        _later(replace(_number("min_up_h", "Minimum run time. Blank means one hour.", HOURS), maximum=168)),
     ),
 )
 PRICES = TableSpec(
@@ -378,5 +508,9 @@ TABLES = (
     PROFILES,
     COMMITMENTS,
     EMERGENCIES,
+    START_UPS,
+    BIDS,
+    LIMIT_CURVES,
+    DEPLOYMENTS,
     replace(PLANTS, required=False),
 )

@@ -3,9 +3,10 @@
 from collections.abc import Mapping
 from dataclasses import dataclass
 from math import nan
+from typing import Any
 
 from pra.energy.market.presets import PRESETS
-from pra.energy.market.schema import DEAREST, FUEL_PRICE, HEAT_RATE, PRICE
+from pra.energy.market.schema import DEAREST, FUEL_PRICE, HEAT_RATE, HOURS, PRICE
 from pra.tables.columns import MW, PERCENT
 from pra.tables.read.settings import declared_settings, number_setting, read_setting, read_setting_values, setting
 from pra.tables.table import Notes, Table
@@ -50,14 +51,42 @@ class Settings:
     )
     mileage_ratio: float = number_setting(1.0, "MW moved in an hour for each MW of regulation.", None)
     loss_offset_mw: float = number_setting(0.0, "Added to the losses that the sensitivities give.", MW, minimum=-1e7)
-    interval_minutes: float = number_setting(60.0, "The length of each interval.", None, minimum=1)
+    interval_minutes: float = number_setting(
+        60.0, "The length of each interval. If it is not set, times under an hour apart set it.", None, minimum=1
+    )
+    shortages: str = setting(
+        "priced",
+        "Whether `pra commit` may leave load or reserve short at a price, or must refuse such a market.",
+        added_later=True,
+        priced=(),
+        refused=(),
+    )
+    notice_given_h: float = number_setting(
+        0.0, "How long before the first interval the commitment is made.", HOURS, added_later=True
+    )
+    look_ahead_h: float = number_setting(
+        12.0, "How far past its end each day looks, when committed day by day.", HOURS, 144, added_later=True
+    )
+    fast_start_notice_h: float = number_setting(
+        1.0, "The longest notice of a fast-start resource.", HOURS, added_later=True
+    )
+    fast_start_min_up_h: float = number_setting(
+        1.0, "The longest minimum run time of a fast-start resource.", HOURS, added_later=True
+    )
+    emergency_operations_h: float = number_setting(
+        4.0, "The longest notice and minimum run time of an Emergency Operations Resource.", HOURS, added_later=True
+    )
+
+    @property
+    def interval_h(self) -> float:
+        return self.interval_minutes / 60
 
 
 DECLARED = declared_settings(Settings)
 
 
-def read_settings(table: Table, changes: Mapping[str, object], notes: Notes) -> Settings:
-    """The table's settings, under any `changes` that are not None."""
+def read_settings(table: Table, changes: Mapping[str, object], notes: Notes) -> dict[str, Any]:
+    """The settings that the table gives, under any `changes` that are not None."""
     values = read_setting_values(table, DECLARED, notes)[0]
     for column in DECLARED:
         if (change := changes.get(column.name)) is not None:
@@ -66,4 +95,4 @@ def read_settings(table: Table, changes: Mapping[str, object], notes: Notes) -> 
                 notes.problems.append(f"{column.name}: {fault}")
             else:
                 values[column.name] = value
-    return Settings(**values)
+    return values

@@ -1,18 +1,18 @@
 """The intervals of a market, and what changes from one to the next."""
 
 import re
-from collections.abc import Iterable, Mapping
-from dataclasses import dataclass
+from collections.abc import Mapping
+from dataclasses import dataclass, replace
 
 import numpy as np
 from numpy.typing import NDArray
 
 from pra.arrays import Floats, names, positions
-from pra.energy.market.products import STATUSES
+from pra.energy.market.intervals import minutes_of
+from pra.energy.market.products import ECONOMIC, ONLINE, STATUSES
 from pra.tables.checks import distinct, given, groups, refuse_strangers, refuse_twins
 from pra.tables.spelling import quoted
 from pra.tables.table import Notes, Table
-from pra.tables.times import ORDERS, read_days, split_stamp
 
 _SPAN = ("first_interval", "last_interval")
 _DATE_CELL = re.compile(r"(\d{4}-\d\d-\d\d)[T ](\d\d:\d\d):00")
@@ -25,7 +25,13 @@ class Timeline:
     factors: Floats
     """By interval and profile. A last column of ones serves whatever has no profile."""
     status: NDArray[np.int8]
-    """By interval and resource."""
+    """By interval and resource: on line, off line or unavailable. One that the market may commit counts as on line."""
+    choice: NDArray[np.int8]
+    """By interval and resource: the status as it was given."""
+
+    def during(self, span: slice) -> "Timeline":
+        cut = {name: getattr(self, name)[span] for name in ("intervals", "factors", "status", "choice")}
+        return replace(self, **cut)
 
     def scaled(self, table: Table, column: str) -> Floats:
         """A column times its rows' profiles, by interval and row."""
@@ -57,22 +63,13 @@ def _match_spans(tables: dict[str, Table]) -> None:
     strangers = {text for name, column in spanned for text in tables[name][column]} - {"", *intervals}
     if not strangers:
         return
-    named: dict[tuple[object, ...], list[str]] = {}
-    for interval, moment in _moments(intervals).items():
+    named: dict[int, list[str]] = {}
+    known, typed = (at[0] if len(at) == 1 else {} for at in map(minutes_of, (intervals, strangers)))
+    for interval, moment in known.items():
         named.setdefault(moment, []).append(interval)
-    meant = {text: named[at][0] for text, at in _moments(strangers).items() if len(named.get(at, ())) == 1}
+    meant = {text: named[at][0] for text, at in typed.items() if len(named.get(at, ())) == 1}
     for name, column in spanned:
         tables[name] = tables[name].with_columns(**{column: names([meant.get(t, t) for t in tables[name][column]])})
-
-
-def _moments(texts: Iterable[str]) -> dict[str, tuple[object, ...]]:
-    """The day and hour of each time on the hour, unless the order of day and month is in doubt."""
-    stamps = {text: split_stamp(text) for text in texts}
-    first, second = (read_days({stamp.day for stamp in stamps.values()}, order) for order in ORDERS)
-    days = {} if len(first) == len(second) and first != second else max(first, second, key=len)
-    return {
-        text: (days[s.day], s.hour, s.utc_offset_h) for text, s in stamps.items() if s.day in days and s.on_the_hour
-    }
 
 
 def check_timeline(tables: Mapping[str, Table], notes: Notes) -> None:
@@ -81,8 +78,9 @@ def check_timeline(tables: Mapping[str, Table], notes: Notes) -> None:
     refuse_twins(profiles, ["profile", "interval"], notes, "Keep one. Put * after an hour that the clocks repeat.")
     if profiles.sound and len(notes.problems) == problems_before:
         _refuse_gaps(profiles, notes)
-    for name in ("buses", "resources", "offers", "requirements"):
+    for name in ("buses", "resources", "offers", "requirements", "bids"):
         refuse_strangers(tables[name], "profile", profiles, "profile", notes)
+    refuse_strangers(tables["resources"], "min_profile", profiles, "profile", notes)
     refuse_strangers(commitments, "resource", tables["resources"], "resource", notes)
     refuse_strangers(tables["emergencies"], "subregion", tables["buses"], "subregion", notes)
     intervals = distinct(profiles, "interval")
@@ -134,4 +132,5 @@ def build_timeline(tables: Mapping[str, Table]) -> Timeline:
     committed = positions(commitments["resource"], list(resources["resource"]))
     for span, resource, word in zip(spans(commitments, intervals), committed, commitments["status"], strict=True):
         status[span, resource] = STATUSES.index(word)
-    return Timeline(tuple(intervals), tuple(profiles), factors, status)
+    running = np.where(status >= ECONOMIC, ONLINE, status).astype(np.int8)
+    return Timeline(tuple(intervals), tuple(profiles), factors, running, status)

@@ -5,7 +5,7 @@ from pathlib import Path
 
 import pandas as pd
 
-from pra.energy.columns import DISPATCH_TABLES, MWH, PRICE, RENT_RESULTS, YEARLY
+from pra.energy.columns import MWH, PRICE, RENT_RESULTS, YEARLY
 from pra.energy.dispatch.results import Results
 from pra.energy.market.presets import PRESETS
 from pra.energy.market.schema import PLANTS, TABLES
@@ -28,7 +28,7 @@ def left_out(results: Results) -> list[str]:
     return [
         f"The {name} table has {rows:,} rows, and is left out of the workbook. Get it with --csv, or choose "
         "intervals with --interval."
-        for name in DISPATCH_TABLES
+        for name in results.declared
         if (rows := results.row_count(name)) > MOST_SHEET_ROWS
     ]
 
@@ -36,7 +36,7 @@ def left_out(results: Results) -> list[str]:
 def write_dispatch_report(path: Path, results: Results) -> None:
     market = results.market
     book, preset = Book(market.settings.name), PRESETS[market.settings.preset]
-    tables = {name: results.table(name) for name in DISPATCH_TABLES if 0 < results.row_count(name) <= MOST_SHEET_ROWS}
+    tables = {name: results.table(name) for name in results.declared if 0 < results.row_count(name) <= MOST_SHEET_ROWS}
     tables = {name: table for name, table in tables.items() if len(table)}
     page = Page(book, "summary", [34, *[15] * 5], landscape=False)
     page.text(market.settings.name, TITLE)
@@ -53,12 +53,12 @@ def write_dispatch_report(path: Path, results: Results) -> None:
         if more := section.rows[_MOST_SUMMARY_ROWS:]:
             page.text(f"And {len(more):,} more.", NOTE)
     draw = add_charts(book, dispatch_charts(results))
-    _add_tables(book, tables, DISPATCH_TABLES)
+    _add_tables(book, tables, results.declared)
     run = [
         ("Preset", f"{market.settings.preset}: {preset.source}; {preset.date}"),
         ("To reproduce", "pra dispatch THIS_FILE.xlsx --out again.xlsx"),
     ]
-    _add_about(book, run, results.warnings, tables, DISPATCH_TABLES)
+    _add_about(book, run, results.warnings, tables, results.declared)
     draw()
     frames = market.frames()
     for spec in TABLES:

@@ -36,9 +36,14 @@ def test_a_requirement_that_is_just_met_has_no_scarcity_price():
     assert (result.buses["lmp"].item(), prices(result, "spinning")) == (20, [2])
 
 
-def test_equal_offers_clear_in_order_of_name():
-    result = cleared(resources="G10,A,0,80;G9,A,0,80", offers="G10,energy,,20;G9,energy,,20")
-    assert column(result.resources, "energy_mw") == [20, 80]
+def test_equal_offers_clear_pro_rata_above_their_minimums():
+    result = cleared(resources="G,A,0,80;H,A,20,100;J,A,0,160", offers="G,energy,,20;H,energy,,20;J,energy,,20")
+    assert column(result.resources, "energy_mw") == [20, 40, 40]
+
+
+def test_equal_offers_are_shared_only_as_far_as_a_limit_allows():
+    result = cleared(**TWO | {"offers": "G,energy,,20;H,energy,,20"}, lines="L,A,B,0.1,30")
+    assert column(result.resources, "energy_mw") == [30, 70]
 
 
 def test_a_loop_splits_prices_at_the_load_weighted_reference():
