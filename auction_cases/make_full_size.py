@@ -76,6 +76,7 @@ def make_tables(offer_multiple=1):
         "name": "Full-size illustration (made-up offers and parties)",
         "planning_year": "2025/26",
         "curve_shape": "linear",
+        "rules": "papers",
     }
     links = [
         (zone, subregion, weight, 900) for zone, weights in EXTERNAL.items() for subregion, weight in weights.items()

@@ -4,6 +4,8 @@ from pathlib import Path
 
 from pra.auction.case import inputs as case
 from pra.auction.outcome.columns import RESULT_TABLES
+from pra.auction.posting import build
+from pra.auction.posting import schema as posting
 from pra.curves import inputs as study
 from pra.energy import columns as energy_columns
 from pra.energy.market import inputs as market
@@ -12,7 +14,7 @@ from pra.oversight import compare
 from pra.oversight.audit import columns as audit_columns
 from pra.oversight.audit import outcome_reader as claims
 from pra.oversight.screens import screen
-from pra.planning.decisions import elect, strategy
+from pra.planning.decisions import elect, retire, strategy
 from pra.planning.scenarios import schema, sweep_tables
 from pra.report.adequacy import workbook as study_workbook
 from pra.tables.schema import Format
@@ -20,6 +22,7 @@ from pra.tables.schema import Format
 NOTICE = "<!-- Written by docs/make_reference.py. Change the declarations, not this page. -->"
 INPUTS = {
     "A case": case.FORMAT,
+    "A posting": posting.FORMAT,
     "An outcome to audit": Format("outcome", claims.TABLES),
     "Scenarios": Format("scenarios", schema.TABLES),
     "A loss-of-load study": study.FORMAT,
@@ -27,12 +30,14 @@ INPUTS = {
     "Hourly prices for rents": Format("prices", (PRICES,)),
 }
 RESULTS = {
+    "build": build.TABLES,
     "clear": RESULT_TABLES,
     "audit": audit_columns.TABLES,
     "screen": screen.TABLES,
     "compare": compare.TABLES,
     "sweep": sweep_tables.TABLES,
     "strategy": strategy.TABLES,
+    "retire": retire.TABLES,
     "elect": elect.TABLES,
     "lole, curves, net-cone and opt-out-adder": study_workbook.RESULT_TABLES,
     "dispatch": energy_columns.DISPATCH_TABLES,

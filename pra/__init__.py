@@ -11,9 +11,10 @@ if TYPE_CHECKING:
     from pra.api.auction import Result, clear
     from pra.api.case import Case, read_case
     from pra.api.comparison import compare
-    from pra.api.decisions import elect, strategy
+    from pra.api.decisions import elect, retire, strategy
     from pra.api.energy import Dispatch, Market, Rents, dispatch, read_market, rents
     from pra.api.planning import sweep
+    from pra.api.posting import build
     from pra.api.report import Report
     from pra.api.reviews import audit, screen
 
@@ -30,6 +31,7 @@ __all__ = [
     "StudyResult",
     "__version__",
     "audit",
+    "build",
     "clear",
     "compare",
     "derive_curves",
@@ -40,6 +42,7 @@ __all__ = [
     "read_market",
     "read_study",
     "rents",
+    "retire",
     "screen",
     "strategy",
     "sweep",

@@ -11,10 +11,10 @@ import typer
 from typer.core import TyperCommand, TyperGroup
 
 from pra.cli.common import say
+from pra.cli.running import run
 from pra.errors import InputError, SolverError
 from pra.version import __version__
 
-BAD_INPUT, SOLVER_FAILED = 2, 3
 _PANELS = {
     "Build and clear an auction": ("init", "build", "check", "clear", "explain", "plot", "export_model", "serve"),
     "Plan": ("sweep", "strategy", "retire", "elect", "outlook"),
@@ -72,19 +72,4 @@ def _options(
 
 
 def main() -> None:
-    for stream in (sys.stdout, sys.stderr):
-        if isinstance(stream, io.TextIOWrapper):
-            stream.reconfigure(errors="backslashreplace")  # a Windows code page cannot show every name
-    try:
-        app(prog_name="pra")
-    except InputError as error:
-        for problem in error.problems:
-            say(f"Error: {problem}")
-        if len(error.problems) > 1:
-            say(f"{len(error.problems)} problems were found.")
-        sys.exit(BAD_INPUT)
-    except SolverError as error:
-        say(f"Error: {error}")
-        sys.exit(SOLVER_FAILED)
-    except BrokenPipeError:  # the reader of a pipe stopped early
-        os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
+    run(app)

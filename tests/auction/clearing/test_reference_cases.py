@@ -54,3 +54,19 @@ def test_solvers_agree_at_full_size(shape):
     first, *others = (pra.clear(case, solver) for solver in SOLVERS)
     for other in others:
         assert_same_results(first, other)
+
+
+def test_real_european_reserve_auctions():
+    """Three days of six auctions each, with real offers, zonal floors and export limits."""
+    found = []
+    for folder in sorted(shared("data/fcr").glob("20*")):
+        posted = pd.read_csv(folder / "expected" / "zones.csv")
+        found.append(
+            posted.merge(pra.clear(folder).zones, on=["season", "zone"], suffixes=("_posted", "")).assign(
+                day=folder.name
+            )
+        )
+    zones = pd.concat(found)
+    assert (len(zones), len(zones.groupby(["day", "season"]))) == (140, 18)
+    assert zones["acp"].tolist() == pytest.approx(zones["acp_posted"].tolist(), abs=0.005)
+    assert ((zones["acp"] - zones["system_price"]).abs() > 0.005).sum() == 41

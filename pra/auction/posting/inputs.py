@@ -1,0 +1,222 @@
+"""Read a posting, and check each of its tables. Nothing is fitted here."""
+
+import math
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, replace
+from pathlib import Path
+
+import numpy as np
+
+from pra.arrays import names
+from pra.auction.case import schema as case
+from pra.auction.case.check_network import check_seasons
+from pra.auction.case.inputs import Inputs, check_tables
+from pra.auction.posting.schema import ERZ, PLAIN_TABLES, SHAPE_SETTINGS, Shape
+from pra.auction.posting.sheets import table_names
+from pra.auction.posting.zonal_table import FIGURES, Posted, read_zonal_tables, zonal_table_names
+from pra.auction.posting.zone_names import PostedNames, is_erz
+from pra.errors import InputError
+from pra.tables.checks import distinct, refuse_empty, refuse_twins, require
+from pra.tables.columns import SYSTEM
+from pra.tables.read.reader import read_tables
+from pra.tables.read.settings import read_setting_values
+from pra.tables.schema import TableSpec
+from pra.tables.seasons import respell_seasons
+from pra.tables.spelling import key, listed, printable, quoted
+from pra.tables.table import Notes, Table
+from pra.tables.years import first_year, not_a_year
+
+LIMITS = ("lcr_mw", "cil_mw", "cel_mw")
+
+
+@dataclass(frozen=True)
+class PostedSeason:
+    season: str
+    zones: Mapping[str, Posted]
+    """Each local zone, in the order of the auction's."""
+    external: Mapping[str, Posted]
+    """The external zones whose connections are given, and ERZ for all others together."""
+    totals: Mapping[str, Posted]
+    """Those of the sub-regions and the System that are posted."""
+
+
+@dataclass(frozen=True)
+class Posting:
+    case: Inputs
+    """The settings, zones, posted limits, transfers and curves, as a case with no offers and no ERZ."""
+    seasons: Sequence[PostedSeason]
+    names: PostedNames
+    shape: Shape
+    tables: Mapping[str, Table]
+    """The plain tables, as they were read."""
+    assumptions: Sequence[str]
+
+
+def is_posting(path: Path) -> bool:
+    """Whether a workbook or folder holds a zonal table, and no offers of a case."""
+    try:
+        has_offers = any(key(name) in ("offers", "inputoffers", "inputzones") for name in table_names(path))
+        return not has_offers and bool(zonal_table_names(path))
+    except (InputError, OSError):
+        return False
+
+
+def read_posting(path: Path) -> Posting:
+    notes = Notes()
+    tables = read_tables(path, PLAIN_TABLES, notes)
+    shape, given = _split_settings(tables, notes)
+    respell_seasons(tables, notes)
+    tables["seasons"] = check_seasons(tables["seasons"], 366, notes)
+    zones = tables["zones"] = _local_zones(tables["zones"], notes)
+    year = _first_year(tables["settings"], given, notes)
+    notes.raise_problems()
+    external = distinct(tables["external_zones"], "zone")
+    place_names = PostedNames([*zones["zone"], *external], distinct(zones, "subregion"), external)
+    posted = read_zonal_tables(path, place_names, list(tables["seasons"]["season"]), year, notes)
+    notes.raise_problems()
+    vertical = given.get("demand", "") == "vertical" or not (given.get("demand") or len(tables["demand_curves"]))
+    for season, places in posted.items():
+        _complete(printable(path.name), season, places, zones, place_names, vertical, notes)
+    notes.raise_problems()
+    defaults = {"rules": "in_force", "demand": "vertical" if vertical else "curves"}
+    unset = [{"setting": name, "value": value} for name, value in defaults.items() if not given.get(name)]
+    set_rows = np.flatnonzero(tables["settings"]["value"] != "")
+    frame = {spec.name: Table.empty(replace(spec, required=False), spec.name) for spec in case.TABLES}
+    frame |= {name: tables[name] for name in ("seasons", "external_zones", "transfer_limits", "demand_curves")}
+    frame |= {"settings": extended(subset(tables["settings"], set_rows), unset), "zones": _case_zones(zones, posted)}
+    inputs = check_tables(frame, notes, path.resolve())
+    seasons = [
+        _sorted(auction.season, posted[auction.season], auction.zones.names, place_names) for auction in inputs.auctions
+    ]
+    assumptions = ["There are no demand curves, so demand is vertical."] * (vertical and not given.get("demand"))
+    return Posting(inputs, seasons, place_names, shape, tables, assumptions)
+
+
+def subset(table: Table, records: Sequence[int] | np.ndarray) -> Table:
+    columns = {name: values[records] for name, values in table.columns.items()}
+    return replace(table, rows=[table.rows[i] for i in records], columns=columns, faults={})
+
+
+def extended(table: Table, rows: Sequence[Mapping[str, object]], spec: TableSpec | None = None) -> Table:
+    """The table with rows that we add, which messages count on from the user's."""
+    columns = {}
+    for column in table.spec.columns:
+        blank = column.default if column.default is not None else math.nan if column.numeric else ""
+        added = np.array([row.get(column.name, blank) for row in rows], dtype=table[column.name].dtype)
+        columns[column.name] = np.concatenate([table[column.name], added])
+    last = max(table.rows, default=1)
+    places = {name: p if isinstance(p, str) else [*p, *[name] * len(rows)] for name, p in table.places.items()}
+    numbers = [*table.rows, *range(last + 1, last + 1 + len(rows))]
+    return replace(table, spec=spec or table.spec, rows=numbers, columns=columns, places=places)
+
+
+def _split_settings(tables: dict[str, Table], notes: Notes) -> tuple[Shape, dict[str, str]]:
+    """Take out the settings that a case does not have. Returns them, and the others' keys as they were typed."""
+    table, own = tables["settings"], {key(column.name) for column in SHAPE_SETTINGS}
+    is_own = np.array(
+        [key(name) in own or key(name).startswith(("uncleared", "cleared")) for name in table["setting"]], dtype=bool
+    )
+    shape = Shape(**read_setting_values(subset(table, np.flatnonzero(is_own)), SHAPE_SETTINGS, notes)[0])
+    table = tables["settings"] = subset(table, np.flatnonzero(~is_own))
+    typed = {key(name): value for name, value in zip(table["setting"], table["value"], strict=True) if name[:1] != "#"}
+    return shape, typed | {"demand": key(typed.get("demand", ""))}
+
+
+def _first_year(settings: Table, given: Mapping[str, str], notes: Notes) -> int:
+    if not (typed := given.get("planningyear", "")):
+        if settings.sound:
+            why = "a posting needs its planning_year, which sets the rules. Add a row for it, such as 2025/26."
+            notes.problems.append(f"{settings.source}: {why}")
+    elif not first_year(typed):
+        notes.refuse(settings, [list(settings["value"]).index(typed)], "value", not_a_year(typed))
+    return first_year(typed) or 0
+
+
+def _local_zones(zones: Table, notes: Notes) -> Table:
+    """MISO's table of CONE has a row for the ERZ, whose offer cap follows from the other zones."""
+    refuse_empty(zones, notes)
+    if zones.sound:
+        zones = subset(zones, [i for i, name in enumerate(zones["zone"]) if key(name) not in ("erz", "erzs")])
+        require(zones, True, "subregion", "each zone needs its sub-region. Enter it, such as North/Central.", notes)
+        refuse_twins(zones, ["zone"], notes)
+    return zones
+
+
+def _complete(
+    source: str, season: str, places: dict[str, Posted], zones: Table, names: PostedNames, vertical: bool, notes: Notes
+) -> None:
+    """Require each zone's figures, and fill in an Initial or Final PRMR that follows from the other."""
+    if not places:
+        notes.problems.append(
+            f"{source}: there are no posted figures for {season}. Add a sheet or file named {season} with MISO's "
+            "zonal table, or rows in the posted table, or else delete the season from the seasons table."
+        )
+        return
+    if missing := [zone for zone in zones["zone"] if zone not in places]:
+        notes.problems.append(f"{source}: the figures for {season} leave out {listed(missing)}. Add each zone's.")
+        return
+    for zone, subregion in zip(zones["zone"], zones["subregion"], strict=True):
+        row, total = places[zone], places.get(subregion)
+        if not row.has("initial_prmr_mw") and total and total.has("initial_prmr_mw") and not vertical:
+            final_mw = sum(places[z]["final_prmr_mw"] for z in zones["zone"][zones["subregion"] == subregion])
+            row = row.with_figures(initial_prmr_mw=row["final_prmr_mw"] * total["initial_prmr_mw"] / (final_mw or 1))
+        if vertical:
+            mw = row["final_prmr_mw" if row.has("final_prmr_mw") else "initial_prmr_mw"]
+            if abs(row["initial_prmr_mw"] - mw) > 1 and mw > row["initial_prmr_mw"]:
+                notes.problems.append(
+                    f"{row.cells['final_prmr_mw']}: Final PRMR is above Initial PRMR, which only a demand curve can "
+                    f"bring about. Add the demand_curves table, with the points of each curve for {season}."
+                )
+                return
+            row = row.with_figures(final_prmr_mw=mw, initial_prmr_mw=float(np.fmax(row["initial_prmr_mw"], mw)))
+        places[zone] = row
+        for figure in ("initial_prmr_mw", "final_prmr_mw", "committed_mw", "acp"):
+            if not row.has(figure):
+                notes.problems.append(f"{row.cells[figure]}: {quoted(zone)} has no {figure} for {season}. Enter it.")
+        if row.has("acp_low") and row["acp_low"] != row["acp"]:
+            notes.problems.append(
+                f"{row.cells['acp']}: only the ERZ can have a range of prices. Enter the zone's one ACP."
+            )
+    for place, row in places.items():
+        if names.is_external(place) and max(np.nan_to_num([row["initial_prmr_mw"], row["final_prmr_mw"]])) > 0:
+            notes.problems.append(
+                f"{row.cells['final_prmr_mw']}: an external zone has no PRMR. If the row lacks a cell, so that later "
+                "cells have moved left, put it in. Otherwise clear this one."
+            )
+
+
+def _case_zones(zones: Table, posted: Mapping[str, Mapping[str, Posted]]) -> Table:
+    """The zones table of a case, whose messages point to the posted cells."""
+    records = [(i, season, places[zone]) for season, places in posted.items() for i, zone in enumerate(zones["zone"])]
+    of_zone, figures = [i for i, _, _ in records], ("initial_prmr_mw", *LIMITS)
+    table = extended(Table.empty(case.ZONES, "The posting"), [{}] * len(records)).with_columns(
+        season=names([season for _, season, _ in records]),
+        **{name: zones[name][of_zone] for name in zones.columns},
+        **{name: np.array([row[name] for _, _, row in records]) for name in figures},
+    )
+    origins = {name: [zones.where(i, name) for i in of_zone] for name in zones.columns}
+    origins |= {name: [row.cells[name] for _, _, row in records] for name in figures}
+    return replace(table, origins=origins, places=dict.fromkeys(origins, ""))
+
+
+def _sorted(season: str, places: Mapping[str, Posted], known: Sequence[str], names: PostedNames) -> PostedSeason:
+    outside = {place: row for place, row in places.items() if names.is_external(place) and row.has("committed_mw")}
+    external = {place: row for place, row in outside.items() if place in names.names}
+    if pooled := [row for place, row in outside.items() if place not in external and is_erz(place)]:
+        external[ERZ] = _pooled(pooled)
+    zones = {zone: places[zone] for zone in known if not names.is_external(zone)}
+    totals = {place: places[place] for place in (*names.subregions, SYSTEM) if place in places and place not in zones}
+    return PostedSeason(season, zones, external, totals)
+
+
+def _pooled(rows: Sequence[Posted]) -> Posted:
+    """External zones as one, with the range of their prices."""
+    figures = {
+        f: sum(row[f] for row in rows if row.has(f)) if any(row.has(f) for row in rows) else math.nan for f in FIGURES
+    }
+    prices = [row[f] for row in rows for f in ("acp", "acp_low") if row.has(f)]
+    limits = {"cel_mw": sum(row["cel_mw"] for row in rows)}
+    return Posted(
+        figures | limits | {"acp": max(prices, default=math.nan), "acp_low": min(prices, default=math.nan)},
+        rows[0].cells,
+    )

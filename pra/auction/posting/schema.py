@@ -1,0 +1,230 @@
+"""The tables of a posting. Each description says where MISO posts the figure."""
+
+from dataclasses import dataclass, replace
+
+from pra.auction.case import schema as case
+from pra.auction.case.decision_tables import UNIT_COSTS
+from pra.auction.case.settings import DECLARED as CASE_SETTINGS
+from pra.tables.columns import MW, PERCENT, PRICE, SEASON, SETTINGS
+from pra.tables.read.settings import declared_settings, number_setting, setting
+from pra.tables.schema import Column, Format, TableSpec
+
+ERZ = "ERZ"
+"""The one zone that stands for all external zones whose connections are not given."""
+
+
+@dataclass(frozen=True)
+class Shape:
+    """How other parties are assumed to offer."""
+
+    uncleared_shape: str = setting(
+        "rising",
+        "The prices of others' MW that did not clear: rising ever faster in ten steps from the posted price, all one "
+        "cent above "
+        "it, or all at the offer cap.",
+        rising=("linear",),
+        flat=(),
+        steep=(),
+    )
+    uncleared_top_pct: float = number_setting(
+        25.0, "How far rising steps go, in percent of the way from the posted price to the offer cap.", PERCENT, 100
+    )
+    cleared_priced_pct: float = number_setting(
+        2.0,
+        "The share of others' cleared MW that rises in five steps to the posted price. The rest is at $0.",
+        PERCENT,
+        100,
+    )
+
+
+SHAPE_SETTINGS = declared_settings(Shape)
+
+
+def _mw(name: str, description: str, *synonyms: str) -> Column:
+    return Column(name, "number", description, required=False, unit=MW, synonyms=synonyms)
+
+
+def _limit(name: str, row: str) -> Column:
+    return replace(case.ZONES.column(name), description=f"The row {row}. Blank or N/A means none.")
+
+
+POSTED = TableSpec(
+    "posted",
+    "The pages 'PRA Results by Zone' of MISO's results posting. Or leave this empty, and paste each page as it is "
+    "printed into a sheet named for its season.",
+    (
+        replace(SEASON, description="The season in the page's title."),
+        replace(case.ZONES.column("zone"), description="A zone, ERZ for all external zones, a sub-region or System."),
+        _mw(
+            "initial_prmr_mw",
+            "The row Initial PRMR. Before 2025/26 it equals Final PRMR.",
+            "initial planning reserve margin requirement",
+        ),
+        _mw(
+            "final_prmr_mw",
+            "The row Final PRMR, or PRMR before 2025/26.",
+            "prmr",
+            "planning reserve margin requirement",
+        ),
+        Column(
+            "committed_mw",
+            "number",
+            "The row Committed (Offer Cleared + FRAP).",
+            unit=MW,
+            synonyms=(
+                "committed offer cleared frap",
+                "total committed",
+                "total committed offer cleared frap",
+                "cleared",
+                "total cleared",
+            ),
+            may_be_blank=True,
+        ),
+        Column(
+            "acp",
+            "number",
+            "The row ACP. For the ERZ it may be a range, such as $83.24-$91.60.",
+            unit=PRICE,
+            synonyms=("price", "auction clearing price", "clearing price"),
+            may_be_blank=True,
+        ),
+        _limit("lcr_mw", "LCR"),
+        _limit("cil_mw", "CIL, and not ZIA"),
+        _limit("cel_mw", "CEL"),
+        _mw(
+            "offered_mw",
+            "The row Offer Submitted (Including FRAP). A figure for the System alone will do.",
+            "offer submitted",
+            "offers submitted",
+            "offer submitted including frap",
+            "offers submitted including frap",
+            "total offer submitted including frap",
+        ),
+        _mw("frap_mw", "The row FRAP.", "fixed resource adequacy plan"),
+        _mw("opt_out_mw", "The row RBDC Opt-Out.", "rbdc opt out"),
+        _mw("self_scheduled_mw", "The row Self Scheduled (SS).", "self scheduled ss", "self schedule", "ss"),
+        Column("acp_low", "number", "The low end of a range of prices.", required=False, unit=PRICE),
+        Column("planning_year", "name", "Needed only where the table holds several years.", required=False),
+    ),
+    required=False,
+    synonyms=("zonal results", "posting", "results"),
+    has_extras=True,
+    holds_totals=True,
+)
+SEASONS = replace(case.SEASONS, description="A row for each posted season. The PRM is in MISO's LOLE study report.")
+ZONES = TableSpec(
+    "zones",
+    "Each Local Resource Zone. CONE is in MISO's yearly CONE filing with FERC, and in the results posting.",
+    (
+        case.ZONES.column("zone"),
+        replace(case.ZONES.column("subregion"), may_be_blank=True),
+        case.ZONES.column("cone_usd_mw_year"),
+    ),
+    synonyms=case.ZONES.synonyms,
+)
+TRANSFER_LIMITS = replace(
+    case.TRANSFER_LIMITS,
+    description="The Regional Directional Transfer limit in each direction. MISO posts them before the auction as "
+    "the Sub-Regional Import and Export Constraints.",
+)
+DEMAND_CURVES = replace(
+    case.DEMAND_CURVES,
+    description="From 2025/26: points of each sub-region's curve, which can be read off the charts in the results "
+    "posting. Leave out the System curve, since each sub-regional curve carries the full price.",
+)
+OWN_OFFERS = replace(
+    case.OFFERS,
+    name="own_offers",
+    description="Your own offer segments, in accredited MW. They are part of the posted totals.",
+    required=False,
+    synonyms=("offers", "my offers"),
+)
+OWN_LOAD = replace(
+    case.LSES,
+    name="own_load",
+    description="Your own load in each zone. It is part of the posted totals.",
+    synonyms=("lses", "load", "my load"),
+)
+_STATE = Column(
+    "state",
+    "name",
+    "Its state, such as MN. It gives the zone where there is none.",
+    required=False,
+    synonyms=("plant state",),
+)
+_PLANT_ID = Column("plant_id", "name", "EIA's plant code.", required=False, synonyms=("plant code",))
+_AUTHORITY = Column(
+    "balancing_authority", "name", "Only MISO's units are kept.", required=False, synonyms=("balancing authority code",)
+)
+FLEET = TableSpec(
+    "fleet",
+    "Other parties' units. EIA-860's generator sheet, Operable, can be pasted here as it is downloaded.",
+    (
+        _PLANT_ID,
+        Column("plant_name", "name", "The plant's name.", synonyms=("plant",)),
+        Column("generator_id", "name", "The unit's name within its plant.", required=False, synonyms=("generator",)),
+        Column(
+            "utility",
+            "name",
+            "Its owner.",
+            required=False,
+            synonyms=("utility name", "entity name", "owner", "participant"),
+        ),
+        _STATE,
+        replace(case.ZONES.column("zone"), required=False, description="Its zone. Blank means that of its state."),
+        Column(
+            "technology", "name", "Such as coal, combined_cycle or wind. It gives the unit's class.", required=False
+        ),
+        Column("status", "name", "EIA's code. Units that are not OP or SB are left out.", required=False),
+        _mw("nameplate_mw", "Its nameplate MW.", "nameplate capacity"),
+        replace(_mw("summer_mw", "Its MW in summer.", "summer capacity", "net summer capacity"), minimum=-1e4),
+        replace(_mw("winter_mw", "Its MW in winter.", "winter capacity", "net winter capacity"), minimum=-1e4),
+        Column("operating_year", "number", "Older units are assumed to offer higher.", required=False),
+        _AUTHORITY,
+    ),
+    required=False,
+    has_extras=True,
+    holds_totals=True,  # no row is a total, though owners and plants may be named Total
+)
+PLANTS = TableSpec(
+    "plants",
+    "EIA-860's plant sheet, as it is downloaded. It says which plants of the fleet are in MISO.",
+    (replace(_PLANT_ID, required=True), replace(_AUTHORITY, required=True, may_be_blank=True)),
+    required=False,
+    has_extras=True,
+    holds_totals=True,
+)
+CLASSES = ("solar", "wind", "hydro", "nuclear", "biomass", "combined_cycle", "coal", "storage", "gas", "other", "oil")
+"""In the order in which they are assumed to clear."""
+ACCREDITATION = TableSpec(
+    "accreditation",
+    "The share of a fleet unit's MW that counts, where you have a better figure than the assumed one.",
+    (
+        Column("class", "keyword", "The class of units.", choices=dict.fromkeys(CLASSES, ())),
+        SEASON,
+        Column("accredited_pct", "number", "90 means 90%.", unit=PERCENT, maximum=100),
+    ),
+    required=False,
+)
+_REPLACED = ("settings", "seasons", "zones", "transfer_limits", "demand_curves", "offers", "lses", "calibration")
+CARRIED_OVER = tuple(spec for spec in case.TABLES if spec.name not in _REPLACED)
+"""Any other table of a case may stand in a posting, and goes into the case as it is."""
+_FIRST = (
+    replace(SETTINGS, description="Choices for the whole posting. It needs planning_year.", required=True),
+    SEASONS,
+    ZONES,
+)
+PLAIN_TABLES = (*_FIRST, TRANSFER_LIMITS, DEMAND_CURVES, OWN_OFFERS, OWN_LOAD, ACCREDITATION, *CARRIED_OVER)
+"""Those that have one name and one layout."""
+
+_USUAL_SETTINGS = ("name", "planning_year", "rules", "demand", "curve_shape", "format_version")
+_DEFAULTS = {"rules": "in_force", "demand": None}
+FORMAT = Format(
+    "posting",
+    (*_FIRST, POSTED, TRANSFER_LIMITS, DEMAND_CURVES, OWN_OFFERS, OWN_LOAD, UNIT_COSTS, FLEET, PLANTS, ACCREDITATION),
+    (
+        *(replace(c, default=_DEFAULTS.get(c.name, c.default)) for c in CASE_SETTINGS if c.name in _USUAL_SETTINGS),
+        *SHAPE_SETTINGS,
+    ),
+    {"season": ("seasons", "season"), **dict.fromkeys(("from_subregion", "to_subregion"), ("zones", "subregion"))},
+)

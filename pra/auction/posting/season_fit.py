@@ -1,0 +1,240 @@
+"""Fit one posted season: its requirement, its limits, the ERZ, the transfers and the curves."""
+
+import math
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
+
+import numpy as np
+
+from pra.auction.case.auction import Auction, Curve
+from pra.auction.clearing.demand import whole_demand
+from pra.auction.posting import prices as zonal
+from pra.auction.posting.curves import fit_curves
+from pra.auction.posting.inputs import LIMITS, PostedSeason, Posting
+from pra.auction.posting.prices import FittedZone
+from pra.auction.posting.record import ROUNDING_MW, ROUNDING_PRICE, Record
+from pra.auction.posting.schema import ERZ
+from pra.auction.posting.totals import check_totals
+from pra.auction.posting.transfers import Split, balance, split_by_price, usual_split
+from pra.errors import InputError
+from pra.tables.spelling import listed, quoted
+from pra.tables.table import Notes
+from pra.tables.words import mw, usd
+
+SECOND_ERZ = f"{ERZ} other"
+_PRINTED_MW = 0.5
+
+
+@dataclass(frozen=True)
+class FittedSeason:
+    posted: PostedSeason
+    auction: Auction
+    """As it was posted, with no offers."""
+    zones: list[FittedZone]
+    """Local zones first."""
+    curves: dict[str, Curve]
+    transfer_limit_mw: list[float]
+    split: Split
+
+
+def fit_seasons(posting: Posting, record: Record) -> list[FittedSeason]:
+    """A season with separate prices shows how the ERZ is split, so it goes first and the others follow its split."""
+    fits = [_SeasonFit(posting, *pair, record) for pair in zip(posting.seasons, posting.case.auctions, strict=True)]
+    notes = Notes()
+    notes.problems = [problem for fit in fits for problem in fit.notes.problems]
+    notes.raise_problems()
+    split, fitted = usual_split(posting.case.auctions[0]), {}
+    for fit in sorted(fits, key=lambda fit: not fit.separated):
+        fitted[fit] = fit.finish(split)
+        split = fitted[fit].split if len(fitted) == 1 else split
+    return [fitted[fit] for fit in fits]
+
+
+class _SeasonFit:
+    def __init__(self, posting: Posting, posted: PostedSeason, auction: Auction, record: Record) -> None:
+        self.posting, self.posted, self.auction, self.record, self.notes = posting, posted, auction, record, Notes()
+        self.season, self.subregions = auction.season, auction.zones.subregions
+        self.vertical = posting.case.settings.demand == "vertical"
+        self.local = [self._declared(i) for i in np.flatnonzero(auction.zones.local).tolist()]
+        self.external = [self._declared(i) for i, name in enumerate(auction.zones.names) if name in posted.external]
+        self.erz = None if any(zone.name == ERZ for zone in self.external) else posted.external.get(ERZ)
+        self.erz_mw = self.erz["committed_mw"] if self.erz else 0.0
+        check_totals(posted, auction, self.notes)
+        zonal.mark_short(self.local, auction, posting.case.auctions)
+        self.prices = {name: zonal.subregion_price(self._inside(name)) for name in self.subregions}
+        self.short = self._short_subregions()
+        for name in self.subregions:  # where each zone is short, nothing shows the sub-region's own price
+            if math.isnan(self.prices[name]):
+                self.prices[name] = self._hidden_price(name)
+        if not self.notes.problems:
+            self._match_requirement()
+            for zone in self.local:
+                zonal.fit_limits(zone, self._blend(zone), self.season, record, self.notes)
+
+    @property
+    def separated(self) -> bool:
+        return max(self.prices.values()) - min(self.prices.values()) > ROUNDING_PRICE
+
+    def _declared(self, index: int) -> FittedZone:
+        zones, name = self.auction.zones, self.auction.zones.names[index]
+        row, links = {**self.posted.zones, **self.posted.external}[name], np.flatnonzero(zones.link_zone == index)
+        weights = {self.subregions[zones.link_subregion[i]]: float(zones.link_weight[i]) for i in links}
+        zone = FittedZone(name, row, weights, row["committed_mw"], row["acp"], float(self.auction.offer_cap[index]))
+        if not zones.local[index]:
+            return replace(zone, limits={"cel_mw": float(np.fmin(zones.cel_mw[index], row["cel_mw"]))})
+        limits = {limit: row[limit] for limit in LIMITS}
+        return replace(zone, initial_prmr_mw=row["initial_prmr_mw"], final_prmr_mw=row["final_prmr_mw"], limits=limits)
+
+    def _inside(self, subregion: str) -> list[FittedZone]:
+        return [zone for zone in self.local if subregion in zone.weights]
+
+    def _blend(self, zone: FittedZone) -> float:
+        return sum(weight * self.prices[name] for name, weight in zone.weights.items())
+
+    @property
+    def _surplus_mw(self) -> float:
+        supplied_mw = sum(zone.committed_mw for zone in (*self.local, *self.external)) + self.erz_mw
+        return supplied_mw - sum(zone.final_prmr_mw for zone in self.local)
+
+    def _short_subregions(self) -> list[str]:
+        """Under vertical demand, those at their shortage price while supply is less than the requirement."""
+        missing_mw = sum(zone.initial_prmr_mw - zone.final_prmr_mw for zone in self.local) - self._surplus_mw
+        if not self.vertical or missing_mw <= 0:
+            return []
+        cone, home = self.auction.zones.cone_usd_mw_year[: len(self.local)], self.auction.zones.subregion
+        short = [
+            name
+            for i, name in enumerate(self.subregions)
+            if math.isnan(self.prices[name])
+            or zonal.is_shortage_price(
+                self.prices[name], cone[home == i].min(), self.auction, self.posting.case.auctions
+            )
+        ]
+        for zone in (zone for name in short for zone in self._inside(name)):
+            zone.held_by, zone.final_prmr_mw = "shortage", zone.initial_prmr_mw
+        return short
+
+    def _hidden_price(self, subregion: str) -> float:
+        """Its curve's value at its Final PRMR, or another sub-region's price if that fits as well."""
+        inside, known = self._inside(subregion), [price for price in self.prices.values() if not math.isnan(price)]
+        low, high = 0.0, min(zone.price for zone in inside)
+        if subregion in self.short:
+            return high
+        if not self.vertical:
+            curve = whole_demand(self.auction, self.posting.case.settings).subregions[self.subregions.index(subregion)]
+            final_mw = sum(zone.final_prmr_mw for zone in inside)
+            low, high = curve.prices_at(final_mw + _PRINTED_MW)[1], curve.prices_at(max(final_mw - _PRINTED_MW, 0))[0]
+        return max((price for price in known if low <= price <= high), default=round((low + high) / 2, 2))
+
+    def _match_requirement(self) -> None:
+        """Supply must equal Final PRMR exactly, or a rounding would clear as a shortage."""
+        if self.short:
+            return
+        gap_mw, need_mw = self._surplus_mw, sum(zone.final_prmr_mw for zone in self.local)
+        if abs(gap_mw) > max(ROUNDING_MW, 0.5 * len(self.local)) or not need_mw:
+            erz = " If the ERZ's MW are left out, add them as a zone named ERZ." * (
+                gap_mw < 0 and not self.posted.external
+            )
+            self.notes.problems.append(
+                f"{self.local[0].posted.cells['committed_mw']}: in {self.season} the committed MW sum to "
+                f"{mw(need_mw + gap_mw)} and Final PRMR to {mw(need_mw)}, but no sub-region is at a shortage price. "
+                f"Check both rows against MISO's posting.{erz}"
+            )
+            return
+        for zone in self.local:
+            zone.final_prmr_mw *= 1 + gap_mw / need_mw
+            zone.initial_prmr_mw = zone.final_prmr_mw if self.vertical else zone.initial_prmr_mw
+        if abs(gap_mw) > 1e-4:
+            why = "The committed MW differ from the posted requirement by this much. It is shared among the zones."
+            self.record.add(self.season, "", "PRMR" if self.vertical else "Final PRMR", "rounding", gap_mw, "MW", why)
+
+    def finish(self, usual: Split) -> FittedSeason:
+        split = split_by_price(self.erz, self.prices, usual) if self.erz else usual
+        final_mw = {name: sum(zone.final_prmr_mw for zone in self._inside(name)) for name in self.subregions}
+        surplus_mw = {
+            name: sum(z.weights.get(name, 0.0) * z.committed_mw for z in (*self.local, *self.external)) - final_mw[name]
+            for name in self.subregions
+        }
+        if (found := balance(self.auction, surplus_mw, self.prices, self.short, split, self.erz_mw)) is None:
+            raise InputError(self._unbalanced(surplus_mw))
+        split = replace(split, second_share=found.second_share)
+        self._note_limits(found.limit_mw)
+        self.external += self._erz_parts(split) if self.erz else []
+        for zone in self.external:
+            blend = self._blend(zone)
+            zone.price = blend if math.isnan(zone.price) else zone.price
+            zone.held_by = "shortage" if zone.weights.keys() & set(self.short) else ""
+            zonal.fit_limits(zone, blend, self.season, self.record, self.notes)
+        self.notes.raise_problems()
+        curves, sloped = {}, set[str]()
+        if not self.vertical:
+            case = self.posting.case
+            fitted = fit_curves(
+                self.auction, case.settings, self.prices, final_mw, case.tables["demand_curves"].source, self.record
+            )
+            curves, sloped = fitted.curves, fitted.price_setting
+        for zone in (*self.local, *self.external):
+            zone.needs_marginal_offer |= (
+                not zone.held_by and len(zone.weights) == 1 and not zone.weights.keys() & sloped
+            )
+        return FittedSeason(self.posted, self.auction, [*self.local, *self.external], curves, found.limit_mw, split)
+
+    def _erz_parts(self, split: Split) -> list[FittedZone]:
+        assert self.erz is not None
+        caps = {name: max(zone.cap for zone in self._inside(name)) for name in self.subregions}
+        second_mw, parts = round(self.erz_mw * split.second_share, 9), []
+        for name, weights, part_mw in (
+            (ERZ, split.first, self.erz_mw - second_mw),
+            (SECOND_ERZ, split.second, second_mw),
+        ):
+            if name == SECOND_ERZ and not part_mw:
+                continue
+            price = sum(weight * self.prices[subregion] for subregion, weight in weights.items())
+            held = name == ERZ and not second_mw and self.erz["acp"] < min(self.prices.values()) - ROUNDING_PRICE
+            limits = {"cel_mw": self.erz["cel_mw"] if not second_mw else math.nan}
+            cap = max(caps[subregion] for subregion in weights)
+            parts.append(
+                FittedZone(name, self.erz, weights, part_mw, self.erz["acp"] if held else price, cap, limits=limits)
+            )
+            shares = " and ".join(f"{100 * weight:.4g}% to {subregion}" for subregion, weight in weights.items())
+            why = (
+                f"MISO does not post how the ERZ connects. This part sends {shares}, which fits the posted MW and "
+                "prices."
+            )
+            self.record.add(self.season, name, "split of the ERZ", "fitted", part_mw, "MW", why)
+        if self.erz["acp"] > max(self.prices.values()) + ROUNDING_PRICE:
+            self.notes.problems.append(
+                f"{self.erz.cells['acp']}: the ERZ is at {usd(self.erz['acp'])} in {self.season}, above every "
+                "sub-region that it could supply. Check its price against MISO's posting."
+            )
+        return parts
+
+    def _note_limits(self, limit_mw: Sequence[float]) -> None:
+        transfers = self.auction.transfers
+        for label, given_mw, fitted_mw in zip(transfers.labels, transfers.limit_mw.tolist(), limit_mw, strict=True):
+            why = (
+                "The posted MW and prices put the flow at this limit, and no split of the ERZ makes up the difference."
+            )
+            if not math.isnan(given_mw):
+                self.record.adjust(self.season, label, "transfer limit", fitted_mw - given_mw, given_mw, why)
+            elif not math.isnan(fitted_mw):
+                self.record.add(
+                    self.season, label, "transfer limit", "fitted", fitted_mw, "MW", f"It is not given. {why}"
+                )
+                self.record.warnings.append(
+                    f"In {self.season}, prices separate, so {label} was given a limit of {mw(fitted_mw)}."
+                )
+
+    def _unbalanced(self, surplus_mw: dict[str, float]) -> str:
+        facts = "; ".join(
+            f"{quoted(name)} is at {usd(self.prices[name])} and {mw(abs(surplus))} {'long' if surplus > 0 else 'short'}"
+            for name, surplus in surplus_mw.items()
+        )
+        directions = listed(self.auction.transfers.labels) or "none"
+        return (
+            f"{self.posting.case.tables['transfer_limits'].source}: no transfers fit the posting in {self.season}, "
+            "since "
+            f"capacity must flow toward the higher price. Before the ERZ, {facts}. "
+            f"The open directions are {directions}. "
+            "Add a row for each direction, and check the prices and MW against MISO's posting."
+        )

@@ -1,0 +1,259 @@
+"""Read a zonal table that has zones across, as MISO posts it."""
+
+import re
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass
+from typing import NoReturn
+
+from pra.auction.posting.pasted import adds_up, unpasted
+from pra.auction.posting.zone_names import ZoneNames
+from pra.errors import InputError
+from pra.tables.read.data_rows import overlong
+from pra.tables.read.grid import Cell, Grid, Unreadable, letter
+from pra.tables.read.headings import Headings, Match, is_unit
+from pra.tables.read.numbers import looks_numeric
+from pra.tables.read.stated_units import doubtful_unit, with_unit
+from pra.tables.read.values import read_name
+from pra.tables.seasons import season_key
+from pra.tables.spelling import key, listed, quoted, suggestion, words
+
+_TOTALS = ("system", "total", "miso", "north", "south", "northcentral", "unit", "units", "notes")
+_SEASONS = ("summer", "fall", "winter", "spring")
+_NOTE = re.compile(r"\s*(\*|#|(notes?|sources?)\b)", re.IGNORECASE)
+
+
+@dataclass(frozen=True)
+class _ZoneRow:
+    number: int
+    texts: dict[int, str]
+    zones: dict[int, str]
+    named: bool
+    """False if its zones are all bare numbers, as a row of figures might be."""
+
+
+@dataclass(frozen=True)
+class _Figure:
+    label: str
+    match: Match
+    row: int
+    column: int
+    cell: Cell
+
+
+def zones_down(
+    grid: Grid,
+    headings: Headings,
+    names: ZoneNames,
+    seasons: Sequence[str],
+    needed: Mapping[str, str],
+    season: str = "",
+) -> Grid:
+    """The same figures with a row for each season and zone. A grid that already has that form is left as it is.
+
+    `needed` has the printed label of each column that must have a row. `season` holds where no title names one.
+    """
+    rows = [[cell for cell in row.values() if isinstance(cell, str)] for row in list(grid.rows.values())[:100]]
+    if any(headings.score(row) >= 3 for row in rows):
+        return grid
+    grid = unpasted(grid, headings, names)
+    posting = _Posting(grid, headings, names, seasons, season)
+    for number in grid.rows:
+        posting.read(number)
+    return posting.down(needed) if posting.records or (posting.top and len(posting.top.zones) > 1) else grid
+
+
+class _Posting:
+    """Reads down the rows, keeping the zones and the seasons that stand over each column."""
+
+    def __init__(self, grid: Grid, headings: Headings, names: ZoneNames, seasons: Sequence[str], season: str) -> None:
+        self._grid, self._headings, self._names, self._own = grid, headings, names, seasons
+        self._totals = {*_TOTALS, *map(key, names.subregions)}
+        self._seasons = {season_key(season): season for season in self._own}
+        if self._seasons.keys() & _SEASONS:  # a posting may hold seasons that the case leaves out
+            self._seasons = {season: season for season in _SEASONS} | self._seasons
+        self._season_from = {0: season} if season else {}
+        self._titles: list[str] = []
+        self._unmatched: dict[str, int] = {}
+        self._blocks: dict[int, list[int]] = {}
+        self.top: _ZoneRow | None = None
+        self.records: dict[tuple[str, str], dict[str, _Figure]] = {}
+
+    def read(self, number: int) -> None:
+        row = self._grid.rows[number]
+        texts = {i: " ".join(c.split()) for i, c in row.items() if isinstance(c, str) and not looks_numeric(c)}
+        labels = {i: text for i, text in texts.items() if (m := self._headings.match(text)) and m.column.numeric}
+        unit = next((text for text in texts.values() if is_unit(text) and re.search("[wW$]", text)), "")
+        if (top := self._zone_row(number, bool(labels))) or len(row) - len(texts) <= (not labels):  # a title
+            self.top = top or self.top
+            self._titles += texts.values()
+            if not _NOTE.match(next(iter(texts.values()), "")) or top:
+                self._take_seasons(texts)
+            return
+        self._take_seasons({i: text for i, text in texts.items() if self._heads_its_row(i, text, labels)})
+        labels = {i: with_unit(label, unit, self._headings) for i, label in labels.items()}
+        self._unmatched |= dict.fromkeys(labels.values() or texts.values(), number)
+        if labels and all(map(self._headings.match, labels.values())):
+            self._take_figures(number, labels)
+        elif labels:
+            self._refuse_other_unit(labels[min(labels)], number)
+
+    def _zone_row(self, number: int, labelled: bool) -> _ZoneRow | None:
+        row, above = self._grid.rows[number], self.top
+        cells = {i: cell for i, cell in row.items() if cell is not None and not isinstance(cell, Unreadable)}
+        texts = {i: " ".join(cell.split()) if isinstance(cell, str) else read_name(cell) for i, cell in cells.items()}
+        zones = {i: zone for i, text in texts.items() if (zone := self._names.find(text))}
+        totals = sum(key(text) in self._totals for text in texts.values())
+        if not zones or len(zones) + totals < len(texts) / 2:
+            return None
+        here, before = set(zones.values()), set(above.zones.values() if above else ())
+        if named := not all(looks_numeric(texts[i]) for i in zones):
+            fits = len(here) >= len(before) / 2 or (len(here) > 1 and not here & before)
+        else:
+            fits = not labelled and not (above and (above.named or (here & before and here != before)))
+        return _ZoneRow(number, texts, zones, named) if fits else None
+
+    def _heads_its_row(self, index: int, text: str, labels: dict[int, str]) -> bool:
+        """Whether a cell beside figures may name their season, as a remark may not."""
+        return index < min(labels, default=0) or season_key(re.sub(r"\d|\bPY", "", text)) in self._seasons
+
+    def _take_seasons(self, texts: dict[int, str]) -> None:
+        """One season holds for every column. Several each hold from their own column on."""
+        found = {}
+        for index, text in texts.items():
+            said = {season_key(part) for part in (text, *words(text), *words(re.sub(r"\d", " ", text)))}
+            if named := said & self._seasons.keys():
+                found[index] = self._seasons[named.pop()] if len(named) == 1 else ""
+        if found:
+            self._season_from = found if len(set(found.values())) > 1 else {0: found[min(found)]}
+
+    def _take_figures(self, number: int, labels: dict[int, str]) -> None:
+        row, top, first = self._grid.rows[number], self.top, min(labels)
+        if top is None:
+            self._refuse(f"row {number}", f"{quoted(labels[first])} needs a row of zone names above it. Add that.")
+        self._blocks.setdefault(top.number, []).append(number)
+        self._refuse_slipped(top, number, labels[first])
+        for index in sorted((row.keys() | top.zones.keys()) - labels.keys()):
+            if index < first < max(top.zones):  # row numbers
+                continue
+            if index not in top.zones:
+                self._check_other_column(top, number, index)
+                continue
+            at = max((i for i in labels if i < index), default=first)
+            if self._in_a_later_block(top, row, at, index):
+                continue
+            label = labels[at]
+            season = self._season_from.get(max((i for i in self._season_from if i <= index), default=-1))
+            if not season and len(self._own) > 1:
+                why = f"{quoted(label)} needs its season, in the row's first cells or a title above. Name one there."
+                self._refuse(f"row {number}", why)
+            if match := self._headings.match(label):
+                self._add(
+                    season or self._own[0], top.zones[index], _Figure(label, match, number, index, row.get(index))
+                )
+
+    def _refuse_slipped(self, top: _ZoneRow, number: int, label: str) -> None:
+        """A short row that ends in its own total, under a zone, has lost a cell on the way."""
+        row = self._grid.rows[number]
+        figures = [i for i in sorted(row) if i >= min(top.zones) and looks_numeric(row[i])]
+        totals = [i for i, text in top.texts.items() if self._names.total(text) and i > min(top.zones)]
+        if not totals or len(figures) < 3 or figures[-1] >= min(totals) or not (match := self._headings.match(label)):
+            return
+        short = self._grid.widths.get(number, 0) < self._grid.widths.get(top.number, 1)
+        in_mw = match.column.kind == "number" and match.column.unit_label == "MW"
+        if short and in_mw and adds_up([row[i] for i in figures[:-1]], row[figures[-1]]):
+            self._refuse(
+                f"row {number}, column {letter(figures[-1])}",
+                f"{quoted(label)} has fewer cells than row {top.number}, and its last figure is the total of the "
+                "others "
+                "but stands under a zone. Put in the missing cell, or add the row's total under System.",
+            )
+
+    def _in_a_later_block(self, top: _ZoneRow, row: dict[int, Cell], label: int, index: int) -> bool:
+        """Whether another label stands between this one's zones and a column."""
+        start = min((i for i in top.zones if i > label), default=index)
+        between = (
+            i for i in range(start, index) if i not in top.zones and key(top.texts.get(i, "")) not in self._totals
+        )
+        return any(isinstance(row.get(i), str) and not looks_numeric(row[i]) for i in between)
+
+    def _check_other_column(self, top: _ZoneRow, number: int, index: int) -> None:
+        text = top.texts.get(index, "")
+        if looks_numeric(self._grid.rows[number][index]) and key(text) not in self._totals and text[:1] != "#":
+            why = f"{quoted(text)} is not a zone of the case. {suggestion(text, self._names.names)}"
+            why = why if text else f"row {number} has a number here, under no zone. Name its zone."
+            self._refuse(
+                f"row {top.number}, column {letter(index)}", f"{why} To leave the column out, put # before its name."
+            )
+
+    def _add(self, season: str, zone: str, new: _Figure) -> None:
+        record, name = self.records.setdefault((season, zone), {}), new.match.column.name
+        old = record.setdefault(name, new)
+        if new.match.rank < old.match.rank or (old.row == new.row and old.cell is None):
+            record[name] = new
+        elif new.match.rank == old.match.rank and (old.row != new.row or new.cell not in (None, old.cell)):
+            self._refuse(
+                _place(new, zone),
+                f"{_place(old, zone)} also gives {quoted(new.label)} for {season}. "
+                "Name each block's season, and each zone once in a block.",
+            )
+
+    def down(self, needed: Mapping[str, str]) -> Grid:
+        grid = self._grid
+        if faults := [why for top, rows in self._blocks.items() for why in overlong(grid, top, rows).values()]:
+            raise InputError(faults)
+        records = {named: record for named, record in self.records.items() if named[0] in self._own}
+        down = Grid(grid.source, {}, grid.delimiter, warnings=list(grid.warnings))
+        if others := dict.fromkeys(season for season, _ in self.records if season not in self._own):
+            why = f"{grid.source}: the figures for {listed(others)} are not read. The case has {listed(self._own)}."
+            if not records:
+                raise InputError(f"{why} Check the title, or give that season's case.")
+            down.warnings.append(why)
+        names = list(dict.fromkeys([*needed, *(name for record in records.values() for name in record)]))
+        labels = [self._label(name, needed, [r[name] for r in records.values() if name in r]) for name in names]
+        down.rows[1] = dict(enumerate(["season", "zone", *labels]))
+        for number, ((season, zone), record) in enumerate(records.items(), 2):
+            cells = [season, zone, *(_cell(record[name]) if name in record else None for name in names)]
+            first = _place(next(iter(record.values())), zone)
+            places = [
+                _place(record[n], zone) if n in record else f"beside {first}, the {needed.get(n, n)} row" for n in names
+            ]
+            down.rows[number] = {i: cell for i, cell in enumerate(cells) if cell is not None}
+            down.origins |= {(number, i): place for i, place in enumerate([first, first, *places])}
+        return down
+
+    def _label(self, name: str, needed: Mapping[str, str], figures: list[_Figure]) -> str:
+        """The one heading that gives a figure's unit."""
+        if not figures:
+            for text, number in self._unmatched.items():
+                if (column := self._headings.in_other_unit(text)) and column.name == name:
+                    self._refuse_other_unit(text, number)
+            self._refuse(
+                f"row {self.top.number if self.top else 1}",
+                f"these zones have no {needed[name]} row under them. Add it, with that label before its numbers.",
+            )
+        first = figures[0]
+        for figure in figures:
+            if figure.match.factor != first.match.factor:
+                why = f"{quoted(figure.label)} is not in the unit of row {first.row}. Use one unit in every block."
+                self._refuse(f"row {figure.row}", why)
+            stated = any(is_unit(str(cell)) for cell in self._grid.rows[figure.row].values())
+            if not stated and (unit := doubtful_unit(figure.label, figure.match.column, self._titles)):
+                why = f"a title says {quoted(unit)}, and {quoted(figure.label)} has no unit. Put its unit in the label."
+                self._refuse(f"row {figure.row}", why)
+        return first.label
+
+    def _refuse_other_unit(self, label: str, number: int) -> NoReturn:
+        self._refuse(f"row {number}", f"{quoted(label)} is not in a unit that can be read. Give $/MW-day or MW.")
+
+    def _refuse(self, place: str, why: str) -> NoReturn:
+        raise InputError(f"{self._grid.source}, {place}: {why}")
+
+
+def _place(figure: _Figure, zone: str) -> str:
+    return f"row {figure.row}, column {letter(figure.column)} ({zone})"
+
+
+def _cell(figure: _Figure) -> Cell:
+    """A dash is a blank where one is allowed: an external zone has no PRMR."""
+    dash = isinstance(figure.cell, str) and figure.cell.strip() in "-\u2013\u2014"
+    return None if dash and figure.match.column.may_be_blank else figure.cell

@@ -1,0 +1,126 @@
+"""Other parties' MW, split into the units of a fleet."""
+
+import openpyxl
+import pytest
+from pytest import approx
+
+import pra
+from tests.support.markets import shared
+from tests.support.postings import write_posting
+
+FLEET = """plant_name,generator_id,utility,state,technology,status,summer_mw
+Lake,1,Total Power,MN,coal,OP,600
+Lake,2,Total Power,MN,coal,OS,600
+Breeze,W,Windco,ND,wind,OP,1000
+Coal,1,Mine,MN,coal,OP,60
+Dam,1,Riverco,WI,hydro,SB,600
+Corn,1,Total Power,IA,oil,OP,1000"""
+ACCREDITATION = "class,accredited_pct\ncoal,100\nwind,20"
+EIA_TECHNOLOGY = {
+    "coal": "Conventional Steam Coal",
+    "wind": "Onshore Wind Turbine",
+    "hydro": "Conventional Hydroelectric",
+    "oil": "Petroleum Liquids",
+}
+
+
+def test_units_are_accredited_and_scaled_to_the_posted_mw(tmp_path):
+    """Others have 850 MW cleared in Z1 and 80 x 900 / 2,270 uncleared, shared as 600 MW of coal to 200 of wind."""
+    case = pra.build(write_posting(tmp_path / "posting", fleet=FLEET, accreditation=ACCREDITATION))
+    others_mw = 850 + 80 * 900 / 2270
+    in_z1 = case.offers.query("zone == 'Z1'").groupby(["resource", "participant"])["mw"].sum().to_dict()
+    assert in_z1 == approx(
+        {
+            ("Coal", "Mine"): 50,
+            ("Peaker", "Mine"): 20,
+            ("Lake unit 1", "Total Power"): others_mw * 0.75,
+            ("Breeze unit W", "Windco"): others_mw * 0.25,
+        },
+        abs=0.01,
+    )
+    assert pra.clear(case).zones["acp"].tolist() == approx([200, 200, 100, 200, 150])
+    assert pra.sweep(case, retire=["Breeze"]).zones["acp"].max() > 200
+
+
+def write_eia(folder):
+    """The two files of EIA-860, with a title row, their own headings, a footnote, and a plant in PJM."""
+    generators, plants = openpyxl.Workbook(), openpyxl.Workbook()
+    units, sites = generators.active, plants.active
+    units.title, sites.title = "Operable", "Plant"
+    generators.create_sheet("Retired and Canceled").append(["Plant Code", "Plant Name"])
+    units.append(["2022 Form EIA-860 Data - Schedule 3, 'Generator Data' (Operable Units Only)"])
+    units.append(
+        [
+            "Utility ID",
+            "Utility Name",
+            "Plant Code",
+            "Plant Name",
+            "State",
+            "County",
+            "Generator ID",
+            "Technology",
+            "Prime Mover",
+            "Unit Code",
+            "Ownership",
+            "Nameplate Capacity (MW)",
+            "Nameplate Power Factor",
+            "Summer Capacity (MW)",
+            "Winter Capacity (MW)",
+            "Minimum Load (MW)",
+            "Status",
+            "Operating Month",
+            "Operating Year",
+            "Planned Retirement Year",
+            "Planned Net Summer Capacity Uprate (MW)",
+        ]
+    )
+    sites.append(["2022 Form EIA-860 Data - Schedule 2, 'Plant Data'"])
+    sites.append(
+        [
+            "Utility ID",
+            "Utility Name",
+            "Plant Code",
+            "Plant Name",
+            "State",
+            "Balancing Authority Code",
+            "Balancing Authority Name",
+        ]
+    )
+    for code, line in enumerate(
+        [*FLEET.splitlines()[1:], "Shore,1,Eastco,WI,coal,OP,900", "Sun,1,Westco,CA,coal,OP,9"]
+    ):
+        plant, unit, owner, state, technology, status, mw = line.split(",")
+        code = 0 if plant == "Lake" else code
+        figures = [999, 0.9, float(mw), float(mw), " ", status, 1, " ", " ", " "]
+        units.append([1, owner, code, plant, state, "A", unit, EIA_TECHNOLOGY[technology], "ST", " ", "S", *figures])
+        sites.append(
+            [1, owner, code, plant, state, {"Shore": "PJM", "Sun": "CISO"}.get(plant, "MISO"), "Some operator"]
+        )
+    units.append(["NOTE: Information on planned and actual equipment is available in other files."])
+    generators.save(folder / "3_1_Generator_Y2022.xlsx")
+    plants.save(folder / "2___Plant_Y2022.xlsx")
+    return [folder / "3_1_Generator_Y2022.xlsx", folder / "2___Plant_Y2022.xlsx"]
+
+
+def test_eia_860_as_downloaded(tmp_path):
+    plain = pra.build(write_posting(tmp_path / "plain", fleet=FLEET))
+    posting = write_posting(tmp_path / "posting")
+    files = write_eia(tmp_path)
+    assert pra.build(posting, fleet=files).offers.equals(plain.offers)
+    with pytest.raises(pra.InputError, match=r"does not say which units are in MISO. Add EIA-860's plant sheet"):
+        pra.build(posting, fleet=files[0])
+    write_eia(posting)
+    assert pra.build(posting).offers.equals(plain.offers)
+
+
+def test_a_unit_in_an_unknown_zone(tmp_path):
+    with pytest.raises(pra.InputError, match=r"fleet.csv, row 2, column B \(zone\): 'Z9' is not in the zones table"):
+        pra.build(write_posting(tmp_path / "posting", fleet="plant_name,zone,summer_mw\nLake,Z9,100"))
+
+
+def test_the_real_fleet():
+    case = pra.build(shared("cases/miso_2025_26_posting"), fleet=shared("data/miso/fleet_eia860.csv"))
+    summer = pra.clear(case).awards.query("season == 'summer'")
+    assert summer["mw"].sum() == approx(137_836.3, abs=0.01)
+    assert set(summer.query("participant.str.startswith('Others')")["zone"]) == {"ERZ", "ERZ other"}
+    assert set(pra.clear(case).zones["acp"].round(2)) == {666.50, 91.60, 74.09, 83.24}

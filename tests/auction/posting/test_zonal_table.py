@@ -1,0 +1,82 @@
+"""The zonal table gives the same case however it is laid out, saved or pasted."""
+
+import csv
+import io
+
+import openpyxl
+import pytest
+
+import pra
+from tests.support.postings import SMALL, SUMMER, write_posting
+
+ROWS = list(csv.reader(io.StringIO(SUMMER)))
+PASTED = "Summer 2025 PRA Results by Zone\n" + "\n".join(" ".join(filter(None, row)) for row in ROWS)
+DOWN = """Season,Zone,Initial PRMR,Final PRMR,Committed,ACP ($/MW-Day),LCR,CIL,CEL,Offered
+Summer,Zone 1,1000,1020,900,200,600,400,400,
+Summer,Zone 2,500,510,470,200,300,400,400,
+Summer,Zone 3,800,840,900,100,500,400,,
+Summer,ERZ,-,N/A,100,$150 to $200,-,-,-,
+Summer,Total,2300,2370,2370,N/A,,,,2470"""
+
+
+@pytest.fixture(scope="module")
+def digest(tmp_path_factory):
+    return pra.build(write_posting(tmp_path_factory.mktemp("clean") / "posting")).digest
+
+
+@pytest.mark.parametrize(
+    ("name", "text"),
+    [
+        ("summer", PASTED),
+        ("summer", PASTED.replace("Z1 Z2 Z3", "Zone 1 Zone 2 Zone 3").replace("-$200", " \u2013 $200")),
+        ("summer", PASTED.replace(" (Including", "\n(Including").replace("$", "$ ").replace("($ /", "($/")),
+        ("summer", "\n".join(cell for row in ROWS for cell in row if cell)),
+        ("summer", "\n".join("\t".join(row) for row in ROWS)),
+        ("posted", PASTED),
+        ("posted", f"Summer 2025\n{SUMMER}"),
+        ("Summer 2025 results", SUMMER),
+        ("posted", DOWN),
+        ("summer", DOWN),
+    ],
+)
+def test_layouts(name, text, digest, tmp_path):
+    assert pra.build(write_posting(tmp_path / "posting", **{"summer": None} | {name: text})).digest == digest
+
+
+@pytest.mark.parametrize("pasted", [False, True])
+def test_a_workbook(pasted, digest, tmp_path):
+    book = openpyxl.Workbook()
+    for name, text in SMALL.items():
+        sheet = book.create_sheet(name.title())
+        for row in (
+            ([line] for line in PASTED.splitlines()) if pasted and name == "summer" else csv.reader(io.StringIO(text))
+        ):
+            sheet.append([float(cell) if cell.replace(".", "").isdigit() else cell or None for cell in row])
+    book.save(tmp_path / "posting.xlsx")
+    assert pra.build(tmp_path / "posting.xlsx").digest == digest
+
+
+def test_a_block_for_each_season(tmp_path):
+    fall = SUMMER.replace("$200.00", "$180.00")
+    tables = {"seasons": "season,days,prm_pct\nsummer,92,25\nfall,91,25", "summer": None}
+    case = pra.build(
+        write_posting(tmp_path / "posting", posted=f"Fall 2025\n{fall}\n\nSummer 2025\n{SUMMER}", **tables)
+    )
+    assert pra.clear(case).zones.query("zone == 'Z1'")["acp"].tolist() == pytest.approx([200, 180])
+
+
+@pytest.mark.parametrize(
+    ("text", "message"),
+    [
+        (PASTED.replace("900.0 470.0 900.0 100.0", "900.0"), "row 6: 'Committed .*' has 2 figures for 7 columns"),
+        (
+            SUMMER.replace('900.0,470.0,900.0,100.0,,,"2', '1370.0,900.0,100.0,"2'),
+            "row 5, column E: .* has fewer cells",
+        ),
+        (SUMMER.replace("Z2", "Z4"), "row 1, column C: 'Z4' is not a zone"),
+        (DOWN + "\nSummer,LRZ 1,1000,1020,900,200,,,,", "row 7, .* also gives 'Z1' for summer"),
+    ],
+)
+def test_faults(text, message, tmp_path):
+    with pytest.raises(pra.InputError, match=message):
+        pra.build(write_posting(tmp_path / "posting", summer=text))
