@@ -3,6 +3,7 @@
 import csv
 import io
 import random
+import zipfile
 
 import openpyxl
 
@@ -90,4 +91,31 @@ def write_workbook(case, path, seed):
             if column in ("zone", "curve") and len(rows) > 1 and rows[0][j] == rows[1][j]:
                 sheet.merge_cells(start_row=top + 1, end_row=top + 2, start_column=left + j, end_column=left + j)
     book.save(path)
+    return path
+
+
+def rewrite(path, part, change):
+    with zipfile.ZipFile(path) as archive:
+        parts = {name: archive.read(name) for name in archive.namelist()}
+    parts[part] = change(parts[part])
+    with zipfile.ZipFile(path, "w", zipfile.ZIP_DEFLATED, compresslevel=1) as archive:
+        for name, data in parts.items():
+            archive.writestr(name, data)
+
+
+def write_sheet_xml(path, rows, merged=""):
+    """The least workbook: a sheet with the headings name and mw, and then these rows of XML."""
+    heading = '<row r="1"><c t="str"><v>name</v></c><c t="str"><v>mw</v></c></row>'
+    merges = f'<mergeCell ref="{merged}"/>' if merged else ""
+    parts = {
+        "workbook.xml": '<workbook><sheet name="things" r:id="1"/></workbook>',
+        "_rels/workbook.xml.rels": '<r><Relationship Id="1" Type="worksheet" Target="sheet.xml"/>'
+        '<Relationship Id="2" Type="styles" Target="styles.xml"/></r>',
+        "styles.xml": '<s><numFmts><numFmt numFmtId="164" formatCode="0,\\k\\W"/></numFmts>'
+        '<cellXfs><xf/><xf numFmtId="9"/><xf numFmtId="22"/><xf numFmtId="164"/></cellXfs></s>',
+        "sheet.xml": f"<worksheet><sheetData>{heading}{rows}</sheetData>{merges}</worksheet>",
+    }
+    with zipfile.ZipFile(path, "w") as archive:
+        for name, xml in parts.items():
+            archive.writestr(f"xl/{name}", xml)
     return path

@@ -24,17 +24,17 @@ def an_hour_to_a_row(grid: Grid, headings: Headings, notes: Notes) -> Grid:
     """The grid with its hours running down, a heading for its dates, and no rows for the parts of a price."""
     if not grid.rows:
         return grid
-    first_rows = itertools.islice(grid.rows, 100)
-    top = next((number for number in first_rows if _hour_columns(grid.rows[number])), None)
-    if top is None or _names_the_figure(row_texts(grid.rows[heading_row(grid, headings)]).values(), headings, 2):
-        top = heading_row(grid, headings)
-        return _with_time_heading(_without_parts(grid, top, headings), top, headings, notes)
-    return _stacked(_with_time_heading(_without_parts(grid, top, headings), top, headings, notes), top, headings)
+    across = next((number for number in itertools.islice(grid.rows, 100) if _hour_columns(grid.rows[number])), None)
+    if across is not None and headings.spec.hourly in _named(grid.rows[across], headings):
+        across = None
+    top = across or heading_row(grid, headings)
+    grid = _with_time_heading(_without_parts(grid, top, headings), top, headings, notes)
+    return _stacked(grid, top, headings) if across else grid
 
 
-def _names_the_figure(texts: Iterable[str], headings: Headings, fewest: int = 1) -> bool:
-    names = {found.column.name for text in texts if (found := headings.match(text))}
-    return headings.spec.hourly in names and len(names) >= fewest
+def _named(row: dict[int, Cell], headings: Headings) -> dict[str, int]:
+    """The place of each declared column that a row of headings names."""
+    return {found.column.name: index for index, text in row_texts(row).items() if (found := headings.match(text))}
 
 
 def _hour_columns(row: dict[int, Cell]) -> dict[int, int]:
@@ -56,9 +56,7 @@ def _without_parts(grid: Grid, top: int, headings: Headings) -> Grid:
     heading = grid.rows[top]
     below = [number for number, row in grid.rows.items() if number > top and row != heading and len(row) > 2]
     for index, text in row_texts(heading).items():
-        if headings.match(text) or not isinstance(grid.rows[below[0]].get(index) if below else None, str):
-            continue
-        if key(str(grid.rows[below[0]][index])) not in {*_LMP_PARTS, "lmp"}:
+        if headings.match(text) or not below or key(str(grid.rows[below[0]].get(index))) not in {*_LMP_PARTS, "lmp"}:
             continue
         cells = {grid.rows[number].get(index) for number in below}
         parts = {cell for cell in cells if key(str(cell)) in _LMP_PARTS}
@@ -76,8 +74,7 @@ def _without_parts(grid: Grid, top: int, headings: Headings) -> Grid:
 
 def _with_time_heading(grid: Grid, top: int, headings: Headings, notes: Notes) -> Grid:
     """Where no heading is known to name the dates, find them by their cells. A local start is the best."""
-    texts = row_texts(grid.rows[top])
-    named = {found.column.name: index for index, text in texts.items() if (found := headings.match(text))}
+    texts, named = row_texts(grid.rows[top]), _named(grid.rows[top], headings)
     sample = [row for row in itertools.islice((r for n, r in grid.rows.items() if n > top), _SAMPLE) if len(row) > 1]
     if any(name in named and _holds_dates(row.get(named[name]) for row in sample) for name in ("time", "date")):
         return grid
@@ -123,9 +120,8 @@ def _stacked(grid: Grid, top: int, headings: Headings) -> Grid:
     """A row for each filled hour. Without a column of dates, a row's date is the last one in a title above it."""
     heading, hours = grid.rows[top], _hour_columns(grid.rows[top])
     kept = {index: cell for index, cell in heading.items() if index not in hours}
-    names = {found.column.name for text in row_texts(kept).values() if (found := headings.match(text))}
     hour_at, figure_at, day_at = range(max(heading) + 1, max(heading) + 4)
-    needs_day = not names & {"time", "date"}
+    needs_day = not _named(kept, headings).keys() & {"time", "date"}
     titles = {number: row for number, row in grid.rows.items() if number < top}
     stacked = Grid(grid.source, titles, grid.delimiter, warnings=grid.warnings, is_sheet=grid.is_sheet)
     stacked.rows[top] = (

@@ -96,5 +96,5 @@ def _closing_sums(amounts: list[float], groupings: list[list[str]]) -> Iterator[
 
 def _is_sum(amount: float, part: Part, fewest: int, rounded: bool = False) -> bool:
     total, count = part
-    slack = min(0.5, 0.002 * amount) if rounded else 1e-9 * amount
+    slack = min(0.5 if amount.is_integer() else 0.05, 0.01 * amount) if rounded else 1e-9 * amount
     return count >= fewest and abs(amount - total) <= slack

@@ -8,7 +8,7 @@ import openpyxl
 import pytest
 
 import pra
-from tests.support.forms import write_csv_folder, write_workbook
+from tests.support.forms import rewrite, write_csv_folder, write_workbook
 from tests.support.markets import CASES, random_case, small_case
 
 OFFERS = "resource,zone,mw,price_usd_mw_day\n"
@@ -25,15 +25,6 @@ def read(tmp_path):
         return pra.read_case(folder)
 
     return read_with
-
-
-def rewrite(path, part, change):
-    with zipfile.ZipFile(path) as archive:
-        parts = {name: archive.read(name) for name in archive.namelist()}
-    parts[part] = change(parts[part])
-    with zipfile.ZipFile(path, "w", zipfile.ZIP_DEFLATED, compresslevel=1) as archive:
-        for name, data in parts.items():
-            archive.writestr(name, data)
 
 
 OFFERS_PART = "xl/worksheets/sheet8.xml"
