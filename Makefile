@@ -1,5 +1,6 @@
 PYTHON ?= python3
 BIN := .venv/bin
+MINIMUM := .venv/minimum
 
 .PHONY: demo test test-minimum lint benchmark
 
@@ -11,10 +12,10 @@ test: .venv/installed-test
 
 # The same tests, with every declared dependency at the lowest version that pyproject.toml allows.
 test-minimum: | $(BIN)/python
-	$(BIN)/python -m pip install --quiet --disable-pip-version-check uv
-	$(BIN)/uv venv --quiet --clear --python $(BIN)/python .venv/minimum
-	$(BIN)/uv pip install --quiet --python .venv/minimum --resolution lowest-direct --editable ".[test]"
-	.venv/minimum/bin/python -m pytest -n auto
+	$(PYTHON) -m venv --clear $(MINIMUM)
+	grep -oE '"[A-Za-z0-9_-]+>=[0-9.]+' pyproject.toml | sed 's/"//; s/>=/==/' > $(MINIMUM)/pins.txt
+	$(MINIMUM)/bin/python -m pip install --quiet --disable-pip-version-check -c $(MINIMUM)/pins.txt --editable ".[test]"
+	$(MINIMUM)/bin/python -m pytest -n auto
 
 lint: .venv/installed-lint
 	$(BIN)/ruff check .

@@ -63,7 +63,7 @@ def _without_parts(grid: Grid, top: int, headings: Headings) -> Grid:
         if any(key(str(cell)) == "lmp" for cell in cells):
             dropped = {number for number in below if grid.rows[number].get(index) in parts}
             rows = {number: row for number, row in grid.rows.items() if number not in dropped}
-            return replace(grid, rows=rows | {top: heading | {index: f"#{text}"}}) if dropped else grid
+            return _headed(replace(grid, rows=rows), top, index, f"#{text}")
         if parts == cells and {key(str(part)) for part in parts} != {"energy"}:
             raise InputError(
                 f"{grid.source}, column {letter(index)}: the rows hold only {listed(sorted(map(str, parts)))}, and no "
@@ -101,8 +101,13 @@ def _with_time_heading(grid: Grid, top: int, headings: Headings, notes: Notes) -
             f"{grid.source}, column {letter(best)}: {quoted(texts[best])} is taken as the {name}. "
             f"If another column is meant, head that one {name}."
         )
-    renamed = {best: f"{name} ({' '.join(words(texts[best]))})"}
-    return replace(grid, rows=grid.rows | {top: grid.rows[top] | renamed})
+    return _headed(grid, top, best, f"{name} ({' '.join(words(texts[best]))})")
+
+
+def _headed(grid: Grid, top: int, index: int, text: str) -> Grid:
+    """The grid with one heading changed, wherever the heading row is repeated."""
+    old = grid.rows[top]
+    return replace(grid, rows={n: old | {index: text} if row == old else row for n, row in grid.rows.items()})
 
 
 def _text(cell: Cell) -> str:
