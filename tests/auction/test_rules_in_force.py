@@ -366,6 +366,9 @@ def test_affiliates_withhold_together():
         "affiliates": "participant,group\nEast,Parent\nWest,Parent",
     }
     assert list(flagged(in_force(**tables))) == ["G1", "G2"]
+    mistyped = in_force(**tables | {"affiliates": "participant,group\nEast,Parent\nWest,Parent Co\nAprat,Parent"})
+    assert "Did you mean 'Apart'?" in mistyped.warnings[0]
+    assert "no other participant is in the group 'Parent Co'" in mistyped.warnings[1]
     earlier = in_force("2016/17", **tables)
     assert not flagged(earlier)
     assert "screened one by one" in earlier.warnings[0]

@@ -1,5 +1,7 @@
 """Check what MISO's rules in force add to a case, and say where a case's rules leave an input unused."""
 
+from collections import Counter
+
 import numpy as np
 
 from pra.auction.case.auction import Auction, load_index
@@ -105,6 +107,13 @@ def _check_groups(affiliates: Table, tables: dict[str, Table], notes: Notes) -> 
             [i for i, name in enumerate(listed) if name and name not in owners],
             "participant",
             lambda i: f"{quoted(listed[i])} has no resource, so this row does nothing. {suggestion(listed[i], owners)}",
+        )
+        sizes = Counter(groups)
+        notes.warn(
+            affiliates,
+            [i for i, group in enumerate(groups) if group and sizes[group] == 1 and group not in owners],
+            "group",
+            lambda i: f"no other participant is in the group {quoted(groups[i])}. Check its spelling.",
         )
 
 
