@@ -1,8 +1,5 @@
 """The `pra` command. Each module here is one command, and imports what it needs only when it runs."""
 
-import io
-import os
-import sys
 from importlib import import_module
 from importlib.util import find_spec
 from typing import Annotated, Any
@@ -10,9 +7,7 @@ from typing import Annotated, Any
 import typer
 from typer.core import TyperCommand, TyperGroup
 
-from pra.cli.common import say
 from pra.cli.running import run
-from pra.errors import InputError, SolverError
 from pra.version import __version__
 
 _PANELS = {

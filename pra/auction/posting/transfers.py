@@ -92,12 +92,13 @@ def balance(
             at_most += [(flow[i] - raised[i], limit_mw[i]), (flow[i] - crowded[i], max(limit_mw[i] - _SLACK_MW, 0.0))]
     cost = np.append(np.repeat([1e-3, 1e6, 1e6, 1e3], count), [1.0, 1.0])
     bounds = [*[(0, None)] * (4 * count), (0, erz_mw - usual_mw), (0, usual_mw)]
-    sides = [
-        [np.array(part) if rows else None for part in zip(*rows or [(0, 0)], strict=True)] for rows in (at_most, equal)
-    ]
-    found = linprog(cost, *sides[0], *sides[1], bounds=bounds)
+    found = linprog(cost, *_sides(at_most), *_sides(equal), bounds=bounds)
     if not found.success:
         return None
     fitted_mw = np.where(rise > ROUNDING_PRICE, flow @ found.x, limit_mw + raised @ found.x)
     share = (usual_mw + moved @ found.x) / erz_mw if erz_mw else split.second_share
     return Balance(float(share), np.round(fitted_mw, 7).tolist())
+
+
+def _sides(rows: Sequence[tuple[Floats, float]]) -> tuple[Floats | None, Floats | None]:
+    return (np.array([row for row, _ in rows]), np.array([bound for _, bound in rows])) if rows else (None, None)
