@@ -11,6 +11,7 @@ import pandas as pd
 from pra.arrays import names
 from pra.auction.case import schema as case
 from pra.auction.case.auction import load_figures
+from pra.auction.case.calibration import FITTED
 from pra.auction.case.inputs import Inputs, check_tables
 from pra.auction.outcome.outcome import Outcome
 from pra.auction.posting.fleet import Unit, accredited_pct, read_fleet
@@ -53,6 +54,7 @@ class Built:
 
 def build_case(path: Path, fleet_files: Sequence[Path] = ()) -> Built:
     posting, record, notes = read_posting(path), Record(), Notes()
+    record.add("", "", "the whole case", "fitted", None, "", FITTED)
     for assumption in posting.assumptions:
         record.add("", "", "demand", "assumed", None, "", assumption)
     fits = fit_seasons(posting, record)

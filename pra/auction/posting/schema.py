@@ -111,7 +111,10 @@ POSTED = TableSpec(
     has_extras=True,
     holds_totals=True,
 )
-SEASONS = replace(case.SEASONS, description="A row for each posted season. The PRM is in MISO's LOLE study report.")
+SEASONS = replace(
+    case.SEASONS,
+    description="A row for each posted season. The PRM is in MISO's LOLE study report, and your own load needs it.",
+)
 ZONES = TableSpec(
     "zones",
     "Each Local Resource Zone. CONE is in MISO's yearly CONE filing with FERC, and in the results posting.",
@@ -217,14 +220,18 @@ _FIRST = (
 PLAIN_TABLES = (*_FIRST, TRANSFER_LIMITS, DEMAND_CURVES, OWN_OFFERS, OWN_LOAD, ACCREDITATION, *CARRIED_OVER)
 """Those that have one name and one layout."""
 
-_USUAL_SETTINGS = ("name", "planning_year", "rules", "demand", "curve_shape", "format_version")
-_DEFAULTS = {"rules": "in_force", "demand": None}
+_CASE = {column.name: column for column in CASE_SETTINGS}
+_USUAL_SETTINGS = (
+    _CASE["name"],
+    replace(_CASE["planning_year"], required=True, description="Such as 2025/26. It decides which rules apply."),
+    replace(_CASE["rules"], default="in_force", description="The rules in force in that year, or the 2023 papers'."),
+    replace(_CASE["demand"], default=None, description="Blank means vertical if there are no demand curves."),
+    replace(_CASE["curve_shape"], description="How a curve's points are joined. MISO's posted curves are linear."),
+    _CASE["format_version"],
+)
 FORMAT = Format(
     "posting",
     (*_FIRST, POSTED, TRANSFER_LIMITS, DEMAND_CURVES, OWN_OFFERS, OWN_LOAD, UNIT_COSTS, FLEET, PLANTS, ACCREDITATION),
-    (
-        *(replace(c, default=_DEFAULTS.get(c.name, c.default)) for c in CASE_SETTINGS if c.name in _USUAL_SETTINGS),
-        *SHAPE_SETTINGS,
-    ),
+    (*_USUAL_SETTINGS, *SHAPE_SETTINGS),
     {"season": ("seasons", "season"), **dict.fromkeys(("from_subregion", "to_subregion"), ("zones", "subregion"))},
 )
