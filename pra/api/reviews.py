@@ -9,9 +9,10 @@ from pra.api.auction import Result
 from pra.api.case import Case, inputs_of
 from pra.api.input_tables import PathName
 from pra.api.report import Report
-from pra.oversight.audit.outcome_reader import TABLES
-from pra.oversight.audit.verdict import audit_outcome
+from pra.auction.outcome.columns import RESULT_TABLES
+from pra.oversight.audit.verdict import audit_outcome, checked_tolerances
 from pra.oversight.screens.screen import screen_case
+from pra.report.auction.charts import chart_points
 
 
 def audit(
@@ -27,9 +28,10 @@ def audit(
     The outcome is a file or folder, a result, or a DataFrame for each table. A case given as a path needs no offers.
     """
     if isinstance(outcome, Result):
-        outcome = {spec.name: getattr(outcome, spec.name) for spec in TABLES}
+        outcome = {name: getattr(outcome, name) for name in RESULT_TABLES}
     claimed = outcome if isinstance(outcome, Mapping) else Path(outcome)
-    return Report(audit_outcome(inputs_of(case, need_offers=False), claimed, price_tolerance, mw_tolerance, solver))
+    tolerances = checked_tolerances(price_tolerance, mw_tolerance)
+    return Report(audit_outcome(inputs_of(case, need_offers=False), claimed, tolerances, solver, chart_points))
 
 
 def screen(case: Case | PathName, *, solver: str = "highs") -> Report:

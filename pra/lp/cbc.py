@@ -38,18 +38,34 @@ def to_pulp(
     return lp, variables, constraints
 
 
-def solve_linear(problem: Problem) -> Solution:
-    columns, rows = range(len(problem.cost)), range(len(problem.row_lower))
-    lp, variables, constraints = to_pulp(problem, "pra", [f"x{i}" for i in columns], [f"r{i}" for i in rows])
+def runs() -> bool:
+    """Whether CBC solves the smallest of problems here."""
+    lp = pulp.LpProblem("trial", pulp.LpMinimize)
+    lp.setObjective(variable := lp.add_variable("x", 0, 1))
+    lp.addConstraint(variable >= 0.5)
+    try:
+        _run(lp)
+    except SolverError:
+        return False
+    return True
+
+
+def _run(lp: Any) -> None:
     cbc = pulp.COIN_CMD(path=pulp.PULP_CBC_CMD.pulp_cbc_path, mip=False, msg=False, presolve=False)
     if " " in cbc.tmpDir:
         cbc.tmpDir = ""  # PuLP splits CBC's command line at spaces, so work in the current folder
     try:
         status = lp.solve(cbc)
     except (pulp.PulpSolverError, OSError) as error:
-        raise SolverError(f"CBC could not be run: {error}") from error
+        raise SolverError(f"CBC could not be run: {error}. Choose the solver highs or cvxpy.") from error
     if status != pulp.LpStatusOptimal:
         raise SolverError(f"CBC stopped with the status '{pulp.LpStatus[status]}'.")
+
+
+def solve_linear(problem: Problem) -> Solution:
+    columns, rows = range(len(problem.cost)), range(len(problem.row_lower))
+    lp, variables, constraints = to_pulp(problem, "pra", [f"x{i}" for i in columns], [f"r{i}" for i in rows])
+    _run(lp)
     values = np.array([variable.varValue for variable in variables], dtype=np.float64)
     at_upper = np.isclose(values, problem.upper, rtol=1e-7, atol=0.0)  # CBC prints eight digits
     duals = np.array([constraint.pi for constraint in constraints], dtype=np.float64)

@@ -10,6 +10,15 @@ from pra.lp.stacks import solve_in_rounds
 SOLVERS = {"highs": "HiGHS", "pulp": "PuLP with CBC", "cvxpy": "CVXPY with Clarabel"}
 
 
+def runnable(solver: str) -> str:
+    """The solver, or Clarabel in place of a CBC that cannot run here. PuLP has no CBC for Windows on ARM."""
+    if solver == "pulp":
+        from pra.lp import cbc
+
+        return solver if cbc.runs() else "cvxpy"
+    return solver
+
+
 def solve(problem: Problem, solver: str) -> Solution:
     """An optimal solution, to rounding error. Where there are several, it may be any of them.
 

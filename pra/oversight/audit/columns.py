@@ -1,6 +1,6 @@
 """The tables of an audit."""
 
-from pra.tables.results import COUNT, FIGURE, TEXT, USD, ResultTable
+from pra.tables.results import COUNT, FIGURE, MW, PRICE, TEXT, USD, ResultTable
 
 _WHERE = {"season": (TEXT, "The season."), "subject": (TEXT, "The zone, resource or party.")}
 TABLES = {
@@ -13,7 +13,11 @@ TABLES = {
             "claimed": (FIGURE, "The outcome's figure."),
             "expected": (FIGURE, "The nearest figure that the rule allows."),
             "unit": (TEXT, "The unit of those two."),
-            "at_stake_usd": (USD, "The difference over the season: on the zone's MW for a price, at the ACP for MW."),
+            "at_stake_usd": (
+                USD,
+                "The least that it can be wrong by over the season: the price's distance on the MW that it applies to, "
+                "or the distance in MW at the price, whichever is less. Blank for a misprint that moves no money.",
+            ),
             "rule": (TEXT, "The rule."),
         },
     ),
@@ -47,5 +51,29 @@ TABLES = {
             "gain_usd": (USD, "Its gain in payments."),
             "gain_net_of_offers_usd": (USD, "That gain, less the offered cost of any extra MW that it clears."),
         },
+    ),
+    "distances": ResultTable(
+        "For each finding on a price or on MW: how far it is off. A tolerance of either size would explain it.",
+        {
+            **_WHERE,
+            "check": (TEXT, "The check that failed."),
+            "distance_mw": (MW, "With the price as claimed. Blank if no change of MW would do."),
+            "distance_usd_mw_day": (PRICE, "With the MW as claimed. Blank if no change of price would do."),
+        },
+    ),
+    "allowances": ResultTable(
+        "Each amount of the ledger that passed, with the error that the rounding of the claim could hide in it.",
+        {
+            "season": _WHERE["season"],
+            "party": (TEXT, "An LSE or a participant."),
+            "item": (TEXT, "The kind of amount."),
+            "claimed_usd": (USD, "The claimed amount."),
+            "expected_usd": (USD, "What the claimed prices and MW come to."),
+            "could_hide_usd": (USD, "The furthest that the true amount can be from the claimed one."),
+        },
+    ),
+    "unchecked": ResultTable(
+        "What is not checked in a report, or in pra's result tables.",
+        {"sheet": (TEXT, "The sheet or table."), "part": (TEXT, "What is not checked."), "reason": (TEXT, "Why not.")},
     ),
 }

@@ -12,8 +12,9 @@ from pra.arrays import names, positions
 from pra.auction.case import schema
 from pra.auction.case.auction import Auction
 from pra.auction.case.inputs import Inputs
+from pra.auction.outcome.columns import RESULT_TABLES
 from pra.auction.settlement.ledger import ALL_ITEMS
-from pra.oversight.audit.arithmetic.claim import Awards, Claim, Tolerances
+from pra.oversight.audit.arithmetic.claim import Awards, Claim, Tolerances, half_digit
 from pra.oversight.audit.posted import zones_down
 from pra.oversight.audit.zone_names import ZoneNames
 from pra.tables.checks import refuse_empty, refuse_unknown
@@ -121,7 +122,8 @@ def read_claims(
         options = Options(lone_table=True, results=True, rearrange=lambda grid, heads: zones_down(grid, heads, inputs))
         tables = read_tables(outcome, TABLES, notes, options)
     else:
-        tables = read_frames(outcome, TABLES, notes)
+        others = RESULT_TABLES.keys() - {spec.name for spec in TABLES}
+        tables = read_frames({name: outcome[name] for name in outcome if name not in others}, TABLES, notes)
     tables = _checked(tables, inputs, notes)
     notes.raise_problems()
     return [_claim(inputs, auction, tables, tolerances) for auction in inputs.auctions], notes.warnings
@@ -158,8 +160,11 @@ def _claim(inputs: Inputs, auction: Auction, tables: Mapping[str, Table], tolera
         np.append(np.nan_to_num(zones[c][rows]), np.nan)[found] for c in ("acp", "cleared_mw", "final_prmr_mw")
     )
     amounts: dict[tuple[str, str], float] = defaultdict(float)
+    rounding: dict[tuple[str, str], float] = defaultdict(float)
+    half_usd = half_digit(ledger["amount_usd"])
     for i in rows_in(ledger, auction.season).tolist():
-        amounts[ledger["party"][i], ledger["item"][i]] += ledger["amount_usd"][i]
+        amounts[line := (ledger["party"][i], ledger["item"][i])] += ledger["amount_usd"][i]
+        rounding[line] += half_usd if half_usd > 0.005 else 0.0
     rows = rows_in(stated := tables["subregions"], auction.season)
     found = positions(auction.zones.subregions, stated["subregion"][rows].tolist())
     has_offers = len(inputs.tables["offers"]) > 0
@@ -172,7 +177,7 @@ def _claim(inputs: Inputs, auction: Auction, tables: Mapping[str, Table], tolera
         final_mw,
         has_offers,
         has_lses=len(inputs.tables["lses"]) > 0,
-        awards=_awards(auction, tables["awards"]) if has_offers else None,
+        awards=_awards(auction, tables["awards"], tolerances) if has_offers else None,
         stated_subregion_mw=stated["final_prmr_mw"][rows][found] if (found >= 0).all() else None,
         obligations={
             (obligations["lse"][i], obligations["zone"][i]): obligations["final_prmr_mw"][i]
@@ -180,10 +185,11 @@ def _claim(inputs: Inputs, auction: Auction, tables: Mapping[str, Table], tolera
             if obligations["zone"][i] in auction.zones.names
         },
         ledger=dict(amounts),
+        ledger_rounding_usd=dict(rounding),
     )
 
 
-def _awards(auction: Auction, table: Table) -> Awards | None:
+def _awards(auction: Auction, table: Table, tolerances: Tolerances) -> Awards | None:
     """Group segments as finely as every row of the table allows."""
     rows, offers = rows_in(table, auction.season), auction.offers
     if not len(rows):
@@ -199,7 +205,6 @@ def _awards(auction: Auction, table: Table) -> Awards | None:
     segments, given = (
         [index.setdefault(k, len(index)) for k in zip(*side, strict=True)] for side in (offered, claimed)
     )
-    mw = np.bincount(given, table["cleared_mw"][rows], len(index))
-    return Awards(
-        ["".join(parts) for parts in index], np.asarray(mw, dtype=np.float64), np.array(segments, dtype=np.intp)
-    )
+    mw = np.asarray(np.bincount(given, table["cleared_mw"][rows], len(index)), dtype=np.float64)
+    rounding_mw = np.bincount(given, minlength=len(index)).clip(1) * tolerances.rounding(table["cleared_mw"][rows])
+    return Awards(["".join(parts) for parts in index], mw, np.array(segments, dtype=np.intp), rounding_mw)

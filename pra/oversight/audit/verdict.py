@@ -1,216 +1,239 @@
 """Say whether a claimed outcome follows from the rules: by arithmetic, and then by clearing again."""
 
-from collections import Counter, defaultdict
+import math
+from collections import Counter
 from collections.abc import Iterator, Mapping, Sequence
-from dataclasses import replace
+from dataclasses import astuple, dataclass, field
 from pathlib import Path
 
 import numpy as np
 import pandas as pd
 
+from pra.arrays import Floats
 from pra.auction.case.inputs import Inputs
-from pra.auction.clearing.administrative import ClearedSeason
 from pra.auction.outcome.answer import Answer
+from pra.auction.outcome.disclosure import Disclosure
 from pra.auction.outcome.outcome import Outcome
 from pra.errors import InputError
 from pra.lp import SOLVERS
-from pra.oversight.audit.arithmetic.claim import Awards, Claim, Tolerances
+from pra.lp.solvers import runnable
+from pra.oversight.audit.arithmetic.claim import Claim, Tolerances
 from pra.oversight.audit.arithmetic.demand import surplus_usd
-from pra.oversight.audit.arithmetic.findings import RULES, Log
-from pra.oversight.audit.arithmetic.ledger import Amounts, check_ledger
-from pra.oversight.audit.arithmetic.merit import check_awards
+from pra.oversight.audit.arithmetic.findings import RULES, WHERE_THEY_APPLY, Log, explaining
+from pra.oversight.audit.arithmetic.ledger import Allowance, check_ledger
+from pra.oversight.audit.arithmetic.merit import check_awards, merit_price
 from pra.oversight.audit.arithmetic.prices import Prices
 from pra.oversight.audit.arithmetic.quantities import check_quantities
+from pra.oversight.audit.arithmetic.requirements import check_fraps, check_lcrs
 from pra.oversight.audit.arithmetic.shortages import Shortages
 from pra.oversight.audit.columns import TABLES
 from pra.oversight.audit.outcome_reader import read_claims
-from pra.oversight.audit.printed import check_pages, read_pages
+from pra.oversight.audit.report.review import ChartPoints, Unchecked, review_report, review_tables
+from pra.oversight.audit.report.sheets import read_written
+from pra.oversight.audit.report.truth import NO_OFFERS, with_unbought_load
+from pra.oversight.audit.second_opinion import as_claims, compare_prices, gains
 from pra.tables.results import frames_of
-from pra.tables.spelling import listed, natural_order
-from pra.tables.words import mw, usd
+from pra.tables.spelling import printable
+from pra.tables.words import usd
+
+_NOISE = 1e-6
+_FINDING_COLUMNS = 8
+
+
+@dataclass
+class Audit:
+    """The claims of one outcome, and what the checks have made of them so far."""
+
+    inputs: Inputs
+    claims: Sequence[Claim]
+    warnings: list[str]
+    again: Outcome | None = None
+    log: Log = field(default_factory=Log)
+    pairs: list[tuple[Claim, Claim]] = field(default_factory=list)
+    """Each claim beside the second solver's outcome."""
+    notes: list[tuple[str, str, str]] = field(default_factory=list)
+    allowances: list[Allowance] = field(default_factory=list)
+    unchecked: Unchecked = field(default_factory=list)
+    scope: list[str] = field(default_factory=list)
+    """Sentences on what a pass covers."""
+
+    def check_rules(self) -> None:
+        claims, log = self.claims, self.log
+        merit_prices = check_arithmetic(claims, log)
+        for claim in claims:
+            check_fraps(claim, log)
+            check_lcrs(claim, self.inputs.tables["zones"], log)
+        if self.again is None:
+            for check in ("award", "merit_order", "ledger", "reclear"):
+                log.skip("", check, NO_OFFERS, whole=True)
+            return
+        self.pairs = list(zip(claims, as_claims(self.again, claims), strict=True))
+        for (claim, again), price in zip(self.pairs, merit_prices, strict=True):
+            season = claim.auction.season
+            if claim.ledger and claim.complete:
+                self.allowances += check_ledger(claim, again, price, log)
+            elif claim.ledger:
+                log.skip(season, "ledger", claim.left_out, whole=True)
+            elif any(other.ledger for other in claims):
+                log.skip(season, "ledger", f"The ledger leaves out {season}.", whole=True)
+            else:
+                log.skip(season, "ledger", "No ledger was given.", whole=True)
+        self.notes += compare_prices(self.pairs, self.again.seasons, log)
+
+    def answer(self, sources: Sequence[Path]) -> Answer:
+        log, tolerances = self.log, self.claims[0].tolerances
+        surplus = [(c.auction.season, round(surplus_usd(c), 2), round(surplus_usd(r), 2)) for c, r in self.pairs]
+        tables = frames_of(
+            TABLES,
+            findings=[(*astuple(f)[:_FINDING_COLUMNS], RULES[f.check]) for f in log.findings],
+            notes=self.notes,
+            checks=self._statuses(),
+            surplus=[(season, claimed, again, round(again - claimed, 2)) for season, claimed, again in surplus],
+            parties=gains(self.pairs),
+            distances=[
+                (f.season, f.subject, f.check, explaining(f.off_mw), explaining(f.off_price))
+                for f in log.findings
+                if not (math.isnan(f.off_mw) and math.isnan(f.off_price))
+            ],
+            allowances=self.allowances,
+            unchecked=self.unchecked,
+        )
+        return Answer(
+            title=f"Audit of {self.inputs.settings.name}",
+            sentences=list(self._sentences(tables)),
+            tables=tables,
+            declared=TABLES,
+            leading={
+                "findings": ["season", "check", "at_stake_usd", "message"],
+                "checks": ["check", "status", "findings", "reason"],
+                **({"parties": ["party", "gain_usd", "gain_net_of_offers_usd"]} if log.findings else {}),
+                "unchecked": ["sheet", "part", "reason"],
+            },
+            cases=[self.inputs],
+            facts={
+                "Price tolerance ($/MW-day)": f"{round(tolerances.price - _NOISE, 9):g}",
+                "MW tolerance": f"{round(tolerances.mw - _NOISE, 9):g}",
+                "Second solver": SOLVERS[self.again.solver] if self.again else "not run",
+            },
+            warnings=[*self.inputs.warnings, *self.warnings],
+            other_sources=sources,
+        )
+
+    def _statuses(self) -> Iterator[tuple[object, ...]]:
+        """A check has not run if it was skipped whole in every season that the outcome gives."""
+        log, counts = self.log, Counter(finding.check for finding in self.log.findings)
+        given = {claim.auction.season for claim in self.claims if not np.isnan(claim.acp).all()}
+        left_out = [claim.left_out for claim in self.claims if not claim.complete]
+        for check, rule in RULES.items():
+            if check in WHERE_THEY_APPLY and check not in log.applied:
+                continue
+            gaps = [gap for gap in log.gaps if gap.check == check]
+            skipped = {gap.season for gap in gaps if gap.whole}
+            if "" in skipped or given <= skipped:
+                status, reasons = "not run", [gap.reason for gap in gaps if gap.whole]
+            else:
+                reasons = [*left_out, *(gap.reason for gap in gaps)]
+                status = "partly run" if reasons else "passed"
+            yield check, "failed" if counts[check] else status, counts[check], " ".join(dict.fromkeys(reasons)), rule
+
+    def _sentences(self, tables: Mapping[str, pd.DataFrame]) -> Iterator[str]:
+        findings, checks, lost = tables["findings"], tables["checks"], tables["surplus"]["lost_usd"].dropna()
+        if len(findings):
+            largest = findings["at_stake_usd"].max()
+            stake = f" The largest puts at least {usd(largest)} at stake." if largest > 0 else ""
+            yield f"The outcome does not follow the rules: {len(findings):,} finding{'s' * (len(findings) > 1)}.{stake}"
+            if lost.any():
+                yield f"Beside the second solver's outcome, the surplus lost is {usd(lost.sum())}."
+        else:
+            yield "No finding: the outcome passes every check that could be run."
+        yield from self.scope
+        if self.allowances:
+            most = max(self.allowances, key=lambda line: line.could_hide_usd)
+            yield (
+                f"The largest error that could still hide in an amount of the ledger is {usd(most.could_hide_usd)} "
+                f"({most.party}, {most.item}, {most.season}), if the claimed prices and MW are right to their digits."
+            )
+        for status in ("not run", "partly run"):
+            if chosen := checks.loc[checks["status"] == status, "check"].tolist():
+                yield f"{status.capitalize()}: {', '.join(chosen)}."
+        if self.notes:
+            yield f"Notes: {len(self.notes):,}, on valid choices that differ from pra's."
+
+
+def checked_tolerances(price: float, mw: float) -> Tolerances:
+    if not (0 <= price < np.inf and 0 <= mw < np.inf):
+        raise InputError("A tolerance is a finite number, zero or more.")
+    return Tolerances(price + _NOISE, mw + _NOISE)
 
 
 def audit_outcome(
-    inputs: Inputs, outcome: Path | Mapping[str, pd.DataFrame], price_tolerance: float, mw_tolerance: float, solver: str
+    inputs: Inputs,
+    outcome: Path | Mapping[str, pd.DataFrame],
+    tolerances: Tolerances,
+    solver: str,
+    chart_points: ChartPoints,
 ) -> Answer:
-    if not (0 <= price_tolerance < np.inf and 0 <= mw_tolerance < np.inf):
-        raise InputError("A tolerance is a finite number, zero or more.")
-    claims, warnings = read_claims(inputs, outcome, Tolerances(price_tolerance + 1e-6, mw_tolerance + 1e-6))
-    again = Outcome.of(inputs, solver) if claims[0].has_offers else None
-    pairs = list(zip(claims, _as_claims(again, claims), strict=True)) if again else []
-    log = Log()
-    _check_arithmetic(claims, log)
-    _check_ledgers(pairs, log)
-    notes = list(_compare_prices(pairs, again.seasons, log)) if again else []
-    if pages := read_pages(outcome) if isinstance(outcome, Path) else {}:
-        check_pages(pages, claims, log)
-    tables = frames_of(
-        TABLES,
-        findings=[(*vars(finding).values(), RULES[finding.check]) for finding in log.findings],
-        notes=notes,
-        checks=_statuses(claims, log, bool(pages)),
-        surplus=[
-            (c.auction.season, a := round(surplus_usd(c), 2), b := round(surplus_usd(r), 2), round(b - a, 2))
-            for c, r in pairs
-        ],
-        parties=_gains(pairs),
-    )
-    facts = {"Price tolerance ($/MW-day)": f"{price_tolerance:g}", "MW tolerance": f"{mw_tolerance:g}"}
-    return Answer(
-        title=f"Audit of {inputs.settings.name}",
-        sentences=list(_verdict(tables)),
-        tables=tables,
-        declared=TABLES,
-        leading={
-            "findings": ["season", "check", "at_stake_usd", "message"],
-            "checks": ["check", "status", "findings", "reason"],
-            **({"parties": ["party", "gain_usd", "gain_net_of_offers_usd"]} if log.findings else {}),
-        },
-        cases=[inputs],
-        facts=facts | {"Second solver": SOLVERS[solver] if again else "not run"},
-        warnings=[*inputs.warnings, *warnings],
-        other_sources=[outcome] if isinstance(outcome, Path) else [],
-    )
+    written, again, warnings = read_written(outcome, inputs.source), None, []
+    if len(inputs.tables["offers"]):
+        again = Outcome.of(inputs, second := runnable(solver))
+        if second != solver:
+            warnings.append(f"CBC cannot run on this computer, so the second solver is {SOLVERS[second]}.")
+    elif written and written.party is not None:
+        raise InputError(
+            f"{printable(str(outcome))}: this is one party's statement, which can be checked only against the whole "
+            "auction. Give a case that has the offers, or the full report."
+        )
+    elif written:
+        inputs = with_unbought_load(inputs, written)
+    is_statement = written is not None and written.party is not None
+    claims, read = read_claims(inputs, Disclosure(again).tables if again and is_statement else outcome, tolerances)
+    audit = Audit(inputs, claims, [*warnings, *read], again, scope=list(warnings))
+    audit.check_rules()
+    if written and written.is_report:
+        audit.unchecked = review_report(written, inputs, claims, again, chart_points, audit.log)
+        audit.scope.append(_scope_of_report(again is not None, is_statement))
+        audit.allowances *= not (is_statement or written.public)
+    else:
+        audit.log.skip("", "printed_pages", "The outcome is not a report of pra clear.", whole=True)
+        audit.unchecked = review_tables(written, audit.pairs, again, audit.log) if written else []
+        audit.scope.append(scope_of_tables(tolerances, written is not None))
+    return audit.answer([outcome] if isinstance(outcome, Path) else [])
 
 
-def _check_arithmetic(claims: Sequence[Claim], log: Log) -> None:
-    shortages, ranges = Shortages(claims), []
+def scope_of_tables(tolerances: Tolerances, has_other_columns: bool = False) -> str:
+    within = f"Prices are checked to {usd(tolerances.price)} and quantities to {round(tolerances.mw, 3):,g} MW."
+    only = " Only ACPs, cleared MW, Final PRMR and the ledger's amounts are read, and no other figure."
+    return within + only * (not has_other_columns)
+
+
+def _scope_of_report(has_offers: bool, is_statement: bool) -> str:
+    if not has_offers:
+        return (
+            "The report's sheets are checked against each other and its inputs, but for what the unchecked table lists."
+        )
+    rules = " A statement has no zonal MW, so the rules were checked on the second solver's outcome." * is_statement
+    return f"Every figure and verdict of the report is checked, but for what the unchecked table lists.{rules}"
+
+
+def check_arithmetic(claims: Sequence[Claim], log: Log) -> list[Floats]:
+    """The checks that need no solver. This gives each season's prices for the merit order."""
+    shortages, ranges, merit_prices = Shortages(claims), [], []
     for i, claim in enumerate(claims):
         season, prices = claim.auction.season, Prices(shortages, i, log)
         ranges.append(prices.capped_range)
+        merit_prices.append(merit_price(claim, prices.detached))
         if np.isnan(claim.acp).all():
             continue
         check_quantities(claim, log)
         prices.check()
         if claim.has_offers:
-            check_awards(claim, prices.detached, log)
+            check_awards(claim, merit_prices[-1], log)
         else:
-            log.skipped.append((season, "price_cap", "With no offers, the offer cap stands in for the dearest offer."))
+            log.skip(season, "price_cap", "With no offers, the offer cap stands in for the dearest offer.")
         if (claim.subregion_mw[0] < claim.subregion_mw[1]).any():
-            why = "A sub-region's obligations are all fixed, so they do not show what it cleared."
-            log.skipped += [(season, check, why) for check in ("balance", "demand_curve")]
+            for check in ("balance", "demand_curve"):
+                log.skip(
+                    season, check, "A sub-region's obligations are all fixed, so they do not show what it cleared."
+                )
     shortages.check(ranges, log)
-
-
-def _check_ledgers(pairs: Sequence[tuple[Claim, Claim]], log: Log) -> None:
-    rounded = not all(_same(*pair, Tolerances(1e-6, 1e-6)) for pair in pairs)
-    for claim, again in pairs:
-        if claim.ledger and claim.complete:
-            check_ledger(claim, again if _same(claim, again, claim.tolerances) else None, rounded, log)
-        elif not claim.ledger and any(other.ledger for other, _ in pairs):
-            log.skipped.append((claim.auction.season, "ledger", f"The ledger leaves out {claim.auction.season}."))
-
-
-def _as_claims(outcome: Outcome, claims: Sequence[Claim]) -> Iterator[Claim]:
-    for (season, obligations), claim in zip(outcome, claims, strict=True):
-        offers, solved = claim.auction.offers, season.solved
-        awards = Awards(offers.resource.tolist(), solved.award_mw, np.arange(len(offers.mw)))
-        stated = None if claim.stated_subregion_mw is None else solved.final_prmr_mw
-        figures = {"acp": season.acp, "cleared_mw": solved.cleared_mw, "final_prmr_mw": obligations.zone_final_prmr_mw}
-        yield replace(claim, awards=awards, stated_subregion_mw=stated, obligations={}, ledger={}, **figures)  # type: ignore[arg-type]
-
-
-def _same(claim: Claim, again: Claim, within: Tolerances) -> bool:
-    figures = {"acp": within.price, "cleared_mw": within.mw, "final_prmr_mw": within.mw, "segment_mw": within.mw}
-    return all(np.allclose(getattr(claim, f), getattr(again, f), rtol=0, atol=most) for f, most in figures.items())
-
-
-def _compare_prices(
-    pairs: Sequence[tuple[Claim, Claim]], seasons: Sequence[ClearedSeason], log: Log
-) -> Iterator[tuple[str, str, str]]:
-    """A price that the second solver rules out is a finding. Any other difference is a note."""
-    at_fault = {finding.season for finding in log.findings if finding.check != "ledger"}
-    corners = any((s.solved.price_range.high - s.solved.price_range.low > 1e-6)[~s.short].any() for s in seasons)
-    for (claim, again), season in zip(pairs, seasons, strict=True):
-        auction, tolerances, (low, high) = claim.auction, claim.tolerances, season.acp_range
-        if auction.season in at_fault:
-            continue
-        before = len(log.findings)
-        for i in np.flatnonzero(np.abs(claim.acp - again.acp) > tolerances.price):
-            zone, follows_others = auction.zones.names[i], corners and season.annually_capped[i]
-            if low[i] - tolerances.price <= claim.acp[i] <= high[i] + tolerances.price or follows_others:
-                yield (
-                    auction.season,
-                    zone,
-                    f"{usd(claim.acp[i])} is one of several prices that fit. pra's rule takes {usd(again.acp[i])}.",
-                )
-            else:
-                why, zone_mw = (
-                    "that is the price when the offers are cleared again",
-                    max(claim.final_prmr_mw[i], claim.cleared_mw[i]),
-                )
-                log.price((auction.season, auction.days), zone, "reclear", why, claim.acp[i], again.acp[i], zone_mw)
-        moved = np.abs(claim.segment_mw - again.segment_mw)
-        tied = np.abs(auction.offers.price - season.solved.zone_price[auction.offers.zone]) <= tolerances.price
-        for zone_index in (
-            np.flatnonzero(auction.by_zone(np.nan_to_num(moved) * tied) > tolerances.mw)
-            if len(log.findings) == before
-            else []
-        ):
-            shifted = mw(moved[tied & (auction.offers.zone == zone_index)].sum())
-            yield (
-                auction.season,
-                auction.zones.names[zone_index],
-                f"Offers tied at the price differ by {shifted} from pra's shares. Either choice is valid.",
-            )
-
-
-def _statuses(claims: Sequence[Claim], log: Log, has_pages: bool) -> Iterator[tuple[object, ...]]:
-    not_run = {} if any(claim.ledger for claim in claims) else {"ledger": "No ledger was given."}
-    if not has_pages:
-        not_run["printed_pages"] = "The outcome is not a report of pra clear."
-    if not claims[0].has_offers:
-        not_run |= dict.fromkeys(("award", "merit_order", "ledger", "reclear"), "The case has no offers.")
-    if not claims[0].has_offers and not claims[0].has_lses:
-        not_run["obligation"] = "The case names no parties, so opt-outs could explain any zone's share of Final PRMR."
-    gaps = []
-    for claim in claims:
-        missing = [zone for zone, acp in zip(claim.auction.zones.names, claim.acp, strict=True) if np.isnan(acp)]
-        if missing:
-            zones = "" if len(missing) == len(claim.acp) else f"{listed(missing)} in "
-            gaps.append(f"The outcome leaves out {zones}{claim.auction.season}.")
-    if not any(claim.complete for claim in claims):
-        not_run = dict.fromkeys(("balance", "ledger"), " ".join(gaps)) | not_run
-    counts = Counter(finding.check for finding in log.findings)
-    for check, rule in RULES.items():
-        reasons = list(dict.fromkeys([*gaps, *(why for _, skipped, why in log.skipped if skipped == check)]))
-        status = "failed" if counts[check] else "not run" if check in not_run else "partly run" if reasons else "passed"
-        yield check, status, counts[check], not_run.get(check, " ".join(reasons)), rule
-
-
-def _gains(pairs: Sequence[tuple[Claim, Claim]]) -> list[tuple[str, float, float, float, float]]:
-    totals: dict[str, list[float]] = defaultdict(lambda: [0.0, 0.0, 0.0])  # claimed, re-cleared, extra offered cost
-    for claim, again in pairs:
-        if not claim.complete:
-            continue
-        for side, one in enumerate((claim, again)):
-            for (party, _), amount in (one.ledger or Amounts(one).usd).items():
-                totals[party][side] += amount
-        offers = claim.auction.offers
-        extra = (claim.segment_mw - again.segment_mw) * offers.price * claim.auction.days
-        for i in np.flatnonzero(extra):
-            totals[offers.participant[i]][2] += extra[i]
-    rows = [
-        (p, round(a, 2), round(b, 2), round(b - a, 2), round(b - a - cost, 2)) for p, (a, b, cost) in totals.items()
-    ]
-    return sorted(
-        (row for row in rows if max(map(abs, row[3:])) >= 1), key=lambda row: (-abs(row[3]), natural_order(row[0]))
-    )
-
-
-def _verdict(tables: Mapping[str, pd.DataFrame]) -> Iterator[str]:
-    findings, checks, lost = tables["findings"], tables["checks"], tables["surplus"]["lost_usd"].dropna()
-    if len(findings):
-        count = f"{len(findings):,} finding{'s' * (len(findings) > 1)}"
-        largest = usd(findings["at_stake_usd"].max())
-        yield f"The outcome does not follow the rules: {count}. The largest puts {largest} at stake."
-        if len(lost):
-            yield f"Beside the second solver's outcome, the surplus lost is {usd(lost.sum())}."
-    else:
-        yield "No finding: the outcome passes every check that could be run."
-    yield "Only ACPs, cleared MW, Final PRMR, total cost and the ledger's amounts are checked, and no other figure."
-    for status in ("not run", "partly run"):
-        if chosen := checks.loc[checks["status"] == status, "check"].tolist():
-            yield f"{status.capitalize()}: {', '.join(chosen)}."
-    if notes := len(tables["notes"]):
-        yield f"Notes: {notes:,}, on valid choices among tied offers or prices that differ from pra's."
+    return merit_prices

@@ -9,6 +9,18 @@ import numpy as np
 from pra.arrays import Flags, Floats, Ints, sum_by
 from pra.auction.case.auction import Auction
 from pra.auction.case.settings import Settings
+from pra.tables.spelling import listed
+
+
+def half_digit(figures: Floats) -> float:
+    """How far some figures may have been rounded: half of the last digit that any of them shows, from whole units on.
+
+    >>> half_digit(np.array([3.0, 20.0])), half_digit(np.array([3.0, 2.25])), half_digit(np.array([1 / 3]))
+    (0.5, 0.005, 0.0)
+    """
+    shown = figures[~np.isnan(figures)]
+    fits = (digits for digits in range(7) if np.allclose(shown, shown.round(digits), rtol=1e-14, atol=1e-9))
+    return next((0.5 / 10**digits for digits in fits), 0.0)
 
 
 @dataclass(frozen=True)
@@ -18,8 +30,7 @@ class Tolerances:
 
     def rounding(self, figures: Floats) -> float:
         """How far each of some MW may have been rounded, to judge by the digits that they show."""
-        whole, tenths = (bool(np.allclose(figures, figures.round(digits), rtol=0, atol=1e-9)) for digits in (0, 1))
-        return min(self.mw / 2, 0.5 if whole else 0.05 if tenths else 0.0)
+        return min(self.mw / 2, half_digit(figures))
 
     def of_sum(self, figures: Floats) -> float:
         return self.mw + max(len(figures) - 2, 0) * self.rounding(figures)
@@ -32,6 +43,8 @@ class Awards:
     labels: list[str]
     mw: Floats
     group_of_segment: Ints
+    rounding_mw: Floats | float = 0.0
+    """How far the rows of each group may have been rounded, together."""
 
 
 @dataclass(frozen=True)
@@ -52,19 +65,59 @@ class Claim:
     """Final PRMR by LSE and zone."""
     ledger: Mapping[tuple[str, str], float] = field(default_factory=dict)
     """Dollars by party and item."""
+    ledger_rounding_usd: Mapping[tuple[str, str], float] = field(default_factory=dict)
+    """How far the rows of each may have been rounded, together, if they do not give cents."""
 
     @property
     def complete(self) -> bool:
         return not np.isnan(self.acp).any()
 
+    @property
+    def left_out(self) -> str:
+        """A sentence on the zones that the outcome does not give."""
+        missing = [zone for zone, acp in zip(self.auction.zones.names, self.acp, strict=True) if np.isnan(acp)]
+        zones = "" if len(missing) == len(self.acp) else f"{listed(missing)} in "
+        return f"The outcome leaves out {zones}{self.auction.season}."
+
+    def is_rounding_of(self, other: "Claim") -> bool:
+        """Whether two claims have the same prices and MW, within the tolerances."""
+        within = {"acp": self.tolerances.price} | dict.fromkeys(
+            ("cleared_mw", "final_prmr_mw", "segment_mw"), self.tolerances.mw
+        )
+        return all(np.allclose(getattr(self, f), getattr(other, f), rtol=0, atol=most) for f, most in within.items())
+
+    @cached_property
+    def deficiency_mw(self) -> Floats:
+        """By load: the Initial PRMR that elects the Capacity Deficiency Charge, which may be a part of it."""
+        loads = self.auction.loads
+        part_mw = np.minimum(loads.part_deficiency_mw, loads.initial_prmr_mw) * (loads.election == "auction")
+        return np.where(loads.election == "deficiency_charge", loads.initial_prmr_mw, part_mw)
+
+    @property
+    def omitted_mw(self) -> Floats:
+        """By load: what the auction does not buy. The papers have it buy the deficiency MW too."""
+        return self.deficiency_mw * self.settings.rule_set.omits_deficiency_load
+
+    @cached_property
+    def sought_mw(self) -> Floats:
+        """By zone: the Initial PRMR that the auction buys for."""
+        loads = self.auction.loads
+        return sum_by(loads.zone, loads.initial_prmr_mw - self.omitted_mw, len(self.auction.zones))
+
+    @property
+    def subregion_sought_mw(self) -> Floats:
+        return self.auction.zones.to_subregions(self.sought_mw)
+
     @cached_property
     def floor_mw(self) -> Floats:
         zones = self.auction.zones
-        return np.nan_to_num(np.fmax(zones.lcr_mw, self.auction.initial_prmr_mw - zones.cil_mw), nan=-np.inf)
+        return np.nan_to_num(np.fmax(zones.lcr_mw, self.sought_mw - zones.cil_mw), nan=-np.inf)
 
     @cached_property
     def ceiling_mw(self) -> Floats:
-        return np.nan_to_num(self.auction.initial_prmr_mw + self.auction.zones.cel_mw, nan=np.inf)
+        """Load that is left out moves the CEL down, but the LCR stays, and wins."""
+        zones = self.auction.zones
+        return np.fmax(np.nan_to_num(self.sought_mw + zones.cel_mw, nan=np.inf), zones.lcr_mw)
 
     @property
     def at_floor(self) -> Flags:
@@ -76,10 +129,16 @@ class Claim:
 
     @cached_property
     def fixed_obligation_mw(self) -> Floats:
-        """By load: an opt-out's or a deficiency_charge LSE's Final PRMR, and 0 for an LSE in the auction."""
+        """By load: the part of its Final PRMR that its election fixes."""
         loads = self.auction.loads
-        adder_mw = np.where(loads.election == "opt_out", loads.peak_mw * loads.adder_pct / 100, 0.0)
-        return np.where(loads.election == "auction", 0.0, loads.initial_prmr_mw + adder_mw)
+        opt_out_mw = loads.initial_prmr_mw + loads.peak_mw * loads.adder_pct / 100
+        return np.where(loads.election == "opt_out", opt_out_mw, self.deficiency_mw - self.omitted_mw)
+
+    @cached_property
+    def floating_mw(self) -> Floats:
+        """By load: the part of its Initial PRMR that takes the auction's margin."""
+        loads = self.auction.loads
+        return (loads.initial_prmr_mw - self.deficiency_mw) * (loads.election == "auction")
 
     def by_subregion(self, load_mw: Floats) -> Floats:
         zones = self.auction.zones
@@ -97,10 +156,10 @@ class Claim:
 
         That is the sum of its obligations, unless none of them follows the auction.
         """
-        zones, loads = self.auction.zones, self.auction.loads
+        zones = self.auction.zones
         total = sum_by(zones.subregion, self.final_prmr_mw[zones.local], len(zones.subregions))
         fixed = self.by_subregion(self.fixed_obligation_mw)
-        in_auction = self.by_subregion(loads.initial_prmr_mw * (loads.election == "auction")) > 0
+        in_auction = self.by_subregion(self.floating_mw) > 0
         stuck = ~in_auction | ((fixed > 0) & (total <= fixed + self.slack_mw))
         return np.where(stuck, 0.0, total), np.where(in_auction, total, np.inf)
 

@@ -1,7 +1,7 @@
 """The checks, and what they find."""
 
 import math
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 
 RULES = {
     "balance": "The MW cleared equal the Final PRMR of all zones.",
@@ -15,8 +15,16 @@ RULES = {
     "merit_order": "Offers below the ACP clear, and those above it do not.",
     "ledger": "Each amount follows from the prices, awards and obligations, and each season sums to zero.",
     "reclear": "A second solver, given the same offers, gets a price that fits.",
-    "printed_pages": "A report's summary and zonal results show the ACPs, MW and cost of its zones table.",
+    "printed_pages": "Each figure and verdict on a report's pages and charts is the outcome's.",
+    "result_tables": "Each other cell of pra's result tables follows from the case.",
+    "digest": "A report's digest, settings and input sheets are those of the case.",
+    "frap_limit": "A FRAP is within its LSE's Initial PRMR, and enough of it lies in the load's zone.",
+    "lcr": "Each LCR is the zone's LRR, less its ZIA and its controllable exports.",
 }
+WHERE_THEY_APPLY = ("result_tables", "digest", "frap_limit", "lcr")
+"""These checks are listed only if the outcome or the case has what they are about."""
+When = tuple[str, int]
+"""A season and its days."""
 
 
 @dataclass(frozen=True)
@@ -29,49 +37,108 @@ class Finding:
     expected: float
     unit: str
     at_stake_usd: float
+    off_mw: float = math.nan
+    """How far the claim lies from one that fits, in MW alone. NaN if no change of MW would do."""
+    off_price: float = math.nan
+
+
+@dataclass(frozen=True)
+class Gap:
+    """Something that a check could not test."""
+
+    season: str
+    check: str
+    reason: str
+    whole: bool
+    """Whether none of the check was run in this season."""
 
 
 @dataclass
 class Log:
     findings: list[Finding] = field(default_factory=list)
-    skipped: list[tuple[str, str, str]] = field(default_factory=list)
-    """The season, the check, and why it could not be run in full."""
+    gaps: list[Gap] = field(default_factory=list)
+    applied: set[str] = field(default_factory=set)
+    """Those of WHERE_THEY_APPLY that do."""
+
+    def skip(self, season: str, check: str, reason: str, whole: bool = False) -> None:
+        self.gaps.append(Gap(season, check, reason, whole))
 
     def price(
-        self, claim_of: tuple[str, int], subject: str, check: str, why: str, claimed: float, expected: float, mw: float
+        self,
+        when: When,
+        subject: str,
+        check: str,
+        why: str,
+        claimed: float,
+        expected: float,
+        mw: float,
+        off_mw: float = math.inf,
     ) -> None:
-        """A wrong price. `claim_of` is the season and its days, and `mw` is what the price applies to."""
-        message = f"{subject} has {_usd(claimed)}, but {_usd(expected)} is expected: {why}."
-        stake = abs(claimed - expected) * mw * claim_of[1]
-        self._add(Finding(claim_of[0], subject, check, message, claimed, expected, "$/MW-day", round(stake, 2)))
+        """A wrong price, which applies to `mw`. It would be right if the MW were `off_mw` away."""
+        message = f"{subject} has {dollars(claimed)}, but {dollars(expected)} is expected: {why}."
+        found = Finding(when[0], subject, check, message, claimed, expected, "$/MW-day", 0.0)
+        self._measure(found, when[1], mw, claimed, off_mw, abs(claimed - expected))
 
     def quantity(
         self,
-        claim_of: tuple[str, int],
+        when: When,
         subject: str,
         check: str,
         why: str,
         claimed: float,
         expected: float,
         price: float,
+        off_price: float = math.inf,
+        priced_mw: float = 0.0,
     ) -> None:
-        """Wrong MW, with the price at which they are worth something."""
+        """Wrong MW, worth `price`. They would be right if the price of `priced_mw` were `off_price` away."""
         message = f"{subject} has {claimed:,.3f} MW, but {expected:,.3f} MW is expected: {why}."
-        stake = abs((claimed - expected) * price) * claim_of[1]
-        self._add(Finding(claim_of[0], subject, check, message, claimed, expected, "MW", round(stake, 2)))
+        found = Finding(when[0], subject, check, message, claimed, expected, "MW", 0.0)
+        self._measure(found, when[1], priced_mw, price, abs(claimed - expected), off_price)
 
     def amount(self, season: str, subject: str, check: str, why: str, claimed: float, expected: float) -> None:
-        message = f"{subject} has {_usd(claimed)}, but {_usd(expected)} is expected: {why}."
-        self._add(
-            Finding(
-                season, subject, check, message, claimed, round(expected, 2), "$", round(abs(claimed - expected), 2)
+        message = f"{subject} has {dollars(claimed)}, but {dollars(expected)} is expected: {why}."
+        stake = round(abs(claimed - expected), 2)
+        self.findings.append(Finding(season, subject, check, message, claimed, round(expected, 2), "$", stake))
+
+    def statement(self, season: str, subject: str, check: str, wrong: str) -> None:
+        """Something false that is not a figure."""
+        self.findings.append(Finding(season, subject, check, f"{subject} {wrong}.", math.nan, math.nan, "", math.nan))
+
+    def _measure(self, found: Finding, days: int, mw: float, price: float, off_mw: float, off_price: float) -> None:
+        """Either the price or the MW may be what is wrong, so the cheaper mistake is what is surely at stake."""
+        if math.isnan(found.claimed):
+            return
+        off_mw, off_price = (off if math.isfinite(off) else math.nan for off in (off_mw, off_price))
+        stakes = [usd for usd in (abs(off_mw * price), abs(off_price * mw)) if not math.isnan(usd)]
+        self.findings.append(
+            replace(
+                found,
+                message=f"{found.message} {_distance(off_mw, off_price)}",
+                at_stake_usd=round(min(stakes, default=math.nan) * days, 2),
+                off_mw=off_mw,
+                off_price=off_price,
             )
         )
 
-    def _add(self, finding: Finding) -> None:
-        if not math.isnan(finding.claimed):
-            self.findings.append(finding)
+
+def explaining(distance: float) -> float:
+    """A tolerance that covers a distance, to two decimals.
+
+    >>> explaining(11.0832), explaining(5.0)
+    (11.09, 5.0)
+    """
+    return math.ceil(100 * distance - 1e-5) / 100 if math.isfinite(distance) else math.nan
 
 
-def _usd(value: float) -> str:
+def _distance(off_mw: float, off_price: float) -> str:
+    in_mw, in_price = f"{explaining(off_mw):,.2f} MW", f"${explaining(off_price):,.2f}"
+    if math.isnan(off_price):
+        return f"It is {in_mw} off. A MW tolerance of that size would explain it, and no price would."
+    if math.isnan(off_mw):
+        return f"It is {in_price} off. A price tolerance of that size would explain it."
+    return f"It is {in_mw} or {in_price} off, and a tolerance of either size would explain it."
+
+
+def dollars(value: float) -> str:
     return f"{'-' if value < -0.005 else ''}${abs(value):,.2f}"

@@ -7,19 +7,19 @@ from pra.oversight.audit.arithmetic.claim import Awards, Claim
 from pra.oversight.audit.arithmetic.findings import Log
 
 
-def check_awards(claim: Claim, detached: Flags, log: Log) -> None:
-    """`detached` marks the zones whose ACP an administrative rule may have set."""
+def check_awards(claim: Claim, price: Floats, log: Log) -> None:
+    """`price` is each zone's `merit_price`."""
     auction, offers = claim.auction, claim.auction.offers
-    price = _merit_price(claim, detached)
     _check_groups(claim, Awards(auction.zones.names, claim.cleared_mw, offers.zone), price, log, add_up=False)
     if claim.awards is None:
         why = "No awards were given, so only each zone's total was checked."
-        log.skipped += [(auction.season, check, why) for check in ("award", "merit_order")]
+        for check in ("award", "merit_order"):
+            log.skip(auction.season, check, why)
         return
     _check_groups(claim, claim.awards, price, log, add_up=True)
     group = claim.awards.group_of_segment
     if len(set(zip(group.tolist(), offers.zone.tolist(), strict=True))) > len(set(group.tolist())):
-        log.skipped.append((auction.season, "award", "A resource offers in two zones, and its award names no zone."))
+        log.skip(auction.season, "award", "A resource offers in two zones, and its award names no zone.")
         return
     zone_of_group = _first(group, offers.zone.astype(np.float64), len(claim.awards.mw))
     for zone, name in enumerate(auction.zones.names):
@@ -37,8 +37,11 @@ def check_awards(claim: Claim, detached: Flags, log: Log) -> None:
             )
 
 
-def _merit_price(claim: Claim, detached: Flags) -> Floats:
-    """The price to hold offers against. Where a rule has set the ACP, it is the offer at the zone's cleared MW."""
+def merit_price(claim: Claim, detached: Flags) -> Floats:
+    """The price to hold offers against.
+
+    `detached` marks the zones whose ACP a rule may have set. There it is the offer at the zone's cleared MW.
+    """
     offers, price = claim.auction.offers, claim.acp.copy()
     for zone in np.flatnonzero(detached & ~np.isnan(price)):
         own = np.flatnonzero(offers.zone == zone)
@@ -64,12 +67,22 @@ def _check_groups(claim: Claim, awards: Awards, zone_price: Floats, log: Log, ad
         subject, why = f"A group of {np.count_nonzero(small_mw):,} small awards", "those MW are out of merit order"
         log.quantity(when, subject, "merit_order", why, off_mw[small_mw > 0].sum(), 0.0, small_mw @ acp / total_mw)
     for i in np.flatnonzero(off_mw > tolerances.mw):
+        own, off_price = np.flatnonzero(group == i), np.inf
         if not -tolerances.mw <= awards.mw[i] <= offered[i] + tolerances.mw:
             check, why, bounds = "award", "an award lies between zero and the MW offered", (0.0, offered[i])
         else:
             side = "at or below" if awards.mw[i] > most[i] else "below"
             check, why, bounds = "merit_order", f"that much is offered {side} the clearing price", (least[i], most[i])
-        log.quantity(when, awards.labels[i], check, why, awards.mw[i], float(np.clip(awards.mw[i], *bounds)), acp[i])
+            off_price = _margin_at(margin[own], offers.mw[own], awards.mw[i], too_many=awards.mw[i] > most[i])
+        due, zone_mw = float(np.clip(awards.mw[i], *bounds)), claim.cleared_mw[np.unique(offers.zone[own])].sum()
+        log.quantity(when, awards.labels[i], check, why, awards.mw[i], due, acp[i], off_price, zone_mw)
+
+
+def _margin_at(margin: Floats, offered_mw: Floats, award_mw: float, too_many: bool) -> float:
+    """How far from the price a group's last cleared segment is, or else its first uncleared one."""
+    order = np.argsort(-margin)
+    edge = np.searchsorted(np.cumsum(offered_mw[order]), award_mw + (-1e-6 if too_many else 1e-6))
+    return float(abs(margin[order][min(int(edge), len(order) - 1)]))
 
 
 def _first(group: Ints, values: Floats, count: int) -> Floats:

@@ -25,7 +25,14 @@ def check_quantities(claim: Claim, log: Log) -> None:
             )
     if claim.complete:
         _check_balance(claim, log)
-    if (claim.has_lses or claim.has_offers) and not np.isnan(claim.acp[auction.zones.local]).any():
+    else:
+        log.skip(auction.season, "balance", claim.left_out, whole=True)
+    if not (claim.has_lses or claim.has_offers):
+        why = "The case names no parties, so opt-outs could explain any zone's share of Final PRMR."
+        log.skip(auction.season, "obligation", why, whole=True)
+    elif np.isnan(claim.acp[auction.zones.local]).any():
+        log.skip(auction.season, "obligation", claim.left_out, whole=True)
+    else:
         _check_obligations(claim, log)
 
 
@@ -56,7 +63,7 @@ def slack_of_balance_mw(claim: Claim) -> float:
 
 def _check_balance(claim: Claim, log: Log) -> None:
     auction, (least, most), slack = claim.auction, claim.subregion_mw, slack_of_balance_mw(claim)
-    when, cleared_mw, price = (auction.season, auction.days), claim.cleared_mw.sum(), claim.acp.max()
+    when, cleared_mw, price = (auction.season, auction.days), claim.cleared_mw.sum(), claim.acp.min()
     if not least.sum() - slack <= cleared_mw <= most.sum() + slack:
         expected = float(np.clip(cleared_mw, least.sum(), most.sum()))
         log.quantity(
@@ -72,7 +79,7 @@ def _check_balance(claim: Claim, log: Log) -> None:
 def expected_obligations_mw(claim: Claim) -> Floats:
     """By load, if each sub-region's claimed total is right."""
     zones, loads = claim.auction.zones, claim.auction.loads
-    auction_mw = loads.initial_prmr_mw * (loads.election == "auction")
+    auction_mw = claim.floating_mw
     total = sum_by(zones.subregion, claim.final_prmr_mw[zones.local], len(zones.subregions))
     left, base = np.maximum(total - claim.by_subregion(claim.fixed_obligation_mw), 0), claim.by_subregion(auction_mw)
     ratio = np.divide(left, base, out=np.zeros(len(base)), where=base > 0)
@@ -91,12 +98,12 @@ def _check_obligations(claim: Claim, log: Log) -> None:
             )
     stated, (least, most) = claim.subregion_mw[0], claim.implied_subregion_mw
     for i in np.flatnonzero((stated < least - claim.slack_mw) | (stated > most + claim.slack_mw)).tolist():
-        due, price = float(np.clip(stated[i], least[i], most[i])), float(np.nanmax(claim.acp))
+        due, price = float(np.clip(stated[i], least[i], most[i])), float(np.nanmin(claim.acp))
         log.quantity(
             when, auction.zones.subregions[i], "obligation", "that is the sum of its zones", stated[i], due, price
         )
     if not claim.obligations:
-        log.skipped.append((auction.season, "obligation", "No obligations were given, so only zones were checked."))
+        log.skip(auction.season, "obligation", "No obligations were given, so only zones were checked.")
         return
     by_load = {(lse, names[zone]): mw for lse, zone, mw in zip(loads.lse, loads.zone, expected, strict=True)}
     for lse, zone in by_load | dict(claim.obligations):

@@ -26,7 +26,7 @@ class Shortness:
     @classmethod
     def of(cls, claim: Claim) -> "Shortness":
         gap, (least, most) = claim.floor_mw - claim.cleared_mw, claim.subregion_mw
-        prmr_mw, vertical = claim.auction.subregion_prmr_mw, claim.settings.demand == "vertical"
+        prmr_mw, vertical = claim.subregion_sought_mw, claim.settings.demand == "vertical"
         return cls(
             gap > claim.tolerances.mw,
             gap > -claim.tolerances.mw / 2,
@@ -102,8 +102,14 @@ class Shortages:
             if not any(bottom - tolerance <= acp <= top + tolerance for bottom, top in ranges):
                 why = "it is short, so it takes CONE over its short days, and no less than its sub-region's price"
                 when, expected = (claim.auction.season, claim.auction.days), float(np.clip(acp, *ranges[0]))
+                short_mw = max(
+                    claim.floor_mw[zone] - claim.cleared_mw[zone],
+                    (claim.subregion_sought_mw - claim.subregion_mw[1])[home] * self.seasons[season].subregion[home],
+                )
+                fits_if_not_short = low - tolerance <= acp <= claim.auction.offer_cap[zone]
+                name, mw = self._zones.names[zone], claim.final_prmr_mw[zone]
                 log.price(
-                    when, self._zones.names[zone], "shortage_price", why, acp, expected, claim.final_prmr_mw[zone]
+                    when, name, "shortage_price", why, acp, expected, mw, short_mw if fits_if_not_short else np.inf
                 )
         highest = np.array([high[self._home] for _, high in subregion_price])
         for zone in np.flatnonzero(self._spread & self._short.any(axis=0)).tolist():

@@ -1,0 +1,1 @@
+"""Hold every figure and verdict that pra wrote, on any sheet of a report, against what the case gives."""
