@@ -208,9 +208,7 @@ def scope_of_tables(tolerances: Tolerances, has_other_columns: bool = False) -> 
 
 def _scope_of_report(has_offers: bool, is_statement: bool) -> str:
     if not has_offers:
-        return (
-            "The report's sheets are checked against each other and its inputs, but for what the unchecked table lists."
-        )
+        return "The report's sheets are held against each other and the case, but for what the unchecked table lists."
     rules = " A statement has no zonal MW, so the rules were checked on the second solver's outcome." * is_statement
     return f"Every figure and verdict of the report is checked, but for what the unchecked table lists.{rules}"
 

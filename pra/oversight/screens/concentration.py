@@ -1,12 +1,12 @@
 """Concentration and pivotal suppliers, for the system, each sub-region and each zone's LCR."""
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Mapping
 from dataclasses import dataclass
 from functools import cached_property
 
 import numpy as np
 
-from pra.arrays import Floats, Names, denoised, sum_by
+from pra.arrays import Floats, Names, denoised, names, sum_by
 from pra.auction.case.auction import Auction
 from pra.tables.columns import SYSTEM
 
@@ -57,9 +57,10 @@ class Area:
         return denoised(self._supply_without(*gone_mw) / self.requirement_mw)
 
 
-def areas(auction: Auction) -> Iterator[Area]:
+def areas(auction: Auction, group_of: Mapping[str, str]) -> Iterator[Area]:
+    """Affiliates count as one supplier, under the name of their group."""
     zones, offers, transfers = auction.zones, auction.offers, auction.transfers
-    suppliers, supplier = np.unique(offers.participant, return_inverse=True)
+    suppliers, supplier = np.unique(names([group_of.get(p, p) for p in offers.participant]), return_inverse=True)
 
     def area(name: str, kind: str, need_mw: float, weight: Floats, imports: tuple[float, float] = (0.0, 0.0)) -> Area:
         mw = offers.mw * weight[offers.zone]
@@ -70,13 +71,13 @@ def areas(auction: Auction) -> Iterator[Area]:
             name, kind, float(need_mw), suppliers[order], offered[order], free[order], elsewhere[order], *imports
         )
 
-    found = [area(SYSTEM, "system", auction.initial_prmr_mw.sum(), np.ones(len(zones)))]
-    spare_mw = zones.to_subregions(auction.by_zone(offers.mw)) - auction.subregion_prmr_mw
+    found = [area(SYSTEM, "system", auction.sought_mw.sum(), np.ones(len(zones)))]
+    spare_mw = zones.to_subregions(auction.by_zone(offers.mw)) - auction.subregion_sought_mw
     for i, name in enumerate(zones.subregions):
         limit_mw = np.where(np.isnan(transfers.limit_mw), np.inf, transfers.limit_mw)[transfers.sink == i].sum()
         imports = float(spare_mw.sum() - spare_mw[i]), float(limit_mw)
         found.append(
-            area(name, "subregion", auction.subregion_prmr_mw[i], zones.weighted(np.eye(len(spare_mw))[i]), imports)
+            area(name, "subregion", auction.subregion_sought_mw[i], zones.weighted(np.eye(len(spare_mw))[i]), imports)
         )
     found += [area(name, "lcr", zones.lcr_mw[i], np.eye(1, len(zones), i)[0]) for i, name in enumerate(zones.names)]
     return (one for one in found if one.requirement_mw > 0 and len(one.suppliers))

@@ -1,31 +1,28 @@
 """Screen a case for market power: structure, then conduct and impact."""
 
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Sequence
 from dataclasses import replace
 
-import numpy as np
-import pandas as pd
-
 from pra.auction.case.inputs import Inputs
-from pra.auction.conduct import Flag, conduct_flags, mitigated, resource_figures, share_of_daily_cone
+from pra.auction.conduct import Flag, affiliate_groups, mitigated, share_of_daily_cone
 from pra.auction.outcome.answer import Answer
 from pra.auction.outcome.outcome import Outcome
 from pra.oversight.screens.concentration import areas
+from pra.oversight.screens.coverage import screened_flags, unscreened
+from pra.oversight.screens.summary import EVERYONE, sentences
 from pra.tables.results import COUNT, FIGURE, MW, PERCENT, PRICE, TEXT, USD, ResultTable, frames_of
-from pra.tables.seasons import rows_in
 from pra.tables.spelling import natural_order
-from pra.tables.words import usd, yes_no
+from pra.tables.words import yes_no
 
-EVERYONE = "(all flagged)"
 _SEASON = {"season": (TEXT, "The season.")}
 _AREA = {**_SEASON, "area": (TEXT, "System, a sub-region or a zone."), "kind": (TEXT, "system, subregion or lcr.")}
-_WHO = {"participant": (TEXT, "The supplier.")}
+_WHO = {"participant": (TEXT, "The supplier. Where the rules join affiliates, a group is one supplier.")}
 TABLES = {
     "concentration": ResultTable(
         "The structure of supply for each requirement.",
         {
             **_AREA,
-            "requirement_mw": (MW, "Initial PRMR, or the zone's LCR."),
+            "requirement_mw": (MW, "Initial PRMR, less any load that is not bought, or the zone's LCR."),
             "supply_mw": (MW, "MW offered there. A sub-region adds the spare MW elsewhere that its RDT limits let in."),
             "hhi": (COUNT, "The sum of the suppliers' squared shares, up to 10,000."),
             "concentrated": (TEXT, "Whether the HHI is above hhi_threshold."),
@@ -50,7 +47,7 @@ TABLES = {
         "Offers above their reference, and accredited MW not offered, beyond the thresholds.",
         {
             **_SEASON,
-            **_WHO,
+            "participant": (TEXT, "The supplier."),
             "resource": (TEXT, "The resource."),
             "zone": (TEXT, "Its zone."),
             "conduct": (TEXT, "What was flagged."),
@@ -79,13 +76,29 @@ TABLES = {
             "price_effect": (PRICE, "The first less the second."),
         },
     ),
+    "unscreened": ResultTable(
+        "Each offer that a conduct test could not judge.",
+        {
+            **_SEASON,
+            "participant": (TEXT, "The supplier."),
+            "resource": (TEXT, "The resource."),
+            "zone": (TEXT, "Its zone."),
+            "mw": (MW, "The segment's MW, or for withholding, all that the resource offers."),
+            "price_usd_mw_day": (PRICE, "The segment's price. Blank for withholding."),
+            "test": (TEXT, "price or withholding."),
+            "reason": (TEXT, "Why it was not screened."),
+        },
+    ),
 }
 
 
 def screen_case(inputs: Inputs, solver: str) -> Answer:
-    found = [(auction.season, area) for auction in inputs.auctions for area in areas(auction)]
-    flags = [conduct_flags(inputs, auction) for auction in inputs.auctions]
-    flagged = sorted({flag.participant for season in flags for flag in season}, key=natural_order)
+    group_of = affiliate_groups(inputs)
+    found = [(auction.season, area) for auction in inputs.auctions for area in areas(auction, group_of)]
+    flags = [screened_flags(inputs, auction) for auction in inputs.auctions]
+    flagged = sorted(
+        {group_of.get(f.participant, f.participant) for season in flags for f in season}, key=natural_order
+    )
     base = Outcome.of(inputs, solver)
     runs = {name: clear_mitigated(inputs, flags, name, solver) for name in [*flagged, EVERYONE] if flagged}
     threshold = float(inputs.settings.hhi_threshold)
@@ -136,20 +149,22 @@ def screen_case(inputs: Inputs, solver: str) -> Answer:
             for season, after in zip(base.seasons, runs.get(EVERYONE, base).seasons, strict=True)
             for zone, acp, lower in zip(season.solved.auction.zones.names, season.acp, after.acp, strict=True)
         ],
+        unscreened=[row for auction in inputs.auctions for row in unscreened(inputs, auction)],
     )
     leading = {
         "concentration": ["season", "area", "hhi", "concentrated", "pivotal_suppliers", "three_pivotal_suppliers"]
     }
     leading["impact"] = list(TABLES["impact"].columns)
-    sentences = list(_sentences(inputs, tables))
+    summary = list(sentences(inputs, tables))
     return Answer(
-        f"Screen of {inputs.settings.name}", sentences, tables, TABLES, leading, [inputs], warnings=inputs.warnings
+        f"Screen of {inputs.settings.name}", summary, tables, TABLES, leading, [inputs], warnings=inputs.warnings
     )
 
 
-def clear_mitigated(inputs: Inputs, flags: Sequence[Sequence[Flag]], participant: str, solver: str) -> Outcome:
+def clear_mitigated(inputs: Inputs, flags: Sequence[Sequence[Flag]], supplier: str, solver: str) -> Outcome:
+    group_of = affiliate_groups(inputs)
     auctions = tuple(
-        mitigated(auction, [flag for flag in season if participant in (flag.participant, EVERYONE)])
+        mitigated(auction, [f for f in season if supplier in (group_of.get(f.participant, f.participant), EVERYONE)])
         for auction, season in zip(inputs.auctions, flags, strict=True)
     )
     return Outcome.of(replace(inputs, auctions=auctions), solver)
@@ -161,39 +176,3 @@ def impact(offered: Outcome, after: Outcome, season: int) -> tuple[float, float,
     threshold = share_of_daily_cone(inputs, inputs.auctions[season], inputs.settings.impact_threshold_pct)
     cents = offered.total_cost_cents[season] - after.total_cost_cents[season]
     return round(float(effect.max()), 9), cents / 100, yes_no(bool((effect > threshold + 1e-9).any()))
-
-
-def _sentences(inputs: Inputs, tables: Mapping[str, pd.DataFrame]) -> Iterator[str]:
-    structure, suppliers, conduct, effects = (
-        tables[name] for name in ("concentration", "suppliers", "conduct", "impact")
-    )
-    pivotal = suppliers.loc[suppliers["pivotal"] == "yes", "participant"].nunique()
-    yield (
-        f"{(structure['concentrated'] == 'yes').sum()} of {len(structure)} areas and seasons are concentrated. "
-        f"Suppliers that are pivotal somewhere: {pivotal}. These tests show who could raise a price, not who did."
-    )
-    accredited = inputs.tables["accredited_mw"]
-    priced, no_reference, no_mw = set[str](), set[str](), set[str]()
-    for auction in inputs.auctions:
-        resources = auction.offers.resource[auction.offers.price > 0]
-        priced.update(resources)
-        no_reference.update(resources[np.isnan(resource_figures(inputs, auction, "reference_usd_mw_day", resources))])
-        no_mw.update(set(auction.offers.resource) - set(accredited["resource"][rows_in(accredited, auction.season)]))
-    if no_reference:
-        yield (
-            f"Not screened: {len(no_reference):,} of {len(priced):,} priced resources have no reference level "
-            "in a season in which they offer."
-        )
-    if not len(accredited):
-        yield "Withholding not screened: the case has no accredited_mw table."
-    elif no_mw:
-        yield f"Resources not screened for withholding, with no accredited MW in some season: {len(no_mw):,}."
-    if len(conduct):
-        together = effects[effects["participant"] == EVERYONE]
-        yield (
-            f"Conduct flags: {len(conduct):,}. Together they raise an ACP by up to "
-            f"{usd(together['largest_price_effect'].max())}/MW-day, "
-            f"and load's cost by {usd(together['load_cost_effect_usd'].sum())}."
-        )
-    elif len(accredited) or not np.isnan(inputs.tables["reference_levels"]["reference_usd_mw_day"]).all():
-        yield "No conduct is flagged."

@@ -39,7 +39,7 @@ def noise(unit: str) -> float:
 
 def agrees(shown: Cell, due: float | str, within: float) -> bool:
     if isinstance(due, str):
-        return (shown or "") == due
+        return ("" if shown is None else shown) == due
     if not math.isfinite(due):
         return shown is None
     return isinstance(shown, float) and abs(shown - due) <= within + 1e-14 * abs(due)

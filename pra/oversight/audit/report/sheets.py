@@ -83,7 +83,7 @@ def _read_workbook(path: Path, is_own_case: bool) -> Written | None:
                 f"{shown}: this is an exhibit, which has no tables to audit. "
                 "Give the public or the full report that has the same digest."
             )
-        grids = {name: book.grid(name, shown) for name in ("zones", "about") if name in book.sheets}
+        grids = {name: book.grid(name, shown) for name in book.sheets if name in ("zones", "about")}
         if "zones" not in grids or not (_has_results(grids) or first_text(grids.get("about")) == "About this report"):
             return None
         known = {*PAGES, *RESULT_TABLES, "chart_data", "charts"}

@@ -6,7 +6,7 @@ from collections.abc import Iterator, Sequence
 import numpy as np
 
 from pra.auction.outcome.causes import binding_limits
-from pra.auction.outcome.sentences import describe_prices, describe_rules
+from pra.auction.outcome.sentences import describe_margins, describe_prices, describe_rules
 from pra.auction.settlement.ledger import ALL_ITEMS
 from pra.oversight.audit.report.cells import FRACTION, Due, Sheet, figures_in, filled_rows, sentence_in
 from pra.oversight.audit.report.pages import Block, NumberedRow, check_block
@@ -34,9 +34,10 @@ def check_summary(sheet: Sheet, grid: Grid, truth: Truth, party: str | None) -> 
     """This gives the rows of warnings, which are checked with those of the about sheet."""
     blocks = {block.title: block for block in _blocks(truth, party)}
     sections = split_sections(grid, [*blocks, _CAUSES, WARNINGS])
+    notes = (_COST_NOTE, describe_margins(truth.inputs))
     foreign = _check_opening(sheet, sections[""], truth)
     for title, block in blocks.items():
-        if rows := [(number, row) for number, row in sections[title] if sentence_in(row) != _COST_NOTE]:
+        if rows := [(number, row) for number, row in sections[title] if sentence_in(row) not in notes]:
             foreign += check_block(sheet, block, rows)
         else:
             sheet.wrong("The sheet summary", f"lacks its section {title}")

@@ -27,9 +27,9 @@ def frame_of(grid: Grid) -> pd.DataFrame:
 
 def check_table(sheet: Sheet, grid: Grid, true: pd.DataFrame, units: Mapping[str, str]) -> None:
     """Every row and column must be there, and nothing else."""
-    places, shown = headings(grid), frame_of(grid)
+    places, shown, true = headings(grid), frame_of(grid), true.astype(object).where(true.notna(), "")
     for column in true.columns.difference(list(places)):
-        if any(value == value != "" for value in true[column].tolist()):
+        if any(value != "" for value in true[column].tolist()):
             sheet.gap(f"The column {column}", "It is missing from the sheet.")
     known = {places[name] for name in true if name in places}
     for at in sorted({at for row in grid.rows.values() for at in row} - known):
@@ -71,7 +71,7 @@ def compare_rows(
 def _pair_wrong_rows(
     shown: Sequence[_Values], true: Sequence[_Truth], naming: Sequence[int], slack: Sequence[float]
 ) -> tuple[list[tuple[int, int]], list[int], list[int]]:
-    """Set aside the rows that agree. Pair each other row with the likest of its name, or else with that in its place."""
+    """Set aside the rows that agree. Pair each other row with the likest of its name, or with that in its place."""
 
     def faults(i: int, j: int) -> int:
         return (
