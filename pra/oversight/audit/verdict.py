@@ -28,9 +28,10 @@ from pra.oversight.audit.arithmetic.requirements import check_fraps, check_lcrs
 from pra.oversight.audit.arithmetic.shortages import Shortages
 from pra.oversight.audit.columns import TABLES
 from pra.oversight.audit.outcome_reader import read_claims
+from pra.oversight.audit.report.cells import NO_OFFERS
 from pra.oversight.audit.report.review import ChartPoints, Unchecked, review_report, review_tables
 from pra.oversight.audit.report.sheets import read_written
-from pra.oversight.audit.report.truth import NO_OFFERS, with_unbought_load
+from pra.oversight.audit.report.truth import with_unbought_load
 from pra.oversight.audit.second_opinion import as_claims, compare_prices, gains
 from pra.tables.results import frames_of
 from pra.tables.spelling import printable

@@ -9,8 +9,6 @@ import pytest
 from pytest import approx
 
 import pra
-from pra.auction.case.inputs import read_inputs
-from pra.oversight.audit.verdict import audit_outcome
 from tests.support.faults import FAULTS, claimed, trial
 from tests.support.markets import CASES, random_case, shared, small_case, table, values
 
@@ -37,14 +35,14 @@ def test_misos_postings_pass_until_one_price_is_moved(name, tmp_path):
     for file in folder.glob("*.csv"):
         if file.stem != "offers":
             (tmp_path / file.name).write_bytes(file.read_bytes())
-    inputs = read_inputs(tmp_path, need_offers=False)
 
-    def audit(zones, case=inputs):
-        return audit_outcome(case, {"zones": zones}, *POSTED[name], "highs").tables
+    def audit(zones, case=tmp_path):
+        price, mw = POSTED[name]
+        return pra.audit(case, {"zones": zones}, price_tolerance=price, mw_tolerance=mw, solver="highs")
 
-    assert audit(posted)["findings"].empty
-    assert audit(posted, read_inputs(folder))["findings"].empty
-    assert set(audit(posted)["checks"].query("status == 'not run'")["check"]) == {
+    assert audit(posted).findings.empty
+    assert audit(posted, folder).findings.empty
+    assert set(audit(posted).checks.query("status == 'not run'")["check"]) == {
         "award",
         "obligation",
         "merit_order",
@@ -55,7 +53,7 @@ def test_misos_postings_pass_until_one_price_is_moved(name, tmp_path):
     for row in posted.index:
         for shift in (20, -20):
             moved = posted.assign(acp=posted["acp"] + shift * (posted.index == row))
-            assert not audit(moved)["findings"].empty, (posted.loc[row].tolist(), shift)
+            assert not audit(moved).findings.empty, (posted.loc[row].tolist(), shift)
 
 
 def test_a_report_is_its_own_case_and_outcome(run):
@@ -102,7 +100,7 @@ def test_a_zone_called_system_is_not_taken_for_the_total(tmp_path):
 def test_a_public_report_can_be_audited_alone(run):
     run("clear", CASES / "full_size", "--out", "public.xlsx", "--public")
     ran = run("audit", "public.xlsx", "public.xlsx", "--json")
-    assert (ran.status, json.loads(ran.out)["findings"]) == (0, [])
+    assert (ran.status, json.loads(ran.out).findings) == (0, [])
 
 
 def test_zones_across(run, tmp_path):
@@ -110,7 +108,7 @@ def test_zones_across(run, tmp_path):
     assert run("audit", CASES / "worked_example_3", "posting.csv").status == 0
     (tmp_path / "posting.csv").write_text(ACROSS.replace("$20.00", "$25.00", 1))
     ran = run("audit", CASES / "worked_example_3", "posting.csv", "--json")
-    (finding,) = json.loads(ran.out)["findings"]
+    (finding,) = json.loads(ran.out).findings
     assert ran.status == 1
     assert [finding[k] for k in ("subject", "check", "claimed", "expected")] == ["LRZ 1", "price_separation", 25, 20]
     assert finding["at_stake_usd"] == 5 * 10 * 92

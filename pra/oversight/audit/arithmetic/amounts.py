@@ -70,7 +70,7 @@ class Amounts:
     def _deficiencies(self) -> None:
         """Under the rules in force, the auction does not replace the MW that elect the charge."""
         claim, loads, offers, zones = self._claim, self._loads, self._offers, self._auction.zones
-        opted_out, plan = loads.election == "opt_out", offers.in_plan
+        opted_out, plan = claim.opted_out, offers.in_plan
         uncovered_mw = self._open_mw.above(_NOISE) * opted_out
         local_mw = Span.around(np.zeros(len(loads.lse)))
         for i in np.flatnonzero(opted_out & (loads.initial_prmr_mw > 0)):

@@ -132,7 +132,22 @@ class Claim:
         """By load: the part of its Final PRMR that its election fixes."""
         loads = self.auction.loads
         opt_out_mw = loads.initial_prmr_mw + loads.peak_mw * loads.adder_pct / 100
-        return np.where(loads.election == "opt_out", opt_out_mw, self.deficiency_mw - self.omitted_mw)
+        if (afrap := loads.election == "afrap").any():
+            opt_out_mw = np.where(afrap, self.afrap_mw(self.segment_mw), opt_out_mw)
+        return np.where(self.opted_out, opt_out_mw, self.deficiency_mw - self.omitted_mw)
+
+    @property
+    def opted_out(self) -> Flags:
+        """By load. An AFRAP settles as an opt-out does."""
+        return np.isin(self.auction.loads.election, ("opt_out", "afrap"))
+
+    def afrap_mw(self, segment_mw: Floats) -> Floats:
+        """By load: what an AFRAP holds for itself. That is its plan, from its requirement up to what it may withhold."""
+        loads, offers = self.auction.loads, self.auction.offers
+        plan_mw = sum_by(offers.load[offers.in_plan], segment_mw[offers.in_plan], len(loads.lse))
+        least_mw = np.fmax(loads.initial_prmr_mw, loads.peak_mw * (1 + loads.afrap_margin_pct / 100))
+        held_mw = plan_mw.clip(least_mw, least_mw + loads.peak_mw * loads.afrap_withhold_pct / 100)
+        return np.where(loads.election == "afrap", held_mw, 0.0)
 
     @cached_property
     def floating_mw(self) -> Floats:

@@ -13,20 +13,22 @@ class Value:
         auction, settings = claim.auction, claim.settings
         prmr_mw, system = auction.subregion_prmr_mw, auction.curves.get(SYSTEM)
         own = [auction.curves.get(name) if name != SYSTEM else None for name in auction.zones.subregions]
-        omitted_mw = claim.by_subregion(claim.omitted_mw)
+        loads = auction.loads
+        afrap_prmr_mw = claim.by_subregion(loads.initial_prmr_mw * (loads.election == "afrap"))
+        added_mw = claim.by_subregion(claim.afrap_mw(auction.offers.mw) - claim.omitted_mw)
         if settings.demand == "vertical":
             own = [Curve(np.array([mw]), np.array([auction.offer_cap.max() + 1])) for mw in prmr_mw]
         adds = any(own) and settings.curve_rule == "additive"
         self._linear = settings.curve_shape == "linear"
-        self._system = [_moved_left(system, omitted_mw.sum())] if system and adds else []
+        self._system = [_moved(system, prmr_mw.sum(), afrap_prmr_mw.sum(), added_mw.sum())] if system and adds else []
         self._curves = [[curve] if curve else [] for curve in own]
         self.cap: Floats = np.array([max((c.price[0] for c in (curve, system) if c), default=0.0) for curve in own])
-        for curves, mw, left_mw in zip(self._curves, prmr_mw, omitted_mw, strict=True):
+        for curves, mw, *changes in zip(self._curves, prmr_mw, afrap_prmr_mw, added_mw, strict=True):
             curves += [Curve(system.mw * mw / prmr_mw.sum(), system.price)] if system and not adds else []
-            curves[:] = [_moved_left(curve, left_mw) for curve in curves]
+            curves[:] = [_moved(curve, mw, *changes) for curve in curves]
         cut = truncated and settings.truncation_pct
-        end_mw = prmr_mw * (1 + float(settings.truncation_pct) / 100) if cut else prmr_mw + np.inf
-        self.end_mw: Floats = end_mw - omitted_mw
+        end_mw = (prmr_mw - afrap_prmr_mw) * (1 + float(settings.truncation_pct) / 100) if cut else prmr_mw + np.inf
+        self.end_mw: Floats = end_mw + added_mw
 
     def at(self, subregion: int, mw: float, system_mw: float) -> float:
         """The value of the last MW."""
@@ -54,9 +56,10 @@ class Value:
         return np.max([np.zeros(len(mw)), *prices], axis=0) * (mw <= end_mw)
 
 
-def _moved_left(curve: Curve, omitted_mw: float) -> Curve:
-    """Load that the auction does not buy takes its MW off every point."""
-    return Curve(curve.mw - omitted_mw, curve.price)
+def _moved(curve: Curve, prmr_mw: float, afrap_prmr_mw: float, added_mw: float) -> Curve:
+    """AFRAP load takes its share out of a curve. `added_mw` is what it holds, less the load that is not bought."""
+    share = afrap_prmr_mw / prmr_mw if afrap_prmr_mw else 0.0
+    return Curve(curve.mw * (1 - share) + added_mw, curve.price)
 
 
 def surplus_usd(claim: Claim) -> float:

@@ -33,8 +33,8 @@ class Figures:
         return cls(
             Span.around(claim.acp, price_doubt),
             Span.around(claim.cleared_mw, mw_doubt),
-            _segment_mw(claim, again, merit_price),
-            _final_mw(claim, again),
+            segment_mw := _segment_mw(claim, again, merit_price),
+            _final_mw(claim, again, segment_mw),
         )
 
 
@@ -65,12 +65,15 @@ def _segment_mw(claim: Claim, again: Claim, merit_price: Floats) -> Span:
     return Span.around(mw, doubt).through(lambda figures: figures.clip(0, offers.mw))
 
 
-def _final_mw(claim: Claim, again: Claim) -> Span:
+def _final_mw(claim: Claim, again: Claim, segment_mw: Span) -> Span:
     """A load has its share of the rounding in its sub-region's zones, and may then have been rounded itself."""
     zones, loads = claim.auction.zones, claim.auction.loads
     home, due, stated = zones.subregion[loads.zone], expected_obligations_mw(claim), _stated_final_mw(claim)
     zone_doubt = claim.tolerances.rounding(claim.final_prmr_mw) * _differs(claim.final_prmr_mw, again.final_prmr_mw)
     share = ratio(claim.floating_mw, claim.by_subregion(claim.floating_mw)[home], 0.0)
     shared = Span.around(due, share * zones.to_subregions(zone_doubt * zones.local)[home])
+    if (loads.election == "afrap").any():  # what an AFRAP holds follows its plan's awards
+        held = segment_mw.through(claim.afrap_mw) - Span.around(claim.afrap_mw(claim.segment_mw))
+        shared += held - held.through(lambda mw: share * claim.by_subregion(mw)[home])
     own = Span.around(stated, 0.0 if claim.obligations else zone_doubt[loads.zone])
     return Span(due, np.minimum(shared.low, own.low), np.maximum(shared.high, own.high)).above()

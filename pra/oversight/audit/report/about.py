@@ -9,12 +9,12 @@ from pra.auction.case.settings import Settings
 from pra.auction.outcome.columns import RESULT_TABLES
 from pra.auction.outcome.notices import season_notices
 from pra.auction.outcome.sentences import describe_rules
-from pra.oversight.audit.report.cells import DIGEST, PAGES, Due, Review, Sheet, figures_in, sentence_in
+from pra.oversight.audit.report.cells import DIGEST, NO_OFFERS, PAGES, Due, Review, Sheet, figures_in, sentence_in
 from pra.oversight.audit.report.pages import NumberedRow
 from pra.oversight.audit.report.sheets import Written
 from pra.oversight.audit.report.summary import WARNINGS, split_sections
 from pra.oversight.audit.report.tables import check_table, frame_of
-from pra.oversight.audit.report.truth import NO_OFFERS, Truth
+from pra.oversight.audit.report.truth import Truth
 from pra.tables.read.grid import Cell
 from pra.tables.read.reader import INPUT_PREFIX
 
@@ -100,7 +100,7 @@ def check_inputs(review: Review, written: Written, truth: Truth) -> None:
     if truth.view is None:
         why = f"{NO_OFFERS} The digest covers them, so the inputs are taken as they stand."
         review.sheet("about", DIGEST).aside("The digest, and the input sheets", why)
-        review.log.skip("", DIGEST, why)
+        review.log.skip("", DIGEST, why, whole=True)
         return
     frames = {} if written.is_own_case else truth.view.input_tables
     for spec in (spec for spec in TABLES if spec.name in frames):
@@ -122,7 +122,7 @@ def _check_warnings(sheet: Sheet, rows: Sequence[NumberedRow], truth: Truth) -> 
     shown = {number: sentence_in(row) or "" for number, row in rows}
     if truth.view is None:
         if shown:
-            sheet.gap("The warnings", f"{NO_OFFERS} They are held only against the summary's.")
+            sheet.needs_offers("The warnings", "They are held only against the summary's.")
         return
     true = truth.view.warnings
     on_outcome = {notice.text for notice in truth.view.outcome.notices}.intersection(true)

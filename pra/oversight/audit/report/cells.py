@@ -12,6 +12,7 @@ from pra.tables.results import MW, PRICE, USD
 from pra.tables.spelling import listed, quoted
 
 PAGES, TABLES, DIGEST = "printed_pages", "result_tables", "digest"
+NO_OFFERS = "The case has no offers."
 FRACTION = "fraction"
 _NOISE = {USD: 0.001, FRACTION: 1e-7}
 _USUAL_NOISE = 1e-5
@@ -113,6 +114,10 @@ class Sheet:
         """Figures of the outcome that could not be checked, so that the check is only partly run."""
         self.aside(what, why)
         self.review.log.skip("", self.check, "The unchecked table lists what it left out.")
+
+    def needs_offers(self, what: str, done: str = "") -> None:
+        """Figures that no table repeats, so that only a case with offers can confirm them."""
+        self.review.sheet(self.name, TABLES).gap(what, f"{NO_OFFERS} {done}".strip())
 
     def aside(self, what: str, why: str) -> None:
         """Something that is not checked, and is no figure of the outcome."""

@@ -12,7 +12,7 @@ from pra.oversight.audit.arithmetic.demand import Value
 from pra.oversight.audit.report.cells import Sheet, agrees, figures_in, nearest_sentence, noise
 from pra.oversight.audit.report.sheets import Written
 from pra.oversight.audit.report.tables import frame_of
-from pra.oversight.audit.report.truth import NO_OFFERS, Truth
+from pra.oversight.audit.report.truth import Truth
 from pra.tables.read.grid import Grid
 from pra.tables.results import MW, PRICE
 from pra.tables.words import mw, usd
@@ -46,7 +46,7 @@ def check_chart_data_by_curves(sheet: Sheet, grid: Grid, truth: Truth, claims: S
                     fits = low - noise(PRICE) <= price <= high + noise(PRICE)
                 if not fits:
                     sheet.wrong(f"Row {number} of chart_data", f"is not on the {line} line", claim.auction.season)
-    sheet.gap("Supply, and where each line starts and ends", NO_OFFERS)
+    sheet.needs_offers("Supply, and where each line starts and ends")
 
 
 def check_charts(sheet: Sheet, written: Written, truth: Truth) -> None:

@@ -16,12 +16,12 @@ from pra.oversight.audit.arithmetic.findings import Log
 from pra.oversight.audit.outcome_reader import TABLES as CLAIMED
 from pra.oversight.audit.report import charts
 from pra.oversight.audit.report.about import check_about, check_inputs, own_settings
-from pra.oversight.audit.report.cells import DIGEST, PAGES, TABLES, Review, noise
+from pra.oversight.audit.report.cells import DIGEST, NO_OFFERS, PAGES, TABLES, Review, noise
 from pra.oversight.audit.report.formulas import check_formulas
 from pra.oversight.audit.report.sheets import Written, headings
 from pra.oversight.audit.report.summary import check_summary
 from pra.oversight.audit.report.tables import NAMING, check_table, compare_rows, frame_of
-from pra.oversight.audit.report.truth import NO_OFFERS, Truth, implied_truth
+from pra.oversight.audit.report.truth import Truth, implied_truth
 from pra.oversight.audit.report.zonal import check_zonal_results
 from pra.tables.read.grid import Cell
 from pra.tables.read.reader import INPUT_PREFIX

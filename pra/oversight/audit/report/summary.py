@@ -10,7 +10,7 @@ from pra.auction.outcome.sentences import describe_margins, describe_prices, des
 from pra.auction.settlement.ledger import ALL_ITEMS
 from pra.oversight.audit.report.cells import FRACTION, Due, Sheet, figures_in, filled_rows, sentence_in
 from pra.oversight.audit.report.pages import Block, NumberedRow, check_block
-from pra.oversight.audit.report.truth import NO_OFFERS, Truth
+from pra.oversight.audit.report.truth import Truth
 from pra.tables.cents import to_cents
 from pra.tables.read.grid import Grid
 from pra.tables.results import MW, PRICE, USD
@@ -87,7 +87,7 @@ def _check_causes(sheet: Sheet, rows: Sequence[NumberedRow], truth: Truth, party
             continue
         sheet.compare(number, 0, shown, Due(due, season=season))
     if truth.view is None:
-        sheet.gap("The words on what set each price", f"{NO_OFFERS} They are held only against the zones sheet.")
+        sheet.needs_offers("The words on what set each price", "They are held only against the zones sheet.")
     return [number for number, _ in rows[len(truth.seasons) :]]
 
 

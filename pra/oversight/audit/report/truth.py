@@ -18,7 +18,6 @@ from pra.oversight.audit.report.sheets import Written
 from pra.oversight.audit.report.tables import frame_of
 from pra.tables.results import TEXT
 
-NO_OFFERS = "The case has no offers."
 _NOISE = 1e-6
 _NEED_OFFERS = {
     "zones": ("acp_low", "acp_high", "offered_mw", "price_set_by"),
@@ -58,14 +57,14 @@ def implied_truth(inputs: Inputs, claims: Sequence[Claim], written: Written, rev
     for name, table in tables.items():
         sheet = review.sheet(name, TABLES)
         if name not in ("zones", "subregions", "transfers"):
-            sheet.gap("Every figure", NO_OFFERS)
+            sheet.needs_offers("Every figure")
         elif columns := [column for column in _NEED_OFFERS.get(name, ()) if column in table]:
-            sheet.gap(", ".join(columns), f"{NO_OFFERS} These are held only against the pages that repeat them.")
-    review.sheet("zones", TABLES).gap(
-        "How a zone at a limit splits its price between that limit's adder and administrative_adder", NO_OFFERS
+            sheet.needs_offers(", ".join(columns), "These are held only against the pages that repeat them.")
+    review.sheet("zones", TABLES).needs_offers(
+        "How a zone at a limit splits its price between that limit's adder and administrative_adder"
     )
     if len(inputs.auctions[0].zones.subregions) > 2:
-        review.sheet("transfers", TABLES).gap("mw", f"{NO_OFFERS} Several flows would fit the zones' MW.")
+        review.sheet("transfers", TABLES).needs_offers("mw", "Several flows would fit the zones' MW.")
     return Truth(inputs, tables, None)
 
 

@@ -9,7 +9,7 @@ from pra.arrays import Flags, Floats
 from pra.auction.case.auction import Auction
 from pra.oversight.audit.report.cells import Due, Row, Sheet, figures_in, filled_rows, noise, sentence_in
 from pra.oversight.audit.report.pages import Block, NumberedRow, check_block
-from pra.oversight.audit.report.truth import NO_OFFERS, Truth
+from pra.oversight.audit.report.truth import Truth
 from pra.tables.read.grid import Grid
 from pra.tables.results import MW, PRICE
 
@@ -39,7 +39,7 @@ def check_zonal_results(sheet: Sheet, grid: Grid, truth: Truth, least_parties: f
             sheet.wrong("The sheet zonal_results", f"lacks the block for {auction.season}")
     sheet.foreign_rows(sorted(foreign))
     if truth.view is None:
-        sheet.gap(", ".join(_KINDS), f"{NO_OFFERS} They are held only to their sums.")
+        sheet.needs_offers(", ".join(_KINDS), "They are held only to their sums.")
 
 
 def _is_note(sheet: Sheet, number: int, row: Row, least_parties: float) -> bool:
