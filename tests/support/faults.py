@@ -4,6 +4,7 @@ import random
 
 import pra
 from tests.support.markets import random_case
+from tests.support.rule_cases import random_case_in_force
 
 CLAIMED = ["zones", "awards", "obligations", "settlement"]
 
@@ -66,14 +67,15 @@ def wrong_ledger_line(tables, case, rng):
 FAULTS = [shifted_price, award_out_of_merit, broken_limit, wrong_obligation, wrong_ledger_line]
 
 
-def trial(seed):
+def trial(seed, in_force=False):
     """For each honest form and each fault that applies: its name, and whether the audit got it right."""
     truncation = {"truncation_pct": 6, "truncation_pricing": seed % 3 + 1} if seed % 7 == 0 else {}
-    case, rng = random_case(seed, parties=seed % 4 > 1, **truncation), random.Random(seed)
-    result = pra.clear(case)
+    case = random_case_in_force(seed, **truncation) if in_force else random_case(seed, seed % 4 > 1, **truncation)
+    result, rng = pra.clear(case), random.Random(seed)
     for name, tables in {
         "honest": claimed(result),
         "honest, rounded": claimed(result, rounded=True),
+        "honest, in whole dollars": claimed(result, rounded=True) | {"settlement": result.settlement.round({"amount_usd": 0})},
         "honest, rounded zones alone": {"zones": claimed(result, rounded=True)["zones"]},
     }.items():
         yield name, pra.audit(case, tables, solver="highs").findings.empty

@@ -3,6 +3,7 @@
 from collections import defaultdict
 from collections.abc import Mapping
 from dataclasses import replace
+from functools import partial
 from pathlib import Path
 
 import numpy as np
@@ -13,12 +14,14 @@ from pra.auction.case import schema
 from pra.auction.case.auction import Auction
 from pra.auction.case.inputs import Inputs
 from pra.auction.outcome.columns import RESULT_TABLES
+from pra.auction.posting.zone_names import ZoneNames
+from pra.auction.posting.zones_across import zones_down
 from pra.auction.settlement.ledger import ALL_ITEMS
 from pra.oversight.audit.arithmetic.claim import Awards, Claim, Tolerances, half_digit
-from pra.oversight.audit.posted import zones_down
-from pra.oversight.audit.zone_names import ZoneNames
 from pra.tables.checks import refuse_empty, refuse_unknown
 from pra.tables.columns import MW, PRICE
+from pra.tables.read.grid import Grid
+from pra.tables.read.headings import Headings
 from pra.tables.read.reader import Options, read_frames, read_tables
 from pra.tables.schema import Column, TableSpec, Unit
 from pra.tables.seasons import refuse_repeats, respell_seasons, rows_in
@@ -119,7 +122,7 @@ def read_claims(
     """A claim for each season of the case, and any warnings."""
     notes = Notes()
     if isinstance(outcome, Path):
-        options = Options(lone_table=True, results=True, rearrange=lambda grid, heads: zones_down(grid, heads, inputs))
+        options = Options(lone_table=True, results=True, rearrange=partial(_zones_down, inputs))
         tables = read_tables(outcome, TABLES, notes, options)
     else:
         others = RESULT_TABLES.keys() - {spec.name for spec in TABLES}
@@ -129,8 +132,15 @@ def read_claims(
     return [_claim(inputs, auction, tables, tolerances) for auction in inputs.auctions], notes.warnings
 
 
+def _zones_down(inputs: Inputs, grid: Grid, headings: Headings) -> Grid:
+    if headings.spec.name != "zones":
+        return grid
+    figures = {"acp": "ACP", "cleared_mw": "Committed", "final_prmr_mw": "Final PRMR"}
+    return zones_down(grid, headings, ZoneNames.of(inputs), [auction.season for auction in inputs.auctions], figures)
+
+
 def _checked(tables: dict[str, Table], inputs: Inputs, notes: Notes) -> dict[str, Table]:
-    tables["seasons"], zone_names = inputs.tables["seasons"], ZoneNames(inputs)
+    tables["seasons"], zone_names = inputs.tables["seasons"], ZoneNames.of(inputs)
     respell_seasons(tables, notes)
     seasons = list(tables.pop("seasons")["season"])
     for name, table in tables.items():

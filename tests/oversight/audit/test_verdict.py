@@ -25,7 +25,7 @@ ACP ($/MW-Day),$20.00,$20.00,$20.00,$21.00,$23.00,$20.00,$21.00,$20.40,N/A
 def test_honest_outcomes_pass_and_each_seeded_fault_is_found():
     counts = Counter(outcome for seed in [*range(12), 305, 435, 868, 1003] for outcome in trial(seed))
     assert [name for name, right in counts if not right] == []
-    assert len(counts) == 3 + len(FAULTS)
+    assert len(counts) == 4 + len(FAULTS)
 
 
 @pytest.mark.parametrize("name", POSTED)
@@ -87,7 +87,7 @@ def test_a_figure_changed_only_on_a_printed_page_is_found(sheet, label, change, 
     assert found == [["printed_pages", f"Cell {cell.coordinate} of {sheet}", at_stake_usd]]
     cell.value = "$15.00"
     book.save(path)
-    assert values(pra.audit(case, path).checks, "check", "status")["printed_pages"] == "partly run"
+    assert values(pra.audit(case, path).checks, "check", "status")["printed_pages"] == "failed"
 
 
 def test_a_zone_called_system_is_not_taken_for_the_total(tmp_path):
@@ -100,7 +100,7 @@ def test_a_zone_called_system_is_not_taken_for_the_total(tmp_path):
 def test_a_public_report_can_be_audited_alone(run):
     run("clear", CASES / "full_size", "--out", "public.xlsx", "--public")
     ran = run("audit", "public.xlsx", "public.xlsx", "--json")
-    assert (ran.status, json.loads(ran.out).findings) == (0, [])
+    assert (ran.status, json.loads(ran.out)["findings"]) == (0, [])
 
 
 def test_zones_across(run, tmp_path):
@@ -108,7 +108,7 @@ def test_zones_across(run, tmp_path):
     assert run("audit", CASES / "worked_example_3", "posting.csv").status == 0
     (tmp_path / "posting.csv").write_text(ACROSS.replace("$20.00", "$25.00", 1))
     ran = run("audit", CASES / "worked_example_3", "posting.csv", "--json")
-    (finding,) = json.loads(ran.out).findings
+    (finding,) = json.loads(ran.out)["findings"]
     assert ran.status == 1
     assert [finding[k] for k in ("subject", "check", "claimed", "expected")] == ["LRZ 1", "price_separation", 25, 20]
     assert finding["at_stake_usd"] == 5 * 10 * 92

@@ -42,7 +42,7 @@ class Amounts:
         self._deficiencies()
         self._make_whole()
         self._outages()
-        surplus = -_total(self.spans if stated is None else stated, but=_FROM_SURPLUS)
+        surplus = _total(self.spans if stated is None else stated, but=_FROM_SURPLUS)
         left = surplus - self._hedges(surplus.above())
         self._benefit(-left if stated is None else -_total(stated, but=[_REST]))
 

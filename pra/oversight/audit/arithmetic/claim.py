@@ -142,7 +142,7 @@ class Claim:
         return np.isin(self.auction.loads.election, ("opt_out", "afrap"))
 
     def afrap_mw(self, segment_mw: Floats) -> Floats:
-        """By load: what an AFRAP holds for itself. That is its plan, from its requirement up to what it may withhold."""
+        """By load: what an AFRAP holds. That is its plan, from its requirement up to what it may withhold."""
         loads, offers = self.auction.loads, self.auction.offers
         plan_mw = sum_by(offers.load[offers.in_plan], segment_mw[offers.in_plan], len(loads.lse))
         least_mw = np.fmax(loads.initial_prmr_mw, loads.peak_mw * (1 + loads.afrap_margin_pct / 100))

@@ -40,7 +40,7 @@ def check_about(review: Review, written: Written, truth: Truth, on_summary: Sequ
             sheet.sentence(number, 1, meaning, meanings)
     numbers = [n for part in ("", _RUN, _COLUMNS) for n, row in sections[part] if float in map(type, row.values())]
     sheet.foreign_rows(sorted(foreign + numbers))
-    sheet.aside("The version, the solver and the duality gap", "They describe the run that wrote the report.")
+    sheet.aside("The versions, the solver and the duality gap", "They describe the run that wrote the report.")
 
 
 def own_settings(written: Written, truth: Truth) -> dict[str, Cell]:
@@ -66,7 +66,7 @@ def _check_settings(sheet: Sheet, rows: Sequence[NumberedRow], truth: Truth, own
                 )
         elif name == "days in the year":
             sheet.compare(number, 1, shown, Due(float(inputs.settings.days_in_year)), name)
-        elif name in _LABELS and own:
+        elif name in _LABELS and own and name != "format_version":
             sheet.compare(number, 1, _as_text(shown), Due(_as_text(own.get(name)) or getattr(Settings(), name)), name)
         elif name in asdict(inputs.settings):
             _compare_setting(sheet, number, name, shown, inputs)
