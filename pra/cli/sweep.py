@@ -9,7 +9,7 @@ import typer
 from pra.cli.common import CaseArgument, SchedulerOption, SeedOption, WorkersOption, say, warn
 from pra.cli.output import CsvOption, JsonOption, OutOption, Output, default_path
 from pra.cli.progress import progress
-from pra.errors import InputError
+from pra.errors import InputError, SolverError
 
 if TYPE_CHECKING:
     from pra.auction.case.inputs import Inputs
@@ -74,6 +74,9 @@ def sweep(
     except KeyboardInterrupt:
         say(f"Stopped. Run the same command to resume from {journal}." if journal.exists() else "Stopped.")
         raise typer.Exit(INTERRUPTED) from None
+    except SolverError as error:
+        kept = f" Finished scenarios are kept in {journal}, so the same command resumes." if journal.exists() else ""
+        raise SolverError(f"{error}{kept}") from None
     output.deliver_report(Report(answer))
     journal.unlink(missing_ok=True)
 

@@ -10,6 +10,7 @@ import pandas as pd
 
 from pra.auction.case.inputs import Inputs, inputs_from_frames
 from pra.auction.outcome.answer import Answer
+from pra.auction.posting.stacks import assumed_stacks
 from pra.errors import InputError
 from pra.parallel import Pool, Progress
 from pra.planning.outlook.futures import read_futures
@@ -128,7 +129,7 @@ def _compare(job: Sweep, swept: Swept, pool: Pool, progress: Progress | None) ->
 
     compared = Compared(job, numbers, job.split(swept.figures[numbers]))
     unreported = set(inputs.tables["customers"]["lse"]) - set(job.parties)
-    stacks: dict[str, Compared] = {}
+    stacks = {name: again(case) for name, case in assumed_stacks(inputs).items()} if numbers else {}
     return comparison_tables(compared, again(inputs) if numbers and unreported else compared, stacks)
 
 

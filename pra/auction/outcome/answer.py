@@ -24,7 +24,9 @@ class Answer:
     charts: Sequence[Chart] = ()
     other_sources: Sequence[Path] = ()
     leading_rows: Mapping[str, Sequence[int]] = field(default_factory=dict)
-    """For a leading table whose first rows are not the ones that matter: those to show."""
+    """For a leading table whose first rows are not the ones that matter: the rows to show, the most telling first."""
+    labels: Mapping[str, str] = field(default_factory=dict)
+    """Plain words for a summary to use in place of the names of tables and columns."""
 
     def __post_init__(self) -> None:
         """The summary ends with whatever every report of these cases must say."""
@@ -35,7 +37,10 @@ class Answer:
         """The part of a leading table that a summary shows."""
         table = self.tables[name]
         rows = self.leading_rows.get(name, range(len(table)))[:most]
-        return table.iloc[list(rows)][list(self.leading[name])]
+        return table.iloc[sorted(rows)][list(self.leading[name])]
+
+    def label(self, name: str) -> str:
+        return self.labels.get(name, name)
 
     @property
     def sources(self) -> list[Path]:

@@ -23,6 +23,23 @@ from pra.tables.years import year_name
 Tables = Mapping[str, pd.DataFrame]
 _MOST_TOLD, _MOST_CHARTED = 3, 6
 _FIRST_YEAR_WITH_CURVES = 2025
+_BANDED = {"acp": "ACP", "bill_usd": "Bill", "position_mw": "Position"}
+_LABELS = {
+    "years": "The year's mean price, in $/MW-day",
+    "seasons": "Each season's price, in $/MW-day, and margins",
+    "parties": "Bills, net of what the party's units earn",
+    "positions": "Positions in each year's shortest season, in MW",
+    "scenario": "Future",
+    "planning_year": "Year",
+    "season": "Season",
+    "party": "Party",
+    **_BANDED,
+    **{f"p{p}_{name}": f"{p}th pct." for p in (5, 95) for name in _BANDED},
+    "short": "Short",
+    "shortage_pct": "Draws short, %",
+    "surplus_mw": "MW above PRMR",
+    "offered_margin_pct": "Margin over peak, %",
+}
 
 
 def look_ahead(
@@ -59,6 +76,7 @@ def look_ahead(
         declared=TABLES,
         leading=_leading(futures, asked),
         leading_rows={"positions": _shortest_seasons(tables["positions"])} if asked else {},
+        labels=_LABELS,
         cases=[inputs],
         facts={"Seed": str(seed)},
         warnings=list(dict.fromkeys(warnings)),
@@ -168,7 +186,7 @@ def _charts(tables: Tables, futures: Sequence[Future], asked: Sequence[str]) -> 
                 prefix = f"{future.name}, " * (len(futures) > 1)
                 columns |= {f"{prefix}{p}th percentile": f"p{p}_{column}" for p in (5, 95)}
             series |= {name: (own["planning_year"].tolist(), (own[c] / scale).tolist()) for name, c in columns.items()}
-        return Chart(title, "", unit, series, bars=True)
+        return Chart(title, "", unit, series)
 
     yield chart("The year's mean ACP", tables["years"], "acp", "$/MW-day")
     for party in asked[:_MOST_CHARTED]:

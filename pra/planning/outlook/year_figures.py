@@ -1,11 +1,12 @@
 """Clear one year of an outlook, with its draws, and give its rows of each table."""
 
 from collections.abc import Sequence
+from functools import cached_property
 from typing import Any
 
 import numpy as np
 
-from pra.arrays import Floats, ratio, sum_by
+from pra.arrays import Floats, Ints, ratio, sum_by
 from pra.auction.case.inputs import Inputs
 from pra.auction.settlement.contracts import Contracts
 from pra.parallel import Pool, Progress
@@ -102,6 +103,9 @@ TABLES = {
 class YearSweep(Sweep):
     """A row of figures ends with the MW that each party holds, has bought and needs in each season."""
 
+    smallest_batch = 20
+    """Each year has a sweep of its own, so small batches are not needed to show progress."""
+
     def _choose_parties(self, inputs: Inputs, asked: Sequence[str]) -> list[str]:
         """Those of the whole outlook, though some may have no part in this year."""
         return list(asked)
@@ -110,18 +114,25 @@ class YearSweep(Sweep):
     def width(self) -> int:
         return super().width + 3 * len(self.what_if.base.auctions) * (len(self.parties) + 1)
 
+    @cached_property
+    def _owners(self) -> list[list[Ints]]:
+        """By season: the party of each offer, of each load, and of each side of each contract. No draw changes them."""
+        owners = []
+        for auction in self.what_if.base.auctions:
+            offers, loads, contracts = auction.offers, auction.loads, Contracts.of(self.what_if.base, auction)
+            holder = np.where(offers.in_plan, loads.lse[offers.load], offers.participant)
+            owners.append([self._index(names) for names in (holder, loads.lse, contracts.buyer, contracts.seller)])
+        return owners
+
     def figures(self, inputs: Inputs, count: int = 1) -> Floats:
         size, parts = len(self.parties) + 1, []
-        for auction in inputs.auctions:
-            offers, loads, contracts = auction.offers, auction.loads, Contracts.of(inputs, auction)
-            holder = self._index(np.where(offers.in_plan, loads.lse[offers.load], offers.participant))
-            bought_mw, sold_mw = (
-                sum_by(self._index(side), contracts.mw, size) for side in (contracts.buyer, contracts.seller)
-            )
+        for auction, (holder, lse, buyer, seller) in zip(inputs.auctions, self._owners, strict=True):
+            contract_mw = Contracts.of(inputs, auction).mw
+            bought_mw = sum_by(buyer, contract_mw, size) - sum_by(seller, contract_mw, size)
             parts += [
-                sum_by(holder, offers.mw, size),
-                bought_mw - sold_mw,
-                sum_by(self._index(loads.lse), loads.initial_prmr_mw, size),
+                sum_by(holder, auction.offers.mw, size),
+                bought_mw,
+                sum_by(lse, auction.loads.initial_prmr_mw, size),
             ]
         return np.hstack([super().figures(inputs, count), *(np.broadcast_to(part, (count, size)) for part in parts)])
 

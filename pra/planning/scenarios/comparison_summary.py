@@ -11,8 +11,23 @@ from pra.tables.words import usd
 
 Tables = Mapping[str, pd.DataFrame]
 _MOST_TOLD, _MOST_PARTIES_TOLD, _MOST_BARS = 6, 3, 12
-_SUMMARY_ROWS = 24
 _HALF_A_CENT = 0.005
+LABELS = {
+    "scenario_changes": "The year's mean price, in $/MW-day",
+    "price_summary": "Prices, in $/MW-day",
+    "bill_changes": "Bills for the year",
+    "state_bills": "Net cost by state",
+    "scenario": "Scenario",
+    "season": "Season",
+    "zones": "Zones",
+    "party": "Party",
+    "state": "State",
+    **dict.fromkeys(("base_acp", "base_bill_usd"), "Base case"),
+    **dict.fromkeys(("acp", "bill_usd"), "What-if"),
+    **dict.fromkeys(("change", "change_usd", "net_change_cents_kwh"), "Change"),
+    "net_cents_kwh": "Cents per kWh",
+    "net_household_change_usd_month": "Change in a household's month",
+}
 
 
 def dollars(amount: float) -> str:
@@ -42,7 +57,7 @@ def sentences(tables: Tables, parties: Sequence[str]) -> Iterator[str]:
             if bill["change_usd"] or parties:
                 yield _bill(bill["party"], bill["base_bill_usd"], bill["bill_usd"], bill["change_usd"], bool(parties))
         if len(rows["stack_prices"]):
-            yield _stacks(rows["stack_prices"], rows["stack_bills"].head(len(told)))
+            yield from _stacks(rows["stack_prices"], rows["stack_bills"].head(len(told)))
     if len(names) > _MOST_TOLD:
         yield f"The tables have {len(names) - _MOST_TOLD:,} more what-ifs."
     if names:
@@ -68,22 +83,24 @@ def _bill(party: str, before: float, after: float, change: float, chosen: bool) 
     )
 
 
-def _stacks(prices: pd.DataFrame, bills: pd.DataFrame) -> str:
+def _stacks(prices: pd.DataFrame, bills: pd.DataFrame) -> Iterator[str]:
     if prices[["flat_change", "steep_change"]].isna().any(axis=None):
-        return "This could not be cleared with both a flat and a steep stack of others' assumed offers."
+        yield "This what-if could not be cleared with both a flat and a steep stack of others' assumed offers."
+        return
     gap = (prices["steep_change"] - prices["flat_change"]).abs()
-    bills = bills[bills["flat_change_usd"] != bills["steep_change_usd"]]
-    if gap.max() < _HALF_A_CENT and not len(bills):
-        return "The answer is the same with a flat and a steep stack of others' assumed offers."
     top = prices.iloc[int(gap.argmax())]
-    parts = [
-        f"the {top['season']} price in {top['zone']} changes by {usd(top['flat_change'])} or {usd(top['steep_change'])}"
-    ]
-    for bill in bills.to_dict("records"):
-        parts.append(
-            f"the bill of {bill['party']} by {dollars(bill['flat_change_usd'])} or {dollars(bill['steep_change_usd'])}"
+    if gap.max() < _HALF_A_CENT:
+        yield "The prices change alike with a flat and a steep stack of others' assumed offers."
+    else:
+        yield (
+            f"Others' offers are assumed. The {top['season']} price in {top['zone']} changes by "
+            f"{usd(top['flat_change'])} if their stack is flat, and {usd(top['steep_change'])} if it is steep."
         )
-    return f"With a flat or a steep stack of others' assumed offers, {', and '.join(parts)}."
+    for bill in bills[bills["flat_change_usd"] != bills["steep_change_usd"]].to_dict("records"):
+        yield (
+            f"The bill of {bill['party']} changes by {dollars(bill['flat_change_usd'])} with the flat stack, and "
+            f"{dollars(bill['steep_change_usd'])} with the steep one."
+        )
 
 
 def leading(tables: Tables) -> dict[str, list[str]]:
@@ -101,8 +118,7 @@ def leading(tables: Tables) -> dict[str, list[str]]:
 
 
 def leading_rows(tables: Tables) -> dict[str, list[int]]:
-    """The summary shows a few rows for each what-if, and not many for the first: its largest changes."""
-    each = max(1, _SUMMARY_ROWS // max(len(tables["scenario_changes"]), 1))
+    """Each what-if's largest change, then each one's second largest, so that a short summary shows them all."""
     chosen = {}
     for name, column in (
         ("price_summary", "change"),
@@ -110,7 +126,7 @@ def leading_rows(tables: Tables) -> dict[str, list[int]]:
         ("state_bills", "net_change_cents_kwh"),
     ):
         by_size = tables[name].sort_values(column, key=lambda change: -change.abs(), kind="stable")
-        chosen[name] = sorted(by_size.groupby("scenario").head(each).index)
+        chosen[name] = by_size.groupby("scenario").cumcount().sort_values(kind="stable").index.tolist()
     return chosen
 
 

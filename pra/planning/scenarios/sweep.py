@@ -54,6 +54,8 @@ class Sweep:
     Where there are contracts, what they cost each party comes last.
     """
 
+    smallest_batch = 1
+
     def __init__(self, inputs: Inputs, scenarios: Scenarios, parties: Sequence[str] = ()) -> None:
         self.what_if, self.warnings = WhatIf(inputs, scenarios), list[str]()
         self.places = [(auction.season, zone) for auction in inputs.auctions for zone in auction.zones.names]
@@ -156,9 +158,9 @@ def _separated(season: ClearedSeason) -> Flags:
     return moved & (np.abs(season.acp - season.subregion_acp.max()) > SOME_PRICE)
 
 
-def batches(count: int, largest: int = _LARGEST_BATCH) -> list[range]:
+def batches(count: int, largest: int = _LARGEST_BATCH, smallest: int = 1) -> list[range]:
     """Their size depends on the count alone, so a sweep can resume with any number of workers."""
-    size = min(max(count // 50, 1), largest)
+    size = min(max(count // 50, smallest), largest)
     return [range(first, min(first + size, count)) for first in range(0, count, size)]
 
 
@@ -187,7 +189,7 @@ class Swept:
 
 def run_sweep(sweep: Sweep, pool: Pool, checkpoint: Path | None, restart: bool, progress: Progress | None) -> Swept:
     count = len(sweep.what_if.scenarios)
-    waiting = {numbers[0]: numbers for numbers in batches(count)}
+    waiting = {numbers[0]: numbers for numbers in batches(count, smallest=sweep.smallest_batch)}
     journal = Checkpoint(checkpoint, sweep.digest) if checkpoint else None
     figures, failures, done = np.empty((count, sweep.width)), [], 0
 

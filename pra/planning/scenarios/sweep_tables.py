@@ -84,6 +84,22 @@ TABLES = {
 }
 
 
+_LABELS = {
+    **comparison_summary.LABELS,
+    "failures": "Scenarios that were not cleared",
+    "season_statistics": "The spread of prices, in $/MW-day",
+    "party_statistics": "The spread of bills",
+    "message": "Why",
+    "group": "Group",
+    "scenarios": "Scenarios",
+    "base_net_usd": "Base case",
+    **dict.fromkeys(("mean_acp", "mean_net_usd"), "Mean"),
+    **{f"p{p}_{name}": f"{p}th pct." for p in PERCENTILES for name in ("acp", "net_usd")},
+    "shortage_pct": "Short, %",
+    "separation_pct": "Separated, %",
+}
+
+
 class _Season(NamedTuple):
     """A season's load-weighted price in the case itself, and then figures by scenario."""
 
@@ -131,7 +147,7 @@ def sweep_answer(
         leading[name] = list(tables[name])
         rows[name] = np.flatnonzero(tables[name]["group"].isin([group.name for group in told])).tolist()
     return Answer(
-        title=f"Sweep of {inputs.settings.name}",
+        title=f"{'Sweep of' if told else 'What-ifs for'} {inputs.settings.name}",
         sentences=[
             *comparison_summary.sentences(compared, asked),
             *_spread_sentences(tables, told[-_MOST_TOLD_GROUPS:], asked),
@@ -141,6 +157,7 @@ def sweep_answer(
         declared=TABLES,
         leading=leading,
         leading_rows=rows,
+        labels=_LABELS,
         cases=[inputs],
         facts={"Seed": str(scenarios.seed), "Digest of the sweep": sweep.digest},
         warnings=[

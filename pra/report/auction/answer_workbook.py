@@ -12,7 +12,7 @@ from pra.report.style import FORMATS, MOST_SHEET_ROWS, NOTE, TITLE, UNITS_NOTE, 
 from pra.tables.results import PRICE, TEXT
 from pra.tables.write.xlsx_writer import HEADING, PLAIN, Book
 
-_LEADING_ROWS = 30
+_LEADING_ROWS, _CHOSEN_ROWS = 30, 120
 
 
 def write_answer(path: Path, answer: Answer) -> None:
@@ -40,12 +40,16 @@ def write_answer(path: Path, answer: Answer) -> None:
 
 
 def _add_summary(book: Book, answer: Answer, too_long: list[str]) -> None:
-    leading = {name: answer.shown(name, _LEADING_ROWS) for name in answer.leading if len(answer.tables[name])}
+    leading = {
+        name: answer.shown(name, _CHOSEN_ROWS if name in answer.leading_rows else _LEADING_ROWS)
+        for name in answer.leading
+        if len(answer.tables[name])
+    }
     widths = [0.0] * max((len(table.columns) for table in leading.values()), default=1)
     for table in leading.values():
         for index, column in enumerate(table):
             longest = max((len(v) if isinstance(v, str) else 17 for v in table[column]), default=0)
-            widths[index] = min(80, max(widths[index], longest + 3, len(column) + 3))
+            widths[index] = min(80, max(widths[index], longest + 3, len(answer.label(column)) + 3))
     widths[-1] += max(0, 100 - sum(widths))
     page = Page(book, "summary", widths, landscape=sum(widths) > 125)
     page.text(answer.title, TITLE)
@@ -60,8 +64,10 @@ def _add_summary(book: Book, answer: Answer, too_long: list[str]) -> None:
     if answer.warnings:
         page.text(f"Warnings: {len(answer.warnings):,}. They are on the about sheet.", NOTE)
     for name, table in leading.items():
-        page.section(f"{name}: {answer.declared[name].description}")
-        _add_rows(page, table, [answer.declared[name].columns[column][0] for column in table])
+        page.section(answer.labels.get(name) or f"{name}: {answer.declared[name].description}")
+        _add_rows(
+            page, table.rename(columns=answer.label), [answer.declared[name].columns[column][0] for column in table]
+        )
         if more := len(answer.tables[name]) - len(table):
             page.text(f"{more:,} more rows are on the {name} sheet.", NOTE)
 

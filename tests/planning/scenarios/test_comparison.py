@@ -5,6 +5,7 @@ import pytest
 from pytest import approx
 
 import pra
+from pra.auction.posting.stacks import assumed_stacks
 from tests.support.markets import CASES, random_case, small_case, table, values
 
 HEAD = "scenario,table,column,operation,value,resource,seller,buyer,zone,sd,draws\n"
@@ -85,3 +86,16 @@ def test_a_change_of_nothing_shows_no_noise():
     report = pra.sweep(CASES / "opt_out", table(HEAD + rows))
     assert set(report.price_changes["change"]) | set(report.bill_changes["change_usd"]) == {0}
     assert all(mw == round(mw, 6) for mw in report.zones["cleared_mw"])
+
+
+def test_a_built_case_shows_how_far_the_answer_rests_on_assumed_offers():
+    case = pra.build(CASES / "made_up_posting")
+    report = pra.sweep(case, retire="River coal", parties="My utility")
+    for name, inputs in assumed_stacks(case._inputs).items():
+        stack = pra.Case._of(inputs)
+        before, after = pra.clear(stack), pra.clear(stack.what_if(table(HEAD + "s,offers,,remove,,River coal")))
+        moved = after.zones["acp"] - before.zones["acp"]
+        assert report.stack_prices[f"{name}_change"].tolist() == approx(moved.tolist(), abs=1e-6)
+        old, new = (values(result.party_totals, "party", "net_usd")["My utility"] for result in (before, after))
+        assert report.stack_bills[f"{name}_change_usd"].tolist() == approx([new - old], abs=0.25)
+    assert (report.summary.count("fitted to a posting"), "if their stack is flat" in report.summary) == (1, True)
