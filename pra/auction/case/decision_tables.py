@@ -10,7 +10,6 @@ from pra.tables.schema import Column, TableSpec, Unit
 from pra.tables.seasons import refuse_repeats, rows_in
 from pra.tables.spelling import quoted, suggestion
 from pra.tables.table import Notes, Table
-from pra.tables.words import mw
 
 # A bare "$" is left out, because it may well be the cost of the whole unit.
 _YEARLY_RATE = Unit(
@@ -178,8 +177,8 @@ def _oversold(contracts: Table, offers: Table, season: str, parties: Sequence[st
         held_mw += contract_mw[(buyers == seller) & (zones == zone)].sum()
         if seller in parties and contract_mw[sales].sum() > held_mw + 1e-6:
             faults[int(now[sales][0])] = (
-                f"{quoted(seller)} sells {mw(contract_mw[sales].sum())} in {zone} in {season}, and holds "
-                f"{mw(held_mw)} there outside any plan. It is taken to buy the rest at the ACP."
+                f"{quoted(seller)} sells {contract_mw[sales].sum():,.9g} MW in {zone} in {season}, and holds "
+                f"{held_mw:,.9g} MW there outside any plan. It is taken to buy the rest at the ACP."
             )
     return faults
 
