@@ -155,6 +155,11 @@ def _complete(
     if missing := [zone for zone in zones["zone"] if zone not in places]:
         notes.problems.append(f"{source}: the figures for {season} leave out {listed(missing)}. Add each zone's.")
         return
+    if absent := [limit[:3].upper() for limit in LIMITS if not any(row.has(limit) for row in places.values())]:
+        notes.warnings.append(
+            f"{source}: no zone has a figure for {' or '.join(absent)} in {season}, so no such limit applies. "
+            "If MISO posted them, add those rows or check their labels."
+        )
     for zone, subregion in zip(zones["zone"], zones["subregion"], strict=True):
         row, total = places[zone], places.get(subregion)
         if not row.has("initial_prmr_mw") and total and total.has("initial_prmr_mw") and not vertical:

@@ -104,7 +104,9 @@ def _take_rows(
 
 
 def _cell(table: Table, record: int, figure: str) -> str:
-    return table.where(record, figure if figure in table.places else "zone")
+    if figure in table.places:
+        return table.where(record, figure)
+    return f"{table.source}, which has no row or column that reads as {figure}"
 
 
 def _without_ranges_or_dashes(grid: Grid, headings: Headings, names: PostedNames) -> Grid:

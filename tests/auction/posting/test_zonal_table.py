@@ -80,3 +80,8 @@ def test_a_block_for_each_season(tmp_path):
 def test_faults(text, message, tmp_path):
     with pytest.raises(pra.InputError, match=message):
         pra.build(write_posting(tmp_path / "posting", summer=text))
+
+
+def test_a_limit_whose_label_is_mistyped_is_not_lost_in_silence(tmp_path):
+    case = pra.build(write_posting(tmp_path / "posting", summer=SUMMER.replace("LCR", "LRC")))
+    assert any("no zone has a figure for LCR in summer" in warning for warning in case.warnings)
