@@ -8,7 +8,7 @@ from pathlib import Path
 import numpy as np
 import pandas as pd
 
-from pra.auction.case.inputs import Inputs, inputs_from_frames
+from pra.auction.case.inputs import Inputs
 from pra.auction.outcome.answer import Answer
 from pra.auction.posting.stacks import assumed_stacks
 from pra.errors import InputError
@@ -95,10 +95,9 @@ def future_case(inputs: Inputs, source: Path | pd.DataFrame, name: str | None, y
 
 
 def _to_keep(inputs: Inputs, changed: Inputs, label: str, warnings: Sequence[str]) -> Inputs:
-    """Name a changed case, and read it as a new one. It keeps its source, so that it is never saved over that."""
-    frames = replace(changed, settings=replace(changed.settings, name=f"{inputs.settings.name}: {label}")).frames()
-    case = inputs_from_frames({name: frame for name, frame in frames.items() if len(frame)}, inputs.source)
-    return replace(case, warnings=(*case.warnings, *warnings))
+    """Name a changed case. It keeps its source, so that it is never saved over that."""
+    settings = replace(changed.settings, name=f"{inputs.settings.name}: {label}")
+    return replace(changed, settings=settings, warnings=(*changed.warnings, *warnings), source=inputs.source)
 
 
 def _scenarios(

@@ -75,7 +75,8 @@ def trial(seed, in_force=False):
     for name, tables in {
         "honest": claimed(result),
         "honest, rounded": claimed(result, rounded=True),
-        "honest, in whole dollars": claimed(result, rounded=True) | {"settlement": result.settlement.round({"amount_usd": 0})},
+        "honest, in whole dollars": claimed(result, rounded=True)
+        | {"settlement": result.settlement.round({"amount_usd": 0})},
         "honest, rounded zones alone": {"zones": claimed(result, rounded=True)["zones"]},
     }.items():
         yield name, pra.audit(case, tables, solver="highs").findings.empty

@@ -11,7 +11,7 @@ import pandas as pd
 
 from pra.arrays import Floats, pick, positions
 from pra.auction.case.inputs import Inputs
-from pra.auction.outcome.bills import BILL_TABLES, lse_costs, state_bills
+from pra.auction.outcome.bills import BILL_TABLES, state_bills
 from pra.planning.scenarios.changed_figures import rebuilds
 from pra.planning.scenarios.statistics import cents, mean_acp, tidy
 from pra.planning.scenarios.sweep import Figures, Sweep
@@ -35,7 +35,7 @@ _LSE_COSTS, _STATE_BILLS = BILL_TABLES["lse_costs"], BILL_TABLES["state_bills"]
 TABLES = {
     "scenario_changes": ResultTable(
         "The year's mean price, to the cent, weighted by days and by the base case's Initial PRMR.",
-        {**_SCENARIO, **_PRICES},
+        {**_SCENARIO, **_PRICES, "new_shortages": (TEXT, "The seasons in which a zone is short that was not.")},
     ),
     "price_summary": ResultTable(
         "Prices beside the base case, to the cent. Zones with the same prices share a row.",
@@ -97,8 +97,7 @@ TABLES = {
         },
     ),
 }
-_LSE_CHANGES = {"gross_cost_usd": "gross_cost_change_usd", "net_cost_usd": "net_cost_change_usd"}
-_STATE_CHANGES = {"net_cents_kwh": "net_change_cents_kwh", "net_household_usd_month": "net_household_change_usd_month"}
+_STATE_CHANGES = ("net_cents_kwh", "net_household_usd_month")
 
 
 @dataclass(frozen=True)
@@ -119,8 +118,13 @@ class Compared:
 
     def bill_change(self, parties: Sequence[str]) -> Floats:
         """A party that is in none of these scenarios has no bill."""
-        change = cents(cents(self.figures.bill_usd) - cents(self.sweep.base.bill_usd))
+        change = cents(_bill_usd(self.figures) - _bill_usd(self.sweep.base))
         return pick(np.pad(change, ((0, 0), (0, 1))), positions(parties, self.sweep.parties))
+
+
+def _bill_usd(figures: Figures) -> Floats:
+    """From its rounded parts, so that a row adds up to the cent."""
+    return cents(cents(figures.cost_usd) - cents(figures.revenue_usd) + cents(figures.contracts_usd))
 
 
 def comparison_tables(
@@ -136,13 +140,15 @@ def comparison_tables(
         cents(cents(getattr(figures, p)) - cents(getattr(base, p)))
         for p in ("cost_usd", "revenue_usd", "contracts_usd")
     )
-    bills = _rows(
-        names, parties, cents(base.bill_usd), cents(figures.bill_usd), compared.bill_change(sweep.parties), *parts
-    )
+    bills = _rows(names, parties, _bill_usd(base), _bill_usd(figures), compared.bill_change(sweep.parties), *parts)
+    seasons = np.array([season for season, _ in sweep.places], dtype=object)
     versions = [compared, stacks["flat"], stacks["steep"]] if stacks else []
     tables = frames_of(
         TABLES,
-        scenario_changes=[(name, *_to_the_cent(base_year[0], price)) for name, price in zip(names, year, strict=True)],
+        scenario_changes=[
+            (name, *_to_the_cent(base_year[0], price), ", ".join(dict.fromkeys(seasons[short])))
+            for name, price, short in zip(names, year, figures.zones["short"] > base.zones["short"], strict=True)
+        ],
         price_summary=_zones_together(prices),
         price_changes=prices,
         bill_changes=_largest_first(bills, 4),
@@ -198,37 +204,33 @@ def _zone_list(zones: Sequence[str]) -> str:
 
 def _who_pays(compared: Compared, reported: Sequence[str]) -> dict[str, pd.DataFrame]:
     sweep, what_if = compared.sweep, compared.sweep.what_if
-
-    def bills(inputs: Inputs, figures: Figures, row: int) -> tuple[pd.DataFrame, pd.DataFrame]:
-        cost, revenue, contracts, bill = (
-            dict(zip(sweep.parties, cents(usd[row]).tolist(), strict=True))
-            for usd in (figures.cost_usd, figures.revenue_usd, figures.contracts_usd, figures.bill_usd)
-        )
-        costs = lse_costs(inputs, cost, revenue)
-        costs = costs[costs["lse"].isin(sweep.parties)]
-        costs = costs.assign(net_cost_usd=costs["lse"].map(bill), contracts_usd=costs["lse"].map(contracts))
-        return costs[costs["lse"].isin(reported)], state_bills(inputs.tables["customers"], costs)
-
+    base_costs = _lse_costs(what_if.base, sweep.parties, sweep.base, 0)
+    base_states = _state_bills(what_if.base, base_costs)
     by_lse, by_state = [], []
-    base_costs, base_states = bills(what_if.base, sweep.base, 0)
     for row, (number, name) in enumerate(zip(compared.numbers, compared.names, strict=True)):
         changes = [one.change for one in what_if.scenarios.locate(number)[0].rows]
         has_its_own = any(rebuilds(change) and change.table in ("lses", "customers") for change in changes)
-        costs, states = bills(what_if.inputs(number) if has_its_own else what_if.base, compared.figures, row)
-        by_lse += _beside(name, costs, base_costs, "lse_costs", _LSE_CHANGES)
-        by_state += _beside(name, states, base_states, "state_bills", _STATE_CHANGES)
+        inputs = what_if.inputs(number) if has_its_own else what_if.base
+        costs = _lse_costs(inputs, sweep.parties, compared.figures, row)
+        for lse in filter(set(reported).__contains__, costs):
+            gross, _, net, _ = costs[lse] - base_costs.get(lse, 0.0)
+            by_lse.append((name, lse, *costs[lse], *cents(np.array([gross, net]))))
+        for state, bills in _state_bills(inputs, costs).items():
+            rate, month = (bills[c] - base_states.get(state, {}).get(c, np.nan) for c in _STATE_CHANGES)
+            by_state.append((name, state, *bills.values(), round(rate, 9) + 0.0, round(month, 2) + 0.0))
     return frames_of(TABLES, lse_costs=by_lse, state_bills=by_state)
 
 
-def _beside(
-    name: str, table: pd.DataFrame, base: pd.DataFrame, declared: str, changes: Mapping[str, str]
-) -> list[list[Any]]:
-    """The table's rows as declared, with the change from the base case's row of the same name."""
-    if not len(table):
-        return []
-    before = base.set_index(base.columns[0]).reindex(table.iloc[:, 0], fill_value=0.0)
-    for column, change in changes.items():
-        clean = cents if TABLES[declared].columns[change][0] == USD else tidy
-        table = table.assign(**{change: clean(table[column].to_numpy() - before[column].to_numpy())})
-    rows: list[list[Any]] = table.assign(scenario=name)[list(TABLES[declared].columns)].to_numpy().tolist()
-    return rows
+def _lse_costs(inputs: Inputs, parties: Sequence[str], figures: Figures, row: int) -> dict[str, Floats]:
+    """Each LSE's gross cost, own revenue, net cost and contracts, in one scenario."""
+    lses = {lse for auction in inputs.auctions for lse in auction.loads.lse}
+    parts = figures.cost_usd, figures.revenue_usd, _bill_usd(figures), figures.contracts_usd
+    dollars = cents(np.column_stack([usd[row] for usd in parts]))
+    return {party: usd for party, usd in zip(parties, dollars, strict=True) if party in lses}
+
+
+def _state_bills(inputs: Inputs, costs: Mapping[str, Floats]) -> dict[Any, dict[Any, float]]:
+    if not len(customers := inputs.tables["customers"]):
+        return {}
+    table = frames_of(BILL_TABLES, lse_costs=[(lse, *usd[:3]) for lse, usd in costs.items()])["lse_costs"]
+    return state_bills(customers, table).set_index("state").to_dict("index")

@@ -18,6 +18,7 @@ LABELS = {
     "bill_changes": "Bills for the year",
     "state_bills": "Net cost by state",
     "scenario": "Scenario",
+    "new_shortages": "New shortages",
     "season": "Season",
     "zones": "Zones",
     "party": "Party",
@@ -53,6 +54,8 @@ def sentences(tables: Tables, parties: Sequence[str]) -> Iterator[str]:
         rows = {table: frame[frame["scenario"] == name] for table, frame in tables.items()}
         told = rows["bill_changes"].head(_MOST_PARTIES_TOLD if parties else 1)
         yield f"{name}: {_prices(rows['price_summary'])}"
+        if seasons := rows["scenario_changes"]["new_shortages"].item():
+            yield f"It brings a shortage in {seasons}."
         for bill in told.to_dict("records"):
             if bill["change_usd"] or parties:
                 yield _bill(bill["party"], bill["base_bill_usd"], bill["bill_usd"], bill["change_usd"], bool(parties))
@@ -107,7 +110,7 @@ def leading(tables: Tables) -> dict[str, list[str]]:
     """With one what-if, the sentences have named it, so its name is left out of the rows."""
     several = len(tables["scenario_changes"]) > 1
     shown = {
-        "scenario_changes": ["base_acp", "acp", "change"],
+        "scenario_changes": ["base_acp", "acp", "change", "new_shortages"],
         "price_summary": ["season", "zones", "base_acp", "acp", "change"],
         "bill_changes": ["party", "base_bill_usd", "bill_usd", "change_usd"],
         "state_bills": ["state", "net_cents_kwh", "net_change_cents_kwh", "net_household_change_usd_month"],

@@ -12,6 +12,7 @@ from pra.auction.case.inputs import Inputs
 from pra.auction.outcome.answer import Answer
 from pra.auction.outcome.bills import bill_warnings
 from pra.planning.scenarios import comparison, comparison_summary
+from pra.planning.scenarios.changes import changes_prmr
 from pra.planning.scenarios.comparison import MOST_COMPARED
 from pra.planning.scenarios.comparison_summary import bill_in_words
 from pra.planning.scenarios.scenarios import Scenarios
@@ -141,13 +142,16 @@ def sweep_answer(
     tables["parties"] = _long(names, {"party": sweep.parties}, dollars)
     tables |= frames_of(TABLES, failures=failures)
     leading = {"failures": ["scenario", "message"], **comparison_summary.leading(compared)}
-    told = [group for group in groups if group.drawn or scenarios.weighted or len(group.numbers) > MOST_COMPARED]
+    told = [group for group in groups if group.drawn or len(group.numbers) > MOST_COMPARED]
+    title = "Sweep of" if told else "What-ifs for"
+    if scenarios.weighted and groups and not (told and told[-1] is groups[-1]):
+        told.append(groups[-1])  # it has every scenario
     rows = comparison_summary.leading_rows(compared)
     for name in ["season_statistics", *["party_statistics"] * bool(asked)] if told else ():
         leading[name] = list(tables[name])
         rows[name] = np.flatnonzero(tables[name]["group"].isin([group.name for group in told])).tolist()
     return Answer(
-        title=f"{'Sweep of' if told else 'What-ifs for'} {inputs.settings.name}",
+        title=f"{title} {inputs.settings.name}",
         sentences=[
             *comparison_summary.sentences(compared, asked),
             *_spread_sentences(tables, told[-_MOST_TOLD_GROUPS:], asked),
@@ -175,8 +179,9 @@ def sweep_answer(
 def _groups(scenarios: Scenarios, good: Ints) -> Iterator[_Group]:
     for name, numbers in scenarios.groups():
         if len(kept := np.intersect1d(numbers, good)):
-            weights, drawn = scenarios.weights[kept], bool(scenarios.locate(int(kept[0]))[0].draws)
-            yield _Group(name, kept, weights if np.ptp(weights) else None, drawn)
+            family, weights = scenarios.locate(numbers[0])[0], scenarios.weights[kept]
+            drawn = len(numbers) == family.draws and scenarios.locate(numbers[-1])[0] is family
+            yield _Group(name, kept, weights if scenarios.weighted and weights.any() and not drawn else None, drawn)
 
 
 def _statistics(
@@ -229,9 +234,9 @@ def _spread_sentences(
         )
         top = seasons.iloc[int(seasons["mean_acp"].argmax())]
         yield (
-            f"{group.name[0].upper()}{group.name[1:]}: the price is highest in {top['season']}, where it averages "
-            f"{usd(top['mean_acp'])} per MW-day against {usd(top['base_acp'])} in the base case. Its 5th to 95th "
-            f"percentiles are {usd(top['p5_acp'])} to {usd(top['p95_acp'])}."
+            f"{group.name[0].upper()}{group.name[1:]}: the load-weighted price is highest in {top['season']}. "
+            f"It averages {usd(top['mean_acp'])} per MW-day against {usd(top['base_acp'])} in the base case. "
+            f"Its 5th to 95th percentiles are {usd(top['p5_acp'])} to {usd(top['p95_acp'])}."
         )
         for bill in bills.head(_MOST_TOLD_GROUPS if asked else 0).to_dict("records"):
             yield (
@@ -252,7 +257,10 @@ def _sentences(inputs: Inputs, sweep: Sweep, swept: Swept, compared: int, groups
         yield f"{swept.resumed:,} came from the checkpoint of an earlier run."
     if sweep.has_contracts:
         yield "Bills count contracts. The parties table has only what MISO settles."
-    loads = {row.change for family in scenarios.families for row in family.rows if row.change.moves_curves}
+    changes = {row.change for family in scenarios.families for row in family.rows}
+    loads = {change for change in changes if change.moves_curves}
+    if inputs.settings.demand == "curves" and any(map(changes_prmr, changes - loads)):
+        yield "Where a peak, a PRM or a PRMR is changed in its own table, the curves do not follow it."
     if loads and inputs.settings.demand == "curves":
         yield "Where load changes, each curve's MW stretch with its Initial PRMR."
     if any(change.move_lcr == "no" for change in loads) and (inputs.tables["zones"]["lcr_mw"] > 0).any():

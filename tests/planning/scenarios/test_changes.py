@@ -174,6 +174,7 @@ def test_one_scenario_is_saved_as_a_case(run):
     assert "name one" in run("sweep", POWER, "s.csv", "--save-case", "new.xlsx").err
     assert run("sweep", POWER, "s.csv", "--save-case", "new.xlsx", "--scenario", "Data centre").status == 0
     saved = pra.read_case("new.xlsx")
+    assert saved.digest == pra.read_case(POWER).what_if("s.csv", "Data centre").digest
     assert saved.name == "Market power (made up): Data centre"
     assert np.round(values(pra.clear(saved).zones, "zone", "acp")["Plains"], 2) == 299.45
     assert "never written over" in run("sweep", "new.xlsx", "--retire", "City steam", "--save-case", "new.xlsx").err

@@ -34,6 +34,7 @@ def test_several_units_retire_alone_and_together():
         "Retire Gas": 20,
         "Retire both": 390,
     }
+    assert report.scenario_changes["new_shortages"].tolist() == ["", "", "summer"]
 
 
 @pytest.mark.parametrize("seed", range(1200, 1206))
