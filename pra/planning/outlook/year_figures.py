@@ -177,7 +177,7 @@ def _rows(sweep: YearSweep, all_figures: Floats) -> Rows:
     year_acp = _band(mean_acp(inputs, figures.zones["acp"]))
     rows["years"].append((*year_acp, *_shortage(figures.zones["short"].max(axis=1)), len(all_figures) - 1))
     dollars = figures.cost_usd[0], figures.revenue_usd[0], figures.contracts_usd[0]
-    bills = cents(np.column_stack([_band(figures.bill_usd), *dollars]))
+    bills = cents(np.column_stack([_band(figures.rounded_bill_usd), *dollars]))
     rows["parties"] += [(party, *row) for party, row in zip(sweep.parties, bills, strict=True)]
     for number, auction in enumerate(inputs.auctions):
         season, zones = (

@@ -23,6 +23,7 @@ from pra.planning.scenarios.checkpoint import Batch, Checkpoint
 from pra.planning.scenarios.quick_clearing import Settled, clear_year
 from pra.planning.scenarios.scenarios import Row, Scenarios
 from pra.planning.scenarios.stack import unstacked
+from pra.planning.scenarios.statistics import cents
 from pra.planning.scenarios.what_if import WhatIf
 from pra.tables.spelling import natural_order, quoted, suggestion
 from pra.version import __version__
@@ -46,6 +47,11 @@ class Figures:
     @property
     def bill_usd(self) -> Floats:
         return self.cost_usd - self.revenue_usd + self.contracts_usd
+
+    @cached_property
+    def rounded_bill_usd(self) -> Floats:
+        """From its rounded parts, so that a row which shows them adds up to the cent."""
+        return cents(cents(self.cost_usd) - cents(self.revenue_usd) + cents(self.contracts_usd))
 
 
 class Sweep:
