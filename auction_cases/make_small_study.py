@@ -80,8 +80,8 @@ def units(rng: np.random.Generator) -> pd.DataFrame:
 def tables() -> dict[str, pd.DataFrame]:
     rng, years = np.random.default_rng(7), ["2022/23", "2023/24", "2024/25"]
     rents = {"N1": (41000, 26000, 32000), "N2": (36000, 21000, 27000), "S1": (44000, 30000, 37000)}
-    settings = {"name": "Small study (made-up data)", "load_error_pct": 0.9, "load_error_step_pct": 1}
-    settings |= {"load_error_levels": 5, "target_metric": "event_days"}
+    settings = {"name": "Small study (made-up data)", "planning_year": "2026/27", "rules": "in_force"}
+    settings |= {"load_error_pct": 0.9, "load_error_step_pct": 1, "load_error_levels": 5}
     rows = {
         "settings": ("setting value", settings.items()),
         "seasons": ("season days hours", [(season, days, HOURS) for season, days in SEASONS.items()]),
@@ -91,8 +91,8 @@ def tables() -> dict[str, pd.DataFrame]:
         "hybrids": ("hybrid interconnection_mw", [("S1 Hybrid", 200)]),
         "tiers": ("unit tier1_mw tier2_mw", [("N1 Coal 4", 235, 242), ("N1 Coal 5", 225, 190)]),
         "auction_zones": (
-            "zone subregion cone_usd_mw_year load_share_pct",
-            [("N1", "North", 125000, 55), ("N2", "North", 130000, 45), ("S1", "South", 118000, 100)],
+            "zone subregion cone_usd_mw_year load_share_pct zia_mw",
+            [("N1", "North", 125000, 55, 1500), ("N2", "North", 130000, 45, 1300), ("S1", "South", 118000, 100, 900)],
         ),
         "rents": (
             "zone year rent_usd_mw_year",

@@ -3,35 +3,29 @@
 import itertools
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, field, replace
+from functools import cached_property
 
 import numpy as np
 import pandas as pd
 
 from pra.adequacy.columns import RESULT_TABLES
 from pra.adequacy.requirement.accreditation import Accreditation, accredit
+from pra.adequacy.requirement.elcc import MARGIN, Elcc, find_elcc
 from pra.adequacy.requirement.mri import MriCurve, Start, trace_curves, usual_step_mw
-from pra.adequacy.requirement.prmr import balance_areas, find_adjustments, interpolated_adjustments, prm_pct, prmr_mw
+from pra.adequacy.requirement.prmr import Adjustments, adjust, balance_areas, prm_pct, prmr_mw
+from pra.adequacy.requirement.rule_warnings import rule_warnings
 from pra.adequacy.simulation.model import Model
-from pra.adequacy.simulation.simulator import EVENTS, LOLE, METRICS, Simulator, Tally
-from pra.adequacy.study.schema import YEAR
-from pra.arrays import Floats, denoised, sum_by
+from pra.adequacy.simulation.simulator import METRICS, Simulator, Tally
+from pra.adequacy.study.schema import WEATHER_KINDS, YEAR
+from pra.arrays import Flags, Floats, denoised, ratio, sum_by
 from pra.tables.columns import SYSTEM
-from pra.tables.spelling import quoted
+from pra.tables.spelling import listed, quoted
 
 USUAL_REACH = 3.0
 """Curves run down to this many times the year's MRI, which passes the cap if Net CONE is over a third of CONE."""
-_NEARBY = np.array([-20, -10, -6, -3, -1, 0, 1, 3, 6, 10, 15, 20, 30, 50, 80]) / 1000
-"""Shares of the peak about the PRMR, at which the risk gives its sampling error."""
+_CREDITED_KINDS = (*WEATHER_KINDS, "storage")
 _ROUGH, _NO_RISK = 0.3, 1e-3
 """A risk is rough if its standard error is this share of it, and as good as none at this share of the target."""
-
-
-@dataclass(frozen=True)
-class Adjustments:
-    mw: Floats
-    """By season."""
-    errors_mw: Floats
-    """How far they move, by replica and season."""
 
 
 @dataclass
@@ -45,7 +39,21 @@ class Assessment:
 
     @property
     def _metric(self) -> int:
-        return METRICS.index(self.model.settings.target_metric)
+        return METRICS.index(self.model.settings.metric)
+
+    @property
+    def _seasons(self) -> dict[str, int]:
+        """The year first, and where each lies in a tally."""
+        return {YEAR: -1} | {s.name: i for i, s in enumerate(self.model.system.seasons) if s.name != YEAR}
+
+    @property
+    def focused(self) -> Simulator:
+        """For the steps at the requirement, where few plain samples would be short."""
+        return self.simulator.focus()
+
+    @cached_property
+    def adjustments(self) -> Adjustments:
+        return adjust(self.focused, self.model.settings)
 
     def measure(self, precision_pct: float | None) -> None:
         """The indices of the fleet as it stands. The samples that this takes set those of later steps."""
@@ -65,54 +73,76 @@ class Assessment:
                 f"None of the {tally.samples:,} samples loses load. The risk is small, but need not be zero."
             )
         places = {SYSTEM: -1} | {name: i for i, name in enumerate(system.areas) if name != SYSTEM}
-        seasons = {YEAR: -1} | {s.name: i for i, s in enumerate(system.seasons) if s.name != YEAR}
         mean, error = tally.mean[:, 0], tally.standard_error[:, 0]
-        cells = itertools.product(places.items(), seasons.items(), enumerate(METRICS))
+        cells = itertools.product(places.items(), self._seasons.items(), enumerate(METRICS))
         self._add("metrics", ((a, n, k, mean[s, p, m], error[s, p, m]) for (a, p), (n, s), (m, k) in cells))
         self._add("sampling", [(tally.samples, self.simulator.seed)])
         self._add_assumptions()
 
-    def require(self) -> tuple[Adjustments, Accreditation]:
-        """The PRMR and the accreditation. From here on, the samples are focused on shortages."""
-        self.simulator, settings = self.simulator.focus(), self.model.settings
-        adjustment_mw = find_adjustments(self.simulator, settings)
-        peaks_mw = np.array([season.coincident_peak_mw.sum() for season in self.model.system.seasons])
-        trials_mw, at = adjustment_mw[:, None] + np.outer(peaks_mw, _NEARBY), _NEARBY.tolist().index(0)
-        tally = self.simulator.tally(trials_mw[..., None], "Checking the PRMR")
-        risks = (means[:-1, :, -1] for means in (tally.mean[..., self._metric], *tally.replicas(self._metric)))
-        centre_mw, *replicas_mw = (interpolated_adjustments(trials_mw, risk, settings) for risk in risks)
-        errors_mw = denoised(replicas_mw - centre_mw)
-        accredited = accredit(self.model, self.simulator, adjustment_mw)
-        rows = []
-        for s, (season, peak_mw) in enumerate(zip(self.model.system.seasons, peaks_mw, strict=True)):
-            bases = accredited.class_ucap_mw, accredited.class_direct_lol_mw
-            ucap, direct = (prmr_mw(basis[s], adjustment_mw[s]) for basis in bases)
-            chosen = ucap if settings.accreditation == "ucap" else direct
-            risk, error = tally.mean[s, at, -1, self._metric], tally.standard_error[s, at, -1, self._metric]
-            error_mw = np.sqrt((errors_mw[:, s] ** 2).mean()) if settings.accreditation == "ucap" else np.nan
-            build_up = peak_mw, chosen - adjustment_mw[s], adjustment_mw[s], chosen, error_mw, prm_pct(chosen, peak_mw)
+    def credit(self, subjects: Sequence[tuple[str, Flags]]) -> None:
+        """The ELCC of each subject, which is a name and its units."""
+        self._credit("elcc", subjects, self.model.settings.elcc_risk == "prmr")
+
+    def require(self) -> Accreditation:
+        """The PRMR and the accreditation."""
+        model, settings, adjustments = self.model, self.model.settings, self.adjustments
+        accredited, rows = accredit(model, self.focused, adjustments.mw, self._class_elcc_mw()), []
+        for s, (season, adjustment_mw) in enumerate(zip(model.system.seasons, adjustments.mw, strict=True)):
+            bases = accredited.class_mw, accredited.class_ucap_mw, accredited.class_direct_lol_mw
+            chosen, ucap, direct = (prmr_mw(basis[s], adjustment_mw) for basis in bases)
+            risk, error = adjustments.risk[s, self._metric], adjustments.risk_error[s, self._metric]
+            error_mw = np.nan if accredited.is_sampled else adjustments.standard_error_mw[s]
+            peak_mw = season.coincident_peak_mw.sum()
+            build_up = peak_mw, chosen - adjustment_mw, adjustment_mw, chosen, error_mw, prm_pct(chosen, peak_mw)
             rows.append((season.name, *build_up, ucap, direct, risk, error, int(accredited.lol_hours[s])))
-            if error >= _ROUGH * risk and (settings.season_floor_days or settings.accreditation != "ucap"):
+            if error >= _ROUGH * risk and (settings.season_floor_days or settings.direct_lol_share):
                 self.warnings.append(
                     f"Too few samples lose load at the PRMR for {season.name}, so it and its curves are rough. "
                     "Run more samples."
                 )
-        year = tally.mean[-1, at, -1]
-        if self._metric == LOLE and year[EVENTS] > 2 * year[LOLE]:
-            self.warnings.append(
-                f"At the PRMR, {year[EVENTS]:.3g} days a year have a short hour, but only {year[LOLE]:.3g} are short "
-                "at their peak load. To count them all, set target_metric to event_days."
-            )
+        self.warnings += rule_warnings(model, adjustments, accredited)
         self._add("requirements", rows)
         self._add_accreditation(accredited)
-        return Adjustments(adjustment_mw, errors_mw), accredited
+        return accredited
 
-    def trace(self, adjustments: Adjustments, accredited: Accreditation, reach: float = USUAL_REACH) -> list[MriCurve]:
+    def _class_elcc_mw(self) -> Floats:
+        """By season and class, for those that take their ELCC as their UCAP."""
+        fleet = self.model.fleet
+        elcc_mw = np.full((len(fleet.mw), len(fleet.classes)), np.nan)
+        untyped = (np.isnan(fleet.ucap_pct) & (fleet.mw > 0)).any(axis=0) & np.isin(fleet.kind, _CREDITED_KINDS)
+        if self.model.settings.use_elcc == "yes" and len(classes := np.unique(fleet.resource_class[untyped])):
+            found = self._credit("class_elcc", [(fleet.classes[c], fleet.resource_class == c) for c in classes], True)
+            elcc_mw[:, classes] = np.transpose([elcc.mw[:-1] for elcc in found])
+        return elcc_mw
+
+    def _credit(self, table: str, subjects: Sequence[tuple[str, Flags]], at_prmr: bool) -> list[Elcc]:
+        adjustment_mw = self.adjustments.mw if at_prmr else None
+        found, rows = [find_elcc(self.model, self.simulator, units, adjustment_mw) for _, units in subjects], []
+        for (subject, _), elcc in zip(subjects, found, strict=True):
+            shares_mw = elcc.mw, elcc.marginal_mw / MARGIN, elcc.marginal_error_mw / MARGIN
+            shares_pct = (denoised(100 * ratio(mw, elcc.icap_mw, np.nan)) for mw in shares_mw)
+            figures = elcc.mw, elcc.error_mw, elcc.icap_mw, *shares_pct
+            rows += [(subject, season, *(own[s] for own in figures)) for season, s in self._seasons.items()]
+            if unknown := [season for season, s in self._seasons.items() if np.isnan(elcc.mw[s])]:
+                cure = "Raise season_floor_days" if at_prmr else "Set elcc_risk to prmr"
+                self.warnings.append(
+                    f"No sample loses load in {listed(unknown)}, so {quoted(subject)} has no ELCC there"
+                    f"{', and keeps its usual UCAP' * (table != 'elcc')}. {cure}, or run more samples."
+                )
+            if rough := [season for season, s in self._seasons.items() if elcc.error_mw[s] > 0.1 * elcc.icap_mw[s]]:
+                self.warnings.append(
+                    f"The ELCC of {quoted(subject)} in {listed(rough)} has an error of over a tenth of its rating. "
+                    f"Run more samples{', or set elcc_risk to prmr' * (not at_prmr)}."
+                )
+        self._add(table, rows)
+        return found
+
+    def trace(self, accredited: Accreditation, reach: float = USUAL_REACH) -> list[MriCurve]:
         system, step_mw = self.model.system, self.model.settings.mri_step_mw
         if np.isnan(step_mw):
             step_mw = usual_step_mw(max(season.coincident_peak_mw.sum() for season in system.seasons))
-        start = self._start(adjustments.mw, accredited, step_mw)
-        curves = trace_curves(self.simulator, start, adjustments.errors_mw, step_mw, reach)
+        start = self._start(self.adjustments.mw, accredited, step_mw)
+        curves = trace_curves(self.focused, start, self.adjustments.errors_mw, step_mw, reach)
         points = ((c, zip(c.mw, c.mri, *c.indices.T, c.lolh_standard_error, strict=True)) for c in curves)
         self._add("mri", ((c.curve, c.season, *point) for c, own in points for point in own))
         if cut := [f"{c.curve} in {c.season}" for c in curves if c.mri[-1] > 0]:
@@ -134,7 +164,7 @@ class Assessment:
         share_mw = whole[0][:, None] * peak_mw / peak_mw.sum(axis=1, keepdims=True)
         target_days = self.tables["requirements"]["risk_days"].to_numpy()
         target_days = np.where(target_days > _NO_RISK * self.model.settings.target_days, target_days, 0)
-        added_mw, risk_days = balance_areas(self.simulator, share_mw - held_mw, target_days, self._metric, step_mw)
+        added_mw, risk_days = balance_areas(self.focused, share_mw - held_mw, target_days, self._metric, step_mw)
         astray = (np.abs(risk_days - target_days[:, None]) > target_days[:, None] / 2) & (target_days[:, None] > 0)
         for s, a in np.argwhere(astray)[:1]:
             self.warnings.append(

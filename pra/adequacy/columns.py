@@ -5,6 +5,16 @@ from pra.tables.results import COUNT, MW, PERCENT, TEXT, ResultTable
 INDEX, MWH = "as named", "MWh"
 SEASON = {"season": (TEXT, "The season.")}
 CURVE = {"curve": (TEXT, "System, or a sub-region."), **SEASON}
+_ELCC = {
+    "subject": (TEXT, "The unit or class."),
+    "season": (TEXT, "The season, or year for one flat load in all of them."),
+    "elcc_mw": (MW, "The flat load that it carries at no more risk. Blank where no sample is short."),
+    "standard_error": (MW, "The sampling error of that."),
+    "icap_mw": (MW, "Its rating. For the year, that of its highest season."),
+    "elcc_pct": (PERCENT, "Average ELCC: elcc_mw as a share of the rating."),
+    "marginal_pct": (PERCENT, "Marginal ELCC: that of its last tenth, as a share of that tenth's rating."),
+    "marginal_standard_error_pct": (PERCENT, "The sampling error of that."),
+}
 
 RESULT_TABLES = {
     "metrics": ResultTable(
@@ -36,6 +46,8 @@ RESULT_TABLES = {
             "days": (COUNT, "Its simulated days."),
         },
     ),
+    "elcc": ResultTable("The Effective Load Carrying Capability that was asked for, with the areas pooled.", _ELCC),
+    "class_elcc": ResultTable("The ELCC at the PRMR of each class that takes it as its UCAP.", _ELCC),
     "requirements": ResultTable(
         "Each season's requirement, with no limits between areas.",
         {
@@ -44,7 +56,7 @@ RESULT_TABLES = {
             "accredited_mw": (MW, "The sum of the classes, on the study's basis."),
             "adjustment_mw": (MW, "The perfect capacity that brings the season to its target."),
             "prmr_mw": (MW, "Planning Reserve Margin Requirement: the two before it, summed."),
-            "prmr_standard_error_mw": (MW, "Its sampling error. Blank on the Direct-LOL basis."),
+            "prmr_standard_error_mw": (MW, "Its sampling error. Blank with Direct-LOL or ELCC, which are sampled too."),
             "prm_pct": (PERCENT, "Planning Reserve Margin: the PRMR's excess over the peak."),
             "ucap_prmr_mw": (MW, "The PRMR on the UCAP basis."),
             "direct_lol_prmr_mw": (MW, "The PRMR on the Direct-LOL basis."),
@@ -61,7 +73,7 @@ RESULT_TABLES = {
             "icap_mw": (MW, "The sum of its ratings."),
             "ucap_mw": (MW, "Unforced capacity."),
             "ucap_pct": (PERCENT, "UCAP as a share of ICAP."),
-            "direct_lol_mw": (MW, "Mean availability in the short hours at the PRMR."),
+            "direct_lol_mw": (MW, "Mean availability at the PRMR, in the short hours and any low-margin hours."),
             "direct_lol_pct": (PERCENT, "Direct-LOL as a share of ICAP."),
         },
     ),
@@ -75,7 +87,7 @@ RESULT_TABLES = {
             "icap_mw": (MW, "Its rating."),
             "ucap_mw": (MW, "Unforced capacity."),
             "isac_mw": (MW, "Its Schedule 53 tiers, weighted 20 to 80."),
-            "share_mw": (MW, "Its share of its class, by ISAC."),
+            "share_mw": (MW, "Its share by ISAC of its class or, with one Schedule 53 ratio, of all thermal UCAP."),
             "sac_mw": (MW, "Seasonal Accredited Capacity: that share, after the cap on its hybrid."),
         },
     ),
@@ -101,7 +113,7 @@ RESULT_TABLES = {
             "event_days": (INDEX, "Its days with any short hour."),
             "lolh_hours": (INDEX, "Its short hours."),
             "eue_mwh": (MWH, "Its unserved energy."),
-            "gross_mri_mwh_mw": (INDEX, "The short hours, in any area, that one more MW in the place would relieve."),
+            "gross_mri_mwh_mw": (INDEX, "Unserved MWh, in any area, that one more MW in the place avoids."),
             "lolh_standard_error": (INDEX, "The standard error of its short hours."),
         },
     ),

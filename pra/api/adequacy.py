@@ -10,6 +10,7 @@ from typing import TYPE_CHECKING
 import pandas as pd
 
 from pra.adequacy.assessment import Assessment
+from pra.adequacy.requirement.elcc import find_subject
 from pra.adequacy.simulation.simulator import Simulator
 from pra.api.case import Case, inputs_of
 from pra.api.input_tables import InputTables, PathName, path_of
@@ -17,8 +18,12 @@ from pra.api.progress import Progress
 from pra.api.result_tables import ResultTables
 from pra.curves.derivation import derive
 from pra.curves.inputs import FORMAT, StudyInputs, read_study_inputs, study_from_frames
+from pra.curves.local import local_requirements, needs_lrr
+from pra.curves.transition import add_transition
+from pra.curves.zones import check_zones
 from pra.errors import InputError
 from pra.parallel import Pool
+from pra.tables.table import Notes
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
@@ -92,6 +97,9 @@ def lole(
     seed: int = 0,
     prmr: bool = False,
     mri: bool = False,
+    elcc: str | Sequence[str] = (),
+    lrr: bool = False,
+    direct_lol: bool = False,
     workers: int | None = 1,
     scheduler: str | None = None,
     progress: Progress | None = None,
@@ -100,19 +108,31 @@ def lole(
 
     It runs 10,000 samples unless told. With `precision_pct` it stops once the standard error of the year's
     LOLE is that share of it, or at `samples`, which is then a million unless told. `prmr` adds the requirement
-    and accreditation, and `mri` adds those and the MRI curves. `progress` is told (stage, done, total).
+    and accreditation, and `mri` adds those and the MRI curves. `elcc` names units or classes whose ELCC is wanted.
+    `lrr` adds each zone's LRR and LCR. `direct_lol` adds what Direct-LOL does to each unit, and the same as
+    `changes` for `outlook`. `progress` is told (stage, done, total).
     """
     study = study if isinstance(study, Study) else read_study(study)
     if precision_pct is not None and not 0 < precision_pct < 100:
         raise InputError(f"The precision cannot be {precision_pct}%. Give a percentage above 0 and below 100.")
     if samples is None:
         samples = _USUAL_SAMPLES if precision_pct is None else _MOST_FOR_PRECISION
+    model, notes, named = study._inputs.model, Notes(), [elcc] if isinstance(elcc, str) else elcc or ()
+    subjects = [find_subject(model.fleet, str(name)) for name in dict.fromkeys(named)]
+    if (lrr or direct_lol) and not check_zones(model, notes):
+        notes.raise_problems()
     with _assessing(study, samples, seed, workers, scheduler, progress) as assessment:
         assessment.measure(precision_pct)
-        if prmr or mri:
-            required = assessment.require()
+        if subjects:
+            assessment.credit(subjects)
+        if prmr or mri or lrr or direct_lol:
+            accredited = assessment.require()
+            if lrr or (direct_lol and needs_lrr(model)):
+                assessment.tables["local_requirements"] = local_requirements(assessment, accredited)
+            if direct_lol:
+                add_transition(assessment, accredited)
             if mri:
-                assessment.trace(*required)
+                assessment.trace(accredited)
     return StudyResult(study._inputs, assessment.tables, assessment.warnings)
 
 

@@ -27,6 +27,15 @@ def lole(
     seed: SeedOption = 0,
     prmr: Annotated[bool, typer.Option("--prmr", help="Also find the PRMR, the PRM and accreditation.")] = False,
     mri: Annotated[bool, typer.Option("--mri", help="Also find those, and trace the MRI curves.")] = False,
+    elcc: Annotated[
+        list[str] | None,
+        typer.Option(metavar="UNIT_OR_CLASS", help="Also find its ELCC, average and marginal. It may be repeated."),
+    ] = None,
+    lrr: Annotated[bool, typer.Option("--lrr", help="Also find the PRMR, and each zone's LRR and LCR.")] = False,
+    direct_lol: Annotated[
+        bool,
+        typer.Option("--direct-lol", help="Also show what Direct-LOL does to each unit, with changes for pra outlook."),
+    ] = False,
     workers: WorkersOption = None,
     scheduler: SchedulerOption = None,
 ) -> None:
@@ -43,6 +52,9 @@ def lole(
             seed=seed,
             prmr=prmr,
             mri=mri,
+            elcc=elcc or (),
+            lrr=lrr,
+            direct_lol=direct_lol,
             workers=workers,
             scheduler=scheduler,
             progress=show,

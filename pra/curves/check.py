@@ -51,7 +51,7 @@ def check_curves(curves: Sequence[Rbdc], stacks: Sequence[Stack], settings: Sett
     supply, demand = np.maximum(
         1 + shocks * [[settings.supply_shock_pct / 100], [settings.demand_shock_pct / 100]], 0.01
     )
-    net_cone, metric = curves[0].net_cone_usd_mw_year, METRICS.index(settings.target_metric)
+    net_cone, metric = curves[0].net_cone_usd_mw_year, METRICS.index(settings.metric)
 
     def clear(offers: Sequence[Stack], entry_mw: float) -> tuple[list[Floats], Floats]:
         mw = [cleared_mw(c, stack, supply, demand, entry_mw) for c, stack in zip(curves, offers, strict=True)]

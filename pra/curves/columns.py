@@ -6,6 +6,49 @@ from pra.tables.results import COUNT, MW, PERCENT, PRICE, TEXT, ResultTable
 YEARLY, USD_MWH = "$/MW-year", "$/MWh"
 
 RESULT_TABLES = {
+    "local_requirements": ResultTable(
+        "What each zone needs to meet the target alone, and how much of that must clear in it.",
+        {
+            **SEASON,
+            "zone": (TEXT, "The zone."),
+            "peak_mw": (MW, "Its own peak load, as the mean of the weather years."),
+            "accredited_mw": (MW, "Its units' shares of their classes."),
+            "adjustment_mw": (MW, "The perfect capacity that brings it to the target with no imports."),
+            "lrr_mw": (MW, "Local Reliability Requirement: the two before it, summed."),
+            "lrr_standard_error_mw": (MW, "Its sampling error. Blank where the accredited MW are sampled too."),
+            "lrr_pct": (PERCENT, "The LRR as a share of the peak."),
+            "zia_mw": (MW, "Zonal Import Ability, as given."),
+            "controllable_exports_mw": (MW, "As given."),
+            "lcr_mw": (MW, "Local Clearing Requirement: the LRR less those two, or zero. Blank with no ZIA."),
+        },
+    ),
+    "direct_lol_change": ResultTable(
+        "What the move from Schedule 53 to Direct-LOL does to each unit's accredited MW.",
+        {
+            "unit": (TEXT, "The unit."),
+            **SEASON,
+            "class": (TEXT, "Its resource class."),
+            "icap_mw": (MW, "Its rating."),
+            "schedule_53_mw": (MW, "Its Seasonal Accredited Capacity before the move."),
+            "direct_lol_mw": (MW, "The same after it."),
+            "change_mw": (MW, "The second less the first."),
+            "change_pct": (PERCENT, "That, as a share of the first."),
+        },
+    ),
+    "changes": ResultTable(
+        "That move as changes for pra outlook. It scales the offers, the requirement and any LCRs.",
+        {
+            "scenario": (TEXT, "Always Direct-LOL."),
+            "planning_year": (TEXT, "The year from which the change holds."),
+            "table": (TEXT, "load for the requirement and its curves, zones for an LCR, or offers."),
+            "column": (TEXT, "The column that changes."),
+            "operation": (TEXT, "Always scale."),
+            "value": (INDEX, "The MW after this step, over the MW before it."),
+            **SEASON,
+            "zone": (TEXT, "For an LCR, the zone."),
+            "resource": (TEXT, "For offers, the unit."),
+        },
+    ),
     "zone_rents": ResultTable(
         "Each zone's rent in each year that counts.",
         {
@@ -49,7 +92,7 @@ RESULT_TABLES = {
             "zone": (TEXT, "The zone."),
             "acp": (PRICE, "Its Auction Clearing Price."),
             "acp_standard_error": (PRICE, "Its sampling error, from that of the PRMR and the curves."),
-            "acp_on_own_mw": (PRICE, "Its price if no transfer counts toward a sub-region's curve."),
+            "acp_on_own_mw": (PRICE, "The same as acp: no transfer counts toward a sub-region's curve."),
         },
     ),
     "curve_check": ResultTable(

@@ -13,10 +13,20 @@ from pra.auction.case.inputs import Inputs, inputs_from_frames
 from pra.curves.adder import opt_out_adders
 from pra.curves.check import Stack, check_curves
 from pra.curves.columns import RESULT_TABLES
-from pra.curves.new_case import case_frames, check_for_case, check_subregions
+from pra.curves.local import lcr_warnings, local_requirements, needs_lrr
+from pra.curves.new_case import (
+    Frames,
+    case_frames,
+    case_settings,
+    check_for_case,
+    with_lrr,
+    without_transfers,
+    zones_by_season,
+)
 from pra.curves.prices import price_table, price_warnings
 from pra.curves.rbdc import Rbdc, cone_and_net_cone, scale_curves, year_mri
 from pra.curves.rents import net_cone_tables
+from pra.curves.zones import check_subregions, check_zones, zones_of
 from pra.tables.columns import SYSTEM
 from pra.tables.seasons import season_key
 from pra.tables.spelling import listed, quoted
@@ -40,8 +50,10 @@ def derive(assessment: Assessment, base: Inputs | None) -> Derivation:
     costs = [cone_and_net_cone(zones, name) for name in (SYSTEM, *zones["subregion"].unique())]
     reach = min(_FARTHEST_REACH, max(USUAL_REACH, *(cone / net_cone for cone, net_cone in costs if net_cone)))
     assessment.measure(None)
-    adjustments, accredited = assessment.require()
-    curves = assessment.trace(adjustments, accredited, reach)
+    accredited = assessment.require()
+    if needs_lrr(model):
+        assessment.tables["local_requirements"] = local_requirements(assessment, accredited)
+    curves = assessment.trace(accredited, reach)
     replicas = list(zip(*(curve.replicas() for curve in curves), strict=True))
     if base is None:
         frames = case_frames(model, assessment.tables["requirements"], accredited.sac_mw)
@@ -52,9 +64,8 @@ def derive(assessment: Assessment, base: Inputs | None) -> Derivation:
         replicas = [tuple(_fitted_to(base, curve, Notes()) for curve in own) for own in replicas]
     rbdcs = scale_curves(curves, days, zones)
     tables |= _curve_tables(rbdcs)
-    rules = {"demand": "curves", "curve_shape": "linear", "curve_rule": "additive"}
-    settings = pd.DataFrame((dict(frames["settings"].to_numpy()) | rules).items(), columns=["setting", "value"])
-    case = inputs_from_frames(frames | {"settings": settings, "demand_curves": tables["demand_curves"]})
+    frames = _fitted_frames(frames, assessment, base, notes)
+    case = inputs_from_frames(frames | {"demand_curves": tables["demand_curves"]})
     tables["acps"] = price_table(case, (scale_curves(own, days, zones) for own in replicas if year_mri(own)))
     notes.warnings += price_warnings(case, tables["acps"])
     system = [rbdc for rbdc in rbdcs if rbdc.mri.curve == SYSTEM]
@@ -65,7 +76,7 @@ def derive(assessment: Assessment, base: Inputs | None) -> Derivation:
         tables["adders"] = opt_out_adders(margins, model.settings.opt_out_adder == "constant")
     if low := [rbdc.mri.season for rbdc in system if rbdc.price[0] < rbdc.cap_usd_mw_day]:
         notes.warnings.append(f"The {SYSTEM} curve stops short of its cap in {listed(low)}. Raise mri_step_mw.")
-    return Derivation(assessment.tables | tables, case, [*assessment.warnings, *notes.warnings])
+    return Derivation(assessment.tables | tables, case, [*assessment.warnings, *notes.distinct_warnings])
 
 
 def _net_cone(model: Model, base: Inputs | None, notes: Notes) -> dict[str, pd.DataFrame]:
@@ -74,6 +85,8 @@ def _net_cone(model: Model, base: Inputs | None, notes: Notes) -> dict[str, pd.D
         check_for_case(model, notes)
     else:
         check_subregions(zones, model.system.areas, notes)
+        if needs_lrr(model):
+            check_zones(model, notes)
         own, theirs = [season.name for season in model.system.seasons], [auction.season for auction in base.auctions]
         if set(map(season_key, own)) != set(map(season_key, theirs)):
             notes.problems.append(
@@ -85,6 +98,22 @@ def _net_cone(model: Model, base: Inputs | None, notes: Notes) -> dict[str, pd.D
         notes.problems.append("Net CONE is $0 in every zone, so every curve would be too. Check the rents and CONE.")
     notes.raise_problems()
     return tables
+
+
+def _fitted_frames(frames: Frames, assessment: Assessment, base: Inputs | None, notes: Notes) -> Frames:
+    """The case's tables with the study's rules and LRRs, and with transfers only where no curve allows for them."""
+    model, required = assessment.model, assessment.tables["requirements"]
+    changed = {"settings": case_settings(frames, model, notes)}
+    if len(model.system.areas) > 1:
+        changed["transfer_limits"] = without_transfers(frames["transfer_limits"], base is not None, notes)
+    if (local := assessment.tables.get("local_requirements")) is not None:
+        prmr_mw = dict(zip(map(season_key, required["season"]), required["prmr_mw"], strict=True))
+        given_mw = {season_key(own.season): own.initial_prmr_mw.sum() for own in base.auctions} if base else {}
+        stretch = {season: mw / prmr_mw[season] for season, mw in given_mw.items()}
+        changed["zones"] = with_lrr(zones_by_season(base) if base else frames["zones"], local, stretch, notes)
+    if base is None and model.settings.rules == "in_force":
+        notes.warnings += lcr_warnings(zones_of(model))
+    return frames | changed
 
 
 def _fitted_to(case: Inputs, curve: MriCurve, notes: Notes) -> MriCurve:

@@ -22,7 +22,7 @@ from pra.tables.schema import Format, TableSpec
 from pra.tables.table import Notes, Table
 
 TABLES = (*adequacy.TABLES, *curves.TABLES)
-FORMAT = Format("study", TABLES, DECLARED)
+FORMAT = Format("study", TABLES, DECLARED, template_settings={"rules": "in_force"})
 NET_CONE_TABLES = (adequacy.SETTINGS, *curves.NET_CONE_TABLES)
 ADDER_TABLES = (adequacy.SETTINGS, replace(curves.CLEARING_MARGINS, required=True))
 _OPTIONS = Options(rearrange=standard_load)
@@ -54,7 +54,7 @@ def study_from_frames(frames: Mapping[str, pd.DataFrame], source: Path | None = 
 
 
 def _checked(given: dict[str, Table], notes: Notes, source: Path | None) -> StudyInputs:
-    settings = read_settings(given["settings"], notes)
+    settings = read_settings(given["settings"], notes, simulated="load" in given)
     if not settings.name:
         settings = replace(settings, name=default_name(source, "study"))
     tables = {name: table for name, table in given.items() if name != "clearing_margins"}  # it has its own seasons

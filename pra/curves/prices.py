@@ -1,4 +1,4 @@
-"""The prices that derived curves give, and how far sampling and the auction's transfers move them."""
+"""The prices that derived curves give, and how far sampling moves them."""
 
 from collections.abc import Iterable, Sequence
 from dataclasses import replace
@@ -23,10 +23,9 @@ def price_table(case: Inputs, replicas: Iterable[Sequence[Rbdc]]) -> pd.DataFram
     """`replicas` are sets of curves that differ from the case's as those of other seeds would."""
     acp = np.concatenate([season.acp for season in clear_seasons(case, "highs")])
     others = np.array([_acp(case, [_with_curves(auction, curves) for auction in case.auctions]) for curves in replicas])
-    on_own_mw = _acp(case, [_without_transfers(auction) for auction in case.auctions])
     seasons, zones = zip(*((m.season, zone) for m in case.auctions for zone in m.zones.names), strict=True)
     error = np.sqrt(((others - acp) ** 2).mean(axis=0)).round(6)
-    return pd.DataFrame(dict(zip(RESULT_TABLES["acps"].columns, (seasons, zones, acp, error, on_own_mw), strict=True)))
+    return pd.DataFrame(dict(zip(RESULT_TABLES["acps"].columns, (seasons, zones, acp, error, acp), strict=True)))
 
 
 def price_warnings(case: Inputs, acps: pd.DataFrame) -> list[str]:
@@ -37,12 +36,6 @@ def price_warnings(case: Inputs, acps: pd.DataFrame) -> list[str]:
         warnings.append(
             f"The ACP of {quoted(row.zone)} in {row.season} has a standard error of ${row.acp_standard_error:,.2f}. "
             "Four times the samples would about halve it."
-        )
-    moved = acps.assign(gap=(acps["acp_on_own_mw"] - acps["acp"]).abs())
-    for row in moved[moved["gap"] > material + 0.005].nlargest(1, "gap").itertuples():
-        warnings.append(
-            f"The ACP of {quoted(row.zone)} in {row.season} is ${row.acp:,.2f}, but ${row.acp_on_own_mw:,.2f} if "
-            "transfers do not count toward the sub-regions' curves, which already allow for the ties."
         )
     return warnings
 
@@ -56,10 +49,3 @@ def _with_curves(auction: Auction, curves: Sequence[Rbdc]) -> Auction:
     return replace(
         auction, curves={c.mri.curve: Curve(c.mw, c.price) for c in curves if c.mri.season == auction.season}
     )
-
-
-def _without_transfers(auction: Auction) -> Auction:
-    """With a System curve alone, the limits are all that the case knows of the ties, so they stay."""
-    if len(auction.curves) == 1:
-        return auction
-    return replace(auction, transfers=replace(auction.transfers, limit_mw=np.zeros_like(auction.transfers.limit_mw)))

@@ -34,6 +34,14 @@ AUCTION_ZONES = TableSpec(
             maximum=100,
         ),
         *(case.ZONES.column(name) for name in ("lcr_mw", "cil_mw", "cel_mw")),
+        replace(
+            case.ZONES.column("zia_mw"),
+            description="Zonal Import Ability, which is not the CIL. With it, a blank LCR comes from the study's LRR.",
+        ),
+        replace(
+            case.ZONES.column("controllable_exports_mw"),
+            description="With zia_mw: exports that MISO may dispatch in an emergency. They lower the LCR.",
+        ),
         Column(
             "rent_factor",
             "number",

@@ -72,6 +72,37 @@ def test_system_mri_is_the_exact_lolh_and_never_rises(two_seasons):
         assert (avoided <= curve["lolh_hours"][:-1] + 1e-9).all() and (avoided >= curve["lolh_hours"][1:] - 1e-9).all()
 
 
+def test_mri_counts_the_energy_that_a_mw_saves_for_later():
+    """Four hours lack 10 MW each. 32 MWh cover three, so one hour is short, but a MW more avoids 4 MWh."""
+    units = "unit,kind,mw,forced_outage_pct,storage_mwh\nG,,100,0\nB,storage,50,,32"
+    settings = {"mri_step_mw": 0.25, "target_metric": "event_days"}
+    result = pra.lole(study(units, [50] * 20 + [110] * 4, settings=settings), samples=2, mri=True)
+    point = result.mri[np.isclose(result.mri["mw"], result.requirements["accredited_mw"][0], atol=0.13)].iloc[0]
+    assert point[["mri_mwh_mw", "lolh_hours"]].tolist() == pytest.approx([4, 1])
+
+
+def test_mri_with_storage_is_the_exact_slope_of_eue():
+    """With repairs that outlast the day, each state of the fleet holds all day, and a plain loop gives its EUE."""
+    load_mw, (mw, p) = daily_load([1100]), convolved(UNITS)
+    battery = pd.DataFrame({"unit": ["B"], "kind": "storage", "mw": 80, "storage_mwh": 160})
+    stored = study(pd.concat([fleet(UNITS, mttr_h=1e6), battery]), load_mw, settings={"mri_step_mw": 8})
+    result = pra.lole(stored, samples=30_000, mri=True)
+
+    def eue(added_mw):
+        held, unserved = np.full(len(mw), 160.0), 0
+        for hour_mw in load_mw:
+            gap = hour_mw - mw - added_mw
+            output = np.clip(gap, np.maximum(held - 160, -80), np.minimum(held, 80))
+            held, unserved = held - output, unserved + np.maximum(gap - output, 0)
+        return p @ unserved
+
+    for point in result.mri[result.mri["lolh_hours"].between(0.1, 2)].iloc[::4].itertuples():
+        added_mw = point.mw - result.requirements["accredited_mw"][0]
+        slope = eue(added_mw - 0.5) - eue(added_mw + 0.5)
+        assert point.mri_mwh_mw == pytest.approx(slope, rel=0.05)
+        assert point.lolh_hours < 0.9 * slope
+
+
 def test_a_coarse_step_is_warned_of(two_seasons):
     coarse = pra.lole(study(fleet(UNITS), SUMMER, settings={"mri_step_mw": 100}), samples=300, mri=True)
     assert ["Lower mri_step_mw" in " ".join(found.warnings) for found in (coarse, two_seasons)] == [True, False]

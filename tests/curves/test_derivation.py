@@ -1,7 +1,6 @@
 """Net CONE, the demand curves, their check and the opt-out adder."""
 
 import json
-import re
 from pathlib import Path
 
 import numpy as np
@@ -15,7 +14,7 @@ from pra.adequacy.study.settings import Settings
 from pra.curves.check import Stack, check_curves, cleared_mw
 from pra.curves.rbdc import Rbdc
 from tests.support.markets import small_case, table
-from tests.support.studies import SMALL_STUDY, daily_load, fleet, study
+from tests.support.studies import SMALL_STUDY, convolved, daily_load, fleet, hourly, study
 
 TABLE_2 = [  # three years of rents, CONE and Net CONE, for zones 1 to 10
     (18504, 46688, 63542, 104170, 74284),
@@ -149,12 +148,42 @@ def test_the_auction_clears_on_the_sum_of_the_curves(derived):
         assert row.price == pytest.approx(expected, abs=0.005)
 
 
-def test_the_reported_prices_are_the_auctions_with_and_without_transfers(derived):
-    tied, apart = (pra.clear(case).zones for case in (derived.case, derived.case.replace(transfer_limits=None)))
-    assert derived.acps.iloc[:, :3].to_numpy().tolist() == tied[["season", "zone", "acp"]].to_numpy().tolist()
-    assert derived.acps["acp_on_own_mw"].tolist() == pytest.approx(apart["acp"].tolist())
-    for said in ("'S1' in summer is .* if transfers do not count", "in summer has a standard error of"):
-        assert any(re.search(said, warning) for warning in derived.warnings)
+def test_the_reported_prices_are_the_auctions_and_the_case_has_the_rules(derived):
+    zones = pra.clear(derived.case).zones
+    assert derived.acps.iloc[:, :3].to_numpy().tolist() == zones[["season", "zone", "acp"]].to_numpy().tolist()
+    assert derived.acps["acp_on_own_mw"].equals(derived.acps["acp"])
+    assert any("in summer has a standard error of" in warning for warning in derived.warnings)
+    assert dict(derived.case.settings.to_numpy()).items() >= {"rules": "in_force", "planning_year": "2026/27"}.items()
+
+
+def test_an_importers_price_is_the_exact_value_of_a_mw_there():
+    """The South leans on its tie. A MW there avoids unserved energy that convolution gives, at the scaling factor."""
+    north, south = ([(mw + 3.7 * i, 0.08) for i in range(count)] for mw, count in ((40, 14), (20, 7)))
+    load_mw, limit = np.outer((660, 185), np.linspace(0.9, 1, 24)), 40
+    units = pd.concat([fleet(north, 2, area="North"), fleet(south, 2, area="South", unit=list("ABCDEFG"))])
+    tied = study(
+        units,
+        pd.concat(hourly(mw, area=area) for area, mw in zip(("North", "South"), load_mw, strict=True)),
+        transfer_limits=f"from_area,to_area,limit_mw\nNorth,South,{limit}\nSouth,North,{limit}",
+        auction_zones="zone,subregion,cone_usd_mw_year\nN,North,100000\nS,South,100000",
+        rents="zone,year,rent_usd_mw_year\nN,2024,90000\nS,2024,90000",
+        settings={"mri_step_mw": 4},
+    )
+    result = pra.derive_curves(tied, samples=9000)
+    areas, ((n, p), (s, q)) = result.area_requirements, map(convolved, (north, south))
+    at_requirements = result.case.replace(
+        offers=pd.DataFrame({"resource": ["A", "B"], "zone": ["N", "S"], "mw": areas["prmr_mw"], "price_usd_mw_day": 0})
+    )
+
+    def eue(more_mw):
+        a = n[:, None] + areas["adjustment_mw"][0] - load_mw[0][:, None, None]
+        b = s + areas["adjustment_mw"][1] + more_mw - load_mw[1][:, None, None]
+        return (p @ np.maximum(np.maximum(-a - b, 0), np.maximum(-a - limit, -b - limit)) @ q).sum()
+
+    value = (eue(-0.5) - eue(0.5)) * result.scaling["scaling_usd_mwh"][0]
+    assert pra.clear(at_requirements).zones["acp"][1] == pytest.approx(value, rel=0.08)
+    counted_twice = at_requirements.replace(transfer_limits=result.case.transfer_limits.assign(limit_mw=limit))
+    assert pra.clear(counted_twice).zones["acp"][1] < 0.8 * value
 
 
 def one_season(rent):

@@ -2,12 +2,14 @@
 
 import math
 from dataclasses import dataclass
+from functools import partial
 
 import numpy as np
 import pandas as pd
 
 from pra.adequacy.requirement.schedule53 import TIGHT_HOURS, TIGHT_SHARE, intermediate_mw, tight_hours
 from pra.adequacy.simulation.model import Model
+from pra.adequacy.simulation.network import NEGLIGIBLE_MW
 from pra.adequacy.simulation.outages import hourly_out_mw
 from pra.adequacy.simulation.sampling import Batch, Draw
 from pra.adequacy.simulation.simulator import Simulator
@@ -32,35 +34,70 @@ class Accreditation:
     """NaN in a season that has no loss-of-load hour."""
     lol_hours: Floats
     """By season: how many sampled hours Direct-LOL rests on."""
+    class_mw: Floats
+    """On the study's basis."""
     isac_mw: Floats
+    schedule_53_mw: Floats
+    """The unit's share of UCAP."""
+    direct_lol_mw: Floats
+    """Its share of its class's Direct-LOL."""
     share_mw: Floats
-    """The unit's share of its class, on the study's basis."""
+    """On the study's basis, which in a transition lies between those two."""
     sac_mw: Floats
     """After the cap on hybrids."""
+    is_sampled: bool
+    """Whether the basis rests on samples, as Direct-LOL and ELCC do."""
+
+    def blended_mw(self, direct_lol_share: float) -> Floats:
+        return _blend(self.schedule_53_mw, self.direct_lol_mw, direct_lol_share)
 
 
-def accredit(model: Model, simulator: Simulator, adjustment_mw: Floats) -> Accreditation:
-    fleet, seasons = model.fleet, range(len(adjustment_mw))
-    ucap = np.array([_ucap_mw(model, s) for s in seasons])
-    class_ucap = np.array([sum_by(fleet.resource_class, mw, len(fleet.classes)) for mw in ucap])
-    direct, lol_hours = _direct_lol_mw(model, simulator, adjustment_mw)
+def accredit(model: Model, simulator: Simulator, adjustment_mw: Floats, elcc_mw: Floats) -> Accreditation:
+    """`elcc_mw` is by season and class, and NaN where a class's UCAP is not its ELCC."""
+    fleet, seasons, moved = model.fleet, range(len(adjustment_mw)), model.settings.direct_lol_share
+    ucap = np.array([_ucap_mw(model, s, elcc_mw[s]) for s in seasons])
+    class_ucap = sum_by(fleet.resource_class, ucap, len(fleet.classes))
+    class_direct, lol_hours = _direct_lol_mw(model, simulator, adjustment_mw)
     exempt = np.unique(fleet.resource_class[np.isin(fleet.kind, ALWAYS_UCAP)])
-    direct[:, exempt] = class_ucap[:, exempt]
-    on_ucap = model.settings.accreditation == "ucap"
-    if not on_ucap and not lol_hours.all():
+    class_direct[:, exempt] = class_ucap[:, exempt]
+    if moved:
+        refuse_no_direct_lol(model, lol_hours)
+    isac, direct_isac = (
+        np.array([_isac_mw(model, s, ucap[s], basis[s]) for s in seasons]) for basis in (class_ucap, class_direct)
+    )
+    schedule_53 = schedule_53_mw(model, ucap, isac, model.settings.has_one_ratio)
+    direct = np.array([_shared(model, s, class_direct[s], direct_isac[s]) for s in seasons])
+    share = _blend(schedule_53, direct, moved)
+    classes = class_ucap, class_direct, lol_hours, _blend(class_ucap, class_direct, moved)
+    units = _blend(isac, direct_isac, moved), schedule_53, direct, share, capped_mw(model, share)
+    return Accreditation(ucap, *classes, *units, is_sampled=bool(moved or not np.isnan(elcc_mw).all()))
+
+
+def refuse_no_direct_lol(model: Model, lol_hours: Floats) -> None:
+    if not lol_hours.all():
         raise InputError(
             f"No sample loses load in {model.system.seasons[int(lol_hours.argmin())].name}, so it has no Direct-LOL. "
-            "Run more samples, raise season_floor_days, or set accreditation to ucap."
+            "Run more samples, raise season_floor_days, or keep to accreditation = ucap."
         )
-    basis = class_ucap if on_ucap else direct
-    isac = np.array([_isac_mw(model, s, ucap[s], basis[s]) for s in seasons])
-    share = np.array([_shared(model, s, basis[s], isac[s]) for s in seasons])
-    sac = np.array([_capped(model, s, share[s]) for s in seasons])
-    return Accreditation(ucap, class_ucap, direct, lol_hours, isac, share, sac)
 
 
-def _ucap_mw(model: Model, s: int) -> Floats:
-    """Rating x (1 - outage rate). Wind and solar count at their mean output in the top 3% of load hours."""
+def schedule_53_mw(model: Model, ucap_mw: Floats, isac_mw: Floats, one_ratio: bool) -> Floats:
+    """ISAC x total UCAP / total ISAC. The totals are those of each class, or with `one_ratio` of all thermal units."""
+    fleet = model.fleet
+    group = np.where(one_ratio & (fleet.kind == "thermal"), len(fleet.classes), fleet.resource_class)
+    total_mw = sum_by(group, ucap_mw, len(fleet.classes) + 1)
+    return np.array([_shared(model, s, mw, isac_mw[s], group) for s, mw in enumerate(total_mw)])
+
+
+def _blend(before: Floats, after: Floats, share: float) -> Floats:
+    return before if share == 0 else after if share == 1 else before + share * (after - before)
+
+
+def _ucap_mw(model: Model, s: int, elcc_mw: Floats) -> Floats:
+    """Rating x (1 - outage rate). Wind and solar count at their mean output in the top 3% of load hours.
+
+    A class's ELCC is shared among its units in proportion to those figures.
+    """
     fleet, weather = model.fleet, model.weather[s]
     ucap = fleet.unforced_mw[s]
     storage = fleet.kind == "storage"
@@ -70,14 +107,16 @@ def _ucap_mw(model: Model, s: int) -> Floats:
     for kind in WEATHER_KINDS:
         output = np.take_along_axis(weather[f"{kind}_pct"], highest, axis=2).mean(axis=(0, 2)) / 100
         ucap[fleet.kind == kind] *= output[fleet.area[fleet.kind == kind]]
+    ucap = np.where(np.isnan(elcc_mw)[fleet.resource_class], ucap, _shared(model, s, elcc_mw, ucap))
     return np.where(np.isnan(fleet.ucap_pct[s]), ucap, fleet.mw[s] * fleet.ucap_pct[s] / 100)
 
 
 def _direct_lol_mw(model: Model, simulator: Simulator, adjustment_mw: Floats) -> tuple[Floats, Floats]:
-    """Each class's straight mean availability over the loss-of-load hours at the requirement."""
+    """Each class's weighted mean availability in the loss-of-load and low-margin hours at the requirement."""
+    count_hours = partial(lol_batch, low_margin=model.settings.low_margin, weight=model.settings.short_hour_weight)
     counts = [np.zeros(mw.shape[1:]) for mw in model.class_mw]
     total_mw, sampled = np.zeros((len(counts), model.system.classes)), np.zeros(len(counts))
-    for answer in simulator.answers(lol_batch, adjustment_mw[:, None, None], "Accrediting"):
+    for answer in simulator.answers(count_hours, adjustment_mw[:, None, None], "Accrediting"):
         for s, (hours, count, change_mw) in enumerate(answer):
             sampled[s] += hours
             counts[s] += count
@@ -87,33 +126,36 @@ def _direct_lol_mw(model: Model, simulator: Simulator, adjustment_mw: Floats) ->
     return np.maximum(total_mw, 0) / np.where(weighted > 0, weighted, np.nan)[:, None], sampled
 
 
-def lol_batch(system: System, batch: Batch) -> list[tuple[int, Floats, Floats]]:
-    """For each season, its number of short hours and two weighted sums over them.
+def lol_batch(system: System, batch: Batch, low_margin: float, weight: float) -> list[tuple[int, Floats, Floats]]:
+    """For each season, its number of short hours and two weighted sums over them and the low-margin hours.
 
     One counts them by weather year and hour. The other is each class's discharge less its forced outages.
     """
     answer = []
     for s, season in enumerate(system.seasons):
         draw = Draw(system, batch, s)
-        (found,) = draw.shortages()
+        (found,) = [draw.low_margins(low_margin)] if low_margin else draw.shortages()
         sample, hour = np.divmod(found.hour, season.hours)
+        short = found.unserved_mw[0] > NEGLIGIBLE_MW
+        weights = draw.weights[sample] * np.where(short, 1, 1 / weight)
         count = np.zeros((len(system.weather_years), season.hours))
-        np.add.at(count, (draw.weather[sample], hour), draw.weights[sample])
+        np.add.at(count, (draw.weather[sample], hour), weights)
         classes = np.array([store.resource_class for store in season.stores], dtype=np.intp)
-        discharge_mw = sum_by(classes, (found.discharge_mw * draw.weights[sample]).sum(axis=1), system.classes)
-        answer.append((len(hour), count, discharge_mw - _forced_mw(draw, found.hour, system)))
+        discharge_mw = sum_by(classes, (found.discharge_mw * weights).sum(axis=1), system.classes)
+        answer.append((int(short.sum()), count, discharge_mw - _forced_mw(draw, found.hour, weights, system)))
     return answer
 
 
-def _forced_mw(draw: Draw, hours: Ints, system: System) -> Floats:
+def _forced_mw(draw: Draw, hours: Ints, weights: Floats, system: System) -> Floats:
     """Each class's forced outages, as a weighted sum over some hours of the batch."""
     failing, length, total_mw = draw.season.failing, draw.season.hours, np.zeros(system.classes)
     for samples, outages in draw.blocks():
-        own = hours[(hours >= samples.start * length) & (hours < samples.stop * length)] - samples.start * length
+        within = (hours >= samples.start * length) & (hours < samples.stop * length)
+        own = hours[within] - samples.start * length
         days, rank = np.unique(own // 24, return_inverse=True)
         chosen = np.isin(np.arange(len(draw.weather[samples]) * length // 24), days)
         out_mw = hourly_out_mw(outages, failing.mw, failing.resource_class, system.classes, chosen)
-        total_mw += (out_mw[:, 24 * rank + own % 24] * draw.weights[samples][own // length]).sum(axis=1)
+        total_mw += (out_mw[:, 24 * rank + own % 24] * weights[within]).sum(axis=1)
     return total_mw
 
 
@@ -139,18 +181,20 @@ def _isac_mw(model: Model, s: int, ucap_mw: Floats, class_mw: Floats) -> Floats:
     return np.where(np.isin(fleet.kind, ALWAYS_UCAP) | (fleet.mw[s] == 0), ucap_mw, isac)
 
 
-def _shared(model: Model, s: int, class_mw: Floats, claim_mw: Floats) -> Floats:
+def _shared(model: Model, s: int, class_mw: Floats, claim_mw: Floats, group: Ints | None = None) -> Floats:
     """Share each class's MW in proportion to its units' claims, or to their ratings if it has no claims."""
-    group = model.fleet.resource_class
+    group = model.fleet.resource_class if group is None else group
     claim_mw = np.where(sum_by(group, claim_mw, len(class_mw))[group] > 0, claim_mw, model.fleet.mw[s])
     claimed = sum_by(group, claim_mw, len(class_mw))
     return claim_mw * ratio(class_mw, claimed, 0.0)[group]
 
 
-def _capped(model: Model, s: int, share_mw: Floats) -> Floats:
+def capped_mw(model: Model, share_mw: Floats) -> Floats:
+    """By season and unit, with the parts of each hybrid held to its interconnection."""
     hybrids, sac_mw = model.tables["hybrids"], share_mw.copy()
-    for row in rows_in(hybrids, model.system.seasons[s].name):
-        parts, limit_mw = model.fleet.hybrid == hybrids["hybrid"][row], hybrids["interconnection_mw"][row]
-        if (total_mw := share_mw[parts].sum()) > limit_mw:
-            sac_mw[parts] *= limit_mw / total_mw
+    for season, own_mw in zip(model.system.seasons, sac_mw, strict=True):
+        for row in rows_in(hybrids, season.name):
+            parts, limit_mw = model.fleet.hybrid == hybrids["hybrid"][row], hybrids["interconnection_mw"][row]
+            if (total_mw := own_mw[parts].sum()) > limit_mw:
+                own_mw[parts] *= limit_mw / total_mw
     return sac_mw

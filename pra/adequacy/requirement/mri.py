@@ -1,4 +1,8 @@
-"""Marginal Reliability Impact curves: the unserved energy that one more perfect MW avoids, counted in short hours."""
+"""Marginal Reliability Impact curves: the unserved energy that one more perfect MW avoids.
+
+Where each hour stands alone, that is exactly the short hours that the MW relieves. With storage or limited calls, a
+MW also saves energy or a call for a later hour, so the MRI is the fall in EUE between a point's two neighbors.
+"""
 
 import math
 from collections.abc import Mapping
@@ -6,9 +10,9 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from pra.adequacy.simulation.simulator import LOLH, RELIEF, Simulator, Tally
+from pra.adequacy.simulation.simulator import EUE, LOLH, RELIEF, Simulator, Tally
 from pra.adequacy.simulation.system import AMPLE_MW
-from pra.arrays import Floats, denoised
+from pra.arrays import Flags, Floats, denoised
 from pra.tables.columns import SYSTEM
 
 _STEPS_DOWN, _STEPS_UP, _MOST_STEPS = 12, 60, 480
@@ -88,12 +92,8 @@ def trace_curves(simulator: Simulator, start: Start, errors_mw: Floats, step_mw:
     points: dict[Place, dict[int, Floats]] = {place: {} for place in places}  # the figures at each step
     wanted = {place: list(range(-_STEPS_DOWN, _STEPS_UP)) for place in places}
     while any(wanted.values()):
-        offset_mw = np.full((*anchor_mw.shape, max(map(len, wanted.values()))), AMPLE_MW)
-        for place, steps in wanted.items():
-            offset_mw[place][: len(steps)] = np.multiply(steps, step_mw)
-        found = _simulate(simulator, start.added_mw, offset_mw)
-        for place, steps in wanted.items():
-            points[place].update(zip(steps, found[place], strict=False))
+        for place, found in _simulate(simulator, start.added_mw, wanted, step_mw).items():
+            points[place].update(found)
         year_mri = sum(points[s, 0][0][RELIEF] for s in range(len(anchor_mw)))
         for place in places:
             to_requirement = math.floor((start.requirement_mw[place] - anchor_mw[place]) / step_mw)
@@ -130,24 +130,36 @@ def _steps_up(mri: Mapping[int, float], year_mri: float) -> list[int]:
     return list(range(high, min(high + _STEPS_UP, _MOST_STEPS))) if mri[high - 1] > _FAINT * year_mri else []
 
 
-def _simulate(simulator: Simulator, added_mw: Floats, offset_mw: Floats) -> Floats:
-    """By season, curve, step and figure. An area is net of the pooled system at the same total MW."""
+def _simulate(
+    simulator: Simulator, added_mw: Floats, wanted: Mapping[Place, list[int]], step_mw: float
+) -> dict[Place, dict[int, Floats]]:
+    """The figures at each wanted step. An area is net of the pooled system at the same total MW."""
     stage, by_area = "Tracing MRI curves", added_mw[:, 1:]
-    (seasons, curves, steps), areas = offset_mw.shape, by_area.shape[1]
+    saves = np.array([season.saves_for_later for season in simulator.system.seasons])
+    tried = {
+        place: sorted({step + n for step in steps for n in ((-1, 0, 1) if saves[place[0]] else (0,))})
+        for place, steps in wanted.items()
+    }
+    offset_mw = np.full((*added_mw.shape, max(map(len, tried.values()))), AMPLE_MW)
+    for place, steps in tried.items():
+        offset_mw[place][: len(steps)] = np.multiply(steps, step_mw)
+    (seasons, curves, count), areas = offset_mw.shape, by_area.shape[1]
     total_mw = np.column_stack([added_mw[:, 0], *[by_area.sum(axis=1)] * areas])
     pooled = simulator.tally((total_mw[..., None] + offset_mw).reshape(seasons, -1, 1), stage)
-    found = _figures(pooled).reshape(seasons, curves, steps, -1)
+    found = _figures(pooled, saves, step_mw).reshape(seasons, curves, count, -1)
     if areas:
         trials = [by_area[:, None] + offset_mw[:, 1 + area, :, None] * own for area, own in enumerate(np.eye(areas))]
-        tied = _figures(simulator.tally(np.concatenate(trials, axis=1), stage))
+        tied = _figures(simulator.tally(np.concatenate(trials, axis=1), stage), saves, step_mw)
         for area in range(areas):
-            own = tied[:, area * steps : (area + 1) * steps, area]
+            own = tied[:, area * count : (area + 1) * count, area]
             own[..., _NET:] = denoised(own[..., _NET:] - found[:, 1 + area, :, _NET:])
             found[:, 1 + area] = own
-    return found
+    return {place: {step: found[place][tried[place].index(step)] for step in steps} for place, steps in wanted.items()}
 
 
-def _figures(tally: Tally) -> Floats:
-    """By season, trial, place and figure."""
-    replicas = np.moveaxis(tally.replicas(RELIEF), 0, -1)
-    return np.concatenate([tally.mean, tally.standard_error[..., [LOLH]], tally.mean[..., [RELIEF]], replicas], 3)[:-1]
+def _figures(tally: Tally, saves: Flags, step_mw: float) -> Floats:
+    """By season, trial, place and figure. Where a season `saves`, the trials on each side must be a step away."""
+    mri, eue = (np.stack([tally.mean[..., m], *tally.replicas(m)], axis=-1)[:-1] for m in (RELIEF, EUE))
+    eue = eue[saves, :, -1:]
+    mri[saves, 1:-1] = np.maximum(eue[:, :-2] - eue[:, 2:], 0) / (2 * step_mw)
+    return np.concatenate([tally.mean[:-1, ..., :RELIEF], mri[..., :1], tally.standard_error[:-1, ..., [LOLH]], mri], 3)

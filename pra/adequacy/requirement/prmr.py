@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Iterable
+from dataclasses import dataclass
 
 import numpy as np
 
@@ -13,6 +14,23 @@ from pra.errors import InputError
 
 _PILOT_POINTS, _POINTS = 17, 65
 _PROBES, _PILOT_ROUNDS, _FULL_ROUNDS = np.array([-8, -3, 0, 3, 8, 20, 60]), 6, 3
+_NEARBY = np.array([-20, -10, -6, -3, -1, 0, 1, 3, 6, 10, 15, 20, 30, 50, 80]) / 1000
+"""Shares of the peak about the PRMR, at which the risk gives its sampling error."""
+
+
+@dataclass(frozen=True)
+class Adjustments:
+    mw: Floats
+    """By season."""
+    errors_mw: Floats
+    """How far they move, by replica and season."""
+    risk: Floats
+    """With them: by season and then for the year, and by metric."""
+    risk_error: Floats
+
+    @property
+    def standard_error_mw(self) -> Floats:
+        return np.sqrt((self.errors_mw**2).mean(axis=0))
 
 
 def prmr_mw(accredited_mw: Iterable[float], adjustment_mw: float) -> float:
@@ -28,13 +46,24 @@ def prm_pct(requirement_mw: float, peak_mw: float) -> float:
     return 100 * (requirement_mw - peak_mw) / peak_mw
 
 
+def adjust(simulator: Simulator, settings: Settings) -> Adjustments:
+    adjustment_mw, metric = find_adjustments(simulator, settings), METRICS.index(settings.metric)
+    peaks_mw = np.array([season.coincident_peak_mw.sum() for season in simulator.system.seasons])
+    trials_mw, at = adjustment_mw[:, None] + np.outer(peaks_mw, _NEARBY), _NEARBY.tolist().index(0)
+    tally = simulator.tally(trials_mw[..., None], "Checking the PRMR")
+    risks = (means[:-1, :, -1] for means in (tally.mean[..., metric], *tally.replicas(metric)))
+    centre_mw, *replicas_mw = (interpolated_adjustments(trials_mw, risk, settings) for risk in risks)
+    errors_mw = denoised(replicas_mw - centre_mw)
+    return Adjustments(adjustment_mw, errors_mw, tally.mean[:, at, -1], tally.standard_error[:, at, -1])
+
+
 def find_adjustments(simulator: Simulator, settings: Settings) -> Floats:
     """The perfect MW to add in each season, with no limits between areas.
 
     One amount, the least that meets the year's target, goes in every season. A season whose risk is then
     below the floor gives up capacity until it reaches the floor. Both searches narrow together, on the same samples.
     """
-    system, metric = simulator.system, METRICS.index(settings.target_metric)
+    system, metric = simulator.system, METRICS.index(settings.metric)
     _refuse_unreachable(system, settings)
     peak_mw = max(season.coincident_peak_mw.sum() for season in system.seasons)
     step_mw = min(1.0, 10.0 ** math.floor(math.log10(peak_mw / 1000)))

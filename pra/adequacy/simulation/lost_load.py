@@ -5,7 +5,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from pra.adequacy.simulation.network import NEGLIGIBLE_MW, Network
+from pra.adequacy.simulation.network import NEGLIGIBLE_MW, ONE_AREA, Network
 from pra.arrays import AnyArray, Flags, Floats, Ints
 
 _MOST_HOURS_AT_ONCE = 1_000_000
@@ -76,6 +76,18 @@ def find_shortages(
             waiting = []
 
 
+def find_low_margins(
+    margin_mw: Floats, cushion_mw: Floats, stores: Sequence[Store], programs: Sequence[Program], hours: int
+) -> Shortages:
+    """The hours of one area that have no more than a cushion to spare, with all that stores and programs could give.
+
+    A store's discharge is then what it could give, which in a short hour is what it does give.
+    """
+    cushion_mw = cushion_mw + NEGLIGIBLE_MW
+    tight = np.flatnonzero(margin_mw[0] <= cushion_mw)
+    return _in_sequence(tight, margin_mw, np.zeros((1, 1)), ONE_AREA, stores, programs, hours, cushion_mw)
+
+
 def _is_short(unserved_mw: Floats) -> Ints:
     return (unserved_mw.max(axis=0) > NEGLIGIBLE_MW).nonzero()[0]
 
@@ -96,10 +108,12 @@ def _in_sequence(
     stores: Sequence[Store],
     programs: Sequence[Program],
     hours: int,
+    cushion_mw: Floats | None = None,
 ) -> Shortages:
     """Step through every sample of every trial side by side, skipping to its next tight hour once storage is full.
 
     `tight` lists the hours that are short before storage and demand response, as trial x length + hour.
+    With `cushion_mw`, the hours that are kept are those of `find_low_margins`.
     """
     length = margin_mw.shape[1]
     upcoming = np.flatnonzero(np.diff(tight // hours, prepend=-1))
@@ -115,6 +129,10 @@ def _in_sequence(
         net_mw = margin_mw.take(now - trial * length, axis=1) + added_mw.take(trial, axis=1)
         spare_mw, need_mw, room_mw = np.maximum(net_mw, 0), np.maximum(-net_mw, 0), network.idle(len(now))
         network.deliver(spare_mw, need_mw, room_mw)
+        if cushion_mw is not None:
+            ready_mw = np.minimum(held_mwh, np.array([store.mw for store in stores])[:, None])
+            callable_mw = np.array([program.mw for program in programs]) @ ((now < called_until) | (calls_left > 0))
+            low = np.flatnonzero(net_mw[0] + ready_mw.sum(axis=0) + callable_mw <= cushion_mw[now])
         output_mw = np.zeros(held_mwh.shape)
         for store, held, output in zip(stores, held_mwh, output_mw, strict=True):
             output += _supply(np.minimum(held, store.mw), store.area, need_mw, network, room_mw)
@@ -130,8 +148,8 @@ def _in_sequence(
             wanted_mw[store.area] = asked_mw = np.minimum((store.mwh - held) / store.efficiency, store.mw)
             network.deliver(spare_mw, wanted_mw, room_mw)
             held += (asked_mw - wanted_mw[store.area]) * store.efficiency
-        short = _is_short(need_mw)
-        found.append((now[short], *(mw.take(short, axis=1) for mw in (need_mw, room_mw, output_mw))))
+        kept, given_mw = (_is_short(need_mw), output_mw) if cushion_mw is None else (low, ready_mw)
+        found.append((now[kept], *(mw.take(kept, axis=1) for mw in (need_mw, room_mw, given_mw))))
         upcoming += tight[upcoming] == now
         now = np.where((held_mwh < full_mwh - NEGLIGIBLE_MW).any(axis=0), now + 1, tight[upcoming])
         if len(going := (tight[upcoming] <= last).nonzero()[0]) < len(now):

@@ -1,7 +1,7 @@
-"""Build the fleet and the system from a study's checked tables."""
+"""Build the fleet and the system from a study's checked tables, and variants of them."""
 
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
@@ -15,7 +15,7 @@ from pra.adequacy.study.maintenance import schedule
 from pra.adequacy.study.names import season_hours, season_names, sorted_names
 from pra.adequacy.study.schema import FAILING_KINDS, WEATHER_KINDS
 from pra.adequacy.study.settings import Settings
-from pra.arrays import Floats, Ints, positions, sum_by
+from pra.arrays import Flags, Floats, Ints, positions, ratio, sum_by
 from pra.tables.seasons import by_season, rows_in
 from pra.tables.table import Table
 
@@ -24,6 +24,8 @@ _HOURLY = ("load_mw", "wind_pct", "solar_pct", "temperature_f")
 
 Weather = Mapping[str, Floats]
 """The load table's figures in one season, each by weather year, area and hour."""
+Span = tuple[str, float, int]
+"""A season's name, its days, and its hours of load."""
 
 
 @dataclass(frozen=True)
@@ -46,19 +48,74 @@ def build_model(tables: Mapping[str, Table], settings: Settings) -> Model:
     hours = season_hours(given).astype(int) if len(given) else np.array([len(load) // (len(areas) * len(years))])
     days = np.where(np.isnan(given["days"]), hours / 24, given["days"]) if len(given) else hours / 24
     fleet, weather = build_fleet(tables["units"], seasons, areas), _weather(load, areas, years, hours, settings)
-    first_day, planned_days = _maintenance(fleet, weather, hours.sum() / (24 * days.sum()), settings)
+    spans = list(zip(seasons, days.tolist(), hours.tolist(), strict=True))
+    return _assembled(tables, settings, fleet, weather, areas, years, spans)
+
+
+def resized(model: Model, units: Flags, share: float, never_fails: bool = False) -> System:
+    """The system with a share of some units' MW. It draws the same outages, and keeps the dates of maintenance."""
+    whole, factor = model.fleet, np.where(units, share, 1.0)
+    fleet = replace(whole, mw=whole.mw * factor, storage_mwh=whole.storage_mwh * factor)
+    tables = {**model.tables, "cold_outages": _cold_share(model, fleet)}
+    system, planned = model.system, (model.planned_first_day, model.planned_days)
+    given = model.weather, system.areas, system.weather_years, _spans(system)
+    built, seasons = _assembled(tables, model.settings, fleet, *given, planned).system, []
+    for s, (season, old) in enumerate(zip(built.seasons, system.seasons, strict=True)):
+        at_risk_mw = (fleet.mw[s] * ~(units & never_fails))[_failing_units(whole, s)]
+        seasons.append(replace(season, failing=replace(old.failing, mw=at_risk_mw)))
+    return replace(built, seasons=tuple(seasons))
+
+
+def island(model: Model, area: int, load_share: Floats, units: Flags) -> Model:
+    """Some units of an area and a share of its load in each season, with no help from outside."""
+    fleet, system = replace(model.fleet, mw=model.fleet.mw * units), model.system
+    tables = {**model.tables, "cold_outages": _cold_share(model, fleet)}
+    tables |= {name: tables[name].take(np.arange(0)) for name in ("non_firm_imports", "transfer_limits")}
+    weather = [
+        {name: values[:, [area]] * (share if name == "load_mw" else 1) for name, values in hourly.items()}
+        for hourly, share in zip(model.weather, load_share, strict=True)
+    ]
+    places = [system.areas[area]], system.weather_years
+    return _assembled(tables, model.settings, replace(fleet, area=0 * fleet.area), weather, *places, _spans(system))
+
+
+def _spans(system: System) -> list[Span]:
+    return [(season.name, season.days, season.load_hours) for season in system.seasons]
+
+
+def _cold_share(model: Model, part: Fleet) -> Table:
+    """A part of a class has its share of the class's cold-weather outages."""
+    cold, whole = model.tables["cold_outages"], model.fleet
+    in_area = positions(cold["area"], model.system.areas)[:, None] == whole.area
+    members = in_area & (positions(cold["class"], whole.classes)[:, None] == whole.resource_class)
+    share = ratio(members @ part.mw.max(axis=0), members @ whole.mw.max(axis=0), 0.0)
+    return cold.with_columns(mw_per_degree=cold["mw_per_degree"] * share)
+
+
+def _assembled(
+    tables: Mapping[str, Table],
+    settings: Settings,
+    fleet: Fleet,
+    weather: Sequence[Weather],
+    areas: Sequence[str],
+    years: Sequence[str],
+    spans: Sequence[Span],
+    maintenance: tuple[Ints, Ints] | None = None,
+) -> Model:
+    simulated = sum(hours for _, _, hours in spans) / (24 * sum(days for _, days, _ in spans))
+    first_day, planned_days = maintenance or _maintenance(fleet, weather, simulated, settings)
     built, class_mw, start = [], [], 24 * first_day
-    for s, name in enumerate(seasons):
+    for s, (name, days, hours) in enumerate(spans):
         length = weather[s]["load_mw"].shape[2]
         planned = np.clip(start, 0, length), np.clip(start + 24 * planned_days, 0, length)
         capacity_mw, by_class = _capacity_mw(fleet, s, weather[s], planned, tables["cold_outages"], areas)
-        capacity_mw[..., hours[s] :] = AMPLE_MW
+        capacity_mw[..., hours:] = AMPLE_MW
         class_mw.append(by_class)
         built.append(
             Season(
                 name=name,
-                days=float(days[s]),
-                load_hours=int(hours[s]),
+                days=days,
+                load_hours=hours,
                 load_mw=weather[s]["load_mw"],
                 capacity_mw=capacity_mw,
                 failing=_failing(fleet, s, planned),
@@ -128,8 +185,12 @@ def _capacity_mw(
     return by_area, by_class
 
 
+def _failing_units(fleet: Fleet, s: int) -> Ints:
+    return np.flatnonzero(np.isin(fleet.kind, FAILING_KINDS) & (fleet.outage_rate[s] > 0) & (fleet.mw[s] > 0))
+
+
 def _failing(fleet: Fleet, s: int, planned: tuple[Ints, Ints]) -> Failing:
-    units = np.flatnonzero(np.isin(fleet.kind, FAILING_KINDS) & (fleet.outage_rate[s] > 0) & (fleet.mw[s] > 0))
+    units = _failing_units(fleet, s)
     rate, mttr_h = fleet.outage_rate[s, units], fleet.mttr_h[s, units]
     mttf_h = np.clip(mttr_h * (1 - rate) / rate, 1, 1e12)
     start, end = (np.ascontiguousarray(hour[:, units]) for hour in planned)
@@ -156,7 +217,7 @@ def _programs(fleet: Fleet, s: int) -> tuple[Program, ...]:
     return tuple(Program(int(fleet.area[u]), mw[u], fleet.calls[s, u], int(fleet.call_h[s, u])) for u in units if mw[u])
 
 
-def _import_mw(imports: Table, season: str, areas: list[str]) -> Floats:
+def _import_mw(imports: Table, season: str, areas: Sequence[str]) -> Floats:
     """Straight lines join the percentiles, and the first and last hold beyond them."""
     levels = np.zeros((len(areas), _IMPORT_LEVELS))
     middles = 100 * (np.arange(_IMPORT_LEVELS) + 0.5) / _IMPORT_LEVELS

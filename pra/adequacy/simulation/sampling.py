@@ -6,7 +6,7 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from pra.adequacy.simulation.focus import draw_pins, out_rates, weights
-from pra.adequacy.simulation.lost_load import Shortages, find_shortages
+from pra.adequacy.simulation.lost_load import Program, Shortages, Store, find_low_margins, find_shortages
 from pra.adequacy.simulation.network import ONE_AREA
 from pra.adequacy.simulation.outages import (
     Outages,
@@ -16,8 +16,8 @@ from pra.adequacy.simulation.outages import (
     most_out_mw,
     outside_maintenance,
 )
-from pra.adequacy.simulation.system import System
-from pra.arrays import Flags, Floats
+from pra.adequacy.simulation.system import Season, System
+from pra.arrays import Flags, Floats, Ints
 
 
 @dataclass(frozen=True)
@@ -67,18 +67,46 @@ class Draw:
 
     def shortages(self) -> Iterator[Shortages]:
         """Hours count along the batch's timeline."""
-        season, chosen, margins = self.season, [], []
+        season, (days, margin_mw) = self.season, self._margins()
+        network = ONE_AREA if self._pooled else season.network
+        for found in find_shortages(margin_mw, self._added_mw, network, *self._reserves(), season.hours):
+            yield replace(found, hour=24 * days[found.hour // 24] + found.hour % 24)
+
+    def low_margins(self, share: float) -> Shortages:
+        """The hours with no more than this share of load to spare. The batch must be focused, pooled and one trial."""
+        load_mw = self.season.load_mw.sum(axis=1)[self.weather] * self._system.load_scale[self._level, None]
+        margin_mw = self._margins()[1] + self._added_mw[0]
+        return find_low_margins(margin_mw, share * load_mw.ravel(), *self._reserves(), self.season.hours)
+
+    def _reserves(self) -> tuple[tuple[Store, ...], tuple[Program, ...]]:
+        stores, programs = self.season.stores, self.season.programs
+        if self._pooled:
+            return tuple(replace(s, area=0) for s in stores), tuple(replace(p, area=0) for p in programs)
+        return stores, programs
+
+    def _margins(self) -> tuple[Ints, Floats]:
+        """The days that could be short, and their margins by area and hour."""
+        chosen, margins = [], []
         rng = np.random.default_rng([self._batch.seed, self._batch.number, 1 + self._s, 1])
         for samples, outages in self.blocks():
             chosen.append(self._days_at_risk(samples, outages))
-            margins.append(self._margin_mw(samples, outages, chosen[-1], rng))
-        days, margin_mw = np.flatnonzero(np.concatenate(chosen)), np.concatenate(margins, axis=1)
-        network, stores, programs = season.network, season.stores, season.programs
-        if self._pooled:
-            network = ONE_AREA
-            stores, programs = tuple(replace(s, area=0) for s in stores), tuple(replace(p, area=0) for p in programs)
-        for found in find_shortages(margin_mw, self._added_mw, network, stores, programs, season.hours):
-            yield replace(found, hour=24 * days[found.hour // 24] + found.hour % 24)
+            margin_mw = self._margin_mw(self.season, samples, outages, chosen[-1])
+            if self._batch.focused:
+                self.weights[samples] = self._weights(samples, outages, chosen[-1], margin_mw)
+            for hourly_mw, levels in zip(margin_mw, self.season.import_mw, strict=False):
+                if levels.any():
+                    hourly_mw += levels.take(rng.integers(len(levels), size=len(hourly_mw), dtype=np.uint16))
+            margins.append(margin_mw.sum(axis=0, keepdims=True) if self._pooled else margin_mw)
+        return np.flatnonzero(np.concatenate(chosen)), np.concatenate(margins, axis=1)
+
+    def _weights(self, samples: slice, outages: Outages, chosen: Flags, margin_mw: Floats) -> Floats:
+        """Where samples are shared among the foci of several systems, their likelihoods are averaged."""
+        system, s, shape = self._system, self._s, (len(margin_mw), -1, self.season.hours)
+        if not system.kin:
+            return weights(system.foci[s], margin_mw.reshape(shape))
+        margins = (self._margin_mw(kin.seasons[s], samples, outages, chosen).reshape(shape) for kin in system.kin)
+        likelier = np.array([1 / weights(kin.foci[s], mw) for kin, mw in zip(system.kin, margins, strict=True)])
+        return 1 / likelier.mean(axis=0)
 
     def _days_at_risk(self, samples: slice, outages: Outages) -> Flags:
         """Leave out a day if its lowest margin could bear all of its outages at once."""
@@ -92,8 +120,9 @@ class Draw:
             least_mw = least_mw.sum(axis=0, keepdims=True)
         return np.logical_or.reduce(least_mw < -self._added_mw.min(axis=0)[:, None])
 
-    def _margin_mw(self, samples: slice, outages: Outages, chosen: Flags, rng: np.random.Generator) -> Floats:
-        season, areas = self.season, len(self._system.areas)
+    def _margin_mw(self, season: Season, samples: slice, outages: Outages, chosen: Flags) -> Floats:
+        """By area and hour, before non-firm imports."""
+        areas = len(self._system.areas)
         sample, day = np.divmod(np.flatnonzero(chosen), season.hours // 24)
         row = self.weather[samples][sample] * (season.hours // 24) + day
         scale = self._system.load_scale[self._level[samples][sample]]
@@ -103,9 +132,4 @@ class Draw:
             load_mw *= scale[:, None]
             capacity_mw -= load_mw
             np.subtract(capacity_mw.ravel(), out_mw, out=out_mw)
-        if self._batch.focused:
-            self.weights[samples] = weights(self._system.foci[self._s], margin_mw.reshape(areas, -1, season.hours))
-        for hourly_mw, levels in zip(margin_mw, season.import_mw, strict=False):
-            if levels.any():
-                hourly_mw += levels.take(rng.integers(len(levels), size=len(hourly_mw), dtype=np.uint16))
-        return margin_mw.sum(axis=0, keepdims=True) if self._pooled else margin_mw
+        return margin_mw

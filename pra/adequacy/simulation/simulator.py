@@ -93,6 +93,9 @@ class Simulator:
         """A focused sample costs up to three plain ones, so a run of a third as many takes about as long."""
         return replace(self._fewer(3), focused=True)
 
+    def of(self, system: System) -> "Simulator":
+        return replace(self, system=system)
+
     def pilot(self) -> "Simulator":
         """A short run, to find roughly where to look."""
         return self._fewer(5)

@@ -1,6 +1,6 @@
 """What the simulation needs of a study, season by season."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
 
 import numpy as np
@@ -47,6 +47,11 @@ class Season:
     def needs_every_hour(self) -> bool:
         return bool(self.stores or self.programs or len(self.import_mw))
 
+    @property
+    def saves_for_later(self) -> bool:
+        """Whether a MW in one hour can leave stored energy, or a call, for another."""
+        return bool(self.stores) or any(program.calls < np.inf for program in self.programs)
+
     @cached_property
     def block_size(self) -> int:
         """The samples whose outages are drawn together."""
@@ -82,6 +87,8 @@ class System:
     classes: int
     focus_days: float
     """The risk at which focused samples are most precise. They do nearly as well at ten times more or less."""
+    kin: tuple["System", ...] = ()
+    """Systems that differ from this one only in MW. If there are any, focused samples seek their shortages instead."""
 
     @cached_property
     def batch_size(self) -> int:
@@ -92,6 +99,9 @@ class System:
     @cached_property
     def foci(self) -> list[list[Focus]]:
         """For each season."""
+        if self.kin:
+            seasons = zip(*(system.foci for system in self.kin), strict=True)
+            return [[replace(f, share=f.share / len(own)) for foci in own for f in foci] for own in seasons]
         levels, short_hours = (self.load_scale, self.load_probability), _HOURS_OF_A_SHORT_DAY * self.focus_days
         return [
             build_foci(s.capacity_mw, s.load_mw, *levels, s.failing, short_hours / (24 * s.days)) for s in self.seasons

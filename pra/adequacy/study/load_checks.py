@@ -7,7 +7,7 @@ import numpy as np
 import pandas as pd
 
 from pra.adequacy.study.load_clock import ordinals
-from pra.adequacy.study.names import season_hours, sorted_names, take
+from pra.adequacy.study.names import season_hours, sorted_names
 from pra.adequacy.study.settings import Settings
 from pra.arrays import Ints
 from pra.tables.checks import refuse_twins, require
@@ -80,7 +80,7 @@ def _without_leap_days(load: Table, seasons: Table, settings: Settings, notes: N
         f"{first:,.0f} to {first + 23:,.0f}, with up to {mw(load['load_mw'][~kept].max())}) is left out, and the later "
         "hours are renumbered. To leave out another day, do that yourself."
     )
-    return take(load.with_columns(hour=hour), np.flatnonzero(kept))
+    return load.with_columns(hour=hour).take(np.flatnonzero(kept))
 
 
 def _check_hours(load: Table, seasons: Table, settings: Settings, notes: Notes) -> None:

@@ -1,13 +1,17 @@
 """The settings of a study. Each is declared as a column, so that its value is read like any other cell."""
 
+import itertools
 import math
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
-from pra.tables.columns import DAYS, MW, PERCENT
+from pra.rules import PAPERS, RuleSet, in_force
+from pra.tables.columns import DAYS, MW, PERCENT, YES_NO
 from pra.tables.read.settings import declared_settings, number_setting, read_setting_values, setting
 from pra.tables.schema import Unit
 from pra.tables.table import Notes, Table
+from pra.tables.years import first_year, not_a_year, year_name
 
+LOW_MARGIN_PCT, ASSUMED_WEIGHT = 3.0, 3.0
 GAS = Unit("$/MMBtu", {"usdmmbtu": 1, "usd": 1})
 
 
@@ -16,6 +20,14 @@ class Settings:
     """A number that is not set is NaN."""
 
     name: str = setting("", "The title of reports. Blank means the file's name.")
+    planning_year: str = setting("", "Such as 2026/27. Needed where rules is in_force.", added_later=True)
+    rules: str = setting(
+        "",
+        "The rules of MISO's 2023 design papers, or those in force in planning_year. Blank means the papers.",
+        added_later=True,
+        papers=(),
+        in_force=(),
+    )
     first_hour: float = number_setting(
         math.nan, "The hour at which the first season starts. Earlier hours go to the end of the year.", None, 1e7
     )
@@ -34,15 +46,69 @@ class Settings:
         80.0, "The share of planned outages that has the same dates in every weather year.", PERCENT, 100
     )
     target_metric: str = setting(
-        "lole_days",
-        "Whether the target counts days short at their peak, or days with any short hour.",
+        "",
+        "Whether the target counts days short at their peak, or days with any short hour. Blank follows the rules.",
         lole_days=(),
         event_days=(),
     )
     target_days: float = number_setting(0.1, "The reliability target for the year.", DAYS, 100, minimum=1e-4)
     season_floor_days: float = number_setting(0.01, "The least risk that a season carries. 0 means none.", DAYS, 100)
     accreditation: str = setting(
-        "ucap", "The basis of the PRMR, the curves and the offers.", ucap=(), direct_lol=("dlol",)
+        "", "The basis of the PRMR, the curves and the offers. Blank follows the rules.", ucap=(), direct_lol=("dlol",)
+    )
+    schedule_53_ratio: str = setting(
+        "",
+        "Whether UCAP is shared by ISAC within each class, or among all thermal units. Blank follows the rules.",
+        added_later=True,
+        by_class=("class",),
+        system=("one",),
+    )
+    low_margin_pct: float = number_setting(
+        math.nan,
+        "Direct-LOL also counts hours whose margin is at most this share of load. Blank means 3 where rules is "
+        "in_force, or else none.",
+        PERCENT,
+        25,
+        added_later=True,
+    )
+    lol_hour_weight: float = number_setting(
+        math.nan,
+        "In Direct-LOL, how many low-margin hours one loss-of-load hour counts for. Blank means 3, an assumption.",
+        None,
+        1e6,
+        minimum=1,
+        added_later=True,
+    )
+    transition_years: float = number_setting(
+        1.0,
+        "Direct-LOL arrives in this many equal steps, which end in its first year. The papers proposed 3.",
+        None,
+        10,
+        minimum=1,
+        added_later=True,
+    )
+    use_elcc: str = setting(
+        "no",
+        "Whether wind, solar and storage with no ucap_pct take their class's ELCC at the PRMR as their UCAP.",
+        added_later=True,
+        yes=YES_NO["yes"],
+        no=YES_NO["no"],
+    )
+    elcc_metric: str = setting(
+        "lolh_hours",
+        "The risk that an ELCC holds level.",
+        added_later=True,
+        lolh_hours=("lolh",),
+        lole_days=("lole",),
+        event_days=(),
+        eue_mwh=("eue",),
+    )
+    elcc_risk: str = setting(
+        "as_is",
+        "For --elcc: whether that risk is the fleet's own without the subject, or the whole fleet's at the PRMR.",
+        added_later=True,
+        as_is=(),
+        prmr=("target",),
     )
     mri_step_mw: float = number_setting(
         math.nan, "The distance between points of a curve. Blank means about 1/600 of the peak.", MW, 1e5, minimum=0.001
@@ -65,6 +131,46 @@ class Settings:
     )
 
     @property
+    def rule_set(self) -> RuleSet:
+        """What `rules` chooses. The properties below let a setting that is given by name win over it."""
+        first = first_year(self.planning_year)
+        return in_force(first) if first and self.rules == "in_force" else PAPERS
+
+    @property
+    def metric(self) -> str:
+        return self.target_metric or ("event_days" if self.rule_set.counts_any_short_hour else "lole_days")
+
+    @property
+    def has_one_ratio(self) -> bool:
+        """Under Direct-LOL, Schedule 53 is as it last was."""
+        if self.schedule_53_ratio:
+            return self.schedule_53_ratio == "system"
+        return self.rule_set.one_schedule_53_ratio or self.rule_set.direct_lol
+
+    @property
+    def transition(self) -> dict[int, float]:
+        """The share of the way from Schedule 53 to Direct-LOL, in each year that has a step."""
+        last, steps = next(year for year in itertools.count(2000) if in_force(year).direct_lol), self.transition_years
+        return {last - earlier: 1 - earlier / steps for earlier in reversed(range(int(steps)))}
+
+    @property
+    def direct_lol_share(self) -> float:
+        first = first_year(self.planning_year)
+        if self.accreditation or self.rules != "in_force" or not first:
+            return float(self.accreditation == "direct_lol")
+        return max((share for year, share in self.transition.items() if year <= first), default=0.0)
+
+    @property
+    def low_margin(self) -> float:
+        """As a share of load. At zero, only loss-of-load hours count."""
+        usual_pct = LOW_MARGIN_PCT if self.rules == "in_force" else 0.0
+        return (usual_pct if math.isnan(self.low_margin_pct) else self.low_margin_pct) / 100
+
+    @property
+    def short_hour_weight(self) -> float:
+        return ASSUMED_WEIGHT if math.isnan(self.lol_hour_weight) else self.lol_hour_weight
+
+    @property
     def load_error_step(self) -> float:
         return self.load_error_pct if math.isnan(self.load_error_step_pct) else self.load_error_step_pct
 
@@ -72,8 +178,14 @@ class Settings:
 DECLARED = declared_settings(Settings)
 
 
-def read_settings(table: Table, notes: Notes) -> Settings:
+def read_settings(table: Table, notes: Notes, simulated: bool) -> Settings:
+    """Only a study that is to be `simulated` depends on its rules."""
     values, records = read_setting_values(table, DECLARED, notes)
+    if first := first_year(typed_year := values.pop("planning_year", "")):
+        values["planning_year"] = year_name(first)
+    elif typed_year:  # before there were rules, a row of this name was the user's own note
+        report = notes.refuse if "rules" in values else notes.warn
+        report(table, [records["planning_year"]], "value", not_a_year(typed_year))
     settings = Settings(**values)
 
     def refuse(why: str, *names: str) -> None:
@@ -85,4 +197,22 @@ def read_settings(table: Table, notes: Notes) -> Settings:
         refuse("the lowest level of forecast error leaves no load. Use fewer levels.", "load_error_levels")
     if settings.season_floor_days > settings.target_days:
         refuse("season_floor_days is above target_days. Lower the floor.", "season_floor_days", "target_days")
+    if settings.transition_years % 1:
+        refuse("this is not a whole number of years. Round it.", "transition_years")
+    if simulated and settings.rules == "in_force":
+        if not typed_year:
+            why = "the rules in force depend on the year. Set planning_year, as in 2026/27, or set rules to papers."
+            refuse(why, "rules")
+        _warn_of_overrides(settings, table, records, notes)
     return settings
+
+
+def _warn_of_overrides(settings: Settings, table: Table, records: dict[str, int], notes: Notes) -> None:
+    """Earlier templates filled these cells in, so a value there may not have been chosen."""
+    ruled = replace(settings, target_metric="", accreditation="")
+    overrides = {
+        "target_metric": settings.metric != ruled.metric,
+        "accreditation": settings.direct_lol_share != ruled.direct_lol_share,
+    }
+    why = f"this overrides the rules in force in {settings.planning_year}. Unless you chose that, clear this cell."
+    notes.warn(table, [records[name] for name, differs in overrides.items() if differs], "value", why)

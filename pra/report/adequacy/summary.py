@@ -11,7 +11,19 @@ from pra.report.style import DOLLARS, MW
 
 _INDEX, _PERCENT = "0.0000", "0.00"
 _METRIC_HEADINGS = ("LOLE, days", "Event days", "LOLH, hours", "EUE, MWh")
+_ELCC = {
+    "subject": ("Subject", ""),
+    "season": ("Season", ""),
+    "icap_mw": ("ICAP MW", MW),
+    "elcc_mw": ("ELCC MW", "#,##0.00"),
+    "standard_error": ("+/- MW", "#,##0.00"),
+    "elcc_pct": ("Average %", "0.0"),
+    "marginal_pct": ("Marginal %", "0.0"),
+    "marginal_standard_error_pct": ("+/- %", "0.0"),
+}
 _BLOCKS = {  # by table: its title, then each column's heading and number format
+    "elcc": ("Effective Load Carrying Capability, with standard errors", _ELCC),
+    "class_elcc": ("ELCC at the PRMR, taken as UCAP", _ELCC),
     "requirements": (
         "Planning Reserve Margin Requirement",
         {
@@ -23,6 +35,19 @@ _BLOCKS = {  # by table: its title, then each column's heading and number format
             "prmr_standard_error_mw": ("+/- MW", MW),
             "prm_pct": ("PRM %", _PERCENT),
             "risk_days": ("Risk, days", _INDEX),
+        },
+    ),
+    "local_requirements": (
+        "Local Reliability and Local Clearing Requirements",
+        {
+            "season": ("Season", ""),
+            "zone": ("Zone", ""),
+            "peak_mw": ("Peak MW", MW),
+            "lrr_mw": ("LRR MW", MW),
+            "lrr_standard_error_mw": ("+/- MW", MW),
+            "zia_mw": ("ZIA MW", MW),
+            "controllable_exports_mw": ("Exports MW", MW),
+            "lcr_mw": ("LCR MW", MW),
         },
     ),
     "net_cone": (
@@ -54,7 +79,6 @@ _BLOCKS = {  # by table: its title, then each column's heading and number format
             "zone": ("Zone", ""),
             "acp": ("ACP", DOLLARS),
             "acp_standard_error": ("+/-", DOLLARS),
-            "acp_on_own_mw": ("On own MW", DOLLARS),
         },
     ),
     "curve_check": (
@@ -117,3 +141,18 @@ def summary_blocks(tables: Mapping[str, pd.DataFrame]) -> Iterator[Block]:
         if name in tables:
             headings, formats = map(list, zip(*columns.values(), strict=True))
             yield Block(title, headings, formats, tables[name][list(columns)].to_numpy().tolist(), formats.count(""))
+    if "direct_lol_change" in tables:
+        yield _change_by_class(tables["direct_lol_change"], tables["requirements"])
+
+
+def _change_by_class(units: pd.DataFrame, requirements: pd.DataFrame) -> Block:
+    """With the PRMR under each season, because it moves too."""
+    rows: list[list[object]] = []
+    for season, *prmr_mw in requirements[["season", "ucap_prmr_mw", "direct_lol_prmr_mw"]].to_numpy():
+        classes = units[units["season"] == season].groupby("class")[["schedule_53_mw", "direct_lol_mw"]].sum()
+        for name, before_mw, after_mw in [*classes.reset_index().to_numpy(), ["PRMR", *prmr_mw]]:
+            change_mw = round(after_mw - before_mw, 6) + 0.0
+            rows.append([season, name, before_mw, after_mw, change_mw, 100 * change_mw / (before_mw or math.nan)])
+    headings = ["Season", "Class", "Schedule 53 MW", "Direct-LOL MW", "Change MW", "Change %"]
+    title = "From Schedule 53 to Direct-LOL. The direct_lol_change table has each unit"
+    return Block(title, headings, ["", "", MW, MW, MW, "0.0"], rows, 2)
