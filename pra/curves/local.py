@@ -13,12 +13,20 @@ from pra.tables.results import frames_of
 from pra.tables.spelling import listed
 
 
+def lcr_mw(lrr_mw: float, zia_mw: float, controllable_exports_mw: float) -> float:
+    """
+    >>> lcr_mw(10_000, 3_000, 200)
+    6800.0
+    """
+    return float(np.maximum(lrr_mw - zia_mw - controllable_exports_mw, 0))
+
+
 def needs_lrr(model: Model) -> bool:
     return not model.tables["auction_zones"].blank("zia_mw").all()
 
 
 def local_requirements(assessment: Assessment, accredited: Accreditation) -> pd.DataFrame:
-    """LRR = the zone's accredited MW + the perfect MW that bring it to the target alone. LCR = LRR - ZIA - exports."""
+    """LRR = the zone's accredited MW + the perfect MW that bring it to the target alone."""
     model, rows = assessment.model, []
     zones = [zone for zone in zones_of(model) if zone.load_share.all()]
     for zone in zones:
@@ -29,9 +37,8 @@ def local_requirements(assessment: Assessment, accredited: Accreditation) -> pd.
             peak_mw, lrr_mw = season.coincident_peak_mw.sum(), held_mw[s] + adjustments.mw[s]
             error_mw = np.nan if accredited.is_sampled else adjustments.standard_error_mw[s]
             build_up = peak_mw, held_mw[s], adjustments.mw[s], lrr_mw, error_mw, 100 * lrr_mw / peak_mw
-            zia_mw, exports_mw = zone.zia_mw[s], zone.exports_mw[s]
-            lcr_mw = np.maximum(lrr_mw - zia_mw - exports_mw, 0)
-            rows.append((s, (season.name, zone.name, *build_up, zia_mw, exports_mw, lcr_mw)))
+            imports_mw = zone.zia_mw[s], zone.exports_mw[s]
+            rows.append((s, (season.name, zone.name, *build_up, *imports_mw, lcr_mw(lrr_mw, *imports_mw))))
     by_season = [row for _, row in sorted(rows, key=lambda row: row[0])]
     return frames_of(RESULT_TABLES, local_requirements=by_season)["local_requirements"]
 

@@ -9,6 +9,7 @@ from pra.adequacy.simulation.model import Model
 from pra.adequacy.study.names import sorted_names
 from pra.arrays import Floats, positions
 from pra.auction.case.inputs import Inputs
+from pra.curves.local import lcr_mw
 from pra.curves.zones import check_zones, unit_zones, zone_areas
 from pra.tables.seasons import rows_in, season_key
 from pra.tables.spelling import quoted
@@ -84,13 +85,14 @@ def zones_by_season(case: Inputs) -> pd.DataFrame:
 
 
 def with_lrr(zones: pd.DataFrame, local: pd.DataFrame, stretch: Mapping[str, float], notes: Notes) -> pd.DataFrame:
-    """Give its LRR and ZIA to each zone that has no LCR of its own. `stretch` scales each season's LRR."""
+    """Give the LCR and its parts to each zone that has none of its own. `stretch` scales each season's LRR."""
     zones = zones.reindex(columns=list(dict.fromkeys([*zones, *_LCR_PARTS])))
     seasons, lacks_lcr = zones["season"].map(season_key), zones[["lcr_mw", "lrr_mw"]].isna().all(axis=1)
     for _, row in local.dropna(subset="zia_mw").iterrows():
         own = (seasons == season_key(row["season"])) & (zones["zone"] == row["zone"])
         lrr_mw = round(row["lrr_mw"] * stretch.get(season_key(row["season"]), 1.0), 6)
-        zones.loc[own & lacks_lcr, _LCR_PARTS] = [max(lrr_mw, 0), *row[_LCR_PARTS[1:]]]
+        parts_mw = max(lrr_mw, 0), *row[_LCR_PARTS[1:]]
+        zones.loc[own & lacks_lcr, ["lcr_mw", *_LCR_PARTS]] = [round(lcr_mw(*parts_mw), 6), *parts_mw]
         if not own.any():
             notes.warnings.append(f"The case has no zone {quoted(row['zone'])}, so its LRR is not used.")
         elif not lacks_lcr[own].all():

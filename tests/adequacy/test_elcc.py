@@ -30,11 +30,11 @@ def assert_exact(row, elcc_mw, marginal_pct):
     assert abs(row["marginal_pct"] - marginal_pct) <= 4 * row["marginal_standard_error_pct"] < 30
 
 
-@pytest.mark.parametrize(("added", "exact"), [((100, 0, 0), 100.00), ((400, 1100, 150), 260.55)])
-def test_rts79_gives_the_convolved_answers(added, exact):
+@pytest.mark.parametrize(("added", "samples", "exact"), [((100, 0, 0), 1000, 100), ((400, 1100, 150), 20_000, 260.55)])
+def test_rts79_gives_the_convolved_answers(added, samples, exact):
     rts = pra.read_study(shared("data/rts79"))
     new = pd.DataFrame([["New", *added]], columns=["unit", "mw", "mttf_h", "mttr_h"]).replace({"mttf_h": {0: np.nan}})
-    found = pra.lole(rts.replace(units=pd.concat([rts.units, new])), samples=20_000, elcc="New").elcc.iloc[0]
+    found = pra.lole(rts.replace(units=pd.concat([rts.units, new])), samples=samples, elcc="New").elcc.iloc[0]
     assert abs(found["elcc_mw"] - exact) <= min(2, 3 * found["standard_error"] + 0.005)
 
 
@@ -56,7 +56,9 @@ def test_each_season_has_its_own_and_the_year_comes_first():
     """The risk is low, so the samples are focused. The winter's peak comes later, when there is less sun."""
     loads = {"summer": LOAD - 110, "winter": np.roll(LOAD, 2) - 130}
     loads = {"year": np.concatenate(list(loads.values()))} | loads
-    found = pra.lole(solar_study(loads["year"], seasons="season,days\nsummer,4\nwinter,4"), samples=6000, elcc="PV").elcc
+    found = pra.lole(
+        solar_study(loads["year"], seasons="season,days\nsummer,4\nwinter,4"), samples=24_000, elcc="PV"
+    ).elcc
     assert found["season"].tolist() == list(loads)
     for (_, row), load in zip(found.iterrows(), loads.values(), strict=True):
         whole, most = (carried(UNITS, load - mw * np.resize(SUN, len(load)), lolh(UNITS, load)) for mw in (200, 180))
@@ -76,7 +78,7 @@ def test_a_study_can_take_elcc_at_the_prmr_as_ucap():
 
 
 def test_storage_carries_its_energy_over_the_hours_of_the_peak():
-    """Without it, four hours lack 5 MW each. Its 60 MWh allow 15 MW more in those hours, at the same 20 MWh unserved."""
+    """Without it, four hours lack 5 MW each. Its 60 MWh allow 15 MW more then, at the same 20 MWh unserved."""
     units = "unit,kind,mw,forced_outage_pct,storage_mwh\nG,,100,0\nB,storage,30,,60"
     stored = study(units, [50] * 20 + [105] * 4, settings={"elcc_metric": "eue"})
     found = pra.lole(stored, samples=2, elcc="B").elcc.iloc[0]
@@ -93,7 +95,9 @@ def test_the_command_and_its_messages(run, tmp_path):
     (folder := tmp_path / "s").mkdir()
     (folder / "units.csv").write_text("unit,class,mw,forced_outage_pct\nGas,Coal,100,0\nCT,Gas,10,0\nSpare,Coal,1,0")
     hourly(np.linspace(100.5, 123.5, 24)).to_csv(folder / "load.csv", index=False)
-    rows = json.loads(run("lole", folder, "--elcc", "class:Gas", "--elcc", "spare", "--samples", 5, "--json").out)["elcc"]
+    rows = json.loads(run("lole", folder, "--elcc", "class:Gas", "--elcc", "spare", "--samples", 5, "--json").out)[
+        "elcc"
+    ]
     assert [list(row.items())[:4] for row in rows] == [
         [("subject", name), ("season", "year"), ("elcc_mw", mw), ("standard_error", 0)]
         for name, mw in (("Gas", 10), ("Spare", 1))

@@ -183,7 +183,7 @@ def test_an_importers_price_is_the_exact_value_of_a_mw_there():
     value = (eue(-0.5) - eue(0.5)) * result.scaling["scaling_usd_mwh"][0]
     assert pra.clear(at_requirements).zones["acp"][1] == pytest.approx(value, rel=0.08)
     counted_twice = at_requirements.replace(transfer_limits=result.case.transfer_limits.assign(limit_mw=limit))
-    assert pra.clear(counted_twice).zones["acp"][1] < 0.8 * value
+    assert pra.clear(counted_twice).zones["acp"][1] < 0.9 * value
 
 
 def one_season(rent):

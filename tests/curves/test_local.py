@@ -15,7 +15,7 @@ ZONES = "zone,subregion,cone_usd_mw_year,load_share_pct,zia_mw,controllable_expo
 
 def two_zones(rows, **tables):
     units = fleet(UNITS["A"] + UNITS["B"], 3, zone=["A"] * 14 + ["B"] * 12)
-    rents = "zone,year,rent_usd_mw_year\nA,2024,50000"
+    rents = "zone,year,rent_usd_mw_year\nA,2024,20000"
     tables = {"seasons": "season,days\nsummer,3", "settings": in_force(2026, target_metric="lole_days")} | tables
     return study(units, LOAD, auction_zones=f"{ZONES}\n{rows}", rents=rents, **tables)
 
@@ -46,12 +46,15 @@ def test_with_no_zones_each_area_is_one_and_has_its_own_cold():
     units = "unit,area,class,mw,forced_outage_pct\nN,North,Gas,90,0\nS,South,Gas,500,0"
     load = pd.concat(hourly([mw] * 24, area=area, temperature_f=0) for area, mw in (("North", 100), ("South", 60)))
     cold = study(units, load, cold_outages="area,class,below_f,mw_per_degree\nNorth,Gas,10,2")
-    assert values(pra.lole(cold, samples=2, lrr=True).local_requirements, "zone", "lrr_mw") == {"North": 120, "South": 60}
+    assert values(pra.lole(cold, samples=2, lrr=True).local_requirements, "zone", "lrr_mw") == {
+        "North": 120,
+        "South": 60,
+    }
 
 
 def test_a_new_case_has_the_lcr_unless_one_is_typed():
     result = pra.derive_curves(two_zones("A,North,1e5,60,100,20\nB,North,1e5,40,50,,123"), samples=300)
-    lcr_mw = values(pra.clear(result.case).zones, "zone", "lcr_mw")
+    lcr_mw = values(result.case.zones, "zone", "lcr_mw")
     assert lcr_mw == pytest.approx({"A": result.local_requirements["lrr_mw"][0] - 120, "B": 123})
     assert any("'B' keeps the LCR that was given" in warning for warning in result.warnings)
     bare = pra.derive_curves(two_zones("A,North,1e5,60\nB,North,1e5,40,,,,200"), samples=300)
@@ -62,7 +65,7 @@ def test_a_given_case_gets_the_lcr_at_its_own_size_and_keeps_its_own_rules():
     base = small_case({"demand": "vertical", "rules": "papers"})
     result = pra.derive_curves(two_zones("A,North,1e5,60,10\nB,North,1e5,40"), base, samples=300)
     scale = base.zones["initial_prmr_mw"].sum() / result.requirements["prmr_mw"][0]
-    assert pra.clear(result.case).zones["lcr_mw"][0] == pytest.approx(scale * result.local_requirements["lrr_mw"][0] - 10)
+    assert result.case.zones["lcr_mw"][0] == pytest.approx(scale * result.local_requirements["lrr_mw"][0] - 10)
     assert dict(result.case.settings.to_numpy()).items() >= {"rules": "papers", "planning_year": "2026/27"}.items()
     assert any("the case keeps its own, papers" in warning for warning in result.warnings)
 

@@ -19,7 +19,8 @@ from pra.tables.spelling import key, quoted, suggestion
 
 MARGIN = 0.1
 """Marginal ELCC is that of this last share of the subject."""
-_POINTS, _MOST_ROUNDS = 17, 5
+_SHARES = (0.0, 1 - MARGIN, 1.0)
+_PILOT_POINTS, _POINTS, _MOST_ROUNDS = 17, 7, 6
 _ERRORS_IN_A_STEP = 3
 """A search ends once its step is within this many standard errors, where interpolation is as good as more rounds."""
 _RARE_DAYS = 1.0
@@ -62,27 +63,28 @@ def find_subject(fleet: Fleet, typed: str) -> tuple[str, Flags]:
 
 def find_elcc(model: Model, simulator: Simulator, units: Flags, adjustment_mw: Floats | None = None) -> Elcc:
     """The common risk is that of the fleet without the subject or, given adjustments, of the whole fleet with them."""
-    at_target, seasons = adjustment_mw is not None, len(model.system.seasons)
-    base_mw = np.zeros(seasons) if adjustment_mw is None else adjustment_mw
-    without = resized(model, units, 0.0)
-    if at_target or _is_rare(simulator.of(without).pilot()):
+    base_mw = np.zeros(len(model.system.seasons)) if adjustment_mw is None else adjustment_mw
+    anchor, without = float(adjustment_mw is not None), resized(model, units, 0.0)
+    if anchor or _is_rare(simulator.of(without).pilot()):
         simulator = simulator.focus()
     kin = (model.system, without) if simulator.focused else ()
-    fleets = {share: _Fleet(model, simulator, units, share, kin) for share in (0.0, 1 - MARGIN, 1.0)}
-    anchor = float(at_target)
-    common = fleets.pop(anchor).risk(base_mw, np.zeros((seasons + 1, 1)))[..., 0]
+    fleets = {share: _Fleet(model, units, share, kin, base_mw) for share in _SHARES}
     icap_mw = np.append(rated_mw := model.fleet.mw[:, units].sum(axis=1), rated_mw.max())
-    searches = {share: _Search(common, (anchor - share) * icap_mw) for share in fleets}
-    for _ in range(_MOST_ROUNDS):
-        for share, search in searches.items():
-            search.add(points_mw := search.next_points(), fleets[share].risk(base_mw, points_mw))
-        needed_mw = {anchor: np.zeros_like(common)} | {share: search.needed_mw() for share, search in searches.items()}
-        whole, last = (_with_error(needed_mw[share] - needed_mw[1.0]) for share in (0.0, 1 - MARGIN))
-        step_mw = np.max([search.step_mw() for search in searches.values()], axis=0)
-        if ((step_mw <= _ERRORS_IN_A_STEP * np.minimum(whole[1], last[1])) | (common[0] == 0)).all():
-            break
+    searches: dict[float, _Search] = {}
+    for samples, points in ((simulator.pilot().pilot(), _PILOT_POINTS), (simulator, _POINTS)):
+        common = fleets[anchor].risk(samples, np.zeros((len(icap_mw), 1)))[..., 0]
+        searches = {k: _Search(common, (anchor - k) * icap_mw, searches.get(k)) for k in _SHARES if k != anchor}
+        for _ in range(_MOST_ROUNDS):
+            for share, search in searches.items():
+                search.add(points_mw := search.next_points(points), fleets[share].risk(samples, points_mw))
+            needed_mw = {anchor: 0 * common} | {share: search.needed_mw() for share, search in searches.items()}
+            whole, last = (_with_error(needed_mw[share] - needed_mw[1.0]) for share in _SHARES[:2])
+            step_mw = np.max([search.step_mw() for search in searches.values()], axis=0)
+            fine_mw = np.maximum(_ERRORS_IN_A_STEP * np.minimum(whole[1], last[1]), 1e-6 * icap_mw)
+            if ((step_mw <= fine_mw) | (common[0] == 0)).all():
+                break
     unknown = np.where((common[0] == 0) & (icap_mw > 0), np.nan, 0)
-    return Elcc(icap_mw, *(denoised(mw.round(4)) + unknown for mw in (*whole, *last)))
+    return Elcc(icap_mw, *(denoised(np.maximum(mw, 0).round(4)) + unknown for mw in (*whole, *last)))
 
 
 def _is_rare(simulator: Simulator) -> bool:
@@ -92,7 +94,7 @@ def _is_rare(simulator: Simulator) -> bool:
 
 def _with_error(estimates: Floats) -> tuple[Floats, Floats]:
     """From an estimate and then its replicas."""
-    return np.maximum(estimates[0], 0), np.sqrt(((estimates[1:] - estimates[0]) ** 2).mean(axis=0))
+    return estimates[0], np.sqrt(((estimates[1:] - estimates[0]) ** 2).mean(axis=0))
 
 
 class _Fleet:
@@ -102,24 +104,23 @@ class _Fleet:
     it out are averaged by its outage rate. That leaves the mean as it is, and removes most of the error.
     """
 
-    def __init__(self, model: Model, simulator: Simulator, units: Flags, share: float, kin: tuple[System, ...]) -> None:
+    def __init__(self, model: Model, units: Flags, share: float, kin: tuple[System, ...], base_mw: Floats) -> None:
         fleet, self._metric = model.fleet, METRICS.index(model.settings.elcc_metric)
         in_sequence = self._metric == EVENTS or any(s.stores or s.programs for s in model.system.seasons)
         lone = units.sum() == 1 and fleet.kind[units][0] in FAILING_KINDS and not model.planned_days[units].any()
         self._averaged = bool(lone and share and not in_sequence)
         self._rate, self._mw = fleet.outage_rate[:, units][:, :1], share * fleet.mw[:, units][:, :1]
-        system = replace(resized(model, units, share, never_fails=self._averaged), kin=kin)
-        self._simulator = simulator.of(system)
+        self._system = replace(resized(model, units, share, never_fails=self._averaged), kin=kin)
+        self._base_mw = base_mw[:, None]
 
-    def risk(self, base_mw: Floats, added_mw: Floats) -> Floats:
+    def risk(self, simulator: Simulator, added_mw: Floats) -> Floats:
         """By replica, row and point, with the estimate before its replicas. `added_mw` has a last row for the year."""
-        seasons, points = len(base_mw), added_mw.shape[1]
-        trials_mw = base_mw[:, None] + added_mw[:-1]
-        if seasons > 1:
-            trials_mw = np.hstack([trials_mw, base_mw[:, None] + added_mw[-1]])
+        points, trials_mw = added_mw.shape[1], self._base_mw + added_mw[:-1]
+        if len(trials_mw) > 1:
+            trials_mw = np.hstack([trials_mw, self._base_mw + added_mw[-1]])
         if self._averaged:
             trials_mw = np.hstack([trials_mw, trials_mw - self._mw])
-        tally = self._simulator.tally(trials_mw[..., None], "Finding ELCC")
+        tally = simulator.of(self._system).tally(trials_mw[..., None], "Finding ELCC")
         risk = np.array([tally.mean[..., self._metric], *tally.replicas(self._metric)])[:, :-1, :, -1]
         if self._averaged:
             running, out = np.split(risk, 2, axis=2)
@@ -130,13 +131,17 @@ class _Fleet:
 class _Search:
     """For the fewest perfect MW, between zero and `reach_mw`, at which each row's risk is within the common one."""
 
-    def __init__(self, common: Floats, reach_mw: Floats) -> None:
+    def __init__(self, common: Floats, reach_mw: Floats, pilot: "_Search | None") -> None:
         self._common = common * (1 + 1e-12)
-        self._bracket_mw = np.minimum(reach_mw, 0), np.maximum(reach_mw, 0)
+        self._ends_mw = self._bracket_mw = np.minimum(reach_mw, 0), np.maximum(reach_mw, 0)
         self._mw, self._risk = np.empty((len(reach_mw), 0)), np.empty((*common.shape, 0))
+        if pilot is not None:
+            guess_mw, error_mw = _with_error(pilot.needed_mw())
+            low, high = (np.clip(guess_mw + n * (4 * error_mw + pilot.step_mw()), *self._ends_mw) for n in (-1, 1))
+            self._bracket_mw = low, high
 
-    def next_points(self) -> Floats:
-        return np.linspace(*self._bracket_mw, _POINTS, axis=1)
+    def next_points(self, count: int) -> Floats:
+        return np.linspace(*self._bracket_mw, count, axis=1)
 
     def step_mw(self) -> Floats:
         return self._bracket_mw[1] - self._bracket_mw[0]
@@ -145,8 +150,9 @@ class _Search:
         mw, risk = np.hstack([self._mw, mw]), np.concatenate([self._risk, risk], axis=2)
         order = np.argsort(mw, axis=1, kind="stable")
         self._mw, self._risk = np.take_along_axis(mw, order, 1), np.take_along_axis(risk, order[None], 2)
-        low, high = self._either_side(self._mw)
-        self._bracket_mw = low[0], high[0]
+        low, high = (mw[0] for mw in self._either_side(self._mw))
+        fails = self._risk[0] > self._common[0, :, None]  # a pilot's bracket may have missed
+        self._bracket_mw = np.where(fails[:, 0], low, self._ends_mw[0]), np.where(fails[:, -1], self._ends_mw[1], high)
 
     def needed_mw(self) -> Floats:
         """By replica and row. Risk falls about exponentially, so its logarithm is interpolated."""

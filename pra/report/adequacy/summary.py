@@ -150,7 +150,7 @@ def _change_by_class(units: pd.DataFrame, requirements: pd.DataFrame) -> Block:
     rows: list[list[object]] = []
     for season, *prmr_mw in requirements[["season", "ucap_prmr_mw", "direct_lol_prmr_mw"]].to_numpy():
         classes = units[units["season"] == season].groupby("class")[["schedule_53_mw", "direct_lol_mw"]].sum()
-        for name, before_mw, after_mw in [*classes.reset_index().to_numpy(), ["PRMR", *prmr_mw]]:
+        for name, (before_mw, after_mw) in zip([*classes.index, "PRMR"], [*classes.to_numpy(), prmr_mw], strict=True):
             change_mw = round(after_mw - before_mw, 6) + 0.0
             rows.append([season, name, before_mw, after_mw, change_mw, 100 * change_mw / (before_mw or math.nan)])
     headings = ["Season", "Class", "Schedule 53 MW", "Direct-LOL MW", "Change MW", "Change %"]
