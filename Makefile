@@ -2,10 +2,13 @@ PYTHON ?= python3
 BIN := .venv/bin
 MINIMUM := .venv/minimum
 
-.PHONY: demo test test-minimum lint benchmark
+.PHONY: demo page test test-minimum lint benchmark
 
 demo: .venv/installed
 	$(BIN)/pra clear auction_cases/full_size
+
+page: .venv/installed-web
+	$(BIN)/pra serve auction_cases/made_up_posting
 
 test: .venv/installed-test
 	$(BIN)/python -m pytest -n auto

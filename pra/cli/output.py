@@ -2,7 +2,7 @@
 
 import hashlib
 import re
-from collections.abc import Callable
+from collections.abc import Callable, Collection
 from dataclasses import dataclass
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated, Self
@@ -44,10 +44,11 @@ class Output:
             return cls(None, json, csv)
         return cls(workbook_target(out or default_path(sources[0], label, ".xlsx"), sources), json, csv)
 
-    def deliver(self, result: "ResultTables", print_summary: Callable[[], None]) -> None:
+    def deliver(self, result: "ResultTables", print_summary: Callable[[], None], told: Collection[str] = ()) -> None:
+        """`told` are the warnings that the summary gives itself."""
         from pra.cli.terminal import print_json
 
-        warn(result.warnings)
+        warn(warning for warning in result.warnings if self.json or warning not in told)
         workbook = self._write(result)
         if self.json:
             print_json(result._tables())
@@ -78,7 +79,7 @@ class Output:
     def deliver_report(self, report: "Report") -> None:
         from pra.cli.terminal import print_answer
 
-        self.deliver(report, lambda: print_answer(report._answer))
+        self.deliver(report, lambda: print_answer(report._answer), report._answer.sentences)
 
 
 def default_path(case: Path, label: str, suffix: str) -> Path:

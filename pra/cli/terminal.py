@@ -57,9 +57,9 @@ def print_answer(answer: Answer) -> None:
         if len(table):
             rows = [list(map(_shown, row, units)) for row in table.to_numpy().tolist()]
             print()
-            print_table(name, columns, rows, [unit == TEXT for unit in units])
+            print_table(answer.label(name), list(map(answer.label, columns)), rows, [unit == TEXT for unit in units])
         if more := len(answer.tables[name]) - len(table):
-            print(f"and {more:,} more rows")
+            print(f"and {more:,} more rows in the {name} table")
 
 
 def _shown(value: str | float, unit: str) -> str:

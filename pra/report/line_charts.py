@@ -65,6 +65,8 @@ def _native(chart: Chart, data: Sheet, row: int) -> Any:
     named = chart.bars or any(isinstance(value, str) for x, _ in chart.series.values() for value in x)
     lines = LineChart(varyColors=False) if named else ScatterChart(scatterStyle="lineMarker", varyColors=False)
     native = BarChart(gapWidth=80) if chart.bars else lines
+    if chart.stacked:
+        native.grouping, native.overlap, native.gapWidth = "stacked", 100, 10
     for (name, (_, y)), color in zip(chart.series.items(), itertools.cycle((NAVY, *SERIES_COLORS)), strict=False):
         names, xs, ys = (Reference(data, column, row, column, row + len(y) - 1) for column in (3, 4, 5))
         series = Series(ys, None if named else xs, title=name)

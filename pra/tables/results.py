@@ -27,6 +27,8 @@ class Chart:
     series: Mapping[str, tuple[Sequence[float] | Sequence[str], Sequence[float]]]
     """The x and y of each series. Bars share one list of names as their x, and lines may."""
     bars: bool = False
+    stacked: bool = False
+    """Whether bars stand on one another."""
 
 
 def frames_of(declared: Mapping[str, ResultTable], **rows: Iterable[Sequence[object]]) -> dict[str, pd.DataFrame]:
