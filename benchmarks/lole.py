@@ -43,6 +43,13 @@ def against_published(name: str, study: pra.Study, **published: float) -> None:
         print(f"{name}, {metric}: {mean:.6g} +/- {error:.2g} against {value:g}, {(mean - value) / error:+.1f} errors")
 
 
+def elcc_against_convolution(study: pra.Study) -> None:
+    for (mw, mttf_h, mttr_h), exact_mw in {(100, None, 0): 100.0, (400, 1100, 150): 260.55}.items():
+        added = pd.DataFrame({"unit": ["New"], "mw": mw, "mttf_h": mttf_h, "mttr_h": mttr_h})
+        found = pra.lole(study.replace(units=pd.concat([study.units, added])), samples=20_000, elcc="New").elcc.iloc[0]
+        print(f"ELCC of {mw} MW: {found['elcc_mw']:.2f} +/- {found['standard_error']:.2f} against {exact_mw:.2f}")
+
+
 def against_peer(system, study: pra.Study) -> None:
     """The two take turns on one core, and each keeps its best round. The peer finds only LOLH."""
     peer_s, our_s, peer_lolh, rng = [], [], [], np.random.default_rng(0)
@@ -124,6 +131,7 @@ def main(miso_samples: int = 5_000) -> None:
         study = rts79(system := ieee_rts())
         against_published("RTS-79", study, lole_days=1.36886, lolh_hours=9.39418, eue_mwh=1176)
         against_published("With 2% load error", study.replace(forecast_errors=RTS_FORECAST_ERRORS), lole_days=1.45110)
+        elcc_against_convolution(study)
         against_peer(system, study)
         memory(study)
     if PRAS_DATA.is_file():

@@ -100,11 +100,11 @@ def with_lrr(zones: pd.DataFrame, local: pd.DataFrame, stretch: Mapping[str, flo
     return zones
 
 
-def without_transfers(limits: pd.DataFrame, given: bool, notes: Notes) -> pd.DataFrame:
+def without_transfers(limits: pd.DataFrame, notes: Notes) -> pd.DataFrame:
     """A sub-region's curve values its own MW with the ties in service, so a transfer would count them again."""
-    if given and (limits["limit_mw"] != 0).any():
+    if (limits["limit_mw"] != 0).any():
         notes.warnings.append(
-            "The case's transfer limits are now 0 MW, because the sub-regional curves already allow for the ties. "
-            "So each sub-region's Final PRMR is the MW that clear in it."
+            "The new case's transfer limits are 0 MW, because the sub-regional curves already allow for the ties. "
+            "So a sub-region's Final PRMR is the MW that clear in it, which for an importer may be below its share."
         )
     return limits.assign(limit_mw=0.0)

@@ -1,6 +1,7 @@
 """What the move from Schedule 53 to Direct-LOL does to each unit, and the same as changes for an outlook."""
 
 from collections.abc import Iterator
+from typing import NamedTuple
 
 import numpy as np
 import pandas as pd
@@ -8,14 +9,27 @@ import pandas as pd
 from pra.adequacy.assessment import Assessment
 from pra.adequacy.requirement.accreditation import Accreditation, capped_mw, refuse_no_direct_lol
 from pra.adequacy.requirement.rule_warnings import weight_warnings
+from pra.adequacy.simulation.model import Model
 from pra.arrays import Floats, names, ratio
 from pra.curves.columns import RESULT_TABLES
 from pra.curves.zones import zones_of
+from pra.tables.columns import SYSTEM
 from pra.tables.spelling import listed
 from pra.tables.years import year_name
 
 SCENARIO = "Direct-LOL"
 _DIGITS = 10
+
+
+class _Step(NamedTuple):
+    table: str
+    column: str | None
+    operation: str
+    values: Floats
+    """By season."""
+    zone: str | None = None
+    curve: str | None = None
+    resource: str | None = None
 
 
 def add_transition(assessment: Assessment, accredited: Accreditation) -> None:
@@ -44,30 +58,37 @@ def add_transition(assessment: Assessment, accredited: Accreditation) -> None:
 
 
 def _changes(assessment: Assessment, accredited: Accreditation) -> Iterator[tuple[object, ...]]:
-    """Each step scales offers, the requirement and the LCRs, since the same accreditation measures all three."""
-    model, adjustment_mw = assessment.model, assessment.adjustments.mw
-    seasons, lcr_mw = [season.name for season in model.system.seasons], _schedule_53_lcr_mw(assessment, accredited)
-    zones = [zone for zone in zones_of(model) if zone.name in lcr_mw]
-    targets = [
-        ("load", None, None, None),
-        *(("zones", "lcr_mw", zone.name, None) for zone in zones),
-        *(("offers", "mw", None, unit) for unit in model.fleet.unit),
-    ]
+    """Each step changes the requirement, the LCRs and the offers, since the same accreditation measures all three."""
+    model, lcr_mw = assessment.model, _schedule_53_lcr_mw(assessment, accredited)
+    zones, earlier = [zone for zone in zones_of(model) if zone.name in lcr_mw], 0.0
+    for year, later in model.settings.transition.items():
+        held_mw = np.array([accredited.blended_mw(share) for share in (earlier, later)])
+        prmr_factor = _factor(held_mw.sum(axis=2) + assessment.adjustments.mw)
+        steps = [_Step("load", None, "scale", prmr_factor), *_curve_steps(model, held_mw, prmr_factor)]
+        for zone in zones:
+            local_mw = lcr_mw[zone.name] + (held_mw - accredited.schedule_53_mw)[..., zone.units].sum(axis=2)
+            steps.append(_Step("zones", "lcr_mw", "scale", _factor(np.maximum(local_mw, 0)), zone=zone.name))
+        of_units = zip(model.fleet.unit, _factor(np.array([capped_mw(model, mw) for mw in held_mw])).T, strict=True)
+        steps += [_Step("offers", "mw", "scale", factor, resource=unit) for unit, factor in of_units]
+        for table, column, operation, values, *filters in steps:
+            for season, value in zip(model.system.seasons, values.round(_DIGITS), strict=True):
+                if value != (1 if operation == "scale" else 0):
+                    yield SCENARIO, year_name(year), table, column, operation, value, season.name, *filters
+        earlier = later
 
-    def figures_mw(share: float) -> Floats:
-        """By season and target."""
-        held_mw = accredited.blended_mw(share)
-        moved_mw = held_mw - accredited.schedule_53_mw
-        local_mw = (np.maximum(lcr_mw[zone.name] + moved_mw[:, zone.units].sum(axis=1), 0) for zone in zones)
-        return np.column_stack([held_mw.sum(axis=1) + adjustment_mw, *local_mw, capped_mw(model, held_mw)])
 
-    earlier_mw = figures_mw(0)
-    for year, share in model.settings.transition.items():
-        factors = ratio(later_mw := figures_mw(share), earlier_mw, 1.0).round(_DIGITS)
-        for t, s in np.argwhere(factors.T != 1):
-            table, column, zone, unit = targets[t]
-            yield SCENARIO, year_name(year), table, column, "scale", factors[s, t], seasons[s], zone, unit
-        earlier_mw = later_mw
+def _factor(before_and_after_mw: Floats) -> Floats:
+    return ratio(before_and_after_mw[1], before_and_after_mw[0], 1.0)
+
+
+def _curve_steps(model: Model, held_mw: Floats, prmr_factor: Floats) -> Iterator[_Step]:
+    """A change of load stretches curves, but a curve that this study derives keeps its width and only moves."""
+    if len(model.tables["auction_zones"]):
+        moved_mw, areas = held_mw[1] - held_mw[0], model.system.areas
+        yield _Step("demand_curves", "mw", "scale", 1 / prmr_factor)
+        yield _Step("demand_curves", "mw", "add", moved_mw.sum(axis=1), curve=SYSTEM)
+        for a, area in enumerate(areas if len(areas) > 1 else ()):
+            yield _Step("demand_curves", "mw", "add", moved_mw[:, model.fleet.area == a].sum(axis=1), curve=area)
 
 
 def _schedule_53_lcr_mw(assessment: Assessment, accredited: Accreditation) -> dict[str, Floats]:

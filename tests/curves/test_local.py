@@ -83,6 +83,30 @@ def test_the_move_to_direct_lol_for_each_unit():
     assert result.direct_lol_change.iloc[:, 4:].to_numpy().round(9).tolist() == [[1000, 1000, 0, 0], [40, 36, -4, -10]]
     assert set(result.changes["planning_year"]) == {"2028/29"}
     factors = {"load": 1036 / 1040, "zones": 536 / 540, "offers": 0.9}
-    assert values(result.changes, "table", "value") == pytest.approx(factors)
+    assert result.changes.query("curve == 'System'")["value"].tolist() == [-4]
+    assert values(result.changes.query("table != 'demand_curves'"), "table", "value") == pytest.approx(factors)
     steps = moved(transition_years=2).changes.query("resource == 'PV'")
     assert values(steps, "planning_year", "value") == pytest.approx({"2027/28": 38 / 40, "2028/29": 36 / 38})
+
+
+def test_an_outlook_with_the_changes_has_each_years_mw_at_the_same_prices():
+    """The fleet and its risk stay as they are, so a perfect MW is worth the same on any basis."""
+    units = fleet(UNITS["A"] + UNITS["B"], 3, area=["North"] * 14 + ["South"] * 12, **{"class": ["Big", "Odd"] * 13})
+    now = study(
+        units,
+        pd.concat([hourly(0.63 * LOAD[:24], area="North"), hourly(0.32 * LOAD[:24], area="South")]),
+        seasons="season,days,hours\nsummer,10,24",
+        transfer_limits="from_area,to_area,limit_mw\nNorth,South,30\nSouth,North,30",
+        auction_zones="zone,subregion,cone_usd_mw_year,zia_mw\nA,North,1e5,150\nB,South,1e5,100",
+        rents="zone,year,rent_usd_mw_year\nA,2024,90000\nB,2024,90000",
+        settings=in_force(2025, transition_years=3, mri_step_mw=5),
+    )
+    changes = pra.lole(now, samples=300, direct_lol=True).changes
+    derived = pra.derive_curves(now, samples=300)
+    ahead = pra.outlook(derived.case, changes).zones.groupby("planning_year")
+    assert derived.acps["acp"].min() > 1
+    for year in ("2026/27", "2028/29"):
+        later = pra.lole(now.replace(settings={"planning_year": year}), samples=300, prmr=True).accreditation
+        assert ahead.get_group(year)["acp"].tolist() == pytest.approx(derived.acps["acp"].tolist(), abs=0.005)
+        sac_mw = later.groupby("area")["sac_mw"].sum().tolist()
+        assert ahead.get_group(year)["final_prmr_mw"].tolist() == pytest.approx(sac_mw)

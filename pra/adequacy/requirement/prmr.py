@@ -30,7 +30,7 @@ class Adjustments:
 
     @property
     def standard_error_mw(self) -> Floats:
-        return np.sqrt((self.errors_mw**2).mean(axis=0))
+        return np.sqrt([(own**2).mean() for own in self.errors_mw.T])
 
 
 def prmr_mw(accredited_mw: Iterable[float], adjustment_mw: float) -> float:
