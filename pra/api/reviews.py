@@ -7,9 +7,13 @@ import pandas as pd
 
 from pra.api.auction import Result
 from pra.api.case import Case, inputs_of
-from pra.api.input_tables import PathName
+from pra.api.input_tables import PathName, path_of
 from pra.api.report import Report
 from pra.auction.outcome.columns import RESULT_TABLES
+from pra.auction.posting.inputs import is_posting
+from pra.errors import InputError
+from pra.oversight.audit.posting import audit_posting
+from pra.oversight.audit.report.sheets import require_report
 from pra.oversight.audit.verdict import audit_outcome, checked_tolerances
 from pra.oversight.screens.screen import screen_case
 from pra.report.auction.charts import chart_points
@@ -17,7 +21,7 @@ from pra.report.auction.charts import chart_points
 
 def audit(
     case: Case | PathName,
-    outcome: Result | PathName | Mapping[str, pd.DataFrame],
+    outcome: Result | PathName | Mapping[str, pd.DataFrame] | None = None,
     *,
     price_tolerance: float = 0.01,
     mw_tolerance: float = 1.0,
@@ -26,11 +30,18 @@ def audit(
     """Check a claimed outcome against the rules. It passes if `findings` is empty.
 
     The outcome is a file or folder, a result, or a DataFrame for each table. A case given as a path needs no offers.
+    With no outcome, `case` is the path of a posting, or of a report that is audited against its own inputs.
     """
+    tolerances = checked_tolerances(price_tolerance, mw_tolerance)
+    if outcome is None:
+        if isinstance(case, Case):
+            raise InputError("A case holds no outcome. Give the outcome to audit as well.")
+        if is_posting(outcome := path_of(case, "posting")):
+            return Report(audit_posting(outcome, tolerances))
+        require_report(outcome)
     if isinstance(outcome, Result):
         outcome = {name: getattr(outcome, name) for name in RESULT_TABLES}
     claimed = outcome if isinstance(outcome, Mapping) else Path(outcome)
-    tolerances = checked_tolerances(price_tolerance, mw_tolerance)
     return Report(audit_outcome(inputs_of(case, need_offers=False), claimed, tolerances, solver, chart_points))
 
 

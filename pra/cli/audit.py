@@ -5,17 +5,20 @@ from typing import Annotated
 
 import typer
 
-from pra.cli.common import CaseArgument, Solver, SolverOption
+from pra.cli.common import Solver, SolverOption
 from pra.cli.output import CsvOption, JsonOption, OutOption, Output
 
 HAS_FINDINGS = 1
 
 
 def audit(
-    case: CaseArgument,
-    outcome: Annotated[
-        Path, typer.Argument(metavar="OUTCOME", help="A report, a workbook, a folder, or one CSV file of zones.")
+    case: Annotated[
+        Path, typer.Argument(metavar="CASE", help="A case. Or, with no OUTCOME, a posting or a report.", readable=False)
     ],
+    outcome: Annotated[
+        Path | None,
+        typer.Argument(metavar="[OUTCOME]", help="A report, a workbook, a folder, or one CSV file of zones."),
+    ] = None,
     out: OutOption = None,
     json: JsonOption = False,
     csv: CsvOption = None,

@@ -1,6 +1,8 @@
 """Seed one fault in an honest outcome. Each function changes the tables, or returns False if it does not apply."""
 
 import random
+import re
+import zipfile
 
 import pra
 from tests.support.markets import random_case
@@ -86,3 +88,43 @@ def trial(seed, in_force=False):
                 fault.__name__.replace("_", " "),
                 bool(kinds & set(pra.audit(case, tables, solver="highs").findings["check"])),
             )
+
+
+_NUMBER = re.compile(r'<c r="(\w+)"(?![^>]* t="[^n])[^>]*>(?:<f>[^<]*</f>)?<v>(?P<figure>[^<]+)</v>')
+_CHART_POINT = re.compile(r'<(?:c:)?pt idx="(\d+)"><(?:c:)?v>(?P<figure>[\d.e-]+)<')
+_TEXT = re.compile(r"<(?:a:)?t(?: [^>]*)?>([^<]*)<")
+_IN_WORDS = re.compile(r"(?<=\$)[\d,]+\.\d\d|\d[\d,.]*(?= MW)|(?<=year )\d{4}|(?<=than )\d+|[\d.]+(?= times)")
+
+
+def figures_of_report(path):
+    """Where each figure of a workbook stands: in a cell, in a sentence or in a chart. Each is a part and a span."""
+    with zipfile.ZipFile(path) as archive:
+        for part in archive.namelist():
+            xml = archive.read(part).decode()
+            for pattern in (_NUMBER, _CHART_POINT):
+                yield from ((part, found.span("figure")) for found in pattern.finditer(xml))
+            for text in _TEXT.finditer(xml):
+                yield from ((part, found.span()) for found in _IN_WORDS.finditer(xml, *text.span(1)))
+
+
+def with_figure_changed(path, figure, rng, target):
+    """Copy a workbook with one figure changed, and everything else as it was. This gives the text around it."""
+    changed, (start, end) = figure
+    with zipfile.ZipFile(path) as archive, zipfile.ZipFile(target, "w") as copy:
+        for part in archive.namelist():
+            xml = archive.read(part).decode()
+            if part == changed:
+                in_cell = xml[start - 2 : start] == "v>"
+                value = float(xml[start:end].replace(",", "")) + rng.choice([0.02, 1, 1000] if in_cell else [1])
+                context = f"{part}: {xml[max(start - 70, 0) : end + 20]}"
+                xml = f"{xml[:start]}{value:.15g}{xml[end:]}"
+            copy.writestr(part, xml)
+    return context
+
+
+def edit_is_caught(case, report):
+    """Whether an audit has a finding, or refuses the inputs. With no case, the report is its own."""
+    try:
+        return not pra.audit(case or report, report, solver="highs").findings.empty
+    except pra.InputError:
+        return True

@@ -21,7 +21,10 @@ TABLES = {
             "rule": (TEXT, "The rule."),
         },
     ),
-    "notes": ResultTable("Valid choices that differ from pra's.", {**_WHERE, "message": (TEXT, "The choice.")}),
+    "notes": ResultTable(
+        "Valid choices that differ from pra's, and what a posting leaves open.",
+        {**_WHERE, "message": (TEXT, "The choice.")},
+    ),
     "checks": ResultTable(
         "Every check, and whether it could be run.",
         {
@@ -73,7 +76,7 @@ TABLES = {
         },
     ),
     "unchecked": ResultTable(
-        "What is not checked in a report, or in pra's result tables.",
+        "What is not checked in a report, in pra's result tables or in a posting.",
         {"sheet": (TEXT, "The sheet or table."), "part": (TEXT, "What is not checked."), "reason": (TEXT, "Why not.")},
     ),
 }

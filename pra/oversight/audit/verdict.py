@@ -19,7 +19,7 @@ from pra.lp import SOLVERS
 from pra.lp.solvers import runnable
 from pra.oversight.audit.arithmetic.claim import Claim, Tolerances
 from pra.oversight.audit.arithmetic.demand import surplus_usd
-from pra.oversight.audit.arithmetic.findings import RULES, WHERE_THEY_APPLY, Log, explaining
+from pra.oversight.audit.arithmetic.findings import RULES, WHERE_THEY_APPLY, Finding, Log, explaining
 from pra.oversight.audit.arithmetic.ledger import Allowance, check_ledger
 from pra.oversight.audit.arithmetic.merit import check_awards, merit_price
 from pra.oversight.audit.arithmetic.prices import Prices
@@ -35,7 +35,7 @@ from pra.oversight.audit.report.truth import with_unbought_load
 from pra.oversight.audit.second_opinion import as_claims, compare_prices, gains
 from pra.tables.results import frames_of
 from pra.tables.spelling import printable
-from pra.tables.words import usd
+from pra.tables.words import mw, usd
 
 _NOISE = 1e-6
 _FINDING_COLUMNS = 8
@@ -60,7 +60,7 @@ class Audit:
 
     def check_rules(self) -> None:
         claims, log = self.claims, self.log
-        merit_prices = check_arithmetic(claims, log)
+        merit_prices = _check_arithmetic(claims, log)
         for claim in claims:
             check_fraps(claim, log)
             check_lcrs(claim, self.inputs.tables["zones"], log)
@@ -108,6 +108,7 @@ class Audit:
                 "findings": ["season", "check", "at_stake_usd", "message"],
                 "checks": ["check", "status", "findings", "reason"],
                 **({"parties": ["party", "gain_usd", "gain_net_of_offers_usd"]} if log.findings else {}),
+                "notes": ["season", "subject", "message"],
                 "unchecked": ["sheet", "part", "reason"],
             },
             cases=[self.inputs],
@@ -143,6 +144,7 @@ class Audit:
             largest = findings["at_stake_usd"].max()
             stake = f" The largest puts at least {usd(largest)} at stake." if largest > 0 else ""
             yield f"The outcome does not follow the rules: {len(findings):,} finding{'s' * (len(findings) > 1)}.{stake}"
+            yield from _explaining_tolerances(self.log.findings)
             if lost.any():
                 yield f"Beside the second solver's outcome, the surplus lost is {usd(lost.sum())}."
         else:
@@ -158,13 +160,22 @@ class Audit:
             if chosen := checks.loc[checks["status"] == status, "check"].tolist():
                 yield f"{status.capitalize()}: {', '.join(chosen)}."
         if self.notes:
-            yield f"Notes: {len(self.notes):,}, on valid choices that differ from pra's."
+            yield f"Notes, on what is valid but may surprise: {len(self.notes):,}."
 
 
-def checked_tolerances(price: float, mw: float) -> Tolerances:
-    if not (0 <= price < np.inf and 0 <= mw < np.inf):
+def _explaining_tolerances(findings: Sequence[Finding]) -> Iterator[str]:
+    off_mw, off_price = (explaining(np.max([getattr(f, off) for f in findings])) for off in ("off_mw", "off_price"))
+    sizes = [f"{off_mw:,.2f} MW"] * math.isfinite(off_mw) + [f"${off_price:,.2f}"] * math.isfinite(off_price)
+    if sizes and len(findings) > 1:
+        yield f"A tolerance of {' or of '.join(sizes)} would explain them all."
+    if all(finding.check == "demand_curve" for finding in findings):
+        yield "If the demand curves were read off a chart, the fault may lie in that reading and not in the outcome."
+
+
+def checked_tolerances(price: float, quantity_mw: float) -> Tolerances:
+    if not (0 <= price < np.inf and 0 <= quantity_mw < np.inf):
         raise InputError("A tolerance is a finite number, zero or more.")
-    return Tolerances(price + _NOISE, mw + _NOISE)
+    return Tolerances(price + _NOISE, quantity_mw + _NOISE)
 
 
 def audit_outcome(
@@ -197,12 +208,12 @@ def audit_outcome(
     else:
         audit.log.skip("", "printed_pages", "The outcome is not a report of pra clear.", whole=True)
         audit.unchecked = review_tables(written, audit.pairs, again, audit.log) if written else []
-        audit.scope.append(scope_of_tables(tolerances, written is not None))
+        audit.scope.append(_scope_of_tables(tolerances, written is not None))
     return audit.answer([outcome] if isinstance(outcome, Path) else [])
 
 
-def scope_of_tables(tolerances: Tolerances, has_other_columns: bool = False) -> str:
-    within = f"Prices are checked to {usd(tolerances.price)} and quantities to {round(tolerances.mw, 3):,g} MW."
+def _scope_of_tables(tolerances: Tolerances, has_other_columns: bool) -> str:
+    within = f"Prices are checked to {usd(tolerances.price)} and quantities to {mw(tolerances.mw)}."
     only = " Only ACPs, cleared MW, Final PRMR and the ledger's amounts are read, and no other figure."
     return within + only * (not has_other_columns)
 
@@ -214,7 +225,7 @@ def _scope_of_report(has_offers: bool, is_statement: bool) -> str:
     return f"Every figure and verdict of the report is checked, but for what the unchecked table lists.{rules}"
 
 
-def check_arithmetic(claims: Sequence[Claim], log: Log) -> list[Floats]:
+def _check_arithmetic(claims: Sequence[Claim], log: Log) -> list[Floats]:
     """The checks that need no solver. This gives each season's prices for the merit order."""
     shortages, ranges, merit_prices = Shortages(claims), [], []
     for i, claim in enumerate(claims):

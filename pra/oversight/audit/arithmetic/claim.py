@@ -48,6 +48,22 @@ class Awards:
 
 
 @dataclass(frozen=True)
+class Pool:
+    """External MW that are posted as one figure, with the least and the most that each sub-region can have of them."""
+
+    mw: float
+    least_mw: Floats
+    most_mw: Floats
+
+    def within(self, group: Flags) -> tuple[float, float]:
+        """The least and the most that some sub-regions can have together."""
+        return (
+            max(self.least_mw[group].sum(), self.mw - self.most_mw[~group].sum()),
+            min(self.most_mw[group].sum(), self.mw - self.least_mw[~group].sum()),
+        )
+
+
+@dataclass(frozen=True)
 class Claim:
     """Figures by zone are NaN where the outcome leaves the zone out."""
 
@@ -67,6 +83,11 @@ class Claim:
     """Dollars by party and item."""
     ledger_rounding_usd: Mapping[tuple[str, str], float] = field(default_factory=dict)
     """How far the rows of each may have been rounded, together, if they do not give cents."""
+    pool: Pool | None = None
+
+    @property
+    def total_cleared_mw(self) -> float:
+        return float(self.cleared_mw.sum()) + (self.pool.mw if self.pool else 0.0)
 
     @property
     def complete(self) -> bool:

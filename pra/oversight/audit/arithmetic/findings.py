@@ -20,8 +20,9 @@ RULES = {
     "digest": "A report's digest, settings and input sheets are those of the case.",
     "frap_limit": "A FRAP is within its LSE's Initial PRMR, and enough of it lies in the load's zone.",
     "lcr": "Each LCR is the zone's LRR, less its ZIA and its controllable exports.",
+    "posted_totals": "A posting's totals are the sums of its zones, and it commits no more than was offered.",
 }
-WHERE_THEY_APPLY = ("result_tables", "digest", "frap_limit", "lcr")
+WHERE_THEY_APPLY = ("result_tables", "digest", "frap_limit", "lcr", "posted_totals")
 """These checks are listed only if the outcome or the case has what they are about."""
 When = tuple[str, int]
 """A season and its days."""

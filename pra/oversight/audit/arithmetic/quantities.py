@@ -51,10 +51,11 @@ def export_range_mw(claim: Claim, group: Flags) -> tuple[float, float, float]:
     transfers, (least, most) = claim.auction.transfers, claim.subregion_mw
     supply = claim.auction.zones.to_subregions(claim.cleared_mw)
     out = group[transfers.source] & ~group[transfers.sink]
-    low = max((supply - most)[group].sum(), (least - supply)[~group].sum())
-    high = min((supply - least)[group].sum(), (most - supply)[~group].sum())
+    pooled_mw, (fewest_mw, most_mw) = (claim.pool.mw, claim.pool.within(group)) if claim.pool else (0.0, (0.0, 0.0))
+    low = max((supply - most)[group].sum(), (least - supply)[~group].sum() - pooled_mw)
+    high = min((supply - least)[group].sum(), (most - supply)[~group].sum() - pooled_mw)
     limit_mw = float(np.where(np.isnan(transfers.limit_mw), np.inf, transfers.limit_mw)[out].sum())
-    return float(min(low, high)), float(max(low, high)), limit_mw
+    return float(min(low, high) + fewest_mw), float(max(low, high) + most_mw), limit_mw
 
 
 def slack_of_balance_mw(claim: Claim) -> float:
@@ -63,7 +64,7 @@ def slack_of_balance_mw(claim: Claim) -> float:
 
 def _check_balance(claim: Claim, log: Log) -> None:
     auction, (least, most), slack = claim.auction, claim.subregion_mw, slack_of_balance_mw(claim)
-    when, cleared_mw, price = (auction.season, auction.days), claim.cleared_mw.sum(), claim.acp.min()
+    when, cleared_mw, price = (auction.season, auction.days), claim.total_cleared_mw, claim.acp.min()
     if not least.sum() - slack <= cleared_mw <= most.sum() + slack:
         expected = float(np.clip(cleared_mw, least.sum(), most.sum()))
         log.quantity(

@@ -17,6 +17,7 @@ from pra.tables.read.xlsx_reader import open_workbook
 from pra.tables.spelling import printable
 
 PAGES = ("summary", "zonal_results", "checks", "about")
+_TEXT_FILES = (".csv", ".tsv", ".txt")
 _STATEMENT = "Statement for "
 _LARGEST_CHART_BYTES = 50_000_000
 
@@ -58,11 +59,23 @@ def read_written(outcome: Path | Mapping[str, pd.DataFrame], case_source: Path |
     elif outcome.is_dir():
         files = {name: file for name in RESULT_TABLES if (file := outcome / f"{name}.csv").is_file()}
         grids = {name: _csv_grid(file, name) for name, file in files.items()}
-    elif outcome.is_file() and outcome.suffix.lower() not in (".csv", ".tsv", ".txt"):
+    elif outcome.is_file() and outcome.suffix.lower() not in _TEXT_FILES:
         return _read_workbook(outcome, is_own_case=outcome.resolve() == case_source)
     else:
         return None
     return Written(grids) if _has_results(grids) else None
+
+
+def require_report(path: Path) -> None:
+    """Only a full or a public report holds both a case and its outcome."""
+    if not path.exists():
+        raise InputError(f"{printable(str(path))}: there is no such file or folder. Check the path.")
+    written = read_written(path, path.resolve())
+    if written is None or not written.is_report or written.party is not None:
+        raise InputError(
+            f"{printable(str(path))} is not a posting, or a report that holds its inputs. Give the case and then "
+            "the outcome to audit. For a posting, pra init --kind posting writes the tables that it needs."
+        )
 
 
 def _has_results(grids: Mapping[str, Grid]) -> bool:
