@@ -93,7 +93,7 @@ def trial(seed, in_force=False):
 _NUMBER = re.compile(r'<c r="(\w+)"(?![^>]* t="[^n])[^>]*>(?:<f>[^<]*</f>)?<v>(?P<figure>[^<]+)</v>')
 _CHART_POINT = re.compile(r'<(?:c:)?pt idx="(\d+)"><(?:c:)?v>(?P<figure>[\d.e-]+)<')
 _TEXT = re.compile(r"<(?:a:)?t(?: [^>]*)?>([^<]*)<")
-_IN_WORDS = re.compile(r"(?<=\$)[\d,]+\.\d\d|\d[\d,.]*(?= MW)|(?<=year )\d{4}|(?<=than )\d+|[\d.]+(?= times)")
+_IN_WORDS = re.compile(r"(?<=\$)[\d,]+\.\d\d|\d(?:[\d,.]*\d)?(?= MW)|(?<=year )\d{4}|(?<=than )\d+|[\d.]+(?= times)")
 
 
 def figures_of_report(path):

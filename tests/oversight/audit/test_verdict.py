@@ -9,6 +9,7 @@ import pytest
 from pytest import approx
 
 import pra
+from tests.auction.test_afrap import afrap_case
 from tests.support.faults import FAULTS, claimed, trial
 from tests.support.markets import CASES, random_case, shared, small_case, table, values
 
@@ -26,6 +27,20 @@ def test_honest_outcomes_pass_and_each_seeded_fault_is_found():
     counts = Counter(outcome for seed in [*range(12), 305, 435, 868, 1003] for outcome in trial(seed))
     assert [name for name, right in counts if not right] == []
     assert len(counts) == 4 + len(FAULTS)
+
+
+def test_the_same_holds_under_the_rules_in_force():
+    counts = Counter(outcome for seed in range(6) for outcome in trial(seed, in_force=True))
+    assert [name for name, right in counts if not right] == []
+
+
+@pytest.mark.parametrize("plan_mw", [27, 30.5, 34])
+@pytest.mark.parametrize("curves", [("System",), ("North", "System")])
+def test_an_afrap_passes(plan_mw, curves):
+    case = afrap_case(plan_mw, settings={"curve_rule": "additive"}, curves=curves)
+    result = pra.clear(case)
+    for tables in (claimed(result), claimed(result, rounded=True)):
+        assert pra.audit(case, tables, solver="highs").findings["message"].tolist() == []
 
 
 @pytest.mark.parametrize("name", POSTED)
@@ -220,3 +235,33 @@ def test_a_zone_that_is_left_out_causes_no_finding(settings, offer_mw):
     result = pra.clear(case)
     report = pra.audit(case, {"zones": result.zones.query("zone == 'X'"), "awards": result.awards}, solver="highs")
     assert report.findings["message"].tolist() == []
+
+
+def test_a_check_that_could_not_run_does_not_pass():
+    case = small_case()
+    wrong = {"zones": table("zone,acp,cleared_mw,final_prmr_mw\nA,500,100,100")}
+    statuses = values(pra.audit(case, wrong, solver="highs").checks, "check", "status")
+    assert (statuses["reclear"], statuses["ledger"], statuses["award"]) == ("not run", "not run", "partly run")
+    case = pra.read_case(CASES / "worked_example_3")
+    statuses = values(pra.audit(case, {"zones": pra.clear(case).zones.head(1)}).checks, "check", "status")
+    assert (statuses["obligation"], statuses["demand_curve"]) == ("not run", "partly run")
+    assert "passed" not in statuses.values()
+
+
+def test_a_point_off_a_steep_curve_is_measured_both_ways():
+    """The curve falls $10 for each MW. At 110 MW it has $300, and it reaches the claimed $250 at 115 MW."""
+    case = small_case({"curve_shape": "linear"}, demand_curves="curve,mw,price\nNorth,100,400\nNorth,140,0")
+    case = case.replace(offers=table("resource,zone,mw,price\nG1,A,110,0"))
+    claim = {"zones": table("zone,acp,cleared_mw,final_prmr_mw\nA,250,110,110")}
+    report = pra.audit(case, claim, solver="highs")
+    assert report.distances[["distance_mw", "distance_usd_mw_day"]].to_numpy().tolist() == [[5, 50]]
+    assert report.findings[["expected", "at_stake_usd"]].to_numpy().tolist() == [approx([300, 5 * 250 * 100])]
+    for tolerance in ({"mw_tolerance": 5}, {"price_tolerance": 50}):
+        assert "demand_curve" not in set(pra.audit(case, claim, solver="highs", **tolerance).findings["check"])
+
+
+def test_without_cbc_another_second_solver_is_used_and_named(monkeypatch, tmp_path):
+    monkeypatch.setattr("pulp.PULP_CBC_CMD.pulp_cbc_path", str(tmp_path / "no_cbc"))
+    report = pra.audit(case := small_case(), pra.clear(case))
+    assert "the second solver is CVXPY with Clarabel" in report.summary
+    assert values(report.checks, "check", "status")["reclear"] == "passed"

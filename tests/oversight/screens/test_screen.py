@@ -5,6 +5,7 @@ from pytest import approx
 
 import pra
 from tests.support.markets import small_case, values
+from tests.support.rule_cases import in_force
 
 OFFERS = """resource,zone,mw,price,participant
 G1,A,60,10,Big
@@ -74,3 +75,41 @@ def test_conduct_and_impact():
     assert report.impact["fails_impact_test"].tolist() == ["no", "yes", "yes"]
     strict = pra.screen(case.replace(settings={"conduct_threshold_pct": "5%", "withholding_threshold_mw": 1}))
     assert set(strict.conduct["resource"]) == {"G2", "G3", "G4", "Idle"}
+
+
+def test_the_summary_names_the_pivotal_suppliers_and_the_unscreened_offers():
+    case = small_case(
+        zones="zone,subregion,prmr,cone\nA,North,120,50000",
+        offers=OFFERS,
+        reference_levels="resource,reference level\nG1,10\nG2,20\nG3,90",
+    )
+    report = pra.screen(case)
+    assert "Big is pivotal for the System, North." in report.summary
+    assert "'G4', 'G5'. With rules set to in_force, they would be screened against $0." in report.summary
+    assert values(report.unscreened, "resource", "price_usd_mw_day") == {"G4": 80, "G5": 200}
+
+
+def test_in_force_the_default_reference_is_zero_and_affiliates_count_together():
+    """CONE of $109,500 gives a threshold of $30."""
+    case = in_force(
+        zones="zone,subregion,prmr,cone\nA,North,100,109500",
+        offers="resource,zone,mw,price,participant\nG1,A,40,29,East\nG2,A,40,0,West\nG3,A,45,31,P\nG4,A,45,0,Q",
+        accredited_mw="resource,accredited\nG1,70\nG2,70",
+        affiliates="participant,group\nEast,Parent\nWest,Parent",
+    )
+    report = pra.screen(case)
+    assert values(report.conduct, "resource", "mw") == {"G3": 45, "G1": 30, "G2": 30}
+    assert report.impact["participant"].tolist() == ["P", "Parent", "(all flagged)"]
+    assert set(report.suppliers.query("pivotal == 'yes'")["participant"]) == {"Parent"}
+    assert pra.screen(case.replace(settings={"rules": "papers"})).conduct.empty
+
+
+def test_nobody_is_accused_of_an_offer_that_was_assumed():
+    case = in_force(
+        offers="resource,zone,mw,price,participant,price_is_assumed\nMade up,A,90,200,P,yes\nReal,A,20,0,P",
+        accredited_mw="resource,accredited\nMade up,190\nReal,30",
+    )
+    report = pra.screen(case)
+    assert report.conduct.empty
+    assert values(report.unscreened, "test", "resource") == {"price": "Made up", "withholding": "Made up"}
+    assert "pra build assumed their offers: 'Made up'" in report.summary

@@ -9,7 +9,15 @@ from openpyxl.utils.cell import range_to_tuple
 
 from pra.oversight.audit.arithmetic.claim import Claim
 from pra.oversight.audit.arithmetic.demand import Value
-from pra.oversight.audit.report.cells import Sheet, agrees, figures_in, nearest_sentence, noise
+from pra.oversight.audit.report.cells import (
+    Sheet,
+    agrees,
+    figures_in,
+    filled_rows,
+    nearest_sentence,
+    noise,
+    sentence_in,
+)
 from pra.oversight.audit.report.sheets import Written
 from pra.oversight.audit.report.tables import frame_of
 from pra.oversight.audit.report.truth import Truth
@@ -55,6 +63,8 @@ def check_charts(sheet: Sheet, written: Written, truth: Truth) -> None:
         f"{row['subregion']}, {row['season']}: {mw(round(row['final_prmr_mw'], 1))} at {usd(row['price'])}"
         for row in truth.tables["subregions"].dropna(subset=["final_prmr_mw", "price"]).to_dict("records")
     ]
+    if page := written.grids.get("charts"):
+        sheet.foreign_rows([number for number, row in filled_rows(page) if sentence_in(row) is None])
     cells_agree = not sheet.review.found_any
     for xml in written.chart_xml:
         for text in (html.unescape("".join(_RUN.findall(paragraph))) for paragraph in _TEXT.findall(xml)):
