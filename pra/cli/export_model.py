@@ -19,6 +19,7 @@ def export_model(
     Without --out, an LP file goes under reports/.
     """
     from pra.auction.case.inputs import read_inputs
+    from pra.auction.case.links import refuse_links
     from pra.auction.clearing.export import readable_models
     from pra.lp.export import write_models
     from pra.tables.words import usd
@@ -31,6 +32,8 @@ def export_model(
     inputs = read_inputs(case)
     warn(inputs.warnings)
     auctions = inputs.auctions if season is None else [inputs.auctions[inputs.season_index(season)]]
+    if len(auctions) < len(inputs.auctions):
+        refuse_links(auctions, "The option --season")
     models, error = readable_models(auctions, inputs.settings)
     with replacing(path) as draft:
         write_models(models, inputs.settings.name, draft, suffix[1:])

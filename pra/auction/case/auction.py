@@ -8,6 +8,7 @@ from functools import cached_property
 import numpy as np
 
 from pra.arrays import Flags, Floats, Ints, Names, denoised, names, pick, positions, some, sum_by
+from pra.auction.case.links import Link, links_by_record
 from pra.auction.case.rule_tables import NO_HEDGES, Hedges, Outages
 from pra.auction.case.schema import OPT_OUT_ELECTIONS, PLAN_KINDS
 from pra.auction.case.settings import Settings
@@ -96,6 +97,8 @@ class Auction:
     hedges: Hedges = NO_HEDGES
     outages: Mapping[str, Outages] = field(default_factory=dict)
     """By resource. It is empty where the rules do not charge for outages."""
+    links: Mapping[int, Link] = field(default_factory=dict)
+    """By record of the offers table. It is empty unless this season is cleared together with another."""
 
     @cached_property
     def initial_prmr_mw(self) -> Floats:
@@ -185,7 +188,10 @@ def build_auction(tables: Mapping[str, Table], record: int, settings: Settings) 
     days, rules = int(seasons["days"][record]), settings.rule_set
     hedges = _hedges(tables["hedges"], season, zones, loads, rules)
     outages = _outages(tables["planned_outages"], season) if rules.charges_long_outages else {}
-    return Auction(season, days, prm_pct, zones, Transfers.of(graph), curves, loads, offers, rules, hedges, outages)
+    linked = links_by_record(tables["offers"], seasons["season"].tolist()) if settings.link_seasons else {}
+    links = {row: link for row, link in linked.items() if season in link.seasons}
+    transfers = Transfers.of(graph)
+    return Auction(season, days, prm_pct, zones, transfers, curves, loads, offers, rules, hedges, outages, links)
 
 
 def load_figures(table: Table, records: Ints, prm_pct: float) -> tuple[Floats, Floats]:

@@ -18,6 +18,7 @@ from pra.auction.case.check_parties import check_lses, check_offers, check_resou
 from pra.auction.case.check_rules import check_rule_inputs, check_rules_in_season
 from pra.auction.case.customers import check_customers
 from pra.auction.case.decision_tables import check_decision_tables
+from pra.auction.case.links import check_links
 from pra.auction.case.schema import TABLES
 from pra.auction.case.settings import DECLARED, Settings, read_settings
 from pra.errors import InputError
@@ -132,6 +133,7 @@ def _check_each(tables: dict[str, Table], settings: Settings | None, notes: Note
     tables["demand_curves"] = check_curves(tables["demand_curves"], zones, seasons, settings, notes)
     lses = tables["lses"] = check_lses(tables["lses"], zones, seasons, settings, notes)
     tables["offers"] = check_offers(tables["offers"], zones, external, lses, seasons, notes)
+    check_links(tables, seasons, settings, notes)
     check_resource_tables(tables, seasons, notes)
     check_rule_inputs(tables, settings, notes)
     check_decision_tables(tables, seasons, notes)

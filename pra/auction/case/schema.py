@@ -6,6 +6,7 @@ from pra.auction.case.afrap import AFRAP_COLUMNS
 from pra.auction.case.calibration import CALIBRATION
 from pra.auction.case.customers import CUSTOMERS
 from pra.auction.case.decision_tables import CANDIDATE_UNITS, CONTRACTS, UNIT_COSTS
+from pra.auction.case.links import SEASON_LINK
 from pra.auction.case.rule_tables import AFFILIATES, HEDGES, PLANNED_OUTAGES
 from pra.tables.columns import (
     BOUNDLESS,
@@ -221,6 +222,7 @@ OFFERS = TableSpec(
             choices=YES_NO,
             added_later=True,
         ),
+        SEASON_LINK,
     ),
     synonyms=("supply offers",),
     breakpoints=("mw", "price_usd_mw_day"),

@@ -4,7 +4,7 @@ import calendar
 from dataclasses import dataclass, replace
 
 from pra.rules import PAPERS, RuleSet, in_force
-from pra.tables.columns import MW, PERCENT
+from pra.tables.columns import MW, PERCENT, YES_NO
 from pra.tables.read.settings import declared_settings, number_setting, read_setting_values, setting
 from pra.tables.schema import Unit
 from pra.tables.table import Notes, Table
@@ -58,6 +58,13 @@ class Settings:
         demand=("option 1", "1"),
         intersection=("option 2", "2"),
         supply=("option 3", "3"),
+    )
+    link_seasons: str = setting(
+        "",
+        "Whether to clear the seasons together, with the links in the offers' season_link. MISO does not. "
+        "Blank means no.",
+        added_later=True,
+        **YES_NO,
     )
     conduct_threshold_pct: str = number_setting(
         "10",
@@ -127,6 +134,8 @@ def read_settings(table: Table, notes: Notes) -> tuple[Settings, bool]:
     columns = [replace(column, default=None) for column in DECLARED]
     found, records = read_setting_values(table, columns, notes)
     values = {name: v if isinstance(v, str) else f"{v:.15g}" for name, v in found.items() if v == v}
+    if values.get("link_seasons") == "no":
+        del values["link_seasons"]
     if typed := values.pop("planning_year", ""):
         if first := first_year(typed):
             values["planning_year"] = year_name(first)

@@ -7,6 +7,7 @@ import numpy as np
 
 from pra.arrays import Flags, Floats, some
 from pra.auction.case.settings import Settings
+from pra.auction.clearing.linked_pay import covered_losses
 from pra.auction.clearing.precision import snapped
 from pra.auction.clearing.season import SOME_MW, SOME_PRICE, SolvedSeason
 
@@ -30,6 +31,8 @@ class ClearedSeason:
     shortage_cone: Floats
     """With `shortage_days`, the CONE that a short local zone spreads, and over how many days."""
     shortage_days: Floats
+    covered_loss: Floats | None = None
+    """Where seasons are linked: the $/MW-day of each segment's loss that its other seasons pay for."""
 
     @property
     def annually_capped(self) -> Flags:
@@ -37,7 +40,7 @@ class ClearedSeason:
 
     @property
     def truncation_priced(self) -> Flags:
-        return self.capped_price > self.solved.zone_price + SOME_PRICE
+        return self.capped_price > np.maximum(self.solved.zone_price, 0.0) + SOME_PRICE
 
     @property
     def acp_range(self) -> tuple[Floats, Floats]:
@@ -50,6 +53,14 @@ class ClearedSeason:
 
 
 def apply_price_rules(year: Sequence[SolvedSeason], settings: Settings) -> list[ClearedSeason]:
+    seasons = _priced(year, settings)
+    if not settings.link_seasons:
+        return seasons
+    covered = covered_losses([solved.auction for solved in year], [season.acp for season in seasons])
+    return [replace(season, covered_loss=loss) for season, loss in zip(seasons, covered, strict=True)]
+
+
+def _priced(year: Sequence[SolvedSeason], settings: Settings) -> list[ClearedSeason]:
     """Local zones and sub-regions are the same in every season, which lets their days be added up."""
     if all(_needs_no_rule(solved, settings) for solved in year):
         return [_at_its_duals(solved) for solved in year]
@@ -78,7 +89,7 @@ def _needs_no_rule(solved: SolvedSeason, settings: Settings) -> bool:
     if settings.demand == "vertical" and (solved.final_prmr_mw < solved.auction.subregion_sought_mw - SOME_MW).any():
         return False
     below_cap = max(*solved.price_range.high.tolist(), solved.system_price) <= min(solved.demand.price_cap.tolist())
-    return below_cap and not some(solved.shortfall_mw > SOME_MW) and not settings.truncation_pct
+    return below_cap and not some(solved.shortfall_mw > SOME_MW) and not (settings.truncation_pct or solved.break_even)
 
 
 def _at_its_duals(solved: SolvedSeason) -> ClearedSeason:
@@ -92,7 +103,7 @@ def _at_its_duals(solved: SolvedSeason) -> ClearedSeason:
 def _price_season(
     solved: SolvedSeason, subregion_short: Flags, subregion_days: Floats, zone_days: Floats
 ) -> ClearedSeason:
-    zones, offers = solved.auction.zones, solved.auction.offers
+    zones, offers = solved.auction.zones, solved.offers
     home, local = zones.subregion, len(zone_days)
     cap, cleared = zones.highest(solved.demand.price_cap), solved.award_mw > SOME_MW
     np.maximum.at(cap, offers.zone[cleared], offers.price[cleared])

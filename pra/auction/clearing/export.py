@@ -6,8 +6,10 @@ from dataclasses import replace
 import numpy as np
 
 from pra.auction.case.auction import Auction
+from pra.auction.case.links import linked_segments
 from pra.auction.case.settings import Settings
 from pra.auction.clearing.demand import Pieces, build_demand
+from pra.auction.clearing.linked_model import YearModel, unlinked_offers
 from pra.auction.clearing.model import Limits, build_model
 from pra.auction.clearing.supply import Supply
 from pra.lp import Model
@@ -18,17 +20,22 @@ _MOST_STEPS = 50_000
 
 
 def readable_models(auctions: Sequence[Auction], settings: Settings) -> tuple[dict[str, Model], float]:
-    """A linear model for each season, and the most that one of its steps stands off a sloped curve."""
-    models, error = {}, 0.0
-    for auction in auctions:
+    """A linear model for each season, and the most that one of its steps stands off a sloped curve.
+
+    With linked offers there is one model, in which each season counts by its days over those of the shortest.
+    """
+    places, year, seasons, error = linked_segments(auctions), YearModel(auctions), [], 0.0
+    for i, (auction, offers) in enumerate(zip(auctions, unlinked_offers(auctions, places), strict=True)):
         demand = build_demand(auction, settings)
         (*subregions, system), errors = zip(*map(_as_steps, [*demand.subregions, demand.system]), strict=True)
         stepped = replace(demand, system=system, subregions=subregions)
-        models[auction.season] = build_model(
-            auction, Supply.itemized(auction.offers), stepped, Limits.stated(auction)
-        ).model
+        model = year.in_season(i) if places else Model()
+        seasons.append(build_model(auction, Supply.itemized(offers), stepped, Limits.stated(auction), model))
         error = max(error, *errors)
-    return models, error
+    if places:
+        year.add_links(places, seasons)
+        return {"": year}, error
+    return {auction.season: season.model for auction, season in zip(auctions, seasons, strict=True)}, error
 
 
 def _as_steps(curve: Pieces) -> tuple[Pieces, float]:

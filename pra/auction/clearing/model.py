@@ -76,8 +76,8 @@ class SeasonModel:
     cel: LimitRows
 
 
-def build_model(auction: Auction, supply: Supply, demand: Demand, limits: Limits) -> SeasonModel:
-    model, zones = Model(), auction.zones
+def build_model(auction: Auction, supply: Supply, demand: Demand, limits: Limits, model: Model) -> SeasonModel:
+    zones = auction.zones
     offers = model.stack("offer", supply.labels, supply.mw, supply.price, supply.price)
     pieces, curve_of_piece = _add_demand(model, auction, demand, named=supply.labels is not None)
     cleared = model.variables("cleared", zones.names, lower=-np.inf)

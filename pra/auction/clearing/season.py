@@ -1,18 +1,19 @@
 """Solve one season, up to its prices before any administrative rule."""
 
-from dataclasses import dataclass, replace
+from collections.abc import Mapping
+from dataclasses import dataclass, field, replace
 
 import numpy as np
 
 from pra.arrays import Floats, denoised
-from pra.auction.case.auction import Auction
+from pra.auction.case.auction import Auction, Offers
 from pra.auction.case.settings import Settings
 from pra.auction.clearing.demand import Demand, build_demand
-from pra.auction.clearing.model import Limits, build_model
+from pra.auction.clearing.model import Limits, SeasonModel, build_model
 from pra.auction.clearing.precision import snapped, unified
 from pra.auction.clearing.supply import Supply
 from pra.auction.clearing.ties import PriceRange, settle_prices, settle_quantities
-from pra.lp import Solution, dual_face, primal_face, require_optimal, solve
+from pra.lp import Model, Solution, dual_face, primal_face, require_optimal, solve
 
 SOME_MW = 1e-6
 """Fewer MW than this are rounding error."""
@@ -44,6 +45,17 @@ class SolvedSeason:
     duality_gap_usd_day: float
     truncation_lift: Floats
     """What a pricing option adds to each sub-region's price, where its curve is cut off."""
+    break_even: Mapping[int, float] = field(default_factory=dict)
+    """For each segment that is linked to other seasons: the price that it needs here, given what it earns there."""
+
+    @property
+    def offers(self) -> Offers:
+        """The offers at the prices that decide their awards, which for a linked one is its break-even price."""
+        if not self.break_even:
+            return self.auction.offers
+        price = self.auction.offers.price.copy()
+        price[list(self.break_even)] = list(self.break_even.values())
+        return replace(self.auction.offers, price=price)
 
     @property
     def system_price(self) -> float:
@@ -62,26 +74,45 @@ class SolvedSeason:
 
 def solve_season(auction: Auction, settings: Settings, solver: str) -> SolvedSeason:
     supply, demand = Supply.merged(auction.offers), build_demand(auction, settings)
-    offered_mw = auction.by_zone(auction.offers.mw)
-    reach_mw = 2 * float(offered_mw.sum()) + 1  # no demand beyond this can be met, or set a price
-    trimmed = replace(
-        demand, system=demand.system.up_to(reach_mw), subregions=[curve.up_to(reach_mw) for curve in demand.subregions]
-    )
-    model = build_model(auction, supply, trimmed, Limits.within_reach(auction, offered_mw))
+    model = model_within_reach(auction, supply, demand, Model())
     problem = model.model.problem()
     optimum = solve(problem, solver)
     quantities = primal_face(problem, optimum)
     settle_quantities(quantities, auction, supply, model)
     prices = dual_face(problem, Solution(quantities.point, optimum.duals))
     price_range = settle_prices(prices, model)
-    values, duals = quantities.point, prices.point
-    gap = require_optimal(problem, Solution(values, duals))
+    chosen = Solution(quantities.point, prices.point)
+    gap, surplus = require_optimal(problem, chosen), -problem.objective(chosen.values)
+    award_mw = supply.awards(auction.offers, chosen.values[model.offers.term])
+    return read_season(auction, demand, model, award_mw, chosen, price_range, surplus, gap)
+
+
+def model_within_reach(auction: Auction, supply: Supply, demand: Demand, model: Model) -> SeasonModel:
+    offered_mw = auction.by_zone(auction.offers.mw)
+    reach_mw = 2 * float(offered_mw.sum()) + 1  # no demand beyond this can be met, or set a price
+    trimmed = replace(
+        demand, system=demand.system.up_to(reach_mw), subregions=[curve.up_to(reach_mw) for curve in demand.subregions]
+    )
+    return build_model(auction, supply, trimmed, Limits.within_reach(auction, offered_mw), model)
+
+
+def read_season(
+    auction: Auction,
+    demand: Demand,
+    model: SeasonModel,
+    award_mw: Floats,
+    solution: Solution,
+    price_range: PriceRange,
+    surplus_usd_day: float,
+    duality_gap_usd_day: float,
+) -> SolvedSeason:
+    values, duals = solution.values, solution.duals
     by_subregion, by_zone = model.balance_rows.at(duals), model.zone_rows.at(duals)
     price = unified(_not_negative(np.append(by_subregion, by_zone)))
     return SolvedSeason(
         auction=auction,
         demand=demand,
-        award_mw=supply.awards(auction.offers, values[model.offers.term]),
+        award_mw=award_mw,
         cleared_mw=_not_negative(model.cleared.at(values)),
         shortfall_mw=_not_negative(model.shortfall.at(values)),
         final_prmr_mw=_not_negative(model.final_prmr.at(values)),
@@ -93,8 +124,8 @@ def solve_season(auction: Auction, settings: Settings, solver: str) -> SolvedSea
         cil_adder=_not_negative(model.cil.duals.at(duals)),
         cel_adder=0.0 - _not_negative(-model.cel.duals.at(duals)),
         price_range=price_range,
-        surplus_usd_day=-problem.objective(values),
-        duality_gap_usd_day=gap,
+        surplus_usd_day=surplus_usd_day,
+        duality_gap_usd_day=duality_gap_usd_day,
         truncation_lift=np.zeros(len(auction.zones.subregions)),
     )
 

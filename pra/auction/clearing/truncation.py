@@ -9,8 +9,13 @@ from pra.auction.clearing.demand import truncation_mw, whole_demand
 from pra.auction.clearing.season import SOME_MW, SolvedSeason, solve_season
 
 
-def price_truncation(solved: SolvedSeason, settings: Settings, solver: str) -> SolvedSeason:
-    """The awards stay those of the cut curves. Their duals already give the `supply` option."""
+def price_truncation(
+    solved: SolvedSeason, settings: Settings, solver: str, uncut: SolvedSeason | None = None
+) -> SolvedSeason:
+    """The awards stay those of the cut curves. Their duals already give the `supply` option.
+
+    `uncut` is the season with no cut, for one that cannot be solved alone.
+    """
     if not settings.truncation_pct or settings.truncation_pricing == "supply" or settings.demand == "vertical":
         return solved
     whole, ends_mw, final_mw = (
@@ -24,7 +29,7 @@ def price_truncation(solved: SolvedSeason, settings: Settings, solver: str) -> S
     if not cut.any():
         return solved
     if settings.truncation_pricing == "intersection":
-        price = solve_season(solved.auction, replace(settings, truncation_pct=""), solver).subregion_price
+        price = (uncut or solve_season(solved.auction, replace(settings, truncation_pct=""), solver)).subregion_price
     else:
         own = [
             curve.prices_at(mw)[0] for curve, mw in zip(whole.subregions, np.minimum(final_mw, ends_mw), strict=True)

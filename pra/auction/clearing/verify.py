@@ -12,7 +12,7 @@ _MW, _PRICE = 1e-4, 1e-5
 
 def verify(solved: SolvedSeason) -> None:
     """Raise unless every limit holds, the parts sum to each price, and the awards follow the prices."""
-    auction, offers, zones = solved.auction, solved.auction.offers, solved.auction.zones
+    auction, offers, zones = solved.auction, solved.offers, solved.auction.zones
     limits, flows, count = Limits.stated(auction), solved.transfer_mw, len(zones.subregions)
     imported = sum_by(auction.transfers.sink, flows, count) - sum_by(auction.transfers.source, flows, count)
     covered, margin = solved.cleared_mw + solved.shortfall_mw, solved.zone_price[offers.zone] - offers.price

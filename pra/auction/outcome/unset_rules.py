@@ -11,7 +11,7 @@ from pra.auction.case.inputs import Inputs
 from pra.auction.case.settings import Settings
 from pra.auction.clearing.administrative import ClearedSeason, apply_price_rules
 from pra.auction.clearing.season import SOME_PRICE, SolvedSeason
-from pra.auction.clearing.year import solve_checked
+from pra.auction.clearing.year import solve_checked, solve_year
 from pra.auction.outcome.notices import Notice
 from pra.auction.settlement.awards import Awards
 from pra.auction.settlement.charges import Charges
@@ -29,7 +29,7 @@ def unset_rules_notices(inputs: Inputs, seasons: Sequence[ClearedSeason]) -> lis
     if inputs.settings.rules:
         return []
     settings = _in_force(inputs.settings)
-    solved = [_solved_in_force(inputs, record, season.solved, settings) for record, season in enumerate(seasons)]
+    solved = _year_in_force(inputs, [season.solved for season in seasons], settings)
     changes = {}
     for season, other in zip(seasons, apply_price_rules(solved, settings), strict=True):
         if change := _change(season, other, inputs.settings.days_in_year):
@@ -56,6 +56,12 @@ def _in_force(settings: Settings) -> Settings:
         planning_year=settings.planning_year or year_name(first_year_of("shortage_pricing")),
         shortage_pricing="" if settings.shortage_pricing == "annual_cap" else settings.shortage_pricing,
     )
+
+
+def _year_in_force(inputs: Inputs, year: Sequence[SolvedSeason], settings: Settings) -> list[SolvedSeason]:
+    if settings.link_seasons and any(some(auction.loads.deficiency_mw) for auction in inputs.auctions):
+        return solve_year([build_auction(inputs.tables, record, settings) for record in range(len(year))], settings)
+    return [_solved_in_force(inputs, record, solved, settings) for record, solved in enumerate(year)]
 
 
 def _solved_in_force(inputs: Inputs, record: int, solved: SolvedSeason, settings: Settings) -> SolvedSeason:

@@ -22,14 +22,18 @@ class Awards:
     acp: Floats
     final_prmr_mw: Floats
     """By sub-region."""
+    covered_loss: Floats | None = None
+    """Where seasons are linked: the $/MW-day of each segment's loss that its other seasons pay for."""
 
     @classmethod
     def of(cls, season: ClearedSeason) -> "Awards":
-        return cls(season.solved.auction, *_figures(season))
+        return cls(season.solved.auction, *_figures(season), season.covered_loss)
 
     @classmethod
     def of_stack(cls, stack: Auction, seasons: Sequence[ClearedSeason]) -> "Awards":
-        return cls(stack, *map(np.array, zip(*map(_figures, seasons), strict=True)))
+        award_mw, cleared_mw, acp, final_prmr_mw = map(np.array, zip(*map(_figures, seasons), strict=True))
+        covered_loss = np.array([season.covered_loss for season in seasons]) if stack.links else None
+        return cls(stack, award_mw, cleared_mw, acp, final_prmr_mw, covered_loss)
 
 
 def _figures(season: ClearedSeason) -> tuple[Floats, Floats, Floats, Floats]:

@@ -37,6 +37,8 @@ class Charges:
     def made_whole(self) -> tuple[Ints, Floats]:
         """Segments that cleared above their ACP, and the difference, which is negative."""
         difference = self.offer_acp - self.offers.price
+        if self.awards.covered_loss is not None:
+            difference = difference + self.awards.covered_loss
         return _where_due((difference < -SOME_PRICE) & (self.awards.award_mw > 0), difference)
 
     def unreplaced(self) -> tuple[Floats, Floats]:
