@@ -11,7 +11,10 @@ from pra.cli.output import CsvOption, JsonOption, OutOption, Output
 
 def compare(
     a: Annotated[Path, typer.Argument(metavar="A", help="A case or a report.")],
-    b: Annotated[Path, typer.Argument(metavar="B", help="Another.")],
+    b: Annotated[Path | None, typer.Argument(metavar="B", help="Another. Leave it out with --linking.")] = None,
+    linking: Annotated[
+        bool, typer.Option("--linking", help="Compare A's seasons cleared apart with its offers linked across them.")
+    ] = False,
     out: OutOption = None,
     json: JsonOption = False,
     csv: CsvOption = None,
@@ -20,5 +23,8 @@ def compare(
     """List what differs between two cases, in inputs, prices, awards, payments and who pays."""
     from pra.api import comparison
 
-    output = Output.checked(out, json, csv, f"vs {b.resolve().stem}", a, b)
-    output.deliver_report(comparison.compare(a, b, solver=solver.value))
+    if b is None and not linking:
+        raise typer.BadParameter("Give a second case, or --linking.", param_hint="B")
+    label, cases = ("linking", [a]) if b is None else (f"vs {b.resolve().stem}", [a, b])
+    output = Output.checked(out, json, csv, label, *cases)
+    output.deliver_report(comparison.compare(a, b, linking=linking, solver=solver.value))

@@ -6,12 +6,17 @@ from dataclasses import replace
 
 import pandas as pd
 
-from pra.auction.case.inputs import Inputs
+from pra.auction.case.inputs import Inputs, check_tables
+from pra.auction.case.links import NOT_APPLIED, linked_segments
 from pra.auction.outcome.answer import Answer
 from pra.auction.outcome.bills import BILL_TABLES, bill_warnings, lse_costs, party_dollars, state_bills
 from pra.auction.outcome.outcome import Outcome
 from pra.auction.outcome.tables import build_table
+from pra.errors import InputError
+from pra.tables.columns import SETTINGS
+from pra.tables.read.reader import read_frames
 from pra.tables.results import MW, PRICE, TEXT, USD, Chart, ResultTable, frames_of
+from pra.tables.table import Notes
 from pra.tables.words import usd
 
 _ROW_NAMES = {
@@ -35,7 +40,7 @@ _ROW_NAMES = {
 }
 _NUMBERED = {
     "demand_curves": ("point", ["mw"]),
-    "offers": ("segment", ["price_usd_mw_day", "kind", "mw", "zone", "participant", "lse", "load_zone"]),
+    "offers": ("segment", ["price_usd_mw_day", "kind", "mw", "zone", "participant", "lse", "load_zone", "season_link"]),
     "hedges": ("hedge", ["mw"]),
     "planned_outages": ("outage", ["days", "mw", "replaced_mw"]),
     "candidate_units": ("segment", ["price_usd_mw_day", "mw"]),
@@ -109,6 +114,25 @@ TABLES = {
     ),
     **{name: _paired(BILL_TABLES[name], columns) for name, columns in _BILL_FIGURES.items()},
 }
+
+
+def compare_linking(case: Inputs, solver: str) -> Answer:
+    """One case with its seasons cleared apart, and then together."""
+    warnings = tuple(text for text in case.warnings if not text.endswith(NOT_APPLIED))
+    sides = []
+    for option, label in (("", "seasons apart"), ("yes", "seasons linked")):
+        frame = case.frame("settings").query("setting not in ('name', 'link_seasons')")
+        rows = [*frame.to_numpy().tolist(), ["name", f"{case.settings.name} ({label})"], ["link_seasons", option]]
+        settings = read_frames({"settings": pd.DataFrame(rows, columns=frame.columns)}, [SETTINGS], Notes())
+        sides.append(replace(check_tables({**case.tables, **settings}, Notes(), case.source), warnings=warnings))
+    if not linked_segments(sides[1].auctions):
+        raise InputError(
+            f"{case.tables['offers'].source}: no offer is linked across seasons, so linking would change nothing. "
+            "Add a column season_link, and give the same label to the rows of a resource that must clear together."
+        )
+    answer = compare_cases(sides[0], sides[1], solver)
+    note = "Linking is our reading of an idea that MISO only names. The real auction clears each season alone."
+    return replace(answer, title="What linking the seasons would change", sentences=[*answer.sentences, note])
 
 
 def compare_cases(a: Inputs, b: Inputs, solver: str) -> Answer:

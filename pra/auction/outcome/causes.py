@@ -6,7 +6,7 @@ from functools import cached_property
 import networkx as nx
 import numpy as np
 
-from pra.arrays import Flags, Ints, sum_by
+from pra.arrays import Flags, Ints
 from pra.auction.case.auction import Auction
 from pra.auction.clearing.administrative import ClearedSeason
 from pra.auction.clearing.season import SOME_MW, SOME_PRICE
@@ -21,23 +21,33 @@ class Margin:
 
     segments: Ints
     curve: int | None = None
+    linked: bool = False
+    """Whether the segments are linked to other seasons, and break even at this price."""
 
     @property
     def kind(self) -> str:
+        if self.linked:
+            return "linked offer"
         return "offer" if len(self.segments) else "tie rule" if self.curve is None else "demand curve"
 
 
 class Causes:
     def __init__(self, season: ClearedSeason) -> None:
         self.season, self.solved, self.auction = season, season.solved, season.solved.auction
-        solved, offers = self.solved, self.auction.offers
+        solved, offers = self.solved, self.solved.offers
         self.limited: Flags = np.abs(solved.lcr_adder + solved.cil_adder + solved.cel_adder) > SOME_PRICE
         at_price = np.abs(offers.price - solved.zone_price[offers.zone]) <= SOME_PRICE
-        self._marginal = np.flatnonzero(at_price & (offers.mw > 0))
+        marginal = np.flatnonzero(at_price & (offers.mw > 0))
+        is_linked = np.isin(marginal, list(solved.break_even))
+        self._marginal, self._breaking_even = marginal[~is_linked], marginal[is_linked]
 
-    def marginal_in(self, zones: Flags) -> Ints:
-        """The segments of some zones that are offered at their zone's price. Cleared ones come before the rest."""
-        segments = self._marginal[zones[self.auction.offers.zone[self._marginal]]]
+    def marginal_in(self, zones: Flags, linked: bool = False) -> Ints:
+        """The segments of some zones that are offered at their zone's price. Cleared ones come before the rest.
+
+        A linked offer that breaks even does so in all its seasons, so it sets only a price that nothing else sets.
+        """
+        segments = self._breaking_even if linked else self._marginal
+        segments = segments[zones[self.auction.offers.zone[segments]]]
         cleared = segments[self.solved.award_mw[segments] > SOME_MW]
         return cleared if len(cleared) else segments
 
@@ -67,6 +77,8 @@ class Causes:
                 return Margin(segments[:0], i)
         if len(segments := segments if len(segments) else self.marginal_in((inside > 0) & ~self.limited)):
             return Margin(segments)
+        if len(linked := self.marginal_in((inside > 0) & ~self.limited, linked=True)):
+            return Margin(linked, linked=True)
         return Margin(segments, next((i for i in (subregion, *sorted(area)) if self._on_own_curve(i)), None))
 
     def _on_own_curve(self, subregion: int) -> bool:
@@ -97,13 +109,17 @@ class Causes:
             "annual cap": season.annually_capped,
             "shortage": season.short,
             "truncation": season.truncation_priced,
+            "floor of $0": solved.zone_price < -SOME_PRICE,
             "price cap": season.capped_price < solved.zone_price - SOME_PRICE,
-            "offer in the zone": self.limited
-            & (sum_by(self.auction.offers.zone[self._marginal], np.ones(len(self._marginal)), len(zones)) > 0),
+            "offer in the zone": self.limited & self._zones_of(self._marginal),
+            "linked offer in the zone": self.limited & self._zones_of(self._breaking_even),
             "zonal limit": self.limited,
             "blend of sub-regions": blended,
         }
         return [next((rule for rule, holds in rules.items() if holds[i]), kinds[first[i]]) for i in range(len(zones))]
+
+    def _zones_of(self, segments: Ints) -> Flags:
+        return np.isin(np.arange(len(self.auction.zones)), self.auction.offers.zone[segments])
 
     def binding(self) -> list[str]:
         """For each zone, the limits that move its price away from the system price."""

@@ -9,6 +9,7 @@ from pra.auction.clearing.administrative import ANNUAL_CAP_OF_CONE
 from pra.auction.clearing.demand import Pieces
 from pra.auction.clearing.season import SOME_MW, SOME_PRICE
 from pra.auction.outcome.causes import BEFORE_RULES, Causes, adjusted, requirement_name
+from pra.auction.outcome.linked import linked_margin, linked_surprises, offers_left
 from pra.auction.outcome.outcome import Outcome
 from pra.errors import InputError
 from pra.tables.cents import to_cents
@@ -66,12 +67,15 @@ class _Story:
             yield f"{self.name} sends {shares}, so it takes their weighted mean, {usd(blend)}."
         yield from self._zonal_limits()
         yield from self._administrative()
+        yield from linked_surprises(self.solved, self.zone)
         low, high = (bound[self.zone] for bound in self.season.acp_range)
         if high - low > 0.005:
             yield (
                 f"Supply meets demand at a corner, so any price from {usd(low)} to {usd(high)} fits these awards. "
                 "The rule takes the lowest system price, then the least separation."
             )
+            if self.solved.break_even:
+                yield "It does so over the linked seasons together, since a price in one can limit that in another."
         yield self._sum()
 
     def _subregion_price(self, subregion: int) -> str:
@@ -80,6 +84,8 @@ class _Story:
         start = f"The price in {name} is {usd(price)}"
         if price <= SOME_PRICE:
             return f"{start}: no demand that its supply can reach would pay for one more MW."
+        if margin.linked:
+            return f"{start}, set by {linked_margin(solved, margin.segments)}."
         if len(margin.segments):
             offered = self.auction.offers.price[margin.segments]
             blend = (
@@ -91,7 +97,8 @@ class _Story:
         if margin.curve is None:
             return f"{start}. No offer or curve fixes it, so the tie rules choose it from the prices that fit."
         if self.season.subregion_short[margin.curve]:
-            why = "supply runs out, and demand is valued $1 above the highest offer cap"
+            supply = "the supply that is worth buying" if solved.break_even else "supply"
+            why = f"{supply} runs out, and demand is valued $1 above the highest offer cap"
             return f"{start} before shortage pricing: {why}."
         curves = [
             (
@@ -145,13 +152,16 @@ class _Story:
             if abs(adder[zone]) <= SOME_PRICE:
                 continue
             yield f"Its {limit} of {mw(limit_mw[zone])} binds: {self.name} {rule} {mw(bound_mw)}."
-            segments = self.causes.marginal_in(np.arange(len(zones)) == zone)
+            segments = self.causes.marginal_in(here := np.arange(len(zones)) == zone)
             if shortfall_mw > SOME_MW:
-                yield f"All its offers clear, and it is still {mw(shortfall_mw)} short."
+                but = " but for linked ones that cost more than they are worth" * offers_left(solved, zone)
+                yield f"All its offers clear{but}, and it is still {mw(shortfall_mw)} short."
                 continue
+            before = BEFORE_RULES if self.zone_adjusted[zone] else ""
             if len(segments):
-                before = BEFORE_RULES if self.zone_adjusted[zone] else ""
                 yield f"So its price{before} is set by {self._offers(segments)}."
+            elif len(linked := self.causes.marginal_in(here, linked=True)):
+                yield f"So its price{before} is set by {linked_margin(solved, linked)}."
             basis = "Final PRMR" if zones.local[zone] else "cleared MW"
             basis_mw = self.final_prmr_mw if zones.local[zone] else solved.cleared_mw[zone]
             worth = self._worth(abs(adder[zone]), basis_mw, f"the zone's {basis}", self.zone_adjusted[zone])
@@ -178,6 +188,8 @@ class _Story:
                 yield f"A short zone is not priced below its sub-region, so it takes {price}."
         elif season.truncation_priced[zone]:
             yield f"The curve is cut off before supply meets it, so the truncation_pricing option lifts it to {price}."
+        elif self.solved.zone_price[zone] < -SOME_PRICE:
+            yield "The CEL holds back a linked offer that would pay to clear here. No ACP is negative, so it is $0.00."
         elif season.capped_price[zone] < self.solved.zone_price[zone] - SOME_PRICE:
             yield f"The price cap holds it to {price}: the top of its highest curve, or its dearest cleared offer."
         if season.annually_capped[zone]:

@@ -9,7 +9,7 @@ from pra.auction.clearing.administrative import ClearedSeason
 from pra.auction.clearing.season import SOME_MW
 from pra.auction.outcome.causes import requirement_name
 from pra.auction.settlement.obligations import Obligations
-from pra.tables.words import mw
+from pra.tables.words import mw, usd
 
 
 @dataclass(frozen=True)
@@ -30,6 +30,14 @@ def _auction_notices(season: ClearedSeason, obligations: Obligations) -> Iterato
         yield Notice(
             f"In {auction.season}, {auction.zones.names[zone]} is {mw(solved.shortfall_mw[zone])} short of its {limit}."
         )
+    if solved.break_even:
+        needing = (solved.offers.price > auction.offer_cap[auction.offers.zone] + 0.005) & (solved.award_mw > SOME_MW)
+        for zone in np.flatnonzero((auction.by_zone(needing * 1.0) > 0) & (season.acp > auction.offer_cap + 0.005)):
+            yield Notice(
+                f"In {auction.season}, {auction.zones.names[zone]} is priced above its offer cap of "
+                f"{usd(auction.offer_cap[zone])}, because a linked offer recovers there what it loses in other seasons.",
+                None,
+            )
     obliged_mw = auction.zones.to_subregions(obligations.zone_final_prmr_mw)
     for i, name in enumerate(auction.zones.subregions):
         final_mw = solved.final_prmr_mw[i]

@@ -9,6 +9,8 @@ _CAUSES = {
     "offer": "a marginal offer",
     "demand curve": "the demand curve",
     "offer in the zone": "an offer in the zone",
+    "linked offer": "an offer linked across seasons",
+    "linked offer in the zone": "a linked offer in the zone",
     "shortage": "shortage pricing",
     "surplus at $0": "a surplus at $0",
     "blend of sub-regions": "a blend of sub-regions",
@@ -19,7 +21,10 @@ def describe_rules(settings: Settings) -> str:
     whose = "those of MISO's 2023 design papers"
     if settings.rules == "in_force":
         whose = f"those in force in planning year {settings.planning_year}, as pra reads them"
-    return f"The rules applied are {whose}{', except for shortage pricing' if settings.overrides_rules else ''}."
+    rules = f"The rules applied are {whose}{', except for shortage pricing' if settings.overrides_rules else ''}."
+    return rules + " Seasons with linked offers are cleared together, which MISO does not do." * bool(
+        settings.link_seasons
+    )
 
 
 def describe_margins(inputs: Inputs) -> str:
