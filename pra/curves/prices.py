@@ -10,7 +10,7 @@ from pra.arrays import Floats
 from pra.auction.case.auction import Auction, Curve
 from pra.auction.case.inputs import Inputs
 from pra.auction.clearing.administrative import apply_price_rules
-from pra.auction.clearing.year import clear_seasons, solve_checked
+from pra.auction.clearing.year import clear_seasons, solve_year
 from pra.curves.columns import RESULT_TABLES
 from pra.curves.rbdc import Rbdc
 from pra.tables.spelling import quoted
@@ -41,7 +41,7 @@ def price_warnings(case: Inputs, acps: pd.DataFrame) -> list[str]:
 
 
 def _acp(case: Inputs, auctions: Sequence[Auction]) -> Floats:
-    year = [solve_checked(auction, case.settings, shortcut=True) for auction in auctions]
+    year = solve_year(auctions, case.settings, shortcut=True)
     return np.concatenate([season.acp for season in apply_price_rules(year, case.settings)])
 
 

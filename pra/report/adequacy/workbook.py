@@ -55,7 +55,7 @@ def write_study_report(
 
 
 def _add_summary(book: Book, title: str, tables: Mapping[str, pd.DataFrame], warnings: Sequence[str]) -> None:
-    page = Page(book, "summary", [15, 15] + [20] * 4 + [15, 12], landscape=False)
+    page = Page(book, "summary", [15, 18] + [20] * 4 + [15, 12], landscape=False)
     page.text(title, TITLE)
     page.text("Simulated with pra. These are not MISO's results.", NOTE)
     for block in summary_blocks(tables):
