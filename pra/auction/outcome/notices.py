@@ -35,7 +35,8 @@ def _auction_notices(season: ClearedSeason, obligations: Obligations) -> Iterato
         for zone in np.flatnonzero((auction.by_zone(needing * 1.0) > 0) & (season.acp > auction.offer_cap + 0.005)):
             yield Notice(
                 f"In {auction.season}, {auction.zones.names[zone]} is priced above its offer cap of "
-                f"{usd(auction.offer_cap[zone])}, because a linked offer recovers there what it loses in other seasons.",
+                f"{usd(auction.offer_cap[zone])}, because a linked offer recovers there what it loses in other "
+                "seasons.",
                 None,
             )
     obliged_mw = auction.zones.to_subregions(obligations.zone_final_prmr_mw)

@@ -120,7 +120,11 @@ def _without_ranges_or_dashes(grid: Grid, headings: Headings, names: PostedNames
     low = columns.get("acp_low", max(max(row) for row in grid.rows.values()) + 1)
     for number, row in grid.rows.items():
         zone = row.get(columns["zone"])
-        place = names.find(read_name(zone)) if number > top and isinstance(zone, str | float) else None
+        place = (
+            names.find(zone.strip() if isinstance(zone, str) else read_name(zone))
+            if number > top and isinstance(zone, str | float)
+            else None
+        )
         for name, index in columns.items():
             if place and isinstance(cell := row.get(index), str) and _DASH.fullmatch(cell):
                 del row[index]

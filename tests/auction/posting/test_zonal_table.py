@@ -74,6 +74,7 @@ def test_a_block_for_each_season(tmp_path):
             "row 5, column E: .* has fewer cells",
         ),
         (SUMMER.replace("Z2", "Z4"), "row 1, column C: 'Z4' is not a zone"),
+        (DOWN.replace("Zone 1", "\x1b[32mZone 1"), "row 2, column B .* control character"),
         (DOWN + "\nSummer,LRZ 1,1000,1020,900,200,,,,", "row 7, .* also gives 'Z1' for summer"),
     ],
 )
