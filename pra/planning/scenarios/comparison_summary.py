@@ -68,13 +68,17 @@ def sentences(tables: Tables, parties: Sequence[str]) -> Iterator[str]:
 
 
 def _prices(rows: pd.DataFrame) -> str:
-    top = rows.iloc[int(rows["change"].abs().argmax())]
-    if abs(top["change"]) < _HALF_A_CENT:
+    """The largest move, and the largest the other way if it is at least a quarter of that."""
+    fall, rise = (rows.iloc[int(place)] for place in (rows["change"].argmin(), rows["change"].argmax()))
+    top, other = (rise, fall) if rise["change"] >= -fall["change"] else (fall, rise)
+    if not top["change"]:
         return "no price moves."
-    return (
-        f"the price moves most in {top['season']}, from {usd(top['base_acp'])} to {usd(top['acp'])} per MW-day in "
-        f"{top['zones']}."
-    )
+
+    def move(row: pd.Series) -> str:
+        return f"in {row['season']}, from {usd(row['base_acp'])} to {usd(row['acp'])} per MW-day in {row['zones']}."
+
+    other_way = f" It moves the other way {move(other)}" if other["change"] / top["change"] <= -0.25 else ""
+    return f"the price moves most {move(top)}{other_way}"
 
 
 def _bill(party: str, before: float, after: float, change: float, chosen: bool) -> str:

@@ -8,7 +8,7 @@ from pra.auction.case.auction import Auction
 from pra.auction.case.settings import Settings
 from pra.auction.clearing.administrative import ClearedSeason, apply_price_rules
 from pra.auction.clearing.season import SolvedSeason
-from pra.auction.clearing.year import solve_checked
+from pra.auction.clearing.year import solve_checked, solve_year
 from pra.auction.settlement.awards import Awards
 from pra.auction.settlement.charges import Charges
 from pra.auction.settlement.obligations import Obligations, assign_obligations
@@ -34,7 +34,7 @@ def solve_quickly(auction: Auction, settings: Settings) -> SolvedSeason:
 
 
 def clear_year(auctions: Sequence[Auction], settings: Settings) -> list[ClearedSeason]:
-    return apply_price_rules([solve_quickly(auction, settings) for auction in auctions], settings)
+    return apply_price_rules(solve_year(auctions, settings, shortcut=True), settings)
 
 
 def settle_year(auctions: Sequence[Auction], settings: Settings) -> list[Settled]:
