@@ -1,10 +1,15 @@
-"""The audit's time beside pra clear, and what it finds on random markets."""
+"""The audit's time beside pra clear. With a number, what it finds on that many random markets.
 
+With `report`, whether it finds a change to each figure of a report. With `ledger`, what can hide in a rounded ledger.
+"""
+
+import random
 import sys
 import tempfile
 from collections import Counter
 from pathlib import Path
 
+import pra
 from benchmarks.clearing import FULL_SIZE
 from benchmarks.measure import medians, python
 
@@ -23,10 +28,38 @@ def main():
 def count_findings(markets):
     from tests.support.faults import trial  # needs the test extra
 
-    counts = Counter(outcome for seed in range(markets) for outcome in trial(seed))
+    counts = Counter(outcome for seed in range(markets) for outcome in trial(seed, in_force=seed // 2 % 2 == 1))
     for name in dict.fromkeys(name for name, _ in counts):
         print(f"{name}: right in {counts[name, True]:,} of {counts[name, True] + counts[name, False]:,}")
 
 
+def change_each_figure():
+    from tests.support.faults import edit_is_caught, figures_of_report, with_figure_changed
+
+    rng, caught = random.Random(0), Counter()
+    with tempfile.TemporaryDirectory() as folder:
+        report = pra.clear(Path(FULL_SIZE).with_name("opt_out")).to_excel(Path(folder, "report.xlsx"))
+        for figure in figures_of_report(report):
+            context = with_figure_changed(report, figure, rng, changed := Path(folder, "changed.xlsx"))
+            caught[found := edit_is_caught(None, changed)] += 1
+            if not found:
+                print(f"missed {context}")
+    print(f"caught {caught[True]:,} of {caught.total():,} changed figures")
+
+
+def round_the_ledger():
+    result = pra.clear(case := pra.read_case(FULL_SIZE))
+    digits = {"acp": 2, "cleared_mw": 1, "final_prmr_mw": 1}
+    tables = {name: getattr(result, name).round(digits) for name in ("zones", "awards", "obligations", "settlement")}
+    report = pra.audit(case, tables)
+    print(f"findings: {len(report.findings)}")
+    print(report.allowances.groupby("item")["could_hide_usd"].max().to_string())
+
+
 if __name__ == "__main__":
-    count_findings(int(sys.argv[1])) if sys.argv[1:] else main()
+    if not sys.argv[1:]:
+        main()
+    elif sys.argv[1].isdigit():
+        count_findings(int(sys.argv[1]))
+    else:
+        {"report": change_each_figure, "ledger": round_the_ledger}[sys.argv[1]]()

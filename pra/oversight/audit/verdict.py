@@ -21,6 +21,7 @@ from pra.oversight.audit.arithmetic.claim import Claim, Tolerances
 from pra.oversight.audit.arithmetic.demand import surplus_usd
 from pra.oversight.audit.arithmetic.findings import RULES, WHERE_THEY_APPLY, Finding, Log, explaining
 from pra.oversight.audit.arithmetic.ledger import Allowance, check_ledger
+from pra.oversight.audit.arithmetic.links import check_links, has_own_awards, with_links
 from pra.oversight.audit.arithmetic.merit import check_awards, merit_price
 from pra.oversight.audit.arithmetic.prices import Prices
 from pra.oversight.audit.arithmetic.quantities import check_quantities
@@ -59,6 +60,9 @@ class Audit:
     """Sentences on what a pass covers."""
 
     def check_rules(self) -> None:
+        recleared = list(as_claims(self.again, self.claims)) if self.again else []
+        if recleared:
+            self.claims, recleared = with_links(self.claims, recleared), with_links(recleared, recleared)
         claims, log = self.claims, self.log
         merit_prices = _check_arithmetic(claims, log)
         for claim in claims:
@@ -68,10 +72,16 @@ class Audit:
             for check in ("award", "merit_order", "ledger", "reclear"):
                 log.skip("", check, NO_OFFERS, whole=True)
             return
-        self.pairs = list(zip(claims, as_claims(self.again, claims), strict=True))
+        self.pairs = list(zip(claims, recleared, strict=True))
         for (claim, again), price in zip(self.pairs, merit_prices, strict=True):
             season = claim.auction.season
-            if claim.ledger and claim.complete:
+            if claim.ledger and not (
+                has_own_awards(claim) and (claim.linked is None or all(c.complete for c in claims))
+            ):
+                log.skip(
+                    season, "ledger", "Linked offers need every season's prices, and their own awards.", whole=True
+                )
+            elif claim.ledger and claim.complete:
                 self.allowances += check_ledger(claim, again, price, log)
             elif claim.ledger:
                 log.skip(season, "ledger", claim.left_out, whole=True)
@@ -227,10 +237,11 @@ def _scope_of_report(has_offers: bool, is_statement: bool) -> str:
 
 def _check_arithmetic(claims: Sequence[Claim], log: Log) -> list[Floats]:
     """The checks that need no solver. This gives each season's prices for the merit order."""
-    shortages, ranges, merit_prices = Shortages(claims), [], []
+    shortages, ranges, merit_prices, detached = Shortages(claims), [], [], []
     for i, claim in enumerate(claims):
         season, prices = claim.auction.season, Prices(shortages, i, log)
         ranges.append(prices.capped_range)
+        detached.append(prices.detached)
         merit_prices.append(merit_price(claim, prices.detached))
         if np.isnan(claim.acp).all():
             continue
@@ -246,4 +257,5 @@ def _check_arithmetic(claims: Sequence[Claim], log: Log) -> list[Floats]:
                     season, check, "A sub-region's obligations are all fixed, so they do not show what it cleared."
                 )
     shortages.check(ranges, log)
+    check_links(claims, detached, log)
     return merit_prices

@@ -94,6 +94,7 @@ class Amounts:
     def _make_whole(self) -> None:
         offers, loads = self._offers, self._loads
         owed = (Span.around(offers.price) - self._paid).above(_NOISE) * self._figures.segment_mw
+        owed *= self._claim.make_whole_share
         due = owed.high > 0
         self._book("make_whole", offers.participant[due], offers.zone[due], -owed[due])
         for zone in np.unique(offers.zone[due]):

@@ -9,6 +9,7 @@ import numpy as np
 from pra.arrays import Flags, Floats, Ints, sum_by
 from pra.auction.case.auction import Auction
 from pra.auction.case.settings import Settings
+from pra.oversight.audit.arithmetic.spans import Span
 from pra.tables.spelling import listed
 
 
@@ -84,6 +85,16 @@ class Claim:
     ledger_rounding_usd: Mapping[tuple[str, str], float] = field(default_factory=dict)
     """How far the rows of each may have been rounded, together, if they do not give cents."""
     pool: Pool | None = None
+    linked: Flags | None = None
+    """The segments that are linked across seasons, if the case has any."""
+    make_whole_share: Span | float = 1.0
+
+    @cached_property
+    def zones_with_links(self) -> Flags:
+        offers, count = self.auction.offers, len(self.auction.zones)
+        if self.settings.link_seasons and not self.has_offers:  # any zone may have them
+            return np.ones(count, dtype=bool)
+        return np.isin(np.arange(count), [] if self.linked is None else offers.zone[self.linked])
 
     @property
     def total_cleared_mw(self) -> float:
@@ -100,11 +111,10 @@ class Claim:
         zones = "" if len(missing) == len(self.acp) else f"{listed(missing)} in "
         return f"The outcome leaves out {zones}{self.auction.season}."
 
-    def is_rounding_of(self, other: "Claim") -> bool:
+    def is_rounding_of(self, other: "Claim", tolerances: Tolerances | None = None) -> bool:
         """Whether two claims have the same prices and MW, within the tolerances."""
-        within = {"acp": self.tolerances.price} | dict.fromkeys(
-            ("cleared_mw", "final_prmr_mw", "segment_mw"), self.tolerances.mw
-        )
+        tolerances = tolerances or self.tolerances
+        within = {"acp": tolerances.price} | dict.fromkeys(("cleared_mw", "final_prmr_mw", "segment_mw"), tolerances.mw)
         return all(np.allclose(getattr(self, f), getattr(other, f), rtol=0, atol=most) for f, most in within.items())
 
     @cached_property

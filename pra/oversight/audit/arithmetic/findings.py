@@ -20,9 +20,10 @@ RULES = {
     "digest": "A report's digest, settings and input sheets are those of the case.",
     "frap_limit": "A FRAP is within its LSE's Initial PRMR, and enough of it lies in the load's zone.",
     "lcr": "Each LCR is the zone's LRR, less its ZIA and its controllable exports.",
+    "links": "A linked offer clears one fraction in all its seasons: all if it gains over them, and none if it loses.",
     "posted_totals": "A posting's totals are the sums of its zones, and it commits no more than was offered.",
 }
-WHERE_THEY_APPLY = ("result_tables", "digest", "frap_limit", "lcr", "posted_totals")
+WHERE_THEY_APPLY = ("result_tables", "digest", "frap_limit", "lcr", "links", "posted_totals")
 """These checks are listed only if the outcome or the case has what they are about."""
 When = tuple[str, int]
 """A season and its days."""

@@ -5,12 +5,13 @@ from typing import NamedTuple
 
 from pra.arrays import Floats
 from pra.oversight.audit.arithmetic.amounts import Amounts
-from pra.oversight.audit.arithmetic.claim import Claim
+from pra.oversight.audit.arithmetic.claim import Claim, Tolerances
 from pra.oversight.audit.arithmetic.findings import Finding, Log, dollars
 from pra.oversight.audit.arithmetic.rounding import Figures
 from pra.oversight.audit.arithmetic.spans import Span
 
 _NOTHING = Span.around(0.0)
+_EXACT = Tolerances(1e-11, 1e-9)
 _NOISE_USD = 1e-4
 
 
@@ -33,8 +34,9 @@ def check_ledger(claim: Claim, again: Claim, merit_price: Floats, log: Log) -> I
     total = sum(round(100 * usd) for usd in claim.ledger.values()) / 100
     if not (balanced := abs(total) <= sum(rounding.values()) + _NOISE_USD):
         log.amount(season, "The ledger's total", "ledger", "payments must balance", total, 0.0)
-    readings = [Figures.before_rounding(claim, again, merit_price), Figures.as_given(claim)]
-    readings += [Figures.as_given(again)] * claim.is_rounding_of(again)
+    readings = [Figures.before_rounding(claim, again, merit_price)]
+    if not claim.is_rounding_of(again, _EXACT):
+        readings += [Figures.as_given(claim), *[Figures.as_given(again)] * claim.is_rounding_of(again)]
     widest = [Amounts(claim, figures).spans for figures in readings]
     ledgers = [Amounts(claim, figures, stated).spans for figures in readings] if balanced else widest
     for line in sorted(set(claim.ledger).union(*ledgers)):

@@ -11,6 +11,8 @@ def check_awards(claim: Claim, price: Floats, log: Log) -> None:
     """`price` is each zone's `merit_price`."""
     auction, offers = claim.auction, claim.auction.offers
     _check_groups(claim, Awards(auction.zones.names, claim.cleared_mw, offers.zone), price, log, add_up=False)
+    if (np.isnan(price) & claim.zones_with_links).any():
+        log.skip(auction.season, "merit_order", "A rule set the price of a zone that has linked offers.")
     if claim.awards is None:
         why = "No awards were given, so only each zone's total was checked."
         for check in ("award", "merit_order"):
@@ -48,13 +50,20 @@ def merit_price(claim: Claim, detached: Flags) -> Floats:
         own = own[np.argsort(offers.price[own])]
         margin = np.searchsorted(np.cumsum(offers.mw[own]), claim.cleared_mw[zone] - 1e-6)
         price[zone] = np.append(offers.price[own], np.inf)[margin]
+    price[detached & claim.zones_with_links] = np.nan  # a link need not clear in the order of its price
     return np.where(claim.cleared_mw < claim.floor_mw - claim.tolerances.mw, np.inf, price)  # a short zone takes all
+
+
+def offer_margins(claim: Claim, merit_prices: Floats) -> Floats:
+    """How far below its zone's price each segment is offered. It is NaN where one season does not tell."""
+    margin = merit_prices[claim.auction.offers.zone] - claim.auction.offers.price
+    return margin if claim.linked is None else np.where(claim.linked, np.nan, margin)
 
 
 def _check_groups(claim: Claim, awards: Awards, zone_price: Floats, log: Log, add_up: bool) -> None:
     auction, offers, tolerances = claim.auction, claim.auction.offers, claim.tolerances
     group, count, when = awards.group_of_segment, len(awards.mw), (auction.season, auction.days)
-    margin = zone_price[offers.zone] - offers.price
+    margin = offer_margins(claim, zone_price)
     offered = sum_by(group, offers.mw, count)
     least = sum_by(group, offers.mw * (margin > tolerances.price), count)
     most = sum_by(group, offers.mw * ~(margin < -tolerances.price), count)

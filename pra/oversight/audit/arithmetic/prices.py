@@ -151,6 +151,9 @@ class Prices:
             reached = (claim.segment_mw > 0) | (np.abs(offers.price - claim.acp[offers.zone]) <= self._tolerance)
             np.maximum.at(dearest, offers.zone[reached], offers.price[reached])
         cap = np.where(self.administered, np.inf, np.maximum(self._cap, dearest))
+        if (by_link := claim.zones_with_links & (claim.acp > cap + self._tolerance)).any():
+            self._log.skip(self._when[0], "price_cap", "A linked offer may lift a cap to its break-even price.")
+            cap[by_link] = np.inf
         for i in np.flatnonzero((claim.acp > cap + self._tolerance) | (claim.acp < 0)):
             why = "that is its price cap" if claim.acp[i] > 0 else "no ACP is negative"
             expected = float(np.clip(claim.acp[i], 0, cap[i]))

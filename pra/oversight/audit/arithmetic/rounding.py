@@ -6,6 +6,7 @@ import numpy as np
 
 from pra.arrays import Floats, ratio
 from pra.oversight.audit.arithmetic.claim import Claim, half_digit
+from pra.oversight.audit.arithmetic.merit import offer_margins
 from pra.oversight.audit.arithmetic.quantities import expected_obligations_mw
 from pra.oversight.audit.arithmetic.spans import Span
 
@@ -57,7 +58,7 @@ def _segment_mw(claim: Claim, again: Claim, merit_price: Floats) -> Span:
         doubt = np.full(len(given), claim.tolerances.rounding(claim.cleared_mw))
     else:
         doubt = np.broadcast_to(awards.rounding_mw, len(awards.mw))[awards.group_of_segment]
-    margin = merit_price[offers.zone] - offers.price
+    margin = offer_margins(claim, merit_price)
     whole = (margin > claim.tolerances.price) & (offers.mw - given <= doubt + _SAME)
     nothing = (margin < -claim.tolerances.price) & (given <= doubt + _SAME)
     mw = np.select([whole, nothing], [offers.mw, 0.0], given)
