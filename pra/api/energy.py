@@ -10,6 +10,7 @@ from pra.api.input_tables import InputTables, PathName, path_of
 from pra.api.progress import Progress, in_stage
 from pra.api.result_tables import ResultTables
 from pra.energy.columns import RENT_RESULTS
+from pra.energy.commitment.running import Options
 from pra.energy.dispatch.clearing import clear_market
 from pra.energy.dispatch.results import Results
 from pra.energy.market import inputs, market
@@ -97,13 +98,16 @@ def rents(
     plants: pd.DataFrame | PathName | None = None,
     *,
     annualize: bool = False,
+    gap: float = 0.1,
+    time_limit: float = 600.0,
     progress: Progress | None = None,
 ) -> Rents:
     """Rents from a market's simulated prices, or from a table of hourly prices.
 
     Without `plants`, they come from the market, workbook or folder. `annualize` scales up a year that lacks hours.
+    A market with economic resources is committed day by day, with `gap` and `time_limit` as in `commit`.
     """
-    return _rents(prices, plants, annualize, {}, progress)
+    return _rents(prices, plants, annualize, {}, Options("day_ahead", gap, time_limit, True), progress)
 
 
 def _rents(
@@ -111,6 +115,7 @@ def _rents(
     plants: pd.DataFrame | PathName | None,
     annualize: bool,
     changes: Mapping[str, object],
+    options: Options,
     progress: Progress | None,
 ) -> Rents:
     notes = Notes()
@@ -121,7 +126,7 @@ def _rents(
     if isinstance(prices, Market):
         checked = prices._inputs
         table = checked.tables["plants"] if plants is None else inputs.read_table(plants, PLANTS, notes)
-        found = rents_from_market(table, checked, annualize, notes, in_stage(progress, "Hours"))
+        found = rents_from_market(table, checked, annualize, notes, options, progress)
         return Rents(found, [*sources, checked.source])
     if any(change is not None for change in changes.values()):
         raise InputError("--voll and --preset change a simulated market, but these prices are given. Leave them out.")

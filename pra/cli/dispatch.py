@@ -11,7 +11,7 @@ from pra.cli.output import CsvOption, JsonOption, OutOption, Output
 from pra.cli.progress import progress
 
 if TYPE_CHECKING:
-    from pra.energy.dispatch.results import Results
+    from pra.report.energy.summary import Summary
 
 _MOST_ROWS_SHOWN = 15
 
@@ -40,10 +40,11 @@ def dispatch(
 ) -> None:
     """Clear energy and reserves together, print their prices and write a workbook.
 
-    Which resources are on line is an input.
+    Which resources are on line is an input. To choose them, use `pra commit`.
     """
     from pra.api import energy
     from pra.energy.market.inputs import read_market
+    from pra.report.energy.summary import dispatch_summary
     from pra.report.energy.workbooks import left_out
 
     output = Output.checked(out, json, csv, "dispatch", market)
@@ -53,18 +54,18 @@ def dispatch(
         cleared._results.cleared.share_ties(partial(show, "Equal offers"))
     if output.workbook is not None and csv is None:
         warn(left_out(cleared._results))
-    output.deliver(cleared, lambda: _print_summary(cleared._results))
+    output.deliver(cleared, lambda: print_summary(dispatch_summary(cleared._results)))
 
 
-def _print_summary(results: "Results") -> None:
+def print_summary(summary: "Summary") -> None:
     from pra.cli.terminal import print_table
-    from pra.report.energy.summary import headline, sections
     from pra.tables.words import usd
 
-    print(f"{results.market.settings.name}. {headline(results)}")
-    for section in sections(results):
+    print(f"{summary.title}.", "\n".join(summary.lines))
+    for section in summary.sections:
+        forms = dict.fromkeys(section.mw_columns, ",.1f") | dict.fromkeys(section.count_columns, ",g")
         rows = [
-            [v if isinstance(v, str) else f"{v:,.1f}" if i in section.mw_columns else usd(v) for i, v in enumerate(row)]
+            [v if isinstance(v, str) else format(v, forms[i]) if i in forms else usd(v) for i, v in enumerate(row)]
             for row in section.rows[:_MOST_ROWS_SHOWN]
         ]
         print()

@@ -6,6 +6,7 @@ from typing import TYPE_CHECKING, Annotated
 
 import typer
 
+from pra.cli.commit import GapOption, TimeLimitOption
 from pra.cli.dispatch import PresetOption, VollOption
 from pra.cli.output import JsonOption, OutOption, Output
 from pra.cli.progress import progress
@@ -32,14 +33,21 @@ def rents(
     annualize: Annotated[bool, typer.Option("--annualize", help="Scale up a year that lacks some hours.")] = False,
     preset: PresetOption = None,
     voll: VollOption = None,
+    gap: GapOption = 0.1,
+    time_limit: TimeLimitOption = 600.0,
 ) -> None:
-    """Find reference plants' inframarginal rents from a year of hourly prices, for Net CONE."""
+    """Find reference plants' inframarginal rents from a year of hourly prices, for Net CONE.
+
+    A market with economic resources is committed day by day.
+    """
     from pra.api.energy import _rents
+    from pra.energy.commitment.running import Options
 
     # rents.csv is an input of a study, so it may go in a study's folder.
     output = replace(Output.checked(out, json, None, "rents", source, plants), folder=csv)
     with progress() as show:
-        found = _rents(source, plants, annualize, {"preset": preset, "voll_usd_mwh": voll}, show)
+        options = Options("day_ahead", gap, time_limit, day_by_day=True)
+        found = _rents(source, plants, annualize, {"preset": preset, "voll_usd_mwh": voll}, options, show)
     output.deliver(found, lambda: _print_summary(found))
 
 

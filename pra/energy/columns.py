@@ -1,7 +1,7 @@
-"""The result tables of a dispatch and of rents. This drives their order, the workbook's formats and its notes."""
+"""The result tables of a dispatch, a commitment and rents. This drives their order, formats and notes."""
 
 from pra.energy.market.products import RESERVES
-from pra.tables.results import COUNT, MW, TEXT, USD, ResultTable
+from pra.tables.results import COUNT, MW, PERCENT, TEXT, USD, ResultTable
 
 MWH, PRICE, YEARLY = "MWh", "$/MWh", "$/MW-year"
 
@@ -167,6 +167,97 @@ DISPATCH_TABLES = {
     ),
     **FURTHER_TABLES,
 }
+
+
+def _extended(name: str, **columns: tuple[str, str]) -> ResultTable:
+    return ResultTable(DISPATCH_TABLES[name].description, DISPATCH_TABLES[name].columns | columns)
+
+
+_RESOURCE = {"resource": (TEXT, "The resource.")}
+_SPAN = {"first_interval": (TEXT, "Its first interval."), "last_interval": (TEXT, "Its last interval.")}
+_ELMP = (PRICE, "Extended LMP: the ex post price, from the pricing run.")
+_PROOF = {
+    "objective_usd": (USD, "What the search minimized. For RAC, only the cost of the commitment that it adds."),
+    "bound_usd": (USD, "No schedule has a lower objective than this."),
+    "gap_pct": (PERCENT, "The objective less the bound, as a percent of the objective."),
+}
+_COMMITMENT_FIRST = {
+    "totals": _extended(
+        "totals",
+        cost_usd=(USD, "Start-up, no-load, energy and reserve offers, less the value of demand bids cleared."),
+        start_up_usd=(USD, "The part of the cost that is for starts."),
+        no_load_usd=(USD, "The part that is for no-load offers."),
+        lmp_make_whole_usd=(USD, "Make-whole payments, if awards are paid LMPs."),
+        elmp_make_whole_usd=(USD, "Make-whole payments, if awards are paid ELMPs."),
+        objective=(TEXT, "day_ahead, rac or lac."),
+        objective_usd=(USD, "As in searches. Blank when committed day by day."),
+        bound_usd=(USD, "As in searches. Blank when committed day by day."),
+        gap_pct=(PERCENT, "The largest proved gap of any search."),
+    ),
+    "schedule": ResultTable(
+        "Which resources are on line, and their output.",
+        {
+            **_INTERVAL,
+            **_RESOURCE,
+            "online": (COUNT, "1 if it is on line, and 0 if not."),
+            "mw": (MW, "Output, with any emergency MW."),
+            "start_up_usd": (USD, "The cost of its start, if it starts in this interval."),
+            "no_load_usd": (USD, "Its no-load cost for this interval."),
+        },
+    ),
+    "intervals": _extended(
+        "intervals",
+        elmp_energy_price=(PRICE, "The ELMP at the load-weighted reference."),
+        elmp_emergency_floor=(PRICE, "The highest floor in the pricing run, which counts start-up and no-load costs."),
+    ),
+    "buses": _extended("buses", elmp=_ELMP),
+    "nodes": _extended("nodes", elmp=_ELMP),
+    "make_whole": ResultTable(
+        "Each unbroken run that the market committed, and what it is owed. Amounts are in whole cents.",
+        {
+            **_RESOURCE,
+            **_SPAN,
+            "start_up_usd": (USD, "The cost of its start. A run that was already under way has none."),
+            "no_load_usd": (USD, "Its no-load cost."),
+            "offers_usd": (USD, "Its energy and reserves, at its own offers."),
+            "cost_usd": (USD, "The sum of those three."),
+            "lmp_revenue_usd": (USD, "What its energy and reserves earn at the dispatch run's prices."),
+            "lmp_make_whole_usd": (USD, "The cost less that revenue, and never below 0."),
+            "elmp_revenue_usd": (USD, "What they earn at the pricing run's prices."),
+            "elmp_make_whole_usd": (USD, "The cost less that revenue, and never below 0."),
+        },
+    ),
+    "make_whole_charges": ResultTable(
+        "Each bus's share of the make-whole payments.",
+        {
+            "bus": (TEXT, "The bus."),
+            "load_mwh": (MWH, "Its load served, with demand bids cleared."),
+            "lmp_charge_usd": (USD, "Its share under LMPs."),
+            "elmp_charge_usd": (USD, "Its share under ELMPs."),
+        },
+    ),
+    "steps": ResultTable(
+        "The shortage and surplus steps that RAC or LAC took.",
+        {
+            **_INTERVAL,
+            "step": (
+                TEXT,
+                "export curtailed, emergency maximum, emergency-only resource, load management, emergency minimum or "
+                "decommitted.",
+            ),
+            "name": (TEXT, "The resource, or the export."),
+            "mw": (MW, "What the step gave or took off in the commitment. The dispatch may use less."),
+        },
+    ),
+    "searches": ResultTable(
+        "How the search ended: one row, or one for each day with the hours that it looked ahead.",
+        {**_SPAN, **_PROOF, "ended": (TEXT, "gap reached, time limit or interrupted.")},
+    ),
+    "elmp_reserve_prices": ResultTable(
+        "The ex post reserve prices, from the pricing run.", DISPATCH_TABLES["reserve_prices"].columns
+    ),
+}
+COMMITMENT_TABLES = _COMMITMENT_FIRST | {n: t for n, t in DISPATCH_TABLES.items() if n not in _COMMITMENT_FIRST}
 RENT_RESULTS = {
     "rents": ResultTable(
         "Inframarginal rents, in the form that the Net CONE calculation takes.",
@@ -188,7 +279,7 @@ RENT_RESULTS = {
             "average_lmp": (PRICE, "Over all the hours."),
             "highest_lmp": (PRICE, "In any hour."),
             "energy_revenue_usd_mw_year": (YEARLY, "From the hours in which it runs."),
-            "production_cost_usd_mw_year": (YEARLY, "Fuel and variable O&M in those hours."),
+            "production_cost_usd_mw_year": (YEARLY, "Fuel and variable O&M in those hours, and start-up costs."),
             "reserve_revenue_usd_mw_year": (YEARLY, "From the hours in which it holds reserve instead."),
         },
     ),

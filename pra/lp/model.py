@@ -9,6 +9,8 @@ from pra.arrays import Flags, Floats, Ints, sum_by
 from pra.lp.optimality import SAME_COST
 from pra.lp.problem import Problem
 
+Labels = Sequence[str] | range
+
 
 @dataclass(frozen=True)
 class Sums:
@@ -18,6 +20,11 @@ class Sums:
     element: Ints
     term: Ints
     coefficient: Floats
+
+    @staticmethod
+    def of(term: Ints) -> "Sums":
+        """Each of these variables alone."""
+        return Sums(len(term), np.arange(len(term)), term, np.ones(len(term)))
 
     @staticmethod
     def joined(parts: Sequence["Sums"]) -> "Sums":
@@ -46,7 +53,7 @@ class Sums:
     def __sub__(self, other: "Sums") -> "Sums":
         return self + -other
 
-    def times(self, weights: Floats) -> "Sums":
+    def times(self, weights: Floats | Flags) -> "Sums":
         """Scale each element by its own weight."""
         return Sums(self.size, self.element, self.term, self.coefficient * weights[self.element])
 
@@ -58,6 +65,11 @@ class Sums:
         """Only the marked elements."""
         entries, position = kept[self.element], np.cumsum(kept) - 1
         return Sums(int(kept.sum()), position[self.element[entries]], self.term[entries], self.coefficient[entries])
+
+    def pruned(self) -> "Sums":
+        """Without the entries that are 0."""
+        kept = self.coefficient != 0
+        return Sums(self.size, self.element[kept], self.term[kept], self.coefficient[kept])
 
     def total(self) -> "Sums":
         return self.by(np.zeros(self.size, dtype=np.intp), 1)
@@ -72,16 +84,15 @@ class Block(Sums):
     """A named run of variables, or of constraints. As an expression, a constraint stands for its dual."""
 
     name: str
-    labels: Sequence[str] | None
+    labels: Labels | None
 
     def pick(self, index: Ints | Flags) -> Sums:
         """Some members of the block, in the order given. A member may be picked twice."""
-        term = self.term[index]
-        return Sums(len(term), np.arange(len(term)), term, np.ones(len(term)))
+        return Sums.of(self.term[index])
 
     def names(self) -> list[tuple[str, str]]:
         labels = self.labels if self.labels is not None else [str(i + 1) for i in range(self.size)]
-        return [(self.name, label) for label in labels]
+        return [(self.name, str(label)) for label in labels]
 
 
 class Model:
@@ -101,14 +112,26 @@ class Model:
         self._row_bounds: list[Floats] = []
         self._entries: list[tuple[Ints, Ints, Floats]] = []
 
-    def variables(self, name: str, labels: Sequence[str], cost: Floats | float = 0.0, lower: float = 0.0) -> Block:
+    def variables(self, name: str, labels: Labels, cost: Floats | float = 0.0, lower: float = 0.0) -> Block:
         """Add a variable for each label, with no upper bound."""
         self._columns.append(_table(len(labels), cost, 0.0, lower, np.inf, 0.0))
         return _append(self.variable_blocks, name, labels, len(labels))
 
-    def stack(
-        self, name: str, labels: Sequence[str] | None, width: Floats, first_cost: Floats, last_cost: Floats
-    ) -> Block:
+    def include(self, problem: Problem) -> None:
+        """Start from a problem, whose columns and rows keep their numbers."""
+        assert not self.variable_blocks and not self.constraint_blocks
+        p = problem
+        self._columns.append(_table(len(p.cost), p.cost, p.slope, p.lower, p.upper, p.stacked.astype(float)))
+        self._row_bounds.append(_table(len(p.row_lower), p.row_lower, p.row_upper))
+        self._entries.append((p.row, p.column, p.coefficient))
+        _append(self.variable_blocks, "included", None, len(p.cost))
+        _append(self.constraint_blocks, "included", None, len(p.row_lower))
+
+    def add_terms(self, rows: Ints, columns: Ints, coefficients: Floats) -> None:
+        """Add to constraints that are already there."""
+        self._entries.append((rows, columns, coefficients))
+
+    def stack(self, name: str, labels: Labels | None, width: Floats, first_cost: Floats, last_cost: Floats) -> Block:
         """Add pieces, each from 0 to its width, whose marginal cost runs from its first to its last.
 
         Each piece must enter one constraint, with a coefficient of 1, and the pieces of a constraint
@@ -119,18 +142,16 @@ class Model:
         self._columns.append(_table(len(width), first_cost, slope, 0.0, width, 1.0))
         return _append(self.variable_blocks, name, labels, len(width))
 
-    def at_least(self, name: str, labels: Sequence[str], sums: Sums, bound: Floats | float) -> Block:
+    def at_least(self, name: str, labels: Labels, sums: Sums, bound: Floats | float) -> Block:
         return self._constrain(name, labels, sums, bound, np.inf)
 
-    def at_most(self, name: str, labels: Sequence[str], sums: Sums, bound: Floats | float) -> Block:
+    def at_most(self, name: str, labels: Labels, sums: Sums, bound: Floats | float) -> Block:
         return self._constrain(name, labels, sums, -np.inf, bound)
 
-    def equal(self, name: str, labels: Sequence[str], sums: Sums, bound: Floats | float) -> Block:
+    def equal(self, name: str, labels: Labels, sums: Sums, bound: Floats | float) -> Block:
         return self._constrain(name, labels, sums, bound, bound)
 
-    def _constrain(
-        self, name: str, labels: Sequence[str], sums: Sums, lower: Floats | float, upper: Floats | float
-    ) -> Block:
+    def _constrain(self, name: str, labels: Labels, sums: Sums, lower: Floats | float, upper: Floats | float) -> Block:
         rows = _append(self.constraint_blocks, name, labels, sums.size)
         self._row_bounds.append(_table(sums.size, lower, upper))
         self._entries.append((rows.term[sums.element], sums.term, sums.coefficient))
@@ -152,7 +173,7 @@ def _table(size: int, *lines: Floats | float) -> Floats:
     return table
 
 
-def _append(blocks: list[Block], name: str, labels: Sequence[str] | None, size: int) -> Block:
+def _append(blocks: list[Block], name: str, labels: Labels | None, size: int) -> Block:
     element = np.arange(size)
     first = sum(block.size for block in blocks)
     blocks.append(Block(size, element, element + first, np.ones(size), name, labels))

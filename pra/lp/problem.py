@@ -47,7 +47,7 @@ class Problem:
         slope, stacked = np.zeros(len(cost)), np.zeros(len(cost), dtype=bool)
         return cls(cost, slope, lower, upper, stacked, row, column, matrix[row, column], row_lower, row_upper)
 
-    def changed(self, places: Ints, **arrays: Floats | float) -> "Problem":
+    def changed(self, places: Ints, **arrays: Floats | Flags | float) -> "Problem":
         """The same problem, with new values at these places of the arrays named."""
         copies = {name: getattr(self, name).copy() for name in arrays}
         for name, values in arrays.items():

@@ -23,6 +23,10 @@ HEADINGS = {
     "profiles": "interval,profile,factor",
     "commitments": "resource,status,first_interval,last_interval",
     "emergencies": "tier,first_interval,last_interval,subregion",
+    "start_ups": "resource,off_h,start_up_usd",
+    "bids": "bid,bus,kind,mw,price_usd_mwh,profile",
+    "limit_curves": "limit,up_to_pct,price_usd_mwh,kind",
+    "deployments": "limit,reserve,kind",
 }
 
 

@@ -70,17 +70,17 @@ def build_model(market: Market) -> DispatchModel:
     model, network, offers = Model(), market.network, market.fleet.offers
     needs, buses = market.reserves.requirements, market.network.buses
     step_requirement = np.repeat(np.arange(len(needs)), [len(need.curve) for need in needs]).astype(np.intp)
-    cleared = model.variables("cleared", _numbered(len(offers.price)))
+    cleared = model.variables("cleared", range(len(offers.price)))
     shed, spilled = model.variables("shed", buses), model.variables("spilled", buses)
-    unbalanced = model.variables("unbalanced", _numbered(len(market.reserves.balance_curve)))
-    shortfall = model.variables("shortfall", _numbered(len(step_requirement)))
+    unbalanced = model.variables("unbalanced", range(len(market.reserves.balance_curve)))
+    shortfall = model.variables("shortfall", range(len(step_requirement)))
     withdrawn = model.variables("withdrawn", ["reference"], lower=-np.inf)
     output = _by_resource(market, cleared, offers.of(("energy", *EMERGENCY_TIER)))
     bids, limits = model.variables("bids", market.bids.names), market.enforced_limits
     supply = output.by(market.fleet.bus, len(buses)) + bids.times(market.bids.sign).by(market.bids.bus, len(buses))
     supply += shed - spilled
     step_limit = np.tile(np.repeat(np.arange(len(limits)), [len(limit.curve) for limit in limits]), 2).astype(np.intp)
-    excess = model.variables("excess", _numbered(len(step_limit)))
+    excess = model.variables("excess", range(len(step_limit)))
     passed = excess.times(np.repeat([1.0, -1.0], excess.size // 2)).by(step_limit, len(limits))
     exports, line_flows = add_network(model, network)
     flows, held = _flows(network, exports, line_flows), _held(market, cleared)
@@ -142,7 +142,7 @@ def add_losses(model: Model, network: Network, supply: Sums, losses: Sums) -> Bl
 
 def add_transmission_limits(model: Model, flows: Sums, passed: Sums) -> Block:
     """Each limited flow, less the MW bought on its demand curve, stays between its bounds."""
-    return model.at_most("limit", _numbered(flows.size), flows - passed, 0.0)
+    return model.at_most("limit", range(flows.size), flows - passed, 0.0)
 
 
 def add_requirements(model: Model, market: Market, held: Sums, shortfall: Sums, unbalanced: Block) -> Block:
@@ -206,8 +206,8 @@ def add_mileage(model: Model, market: Market, cleared: Block) -> None:
     offers, stored = market.fleet.offers, market.fleet.kind == "stored_energy"
     rest = _by_resource(market, cleared, offers.of(_REGULATING)) - _by_resource(market, cleared, offers.of(["mileage"]))
     offering = market.fleet.offering(["mileage"])
-    model.at_least("mileage", _numbered((offering & ~stored).sum()), rest.where(offering & ~stored), 0.0)
-    model.equal("stored_mileage", _numbered((offering & stored).sum()), rest.where(offering & stored), 0.0)
+    model.at_least("mileage", range((offering & ~stored).sum()), rest.where(offering & ~stored), 0.0)
+    model.equal("stored_mileage", range((offering & stored).sum()), rest.where(offering & stored), 0.0)
 
 
 def counted(market: Market, name: str, zone: str) -> Flags:
@@ -255,8 +255,4 @@ def _by_resource(market: Market, cleared: Block, segments: Flags) -> Sums:
 
 
 def _at_most(model: Model, name: str, sums: Sums, chosen: Flags) -> ResourceRows:
-    return ResourceRows(model.at_most(name, _numbered(chosen.sum()), sums.where(chosen), 0.0), np.flatnonzero(chosen))
-
-
-def _numbered(count: int) -> list[str]:
-    return [str(i + 1) for i in range(count)]
+    return ResourceRows(model.at_most(name, range(chosen.sum()), sums.where(chosen), 0.0), np.flatnonzero(chosen))

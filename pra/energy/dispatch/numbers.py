@@ -55,7 +55,9 @@ class Numbers:
         self._stored_mw = _or_zero(market.reserves.market_wide_mw("regulating"), intervals)
         dearest = (self._price * market.timeline.factors.max(axis=0)[offers.profile]).max(initial=0.0)
         tops = sum(curve[0].price for curve in (*(n.curve for n in needs), market.reserves.balance_curve) if curve)
-        self._base = self._constant(_LAST_RESORT * (np.fmax(market.voll, ENERGY_OFFER_HARD_CAP) + dearest + tops))
+        self.last_resort_usd_mwh = _LAST_RESORT * (np.fmax(market.voll, ENERGY_OFFER_HARD_CAP) + dearest + tops)
+        self.lost_load_usd_mwh = max(dearest, ENERGY_OFFER_CAP) + tops if np.isnan(market.voll) else market.voll
+        self._base = self._constant()
         self._share_entries = np.flatnonzero(model.problem.column == model.withdrawn.term[0])[: model.balance.size]
         lossy = market.network.loss_sensitivity.any() or market.settings.loss_offset_mw != 0
         self._uses_reference = lossy or model.unbalanced.size > 0
@@ -147,16 +149,16 @@ class Numbers:
         problem.coefficient[self._shift_entries] = np.concatenate([case.shift[interval] for case in cases])
         for bound in (problem.row_lower, problem.row_upper):
             bound[rows] -= [case.event_mw[interval] for case in cases]
-        market_wide = self._model.requirements.term[[reserves.market_wide(name) for name in deployments.requirements]]
+        market_wide = self._model.requirements.term[np.array(list(map(reserves.market_wide, deployments.requirements)))]
         problem.row_lower[zonal.cover.term] = problem.row_lower[market_wide]
         problem.row_upper[zonal.most.term] = [own_mw(reserves, name)[interval] for name in deployments.requirements]
         problem.upper[zonal.required.term] = np.repeat(problem.row_upper[zonal.most.term] + 1, len(deployments.zones))
 
-    def _constant(self, shed_cost: float) -> Problem:
+    def _constant(self) -> Problem:
         market, model, problem = self._market, self._model, self._model.problem
         cost, upper = problem.cost.copy(), problem.upper.copy()
         row_lower, row_upper = problem.row_lower.copy(), problem.row_upper.copy()
-        cost[model.shed.term], upper[model.spilled.term] = shed_cost, 0.0
+        cost[model.shed.term], upper[model.spilled.term] = self.last_resort_usd_mwh, 0.0
         cost[model.shortfall.term] = np.where(self.per_energy_price == 0, self.step_price, 0.0)
         balance_curve = market.reserves.balance_curve
         cost[model.unbalanced.term] = [step.price for step in balance_curve]

@@ -68,7 +68,7 @@ class Clearer:
         self._short = np.hstack([self._shed, self._unbalanced, self._shortfall, columns(model.excess)])
         self._balance, self._limits = model.rows(model.balance, count), model.rows(model.limits, count)
         self._requirements = model.rows(model.requirements, count)
-        self._covers = np.hstack([self._requirements, model.rows(model.zonal.cover, count)])
+        self._cover = model.rows(model.zonal.cover, count)
         apart = [need.name in PRESETS[market.settings.preset].priced_apart for need in market.reserves.requirements]
         self._apart = np.flatnonzero(apart)
         offers = market.fleet.offers
@@ -116,7 +116,7 @@ class Clearer:
                 short = lmps(self._market, self._model, duals) > problem.cost[self._shed[i]] / 2
                 problem = problem.changed(self._shed[i], cost=self._numbers.shed_price(first + i, duals, short))
         duals = self._solver.restore(problem, found.nudged).duals
-        for rows in (self._limits, self._covers):  # easing one is never priced as a loss
+        for rows in (self._limits, self._requirements, self._cover):  # easing one is never priced as a loss
             duals[rows] *= duals[rows] * before[rows] > 0
         return replace(found, problem=problem, solution=replace(found.solution, duals=duals))
 
@@ -159,7 +159,8 @@ class Clearer:
         lower[self._balance] = upper[self._balance] = lower[self._balance] + more_mw
         most[self._shed] += 2 * more_mw
         most[self._unbalanced] += 2 * _MORE_LOAD_MW * (most[self._unbalanced] > 0)
-        lower[self._covers] -= _LESS_RESERVE_MW
+        lower[self._requirements] -= _LESS_RESERVE_MW
+        lower[self._cover] -= 2 * _LESS_RESERVE_MW  # so that the market-wide row holds the price that all zones share
         lower[self._limits] -= _MORE_LIMIT_MW
         upper[self._limits] += _MORE_LIMIT_MW
         return replace(problem, cost=problem.cost + self._tie_costs, upper=most, row_lower=lower, row_upper=upper)

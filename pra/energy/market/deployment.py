@@ -15,7 +15,7 @@ from pra.tables.checks import refuse_twins
 from pra.tables.table import Notes, Table
 
 _RAMP_VIOLATION_USD_MWH = 20.0
-_DEPLOYED = {
+_DEPLOYED: dict[str, dict[str, tuple[str, ...]]] = {
     "regulation": {"regulation_up": ("regulating",), "regulation_down": ("regulation_down", "regulating")},
     "contingency": {"contingency": ("operating", "ten_minute", "spinning")},
     "short_term": {"short_term": ("short_term",)},

@@ -102,7 +102,8 @@ def build_market(
     respell_intervals(tables)
     tables["profiles"], steps = put_in_order(tables["profiles"], notes)
     given["interval_minutes"] = interval_minutes(tables["profiles"], steps, given.get("interval_minutes"), notes)
-    settings = Settings(**given | {"name": given.get("name") or default_name(source, "market")})
+    given["name"] = given.get("name") or default_name(source, "market")
+    settings = Settings(**given)
     respell_zones(tables)
     for check in (check_network, check_fleet, check_reserves, check_timeline, check_bids):
         check(tables, notes)

@@ -490,6 +490,16 @@ PRICES = TableSpec(
     ),
     hourly="lmp",
 )
+SCHEDULE = TableSpec(
+    "schedule",
+    "The schedule of an earlier run of `pra commit`, for --after.",
+    (
+        Column("interval", "time", "The interval."),
+        _RESOURCE,
+        Column("online", "keyword", "1 if it is on line, and 0 if not.", choices=YES_NO),
+    ),
+    has_extras=True,
+)
 
 TABLES = (
     replace(SETTINGS, description="Choices for the whole market, one to a row."),

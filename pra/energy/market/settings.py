@@ -20,6 +20,7 @@ class Settings:
     preset: str = setting(
         "miso_2022",
         "The demand curves and price caps, where the market gives none of its own.",
+        added_later=False,
         **dict.fromkeys(PRESETS, ()),
     )
     voll_usd_mwh: float = number_setting(

@@ -1,18 +1,23 @@
 """A reference plant's inframarginal rents: its hourly margins, summed over the profitable hours of each year."""
 
-from collections.abc import Callable, Sequence
+from collections.abc import Sequence
 from dataclasses import dataclass
+from functools import partial
 
 import numpy as np
 import pandas as pd
 
-from pra.arrays import Floats, denoised
+from pra.arrays import Floats, Ints, denoised
 from pra.energy.columns import RENT_RESULTS
+from pra.energy.commitment.results import CommitmentResults
+from pra.energy.commitment.running import Options, Progress, commit_market
 from pra.energy.dispatch.clearing import clear_market
 from pra.energy.dispatch.prices import reserve_price
 from pra.energy.dispatch.results import Results
 from pra.energy.market.market import Market
+from pra.energy.market.products import ECONOMIC, EMERGENCY_ONLY
 from pra.energy.rents.hours import Year, read_clock, split_years
+from pra.energy.rents.self_schedule import best_hours
 from pra.tables.checks import distinct, given, groups, refuse_twins, refuse_unknown
 from pra.tables.spelling import quoted
 from pra.tables.table import Notes, Table
@@ -23,6 +28,8 @@ class Series:
     """The hourly prices at one node."""
 
     years: Sequence[Year]
+    order: Ints
+    """The hours, from first to last."""
     lmp: Floats
     reserve_price: Floats
     fuel_price: Floats
@@ -62,7 +69,9 @@ def rents_from_prices(plants: Table, prices: Table, annualize: bool, notes: Note
             records = np.array(members)
             reserve, fuel = np.nan_to_num(prices["reserve_price_usd_mwh"][records]), prices["fuel_price_usd_mmbtu"]
             years = split_years(clock, records, annualize, notes)
-            series[node] = Series(years, prices["lmp"][records], reserve, fuel[records])
+            series[node] = Series(
+                years, np.argsort(clock.slots[records], kind="stable"), prices["lmp"][records], reserve, fuel[records]
+            )
     _require_fuel(plants, [node in series and bool(np.isnan(series[node].fuel_price).any()) for node in nodes], notes)
     notes.raise_problems()
     rows = [row for plant, node in enumerate(nodes) for row in _rents(plants, plant, series[node])]
@@ -70,9 +79,12 @@ def rents_from_prices(plants: Table, prices: Table, annualize: bool, notes: Note
 
 
 def rents_from_market(
-    plants: Table, market: Market, annualize: bool, notes: Notes, progress: Callable[[int, int], None] | None = None
+    plants: Table, market: Market, annualize: bool, notes: Notes, options: Options, progress: Progress | None
 ) -> PlantRents:
-    """Each plant takes the market's prices, and is too small to move them."""
+    """Each plant takes the market's prices, and is too small to move them.
+
+    A market with resources to commit is committed day by day, and the plant is then paid its ex post prices.
+    """
     network, profiles, nodes = market.network, market.tables["profiles"], _nodes(plants)
     places = [*network.buses, *(node.name for node in network.nodes)]
     _check_plants(plants, notes)
@@ -88,31 +100,44 @@ def rents_from_market(
         firsts = np.array([records[0] for records in groups(profiles, "interval").values()])
         years = split_years(clock, firsts, annualize, notes)
     notes.raise_problems()
-    results = Results(clear_market(market, progress=progress))
+    voll = "" if np.isnan(market.voll) else f", with a VOLL of ${market.voll:,.12g}/MWh"
+    basis = f"Prices are simulated under the {market.settings.preset} preset{voll}."
+    if np.isin(market.timeline.choice, (ECONOMIC, EMERGENCY_ONLY)).any():
+        committed = CommitmentResults(commit_market(market, options, progress))
+        if len(committed.interval_names) < len(market.timeline.intervals):
+            raise KeyboardInterrupt  # part of a year gives no rent
+        results, warnings = committed.ex_post, committed.warnings
+        basis += " They are the ELMPs of a day-ahead commitment, made day by day."
+    else:
+        results = Results(clear_market(market, progress=progress and partial(progress, "Hours")))
+        warnings = results.warnings
     lmp = np.hstack([results.at_buses.lmp, results.at_nodes.lmp])
     members = [*([bus] for bus in range(len(network.buses))), *(node.buses.tolist() for node in network.nodes)]
     rows = []
     for plant, place in enumerate(map(places.index, nodes)):
         zones = [market.reserves.bus_zone[bus] for bus in members[place]]
         reserve = np.mean([reserve_price(results.cleared, zone, "supplemental", "generator") for zone in zones], axis=0)
-        rows += _rents(plants, plant, Series(years, denoised(lmp[:, place]), reserve, np.full(len(lmp), np.nan)))
-    voll = "" if np.isnan(market.voll) else f", with a VOLL of ${market.voll:,.12g}/MWh"
-    basis = f"Prices are simulated under the {market.settings.preset} preset{voll}."
-    return PlantRents(market.settings.name, basis, plants, tuple(rows), (*results.warnings, *_warnings(notes)))
+        series = Series(years, np.arange(len(lmp)), denoised(lmp[:, place]), reserve, np.full(len(lmp), np.nan))
+        rows += _rents(plants, plant, series)
+    return PlantRents(market.settings.name, basis, plants, tuple(rows), (*warnings, *_warnings(notes)))
 
 
 def _rents(plants: Table, plant: int, series: Series) -> list[dict[str, object]]:
-    """In each hour the plant runs, holds reserve or stands idle, whichever pays most."""
+    """The plant runs, holds reserve or stands idle, in whichever hours pay most after the cost of its starts."""
     own = {name: values[plant] for name, values in plants.columns.items()}
     fuel_price = np.where(np.isnan(series.fuel_price), np.nan_to_num(own["fuel_price_usd_mmbtu"]), series.fuel_price)
     cost = own["heat_rate_mmbtu_mwh"] * fuel_price + own["variable_om_usd_mwh"]
     standby = series.reserve_price * own["reserve_pct"] / 100
-    runs = denoised(series.lmp - cost - standby) > 0
+    start_usd, runs, starts = np.nan_to_num(own["start_up_usd_mw"]), *np.zeros((2, len(cost)), dtype=bool)
+    gain = denoised(series.lmp - cost - standby)[series.order]
+    runs[series.order] = in_order = best_hours(gain, start_usd, int(np.ceil(np.fmax(own["min_up_h"], 1))))
+    starts[series.order] = np.diff(in_order, prepend=False) & in_order
     rows: list[dict[str, object]] = []
     for year in series.years:
         hours, scale = year.members, year.scale * own["availability_pct"] / 100
         revenue, spent, reserve = (
-            scale * float(usd[hours].sum()) for usd in (series.lmp * runs, cost * runs, standby * ~runs)
+            scale * float(usd[hours].sum())
+            for usd in (series.lmp * runs, cost * runs + start_usd * starts, standby * ~runs)
         )
         rows.append(
             {

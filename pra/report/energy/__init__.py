@@ -1,1 +1,1 @@
-"""The workbooks of a dispatch and of rents."""
+"""The workbooks of a dispatch, a commitment and rents."""

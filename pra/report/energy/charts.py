@@ -1,12 +1,57 @@
-"""The charts of a dispatch: its dearest intervals, and each reserve demand curve."""
+"""The charts of a dispatch and of a commitment."""
 
 import numpy as np
 
-from pra.arrays import denoised
+from pra.arrays import Floats, denoised
+from pra.energy.commitment.results import CommitmentResults
 from pra.energy.dispatch.results import Results
 from pra.tables.results import Chart
 
 _MOST_CHARTS, _DEAREST = 12, 200
+_MOST_INTERVALS, _MOST_STACKED = 168, 7
+
+
+def shown_span(results: CommitmentResults) -> slice:
+    """All the intervals, or of a long run those around the highest load."""
+    count, peak = len(results.interval_names), int(results.market.load_mw.sum(axis=1).argmax())
+    first = max(min(peak - _MOST_INTERVALS // 2, count - _MOST_INTERVALS), 0)
+    return slice(first, first + _MOST_INTERVALS)
+
+
+def commitment_charts(results: CommitmentResults) -> list[Chart]:
+    span, fleet = shown_span(results), results.market.fleet
+    intervals, output_mw, online = (
+        results.interval_names[span].tolist(),
+        results.output_mw[span],
+        results.committed.online[span],
+    )
+    numbers = list(range(1, len(intervals) + 1))
+    along = f"Interval, from {intervals[0]}" if intervals != list(map(str, numbers)) else "Interval"
+    order = [r for r in np.argsort(-output_mw.sum(axis=0), kind="stable") if output_mw[:, r].any()] or [0]
+    named = order if len(order) <= _MOST_STACKED else order[: _MOST_STACKED - 1]
+    stack = {fleet.names[r]: output_mw[:, r] for r in named}
+    if rest := order[len(named) :]:
+        stack[f"The other {len(rest):,} resources"] = output_mw[:, rest].sum(axis=1)
+    capacity = {
+        "Maximums on line": (fleet.max_mw[span] * online).sum(axis=1),
+        "Output": output_mw.sum(axis=1),
+        "Minimums on line": fleet.min_mw[span].sum(axis=1),
+    }
+    prices = {"LMP": results.at_buses.energy_price[span, 0], "ELMP": results.ex_post.at_buses.energy_price[span, 0]}
+
+    def chart(title: str, unit: str, series: dict[str, Floats], stacked: bool = False) -> Chart:
+        bars = stacked or len(numbers) == 1
+        x = list(map(str, numbers)) if bars else numbers
+        return Chart(
+            title, along, unit, {name: (x, denoised(y).tolist()) for name, y in series.items()}, bars, stacked=stacked
+        )
+
+    return [
+        chart("Schedule: output by resource", "MW", stack, stacked=True),
+        chart("LMP and ELMP, load-weighted", "$/MWh", prices),
+        chart("Capacity committed", "MW", capacity),
+        *_curve_charts(results),
+    ][:_MOST_CHARTS]
 
 
 def dispatch_charts(results: Results) -> list[Chart]:
@@ -14,11 +59,15 @@ def dispatch_charts(results: Results) -> list[Chart]:
     if len(dearest) > 1:
         title, ranks = f"Energy price in the {len(dearest)} dearest intervals", range(1, len(dearest) + 1)
         charts.append(Chart(title, "Rank", "$/MWh", {"price": (ranks, dearest)}))
-    curves = results.table("demand_curves").dropna(subset="up_to_mw")
+    return [*charts, *_curve_charts(results)][:_MOST_CHARTS]
+
+
+def _curve_charts(results: Results) -> list[Chart]:
+    charts, curves = [], results.table("demand_curves").dropna(subset="up_to_mw")
     for (name, zone), steps in curves[curves["requirement"] != "energy"].groupby(["requirement", "zone"], sort=False):
         mw, price = (
             steps[["from_mw", "up_to_mw"]].to_numpy().ravel().tolist(),
             steps["price_usd_mwh"].repeat(2).tolist(),
         )
         charts.append(Chart(f"Demand curve: {name}, {zone}", "MW", "$/MWh", {"price": ([*mw, mw[-1]], [*price, 0.0])}))
-    return charts[:_MOST_CHARTS]
+    return charts

@@ -1,4 +1,4 @@
-"""What the summary of a dispatch says, in the workbook and on the terminal alike."""
+"""What the summary of a dispatch or a commitment says, in the workbook and on the terminal alike."""
 
 import math
 from collections.abc import Sequence
@@ -6,7 +6,8 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from pra.arrays import denoised
+from pra.arrays import Floats, denoised
+from pra.energy.commitment.results import CommitmentResults
 from pra.energy.dispatch.prices import Prices, limit_prices, reserve_price
 from pra.energy.dispatch.results import Results
 from pra.energy.market.products import COUNTED, RESERVES
@@ -15,26 +16,23 @@ from pra.tables.words import usd
 
 @dataclass(frozen=True)
 class Section:
-    """Each row is a name, then figures. They are dollars, but for those in `mw_columns`."""
+    """Each row is a name, then figures. They are dollars, but for those in `mw_columns` and `count_columns`."""
 
     title: str
     headings: Sequence[str]
     rows: Sequence[Sequence[str | float]]
     mw_columns: Sequence[int] = ()
+    count_columns: Sequence[int] = ()
 
 
-def headline(results: Results) -> str:
-    market, totals = results.market, results.table("totals").iloc[0]
-    count, short = int(totals["intervals"]), int(totals["short_intervals"])
-    voll = "" if math.isnan(market.voll) else f", VOLL {usd(market.voll)}"
-    shortage = f"{short:,} of {count:,} intervals are short." if count > 1 else "It is short." if short else ""
-    return (
-        f"Preset {market.settings.preset}{voll}. {totals['load_mwh']:,.1f} MWh of load; the offers cleared cost "
-        f"{usd(totals['cost_usd'])}. {shortage if short else 'Nothing is short.'}"
-    )
+@dataclass(frozen=True)
+class Summary:
+    title: str
+    lines: Sequence[str]
+    sections: Sequence[Section]
 
 
-def sections(results: Results) -> list[Section]:
+def dispatch_summary(results: Results) -> Summary:
     network = results.market.network
     found = [
         _lmps(results, "Node", [node.name for node in network.nodes], results.at_nodes),
@@ -43,7 +41,63 @@ def sections(results: Results) -> list[Section]:
         _shortfalls(results),
         _binding_limits(results),
     ]
-    return [section for section in found if section.rows]
+    return Summary(results.market.settings.name, [_headline(results)], [section for section in found if section.rows])
+
+
+def commitment_summary(results: CommitmentResults) -> Summary:
+    totals, at_buses = results.table("totals").iloc[0], (results.at_buses, results.ex_post.at_buses)
+    name = {"day_ahead": "day-ahead", "rac": "RAC", "lac": "LAC"}[totals["objective"]]
+    added = (
+        f" It adds {usd(totals['objective_usd'])} of commitment cost."
+        if name == "RAC" and len(results.committed.searches) == 1
+        else ""
+    )
+    each = " on each day" * (len(results.committed.searches) > 1)
+    proof = (
+        f"is proved within {totals['gap_pct']:.2f}% of the best{each}"
+        if totals["gap_pct"] >= 0
+        else "has no proved gap"
+    )
+    lines = [
+        _headline(results),
+        f"The {name} commitment {proof}.{added} Starts cost {usd(totals['start_up_usd'])}, and "
+        f"no-load offers {usd(totals['no_load_usd'])}.",
+        f"Make-whole payments are {usd(totals['lmp_make_whole_usd'])} under LMP and "
+        f"{usd(totals['elmp_make_whole_usd'])} under ELMP.",
+    ]
+    figures = [denoised(prices.lmp.mean(axis=0)) for prices in at_buses]
+    figures += [denoised(prices.lmp.max(axis=0)) for prices in at_buses] * _over_time(results)
+    headings = (
+        ["Bus", "Average LMP", "Average ELMP", "Highest LMP", "Highest ELMP"]
+        if _over_time(results)
+        else ["Bus", "LMP", "ELMP"]
+    )
+    prices = Section("Bus prices in $/MWh", headings, list(zip(results.market.network.buses, *figures, strict=True)))
+    found = [_runs(results), prices, _reserve_prices(results), _shortfalls(results), _binding_limits(results)]
+    return Summary(results.market.settings.name, lines, [section for section in found if section.rows])
+
+
+def _runs(results: CommitmentResults) -> Section:
+    """Those that are owed the most come first."""
+    hours, rows = results.committed.units.interval_h, dict[int, Floats]()
+    for run in results.runs:
+        on_h, mwh = hours * (run.span.stop - run.span.start), hours * results.output_mw[run.span, run.resource].sum()
+        figures = np.array([1, on_h, mwh, run.lmp_payment / 100, run.elmp_payment / 100])
+        rows[run.resource] = figures + rows.get(run.resource, 0.0)
+    order, names = sorted(rows, key=lambda r: (-rows[r][3], -rows[r][2])), results.market.fleet.names
+    headings = ["Resource", "Runs", "Hours on line", "MWh", "Make-whole, LMP", "Make-whole, ELMP"]
+    return Section("Resources committed", headings, [(names[r], *rows[r].tolist()) for r in order], [3], [1, 2])
+
+
+def _headline(results: Results) -> str:
+    market, totals = results.market, results.table("totals").iloc[0]
+    count, short = int(totals["intervals"]), int(totals["short_intervals"])
+    voll = "" if math.isnan(market.voll) else f", VOLL {usd(market.voll)}"
+    shortage = f"{short:,} of {count:,} intervals are short." if count > 1 else "It is short." if short else ""
+    return (
+        f"Preset {market.settings.preset}{voll}. {totals['load_mwh']:,.1f} MWh of load; the offers cleared cost "
+        f"{usd(totals['cost_usd'])}. {shortage if short else 'Nothing is short.'}"
+    )
 
 
 def _over_time(results: Results) -> bool:

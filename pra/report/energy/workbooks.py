@@ -1,63 +1,110 @@
-"""The workbooks of a dispatch and of rents."""
+"""The workbooks of a dispatch, a commitment and rents."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from pathlib import Path
 
+import numpy as np
 import pandas as pd
 
 from pra.energy.columns import MWH, PRICE, RENT_RESULTS, YEARLY
+from pra.energy.commitment.results import CommitmentResults
 from pra.energy.dispatch.results import Results
+from pra.energy.market.market import Market
 from pra.energy.market.presets import PRESETS
 from pra.energy.market.schema import PLANTS, TABLES
 from pra.energy.rents.margins import PlantRents
 from pra.report.about import add_columns, add_warnings, start_about
-from pra.report.energy.charts import dispatch_charts
-from pra.report.energy.summary import headline, sections
+from pra.report.energy.charts import commitment_charts, dispatch_charts, shown_span
+from pra.report.energy.summary import Summary, commitment_summary, dispatch_summary
 from pra.report.line_charts import add_charts
 from pra.report.style import DOLLARS, FORMATS, MOST_SHEET_ROWS, MW, NOTE, TITLE, Page
 from pra.tables.results import COUNT, ResultTable
 from pra.tables.write.template import add_report_inputs
-from pra.tables.write.xlsx_writer import Book
+from pra.tables.write.xlsx_writer import PLAIN, Book, Look
 
-_MOST_SUMMARY_ROWS = 40
+_MOST_SUMMARY_ROWS, _MOST_GRID_ROWS = 40, 1000
+_ON_LINE = Look(fill="BDD0EE")
 _FORMATS = FORMATS | {MWH: "#,##0.000", PRICE: DOLLARS, YEARLY: DOLLARS, COUNT: "General"}
 
 
 def left_out(results: Results) -> list[str]:
     """A sentence for each table that is too long for a workbook that anyone could use."""
+    fewer = "" if isinstance(results, CommitmentResults) else ", or choose intervals with --interval"
     return [
-        f"The {name} table has {rows:,} rows, and is left out of the workbook. Get it with --csv, or choose "
-        "intervals with --interval."
+        f"The {name} table has {rows:,} rows, and is left out of the workbook. Get it with --csv{fewer}."
         for name in results.declared
         if (rows := results.row_count(name)) > MOST_SHEET_ROWS
     ]
 
 
 def write_dispatch_report(path: Path, results: Results) -> None:
-    market = results.market
-    book, preset = Book(market.settings.name), PRESETS[market.settings.preset]
-    tables = {name: results.table(name) for name in results.declared if 0 < results.row_count(name) <= MOST_SHEET_ROWS}
-    tables = {name: table for name, table in tables.items() if len(table)}
-    page = Page(book, "summary", [34, *[15] * 5], landscape=False)
-    page.text(market.settings.name, TITLE)
-    page.text(headline(results))
+    book = _start_report(results, dispatch_summary(results))
+    run = [
+        ("To reproduce", "pra dispatch THIS_FILE.xlsx --out again.xlsx"),
+        ("Unit commitment", "None. Which resources are on line is an input."),
+    ]
+    _finish_report(path, book, results, add_charts(book, dispatch_charts(results)), run, results.market)
+
+
+def write_commitment_report(path: Path, results: CommitmentResults) -> None:
+    book, options = _start_report(results, commitment_summary(results)), results.committed.options
+    draw = add_charts(book, commitment_charts(results))
+    _add_runs(book, results)
+    flags = f"--objective {options.objective} --gap {options.gap_pct:g} --time-limit {options.time_limit_s:g}"
+    run = [
+        ("To reproduce", f"pra commit THIS_FILE.xlsx {flags}{' --day-by-day' * options.day_by_day} --out again.xlsx"),
+        ("Unit commitment", "A mixed-integer program on HiGHS. Where a time limit ends it, another run may differ."),
+    ]
+    _finish_report(path, book, results, draw, run, results.committed.given)
+
+
+def _start_report(results: Results, summary: Summary) -> Book:
+    book = Book(summary.title)
+    page = Page(book, "summary", [34, *[18] * 5], landscape=False)
+    page.text(summary.title, TITLE)
+    for line in summary.lines:
+        page.text(line)
     for note in (*results.warnings[:5], *left_out(results)):
         page.text(note, NOTE)
-    for section in sections(results):
+    for section in summary.sections:
         page.section(section.title)
         page.heading(section.headings)
+        formats = dict.fromkeys(section.mw_columns, MW) | dict.fromkeys(section.count_columns, "General")
         for row in section.rows[:_MOST_SUMMARY_ROWS]:
             page.line(row, DOLLARS)
-            for column in section.mw_columns:
-                page.sheet.cell(page.row, column + 1).number_format = MW
+            for column, number_format in formats.items():
+                page.sheet.cell(page.row, column + 1).number_format = number_format
         if more := section.rows[_MOST_SUMMARY_ROWS:]:
             page.text(f"And {len(more):,} more.", NOTE)
-    draw = add_charts(book, dispatch_charts(results))
+    return book
+
+
+def _add_runs(book: Book, results: CommitmentResults) -> None:
+    """The schedule as a grid, in which each run shows as a shaded bar."""
+    span, names = shown_span(results), results.market.fleet.names
+    online, output_mw, intervals = results.committed.online[span], results.output_mw[span], results.interval_names[span]
+    page = Page(book, "on_line", [28, *[6.5] * max(len(intervals), 12)], landscape=True)
+    page.text("Resources on line, and their MW", TITLE)
+    page.text(f"The columns count the intervals from {intervals[0]} to {intervals[-1]}. Shaded means on line.", NOTE)
+    page.heading(["Resource", *map(str, range(1, len(intervals) + 1))])
+    page.sheet.freeze_panes = f"B{page.row + 1}"
+    running = np.flatnonzero(online.any(axis=0) | output_mw.any(axis=0))
+    for resource in running[:_MOST_GRID_ROWS]:
+        page.line([names[resource]])
+        for t in np.flatnonzero(online[:, resource] | (output_mw[:, resource] != 0)):
+            look = _ON_LINE if online[t, resource] else PLAIN
+            book.put(page.sheet, page.row, int(t) + 2, float(output_mw[t, resource]), "#,##0", look)
+    if more := len(running[_MOST_GRID_ROWS:]):
+        page.text(f"And {more:,} more, in the schedule table.", NOTE)
+
+
+def _finish_report(
+    path: Path, book: Book, results: Results, draw: Callable[[], None], run: Sequence[tuple[str, str]], market: Market
+) -> None:
+    tables = {name: results.table(name) for name in results.declared if 0 < results.row_count(name) <= MOST_SHEET_ROWS}
+    tables, preset = {name: table for name, table in tables.items() if len(table)}, PRESETS[market.settings.preset]
     _add_tables(book, tables, results.declared)
-    run = [
-        ("Preset", f"{market.settings.preset}: {preset.source}; {preset.date}"),
-        ("To reproduce", "pra dispatch THIS_FILE.xlsx --out again.xlsx"),
-    ]
+    run = [("Preset", f"{market.settings.preset}: {preset.source}; {preset.date}"), *run]
     _add_about(book, run, results.warnings, tables, results.declared)
     draw()
     frames = market.frames()
@@ -90,7 +137,7 @@ def _add_about(
     declared: Mapping[str, ResultTable],
 ) -> None:
     page = start_about(book)
-    for line in (*run, ("Unit commitment", "None. Which resources are on line is an input.")):
+    for line in run:
         page.line(line, left=2)
     add_warnings(page, warnings)
     add_columns(page, tables, declared)

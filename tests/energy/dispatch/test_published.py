@@ -141,6 +141,12 @@ def test_caiso_sums(short_mw, expected):
     assert prices(result, "regulation_up", "spinning", "supplemental", "regulation_down") == [*expected, 600]
 
 
+def test_a_caiso_shortage_of_regulation_down_leaves_the_lmp_alone():
+    rows = {"buses": "A,50", "offers": "G,energy,,20;G,regulation_down,,0", "requirements": "regulation_down,60"}
+    result = cleared({"preset": "caiso_2014"}, **rows)
+    assert (result.buses["lmp"].item(), prices(result, "regulation_down")) == (20, [500])
+
+
 def at_the_offer_cap(preset, requirements, load=190, **rows):
     """A unit offers at $1,000, and each MW of energy that it makes is a MW less of reserve."""
     rows = {"buses": f"A,{load}", "offers": "G,energy,,1000;G,spinning,,0"} | rows
@@ -202,6 +208,10 @@ def test_spp_sums():
         (75, 3400),
         (125, 4600),
         (175, 5800),
+        (5, 250),
+        (10, 300),
+        (50, 2250),
+        (200, 5800),
         (300, 7001),
     ],
 )

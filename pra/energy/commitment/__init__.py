@@ -1,0 +1,1 @@
+"""Choose which resources are on line, then dispatch and price them."""

@@ -1,0 +1,196 @@
+"""Mixed-integer programs on HiGHS, under a time limit, with the best answer so far always at hand."""
+
+import math
+import threading
+import time
+from collections.abc import Callable, Mapping
+from dataclasses import dataclass
+from typing import Any
+
+import highspy
+import numpy as np
+
+from pra.arrays import Flags, Floats, Ints
+from pra.errors import SolverError
+from pra.lp.highs import load
+from pra.lp.problem import Problem
+from pra.lp.warm import InfeasibleError
+
+_WHOLE, _SAME_COST, _TICK_S = 1e-6, 1e-6, 0.2
+_DIVE_SHARE, _NEARBY_NODES, _DEVEX = 0.1, 100, 1
+_LEAN: dict[str, object] = {
+    "mip_heuristic_run_rins": False,
+    "mip_heuristic_run_rens": False,
+    "mip_heuristic_run_root_reduced_cost": False,
+    "mip_heuristic_run_feasibility_jump": False,
+    "mip_find_analytic_centre": False,
+    "mip_allow_restart": False,
+}
+"""Given a good start, HiGHS's own heuristics and restarts take most of its time and seldom find a better one."""
+_STATUS = highspy.HighsModelStatus
+
+
+@dataclass
+class Budget:
+    """How hard to search. Several searches may share one."""
+
+    gap: float
+    """Stop once the cost is proved within this share of the least."""
+    deadline: float
+    """On the `time.monotonic` clock. A search goes past it only while it has no answer at all."""
+    tick: Callable[[float], None] = lambda gap: None
+    """Is told the gap a few times a second."""
+    interrupted: bool = False
+
+
+@dataclass(frozen=True)
+class Best:
+    values: Floats
+    cost: float
+    bound: float
+    """No answer costs less."""
+
+    @property
+    def gap(self) -> float:
+        return _gap(self.cost, self.bound)
+
+
+def _gap(cost: float, bound: float) -> float:
+    if math.isinf(cost):
+        return math.inf
+    return 0.0 if cost - bound <= _SAME_COST else (cost - bound) / max(abs(cost), 1.0)
+
+
+class Search:
+    """The moves of a search. Each keeps the best answer and the best bound so far, and the caller picks their order."""
+
+    def __init__(self, problem: Problem, integers: Ints, budget: Budget, constant: float = 0.0) -> None:
+        self._problem, self._integers, self._budget, self._constant = problem, integers, budget, constant
+        self.values: Floats | None = None
+        self.cost, self.bound = math.inf, -math.inf
+
+    @property
+    def done(self) -> bool:
+        return self._out_of_time or _gap(self.cost, self.bound) <= self._budget.gap
+
+    @property
+    def _out_of_time(self) -> bool:
+        return self.values is not None and (self._budget.interrupted or time.monotonic() > self._budget.deadline)
+
+    def offer(self, values: Floats) -> None:
+        if (cost := self._problem.objective(values) + self._constant) < self.cost:
+            self.values, self.cost = values, cost
+
+    def dive(self) -> Flags:
+        """Solve the relaxation, for a bound. Then round its largest fractions up, a few at a time, and solve again.
+
+        Returns the integers that were ever in doubt.
+        """
+        highs, integers = self._loaded(self._problem), self._integers
+        doubtful = np.zeros(len(integers), dtype=bool)
+        if not self._run(highs, lambda: self._out_of_time, essential=True):
+            return doubtful
+        values, self.bound = np.array(highs.getSolution().col_value), highs.getObjectiveValue()
+        relaxed = values[integers]
+        highs.setOptionValue("simplex_dual_edge_weight_strategy", _DEVEX)
+        while len(fractions := np.flatnonzero(np.abs(values[integers] - values[integers].round()) > _WHOLE)):
+            doubtful[fractions] = True
+            largest = fractions[np.argsort(-values[integers[fractions]], kind="stable")]
+            columns = integers[largest[: math.ceil(_DIVE_SHARE * len(largest))]].astype(np.int32)
+            for rounded in (np.ceil(values[columns]), np.floor(values[columns])):
+                highs.changeColsBounds(len(columns), columns, rounded, rounded)
+                if self._run(highs, lambda: self.done, essential=False):
+                    break
+            else:
+                return doubtful
+            values = np.array(highs.getSolution().col_value)
+        self.offer(values)
+        return doubtful | (np.abs(values[integers] - relaxed) > _WHOLE)
+
+    def improve(self, fixed: Ints) -> bool:
+        """Search briefly, with these columns held at the best answer. Returns whether that gained much."""
+        assert self.values is not None
+        held, before = (
+            np.where(np.isin(fixed, self._integers), self.values[fixed].round(), self.values[fixed]),
+            self.cost,
+        )
+        worthwhile = max(self._budget.gap / 10, 1e-5) * abs(self.cost)
+        options = _LEAN | {"mip_max_nodes": _NEARBY_NODES, "mip_rel_gap": 0.0, "mip_abs_gap": worthwhile}
+        self._branch(self._problem.changed(fixed, lower=held, upper=held), options, lambda: self.done, whole=False)
+        return before - self.cost > worthwhile
+
+    def prove(self, to_the_end: bool = False) -> None:
+        """Branch on the whole problem, until the gap is reached or else to the very end."""
+        options = (_LEAN if self.values is not None else {}) | {"mip_rel_gap": 0.0 if to_the_end else self._budget.gap}
+        self._branch(self._problem, options, lambda: self._out_of_time if to_the_end else self.done, whole=True)
+
+    def finish(self) -> Best:
+        """A search can stop with the right integers and poor values for the rest, so those are found afresh."""
+        if self.values is None:
+            raise SolverError("HiGHS stopped with no answer.")
+        if _gap(self.cost, self.bound) > 0:
+            whole = self.values[self._integers].round()
+            highs = self._loaded(self._problem.changed(self._integers, lower=whole, upper=whole))
+            if self._run(highs, lambda: False, essential=False):
+                self.offer(np.array(highs.getSolution().col_value))
+        return Best(self.values, self.cost, min(self.bound, self.cost))
+
+    def _branch(self, problem: Problem, options: Mapping[str, object], enough: Callable[[], bool], whole: bool) -> None:
+        """Only the bound of the `whole` problem proves anything."""
+        highs, count = self._loaded(problem), len(self._integers)
+        highs.changeColsIntegrality(count, self._integers.astype(np.int32), np.ones(count, dtype=np.uint8))
+        for option, value in options.items():
+            highs.setOptionValue(option, value)
+        if self.values is not None:
+            highs.setSolution(len(self.values), np.arange(len(self.values), dtype=np.int32), self.values)
+        highs.cbMipImprovingSolution.subscribe(lambda event: self.offer(np.array(event.data_out.mip_solution)))
+        if whole:
+            highs.cbMipInterrupt.subscribe(lambda event: self._raise_bound(event.data_out.mip_dual_bound))
+        solved = self._run(highs, enough, essential=whole)
+        if highs.getInfo().primal_solution_status == highspy.kSolutionStatusFeasible:
+            self.offer(np.array(highs.getSolution().col_value))
+        if whole and count:
+            self._raise_bound(highs.getInfo().mip_dual_bound)
+        elif whole and solved:
+            self.bound = self.cost
+
+    def _raise_bound(self, bound: float) -> None:
+        self.bound = max(self.bound, bound)
+
+    def _loaded(self, problem: Problem) -> Any:
+        highs: Any = highspy.Highs()
+        highs.setOptionValue("output_flag", False)
+        load(highs, problem)
+        highs.changeObjectiveOffset(self._constant)
+        return highs
+
+    def _run(self, highs: Any, enough: Callable[[], bool], essential: bool) -> bool:
+        """Whether it ran to an optimum. HiGHS runs in a thread, so that this one can see Ctrl-C and show progress."""
+        stopping, ended = threading.Event(), threading.Event()
+
+        def check(event: Any) -> None:
+            if stopping.is_set() or enough():
+                event.interrupt()
+
+        def run() -> None:
+            try:
+                highs.run()
+            finally:
+                ended.set()
+
+        events = highs.cbMipInterrupt, highs.cbSimplexInterrupt
+        for event in events:
+            event.subscribe(check)
+        threading.Thread(target=run, daemon=True).start()
+        try:
+            while not ended.wait(_TICK_S):
+                self._budget.tick(_gap(self.cost, self.bound))
+        finally:
+            stopping.set()
+            ended.wait()
+        for event in events:
+            event.unsubscribe(check)
+        status = highs.getModelStatus()
+        if essential and self.values is None and status in (_STATUS.kInfeasible, _STATUS.kUnboundedOrInfeasible):
+            raise InfeasibleError("HiGHS found the model infeasible.")
+        return bool(status == _STATUS.kOptimal)
