@@ -56,7 +56,8 @@ def _without_parts(grid: Grid, top: int, headings: Headings) -> Grid:
     heading = grid.rows[top]
     below = [number for number, row in grid.rows.items() if number > top and row != heading and len(row) > 2]
     for index, text in row_texts(heading).items():
-        if headings.match(text) or not below or key(str(grid.rows[below[0]].get(index))) not in {*_LMP_PARTS, "lmp"}:
+        labels = {key(str(grid.rows[number].get(index))) for number in below[:_SAMPLE]}
+        if headings.match(text) or labels.isdisjoint({*_LMP_PARTS, "lmp"}):
             continue
         cells = {grid.rows[number].get(index) for number in below}
         parts = {cell for cell in cells if key(str(cell)) in _LMP_PARTS}

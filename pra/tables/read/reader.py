@@ -15,6 +15,7 @@ from pra.tables.read.headings import Headings
 from pra.tables.read.hourly import an_hour_to_a_row
 from pra.tables.read.layout import Layout, find_layout, lacking_headings
 from pra.tables.read.records import marks_in, read_records, warn_of_points
+from pra.tables.read.sheet_marks import without_marks
 from pra.tables.read.xlsx_reader import open_workbook
 from pra.tables.schema import TableSpec
 from pra.tables.spelling import is_slip, key, listed, printable, quoted, suggestion
@@ -203,11 +204,13 @@ def _read(
         elif name := chosen.get(spec.name):
             headings, may_be_own = Headings(spec), spec.added_later and not spec.required
             try:
-                grid = load(name, headings)
+                grid = as_saved = load(name, headings)
                 grid = options.rearrange(grid, headings) if options.rearrange else grid
                 grid = an_hour_to_a_row(grid, headings, notes) if spec.hourly else grid
                 if may_be_own and (lacking := lacking_headings(grid, headings)):
                     raise InputError(f"{grid.source}: it has no column headed {listed(lacking)}.")
+                if grid.origins and any(column.name == "hour" for column in spec.columns):
+                    grid = without_marks(grid, as_saved, notes)
                 layouts.append(find_layout(grid, headings, notes))
             except InputError as error:
                 if may_be_own:

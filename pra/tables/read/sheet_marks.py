@@ -3,8 +3,9 @@
 import bisect
 import re
 from collections.abc import Collection
+from dataclasses import replace
 
-from pra.tables.read.grid import Grid
+from pra.tables.read.grid import Grid, letter
 from pra.tables.read.headings import Place
 from pra.tables.read.numbers import looks_numeric
 from pra.tables.table import Notes
@@ -34,6 +35,23 @@ def check_marks(grid: Grid, rows: list[int], places: Collection[Place], notes: N
                 "workbook asks to be calculated again. To be sure of it, open the workbook in Excel and save it."
             )
     _check_merges(grid, rows, places, notes)
+
+
+def without_marks(rearranged: Grid, grid: Grid, notes: Notes) -> Grid:
+    """Once hours have been given rows of their own, the marks are out of place. So warn of them as they were."""
+    if marked := sorted(grid.rows.keys() & {*grid.hidden_rows, *grid.struck}):
+        notes.warnings.append(
+            f"{grid.source}, row {marked[0]}: rows that are hidden or struck through are read like the rest "
+            f"({len(marked):,} here). Delete them to leave them out."
+        )
+    numbers = [(down[0], across[0]) for down, across in grid.merged if looks_numeric(grid.rows[down[0]][across[0]])]
+    for row, index in numbers[:3]:
+        notes.warnings.append(
+            f"{grid.source}, row {row}, column {letter(index)}: this merged number is read in full for every cell "
+            "that it covers. If it is their sum, unmerge it."
+        )
+    cleared = replace(rearranged, hidden_rows=[], hidden_columns=[], struck={}, merged=[])
+    return replace(cleared, table_totals={}, sums=[], unsure_zeros=[])
 
 
 def _check_merges(grid: Grid, rows: list[int], places: Collection[Place], notes: Notes) -> None:

@@ -25,14 +25,16 @@ Part = tuple[float, int]
 def check_sums(table: Table, notes: Notes) -> None:
     """Refuse a sum whose label says that it is one, and warn of any other."""
     named = [c.name for c in table.spec.columns if c.kind == "name" and c.name in table.places]
+    hours = [name for name in ("hour", "interval") if name in table.places and name not in named]
     amount = next((c.name for c in table.spec.columns if c.adds_up and (table[c.name] > 0).any()), None)
     if amount is None or not named or table.spec.holds_totals or len(table) < 3:
         return
     _, firsts, row_of = np.unique(table.rows, return_index=True, return_inverse=True)  # a row may hold segments
     amounts = np.bincount(row_of, np.nan_to_num(table[amount])).tolist()
-    labels, *groupings = (table[name][firsts].tolist() for name in named)
+    labels, *groupings = (table[name][firsts].tolist() for name in [*named, *hours])
     counts = Counter(labels)
-    hinted = {label for label in counts if _SAYS_TOTAL.search(label) or _MAY_BE_TOTAL.search(label)}
+    few = (label for label, count in counts.items() if 3 * count <= len(labels))  # each total needs two parts
+    hinted = {label for label in few if _SAYS_TOTAL.search(label) or _MAY_BE_TOTAL.search(label)}
     sums = _hinted_sums(amounts, [label in hinted for label in labels], groupings) if hinted else set()
     sums |= {
         row

@@ -170,7 +170,8 @@ class SheetParser(XmlParser):
         numbers, filled = list(rows), 0
         columns = sorted({column for row in rows.values() for column in row}) if self._merged else []
         for left, top, right, bottom in map(range_boundaries, self._merged):
-            if None in (left, top) or (value := rows.get(top, {}).get(left - 1)) is None:
+            value = rows.get(top, {}).get(left - 1) if left and top and top <= bottom and left <= right else None
+            if value is None:
                 continue
             self._grid.merged.append((range(top, bottom + 1), range(left - 1, right)))
             across = columns[bisect.bisect_left(columns, left - 1) : bisect.bisect_left(columns, right)]

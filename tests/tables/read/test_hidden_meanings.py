@@ -3,9 +3,13 @@
 import re
 
 import openpyxl
+import pandas as pd
 import pytest
 
 import pra
+from pra.adequacy.study.schema import LOAD
+from pra.tables.read.reader import read_frames
+from pra.tables.table import Notes
 from tests.support.forms import rewrite
 from tests.support.markets import small_case
 
@@ -144,3 +148,10 @@ def test_a_total_is_found_by_its_sum(rows, row, refused):
         said, was_refused = str(error), True
     found = re.search(r"row (\d+), [^.]*row of totals", said)
     assert (int(found[1]) if found else None, was_refused) == (row, refused)
+
+
+def test_an_area_that_sums_the_others_in_every_hour_is_a_total():
+    load = [(hour, area, mw * hour) for hour in range(1, 25) for area, mw in (("N", 2), ("S", 3), ("All areas", 5))]
+    notes = Notes()
+    read_frames({"load": pd.DataFrame(load, columns=["hour", "area", "load_mw"])}, [LOAD], notes)
+    assert "row 4, column B (area): 'All areas' looks like a row of totals" in notes.problems[0]

@@ -1,5 +1,8 @@
 """Hourly prices in the layouts that operators publish."""
 
+from datetime import date
+
+import openpyxl
 import pandas as pd
 import pytest
 
@@ -63,3 +66,13 @@ def test_two_days_of_prices_from_1_to_24(layout, tmp_path):
 def test_what_cannot_be_read_names_its_own_cell(lines, message, tmp_path):
     with pytest.raises(pra.InputError, match=message):
         margins(lines, tmp_path)
+
+
+def test_a_sheet_with_hours_across_keeps_its_warnings(tmp_path):
+    book = openpyxl.Workbook()
+    for row in (["Date", *(f"HE {hour}" for hour in HOURS)], [date(2024, 6, 1), *HOURS], [date(2024, 6, 2), *HOURS]):
+        book.active.append(row)
+    book.active.row_dimensions[3].hidden = True
+    book.save(tmp_path / "report.xlsm")
+    rents = pra.rents(tmp_path / "report.xlsm", PLANTS, annualize=True)
+    assert rents.margins["hours"].tolist() == [48] and "row 3: rows that are hidden" in " ".join(rents.warnings)
