@@ -15,6 +15,7 @@ from pra.oversight.audit import columns as audit_columns
 from pra.oversight.audit import outcome_reader as claims
 from pra.oversight.screens import screen
 from pra.planning.decisions import elect, retire, strategy
+from pra.planning.outlook import futures, year_figures
 from pra.planning.scenarios import schema, sweep_tables
 from pra.report.adequacy import workbook as study_workbook
 from pra.tables.schema import Format
@@ -25,6 +26,7 @@ INPUTS = {
     "A posting": posting.FORMAT,
     "An outcome to audit": Format("outcome", claims.TABLES),
     "Scenarios": Format("scenarios", schema.TABLES),
+    "Changes for an outlook": Format("changes", (futures.CHANGES,)),
     "A loss-of-load study": study.FORMAT,
     "An energy market": market.FORMAT,
     "Hourly prices for rents": Format("prices", (PRICES,)),
@@ -39,6 +41,7 @@ RESULTS = {
     "strategy": strategy.TABLES,
     "retire": retire.TABLES,
     "elect": elect.TABLES,
+    "outlook": year_figures.TABLES,
     "lole, curves, net-cone and opt-out-adder": study_workbook.RESULT_TABLES,
     "dispatch": energy_columns.DISPATCH_TABLES,
     "rents": energy_columns.RENT_RESULTS,

@@ -13,6 +13,7 @@ if TYPE_CHECKING:
     from pra.api.comparison import compare
     from pra.api.decisions import elect, retire, strategy
     from pra.api.energy import Dispatch, Market, Rents, dispatch, read_market, rents
+    from pra.api.outlook import outlook
     from pra.api.planning import sweep
     from pra.api.posting import build
     from pra.api.report import Report
@@ -38,6 +39,7 @@ __all__ = [
     "dispatch",
     "elect",
     "lole",
+    "outlook",
     "read_case",
     "read_market",
     "read_study",

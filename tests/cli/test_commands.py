@@ -157,6 +157,9 @@ def test_a_blank_workbook_can_be_filled_in(run):
     book["demand_curves"].append(["North", None, 100, 500])
     book["offers"].append(["G", "1", None, 150, 12.5])
     book.save("mine.xlsx")
+    assert "planning_year" in run("check", "mine.xlsx").err
+    next(row for row in book["settings"] if row[0].value == "planning_year")[1].value = "2025/26"
+    book.save("mine.xlsx")
     assert "The case is valid." in run("check", "mine.xlsx").out
     assert "$12.50" in run("clear", "mine.xlsx").out
 

@@ -71,12 +71,13 @@ def assumed_stacks(inputs: Inputs) -> dict[str, Inputs]:
     """
     offers = inputs.tables["offers"]
     assumed = (offers["price_is_assumed"] == "yes") & (offers["kind"] == "offer") & (offers["season"] != "")
+    assumed &= offers["season_link"] == ""  # one season's price does not bound a linked offer
     if not assumed.any():
         return {}
     prices = {"flat": offers["price_usd_mw_day"].copy(), "steep": offers["price_usd_mw_day"].copy()}
     for season in clear_seasons(inputs, "highs"):
         auction = season.solved.auction
-        own, acp = auction.offers, season.solved.zone_price[auction.offers.zone]
+        own, acp = auction.offers, season.solved.zone_price[auction.offers.zone].clip(0)
         top = np.floor(auction.offer_cap[own.zone] * 100 + 1e-6) / 100
         below, above = (assumed[own.record] & side for side in (own.price < acp - CENT / 2, own.price > acp + CENT / 2))
         near = np.minimum(np.round(np.minimum(acp, season.acp[own.zone]) - CENT, 2), top)
