@@ -282,7 +282,7 @@ def test_compare_shows_what_linking_changes(option):
 
 def test_a_sweep_honours_links():
     # With Base at $37 in both seasons, Steam needs 60 + 23 x 90 / 92. Either way it is paid just its offer.
-    changes = "same,offers,price_usd_mw_day,set,300,Peaker\ndearer,offers,price_usd_mw_day,set,37,Base"
+    changes = "grid,offers,price_usd_mw_day,set,14 | 37,Base"
     scenarios = table("scenario,table,column,operation,value,resource\n" + changes)
     report = pra.sweep(EXAMPLE, scenarios, parties=["Steam"])
     assert report.zones["acp"].tolist() == [105, 14, 82.5, 37]
