@@ -9,7 +9,7 @@ from pra.auction.posting import schema as posting
 from pra.curves import inputs as study
 from pra.energy import columns as energy_columns
 from pra.energy.market import inputs as market
-from pra.energy.market.schema import PRICES
+from pra.energy.market.schema import PRICES, SCHEDULE
 from pra.oversight import compare
 from pra.oversight.audit import columns as audit_columns
 from pra.oversight.audit import outcome_reader as claims
@@ -29,6 +29,7 @@ INPUTS = {
     "Changes for an outlook": Format("changes", (futures.CHANGES,)),
     "A loss-of-load study": study.FORMAT,
     "An energy market": market.FORMAT,
+    "An earlier schedule": Format("schedule", (SCHEDULE,)),
     "Hourly prices for rents": Format("prices", (PRICES,)),
 }
 RESULTS = {
@@ -43,6 +44,7 @@ RESULTS = {
     "elect": elect.TABLES,
     "outlook": year_figures.TABLES,
     "lole, curves, net-cone and opt-out-adder": study_workbook.RESULT_TABLES,
+    "commit": energy_columns.COMMITMENT_TABLES,
     "dispatch": energy_columns.DISPATCH_TABLES,
     "rents": energy_columns.RENT_RESULTS,
 }

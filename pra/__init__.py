@@ -10,6 +10,7 @@ if TYPE_CHECKING:
     from pra.api.adequacy import Study, StudyResult, derive_curves, lole, read_study
     from pra.api.auction import Result, clear
     from pra.api.case import Case, read_case
+    from pra.api.commitment import Commitment, commit
     from pra.api.comparison import compare
     from pra.api.decisions import elect, retire, strategy
     from pra.api.energy import Dispatch, Market, Rents, dispatch, read_market, rents
@@ -21,6 +22,7 @@ if TYPE_CHECKING:
 
 __all__ = [
     "Case",
+    "Commitment",
     "Dispatch",
     "InputError",
     "Market",
@@ -34,6 +36,7 @@ __all__ = [
     "audit",
     "build",
     "clear",
+    "commit",
     "compare",
     "derive_curves",
     "dispatch",
@@ -62,7 +65,7 @@ _MODULES = {
     "posting": ("build",),
     "outlook": ("outlook",),
     "decisions": ("elect", "retire", "strategy"),
-    "commitment": ("commit",),
+    "commitment": ("Commitment", "commit"),
     "energy": ("Dispatch", "Market", "Rents", "dispatch", "read_market", "rents"),
 }
 

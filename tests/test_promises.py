@@ -47,8 +47,7 @@ def surface():
 
 def test_the_public_surface_is_the_pinned_one():
     pinned, now = set((FROZEN / "public_surface.txt").read_text().splitlines()), set(surface())
-    pinned.remove("pra.sweep(1: scenarios)")  # it has gained a default, so every earlier call still works
-    assert "pra.sweep(1: scenarios=None)" in now
+    pinned -= {line for line in pinned if f"{line[:-1]}=None)" in now}  # an argument may become optional
     assert pinned - now == set(), "this breaks programs that users have written"
     assert now - pinned == set(), "if these are meant to be public for ever, add them to public_surface.txt"
 

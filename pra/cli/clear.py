@@ -32,7 +32,9 @@ def clear(
     label = "exhibit" if exhibit else "public" if public else f"statement {party}" if party else ""
     output = Output.checked(out, json, csv, label, case)
     view = Disclosure(Outcome.of(read_inputs(case), solver.value), party, public)
-    output.deliver(Exhibit(view) if exhibit else Disclosed(view), lambda: _print_summary(view))
+    output.deliver(
+        Exhibit(view) if exhibit else Disclosed(view), lambda: _print_summary(view), view.outcome.inputs.caveats
+    )
 
 
 def _print_summary(view: "Disclosure") -> None:

@@ -64,4 +64,5 @@ def init(
         write_inputs(path, import_module(_KINDS[found][0]).FORMAT, example_tables(source), source.name, overwrite=False)
     else:
         getattr(pra, f"read_{found}")(source).save(path)
-    say(f'Wrote {path}. Next run: pra {_KINDS[found][2]} "{path}"')
+    command = "commit" if source.name.endswith("commitment") else _KINDS[found][2]
+    say(f'Wrote {path}. Next run: pra {command} "{path}"')
