@@ -15,6 +15,7 @@ from pra.tables.read.headings import Headings
 from pra.tables.read.hourly import an_hour_to_a_row
 from pra.tables.read.layout import Layout, find_layout, lacking_headings
 from pra.tables.read.records import marks_in, read_records, warn_of_points
+from pra.tables.read.settings import is_after_release_1
 from pra.tables.read.sheet_marks import without_marks
 from pra.tables.read.xlsx_reader import open_workbook
 from pra.tables.schema import TableSpec
@@ -194,7 +195,7 @@ def _read(
     notes: Notes,
     options: Options,
 ) -> dict[str, Table]:
-    tables, layouts = {}, []
+    tables, layouts, unread = {}, [], {}
     for spec in specs:
         missing = spec.name not in chosen
         tables[spec.name] = Table.empty(spec, source_of(spec.name), sound=missing and not spec.required)
@@ -214,11 +215,7 @@ def _read(
                 layouts.append(find_layout(grid, headings, notes))
             except InputError as error:
                 if may_be_own:
-                    tables[spec.name] = Table.empty(spec, source_of(spec.name))
-                    notes.warnings.append(
-                        f"{error} So it is taken as your own, and was not read as pra's {spec.name} table. "
-                        "If it is your own, put # before its name."
-                    )
+                    unread[spec.name] = error
                 else:
                     notes.problems += error.problems
     if options.inspect:
@@ -231,6 +228,13 @@ def _read(
         if layout.grid.is_sheet and mark == "." and not own:
             warn_of_points(layout, notes)
         tables[layout.spec.name] = read_records(layout, mark, notes)
+    cure = "If it is your own, put # before its name."
+    for name, fault in unread.items():
+        if "settings" in tables and is_after_release_1(tables["settings"]):
+            notes.problems.append(f"{fault} If it is pra's {name} table, correct that. {cure}")
+        else:
+            tables[name] = Table.empty(tables[name].spec, source_of(name))
+            notes.warnings.append(f"{fault} So it is taken as your own, and was not read as pra's {name} table. {cure}")
     return tables
 
 

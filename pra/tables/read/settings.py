@@ -91,6 +91,13 @@ def read_setting_values(
     return values, records
 
 
+def is_after_release_1(table: Table) -> bool:
+    """Whether the settings could only have been written for a pra that knows the tables added later."""
+    given = {key(name): text for name, text in zip(table["setting"], table["value"], strict=True) if name[:1] != "#"}
+    version, fault = read_setting(given.get(key(VERSION_SETTING.name)) or "1", VERSION_SETTING)
+    return (not fault and version >= 2) or key(given.get("rules", "")) in (key("papers"), key("in_force"))
+
+
 def default_name(source: Path | None, noun: str) -> str:
     """The name of inputs that set none: their file's or folder's."""
     stem = "" if source is None else source.name if source.is_dir() else source.stem

@@ -13,7 +13,10 @@ EXAMPLE = CASES / "worked_example_3"
 
 @pytest.fixture
 def folder(tmp_path):
-    return shutil.copytree(EXAMPLE, tmp_path / "case")
+    """The example as release 1 had it, with no rules setting."""
+    folder = shutil.copytree(EXAMPLE, tmp_path / "case")
+    (folder / "settings.csv").write_text("setting,value\ncurve_shape,step\ncurve_rule,additive\n")
+    return folder
 
 
 def assert_left_alone(path, word):
@@ -43,6 +46,8 @@ def test_a_sheet_of_the_users_own_is_left_alone(tmp_path, name):
     book = openpyxl.load_workbook(path)
     for later in {"contracts", "customers", "unit_costs"} & set(book.sheetnames):
         del book[later]
+    for setting, value in book["settings"].iter_rows(min_row=2):
+        value.value = {"format_version": "1", "rules": None}.get(setting.value, value.value)  # as release 1 saved it
     book.create_sheet(name).append(["Resource", "Who", "When"])
     book.save(path)
     assert_left_alone(path, name)
@@ -56,9 +61,9 @@ def test_a_column_of_the_users_own_is_left_alone(folder, heading):
 
 
 def test_a_fault_in_a_table_that_is_ours_is_still_refused_and_a_mark_sets_it_aside(folder):
-    file = folder / "customers.csv"
+    file, before = folder / "customers.csv", pra.read_case(folder).warnings
     file.write_text("lse,state,energy_mwh\nA,MN,lots\n")
     with pytest.raises(pra.InputError, match="row 2, column C"):
         pra.read_case(folder)
     file.rename(folder / "#customers.csv")
-    assert pra.read_case(folder).warnings == pra.read_case(EXAMPLE).warnings
+    assert pra.read_case(folder).warnings == before
