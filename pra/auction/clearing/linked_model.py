@@ -34,17 +34,19 @@ class YearModel(Model):
         self._season, self._weight = self.auctions[season].season, self.weights[season]
         return self
 
-    def variables(self, name: str, labels: Sequence[str], cost: Floats | float = 0.0, lower: float = 0.0) -> Block:
+    def variables(
+        self, name: str, labels: Sequence[str] | range, cost: Floats | float = 0.0, lower: float = 0.0
+    ) -> Block:
         return super().variables(f"{name} {self._season}", labels, cost * self._weight, lower)
 
     def stack(
-        self, name: str, labels: Sequence[str] | None, width: Floats, first_cost: Floats, last_cost: Floats
+        self, name: str, labels: Sequence[str] | range | None, width: Floats, first_cost: Floats, last_cost: Floats
     ) -> Block:
         weight = self._weight
         return super().stack(f"{name} {self._season}", labels, width, first_cost * weight, last_cost * weight)
 
     def _constrain(
-        self, name: str, labels: Sequence[str], sums: Sums, lower: Floats | float, upper: Floats | float
+        self, name: str, labels: Sequence[str] | range, sums: Sums, lower: Floats | float, upper: Floats | float
     ) -> Block:
         return super()._constrain(f"{name} {self._season}", labels, sums, lower, upper)
 

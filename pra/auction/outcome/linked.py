@@ -35,9 +35,11 @@ def offers_left(solved: SolvedSeason, zone: int) -> bool:
 
 def _described(solved: SolvedSeason, segments: Iterable[int]) -> str:
     auction, offers = solved.auction, solved.auction.offers
-    named, parts = sorted(segments, key=lambda i: (-offers.mw[i], auction.links[offers.record[i]])), []
+    named, parts = sorted(segments, key=lambda i: (-offers.mw[i], auction.links[int(offers.record[i])])), []
     for i in named[:_MOST_NAMED]:
-        others = " and ".join(season for season in auction.links[offers.record[i]].seasons if season != auction.season)
+        others = " and ".join(
+            season for season in auction.links[int(offers.record[i])].seasons if season != auction.season
+        )
         needs = f"needs {usd(solved.break_even[i])}" if solved.break_even[i] > 0 else "needs nothing"
         parts.append(
             f"{offers.resource[i]} in {auction.zones.names[offers.zone[i]]} offers {mw(offers.mw[i])} at "

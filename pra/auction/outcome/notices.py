@@ -32,7 +32,8 @@ def _auction_notices(season: ClearedSeason, obligations: Obligations) -> Iterato
         )
     if solved.break_even:
         needing = (solved.offers.price > auction.offer_cap[auction.offers.zone] + 0.005) & (solved.award_mw > SOME_MW)
-        for zone in np.flatnonzero((auction.by_zone(needing * 1.0) > 0) & (season.acp > auction.offer_cap + 0.005)):
+        above_cap = np.flatnonzero(season.acp > auction.offer_cap + 0.005)
+        for zone in np.intersect1d(auction.offers.zone[needing], above_cap):
             yield Notice(
                 f"In {auction.season}, {auction.zones.names[zone]} is priced above its offer cap of "
                 f"{usd(auction.offer_cap[zone])}, because a linked offer recovers there what it loses in other "
