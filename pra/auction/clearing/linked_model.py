@@ -15,6 +15,7 @@ from pra.auction.case.auction import Auction, Offers
 from pra.auction.case.links import Places
 from pra.auction.clearing.model import SeasonModel
 from pra.lp import Block, Model, Sums
+from pra.lp.model import Labels
 
 _UPPER_BOUND = 3  # its line in a Model's table of columns
 
@@ -34,20 +35,14 @@ class YearModel(Model):
         self._season, self._weight = self.auctions[season].season, self.weights[season]
         return self
 
-    def variables(
-        self, name: str, labels: Sequence[str] | range, cost: Floats | float = 0.0, lower: float = 0.0
-    ) -> Block:
+    def variables(self, name: str, labels: Labels, cost: Floats | float = 0.0, lower: float = 0.0) -> Block:
         return super().variables(f"{name} {self._season}", labels, cost * self._weight, lower)
 
-    def stack(
-        self, name: str, labels: Sequence[str] | range | None, width: Floats, first_cost: Floats, last_cost: Floats
-    ) -> Block:
+    def stack(self, name: str, labels: Labels | None, width: Floats, first_cost: Floats, last_cost: Floats) -> Block:
         weight = self._weight
         return super().stack(f"{name} {self._season}", labels, width, first_cost * weight, last_cost * weight)
 
-    def _constrain(
-        self, name: str, labels: Sequence[str] | range, sums: Sums, lower: Floats | float, upper: Floats | float
-    ) -> Block:
+    def _constrain(self, name: str, labels: Labels, sums: Sums, lower: Floats | float, upper: Floats | float) -> Block:
         return super()._constrain(f"{name} {self._season}", labels, sums, lower, upper)
 
     def add_to(self, rows: Block, sums: Sums) -> None:
