@@ -1,0 +1,65 @@
+// Open a case, a report or a posting, from the user's files or from the examples.
+
+import { button, byId, el, problemList, put } from "./dom.js";
+import { ask, start, upload } from "./server.js";
+import { openCase } from "./state.js";
+
+const EXAMPLES = {
+  made_up_posting: ["A made-up posting", "A year as MISO posts it, with the units of My utility"],
+  full_size: ["Full size", "Ten zones, four seasons and made-up offers"],
+  worked_example_1: ["Worked example 1", "From MISO's slides: one price"],
+  worked_example_2: ["Worked example 2", "From MISO's slides: the RDT binds"],
+  worked_example_3: ["Worked example 3", "From MISO's slides: an LCR binds"],
+  opt_out: ["Opt-out", "A FRAP, an opt-out and the deficiency charge"],
+  market_power: ["Market power", "A supplier that can move the price"],
+  ties_and_corners: ["Ties and corners", "Tied offers, and a range of prices"],
+};
+
+export async function opener() {
+  const { examples, version } = await start;
+  const outcome = el("div", { role: "alert" });
+  const open = async (source) => {
+    put(outcome, el("p.meter", {}, el("progress", { "aria-label": "Progress" }), "Reading and clearing…"));
+    try {
+      await openCase((await ask("open", await source())).case);
+      byId("opener").close();
+      byId("view").focus();
+    } catch (error) {
+      put(outcome, problemList(error));
+    }
+  };
+  const openFiles = (files) => files.length && open(async () => ({ upload: await upload(files) }));
+  const picker = (label, look, attributes) => {
+    const onchange = () => {
+      // A chosen folder brings its subfolders' files too, which the commands do not read.
+      openFiles([...files.files].filter((file) => file.webkitRelativePath.split("/").length <= 2));
+      files.value = "";
+    };
+    const files = el("input", { type: "file", hidden: true, onchange, ...attributes });
+    return [files, button(label, () => files.click(), look)];
+  };
+  const drop = el(
+    "div.drop",
+    { ondrop: (event) => openFiles([...event.dataTransfer.files]) },
+    el("p", {}, "Drop a workbook here, or all the CSV files of a case."),
+    el("div", {}, picker("Choose files…", "primary", { multiple: true }), " ", picker("Choose a folder…", "", { webkitdirectory: true })),
+  );
+  const example = (name) => {
+    const [title, about] = EXAMPLES[name] ?? [name, ""];
+    return el("button", { type: "button", onclick: () => open(() => ({ example: name })) }, el("b", {}, title), el("span.note", {}, about));
+  };
+  const known = Object.keys(EXAMPLES).filter((name) => examples.includes(name));
+  return el(
+    "div.opener",
+    {},
+    el("h2.large", {}, "Open a case, a report or a posting"),
+    drop,
+    outcome,
+    el("h2", {}, "Or start from an example"),
+    el("div.examples", {}, [...new Set([...known, ...examples])].map(example)),
+    el("p.note", {}, `Your files stay on this computer. pra ${version} is not affiliated with MISO.`),
+  );
+}
+
+// A file that misses the box would otherwise take the place of the page.
+for (const name of ["dragover", "drop"]) addEventListener(name, (event) => event.target.type === "file" || event.preventDefault());

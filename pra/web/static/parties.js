@@ -1,0 +1,45 @@
+// Every party's bill, and my party's position.
+
+import { button, delta, el, options, scroller, table } from "./dom.js";
+import { show, state } from "./state.js";
+import { DECISIONS, startDecision } from "./studies.js";
+
+const BILL = "A net bill is the year's cost of a party's load, less what its units earn, with any contracts. It is negative when the party is paid. Running costs are left out.";
+
+export function billsView({ bills, changed }) {
+  const grid = table(bills, changed);
+  grid.tHead.rows[0].append(el("th.bars", { rowspan: changed && 2 }, changed ? "Pays less | pays more" : "Is paid | pays"));
+  bills.rows.forEach(([party], i) => {
+    const [line, size] = [grid.tBodies[0].rows[i], bills.bars[i]];
+    line.classList.toggle("mine", party === state.party);
+    line.cells[0].replaceChildren(button(party, () => show({ party, view: "party" }), "link"));
+    const bar = el(size > 0 ? "i.more" : "i.less", { style: `width:${50 * Math.abs(size)}%;left:${50 + 50 * Math.min(size, 0)}%` });
+    line.append(el("td.bars", {}, bar));
+  });
+  const more = bills.more ? ` The workbook has ${bills.more.toLocaleString("en-US")} more parties.` : "";
+  const title = el("h2", {}, changed ? "Bills for the year, with the largest change first" : "Bills for the year");
+  return el("section.card.grow", {}, title, scroller("Bills", grid), el("p.note", {}, BILL + more));
+}
+
+export function partyView({ party, changed }) {
+  if (!party) {
+    const choose = el("select", { "aria-label": "Party", onchange: ({ target }) => show({ party: target.value }) }, options([["", "Choose…"], ...state.choices.parties]));
+    return el("section.card.empty", {}, el("h2", {}, "Which party are you?"), el("p", {}, "Choose one to see its position, its revenue and its bill."), choose);
+  }
+  const card = ({ label, base, now, change }) =>
+    el(
+      "section.card.figure",
+      {},
+      el("h3", {}, label, el("span.unit", {}, " $ for the year")),
+      el("b", {}, now),
+      changed && el("span", {}, el("span.base", {}, `base ${base} `), delta(change)),
+    );
+  const decisions = ["strategy", "retire", "elect", "outlook"].map((study) => button(DECISIONS[study].label, () => startDecision(study)));
+  const position = "It is long by its cleared MW less its Final PRMR. MW in a plan count for the plan's LSE, and MW under contract for the buyer.";
+  return [
+    el("div.bar", {}, el("h2.large", {}, state.party), decisions),
+    el("div.figures", {}, party.cards.map(card)),
+    el("section.card", {}, el("h2", {}, "Position"), table(party.position, changed), el("p.note", {}, position)),
+    el("section.card", {}, el("h2", {}, "Settlement"), table(party.ledger, changed), el("p.note", {}, BILL)),
+  ];
+}

@@ -1,0 +1,47 @@
+// Requests to the pra process that served this page.
+
+const token = new URLSearchParams(location.search).get("token");
+
+export class Problems extends Error {
+  constructor(...problems) {
+    super(problems.join("\n"));
+    this.problems = problems;
+  }
+}
+
+async function send(method, address, body) {
+  let response;
+  try {
+    response = await fetch(`api/${address}`, { method, body, headers: { Authorization: `Bearer ${token}` } });
+  } catch {
+    throw new Problems(
+      body instanceof File
+        ? `${body.name} could not be sent. If it has changed since you chose it, choose it again.`
+        : "pra does not answer. If it has stopped, run pra serve again and open its new link.",
+    );
+  }
+  if (response.status === 400) throw new Problems(...(await response.json()).problems);
+  if (!response.ok) throw new Problems(await response.text());
+  return response;
+}
+
+export const ask = async (name, request = {}) => (await send("POST", name, JSON.stringify(request))).json();
+
+export const start = ask("start");
+
+/** Send one file, or the files of one folder. Returns the upload's key. */
+export async function upload(files) {
+  const { most_bytes } = await start;
+  if (files.reduce((bytes, file) => bytes + file.size, 0) > most_bytes) {
+    throw new Problems(`The upload is larger than ${most_bytes / 1e6} MB, which is the limit.`);
+  }
+  const { upload } = await ask("upload", { name: files[0].webkitRelativePath.split("/")[0] || "Uploaded files" });
+  for (const file of files) await send("PUT", `upload/${upload}?name=${encodeURIComponent(file.name)}`, file);
+  return upload;
+}
+
+export async function download(request, name) {
+  const href = URL.createObjectURL(await (await send("POST", "download", JSON.stringify(request))).blob());
+  Object.assign(document.createElement("a"), { href, download: name }).click();
+  setTimeout(() => URL.revokeObjectURL(href), 60_000);
+}

@@ -1,0 +1,61 @@
+"""Any report of the API: its sentences, warnings, charts and tables."""
+
+import math
+import re
+
+import pandas as pd
+
+from pra.api.report import Report
+from pra.tables.results import Chart, ResultTable
+from pra.web.views.figures import Json, column, text
+
+_MOST_LEADING_ROWS, _MOST_ROWS = 24, 200
+_UNIT_IN_NAME = re.compile(r"(?<=.)_(usd_mw_day|usd|mw|pct)$")
+_ABBREVIATION = re.compile(r"\b(acp|cel|cil|cone|cvar|frap|hhi|lcr|lse|mw|prm|prmr|rdt|usd)\b", re.IGNORECASE)
+
+
+def report_view(report: Report) -> Json:
+    answer = report._answer
+
+    def view(name: str, rows: pd.DataFrame) -> Json:
+        return _table(name, rows, answer.declared[name]) | {"more": len(answer.tables[name]) - len(rows)}
+
+    return {
+        "title": answer.title,
+        "sentences": report.summary.splitlines(),
+        "warnings": [warning for warning in report.warnings if warning not in answer.sentences],
+        "findings": len(answer.tables["findings"]) if "findings" in answer.tables else None,
+        "charts": [_chart(chart) for chart in answer.charts],
+        "leading": [view(n, answer.shown(n, _MOST_LEADING_ROWS)) for n in answer.leading if len(answer.tables[n])],
+        "tables": [view(name, rows.head(_MOST_ROWS)) for name, rows in answer.tables.items() if len(rows)],
+    }
+
+
+def _heading(name: str) -> str:
+    """
+    >>> _heading("final_prmr_mw"), _heading("mw"), _heading("price_usd_mw_day")
+    ('Final PRMR', 'MW', 'Price')
+    """
+    words = _UNIT_IN_NAME.sub("", name).replace("_", " ").capitalize()
+    return _ABBREVIATION.sub(lambda match: match[0].upper(), words)
+
+
+def _table(name: str, rows: pd.DataFrame, declared: ResultTable) -> Json:
+    units = [declared.columns[heading][0] for heading in rows]
+    return {
+        "title": _heading(name),
+        "description": declared.description,
+        "columns": [column(_heading(heading), *declared.columns[heading]) for heading in rows],
+        "rows": [list(map(text, row, units)) for row in rows.to_numpy().tolist()],
+    }
+
+
+def _chart(chart: Chart) -> Json:
+    def point(value: str | float) -> str | float | None:
+        return value if isinstance(value, str) else float(value) if math.isfinite(value) else None
+
+    series = [
+        {"name": name, "x": [point(value) for value in x], "y": [point(value) for value in y]}
+        for name, (x, y) in chart.series.items()
+    ]
+    return {"title": chart.title, "x": chart.x_title, "y": chart.y_title, "bars": chart.bars, "series": series}

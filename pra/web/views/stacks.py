@@ -1,0 +1,65 @@
+"""Each sub-region's supply against its demand, with the offers behind each step."""
+
+import numpy as np
+
+from pra.auction.clearing.season import SolvedSeason
+from pra.report.auction.crossing import SUPPLY_NOTE, Crossing, Line, crossings
+from pra.report.auction.crossing import _demand as demand_line
+from pra.report.auction.crossing import _supply as supply_line
+from pra.tables.results import PRICE
+from pra.tables.words import mw
+from pra.web.cases import Pair
+from pra.web.views.figures import Json, text
+from pra.web.views.prices import requirement_table
+
+_MOST_OFFERS_OF_A_STEP = 3
+
+
+def stacks(pair: Pair, number: int) -> Json:
+    base, now = (result._outcome.seasons[number].solved for result in (pair.base, pair.now))
+    charts = []
+    for index, (was, crossing) in enumerate(zip(crossings(base), crossings(now), strict=True)):
+        side = _side(now, index, crossing)
+        charts.append(
+            {
+                "name": now.auction.zones.subregions[index],
+                "now": side,
+                "base": _side(base, index, was) if pair.changed else None,
+                "steps": _steps(now, index, supply_line(now, index)),
+                "near": {
+                    "x": [min(was.left_mw, crossing.left_mw), max(was.right_mw, crossing.right_mw)],
+                    "top": max(was.top_price, crossing.top_price),
+                },
+            }
+        )
+    return {"charts": charts, "table": requirement_table(pair, now.auction.season), "note": SUPPLY_NOTE}
+
+
+def _side(solved: SolvedSeason, subregion: int, crossing: Crossing) -> Json:
+    lines = {"supply": supply_line(solved, subregion), "demand": demand_line(solved, subregion)}
+    points = {name: [values.round(3).tolist() for values in line] for name, line in lines.items()}
+    return points | {"cleared": [crossing.cleared_mw, crossing.price], "initial_prmr_mw": crossing.initial_prmr_mw}
+
+
+def _steps(solved: SolvedSeason, subregion: int, supply: Line) -> list[Json]:
+    """For each step of the supply line: its price, and the largest of the sub-region's offers at that price."""
+    offers, zones = solved.auction.offers, solved.auction.zones
+    inside = zones.weighted((np.arange(len(zones.subregions)) == subregion) * 1.0) > 1 - 1e-9
+    segments = np.flatnonzero(inside[offers.zone] & (offers.mw > 0))
+    segments = segments[np.lexsort((-offers.mw[segments], offers.price[segments]))]
+    prices = supply[1][::2]
+    starts, ends = (np.searchsorted(offers.price[segments], prices, side).tolist() for side in ("left", "right"))
+
+    def words(i: int) -> list[str]:
+        owner = f"{offers.participant[i]}, " * (offers.participant[i] != offers.resource[i])
+        size = f"{mw(float(offers.mw[i]))} offered, {mw(float(solved.award_mw[i]))} cleared"
+        return [offers.resource[i], f"{owner}{zones.names[offers.zone[i]]}: {size}"]
+
+    return [
+        {
+            "price": text(price, PRICE),
+            "count": end - start,
+            "offers": [words(i) for i in segments[start:end][:_MOST_OFFERS_OF_A_STEP]],
+        }
+        for price, start, end in zip(prices.tolist(), starts, ends, strict=True)
+    ]
