@@ -69,11 +69,10 @@ export function problemList(error) {
   return el("div.problems", {}, problems.map((problem) => el("p", {}, problem)));
 }
 
-/** A change shows its direction by an arrow and a sign, and not by colour alone. */
+/** A change shows its direction by an arrow and a sign. Whether it is good news depends on the reader, so it has one colour. */
 export function delta(change) {
   if (!change) return el("span.same", { title: "No change" }, "–");
-  const rises = change.startsWith("+");
-  return el(rises ? "span.up" : "span.down", {}, el("small", { "aria-hidden": "true" }, rises ? "▲ " : "▼ "), change);
+  return el("span.change", {}, el("small", { "aria-hidden": "true" }, change.startsWith("+") ? "▲ " : "▼ "), change);
 }
 
 export const besideHeadings = () => ["Base", "What-if", "Change"].map((name, i) => el(i ? "th.n" : "th.n.first", { scope: "col" }, name));

@@ -13,7 +13,7 @@ const plotly = () =>
 export const plain = (text) => (typeof text === "string" ? text.replaceAll("&", "&amp;").replaceAll("<", "&lt;").replaceAll(">", "&gt;") : text);
 
 export const axis = (title, more) => ({
-  title: { text: plain(title), standoff: 8 },
+  title: { text: plain(title), standoff: 8, font: { size: 12 } },
   gridcolor: "#edf0f4",
   linecolor: "#b9c1cd",
   zeroline: false,
@@ -29,7 +29,7 @@ export async function plot(node, traces, layout) {
 }
 
 /** A chart of a report: lines, or bars. */
-export function drawChart(node, { x, y, bars, series }) {
+export function drawChart(node, { x, y, bars, stacked, series }) {
   const traces = series.map((one, i) => ({
     name: plain(one.name),
     x: one.x.map(plain),
@@ -38,6 +38,7 @@ export function drawChart(node, { x, y, bars, series }) {
   }));
   const named = typeof series[0]?.x[0] === "string";
   return plot(node, traces, {
+    barmode: stacked ? "relative" : "group",
     margin: { l: 10, r: 10, t: 10, b: 10 },
     xaxis: axis(x, { automargin: true, type: named ? "category" : "linear" }),
     yaxis: axis(y, { automargin: true, hoverformat: ",.2f" }),

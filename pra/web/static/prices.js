@@ -14,10 +14,12 @@ export function seasonStrip({ seasons, season, changed }) {
   return tabs(strip, seasons.map(card), season, (chosen) => show({ season: chosen }));
 }
 
+const explain = (place) => show(place).then(() => document.querySelector(".why")?.scrollIntoView({ block: "nearest" }));
+
 function why({ why, zone, season, changed }) {
-  const side = (name, text) => el("div", {}, changed && el("h3", {}, name), text.split("\n").map((line) => el("p", {}, line)));
+  const side = (name, text) => el("p", {}, changed && el("b", {}, `${name}: `), text.replaceAll("\n", " "));
   const sides = el("div.sides", {}, changed && side("Base", why.base), side("What-if", why.now));
-  return el("section.card.why", { "aria-live": "polite" }, el("h2", {}, `Why this price: ${zone}, ${season}`), scroller("Why this price", sides));
+  return el("section.card.why", { "aria-live": "polite" }, el("h2", {}, `Why this price: ${zone}, ${season}`), sides);
 }
 
 const ROW_PERCENT = 35.5;
@@ -40,11 +42,12 @@ export function mapView(screen) {
 
   const links = zones.flatMap((zone) =>
     zone.subregions.map((index) => {
-      const edge = { x: zone.x, y: zone.y * 0.66 };
-      const hub = between(subregions[index], { x: zone.x, y: 0 }, zone.subregions.length > 1 ? 0.25 : 0.3);
+      const edge = { x: zone.x, y: zone.y * 0.7 };
+      const { x } = subregions[index];
+      const hub = { x: x + Math.min(Math.max(0.3 * (zone.x - x), -0.5), 0.5), y: zone.y * 0.12 };
       const ends = zone.import_mw > 0 ? [hub, edge] : [edge, hub];
       const look = zone.mark ? "binds" : "";
-      return [line(zone, edge, { class: look }), arrow(...ends, look, zone.import_mw, zone.import_mw > 0 ? 0.72 : 0.5)];
+      return [line(zone, edge, { class: look }), arrow(...ends, look, zone.import_mw, zone.import_mw > 0 ? 0.7 : 0.55)];
     }),
   );
   const transfers = flows.map((flow) => {
@@ -72,7 +75,7 @@ export function mapView(screen) {
         title: screen.changed ? `${zone.name}. In the base: ${[trade(zone.base_import_mw), zone.base_mark].filter(Boolean).join(", ")}.` : zone.name,
         "aria-pressed": String(zone.name === screen.zone),
         "data-key": `zone ${zone.name}`,
-        onclick: () => show({ zone: zone.name }),
+        onclick: () => explain({ zone: zone.name }),
       },
       el("span.name", {}, zone.name),
       el("b", {}, zone.price.now),
@@ -110,7 +113,7 @@ export function pricesView(screen) {
       "aria-label": `${zone}, ${season}: ${price.now} ${price.mark}`,
       "data-key": `${zone} ${season}`,
       title: price.mark || null,
-      onclick: () => show({ zone, season }),
+      onclick: () => explain({ zone, season }),
     };
     const mark = price.mark && el("span.tag", {}, changed ? "◆" : price.mark);
     const chosen = el("td.n.price", {}, el("button", attributes, mark, el("span.acp", {}, price.now)));

@@ -13,7 +13,8 @@ const megawatts = (mw) => mw.toLocaleString("en-US", { maximumFractionDigits: 1 
 function traces({ supply, demand, cleared }, isBase) {
   const line = ([x, y], color) => ({ x, y, mode: "lines", line: { color, width: isBase ? 1.5 : 2.2, dash: isBase ? "dot" : "solid" } });
   const marker = { color: "#1b2433", size: 9, symbol: isBase ? "circle-open" : "circle" };
-  return [line(supply, SUPPLY), line(demand, DEMAND), { x: [cleared[0]], y: [cleared[1]], mode: "markers", marker }];
+  const walled = [[...supply[0], supply[0].at(-1)], [...supply[1], Math.max(supply[1].at(-1), demand[1][0], cleared[1])]];
+  return [line(walled, SUPPLY), line(demand, DEMAND), { x: [cleared[0]], y: [cleared[1]], mode: "markers", marker }];
 }
 
 /** One sub-region's chart. It lasts from one change to the next, so that its zoom does. */
@@ -127,7 +128,7 @@ class Panel {
     const [{ price, count, offers }, [start, end], [left, right]] = [this.chart.steps[step], this.ends(step), this.ranges().x];
     const pixel = (mw) => MARGIN.l + this.plotWidth * Math.min(Math.max((mw - left) / (right - left), 0), 1);
     this.band.style.cssText = `left:${pixel(start)}px;width:${Math.max(pixel(end) - pixel(start), 2)}px;top:${MARGIN.t}px;bottom:${MARGIN.b}px`;
-    const more = count > offers.length ? `: the largest of ${count.toLocaleString("en-US")} offers` : "";
+    const more = count > offers.length ? `. The largest of its ${count.toLocaleString("en-US")} offers:` : "";
     put(
       this.readout,
       el("p", {}, el("b", {}, `${price}/MW-day`), ` from ${megawatts(start)} to ${megawatts(end)} MW${more}`),

@@ -58,4 +58,5 @@ def _chart(chart: Chart) -> Json:
         {"name": name, "x": [point(value) for value in x], "y": [point(value) for value in y]}
         for name, (x, y) in chart.series.items()
     ]
-    return {"title": chart.title, "x": chart.x_title, "y": chart.y_title, "bars": chart.bars, "series": series}
+    titles = {"title": chart.title, "x": chart.x_title, "y": chart.y_title}
+    return titles | {"bars": chart.bars, "stacked": chart.stacked, "series": series}

@@ -12,7 +12,7 @@ from pra.web.cases import Pair
 from pra.web.views.figures import Json, text
 from pra.web.views.prices import requirement_table
 
-_MOST_OFFERS_OF_A_STEP = 3
+_MOST_OFFERS_OF_A_STEP = 2
 
 
 def stacks(pair: Pair, number: int) -> Json:
