@@ -4,6 +4,7 @@ The server keeps no list of changes. Each tab sends its own with every request, 
 """
 
 import json
+import re
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from functools import lru_cache
@@ -16,12 +17,15 @@ from pra.api.case import Case, read_case
 from pra.api.examples import examples
 from pra.api.posting import build
 from pra.auction.posting.inputs import is_posting
+from pra.errors import InputError
 from pra.planning.scenarios.schema import SCENARIOS
 
 Row = Mapping[str, str]
 """The filled cells of one row of a scenario table."""
 SCENARIO = "what-if"
 _ALWAYS_SHOWN = ("scenario", "table", "column", "operation", "value")
+_SCENARIO_CELL = re.compile(r"^scenarios, rows? [^:]*: ")
+"""The user of the page has seen no scenario table."""
 
 
 @dataclass(frozen=True)
@@ -42,7 +46,11 @@ class Opened:
         self._cleared = lru_cache(maxsize=8)(self._clear)
 
     def _clear(self, rows: str) -> Result:
-        return clear(self.case.what_if(scenario_table(json.loads(rows))))
+        try:
+            return clear(self.case.what_if(scenario_table(json.loads(rows))))
+        except InputError as error:
+            problems = (_SCENARIO_CELL.sub("This change cannot be made: ", problem) for problem in error.problems)
+            raise InputError(dict.fromkeys(problems)) from None
 
     def pair(self, rows: Sequence[Row]) -> Pair:
         return Pair(self.base, self._cleared(json.dumps(rows)) if rows else self.base)

@@ -76,7 +76,7 @@ def _moved(amount: float, size: str) -> str:
 
 
 def _step(form: Form) -> tuple[str, str | float, str]:
-    """The operation, value and words of an `amount`, whose `unit` says whether it is a percentage, a step or a level."""
+    """The operation, value and words of an `amount`, whose `unit` makes it a percentage, a step or a level."""
     amount, unit = form.number("amount"), form["unit"]
     if unit == "percent":
         return "scale", form.factor("amount"), _moved(amount, f"{abs(amount):g}%")
@@ -136,12 +136,12 @@ def _offer(form: Form, case: Case) -> Change:
 
 def _limit(form: Form, case: Case) -> Change:
     operation, value, words = _step(form)
+    filters = form.filters("season", "zone", "from_subregion", "to_subregion")
     if form["from_subregion"]:
-        filters = form.filters("season", "from_subregion", "to_subregion")
         label = f"RDT from {form['from_subregion']} to {form['to_subregion']}: limit {words}"
         return Change(label, [_row("transfer_limits", "limit_mw", operation, value, **filters)])
     table = "zones" if form["zone"] in case._inputs.tables["zones"]["zone"] else "external_zones"
-    row = _row(table, form["column"], operation, value, **form.filters("season", "zone"))
+    row = _row(table, form["column"], operation, value, **filters)
     return Change(f"{LIMITS[form['column']]} of {form['zone']} {words}", [row])
 
 

@@ -41,8 +41,10 @@ class Upload:
         """A failure discards the whole upload."""
         try:
             await self._store(self._folder / plain_name(name), chunks)
-        except BaseException:
+        except BaseException as error:
             self._discard()
+            if isinstance(error, OSError):
+                raise InputError(f"{printable(name)} could not be stored to be read: {error.strerror}.") from None
             raise
 
     async def _store(self, path: Path, chunks: AsyncIterator[bytes]) -> None:

@@ -43,6 +43,7 @@ const FORMS = {
         slider(10, 0.1),
         amount(way("by percent", "percent"), way("by MW", "mw"), way("to MW", "to mw")),
         select("Each zone's LCR", "move_lcr", [["", "stays as it is"], ["in_proportion", "moves in proportion"], ["mw_for_mw", "moves by the same MW"]]),
+        hint(`MW are of ${Object.keys(choices.elections).length ? "coincident peak" : "Initial PRMR"}. The demand curves stretch with load.`),
       ];
     },
   },
@@ -170,11 +171,14 @@ function build() {
     const values = entered(form);
     run(async () => {
       await apply(values);
+      delete form.dataset.typed;
       if (!slotOf(values)) drawForm(true);
     });
   });
   form.addEventListener("change", ({ target }) => target !== range && target.name !== "amount" && follow(form));
+  form.elements.amount?.addEventListener("input", () => (form.dataset.typed = true));
   range?.addEventListener("input", () => {
+    delete form.dataset.typed;
     form.elements.amount.value = range.value;
     const [values, move, begins] = [entered(form), ++moves, !dragging];
     form.dataset.dragging = dragging = true;
@@ -193,12 +197,12 @@ function build() {
   return form;
 }
 
-/** Show the amount of the change that the form points to, if the list has one. */
+/** Show the amount of the change that the form points to, if the list has one and no other has been typed. */
 function follow(form) {
   FORMS[kind].explain?.(form);
   if (!form.elements.amount || form.dataset.dragging) return;
   const values = entered(form);
-  const amount = state.changes[placeOf(values)]?.amount ?? "";
+  const amount = form.dataset.typed ? values.amount : (state.changes[placeOf(values)]?.amount ?? "");
   form.elements.amount.value = amount;
   const range = form.querySelector("[type=range]");
   if (range) Object.assign(range, { disabled: values.unit !== "percent", value: values.unit === "percent" ? amount || 0 : 0 });

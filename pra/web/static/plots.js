@@ -41,7 +41,7 @@ export function drawChart(node, { x, y, bars, stacked, series }) {
     barmode: stacked ? "relative" : "group",
     margin: { l: 10, r: 10, t: 10, b: 10 },
     xaxis: axis(x, { automargin: true, type: named ? "category" : "linear" }),
-    yaxis: axis(y, { automargin: true, hoverformat: ",.2f" }),
+    yaxis: axis(y, { automargin: true, rangemode: "tozero", hoverformat: ",.2f" }),
     legend: { orientation: "h", y: 1, yanchor: "bottom" },
   });
 }

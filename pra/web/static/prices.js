@@ -17,7 +17,7 @@ export function seasonStrip({ seasons, season, changed }) {
 const explain = (place) => show(place).then(() => document.querySelector(".why")?.scrollIntoView({ block: "nearest" }));
 
 function why({ why, zone, season, changed }) {
-  const side = (name, text) => el("p", {}, changed && el("b", {}, `${name}: `), text.replaceAll("\n", " "));
+  const side = (name, text) => el("p", {}, changed && el("b", {}, `${name}: `), text);
   const sides = el("div.sides", {}, changed && side("Base", why.base), side("What-if", why.now));
   return el("section.card.why", { "aria-live": "polite" }, el("h2", {}, `Why this price: ${zone}, ${season}`), sides);
 }
@@ -44,7 +44,7 @@ export function mapView(screen) {
     zone.subregions.map((index) => {
       const edge = { x: zone.x, y: zone.y * 0.7 };
       const { x } = subregions[index];
-      const hub = { x: x + Math.min(Math.max(0.3 * (zone.x - x), -0.5), 0.5), y: zone.y * 0.12 };
+      const hub = { x: x + Math.min(Math.max(0.3 * (zone.x - x), -0.35), 0.35), y: zone.y * 0.12 };
       const ends = zone.import_mw > 0 ? [hub, edge] : [edge, hub];
       const look = zone.mark ? "binds" : "";
       return [line(zone, edge, { class: look }), arrow(...ends, look, zone.import_mw, zone.import_mw > 0 ? 0.7 : 0.55)];

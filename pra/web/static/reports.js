@@ -2,9 +2,13 @@
 
 import { el, scroller, table } from "./dom.js";
 import { drawChart } from "./plots.js";
+import { state } from "./state.js";
+
+/** The open case's caveats stand at the foot of the page already. */
+const isNews = (sentence) => !state.screen?.caveats.includes(sentence);
 
 export const summary = ({ sentences, warnings }) => [
-  sentences.map((sentence, i) => el(i ? "p" : "p.lead", {}, sentence)),
+  sentences.filter(isNews).map((sentence, i) => el(i ? "p" : "p.lead", {}, sentence)),
   warnings.map((warning) => el("p.warning", {}, `Warning: ${warning}`)),
 ];
 
@@ -24,7 +28,7 @@ export function details({ charts, leading, tables }) {
   };
   return {
     nodes: [
-      leading.map((one) => el("section.card", {}, el("h2", {}, one.title), grid(one))),
+      leading.length > 0 && el("div.tables", {}, leading.map((one) => el("section.card", {}, el("h2", {}, one.title), grid(one)))),
       charts.length > 0 && el("div.charts", {}, charts.map((chart, i) => el("section.card", {}, el("h2", {}, chart.title), canvases[i]))),
       tables.length > 0 && el("section.card", {}, el("h2", {}, "Every table"), tables.map(folded)),
     ],

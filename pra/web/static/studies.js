@@ -23,7 +23,11 @@ export const DECISIONS = {
   elect: {
     label: "Election",
     about: "Compare the auction, a FRAP, the RBDC opt-out and the deficiency charge for your LSE.",
-    fields: () => [number("Opt-out adder, %", "adder", "", { required: false, placeholder: "The case's" }), number("Load growth, % a year", "growth", 0), scenarios()],
+    fields: () => [
+      number("Opt-out adder, %", "adder", "", state.choices.has_adder ? { required: false, placeholder: "The case's" } : {}),
+      number("Load growth, % a year", "growth", 0),
+      scenarios(),
+    ],
   },
   outlook: {
     label: "Outlook",

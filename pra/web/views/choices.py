@@ -39,6 +39,7 @@ def choices(result: Result) -> Json:
         "resources": _sorted(tables["offers"]["resource"]),
         "lses": lses,
         "elections": dict(zip(tables["lses"]["lse"], tables["lses"]["election"], strict=True)),
+        "has_adder": bool((tables["lses"]["adder_pct"] >= 0).any()),
         "parties": _sorted([*lses, *(name for auction in auctions for name in auction.offers.participant)]),
         "limits": _limits(result),
         "settings": [

@@ -48,6 +48,6 @@ def column(label: str, unit: str = TEXT, meaning: str = "") -> Json:
     return {"label": label, "unit": _SHOWN_UNITS.get(unit, unit), "numeric": unit != TEXT, "meaning": meaning}
 
 
-def table(units: Mapping[str, str], rows: Iterable[Sequence[str | Json]]) -> Json:
+def table(units: Mapping[str, str], rows: Iterable[Sequence[object]]) -> Json:
     """A cell is text, or what `beside` gives."""
     return {"columns": [column(label, unit) for label, unit in units.items()], "rows": list(rows)}

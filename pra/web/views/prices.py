@@ -24,6 +24,10 @@ def _marks(zone: Any) -> str:
     return ", ".join(limits + [zone.price_set_by] * (zone.price_set_by in _RULES))
 
 
+def _flow_mw(zone: Any) -> float:
+    return round(zone.net_import_mw, 0 if abs(zone.net_import_mw) >= 100 else 1)
+
+
 def price_table(pair: Pair) -> Json:
     base, now = (_by(result.zones, "season", "zone") for result in (pair.base, pair.now))
     seasons, zones = (list(dict.fromkeys(names)) for names in zip(*now, strict=True))
@@ -56,8 +60,8 @@ def zone_map(pair: Pair, number: int) -> Json:
                 "subregions": zones.link_subregion[zones.link_zone == index].tolist(),
                 "price": beside(was.acp, zone.acp, PRICE),
                 "level": zone.acp / top,
-                "import_mw": round(zone.net_import_mw),
-                "base_import_mw": round(was.net_import_mw),
+                "import_mw": _flow_mw(zone),
+                "base_import_mw": _flow_mw(was),
                 "mark": _marks(zone),
                 "base_mark": _marks(was),
             }

@@ -10,7 +10,16 @@ from pra.tables.results import Chart, ResultTable
 from pra.web.views.figures import Json, column, text
 
 _MOST_LEADING_ROWS, _MOST_ROWS = 24, 200
-_UNIT_IN_NAME = re.compile(r"(?<=.)_(usd_mw_day|usd|mw|pct)$")
+_UNIT_IN_NAME = re.compile(r"(?<=.)_(usd_mw_day|usd_mw_year|usd_kw_year|usd_month|usd_year|usd|cents_kwh|mwh|mw|pct)$")
+_RATES = {
+    "usd_mw_year": "$/MW-year",
+    "usd_kw_year": "$/kW-year",
+    "usd_month": "$ a month",
+    "usd_year": "$ a year",
+    "cents_kwh": "cents/kWh",
+    "mwh": "MWh",
+}
+"""Units that a column's name gives more exactly than its declaration."""
 _ABBREVIATION = re.compile(r"\b(acp|cel|cil|cone|cvar|frap|hhi|lcr|lse|mw|prm|prmr|rdt|usd)\b", re.IGNORECASE)
 
 
@@ -40,12 +49,17 @@ def _heading(name: str) -> str:
     return _ABBREVIATION.sub(lambda match: match[0].upper(), words)
 
 
+def _column(name: str, unit: str, meaning: str) -> Json:
+    named = _UNIT_IN_NAME.search(name)
+    return column(_heading(name), _RATES.get(named[1], unit) if named else unit, meaning)
+
+
 def _table(name: str, rows: pd.DataFrame, declared: ResultTable) -> Json:
     units = [declared.columns[heading][0] for heading in rows]
     return {
         "title": _heading(name),
         "description": declared.description,
-        "columns": [column(_heading(heading), *declared.columns[heading]) for heading in rows],
+        "columns": [_column(heading, *declared.columns[heading]) for heading in rows],
         "rows": [list(map(text, row, units)) for row in rows.to_numpy().tolist()],
     }
 

@@ -26,7 +26,7 @@ def screen(pair: Pair, view: str, season: str, zone: str, party: str) -> Json:
         "seasons": [{"name": s, "base": _range(pair.base, s), "now": _range(pair.now, s)} for s in seasons],
     }
     if view in ("map", "prices"):
-        shown["why"] = {"base": pair.base.explain(zone, season), "now": pair.now.explain(zone, season)}
+        shown["why"] = {"base": _why(pair.base, zone, season), "now": _why(pair.now, zone, season)}
     match view:
         case "map":
             shown["map"] = zone_map(pair, number)
@@ -41,13 +41,18 @@ def screen(pair: Pair, view: str, season: str, zone: str, party: str) -> Json:
     return shown
 
 
+def _why(result: Result, zone: str, season: str) -> str:
+    lines = result.explain(zone, season).splitlines()
+    return " ".join(line for line in lines if line and line not in result._outcome.inputs.caveats)
+
+
 def _range(result: Result, season: str) -> str:
     acp = result.zones["acp"][result.zones["season"] == season]
     return " to ".join(dict.fromkeys(text(price, PRICE) for price in (acp.min(), acp.max())))
 
 
 def _warnings(pair: Pair) -> list[Json]:
-    """Those that the changes brought come first. Caveats have a place of their own."""
+    """Those that the changes brought come first. Caveats have a place of their own, on every view."""
     base, now = dict.fromkeys(pair.base.warnings), dict.fromkeys(pair.now.warnings)
     whose = {warning: "What-if" for warning in now if warning not in base}
     whose |= {warning: "" if warning in now else "Base" for warning in base}
