@@ -22,7 +22,8 @@ TIME_A_CHANGE = """async ([selector, value]) => {
   if (field.type === "range") for (const name of ["input", "change"]) field.dispatchEvent(new Event(name));
   else field.form.requestSubmit();
   await new Promise((drawn) => {
-    new MutationObserver(() => document.body.ariaBusy === "false" && drawn()).observe(document.body, { attributes: true });
+    const watcher = new MutationObserver(() => document.body.ariaBusy === "false" && drawn());
+    watcher.observe(document.body, { attributes: true });
   });
   await new Promise((painted) => requestAnimationFrame(() => setTimeout(painted)));
   if (document.querySelector(".problems")) throw new Error(document.querySelector(".problems").textContent);

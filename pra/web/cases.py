@@ -24,7 +24,7 @@ Row = Mapping[str, str]
 """The filled cells of one row of a scenario table."""
 SCENARIO = "what-if"
 _ALWAYS_SHOWN = ("scenario", "table", "column", "operation", "value")
-_SCENARIO_CELL = re.compile(r"^scenarios, rows? [^:]*: ")
+_SCENARIO_CELL = re.compile(r"^DataFrame scenarios, rows? [^:]*: ")
 """The user of the page has seen no scenario table."""
 
 

@@ -65,7 +65,7 @@ def change(page, kind, **fields):
 def open_files(page, *paths):
     press(page, "Open…")
     page.set_input_files("dialog input[multiple]", paths)
-    page.wait_for_function("!document.querySelector('dialog').open || document.querySelector('dialog .problems')")
+    page.wait_for_selector("dialog:not([open]), dialog .problems", state="attached")
 
 
 def download(page, label, folder):

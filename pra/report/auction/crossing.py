@@ -5,7 +5,8 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from pra.arrays import Floats
+from pra.arrays import Flags, Floats
+from pra.auction.case.topology import Zones
 from pra.auction.clearing.demand import Pieces
 from pra.auction.clearing.model import Limits
 from pra.auction.clearing.season import SolvedSeason
@@ -43,7 +44,8 @@ def crossings(solved: SolvedSeason, with_supply: bool = True) -> list[Crossing]:
             float(solved.subregion_price[i]),
             float(auction.subregion_prmr_mw[i]),
         )
-        demand, supply = _demand(solved, i), _supply(solved, i) if with_supply else (np.empty(0), np.empty(0))
+        demand = demand_line(solved, i)
+        supply = supply_line(solved, i) if with_supply else (np.empty(0), np.empty(0))
         distances = np.sort(np.abs(np.unique(np.append(demand[0], supply[0])) - at_mw))
         scale = max(at_mw, prmr_mw, 1.0)
         reach = max(float(np.clip(distances[:8].max(), 0.04 * scale, 0.4 * scale)), 1.3 * abs(at_mw - prmr_mw))
@@ -63,7 +65,7 @@ def crossings(solved: SolvedSeason, with_supply: bool = True) -> list[Crossing]:
     return result
 
 
-def _demand(solved: SolvedSeason, subregion: int) -> Line:
+def demand_line(solved: SolvedSeason, subregion: int) -> Line:
     """Its own curve, plus the System curve with the other sub-regions held at what they cleared."""
     own, system = solved.demand.subregions[subregion], solved.demand.system
     elsewhere_mw = solved.final_prmr_mw.sum() - solved.final_prmr_mw[subregion]
@@ -75,17 +77,22 @@ def _demand(solved: SolvedSeason, subregion: int) -> Line:
     return np.append(mw, ends[-1] if len(ends) else 0.0), np.append(price, 0.0)
 
 
-def _supply(solved: SolvedSeason, subregion: int) -> Line:
-    auction, zones = solved.auction, solved.auction.zones
-    blocks, limits = Supply.merged(auction.offers), Limits.stated(auction)
-    inside = zones.weighted((np.arange(len(zones.subregions)) == subregion) * 1.0) > 1 - 1e-9
+def zones_inside(zones: Zones, subregion: int) -> Flags:
+    """The zones whose offers make its supply line. A shared zone's MW are fixed as cleared, like a transfer."""
+    return zones.weighted((np.arange(len(zones.subregions)) == subregion) * 1.0) > 1 - 1e-9
+
+
+def supply_line(solved: SolvedSeason, subregion: int) -> Line:
+    """Two corners for each step."""
+    blocks, limits = Supply.merged(solved.offers), Limits.stated(solved.auction)
+    inside = zones_inside(solved.auction.zones, subregion)
     forced_mw = np.clip(np.nan_to_num(np.fmax(limits.lcr_mw, limits.cil_floor_mw)), 0.0, solved.cleared_mw)
     widths, prices = [], []
     for zone in np.flatnonzero(inside):
         own = blocks.zone == zone
         ends = np.fmin(np.maximum(np.cumsum(blocks.mw[own]), forced_mw[zone]), limits.cel_ceiling_mw[zone])
         widths.append(np.diff(ends, prepend=forced_mw[zone]))
-        prices.append(blocks.price[own])
+        prices.append(blocks.price[own].clip(0))
     fixed_mw = solved.final_prmr_mw[subregion] - (solved.cleared_mw - forced_mw)[inside].sum()
     price, step = np.unique(np.concatenate([[0.0], *prices]), return_inverse=True)
     width = np.bincount(step, np.concatenate([[0.0], *widths]))

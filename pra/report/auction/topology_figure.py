@@ -22,10 +22,10 @@ _COLUMN_INCHES, _ROW_INCHES = 1.25, 1.55
 
 
 def topology_size(auction: Auction) -> tuple[float, float]:
-    return max(6.5, _COLUMN_INCHES * _columns(auction)), _ROW_INCHES * 2.75
+    return max(6.5, _COLUMN_INCHES * column_count(auction)), _ROW_INCHES * 2.75
 
 
-def _places(auction: Auction) -> tuple[dict[int, tuple[float, float]], list[float]]:
+def zone_places(auction: Auction) -> tuple[dict[int, tuple[float, float]], list[float]]:
     """Sub-regions in a row, each with its zones above and below it. Shared zones stand between them."""
     zones = auction.zones
     shared = np.bincount(zones.link_zone) > 1
@@ -44,15 +44,15 @@ def _places(auction: Auction) -> tuple[dict[int, tuple[float, float]], list[floa
     return places, centers
 
 
-def _columns(auction: Auction) -> float:
-    places, centers = _places(auction)
+def column_count(auction: Auction) -> float:
+    places, centers = zone_places(auction)
     return max(max(x for x, _ in places.values()) + 0.5, centers[-1] + 1)
 
 
 def draw_topology(axes: Axes, season: ClearedSeason, obligations: Obligations) -> None:
     solved, auction, zones = season.solved, season.solved.auction, season.solved.auction.zones
-    places, centers = _places(auction)
-    axes.set(xlim=(0, _columns(auction)), ylim=(-1.35, 1.35))
+    places, centers = zone_places(auction)
+    axes.set(xlim=(0, column_count(auction)), ylim=(-1.35, 1.35))
     axes.set_axis_off()
     axes.set_title(auction.season, fontsize=11, loc="left", fontweight="bold")
     hubs = [

@@ -4,7 +4,7 @@ from typing import Any
 
 import pandas as pd
 
-from pra.report.auction.topology_figure import _places as zone_places
+from pra.report.auction.topology_figure import column_count, zone_places
 from pra.tables.results import MW, PRICE, TEXT
 from pra.web.cases import Pair
 from pra.web.views.figures import Json, beside, table, text
@@ -71,8 +71,8 @@ def zone_map(pair: Pair, number: int) -> Json:
         {"name": name, "x": x, "price": beside(base[season, name].capped_price, now[season, name].capped_price, PRICE)}
         for name, x in zip(zones.subregions, centers, strict=True)
     ]
-    columns = max(max(x for x, _ in places.values()) + 0.5, centers[-1] + 1)
-    return {"columns": columns, "zones": boxes, "subregions": hubs, "flows": _flows(pair, season, zones.subregions)}
+    flows = _flows(pair, season, zones.subregions)
+    return {"columns": column_count(auction), "zones": boxes, "subregions": hubs, "flows": flows}
 
 
 def _flows(pair: Pair, season: str, subregions: list[str]) -> list[Json]:

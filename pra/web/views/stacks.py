@@ -3,9 +3,7 @@
 import numpy as np
 
 from pra.auction.clearing.season import SolvedSeason
-from pra.report.auction.crossing import SUPPLY_NOTE, Crossing, Line, crossings
-from pra.report.auction.crossing import _demand as demand_line
-from pra.report.auction.crossing import _supply as supply_line
+from pra.report.auction.crossing import SUPPLY_NOTE, Crossing, Line, crossings, demand_line, supply_line, zones_inside
 from pra.tables.results import PRICE
 from pra.tables.words import mw
 from pra.web.cases import Pair
@@ -43,12 +41,11 @@ def _side(solved: SolvedSeason, subregion: int, crossing: Crossing) -> Json:
 
 def _steps(solved: SolvedSeason, subregion: int, supply: Line) -> list[Json]:
     """For each step of the supply line: its price, and the largest of the sub-region's offers at that price."""
-    offers, zones = solved.auction.offers, solved.auction.zones
-    inside = zones.weighted((np.arange(len(zones.subregions)) == subregion) * 1.0) > 1 - 1e-9
-    segments = np.flatnonzero(inside[offers.zone] & (offers.mw > 0))
-    segments = segments[np.lexsort((-offers.mw[segments], offers.price[segments]))]
-    prices = supply[1][::2]
-    starts, ends = (np.searchsorted(offers.price[segments], prices, side).tolist() for side in ("left", "right"))
+    offers, zones = solved.offers, solved.auction.zones
+    offered_at, prices = offers.price.clip(0), supply[1][::2]
+    segments = np.flatnonzero(zones_inside(zones, subregion)[offers.zone] & (offers.mw > 0))
+    segments = segments[np.lexsort((-offers.mw[segments], offered_at[segments]))]
+    starts, ends = (np.searchsorted(offered_at[segments], prices, side).tolist() for side in ("left", "right"))
 
     def words(i: int) -> list[str]:
         owner = f"{offers.participant[i]}, " * (offers.participant[i] != offers.resource[i])
