@@ -27,7 +27,7 @@ def new_tab(context, client):
 
     def open_tab():
         page = context.new_page()
-        page.set_default_timeout(90_000)
+        page.set_default_timeout(60_000)
         page.on("pageerror", faults.append)
         page.on("console", lambda message: "Content Security Policy" in message.text and faults.append(message.text))
         page.on("request", lambda ask: ask.url.removeprefix("blob:").startswith(home) or faults.append(ask.url))
@@ -113,7 +113,9 @@ def test_a_posting_is_changed_compared_and_downloaded(page, run, tmp_path):
     settle(page)
     assert "LCR" in page.inner_text(".why")
     press(page, "Undo")
+    press(page, "Load", "tab")
     assert texts(page, "#changes span") == ["Load in every zone up 1.5%"]
+    assert page.input_value("[type=range]") == "1.5"
     press(page, "Undo")
     assert texts(page, ".prices .acp") == base
     assert page.input_value("[type=range]") == "0"
