@@ -1,6 +1,9 @@
 """Unit commitment, as Python users see it."""
 
-from collections.abc import Sequence
+import signal
+import threading
+from collections.abc import Iterator, Sequence
+from contextlib import contextmanager
 from dataclasses import replace
 from pathlib import Path
 
@@ -60,4 +63,25 @@ def commit(
         standing = market.replace(commitments=commitments)._inputs
         tables = {**checked.tables, "commitments": standing.tables["commitments"]}
         checked = replace(standing, tables=tables, warnings=(*checked.warnings, *notes.distinct_warnings))
-    return Commitment(CommitmentResults(commit_market(checked, options, progress)), [path.resolve() for path in files])
+    with _gentle_interrupt() as stop:
+        committed = commit_market(checked, options, progress, stop)
+    return Commitment(CommitmentResults(committed), [path.resolve() for path in files])
+
+
+@contextmanager
+def _gentle_interrupt() -> Iterator[threading.Event]:
+    """The first Ctrl-C only sets the event. The next does whatever it did before."""
+    stop, usual = threading.Event(), signal.getsignal(signal.SIGINT)
+    if threading.current_thread() is not threading.main_thread() or not callable(usual):
+        yield stop
+        return
+
+    def ask_to_stop(*_: object) -> None:
+        stop.set()
+        signal.signal(signal.SIGINT, usual)
+
+    signal.signal(signal.SIGINT, ask_to_stop)
+    try:
+        yield stop
+    finally:
+        signal.signal(signal.SIGINT, usual)

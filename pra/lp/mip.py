@@ -4,7 +4,7 @@ import math
 import threading
 import time
 from collections.abc import Callable, Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from typing import Any
 
 import highspy
@@ -30,17 +30,17 @@ _LEAN: dict[str, object] = {
 _STATUS = highspy.HighsModelStatus
 
 
-@dataclass
+@dataclass(frozen=True)
 class Budget:
-    """How hard to search. Several searches may share one."""
+    """How hard to search. A search that has no answer at all goes on, whatever the deadline or `stop`."""
 
     gap: float
     """Stop once the cost is proved within this share of the least."""
     deadline: float
-    """On the `time.monotonic` clock. A search goes past it only while it has no answer at all."""
+    """On the `time.monotonic` clock."""
     tick: Callable[[float], None] = lambda gap: None
     """Is told the gap a few times a second."""
-    interrupted: bool = False
+    stop: threading.Event = field(default_factory=threading.Event)
 
 
 @dataclass(frozen=True)
@@ -75,7 +75,7 @@ class Search:
 
     @property
     def _out_of_time(self) -> bool:
-        return self.values is not None and (self._budget.interrupted or time.monotonic() > self._budget.deadline)
+        return self.values is not None and (self._budget.stop.is_set() or time.monotonic() > self._budget.deadline)
 
     def offer(self, values: Floats) -> None:
         if (cost := self._problem.objective(values) + self._constant) < self.cost:

@@ -6,7 +6,6 @@ from scipy import sparse
 from scipy.sparse.linalg import splu
 
 from pra.arrays import Flags, Floats
-from pra.errors import SolverError
 from pra.lp.problem import Problem
 
 _EXACT, _CLOSE = 1e-8, 1e-6
@@ -79,9 +78,7 @@ def _least_move(moves: _Moves, weight: Floats, slope: Floats) -> Floats:
         if not missed.any():
             return move
         binding |= missed
-    if moves.misses(rough).max() <= _CLOSE:
-        return rough
-    raise SolverError("Equal offers could not be shared out.")
+    return rough if moves.misses(rough).max() <= _CLOSE else np.zeros(count)  # what was given is an optimum too
 
 
 def _on_constraints(moves: _Moves, binding: Flags, weight: Floats, slope: Floats, start: Floats) -> Floats:

@@ -1,6 +1,7 @@
 """pra commit, as users run it."""
 
 import json
+import signal
 
 import openpyxl
 import pandas as pd
@@ -15,11 +16,11 @@ EXAMPLE = CASES / "small_commitment"
 
 
 def test_the_workbook_charts_the_schedule_and_can_be_committed_again(run):
-    assert run("commit", str(EXAMPLE), "--out", "day.xlsx").status == 0
+    assert run("commit", str(EXAMPLE), "--gap", "1", "--out", "day.xlsx").status == 0
     book, stored = openpyxl.load_workbook("day.xlsx"), pd.read_excel("day.xlsx", "schedule", engine="openpyxl")
     assert book.sheetnames[:3] == ["summary", "charts", "on_line"]
     assert {"LMP", "ELMP", "Coal 1"} <= {cell.value for cell in book["chart_data"]["B"]}
-    again = json.loads(run("commit", "day.xlsx", "--json").out)
+    again = json.loads(run("commit", "day.xlsx", "--gap", "1", "--json").out)
     assert [row["mw"] for row in again["schedule"]] == stored["mw"].tolist()
 
 
@@ -31,18 +32,22 @@ def test_at_the_time_limit_it_gives_its_best_schedule_with_a_warning(run):
 
 
 def test_ctrl_c_gives_the_best_schedule_so_far(monkeypatch):
-    def interrupted(*arguments, **keywords):
-        raise KeyboardInterrupt
+    def interrupted(search):
+        signal.raise_signal(signal.SIGINT)
+        return dive(search)
 
-    monkeypatch.setattr(mip.Search, "prove", interrupted)
+    dive, usual = mip.Search.dive, signal.getsignal(signal.SIGINT)
+    monkeypatch.setattr(mip.Search, "dive", interrupted)
     result = pra.commit(EXAMPLE, gap=0)
     assert (result.searches["ended"].item(), len(result.schedule)) == ("interrupted", 24 * 11)
     assert any("Ctrl-C ended the search" in warning for warning in result.warnings)
+    assert signal.getsignal(signal.SIGINT) is usual
 
 
 def test_ctrl_c_keeps_the_days_that_are_done():
     def stop(stage, done, total):
-        raise KeyboardInterrupt
+        if done:
+            signal.raise_signal(signal.SIGINT)
 
     market = pra.read_market(EXAMPLE).replace(settings={"interval_minutes": 360, "look_ahead_h": 0})
     result = pra.commit(market, day_by_day=True, progress=stop)

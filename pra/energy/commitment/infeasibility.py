@@ -1,5 +1,7 @@
 """Name the resource or the interval that leaves a market with no schedule."""
 
+from dataclasses import replace
+
 import numpy as np
 
 from pra.arrays import Floats
@@ -61,7 +63,7 @@ def _interval_faults(formulation: Formulation, problem: Problem, budget: Budget,
         shed, cost=2.0 * refused
     )
     try:
-        values = search(formulation, elastic, Budget(_ROUGH_GAP, budget.deadline)).values
+        values = search(formulation, elastic, replace(budget, gap=_ROUGH_GAP)).values
     except InfeasibleError:
         return []
     faults, online = [], formulation.online(values)

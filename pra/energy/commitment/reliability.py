@@ -154,9 +154,9 @@ class Reliability:
             if values is not None and rung is self._rungs[-1]:
                 problem = self._free_minimums_before_decommitting(problem, cost, values)
             if values is None or cost @ values > _USED_MW:
-                share = Budget(_STEP_GAP, (time.monotonic() + budget.deadline) / 2, budget.tick, budget.interrupted)
+                share = replace(budget, gap=_STEP_GAP, deadline=(time.monotonic() + budget.deadline) / 2)
                 best = search(self.formulation, replace(problem, cost=cost), share, start=values)
-                values, budget.interrupted = best.values, share.interrupted
+                values = best.values
                 self.proved &= best.gap <= _STEP_GAP
             problem = problem.changed(cap, row_upper=max(float(cost @ values), 0.0))
         return problem, values

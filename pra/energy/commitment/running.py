@@ -5,6 +5,7 @@ import time
 from collections.abc import Callable
 from dataclasses import dataclass, replace
 from operator import attrgetter
+from threading import Event
 from typing import Any
 
 import numpy as np
@@ -89,26 +90,23 @@ class _Day:
     steps: list[Step]
 
 
-def commit_market(given: Market, options: Options, progress: Progress | None = None) -> Committed:
-    """Ctrl-C keeps the best schedule found, and the days that are done."""
+def commit_market(given: Market, options: Options, progress: Progress | None, stop: Event) -> Committed:
+    """Once `stop` is set, the day in hand ends with its best schedule, and no other day is begun."""
     notes = Notes()
     units = build_units(given, notes)
     market = _without_emergency_only(given, units) if options.objective == "day_ahead" else as_forecast(given)
     model, transitions, state = build_model(market), build_transitions(market, units), units.initial
     windows, days = _windows(market, options), list[_Day]()
-    try:
-        for span, kept in windows:
-            window = Window(market.during(span), model, units, transitions.during(span), state)
-            days.append(day := _commit_window(window, span, kept, options, progress if len(windows) == 1 else None))
-            above_mw = cleared_mw(day.dispatched, ["energy"])[kept - 1] - window.market.fleet.min_mw[kept - 1]
-            state = State(units.hours(state, day.online[:kept])[-1], np.maximum(above_mw, 0.0) * day.online[kept - 1])
-            if progress and len(windows) > 1:
-                progress("Days", len(days), len(windows))
-            if day.search.ended == "interrupted":
-                break
-    except KeyboardInterrupt:
-        if not days:
-            raise
+    for span, kept in windows:
+        window = Window(market.during(span), model, units, transitions.during(span), state)
+        budget = _budget(options, progress, stop, len(days), len(windows))
+        days.append(day := _commit_window(window, span, kept, options.objective, budget))
+        above_mw = cleared_mw(day.dispatched, ["energy"])[kept - 1] - window.market.fleet.min_mw[kept - 1]
+        state = State(units.hours(state, day.online[:kept])[-1], np.maximum(above_mw, 0.0) * day.online[kept - 1])
+        if progress and len(windows) > 1:
+            progress("Days", len(days), len(windows))
+        if stop.is_set():
+            break
     online = np.vstack([day.online[: day.kept] for day in days])
     market = market.during(slice(0, len(online)))
     dispatched, priced = (_joined(market, days, run) for run in ("dispatched", "priced"))
@@ -139,9 +137,9 @@ def _without_emergency_only(market: Market, units: Units) -> Market:
     return replace(market, timeline=replace(timeline, status=status, choice=choice), fleet=fleet)
 
 
-def _commit_window(window: Window, span: slice, kept: int, options: Options, progress: Progress | None) -> _Day:
-    budget, steps, proved = _budget(options, progress), [], True
-    if options.objective == "day_ahead":
+def _commit_window(window: Window, span: slice, kept: int, objective: str, budget: Budget) -> _Day:
+    steps, proved = [], True
+    if objective == "day_ahead":
         formulation = Formulation(window)
         problem, constant = formulation.problem(commitment_cost_only=False)
         try:
@@ -149,7 +147,7 @@ def _commit_window(window: Window, span: slice, kept: int, options: Options, pro
         except InfeasibleError:
             raise explain(formulation, problem, budget, np.zeros(formulation.linked.shape)) from None
     else:
-        reliability = Reliability(window, commitment_cost_only=options.objective == "rac")
+        reliability = Reliability(window, commitment_cost_only=objective == "rac")
         formulation = reliability.formulation
         try:
             best = reliability.solve(budget)
@@ -160,7 +158,7 @@ def _commit_window(window: Window, span: slice, kept: int, options: Options, pro
         ]
         window, proved = reliability.after_steps(window, best.values), reliability.proved
     reached = proved and best.gap <= budget.gap + 1e-9
-    ended = "interrupted" if budget.interrupted else "gap reached" if reached else "time limit"
+    ended = "gap reached" if reached else "interrupted" if budget.stop.is_set() else "time limit"
     online = formulation.online(best.values)
     try:
         dispatched = dispatch_run(window, online)
@@ -170,16 +168,19 @@ def _commit_window(window: Window, span: slice, kept: int, options: Options, pro
     return _Day(kept, online, dispatched, priced, Search(span, best.cost, best.bound, 100 * best.gap, ended), steps)
 
 
-def _budget(options: Options, progress: Progress | None) -> Budget:
+def _budget(options: Options, progress: Progress | None, stop: Event, day: int, days: int) -> Budget:
     started = time.monotonic()
 
     def tick(gap: float) -> None:
         so_far = f"gap {100 * gap:.2f}%" if math.isfinite(gap) else "no schedule yet"
         limit_s = math.ceil(min(options.time_limit_s, 1e9))
-        if progress:
-            progress(f"Committing, {so_far}. Seconds", min(int(time.monotonic() - started), limit_s - 1), limit_s)
+        doing = "Stopping once there is a schedule (Ctrl-C again to quit)" if stop.is_set() else f"Committing, {so_far}"
+        if progress and days > 1:
+            progress("Days", day, days)
+        elif progress:
+            progress(f"{doing}. Seconds", min(int(time.monotonic() - started), limit_s - 1), limit_s)
 
-    return Budget(options.gap_pct / 100, started + options.time_limit_s, tick)
+    return Budget(options.gap_pct / 100, started + options.time_limit_s, tick, stop)
 
 
 def _joined(market: Market, days: list[_Day], run: str) -> Cleared:

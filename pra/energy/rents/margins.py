@@ -3,6 +3,7 @@
 from collections.abc import Sequence
 from dataclasses import dataclass
 from functools import partial
+from threading import Event
 
 import numpy as np
 import pandas as pd
@@ -103,9 +104,7 @@ def rents_from_market(
     voll = "" if np.isnan(market.voll) else f", with a VOLL of ${market.voll:,.12g}/MWh"
     basis = f"Prices are simulated under the {market.settings.preset} preset{voll}."
     if np.isin(market.timeline.choice, (ECONOMIC, EMERGENCY_ONLY)).any():
-        committed = CommitmentResults(commit_market(market, options, progress))
-        if len(committed.interval_names) < len(market.timeline.intervals):
-            raise KeyboardInterrupt  # part of a year gives no rent
+        committed = CommitmentResults(commit_market(market, options, progress, Event()))
         results, warnings = committed.ex_post, committed.warnings
         basis += " They are the ELMPs of a day-ahead commitment, made day by day."
     else:

@@ -46,22 +46,10 @@ def dispatch_summary(results: Results) -> Summary:
 
 def commitment_summary(results: CommitmentResults) -> Summary:
     totals, at_buses = results.table("totals").iloc[0], (results.at_buses, results.ex_post.at_buses)
-    name = {"day_ahead": "day-ahead", "rac": "RAC", "lac": "LAC"}[totals["objective"]]
-    added = (
-        f" It adds {usd(totals['objective_usd'])} of commitment cost."
-        if name == "RAC" and len(results.committed.searches) == 1
-        else ""
-    )
-    each = " on each day" * (len(results.committed.searches) > 1)
-    proof = (
-        f"is proved within {totals['gap_pct']:.2f}% of the best{each}"
-        if totals["gap_pct"] >= 0
-        else "has no proved gap"
-    )
     lines = [
         _headline(results),
-        f"The {name} commitment {proof}.{added} Starts cost {usd(totals['start_up_usd'])}, and "
-        f"no-load offers {usd(totals['no_load_usd'])}.",
+        f"{_proof(results)} Starts cost {usd(totals['start_up_usd'])}, and no-load offers "
+        f"{usd(totals['no_load_usd'])}.",
         f"Make-whole payments are {usd(totals['lmp_make_whole_usd'])} under LMP and "
         f"{usd(totals['elmp_make_whole_usd'])} under ELMP.",
     ]
@@ -75,6 +63,18 @@ def commitment_summary(results: CommitmentResults) -> Summary:
     prices = Section("Bus prices in $/MWh", headings, list(zip(results.market.network.buses, *figures, strict=True)))
     found = [_runs(results), prices, _reserve_prices(results), _shortfalls(results), _binding_limits(results)]
     return Summary(results.market.settings.name, lines, [section for section in found if section.rows])
+
+
+def _proof(results: CommitmentResults) -> str:
+    objective, searches = results.committed.options.objective, results.committed.searches
+    subject = "The day-ahead commitment" if objective == "day_ahead" else f"The {objective.upper()} commitment"
+    gap_pct, each = max(search.gap_pct for search in searches), " on each day" * (len(searches) > 1)
+    if objective == "rac" and not each:
+        subject += f", whose added commitments and reserves cost {usd(searches[0].objective_usd)},"
+    if not math.isfinite(gap_pct):
+        return f"{subject} has no proved gap."
+    within = f"within {math.ceil(gap_pct * 1000) / 1000:g}% of the least cost" if gap_pct else "to cost the least"
+    return f"{subject} is proved {within}{each}."
 
 
 def _runs(results: CommitmentResults) -> Section:

@@ -69,7 +69,7 @@ def schedules(unit):
 
 
 def dispatch_cost(case, chosen):
-    """Two segments above the minimum, and reserve, for each unit and hour. The rows are pglib-uc's 8 to 10 and 17 to 20."""
+    """Each unit has two segments and reserve in each hour. The rows are pglib-uc's 8 to 10 and 17 to 20."""
     units = list(case["thermal_generators"].values())
     each = np.eye(len(units) * HOURS * 3).reshape(len(units), HOURS, 3, -1)
     above, reserve, rows, cost, need = each[:, :, 0] + each[:, :, 1], each[:, :, 2], [], 0, np.array(case["demand"])
@@ -105,7 +105,7 @@ def test_the_least_cost_is_that_of_an_exhaustive_search(seed, tmp_path, monkeypa
     case, path = random_case(seed), tmp_path / "case.json"
     path.write_text(json.dumps(case))
     if seed % 2:
-        for name, value in {"_FEW_CHOICES": 0, "_MANY_CHOICES": 0, "_SLICE": 2, "_MARGIN": 0}.items():
+        for name, value in {"_FEW_CHOICES": 0, "_MANY_CHOICES": 0, "_PART_SIZES": [(1, 2)], "_MARGIN": 0}.items():
             monkeypatch.setattr(search, name, value)  # take the road of a large market
     if (expected := least_cost(case)) == np.inf:
         with pytest.raises(pra.InputError, match="in interval"):
