@@ -17,7 +17,7 @@ from pra.api.report import Report
 from pra.planning import routes
 from pra.planning.decisions.elect import compare_elections
 from pra.planning.decisions.retire import choose_units
-from pra.planning.decisions.strategy import find_best_offer
+from pra.planning.decisions.strategy import Question, find_best_offer
 
 
 def strategy(
@@ -26,14 +26,21 @@ def strategy(
     scenarios: pd.DataFrame | PathName | None = None,
     *,
     season: str | None = None,
+    steps: int = 4,
+    tail_weight: float = 0.0,
+    rivals: Sequence[str] = (),
     seed: int = 0,
     workers: int | None = 1,
     scheduler: str | None = None,
     progress: Progress | None = None,
 ) -> Report:
-    """Find a participant's best offer, beside offering at cost and self-scheduling."""
+    """Find a participant's best offer, beside offering at cost and self-scheduling.
+
+    Over scenarios it also gives an offer curve, with up to `steps` prices in each zone. That curve puts `tail_weight`,
+    from 0 to 1, on the worst tenth of the scenarios and the rest on the mean. In one case, `rivals` answer in turn.
+    """
     inputs, route = inputs_of(case), routes.Route(workers, scheduler, in_stage(progress, "Search"))
-    decide = partial(find_best_offer, inputs, participant, season)
+    decide = partial(find_best_offer, inputs, Question(participant, season, steps, tail_weight, name_list(rivals)))
     return Report(routes.over_scenarios(decide, inputs, scenario_source(scenarios), seed, route))
 
 
@@ -65,6 +72,8 @@ def elect(
     owners: Sequence[str] = (),
     adder_pct: float | None = None,
     growth_pct: float = 0.0,
+    afrap_margin_pct: float | None = None,
+    afrap_withhold_pct: float = 0.0,
     seed: int = 0,
     workers: int | None = 1,
     scheduler: str | None = None,
@@ -72,8 +81,11 @@ def elect(
 ) -> Report:
     """Compare the auction, a FRAP, the RBDC opt-out and the deficiency charge for one LSE.
 
-    `owners` are other names under which it offers its units.
+    `owners` are other names under which it offers its units. `afrap_margin_pct` adds an AFRAP, a proposal that
+    MISO dropped.
     """
     inputs, route = inputs_of(case), routes.Route(workers, scheduler, in_stage(progress, "Search"))
-    decide = partial(compare_elections, inputs, lse, name_list(owners), adder_pct, growth_pct)
+    decide = partial(
+        compare_elections, inputs, lse, name_list(owners), adder_pct, growth_pct, (afrap_margin_pct, afrap_withhold_pct)
+    )
     return Report(routes.over_scenarios(decide, inputs, scenario_source(scenarios), seed, route))

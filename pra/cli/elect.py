@@ -20,6 +20,10 @@ def elect(
         float | None, typer.Option(metavar="PERCENT", help="The opt-out adder. The default is the case's.")
     ] = None,
     growth: Annotated[float, typer.Option(metavar="PERCENT", help="Yearly load growth over the lock-in.")] = 0.0,
+    afrap_margin: Annotated[
+        float | None, typer.Option(metavar="PERCENT", help="Add an AFRAP, which MISO dropped, with this margin.")
+    ] = None,
+    afrap_withhold: Annotated[float, typer.Option(metavar="PERCENT", help="What the AFRAP may withhold.")] = 0.0,
     out: OutOption = None,
     json: JsonOption = False,
     csv: CsvOption = None,
@@ -39,6 +43,8 @@ def elect(
             owners=owner or (),
             adder_pct=adder,
             growth_pct=growth,
+            afrap_margin_pct=afrap_margin,
+            afrap_withhold_pct=afrap_withhold,
             seed=seed,
             workers=workers,
             scheduler=scheduler,

@@ -14,6 +14,13 @@ def strategy(
     participant: Annotated[str, typer.Option(metavar="NAME", help="Whose offers to search.")],
     scenarios: ScenariosOption = None,
     season: SeasonOption = None,
+    steps: Annotated[int, typer.Option(metavar="N", help="Over scenarios: the offer curve's prices in a zone.")] = 4,
+    tail_weight: Annotated[
+        float, typer.Option(metavar="SHARE", help="Over scenarios: the curve's weight on the worst tenth, 0 to 1.")
+    ] = 0.0,
+    rival: Annotated[
+        list[str] | None, typer.Option(metavar="NAME", help="A participant that answers in turn. Repeat it.")
+    ] = None,
     out: OutOption = None,
     json: JsonOption = False,
     csv: CsvOption = None,
@@ -27,6 +34,16 @@ def strategy(
     output = Output.checked(out, json, csv, f"strategy {participant}", case, scenarios)
     with progress() as show:
         report = decisions.strategy(
-            case, participant, scenarios, season=season, seed=seed, workers=workers, scheduler=scheduler, progress=show
+            case,
+            participant,
+            scenarios,
+            season=season,
+            steps=steps,
+            tail_weight=tail_weight,
+            rivals=rival or (),
+            seed=seed,
+            workers=workers,
+            scheduler=scheduler,
+            progress=show,
         )
     output.deliver_report(report)

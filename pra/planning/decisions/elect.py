@@ -16,8 +16,9 @@ from pra.auction.outcome.answer import Answer
 from pra.errors import InputError
 from pra.parallel import Pool, Progress
 from pra.planning.decisions import bilateral
-from pra.planning.decisions.elected_auction import ELECTIONS, Holdings
+from pra.planning.decisions.elected_auction import ELECTIONS, Afrap, Holdings
 from pra.planning.decisions.evaluation import Cases, Evaluator
+from pra.planning.decisions.labels import LABELS
 from pra.planning.decisions.owners import checked_owners, owner_warnings, what_it_holds
 from pra.planning.decisions.risk import Risk
 from pra.planning.scenarios.changes import load_change
@@ -89,9 +90,19 @@ TABLES = {
             "mw": (MW, "Its MW in the plan."),
         },
     ),
+    "afrap": ResultTable(
+        "On request: the mean cost under an Advanced FRAP (AFRAP), a proposal that MISO dropped.",
+        {
+            "margin_pct": (PERCENT, "The mean cleared margin of the last three years, which sets its requirement."),
+            "withhold_pct": (PERCENT, "What it may withhold beyond that, in percent of peak."),
+            **{f"year_{year}_usd": (USD, f"Year {year}.") for year in range(1, LOCK_IN_YEARS + 1)},
+            "total_usd": (USD, "Their sum, undiscounted."),
+            "saving_usd": (USD, "Beside the best choice, year by year, other than the opt-out."),
+        },
+    ),
     **bilateral.TABLES,
 }
-Choice = tuple[str, Sequence[float]]
+Choice = tuple[str | Afrap, Sequence[float]]
 """An election, and its adder in each season."""
 Party = tuple[str, Sequence[str]]
 """The LSE, and the other names under which it owns MW."""
@@ -110,7 +121,9 @@ def _costs(cases: Cases, number: int, job: tuple[Party, Sequence[float]], choice
     return np.array([[_year(inputs, seasons, *choice) for inputs, seasons in years] for choice in choices])
 
 
-def _year(inputs: Inputs, seasons: list[Holdings], election: str, adders: Sequence[float]) -> tuple[float, float]:
+def _year(
+    inputs: Inputs, seasons: list[Holdings], election: str | Afrap, adders: Sequence[float]
+) -> tuple[float, float]:
     elected = [held.elect(election, adder) for held, adder in zip(seasons, adders, strict=True)]
     year = settle_year([season.auction for season in elected], inputs.settings)
     shortfalls_mw = (s.obligations.shortfall_mw[held.loads].sum() for held, s in zip(seasons, year, strict=True))
@@ -123,11 +136,13 @@ def compare_elections(
     owners: Sequence[str],
     adder_pct: float | None,
     growth_pct: float,
+    afrap_pct: tuple[float | None, float],
     scenarios: Scenarios,
     pool: Pool,
     progress: Progress | None,
 ) -> Answer:
     adders, owners = _adders(inputs, lse, adder_pct), checked_owners(inputs, lse, owners)
+    afrap = _afrap(inputs, *afrap_pct)
     if not -50 <= growth_pct <= 50:
         raise InputError(f"A load growth of {growth_pct:g}% a year is out of range. Give -50 to 50.")
     factors = [(1 + growth_pct / 100) ** year for year in range(LOCK_IN_YEARS if growth_pct else 1)]
@@ -147,6 +162,10 @@ def compare_elections(
         return float(free.sum()) - tried[adder]
 
     crossings = _crossings(saving_usd)
+    afrap_usd = [
+        risk.mean(evaluator.run(_costs, job, [(terms, adders)], clearings))[0, :, 0] * np.ones(LOCK_IN_YEARS)
+        for terms in afrap
+    ]
     contract_tables, on_contracts = bilateral.weigh_contracts(evaluator, inputs, lse, owners)
     evaluator.finish()
     cheapest = 100 * risk.weights @ (first <= first.min(axis=1, keepdims=True) + 1)
@@ -166,6 +185,10 @@ def compare_elections(
             for name, row in zip(evaluator.names, figures[:, :, 0], strict=True)
             for election, (cost, shortfall_mw) in zip(ELECTIONS, row, strict=True)
         ],
+        afrap=[
+            (*terms, *cents(np.array([*cost, cost.sum(), free.sum() - cost.sum()])))
+            for terms, cost in zip(afrap, afrap_usd, strict=True)
+        ],
         plan_mw=[
             row
             for election in ("frap", "opt_out")
@@ -180,6 +203,11 @@ def compare_elections(
         _cheapest(lse, yearly[:, 0], risk),
         f"With an adder of {shown}, the opt-out costs {gap} the best other choice over its three years.",
         _where_cheaper(saving_usd(0.0) > _SOME_USD, crossings),
+        *(
+            f"An AFRAP would cost {usd(cost.sum())} over three years, against {usd(free.sum())} for the best other "
+            "choice. It is a proposal that MISO dropped, so no LSE can elect it."
+            for cost in afrap_usd
+        ),
         *on_contracts,
         what_it_holds(held),
         f"Scenarios: {len(risk):,}. Load and the curves grow by {growth_pct:g}% a year. Supply does not.",
@@ -189,7 +217,12 @@ def compare_elections(
         sentences=sentences,
         tables=tables | contract_tables,
         declared=TABLES,
-        leading={name: list(tables[name]) for name in ("elections", "lock_in")},
+        labels=LABELS,
+        leading={
+            "elections": list(tables["elections"])[: None if len(risk) > 1 else 2],
+            "lock_in": list(tables["lock_in"]),
+            "afrap": list(tables["afrap"])[len(Afrap._fields) :],
+        },
         cases=[inputs],
         warnings=[*inputs.warnings, *owner_warnings(inputs, held), *evaluator.warnings],
         charts=_charts(tables),
@@ -255,6 +288,19 @@ def _where_cheaper(at_first: bool, crossings: Sequence[float]) -> str:
     return f"Of the adders tried, {tried}, it is cheaper at {spans}."
 
 
+def _afrap(inputs: Inputs, margin_pct: float | None, withhold_pct: float) -> list[Afrap]:
+    """Its terms, if one was asked for."""
+    if margin_pct is None:
+        if withhold_pct:
+            raise InputError("An AFRAP needs its margin. Give it with --afrap-margin, in percent of peak.")
+        return []
+    if not (0 <= margin_pct <= 100 and 0 <= withhold_pct <= 100):
+        raise InputError("An AFRAP's margin and what it may withhold are in percent of peak. Give 0 to 100.")
+    if inputs.settings.demand == "vertical":
+        raise InputError("An AFRAP adjusts the demand curves, and this case has vertical demand. Leave it out.")
+    return [Afrap(margin_pct, withhold_pct)]
+
+
 def _adders(inputs: Inputs, lse: str, given: float | None) -> list[float]:
     """Each season's adder: the one given, or else the LSE's own, or else the one that all opt-outs share."""
     known = dict.fromkeys(name for auction in inputs.auctions for name in auction.loads.lse)
@@ -271,7 +317,8 @@ def _adders(inputs: Inputs, lse: str, given: float | None) -> list[float]:
     adders: list[float] = []
     for auction in inputs.auctions:
         stated, loads = auction.loads.adder_pct, auction.loads
-        found = set(stated[loads.opted_out & (loads.lse == lse)].tolist()) or set(stated[loads.opted_out].tolist())
+        opted_out = loads.opted_out & ~loads.has_afrap
+        found = set(stated[opted_out & (loads.lse == lse)].tolist()) or set(stated[opted_out].tolist())
         if len(found) != 1:
             raise InputError(
                 f"The case does not show one opt-out adder for {auction.season}. Give it with --adder, in percent."

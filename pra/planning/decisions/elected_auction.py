@@ -2,6 +2,7 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
+from typing import NamedTuple
 
 import numpy as np
 
@@ -9,10 +10,17 @@ from pra.arrays import Flags, Floats, Ints, positions, ratio, sum_by
 from pra.auction.case.auction import Auction, Offers
 from pra.auction.case.inputs import Inputs
 from pra.auction.settlement.contracts import Contracts
-from pra.planning.decisions.position import first_mw, going_forward_costs
+from pra.planning.decisions.own_mw import first_mw, going_forward_costs
 from pra.planning.scenarios.quick_clearing import Settled
 
 ELECTIONS = ("auction", "frap", "opt_out", "deficiency_charge")
+
+
+class Afrap(NamedTuple):
+    """The terms of an Advanced FRAP, in percent of peak."""
+
+    margin_pct: float
+    withhold_pct: float
 
 
 @dataclass(frozen=True)
@@ -37,7 +45,7 @@ class Holdings:
         self.owned: Flags = np.append(self.loads, False)[offers.load] | named
         own = self._cheapest_first(self.owned)
         self.cost = np.zeros(len(offers.mw))
-        self.cost[own] = going_forward_costs(inputs, auction, own)
+        self.cost[own] = going_forward_costs(inputs, auction, offers.resource[own], offers.price[own])
         self.free_mw = self._after_contracts(own)
         usable = np.concatenate([own, self._cheapest_first(~self.owned & (self.free_mw > 0))])
         self._usable = usable[np.argsort((offers.price * self.owned)[usable], kind="stable")]
@@ -63,9 +71,13 @@ class Holdings:
             free_mw[others] = first_mw(offers.mw[others], bought_mw[zone])
         return free_mw
 
-    def elect(self, election: str, adder_pct: float) -> Elected:
+    def elect(self, election: str | Afrap, adder_pct: float) -> Elected:
         """Outside a plan, its MW keep their price."""
         loads, offers, mine = self.auction.loads, self.auction.offers, self.loads
+        afrap = Afrap(np.nan, 0.0)
+        if isinstance(election, Afrap):  # it is an opt-out whose plan also holds the MW that it withholds
+            afrap, election = election, "opt_out"
+            adder_pct = max(afrap.margin_pct - self.auction.prm_pct, 0.0) + afrap.withhold_pct
         source, plan_mw, plan_load = self._plan(election, adder_pct)
         count = len(offers.mw)
         rows, own = np.concatenate([np.arange(count), source]), np.flatnonzero(self.owned)
@@ -80,6 +92,8 @@ class Holdings:
             in_auction=np.where(mine, election in ("auction", "frap"), loads.in_auction),
             opted_out=np.where(mine, election == "opt_out", loads.opted_out),
             adder_pct=np.where(mine, adder_pct, loads.adder_pct),
+            afrap_margin_pct=np.where(mine, afrap.margin_pct, loads.afrap_margin_pct),
+            afrap_withhold_pct=np.where(mine, afrap.withhold_pct, loads.afrap_withhold_pct),
             part_deficiency_mw=loads.part_deficiency_mw * ~mine,
         )
         bought = ~self.owned[rows] & (np.arange(len(rows)) >= count)

@@ -13,6 +13,7 @@ from pra.errors import InputError
 from pra.parallel import Pool, Progress
 from pra.planning.decisions import bilateral
 from pra.planning.decisions.evaluation import Evaluator
+from pra.planning.decisions.labels import LABELS
 from pra.planning.decisions.plan_search import MOST_EXACT_UNITS, PlanSearch
 from pra.planning.decisions.risk import Risk
 from pra.planning.decisions.units import Plan, Units, plan_prices, unit_figures
@@ -114,6 +115,7 @@ def choose_units(
         sentences=[*_sentences(search, units, risk, chosen), *on_contracts, *_limits(search, units)],
         tables={name: tables[name] for name in TABLES},
         declared=TABLES,
+        labels=LABELS,
         leading={
             "units": [column for column in tables["units"] if column != "price_effect_usd"],
             "choices": ["choice", "plan", "profit_usd", "gain_usd", *risky, "flagged"],

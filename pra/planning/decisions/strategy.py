@@ -1,191 +1,268 @@
 """What a participant should offer."""
 
+import itertools
 from collections.abc import Iterator, Mapping, Sequence
+from dataclasses import dataclass
 
 import numpy as np
+import pandas as pd
 
 from pra.arrays import Floats
 from pra.auction.case.inputs import Inputs
-from pra.auction.conduct import resource_figures
+from pra.auction.case.links import refuse_links
+from pra.auction.conduct import reference_levels, resource_figures
 from pra.auction.outcome.answer import Answer
 from pra.errors import InputError
 from pra.parallel import Pool, Progress
-from pra.planning.decisions.evaluation import Cases, Evaluator
-from pra.planning.decisions.offer_search import GRID_SHARES, PLAIN_OFFERS, ROUNDS, OfferSearch
-from pra.planning.decisions.position import ONE_PRICE, Offer, Position
+from pra.planning.decisions import bilateral
+from pra.planning.decisions.evaluation import Evaluator
+from pra.planning.decisions.labels import LABELS
+from pra.planning.decisions.offer import rivals as turns
+from pra.planning.decisions.offer.bids import (
+    AS_OFFERED,
+    AT_COST,
+    BY_UNIT,
+    ONE_PRICE,
+    PLAIN_RULES,
+    SELF_SCHEDULE,
+    Bid,
+    Rule,
+)
+from pra.planning.decisions.offer.bounded_search import CLOSE_ENOUGH
+from pra.planning.decisions.offer.columns import TABLES
+from pra.planning.decisions.offer.one_price import GRID_SHARES, OnePriceSearch
+from pra.planning.decisions.offer.position import ACP, CLEARED_MW, PROFIT
+from pra.planning.decisions.offer.strategies import BEST, CURVE, UNFLAGGED, UNFLAGGED_CURVE, Strategies
+from pra.planning.decisions.offer.trials import Offer, Seat, Trials
 from pra.planning.decisions.risk import Risk
-from pra.planning.scenarios.quick_clearing import settle_year
 from pra.planning.scenarios.scenarios import Scenarios
-from pra.tables.results import MW, PRICE, TEXT, USD, Chart, ResultTable, frames_of
+from pra.planning.scenarios.statistics import cents, tidy
+from pra.tables.results import Chart, frames_of
 from pra.tables.seasons import rows_in
-from pra.tables.spelling import quoted, suggestion
+from pra.tables.spelling import listed, quoted, suggestion
 from pra.tables.words import mw, usd, yes_no
 
-_SEASON = {"season": (TEXT, "The season.")}
-_STRATEGY = {"strategy": (TEXT, "as offered, at cost, self-schedule, best, best unflagged or best worst-tail.")}
-_TERMS = {
-    "price_usd_mw_day": (PRICE, "The one price of the offer. Blank where each segment has its own."),
-    "offered_mw": (MW, "The MW offered, from the cheapest to run. In a scenario it is the same share of its MW."),
-}
-_OUTCOME = {"cleared_mw": (MW, "The MW that clear."), "acp": (PRICE, "The ACP of its zones, weighted by its MW.")}
-_PROFIT = {
-    "profit_usd": (USD, "Revenue, less going-forward cost and its own load's cost. Over scenarios, the mean."),
-    "worst_tail_profit_usd": (USD, "The mean over the worst tenth of the scenarios."),
-    "flagged": (TEXT, "Whether the conduct test of pra screen would flag it."),
-}
-TABLES = {
-    "strategies": ResultTable("Each strategy over the whole year.", {**_STRATEGY, **_PROFIT}),
-    "offers": ResultTable(
-        "What each strategy offers in each season.",
-        {**_STRATEGY, **_SEASON, "form": (TEXT, "How it is priced."), **_TERMS, **_OUTCOME, **_PROFIT},
-    ),
-    "best_offer": ResultTable(
-        "The best strategy, segment by segment, in the form of the offers table.",
-        {
-            "resource": (TEXT, "The resource."),
-            "zone": (TEXT, "Its zone."),
-            **_SEASON,
-            "mw": (MW, "The MW to offer."),
-            "price_usd_mw_day": (PRICE, "The price to offer."),
-            "participant": (TEXT, "The participant."),
-        },
-    ),
-    "residual_demand": ResultTable(
-        "The price at which the rest of the market takes its MW, offered at $0.",
-        {**_SEASON, "offered_mw": _TERMS["offered_mw"], **_OUTCOME},
-    ),
-    "profits": ResultTable("Every one-price offer that was tried.", {**_SEASON, **_TERMS, **_OUTCOME, **_PROFIT}),
-}
+__all__ = ["TABLES", "Question", "find_best_offer"]
+
+AFTER_RESPONSES = "after responses"
+_CURVES = (CURVE, UNFLAGGED_CURVE)
+_MOST_STEPS = 20
+Row = tuple[object, ...]
 
 
-def _try_years(cases: Cases, number: int, participant: str, years: Sequence[list[Offer]]) -> Floats:
-    """Position.figures for each strategy and season, with all its seasons' offers in place together."""
-    inputs = cases.inputs(number)
-    positions, rows = [Position(inputs, auction, participant) for auction in inputs.auctions], []
-    for offers in years:
-        year = settle_year([p.market_with(offer) for p, offer in zip(positions, offers, strict=True)], inputs.settings)
-        rows.append([position.figures(settled) for position, settled in zip(positions, year, strict=True)])
-    return np.array(rows)
+@dataclass(frozen=True)
+class Question:
+    participant: str
+    season: str | None
+    steps: int
+    tail_weight: float
+    rivals: Sequence[str]
+
+    def check(self, inputs: Inputs, scenarios: Scenarios) -> None:
+        sellers = dict.fromkeys(
+            name for m in inputs.auctions for name in m.offers.participant[~m.offers.in_plan & (m.offers.mw > 0)]
+        )
+        for name in (self.participant, *self.rivals):
+            if name not in sellers:
+                raise InputError(f"{quoted(name)} has no offers outside a plan. {suggestion(name, sellers)}")
+        if self.participant in self.rivals:
+            raise InputError(f"{quoted(self.participant)} cannot be its own rival. Name other participants.")
+        if self.rivals and len(scenarios) > 1:
+            raise InputError("Rivals respond in one case, and not over scenarios. Leave out one of the two.")
+        if not 0 <= self.tail_weight <= 1:
+            raise InputError(f"A tail weight of {self.tail_weight:g} is out of range. Give 0 to 1, such as 0.5.")
+        if self.tail_weight and len(scenarios) == 1:
+            raise InputError("A tail weight needs several scenarios. Add them with --scenarios, or leave it out.")
+        if not 1 <= self.steps <= _MOST_STEPS:
+            raise InputError(f"A curve cannot have {self.steps} steps. Give 1 to {_MOST_STEPS}.")
 
 
 def find_best_offer(
-    inputs: Inputs, participant: str, season: str | None, scenarios: Scenarios, pool: Pool, progress: Progress | None
+    inputs: Inputs, question: Question, scenarios: Scenarios, pool: Pool, progress: Progress | None
 ) -> Answer:
-    sellers = dict.fromkeys(
-        name for m in inputs.auctions for name in m.offers.participant[~m.offers.in_plan & (m.offers.mw > 0)]
-    )
-    if participant not in sellers:
-        raise InputError(f"{quoted(participant)} has no offers outside a plan. {suggestion(participant, sellers)}")
-    seasons = range(len(inputs.auctions)) if season is None else [inputs.season_index(season)]
-    evaluator = Evaluator(inputs, scenarios, pool, progress)
-    evaluator.expected_clearings = len(seasons) * len(scenarios) * ROUNDS * 50
-    searches = {i: OfferSearch(evaluator, participant, i) for i in seasons}
-    for search in searches.values():
-        search.run()
-    chosen = {offer.form: dict.fromkeys(seasons, offer) for offer in PLAIN_OFFERS}
-    goals = {"best": (0, False), "best unflagged": (0, True)} | (
-        {"best worst-tail": (1, False)} if len(scenarios) > 1 else {}
-    )
-    chosen |= {name: {i: search.best(*goal) for i, search in searches.items()} for name, goal in goals.items()}
-    years = [[offers.get(i, PLAIN_OFFERS[0]) for i in range(len(inputs.auctions))] for offers in chosen.values()]
-    figures = evaluator.run(_try_years, participant, years)  # by scenario, strategy and season
+    question.check(inputs, scenarios)
+    refuse_links(inputs.auctions, "pra strategy")
+    participant, evaluator = question.participant, Evaluator(inputs, scenarios, pool, progress)
+    seasons = range(len(inputs.auctions)) if question.season is None else [inputs.season_index(question.season)]
+    contract_tables, on_contracts = bilateral.weigh_contracts(evaluator, inputs, participant)
+    evaluator.expected_clearings += (turns.BOXES + turns.TRIALS) // 2 * bool(question.rivals)
+    found = Strategies(evaluator, participant, seasons, question.tail_weight)
+    found.search(question.steps)
+    rows, on_rivals = _rows(found, evaluator.risk), []
+    if question.rivals:
+        parties = list(dict.fromkeys([participant, *question.rivals]))
+        responses = turns.respond_in_turn(evaluator, parties, found.years[BEST], seasons)
+        for name, more in _response_rows(evaluator, responses, seasons).items():
+            rows[name] += more
+        on_rivals = [_how_it_ended(responses, responses.profit_usd(evaluator, participant))]
     evaluator.finish()
-    picks = _best_years(evaluator.risk, figures[..., 0].sum(axis=2), chosen, goals, searches)
-    figures, chosen = figures[:, picks], dict(zip(chosen, [list(chosen.values())[s] for s in picks], strict=True))
-    mean, tail, annual = (
-        evaluator.risk.mean(figures),
-        evaluator.risk.worst_tail(figures[..., 0]),
-        figures[..., 0].sum(axis=2),
-    )
-    tables = frames_of(
-        TABLES,
-        strategies=[
-            (
-                name,
-                round(evaluator.risk.mean(annual[:, s]).item(), 2),
-                round(evaluator.risk.worst_tail(annual[:, s]).item(), 2),
-                yes_no(any(searches[i].flagged[o] for i, o in offers.items())),
-            )
-            for s, (name, offers) in enumerate(chosen.items())
-        ],
-        offers=[
-            (
-                name,
-                inputs.auctions[i].season,
-                offer.form,
-                *_row(searches[i], offer, [mean[s, i, 0], tail[s, i], *mean[s, i, 1:]]),
-            )
-            for s, (name, offers) in enumerate(chosen.items())
-            for i, offer in offers.items()
-        ],
-        best_offer=[row for i, offer in chosen["best"].items() for row in _segments(searches[i].position, offer)],
-        residual_demand=[
-            (inputs.auctions[i].season, *_row(search, offer, search.tried[offer])[1:4])
-            for i, search in searches.items()
-            for offer in sorted(search.tried)
-            if offer[:2] == (ONE_PRICE, 0)
-        ],
-        profits=[
-            (inputs.auctions[i].season, *_row(search, offer, search.tried[offer]))
-            for i, search in searches.items()
-            for offer in sorted(search.tried)
-            if offer.form == ONE_PRICE
-        ],
-    )
-    profit = dict(zip(chosen, tables["strategies"]["profit_usd"], strict=True))
-    over = f"On average over {len(annual):,} scenarios, the" if len(annual) > 1 else "The"
-    sentences = [
-        f"{over} best offer gains {usd(profit['best'] - profit['at cost'])} on offering at cost, and "
-        f"{usd(profit['best'] - profit['self-schedule'])} on self-scheduling.",
-        *(_describe(searches[i], offer) for i, offer in chosen["best"].items()),
-        "Other offers are held as they are. Withholding MW to raise a price can break MISO's tariff and the law.",
-        *_stand_ins([search.position for search in searches.values()]),
-    ]
+    tables = frames_of(TABLES, **rows) | contract_tables
+    risky = ["worst_tail_profit_usd"] * (len(evaluator.risk) > 1)
     return Answer(
         title=f"Offer strategy for {participant}",
-        sentences=sentences,
+        sentences=[
+            *_findings(found, tables, evaluator.risk),
+            *on_rivals,
+            *on_contracts[:-1],
+            "Other offers are held as they are. " * (not question.rivals)
+            + "Withholding MW to raise a price can break MISO's tariff and the law.",
+            *_stand_ins(inputs, found.trials),
+        ],
         tables=tables,
         declared=TABLES,
+        labels=LABELS,
         leading={
-            "strategies": list(tables["strategies"]),
-            "offers": [c for c in tables["offers"] if c != "worst_tail_profit_usd"],
+            "strategies": ["strategy", "profit_usd", *risky, "flagged"],
+            "offer_curves": list(tables["offer_curves"]),
+            "after_responses": list(tables["after_responses"]),
+            "offers": [column for column in tables["offers"] if column != "worst_tail_profit_usd"],
         },
         cases=[inputs],
         warnings=[*inputs.warnings, *evaluator.warnings],
-        charts=[chart for search in searches.values() if search.grid_prices for chart in _charts(search)],
+        charts=[chart for i, search in found.one_price.items() if search.grid_prices for chart in _charts(found, i)],
     )
 
 
-def _best_years(
-    risk: Risk,
-    annual: Floats,
-    chosen: Mapping[str, Mapping[int, Offer]],
-    goals: Mapping[str, tuple[int, bool]],
-    searches: Mapping[int, OfferSearch],
-) -> list[int]:
-    """The best of each season need not make the best year, so a goal takes another strategy's offers if they win."""
-    scores, picks = (risk.mean(annual), risk.worst_tail(annual)), list(range(len(chosen)))
-    flagged = np.array([any(searches[i].flagged[o] for i, o in offers.items()) for offers in chosen.values()])
-    for name, (objective, unflagged) in goals.items():
-        own, score = list(chosen).index(name), np.where(flagged & unflagged, -np.inf, scores[objective])
-        if score.max() > scores[objective][own] + 0.01:
-            picks[own] = int(score.argmax())
-    return picks
+def _rows(found: Strategies, risk: Risk) -> dict[str, list[Row]]:
+    rows: dict[str, list[Row]] = {name: [] for name in TABLES if name not in bilateral.TABLES}
+    for name, year in found.years.items():
+        annual = found.figures[name][..., PROFIT].sum(axis=1)
+        totals = *cents(np.array([risk.mean(annual), risk.worst_tail(annual)])), yes_no(found.flagged(year))
+        if name in _CURVES:
+            weight = found.goals[name].tail_weight
+            rows["offer_curves"].append((name, weight, cents(risk.score(annual, weight)), *totals))
+        else:
+            rows["strategies"].append((name, *totals))
+        for season, trials in found.trials.items():
+            offer, figures, when = year[season], found.figures[name][:, season], trials.position.auction.season
+            if name not in _CURVES:
+                form = offer.form if isinstance(offer, Rule) else BY_UNIT
+                rows["offers"].append((name, when, form, *_outcome(trials, offer, figures)))
+            segments = list(_segments(trials.bid(offer), when, trials.seat.participant)) if name in found.goals else []
+            rows["best_offer"] += segments * (name == BEST)
+            rows["offer_segments"] += [(name, *segment) for segment in segments]
+            if (bound := found.bounds_usd.get((name, season))) is not None:
+                rows["bounds"].append((name, when, *_bounded(figures[0, PROFIT], bound)))
+    for trials, search in zip(found.trials.values(), found.one_price.values(), strict=True):
+        for offer in sorted(search.tried):
+            row = trials.position.auction.season, *_outcome(trials, offer, trials.figures[offer])
+            rows["profits"].append(row)
+            rows["residual_demand"] += [(row[0], *row[2:5])] * (offer.price == 0)
+    return rows
 
 
-def _stand_ins(positions: Sequence[Position]) -> Iterator[str]:
-    """What was assumed for the participant's resources, where the case does not say."""
-    own, no_cost, no_reference, no_mw = set[str](), set[str](), set[str](), set[str]()
-    for p in positions:
-        resources, accredited = p.auction.offers.resource[p.segments], p.inputs.tables["accredited_mw"]
-        reference, cost = (
-            np.isnan(resource_figures(p.inputs, p.auction, column, resources))
-            for column in ("reference_usd_mw_day", "going_forward_usd_mw_day")
+def _outcome(trials: Trials, offer: Offer, figures: Floats) -> Row:
+    bid, mean = trials.bid(offer), trials.risk.mean(figures)
+    if isinstance(offer, Rule):
+        price = offer.price if offer.form in (ONE_PRICE, SELF_SCHEDULE) else np.nan
+    else:
+        price = prices[0] if len(prices := np.unique(bid.price[bid.mw > 0])) == 1 else np.nan
+    profits = cents(np.array([mean[PROFIT], trials.risk.worst_tail(figures[:, PROFIT])]))
+    offered_mw, cleared_mw = (round(figure, 6) + 0.0 for figure in (bid.mw.sum(), mean[CLEARED_MW]))
+    return price, offered_mw, cleared_mw, tidy(mean[ACP].round(9)), *profits, yes_no(bid.flagged)
+
+
+def _bounded(profit_usd: float, bound_usd: float) -> Floats:
+    """A bound that a cleared offer beats is no bound, so it is left blank."""
+    if bound_usd < profit_usd - max(1e-7 * abs(profit_usd), 0.05):
+        bound_usd = np.nan
+    profit, bound = cents(np.array([profit_usd, np.maximum(bound_usd, profit_usd)]))
+    return cents(np.array([profit, bound, bound - profit]))
+
+
+def _segments(bid: Bid, season: str, participant: str) -> Iterator[Row]:
+    own = bid.segments
+    for i, segment_mw, price in zip(bid.segment, tidy(bid.mw), tidy(bid.price), strict=True):
+        yield own.resource[i], own.zone[i], season, segment_mw, price, participant
+
+
+def _response_rows(evaluator: Evaluator, responses: turns.Responses, seasons: Sequence[int]) -> dict[str, list[Row]]:
+    start = turns.Responses({name: (Rule(AS_OFFERED),) * len(year) for name, year in responses.offers.items()})
+    rows: dict[str, list[Row]] = {"offer_segments": [], "after_responses": []}
+    for party, year in responses.offers.items():
+        positions = Seat(party).positions(evaluator.cases, evaluator.numbers[0])
+        bids = {positions[i].auction.season: positions[i].terms(year[i]) for i in seasons}
+        rows["offer_segments"] += [
+            (AFTER_RESPONSES, *row) for when, bid in bids.items() for row in _segments(bid, when, party)
+        ]
+        profits = cents(np.array([side.profit_usd(evaluator, party) for side in (start, responses)]))
+        verdicts = any(bid.flagged for bid in bids.values()), responses.outcome == turns.SETTLED
+        rows["after_responses"].append((party, *profits, *map(yes_no, verdicts)))
+    rows["responses"] = [(n, party, *cents(np.array(usd)), yes_no(moved)) for n, party, *usd, moved in responses.turns]
+    return rows
+
+
+def _how_it_ended(responses: turns.Responses, profit_usd: float) -> str:
+    (participant, *rivals), rounds = responses.offers, responses.turns[-1][0]
+    opening = f"When {listed(rivals)} may answer in turn, the offers {responses.outcome}"
+    if responses.outcome == turns.SETTLED:
+        return f"{opening} in round {rounds}, and {participant} then earns {usd(profit_usd)}."
+    return f"{opening} by round {rounds}, so the last offers are no forecast. With them, it earns {usd(profit_usd)}."
+
+
+def _findings(found: Strategies, tables: Mapping[str, pd.DataFrame], risk: Risk) -> Iterator[str]:
+    profit = dict(zip(tables["strategies"]["strategy"], tables["strategies"]["profit_usd"], strict=True))
+    over = f"On average over {len(risk):,} scenarios, the" if len(risk) > 1 else "The"
+    yield (
+        f"{over} best offer gains {usd(profit[BEST] - profit[AT_COST])} on offering at cost, and "
+        f"{usd(profit[BEST] - profit[SELF_SCHEDULE])} on self-scheduling."
+    )
+    for season, trials in found.trials.items():
+        yield _describe(trials, found.years[BEST][season], risk.mean(found.figures[BEST])[season, CLEARED_MW])
+    if found.flagged(found.years[BEST]):
+        yield f"The best offer that passes the conduct test earns {usd(profit[BEST] - profit[UNFLAGGED])} less."
+    for curve in tables["offer_curves"].head(1).to_dict("records"):
+        weight = f", with a weight of {curve['tail_weight']:g} on the worst tail," if curve["tail_weight"] else ""
+        yield (
+            f"An offer curve that may split segments{weight} earns {usd(curve['profit_usd'])} on average, and "
+            f"{usd(curve['worst_tail_profit_usd'])} in the worst tenth of the scenarios."
         )
+    bounds = tables["bounds"].query("strategy == @BEST")
+    gap, size = bounds["gap_usd"].sum(skipna=False), bounds["bound_usd"].abs().sum()
+    if not len(bounds) or np.isnan(gap):
+        yield "These offers come from a search, so a better one may exist."
+    elif gap < 0.005:
+        yield "No other offer earns more."
+    else:
+        close = f", which is within {CLOSE_ENOUGH:.2%} of its profit" * bool(gap <= CLOSE_ENOUGH * size)
+        yield f"No other offer can gain more than {usd(gap)} on it{close}."
+
+
+def _describe(trials: Trials, offer: Offer, cleared_mw: float) -> str:
+    bid = trials.bid(offer)
+    prices = " to ".join(dict.fromkeys(map(usd, np.sort(bid.price[bid.mw > 0])[[0, -1]]))) if bid.mw.any() else ""
+    offered = f"{bid.mw.sum():,.3f}".rstrip("0").rstrip(".")  # a thousandth of a MW can decide a price
+    terms = f"offer {offered} of its {mw(trials.segments.most_mw.sum())}" + f" at {prices}" * bool(prices)
+    if offer in PLAIN_RULES and isinstance(offer, Rule):
+        terms = {AS_OFFERED: "keep the case's offer", AT_COST: "offer at cost", SELF_SCHEDULE: "self-schedule"}[
+            offer.form
+        ]
+    clears = f"{mw(cleared_mw)} clear" + " on average" * trials.many
+    return (
+        f"In {trials.position.auction.season}: {terms}, and {clears}." + " The conduct test flags this." * bid.flagged
+    )
+
+
+def _stand_ins(inputs: Inputs, seasons: Mapping[int, Trials]) -> Iterator[str]:
+    """What was assumed for the participant's resources, where the case does not say."""
+    own, no_cost, no_reference, no_mw, unoffered = (set[str]() for _ in range(5))
+    for season, trials in seasons.items():
+        resources, auction, accredited = (
+            trials.segments.resource,
+            inputs.auctions[season],
+            inputs.tables["accredited_mw"],
+        )
+        stated = [
+            resource_figures(inputs, auction, f"{name}_usd_mw_day", resources)
+            for name in ("reference", "going_forward")
+        ]
         own.update(resources)
-        no_cost.update(resources[reference & cost])
-        no_reference.update(resources[reference])
-        no_mw.update(set(resources) - set(accredited["resource"][rows_in(accredited, p.auction.season)]))
+        no_cost.update(resources[np.isnan(stated).all(axis=0)])
+        no_reference.update(resources[np.isnan(reference_levels(inputs, auction, resources))])
+        no_mw.update(set(resources) - set(accredited["resource"][rows_in(accredited, auction.season)]))
+        unoffered.update(resources[trials.segments.most_mw > trials.segments.mw])
+    if unoffered:
+        yield f"The best offers may use accredited MW that the case leaves out, at {listed(sorted(unoffered), 4)}."
     if no_cost:
         yield f"Resources with no stated cost: {len(no_cost):,} of {len(own):,}. Their offer prices stand in for it."
     if untested := no_reference | no_mw:
@@ -195,53 +272,24 @@ def _stand_ins(positions: Sequence[Position]) -> Iterator[str]:
         )
 
 
-def _row(search: OfferSearch, offer: Offer, figures: Sequence[float] | Floats) -> tuple[object, ...]:
-    profit, tail, cleared_mw, acp = figures
-    price = offer.price if offer.form in (ONE_PRICE, PLAIN_OFFERS[2].form) else np.nan
-    offered_mw = round(offer.share * search.position.total_mw, 6)
-    return (
-        price,
-        offered_mw,
-        round(cleared_mw, 6),
-        round(acp, 9),
-        round(profit, 2),
-        round(tail, 2),
-        yes_no(search.flagged[offer]),
-    )
-
-
-def _segments(position: Position, offer: Offer) -> Iterator[tuple[object, ...]]:
-    auction = position.auction
-    for segment, segment_mw, price in zip(position.segments, *position.terms(offer), strict=True):
-        zone = auction.zones.names[auction.offers.zone[segment]]
-        yield auction.offers.resource[segment], zone, auction.season, segment_mw, price, position.participant
-
-
-def _describe(search: OfferSearch, offer: Offer) -> str:
-    total_mw = search.position.total_mw
-    terms = (
-        f"{mw(offer.share * total_mw)} of {mw(total_mw)} at {usd(offer.price)}"
-        if offer.form == ONE_PRICE
-        else offer.form
-    )
-    return f"In {search.position.auction.season}: {terms}." + " The conduct test flags this." * search.flagged[offer]
-
-
-def _charts(search: OfferSearch) -> Iterator[Chart]:
-    season, total_mw, tried = search.position.auction.season, search.position.total_mw, search.tried
-    at_zero = [offer for offer in sorted(tried) if offer[:2] == (ONE_PRICE, 0)]
-    offered = [offer.share * total_mw for offer in at_zero]
-    yield Chart(
-        f"Residual demand in {season}",
-        "MW offered at $0",
-        "$/MW-day",
-        {"ACP": (offered, [tried[o][3] for o in at_zero])},
-    )
+def _charts(found: Strategies, season: int) -> Iterator[Chart]:
+    search: OnePriceSearch = found.one_price[season]
+    trials, tried = search.trials, search.tried
+    when, total_mw = trials.position.auction.season, float(trials.segments.mw.sum())
+    at_zero = [offer for offer in sorted(tried) if offer.price == 0]
+    lines = {"ACP": ([offer.share * total_mw for offer in at_zero], [tried[offer][3] for offer in at_zero])}
+    for name in (CURVE, UNFLAGGED_CURVE) if trials.many else (BEST, UNFLAGGED):
+        bid = trials.bid(found.years[name][season])
+        prices, level = np.unique(bid.price[bid.mw > 0], return_inverse=True)
+        ends_mw = itertools.pairwise([0.0, *np.bincount(level, bid.mw[bid.mw > 0]).cumsum()])
+        if len(prices):
+            lines[f"{name} offer"] = [end for ends in ends_mw for end in ends], prices.repeat(2).tolist()
+    yield Chart(f"Residual demand in {when}", "MW offered", "$/MW-day", lines)
     lines = {
         mw(round(share * total_mw, 1)): (
             search.grid_prices,
-            [tried[Offer(ONE_PRICE, p, share)][0] / 1000 for p in search.grid_prices],
+            [tried[Rule(ONE_PRICE, p, share)][0] / 1000 for p in search.grid_prices],
         )
         for share in GRID_SHARES
     }
-    yield Chart(f"Profit in {season}, by MW offered", "Offer price ($/MW-day)", "$ thousand", lines)
+    yield Chart(f"Profit in {when}, by MW offered at one price", "Offer price ($/MW-day)", "$ thousand", lines)

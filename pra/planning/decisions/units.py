@@ -10,8 +10,8 @@ from pra.auction.case.auction import Auction
 from pra.auction.case.inputs import Inputs
 from pra.auction.settlement.contracts import Contracts
 from pra.errors import InputError
-from pra.planning.decisions.added_offers import with_offers
 from pra.planning.decisions.evaluation import Cases
+from pra.planning.decisions.own_mw import with_offers
 from pra.planning.scenarios.quick_clearing import settle_year
 from pra.tables.seasons import rows_in
 from pra.tables.words import usd

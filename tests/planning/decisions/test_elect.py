@@ -5,7 +5,7 @@ import pytest
 from pytest import approx
 
 import pra
-from tests.support.markets import CASES, small_case, values
+from tests.support.markets import CASES, small_case, table, values
 
 OFFERS = "resource,zone,mw,price,participant,kind\n"
 
@@ -53,3 +53,54 @@ def test_commands(run, arguments):
     assert (ran.status, arguments[-1] in ran.out, "Search: " in ran.err) == (0, True, True)
     assert len(openpyxl.load_workbook("r.xlsx")["charts"]._charts) == 2
     assert "Did you mean" in run(*arguments[:2], arguments[2] + "x", CASES / "opt_out").err
+
+
+def costs(case, **options):
+    return values(pra.elect(case, "Us", adder_pct=5, **options).elections, "election", "mean_cost_usd")
+
+
+def test_units_under_another_name_are_pointed_out_and_counted_on_request():
+    case = electing(60).replace(offers=table(OFFERS + "Ours,A,60,0,Us Generation,self_schedule\nG,A,200,50"))
+    assert "It may be 'Us Generation'" in "".join(pra.elect(case, "Us", adder_pct=5).warnings)
+    assert costs(case, owners=["Us Generation"]) == costs(electing(60))
+    with pytest.raises(pra.InputError, match="Did you mean 'Us Generation'"):
+        costs(case, owners="Us Generaton")
+
+
+def test_a_frap_takes_priced_mw_too():
+    """Its unit costs $80, so it does not clear at $50. In a FRAP, 40 MW of it run, and 4 MW are still bought."""
+    cost = costs(electing(60).replace(offers=table(OFFERS + "Ours,A,60,80,Us\nG,A,200,50")))
+    assert (cost["auction"], cost["frap"]) == (44 * 5000, 40 * 8000 + 4 * 5000)
+
+
+def test_a_frap_keeps_to_the_limits_in_force():
+    """Half of a FRAP must be local, so 10 local MW allow 10 from elsewhere."""
+    case = small_case(
+        {"rules": "in_force", "planning_year": "2025/26"},
+        zones="zone,subregion,lcr,cone\nA,North,50,36500\nB,North,,36500",
+        lses="lse,zone,peak\nUs,A,40\nThem,A,60\nThem,B,10",
+        offers=OFFERS + "Near,A,10,0,Us\nFar,B,50,0,Us\nG,A,200,50",
+    )
+    plans = pra.elect(case, "Us", adder_pct=5).plan_mw.query("election == 'frap'")
+    assert values(plans, "resource", "mw") == {"Near": 10, "Far": 10}
+
+
+def test_bought_mw_fill_a_plan_and_sold_mw_cannot():
+    """The opt-out needs 42 MW. It owns 30, and buys 12 at $60."""
+    bought = costs(electing(30).replace(contracts=table("seller,buyer,zone,mw,price\nG,Us,A,12,60")))
+    assert (bought["auction"], bought["opt_out"]) == (2 * 5000 + 12 * 6000, 12 * 6000)
+    sold = costs(electing(60).replace(contracts=table("seller,buyer,zone,mw,price\nUs,Them,A,20,60")))
+    assert sold["opt_out"] == approx(2 * 274.8 * 100 - 20 * 6000)
+
+
+def test_an_afrap_costs_what_its_own_case_does():
+    case = electing(60)
+    report = pra.elect(case, "Us", adder_pct=5, afrap_margin_pct=8, afrap_withhold_pct=5)
+    elected = case.replace(
+        lses=table("lse,zone,peak,election,afrap_margin_pct,afrap_withhold_pct\nUs,A,40,afrap,8,5\nThem,A,60"),
+        offers=table(
+            "resource,zone,mw,price,participant,kind,lse\nOurs,A,45.2,0,Us,opt_out,Us\nOurs,A,14.8,0,Us\nG,A,200,50"
+        ),
+    )
+    assert report.afrap["year_1_usd"][0] == values(pra.clear(elected).party_totals, "party", "net_usd")["Us"]
+    assert ("MISO dropped" in report.summary, len(report.elections)) == (True, 4)

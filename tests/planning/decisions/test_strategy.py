@@ -8,7 +8,8 @@ import pytest
 from pytest import approx
 
 import pra
-from tests.support.markets import small_case, table, values
+from pra.planning.decisions.offer import rivals
+from tests.support.markets import CASES, small_case, table, values
 
 OFFERS = "resource,zone,mw,price,participant,kind\n"
 
@@ -107,4 +108,41 @@ def test_a_scenario_may_retire_all_of_a_participants_mw(more, profit_usd, tmp_pa
         case, "Us", table("scenario,table,column,operation,value,resource\ngone,offers,,remove,,G" + more)
     )
     assert values(report.strategies, "strategy", "profit_usd")["best"] == approx(profit_usd, abs=50)
+    assert report.best_offer["resource"].tolist() == ["G"] * bool(more)
     assert (report.warnings, report.to_excel(tmp_path / "r.xlsx").exists()) == ((), True)
+
+
+def test_unoffered_accredited_mw_are_offered_to_pass_the_conduct_test():
+    case = pra.read_case(CASES / "market_power")
+    report = pra.strategy(case, "Prairie Energy")
+    assert values(report.strategies, "strategy", "flagged")["best unflagged"] == "no"
+    rows = report.offer_segments.query("strategy == 'best unflagged'").drop(columns="strategy")
+    offered = case.replace(offers=pd.concat([case.offers.query("participant != 'Prairie Energy'"), rows]))
+    assert "Prairie Energy" not in set(pra.screen(offered).conduct["participant"])
+    assert report.best_offer["resource"].tolist() == ["Plains gas", "Plains peaker"]
+
+
+def test_a_curve_meets_each_scenario_at_its_own_best_point():
+    """Against $400 or $800 less $4 a MW, it does best with 45 MW at $220 or 95 MW at $420. One price cannot do both."""
+    case = monopolist(reference_levels="resource,going forward cost\nG,40")
+    scenarios = table("scenario,table,column,operation,value\ns,demand_curves,price,add,0 | 400")
+    report = pra.strategy(case, "Us", scenarios, tail_weight=0.5)
+    curve = report.offer_curves.set_index("strategy").loc["curve"]
+    assert curve[["profit_usd", "worst_tail_profit_usd"]].tolist() == approx(
+        [(810_000 + 3_610_000) / 2, 810_000], rel=1e-5
+    )
+    rows = report.offer_segments.query("strategy == 'curve'").drop(columns="strategy")
+    assert pra.clear(case.replace(offers=rows)).zones["acp"][0] == approx(220, abs=0.5)
+
+
+def test_two_rivals_on_a_line_settle_near_cournot(monkeypatch):
+    """Each has a cost of $40 against $400 less $4 a MW, so each sells 30 MW at $160."""
+    case = small_case(
+        {"curve_shape": "linear"},
+        demand_curves="curve,mw,price\nNorth,0,400\nNorth,100,0",
+        offers=OFFERS + "G,A,50,0,Us\nH,A,35,0,Them",
+        reference_levels="resource,going forward cost\nG,40\nH,40",
+    )
+    monkeypatch.setattr(rivals, "_MOST_IN_A_TURN", 40)
+    ended = pra.strategy(case, "Us", rivals=["Them"]).after_responses
+    assert (ended["settled"].tolist(), ended["profit_usd"].tolist()) == (["yes"] * 2, approx([360_000] * 2, rel=0.03))

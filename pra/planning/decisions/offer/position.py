@@ -1,0 +1,114 @@
+"""One participant in one season of one case: its segments, the auction with its offer in place, and its profit."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass, replace
+
+import numpy as np
+
+from pra.arrays import Floats, Ints, names, positions, ratio
+from pra.auction.case.auction import Auction
+from pra.auction.case.inputs import Inputs
+from pra.auction.case.links import refuse_links
+from pra.auction.conduct import NOT_OFFERED, affiliate_groups, conduct_flags, reference_levels, share_of_daily_cone
+from pra.auction.settlement.contracts import Contracts
+from pra.planning.decisions.offer.bids import Bid, Key, Rule, Segments, numbered
+from pra.planning.decisions.own_mw import going_forward_costs, with_offers
+from pra.planning.scenarios.quick_clearing import Settled
+
+PROFIT, CLEARED_MW, ACP = range(3)
+
+
+@dataclass(frozen=True)
+class Unoffered:
+    """Accredited MW that the case does not offer. They are the case's own, since a scenario's derate frees no MW."""
+
+    own_mw: Mapping[tuple[str, str], float]
+    """By resource and zone."""
+    affiliates_mw: Mapping[str, float]
+    """By zone."""
+
+    @classmethod
+    def of(cls, inputs: Inputs, auction: Auction, participant: str) -> "Unoffered":
+        strict = replace(inputs, settings=replace(inputs.settings, withholding_threshold_mw="0"))
+        group, own_mw, affiliates_mw = affiliate_groups(inputs), {}, dict[str, float]()
+        for flag in conduct_flags(strict, auction):
+            zone = auction.zones.names[flag.zone]
+            if flag.conduct != NOT_OFFERED:
+                continue
+            if flag.participant == participant:
+                own_mw[flag.resource, zone] = flag.mw
+            elif group.get(flag.participant, flag.participant) == group.get(participant, participant):
+                affiliates_mw[zone] = affiliates_mw.get(zone, 0.0) + flag.mw
+        return cls(own_mw, affiliates_mw)
+
+
+class Position:
+    def __init__(self, inputs: Inputs, auction: Auction, participant: str, unoffered: Unoffered) -> None:
+        refuse_links([auction], "pra strategy")
+        self.inputs, self.auction, self.participant = inputs, auction, participant
+        offers, its = auction.offers, auction.offers.participant == participant
+        self.rows, self._plan_rows = np.flatnonzero(its & ~offers.in_plan), np.flatnonzero(its & offers.in_plan)
+        self.loads, self.contracts = np.flatnonzero(auction.loads.lse == participant), Contracts.of(inputs, auction)
+        self.segments = self._segments(unoffered)
+        self.zone = positions(self.segments.zone, auction.zones.names)
+        self._places: dict[tuple[Key, ...], Ints] = {}
+
+    def _segments(self, unoffered: Unoffered) -> Segments:
+        inputs, auction, offers = self.inputs, self.auction, self.auction.offers
+        units = list(zip(offers.resource[self.rows], names(auction.zones.names)[offers.zone[self.rows]], strict=True))
+        accredited = set(inputs.tables["accredited_mw"]["resource"]) if unoffered.own_mw else set()
+        more_mw = {
+            (r, z): mw for (r, z), mw in unoffered.own_mw.items() if r in accredited and z in auction.zones.names
+        }
+        units += [unit for unit in more_mw if unit not in units]
+        resource, zone_name = (names([unit[part] for unit in units]) for part in (0, 1))
+        mw, price = (
+            np.pad(figure[self.rows], (0, len(units) - len(self.rows))) for figure in (offers.mw, offers.price)
+        )
+        most_mw, zone = mw.copy(), positions(zone_name, auction.zones.names)
+        for unit, extra_mw in more_mw.items():  # they join the unit's dearest segment
+            most_mw[max((i for i, other in enumerate(units) if other == unit), key=price.__getitem__)] += extra_mw
+        cost, reference = (
+            going_forward_costs(inputs, auction, resource, price),
+            reference_levels(inputs, auction, resource),
+        )
+        allowed = np.where(np.isnan(reference), cost, reference)
+        allowed += share_of_daily_cone(inputs, auction, inputs.settings.conduct_threshold_pct)[zone]
+        used_mw = np.array([unoffered.affiliates_mw.get(name, 0.0) for name in zone_name])
+        room_mw = np.maximum(float(inputs.settings.withholding_threshold_mw) - used_mw, 0.0)
+        number, cap = numbered(resource, zone_name), auction.offer_cap[zone]
+        segments = Segments(resource, zone_name, number, mw, most_mw, price, cost, cap, allowed, room_mw)
+        return segments.some(np.lexsort((mw, resource.astype(str), zone, cost)))
+
+    def terms(self, offer: Rule | Bid) -> Bid:
+        """The offer on the segments that it has here."""
+        own, bid = self.segments, self.segments.bid(offer)
+        if bid.segments is own:
+            return bid
+        if (keys := bid.segments.keys) not in self._places:
+            place = {key: i for i, key in enumerate(own.keys)}
+            self._places[keys] = np.array([place.get(key, -1) for key in keys], dtype=np.intp)
+        here = self._places[keys][bid.segment] >= 0
+        segment = self._places[keys][bid.segment[here]]
+        scale = ratio(own.most_mw[segment], bid.segments.most_mw[bid.segment[here]], 0.0)
+        return Bid(own, segment, bid.mw[here] * scale, np.minimum(bid.price[here], own.cap[segment]))
+
+    def without_it(self, auction: Auction) -> Auction:
+        """`auction` is its own, in which others may have changed their offers."""
+        mw, price = auction.offers.mw.copy(), auction.offers.price.copy()
+        mw[self.rows] = price[self.rows] = 0.0
+        return replace(auction, offers=replace(auction.offers, mw=mw, price=price))
+
+    def added_to(self, rest: Auction, bid: Bid) -> Auction:
+        resource, zone = self.segments.resource[bid.segment], self.zone[bid.segment]
+        return with_offers(rest, resource, self.participant, zone, bid.mw, bid.price * (bid.mw > 0))
+
+    def figures(self, settled: Settled, bid: Bid) -> Floats:
+        """Its profit, its cleared MW, and the mean ACP of its zones by its MW. Its bid must be the last one added."""
+        own, acp, first = self.segments, settled.awards.acp, len(settled.revenue_usd) - len(bid.mw)
+        award_mw = settled.awards.award_mw[first:]
+        profit = settled.revenue_usd[first:].sum() + settled.revenue_usd[self._plan_rows].sum()
+        profit -= award_mw @ own.cost[bid.segment] * self.auction.days + settled.cost_usd[self.loads].sum()
+        if len(self.contracts):
+            profit -= self.contracts.cost_usd(self.participant, acp)
+        return np.array([profit, award_mw.sum(), acp[self.zone] @ own.mw / own.mw.sum() if own.mw.any() else np.nan])
