@@ -4,7 +4,7 @@ import math
 from collections.abc import Sequence
 from typing import Any
 
-from openpyxl.chart.data_source import NumData, NumVal, StrData, StrVal
+from openpyxl.chart.data_source import StrData, StrVal
 from openpyxl.chart.shapes import GraphicalProperties
 from openpyxl.chart.text import RichText, Text
 from openpyxl.chart.title import Title
@@ -48,9 +48,7 @@ def store_points(book: Book, chart: Any) -> None:
     """Previews draw a chart from the copy of its points that it holds, which openpyxl leaves out."""
     for series in chart.series:
         for source in filter(None, (series.xVal, series.yVal, series.val)):
-            values = book.column_values(source.numRef.f)
-            points = [NumVal(i, v=value) for i, value in enumerate(values) if value is not None and value == value]
-            source.numRef.numCache = NumData("General", len(values), points)
+            source.numRef.numCache = book.stored_numbers(source.numRef.f)
         for names in (source.strRef for source in (series.cat, series.tx) if source and source.strRef):
             values = book.column_values(names.f)
             names.strCache = StrData(len(values), [StrVal(i, value) for i, value in enumerate(values)])

@@ -4,6 +4,7 @@ import difflib
 import re
 import unicodedata
 from collections.abc import Iterable, Mapping
+from functools import lru_cache
 
 _CONTROLS = re.compile("[\x00-\x1f\x7f-\x9f\u202a-\u202e\u2066-\u2069\ud800-\udfff\ufffe\uffff]")
 _FOOTNOTE_MARKS = re.compile("[\xb9\xb2\xb3\u2070\u2074-\u2079]")
@@ -20,6 +21,7 @@ def words(text: str) -> list[str]:
     return [word for word in re.findall(r"[^\W_]+", text) if word != "per"]
 
 
+@lru_cache(maxsize=4096)
 def key(text: str) -> str:
     """What is left of a word without its letter case, spacing and punctuation."""
     return "".join(words(text))

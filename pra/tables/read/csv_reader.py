@@ -70,10 +70,12 @@ def _records(text: str, delimiter: str, strict: bool = True) -> Any:
     return csv.reader(io.StringIO(text, newline=""), delimiter=delimiter, skipinitialspace=True, strict=strict)
 
 
-def _fit(text: str, delimiter: str, score: HeadingScore) -> tuple[int, int]:
-    """How well the best of the first rows matches the table's headings, split at this delimiter."""
+def _fit(text: str, delimiter: str, score: HeadingScore) -> tuple[int, int, int]:
+    """At this delimiter: how well the best of the first rows matches the headings, its width, and how many have it."""
     rows = itertools.islice(filter(any, _records(text[:100_000], delimiter, strict=False)), 100)
-    return max(((score(row), sum(map(bool, row))) for row in rows), default=(0, 0))
+    fits = [(score(row), sum(map(bool, row))) for row in rows]
+    matches, width = max(fits, default=(0, 0))
+    return matches, width, sum(other == width for _, other in fits)
 
 
 def _remove_guards(grid: Grid) -> None:

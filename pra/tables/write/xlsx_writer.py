@@ -2,7 +2,7 @@
 
 It stores no value for a formula, so a preview would show an empty cell, and it takes several seconds
 for a full-size table. So openpyxl writes the layout, styles and charts, and this module then adds the
-formulas' values and the rows of data to the XML of each sheet.
+formulas' values, the rows of data and the charts' points to the XML.
 """
 
 import io
@@ -12,6 +12,7 @@ import zipfile
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from functools import cache
+from numbers import Real
 from pathlib import Path
 from typing import Any
 from xml.sax.saxutils import escape
@@ -19,6 +20,7 @@ from xml.sax.saxutils import escape
 import pandas as pd
 from openpyxl import Workbook
 from openpyxl.cell import Cell
+from openpyxl.chart.data_source import NumData
 from openpyxl.styles import Alignment, Font, PatternFill
 from openpyxl.utils.cell import range_to_tuple
 
@@ -31,6 +33,7 @@ TEXT_FORMAT = "@"
 NAVY = "1F3864"
 _MOST_ROWS = 1_048_576
 _WIDEST = 60
+_PLACEHOLDER = re.compile(rb"<formatCode>points (\d+)</formatCode>")
 _UNEDITED = b"as pra wrote it"
 _CHARACTERS_ACROSS_PORTRAIT, _CHARACTERS_ACROSS_LANDSCAPE = 115, 200
 
@@ -68,6 +71,7 @@ class Book:
         self._rows: dict[str, tuple[str, str]] = {}  # by sheet: its XML rows after the first, and its range
         self._frames: dict[str, pd.DataFrame] = {}
         self._values: dict[str, dict[str, float | bool]] = {}
+        self._points: list[str] = []  # the XML of each range of numbers that a chart holds a copy of
         self._style_ids: dict[Look, tuple[int, int, int]] = {}
 
     def sheet(self, name: str, landscape: bool = True, page_note: str = "") -> Sheet:
@@ -158,6 +162,13 @@ class Book:
             return self._frames[name].iloc[first - 2 : last - 1, column - 1].tolist()
         return [self._book[name].cell(row, column).value for row in range(first, last + 1)]
 
+    def stored_numbers(self, reference: str) -> NumData:
+        """A chart's copy of a range of numbers. It is a placeholder until the workbook is saved."""
+        values = self.column_values(reference)
+        points = (f'<pt idx="{i}"><v>{v}</v></pt>' for i, v in enumerate(values) if isinstance(v, Real) and v == v)
+        self._points.append(f'<formatCode>General</formatCode><ptCount val="{len(values)}"/>{"".join(points)}')
+        return NumData(f"points {len(self._points) - 1}")
+
     def save(self, path: Path) -> None:
         with replacing(path) as draft, zipfile.ZipFile(draft, "w", zipfile.ZIP_DEFLATED, compresslevel=3) as whole:
             whole.comment = _UNEDITED
@@ -166,6 +177,8 @@ class Book:
             with zipfile.ZipFile(layout) as parts:
                 for part in parts.namelist():
                     data = parts.read(part)
+                    if part.startswith("xl/charts/"):
+                        data = _PLACEHOLDER.sub(lambda found: self._points[int(found[1])].encode(), data)
                     whole.writestr(part, self._completed(sheets[part], data.decode()) if part in sheets else data)
 
     def _completed(self, name: str, xml: str) -> str:

@@ -7,6 +7,7 @@ import pandas as pd
 import pytest
 
 import pra
+from pra.tables.read.csv_reader import read_csv
 
 PLANTS = pd.DataFrame([{"zone": "HUB", "heat_rate_mmbtu_mwh": 10, "fuel_price_usd_mmbtu": 2}])
 HOURS = range(1, 25)
@@ -76,3 +77,8 @@ def test_a_sheet_with_hours_across_keeps_its_warnings(tmp_path):
     book.save(tmp_path / "report.xlsm")
     rents = pra.rents(tmp_path / "report.xlsm", PLANTS, annualize=True)
     assert rents.margins["hours"].tolist() == [48] and "row 3: rows that are hidden" in " ".join(rents.warnings)
+
+
+def test_decimal_commas_do_not_pass_for_the_delimiter_under_unknown_headings(tmp_path):
+    (path := tmp_path / "load.csv").write_text("When;North;South\n2024-07-14 00:00;1000,5;500,25\n")
+    assert read_csv(path, "load.csv", lambda _: 0).delimiter == ";"
