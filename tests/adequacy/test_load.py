@@ -56,6 +56,7 @@ FORMS = {
     "parts of the date": pd.DataFrame({"Year": 2024, "Month": 7, "Day": STARTS.day, "HE": STARTS.hour + 1, "MW": MW}),
     "UTC": pd.DataFrame({"time": STARTS.tz_localize("EST").tz_convert("UTC"), "load_mw": MW}),
     "Excel's numbers": pd.DataFrame({"time": 45474 + np.arange(72) / 24, "load_mw": MW}),
+    "filled down": pd.DataFrame({"time": [STARTS[0], *(STARTS[1:] - pd.Timedelta("3ms"))], "load_mw": MW}),
     "hours across": pd.DataFrame(MW.reshape(3, 24), STARTS[::24].rename("Date"), [f"HE {h}" for h in range(1, 25)]),
 }
 
@@ -77,6 +78,10 @@ def test_a_column_for_each_area(time):
     found = study(TWO_AREAS, load)
     assert simulated(found) == pytest.approx(np.array([[MW, 2 * MW]]))
     assert said(found, "sum of the others")
+
+
+def test_a_lone_column_that_does_not_say_load_is_warned_of():
+    assert said(study(PERFECT, pd.DataFrame({"Time": STARTS, "Forecast": MW})), "'Forecast' is read as the load")
 
 
 def test_a_row_for_each_area_and_a_column_for_each_weather_year():

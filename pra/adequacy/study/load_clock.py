@@ -16,6 +16,7 @@ from pra.tables.years import year_name
 
 MARKET_OFFSET_H = -5
 """MISO keeps Eastern Standard Time all year."""
+_YEARS = range(1800, 2200)
 _EPOCH = date(1970, 1, 1).toordinal()
 
 Where = Callable[[int], str]
@@ -40,7 +41,7 @@ def ordinals(texts: set[str]) -> dict[str, int]:
         return len(days), (min(days.values()) - max(days.values())).days if days else 0
 
     days = max((read_days(texts, order) for order in ORDERS), key=merit)
-    return {text: day.toordinal() for text, day in days.items()}
+    return {text: day.toordinal() for text, day in days.items() if day.year in _YEARS}
 
 
 def is_utc(heading: str) -> bool:
@@ -65,7 +66,8 @@ def read_clock(times: Sequence[str], hours: Ints | None, heading: str, where: Wh
     elif hours is not None:
         ending = hours.min() > 0
     else:
-        ending = bool({"end", "ending", "he"} & set(words(heading))) or hour[first] == 1 or hour.max() >= 24
+        has_24 = any(stamp.hour >= 24 and not stamp.rounded for stamp in stamps.values())
+        ending = bool({"end", "ending", "he"} & set(words(heading))) or hour[first] == 1 or has_24
     if None not in offsets:
         hour = hour - np.array(offsets) + (offsets[first] or 0)
     return Clock(day, hour - ending + MARKET_OFFSET_H * from_utc, from_utc)

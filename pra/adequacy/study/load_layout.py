@@ -237,6 +237,8 @@ def _stacked(sheet: _Sheet, declared: dict[str, int], headings: Headings, times:
 
 def _what_runs_across(sheet: _Sheet, labels: dict[int, str], times: _Times | None) -> str:
     if len(labels) == 1:
+        if _LOAD_WORDS.sub("", label := min(labels.values())).strip():
+            sheet.warn(f"the column {quoted(label)} is read as the load. If that is right, head it load_mw.")
         return ""
     of_day = all(hour_number(label) in range(26) for label in labels.values())
     if of_day and len(labels) > 20 and times is not None and times.hour is None:
