@@ -50,6 +50,11 @@ def add_transition(assessment: Assessment, accredited: Accreditation) -> None:
             "The study has no rules setting, so this is the move that the 2023 papers proposed. For the one that "
             "MISO adopted, with low-margin hours, set rules to in_force."
         )
+    if model.settings.direct_lol_share == 1:
+        assessment.warnings.append(
+            "The changes are for a case that is still on Schedule 53. One that is made from this study has "
+            "Direct-LOL already, and must not be given them."
+        )
     if len(gaining := fleet.unit[((before_mw == 0) & (after_mw > 0)).any(axis=0)]):
         assessment.warnings.append(
             f"{listed(gaining)} has Direct-LOL MW in a season with no Schedule 53 MW, and so no offer to scale. "
@@ -59,14 +64,17 @@ def add_transition(assessment: Assessment, accredited: Accreditation) -> None:
 
 def _changes(assessment: Assessment, accredited: Accreditation) -> Iterator[tuple[object, ...]]:
     """Each step changes the requirement, the LCRs and the offers, since the same accreditation measures all three."""
-    model, lcr_mw = assessment.model, _schedule_53_lcr_mw(assessment, accredited)
-    zones, earlier = [zone for zone in zones_of(model) if zone.name in lcr_mw], 0.0
-    for year, later in model.settings.transition.items():
+    model, made = assessment.model, assessment.model.settings.direct_lol_share
+    earlier = made if made < 1 else 0.0  # a case from part of the way through needs only the steps that remain
+    start_mw = accredited.blended_mw(earlier)
+    lcr_mw = _starting_lcr_mw(assessment, start_mw - accredited.share_mw)
+    zones = [zone for zone in zones_of(model) if zone.name in lcr_mw]
+    for year, later in [(year, share) for year, share in model.settings.transition.items() if share > earlier]:
         held_mw = np.array([accredited.blended_mw(share) for share in (earlier, later)])
         prmr_factor = _factor(held_mw.sum(axis=2) + assessment.adjustments.mw)
         steps = [_Step("load", None, "scale", prmr_factor), *_curve_steps(model, held_mw, prmr_factor)]
         for zone in zones:
-            local_mw = lcr_mw[zone.name] + (held_mw - accredited.schedule_53_mw)[..., zone.units].sum(axis=2)
+            local_mw = lcr_mw[zone.name] + (held_mw - start_mw)[..., zone.units].sum(axis=2)
             steps.append(_Step("zones", "lcr_mw", "scale", _factor(np.maximum(local_mw, 0)), zone=zone.name))
         of_units = zip(model.fleet.unit, _factor(np.array([capped_mw(model, mw) for mw in held_mw])).T, strict=True)
         steps += [_Step("offers", "mw", "scale", factor, resource=unit) for unit, factor in of_units]
@@ -91,15 +99,14 @@ def _curve_steps(model: Model, held_mw: Floats, prmr_factor: Floats) -> Iterator
             yield _Step("demand_curves", "mw", "add", moved_mw[:, model.fleet.area == a].sum(axis=1), curve=area)
 
 
-def _schedule_53_lcr_mw(assessment: Assessment, accredited: Accreditation) -> dict[str, Floats]:
-    """By season, for each zone that has an LCR. One that is typed in is taken to be on the Schedule 53 basis."""
+def _starting_lcr_mw(assessment: Assessment, moved_mw: Floats) -> dict[str, Floats]:
+    """By season, for each zone that has an LCR. `moved_mw` takes each unit from the study's basis to the start."""
     model = assessment.model
     found, derived = {}, assessment.tables.get("local_requirements")
     for zone in zones_of(model):
         lcr_mw = zone.lcr_mw
         if derived is not None and len(own := derived[derived["zone"] == zone.name]):
-            moved_mw = (accredited.schedule_53_mw - accredited.share_mw)[:, zone.units].sum(axis=1)
-            lcr_mw = np.where(np.isnan(lcr_mw), own["lcr_mw"].to_numpy() + moved_mw, lcr_mw)
+            lcr_mw = np.where(np.isnan(lcr_mw), own["lcr_mw"].to_numpy() + moved_mw[:, zone.units].sum(axis=1), lcr_mw)
         if (lcr_mw > 0).any():
             found[zone.name] = lcr_mw
     return found

@@ -70,10 +70,10 @@ def test_a_given_case_gets_the_lcr_at_its_own_size_and_keeps_its_own_rules():
     assert any("the case keeps its own, papers" in warning for warning in result.warnings)
 
 
-def moved(**settings):
+def moved(year=2025, **settings):
     """Solar goes from 40 MW to 36, so the PRMR goes from 1,040 MW to 1,036 and the LCR from 540 to 536."""
     zones = f"{ZONES}\nA,North,1e5,,500"
-    settings = in_force(2025, target_days=1.5, **settings)
+    settings = in_force(year, target_days=1.5, **settings)
     solar = study(SOLAR, tight_days(), settings=settings, auction_zones=zones, seasons="season,days\nsummer,2")
     return pra.lole(solar, samples=2, direct_lol=True)
 
@@ -87,6 +87,9 @@ def test_the_move_to_direct_lol_for_each_unit():
     assert values(result.changes.query("table != 'demand_curves'"), "table", "value") == pytest.approx(factors)
     steps = moved(transition_years=2).changes.query("resource == 'PV'")
     assert values(steps, "planning_year", "value") == pytest.approx({"2027/28": 38 / 40, "2028/29": 36 / 38})
+    remaining = moved(2027, transition_years=2).changes.query("table != 'demand_curves'")
+    assert remaining["value"].tolist() == pytest.approx([1036 / 1038, 536 / 538, 36 / 38])
+    assert moved(2028).changes.equals(result.changes) and "must not be given them" in " ".join(moved(2028).warnings)
 
 
 def test_an_outlook_with_the_changes_has_each_years_mw_at_the_same_prices():
