@@ -136,7 +136,7 @@ def _check_warnings(sheet: Sheet, rows: Sequence[NumberedRow], truth: Truth) -> 
         for text in filter(on_seasons.__contains__, absent):
             sheet.wrong("The sheet about", f'lacks the warning "{text}"')
     for number in others:
-        if any(shown[number].startswith(f"In {season}, ") for season in truth.seasons) and truth.inputs.settings.rules:
+        if any(shown[number].startswith(f"In {season}, ") for season in truth.seasons):
             sheet.gap(f"The warning in row {number}", "The case does not give it.")
         else:
             sheet.aside(f"The warning in row {number}", "It is about the files that were read, and not the outcome.")

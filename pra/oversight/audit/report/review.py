@@ -52,7 +52,7 @@ def review_report(
     if "about" in grids:
         check_about(review, written, truth, warnings)
     else:
-        log.skip("", DIGEST, "The report has no about sheet.")
+        log.skip("", DIGEST, "The report has no about sheet.", whole=written.is_own_case)
     if "checks" in grids:
         check_formulas(review.sheet("checks", PAGES), grids["checks"], truth)
     check_inputs(review, written, truth)

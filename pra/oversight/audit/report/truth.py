@@ -19,8 +19,9 @@ from pra.oversight.audit.report.tables import frame_of
 from pra.tables.results import TEXT
 
 _NOISE = 1e-6
+_RANGE = ("acp_low", "acp_high")
 _NEED_OFFERS = {
-    "zones": ("acp_low", "acp_high", "offered_mw", "price_set_by"),
+    "zones": (*_RANGE, "offered_mw", "price_set_by"),
     "subregions": ("capped_price", "incremental_margin_points", "incremental_margin_pct"),
 }
 
@@ -52,7 +53,7 @@ def implied_truth(inputs: Inputs, claims: Sequence[Claim], written: Written, rev
     tables = dict(own)
     for name, build in (("zones", _zones), ("subregions", _subregions), ("transfers", _transfers)):
         parts = [pd.DataFrame(build(claim, _Season(claim.auction, own))) for claim in claims]
-        kept = [column for column in RESULT_TABLES[name].columns if name != "zones" or column in own[name]]
+        kept = [column for column in RESULT_TABLES[name].columns if not (written.public and column in _RANGE)]
         tables[name] = pd.concat(parts, ignore_index=True).reindex(columns=kept)
     for name, table in tables.items():
         sheet = review.sheet(name, TABLES)
@@ -139,7 +140,8 @@ def _zones(claim: Claim, own: _Season) -> dict[str, object]:
     return {
         "season": auction.season,
         "zone": zones.names,
-        **{column: own.zones(column) for column in _NEED_OFFERS["zones"]},
+        **{column: own.zones(column) for column in (*_RANGE, "offered_mw")},
+        "price_set_by": own.zones("price_set_by").astype(str).tolist(),
         "acp": claim.acp,
         "system_price": system_price,
         "subregion_adder": step,
