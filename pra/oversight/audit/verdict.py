@@ -40,6 +40,7 @@ from pra.tables.words import mw, usd
 
 _NOISE = 1e-6
 _FINDING_COLUMNS = 8
+_MOST_UNCHECKED = 12
 
 
 @dataclass
@@ -118,8 +119,6 @@ class Audit:
                 "findings": ["season", "check", "at_stake_usd", "message"],
                 "checks": ["check", "status", "findings", "reason"],
                 **({"parties": ["party", "gain_usd", "gain_net_of_offers_usd"]} if log.findings else {}),
-                "notes": ["season", "subject", "message"],
-                "unchecked": ["sheet", "part", "reason"],
             },
             cases=[self.inputs],
             facts={
@@ -169,8 +168,12 @@ class Audit:
         for status in ("not run", "partly run"):
             if chosen := checks.loc[checks["status"] == status, "check"].tolist():
                 yield f"{status.capitalize()}: {', '.join(chosen)}."
+        for sheet, part, _ in self.unchecked[:_MOST_UNCHECKED]:
+            yield printable(f"Not checked ({sheet}): {part}.")
+        if more := self.unchecked[_MOST_UNCHECKED:]:
+            yield f"The unchecked table lists {len(more):,} more."
         if self.notes:
-            yield f"Notes, on what is valid but may surprise: {len(self.notes):,}."
+            yield f"The notes table has {len(self.notes):,} on what is valid but may be unexpected."
 
 
 def _explaining_tolerances(findings: Sequence[Finding]) -> Iterator[str]:

@@ -63,7 +63,7 @@ def review_report(
     for name in sorted(expected ^ {name for name in grids if not name.startswith(INPUT_PREFIX)}):
         why = "It is missing from the report." if name in expected else "pra does not write it."
         review.sheet(name, TABLES if name in RESULT_TABLES else PAGES).gap("The whole sheet", why)
-    review.sheet("Every sheet", PAGES).aside(
+    review.sheet("every sheet", PAGES).aside(
         "Titles, fixed wording and looks", "The audit reads what a cell holds, and not how it is shown or hidden."
     )
     review.close()
