@@ -1,5 +1,6 @@
 """Hold a claimed ledger against the one that its prices and MW imply."""
 
+import math
 from collections.abc import Iterator
 from typing import NamedTuple
 
@@ -31,7 +32,7 @@ def check_ledger(claim: Claim, again: Claim, merit_price: Floats, log: Log) -> I
     """
     season, rounding = claim.auction.season, claim.ledger_rounding_usd
     stated = {line: Span.around(usd, rounding.get(line, 0.0)) for line, usd in claim.ledger.items()}
-    total = sum(round(100 * usd) for usd in claim.ledger.values()) / 100
+    total = round(math.fsum(claim.ledger.values()), 2)
     if not (balanced := abs(total) <= sum(rounding.values()) + _NOISE_USD):
         log.amount(season, "The ledger's total", "ledger", "payments must balance", total, 0.0)
     readings = [Figures.before_rounding(claim, again, merit_price)]
@@ -39,8 +40,9 @@ def check_ledger(claim: Claim, again: Claim, merit_price: Floats, log: Log) -> I
         readings += [Figures.as_given(claim), *[Figures.as_given(again)] * claim.is_rounding_of(again)]
     widest = [Amounts(claim, figures).spans for figures in readings]
     ledgers = [Amounts(claim, figures, stated).spans for figures in readings] if balanced else widest
+    one_row_usd = min(rounding.values(), default=0.0)  # a row that rounds to nothing may be left out
     for line in sorted(set(claim.ledger).union(*ledgers)):
-        claimed, slack = claim.ledger.get(line, 0.0), rounding.get(line, 0.0) + _NOISE_USD
+        claimed, slack = claim.ledger.get(line, 0.0), rounding.get(line, one_row_usd) + _NOISE_USD
         spans = [ledger.get(line, _NOTHING) for ledger in ledgers]
         expected = round(float(spans[0].value), 2) + 0.0
         if min(max(span.low - claimed, claimed - span.high) for span in spans) <= slack:

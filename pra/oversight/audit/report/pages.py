@@ -22,7 +22,8 @@ def check_block(sheet: Sheet, block: Block, rows: Sequence[NumberedRow]) -> list
     for column, name in enumerate(block.columns, 1):
         sheet.compare(top, column, heading.get(column), Due(name), "a heading")
     for number, row in rows[1:]:
-        label = str(row.get(0, "")).strip()
+        typed = str(row.get(0, "")).strip()
+        label = typed if typed in unseen else next((name for name in unseen if name.lower() == typed.lower()), typed)
         if label not in unseen or max(row) > len(block.columns):
             foreign.append(number)
         if (figures := unseen.pop(label, None)) is not None:
