@@ -102,10 +102,9 @@ class Shortages:
             if not any(bottom - tolerance <= acp <= top + tolerance for bottom, top in ranges):
                 why = "it is short, so it takes CONE over its short days, and no less than its sub-region's price"
                 when, expected = (claim.auction.season, claim.auction.days), float(np.clip(acp, *ranges[0]))
-                short_mw = max(
-                    claim.floor_mw[zone] - claim.cleared_mw[zone],
-                    (claim.subregion_sought_mw - claim.subregion_mw[1])[home] * self.seasons[season].subregion[home],
-                )
+                short_mw = claim.floor_mw[zone] - claim.cleared_mw[zone]
+                if self.seasons[season].subregion[home]:
+                    short_mw = max(short_mw, claim.subregion_sought_mw[home] - claim.subregion_mw[1][home])
                 fits_if_not_short = low - tolerance <= acp <= claim.auction.offer_cap[zone]
                 name, mw = self._zones.names[zone], claim.final_prmr_mw[zone]
                 log.price(
