@@ -1,7 +1,7 @@
 """From a change on the page to its result on the screen, for the full-size case, in headless Chromium.
 
 The clock starts at the slider's move or the click on Apply, and stops at the first frame after the page has drawn the
-answer. Every change is new, so none comes from a cache. The peer is the same what-if and clear, called from Python.
+answer. Every change is new, so none comes from a cache. The peer is a change of load and a clear, from Python.
 """
 
 import statistics
@@ -36,8 +36,7 @@ def main():
         raise SystemExit("This needs Chromium or Chrome on the PATH.")
     case = pra.read_case(CASES / "full_size")
     load = pd.DataFrame([{"scenario": "a", "table": "load", "column": "", "operation": "scale", "value": 1.02}])
-    peer = medians(ROUNDS, api=lambda: pra.clear(case.what_if(load)))["api"]
-    print(f"{'what_if and clear, from Python':48}{peer:.3f} s")
+    print(f"{'Seconds':46}{'median':>8}{'slowest':>9}{'Python':>8}{'ratio':>7}")
     percents, units = (step / 10 for step in range(1, 100)), iter(case.offers["resource"].unique())
     with served(CASES / "full_size") as link, launched() as browser:
         page = browser.new_page(viewport=SCREEN)
@@ -49,9 +48,15 @@ def main():
             for tabs, name in (("#views", view), ("#kinds", kind)):
                 page.locator(tabs).get_by_role("tab", name=name).click()
                 settle(page)
-            taken = [page.evaluate(TIME_A_CHANGE, [selector, next(values)]) for _ in range(ROUNDS)]
+            taken = []
+            peer = medians(
+                ROUNDS,
+                warm_up=False,
+                page=lambda: taken.append(page.evaluate(TIME_A_CHANGE, [selector, next(values)])),
+                python=lambda: pra.clear(case.what_if(load)),
+            )["python"]
             median = statistics.median(taken)
-            print(f"{f'{label}, on {view}':48}{median:.3f} s, slowest {max(taken):.3f} s, {median / peer:.1f} x Python")
+            print(f"{f'{label}, on {view}':46}{median:8.3f}{max(taken):9.3f}{peer:8.3f}{median / peer:7.1f}")
 
         for view in VIEWS:
             time("Load slider", view, "Load", "[type=range]", percents)

@@ -4,14 +4,12 @@ import { byId, el, input, number, options, problemList, put, row, select, table,
 import { ask } from "./server.js";
 import { inTurn, setChanges, state, subject } from "./state.js";
 
+const MOST_SUGGESTIONS = 100;
+
 const season = (choices) => select("Season", "season", [["", "All seasons"], ...choices.seasons]);
 const hint = (text) => el("div.hint", {}, text);
 const words = (name) => name.replaceAll("_", " ");
 const target = (label, fields) => [JSON.stringify(fields), label];
-const unitField = (name, choices) => [
-  input("Unit", name, { list: "units", required: true, placeholder: "Type to search" }),
-  el("datalist", { id: "units" }, options(choices.resources)),
-];
 const slider = (reach, step) => [
   el("input", { type: "range", min: -reach, max: reach, step, value: 0, "aria-label": "Change, in percent" }),
   el("div.ticks", { "aria-hidden": "true" }, [`−${reach}%`, "0", `+${reach}%`].map((tick) => el("span", {}, tick))),
@@ -19,10 +17,20 @@ const slider = (reach, step) => [
 const amount = (...ways) => row(select("Change", "way", ways), number("Amount", "amount", ""));
 const way = (label, unit, column) => target(label, { unit, column });
 
+/** A case has thousands of units, so the list holds the first few that match what has been typed. */
+function unitField(name) {
+  const list = el("datalist", { id: "units" });
+  const suggest = ({ target }) => {
+    const matches = state.choices.resources.filter((unit) => unit.toLowerCase().includes(target.value.toLowerCase()));
+    put(list, options(matches.slice(0, MOST_SUGGESTIONS)));
+  };
+  return [input("Unit", name, { list: "units", required: true, placeholder: "Type to search", onfocus: suggest, oninput: suggest }), list];
+}
+
 async function showOffers(form, name) {
   const resource = form.elements[name].value;
   const offers = state.choices.resources.includes(resource) && (await ask("unit", { ...subject(), resource }));
-  put(form.querySelector(".hint"), offers && [offers.about, table(offers)]);
+  if (form.elements[name].value === resource) put(form.querySelector(".hint"), offers && [offers.about, table(offers)]);
 }
 
 // A select named target or way holds several fields as JSON. `explain` keeps a form's hint current.
@@ -49,7 +57,7 @@ const FORMS = {
   },
   retire: {
     label: "Retire",
-    fields: (choices) => [unitField("unit", choices), season(choices), hint()],
+    fields: (choices) => [unitField("unit"), season(choices), hint()],
     explain: (form) => showOffers(form, "unit"),
   },
   add: {
@@ -64,7 +72,7 @@ const FORMS = {
   offer: {
     label: "Offer",
     fields: (choices) => [
-      row(unitField("resource", choices), season(choices)),
+      row(unitField("resource"), season(choices)),
       amount(
         way("price to $/MW-day", "to price", "price"),
         way("price by $/MW-day", "price", "price"),
@@ -213,7 +221,7 @@ export function drawForm(afresh = false) {
     kind = chosen;
     drawForm(true);
   };
-  const showsTheCase = ["rules", "retire"].includes(kind) && drawnFor?.choices !== state.choices;
+  const showsTheCase = kind === "rules" && drawnFor?.choices !== state.choices;
   if (afresh || showsTheCase || drawnFor?.case !== state.case) {
     tabs(byId("kinds"), Object.entries(FORMS).map(([name, { label }]) => [name, label]), kind, choose);
     put(byId("form"), build());
