@@ -15,7 +15,7 @@ _NEEDED = ("plotly", "starlette", "uvicorn")
 def serve(
     case: Annotated[
         Path | None,
-        typer.Argument(metavar="[CASE]", help="A case, a report or a posting to open at the start.", readable=False),
+        typer.Argument(metavar="CASE", help="A case, a report or a posting to open at the start.", readable=False),
     ] = None,
     port: Annotated[int, typer.Option(metavar="N", min=0, max=65535, help="0 takes any free port.")] = 0,
     no_browser: Annotated[bool, typer.Option("--no-browser", help="Only print the link.")] = False,

@@ -56,6 +56,9 @@ class Form:
             raise InputError("Nothing can fall by more than 100%. Enter -100 or more.")
         return f"{1 + Decimal(repr(self.number(field))) / 100:f}"
 
+    def given(self, field: str) -> list[str]:
+        return [self[field]] if self[field] else []
+
     def filters(self, *names: str) -> dict[str, str]:
         return {name: self[name] for name in names if self[name]}
 

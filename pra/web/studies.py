@@ -76,11 +76,11 @@ def run_study(form: Form, opened: Opened | None, rows: Sequence[Row], file: Path
             return retire(case, form.name("party"), file, progress=progress)
         case "elect":
             adder_pct = form.number("adder") if form["adder"] else None
-            growth_pct = form.number("growth")
-            return elect(case, form.name("party"), file, adder_pct=adder_pct, growth_pct=growth_pct, progress=progress)
+            lse, owners, growth_pct = form.name("party"), form.given("owner"), form.number("growth")
+            return elect(case, lse, file, owners=owners, adder_pct=adder_pct, growth_pct=growth_pct, progress=progress)
         case "outlook":
             changes, years = file or _growth(form, case), int(form.number("years"))
-            return outlook(case, changes, years=years, parties=list(form.filters("party").values()), progress=progress)
+            return outlook(case, changes, years=years, parties=form.given("party"), progress=progress)
         case "sweep" if rows:
             return sweep(opened.case, scenario_table(rows), progress=progress)
     raise InputError("There is no what-if to compare. Make a change first.")

@@ -131,6 +131,13 @@ def test_each_step_of_supply_names_its_offer(opened):
     assert north["steps"][2]["offers"] == [["G3", "Trader, A: 25 MW offered, 10 MW cleared"]]
 
 
+def test_an_offer_whose_price_was_assumed_says_so(opened):
+    offers = opened.case.offers.assign(price_is_assumed=["no", "yes", "no", "no", "no"])
+    pair = Opened(opened.case.replace(offers=offers)).pair([])
+    steps = screen(pair, "stacks", "", "", "")["stacks"]["charts"][0]["steps"]
+    assert ["(assumed)" in step["offers"][0][1] for step in steps] == [False, True, False, False]
+
+
 def test_the_map_marks_what_binds(opened):
     pair = opened.pair(rows_of(opened, {"kind": "limit", **by(120, "to mw", zone="A", column="lcr_mw")}))
     zone = screen(pair, "map", "", "", "")["map"]["zones"][0]

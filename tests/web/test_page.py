@@ -183,6 +183,18 @@ def test_two_tabs_do_not_share_changes_and_each_survives_a_reload(new_tab):
     assert texts(one, ".zone b") == changed != before == texts(other, ".zone b")
 
 
+def test_a_drag_of_the_slider_is_one_change_and_one_step_to_undo(page):
+    box = page.locator("[type=range]").bounding_box()
+    page.mouse.move(box["x"] + box["width"] / 2, y := box["y"] + box["height"] / 2)
+    page.mouse.down()
+    page.mouse.move(box["x"] - 10, y, steps=8)
+    page.mouse.up()
+    settle(page)
+    assert texts(page, "#changes span") == ["Load in every zone down 10%"]
+    press(page, "Undo")
+    assert texts(page, "#changes span") == []
+
+
 def test_the_keyboard_alone_moves_load_and_steps_through_the_offers(page):
     def tab_to(selector):
         for _ in range(40):

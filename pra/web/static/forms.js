@@ -96,6 +96,7 @@ const FORMS = {
       const { mw } = state.choices.limits[form.elements.target.selectedIndex];
       const each = Object.entries(mw).map(([name, limit]) => [name, limit ? `${limit} MW` : "no limit"]);
       const alike = each.every(([, limit]) => limit === each[0][1]);
+      if (!Object.values(mw).some(Boolean)) form.elements.way.selectedIndex = 2; // there is nothing to add to
       put(form.querySelector(".hint"), `Now ${alike ? each[0][1] : each.map(([name, limit]) => `${limit} in ${name}`).join(", ")}.`);
     },
   },

@@ -12,6 +12,7 @@ const EXAMPLES = {
   worked_example_3: ["Worked example 3", "From MISO's slides: an LCR binds"],
   opt_out: ["Opt-out", "A FRAP, an opt-out and the deficiency charge"],
   market_power: ["Market power", "A supplier that can move the price"],
+  linked_seasons: ["Linked seasons", "An offer that is linked across two seasons"],
   ties_and_corners: ["Ties and corners", "Tied offers, and a range of prices"],
 };
 

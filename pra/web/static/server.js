@@ -12,7 +12,7 @@ export class Problems extends Error {
 async function send(method, address, body) {
   let response;
   try {
-    response = await fetch(`api/${address}`, { method, body, headers: { Authorization: `Bearer ${token}` } });
+    response = await fetch(`api/${address}`, { method, body, keepalive: address === "stop", headers: { Authorization: `Bearer ${token}` } });
   } catch {
     throw new Problems(
       body instanceof File

@@ -26,6 +26,7 @@ export const DECISIONS = {
     fields: () => [
       number("Opt-out adder, %", "adder", "", state.choices.has_adder ? { required: false, placeholder: "The case's" } : {}),
       number("Load growth, % a year", "growth", 0),
+      select("It also owns the units of", "owner", [["", "Nobody"], ...state.choices.parties]),
       scenarios(),
     ],
   },
@@ -65,7 +66,7 @@ const AUDIT = {
 /** One study's form, its run and its results, which stay while the user looks at other views. */
 class Study {
   constructor(name, kind) {
-    Object.assign(this, { name, kind, results: [], job: null });
+    Object.assign(this, { name, kind, results: [], job: null, case: state.case });
     this.start = el("button.primary", { "data-key": "run" }, "Run");
     this.meter = el("span.meter", { role: "status" });
     const onsubmit = (event) => {
@@ -113,11 +114,12 @@ class Study {
 
   async finish(request, label) {
     const { job } = await ask("study", request);
+    this.job = job;
     const bar = el("progress", { "aria-label": "Progress" });
     const words = el("span", { "aria-hidden": "true" }, `${label}working`);
     put(this.meter, bar, words);
     for (;;) {
-      if (this.stopped) return ask("stop", { job });
+      if (this.stopped || this.case !== state.case) return this.stop();
       const { running, stage, done, total, report } = await ask("job", { job });
       if (!running) return { job, report };
       if (total) {
@@ -130,6 +132,7 @@ class Study {
 
   stop() {
     this.stopped = true;
+    if (this.running && this.job) ask("stop", { job: this.job }).catch(report);
   }
 
   async draw() {
@@ -162,16 +165,11 @@ class Study {
 }
 
 const studies = new Map();
-let studiesFor;
 let decision = "strategy";
 
 function study(name) {
-  if (studiesFor !== state.case) {
-    for (const old of studies.values()) old.stop();
-    studies.clear();
-  }
-  studiesFor = state.case;
-  return studies.get(name) ?? studies.set(name, new Study(name, DECISIONS[name] ?? AUDIT)).get(name);
+  if (studies.get(name)?.case !== state.case) studies.set(name, new Study(name, DECISIONS[name] ?? AUDIT));
+  return studies.get(name);
 }
 
 addEventListener("pagehide", () => studies.forEach((one) => one.stop()));

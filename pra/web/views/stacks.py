@@ -2,8 +2,9 @@
 
 import numpy as np
 
+from pra.arrays import Flags
 from pra.auction.clearing.season import SolvedSeason
-from pra.report.auction.crossing import SUPPLY_NOTE, Crossing, Line, crossings, demand_line, supply_line, zones_inside
+from pra.report.auction.crossing import SUPPLY_NOTE, Crossing, crossings, demand_line, supply_line, zones_inside
 from pra.tables.results import PRICE
 from pra.tables.words import mw
 from pra.web.cases import Pair
@@ -15,7 +16,7 @@ _MOST_OFFERS_OF_A_STEP = 2
 
 def stacks(pair: Pair, number: int) -> Json:
     base, now = (result._outcome.seasons[number].solved for result in (pair.base, pair.now))
-    charts = []
+    is_assumed, charts = pair.now._outcome.inputs.tables["offers"]["price_is_assumed"] == "yes", []
     for index, (was, crossing) in enumerate(zip(crossings(base), crossings(now), strict=True)):
         side = _side(now, index, crossing)
         charts.append(
@@ -23,7 +24,7 @@ def stacks(pair: Pair, number: int) -> Json:
                 "name": now.auction.zones.subregions[index],
                 "now": side,
                 "base": _side(base, index, was) if pair.changed else None,
-                "steps": _steps(now, index, supply_line(now, index)),
+                "steps": _steps(now, index, is_assumed),
                 "near": {
                     "x": [min(was.left_mw, crossing.left_mw), max(was.right_mw, crossing.right_mw)],
                     "top": max(was.top_price, crossing.top_price),
@@ -39,10 +40,10 @@ def _side(solved: SolvedSeason, subregion: int, crossing: Crossing) -> Json:
     return points | {"cleared": [crossing.cleared_mw, crossing.price], "initial_prmr_mw": crossing.initial_prmr_mw}
 
 
-def _steps(solved: SolvedSeason, subregion: int, supply: Line) -> list[Json]:
+def _steps(solved: SolvedSeason, subregion: int, is_assumed: Flags) -> list[Json]:
     """For each step of the supply line: its price, and the largest of the sub-region's offers at that price."""
     offers, zones = solved.offers, solved.auction.zones
-    offered_at, prices = offers.price.clip(0), supply[1][::2]
+    offered_at, prices = offers.price.clip(0), supply_line(solved, subregion)[1][::2]
     segments = np.flatnonzero(zones_inside(zones, subregion)[offers.zone] & (offers.mw > 0))
     segments = segments[np.lexsort((-offers.mw[segments], offered_at[segments]))]
     starts, ends = (np.searchsorted(offered_at[segments], prices, side).tolist() for side in ("left", "right"))
@@ -50,7 +51,10 @@ def _steps(solved: SolvedSeason, subregion: int, supply: Line) -> list[Json]:
     def words(i: int) -> list[str]:
         owner = f"{offers.participant[i]}, " * (offers.participant[i] != offers.resource[i])
         size = f"{mw(float(offers.mw[i]))} offered, {mw(float(solved.award_mw[i]))} cleared"
-        return [offers.resource[i], f"{owner}{zones.names[offers.zone[i]]}: {size}"]
+        return [
+            offers.resource[i],
+            f"{'(assumed) ' if is_assumed[offers.record[i]] else ''}{owner}{zones.names[offers.zone[i]]}: {size}",
+        ]
 
     return [
         {
