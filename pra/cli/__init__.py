@@ -1,7 +1,6 @@
 """The `pra` command. Each module here is one command, and imports what it needs only when it runs."""
 
 from importlib import import_module
-from importlib.util import find_spec
 from typing import Annotated, Any
 
 import typer
@@ -47,8 +46,7 @@ app = typer.Typer(
 )
 for panel, commands in _PANELS.items():
     for name in commands:
-        if find_spec(f"pra.cli.{name}"):
-            app.command(cls=_Command, rich_help_panel=panel)(getattr(import_module(f"pra.cli.{name}"), name))
+        app.command(cls=_Command, rich_help_panel=panel)(getattr(import_module(f"pra.cli.{name}"), name))
 
 
 def _show_version(asked: bool) -> None:

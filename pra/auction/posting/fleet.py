@@ -59,9 +59,13 @@ _ASSUMED_PCT = {
     "combined_cycle": (92.0,) * 4,
 }
 _OTHER_PCT = 87.0
-_IN_SERVICE = re.compile(r"\(?(op|sb)\b|operating|standby|$", re.IGNORECASE)
+_IN_SERVICE = re.compile(r"\(?(op|sb)\b|operating|standby|in service|$", re.IGNORECASE)
+_NOT_IN_SERVICE = re.compile(
+    r"\(?(oa|os|re|cn|ip|ts|ot|[pltuv])\b|out of service|retired|cancel|planned", re.IGNORECASE
+)
 _UNITS_SHEET = re.compile(r"fleet|generator|^operable$|^operating$")
 _PLANTS_SHEET = re.compile(r"^[0-9]*plants?(y?[0-9]*)$")
+_RATINGS = ("summer_mw", "winter_mw", "nameplate_mw")
 _WORKBOOKS = (".xlsx", ".xlsm")
 
 
@@ -112,8 +116,10 @@ def read_fleet(
                 "generator file."
             )
         return []
-    kept = _in_miso(units, plants, notes) & np.array([bool(_IN_SERVICE.match(s)) for s in units["status"]], dtype=bool)
+    kept = _in_miso(units, plants, notes) & _in_service(units, notes)
     summer_mw, winter_mw = _seasonal_mw(units, notes)
+    unrated = kept & ~np.any([given(units, column) for column in _RATINGS], axis=0)
+    notes.warn(units, unrated, "summer_mw", "this unit has no MW, so it is left out.")
     kept &= np.fmax(summer_mw, winter_mw) > 0
     if given(units, "generator_id").any():
         refuse_twins(units, ["plant_id", "plant_name", "generator_id"], notes)
@@ -200,9 +206,18 @@ def _in_miso(units: Table, plants: Table | None, notes: Notes) -> np.ndarray:
     return np.ones(len(units), dtype=bool)
 
 
+def _in_service(units: Table, notes: Notes) -> np.ndarray:
+    status = units["status"]
+    serving = np.array([bool(_IN_SERVICE.match(text)) for text in status], dtype=bool)
+    unknown = [i for i in np.flatnonzero(~serving).tolist() if not _NOT_IN_SERVICE.match(status[i])]
+    cure = "is not one of EIA's codes. Enter OP for a unit in service, or OS for one that is not."
+    notes.refuse(units, unknown, "status", lambda i: f"{quoted(status[i])} {cure}")
+    return serving
+
+
 def _seasonal_mw(units: Table, notes: Notes) -> tuple[np.ndarray, np.ndarray]:
     """A rating that is missing is taken from the other season, or else from the nameplate."""
-    if not units.places.keys() & {"summer_mw", "winter_mw", "nameplate_mw"}:
+    if not units.places.keys() & _RATINGS:
         notes.problems.append(f"{units.source}: there is no summer_mw, winter_mw or nameplate_mw column. Add one.")
     ratings = []
     for columns in (("summer_mw", "winter_mw", "nameplate_mw"), ("winter_mw", "summer_mw", "nameplate_mw")):

@@ -124,3 +124,10 @@ def test_the_real_fleet():
     assert summer["mw"].sum() == approx(137_836.3, abs=0.01)
     assert set(summer.query("participant.str.startswith('Others')")["zone"]) == {"ERZ", "ERZ other"}
     assert set(pra.clear(case).zones["acp"].round(2)) == {666.50, 91.60, 74.09, 83.24}
+
+
+def test_no_unit_is_dropped_in_silence(tmp_path):
+    unrated = pra.build(write_posting(tmp_path / "posting", fleet=FLEET.replace("OP,1000", "OP,", 1)))
+    assert any("row 4, column G (summer_mw): this unit has no MW" in warning for warning in unrated.warnings)
+    with pytest.raises(pra.InputError, match=r"row 6, column F \(status\): 'Running' is not one of EIA's codes"):
+        pra.build(write_posting(tmp_path / "posting", fleet=FLEET.replace("SB", "Running")))
