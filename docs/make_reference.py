@@ -1,7 +1,9 @@
-"""Write the two reference pages from the declarations that the code uses: python docs/make_reference.py"""
+"""Write the reference pages of inputs, results and Python names from the declarations that the code uses: python docs/make_reference.py"""
 
+import inspect
 from pathlib import Path
 
+import pra
 from pra.auction.case import inputs as case
 from pra.auction.outcome.columns import RESULT_TABLES
 from pra.auction.posting import build
@@ -100,7 +102,62 @@ def results_page():
     return "\n\n".join(parts) + "\n"
 
 
-PAGES = {"inputs.md": inputs_page, "results.md": results_page}
+PYTHON = {
+    "Build and clear an auction": ("build", "read_case", "Case", "clear", "Result"),
+    "Plan": ("sweep", "strategy", "retire", "elect", "outlook", "Report"),
+    "Audit": ("audit", "screen", "compare"),
+    "Adequacy and demand curves": ("read_study", "Study", "lole", "derive_curves", "StudyResult"),
+    "Energy": ("read_market", "Market", "commit", "Commitment", "dispatch", "Dispatch", "rents", "Rents"),
+    "Errors": ("InputError", "SolverError"),
+}
+PYTHON_EXAMPLE = """```python
+import pra
+
+case = pra.build("auction_cases/made_up_posting")
+result = pra.clear(case)
+print(result.zones[["season", "zone", "acp"]])
+result.to_excel("reports/year.xlsx")
+print(pra.sweep(case, retire=["River coal"], parties=["My utility"]).summary)
+```"""
+
+
+def call(name, function):
+    """A function's name and arguments, without their types."""
+    arguments = [p.replace(annotation=p.empty) for p in inspect.signature(function).parameters.values()]
+    return f"`{name}{inspect.Signature([p for p in arguments if p.name != 'self'])}`"
+
+
+def members(kind):
+    for name in (name for name in dir(kind) if name[0] != "_" and not issubclass(kind, Exception)):
+        member = getattr(kind, name)
+        yield (
+            call(name, member) if inspect.isfunction(member) else f"`{name}`",
+            " ".join((inspect.getdoc(member) or "").split()),
+        )
+
+
+def python_page():
+    assert {name for names in PYTHON.values() for name in names} == set(pra.__all__) - {"__version__"}
+    parts = [
+        f"# Python\n\n{NOTICE}",
+        "Each command has a function that gives the same tables as pandas DataFrames. "
+        "[Results](results.md) lists them.\n"
+        "The names on this page keep working in later releases. Everything else in the package is private.",
+        PYTHON_EXAMPLE,
+        contents(PYTHON),
+    ]
+    for title, names in PYTHON.items():
+        parts.append(f"## {title}")
+        for name, public in ((name, getattr(pra, name)) for name in names):
+            parts.append(f"### `{name}`")
+            parts += [call(f"pra.{name}", public)] if inspect.isfunction(public) else []
+            parts.append(inspect.getdoc(public))
+            if inspect.isclass(public) and (rows := list(members(public))):
+                parts.append(table(["Member", "What it does"], rows))
+    return "\n\n".join(parts) + "\n"
+
+
+PAGES = {"inputs.md": inputs_page, "results.md": results_page, "python.md": python_page}
 
 if __name__ == "__main__":
     for name, page in PAGES.items():
