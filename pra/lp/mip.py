@@ -67,7 +67,7 @@ class Search:
     def __init__(self, problem: Problem, integers: Ints, budget: Budget, constant: float = 0.0) -> None:
         self._problem, self._integers, self._budget, self._constant = problem, integers, budget, constant
         self.values: Floats | None = None
-        self.cost, self.bound = math.inf, -math.inf
+        self.cost, self.bound, self._branched = math.inf, -math.inf, False
 
     @property
     def done(self) -> bool:
@@ -82,7 +82,7 @@ class Search:
             self.values, self.cost = values, cost
 
     def dive(self) -> Flags:
-        """Solve the relaxation, for a bound. Then round its largest fractions up, a few at a time, and solve again.
+        """Solve the relaxation, for a bound, and round it up. If that will not do, round it up a little at a time.
 
         Returns the integers that were ever in doubt.
         """
@@ -91,19 +91,18 @@ class Search:
         if not self._run(highs, lambda: self._out_of_time, essential=True):
             return doubtful
         values, self.bound = np.array(highs.getSolution().col_value), highs.getObjectiveValue()
-        relaxed = values[integers]
+        relaxed, share = values[integers], _DIVE_SHARE
+        if (np.abs(relaxed - relaxed.round()) > _WHOLE).any():
+            self._offer_whole(np.ceil(relaxed - _WHOLE))
         highs.setOptionValue("simplex_dual_edge_weight_strategy", _DEVEX)
         while len(fractions := np.flatnonzero(np.abs(values[integers] - values[integers].round()) > _WHOLE)):
-            doubtful[fractions] = True
-            largest = fractions[np.argsort(-values[integers[fractions]], kind="stable")]
-            columns = integers[largest[: math.ceil(_DIVE_SHARE * len(largest))]].astype(np.int32)
-            for rounded in (np.ceil(values[columns]), np.floor(values[columns])):
-                highs.changeColsBounds(len(columns), columns, rounded, rounded)
-                if self._run(highs, lambda: self.done, essential=False):
-                    break
-            else:
+            doubtful[fractions], before = True, highs.getObjectiveValue()
+            largest = integers[fractions[np.argsort(-values[integers[fractions]], kind="stable")]]
+            if self.done or not self._round(highs, largest[: math.ceil(share * len(largest))], values):
                 return doubtful
             values = np.array(highs.getSolution().col_value)
+            cheap = highs.getObjectiveValue() - before < self._worthwhile(before)
+            share = min(2 * share, 0.5) if cheap else _DIVE_SHARE
         self.offer(values)
         return doubtful | (np.abs(values[integers] - relaxed) > _WHOLE)
 
@@ -114,7 +113,7 @@ class Search:
             np.where(np.isin(fixed, self._integers), self.values[fixed].round(), self.values[fixed]),
             self.cost,
         )
-        worthwhile = max(self._budget.gap / 10, 1e-5) * abs(self.cost)
+        worthwhile = self._worthwhile(self.cost)
         options = _LEAN | {"mip_max_nodes": _NEARBY_NODES, "mip_rel_gap": 0.0, "mip_abs_gap": worthwhile}
         self._branch(self._problem.changed(fixed, lower=held, upper=held), options, lambda: self.done, whole=False)
         return before - self.cost > worthwhile
@@ -125,15 +124,32 @@ class Search:
         self._branch(self._problem, options, lambda: self._out_of_time if to_the_end else self.done, whole=True)
 
     def finish(self) -> Best:
-        """A search can stop with the right integers and poor values for the rest, so those are found afresh."""
+        """Branching can stop with the right integers and poor values for the rest, so those are found afresh."""
         if self.values is None:
             raise SolverError("HiGHS stopped with no answer.")
-        if _gap(self.cost, self.bound) > 0:
-            whole = self.values[self._integers].round()
-            highs = self._loaded(self._problem.changed(self._integers, lower=whole, upper=whole))
-            if self._run(highs, lambda: False, essential=False):
-                self.offer(np.array(highs.getSolution().col_value))
+        if self._branched and _gap(self.cost, self.bound) > 0:
+            self._offer_whole(self.values[self._integers].round())
         return Best(self.values, self.cost, min(self.bound, self.cost))
+
+    def _worthwhile(self, cost: float) -> float:
+        """A change in cost that matters at this gap."""
+        return max(self._budget.gap / 10, 1e-5) * abs(cost)
+
+    def _offer_whole(self, whole: Floats) -> None:
+        """The best answer with these integers, if there is one."""
+        highs = self._loaded(self._problem.changed(self._integers, lower=whole, upper=whole))
+        if self._run(highs, lambda: False, essential=False):
+            self.offer(np.array(highs.getSolution().col_value))
+
+    def _round(self, highs: Any, columns: Ints, values: Floats) -> bool:
+        """Hold these columns at their values rounded up, or failing that the first of them down, and solve again."""
+        lower, upper = self._problem.lower[columns], self._problem.upper[columns]
+        up, down = np.ceil(values[columns]), np.floor(values[columns[0]])
+        for bounds in ((up, up), (np.append(down, lower[1:]), np.append(down, upper[1:]))):
+            highs.changeColsBounds(len(columns), columns.astype(np.int32), *bounds)
+            if self._run(highs, lambda: self._out_of_time, essential=False):
+                return True
+        return False
 
     def _branch(self, problem: Problem, options: Mapping[str, object], enough: Callable[[], bool], whole: bool) -> None:
         """Only the bound of the `whole` problem proves anything."""
@@ -146,7 +162,7 @@ class Search:
         highs.cbMipImprovingSolution.subscribe(lambda event: self.offer(np.array(event.data_out.mip_solution)))
         if whole:
             highs.cbMipInterrupt.subscribe(lambda event: self._raise_bound(event.data_out.mip_dual_bound))
-        solved = self._run(highs, enough, essential=whole)
+        solved, self._branched = self._run(highs, enough, essential=whole), True
         if highs.getInfo().primal_solution_status == highspy.kSolutionStatusFeasible:
             self.offer(np.array(highs.getSolution().col_value))
         if whole and count:

@@ -1,6 +1,6 @@
 """Of all the optima of a large sparse problem, the one that shares out ties most evenly."""
 
-import clarabel  # type: ignore[import-untyped]
+import clarabel
 import numpy as np
 from scipy import sparse
 from scipy.sparse.linalg import splu

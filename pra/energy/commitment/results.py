@@ -45,6 +45,12 @@ class CommitmentResults(Results):
             )
         if not (given.choice >= ECONOMIC).any():
             found.append("No resource has the status economic, so there was nothing to commit.")
+        idle = (self.market.timeline.choice == ECONOMIC) & ~committed.online
+        if committed.options.objective == "day_ahead" and idle[self._unserved_mw > AT_BOUND].any():
+            found.append(
+                "Load is not served while economic resources are off line: they could not help in time, or would cost "
+                "more than that load at the VOLL. To start them at any cost, set shortages to refused, or run RAC."
+            )
         if committed.steps:
             count = len({step.interval for step in committed.steps})
             found.append(
@@ -54,7 +60,7 @@ class CommitmentResults(Results):
         if (full := at_cap & (self._intervals()["condition"] == "normal")).any():
             found.append(
                 f"In {full.sum():,} of {done:,} intervals, first {quoted(self.interval_names[full][0])}, nothing is "
-                "short but an LMP is at its cap: the resources on line cannot make one more MW."
+                "short but an LMP is at its cap: the resources on line can hardly make one more MW."
             )
         return tuple(found)
 

@@ -13,7 +13,7 @@ from pra.lp.mip import Best, Budget, Search
 
 _FEW_CHOICES, _MANY_CHOICES = 64, 500
 """With few, proving the very best costs next to nothing. With many, parts are searched before the whole."""
-_PART_SIZES = ((1, 12), (4, 24))
+_PART_SIZES = ((0, 12), (3, 24))
 """In intervals, small and then large: the reach around a doubtful choice, and the length of a slice of time."""
 _MARGIN = 2
 """How many intervals on each side of a slice may be redispatched."""

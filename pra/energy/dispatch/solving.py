@@ -1,5 +1,6 @@
 """Solve the dispatch of one interval, or of several that are tied together, with ties settled by rule."""
 
+from contextlib import suppress
 from dataclasses import dataclass, replace
 
 import numpy as np
@@ -10,12 +11,12 @@ from pra.energy.dispatch.numbers import Numbers
 from pra.energy.market.market import Market
 from pra.energy.market.network import load_weights
 from pra.energy.market.presets import PRESETS
-from pra.energy.market.products import EMERGENCY_TIER
+from pra.energy.market.products import ECONOMIC, EMERGENCY_TIER
 from pra.errors import SolverError
 from pra.lp import Block, Problem, Solution
 from pra.lp.optimality import AT_BOUND, Conditions
 from pra.lp.shares import share_evenly
-from pra.lp.warm import WarmSolver
+from pra.lp.warm import InfeasibleError, WarmSolver
 from pra.tables.spelling import quoted
 
 _TIE_USD = 1e-5
@@ -89,6 +90,10 @@ class Clearer:
         if self._numbers.per_energy_price.any():
             problem = self._following_energy_price(problem, weights, first)
         found = self._dispatch(problem, weights, first)
+        if found.sheds.any() and (full := self._committed_full(found, first)).any():
+            with suppress(InfeasibleError):  # no resource can come down either
+                less = weights * np.where(full, -1.0, 1.0)[:, None]
+                found, weights = self._dispatch(problem, less, first), less
         values, spent = found.solution.values, found.problem.cost * found.solution.values
         duals = self._priced_apart(problem, found, weights, first) if len(self._apart) else found.solution.duals
         costs = np.array([spent[self._offered].sum(axis=1), spent[self._short].sum(axis=1)]).T
@@ -101,6 +106,11 @@ class Clearer:
         widths[self._offered] = (problem.upper - problem.lower)[self._offered]
         widths[self._zonal], widths[self._short] = problem.upper[self._zonal], 0.0
         return share_evenly(problem, values, movable, widths)
+
+    def _committed_full(self, found: _Solved, first: int) -> Flags:
+        """Where the market committed just enough, nothing is scarce, so the price is that of the last MW."""
+        chosen = (self._market.timeline.choice[first : first + self._count] >= ECONOMIC).any(axis=1)
+        return chosen & found.sheds & (found.solution.values[self._shed].sum(axis=1) <= AT_BOUND)
 
     def _by_interval(self, duals: Floats) -> Floats:
         return duals[: self._count * len(self._model.problem.row_lower)].reshape(self._count, -1)
@@ -157,7 +167,7 @@ class Clearer:
         lower, upper, most = problem.row_lower.copy(), problem.row_upper.copy(), problem.upper.copy()
         more_mw = _MORE_LOAD_MW * weights
         lower[self._balance] = upper[self._balance] = lower[self._balance] + more_mw
-        most[self._shed] += 2 * more_mw
+        most[self._shed] += 2 * np.abs(more_mw)
         most[self._unbalanced] += 2 * _MORE_LOAD_MW * (most[self._unbalanced] > 0)
         lower[self._requirements] -= _LESS_RESERVE_MW
         lower[self._cover] -= 2 * _LESS_RESERVE_MW  # so that the market-wide row holds the price that all zones share

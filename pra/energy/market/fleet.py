@@ -114,6 +114,7 @@ def _check_reach(resources: Table, offers: Table, commitments: Table, notes: Not
     idle_statuses = ("offline", "unavailable", "")
     started = set(commitments["resource"][~among(commitments, "status", idle_statuses)])
     runs = ~among(resources, "status", idle_statuses) | among(resources, "resource", started)
+    runs &= resources["resource"] != ""
     notes.refuse(
         resources,
         np.where(silent, (lowest > 0) | (highest < 0), reach < lowest) & ~(lowest > highest) & runs,

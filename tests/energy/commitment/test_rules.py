@@ -46,6 +46,11 @@ def test_what_counts_as_fast_start_and_what_it_costs(changes, settings, elmp):
     assert prices(commit([A, B | changes], [120], settings)) == ([20], [elmp])
 
 
+def test_committing_just_enough_is_no_scarcity():
+    result = commit([A, B], [100, 150])
+    assert (prices(result), result.warnings) == (([20, 50], [20, 60]), ())
+
+
 def test_the_start_up_share_ends_with_the_minimum_run():
     result = commit([A, B | {"min_up_h": 1}], [120] * 3, {"interval_minutes": 30})
     assert prices(result)[1] == [60, 60, 54]
