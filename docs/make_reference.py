@@ -1,4 +1,4 @@
-"""Write the reference pages of inputs, results and Python names from the declarations that the code uses: python docs/make_reference.py"""
+"""Write the reference pages from the code's own declarations: python docs/make_reference.py"""
 
 import inspect
 from pathlib import Path

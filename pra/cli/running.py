@@ -1,5 +1,6 @@
 """Run a command so that whatever goes wrong around it ends in a plain message and a true exit status."""
 
+import atexit
 import errno
 import gc
 import glob
@@ -25,7 +26,8 @@ _PATH = re.compile(r"^~[\\/]|^[^~].*[\\/]|\.(xls[xm]|csv|tsv|txt|json)$", re.IGN
 
 
 def run(app: typer.Typer) -> None:
-    gc.set_threshold(100_000)  # tables are many small objects with no cycles, and looking for cycles takes time
+    gc.set_threshold(100_000)  # modules and tables are many small objects, and looking for cycles in them takes time
+    atexit.register(gc.freeze)  # as it would again on the way out
     arguments = with_paths_expanded(sys.argv[1:]) if sys.platform == "win32" else sys.argv[1:]
     with redirect_stderr(_Stream(sys.stderr, holds_results=False)):
         try:

@@ -3,6 +3,7 @@
 import math
 from collections.abc import Sequence
 from dataclasses import replace
+from functools import cache
 
 from pra.tables import results as columns
 from pra.tables.read.grid import letter
@@ -57,14 +58,17 @@ class Page:
         """`left` is how many of the columns hold text."""
         self.row += 1
         for index, label in enumerate(labels):
-            self.book.put(
-                self.sheet, self.row, index + 1, label, look=replace(HEADING, align="left" if index < left else "right")
-            )
+            self.book.put(self.sheet, self.row, index + 1, label, look=_aligned(HEADING, index < left, True))
 
     def line(self, values: Sequence[object], number_format: str = "General", look: Look = PLAIN, left: int = 1) -> None:
         self.row += 1
         for index, value in enumerate(values):
-            aligned = replace(look, align="left" if index < left else "right", wrap=isinstance(value, str))
+            aligned = _aligned(look, index < left, isinstance(value, str))
             self.book.put(
                 self.sheet, self.row, index + 1, value, "General" if isinstance(value, str) else number_format, aligned
             )
+
+
+@cache
+def _aligned(look: Look, left: bool, wrap: bool) -> Look:
+    return replace(look, align="left" if left else "right", wrap=wrap)

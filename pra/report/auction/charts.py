@@ -9,6 +9,7 @@ from openpyxl.chart import BarChart, Reference, ScatterChart, Series
 from openpyxl.chart.data_source import AxDataSource, StrRef
 from openpyxl.chart.shapes import GraphicalProperties
 
+from pra.arrays import names
 from pra.auction.outcome.disclosure import Disclosure
 from pra.report.auction.crossing import SUPPLY_NOTE, Crossing, crossings
 from pra.report.chart_page import ChartPage, finish_chart
@@ -59,13 +60,11 @@ def _crossings(view: Disclosure) -> list[Crossing]:
 
 
 def _points(found: Sequence[Crossing]) -> pd.DataFrame:
-    points = [
-        (crossing.title, name, *point)
-        for crossing in found
-        for name, line in _lines(crossing).items()
-        for point in zip(*line, strict=True)
-    ]
-    return pd.DataFrame(points, columns=["chart", "line", "mw", "price_usd_mw_day"])
+    lines = [(crossing.title, name, *line) for crossing in found for name, line in _lines(crossing).items()]
+    counts = [len(line_mw) for _, _, line_mw, _ in lines]
+    labels = (names([line[i] for line in lines]).repeat(counts) for i in (0, 1))
+    figures = (np.concatenate([np.empty(0), *(line[i] for line in lines)]) for i in (2, 3))
+    return pd.DataFrame(dict(zip(["chart", "line", "mw", "price_usd_mw_day"], [*labels, *figures], strict=True)))
 
 
 def _lines(crossing: Crossing) -> dict[str, tuple[Any, Any]]:

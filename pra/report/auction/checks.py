@@ -5,10 +5,10 @@ from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass
 
 import numpy as np
-import pandas as pd
 from openpyxl.formatting.rule import CellIsRule
 from openpyxl.styles import Font, PatternFill
 
+from pra.arrays import AnyArray
 from pra.auction.outcome.disclosure import Disclosure
 from pra.auction.settlement.ledger import items_of
 from pra.report.style import DOLLARS, FORMATS, NOTE, TITLE, TOTAL, Page
@@ -24,7 +24,8 @@ _OBLIGATIONS = "Obligations sum to the zones' Final PRMR"
 _PARTY_NET = "The ledger gives the party's net amount"
 _PARTY_ITEMS = "The party's items sum to its net amount"
 _PRICED_LINES = "Priced ledger lines that are MW x rate x days"
-_Tables = Mapping[str, pd.DataFrame]
+_Table = Mapping[str, AnyArray]
+_Tables = Mapping[str, _Table]
 
 
 @dataclass(frozen=True)
@@ -82,9 +83,9 @@ def _unchecked(view: Disclosure) -> dict[str, str]:
 
 
 def _checks(view: Disclosure) -> Iterator[_Check]:
-    tables = view.tables
+    tables = {name: {c: np.asarray(table[c]) for c in table} for name, table in view.tables.items()}
     seasons = [{"season": auction.season} for auction in view.outcome.inputs.auctions] if view.whole else []
-    if len(tables.get("settlement", ())):
+    if len(view.tables.get("settlement", ())):
         for season in seasons:
             yield _Check(_BALANCE, season, _total(tables, "settlement", "amount_usd", season), 0.0)
         yield from _ledger_checks(tables, items_of(view.outcome.inputs))
@@ -117,9 +118,9 @@ def _ledger_checks(tables: _Tables, items: Sequence[str]) -> Iterator[_Check]:
     yield _Check(_PRICED_LINES, {}, *_priced_lines(tables["settlement"]), "#,##0")
 
 
-def _cells(sheet: str, table: pd.DataFrame, first: str, last: str | None = None) -> str:
-    left, right = (letter(list(table.columns).index(column)) for column in (first, last or first))
-    return f"{sheet}!${left}$2:${right}${max(len(table), 1) + 1}"
+def _cells(sheet: str, table: _Table, first: str, last: str | None = None) -> str:
+    left, right = (letter(list(table).index(column)) for column in (first, last or first))
+    return f"{sheet}!${left}$2:${right}${max(len(table[first]), 1) + 1}"
 
 
 def _total(tables: _Tables, sheet: str, first: str, filters: Mapping[str, str], last: str = "") -> Formula:
@@ -128,21 +129,22 @@ def _total(tables: _Tables, sheet: str, first: str, filters: Mapping[str, str], 
     SUMPRODUCT still holds after the sheet is sorted. SUMIFS would read * or = in a name as a pattern.
     """
     table, last = tables[sheet], last or first
-    tests, rows = "", np.full(len(table), True)
+    tests, rows = "", np.full(len(table[first]), True)
     for column, value in filters.items():
         tests += f"EXACT({_cells(sheet, table, column)},${_FILTER_CELLS[column]}#)*"
-        rows &= table[column].to_numpy() == value
-    value_sum = math.fsum(table.loc[:, first:last].to_numpy()[rows].ravel())
+        rows &= table[column] == value
+    summed = list(table.values())[list(table).index(first) : list(table).index(last) + 1]
+    value_sum = math.fsum(np.concatenate([column[rows] for column in summed]).tolist())
     digits = 2 if first.endswith("_usd") else 6
     return Formula(
         f"ROUND(SUMPRODUCT({tests}{_cells(sheet, table, first, last)}),{digits})", round(value_sum, digits) + 0.0
     )
 
 
-def _priced_lines(ledger: pd.DataFrame) -> tuple[Formula, Formula]:
+def _priced_lines(ledger: _Table) -> tuple[Formula, Formula]:
     """How many lines come to MW x rate x days, and how many have a rate."""
     names = "mw", "price_usd_mw_day", "days", "amount_usd"
     mw, rate, days, amount = (_cells("settlement", ledger, name) for name in names)
-    error = (ledger[names[0]] * ledger[names[1]] * ledger[names[2]] - ledger[names[3]]).abs()
+    error = np.abs(ledger[names[0]] * ledger[names[1]] * ledger[names[2]] - ledger[names[3]])
     right = f"SUMPRODUCT(ISNUMBER({rate})*(ABS({mw}*{rate}*{days}-{amount})<=0.0051))"
-    return Formula(right, float((error <= 0.0051).sum())), Formula(f"COUNT({rate})", float(error.count()))
+    return Formula(right, float((error <= 0.0051).sum())), Formula(f"COUNT({rate})", float(np.isfinite(error).sum()))

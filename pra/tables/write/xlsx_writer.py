@@ -12,11 +12,11 @@ import zipfile
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from functools import cache
-from numbers import Real
+from html import escape
 from pathlib import Path
-from typing import Any
-from xml.sax.saxutils import escape
+from typing import Any, NamedTuple
 
+import numpy as np
 import pandas as pd
 from openpyxl import Workbook
 from openpyxl.cell import Cell
@@ -24,6 +24,7 @@ from openpyxl.chart.data_source import NumData
 from openpyxl.styles import Alignment, Font, PatternFill
 from openpyxl.utils.cell import range_to_tuple
 
+from pra.arrays import Ints, names
 from pra.errors import TooManyRowsError
 from pra.tables.read.grid import letter
 from pra.tables.write.files import replacing
@@ -33,6 +34,7 @@ TEXT_FORMAT = "@"
 NAVY = "1F3864"
 _MOST_ROWS = 1_048_576
 _WIDEST = 60
+_NUMBER = (float, int, np.integer)
 _PLACEHOLDER = re.compile(rb"<formatCode>points (\d+)</formatCode>")
 _UNEDITED = b"as pra wrote it"
 _CHARACTERS_ACROSS_PORTRAIT, _CHARACTERS_ACROSS_LANDSCAPE = 115, 200
@@ -124,11 +126,11 @@ class Book:
                 f"The {name} table has {len(frame):,} rows, which is more than a sheet holds, so no workbook was "
                 "written. CSV files have no such limit."
             )
-        columns = [frame[heading].tolist() for heading in frame]
-        widths = [_width(heading, values, formats[heading]) for heading, values in zip(frame, columns, strict=True)]
+        columns = [_Column.of(frame[heading]) for heading in frame]
+        widths = [_width(heading, c.distinct, formats[heading]) for heading, c in zip(frame, columns, strict=True)]
         sheet = self.sheet(name, sum(widths) > _CHARACTERS_ACROSS_PORTRAIT, page_note)
-        cells = []
-        for index, (heading, values, width) in enumerate(zip(frame, columns, widths, strict=True)):
+        styles = []
+        for index, (heading, width) in enumerate(zip(frame, widths, strict=True)):
             is_text, dimension = formats[heading] == TEXT_FORMAT, sheet.column_dimensions[letter(index)]
             dimension.width = width
             top = self.put(sheet, 1, index + 1, heading, look=HEADING)
@@ -142,12 +144,10 @@ class Book:
                 wrap_text=width == _WIDEST,
                 vertical="top",
             )
-            cells.append(_column_xml(letter(index), values, sample.style_id))
+            styles.append(sample.style_id)
         extent = f"A1:{letter(len(columns) - 1)}{len(frame) + 1}"
-        tall = _tall_rows([values for values, width in zip(columns, widths, strict=True) if width == _WIDEST])
-        rows = "".join(
-            f'<row r="{n}"{tall.get(n, "")}>{"".join(row)}</row>' for n, row in enumerate(zip(*cells, strict=True), 2)
-        )
+        wrapped = [column for column, width in zip(columns, widths, strict=True) if width == _WIDEST]
+        rows = _rows_xml(len(frame), columns, styles, wrapped)
         self._rows[name], self._frames[name] = (rows, extent), frame
         sheet.freeze_panes, sheet.auto_filter.ref, sheet.print_title_rows = "A2", extent, "1:1"
         if sum(widths) > _CHARACTERS_ACROSS_LANDSCAPE:
@@ -165,12 +165,12 @@ class Book:
     def stored_numbers(self, reference: str) -> NumData:
         """A chart's copy of a range of numbers. It is a placeholder until the workbook is saved."""
         values = self.column_values(reference)
-        points = (f'<pt idx="{i}"><v>{v}</v></pt>' for i, v in enumerate(values) if isinstance(v, Real) and v == v)
+        points = (f'<pt idx="{i}"><v>{v}</v></pt>' for i, v in enumerate(values) if isinstance(v, _NUMBER) and v == v)
         self._points.append(f'<formatCode>General</formatCode><ptCount val="{len(values)}"/>{"".join(points)}')
         return NumData(f"points {len(self._points) - 1}")
 
     def save(self, path: Path) -> None:
-        with replacing(path) as draft, zipfile.ZipFile(draft, "w", zipfile.ZIP_DEFLATED, compresslevel=3) as whole:
+        with replacing(path) as draft, zipfile.ZipFile(draft, "w", zipfile.ZIP_DEFLATED, compresslevel=1) as whole:
             whole.comment = _UNEDITED
             self._book.save(layout := io.BytesIO())
             sheets = {sheet.path.lstrip("/"): sheet.title for sheet in self._book.worksheets}
@@ -220,14 +220,40 @@ def _escape_codes(text: str) -> str:
     return re.sub(r"_(?=x[0-9A-Fa-f]{4}_)", "_x005F_", text) if "_x" in text else text
 
 
-def _column_xml(column: str, values: Sequence[object], style: int) -> list[str]:
-    bodies: dict[object, str] = {}
-    for value in set(values):
-        if isinstance(value, str) and value:
-            bodies[value] = f'" s="{style}" t="inlineStr"><is><t>{escape(_escape_codes(value))}</t></is></c>'
-        elif isinstance(value, int | float) and math.isfinite(value):
-            bodies[value] = f'" s="{style}"><v>{value!r}</v></c>'
-    return [f'<c r="{column}{n}{bodies[value]}' if value in bodies else "" for n, value in enumerate(values, 2)]
+class _Column(NamedTuple):
+    """Each distinct value is turned into XML once."""
+
+    distinct: list[object]
+    """It ends with None, for the blank cells."""
+    places: Ints
+
+    @classmethod
+    def of(cls, values: pd.Series) -> "_Column":
+        places, distinct = pd.factorize(np.asarray(values))
+        return cls([*distinct.tolist(), None], places)
+
+
+def _rows_xml(count: int, columns: Sequence[_Column], styles: Sequence[int], wrapped: Sequence[_Column]) -> str:
+    """The rows below the headings. A row and a cell are each three parts: an opening, the row's number and the rest."""
+    parts = np.empty((len(columns) + 2, 3, count), dtype=object)
+    parts[:, 1] = names([str(n) for n in range(2, count + 2)])
+    parts[0, 0], parts[0, 2], parts[-1, :2], parts[-1, 2] = '<row r="', '">', "", "</row>"
+    if wrapped:
+        heights = np.max([np.take([_height(str(v), _WIDEST) for v in c.distinct], c.places) for c in wrapped], axis=0)
+        parts[0, 2, heights > 0] = [f'" ht="{height}" customHeight="1">' for height in heights[heights > 0].tolist()]
+    for index, (cells, column, style) in enumerate(zip(parts[1:-1], columns, styles, strict=True)):
+        bodies = names([_cell_xml(value, style) for value in column.distinct])
+        cells[0], cells[2] = f'<c r="{letter(index)}', bodies[column.places]
+        cells[:2, (bodies == "")[column.places]] = ""
+    return "".join(parts.transpose(2, 0, 1).ravel().tolist())
+
+
+def _cell_xml(value: object, style: int) -> str:
+    if isinstance(value, _NUMBER):
+        return f'" s="{style}"><v>{value}</v></c>' if math.isfinite(value) else ""
+    if isinstance(value, str) and value:
+        return f'" s="{style}" t="inlineStr"><is><t>{escape(_escape_codes(value), quote=False)}</t></is></c>'
+    return ""
 
 
 def _height(text: str, width: float) -> float:
@@ -236,16 +262,10 @@ def _height(text: str, width: float) -> float:
     return min(409, 15 * lines) if lines > 1 else 0
 
 
-def _tall_rows(wrapped_columns: Sequence[Sequence[object]]) -> dict[int, str]:
-    heights = (max(_height(str(value), _WIDEST) for value in row) for row in zip(*wrapped_columns, strict=True))
-    return {n: f' ht="{height}" customHeight="1"' for n, height in enumerate(heights, 2) if height}
-
-
-def _width(heading: str, values: Sequence[object], number_format: str) -> float:
+def _width(heading: str, distinct: Sequence[object], number_format: str) -> float:
     """Wide enough for the heading with its filter button, and for the longest value."""
-    distinct = set(values)
     longest = max((len(value) for value in distinct if isinstance(value, str)), default=0) * 1.1 + 3
-    if numbers := [abs(value) for value in distinct if isinstance(value, int | float) and math.isfinite(value)]:
+    if numbers := [abs(value) for value in distinct if isinstance(value, _NUMBER) and math.isfinite(value)]:
         decimals = len(number_format.split(";")[0].partition(".")[2]) if number_format != "General" else 6
         longest = len(f"-${max(numbers):,.{decimals}f}") + 1
     return min(_WIDEST, max(len(heading) * 1.05 + 5, longest))
