@@ -72,7 +72,7 @@ def _as_it_stands(cases: Cases, number: int, job: tuple[str, Sequence[str], list
 def weigh_contracts(
     evaluator: Evaluator, inputs: Inputs, party: str, other_names: Sequence[str] = ()
 ) -> tuple[dict[str, pd.DataFrame], list[str]]:
-    """The tables, and their sentences."""
+    """The tables, and a sentence if the party has contracts."""
     owners, seasons = [party, *other_names], [auction.season for auction in inputs.auctions]
     zones = _zones_of(inputs, owners)
     figures = evaluator.run(_as_it_stands, (party, owners, zones), [None], len(seasons))[:, 0]
@@ -85,7 +85,7 @@ def weigh_contracts(
         contract_prices=[row for i, zone in enumerate(zones) for row in _prices(inputs, risk, zone, acp[..., i])],
         contract_values=_values(inputs, owners, zones, tidy(risk.mean(acp))),
     )
-    return tables, list(_sentences(tables, risk))
+    return tables, list(_sentences(tables["contract_values"], risk))
 
 
 def _zones_of(inputs: Inputs, owners: Sequence[str]) -> list[str]:
@@ -121,16 +121,23 @@ def _values(inputs: Inputs, owners: Sequence[str], zones: list[str], acp: Floats
             yield contracts.seller[i], contracts.buyer[i], zone, auction.season, mw, price, worth, gain
 
 
-def _sentences(tables: dict[str, pd.DataFrame], risk: Risk) -> Iterator[str]:
-    prices, values = tables["contract_prices"], tables["contract_values"]
+def _sentences(values: pd.DataFrame, risk: Risk) -> Iterator[str]:
     if len(values):
         gain = values["gain_usd"].sum()
         yield (
             f"These figures count its contracts, which leave it {usd(abs(gain))} {'worse' if gain < 0 else 'better'} "
             f"off than the auction would as the case stands{risk.on_average}."
         )
-    for row in prices[prices["season"] == WHOLE_YEAR].head(1).to_dict("records"):
+
+
+def break_even(inputs: Inputs, prices: pd.DataFrame, when: str, column: str = _BREAK_EVEN) -> Iterator[str]:
+    """A sentence on the first zone of a table of prices by zone and season."""
+    days = {auction.season: auction.days for auction in inputs.auctions}
+    for zone in prices["zone"].head(1):
+        rows = prices[(prices["zone"] == zone) & prices["season"].isin(days)]
+        length = rows["season"].map(days)
+        usd_mw = (rows[column] * length).sum()
         yield (
-            f"A year's contract in {row['zone']} breaks even with the auction at {usd(row[_BREAK_EVEN])} per MW-day, "
-            f"or {usd(row['break_even_usd_mw'] / 1000)} per kW-year."
+            f"{when}, a year's contract in {zone} breaks even with the auction at {usd(usd_mw / length.sum())} "
+            f"per MW-day, or {usd(usd_mw / 1000)} per kW-year."
         )

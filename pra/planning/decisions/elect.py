@@ -209,8 +209,9 @@ def compare_elections(
             for cost in afrap_usd
         ),
         *on_contracts,
+        *bilateral.break_even(inputs, contract_tables["contract_prices"], "As the case stands"),
         what_it_holds(held),
-        f"Scenarios: {len(risk):,}. Load and the curves grow by {growth_pct:g}% a year. Supply does not.",
+        f"Load and the curves grow by {growth_pct:g}% a year. Supply does not.",
     ]
     return Answer(
         title=f"Elections for {lse}",

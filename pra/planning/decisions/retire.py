@@ -109,10 +109,13 @@ def choose_units(
         ],
         search=[(len(units.names), len(plans), yes_no(search.exact))],
     )
+    home = tables["contract_prices"]["zone"].head(1)
+    prices = tables["prices"][tables["prices"]["zone"].isin(home) & (tables["prices"]["choice"] == BEST)]
+    on_buying = bilateral.break_even(inputs, prices, "With the best plan", "acp")
     risky = ["worst_tail_profit_usd", "loses_pct"] * (len(risk) > 1)
     return Answer(
         title=f"Units to keep for {participant}",
-        sentences=[*_sentences(search, units, risk, chosen), *on_contracts, *_limits(search, units)],
+        sentences=[*_sentences(search, units, risk, chosen), *on_contracts, *on_buying, *_limits(search, units)],
         tables={name: tables[name] for name in TABLES},
         declared=TABLES,
         labels=LABELS,
@@ -170,7 +173,11 @@ def _changes(units: Units, plan: Plan, most: int | None = None) -> str:
 
 
 def _joined(names: Sequence[str], most: int | None) -> str:
-    return ", ".join(names[:most]) + (f" and {len(names) - most} more" if most and len(names) > most else "")
+    """In a sentence, where there is a limit, the last name follows "and"."""
+    if not most or len(names) == 1:
+        return ", ".join(names)
+    last = names[-1] if len(names) <= most else f"{len(names) - most} more"
+    return f"{', '.join(names[: min(most, len(names) - 1)])} and {last}"
 
 
 def _unit_rows(search: PlanSearch, units: Units, mw: Floats, cost_usd: Floats) -> Iterator[tuple[object, ...]]:

@@ -103,7 +103,7 @@ def find_best_offer(
         sentences=[
             *_findings(found, tables, evaluator.risk),
             *on_rivals,
-            *on_contracts[:-1],
+            *on_contracts,
             "Other offers are held as they are. " * (not question.rivals)
             + "Withholding MW to raise a price can break MISO's tariff and the law.",
             *_stand_ins(inputs, found.trials),
