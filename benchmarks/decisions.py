@@ -66,10 +66,8 @@ def main(names):
                 [sys.executable, "-m", "pra", *arguments, path, "--json"], capture_output=True, check=True
             )
         seconds = time.perf_counter() - start
-        print(
-            f"{name}: {seconds:.0f} s, or {seconds / year_s:,.0f} calls of pra.clear. {finding(json.loads(ran.stdout))}",
-            flush=True,
-        )
+        found = finding(json.loads(ran.stdout))
+        print(f"{name}: {seconds:.0f} s, or {seconds / year_s:,.0f} calls of pra.clear. {found}", flush=True)
 
 
 if __name__ == "__main__":

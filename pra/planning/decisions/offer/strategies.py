@@ -86,7 +86,7 @@ class Strategies:
         figures = self._evaluator.run(try_years, self._seat, years, self._count)
         best = self.years[BEST]
         apart = sum(trials.figures[best[season]][:, PROFIT] for season, trials in self.trials.items())
-        shortages = self._year({season: (t.shortages or [best[season]])[0] for season, t in self.trials.items()})
+        shortages = self._year({s: t.shortages[0] if t.shortages else best[s] for s, t in self.trials.items()})
         together = figures[:, years.index(best), :, PROFIT].sum(axis=1)
         if len(self.trials) > 1 and (shortages != best or not np.allclose(apart, together, 0, 1)):
             # Shortages in several seasons share one price, so try the seasons' offers in other combinations.
