@@ -85,6 +85,7 @@ class Result(Disclosed):
 
     @property
     def case(self) -> Case:
+        """The case that was cleared."""
         return Case._of(self._outcome.inputs)
 
     def explain(self, zone: str | int | None = None, season: str | None = None) -> str:

@@ -59,6 +59,7 @@ class InputTables:
 
     @property
     def name(self) -> str:
+        """The `name` setting, or else the name of the file."""
         return self._inputs.settings.name
 
     @property

@@ -18,6 +18,7 @@ class Report(ResultTables):
 
     @property
     def summary(self) -> str:
+        """The answer in a few sentences, as the command prints it."""
         return "\n".join(self._answer.sentences)
 
     def _table(self, name: str) -> pd.DataFrame:

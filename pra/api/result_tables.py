@@ -54,6 +54,7 @@ class ResultTables(ABC):
 
     @property
     def warnings(self) -> tuple[str, ...]:
+        """What to know before relying on the result."""
         return tuple(self._warnings())
 
     def to_excel(self, path: PathName) -> Path:

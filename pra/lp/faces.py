@@ -6,7 +6,7 @@ of them. Narrowing that set by a fixed list of rules gives an answer that no sol
 
 import numpy as np
 
-from pra.arrays import Flags, Floats, Ints
+from pra.arrays import Flags, Floats, Ints, some, sum_by
 from pra.lp.highs import UnboundedError, solve_linear
 from pra.lp.model import Block, Sums
 from pra.lp.optimality import AT_BOUND, SAME_COST, Conditions
@@ -25,11 +25,16 @@ class Face:
     def __init__(self, point: Floats, free: Ints, matrix: Floats, fall: Floats, rise: Floats) -> None:
         self.point = point.copy()
         self._free = free
-        self._matrix = np.vstack([np.eye(len(free)), matrix])
+        self._matrix = np.concatenate([np.eye(len(free)), matrix])
         self._fall, self._rise = np.minimum(fall, 0.0), np.maximum(rise, 0.0)
         self._place = np.full(len(point), -1)
         self._place[free] = np.arange(len(free))
         self._directions = self._find_directions()
+
+    @property
+    def is_point(self) -> bool:
+        """Whether nothing is left to choose."""
+        return not self._directions.size
 
     def may_move(self, block: Block) -> Flags:
         """False for each member that is the same at every point."""
@@ -37,14 +42,12 @@ class Face:
 
     def minimize(self, total: Sums) -> None:
         """Keep the points at which one expression is least."""
-        cost = self._dense(total)
-        if self._varies(cost).any():
+        if not self.is_point and some(self._varies(cost := self._dense(total))):
             self._narrow(self._problem(cost[0]))
 
     def minimize_largest(self, sums: Sums) -> None:
         """Keep the points at which the largest of several expressions is least."""
-        lines = self._dense(-sums)
-        if self._varies(lines).any():
+        if not self.is_point and some(self._varies(lines := self._dense(-sums))):
             self._raise_lowest(lines, -sums.at(self.point), np.ones(sums.size))
 
     def level(self, sums: Sums, weights: Floats | None = None) -> None:
@@ -53,10 +56,12 @@ class Face:
         The lowest ratio goes as high as it can, then the next lowest, and so on. That leaves each
         expression with one value.
         """
+        if self.is_point or not sums.size:
+            return
         weights = np.ones(sums.size) if weights is None else weights
         lines = self._dense(sums)
         rising = self._varies(lines)
-        while rising.any():
+        while some(rising):
             stuck = self._raise_lowest(lines[rising], sums.at(self.point)[rising], weights[rising])
             rising[np.flatnonzero(rising)[stuck]] = False
             rising &= self._varies(lines)
@@ -72,9 +77,9 @@ class Face:
 
     def span(self, sums: Sums) -> tuple[Floats, Floats]:
         """The least and the greatest value of each expression."""
-        lines = self._dense(sums)
-        low, high = sums.at(self.point), sums.at(self.point)
-        for i in np.flatnonzero(self._varies(lines)):
+        lines, low = self._dense(sums), sums.at(self.point)
+        high = low.copy()
+        for i in self._varies(lines).nonzero()[0]:
             low[i] += self._least(lines[i])
             high[i] -= self._least(-lines[i])
         return low, high
@@ -112,33 +117,38 @@ class Face:
     def _narrow(self, problem: Problem) -> Solution:
         """Move to an optimum, and hold still whatever has a price there."""
         n, solution = len(self._free), solve_linear(problem)
-        held = np.abs(np.append(problem.reduced_costs(solution)[:n], solution.duals)) > _ZERO
+        held = np.abs(np.concatenate([problem.reduced_costs(solution)[:n], solution.duals])) > _ZERO
         self.point[self._free] += solution.values[:n]
         moved = self._matrix @ solution.values[:n]
         self._fall = np.where(held, 0.0, np.minimum(self._fall - moved, 0.0))
         self._rise = np.where(held, 0.0, np.maximum(self._rise - moved, 0.0))
-        self._directions = self._find_directions()
+        self._directions = self._directions @ _null_space(self._matrix[self._fall == self._rise] @ self._directions)
         return solution
 
     def _find_directions(self) -> Floats:
         """A basis of the moves that change nothing held still. With none, the face is one point."""
         n, held = len(self._free), self._fall == self._rise
         loose = ~held[:n]
-        _, sizes, basis = np.linalg.svd(self._matrix[n:][held[n:]][:, loose])
-        basis = basis[np.count_nonzero(sizes > _ZERO) :]
-        directions = np.zeros((n, len(basis)))
-        directions[loose] = basis.T
+        basis = _null_space(self._matrix[n:][held[n:]][:, loose])
+        directions = np.zeros((n, basis.shape[1]))
+        directions[loose] = basis
         return directions
 
     def _varies(self, lines: Floats) -> Flags:
         return np.asarray((np.abs(lines @ self._directions) > _ZERO).any(axis=1))
 
     def _dense(self, sums: Sums) -> Floats:
-        place = self._place[sums.term]
-        free = place >= 0
-        lines = np.zeros((sums.size, len(self._free)))
-        np.add.at(lines, (sums.element[free], place[free]), sums.coefficient[free])
-        return lines
+        width = len(self._free) + 1  # the first column takes the terms that cannot move
+        cells = sums.element * width + self._place[sums.term] + 1
+        return sum_by(cells, sums.coefficient, sums.size * width).reshape(sums.size, width)[:, 1:]
+
+
+def _null_space(matrix: Floats) -> Floats:
+    """An orthonormal basis, as columns."""
+    if not matrix.size:
+        return np.eye(matrix.shape[1])
+    _, sizes, basis = np.linalg.svd(matrix, full_matrices=len(matrix) < matrix.shape[1])
+    return basis[np.count_nonzero(sizes > _ZERO) :].T
 
 
 def primal_face(problem: Problem, optimum: Solution) -> Face:
@@ -146,11 +156,10 @@ def primal_face(problem: Problem, optimum: Solution) -> Face:
     n, now = len(problem.cost), Conditions.of(problem, optimum)
     unpriced = np.abs(now.margin) <= SAME_COST
     free = unpriced[:n] & (problem.slope == 0)
-    lines = np.append(free, np.ones(len(problem.row_lower), dtype=bool))
-    fall, rise = np.where(unpriced, -now.room_below, 0.0), np.where(unpriced, now.room_above, 0.0)
-    equal = np.append(problem.lower == problem.upper, problem.row_lower == problem.row_upper)
-    fall[equal] = rise[equal] = 0.0
-    return Face(optimum.values, np.flatnonzero(free), problem.matrix(free), fall[lines], rise[lines])
+    lines = np.concatenate([free, np.ones(len(problem.row_lower), dtype=bool)]).nonzero()[0]
+    loose = (unpriced & ~problem.pinned)[lines]
+    fall, rise = np.where(loose, -now.room_below[lines], 0.0), np.where(loose, now.room_above[lines], 0.0)
+    return Face(optimum.values, free.nonzero()[0], problem.matrix(free), fall, rise)
 
 
 def dual_face(problem: Problem, optimum: Solution) -> Face:
@@ -170,5 +179,5 @@ def dual_face(problem: Problem, optimum: Solution) -> Face:
     equal = fall == rise
     fall[equal] = rise[equal] = 0.0
     matrix = -problem.matrix(others).T[:, free]
-    limits = np.append(dual_fall[free], fall), np.append(dual_rise[free], rise)
-    return Face(optimum.duals, np.flatnonzero(free), matrix, *limits)
+    limits = np.concatenate([dual_fall[free], fall]), np.concatenate([dual_rise[free], rise])
+    return Face(optimum.duals, free.nonzero()[0], matrix, *limits)

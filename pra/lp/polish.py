@@ -19,8 +19,7 @@ def polish(problem: Problem, guess: Solution) -> Solution | None:
     """The exact optimum near a guess, or None if the guess does not show which bounds bind."""
     columns = len(problem.cost)
     tolerance = max(_EXACT, 2e-14 * float(np.abs(guess.values).max(initial=0.0)))
-    pinned = np.concatenate([problem.lower == problem.upper, problem.row_lower == problem.row_upper])
-    now = Conditions.of(problem, guess)
+    pinned, now = problem.pinned, Conditions.of(problem, guess)
     pull = now.margin.copy()
     pull[:columns] /= np.maximum(problem.slope, 1.0)
     low = pinned | (now.room_below <= np.maximum(pull, tolerance)) & (pull >= -_EXACT)

@@ -54,6 +54,11 @@ class Problem:
             copies[name][places] = values
         return replace(self, **copies)
 
+    @property
+    def pinned(self) -> Flags:
+        """The columns, then the rows, whose two bounds are equal."""
+        return np.concatenate([self.lower == self.upper, self.row_lower == self.row_upper])
+
     def objective(self, values: Floats) -> float:
         return float(np.sum(values * (self.cost + self.slope * values / 2)))
 
@@ -68,8 +73,7 @@ class Problem:
 
     def matrix(self, columns: Flags) -> Floats:
         """The chosen columns of A, dense."""
-        chosen = columns[self.column]
-        index = np.flatnonzero(columns)
+        chosen, index = columns[self.column].nonzero()[0], columns.nonzero()[0]
         dense = np.zeros((len(self.row_lower), len(index)))
-        dense[self.row[chosen], np.searchsorted(index, self.column[chosen])] = self.coefficient[chosen]
+        dense[self.row[chosen], index.searchsorted(self.column[chosen])] = self.coefficient[chosen]
         return dense

@@ -17,7 +17,7 @@ from pra.lp.polish import polish
 from pra.lp.problem import Problem, Solution
 
 _ROUNDS = 60
-_FIRST_BLOCKS = 12
+_FIRST_SHARES = np.linspace(0, 1, 13)
 _WHOLE_PIECES = np.array([-36, -18, -9, -5, -3, -2, -1, 0, 1, 2, 3, 4, 6, 10, 19, 37], dtype=np.float64)
 _PARTS_OF_GAP = np.array([-1, -1 / 2, -1 / 4, -1 / 16, -1 / 64, 0, 1 / 64, 1 / 16, 1 / 4, 1 / 2, 1])
 _NEAR_COST, _NEAR_VALUE = 1e-4, 0.05  # close enough for `polish` to be worth a try
@@ -37,11 +37,23 @@ def solve_in_rounds(problem: Problem, solve_linear: Callable[[Problem], Solution
             values[problem.stacked], values[~problem.stacked] = filled, answer.values[len(stack_of_block) :]
             if exact := polish(problem, Solution(values, answer.duals)):
                 return exact
-        finer = np.union1d(cuts, stacks.cuts_near_margin(filled, answer.duals))
+        finer = _distinct(np.concatenate([cuts, stacks.cuts_near_margin(filled, answer.duals)]))
         if len(finer) == len(cuts):
             break
         cuts = finer
     return None
+
+
+def _distinct(cuts: Floats) -> Floats:
+    cuts = np.sort(cuts)
+    return cuts[_changes(cuts)]
+
+
+def _changes(values: Floats | Ints) -> Flags:
+    """Which values differ from the one before. The first does."""
+    changes = np.ones(len(values), dtype=bool)
+    changes[1:] = values[1:] != values[:-1]
+    return changes
 
 
 class _Stacks:
@@ -52,7 +64,7 @@ class _Stacks:
         self.width, self.cost = problem.upper[problem.stacked], problem.cost[problem.stacked]
         self.rise = problem.slope[problem.stacked] * self.width
         self.sloped = np.append(self.rise > 0, False)
-        starts = np.diff(self.row, prepend=-1) != 0
+        starts = _changes(self.row)
         self.stack = np.cumsum(starts) - 1
         self.first = np.flatnonzero(starts)
         self.count = len(self.first)
@@ -62,8 +74,7 @@ class _Stacks:
         self.cost_before = np.append(0.0, np.cumsum(self.width * (self.cost + self.rise / 2)))
 
     def first_cuts(self) -> Floats:
-        shares = np.linspace(0, 1, _FIRST_BLOCKS + 1)
-        return np.unique(self.first[:, None] + np.round(np.outer(self.end - self.first, shares)))
+        return _distinct((self.first[:, None] + np.rint((self.end - self.first)[:, None] * _FIRST_SHARES)).ravel())
 
     def cut(self, cuts: Floats) -> tuple[Problem, Ints]:
         """The LP whose first columns are the blocks between the cuts, and the stack of each block."""

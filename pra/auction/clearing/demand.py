@@ -87,12 +87,15 @@ class Pieces:
 
     def prices_at(self, mw: float, tolerance_mw: float = 1e-6) -> tuple[float, float]:
         """The price just before and just after some MW. They differ at the edge of a step."""
-        nearest = np.append(0.0, self.end_mw)
-        corner = int(np.abs(nearest - mw).argmin())
-        if abs(nearest[corner] - mw) <= tolerance_mw:
-            after = np.append(self.first_price, 0.0)[corner]
+        corners_mw, count = np.concatenate([[0.0], self.end_mw]), len(self.end_mw)
+        corner = int(np.abs(corners_mw - mw).argmin())
+        if abs(corners_mw[corner] - mw) <= tolerance_mw:
+            after = self.first_price[corner] if corner < count else 0.0
             return float(self.last_price[corner - 1] if corner else after), float(after)
-        price = float(self.up_to(mw).last_price[-1]) if mw < nearest[-1] else 0.0
+        if (piece := int(self.end_mw.searchsorted(mw))) == count:
+            return 0.0, 0.0
+        first, (start_mw, end_mw) = self.first_price[piece], corners_mw[piece : piece + 2]
+        price = float(first + (self.last_price[piece] - first) / (end_mw - start_mw) * (mw - start_mw))
         return price, price
 
 

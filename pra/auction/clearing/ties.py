@@ -4,7 +4,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from pra.arrays import Floats, denoised
+from pra.arrays import Floats, denoised, some
 from pra.auction.case.auction import Auction
 from pra.auction.clearing.model import SeasonModel
 from pra.auction.clearing.supply import Supply
@@ -16,8 +16,9 @@ def settle_quantities(face: Face, auction: Auction, supply: Supply, model: Seaso
     face.minimize(-model.demand.total())  # an offer priced at a demand step clears to fill it
     face.minimize(model.cleared.total())  # but no MW is bought that nothing asks for
     tied = face.may_move(model.offers)
-    face.minimize(-model.offers.pick(tied & supply.in_plan).total())
-    face.level(model.offers.pick(tied), supply.mw[tied])
+    if some(tied):
+        face.minimize(-model.offers.pick(tied & supply.in_plan).total())
+        face.level(model.offers.pick(tied), supply.mw[tied])
     loaded = auction.subregion_sought_mw > 0
     face.level(model.final_prmr.pick(loaded), auction.subregion_sought_mw[loaded])
     face.level(model.final_prmr.pick(~loaded))
@@ -37,6 +38,9 @@ def settle_prices(face: Face, model: SeasonModel) -> PriceRange:
     """Narrow the optimal duals to one set."""
     face.keep_nonnegative(model.zone_rows)
     low, high = face.span(model.zone_rows)
+    price_range = PriceRange(denoised(np.maximum(low, 0.0)), denoised(high))
+    if face.is_point:
+        return price_range
     face.minimize_largest(model.balance_rows)
     # With the system price fixed, a sub-region's step down from it is least where its own price is highest.
     limits = model.lcr.rows.total() + model.cil.rows.total() - model.cel.rows.total()
@@ -46,4 +50,4 @@ def settle_prices(face: Face, model: SeasonModel) -> PriceRange:
     face.level(model.zone_rows)
     face.level(model.balance_rows)
     face.level(model.curve_rows)
-    return PriceRange(denoised(np.maximum(low, 0.0)), denoised(high))
+    return price_range

@@ -2,11 +2,11 @@
 
 from dataclasses import dataclass
 from functools import cached_property
+from itertools import compress
 
-import networkx as nx
 import numpy as np
 
-from pra.arrays import Flags, Ints
+from pra.arrays import Flags, Ints, names
 from pra.auction.case.auction import Auction
 from pra.auction.clearing.administrative import ClearedSeason
 from pra.auction.clearing.season import SOME_MW, SOME_PRICE
@@ -38,7 +38,7 @@ class Causes:
         self.limited: Flags = np.abs(solved.lcr_adder + solved.cil_adder + solved.cel_adder) > SOME_PRICE
         at_price = np.abs(offers.price - solved.zone_price[offers.zone]) <= SOME_PRICE
         marginal = np.flatnonzero(at_price & (offers.mw > 0))
-        is_linked = np.isin(marginal, list(solved.break_even))
+        is_linked = np.array([segment in solved.break_even for segment in marginal.tolist()], dtype=bool)
         self._marginal, self._breaking_even = marginal[~is_linked], marginal[is_linked]
 
     def marginal_in(self, zones: Flags, linked: bool = False) -> Ints:
@@ -57,16 +57,18 @@ class Causes:
 
     @cached_property
     def _price_areas(self) -> list[set[int]]:
-        """Sub-regions that share one price because capacity can move between them."""
+        """For each sub-region, those that share its price because capacity can move between them."""
         price, transfers = self.solved.subregion_price, self.auction.transfers
-        graph = nx.empty_graph(len(price))
+        areas = [{i} for i in range(len(price))]
         joined = (np.abs(price[transfers.source] - price[transfers.sink]) <= SOME_PRICE) & (transfers.limit_mw != 0)
-        graph.add_edges_from(zip(transfers.source[joined].tolist(), transfers.sink[joined].tolist(), strict=True))
-        return list(nx.connected_components(graph))
+        for source, sink in zip(transfers.source[joined].tolist(), transfers.sink[joined].tolist(), strict=True):
+            both = areas[source] | areas[sink]
+            areas = [both if i in both else area for i, area in enumerate(areas)]
+        return areas
 
     def _margin(self, subregion: int) -> Margin:
         solved, zones = self.solved, self.auction.zones
-        area = next(area for area in self._price_areas if subregion in area)
+        area = self._price_areas[subregion]
         inside = zones.weighted(np.array([i in area for i in range(len(zones.subregions))], dtype=np.float64))
         segments = self.marginal_in((inside > 1 - 1e-9) & ~self.limited)
         part_cleared = solved.award_mw[segments] < self.auction.offers.mw[segments] - SOME_MW
@@ -116,10 +118,11 @@ class Causes:
             "zonal limit": self.limited,
             "blend of sub-regions": blended,
         }
-        return [next((rule for rule, holds in rules.items() if holds[i]), kinds[first[i]]) for i in range(len(zones))]
+        holds, words = np.array(list(rules.values())), names(list(rules))
+        return list(np.where(holds.any(axis=0), words[holds.argmax(axis=0)], names(kinds)[first]))
 
     def _zones_of(self, segments: Ints) -> Flags:
-        return np.isin(np.arange(len(self.auction.zones)), self.auction.offers.zone[segments])
+        return np.bincount(self.auction.offers.zone[segments], minlength=len(self.auction.zones)) > 0
 
     def binding(self) -> list[str]:
         """For each zone, the limits that move its price away from the system price."""
@@ -130,10 +133,8 @@ class Causes:
             "CIL": solved.cil_adder,
             "CEL": solved.cel_adder,
         }
-        return [
-            ", ".join(limit for limit, adder in parts.items() if abs(adder[i]) > SOME_PRICE)
-            for i in range(len(self.auction.zones))
-        ]
+        binds = np.abs(np.array(list(parts.values()))) > SOME_PRICE
+        return [", ".join(compress(parts, zone)) for zone in binds.T.tolist()]
 
 
 def requirement_name(auction: Auction) -> str:

@@ -265,7 +265,7 @@ def _height(text: str, width: float) -> float:
 def _width(heading: str, distinct: Sequence[object], number_format: str) -> float:
     """Wide enough for the heading with its filter button, and for the longest value."""
     longest = max((len(value) for value in distinct if isinstance(value, str)), default=0) * 1.1 + 3
-    if numbers := [abs(value) for value in distinct if isinstance(value, _NUMBER) and math.isfinite(value)]:
+    if numbers := [abs(float(value)) for value in distinct if isinstance(value, _NUMBER) and math.isfinite(value)]:
         decimals = len(number_format.split(";")[0].partition(".")[2]) if number_format != "General" else 6
         longest = len(f"-${max(numbers):,.{decimals}f}") + 1
     return min(_WIDEST, max(len(heading) * 1.05 + 5, longest))
