@@ -1,11 +1,10 @@
-"""Time each decision on the full-size case, as a user runs it: python -m benchmarks.decisions [NAME ...]
+"""Time each decision on the full-size case, as a user runs it: python -m benchmarks.decisions [WORD ...]
 
-The peer is the same case cleared in a loop with pra.clear, which is what a planner would do without these commands.
+The peer is pra.clear, which a planner would call in a loop without these commands. A WORD picks the rows that have it.
 """
 
-import json
+import os
 import random
-import subprocess
 import sys
 import tempfile
 import time
@@ -14,61 +13,70 @@ from pathlib import Path
 import pandas as pd
 
 import pra
+from benchmarks.measure import medians, python
 
 CASE = Path(__file__).parents[1] / "auction_cases" / "full_size"
-RISK = ["--scenarios", str(CASE / "studies" / "risk.csv")]
-MERCHANT = ["--participant", "Merchant A"]
-RUNS = {
-    "retire": (12, ["retire", *MERCHANT]),
-    "retire_risk": (12, ["retire", *MERCHANT, *RISK]),
-    "retire_fleet": (81, ["retire", *MERCHANT]),
-    "strategy": (0, ["strategy", *MERCHANT]),
-    "strategy_utility": (0, ["strategy", "--participant", "Alder Electric"]),
-    "strategy_risk": (0, ["strategy", *MERCHANT, *RISK, "--tail-weight", "0.5"]),
-    "strategy_rivals": (0, ["strategy", *MERCHANT, "--rival", "Merchant B", "--rival", "Merchant D"]),
-    "elect_risk": (0, ["elect", "--lse", "Birch Municipal", "--growth", "1", *RISK]),
-}
+STUDIES, MERCHANT = CASE / "studies", ["--participant", "Merchant A"]
+RISK = ["--scenarios", STUDIES / "risk.csv"]
 
 
-def with_costs(case, count):
-    """Its largest units get made-up costs, on both sides of what a MW earns."""
+def with_costs(case, count, folder):
+    """Merchant A's largest units get made-up costs, on both sides of what a MW earns."""
     rng, mw = random.Random(0), case.offers.query("participant == 'Merchant A'").groupby("resource")["mw"].sum()
     names = mw.nlargest(count).index
     costs = {"resource": names, "going_forward_usd_kw_year": [rng.randint(10, 45) for _ in names]}
-    return case.replace(unit_costs=pd.DataFrame(costs))
+    return case.replace(unit_costs=pd.DataFrame(costs)).save(folder / f"{count}_units")
 
 
-def finding(tables):
-    if "search" in tables:
-        return "{plans_tried:,.0f} plans, exact: {exact}".format(**tables["search"][0])
-    if tables.get("after_responses"):
-        return f"settled: {tables['after_responses'][0]['settled']}"
-    if best := [row for row in tables.get("bounds", []) if row["strategy"] == "best"]:
-        gap, profit = (sum(row[column] for row in best) for column in ("gap_usd", "profit_usd"))
-        return f"profit ${profit:,.0f}, within {gap / abs(profit):.3%} of its bound"
+def runs(case, folder):
+    """Each command, what it is asked, and its arguments."""
+    twelve, fleet = (with_costs(case, count, folder) for count in (12, 81))
+    return [
+        ("retire", "12 units", [twelve, *MERCHANT]),
+        ("retire", "12 units, 40 scenarios", [twelve, *MERCHANT, *RISK]),
+        ("retire", "81 units", [fleet, *MERCHANT]),
+        ("strategy", "A merchant", [CASE, *MERCHANT]),
+        ("strategy", "A utility with load", [CASE, "--participant", "Alder Electric"]),
+        ("strategy", "A merchant, 40 scenarios", [CASE, *MERCHANT, *RISK, "--tail-weight", 0.5]),
+        ("strategy", "A merchant and two rivals", [CASE, *MERCHANT, "--rival", "Merchant B", "--rival", "Merchant D"]),
+        ("elect", "With growth, 40 scenarios", [CASE, "--lse", "Birch Municipal", "--growth", 1, *RISK]),
+        ("outlook", "20 years, 100 draws", [CASE, STUDIES / "years_ahead.csv", "--years", 20]),
+    ]
+
+
+def finding(workbook):
+    sheets = pd.read_excel(workbook, sheet_name=None)
+    if "search" in sheets:
+        search = sheets["search"].iloc[0]
+        return f"{search['plans_tried']:,} plans, {'exact' if search['exact'] == 'yes' else 'not proven best'}"
+    if len(sheets.get("after_responses", ())):
+        return "The offers settled" if sheets["after_responses"]["settled"][0] == "yes" else "The offers did not settle"
+    if len(sheets.get("bounds", ())):
+        gap, profit = sheets["bounds"].query("strategy == 'best'")[["gap_usd", "profit_usd"]].sum(skipna=False)
+        return f"Within ${gap:,.0f} of its bound, or {gap / abs(profit):.3%} of its profit"
     return ""
 
 
-def main(names):
+def clocks():
+    """Seconds by the clock, and those that child processes have had of the processors. Windows gives 0 for those."""
+    return time.perf_counter(), os.times().children_user + os.times().children_system
+
+
+def main(words):
     case = pra.read_case(CASE)
-    pra.clear(case)
-    start = time.perf_counter()
-    for _ in range(5):
-        pra.clear(case)
-    year_s = (time.perf_counter() - start) / 5
-    print(f"pra.clear: {year_s:.3f} s for the year")
-    for name in names:
-        units, arguments = RUNS[name]
-        with tempfile.TemporaryDirectory() as folder:
-            path = with_costs(case, units).save(Path(folder, "case")) if units else CASE
-            start = time.perf_counter()
-            ran = subprocess.run(
-                [sys.executable, "-m", "pra", *arguments, path, "--json"], capture_output=True, check=True
-            )
-        seconds = time.perf_counter() - start
-        found = finding(json.loads(ran.stdout))
-        print(f"{name}: {seconds:.0f} s, or {seconds / year_s:,.0f} calls of pra.clear. {found}", flush=True)
+    year_s = medians(5, clear=lambda: pra.clear(case))["clear"]
+    print(f"pra.clear takes {year_s:.3f} s for the year. Each command's time includes its start and its workbook.\n")
+    print("| Command | Question | Time | Processor time | As long as this many `pra.clear` | Result |")
+    print("| --- | --- | ---: | ---: | ---: | --- |")
+    with tempfile.TemporaryDirectory() as folder:
+        for number, (command, question, arguments) in enumerate(runs(case, Path(folder))):
+            if all(word in f"{command} {question}" for word in words):
+                workbook, before = Path(folder, f"{number}.xlsx"), clocks()
+                python("-m", "pra", command, *arguments, "--out", workbook)
+                seconds, busy = (now - then for now, then in zip(clocks(), before, strict=True))
+                cells = f"`pra {command}`", question, f"{seconds:.0f} s", f"{busy:.0f} s", f"{seconds / year_s:,.0f}"
+                print("|", " | ".join([*cells, finding(workbook)]), "|", flush=True)
 
 
 if __name__ == "__main__":
-    main(sys.argv[1:] or RUNS)
+    main(sys.argv[1:])

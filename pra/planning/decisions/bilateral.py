@@ -10,12 +10,13 @@ from pra.auction.case.inputs import Inputs
 from pra.auction.settlement.contracts import Contracts
 from pra.planning.decisions.evaluation import Cases, Evaluator
 from pra.planning.decisions.risk import Risk
+from pra.planning.scenarios.comparison_summary import dollars
 from pra.planning.scenarios.quick_clearing import settle_year
 from pra.planning.scenarios.statistics import cents, tidy
 from pra.tables.results import MW, PRICE, TEXT, USD, ResultTable, frames_of
 from pra.tables.words import usd
 
-WHOLE_YEAR = "whole year"
+WHOLE_YEAR, DAYS_IN_A_YEAR = "whole year", 365
 _BREAK_EVEN = "break_even_usd_mw_day"
 TABLES = {
     "position": ResultTable(
@@ -125,8 +126,8 @@ def _sentences(values: pd.DataFrame, risk: Risk) -> Iterator[str]:
     if len(values):
         gain = values["gain_usd"].sum()
         yield (
-            f"These figures count its contracts, which leave it {usd(abs(gain))} {'worse' if gain < 0 else 'better'} "
-            f"off than the auction would as the case stands{risk.on_average}."
+            f"These figures count its contracts. As the case stands, they leave it {dollars(abs(gain))} "
+            f"{'worse' if gain < 0 else 'better'} off than trading those MW in the auction{risk.on_average}."
         )
 
 
@@ -137,7 +138,9 @@ def break_even(inputs: Inputs, prices: pd.DataFrame, when: str, column: str = _B
         rows = prices[(prices["zone"] == zone) & prices["season"].isin(days)]
         length = rows["season"].map(days)
         usd_mw = (rows[column] * length).sum()
+        whole = length.sum() >= DAYS_IN_A_YEAR
+        contract = "a year's contract" if whole else f"a contract for these {length.sum()} days"
         yield (
-            f"{when}, a year's contract in {zone} breaks even with the auction at {usd(usd_mw / length.sum())} "
-            f"per MW-day, or {usd(usd_mw / 1000)} per kW-year."
+            f"{when}, {contract} in {zone} breaks even with the auction at {usd(usd_mw / length.sum())} "
+            f"per MW-day, or {usd(usd_mw / 1000)} per kW{'-year' * bool(whole)}."
         )

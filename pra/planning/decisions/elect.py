@@ -22,17 +22,19 @@ from pra.planning.decisions.labels import LABELS
 from pra.planning.decisions.owners import checked_owners, owner_warnings, what_it_holds
 from pra.planning.decisions.risk import Risk
 from pra.planning.scenarios.changes import load_change
+from pra.planning.scenarios.comparison_summary import dollars
 from pra.planning.scenarios.quick_clearing import settle_year
 from pra.planning.scenarios.scenarios import Row, Scenarios
 from pra.planning.scenarios.statistics import cents
 from pra.tables.results import MW, PERCENT, TEXT, USD, Chart, ResultTable, frames_of
 from pra.tables.spelling import quoted, suggestion
-from pra.tables.words import usd, yes_no
+from pra.tables.words import yes_no
 
 FREE_CHOICE = "best other, year by year"
 _ADDERS_PCT = (0.0, 2.0, 4.0, 7.0, 12.0, 25.0)
 _SOME_USD = 0.005
 _IN_WORDS = ("stay in the auction", "file a FRAP", "opt out", "pay the deficiency charge")
+_ON_A_CHART = ("Auction", "FRAP", "Opt-out", "Deficiency charge")
 _ELECTION = {"election": (TEXT, "auction, frap, opt_out or deficiency_charge.")}
 TABLES = {
     "elections": ResultTable(
@@ -198,20 +200,21 @@ def compare_elections(
     )
     saving = free.sum() - yearly[ELECTIONS.index("opt_out")].sum()
     shown = ", ".join(f"{adder:g}%" for adder in (adders if len(set(adders)) > 1 else adders[:1]))
-    gap = f"{usd(abs(saving))} {'less' if saving > 0 else 'more'} than" if abs(saving) > _SOME_USD else "the same as"
     sentences = [
         _cheapest(lse, yearly[:, 0], risk),
-        f"With an adder of {shown}, the opt-out costs {gap} the best other choice over its three years.",
+        f"With an adder of {shown}, the opt-out costs {_beside(saving)} the best other choice over its three years.",
         _where_cheaper(saving_usd(0.0) > _SOME_USD, crossings),
         *(
-            f"An AFRAP would cost {usd(cost.sum())} over three years, against {usd(free.sum())} for the best other "
-            "choice. It is a proposal that MISO dropped, so no LSE can elect it."
+            f"An AFRAP would cost {_beside(free.sum() - cost.sum())} the best other choice over three years. "
+            "It is a proposal that MISO dropped, so no LSE can elect it."
             for cost in afrap_usd
         ),
         *on_contracts,
         *bilateral.break_even(inputs, contract_tables["contract_prices"], "As the case stands"),
         what_it_holds(held),
-        f"Load and the curves grow by {growth_pct:g}% a year. Supply does not.",
+        f"Load and the curves change by {growth_pct:g}% a year, and supply stays as it is."
+        if growth_pct
+        else "All three years are taken to be alike. To let load grow, give --growth.",
     ]
     return Answer(
         title=f"Elections for {lse}",
@@ -226,7 +229,7 @@ def compare_elections(
         },
         cases=[inputs],
         warnings=[*inputs.warnings, *owner_warnings(inputs, held), *evaluator.warnings],
-        charts=_charts(tables),
+        charts=_charts(tables, risk),
     )
 
 
@@ -239,22 +242,39 @@ def _plan_rows(held: Holdings, election: str, adder_pct: float) -> Iterator[tupl
     return ((election, auction.season, *part, round(mw, 6)) for part, mw in parts.items())
 
 
+def _beside(saving_usd: float) -> str:
+    """
+    >>> _beside(2.5e6), _beside(-3.0), _beside(0.0)
+    ('$2.50 million less than', '$3.00 more than', 'the same as')
+    """
+    if abs(saving_usd) <= _SOME_USD:
+        return "the same as"
+    return f"{dollars(abs(saving_usd))} {'less' if saving_usd > 0 else 'more'} than"
+
+
 def _cheapest(lse: str, cost_usd: Floats, risk: Risk) -> str:
     best = int(np.flatnonzero(cost_usd <= cost_usd.min() + _SOME_USD)[0])
-    opening = f"In the first year, {lse} does best to {_IN_WORDS[best]}, at a net cost of {usd(cost_usd[best])}"
-    return f"{opening}{risk.on_average}." + f" That saves {usd(cost_usd[0] - cost_usd[best])} on the auction." * (
+    net = f"a net {'cost' if cost_usd[best] >= 0 else 'income'} of {dollars(abs(cost_usd[best]))}"
+    saving = f" That costs {_beside(cost_usd[0] - cost_usd[best])} staying in the auction."
+    return f"In the first year, {lse} does best to {_IN_WORDS[best]}, with {net}{risk.on_average}." + saving * (
         best > 0
     )
 
 
-def _charts(tables: Mapping[str, pd.DataFrame]) -> list[Chart]:
-    millions = {"mean": "mean_cost_usd", "worst tail": "worst_tail_cost_usd"}
+def _charts(tables: Mapping[str, pd.DataFrame], risk: Risk) -> list[Chart]:
+    """The deficiency charge is left out where its bar would flatten the rest."""
+    columns = (
+        {"mean": "mean_cost_usd", "worst tenth": "worst_tail_cost_usd"} if len(risk) > 1 else {"cost": "mean_cost_usd"}
+    )
+    *others, charge = tables["elections"]["mean_cost_usd"].abs()
+    shown = len(ELECTIONS) - (dwarfs := bool(charge > 5 * max(others)))
     bars = {
-        label: (list(ELECTIONS), (tables["elections"][column] / 1e6).tolist()) for label, column in millions.items()
+        label: (_ON_A_CHART[:shown], (tables["elections"][column][:shown] / 1e6).tolist())
+        for label, column in columns.items()
     }
     line = tables["adders"]["adder_pct"].tolist(), (tables["adders"]["saving_usd"] / 1e6).tolist()
     return [
-        Chart("Cost in the first year", "", "$ million", bars, bars=True),
+        Chart("Cost in the first year" + ", without the deficiency charge" * dwarfs, "", "$ million", bars, bars=True),
         Chart("Saving from the opt-out over three years", "Adder (%)", "$ million", {"saving": line}),
     ]
 
@@ -277,16 +297,18 @@ def _crossings(saving_usd: Callable[[float], float]) -> list[float]:
 def _where_cheaper(at_first: bool, crossings: Sequence[float]) -> str:
     """
     >>> _where_cheaper(False, [1.0, 9.0, 20.0])
-    'Of the adders tried, from 0% to 25%, it is cheaper at 1.00% to 9.00% and 20.00% to 25.00%.'
+    'Of the adders tried, from 0% to 25%, the opt-out is cheaper at 1.00% to 9.00% and 20.00% to 25.00%.'
     """
     tried = f"from 0% to {_ADDERS_PCT[-1]:g}%"
     if not crossings:
-        return f"It is {'cheaper at every' if at_first else 'not cheaper at any'} adder that was tried, {tried}."
+        return (
+            f"The opt-out is {'cheaper at every' if at_first else 'not cheaper at any'} adder that was tried, {tried}."
+        )
     if at_first and len(crossings) == 1:
-        return f"It is cheaper up to the break-even adder of {crossings[0]:.2f}%."
+        return f"The opt-out saves money as long as the adder stays below {crossings[0]:.2f}%."
     ends = [*[0.0] * at_first, *crossings, _ADDERS_PCT[-1]]
     spans = " and ".join(f"{low:.2f}% to {high:.2f}%" for low, high in zip(ends[::2], ends[1::2], strict=False))
-    return f"Of the adders tried, {tried}, it is cheaper at {spans}."
+    return f"Of the adders tried, {tried}, the opt-out is cheaper at {spans}."
 
 
 def _afrap(inputs: Inputs, margin_pct: float | None, withhold_pct: float) -> list[Afrap]:

@@ -1,7 +1,8 @@
 """Try a decision's choices in every scenario."""
 
 import math
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Iterator, Sequence
+from contextlib import contextmanager
 from functools import cached_property
 from typing import Any, TypeVar
 
@@ -106,6 +107,13 @@ class Evaluator:
         self.expected_clearings = max(self.expected_clearings, self.clearings + 1)
         if self._progress:
             self._progress(self.clearings, self.expected_clearings)
+
+    @contextmanager
+    def counted_as(self, clearings: int) -> Iterator[None]:
+        """A search that ends early still moves progress by all that was expected of it."""
+        end = self.clearings + clearings
+        yield
+        self.count(max(end - self.clearings, 0))
 
     def finish(self) -> None:
         if self._progress:

@@ -22,10 +22,10 @@ def _sellers(inputs: Inputs) -> list[str]:
 
 
 def what_it_holds(seasons: Sequence[Holdings]) -> str:
-    held_mw = max(float(season.free_mw.sum()) for season in seasons)
+    names, held_mw = seasons[0].names, max(float(season.free_mw.sum()) for season in seasons)
     return (
-        f"It has up to {mw(held_mw)} for a plan, from its plan today, its contracts and the offers of "
-        f"{listed(seasons[0].names)}. If it owns units under another name, add that name with --owner."
+        f"{names[0]} has up to {mw(held_mw)} for a plan, from its plan today, its contracts and the offers of "
+        f"{listed(names)}. If it owns units under another name, add that name with --owner."
     )
 
 

@@ -73,6 +73,12 @@ class PlanSearch:
         with_it = (*plan[:unit], True, *plan[unit + 1 :])
         return float(self.margins[with_it][unit]) if with_it in self.margins else np.nan
 
+    def price_effect_usd(self, plan: Plan) -> float:
+        """Its gain, less what the retired units lose today and what the new ones make."""
+        runs, today = np.array(plan), np.array(self.today)
+        own_usd = self.margins[plan][runs & ~today].sum() - self.margins[self.today][today & ~runs].sum()
+        return float(self.mean[plan] - self.mean[self.today] - own_usd)
+
     def withheld(self, plan: Plan) -> Flags:
         """The retired units that would cover their own cost. Their retirement can pay only through prices."""
         retired = self._retired(plan)

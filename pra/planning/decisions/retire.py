@@ -1,7 +1,7 @@
 """Which units a participant should keep, retire or build for the year."""
 
 import itertools
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 
 import numpy as np
 import pandas as pd
@@ -17,6 +17,7 @@ from pra.planning.decisions.labels import LABELS
 from pra.planning.decisions.plan_search import MOST_EXACT_UNITS, PlanSearch
 from pra.planning.decisions.risk import Risk
 from pra.planning.decisions.units import Plan, Units, plan_prices, unit_figures
+from pra.planning.scenarios.comparison_summary import dollars
 from pra.planning.scenarios.scenarios import Scenarios
 from pra.planning.scenarios.statistics import cents, tidy
 from pra.tables.results import COUNT, MW, PERCENT, PRICE, TEXT, USD, Chart, ResultTable, frames_of
@@ -90,7 +91,8 @@ def choose_units(
     if len(risk) > 1:
         chosen[WORST_TAIL] = max(plans, key=lambda plan: plans[plan][3])
     zones = list(dict.fromkeys(zone for auction in inputs.auctions for zone in auction.zones.names))
-    acp = tidy(risk.mean(evaluator.run(plan_prices, (*job, zones), list(chosen.values()), len(seasons))))
+    outcomes = risk.mean(evaluator.run(plan_prices, (*job, zones), list(chosen.values()), len(seasons)))
+    acp, short = tidy(outcomes[:, :, 0]), outcomes[:, :, 1]
     evaluator.finish()
     tables = contract_tables | frames_of(
         TABLES,
@@ -112,10 +114,12 @@ def choose_units(
     home = tables["contract_prices"]["zone"].head(1)
     prices = tables["prices"][tables["prices"]["zone"].isin(home) & (tables["prices"]["choice"] == BEST)]
     on_buying = bilateral.break_even(inputs, prices, "With the best plan", "acp")
+    finding, *more = _sentences(search, units, risk, chosen)
+    on_prices = [*_price_move(search, tables, risk), *_new_shortages(short, seasons, zones, risk)]
     risky = ["worst_tail_profit_usd", "loses_pct"] * (len(risk) > 1)
     return Answer(
         title=f"Units to keep for {participant}",
-        sentences=[*_sentences(search, units, risk, chosen), *on_contracts, *on_buying, *_limits(search, units)],
+        sentences=[finding, *on_prices, *more, *on_contracts, *on_buying, *_limits(search, units)],
         tables={name: tables[name] for name in TABLES},
         declared=TABLES,
         labels=LABELS,
@@ -200,7 +204,7 @@ def _sentences(search: PlanSearch, units: Units, risk: Risk, chosen: dict[str, P
         return "change nothing" if plan == today else _changes(units, plan, _MOST_NAMED).replace("; ", ", and ")
 
     def gain(plan: Plan) -> str:
-        return usd(round(search.mean[plan], 2) - round(search.mean[today], 2))
+        return dollars(round(search.mean[plan], 2) - round(search.mean[today], 2))
 
     if best == today:
         verdict = ["keep every unit"] * any(today) + ["build nothing"] * (not all(today))
@@ -217,11 +221,46 @@ def _sentences(search: PlanSearch, units: Units, risk: Risk, chosen: dict[str, P
             + (f", which gains {gain(clean)}." if clean != today else ".")
         )
     if WORST_TAIL in chosen:
-        tail = {plan: usd(float(risk.worst_tail(search.profits[plan]))) for plan in chosen.values()}
-        safest = chosen[WORST_TAIL]
-        yield f"In the worst tenth of the scenarios its profit is then {tail[best]}" + (
-            ", which no other plan beats." if safest == best else f". To {words(safest)} would make it {tail[safest]}."
+        tail, safest = (
+            {plan: float(risk.worst_tail(search.profits[plan])) for plan in chosen.values()},
+            chosen[WORST_TAIL],
         )
+        yield f"In the worst tenth of the scenarios, the best plan's profit is {dollars(tail[best])}" + (
+            ", and no plan that was tried does better."
+            if safest == best
+            else f". The safest plan is to {words(safest)}, which makes that {dollars(tail[safest])}."
+            + " That plan would be flagged as withholding." * bool(search.flagged(safest))
+        )
+
+
+def _price_move(search: PlanSearch, tables: Mapping[str, pd.DataFrame], risk: Risk) -> Iterator[str]:
+    """Of equal moves, that in the participant's own zone is told."""
+    acp = tables["prices"].pivot(index=["season", "zone"], columns="choice", values="acp")
+    moves = (acp[BEST] - acp[TODAY]).abs().round(2)
+    if not moves.any():
+        return
+    places, home = moves.index[moves == moves.max()].tolist(), tables["contract_prices"]["zone"].tolist()
+    season, zone = min(places, key=lambda place: [*home, place[1]].index(place[1]))
+    best, (before, after) = search.best(), (usd(acp[choice][season, zone]) for choice in (TODAY, BEST))
+    yield f"The price then moves most in {season}, from {before} to {after} per MW-day in {zone}{risk.on_average}."
+    effect, gain = search.price_effect_usd(best), search.mean[best] - search.mean[search.today]
+    if effect < -0.005:
+        yield f"The change in prices costs it {dollars(-effect)}, and the gain counts that."
+    elif effect > 0.005:
+        doubt = effect > gain / 2 and all(np.less_equal(best, search.today)) and not search.flagged(best)
+        yield f"The change in prices brings it {dollars(effect)}, and the gain counts that." + doubt * (
+            " No retired unit would cover its own cost, but a market monitor may still question so large an effect."
+        )
+
+
+def _new_shortages(short: Floats, seasons: Sequence[str], zones: Sequence[str], risk: Risk) -> Iterator[str]:
+    """`short` is the chance of a shortage price, by choice, season and zone. The best plan follows today's."""
+    if (more := short[1] > short[0] + 1e-9).any():
+        when, where = (
+            list(itertools.compress(*pair)) for pair in ((seasons, more.any(axis=1)), (zones, more.any(axis=0)))
+        )
+        verb = "makes a shortage price more likely" if len(risk) > 1 else "brings a shortage price"
+        yield f"The plan {verb} in {_joined(where, _MOST_NAMED)}, in {_joined(when, _MOST_NAMED)}."
 
 
 def _limits(search: PlanSearch, units: Units) -> Iterator[str]:
@@ -238,6 +277,11 @@ def _limits(search: PlanSearch, units: Units) -> Iterator[str]:
 
 
 def _doubts(inputs: Inputs, units: Units) -> Iterator[str]:
+    if (days := sum(auction.days for auction in inputs.auctions)) < bilateral.DAYS_IN_A_YEAR:
+        yield (
+            f"The case has only {days} days, so each unit's cost for a whole year is set against what it earns in "
+            "those days. Add the other seasons, or put only these days' share of each cost in unit_costs."
+        )
     if units.shared:
         yield (
             f"Others own part of {listed(units.shared)}. A unit is kept or retired whole, and only the MW of "

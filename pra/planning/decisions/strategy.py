@@ -35,6 +35,7 @@ from pra.planning.decisions.offer.position import ACP, CLEARED_MW, PROFIT
 from pra.planning.decisions.offer.strategies import BEST, CURVE, UNFLAGGED, UNFLAGGED_CURVE, Strategies
 from pra.planning.decisions.offer.trials import Offer, Seat, Trials
 from pra.planning.decisions.risk import Risk
+from pra.planning.scenarios.comparison_summary import dollars
 from pra.planning.scenarios.scenarios import Scenarios
 from pra.planning.scenarios.statistics import cents, tidy
 from pra.tables.results import Chart, frames_of
@@ -47,6 +48,7 @@ __all__ = ["TABLES", "Question", "find_best_offer"]
 AFTER_RESPONSES = "after responses"
 _CURVES = (CURVE, UNFLAGGED_CURVE)
 _MOST_STEPS = 20
+_PLAIN_WORDS = {AS_OFFERED: "keep the case's offer", AT_COST: "offer at cost", SELF_SCHEDULE: "self-schedule"}
 Row = tuple[object, ...]
 
 
@@ -101,7 +103,7 @@ def find_best_offer(
     return Answer(
         title=f"Offer strategy for {participant}",
         sentences=[
-            *_findings(found, tables, evaluator.risk),
+            *_findings(participant, found, tables, evaluator.risk),
             *on_rivals,
             *on_contracts,
             "Other offers are held as they are. " * (not question.rivals)
@@ -195,28 +197,30 @@ def _response_rows(evaluator: Evaluator, responses: turns.Responses, seasons: Se
 def _how_it_ended(responses: turns.Responses, profit_usd: float) -> str:
     (participant, *rivals), rounds = responses.offers, responses.turns[-1][0]
     opening = f"When {listed(rivals)} may answer in turn, the offers {responses.outcome}"
+    profit = f"{participant} then has a profit of {dollars(profit_usd)}"
     if responses.outcome == turns.SETTLED:
-        return f"{opening} in round {rounds}, and {participant} then earns {usd(profit_usd)}."
-    return f"{opening} by round {rounds}, so the last offers are no forecast. With them, it earns {usd(profit_usd)}."
+        return f"{opening} in round {rounds}, and {profit}."
+    return f"{opening} by round {rounds}, so the last offers are no forecast. {profit}."
 
 
-def _findings(found: Strategies, tables: Mapping[str, pd.DataFrame], risk: Risk) -> Iterator[str]:
+def _findings(participant: str, found: Strategies, tables: Mapping[str, pd.DataFrame], risk: Risk) -> Iterator[str]:
     profit = dict(zip(tables["strategies"]["strategy"], tables["strategies"]["profit_usd"], strict=True))
-    over = f"On average over {len(risk):,} scenarios, the" if len(risk) > 1 else "The"
-    yield (
-        f"{over} best offer gains {usd(profit[BEST] - profit[AT_COST])} on offering at cost, and "
-        f"{usd(profit[BEST] - profit[SELF_SCHEDULE])} on self-scheduling."
+    now, at_cost, at_zero, unflagged = (
+        profit[BEST] - profit[name] for name in (AS_OFFERED, AT_COST, SELF_SCHEDULE, UNFLAGGED)
     )
+    yield f"The best offer for {participant} earns {_beside(now)} its offer in the case{risk.on_average}."
+    yield f"It earns {_beside(at_cost)} offering at cost, and {_beside(at_zero)} self-scheduling."
     for season, trials in found.trials.items():
         yield _describe(trials, found.years[BEST][season], risk.mean(found.figures[BEST])[season, CLEARED_MW])
     if found.flagged(found.years[BEST]):
-        yield f"The best offer that passes the conduct test earns {usd(profit[BEST] - profit[UNFLAGGED])} less."
+        yield f"The best offer that passes the conduct test earns {_beside(-unflagged)} that."
     for curve in tables["offer_curves"].head(1).to_dict("records"):
-        weight = f", with a weight of {curve['tail_weight']:g} on the worst tail," if curve["tail_weight"] else ""
+        weight = f", with a weight of {curve['tail_weight']:g} on the worst tenth," if curve["tail_weight"] else ""
         yield (
-            f"An offer curve that may split segments{weight} earns {usd(curve['profit_usd'])} on average, and "
-            f"{usd(curve['worst_tail_profit_usd'])} in the worst tenth of the scenarios."
+            f"An offer curve that may split segments{weight} has a profit of {dollars(curve['profit_usd'])} on "
+            f"average, and {dollars(curve['worst_tail_profit_usd'])} in the worst tenth of the scenarios."
         )
+    yield "The offer_segments table has each unit's MW and price in these offers."
     bounds = tables["bounds"].query("strategy == @BEST")
     gap, size = bounds["gap_usd"].sum(skipna=False), bounds["bound_usd"].abs().sum()
     if not len(bounds) or np.isnan(gap):
@@ -225,27 +229,38 @@ def _findings(found: Strategies, tables: Mapping[str, pd.DataFrame], risk: Risk)
         yield "No other offer earns more."
     else:
         close = f", which is within {CLOSE_ENOUGH:.2%} of its profit" * bool(gap <= CLOSE_ENOUGH * size)
-        yield f"No other offer can gain more than {usd(gap)} on it{close}."
+        yield f"No offer can beat the best by more than {dollars(gap)}{close}."
+
+
+def _beside(gain_usd: float) -> str:
+    if abs(gain_usd) < 0.005:
+        return "the same as"
+    return f"{dollars(abs(gain_usd))} {'more' if gain_usd > 0 else 'less'} than"
 
 
 def _describe(trials: Trials, offer: Offer, cleared_mw: float) -> str:
-    bid = trials.bid(offer)
-    prices = " to ".join(dict.fromkeys(map(usd, np.sort(bid.price[bid.mw > 0])[[0, -1]]))) if bid.mw.any() else ""
-    offered = f"{bid.mw.sum():,.3f}".rstrip("0").rstrip(".")  # a thousandth of a MW can decide a price
-    terms = f"offer {offered} of its {mw(trials.segments.most_mw.sum())}" + f" at {prices}" * bool(prices)
-    if offer in PLAIN_RULES and isinstance(offer, Rule):
-        terms = {AS_OFFERED: "keep the case's offer", AT_COST: "offer at cost", SELF_SCHEDULE: "self-schedule"}[
-            offer.form
-        ]
-    clears = f"{mw(cleared_mw)} clear" + " on average" * trials.many
-    return (
-        f"In {trials.position.auction.season}: {terms}, and {clears}." + " The conduct test flags this." * bid.flagged
-    )
+    bid, total = trials.bid(offer), _exact_mw(trials.segments.most_mw.sum())
+    offered, cleared = _exact_mw(bid.mw.sum()), mw(cleared_mw) if trials.many else _exact_mw(cleared_mw)
+    if isinstance(offer, Rule) and offer in PLAIN_RULES:
+        terms = _PLAIN_WORDS[offer.form]
+    elif bid.mw.any():
+        prices = " to ".join(dict.fromkeys(map(usd, np.sort(bid.price[bid.mw > 0])[[0, -1]])))
+        terms = f"offer {'all' if offered == total else offered + ' of'} its {total} at {prices}"
+    else:
+        terms = f"offer none of its {total}"
+    faults = ["its price"] * bid.asks_too_much + ["the MW that it leaves out"] * bid.withholds
+    verdict = f" The conduct test flags {' and '.join(faults)}." * bid.flagged
+    return f"In {trials.position.auction.season}: {terms}, and {cleared} clear{' on average' * trials.many}.{verdict}"
+
+
+def _exact_mw(figure: float) -> str:
+    """A thousandth of a MW can decide a price."""
+    return f"{round(figure, 3) + 0.0:,.3f}".rstrip("0").rstrip(".") + " MW"
 
 
 def _stand_ins(inputs: Inputs, seasons: Mapping[int, Trials]) -> Iterator[str]:
     """What was assumed for the participant's resources, where the case does not say."""
-    own, no_cost, no_reference, no_mw, unoffered = (set[str]() for _ in range(5))
+    own, no_cost, no_reference, at_default, no_mw, unoffered = (set[str]() for _ in range(6))
     for season, trials in seasons.items():
         resources, auction, accredited = (
             trials.segments.resource,
@@ -258,18 +273,21 @@ def _stand_ins(inputs: Inputs, seasons: Mapping[int, Trials]) -> Iterator[str]:
         ]
         own.update(resources)
         no_cost.update(resources[np.isnan(stated).all(axis=0)])
-        no_reference.update(resources[np.isnan(reference_levels(inputs, auction, resources))])
+        untested = np.isnan(reference_levels(inputs, auction, resources))
+        no_reference.update(resources[untested])
+        at_default.update(resources[np.isnan(stated[0]) & ~untested])
         no_mw.update(set(resources) - set(accredited["resource"][rows_in(accredited, auction.season)]))
         unoffered.update(resources[trials.segments.most_mw > trials.segments.mw])
     if unoffered:
         yield f"The best offers may use accredited MW that the case leaves out, at {listed(sorted(unoffered), 4)}."
-    if no_cost:
-        yield f"Resources with no stated cost: {len(no_cost):,} of {len(own):,}. Their offer prices stand in for it."
-    if untested := no_reference | no_mw:
-        yield (
-            f"Resources with no reference level or no accredited MW: {len(untested):,} of {len(own):,}. "
-            "Their costs and offered MW stand in for the flags here, but pra screen itself needs those figures."
-        )
+    for lacking, what, stand_in in (
+        (no_cost, "stated cost", "Their offer prices stand in for it."),
+        (at_default, "reference level", "The rules in force test their prices against $0."),
+        (no_reference, "reference level", "Their costs stand in for the flags here, but not in pra screen."),
+        (no_mw, "accredited MW", "Their offered MW stand in for the flags here, but not in pra screen."),
+    ):
+        if lacking:
+            yield f"Resources with no {what}: {len(lacking):,} of {len(own):,}. {stand_in}"
 
 
 def _charts(found: Strategies, season: int) -> Iterator[Chart]:

@@ -12,7 +12,7 @@ from pra.auction.settlement.contracts import Contracts
 from pra.errors import InputError
 from pra.planning.decisions.evaluation import Cases
 from pra.planning.decisions.own_mw import with_offers
-from pra.planning.scenarios.quick_clearing import settle_year
+from pra.planning.scenarios.quick_clearing import clear_year, settle_year
 from pra.tables.seasons import rows_in
 from pra.tables.words import usd
 
@@ -69,23 +69,24 @@ class Units:
         counted = np.flatnonzero(season.own & (season.unit >= 0))
         return sum_by(season.unit[counted], figures[counted], len(self.names))
 
-    def year(self, runs: Flags) -> tuple[float, Floats, list[Floats]]:
-        """Its profit, what each unit earns less its yearly cost, and each season's ACPs."""
+    def auctions(self, runs: Flags) -> list[Auction]:
         in_auction = np.append(runs, True)
-        auctions = [
+        return [
             replace(s.auction, offers=replace(s.auction.offers, mw=s.auction.offers.mw * in_auction[s.unit]))
             for s in self.seasons
         ]
+
+    def year(self, runs: Flags) -> tuple[float, Floats]:
+        """Its profit, and what each unit earns less its yearly cost."""
         margin = -self.cost_usd_mw_year * self.mw * runs
-        profit, prices = margin.sum(), []
-        for season, settled in zip(self.seasons, settle_year(auctions, self.inputs.settings), strict=True):
+        profit = margin.sum()
+        for season, settled in zip(self.seasons, settle_year(self.auctions(runs), self.inputs.settings), strict=True):
             offers, acp = season.auction.offers, settled.awards.acp
             profit += settled.revenue_usd[season.paid].sum() - settled.cost_usd[season.loads].sum()
             profit -= season.contracts.cost_usd(self.participant, acp)
             saved_by_plan = settled.awards.award_mw * offers.in_plan * acp[offers.zone] * season.auction.days
             margin = margin + self._by_unit(season, settled.revenue_usd + saved_by_plan)
-            prices.append(acp)
-        return float(profit), margin, prices
+        return float(profit), margin
 
 
 def _owned(auction: Auction, participant: str) -> Flags:
@@ -113,7 +114,7 @@ def try_plans(cases: Cases, number: int, job: tuple[str, Sequence[str]], plans: 
     units, place = _units_in(cases, number, *job)
     rows = []
     for plan in plans:
-        profit, margin, _ = units.year(_runs(units, job[1], plan))
+        profit, margin = units.year(_runs(units, job[1], plan))
         rows.append([profit, *np.append(margin, 0.0)[place]])
     return np.array(rows)
 
@@ -125,12 +126,17 @@ def unit_figures(cases: Cases, number: int, job: tuple[str, Sequence[str]], _: S
 
 
 def plan_prices(cases: Cases, number: int, job: tuple[str, Sequence[str], list[str]], plans: Sequence[Plan]) -> Floats:
-    """The ACP of some zones, by plan and season."""
+    """By plan and season: the ACP of some zones, and then whether each has a shortage price."""
     participant, names, zones = job
     units, _ = _units_in(cases, number, participant, names)
     places = [positions(zones, season.auction.zones.names) for season in units.seasons]
-    years = (units.year(_runs(units, names, plan))[2] for plan in plans)
-    return np.array([[np.append(acp, np.nan)[at] for acp, at in zip(year, places, strict=True)] for year in years])
+    years = (clear_year(units.auctions(_runs(units, names, plan)), units.inputs.settings) for plan in plans)
+    return np.array(
+        [
+            [[np.append(figure, np.nan)[at] for figure in (s.acp, s.short)] for s, at in zip(year, places, strict=True)]
+            for year in years
+        ]
+    )
 
 
 def _units_in(cases: Cases, number: int, participant: str, names: Sequence[str]) -> tuple[Units, Ints]:

@@ -30,6 +30,7 @@ class Year:
         awards = result.awards.query("participant == @US")
         mw_days = awards["cleared_mw"] * awards["season"].map(days)
         self.earns = (mw_days * awards["season"].map(self.z6)).groupby(awards["resource"]).sum()
+        self.mw = awards.groupby("season")["cleared_mw"].sum()
         self.cost = self.bill + 45 * mw_days[awards["resource"] == "Ridge peaker"].sum()
 
 
@@ -42,6 +43,9 @@ def what_if_and_units(case):
     base, no_coal = years[today], years[today - {"River coal"}]
     yield from (base.z6["summer"], no_coal.z6["summer"], base.bill, no_coal.bill, no_coal.bill - base.bill)
     yield from (years[best].z6_usd_mw / 365, years[best].z6_usd_mw / 1000)
+    saved = sum(COST[unit] * MW[unit] - base.earns[unit] for unit in today - best)
+    gain = base.bill - years[best].bill + sum(COST[unit] * MW[unit] for unit in today - best)
+    yield from (years[best].z6["summer"], saved - gain)
     for bought_mw, judged in ((0, today), (300, {"New peaker"})):
         profit = {
             plan: bought_mw * (year.z6_usd_mw - 115 * 365) - year.bill - sum(COST[unit] * MW[unit] for unit in plan)
@@ -106,4 +110,5 @@ def test_each_figure_in_the_guide_is_that_of_its_own_case():
         usd = float(figure.replace(",", "")) * (1e6 if millions else 1)
         slack = 5000 if millions else 0.05 if usd > 1e5 else 0.0051  # a ledger rounds each of its lines
         assert any(usd == approx(other, abs=slack) for other in [*GIVEN, *cleared]), figure
+    assert f"{Year(case).mw['fall']:,.0f} MW clear" in page
     assert f"{1400 * 1.005**2 * 1.255 - (480 + 60 + 150):,.2f} MW below" in page

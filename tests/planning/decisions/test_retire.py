@@ -48,6 +48,25 @@ def test_a_unit_that_loses_money_is_retired_with_no_flag():
     assert ("withholding" in report.summary, "no cost is counted for them: Big." in report.summary) == (False, True)
 
 
+def test_it_says_how_much_of_the_gain_comes_from_prices():
+    """Small loses $10,000 by itself. Without it, Big's 60 MW earn $20 more for 100 days."""
+    report = pra.retire(on_a_line(unit_costs="resource,going_forward_usd_kw_year\nSmall,11"), "Us")
+    assert "That gains $130,000.00 a year." in report.summary
+    assert "from $100.00 to $120.00 per MW-day in A." in report.summary
+    assert "The change in prices brings it $120,000.00" in report.summary
+    assert "a market monitor may still question" in report.summary
+    assert "shortage" not in report.summary
+
+
+def test_a_plan_that_leaves_its_zone_short_says_so():
+    """City needs 700 MW, and has 600 without its peaker. Its CONE of $110,000 is then spread over 92 days."""
+    costs = table("resource,going_forward_usd_kw_year\nCity peaker,20")
+    report = pra.retire(pra.read_case(CASES / "market_power").replace(unit_costs=costs), "Harbor Power")
+    assert "The plan brings a shortage price in City, in summer." in report.summary
+    assert "92 days in City breaks even with the auction at $1,195.65 per MW-day, or $110.00 per kW." in report.summary
+    assert [warning for warning in report.warnings if "The case has only 92 days" in warning]
+
+
 def test_its_own_load_keeps_a_unit_that_loses_money_by_itself():
     """It buys the whole market: 150 MW at $100 with Small, and 140 MW at $120 without."""
     case = on_a_line(lses="lse,zone,peak\nUs,A,100", unit_costs="resource,going_forward_usd_mw_year\nSmall,11000")

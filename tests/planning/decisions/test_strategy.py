@@ -146,3 +146,9 @@ def test_two_rivals_on_a_line_settle_near_cournot(monkeypatch):
     monkeypatch.setattr(rivals, "_MOST_IN_A_TURN", 40)
     ended = pra.strategy(case, "Us", rivals=["Them"]).after_responses
     assert (ended["settled"].tolist(), ended["profit_usd"].tolist()) == (["yes"] * 2, approx([360_000] * 2, rel=0.03))
+
+
+def test_it_says_why_an_offer_is_flagged():
+    """Prairie Energy lifts the price by leaving out more than 50 MW, and asks no more than its reference levels."""
+    summary = pra.strategy(CASES / "market_power", "Prairie Energy").summary
+    assert "The conduct test flags the MW that it leaves out." in summary

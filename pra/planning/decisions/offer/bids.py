@@ -128,11 +128,18 @@ class Bid:
         return len(self.segment) > len(self.segments)
 
     @cached_property
-    def flagged(self) -> bool:
+    def withholds(self) -> bool:
         own = self.segments
         unoffered_mw = own.most_mw - sum_by(self.segment, self.mw, len(own))
-        withheld = any(unoffered_mw[some].sum() > own.room_mw[some[0]] + 1e-9 for some in own.by_zone.values())
-        return withheld or bool(((self.price > own.allowed[self.segment] + 1e-9) & (self.mw > 0)).any())
+        return any(unoffered_mw[some].sum() > own.room_mw[some[0]] + 1e-9 for some in own.by_zone.values())
+
+    @cached_property
+    def asks_too_much(self) -> bool:
+        return bool(((self.price > self.segments.allowed[self.segment] + 1e-9) & (self.mw > 0)).any())
+
+    @property
+    def flagged(self) -> bool:
+        return self.asks_too_much or self.withholds
 
 
 Step = tuple[float, float]

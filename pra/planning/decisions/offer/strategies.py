@@ -38,7 +38,7 @@ class Strategies:
         if many:
             curve = Goal(tail_weight, whole=False)
             self.goals |= {WORST_TAIL: Goal(1.0), CURVE: curve, UNFLAGGED_CURVE: replace(curve, unflagged=True)}
-        work = _ONE_PRICE_TRIALS[many] + (self._trials_each + 50 if many else _BOXES + _TRIALS)
+        work = _ONE_PRICE_TRIALS[many] + (self._trials_each + 50 if many else len(self.goals) * (_BOXES + _TRIALS))
         evaluator.expected_clearings += len(seasons) * len(self._risk) * work
         self.trials = {season: Trials(evaluator, self._seat, season) for season in seasons}
         self.one_price = {season: OnePriceSearch(trials) for season, trials in self.trials.items()}
@@ -48,10 +48,12 @@ class Strategies:
 
     def search(self, most_steps: int) -> None:
         for search in self.one_price.values():
-            search.run(refine=len(self._risk) * len(self.trials) <= _MOST_AUCTIONS_TO_REFINE)
+            with self._evaluator.counted_as(len(self._risk) * _ONE_PRICE_TRIALS[search.trials.many]):
+                search.run(refine=len(self._risk) * len(self.trials) <= _MOST_AUCTIONS_TO_REFINE)
         if len(self._risk) == 1:
             for (season, trials), name in itertools.product(self.trials.items(), self.goals):
-                self.bounds_usd[name, season] = search_one_case(trials, name == UNFLAGGED, _BOXES, _TRIALS)
+                with self._evaluator.counted_as(_BOXES + _TRIALS):
+                    self.bounds_usd[name, season] = search_one_case(trials, name == UNFLAGGED, _BOXES, _TRIALS)
         else:
             for trials in self.trials.values():
                 seed_from_scenarios(trials)
