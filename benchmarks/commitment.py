@@ -2,18 +2,19 @@
 
     python -m benchmarks.commitment [speed] [pglib] [egret]
 
-With no argument it runs `speed`. Egret needs gridx-egret and highspy, in this Python or in the one that the
-environment variable EGRET_PYTHON names.
+With no argument it runs `speed`, which needs the `benchmark` extra. Each part prints a Markdown table. Its seconds are
+processor time, but the time limits are by the clock, so run it on a quiet machine.
 """
 
 import json
-import os
-import subprocess
+import math
 import sys
 import time
+from importlib.util import find_spec
 from pathlib import Path
 
 import pra
+from benchmarks.measure import python
 from tests.support.commitments import egret_market
 
 DATA = Path(__file__).resolve().parents[2] / "shared" / "data" / "commitment"
@@ -35,53 +36,59 @@ PEER_LIMIT_S = 150
 
 def _committed(market, **options):
     """Seconds from the file to every price, the cost with any shortage, and the proved gap."""
-    start = time.perf_counter()
+    start = time.process_time()
     totals = pra.commit(market, **options).totals.iloc[0]
-    return time.perf_counter() - start, totals["cost_usd"] + totals["shortage_cost_usd"], totals["gap_pct"]
+    return time.process_time() - start, totals["cost_usd"] + totals["shortage_cost_usd"], totals["gap_pct"]
 
 
 def _peer(path):
-    python, script = os.environ.get("EGRET_PYTHON", sys.executable), Path(__file__).with_name("egret_peer.py")
-    ran = subprocess.run([python, script, path, "1", str(PEER_LIMIT_S)], capture_output=True, text=True, check=False)
-    if ran.returncode:
-        print(f"  Egret did not run: {ran.stderr.strip().splitlines()[-1]}")
-        return None
-    return json.loads(ran.stdout.splitlines()[-1])
+    """Egret's seconds, those of them that went to build its model, and its proved gap."""
+    printed = python(Path(__file__).with_name("egret_peer.py"), path, 1, PEER_LIMIT_S)
+    found = json.loads(printed.splitlines()[-1])
+    gap_pct = 100 * (1 - found["bound"] / found["cost"]) if found["cost"] else math.inf
+    return found["seconds"], found["building"], gap_pct
+
+
+def _row(*cells):
+    print(f"| {' | '.join(cells)} |", flush=True)
+
+
+def _heading(*cells):
+    print()
+    _row(*cells)
+    _row("---", *["---:"] * (len(cells) - 1))
 
 
 def speed():
-    """pra's time includes its dispatch and pricing runs. Egret's ends with its schedule."""
+    """pra's time includes its dispatch and pricing runs. Egret's ends with its schedule, or at its time limit."""
+    if not find_spec("egret"):
+        print('Egret is not installed. Run: pip install -e ".[benchmark]"')
+        return
+    _heading("Case", "`pra`", "Its gap", "Egret", "Its gap", "Ratio", "Ratio without Egret's model building")
     for name in PGLIB:
         path = DATA / "pglib_uc" / f"{name}.json"
-        seconds, cost, gap_pct = _committed(path, gap=1)
-        print(f"{name}: pra {seconds:.1f} s, ${cost:,.2f}, gap {gap_pct:.2f}%", flush=True)
-        if peer := _peer(path):
-            gap_pct = 100 * (1 - peer["bound"] / peer["cost"]) if peer["cost"] else float("inf")
-            print(
-                f"  Egret {peer['seconds']:.1f} s, of which {peer['building']:.1f} s to build, gap {gap_pct:.2f}%. "
-                f"pra is {'over ' * (gap_pct > 1)}{peer['seconds'] / seconds:.1f}x faster",
-                flush=True,
-            )
+        seconds, _, gap_pct = _committed(path, gap=1)
+        peer_s, building_s, peer_gap_pct = _peer(path)
+        over = "over " * (peer_gap_pct > 1)
+        peer = f"{over}{peer_s:.1f} s", f"{peer_gap_pct:.2f}%" if math.isfinite(peer_gap_pct) else "no schedule"
+        ratios = (f"{over}{taken_s / seconds:.1f}" for taken_s in (peer_s, peer_s - building_s))
+        _row(f"`{name}`", f"{seconds:.1f} s", f"{gap_pct:.2f}%", *peer, *ratios)
 
 
 def pglib():
+    _heading("Case", "Cost, $", "Above the best reported", "Above the reported bound", "Proved gap", "Time")
     for name, (best, bound) in PGLIB.items():
         seconds, cost, gap_pct = _committed(DATA / "pglib_uc" / f"{name}.json", time_limit=110)
-        print(
-            f"{name}: ${cost:,.2f} in {seconds:.0f} s, {100 * (cost / best - 1):.3f}% above the best reported, "
-            f"{'above' if cost >= bound else 'BELOW'} its bound, proved gap {gap_pct:.3f}%",
-            flush=True,
-        )
+        above = (f"{100 * (cost / usd - 1):.3f}%" for usd in (best, bound))
+        _row(f"`{name}`", f"{cost:,.2f}", *above, f"{gap_pct:.3f}%", f"{seconds:.0f} s")
 
 
 def egret():
+    _heading("Case", "Cost, $", "Above the published optimum", "Proved gap", "Time")
     for name, optimum in EGRET_OPTIMA.items():
         seconds, cost, gap_pct = _committed(egret_market(DATA / "egret" / f"{name}.json"), gap=0.01, time_limit=120)
-        print(
-            f"{name}: ${cost:,.2f} in {seconds:.0f} s, {100 * (cost / optimum - 1):.4f}% above the optimum, "
-            f"proved gap {gap_pct:.4f}%",
-            flush=True,
-        )
+        above = round(100 * (cost / optimum - 1), 4) + 0.0
+        _row(f"`{name}`", f"{cost:,.2f}", f"{above:.4f}%", f"{gap_pct:.4f}%", f"{seconds:.0f} s")
 
 
 def main():

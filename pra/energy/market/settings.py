@@ -6,7 +6,7 @@ from math import nan
 from typing import Any
 
 from pra.energy.market.presets import PRESETS
-from pra.energy.market.schema import DEAREST, FUEL_PRICE, HEAT_RATE, HOURS, PRICE
+from pra.energy.market.schema.fields import DEAREST, FUEL_PRICE, HEAT_RATE, HOURS, PRICE
 from pra.tables.columns import MW, PERCENT
 from pra.tables.read.settings import declared_settings, number_setting, read_setting, read_setting_values, setting
 from pra.tables.table import Notes, Table

@@ -70,7 +70,7 @@ def _proof(results: CommitmentResults) -> str:
     subject = "The day-ahead commitment" if objective == "day_ahead" else f"The {objective.upper()} commitment"
     gap_pct, each = max(search.gap_pct for search in searches), " on each day" * (len(searches) > 1)
     if objective == "rac" and not each:
-        subject += f", whose added commitments and reserves cost {usd(searches[0].objective_usd)},"
+        subject += f", whose added commitments, reserves and shortages cost {usd(searches[0].objective_usd)},"
     if not math.isfinite(gap_pct):
         return f"{subject} has no proved gap."
     within = f"within {math.ceil(gap_pct * 1000) / 1000:g}% of the least cost" if gap_pct else "to cost the least"
