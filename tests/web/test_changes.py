@@ -115,10 +115,10 @@ def test_a_party_has_its_bill_and_position_with_its_contract(opened):
     pair = opened.pair(rows_of(opened, {"kind": "retire", "unit": "G2"}))
     party = screen(pair, "party", "", "", "City")["party"]
     assert [(card["base"], card["now"], card["change"]) for card in party["cards"]] == [
-        ("$120,000.00", "$320,000.00", "+$200,000.00"),
-        ("$0.00", "$0.00", ""),
-        ("-$5,000.00", "-$55,000.00", "-$50,000.00"),
-        ("$115,000.00", "$265,000.00", "+$150,000.00"),
+        ("$120,000", "$320,000", "+$200,000"),
+        ("$0", "$0", ""),
+        ("-$5,000", "-$55,000", "-$50,000"),
+        ("$115,000", "$265,000", "+$150,000"),
     ]
     assert [cell["now"] for cell in party["position"]["rows"][0][1:]] == ["40.0", "0.0", "-30.0"]
     assert screen(pair, "bills", "", "", "")["bills"]["rows"][0][0] == "City"
@@ -128,7 +128,7 @@ def test_each_step_of_supply_names_its_offer(opened):
     north = screen(opened.pair([]), "stacks", "", "", "")["stacks"]["charts"][0]
     assert north["now"]["supply"] == [[0, 70, 70, 90, 90, 115, 115, 215], [0, 0, 20, 20, 30, 30, 80, 80]]
     assert [step["offers"][0][0] for step in north["steps"]] == ["G1", "G2", "G3", "G4"]
-    assert north["steps"][2]["offers"] == [["G3", "Trader, A: 25 MW offered, 10 MW cleared"]]
+    assert north["steps"][2]["offers"] == [["G3", "of Trader, in A: 25 MW offered, 10 MW cleared"]]
 
 
 def test_an_offer_whose_price_was_assumed_says_so(opened):

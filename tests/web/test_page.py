@@ -78,7 +78,7 @@ def download(page, label, folder):
 
 def run_study(page):
     press(page, "Run")
-    page.wait_for_selector(".summary")
+    page.wait_for_selector(".study .primary:text-is('Run')")
     return page.inner_text(".summary >> nth=-1")
 
 
@@ -160,7 +160,7 @@ def test_odd_names_stay_text_in_every_view(page, tmp_path):
         assert ODD in page.text_content("#view")
         assert page.locator("#view img, aside img, b:text-is('x')").count() == 0
     page.hover(".frame")
-    assert f"{ODD} {ODD}: 150 MW offered, 100 MW cleared" in page.inner_text(".readout")
+    assert f"{ODD} in {ODD}: 150 MW offered, 100 MW cleared" in page.inner_text(".readout")
     view(page, "Decide")
     press(page, "Outlook", "tab")
     assert ODD in run_study(page)
@@ -170,6 +170,17 @@ def test_odd_names_stay_text_in_every_view(page, tmp_path):
     labels = page.locator(".chart >> nth=0").locator(".xtick, .xtitle, .ytitle, .legendtext").all_text_contents()
     assert sorted(labels) == [ODD] * 4 + ["B"]
     assert page.inner_text("h1") == ODD
+
+
+def test_a_linked_offer_says_why_it_stands_above_its_own_price(page):
+    open_files(page, *(CASES / "linked_seasons").glob("*.csv"))
+    view(page, "Supply and demand")
+    page.hover(".frame")
+    assert texts(page, ".readout p") == [
+        "$105.00/MW-day from 70 to 130 MW",  # 60 + (60 - 14) * 90 / 92
+        "Steam in A: 60 MW offered, 30 MW cleared. It is offered at $60.00, linked across seasons",
+    ]
+    assert "breaks even" in page.inner_text(".legend")
 
 
 def test_two_tabs_do_not_share_changes_and_each_survives_a_reload(new_tab):
@@ -223,16 +234,30 @@ def test_the_keyboard_alone_moves_load_and_steps_through_the_offers(page):
     tab_to(".frame")
     keys("ArrowLeft")
     page.wait_for_selector(".readout:has-text('MW offered')")
+    tab_to("#kinds [role=tab]")
+    keys("ArrowRight", "Tab")
+    page.keyboard.type("B peaker")
+    page.wait_for_selector(".hint td:text('$120.00')")
+    keys("Enter")
+    assert texts(page, "#changes span")[-1] == "Retire B peaker"
+    assert page.evaluate("document.activeElement.name") == "unit"
 
 
-def test_a_decision_gives_the_report_of_the_api_and_a_long_one_stops(page, client, tmp_path):
-    open_files(page, *(CASES / "market_power").glob("*.csv"))
+def test_a_decision_gives_the_report_of_the_api_and_a_long_one_stops(page, client, run, tmp_path):
+    press(page, "Open…")
+    page.get_by_text("Market power").click()
+    page.wait_for_selector("dialog:not([open])", state="attached")
     party = pra.read_case(CASES / "market_power").offers["participant"][0]
     page.select_option("#party", party)
     view(page, "My party")
     press(page, "Best offer")
     page.wait_for_selector(".summary")
     assert texts(page, ".summary > p:not(.warning)") == pra.strategy(CASES / "market_power", party).summary.splitlines()
+    with page.expect_download() as saved:
+        press(page, "Download workbook")
+    saved.value.save_as(tmp_path / "page.xlsx")
+    assert run("strategy", CASES / "market_power", "--participant", party, "--out", "command.xlsx").status == 0
+    assert cells(tmp_path / "page.xlsx") == cells(tmp_path / "command.xlsx")
     draws = "scenario,table,column,operation,value,sd,draws\nRisk,load,,scale,1,0.02,3000"
     table(draws).to_csv(tmp_path / "risk.csv", index=False)
     page.set_input_files("#view [name=file]", tmp_path / "risk.csv")

@@ -116,7 +116,7 @@ const FORMS = {
       el("div.pairs", {}, choices.settings.map(({ name, value, options, meaning }) => {
         const label = name[0].toUpperCase() + words(name).slice(1).replace(" pct", ", %");
         const choice = options.map((option) => [option, words(option)]);
-        const field = choice.length ? select(label, name, [["", "not set"], ...choice], value) : input(label, name, { value });
+        const field = choice.length ? select(label, name, [["", "default"], ...choice], value) : input(label, name, { value });
         return Object.assign(field, { title: meaning });
       })),
     entered: (values) =>
@@ -181,10 +181,14 @@ function build() {
     run(async () => {
       await apply(values);
       delete form.dataset.typed;
-      if (!slotOf(values)) drawForm(true);
+      if (slotOf(values)) return;
+      const { name } = document.activeElement;
+      drawForm(true);
+      if (name) byId("form").querySelector("form").elements[name]?.focus(); // so that the next can be typed at once
     });
   });
   form.addEventListener("change", ({ target }) => target !== range && target.name !== "amount" && follow(form));
+  form.querySelector("[list]")?.addEventListener("input", () => follow(form));
   form.elements.amount?.addEventListener("input", () => (form.dataset.typed = true));
   range?.addEventListener("input", () => {
     delete form.dataset.typed;

@@ -28,7 +28,9 @@ function drawChanges() {
     const remove = () => change((all) => all.filter((other) => other !== one)).then(() => byId("undo").focus());
     return el("li", {}, el("span", {}, one.label), button("✕", remove, "quiet", { "aria-label": `Remove: ${one.label}`, "data-key": `remove ${i}` }));
   };
+  const hasGrown = state.changes.length > byId("changes").children.length;
   put(byId("changes"), state.changes.length ? state.changes.map(item) : el("li.none", {}, "None yet. This is the base case."));
+  if (hasGrown) byId("changes").scrollTop = byId("changes").scrollHeight;
   byId("undo").disabled = !state.history.length;
   byId("reset").disabled = !state.changes.length;
 }
@@ -104,7 +106,7 @@ drawWith(async () => {
 
 byId("party").onchange = ({ target }) => show({ party: target.value });
 byId("undo").onclick = undo;
-byId("reset").onclick = () => change(() => []);
+byId("reset").onclick = () => change(() => []).then(() => byId("undo").focus());
 byId("open").onclick = async () => {
   const close = button("✕", () => byId("opener").close(), "quiet.close", { "aria-label": "Close" });
   put(byId("opener"), await opener(), close).showModal();

@@ -30,7 +30,7 @@ export function partyView({ party, changed }) {
     el(
       "section.card.figure",
       {},
-      el("h3", {}, label, el("span.unit", {}, " $ for the year")),
+      el("h3", {}, label, el("span.unit", {}, " for the year")),
       el("b", {}, now),
       changed && el("span", {}, el("span.base", {}, `base ${base} `), delta(change)),
     );

@@ -120,7 +120,7 @@ export function pricesView(screen) {
     return changed ? [el("td.n.base.first", {}, price.base), chosen, el("td.n", {}, delta(price.change))] : chosen;
   };
   const grid = el(
-    "table.prices",
+    changed ? "table.prices.paired" : "table.prices",
     {},
     el(
       "thead",

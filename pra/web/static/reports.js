@@ -28,8 +28,8 @@ export function details({ charts, leading, tables }) {
   };
   return {
     nodes: [
-      leading.length > 0 && el("div.tables", {}, leading.map((one) => el("section.card", {}, el("h2", {}, one.title), grid(one)))),
       charts.length > 0 && el("div.charts", {}, charts.map((chart, i) => el("section.card", {}, el("h2", {}, chart.title), canvases[i]))),
+      leading.length > 0 && el("div.tables", {}, leading.map((one) => el("section.card", {}, el("h2", {}, one.title), grid(one)))),
       tables.length > 0 && el("section.card", {}, el("h2", {}, "Every table"), tables.map(folded)),
     ],
     placed: () => Promise.all(charts.map((chart, i) => drawChart(canvases[i], chart))),

@@ -89,20 +89,21 @@ class Study {
   async run() {
     const values = { ...valuesOf(this.form), study: this.name, party: state.party };
     const files = [...(this.form.elements.file?.files ?? [])];
-    const [sides, stamp, results] = [this.sides(values), this.stamp(values), []];
-    Object.assign(this, { running: true, stopped: false, results: [], error: null });
+    const [sides, results] = [this.sides(values), []];
+    Object.assign(this, { running: true, stopped: false, results, error: null, values, ranOn: this.stamp(values), isPair: sides.length > 1 });
     this.start.textContent = "Stop";
     this.form.noValidate = true;
     this.draw();
     try {
       if (!state.party && !this.kind.anyParty) throw new Problems("Choose your party first, at the top of the page.");
       for (const [side, about] of sides) {
-        const label = sides.length > 1 ? `${side}: ` : "";
+        const label = this.isPair ? `${side}: ` : "";
         const result = await this.finish({ ...about, form: values, upload: files.length ? await upload(files) : null }, label).catch((error) => ({ error }));
         if (this.stopped) break;
         results.push({ side, ...result });
+        this.chosen = results.findLast(({ report }) => report)?.side;
+        if (results.length < sides.length) this.draw(); // the base can be read while the what-if runs
       }
-      if (!this.stopped) Object.assign(this, { results, values, ranOn: stamp, chosen: results.findLast(({ report }) => report)?.side });
     } catch (error) {
       this.error = error;
     }
@@ -142,7 +143,7 @@ class Study {
     const card = ({ side, job, report: answer, error }) => {
       const save = () => download({ job }, `${answer.title} (${side.toLowerCase()}).xlsx`).catch(report);
       const verdict = this.name === "audit" && answer && el(answer.findings ? "span.verdict.fails" : "span.verdict", {}, answer.findings ? `✕ ${answer.findings} finding${answer.findings > 1 ? "s" : ""}` : "✓ No findings");
-      const title = results.length > 1 ? side : answer?.title;
+      const title = this.isPair ? side : answer?.title;
       const bar = el("div.bar", {}, verdict, el("h2", {}, title), answer && button("Download workbook", save, "quiet", { "data-key": `save ${side}` }));
       return el("section.card.summary", {}, title && bar, error ? problemList(error) : summary(answer));
     };

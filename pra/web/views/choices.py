@@ -7,7 +7,7 @@ from pra.auction.case.settings import DECLARED
 from pra.tables.results import MW, PRICE, TEXT
 from pra.tables.spelling import natural_order
 from pra.web.changes import LIMITS
-from pra.web.views.figures import Json, table, text
+from pra.web.views.figures import Json, price_range, table, text
 
 _RULES = (
     "rules",
@@ -18,6 +18,7 @@ _RULES = (
     "shortage_pricing",
     "truncation_pct",
     "truncation_pricing",
+    "link_seasons",
 )
 
 
@@ -78,7 +79,6 @@ def unit_offers(result: Result, resource: str) -> Json:
     awards = result.awards[result.awards["resource"] == resource]
     rows = []
     for season, some in awards.groupby("season", sort=False):
-        prices = dict.fromkeys(text(price, PRICE) for price in some["price_usd_mw_day"].agg(["min", "max"]))
-        rows.append([season, text(some["mw"].sum(), MW), " to ".join(prices)])
+        rows.append([season, text(some["mw"].sum(), MW), price_range(some["price_usd_mw_day"].to_numpy())])
     about = ", ".join([*awards["zone"].unique(), *awards["participant"].unique()])
     return table({"Season": TEXT, "Offered": MW, "Price": PRICE}, rows) | {"about": about}

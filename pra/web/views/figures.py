@@ -4,13 +4,16 @@ import math
 from collections.abc import Iterable, Mapping, Sequence
 from typing import Any
 
+from pra.arrays import Floats
 from pra.tables.cents import to_cents
 from pra.tables.results import COUNT, FIGURE, MW, PERCENT, PRICE, TEXT, USD
 from pra.tables.words import usd
 
 Json = dict[str, Any]
-_DECIMALS = {MW: 1, PERCENT: 2, COUNT: 0}
-_SHOWN_UNITS = {PERCENT: "%", COUNT: "", FIGURE: ""}
+WHOLE_USD = "whole dollars"
+_DECIMALS = {MW: 1, PERCENT: 2, COUNT: 0, WHOLE_USD: 0}
+_SHOWN_UNITS = {PERCENT: "%", COUNT: "", FIGURE: "", USD: "", WHOLE_USD: ""}
+"""Dollars need no unit in a heading, since each figure has its sign."""
 
 
 def _rounded(value: float, unit: str) -> float:
@@ -19,15 +22,21 @@ def _rounded(value: float, unit: str) -> float:
 
 def text(value: object, unit: str) -> str:
     """
-    >>> text(2.675, PRICE), text(-0.01, MW), text(math.nan, MW), text("Z1", TEXT)
-    ('$2.68', '0.0', '', 'Z1')
+    >>> text(2.675, PRICE), text(-0.01, MW), text(math.nan, MW), text("Z1", TEXT), text(-1234.6, WHOLE_USD)
+    ('$2.68', '0.0', '', 'Z1', '-$1,235')
     """
     if value is None or isinstance(value, str):
         return value or ""
     number = float(value)  # type: ignore[arg-type]
     if not math.isfinite(number):
         return "" if math.isnan(number) else str(number)
+    if unit == WHOLE_USD:
+        return usd(_rounded(number, unit)).removesuffix(".00")
     return usd(number) if unit in (PRICE, USD) else f"{_rounded(number, unit):,.{_DECIMALS.get(unit, 3)}f}"
+
+
+def price_range(prices: Floats) -> str:
+    return " to ".join(dict.fromkeys(text(price, PRICE) for price in (prices.min(), prices.max())))
 
 
 def beside(base: float, now: float, unit: str) -> Json:

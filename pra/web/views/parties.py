@@ -10,7 +10,7 @@ from pra.auction.settlement.ledger import ALL_ITEMS
 from pra.tables.results import MW, TEXT, USD
 from pra.tables.spelling import natural_order
 from pra.web.cases import Pair
-from pra.web.views.figures import Json, beside, table
+from pra.web.views.figures import WHOLE_USD, Json, beside, table
 
 _MOST_ROWS = 300
 
@@ -48,12 +48,12 @@ def bills(pair: Pair) -> Json:
         columns |= {"contracts_usd": "Contracts"} if any(bill.contracts_usd for bill in now.values()) else {}
         columns |= {"net_usd": "Net bill"}
     cells = (
-        [party, *(beside(getattr(was, name), getattr(bill, name), USD) for name in columns)]
+        [party, *(beside(getattr(was, name), getattr(bill, name), WHOLE_USD) for name in columns)]
         for party, was, bill in rows[:_MOST_ROWS]
     )
     sizes = [bill.net_usd - was.net_usd * pair.changed for _, was, bill in rows[:_MOST_ROWS]]
     largest = max(map(abs, sizes), default=0) or 1
-    return table({"Party": TEXT} | dict.fromkeys(columns.values(), USD), cells) | {
+    return table({"Party": TEXT} | dict.fromkeys(columns.values(), WHOLE_USD), cells) | {
         "bars": [size / largest for size in sizes],
         "more": len(rows[_MOST_ROWS:]),
     }
@@ -79,7 +79,9 @@ def my_party(pair: Pair, party: str) -> Json:
         if base_items.get(item) or items.get(item)
     )
     return {
-        "cards": [{"label": label} | beside(getattr(was, n), getattr(bill, n), USD) for label, n in cards.items()],
+        "cards": [
+            {"label": label} | beside(getattr(was, n), getattr(bill, n), WHOLE_USD) for label, n in cards.items()
+        ],
         "position": table({"Season": TEXT, "Final PRMR": MW, "Its units clear": MW, "Long (+) or short": MW}, position),
         "ledger": table({"Item": TEXT, "Amount for the year": USD}, ledger),
     }

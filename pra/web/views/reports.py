@@ -20,6 +20,7 @@ _RATES = {
     "mwh": "MWh",
 }
 """Units that a column's name gives more exactly than its declaration."""
+_ELECTIONS = {"frap": "FRAP", "afrap": "AFRAP", "opt_out": "opt-out", "deficiency_charge": "deficiency charge"}
 _ABBREVIATION = re.compile(r"\b(acp|cel|cil|cone|cvar|frap|hhi|lcr|lse|mw|prm|prmr|rdt|usd)\b", re.IGNORECASE)
 
 
@@ -55,6 +56,7 @@ def _column(name: str, unit: str, meaning: str) -> Json:
 
 
 def _table(name: str, rows: pd.DataFrame, declared: ResultTable) -> Json:
+    rows = rows.replace({"election": _ELECTIONS})
     units = [declared.columns[heading][0] for heading in rows]
     return {
         "title": _heading(name),

@@ -1,9 +1,8 @@
 """All that one screen shows: the name, the warnings, each season's prices and the chosen view."""
 
 from pra.api.auction import Result
-from pra.tables.results import PRICE
 from pra.web.cases import Pair
-from pra.web.views.figures import Json, text
+from pra.web.views.figures import Json, price_range
 from pra.web.views.parties import bills, my_party
 from pra.web.views.prices import price_table, zone_map
 from pra.web.views.stacks import stacks
@@ -16,6 +15,7 @@ def screen(pair: Pair, view: str, season: str, zone: str, party: str) -> Json:
     number = seasons.index(season) if season in seasons else 0
     zones = inputs.auctions[number].zones.names
     season, zone = seasons[number], zone if zone in zones else zones[0]
+    was, now = _ranges(pair.base), _ranges(pair.now)
     shown: Json = {
         "name": pair.base.case.name,
         "changed": pair.changed,
@@ -23,7 +23,7 @@ def screen(pair: Pair, view: str, season: str, zone: str, party: str) -> Json:
         "zone": zone,
         "caveats": inputs.caveats,
         "warnings": _warnings(pair),
-        "seasons": [{"name": s, "base": _range(pair.base, s), "now": _range(pair.now, s)} for s in seasons],
+        "seasons": [{"name": s, "base": was[s], "now": now[s]} for s in seasons],
     }
     if view in ("map", "prices"):
         shown["why"] = {"base": _why(pair.base, zone, season), "now": _why(pair.now, zone, season)}
@@ -46,9 +46,8 @@ def _why(result: Result, zone: str, season: str) -> str:
     return " ".join(line for line in lines if line and line not in result._outcome.inputs.caveats)
 
 
-def _range(result: Result, season: str) -> str:
-    acp = result.zones["acp"][result.zones["season"] == season]
-    return " to ".join(dict.fromkeys(text(price, PRICE) for price in (acp.min(), acp.max())))
+def _ranges(result: Result) -> dict[str, str]:
+    return {season.solved.auction.season: price_range(season.acp) for season in result._outcome.seasons}
 
 
 def _warnings(pair: Pair) -> list[Json]:

@@ -12,6 +12,7 @@ from pra.web.views.figures import Json, text
 from pra.web.views.prices import requirement_table
 
 _MOST_OFFERS_OF_A_STEP = 2
+_LINK_NOTE = " A linked offer stands at the price at which it breaks even over its seasons."
 
 
 def stacks(pair: Pair, number: int) -> Json:
@@ -27,11 +28,12 @@ def stacks(pair: Pair, number: int) -> Json:
                 "steps": _steps(now, index, is_assumed),
                 "near": {
                     "x": [min(was.left_mw, crossing.left_mw), max(was.right_mw, crossing.right_mw)],
-                    "top": max(was.top_price, crossing.top_price),
+                    "top": 1.02 * max(was.top_price, crossing.top_price),
                 },
             }
         )
-    return {"charts": charts, "table": requirement_table(pair, now.auction.season), "note": SUPPLY_NOTE}
+    note = SUPPLY_NOTE + _LINK_NOTE * bool(base.break_even or now.break_even)
+    return {"charts": charts, "table": requirement_table(pair, now.auction.season), "note": note}
 
 
 def _side(solved: SolvedSeason, subregion: int, crossing: Crossing) -> Json:
@@ -49,12 +51,12 @@ def _steps(solved: SolvedSeason, subregion: int, is_assumed: Flags) -> list[Json
     starts, ends = (np.searchsorted(offered_at[segments], prices, side).tolist() for side in ("left", "right"))
 
     def words(i: int) -> list[str]:
-        owner = f"{offers.participant[i]}, " * (offers.participant[i] != offers.resource[i])
+        owner = f"of {offers.participant[i]}, " * (offers.participant[i] != offers.resource[i])
         size = f"{mw(float(offers.mw[i]))} offered, {mw(float(solved.award_mw[i]))} cleared"
-        return [
-            offers.resource[i],
-            f"{'(assumed) ' if is_assumed[offers.record[i]] else ''}{owner}{zones.names[offers.zone[i]]}: {size}",
-        ]
+        if i in solved.break_even:
+            size += f". It is offered at {text(solved.auction.offers.price[i], PRICE)}, linked across seasons"
+        assumed = "(assumed) " if is_assumed[offers.record[i]] else ""
+        return [offers.resource[i], f"{assumed}{owner}in {zones.names[offers.zone[i]]}: {size}"]
 
     return [
         {
