@@ -3,7 +3,7 @@
 import re
 from collections import Counter
 
-from pra.tables.read.grid import Grid, letter
+from pra.tables.read.grid import Grid, cells_in, letter
 from pra.tables.read.headings import Place
 from pra.tables.read.sheet_marks import check_marks
 from pra.tables.schema import TableSpec
@@ -77,11 +77,11 @@ def _totals(
 ) -> dict[int, str]:
     needed = [place.index for (_, n), place in places.items() if place.match.column.needs_value and n is None]
     kinds = [place.index for place in places.values() if place.match.column.choices and place.index in needed]
-    faults = {}
+    faults, filled = {}, [grid.rows[row] for row in rows]
     for place in places.values():
         if place.match.column.numeric:
             continue
-        cells = {grid.rows[row].get(place.index) for row in rows}
+        cells = set(cells_in(filled, place.index))
         suspects = {
             cell: place.match.column is spec.columns[0] and _names_a_total(cell, grid)
             for cell in cells

@@ -75,6 +75,10 @@ HeadingScore = Callable[[list[str]], int]
 """How many of a table's columns these headings name."""
 
 
+def cells_in(rows: list[dict[int, Cell]], column: int) -> list[Cell]:
+    return [row.get(column) for row in rows]
+
+
 def letter(column: int) -> str:
     """
     >>> letter(0), letter(26)

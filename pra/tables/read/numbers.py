@@ -43,7 +43,9 @@ def decimal_marks(cells: Iterable[Cell]) -> set[str]:
     """
     marks = set()
     for cell in cells:
-        if isinstance(cell, str) and not cell.isdigit() and (parts := _DECORATED.fullmatch(_tidy(cell))):
+        if not isinstance(cell, str) or cell.isdigit() or ("." in marks and _PLAIN.fullmatch(cell)):
+            continue
+        if parts := _DECORATED.fullmatch(_tidy(cell)):
             fits = [mark for mark, form in _FORMS.items() if form.fullmatch(parts["digits"])]
             if len(fits) == 1:
                 marks.add(fits[0])

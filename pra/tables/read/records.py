@@ -8,6 +8,7 @@ from decimal import Decimal
 import numpy as np
 
 from pra.arrays import AnyArray
+from pra.tables.read.grid import cells_in
 from pra.tables.read.headings import Place
 from pra.tables.read.layout import Layout
 from pra.tables.read.numbers import decimal_marks
@@ -23,7 +24,8 @@ _POINT_OR_THOUSANDS = re.compile(r"[^0-9.,]*([1-9][0-9]{0,2}\.[0-9]{3})[^0-9%]*"
 def marks_in(layout: Layout) -> set[str]:
     """The decimal marks that a table's numbers prove."""
     indices = [place.index for place in layout.places.values() if place.match.column.numeric]
-    return decimal_marks({layout.grid.rows[row].get(index) for row in layout.rows for index in indices})
+    filled = [layout.grid.rows[row] for row in layout.rows]
+    return decimal_marks(set().union(*(cells_in(filled, index) for index in indices)))
 
 
 def warn_of_points(layout: Layout, notes: Notes) -> None:
@@ -54,17 +56,18 @@ def read_records(layout: Layout, mark: str | None, notes: Notes) -> Table:
     places: dict[str, str | Sequence[str]] = {}
     faults: dict[str, dict[int, str]] = {}
     unread: dict[str, Collection[int]] = {}
+    filled = [grid.rows[row] for row in rows]
     for done, column in enumerate(spec.columns):
         report(f"Checking {grid.source}", done / len(spec.columns))
         name = column.name
         if name in across:
             labels = {id(place): str(place) for place in layout.places.values()}
             places[name] = [labels[id(place)] for place in across[name]]
-            cells = [grid.rows[row].get(place.index) for row, place in zip(rows, across[name], strict=True)]
+            cells = [row.get(place.index) for row, place in zip(filled, across[name], strict=True)]
             factors = [place.match.factor for place in across[name]]
         elif place := layout.places.get((name, None)):
             places[name] = str(place)
-            cells, factors = ([grid.rows[row].get(place.index) for row in rows], [place.match.factor] * len(rows))
+            cells, factors = cells_in(filled, place.index), [place.match.factor] * len(rows)
         else:
             blank = column.default if column.default is not None else np.nan if column.numeric else ""
             columns[name] = np.full(len(rows), blank, dtype=np.float64 if column.numeric else object)

@@ -3,7 +3,7 @@
 import math
 import re
 import unicodedata
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Hashable, Sequence
 
 import numpy as np
 
@@ -26,17 +26,20 @@ def read_column(
     """The values, and the fault of each cell that has one. Such a cell is left blank."""
     blank = math.nan if column.numeric else ""
     read = _reader(column, mark)
-    seen: dict[tuple[type, Cell, float], str | float] = {}
-    values, faults = [], {}
-    for record, (cell, factor) in enumerate(zip(cells, factors, strict=True)):
-        value = seen.get(form := (type(cell), cell, factor))
-        if value is None or form[0] in (Padded, Labelled):
-            try:
-                value = seen[form] = read(cell, factor)
-            except CellError as fault:
-                value, faults[record] = blank, str(fault)
-        values.append(value)
-    return np.array(values, dtype=np.float64 if column.numeric else object), faults
+    forms: Sequence[Hashable] = cells  # cells of one form are read once
+    if len(set(factors)) > 1 or any(kind is not float and issubclass(kind, float) for kind in set(map(type, cells))):
+        forms = [
+            (id(cell) if isinstance(cell, Padded | Labelled) else type(cell), cell, factor)
+            for cell, factor in zip(cells, factors, strict=True)
+        ]
+    values, reasons = {}, {}
+    for form, record in dict(zip(forms, range(len(forms)), strict=True)).items():
+        try:
+            values[form] = read(cells[record], factors[record])
+        except CellError as fault:
+            values[form], reasons[form] = blank, str(fault)
+    faults = {record: reasons[form] for record, form in enumerate(forms) if form in reasons} if reasons else {}
+    return np.array([values[form] for form in forms], dtype=np.float64 if column.numeric else object), faults
 
 
 def _reader(column: Column, mark: str | None) -> Callable[[Cell, float], str | float]:

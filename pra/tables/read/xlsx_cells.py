@@ -3,17 +3,18 @@
 import bisect
 import re
 import string
-from collections.abc import Callable, Iterable
+from collections.abc import Callable, Iterable, Iterator
 from datetime import datetime, timedelta
 from functools import cache
 from typing import Literal
 from xml.parsers import expat
 
-from openpyxl.utils.cell import column_index_from_string, range_boundaries
+from openpyxl.utils.cell import range_boundaries
 
 from pra.errors import InputError
 from pra.tables.read.grid import Cell, Dated, Grid, Unreadable, letter
 from pra.tables.read.number_formats import number_type
+from pra.tables.read.xlsx_plain_rows import column_number, split_plain_rows
 from pra.tables.spelling import printable
 
 # Formatting leaves empty cells and rows, by the million. Dropping them as bytes is far quicker than parsing.
@@ -46,9 +47,12 @@ class XmlParser:
         parser.StartElementHandler, parser.EndElementHandler = self.start, self.end
         parser.CharacterDataHandler = self.characters
         parser.StartDoctypeDeclHandler = _refuse_doctype
-        for chunk in chunks:
+        for chunk in self.to_parse(chunks):
             parser.Parse(_EMPTY_ROWS.sub(b"", _EMPTY_CELLS.sub(b"", chunk)), False)
         parser.Parse(b"", True)
+
+    def to_parse(self, chunks: Iterable[bytes]) -> Iterable[bytes]:
+        return chunks
 
     def start(self, tag: str, attributes: dict[str, str]) -> None:
         self.elements.append((_local(tag), attributes))
@@ -100,12 +104,21 @@ class SheetParser(XmlParser):
         self._row_is_numbered = True
         self._merged: list[str] = []
 
+    def to_parse(self, chunks: Iterable[bytes]) -> Iterator[bytes]:
+        for piece in split_plain_rows(chunks, self._typed, self._struck):
+            if isinstance(piece, bytes):
+                yield piece
+            else:
+                self._row, cells = piece
+                if cells:
+                    self._grid.rows.setdefault(self._row, {}).update(cells)
+
     def start(self, tag: str, attributes: dict[str, str]) -> None:
         tag = _local(tag)
         if tag == "c":
             self._cell, self._formula, self._stored = attributes, None, None
             place = attributes.get("r")
-            self._column = _column(place.rstrip("0123456789")) if place else self._column + 1
+            self._column = column_number(place.rstrip("0123456789")) if place else self._column + 1
             if place and not self._row_is_numbered:
                 self._row = int(place.lstrip(string.ascii_letters))
         elif tag == "v" or tag == "f":
@@ -141,10 +154,13 @@ class SheetParser(XmlParser):
             text, kind = inline, "inlineStr"
         if self._formula is not None and not self._is_calculated(self._formula, text, kind):
             return _UNCALCULATED
+        return self._typed(text, kind, self._cell.get("s", "0"))
+
+    def _typed(self, text: str, kind: str, style: str) -> Cell:
         if not text or text.isspace():
             return None
         if kind == "n":
-            return self._number_types.get(self._cell.get("s", "0"), float)(text)
+            return self._number_types.get(style, float)(text)
         if kind == "e":
             return Unreadable(f"this cell shows the error {printable(text[:20])}. Mend its formula, or type the value.")
         if kind == "b":
@@ -204,11 +220,6 @@ def _to_the_second(iso: str) -> str:
 @cache
 def _local(tag: str) -> str:
     return tag.rpartition(":")[2]
-
-
-@cache
-def _column(letters: str) -> int:
-    return int(column_index_from_string(letters)) - 1
 
 
 def _refuse_doctype(*_: object) -> None:
