@@ -11,6 +11,8 @@ from benchmarks.clearing import FULL_SIZE
 from benchmarks.measure import medians, peak_mb
 from benchmarks.plain_pulp import clear_season, season_data
 
+NORTH_LIMIT_MW = 2000
+
 
 def summer(shape="step"):
     case = pra.read_case(FULL_SIZE)
@@ -31,11 +33,81 @@ def draws(count, kind="load and supply"):
     return table.assign(scenario="draw", operation="scale", value=1, draws=count)
 
 
-def derates(case, count):
-    """Named scenarios, each of which derates another resource. No two in a row are alike, so none is stacked."""
-    resources = islice(cycle(case.offers["resource"].unique()), count)
-    table = pd.DataFrame({"scenario": [f"derate {i}" for i in range(count)], "resource": list(resources)})
-    return table.assign(table="offers", column="mw", operation="scale", value=0.5)
+def _named(case, count, rows_for):
+    """Scenarios that each act on another resource, so no two in a row are alike."""
+    units = islice(cycle(case.offers.query("kind == 'offer'").drop_duplicates("resource").itertuples()), count)
+    rows = [{"scenario": f"what-if {i}"} | row for i, unit in enumerate(units) for row in rows_for(i, unit)]
+    return pd.DataFrame(rows).assign(table="offers")
+
+
+def retirements(case, count):
+    return _named(
+        case, count, lambda _, unit: [{"resource": unit.resource, "operation": "remove", "column": None, "value": None}]
+    )
+
+
+def additions(case, count):
+    """Each new unit has its own name, size and price, and the zones and owners take turns."""
+
+    def rows(i, unit):
+        new = {"resource": f"New unit {i}", "operation": "new", "column": "mw", "value": 50 + i % 900}
+        price = {"operation": "set", "column": "price_usd_mw_day", "value": round(i * 0.37 % 400, 2)}
+        return [new | {"zone": unit.zone, "participant": unit.participant}, new | price]
+
+    return _named(case, count, rows)
+
+
+def rescaled(case, count, column, factor):
+    return _named(
+        case,
+        count,
+        lambda _, unit: [{"resource": unit.resource, "operation": "scale", "column": column, "value": factor}],
+    )
+
+
+def additive(case):
+    """Half of each price is on the sub-region's curve, and half on a System curve."""
+    halves = case.demand_curves.assign(price_usd_mw_day=lambda c: c["price_usd_mw_day"] / 2)
+    system = halves.groupby(halves.groupby("curve").cumcount()).agg({"mw": "sum", "price_usd_mw_day": "min"})
+    curves = pd.concat([halves, system.assign(curve="System")])
+    return case.replace(settings={"curve_rule": "additive"}, demand_curves=curves)
+
+
+def three_subregions(case):
+    """Zones 1 to 3 become a sub-region, with their share of the North/Central curve and limits that often bind."""
+    north, points = ["LRZ 1", "LRZ 2", "LRZ 3"], case.demand_curves
+    zones = case.zones.assign(subregion=lambda z: z["subregion"].mask(z["zone"].isin(north), "North"))
+    peak_mw = case.lses.groupby(case.lses["zone"].map(zones.set_index("zone")["subregion"]))["peak_mw"].sum()
+    share, old = peak_mw["North"] / peak_mw[["North", "North/Central"]].sum(), points["curve"] == "North/Central"
+    curves = [
+        points[old].assign(curve="North", mw=lambda c: c["mw"] * share),
+        points.assign(mw=points["mw"].mask(old, points["mw"] * (1 - share))),
+    ]
+    limits = pd.DataFrame(
+        {
+            "from_subregion": ["North", "North/Central"],
+            "to_subregion": ["North/Central", "North"],
+            "limit_mw": NORTH_LIMIT_MW,
+        }
+    )
+    return case.replace(
+        zones=zones, demand_curves=pd.concat(curves), transfer_limits=pd.concat([case.transfer_limits, limits])
+    )
+
+
+def jobs(count):
+    step = summer()
+    return {
+        "Each retires another unit": (step, retirements(step, count)),
+        "Each adds another unit": (step, additions(step, count)),
+        "Each derates another unit": (step, rescaled(step, count, "mw", 0.5)),
+        "Each reprices another unit": (step, rescaled(step, count, "price_usd_mw_day", 1.5)),
+        "Random load and supply": (step, draws(count)),
+        "Random offer prices": (step, draws(count, "offer prices")),
+        "Random load and supply, linear curves": (summer("linear"), draws(count)),
+        "Random load and supply, additive curves": (additive(step), draws(count)),
+        "Random load and supply, three sub-regions": (three_subregions(step), draws(count)),
+    }
 
 
 def main():

@@ -14,7 +14,7 @@ from pra.auction.clearing.merit_order import solve_directly
 from pra.auction.settlement.awards import Awards
 from pra.auction.settlement.charges import Charges
 from pra.auction.settlement.obligations import assign_obligations
-from pra.planning.scenarios.quick_clearing import clear_year
+from pra.planning.scenarios.quick_clearing import clear_stacks, clear_year
 from pra.planning.scenarios.stack import unstacked
 from tests.support.markets import assert_same_results, small_case, values
 from tests.support.rule_cases import random_case_in_force
@@ -83,8 +83,8 @@ def test_a_scenario_settles_to_the_same_bits_in_a_stack_as_alone(seed):
             loads, peak_mw=loads.peak_mw * (2 - scale / 2), initial_prmr_mw=loads.initial_prmr_mw * (2 - scale / 2)
         ),
     )
-    seasons = [clear_year([alone], inputs.settings)[0] for alone in unstacked(stack, 3)]
-    together = unrounded(Awards.of_stack(stack, seasons))
+    seasons = [clear_year([unstacked(stack, row)], inputs.settings)[0] for row in range(3)]
+    together = unrounded(clear_stacks([stack], inputs.settings, 3)[0].awards)
     for row, season in enumerate(seasons):
         for stacked, alone in zip(together, unrounded(Awards.of(season)), strict=True):
             assert stacked[row].tolist() == alone.tolist()

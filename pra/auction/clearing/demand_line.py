@@ -1,25 +1,18 @@
-"""Demand as one line through its corners, and where a merit order crosses it. `merit_order` clears with this."""
+"""Demand as lines through its corners, for every scenario of a stack. `merit_order` clears with these."""
 
+from collections.abc import Sequence
 from dataclasses import dataclass
-from functools import lru_cache
+from functools import cached_property, lru_cache
 
 import numpy as np
 
-from pra.arrays import Floats, Ints, ratio
-from pra.auction.clearing.demand import Pieces
+from pra.arrays import Flags, Floats, Ints, pick, ratio
+from pra.auction.clearing.demand import Demand, Pieces
+from pra.auction.clearing.sorted_rows import at, joined, rows_of, search
 
 CLEAR_MW, CLEAR_PRICE = 1e-4, 1e-5
 """Anything closer than this to a corner or a tie is left to the optimization."""
-_ZERO = np.zeros(1)
-
-
-class NotPlain(Exception):
-    """The auction needs the optimization."""
-
-
-def require(holds: object) -> None:
-    if not holds:
-        raise NotPlain
+_BESIDE_MW = np.array([0.0, -CLEAR_MW, CLEAR_MW])
 
 
 @lru_cache(maxsize=64)
@@ -30,7 +23,7 @@ def _corners(*curves: tuple[bytes, bytes]) -> tuple[Floats, list[tuple[Ints, Flo
     """
     pieces = [(np.frombuffer(first), np.frombuffer(last)) for first, last in curves]
     prices = np.unique(np.concatenate([side for pair in pieces for side in pair]))[::-1]
-    taken = []
+    prices, taken = prices if len(prices) else np.zeros(1), []
     for first, last in pieces:
         whole = np.column_stack([(-last).searchsorted(-prices), (-last).searchsorted(-prices, side="right")]).ravel()
         top, fall = np.append(first, -1.0)[whole], np.append(first - last, 0.0)[whole]
@@ -39,86 +32,121 @@ def _corners(*curves: tuple[bytes, bytes]) -> tuple[Floats, list[tuple[Ints, Flo
     return prices.repeat(2), taken
 
 
+@lru_cache(maxsize=8)
+def _through_corners(*curves: Pieces) -> tuple[Floats, Floats]:
+    """A row of prices, and MW by scenario, curve and corner. A curve's MW may have a row for each scenario."""
+    price, taken = _corners(*((curve.first_price.tobytes(), curve.last_price.tobytes()) for curve in curves))
+    ends = [np.atleast_2d(curve.end_mw) for curve in curves]
+    mw = np.empty((max(map(len, ends)), len(curves), len(price)))
+    for i, (end_mw, (whole, share)) in enumerate(zip(ends, taken, strict=True)):
+        edges = np.concatenate([np.zeros((len(end_mw), 1)), end_mw], axis=1)
+        mw[:, i] = start_mw = pick(edges, whole)
+        if share is not None:
+            mw[:, i] += share * (edges.take(whole + 1, axis=1, mode="clip") - start_mw)
+    return price[None], mw
+
+
 @dataclass(frozen=True)
 class DemandLine:
-    """The demand of sub-regions that share one price."""
+    """The demand at one price. Each array has a row of corners for each scenario, or one row for all."""
 
     price: Floats
-    total_mw: Floats
-    mw: list[Floats]
-    """By sub-region, then by corner."""
-    cut_short: bool = False
-    """Whether the System curve may value MW beyond the last corner."""
+    mw: Floats
 
-    @staticmethod
-    @lru_cache(maxsize=32)
-    def of(*curves: Pieces) -> "DemandLine":
-        price, taken = _corners(*((curve.first_price.tobytes(), curve.last_price.tobytes()) for curve in curves))
-        mw = []
-        for curve, (whole, share) in zip(curves, taken, strict=True):
-            edges = np.concatenate([_ZERO, curve.end_mw])
-            mw.append(edges[whole] if share is None else np.interp(whole + share, np.arange(len(edges)), edges))
-        return DemandLine(price, sum(mw[1:], mw[0]), mw)
+    def of_rows(self, rows: Ints) -> "DemandLine":
+        return DemandLine(rows_of(self.price, rows), rows_of(self.mw, rows))
 
-    def raised(self, price: float) -> "DemandLine":
-        """With a fixed value of the System curve on top."""
-        return DemandLine(self.price + price, self.total_mw, self.mw, cut_short=True)
+    @cached_property
+    def _rising(self) -> Floats:
+        return -self.price
+
+    def wanted_at(self, price: Floats) -> tuple[Floats, Floats, Floats]:
+        """The most MW that are worth each price, and how far the prices of the corners beside them are above it."""
+        corner = search(self._rising, -price, "right")
+        before, after = np.maximum(corner - 1, 0), np.minimum(corner, self.price.shape[1] - 1)
+        start_mw, high, low = at(self.mw, before), at(self.price, before) - price, at(self.price, after) - price
+        return start_mw + high / np.where(high > low, high - low, np.inf) * (at(self.mw, after) - start_mw), high, low
+
+    def value_at(self, mw: Floats) -> tuple[Floats, Flags]:
+        """The price at one figure of MW in each row, and whether that is clear of every corner."""
+        corners = search(self.mw, mw[:, None] + _BESIDE_MW)
+        ends = corners[:, :1].clip(1, self.mw.shape[1] - 1) + np.array([-1, 0])
+        (start_mw, end_mw), (high, low) = at(self.mw, ends).T, at(self.price, ends).T
+        value = high + ratio(mw - start_mw, end_mw - start_mw, 0.0) * (low - high)
+        return value * (mw <= end_mw), corners[:, 1] == corners[:, 2]
 
     def plus(self, system: "DemandLine") -> "DemandLine":
-        """With the System curve on top, as one area."""
-        mw = np.union1d(self.total_mw, system.total_mw)
-        mw = mw[(mw > 0) & (mw <= self.total_mw[-1])]
-        beside = self._prices_beside(mw) + system._prices_beside(mw)
-        price = np.concatenate([self.price[:1] + system.price[0], beside.T.ravel()[:-1]])
-        total_mw = np.concatenate([_ZERO, mw.repeat(2)[:-1]])
-        return DemandLine(np.minimum.accumulate(price), total_mw, [total_mw], cut_short=True)
+        """With the System curve on top."""
+        both = self.price, self.mw, system.price, system.mw
+        count = max(map(len, both))
+        rows = zip(*(np.broadcast_to(part, (count, part.shape[1])) for part in both), strict=True)
+        prices, mws = zip(*(_added(*row) for row in rows), strict=True)
+        return DemandLine(joined(prices), joined(mws))
 
-    def _prices_beside(self, mw: Floats) -> Floats:
-        """The price just before each MW, and just after it. At a step, `interp` takes the later corner."""
-        before = np.interp(-mw, -self.total_mw[::-1], self.price[::-1], left=0.0)
-        after = np.interp(mw, self.total_mw, self.price) * (mw < self.total_mw[-1])
-        return np.array([before, after])
 
-    def value_at(self, mw: float) -> float:
-        return float(np.interp(mw, self.total_mw, self.price, right=0.0))
+def _added(price: Floats, mw: Floats, system_price: Floats, system_mw: Floats) -> tuple[Floats, Floats]:
+    corners = np.sort(np.concatenate([mw, system_mw]))
+    corners = corners[1:][(corners[1:] > corners[:-1]) & (corners[1:] <= mw[-1])]
+    before, after = _beside(price, mw, corners) + _beside(system_price, system_mw, corners)
+    line = np.zeros((2, max(2 * len(corners), 2)))
+    line[0, 0] = price[0] + system_price[0]
+    if len(corners):
+        line[0, 1::2], line[0, 2::2], line[1, 1::2], line[1, 2::2] = before, after[:-1], corners, corners[:-1]
+    return np.minimum.accumulate(line[:1], axis=1), line[1:]
 
-    def clear_of_corners(self, mw: float) -> bool:
-        return bool(self.total_mw.searchsorted(mw - CLEAR_MW) == self.total_mw.searchsorted(mw + CLEAR_MW))
 
-    def cross(self, levels: Floats, supply_mw: Floats) -> tuple[float, float]:
-        """The price and the MW. `supply_mw[k]` is the supply once k price levels have cleared."""
-        value = np.interp(supply_mw, self.total_mw, self.price, right=-np.inf)
-        full = int(np.count_nonzero(value[1:] >= levels))
-        total_mw = float(supply_mw[full])
-        if full < len(levels) and value[full] >= levels[full]:  # that level clears in part
-            price = float(levels[full])
-            corner = int((-self.price).searchsorted(-price, side="right"))
-            require(price >= 0 and not (self.cut_short and corner == len(self.price)))
-            wanted_mw = float(self.total_mw[corner - 1])
-            if corner < len(self.price):
-                share = (self.price[corner - 1] - price) / (self.price[corner - 1] - self.price[corner])
-                wanted_mw += share * (self.total_mw[corner] - wanted_mw)
-            require(total_mw + CLEAR_MW < wanted_mw < supply_mw[full + 1] - CLEAR_MW)
-            require(all(not 0 < abs(near - price) < CLEAR_PRICE for near in self.price[corner - 1 : corner + 1]))
-            return price, wanted_mw
-        require(0 < total_mw < self.total_mw[-1] and self.clear_of_corners(total_mw))
-        return float(value[full]), total_mw
+def _beside(price: Floats, mw: Floats, at_mw: Floats) -> Floats:
+    """The price just before each MW, and just after it. At a step, `interp` takes the later corner."""
+    before = np.interp(-at_mw, -mw[::-1], price[::-1], left=0.0)
+    return np.array([before, np.interp(at_mw, mw, price) * (at_mw < mw[-1])])
 
-    def share_out(self, total_mw: float, prmr_mw: Floats) -> Floats:
-        """Each sub-region's MW. Tied demand evens out their margins."""
-        if len(prmr_mw) == 1:
-            return np.array([total_mw])
-        corner = min(int(self.total_mw.searchsorted(total_mw)), len(self.price) - 1)
-        low, high = [mw[corner - 1] for mw in self.mw], [mw[corner] for mw in self.mw]
-        fall = self.price[corner - 1] - self.price[corner]
-        require(not 0 < fall < CLEAR_PRICE)
-        if fall > 0:
-            return np.array(
-                [
-                    np.interp(total_mw, self.total_mw[corner - 1 : corner + 1], ends)
-                    for ends in zip(low, high, strict=True)
-                ]
-            )
-        even_mw = total_mw * prmr_mw[0] / (prmr_mw[0] + prmr_mw[1])
-        first_mw = min(max(even_mw, low[0], total_mw - high[1]), high[0], total_mw - low[1])
-        return np.array([first_mw, total_mw - first_mw])
+
+@dataclass(frozen=True)
+class DemandLines:
+    """Each sub-region's MW at prices that they share. Each array has a row for each scenario, or one row for all."""
+
+    price: Floats
+    mw: Floats
+    """By scenario, sub-region and corner."""
+    system: DemandLine | None
+
+    @classmethod
+    def of(cls, demands: Sequence[Demand]) -> "DemandLines":
+        """From the demand of each scenario, or from one that serves them all."""
+        adds = any(demand.system.end_mw.size for demand in demands)
+        price, mw = _all_through_corners([demand.subregions for demand in demands])
+        if not adds:
+            return cls(price, mw, None)
+        system_price, system_mw = _all_through_corners([[demand.system] for demand in demands])
+        return cls(price, mw, DemandLine(system_price, system_mw[:, 0]))
+
+    def of_areas(self, rows: Ints, members: Flags) -> DemandLine:
+        """A line for each area, which is some sub-regions of one scenario."""
+        mw = rows_of(self.mw, rows)
+        return DemandLine(rows_of(self.price, rows), (mw if members.all() else mw * members[:, :, None]).sum(axis=1))
+
+    def share_out(
+        self, rows: Ints, members: Flags, line: DemandLine, total_mw: Floats, prmr_mw: Floats
+    ) -> tuple[Floats, Flags]:
+        """Each area's MW by sub-region, and whether that is sure. Tied demand evens out the margins."""
+        ends = search(line.mw, total_mw[:, None]).clip(1, line.mw.shape[1] - 1) + np.array([-1, 0])
+        row = rows[:, None] * (len(self.mw) > 1)
+        low_mw, high_mw = (self.mw[row, :, ends] * members[:, None]).transpose(1, 0, 2)[:, :, None]
+        high, low = at(line.price, ends).T
+        # As the margin rises, each sub-region's MW run from low to high. On a slope, all run together.
+        prmr_mw = prmr_mw[:, None]
+        margins = np.sort(np.concatenate([low_mw / prmr_mw, high_mw / prmr_mw], axis=2))[:, 0, :, None]
+        path = np.where((high > low)[:, None, None], low_mw, np.minimum(np.maximum(margins * prmr_mw, low_mw), high_mw))
+        path = np.concatenate([low_mw, path, high_mw], axis=1)
+        path_mw, area = np.ascontiguousarray(path).sum(axis=2), np.arange(len(rows))
+        step = (path_mw[:, 1:-1] < total_mw[:, None]).sum(axis=1)
+        share = ratio(total_mw - path_mw[area, step], path_mw[area, step + 1] - path_mw[area, step], 0.0)
+        final_mw = path[area, step] + share[:, None] * (path[area, step + 1] - path[area, step])
+        return final_mw, (high == low) | (high - low >= CLEAR_PRICE)
+
+
+def _all_through_corners(curves: Sequence[Sequence[Pieces]]) -> tuple[Floats, Floats]:
+    if len(curves) == 1:
+        return _through_corners(*curves[0])
+    prices, mws = zip(*(_through_corners(*some) for some in curves), strict=True)
+    return joined(prices), joined(mws)

@@ -96,12 +96,12 @@ class Charges:
         if self.auction.outages:
             charged = np.multiply(*self.unreplaced())
             revenue -= charged
-            cost -= _shares(_total(charged), self.final_mw)
+            cost -= _shares(_running_total(charged), self.final_mw)
         if len(self.auction.hedges.mw):
-            owed, surplus = np.multiply(*self.hedged()), np.maximum(_total(cost) - _total(revenue), 0.0)
+            owed, surplus = np.multiply(*self.hedged()), np.maximum(_total(cost) - _running_total(revenue), 0.0)
             paid = _shares(np.minimum(_total(owed), surplus), owed)
             cost -= sum_by(self.auction.hedges.load, paid, len(self.loads.lse))
-        rest = _total(revenue) - _total(cost)
+        rest = _running_total(revenue) - _total(cost)
         return revenue * self.auction.days, (cost + _shares(rest, self.benefit_weights(rest < 0))) * self.auction.days
 
 
@@ -113,6 +113,11 @@ def _where_due(due: Flags, rates: Floats) -> tuple[Ints, Floats]:
 
 def _total(values: Floats) -> Floats:
     return values.sum(axis=-1, keepdims=True)
+
+
+def _running_total(by_segment: Floats) -> Floats:
+    """Added one at a time, so that segments of 0 MW, which a stack has for other scenarios, change no bit."""
+    return by_segment.cumsum(axis=-1)[..., -1:] if by_segment.size else _total(by_segment)
 
 
 def _shares(amount: Floats, weights: Floats) -> Floats:

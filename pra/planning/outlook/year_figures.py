@@ -103,9 +103,6 @@ TABLES = {
 class YearSweep(Sweep):
     """A row of figures ends with the MW that each party holds, has bought and needs in each season."""
 
-    smallest_batch = 20
-    """Each year has a sweep of its own, so small batches are not needed to show progress."""
-
     def _choose_parties(self, inputs: Inputs, asked: Sequence[str]) -> list[str]:
         """Those of the whole outlook, though some may have no part in this year."""
         return list(asked)

@@ -1,7 +1,10 @@
 """Change the figures of a case that was checked and built once, for one scenario or a stack of them."""
 
 from collections.abc import Callable, Mapping, Sequence
+from copy import copy
 from dataclasses import replace
+from itertools import accumulate
+from typing import Any
 
 import numpy as np
 
@@ -13,6 +16,7 @@ from pra.auction.case.topology import zone_lcr_mw
 from pra.errors import InputError
 from pra.planning.scenarios.changes import (
     Change,
+    Matches,
     Tables,
     Value,
     apply_change,
@@ -20,6 +24,7 @@ from pra.planning.scenarios.changes import (
     filter_values,
     load_change,
     matching,
+    with_rows,
     without_leavers,
 )
 from pra.planning.scenarios.following import curve_members, moved_curves, moved_lcr
@@ -35,6 +40,8 @@ _FIGURES = {
     "demand_curves": ("mw", "price_usd_mw_day"),
 }
 """Columns whose changes are copied straight into the auctions. Any other change rebuilds the case."""
+_FOLLOWERS = ("lrr_mw",)
+"""No quick change names these, but they can move with one."""
 
 Step = tuple[Row, Value]
 """A row, and the value that it has in one scenario, or in each of a stack."""
@@ -51,22 +58,60 @@ class Start:
 
     def __init__(self, base: Inputs) -> None:
         self.base = base
-        self._matches: dict[tuple[str, tuple[tuple[str, str], ...], str], tuple[Ints, Ints, int]] = {}
+        self.matches = Matches(base.tables)
+        self._parts: dict[tuple[Change, str], tuple[Ints, int]] = {}
         self._curve_loads = curve_members(base.tables, load_change(base.tables, "scale").table)
         self._priced = base.tables["offers"]["kind"] == "offer"
+
+    def with_offers(self, added: Sequence[Mapping[str, Value]]) -> "Start":
+        """With more rows of offers, which are checked, and which no change will match."""
+        if not added:
+            return self
+        start = copy(self)
+        start.base = rebuilt({**self.base.tables, "offers": with_rows(self.base.tables["offers"], added)})
+        start._priced = start.base.tables["offers"]["kind"] == "offer"
+        return start
+
+    def with_own_offers(self, tables: Tables, owned: Sequence[range]) -> Tables:
+        """Each scenario of a stack keeps the MW of some of those rows. The others get 0 MW."""
+        offers, first = tables["offers"], len(self.matches.tables["offers"])
+        if first == len(offers):
+            return tables
+        mw = np.zeros((len(owned), len(offers)))
+        mw[:, :first] = offers["mw"][..., :first]
+        for row, own in enumerate(owned):
+            mw[row, own.start : own.stop] = self.base.tables["offers"]["mw"][own.start : own.stop]
+        return tables | {"offers": offers.with_columns(mw=mw)}
+
+    def stacked(self, runs: Sequence[tuple[int, Tables]]) -> Tables:
+        """Join the tables of runs of so many scenarios. A column that any of them changes gets a row for each."""
+        if len(runs) == 1 and runs[0][0] > 1:
+            return runs[0][1]
+        tables, ends = dict(self.base.tables), list(accumulate((count for count, _ in runs), initial=0))
+        for name, columns in _FIGURES.items():
+            base = tables[name]
+            changed = [i for i, (_, own) in enumerate(runs) if own[name] is not base]
+            for column in {*columns, *_FOLLOWERS} & base.columns.keys() if changed else ():
+                if any(runs[i][1][name][column] is not base[column] for i in changed):
+                    rows = np.empty((ends[-1], len(base)))
+                    for i, (_, own) in enumerate(runs):
+                        rows[ends[i] : ends[i + 1]] = own[name][column]
+                    tables[name] = tables[name].with_columns(**{column: rows})
+        return tables
 
     def changed(self, steps: Sequence[Step], normals: Normals | None) -> Inputs:
         tables = self.tables_after(steps, normals)
         rebuild = any(rebuilds(row.change) for row, _ in steps)
-        return (None if rebuild else self.refreshed(steps, tables)) or rebuilt(tables)
+        return (None if rebuild else self.refreshed(tables, {row.change.table for row, _ in steps})) or rebuilt(tables)
 
     def tables_after(self, steps: Sequence[Step], normals: Normals | None) -> Tables:
         shock = normals(1) if normals else 0.0
         tables, rebuild = dict(self.base.tables), False
         for row, value in steps:
             change = row.change
-            records, part, parts = self._matching(tables, change, row.each, cached=not rebuild)
+            records = matching(tables, change) if rebuild else self.matches.of(change)
             if row.sd and normals and not isinstance(value, str):
+                part, parts = self._drawn_apart(tables, row, records, cached=not rebuild)
                 own = (1 - row.correlation**2) ** 0.5 * normals(parts)
                 value = pick(value + row.sd * (row.correlation * shock + own), part)
             rebuild = rebuild or rebuilds(change)
@@ -81,16 +126,15 @@ class Start:
         removes = rebuild and any(row.change.operation == "remove" for row, _ in steps)
         return without_leavers(self.base.tables, tables) if removes else tables
 
-    def _matching(self, tables: Tables, change: Change, each: str, cached: bool) -> tuple[Ints, Ints, int]:
-        """The records that match, which of the separate draws each one takes, and how many draws that makes."""
-        found = self._matches.get((change.table, change.filters, each)) if cached else None
+    def _drawn_apart(self, tables: Tables, row: Row, records: Ints, cached: bool) -> tuple[Ints, int]:
+        """Which of the separate draws each record takes, and how many draws that makes."""
+        found = self._parts.get((row.change, row.each)) if cached else None
         if found is None:
-            records = matching(tables, change)
-            apart = filter_values(tables, change.table, each)[records] if each else records * 0
+            apart = filter_values(tables, row.change.table, row.each)[records] if row.each else records * 0
             distinct, part = np.unique(apart, return_inverse=True)
-            found = records, part, max(len(distinct), 1)
+            found = part, max(len(distinct), 1)
             if cached:
-                self._matches[change.table, change.filters, each] = found
+                self._parts[row.change, row.each] = found
         return found
 
     def _within_bounds(self, tables: Tables, change: Change, drawn: Ints, rebuild: bool) -> Table:
@@ -103,8 +147,8 @@ class Start:
             values = changed_column(table[change.column], drawn, "set", pick(values, drawn))
         return table.with_columns(**{change.column: values})
 
-    def refreshed(self, steps: Sequence[Step], tables: Tables) -> Inputs | None:
-        """The case with its new figures, or None if a figure may be invalid."""
+    def refreshed(self, tables: Tables, named: set[str]) -> Inputs | None:
+        """The case with its new figures, or None if a figure may be invalid. `named` are the tables that rows name."""
         changed = {name for name, table in tables.items() if table is not self.base.tables[name]}
         for name in changed:
             for column in _FIGURES[name]:
@@ -116,7 +160,6 @@ class Start:
         auctions = tuple(
             self._market(auction, season, tables, changed) for season, auction in enumerate(self.base.auctions)
         )
-        named = {row.change.table for row, _ in steps}
         valid = all(_is_valid(auction, named) for auction in auctions)
         return replace(self.base, tables=tables, auctions=auctions) if valid else None
 
@@ -128,7 +171,8 @@ class Start:
             auction.transfers,
             auction.curves,
         )
-        prm_pct = float(tables["seasons"]["prm_pct"][season])
+        prms = tables["seasons"]["prm_pct"]
+        prm_pct: Any = prms[:, [season]] if prms.ndim == 2 else float(prms[season])
         if "offers" in changed:
             table, records = tables["offers"], offers.record
             price, prices = offers.price, table["price_usd_mw_day"]

@@ -1,7 +1,9 @@
 """Apply a scenario's changes to the tables of a case."""
 
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, replace
+from functools import cached_property
+from typing import Any
 
 import numpy as np
 
@@ -88,6 +90,36 @@ def matching(tables: Mapping[str, Table], change: Change) -> Ints:
     return np.flatnonzero(chosen)
 
 
+class Matches:
+    """Finds and remembers the records that changes match, in tables whose rows and names stay as they are."""
+
+    def __init__(self, tables: Mapping[str, Table]) -> None:
+        self.tables = tables
+        self._found: dict[tuple[str, tuple[tuple[str, str], ...]], Ints] = {}
+
+    @cached_property
+    def _offers_of(self) -> dict[str, list[int]]:
+        records: dict[str, list[int]] = {}
+        for record, resource in enumerate(self.tables["offers"]["resource"].tolist()):
+            records.setdefault(resource, []).append(record)
+        return records
+
+    def has_resource(self, name: str) -> bool:
+        return name in self._offers_of
+
+    def of(self, change: Change) -> Ints:
+        if (found := self._found.get((change.table, change.filters))) is None:
+            others = dict(change.filters)
+            if change.table == "offers" and self.has_resource(name := others.pop("resource", "")):
+                found = np.array(self._offers_of[name])  # a sweep may name thousands, so they are not searched for
+                if others:
+                    found = np.intersect1d(found, self.of(replace(change, filters=tuple(others.items()))), True)
+            else:
+                found = matching(self.tables, change)
+            self._found[change.table, change.filters] = found
+        return found
+
+
 def resources_named(offers: Table, name: str) -> list[str]:
     """The resource of that name, or else each unit of the plant of that name, as `pra build` names them."""
     known = dict.fromkeys(offers["resource"])
@@ -99,11 +131,15 @@ def column_in_use(table: Table, column: str) -> AnyArray:
     return zone_lcr_mw(table) if column == "lcr_mw" else table[column]
 
 
+def changed_value(old: Any, operation: str, value: Value) -> Any:
+    return value if operation == "set" else old + value if operation == "add" else old * value
+
+
 def changed_column(values: AnyArray, records: Ints, operation: str, value: Value) -> AnyArray:
     """A value with a row for each scenario of a stack gives the column those rows too."""
     whole = len(records) == values.shape[-1]
     old = values if whole else pick(values, records)
-    new = value if operation == "set" else old + value if operation == "add" else old * value
+    new = changed_value(old, operation, value)
     if whole and operation != "set":
         return np.asarray(new)
     changed = np.empty((*(np.shape(new)[:-1] or values.shape[:-1]), values.shape[-1]), dtype=values.dtype)
@@ -123,14 +159,19 @@ def apply_change(tables: Mapping[str, Table], change: Change, records: Ints, val
         if change.column == "lcr_mw":  # the other rows stay derived
             values = changed_column(table["lcr_mw"], records, "set", pick(values, records))
         return table.with_columns(**{change.column: values})
-    given: dict[str, object] = {**dict(change.filters), change.column: value}
+    given = {**dict(change.filters), change.column: value}
     seasons = [given["season"]] if "season" in given else tables["seasons"]["season"].tolist()
+    return with_rows(table, [given | {"season": season} for season in seasons])
+
+
+def with_rows(table: Table, added: Sequence[Mapping[str, Value]]) -> Table:
+    """Messages take them all to come from the row after the last."""
     columns = {}
     for column in table.spec.columns:
         blank = column.default if column.default is not None else np.nan if column.numeric else ""
-        added = seasons if column.name == "season" else [given.get(column.name, blank)] * len(seasons)
-        columns[column.name] = np.concatenate([table[column.name], np.array(added, dtype=table[column.name].dtype)])
-    return replace(table, columns=columns, rows=[*table.rows, *[max(table.rows, default=1) + 1] * len(seasons)])
+        cells = np.array([row.get(column.name, blank) for row in added], dtype=table[column.name].dtype)
+        columns[column.name] = np.concatenate([table[column.name], cells])
+    return replace(table, columns=columns, rows=[*table.rows, *[max(table.rows, default=1) + 1] * len(added)])
 
 
 def _shares_of_season(table: Table, column: str, records: Ints) -> Floats:

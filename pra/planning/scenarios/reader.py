@@ -2,7 +2,7 @@
 
 import math
 import re
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import replace
 from decimal import Decimal
 from functools import cache
@@ -12,6 +12,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
+from pra.arrays import Ints
 from pra.auction.case.inputs import Inputs
 from pra.auction.case.schema import DEMAND_CURVES, TABLES
 from pra.auction.case.settings import DECLARED
@@ -19,6 +20,7 @@ from pra.errors import InputError
 from pra.planning.scenarios.cautions import curve_warnings
 from pra.planning.scenarios.changes import (
     Change,
+    Matches,
     Tables,
     apply_change,
     column_in_use,
@@ -53,6 +55,7 @@ _OPEN_TABLES = (
 )  # rows come and go
 _LCR_PARTS = ("lrr_mw", "zia_mw", "controllable_exports_mw")
 _FACTOR = Column("value", "number", "", unit=Unit("", {}, one_percent=0.01))
+_NO_RECORDS = np.empty(0, dtype=np.intp)
 _HEADINGS = Headings(SCENARIOS)
 _SPECS = {spelling: spec for spec in TABLES for spelling in spellings(spec)}
 
@@ -158,25 +161,60 @@ def _column_named(table: str, typed: str) -> tuple[Column, float] | None:
     return (match.column, match.factor) if match and match.breakpoint is None else None
 
 
+class _SoFar(Mapping[str, Table]):
+    """The tables after a scenario's rows so far. A change is made only once a later row looks at its table."""
+
+    def __init__(self, base: Tables) -> None:
+        self._tables = dict(base)
+        self._waiting: dict[str, list[tuple[Change, str | float]]] = {}
+        self.renamed = set[str]()
+        """Tables in which a row has come or gone, or a name has changed."""
+
+    def __getitem__(self, name: str) -> Table:
+        for change, value in self._waiting.pop(name, ()):
+            records = matching(self._tables, change) if change.operation != "new" else _NO_RECORDS
+            self._tables[name] = apply_change(self._tables, change, records, value)
+        return self._tables[name]
+
+    def __iter__(self) -> Iterator[str]:
+        return iter(self._tables)
+
+    def __len__(self) -> int:
+        return len(self._tables)
+
+    def follow(self, change: Change, value: str | float) -> None:
+        self._waiting.setdefault(change.table, []).append((change, value))
+        if change.operation == "new" or isinstance(value, str):
+            self.renamed.add(change.table)
+
+    def sets_new_row(self, change: Change) -> bool:
+        """Whether it sets a cell of the row that was just added. It is then sure to match, with no look at the table."""
+        return change.operation == "set" and any(
+            last.operation == "new" and set(change.filters) <= {pair for pair in last.filters if pair[0] != last.column}
+            for last, _ in self._waiting.get(change.table, ())[-1:]
+        )
+
+
 class RowReader:
     def __init__(self, table: Table, base: Tables) -> None:
         self.table, self.base, self._point = table, base, decimal_point(table)
         self.faults: dict[str, dict[int, str]] = {}
         self._weighted = bool((table["weight"] >= 0).any())
         self._seasons = {season_key(season): season for season in base["seasons"]["season"]}
-        self._matches: dict[tuple[str, tuple[tuple[str, str], ...]], np.ndarray] = {}
+        self._matches = Matches(base)
+        self._cells = list(zip(*(values.tolist() for values in table.columns.values()), strict=True))
 
     def family(self, name: str, records: list[int]) -> Family:
-        tables, rows = dict(self.base), []
-        for record in records:
+        tables, rows, cells = _SoFar(self.base), [], [self._cell(record) for record in records]
+        for record, cell in zip(records, cells, strict=True):
             try:
-                rows.append(self._row(record, tables))
+                rows.append(self._row(cell, tables))
             except _Fault as fault:
                 self.faults.setdefault(fault.args[0], {})[record] = fault.args[1]
-        draws = {float(count) for count in self.table["draws"][records] if count > 0}
+        draws = {cell["draws"] for cell in cells if cell["draws"] > 0}
         if len(draws) > 1 or any(count % 1 for count in draws):
             self.faults.setdefault("draws", {})[records[0]] = f"give {quoted(name)} one whole number of draws."
-        elif bool(draws) != bool((self.table["sd"][records] >= 0).any()):
+        elif bool(draws) != any(cell["sd"] >= 0 for cell in cells):
             column, lacking = ("sd", "an sd in some row") if draws else ("draws", "a number of draws")
             self.faults.setdefault(column, {})[records[0]] = f"{quoted(name)} is random, so it needs {lacking}."
         return Family(name, tuple(rows), int(max(draws, default=0)), self._weight(name, records))
@@ -186,27 +224,38 @@ class RowReader:
             notes.refuse(self.table, faults, column, faults.__getitem__)
 
     def _weight(self, name: str, records: list[int]) -> float | None:
-        given = {float(weight) for weight in self.table["weight"][records] if weight >= 0}
+        given = {float(weight) for weight in self.table["weight"][records] if weight >= 0} if self._weighted else set()
         if self._weighted and len(given) != 1:
             why = f"give {quoted(name)} one weight. Every scenario needs one if any has, and 0 leaves it out."
             self.faults.setdefault("weight", {})[records[0]] = why
         return max(given, default=None)
 
-    def _row(self, record: int, tables: Tables) -> Row:
+    def _cell(self, record: int) -> dict[str, Any]:
+        return dict(zip(self.table.columns, self._cells[record], strict=True))
+
+    def _row(self, cell: Mapping[str, Any], tables: _SoFar) -> Row:
         """Check one row. `tables` follows the rows so far, so that a filter can match a new row."""
-        cell = {name: values[record] for name, values in self.table.columns.items()}
         change, column, factor = self._change(cell, tables)
         setting = _SETTINGS.get(dict(change.filters).get("setting", ""))
         values = _values(cell["value"], setting or column, factor, change.operation, self._point)
         if setting:  # settings are held as text
             values = tuple(v if isinstance(v, str) else f"{v:.15g}" * (v == v) for v in values)
-        table, sd = tables[change.table], 0.0 if math.isnan(cell["sd"]) else float(cell["sd"])
+        sd = 0.0 if math.isnan(cell["sd"]) else float(cell["sd"])
         if sd and not (column and column.numeric and change.operation != "new"):
             raise _Fault("sd", "only a number that is set, added or scaled can be random. Clear this cell.")
-        each = named.column.name if (named := _HEADINGS.match(cell["each"])) else key(cell["each"])
-        if each and each not in filters_of(table.spec):
+        each = cell["each"] and (named.column.name if (named := _HEADINGS.match(cell["each"])) else key(cell["each"]))
+        if each and each not in filters_of(self.base[change.table].spec):
             raise _Fault("each", f"{quoted(cell['each'])} is not a filter of {change.table}. Name one, such as zone.")
-        records = self._matching(tables, change) if change.operation != "new" else np.empty(0, dtype=np.intp)
+        if change.operation != "new" and not tables.sets_new_row(change):
+            self._check_records(tables, change)
+        if change.operation not in ("add", "scale"):
+            tables.follow(change, values[0])
+        return Row(
+            change, values, sd * (1 if change.operation == "scale" else factor), float(cell["correlation"]), each
+        )
+
+    def _check_records(self, tables: _SoFar, change: Change) -> None:
+        table, records = tables[change.table], self._matching(tables, change)
         if (
             change.operation in ("add", "scale")
             and not change.moves_curves
@@ -219,13 +268,8 @@ class RowReader:
             raise _Fault(
                 "column", "each zone that matches has a stated lcr_mw, so this would change nothing. Change lcr_mw."
             )
-        if change.operation not in ("add", "scale"):
-            tables[change.table] = apply_change(tables, change, records, values[0])
-        return Row(
-            change, values, sd * (1 if change.operation == "scale" else factor), float(cell["correlation"]), each
-        )
 
-    def _change(self, cell: Mapping[str, str], tables: Tables) -> tuple[Change, Column | None, float]:
+    def _change(self, cell: Mapping[str, str], tables: _SoFar) -> tuple[Change, Column | None, float]:
         operation, typed = cell["operation"], cell["column"]
         filters = {name: cell[name] for name in FILTERS if cell[name]}
         if key(cell["season"]) in ("all", "allseasons") and season_key(cell["season"]) not in self._seasons:
@@ -269,7 +313,7 @@ class RowReader:
         return Change(spec.name, column.name, operation, self._filters(spec, filters)), *found
 
     def _load_change(
-        self, cell: Mapping[str, str], filters: dict[str, str], tables: Tables
+        self, cell: Mapping[str, str], filters: dict[str, str], tables: _SoFar
     ) -> tuple[Change, Column, float]:
         operation, typed = cell["operation"], cell["column"]
         if operation in ("new", "remove"):
@@ -309,11 +353,8 @@ class RowReader:
             filters.append((name, respelt or value))
         return tuple(filters)
 
-    def _matching(self, tables: Tables, change: Change) -> np.ndarray:
-        if tables[change.table] is not self.base[change.table]:
-            records = matching(tables, change)
-        elif (records := self._matches.get((change.table, change.filters))) is None:  # type: ignore[assignment]
-            records = self._matches[change.table, change.filters] = matching(tables, change)
+    def _matching(self, tables: _SoFar, change: Change) -> Ints:
+        records = matching(tables, change) if change.table in tables.renamed else self._matches.of(change)
         for column, name in change.filters if not len(records) else ():
             if name not in (present := dict.fromkeys(filter(None, filter_values(tables, change.table, column)))):
                 place = column if self.table.places.get(column) else "column"

@@ -11,18 +11,15 @@ from pathlib import Path
 
 import numpy as np
 
-from pra.arrays import Flags, Floats, Ints, Names, positions, sum_by
+from pra.arrays import Floats, Ints, Names, positions, sum_by
 from pra.auction.case.inputs import Inputs
-from pra.auction.clearing.administrative import ClearedSeason
-from pra.auction.clearing.season import SOME_MW, SOME_PRICE
-from pra.auction.settlement.awards import Awards
+from pra.auction.clearing.season import SOME_MW
 from pra.auction.settlement.contracts import Contracts
 from pra.errors import InputError, SolverError
 from pra.parallel import Pool, Progress
 from pra.planning.scenarios.checkpoint import Batch, Checkpoint
-from pra.planning.scenarios.quick_clearing import Settled, clear_year
+from pra.planning.scenarios.quick_clearing import Settled, clear_stacks
 from pra.planning.scenarios.scenarios import Row, Scenarios
-from pra.planning.scenarios.stack import unstacked
 from pra.planning.scenarios.statistics import cents
 from pra.planning.scenarios.what_if import WhatIf
 from pra.tables.spelling import natural_order, quoted, suggestion
@@ -31,7 +28,7 @@ from pra.version import __version__
 ZONE_FIGURES = ("acp", "cleared_mw", "final_prmr_mw", "short", "separated")
 _PARTY_COLUMNS = ("participant", "lse", "seller", "buyer")
 _MOST_PARTY_ROWS = 5_000_000
-_LARGEST_BATCH = 200
+_LARGEST_BATCH, _LEAST_STACKED = 400, 100
 
 
 @dataclass(frozen=True)
@@ -60,8 +57,6 @@ class Sweep:
     Where there are contracts, what they cost each party comes last.
     """
 
-    smallest_batch = 1
-
     def __init__(self, inputs: Inputs, scenarios: Scenarios, parties: Sequence[str] = ()) -> None:
         self.what_if, self.warnings = WhatIf(inputs, scenarios), list[str]()
         self.places = [(auction.season, zone) for auction in inputs.auctions for zone in auction.zones.names]
@@ -85,6 +80,14 @@ class Sweep:
         """Each name's place among the parties. The rest share one place past the end."""
         return positions(names, self.parties) % (len(self.parties) + 1)
 
+    @cached_property
+    def is_stacked(self) -> bool:
+        """Whether nearly all its scenarios go into stacks, which makes each of them far less work."""
+        what_if, families = self.what_if, self.what_if.scenarios.families
+        sample = families[:: max(1, len(families) // 50)]
+        alone = sum(family.size for family in sample if not what_if.is_stacked(family))
+        return not what_if.base.settings.link_seasons and 10 * alone <= sum(family.size for family in sample)
+
     @property
     def width(self) -> int:
         return len(ZONE_FIGURES) * len(self.places) + (2 + self.has_contracts) * len(self.parties)
@@ -98,15 +101,16 @@ class Sweep:
 
     def figures(self, inputs: Inputs, count: int = 1) -> Floats:
         """A row for one scenario, or for each of a stack."""
-        members = zip(*(unstacked(stack, count) if count > 1 else [stack] for stack in inputs.auctions), strict=True)
-        by_season = zip(*(clear_year(auctions, inputs.settings) for auctions in members), strict=True)
         zones, dollars = [], np.zeros((2 + self.has_contracts, count, len(self.parties) + 1))
-        for number, (auction, seasons) in enumerate(zip(inputs.auctions, by_season, strict=True)):
-            settled = Settled.of(awards := Awards.of_stack(auction, seasons), inputs.settings)
+        for number, season in enumerate(clear_stacks(inputs.auctions, inputs.settings, count)):
+            awards, auction = season.awards, season.awards.auction
+            settled = Settled.of(awards, inputs.settings)
             below_prmr = (awards.final_prmr_mw < auction.subregion_sought_mw - SOME_MW).astype(np.float64)
-            short = np.array([season.short for season in seasons]) | (auction.zones.weighted(below_prmr) > 0)
-            separated = np.array([_separated(season) for season in seasons])
-            zones.append([awards.acp, awards.cleared_mw, settled.obligations.zone_final_prmr_mw, short, separated])
+            short, final_mw = (
+                season.short | (auction.zones.weighted(below_prmr) > 0),
+                settled.obligations.zone_final_prmr_mw,
+            )
+            zones.append([awards.acp, awards.cleared_mw, final_mw, short, season.separated])
             sides = (auction.offers.participant, settled.revenue_usd), (auction.loads.lse, settled.cost_usd)
             for side, (names, usd) in enumerate(sides):
                 if names is not self._indices[place := 2 * number + side][0]:
@@ -155,15 +159,6 @@ def refuse_strangers(asked: Iterable[str], parties: Collection[str]) -> None:
             raise InputError(f"{quoted(name)} is not an LSE or a participant. {suggestion(name, parties)}")
 
 
-def _separated(season: ClearedSeason) -> Flags:
-    """Zones that a limit moves from the system price, unless a cap or a shortage price closes the gap."""
-    acp = season.acp.tolist()
-    if max(acp) - min(acp) <= SOME_PRICE:
-        return np.zeros(len(acp), dtype=bool)
-    moved = np.abs(season.solved.zone_price - season.solved.system_price) > SOME_PRICE
-    return moved & (np.abs(season.acp - season.subregion_acp.max()) > SOME_PRICE)
-
-
 def batches(count: int, largest: int = _LARGEST_BATCH, smallest: int = 1) -> list[range]:
     """Their size depends on the count alone, so a sweep can resume with any number of workers."""
     size = min(max(count // 50, smallest), largest)
@@ -172,9 +167,9 @@ def batches(count: int, largest: int = _LARGEST_BATCH, smallest: int = 1) -> lis
 
 def clear_batch(sweep: Sweep, numbers: range) -> Batch:
     figures, failures = np.full((len(numbers), sweep.width), np.nan), []
-    for run in sweep.what_if.alike(numbers):
+    for run, stack in sweep.what_if.stacks(numbers):
         with suppress(SolverError):  # which is then reported for the scenario that raised it
-            if len(run) > 1 and (stack := sweep.what_if.stack(run)):
+            if stack:
                 figures[np.subtract(run, numbers[0])] = sweep.figures(stack, len(run))
                 continue
         for number in run:
@@ -195,7 +190,7 @@ class Swept:
 
 def run_sweep(sweep: Sweep, pool: Pool, checkpoint: Path | None, restart: bool, progress: Progress | None) -> Swept:
     count = len(sweep.what_if.scenarios)
-    waiting = {numbers[0]: numbers for numbers in batches(count, smallest=sweep.smallest_batch)}
+    waiting = {numbers[0]: numbers for numbers in batches(count, smallest=_LEAST_STACKED if sweep.is_stacked else 1)}
     journal = Checkpoint(checkpoint, sweep.digest) if checkpoint else None
     figures, failures, done = np.empty((count, sweep.width)), [], 0
 

@@ -5,6 +5,7 @@ import multiprocessing
 import random
 import subprocess
 import sys
+from collections import Counter
 from pathlib import Path
 
 import numpy as np
@@ -17,12 +18,10 @@ import pra
 from pra.auction.clearing.demand import build_demand
 from pra.auction.clearing.merit_order import solve_directly
 from pra.auction.clearing.season import solve_season
-from pra.planning.scenarios.reader import read_scenarios
-from pra.planning.scenarios.sweep import Sweep, clear_batch
 from tests.support.markets import CASES, frames, random_case, small_case, table, values
 
 HEAD = "scenario,table,column,operation,value,season,zone,resource,participant,lse,kind,sd,draws,correlation,each\n"
-RISK = table(HEAD + "risk,load,,scale,1,,,,,,,0.05,120,0.8,zone\nrisk,offers,mw,scale,1,,,,,,,0.05,,-0.5,resource")
+RISK = table(HEAD + "risk,load,,scale,1,,,,,,,0.05,600,0.8,zone\nrisk,offers,mw,scale,1,,,,,,,0.05,,-0.5,resource")
 FIGURES = ["acp", "cleared_mw", "final_prmr_mw"]
 
 
@@ -44,14 +43,20 @@ def shortcut_agrees(market, settings):
     if (direct := solve_directly(market, build_demand(market, settings))) is None:
         return None
     solved = solve_season(market, settings, "highs")
-    names = [name for name, value in vars(solved).items() if isinstance(value, np.ndarray) and name != "curve_price"]
+    names = [name for name, value in vars(solved).items() if isinstance(value, np.ndarray)]
+    names = [name for name in names if name not in ("curve_price", "transfer_mw")]  # it does not work these out
     return all(np.allclose(getattr(direct, name), getattr(solved, name), rtol=0, atol=1e-6) for name in names)
 
 
 def test_the_shortcut_agrees_with_the_optimization_wherever_it_answers():
     cases = [random_case(seed, parties=seed % 4 > 1)._inputs for seed in range(700, 900)]
-    verdicts = [shortcut_agrees(market, inputs.settings) for inputs in cases for market in inputs.auctions]
-    assert (False not in verdicts, verdicts.count(True) > 50) == (True, True)
+    verdicts = Counter(
+        (len(market.zones.subregions), shortcut_agrees(market, inputs.settings))
+        for inputs in cases
+        for market in inputs.auctions
+    )
+    assert not [key for key in verdicts if key[1] is False]
+    assert min(verdicts[subregions, True] for subregions in (1, 2, 3)) > 20
 
 
 @pytest.mark.parametrize("seed", range(900, 924))
@@ -248,38 +253,6 @@ def assert_identical(report, alone):
         pd.testing.assert_frame_equal(getattr(report, name), getattr(alone, name), check_exact=True)
 
 
-STACKED = [
-    "load,,scale,1,,,,,,,0.08,5,0.5,zone",
-    "load,,scale,0.9 | 1 | 1.25,,Z1",
-    "offers,mw,scale,0.9,,,,,,,0.3,5,,resource",
-    "offers,mw,set,0 | 25 | 50",
-    "offers,price,scale,1,,,,,,offer,0.5,5,,participant",
-    "zones,lcr_mw,set,0 | 40,,Z1",
-    "zones,cil_mw,set,25 | 100,,Z1",
-    "zones,cel_mw,set,200,,,,,,,30,5",
-    "transfer_limits,limit_mw,set,0 | 50",
-    "demand_curves,price,scale,0.5 | 1",
-    "demand_curves,mw,scale,1,,,,,,,0.1,5",
-    "lses,loss_pct,set,0 | 3",
-]
-
-
-@pytest.mark.parametrize("seed", range(940, 958))
-def test_a_stack_gives_the_very_figures_of_its_scenarios_taken_one_by_one(seed):
-    case = random_case(seed, parties=seed % 4 > 0)
-    usable = [row for row in STACKED if row.startswith("load") or len(getattr(case, row.split(",")[0]))]
-    usable = [row for row in usable if ",offer," not in row or "offer" in set(case.offers["kind"])]
-    rows = random.Random(seed).sample(usable, 3)
-    scenarios = table(HEAD + "".join(f"s,{row}\n" for row in rows))
-    sweep = Sweep(case._inputs, read_scenarios(case._inputs, scenarios, seed)[0])
-    numbers = range(len(sweep.what_if.scenarios))
-    alone = [clear_batch(sweep, numbers[i : i + 1]) for i in numbers]
-    together = clear_batch(sweep, numbers)
-    np.testing.assert_array_equal(together.figures, np.concatenate([batch.figures for batch in alone]))
-    assert together.failures == [failure for batch in alone for failure in batch.failures]
-    assert together.failures or sweep.what_if.stack(numbers)
-
-
 def test_one_bad_scenario_among_others_like_it_fails_alone():
     """G1 alone meets the load of 100 MW, and so sets the price."""
     prices = [-1 if i == 7 else i % 20 for i in range(200)]
@@ -299,7 +272,7 @@ def test_order_and_seed(alone):
 def test_local_workers_change_nothing_even_if_one_is_killed(alone):
 
     def kill_one(stage, done, total):
-        if done == 10:
+        if done == 100:
             multiprocessing.active_children()[0].kill()
 
     assert_identical(pra.sweep(CASES / "opt_out", RISK, workers=2, progress=kill_one), alone)
@@ -324,7 +297,7 @@ def test_a_cluster_changes_nothing_even_if_a_worker_is_killed(alone):
         try:
             with Client(cluster) as client:
                 client.wait_for_workers(2, timeout=60)
-            kill = lambda stage, done, total: done == 10 and workers[0].kill()  # noqa: E731
+            kill = lambda stage, done, total: done == 100 and workers[0].kill()  # noqa: E731
             assert_identical(
                 pra.sweep(CASES / "opt_out", RISK, scheduler=cluster.scheduler_address, progress=kill), alone
             )
@@ -337,13 +310,13 @@ def test_a_cluster_changes_nothing_even_if_a_worker_is_killed(alone):
 
 def test_an_interrupted_sweep_resumes_unless_its_inputs_changed(alone, tmp_path):
     def interrupt(stage, done, total):
-        if done == 50:
+        if done == 300:
             raise KeyboardInterrupt
 
     checkpoint, seen = tmp_path / "checkpoint", []
     with pytest.raises(KeyboardInterrupt):
         pra.sweep(CASES / "opt_out", RISK, checkpoint=checkpoint, progress=interrupt)
-    checkpoint.write_bytes(checkpoint.read_bytes()[:-9])  # its last batch of two was cut off
+    checkpoint.write_bytes(checkpoint.read_bytes()[:-9])  # its last batch of 100 was cut off
     case = pra.read_case(CASES / "opt_out")
     for changed in (
         {"case": case.replace(settings={"curve_shape": "linear"})},
@@ -355,7 +328,7 @@ def test_an_interrupted_sweep_resumes_unless_its_inputs_changed(alone, tmp_path)
     assert_identical(
         pra.sweep(case, RISK, checkpoint=checkpoint, progress=lambda _, done, __: seen.append(done)), alone
     )
-    assert (seen, checkpoint.exists()) == (list(range(50, 121, 2)), False)
+    assert (seen, checkpoint.exists()) == (list(range(300, 601, 100)), False)
 
 
 def test_the_shipped_study_writes_a_workbook_with_charts(run):

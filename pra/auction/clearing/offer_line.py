@@ -1,0 +1,96 @@
+"""Each zone's offers as cumulative MW in order of price, for every scenario of a stack.
+
+MW are added up as whole numbers of a tiny unit. The sums are then exact, so they depend neither on how a sort leaves
+tied segments, nor on segments of 0 MW that only another scenario uses.
+"""
+
+from functools import lru_cache
+from typing import NamedTuple
+
+import numpy as np
+
+from pra.arrays import Floats, Ints, pick
+from pra.auction.case.auction import Offers
+from pra.auction.clearing.sorted_rows import at, rows_of, search
+
+_PLAN_PRICE = -1.0  # plans clear before other offers at $0
+_UNITS_IN_MW = 2.0**40
+_MOST_MW = 2.0**62 / _UNITS_IN_MW
+
+
+class _Order(NamedTuple):
+    price: Floats
+    """Of each place in the merit order, and then infinity."""
+    segment: Ints
+    """The segments by zone, and then by place."""
+    key: Ints
+    """For each of those, one rising number made of its row, its zone and its place."""
+
+
+def _in_order(price: Floats, zone: Ints, zones: int) -> _Order:
+    count, size = price.shape
+    by_price = price.argsort(axis=1)
+    place = zone.astype(np.int16).take(by_price).argsort(axis=1, kind="stable")
+    key = place + np.sort(zone) * (size + 1)
+    key += np.arange(count)[:, None] * (zones * (size + 1))
+    return _Order(np.hstack([at(price, by_price), np.full((count, 1), np.inf)]), at(by_price, place), key.ravel())
+
+
+@lru_cache(maxsize=16)
+def _in_shared_order(price: bytes, zone: bytes, zones: int) -> _Order:
+    return _in_order(np.frombuffer(price)[None], np.frombuffer(zone, dtype=np.intp), zones)
+
+
+class OfferLines:
+    """`rows` says which scenario each row of a question is about. Zones run along the last axis."""
+
+    def __init__(self, offers: Offers, zones: int) -> None:
+        self._offers, self.size = offers, len(offers.zone)
+        self._price = np.where(offers.in_plan, _PLAN_PRICE, offers.price)
+        if self._price.ndim == 1:
+            self._order = _in_shared_order(self._price.tobytes(), offers.zone.tobytes(), zones)
+        else:
+            self._order = _in_order(self._price, offers.zone, zones)
+        mw, segment = np.atleast_2d(offers.mw), self._order.segment
+        self.fits = mw.sum(axis=1) < _MOST_MW
+        units = pick(mw, segment[0]) if len(segment) == 1 else at(mw, segment)
+        units *= _UNITS_IN_MW
+        self._units = np.zeros((len(units), self.size + 1), dtype=np.int64)
+        np.rint(units, out=self._units[:, 1:], casting="unsafe")
+        self._units.cumsum(axis=1, out=self._units)
+        edges = pick(self._units, np.append(0, np.bincount(offers.zone, minlength=zones).cumsum()))
+        self._start, self.total_mw = edges[:, :-1], (edges[:, 1:] - edges[:, :-1]) / _UNITS_IN_MW
+        self._zone_key = np.arange(zones) * (self.size + 1)
+
+    def price(self, rows: Ints, places: Ints) -> Floats:
+        prices = self._order.price
+        return prices.take(places if len(prices) == 1 else places + rows[:, None] * (self.size + 1))
+
+    def places_below(self, rows: Ints, price: Floats) -> Ints:
+        prices = self._order.price
+        if len(prices) == 1:
+            return prices[0].searchsorted(price)
+        return np.array([prices[row].searchsorted(some) for row, some in zip(rows.tolist(), price, strict=True)])
+
+    def mw_before(self, rows: Ints, places: Ints) -> Floats:
+        """What each zone offers in the first so many places. `places` has three axes."""
+        key, row = places + self._zone_key, rows[:, None, None]
+        if len(self._order.price) > 1:
+            found = self._order.key.searchsorted(key + row * (len(self._zone_key) * (self.size + 1))) + row
+        else:
+            found = self._order.key.searchsorted(key) + row * (self.size + 1) * (len(self._units) > 1)
+        return (self._units.take(found) - rows_of(self._start, rows)[:, None]) / _UNITS_IN_MW
+
+    def price_at(self, mw: Floats) -> Floats:
+        """In every scenario, the price of the segment that takes each zone past these MW."""
+        units = self._start + (mw * _UNITS_IN_MW).astype(np.int64)
+        found = (search(self._units, units, "right") - 1).clip(0, self.size - 1)
+        return at(np.atleast_2d(self._price), at(self._order.segment, found))
+
+    def awards(self, price: Floats, share: Floats) -> Floats:
+        """In every scenario, each zone clears its segments below a price, and a share of those at it."""
+        zone, margin = self._offers.zone, pick(price, self._offers.zone)
+        row, tied = np.divmod(np.flatnonzero(self._price == margin), self.size)
+        award_mw = np.multiply(self._offers.mw, self._price < margin, out=margin)
+        award_mw[row, tied] = np.broadcast_to(self._offers.mw, award_mw.shape)[row, tied] * share[row, zone[tied]]
+        return award_mw

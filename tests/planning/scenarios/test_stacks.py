@@ -1,0 +1,142 @@
+"""A scenario has the same figures in any stack, and they are those of its own case under the full optimization."""
+
+import random
+
+import numpy as np
+import pytest
+
+import pra
+from pra.auction.clearing.demand import build_demand
+from pra.auction.clearing.merit_order import solve_directly
+from pra.planning.scenarios.reader import read_scenarios
+from pra.planning.scenarios.sweep import Sweep, clear_batch
+from tests.planning.scenarios.test_sweep import HEAD, assert_as_cleared_alone
+from tests.support.markets import random_case, small_case, table
+from tests.support.rule_cases import random_case_in_force
+
+GRIDS_AND_DRAWS = [
+    "load,,scale,1,,,,,,,0.08,5,0.5,zone",
+    "load,,scale,0.9 | 1 | 1.25,,Z1",
+    "offers,mw,scale,0.9,,,,,,,0.3,5,,resource",
+    "offers,mw,set,0 | 25 | 50",
+    "offers,price,scale,1,,,,,,offer,0.5,5,,participant",
+    "zones,lcr_mw,set,0 | 40,,Z1",
+    "zones,cil_mw,set,25 | 100,,Z1",
+    "zones,cel_mw,set,200,,,,,,,30,5",
+    "transfer_limits,limit_mw,set,0 | 50",
+    "demand_curves,price,scale,0.5 | 1",
+    "demand_curves,mw,scale,1,,,,,,,0.1,5",
+    "lses,loss_pct,set,0 | 3",
+    "seasons,prm_pct,add,0 | 2",
+]
+
+
+def some_case(seed):
+    return random_case_in_force(seed) if seed % 3 == 0 else random_case(seed, parties=seed % 4 > 0)
+
+
+def unlike_scenarios(case, rng):
+    """Each does something else. Two new units share a name, and the last two scenarios are not valid cases."""
+    one, other = (rng.choice(case.offers["resource"].tolist()) for _ in range(2))
+    zone, season = rng.choice(case.zones["zone"].tolist()), rng.choice(case.seasons["season"].tolist())
+    return (
+        f"retire,offers,,remove,,,,{one}\n"
+        f"retire and grow,offers,,remove,,,,{other}\nretire and grow,offers,mw,add,3.3\n"
+        f"build,offers,mw,new,31.7,,Z1,New,Newcomer\nbuild,offers,price,set,{rng.choice([0, 50, 77.7])},,,New\n"
+        f"schedule,offers,mw,new,12.1,{season},{zone},New,LSE 0,,self_schedule\nschedule,offers,mw,scale,2,,,New\n"
+        f"replace,offers,mw,new,20,,{zone},Later\nreplace,offers,price,set,9,,,Later\nreplace,offers,,remove,,,,{one}\n"
+        f"derate,offers,mw,scale,0.7,,,{other}\n"
+        f"reprice,offers,price,set,61.5,,,{one}\n"
+        f"grow,load,,scale,1.03,,{zone}\n"
+        "unpriced,offers,mw,new,5,,Z1,New\n"
+        "nowhere,offers,mw,new,5,,Z99,New,,,self_schedule\n"
+    )
+
+
+def assert_alone_as_together(case, rows, seed):
+    sweep = Sweep(case._inputs, read_scenarios(case._inputs, table(HEAD + rows), seed)[0])
+    numbers = range(len(sweep.what_if.scenarios))
+    alone = [clear_batch(sweep, numbers[i : i + 1]) for i in numbers]
+    together = clear_batch(sweep, numbers)
+    np.testing.assert_array_equal(together.figures, np.concatenate([batch.figures for batch in alone]))
+    assert sorted(together.failures) == [failure for batch in alone for failure in batch.failures]
+    assert together.failures or [bool(stack) for _, stack in sweep.what_if.stacks(numbers)] == [True]
+
+
+@pytest.mark.parametrize("seed", range(940, 958))
+def test_a_stack_gives_the_very_figures_of_its_scenarios_taken_one_by_one(seed):
+    case, rng = some_case(seed), random.Random(seed)
+    usable = [row for row in GRIDS_AND_DRAWS if row.startswith("load") or len(getattr(case, row.split(",")[0]))]
+    usable = [row for row in usable if ",offer," not in row or "offer" in set(case.offers["kind"])]
+    unlike = unlike_scenarios(case, rng).split("unpriced")[0]
+    assert_alone_as_together(case, "".join(f"s,{row}\n" for row in rng.sample(usable, 3)) + unlike, seed)
+
+
+@pytest.mark.parametrize("seed", range(960, 972))
+def test_units_that_come_and_go_in_a_stack_equal_their_cases_cleared_alone(seed):
+    case = some_case(seed)
+    rows = table(HEAD + unlike_scenarios(case, random.Random(seed)))
+    report = pra.sweep(case, rows)
+    failed = report.failures["scenario"].tolist()
+    assert failed[-2:] == ["unpriced", "nowhere"]
+    for name in rows["scenario"].unique():
+        if name in failed:
+            with pytest.raises(pra.InputError):
+                case.what_if(rows, name)
+        else:
+            assert_as_cleared_alone(report, name, case.what_if(rows, name))
+
+
+@pytest.mark.parametrize(
+    ("rows", "acp"),
+    [
+        ("s,offers,,remove,,,,Oak\ns,offers,mw,set,60", 400),  # Oak stays retired, and 60 MW are short
+        ("s,offers,mw,new,200,,A,New\ns,offers,price,set,3", 3),  # the new unit gets the price too
+        ("s,offers,mw,new,40,,A,Elm unit 2\ns,offers,price,set,1,,,Elm unit 2\ns,offers,price,set,2,,,Elm", 2),
+    ],
+)
+def test_later_rows_see_the_units_that_have_come_and_gone(rows, acp):
+    case = small_case(offers="resource,zone,mw,price\nOak,A,150,10\nElm unit 1,A,90,20")
+    assert pra.sweep(case, table(HEAD + rows)).zones["acp"].tolist() == [acp]
+
+
+def test_a_case_cannot_lose_every_offer():
+    with pytest.raises(pra.InputError, match="offers"):
+        pra.sweep(small_case(), retire="G1")
+
+
+def test_three_subregions_in_a_chain_have_three_prices():
+    """West sends its 20 MW limit to Mid, which sends its 30 MW limit to East. Each then needs part of its own unit."""
+    case = small_case(
+        {"demand": "vertical"},
+        zones="zone,subregion,prmr,cone\nA,West,100,50000\nB,Mid,100,50000\nC,East,100,50000",
+        transfer_limits="from_subregion,to_subregion,limit_mw\nWest,Mid,20\nMid,West,20\nMid,East,30\nEast,Mid,30",
+        offers="resource,zone,mw,price\nG1,A,200,10\nG2,B,200,20\nG3,C,200,30",
+        demand_curves=None,
+    )
+    assert solve_directly(case._inputs.auctions[0], build_demand(case._inputs.auctions[0], case._inputs.settings))
+    zones = pra.sweep(case, table(HEAD + "s,offers,price,set,30 | 5,,,G3")).zones
+    assert zones["acp"].tolist() == [10, 20, 30, 10, 20, 5]
+    assert zones["cleared_mw"].tolist() == [120, 110, 70, 120, 50, 130]
+
+
+def test_a_sweep_of_linked_seasons_equals_each_case_cleared_alone():
+    """Gas is dearer than Oil in fall, but so much cheaper in summer that, when linked, it clears in both."""
+    case = small_case(
+        {"link_seasons": "yes"},
+        seasons="season,days\nsummer,100\nfall,100",
+        offers="resource,zone,season,mw,price,season_link\nGas,A,summer,60,10,year\nGas,A,fall,60,30,year\n"
+        "Oil,A,summer,150,80\nOil,A,fall,150,20",
+    )
+    rows = table(
+        HEAD + "same,load,,scale,1\ngrow,load,,scale,1.1\ndear,offers,price,set,95,fall,,Gas\n"
+        "retire,offers,,remove,,,,Gas\nmothball,offers,,remove,,summer,,Gas\n"
+        "build,offers,mw,new,70,summer,A,New\nbuild,offers,price,set,1,,,New\n"
+        "risk,offers,mw,scale,1,,,,,,,0.1,2,,resource"
+    )
+    report = pra.sweep(case, rows)
+    for name in report.zones["scenario"].unique():
+        assert_as_cleared_alone(report, name, case.what_if(rows, name))
+    gas = report.parties.query("party == 'Gas'").set_index("scenario")["revenue_usd"]
+    assert gas[["same", "dear", "retire", "mothball"]].tolist() == [60 * (80 + 20) * 100, 0, 0, 0]
+    assert_alone_as_together(case, rows.to_csv(index=False, header=False), 0)
