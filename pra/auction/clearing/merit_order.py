@@ -122,6 +122,7 @@ class _Cleared:
     cleared_mw: Floats
     share: Floats
     """Of the MW that are offered at that price."""
+    tied_mw: Floats
     free: Flags
     plain: Flags
 
@@ -165,6 +166,8 @@ class _MeritOrder:
         settled, after = self._assumptions(areas, cleared, shared)
         rise = pick(cleared.prices, transfers.sink) - pick(cleared.prices, transfers.source)
         in_order = ((rise * np.sign(step) > CLEAR_PRICE) | (step == 0)).all(axis=1)
+        # On one step of demand, with no offer at its price, a full limit only stops the margins from evening out.
+        in_order |= (cleared.prices == cleared.prices[:, :1]).all(axis=1) & ~cleared.tied_mw.any(axis=1)
         split = settled & cleared.plain & (over_mw > CLEAR_MW)
         plain = cleared.plain & settled & in_order & (over_mw < -CLEAR_MW)
         after = replace(
@@ -281,7 +284,7 @@ class _MeritOrder:
         inside = ((cleared_mw > floor_mw + CLEAR_MW) | (floor_mw == 0)) & (cleared_mw < ceiling_mw - CLEAR_MW)
         plain &= ((open_mw > -1e-7) & (open_mw < area_tied_mw + 1e-7)).all(axis=1)
         plain &= (~free | (inside & exact & ~(shared & (tied_mw > 0)))).all(axis=1)
-        return _Cleared(prices, final_mw, price, cleared_mw, share, free, plain)
+        return _Cleared(prices, final_mw, price, cleared_mw, share, tied_mw, free, plain)
 
     def _solved(self, cleared: _Cleared) -> SolvedStack:
         """A zone that a limit holds takes the price of the offer that the limit cuts, or else that of a shortfall."""

@@ -4,8 +4,8 @@ MW are added up as whole numbers of a tiny unit. The sums are then exact, so the
 tied segments, nor on segments of 0 MW that only another scenario uses.
 """
 
-from functools import lru_cache
-from typing import NamedTuple
+from dataclasses import dataclass
+from functools import cached_property, lru_cache
 
 import numpy as np
 
@@ -18,22 +18,54 @@ _UNITS_IN_MW = 2.0**40
 _MOST_MW = 2.0**62 / _UNITS_IN_MW
 
 
-class _Order(NamedTuple):
+@dataclass(frozen=True)
+class _Order:
     price: Floats
     """Of each place in the merit order, and then infinity."""
     segment: Ints
     """The segments by zone, and then by place."""
     key: Ints
     """For each of those, one rising number made of its row, its zone and its place."""
+    span: int
+    """How many such numbers a row may have."""
+
+    @cached_property
+    def before(self) -> Ints:
+        """How many keys come before each number of the first row."""
+        return np.append(0, np.bincount(self.key, minlength=self.span).cumsum())
 
 
 def _in_order(price: Floats, zone: Ints, zones: int) -> _Order:
     count, size = price.shape
-    by_price = price.argsort(axis=1)
-    place = zone.astype(np.int16).take(by_price).argsort(axis=1, kind="stable")
-    key = place + np.sort(zone) * (size + 1)
-    key += np.arange(count)[:, None] * (zones * (size + 1))
-    return _Order(np.hstack([at(price, by_price), np.full((count, 1), np.inf)]), at(by_price, place), key.ravel())
+    by_price, rising = _sorted(price)
+    span = zones * (size + 1)
+    key = (zone * (size + 1)).astype(np.int32 if count * span < 2**31 else np.int64).take(by_price)
+    key += np.arange(size, dtype=key.dtype)
+    key.sort(axis=1)
+    segment = at(by_price, key - np.sort(zone) * (size + 1))
+    key += np.arange(0, count * span, span, dtype=key.dtype)[:, None]
+    return _Order(np.hstack([rising, np.full((count, 1), np.inf)]), segment, key.ravel(), span)
+
+
+def _sorted(price: Floats) -> tuple[Ints, Floats]:
+    """Each row's order, and its prices in that order.
+
+    `sort` is several times as fast as `argsort`, so each segment's number rides in the last bits of its price.
+    Prices that differ only in those bits may then be out of order, and their rows are sorted again.
+
+    >>> _sorted(np.array([[3.0, -1.0, 0.0], [np.nextafter(2, 3), 2.0, 1.0]]))[0].tolist()
+    [[1, 2, 0], [2, 1, 0]]
+    """
+    last_bits = (1 << price.shape[1].bit_length()) - 1
+    order = price.view(np.int64) & ~last_bits
+    order |= np.arange(price.shape[1])
+    order.sort(axis=1)
+    order &= last_bits
+    rising = at(price, order)
+    for row in np.flatnonzero((rising[:, 1:] < rising[:, :-1]).any(axis=1)):
+        again = rising[row].argsort(kind="stable")
+        order[row], rising[row] = order[row, again], rising[row, again]
+    return order, rising
 
 
 @lru_cache(maxsize=16)
@@ -74,11 +106,11 @@ class OfferLines:
 
     def mw_before(self, rows: Ints, places: Ints) -> Floats:
         """What each zone offers in the first so many places. `places` has three axes."""
-        key, row = places + self._zone_key, rows[:, None, None]
+        keys, key, row = self._order.key, places + self._zone_key, rows[:, None, None]
         if len(self._order.price) > 1:
-            found = self._order.key.searchsorted(key + row * (len(self._zone_key) * (self.size + 1))) + row
+            found = keys.searchsorted((key + row * (len(self._zone_key) * (self.size + 1))).astype(keys.dtype)) + row
         else:
-            found = self._order.key.searchsorted(key) + row * (self.size + 1) * (len(self._units) > 1)
+            found = self._order.before.take(key) + row * (self.size + 1) * (len(self._units) > 1)
         return (self._units.take(found) - rows_of(self._start, rows)[:, None]) / _UNITS_IN_MW
 
     def price_at(self, mw: Floats) -> Floats:

@@ -5,6 +5,7 @@ A retired unit keeps its rows, at 0 MW. A new unit gets rows in a case that many
 
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
+from functools import cached_property
 
 import numpy as np
 
@@ -26,6 +27,11 @@ class Recipe:
     """These come last, so that no other row brings their MW back."""
     units: list[tuple[int, Change]]
     """Those that add a unit, or change one that was added."""
+
+    @cached_property
+    def changes(self) -> object:
+        """What recipes have in common if they change the same figures, though by different amounts."""
+        return [(place, r.change, r.sd, r.correlation, r.each) for place, r in self.figures], self.retirements
 
     def new_rows(self, values: Sequence[str | float], seasons: Sequence[str]) -> list[NewRow]:
         """The cells of the offers that one scenario adds."""

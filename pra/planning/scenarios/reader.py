@@ -2,7 +2,7 @@
 
 import math
 import re
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Collection, Iterator, Mapping, Sequence
 from dataclasses import replace
 from decimal import Decimal
 from functools import cache
@@ -161,6 +161,17 @@ def _column_named(table: str, typed: str) -> tuple[Column, float] | None:
     return (match.column, match.factor) if match and match.breakpoint is None else None
 
 
+@cache
+def _filter_words(table: str, name: str) -> tuple[Collection[str], dict[str, str]]:
+    """The only values that a filter may have, if it has such a list, and the words that it respells."""
+    spec = _SPECS[key(table)]
+    if name not in (usable := filters_of(spec)):
+        raise _Fault(name, f"{table} has no {name} to filter on. Clear this cell. It has {', '.join(usable)}.")
+    choices = next((column.choices for column in spec.columns if column.name == name), {})
+    known = {key(setting): setting for setting in _SETTINGS} if name == "setting" else keywords(choices)
+    return choices, known | ({"system": "System"} if name == "curve" else {})
+
+
 class _SoFar(Mapping[str, Table]):
     """The tables after a scenario's rows so far. A change is made only once a later row looks at its table."""
 
@@ -202,6 +213,7 @@ class RowReader:
         self._weighted = bool((table["weight"] >= 0).any())
         self._seasons = {season_key(season): season for season in base["seasons"]["season"]}
         self._matches = Matches(base)
+        self._read: dict[object, tuple[str | float, ...]] = {}
         self._cells = list(zip(*(values.tolist() for values in table.columns.values()), strict=True))
 
     def family(self, name: str, records: list[int]) -> Family:
@@ -237,7 +249,9 @@ class RowReader:
         """Check one row. `tables` follows the rows so far, so that a filter can match a new row."""
         change, column, factor = self._change(cell, tables)
         setting = _SETTINGS.get(dict(change.filters).get("setting", ""))
-        values = _values(cell["value"], setting or column, factor, change.operation, self._point)
+        form = cell["value"], change.table, (declared := setting or column) and declared.name, factor, change.operation
+        if (values := self._read.get(form)) is None:
+            values = self._read[form] = _values(cell["value"], declared, factor, change.operation, self._point)
         if setting:  # settings are held as text
             values = tuple(v if isinstance(v, str) else f"{v:.15g}" * (v == v) for v in values)
         sd = 0.0 if math.isnan(cell["sd"]) else float(cell["sd"])
@@ -339,15 +353,10 @@ class RowReader:
         return replace(change, filters=self._filters(spec, filters), move_lcr=cell["move_lcr"]), column, factor
 
     def _filters(self, spec: TableSpec, typed: Mapping[str, str]) -> tuple[tuple[str, str], ...]:
-        columns, filters = {column.name: column for column in spec.columns}, []
+        filters = []
         for name, value in typed.items():
-            if name not in filters_of(spec):
-                usable = ", ".join(filters_of(spec))
-                raise _Fault(name, f"{spec.name} has no {name} to filter on. Clear this cell. It has {usable}.")
-            choices = columns[name].choices if name in columns else {}
-            known = {key(setting): setting for setting in _SETTINGS} if name == "setting" else keywords(choices)
-            known |= {"system": "System"} if name == "curve" else {}
-            respelt = self._seasons.get(season_key(value)) if name == "season" else known.get(key(value))
+            choices, known = _filter_words(spec.name, name)
+            respelt = self._seasons.get(season_key(value)) if name == "season" else known and known.get(key(value))
             if choices and not respelt:
                 raise _Fault(name, f"{quoted(value)} is not a known {name}. {suggestion(value, choices)}")
             filters.append((name, respelt or value))

@@ -54,7 +54,7 @@ class Family:
 
     def grid_point(self, number: int) -> list[str | float]:
         """The value of each row. The last row's changes fastest."""
-        point, values = number // max(self.draws, 1), []
+        point, values = number // (self.draws or 1), []
         for row in reversed(self.rows):
             point, choice = divmod(point, len(row.values))
             values.append(row.values[choice])
@@ -62,6 +62,8 @@ class Family:
 
     def group(self, number: int) -> str:
         """The name, with the point of its grid."""
+        if self.size == (self.draws or 1):
+            return self.name
         shown = [
             f"{v:.12g}" if isinstance(v, float) else v
             for row, v in zip(self.rows, self.grid_point(number), strict=True)
@@ -106,9 +108,22 @@ class Scenarios:
         index = bisect.bisect_right(self.starts, number) - 1
         return self.families[index], number - self.starts[index]
 
+    def points(self, numbers: range) -> Iterator[tuple[Family, int, range]]:
+        """Consecutive scenarios in runs that differ only in their draws, each with its first place in its family."""
+        first = numbers.start
+        while first < numbers.stop:
+            family, member = self.locate(first)
+            run = range(first, min(first + (family.draws - member % family.draws if family.draws else 1), numbers.stop))
+            yield family, member, run
+            first = run.stop
+
+    def names(self, numbers: range) -> Iterator[str]:
+        for family, member, run in self.points(numbers):
+            group, first = family.group(member), member % (family.draws or 1) + 1
+            yield from (f"{group} #{draw}" for draw in range(first, first + len(run))) if family.draws else [group]
+
     def name(self, number: int) -> str:
-        family, member = self.locate(number)
-        return family.group(member) + (f" #{member % family.draws + 1}" if family.draws else "")
+        return next(self.names(range(number, number + 1)))
 
     def number(self, name: str | None) -> int:
         """The scenario with this name in the results. The only one needs no name."""

@@ -29,6 +29,7 @@ ZONE_FIGURES = ("acp", "cleared_mw", "final_prmr_mw", "short", "separated")
 _PARTY_COLUMNS = ("participant", "lse", "seller", "buyer")
 _MOST_PARTY_ROWS = 5_000_000
 _LARGEST_BATCH, _LEAST_STACKED = 400, 100
+_LARGE_BLOCK_BYTES = 32_000_000
 
 
 @dataclass(frozen=True)
@@ -166,6 +167,9 @@ def batches(count: int, largest: int = _LARGEST_BATCH, smallest: int = 1) -> lis
 
 
 def clear_batch(sweep: Sweep, numbers: range) -> Batch:
+    # Once it has freed a large block, glibc keeps smaller ones for reuse. Otherwise it gives each stack's arrays back
+    # to the system, and getting them again takes a third of the time. See M_MMAP_THRESHOLD in mallopt(3).
+    np.empty(_LARGE_BLOCK_BYTES, dtype=np.uint8)
     figures, failures = np.full((len(numbers), sweep.width), np.nan), []
     for run, stack in sweep.what_if.stacks(numbers):
         with suppress(SolverError):  # which is then reported for the scenario that raised it
@@ -190,13 +194,15 @@ class Swept:
 
 def run_sweep(sweep: Sweep, pool: Pool, checkpoint: Path | None, restart: bool, progress: Progress | None) -> Swept:
     count = len(sweep.what_if.scenarios)
-    waiting = {numbers[0]: numbers for numbers in batches(count, smallest=_LEAST_STACKED if sweep.is_stacked else 1)}
+    smallest = max(_LEAST_STACKED, count // 10) if sweep.is_stacked else 1
+    waiting = {numbers[0]: numbers for numbers in batches(count, smallest=smallest)}
     journal = Checkpoint(checkpoint, sweep.digest) if checkpoint else None
     figures, failures, done = np.empty((count, sweep.width)), [], 0
 
     def keep(batch: Batch) -> None:
         nonlocal done
-        if waiting.pop(batch.first, None):
+        if len(waiting.get(batch.first, ())) == len(batch.figures):
+            del waiting[batch.first]
             figures[batch.first : batch.first + len(batch.figures)] = batch.figures
             failures.extend(batch.failures)
             done += len(batch.figures)

@@ -1,6 +1,7 @@
 """A sweep's figures as tables, statistics and charts."""
 
 from collections.abc import Iterator, Mapping, Sequence
+from itertools import compress
 from pathlib import Path
 from typing import NamedTuple
 
@@ -132,10 +133,10 @@ def sweep_answer(
     """`compared` has the comparison's tables, and `asked` the parties that the user chose."""
     scenarios, figures = sweep.what_if.scenarios, sweep.split(swept.figures)
     failures = [(scenarios.name(number), message) for number, message in swept.failures]
-    good = np.flatnonzero(~np.isnan(swept.figures[:, 0]))
+    good = np.flatnonzero(cleared := ~np.isnan(swept.figures[:, 0]))
     groups, seasons = list(_groups(scenarios, good)), list(_seasons(inputs, sweep, figures))
     tables = _statistics(sweep, figures, seasons, groups)
-    names = [scenarios.name(number) for number in good.tolist()]
+    names = list(compress(scenarios.names(range(len(scenarios))), cleared.tolist()))
     labels = dict(zip(("season", "zone"), zip(*sweep.places, strict=True), strict=True))
     tables["zones"] = _long(names, labels, {c: tidy(figures.zones[c][good]) for c in ZONE_FIGURES[:3]})
     dollars = {"revenue_usd": cents(figures.revenue_usd[good]), "cost_usd": cents(figures.cost_usd[good])}

@@ -28,6 +28,9 @@ class _Member(NamedTuple):
     """One scenario of a stack."""
 
     number: int
+    family: Family
+    place: int
+    """In its family."""
     recipe: Recipe
     values: list[str | float]
     new_offers: range = range(0)
@@ -56,23 +59,22 @@ class WhatIf:
         """Whether its scenarios are likely to go into stacks."""
         return recipe_for(family.rows[_shared_rows(family) :], self._root.matches) is not None
 
-    def stacks(self, numbers: Iterable[int]) -> Iterator[Stack]:
+    def stacks(self, numbers: range) -> Iterator[Stack]:
         """Each scenario once. They need not be alike to share a stack, but they must start from the same case."""
         start, members = self._root, list[_Member]()
-        for family, group in groupby(numbers, lambda number: self.scenarios.locate(number)[0]):
-            shared, recipe, made_for = _shared_rows(family), None, None
-            for number in group:
-                values = family.grid_point(self.scenarios.locate(number)[1])
-                own_start = self._after([*zip(family.rows[:shared], values, strict=False)]) if shared else self._root
-                if own_start and own_start is not made_for:
-                    recipe, made_for = recipe_for(family.rows[shared:], own_start.matches), own_start
-                if not (own_start and recipe):
-                    yield [number], None
-                    continue
-                if own_start is not start:
-                    yield from self._with_new_units(start, members)
-                    start, members = own_start, []
-                members.append(_Member(number, recipe, values[shared:]))
+        made_for: tuple[Family | None, Start | None] = None, None
+        for family, member, run in self.scenarios.points(numbers):
+            shared, values = _shared_rows(family), family.grid_point(member)
+            own_start = self._after([*zip(family.rows[:shared], values, strict=False)]) if shared else self._root
+            if own_start and (family is not made_for[0] or own_start is not made_for[1]):
+                recipe, made_for = recipe_for(family.rows[shared:], own_start.matches), (family, own_start)
+            if not (own_start and recipe):
+                yield list(run), None
+                continue
+            if own_start is not start:
+                yield from self._with_new_units(start, members)
+                start, members = own_start, []
+            members += [_Member(number, family, member + i, recipe, values[shared:]) for i, number in enumerate(run)]
         yield from self._with_new_units(start, members)
 
     def _with_new_units(self, start: Start, members: list[_Member]) -> Iterator[Stack]:
@@ -98,7 +100,7 @@ class WhatIf:
 
     def _stacks(self, start: Start, members: list[_Member]) -> Iterator[Stack]:
         """One stack, unless a figure may be invalid. Then each half is tried."""
-        runs = [list(run) for _, run in groupby(members, _changes)]
+        runs = [list(run) for _, run in groupby(members, lambda member: member.recipe.changes)]
         tables = start.stacked([(len(run), self._tables_after(start, run)) for run in runs])
         tables = start.with_own_offers(tables, [member.new_offers for member in members])
         rows = (row for run in runs for _, row in run[0].recipe.figures)
@@ -118,8 +120,7 @@ class WhatIf:
         steps += [(row, 0.0) for row in recipe.retirements]
         if not any(row.sd for row, _ in steps):
             return start.tables_after(steps, None)
-        located = (self.scenarios.locate(member.number) for member in run)
-        randoms = [family.generator(member, self.scenarios.seed) for family, member in located]
+        randoms = [member.family.generator(member.place, self.scenarios.seed) for member in run]
 
         def normals(count: int) -> Floats:
             return np.array([random.standard_normal(count) for random in randoms])
@@ -142,11 +143,6 @@ def _shared_rows(family: Family) -> int:
     """How many of its first rows rebuild the case alike for many scenarios."""
     count = family.shared_rows
     return count if count and any(rebuilds(row.change) for row in family.rows[:count]) else 0
-
-
-def _changes(member: _Member) -> object:
-    recipe = member.recipe
-    return [(place, r.change, r.sd, r.correlation, r.each) for place, r in recipe.figures], recipe.retirements
 
 
 def _halves(members: list[_Member]) -> list[list[_Member]]:
