@@ -9,7 +9,7 @@ from functools import cached_property, lru_cache
 
 import numpy as np
 
-from pra.arrays import Floats, Ints, pick
+from pra.arrays import AnyArray, Floats, Ints, pick
 from pra.auction.case.auction import Offers
 from pra.auction.clearing.sorted_rows import at, rows_of, search
 
@@ -33,6 +33,14 @@ class _Order:
     def before(self) -> Ints:
         """How many keys come before each number of the first row."""
         return np.append(0, np.bincount(self.key, minlength=self.span).cumsum())
+
+
+def _merged(price: Floats, zone: Ints, units: AnyArray) -> tuple[Floats, Ints, AnyArray]:
+    """Fewer to sort: a zone's segments that keep one price in every scenario, as most at $0 do, become one."""
+    marks = np.array([price[0], zone, np.where((price == price[0]).all(axis=0), -1, np.arange(len(zone)))])
+    order = np.lexsort(marks)
+    firsts = np.flatnonzero(np.diff(pick(marks, order), prepend=np.inf).any(axis=0))
+    return pick(price, order[firsts]), zone[order[firsts]], np.add.reduceat(pick(units, order), firsts, axis=1)
 
 
 def _in_order(price: Floats, zone: Ints, zones: int) -> _Order:
@@ -77,20 +85,22 @@ class OfferLines:
     """`rows` says which scenario each row of a question is about. Zones run along the last axis."""
 
     def __init__(self, offers: Offers, zones: int) -> None:
-        self._offers, self.size = offers, len(offers.zone)
-        self._price = np.where(offers.in_plan, _PLAN_PRICE, offers.price)
-        if self._price.ndim == 1:
-            self._order = _in_shared_order(self._price.tobytes(), offers.zone.tobytes(), zones)
-        else:
-            self._order = _in_order(self._price, offers.zone, zones)
-        mw, segment = np.atleast_2d(offers.mw), self._order.segment
+        self._offers, self._offer_price = offers, np.where(offers.in_plan, _PLAN_PRICE, offers.price)
+        price, zone, mw = self._offer_price, offers.zone, np.atleast_2d(offers.mw)
         self.fits = mw.sum(axis=1) < _MOST_MW
-        units = pick(mw, segment[0]) if len(segment) == 1 else at(mw, segment)
-        units *= _UNITS_IN_MW
-        self._units = np.zeros((len(units), self.size + 1), dtype=np.int64)
-        np.rint(units, out=self._units[:, 1:], casting="unsafe")
-        self._units.cumsum(axis=1, out=self._units)
-        edges = pick(self._units, np.append(0, np.bincount(offers.zone, minlength=zones).cumsum()))
+        units = mw * _UNITS_IN_MW
+        units = np.rint(units, out=units).astype(np.int64)
+        if price.ndim == 1:
+            self._order = _in_shared_order(price.tobytes(), zone.tobytes(), zones)
+        else:
+            price, zone, units = _merged(price, zone, units)
+            self._order = _in_order(price, zone, zones)
+        self._price, self.size, segment = np.atleast_2d(price), len(zone), self._order.segment
+        units = pick(units, segment[0]) if len(segment) == 1 else at(units, segment)
+        self._units = np.empty((len(units), self.size + 1), dtype=np.int64)
+        self._units[:, 0] = 0
+        units.cumsum(axis=1, out=self._units[:, 1:])
+        edges = pick(self._units, np.append(0, np.bincount(zone, minlength=zones).cumsum()))
         self._start, self.total_mw = edges[:, :-1], (edges[:, 1:] - edges[:, :-1]) / _UNITS_IN_MW
         self._zone_key = np.arange(zones) * (self.size + 1)
 
@@ -117,12 +127,12 @@ class OfferLines:
         """In every scenario, the price of the segment that takes each zone past these MW."""
         units = self._start + (mw * _UNITS_IN_MW).astype(np.int64)
         found = (search(self._units, units, "right") - 1).clip(0, self.size - 1)
-        return at(np.atleast_2d(self._price), at(self._order.segment, found))
+        return at(self._price, at(self._order.segment, found))
 
     def awards(self, price: Floats, share: Floats) -> Floats:
         """In every scenario, each zone clears its segments below a price, and a share of those at it."""
         zone, margin = self._offers.zone, pick(price, self._offers.zone)
-        row, tied = np.divmod(np.flatnonzero(self._price == margin), self.size)
-        award_mw = np.multiply(self._offers.mw, self._price < margin, out=margin)
+        row, tied = np.divmod(np.flatnonzero(self._offer_price == margin), len(zone))
+        award_mw = np.multiply(self._offers.mw, self._offer_price < margin, out=margin)
         award_mw[row, tied] = np.broadcast_to(self._offers.mw, award_mw.shape)[row, tied] * share[row, zone[tied]]
         return award_mw

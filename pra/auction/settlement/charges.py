@@ -117,7 +117,8 @@ def _total(values: Floats) -> Floats:
 
 def _running_total(by_segment: Floats) -> Floats:
     """Added one at a time, so that segments of 0 MW, which a stack has for other scenarios, change no bit."""
-    return by_segment.cumsum(axis=-1)[..., -1:] if by_segment.size else _total(by_segment)
+    total: Floats = 0.0 - np.subtract.reduce(by_segment, axis=-1, keepdims=True, initial=0.0)  # `sum` adds in pairs
+    return total
 
 
 def _shares(amount: Floats, weights: Floats) -> Floats:

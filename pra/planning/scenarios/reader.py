@@ -199,7 +199,7 @@ class _SoFar(Mapping[str, Table]):
             self.renamed.add(change.table)
 
     def sets_new_row(self, change: Change) -> bool:
-        """Whether it sets a cell of the row that was just added. It is then sure to match, with no look at the table."""
+        """Whether it sets a cell of the row that was just added, and so is sure to match."""
         return change.operation == "set" and any(
             last.operation == "new" and set(change.filters) <= {pair for pair in last.filters if pair[0] != last.column}
             for last, _ in self._waiting.get(change.table, ())[-1:]

@@ -15,7 +15,7 @@ from pra.planning.scenarios.new_and_retired import Recipe, recipe_for
 from pra.planning.scenarios.scenarios import Family, Row, Scenarios
 from pra.tables.table import Notes
 
-_STACK_OFFERS = 300_000
+_STACK_OFFERS = 600_000
 """How many offers a season's stack has, over all its scenarios. This bounds its memory."""
 _STACK_ROWS = 2_000_000
 """The same for the rows of all its tables."""

@@ -3,6 +3,7 @@
 import random
 
 import numpy as np
+import pandas as pd
 import pytest
 
 import pra
@@ -10,7 +11,7 @@ from pra.auction.clearing.demand import build_demand
 from pra.auction.clearing.merit_order import solve_directly
 from pra.planning.scenarios.reader import read_scenarios
 from pra.planning.scenarios.sweep import Sweep, clear_batch
-from tests.planning.scenarios.test_sweep import HEAD, assert_as_cleared_alone
+from tests.planning.scenarios.test_sweep import HEAD, assert_as_cleared_alone, shortcut_agrees
 from tests.support.markets import random_case, small_case, table
 from tests.support.rule_cases import random_case_in_force
 
@@ -29,6 +30,56 @@ GRIDS_AND_DRAWS = [
     "lses,loss_pct,set,0 | 3",
     "seasons,prm_pct,add,0 | 2",
 ]
+WEATHER = (
+    "weather,load,,scale,1,,,,,,,0.08,3,0.5,zone\nweather,offers,mw,scale,1,,,,,,,0.2,,-0.5,resource\n"
+    "bids,offers,price,scale,1,,,,,,,0.3,3,,participant\n"
+)
+LIMITS = {"lcr_mw": 100, "cil_mw": 20, "cel_mw": 60}
+
+
+def network_case(seed):
+    """Two to six sub-regions whose transfer limits often bind, with few corners but with ties of price."""
+    rng = random.Random(seed)
+    names = [f"R{i}" for i in range(rng.randint(2, 6))]
+    home = {f"Z{i + 1}": name for i, name in enumerate(names + rng.choices(names, k=2))}
+    peak = {zone: rng.uniform(150, 250) for zone in home}
+    lses = [{"lse": f"LSE {i % 3}", "zone": z, "peak_mw": mw} for i, (z, mw) in enumerate(peak.items())]
+    lses += [{"lse": "Out", "zone": "Z2", "peak_mw": 30, "election": "opt_out", "adder_pct": 3}]
+    zones = [
+        {"zone": zone, "subregion": name, "cone_usd_mw_year": 50000}
+        | {limit: rng.uniform(low, 190) for limit, low in LIMITS.items() if rng.random() < 0.25}
+        for zone, name in home.items()
+    ]
+    curves, steps = [], sorted(rng.sample(range(5, 400, 5), 4), reverse=True)
+    additive = rng.random() < 0.2
+    for name in names + ["System"] * additive:
+        need = sum(mw for zone, mw in peak.items() if name in ("System", home[zone]))
+        points = sorted(need * rng.uniform(0.8, 1.6) for _ in steps)
+        curves += [(name, mw, price / (1 + additive)) for mw, price in zip(points, steps, strict=True)]
+    prices = [0] * 12 + [*steps[1:], *(round(rng.uniform(1, 300), 2) for _ in range(rng.choice([3, 30])))]
+    offers = [
+        {"resource": f"{zone} G{i // 2}", "zone": zone, "mw": rng.uniform(5, 70), "price": rng.choice(prices)}
+        | {"participant": rng.choice(["Merchant", "LSE 0"])}
+        for zone in [*home, "X"]
+        for i in range(2 if zone == "X" else rng.randint(6, 9))
+    ]
+    plan = {"resource": "Plan", "kind": "opt_out", "lse": "Out", "load_zone": "Z2", "price": 0}
+    offers += [plan | {"zone": zone, "mw": rng.uniform(10, 25)} for zone in ("Z1", "Z2")]
+    pairs = [(a, b, rng.uniform(5, 90)) for a in names for b in names if a != b and rng.random() < 0.7]
+    return pra.Case(
+        settings={"planning_year": "2025/26", "rules": rng.choice(["papers", "in_force"])}
+        | {"curve_shape": rng.choice(["step", "step", "linear"]), "curve_rule": "additive"},
+        seasons=table("season,days,prm_pct\nsummer,92,8"),
+        zones=pd.DataFrame(zones),
+        external_zones=table("zone,subregion,weight\nX,{},0.6\nX,{},0.4".format(*rng.sample(names, 2))),
+        transfer_limits=pd.DataFrame(
+            pairs or [(*names[:2], 9)], columns=["from_subregion", "to_subregion", "limit_mw"]
+        ),
+        demand_curves=pd.DataFrame(curves, columns=["curve", "mw", "price"]),
+        offers=pd.DataFrame(offers),
+        lses=pd.DataFrame(lses),
+        contracts=table("seller,buyer,zone,mw,price\nMerchant,LSE 1,Z1,40,90"),
+    )
 
 
 def some_case(seed):
@@ -85,6 +136,46 @@ def test_units_that_come_and_go_in_a_stack_equal_their_cases_cleared_alone(seed)
                 case.what_if(rows, name)
         else:
             assert_as_cleared_alone(report, name, case.what_if(rows, name))
+
+
+def test_the_shortcut_agrees_with_the_optimization_in_networks():
+    cases = [network_case(seed)._inputs for seed in range(60)]
+    verdicts = [shortcut_agrees(inputs.auctions[0], inputs.settings) for inputs in cases]
+    assert (verdicts.count(False), verdicts.count(True) > 30) == (0, True)
+
+
+def assert_bills_count_contracts(report, name):
+    """LSE 1 pays Merchant $90 for 40 MW, which are worth the ACP of Z1."""
+    gain = 40 * 92 * report.price_changes.query("scenario == @name and zone == 'Z1'")["change"].item()
+    change = report.bill_changes.query("scenario == @name").set_index("party")["contracts_change_usd"]
+    assert change[["LSE 1", "Merchant"]].tolist() == pytest.approx([-gain, gain], abs=0.011)
+
+
+@pytest.mark.parametrize("seed", range(100, 105))
+def test_every_kind_of_scenario_in_a_network_equals_its_case_cleared_alone(seed):
+    case = network_case(seed)
+    rows = unlike_scenarios(case, random.Random(seed)).split("unpriced")[0] + WEATHER
+    assert_alone_as_together(case, rows, 0)
+    report = pra.sweep(case, rows := table(HEAD + rows))
+    assert report.failures.empty
+    for name in report.zones["scenario"].unique():
+        assert_as_cleared_alone(report, name, case.what_if(rows, name))
+    for name in report.scenario_changes["scenario"]:
+        assert_bills_count_contracts(report, name)
+
+
+def test_a_full_limit_stops_margins_from_evening_out_at_one_price():
+    """The 260 MW would give each side 130, but West can send only 10 of its 160."""
+    case = small_case(
+        zones="zone,subregion,prmr,cone\nA,West,100,50000\nB,East,100,50000",
+        transfer_limits="from_subregion,to_subregion,limit_mw\nWest,East,10\nEast,West,10",
+        offers="resource,zone,mw,price\nG1,A,160,10\nG2,B,100,20",
+        demand_curves="curve,mw,price\nWest,200,70\nEast,200,70",
+    )
+    (auction,), settings = case._inputs.auctions, case._inputs.settings
+    solved = solve_directly(auction, build_demand(auction, settings))
+    assert dict(zip(auction.zones.subregions, solved.final_prmr_mw, strict=True)) == {"West": 150, "East": 110}
+    assert solved.zone_price.tolist() == [70, 70]
 
 
 @pytest.mark.parametrize(
