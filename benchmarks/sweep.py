@@ -1,21 +1,25 @@
 """Scenarios a second on the full-size case's summer, beside building and solving each in PuLP with CBC."""
 
 import tempfile
+from functools import partial
 from itertools import cycle, islice
 from pathlib import Path
 
+import numpy as np
 import pandas as pd
 
 import pra
+from auction_cases.make_full_size import make_tables
 from benchmarks.clearing import FULL_SIZE
 from benchmarks.measure import medians, peak_mb
 from benchmarks.plain_pulp import clear_season, season_data
 
+MANY, FEW, PEER_RUNS = 5000, 200, 8
 NORTH_LIMIT_MW = 2000
 
 
-def summer(shape="step"):
-    case = pra.read_case(FULL_SIZE)
+def summer(shape="step", case=None):
+    case = case or pra.read_case(FULL_SIZE)
     tables = {
         name: getattr(case, name).query("season == 'summer'")
         for name in ("seasons", "zones", "demand_curves", "offers", "lses")
@@ -57,12 +61,10 @@ def additions(case, count):
     return _named(case, count, rows)
 
 
-def rescaled(case, count, column, factor):
-    return _named(
-        case,
-        count,
-        lambda _, unit: [{"resource": unit.resource, "operation": "scale", "column": column, "value": factor}],
-    )
+def rescaled(case, count, column):
+    """Each has its own factor, from 0.5 to 1."""
+    row = {"operation": "scale", "column": column}
+    return _named(case, count, lambda i, unit: [row | {"resource": unit.resource, "value": 0.5 + i / count / 2}])
 
 
 def additive(case):
@@ -96,59 +98,69 @@ def three_subregions(case):
 
 
 def jobs(count):
+    """Each has its case, its scenarios, and the case for the peer, which knows only step curves."""
     step = summer()
+    three = three_subregions(step)
     return {
-        "Each retires another unit": (step, retirements(step, count)),
-        "Each adds another unit": (step, additions(step, count)),
-        "Each derates another unit": (step, rescaled(step, count, "mw", 0.5)),
-        "Each reprices another unit": (step, rescaled(step, count, "price_usd_mw_day", 1.5)),
-        "Random load and supply": (step, draws(count)),
-        "Random offer prices": (step, draws(count, "offer prices")),
-        "Random load and supply, linear curves": (summer("linear"), draws(count)),
-        "Random load and supply, additive curves": (additive(step), draws(count)),
-        "Random load and supply, three sub-regions": (three_subregions(step), draws(count)),
+        "Each retires another unit": (step, retirements(step, count), step),
+        "Each adds another unit": (step, additions(step, count), step),
+        "Each changes another unit's MW": (step, rescaled(step, count, "mw"), step),
+        "Each changes another unit's prices": (step, rescaled(step, count, "price_usd_mw_day"), step),
+        "Random load and supply": (step, draws(count), step),
+        "Random offer prices": (step, draws(count, "offer prices"), step),
+        "Random load and supply, linear curves": (summer("linear"), draws(count), step),
+        "Random load and supply, additive curves": (additive(step), draws(count), step),
+        "Three sub-regions, random load and supply": (three, draws(count), three),
+        "Three sub-regions, each retires another unit": (three, retirements(three, count), three),
     }
+
+
+def check(case, table):
+    """Every scenario clears, and the dearest has the prices and MW of its own case under `pra.clear`."""
+    report = pra.sweep(case, table)
+    name = report.zones["scenario"][report.zones["acp"].idxmax()]
+    swept, alone = report.zones[report.zones["scenario"] == name], pra.clear(case.what_if(table, name)).zones
+    assert report.failures.empty
+    np.testing.assert_allclose(swept[["acp", "cleared_mw"]], alone[["acp", "cleared_mw"]], rtol=0, atol=1e-6)
+
+
+def rates():
+    print(f"| Scenarios | A second | The peer, a second | Times the peer | With only {FEW} scenarios |")
+    print("| --- | ---: | ---: | ---: | ---: |")
+    for (name, (case, many, plain)), (_, few, _) in zip(jobs(MANY).items(), jobs(FEW).values(), strict=True):
+        check(case, many)
+        data = season_data(plain, "summer")
+        t = medians(
+            5,
+            warm_up=False,
+            peer=lambda data=data: [clear_season(data) for _ in range(PEER_RUNS)],
+            many=partial(pra.sweep, case, many),
+            few=partial(pra.sweep, case, few),
+        )
+        peer, rate, few_rate = PEER_RUNS / t["peer"], MANY / t["many"], FEW / t["few"]
+        print(f"| {name} | {rate:,.0f} | {peer:.1f} | {rate / peer:.0f}x | {few_rate / peer:.0f}x |", flush=True)
+
+
+def growth(folder):
+    step, big, table = summer(), summer(case=pra.Case(**make_tables(offer_multiple=10))), draws(2000)
+    t = medians(3, small=partial(pra.sweep, step, table), big=partial(pra.sweep, big, table))
+    table.to_csv(some := folder / "some.csv", index=False)
+    paths = [str(case.save(folder / name)) for name, case in (("case", step), ("big", big))]
+    mb = [peak_mb(f"import pra; pra.sweep({path!r}, {str(some)!r})") for path in paths]
+    print(f"\nTen times the offers: {t['big'] / t['small']:.1f}x the time, and {mb[1]:.0f} MB against {mb[0]:.0f} MB")
+    many = draws(100_000)
+    t = medians(1, False, one=partial(pra.sweep, step, many), two=partial(pra.sweep, step, many, workers=2))
+    print(f"Two workers on 100,000 draws, start-up included: {t['one'] / t['two']:.2f}x the rate of one")
+    many.to_csv(path := folder / "many.csv", index=False)
+    words = ["sweep", paths[0], str(path), "--workers", "2", "--out", f"{folder}/o.xlsx", "--csv", f"{folder}/o"]
+    mb = peak_mb(f"from pra.cli import app; app({words!r}, standalone_mode=False)")
+    print(f"pra sweep on 100,000 draws, with workbook and CSV files: {mb:.0f} MB in the main process")
 
 
 def main():
-    step, linear, count = summer(), summer("linear"), 4000
-    data = season_data(step, "summer")
-    halves = step.demand_curves.assign(price_usd_mw_day=lambda c: c["price_usd_mw_day"] / 2)
-    system = halves.groupby(halves.groupby("curve").cumcount()).agg({"mw": "sum", "price_usd_mw_day": "min"})
-    additive = step.replace(
-        settings={"curve_rule": "additive"}, demand_curves=pd.concat([halves, system.assign(curve="System")])
-    )
-    jobs = {
-        "load and supply": (step, draws(count)),
-        "offer prices": (step, draws(count, "offer prices")),
-        "load and supply, linear curves": (linear, draws(count)),
-        "load and supply, additive curves": (additive, draws(count)),
-        "named derates": (step, derates(step, count)),
-    }
-    sweeps = {name: lambda case=case, table=table: pra.sweep(case, table) for name, (case, table) in jobs.items()}
-    t = medians(3, peer=lambda: [clear_season(data) for _ in range(40)], **sweeps)
-    print(f"PuLP with CBC: {40 / t['peer']:.1f} scenarios a second")
-    for name in jobs:
-        print(f"{name}: {count / t[name]:,.0f} a second, {count / t[name] * t['peer'] / 40:.0f}x")
-    many = draws(30_000)
-    t = medians(1, one=lambda: pra.sweep(step, many), two=lambda: pra.sweep(step, many, workers=2), warm_up=False)
-    print(f"Two workers on 30,000 scenarios, start-up included: {t['one'] / t['two']:.2f}x one")
+    rates()
     with tempfile.TemporaryDirectory() as folder:
-        step.save(case := Path(folder, "case"))
-        draws(100_000).to_csv(table := Path(folder, "draws.csv"), index=False)
-        arguments = [
-            "sweep",
-            str(case),
-            str(table),
-            "--workers",
-            "2",
-            "--out",
-            f"{folder}/o.xlsx",
-            "--csv",
-            f"{folder}/o",
-        ]
-        mb = peak_mb(f"from pra.cli import app; app({arguments!r}, standalone_mode=False)")
-        print(f"pra sweep on 100,000 scenarios, with workbook and CSV files: {mb:.0f} MB in the main process")
+        growth(Path(folder))
 
 
 if __name__ == "__main__":

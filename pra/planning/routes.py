@@ -25,6 +25,7 @@ from pra.planning.scenarios.sweep_tables import sweep_answer
 from pra.planning.scenarios.what_if import WhatIf
 
 _WORTH_A_PROCESS = 3000  # auctions, which take about as long as starting one
+_STACKED_IN_ONE = 4  # auctions of a stack, which take about as long as one alone
 
 
 @dataclass(frozen=True)
@@ -52,7 +53,7 @@ def sweep(
     """The checkpoint is left in place, for the caller to remove once the results are safe."""
     scenarios, warnings = _scenarios(inputs, source, seed, retire)
     job = Sweep(inputs, scenarios, parties)
-    with route.pool(len(scenarios) * len(inputs.auctions)) as pool:
+    with route.pool(len(scenarios) * len(inputs.auctions) // (_STACKED_IN_ONE if job.is_stacked else 1)) as pool:
         swept = run_sweep(job, pool, checkpoint, restart, route.progress)
         if len(swept.failures) == len(scenarios):
             if checkpoint:
