@@ -18,7 +18,7 @@ from pra.parallel import Pool, Progress
 from pra.planning.decisions import bilateral
 from pra.planning.decisions.elected_auction import ELECTIONS, Afrap, Holdings
 from pra.planning.decisions.evaluation import Cases, Evaluator
-from pra.planning.decisions.labels import LABELS
+from pra.planning.decisions.labels import LABELS, beside
 from pra.planning.decisions.owners import checked_owners, owner_warnings, what_it_holds
 from pra.planning.decisions.risk import Risk
 from pra.planning.scenarios.changes import load_change
@@ -202,10 +202,10 @@ def compare_elections(
     shown = ", ".join(f"{adder:g}%" for adder in (adders if len(set(adders)) > 1 else adders[:1]))
     sentences = [
         _cheapest(lse, yearly[:, 0], risk),
-        f"With an adder of {shown}, the opt-out costs {_beside(saving)} the best other choice over its three years.",
+        f"With an adder of {shown}, the opt-out costs {beside(-saving)} the best other choice over its three years.",
         _where_cheaper(saving_usd(0.0) > _SOME_USD, crossings),
         *(
-            f"An AFRAP would cost {_beside(free.sum() - cost.sum())} the best other choice over three years. "
+            f"An AFRAP would cost {beside(cost.sum() - free.sum())} the best other choice over three years. "
             "It is a proposal that MISO dropped, so no LSE can elect it."
             for cost in afrap_usd
         ),
@@ -242,20 +242,10 @@ def _plan_rows(held: Holdings, election: str, adder_pct: float) -> Iterator[tupl
     return ((election, auction.season, *part, round(mw, 6)) for part, mw in parts.items())
 
 
-def _beside(saving_usd: float) -> str:
-    """
-    >>> _beside(2.5e6), _beside(-3.0), _beside(0.0)
-    ('$2.50 million less than', '$3.00 more than', 'the same as')
-    """
-    if abs(saving_usd) <= _SOME_USD:
-        return "the same as"
-    return f"{dollars(abs(saving_usd))} {'less' if saving_usd > 0 else 'more'} than"
-
-
 def _cheapest(lse: str, cost_usd: Floats, risk: Risk) -> str:
     best = int(np.flatnonzero(cost_usd <= cost_usd.min() + _SOME_USD)[0])
     net = f"a net {'cost' if cost_usd[best] >= 0 else 'income'} of {dollars(abs(cost_usd[best]))}"
-    saving = f" That costs {_beside(cost_usd[0] - cost_usd[best])} staying in the auction."
+    saving = f" That costs {beside(cost_usd[best] - cost_usd[0])} staying in the auction."
     return f"In the first year, {lse} does best to {_IN_WORDS[best]}, with {net}{risk.on_average}." + saving * (
         best > 0
     )

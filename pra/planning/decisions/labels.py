@@ -1,4 +1,6 @@
-"""Plain words for the tables and columns that the summary of a decision shows."""
+"""Plain words for the tables, columns and comparisons that the summary of a decision shows."""
+
+from pra.planning.scenarios.comparison_summary import dollars
 
 LABELS = {
     "strategies": "The year under each strategy",
@@ -36,3 +38,13 @@ LABELS = {
     "total_usd": "total",
     "saving_usd": "saving",
 }
+
+
+def beside(more_usd: float) -> str:
+    """
+    >>> beside(-2.5e6), beside(3.0), beside(0.001)
+    ('$2.50 million less than', '$3.00 more than', 'the same as')
+    """
+    if abs(more_usd) < 0.005:
+        return "the same as"
+    return f"{dollars(abs(more_usd))} {'more' if more_usd > 0 else 'less'} than"

@@ -16,7 +16,7 @@ from pra.errors import InputError
 from pra.parallel import Pool, Progress
 from pra.planning.decisions import bilateral
 from pra.planning.decisions.evaluation import Evaluator
-from pra.planning.decisions.labels import LABELS
+from pra.planning.decisions.labels import LABELS, beside
 from pra.planning.decisions.offer import rivals as turns
 from pra.planning.decisions.offer.bids import (
     AS_OFFERED,
@@ -208,34 +208,36 @@ def _findings(participant: str, found: Strategies, tables: Mapping[str, pd.DataF
     now, at_cost, at_zero, unflagged = (
         profit[BEST] - profit[name] for name in (AS_OFFERED, AT_COST, SELF_SCHEDULE, UNFLAGGED)
     )
-    yield f"The best offer for {participant} earns {_beside(now)} its offer in the case{risk.on_average}."
-    yield f"It earns {_beside(at_cost)} offering at cost, and {_beside(at_zero)} self-scheduling."
+    yield f"The best offer for {participant} earns {beside(now)} its offer in the case{risk.on_average}."
+    yield f"It earns {beside(at_cost)} offering at cost, and {beside(at_zero)} self-scheduling."
     for season, trials in found.trials.items():
         yield _describe(trials, found.years[BEST][season], risk.mean(found.figures[BEST])[season, CLEARED_MW])
     if found.flagged(found.years[BEST]):
-        yield f"The best offer that passes the conduct test earns {_beside(-unflagged)} that."
+        yield f"The best offer that passes the conduct test earns {beside(-unflagged)} that."
     for curve in tables["offer_curves"].head(1).to_dict("records"):
         weight = f", with a weight of {curve['tail_weight']:g} on the worst tenth," if curve["tail_weight"] else ""
         yield (
             f"An offer curve that may split segments{weight} has a profit of {dollars(curve['profit_usd'])} on "
             f"average, and {dollars(curve['worst_tail_profit_usd'])} in the worst tenth of the scenarios."
         )
+    yield _how_sure(tables["bounds"])
     yield "The offer_segments table has each unit's MW and price in these offers."
-    bounds = tables["bounds"].query("strategy == @BEST")
-    gap, size = bounds["gap_usd"].sum(skipna=False), bounds["bound_usd"].abs().sum()
+
+
+def _how_sure(bounds: pd.DataFrame) -> str:
+    """A bound that allows for shortages can be very wide, where that on unflagged offers is still close."""
+    best, unflagged = (bounds[bounds["strategy"] == name] for name in (BEST, UNFLAGGED))
+    gap, unflagged_gap = (rows["gap_usd"].sum(skipna=False) for rows in (best, unflagged))
     if not len(bounds) or np.isnan(gap):
-        yield "These offers come from a search, so a better one may exist."
-    elif gap < 0.005:
-        yield "No other offer earns more."
-    else:
-        close = f", which is within {CLOSE_ENOUGH:.2%} of its profit" * bool(gap <= CLOSE_ENOUGH * size)
-        yield f"No offer can beat the best by more than {dollars(gap)}{close}."
-
-
-def _beside(gain_usd: float) -> str:
-    if abs(gain_usd) < 0.005:
-        return "the same as"
-    return f"{dollars(abs(gain_usd))} {'more' if gain_usd > 0 else 'less'} than"
+        return "These offers come from a search, so a better one may exist."
+    if gap < 0.005:
+        return "No other offer earns more."
+    if gap <= CLOSE_ENOUGH * best["bound_usd"].abs().sum():
+        return f"No offer beats the best by more than {dollars(gap)}, which is within {CLOSE_ENOUGH:.2%} of its profit."
+    wide = f"The search found nothing better, but it could not rule out an offer that earns up to {dollars(gap)} more."
+    if unflagged_gap < gap / 10:
+        return f"{wide} Among offers that pass the conduct test, the doubt is only {dollars(unflagged_gap)}."
+    return wide
 
 
 def _describe(trials: Trials, offer: Offer, cleared_mw: float) -> str:
@@ -295,11 +297,11 @@ def _charts(found: Strategies, season: int) -> Iterator[Chart]:
     trials, tried = search.trials, search.tried
     when, total_mw = trials.position.auction.season, float(trials.segments.mw.sum())
     at_zero = [offer for offer in sorted(tried) if offer.price == 0]
-    lines = {"ACP": ([offer.share * total_mw for offer in at_zero], [tried[offer][3] for offer in at_zero])}
+    lines = {"ACP": ([round(o.share * total_mw, 3) for o in at_zero], [round(tried[o][3], 2) for o in at_zero])}
     for name in (CURVE, UNFLAGGED_CURVE) if trials.many else (BEST, UNFLAGGED):
         bid = trials.bid(found.years[name][season])
         prices, level = np.unique(bid.price[bid.mw > 0], return_inverse=True)
-        ends_mw = itertools.pairwise([0.0, *np.bincount(level, bid.mw[bid.mw > 0]).cumsum()])
+        ends_mw = itertools.pairwise([0.0, *np.bincount(level, bid.mw[bid.mw > 0]).cumsum().round(3)])
         if len(prices):
             lines[f"{name} offer"] = [end for ends in ends_mw for end in ends], prices.repeat(2).tolist()
     yield Chart(f"Residual demand in {when}", "MW offered", "$/MW-day", lines)
