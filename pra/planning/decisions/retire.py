@@ -14,6 +14,7 @@ from pra.parallel import Pool, Progress
 from pra.planning.decisions import bilateral
 from pra.planning.decisions.evaluation import Evaluator
 from pra.planning.decisions.labels import LABELS
+from pra.planning.decisions.owners import without_load
 from pra.planning.decisions.plan_search import MOST_EXACT_UNITS, PlanSearch
 from pra.planning.decisions.risk import Risk
 from pra.planning.decisions.units import Plan, Units, plan_prices, unit_figures
@@ -272,6 +273,7 @@ def _limits(search: PlanSearch, units: Units) -> Iterator[str]:
             f"This is not proven to be the best: a search cleared {len(search.mean):,} plans for the {count} units, "
             "with other owners' offers held as they are." + " --exact clears every plan." * (count <= MOST_EXACT_UNITS)
         )
+    yield from without_load(units.inputs, units.participant)
     if others := sorted(units.resources - set(units.names)):
         yield f"Units with no row in unit_costs are kept, and no cost is counted for them: {_joined(others, 3)}."
 

@@ -34,6 +34,7 @@ from pra.planning.decisions.offer.one_price import GRID_SHARES, OnePriceSearch
 from pra.planning.decisions.offer.position import ACP, CLEARED_MW, PROFIT
 from pra.planning.decisions.offer.strategies import BEST, CURVE, UNFLAGGED, UNFLAGGED_CURVE, Strategies
 from pra.planning.decisions.offer.trials import Offer, Seat, Trials
+from pra.planning.decisions.owners import without_load
 from pra.planning.decisions.risk import Risk
 from pra.planning.scenarios.comparison_summary import dollars
 from pra.planning.scenarios.scenarios import Scenarios
@@ -108,6 +109,7 @@ def find_best_offer(
             *on_contracts,
             "Other offers are held as they are. " * (not question.rivals)
             + "Withholding MW to raise a price can break MISO's tariff and the law.",
+            *without_load(inputs, participant),
             *_stand_ins(inputs, found.trials),
         ],
         tables=tables,

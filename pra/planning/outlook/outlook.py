@@ -177,18 +177,24 @@ def _leading(futures: Sequence[Future], asked: Sequence[str]) -> dict[str, list[
 
 def _charts(tables: Tables, futures: Sequence[Future], asked: Sequence[str]) -> Iterator[Chart]:
     def chart(title: str, rows: pd.DataFrame, column: str, unit: str, scale: float = 1.0) -> Chart:
-        """A series for each future. Up to two futures have their bands too."""
+        """A series for each future in the rows. A future that is alone has its band too."""
+        shown = [future for future in futures if future.name in set(rows["scenario"])][:_MOST_CHARTED]
         series: dict[str, tuple[list[str], list[float]]] = {}
-        for future in futures[:_MOST_CHARTED]:
+        for future in shown:
             own = rows[rows["scenario"] == future.name]
-            columns = {future.name if len(futures) > 1 else "Central case": column}
-            if future.draws and len(futures) <= 2:
-                prefix = f"{future.name}, " * (len(futures) > 1)
-                columns |= {f"{prefix}{p}th percentile": f"p{p}_{column}" for p in (5, 95)}
+            columns = {future.name if len(shown) > 1 else "Central case": column}
+            if future.draws and len(shown) == 1:
+                columns |= {f"{p}th percentile": f"p{p}_{column}" for p in (5, 95)}
             series |= {name: (own["planning_year"].tolist(), (own[c] / scale).tolist()) for name, c in columns.items()}
         return Chart(title, "", unit, series)
 
-    yield chart("The year's mean ACP", tables["years"], "acp", "$/MW-day")
+    years = tables["years"]
+    yield chart("The year's mean ACP", years, "acp", "$/MW-day")
+    for future in futures[:_MOST_CHARTED]:
+        if future.draws and len(futures) > 1:
+            yield chart(
+                f"The year's mean ACP: {future.name}", years[years["scenario"] == future.name], "acp", "$/MW-day"
+            )
     for party in asked[:_MOST_CHARTED]:
         yield chart(
             f"The bill of {party}", tables["parties"][tables["parties"]["party"] == party], "bill_usd", "$ million", 1e6

@@ -55,6 +55,7 @@ def test_it_says_how_much_of_the_gain_comes_from_prices():
     assert "from $100.00 to $120.00 per MW-day in A." in report.summary
     assert "The change in prices brings it $120,000.00" in report.summary
     assert "a market monitor may still question" in report.summary
+    assert "No LSE is named 'Us', so no load is counted." in report.summary
     assert "shortage" not in report.summary
 
 
