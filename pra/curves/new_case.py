@@ -105,6 +105,7 @@ def without_transfers(limits: pd.DataFrame, notes: Notes) -> pd.DataFrame:
     if (limits["limit_mw"] != 0).any():
         notes.warnings.append(
             "The new case's transfer limits are 0 MW, because the sub-regional curves already allow for the ties. "
-            "So a sub-region's Final PRMR is the MW that clear in it, which for an importer may be below its share."
+            "So a sub-region's Final PRMR is the MW that clear in it, and an importer may be reported as short "
+            "of its Initial PRMR although its ties cover it."
         )
     return limits.assign(limit_mw=0.0)

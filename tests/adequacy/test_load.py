@@ -80,6 +80,47 @@ def test_a_column_for_each_area(time):
     assert said(found, "sum of the others")
 
 
+def two_areas(folder, head, row):
+    (folder / "units.csv").write_text(TWO_AREAS)
+    rows = (row.format(time=time, north=mw / 1000, south=mw / 500) for time, mw in zip(STARTS, MW, strict=True))
+    text = "\n".join([head, *rows])
+    (folder / "load.csv").write_text(text.replace(".", ",") if ";" in row else text)
+    return pra.read_study(folder)
+
+
+@pytest.mark.parametrize(
+    ("head", "row"),
+    [
+        ("time,North,South\n,GW,GW", "{time},{north},{south}"),
+        ("time,North,South\nEST,gigawatts,[GW]", "{time},{north},{south}"),
+        (",GW,GW\ntime,North,South", "{time},{north},{south}"),
+        ("Hourly load, by area, 2024\ntime;North (GW);South (GW)", "{time};{north};{south}"),
+        ("time,North (GW),South (GW),Unit", "{time},{north},{south},GWh"),
+    ],
+)
+def test_units_beside_the_headings_of_areas_are_applied(head, row, tmp_path):
+    assert simulated(two_areas(tmp_path, head, row)) == pytest.approx(np.array([[MW, 2 * MW]]))
+
+
+@pytest.mark.parametrize(
+    ("head", "tail", "message"),
+    [
+        (",GW,MW\ntime,North,South", "", "more than one unit"),
+        ("time,North,South,Unit", ",GW", "row 2, column D .*'GW'"),
+    ],
+)
+def test_units_that_would_go_unapplied_are_refused(head, tail, message, tmp_path):
+    with pytest.raises(pra.InputError, match=message):
+        two_areas(tmp_path, head, "{time},{north},{south}" + tail)
+
+
+def test_a_peak_beside_the_hours_of_a_day_is_not_read():
+    days = pd.DataFrame(MW.reshape(3, 24), columns=[f"HE {hour}" for hour in range(1, 25)])
+    found = study(PERFECT, days.assign(Date=STARTS[::24].date, Peak=days.max(axis=1)))
+    assert simulated(found).tolist() == [[MW.tolist()]]
+    assert said(found, "not read: 'Peak'")
+
+
 def test_a_lone_column_that_does_not_say_load_is_warned_of():
     assert said(study(PERFECT, pd.DataFrame({"Time": STARTS, "Forecast": MW})), "'Forecast' is read as the load")
 

@@ -14,8 +14,10 @@ from pra.arrays import Ints
 from pra.errors import InputError
 from pra.tables.read.data_rows import overlong
 from pra.tables.read.grid import Cell, Dated, Grid, letter
-from pra.tables.read.headings import Headings
+from pra.tables.read.headings import Headings, is_unit
+from pra.tables.read.layout import row_texts
 from pra.tables.read.numbers import looks_numeric
+from pra.tables.read.stated_units import heads_units, in_short, unapplied_unit, with_unit
 from pra.tables.spelling import key, listed, printable, quoted, words
 from pra.tables.times import hour_number, split_stamp
 
@@ -27,7 +29,7 @@ _ADJUSTED = ("demandmwadjusted", "adjusteddemand")
 _ENERGY = ("demandmwh", "loadmwh", "actualloadmwh", "actualloadmw", "actualload", "value")
 _ZONES = ("subba", "zone", "lrz", "loadresourcezone", "localresourcezone")
 _AUTHORITIES = ("balancingauthority", "ba", "respondent", "parent")
-_TOTALS = ("total", "sum", "system", "miso", "misototal", "totalmiso", "systemtotal", "grandtotal")
+_TOTALS = ("total", "sum", "system", "miso", "misototal", "totalmiso", "systemtotal", "grandtotal", "allareas")
 _LOAD_WORDS = re.compile(r"(?i)(?<![^\W_])(actual|load|demand|[kmg]wh?)(?![^\W_])|[()\[\]]")
 _POWER = re.compile(r"(?i)(?<![^\W_])([kmg]w)h?(?![^\W_])")
 _ROWS_ABOVE_HEADING = 100
@@ -83,6 +85,7 @@ def standard_load(grid: Grid, headings: Headings) -> Grid:
         return replace(grid, rows=grid.rows | {sheet.top: grid.rows[sheet.top] | renamed})
     if faults := overlong(grid, sheet.top, sheet.rows):
         raise InputError(list(faults.values())[:25])
+    _add_units(sheet, headings)
     sheet.rows = [row for row in sheet.rows if not _is_note(grid.rows[row])]
     _keep_miso(sheet, declared)
     if numbered:
@@ -111,6 +114,19 @@ def _find_sheet(grid: Grid, headings: Headings) -> _Sheet:
     top = max(itertools.islice(grid.rows, _ROWS_ABOVE_HEADING), key=merit)
     titles = {i: text for i, cell in grid.rows[top].items() if (text := _text(cell)) and not text.startswith("#")}
     return _Sheet(grid, top, titles, [n for n, row in grid.rows.items() if n > top and row != grid.rows[top]], [])
+
+
+def _add_units(sheet: _Sheet, headings: Headings) -> None:
+    """Put into the headings of numbers the units in a row of their own, over or under them."""
+    grid = sheet.grid
+    units = [(i, text) for i, text in row_texts(grid.rows.get(sheet.top - 1, {})).items() if is_unit(text)]
+    units = [(index, text) for index, text in units if _POWER.search(text)]
+    under = grid.rows[sheet.rows[0]] if sheet.rows else {}
+    if under and all(isinstance(cell, str) and not re.search("[1-9]", cell) for cell in under.values()):
+        units += row_texts(grid.rows[sheet.rows.pop(0)]).items()
+    for index, unit in units:
+        if index in sheet.titles and any(map(looks_numeric, sheet.texts(index, sheet.rows[:24]))):
+            sheet.titles[index] = with_unit(sheet.titles[index], in_short(unit), headings)
 
 
 def _holds_dates(sheet: _Sheet, index: int) -> bool:
@@ -199,7 +215,10 @@ def _stacked(sheet: _Sheet, declared: dict[str, int], headings: Headings, times:
             f"{grid.source}, row {sheet.top}: there is no load_mw column. Add it. "
             f"The headings found are {listed(sheet.titles.values())}."
         )
-    across = _what_runs_across(sheet, labels, times)
+    hours = {index: label for index, label in labels.items() if hour_number(label) in range(26)}
+    of_day = len(hours) > 20 and times is not None and times.hour is None
+    labels = hours if of_day else labels  # a day's peak or mean may stand beside its hours
+    across = "hour" if of_day else _what_runs_across(sheet, labels)
     copied = {name: i for name, i in declared.items() if i not in used and name not in ("load_mw", across)}
     if across in declared and declared[across] not in used:
         raise InputError(
@@ -235,14 +254,11 @@ def _stacked(sheet: _Sheet, declared: dict[str, int], headings: Headings, times:
     return replace(grid, rows=rows, widths={}, origins=origins, warnings=[*grid.warnings, *sheet.warnings])
 
 
-def _what_runs_across(sheet: _Sheet, labels: dict[int, str], times: _Times | None) -> str:
+def _what_runs_across(sheet: _Sheet, labels: dict[int, str]) -> str:
     if len(labels) == 1:
         if _LOAD_WORDS.sub("", label := min(labels.values())).strip():
             sheet.warn(f"the column {quoted(label)} is read as the load. If that is right, head it load_mw.")
         return ""
-    of_day = all(hour_number(label) in range(26) for label in labels.values())
-    if of_day and len(labels) > 20 and times is not None and times.hour is None:
-        return "hour"
     of_years = all(re.fullmatch(r"(19|20)\d\d([/-]\d+)?", label) for label in labels.values())
     sheet.warn(f"the columns {listed(labels.values())} are each read as {'a weather year' if of_years else 'an area'}.")
     return "weather_year" if of_years else "area"
@@ -251,9 +267,15 @@ def _what_runs_across(sheet: _Sheet, labels: dict[int, str], times: _Times | Non
 def _load_heading(sheet: _Sheet, labels: dict[int, str], headings: Headings) -> str:
     """The unit that the headings share. An hour's MWh are its mean MW."""
     titles = [sheet.titles[index] for index in labels]
-    units = {found[1].lower() if (found := _POWER.search(title)) else "" for title in titles}
+    units = {unit.lower() for title in titles for unit in _POWER.findall(title) or [""]}
     if len(units) > 1 and units != {"", "mw"}:
-        raise InputError(f"{sheet.grid.source}, row {sheet.top}: {listed(titles)} differ in their units. Give MW.")
+        raise InputError(
+            f"{sheet.grid.source}, row {sheet.top}: there is more than one unit in {listed(titles)}. Give MW."
+        )
+    for index, title in sheet.titles.items():
+        for row, text in zip(sheet.rows, sheet.texts(index), strict=True) if heads_units(title) else ():
+            if (found := _POWER.fullmatch(in_short(text))) and found[1].lower() != (max(units) or "mw"):
+                raise InputError(unapplied_unit(f"{sheet.grid.source}, {sheet.place(row, index)}", text))
     return titles[0] if headings.match(titles[0]) else f"load {max(units)}"
 
 

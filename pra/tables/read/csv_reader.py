@@ -5,6 +5,7 @@ import csv
 import io
 import itertools
 import re
+from collections import Counter
 from pathlib import Path
 from typing import Any
 
@@ -71,10 +72,16 @@ def _records(text: str, delimiter: str, strict: bool = True) -> Any:
 
 
 def _fit(text: str, delimiter: str, score: HeadingScore) -> tuple[int, int, int]:
-    """At this delimiter: how well the best of the first rows matches the headings, its width, and how many have it."""
+    """At this delimiter: how well the best of the first rows matches the headings, its width, and how many have it.
+
+    Where no heading is known, the rows that split alike decide. A comma loses a tie, since it may be a decimal mark.
+    """
     rows = itertools.islice(filter(any, _records(text[:100_000], delimiter, strict=False)), 100)
     fits = [(score(row), sum(map(bool, row))) for row in rows]
     matches, width = max(fits, default=(0, 0))
+    usual, alike = max(Counter(width for _, width in fits).items(), key=lambda pair: pair[1], default=(0, 0))
+    if not matches or (matches == 1 and 1 < width < usual):  # a title may hold one heading's word
+        return 0, alike * (usual > 1), delimiter != "," and usual > 1
     return matches, width, sum(other == width for _, other in fits)
 
 

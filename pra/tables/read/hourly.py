@@ -8,8 +8,9 @@ from dataclasses import replace
 from pra.errors import InputError
 from pra.tables.read.data_rows import overlong
 from pra.tables.read.grid import MOST_ROWS, Cell, Dated, Grid, letter
-from pra.tables.read.headings import Headings
+from pra.tables.read.headings import Headings, is_unit
 from pra.tables.read.layout import heading_row, row_texts
+from pra.tables.read.stated_units import with_unit
 from pra.tables.spelling import key, listed, quoted, words
 from pra.tables.table import Notes
 from pra.tables.times import ORDERS, hour_number, read_days, split_stamp
@@ -141,6 +142,9 @@ def _stacked(grid: Grid, top: int, headings: Headings) -> Grid:
             f"{grid.source}: it holds {len(days) * 24:,} hours, and the limit is {MOST_ROWS:,}. "
             "Remove the nodes that are not needed."
         )
+    for number in days[:1]:
+        if units := [text for i, text in row_texts(grid.rows[number]).items() if i in hours and is_unit(text)]:
+            stacked.rows[top][figure_at] = with_unit(headings.spec.hourly, units[0], headings)
     day: Cell = None
     for number, row in grid.rows.items():
         if number < top or len(set(row.values())) == 1:

@@ -8,9 +8,18 @@ from pra.tables.read.data_rows import data_rows
 from pra.tables.read.grid import Cell, Dated, Grid, Unreadable, letter
 from pra.tables.read.headings import Headings, Place
 from pra.tables.read.numbers import looks_numeric
-from pra.tables.read.stated_units import doubtful_unit, is_scaled, is_unit_row, names_a_unit, with_unit
+from pra.tables.read.stated_units import (
+    doubtful_unit,
+    heads_units,
+    in_short,
+    is_scaled,
+    is_unit_row,
+    names_a_unit,
+    unapplied_unit,
+    with_unit,
+)
 from pra.tables.schema import Column, TableSpec
-from pra.tables.spelling import key, keywords, listed, printable, quoted, words
+from pra.tables.spelling import key, keywords, listed, printable, quoted
 from pra.tables.table import Notes
 
 _ROWS_ABOVE_HEADING = 100
@@ -137,16 +146,14 @@ def _check_unit_columns(
     }
     measured = bool(own) and ("value", None) not in places
     for index, text in others.items():
-        for row in rows if {"unit", "units", "uom"} & set(words(text)) else ():
+        for row in rows if heads_units(text) else ():
             cell = grid.rows[row].get(index)
-            if not isinstance(cell, str) or key(cell) in own or not names_a_unit(cell, headings):
+            cell = in_short(cell) if isinstance(cell, str) else ""
+            if key(cell) in own or not names_a_unit(cell, headings):
                 continue
             if measured or is_scaled(cell):
-                notes.problems.append(
-                    f"{grid.source}, row {row}, column {letter(index)} ({printable(text)}): a column of units is not "
-                    f"read, so {quoted(cell)} would not be applied. Put the unit in the number's heading or after "
-                    "each number, and put # before this heading."
-                )
+                where = f"{grid.source}, row {row}, column {letter(index)} ({printable(text)})"
+                notes.problems.append(unapplied_unit(where, cell))
                 break
 
 

@@ -26,7 +26,7 @@ INPUT_PREFIX = "input_"
 """A report holds its inputs under this prefix, beside results of the same names."""
 _TEXT_FILES = (".csv", ".tsv", ".txt")
 _OTHER_TABLE_FILES = (".xlsx", ".xlsm", ".xls", ".xlsb", ".ods")
-_COPY = re.compile(r"(copy(of)?|new|updated|revised|final|latest|v)\d?|\d")
+_COPY = re.compile(r"(copy(of)?|new|updated?|rev(ised)?|edit(ed)?|corrected|current|final|latest|v)\d*|\d+")
 
 
 @dataclass(frozen=True)

@@ -7,16 +7,27 @@ from collections.abc import Iterable
 from pra.tables.read.grid import Cell, Labelled
 from pra.tables.read.headings import Headings, is_unit
 from pra.tables.schema import Column
-from pra.tables.spelling import key, quoted
+from pra.tables.spelling import key, quoted, words
 
 _FILLERS = ("", "text", "name", "id", "unit", "units", "number", "count", "date", "time", "yesno", "yn", "na")
 _SCALED = re.compile(r"[kg]w|month|mo$|cents|000|thousand|million|usd[km]$")
+_OF_TIME = re.compile(r"^(min(ute)?|sec(ond)?|h(r|our)?|w(ee)?k)s?$")
+_SPELLED_OUT = re.compile(r"(kilo|mega|giga)watt([- ]?hour)?s?", re.IGNORECASE)
 _MULTIPLES = {"k": 1e3, "thousand": 1e3, "m": 1e6, "mm": 1e6, "million": 1e6, "b": 1e9, "bn": 1e9}
 _IN_TITLE = re.compile(
-    r"\$ ?(?:/|per) ?[km]w(?:h\b|[- /]?(?:day|month|mo|year|yr)\b)|\$ ?(?:000s?|thousands?|millions?)\b"
+    r"(?:\$|¢|\bc(?:ents)?|\bUSD|\bdollars) ?(?:/|per) ?[km]w(?:h\b|[- /]?(?:day|month|mo|year|yr)\b)"
+    r"|\$ ?(?:000s?|thousands?|millions?)\b"
     r"|(?<![0-9])(?<![0-9][ -])\b[kmg]w\b|(?<=\bin )(?:thousands|millions)\b",
     re.IGNORECASE,
 )
+
+
+def in_short(text: str) -> str:
+    """
+    >>> in_short("Kilowatts"), in_short("in gigawatt-hours")
+    ('KW', 'in gWh')
+    """
+    return _SPELLED_OUT.sub(lambda found: f"{found[1][0]}W{'h' * bool(found[2])}", text)
 
 
 def names_a_unit(text: str, headings: Headings) -> bool:
@@ -30,6 +41,17 @@ def is_scaled(unit: str) -> bool:
     (True, True, True, False)
     """
     return bool(_SCALED.search(key(unit)))
+
+
+def heads_units(heading: str) -> bool:
+    return not {"unit", "units", "uom"}.isdisjoint(words(heading))
+
+
+def unapplied_unit(where: str, unit: str) -> str:
+    return (
+        f"{where}: a column of units is not read, so {quoted(unit)} would not be applied. "
+        "Put the unit in the number's heading or after each number, and put # before this heading."
+    )
 
 
 def is_unit_row(row: dict[int, Cell], texts: dict[int, str], headings: Headings) -> bool:
@@ -72,7 +94,8 @@ def doubtful_unit(heading: str, column: Column, titles: Iterable[str]) -> str | 
     if any(typed.endswith(spelling) for spelling in spellings if spelling != "usd" or len(spellings) == 1):
         return None
     priced = "usd" in spellings
-    named = [unit for title in titles for unit in _IN_TITLE.findall(title)]
+    named = [unit for title in titles for unit in _IN_TITLE.findall(in_short(title))]
+    named = [re.sub("(?i)^dollars", "$", unit.replace("¢", "c")) for unit in named]
     fitting = [unit for unit in named if key(unit) in spellings or (priced and not key(unit).endswith("w"))]
     return fitting[0] if fitting and all(spellings.get(key(unit)) != 1 for unit in fitting) else None
 
@@ -85,7 +108,7 @@ def shown(cell: Labelled) -> str:
 def shown_otherwise(cell: Labelled, column: Column, factor: float) -> str:
     """The fault, if a cell's format shows another amount than it holds in its heading's unit."""
     spellings = column.unit.spellings if column.unit else {}
-    unit = key(cell.label).removeprefix("usd")
+    unit = key(in_short(cell.label)).removeprefix("usd")
     meant = [size for spelling, size in spellings.items() if spelling.removeprefix("usd") == unit]
     if not cell:
         agrees = True
@@ -97,7 +120,8 @@ def shown_otherwise(cell: Labelled, column: Column, factor: float) -> str:
         agrees = math.isclose(meant[0] / cell.divisor, factor)
     else:  # it may show a part of the unit, as in $5/day, or a word that is no unit
         is_part = any(unit in spelling and size == factor for spelling, size in spellings.items())
-        agrees = cell.divisor == 1 and (is_part or not (is_scaled(unit) or (bool(spellings) and is_unit(unit))))
+        is_other = is_scaled(unit) or (bool(spellings) and (is_unit(unit) or bool(_OF_TIME.search(unit))))
+        agrees = cell.divisor == 1 and (is_part or not is_other)
     if agrees:
         return ""
     return (

@@ -32,6 +32,11 @@ LAYOUTS = {
     "daily reports, one after another": daily_report("06/14/2024") + daily_report("06/15/2024"),
     "plain hours across": [f"Operating Day,{across('{}')}", f"2024-06-14,{LMP}", f"2024-06-15,{LMP}"],
     "a row for each day and node": [f"Date,Node,{across('HE{:02}')}", f"6/14/24,HUB,{LMP}", f"6/15/24,HUB,{LMP}"],
+    "a row of units under the hours": [
+        f"Date,{across('HE {}')}",
+        f",{across('$/kWh')}",
+        *(f"2024-06-{day},{','.join(str(hour / 1000) for hour in HOURS)}" for day in (14, 15)),
+    ],
     "a date and a clock hour": down(
         "DeliveryDate,HourEnding,Settlement Point Price", "06/{day}/2024,{end:02}:00,{end}"
     ),
@@ -77,6 +82,12 @@ def test_a_sheet_with_hours_across_keeps_its_warnings(tmp_path):
     book.save(tmp_path / "report.xlsm")
     rents = pra.rents(tmp_path / "report.xlsm", PLANTS, annualize=True)
     assert rents.margins["hours"].tolist() == [48] and "row 3: rows that are hidden" in " ".join(rents.warnings)
+
+
+@pytest.mark.parametrize("unit", ["cents/kWh", "c/kWh", "cents per kilowatt-hour"])
+def test_prices_under_a_title_in_cents_are_refused(unit, tmp_path):
+    with pytest.raises(pra.InputError, match="a title above says"):
+        margins([f"Prices in {unit}", *down("time,lmp", "6/{day}/2024 {start}:00,{end}")], tmp_path)
 
 
 def test_decimal_commas_do_not_pass_for_the_delimiter_under_unknown_headings(tmp_path):

@@ -53,6 +53,9 @@ def test_forms_give_the_value(read, spec, text, column, value):
         (TRANSFER_LIMITS, "Limits, in GW\n\nfrom,to,limit\nA,B,0.6", r"row 3, column C \(limit\): a title .* 'GW'"),
         (RENTS, "Rents in $/kW-month\nzone,year,rent\nA,2024,3", r"a title above says '\$/kW-month'"),
         (TRANSFER_LIMITS, "from,to,limit,UoM\nA,B,600,MW\nB,A,0.5,GW", r"row 3, column D \(UoM\): .* 'GW' would not"),
+        (TRANSFER_LIMITS, "Limits in kilowatts\nfrom,to,limit\nA,B,600000", "a title above says 'kW'"),
+        (TRANSFER_LIMITS, "from,to,limit,unit\nA,B,600,Megawatts\nB,A,0.5,gigawatts", "row 3, .* would not be applied"),
+        (RENTS, "Dollars per kilowatt-year\nzone,year,rent\nA,2024,3", r"a title above says '\$ per kW-year'"),
         (SETTINGS, "setting,value,unit\nmri_step_mw,1.5,GW", "'GW' would not be applied"),
         (SETTINGS, "setting,Value (GW)\nmri_step_mw,1.5", "a unit in this heading is not applied"),
         (RESOURCES, "resource,bus,pmin,pmax,ramp\n,,MW,MW,MW/h\nG,A,0,9,5", r"'ramp \(MW/h\)' is not in a unit"),
@@ -66,6 +69,20 @@ def test_forms_give_the_value(read, spec, text, column, value):
 def test_doubtful_forms_get_a_message(read, spec, text, message):
     with pytest.raises(pra.InputError, match=message):
         read(spec, text)
+
+
+@pytest.mark.parametrize(("shown", "is_refused"), [("h", False), ("hours", False), ("min", True), ("weeks", True)])
+def test_a_format_that_shows_another_unit_of_time_is_refused(read, tmp_path, shown, is_refused):
+    book = openpyxl.Workbook()
+    for row in (["unit", "mw", "mttr_h"], ["G", 10, 2]):
+        book.active.append(row)
+    book.active["C2"].number_format = f'0" {shown}"'
+    book.save(path := tmp_path / "units.xlsx")
+    if is_refused:
+        with pytest.raises(pra.InputError, match=f"shows it as '2 {shown}'"):
+            read(UNITS, path)
+    else:
+        assert read(UNITS, path)[0]["mttr_h"].tolist() == [2]
 
 
 def test_rows_that_were_meant_to_be_left_out_get_a_warning(read, tmp_path):
