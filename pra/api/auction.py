@@ -36,7 +36,7 @@ class Disclosed(ResultTables):
 
     def _warnings(self) -> Sequence[str]:
         """The operator sees them all. The workbook has only those that its reader may see."""
-        return Disclosure(self._view.outcome).warnings
+        return [*Disclosure(self._view.outcome).warnings, *self._view.exposures]
 
     def _write_workbook(self, path: Path) -> None:
         from pra.report.auction.workbook import write_report

@@ -63,7 +63,7 @@ def _refuse_losing(target: Path, overwrite: bool) -> None:
 
 def _is_built(path: Path) -> bool:
     from pra.auction.case.calibration import CALIBRATION
-    from pra.auction.posting.sheets import table_names
+    from pra.auction.case.sheets import table_names
     from pra.tables.read.reader import read_tables
     from pra.tables.table import Notes
 
@@ -82,10 +82,8 @@ def _print_summary(built: "Built") -> None:
     rows = [[zone, *(acp.get((zone, season), "") for season in seasons)] for zone in zones["zone"].unique()]
     print_table(f"{case.settings.name}: ACP of the built case, in $/MW-day", ["Zone", *seasons], rows)
     gap_mw = float((zones["cleared_mw"] - zones["committed_mw"]).abs().max())
-    print(
-        f"\nIt clears to the posted prices, and to within {mw(max(round(gap_mw, 2), 0.01))} of each zone's committed "
-        "MW."
-    )
+    within = mw(max(round(gap_mw, 2), 0.01))
+    print(f"\nIt clears to the posted prices, and to within {within} of each zone's committed MW.")
     for row in case.frame("calibration").itertuples():
         if row.figure.endswith(" moved"):
             size = mw(round(row.size, 1) or row.size)

@@ -57,8 +57,8 @@ def posting_of(case, folder):
     return posted
 
 
-def miso_like_case(seed):
-    """Two sub-regions of three zones and an ERZ, in which a limit may bind and one zone of each may be short."""
+def miso_like_case(seed, constrained=1):
+    """Two sub-regions of three zones and an ERZ. So many zones of each may be at a limit, or short."""
     rng, seasons = random.Random(seed), {"summer": 92, "fall": 91}
     shape = rng.choice(["linear", "linear", "step", "vertical", "vertical"])
     zones, offers, curves = [], [], []
@@ -68,7 +68,7 @@ def miso_like_case(seed):
             for n in range(first, first + 3):
                 prmr_mw = round(rng.uniform(2000, 9000), 1)
                 kind, need_mw = (
-                    rng.choice(["lcr", "cil", "cel", "short", "free"]) if n == first else "free",
+                    rng.choice(["lcr", "cil", "cel", "short", "free"]) if n < first + constrained else "free",
                     need_mw + prmr_mw,
                 )
                 cheap, dear = {"short": (0.8, 0.05), "lcr": (0.8, 0.2), "cil": (0.8, 0.2), "cel": (1.2, 0.1)}.get(

@@ -60,7 +60,8 @@ def warn_of_doubled_curves(auctions: Sequence[Auction], curves: Table, settings:
         notes.warnings.append(
             f"{curves.source}: in {listed(doubled)}, the {SYSTEM} curve and the sub-regional curves each look like a "
             "full-value curve, so curve_rule = additive can double the price. MISO's posted sub-regional curves "
-            f"carry the full price. With those, remove the {SYSTEM} curve, or set curve_rule to envelope."
+            f"carry the full price. With those, remove the {SYSTEM} curve, or set curve_rule to envelope. "
+            "Curves that pra curves derived are net of the System's, so leave those as they are."
         )
 
 

@@ -1,7 +1,9 @@
 """The table that turns an LSE's cost into its customers' bills."""
 
-from pra.tables.checks import distinct, refuse_lookalikes, refuse_twins, refuse_unknown
+from pra.auction.case.states import state_code
+from pra.tables.checks import distinct, refuse_twins, refuse_unknown
 from pra.tables.schema import Column, TableSpec, Unit
+from pra.tables.spelling import quoted
 from pra.tables.table import Notes, Table
 
 _MWH = Unit("MWh", {"mwh": 1, "gwh": 1000, "twh": 1e6, "kwh": 0.001})
@@ -47,7 +49,17 @@ CUSTOMERS = TableSpec(
 def check_customers(tables: dict[str, Table], notes: Notes) -> None:
     customers, lses, zones = tables["customers"], tables["lses"], tables["zones"]
     refuse_twins(customers, ["lse", "state"], notes)
-    refuse_lookalikes(customers, "state", notes)
+    states, first = customers["state"], dict[str, int]()
+    firsts = [first.setdefault(state_code(state), i) for i, state in enumerate(states)]
+    notes.refuse(
+        customers,
+        states != states[firsts],
+        "state",
+        lambda i: (
+            f"{quoted(states[i])} is written {quoted(states[firsts[i]])} in row {customers.rows[firsts[i]]}, so they "
+            "would count as two states. Spell them alike."
+        ),
+    )
     no_sales = "an LSE's sales in a state must be more than 0. Enter them, or delete the row."
     notes.refuse(customers, customers["energy_mwh"] == 0, "energy_mwh", no_sales)
     if lses.lists("lse"):

@@ -21,6 +21,7 @@ from pra.auction.case.decision_tables import check_decision_tables
 from pra.auction.case.links import check_links
 from pra.auction.case.schema import TABLES
 from pra.auction.case.settings import DECLARED, Settings, read_settings
+from pra.auction.case.sheets import looks_like_posting
 from pra.errors import InputError
 from pra.tables.checked import CheckedInputs
 from pra.tables.checks import require
@@ -28,7 +29,7 @@ from pra.tables.read.reader import read_frames, read_tables
 from pra.tables.read.settings import default_name
 from pra.tables.schema import Format
 from pra.tables.seasons import respell_seasons, rows_in, season_key
-from pra.tables.spelling import quoted, suggestion
+from pra.tables.spelling import printable, quoted, suggestion
 from pra.tables.table import Notes, Table
 
 _NAMED_IN = {"season": ("seasons", "season"), "lse": ("lses", "lse")}
@@ -89,7 +90,16 @@ def _digest_cells(table: Table, column: str) -> list[str]:
 def read_inputs(path: Path, need_offers: bool = True, need_curves: bool = True) -> Inputs:
     notes = Notes()
     specs = [replace(spec, required=need_offers) if spec.name == "offers" else spec for spec in TABLES]
-    return check_tables(read_tables(path, specs, notes), notes, path.resolve(), need_curves)
+    try:
+        return check_tables(read_tables(path, specs, notes), notes, path.resolve(), need_curves)
+    except InputError:
+        if not looks_like_posting(path):
+            raise
+    name = printable(str(path))
+    raise InputError(
+        f"{name} has no offers table, and looks like a posting. Make a case from it first, with "
+        f'pra build "{name}" --out CASE.xlsx. To audit a posting, give it to pra audit alone.'
+    )
 
 
 def inputs_from_frames(frames: Mapping[str, pd.DataFrame], source: Path | None = None) -> Inputs:

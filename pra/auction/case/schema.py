@@ -338,20 +338,6 @@ ACCREDITED = TableSpec(
     ),
     required=False,
 )
-PARTY_TABLES = (
-    "offers",
-    "lses",
-    "reference_levels",
-    "accredited_mw",
-    "hedges",
-    "planned_outages",
-    "affiliates",
-    "unit_costs",
-    "candidate_units",
-    "contracts",
-    "customers",
-    "calibration",
-)
 TABLES = (
     SETTINGS,
     SEASONS,

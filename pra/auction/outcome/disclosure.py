@@ -1,6 +1,7 @@
 """Decide what a report may show. Every output takes its tables and warnings from here."""
 
 import math
+from collections.abc import Iterable
 from dataclasses import dataclass
 from functools import cached_property
 
@@ -12,7 +13,7 @@ from pra.auction.outcome.folding import Folds
 from pra.auction.outcome.outcome import Outcome
 from pra.auction.outcome.tables import build_table
 from pra.errors import InputError
-from pra.tables.spelling import quoted, suggestion
+from pra.tables.spelling import listed, quoted, suggestion
 
 _ADDERS = [column for column in RESULT_TABLES["zones"].columns if column.endswith("_adder")]
 _PRICES = ["season", "zone", "acp", "system_price", *_ADDERS, "price_set_by", "binding"]
@@ -112,9 +113,30 @@ class Disclosure:
         for auction in self.outcome.inputs.auctions:
             for zone, omitted_mw in enumerate(auction.initial_prmr_mw - auction.sought_mw):
                 lses = auction.loads.lse[(auction.loads.zone == zone) & (auction.omitted_mw > 0)]
-                enough = len({self._groups.get(lse, lse) for lse in lses}) >= self.least_parties
-                figures.append(round(omitted_mw, 9) if enough else np.nan)
+                figures.append(np.nan if self._too_few(lses) else round(omitted_mw, 9))
         return figures
+
+    @property
+    def exposures(self) -> list[str]:
+        """For whoever files a public report: the parties whose load can be worked out from the zones' PRMR."""
+        exposed: dict[str, None] = {}
+        for auction in self.outcome.inputs.auctions if self.public else ():
+            loads = auction.loads
+            fixed = loads.opted_out | (loads.deficiency_mw > 0)
+            for zone in np.unique(loads.zone[fixed]):
+                lses = sorted(set(loads.lse[fixed & (loads.zone == zone)]))
+                if self._too_few(lses):
+                    exposed |= dict.fromkeys(f"{lse} in {auction.zones.names[zone]}" for lse in lses)
+        if not exposed:
+            return []
+        return [
+            "A public report shows each zone's Initial and Final PRMR. From those, a reader can work out how much of "
+            "its load opts out or pays the Capacity Deficiency Charge. No party is named, but such load belongs to "
+            f"fewer than {self.least_parties:,} parties here: {listed(exposed)}. Consider that before you file."
+        ]
+
+    def _too_few(self, parties: Iterable[str]) -> bool:
+        return len({self._groups.get(party, party) for party in parties}) < self.least_parties
 
     @property
     def warnings(self) -> list[str]:

@@ -76,7 +76,8 @@ def build_case(path: Path, fleet_files: Sequence[Path] = ()) -> Built:
     order = ["", *(fit.auction.season for fit in fits)]
     tables["calibration"] = _new("calibration", sorted(record.rows, key=lambda row: order.index(str(row["season"]))))
     built = check_tables(tables, Notes(), posting.case.source)
-    warnings = tuple(dict.fromkeys([*posting.case.warnings, *record.warnings, *built.warnings]))
+    new = [text for text in built.warnings if not text.startswith("The built zones table")]  # the posting has those
+    warnings = tuple(dict.fromkeys([*posting.case.warnings, *record.warnings, *new]))
     return Built(replace(built, warnings=warnings), zones)
 
 
@@ -207,15 +208,12 @@ def _proved(outcome: Outcome, fits: Sequence[FittedSeason], record: Record) -> p
                     name, zone.name, "price", "rounding", acp - zone.price, "$/MW-day", f"The rules give {usd(acp)}."
                 )
             elif abs(acp - zone.price) > ROUNDING_PRICE:
-                notes.problems.append(
-                    f"{row.cells['acp']}: {_wrong_price(zone.name, name, zone.price, acp, bool(season.short[i]))}"
-                )
+                why = _wrong_price(zone.name, name, zone.price, acp, local and bool(season.short[i]))
+                notes.problems.append(f"{row.cells['acp']}: {why}")
             elif abs(cleared_mw - zone.committed_mw) > _WITHIN_MW:
                 notes.problems.append(
                     f"{row.cells['committed_mw']}: {quoted(zone.name)} committed {mw(zone.committed_mw)} in {name}, "
-                    "but "
-                    f"the closest case clears {mw(cleared_mw)} there. Check its MW and limits, and your own offers in "
-                    "it."
+                    f"but the closest case clears {mw(cleared_mw)} there. Check its MW, its limits and your own offers."
                 )
             if abs(final_mw - posted_final_mw) > _WITHIN_MW and not season.subregion_short.any():
                 why = "Final PRMR follows Initial PRMR, by one factor in each sub-region. The posted figure does not."

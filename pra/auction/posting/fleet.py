@@ -8,9 +8,10 @@ from pathlib import Path
 
 import numpy as np
 
+from pra.auction.case.sheets import TEXT_FILES, table_names
+from pra.auction.case.states import ZONE_OF_STATE, state_code
 from pra.auction.posting.record import Record
-from pra.auction.posting.schema import CLASSES, FLEET, PLANTS
-from pra.auction.posting.sheets import TEXT_FILES, table_names
+from pra.auction.posting.schema import CLASSES, FLEET, MISO_SEASONS, PLANTS
 from pra.auction.posting.zone_names import ZoneNames
 from pra.errors import InputError
 from pra.tables.checks import given, refuse_twins
@@ -20,23 +21,6 @@ from pra.tables.seasons import rows_in, season_key
 from pra.tables.spelling import key, listed, natural_order, quoted, suggestion
 from pra.tables.table import Notes, Table
 
-_ZONE_OF_STATE = {
-    "MN": 1,
-    "ND": 1,
-    "SD": 1,
-    "MT": 1,
-    "WI": 2,
-    "IA": 3,
-    "IL": 4,
-    "MO": 5,
-    "IN": 6,
-    "KY": 6,
-    "MI": 7,
-    "AR": 8,
-    "LA": 9,
-    "TX": 9,
-    "MS": 10,
-}
 _WORDS_OF_CLASS = {
     "storage": "storage|batter|flywheel",
     "solar": "solar",
@@ -49,7 +33,6 @@ _WORDS_OF_CLASS = {
     "gas": "gas|turbine",
     "oil": "oil|petroleum|diesel",
 }
-_SEASONS = ("summer", "fall", "winter", "spring")
 _ASSUMED_PCT = {
     "wind": (20.8, 30.7, 29.0, 25.3),  # MISO's ELCC for 2025/26
     "solar": (50.0, 50.0, 5.0, 50.0),  # MISO's default for a new resource
@@ -87,7 +70,7 @@ class Unit:
 
 def accredited_pct(chosen: Table, season: str) -> dict[str, float]:
     """By class: the user's figure, or else the assumed one."""
-    at = _SEASONS.index(season_key(season)) if season_key(season) in _SEASONS else 0
+    at = MISO_SEASONS.index(season_key(season)) if season_key(season) in MISO_SEASONS else 0
     assumed = {kind: _ASSUMED_PCT[kind][at] if kind in _ASSUMED_PCT else _OTHER_PCT for kind in CLASSES}
     rows = sorted(rows_in(chosen, season).tolist(), key=lambda i: bool(chosen["season"][i]))
     return assumed | {chosen["class"][i]: float(chosen["accredited_pct"][i]) for i in rows}
@@ -194,7 +177,7 @@ def _in_miso(units: Table, plants: Table | None, notes: Notes) -> np.ndarray:
         )
         return np.array([plant in inside for plant in units["plant_id"]], dtype=bool)
     if not given(units, "zone").any():
-        if outside := sorted({state.upper() for state in units["state"]} - {"", *_ZONE_OF_STATE}):
+        if outside := sorted(set(map(state_code, units["state"])) - {"", *ZONE_OF_STATE}):
             raise InputError(
                 f"{units.source}: it has units in {listed(outside, 3)}, and does not say which units are in MISO. "
                 "Add EIA-860's plant sheet beside it, or a balancing_authority column."
@@ -234,7 +217,7 @@ def _zones(units: Table, kept: np.ndarray, names: ZoneNames, notes: Notes) -> di
     unknown: list[int] = []
     placeless: list[int] = []
     for i in np.flatnonzero(kept).tolist():
-        typed = units["zone"][i] or str(_ZONE_OF_STATE.get(units["state"][i].upper(), ""))
+        typed = units["zone"][i] or str(ZONE_OF_STATE.get(state_code(units["state"][i]), ""))
         if typed not in found:
             found[typed] = names.find(typed) if typed else None
         if found[typed] in names.names:

@@ -11,8 +11,8 @@ from pra.arrays import names
 from pra.auction.case import schema as case
 from pra.auction.case.check_network import check_seasons
 from pra.auction.case.inputs import Inputs, check_tables
+from pra.auction.case.sheets import table_names
 from pra.auction.posting.schema import ERZ, PLAIN_TABLES, SHAPE_SETTINGS, Shape
-from pra.auction.posting.sheets import table_names
 from pra.auction.posting.zonal_table import FIGURES, Posted, read_zonal_tables, zonal_table_names
 from pra.auction.posting.zone_names import PostedNames, is_erz
 from pra.errors import InputError
@@ -73,6 +73,11 @@ def read_posting(path: Path) -> Posting:
     external = distinct(tables["external_zones"], "zone")
     place_names = PostedNames([*zones["zone"], *external], distinct(zones, "subregion"), external)
     posted = read_zonal_tables(path, place_names, list(tables["seasons"]["season"]), year, notes)
+    if not zonal_table_names(path, list(posted)) and "offers" in map(key, table_names(path)):
+        raise InputError(
+            f"{printable(path.name)} has offers and none of MISO's zonal tables, so it is a case and not a posting. "
+            "Give it to pra clear. To start a posting, run pra init --kind posting."
+        )
     notes.raise_problems()
     vertical = given.get("demand", "") == "vertical" or not (given.get("demand") or len(tables["demand_curves"]))
     for season, places in posted.items():
@@ -82,7 +87,8 @@ def read_posting(path: Path) -> Posting:
     unset = [{"setting": name, "value": value} for name, value in defaults.items() if not given.get(name)]
     set_rows = np.flatnonzero(tables["settings"]["value"] != "")
     frame = {spec.name: Table.empty(replace(spec, required=False), spec.name) for spec in case.TABLES}
-    frame |= {name: tables[name] for name in ("seasons", "external_zones", "transfer_limits", "demand_curves")}
+    for name in ("seasons", "external_zones", "transfer_limits", "demand_curves"):
+        frame[name] = tables[name] = _with_whole_subregions(tables[name], place_names)
     frame |= {"settings": extended(subset(tables["settings"], set_rows), unset), "zones": _case_zones(zones, posted)}
     inputs = check_tables(frame, notes, path.resolve())
     seasons = [
@@ -110,6 +116,12 @@ def extended(table: Table, rows: Sequence[Mapping[str, object]], spec: TableSpec
     return replace(table, spec=spec or table.spec, rows=numbers, columns=columns, places=places)
 
 
+def _with_whole_subregions(table: Table, places: PostedNames) -> Table:
+    """MISO prints North for North/Central."""
+    columns = table.columns.keys() & {"subregion", "from_subregion", "to_subregion", "curve"}
+    return table.with_columns(**{c: names([places.total(typed) or typed for typed in table[c]]) for c in columns})
+
+
 def _split_settings(tables: dict[str, Table], notes: Notes) -> tuple[Shape, dict[str, str]]:
     """Take out the settings that a case does not have. Returns them, and the others' keys as they were typed."""
     table, own = tables["settings"], {key(column.name) for column in SHAPE_SETTINGS}
@@ -125,7 +137,7 @@ def _split_settings(tables: dict[str, Table], notes: Notes) -> tuple[Shape, dict
 def _first_year(settings: Table, given: Mapping[str, str], notes: Notes) -> int:
     if not (typed := given.get("planningyear", "")):
         if settings.sound:
-            why = "a posting needs its planning_year, which sets the rules. Add a row for it, such as 2025/26."
+            why = "a posting needs its planning_year, which sets the rules. Enter it in this table, such as 2025/26."
             notes.problems.append(f"{settings.source}: {why}")
     elif not first_year(typed):
         notes.refuse(settings, [list(settings["value"]).index(typed)], "value", not_a_year(typed))

@@ -13,7 +13,7 @@ from pra.auction.posting.record import ROUNDING_MW, Record
 from pra.auction.posting.schema import ERZ
 from pra.auction.posting.season_fit import SECOND_ERZ, FittedSeason
 from pra.auction.posting.stacks import Step, assumed_steps, has_room_above
-from pra.auction.posting.totals import PLANNED, total_mw
+from pra.auction.posting.totals import PLANNED, sum_of
 from pra.tables.columns import SYSTEM
 from pra.tables.spelling import quoted
 from pra.tables.table import Notes
@@ -65,9 +65,8 @@ class OtherOffers:
             self._refuse(
                 among & (self.own_zone == zone.name),
                 f"your offers in {quoted(zone.name)} at or below its price of {usd(zone.price)} come to {mw(own_mw)} "
-                "in "
-                f"{self.season}, but only {mw(posted_mw)} were committed there. Check their zone and their MW, which "
-                "must be accredited MW and part of the posted totals.",
+                f"in {self.season}, but only {mw(posted_mw)} were committed there. Check their zone and their MW, "
+                "which must be accredited MW and part of the posted totals.",
             )
         return max(posted_mw - own_mw, 0.0)
 
@@ -96,7 +95,7 @@ class OtherOffers:
         ]
         system_mw = totals[SYSTEM]["offered_mw"] if SYSTEM in totals else math.nan
         if math.isnan(system_mw) and len(regional) == len(self.fit.auction.zones.subregions):
-            system_mw = total_mw(regional, "offered_mw")
+            system_mw = sum_of(regional, "offered_mw")
         if rest and math.isnan(system_mw):
             why = "No offered MW are posted, so nothing is assumed to have gone uncleared"
             self.record.add(self.season, "", "MW not cleared", "assumed", 0.0, "MW", f"{why}.")
@@ -130,7 +129,8 @@ class OtherOffers:
             if posted_mw > ROUNDING_MW:
                 self.notes.problems.append(
                     f"{zone.posted.cells['offered_mw']}: {place} left {mw(posted_mw)} uncleared in {self.season}, but "
-                    "it is short or at its offer cap, so every offer must clear. Check its offered and committed MW."
+                    "it is short or at its offer cap, and such a zone can be fitted only if all its offers cleared. "
+                    "Check its offered and committed MW, and its CONE."
                 )
             return 0.0
         return max(posted_mw - own_mw, 0.0)
@@ -142,8 +142,8 @@ class OtherOffers:
         for zone in zones:
             share = zone.committed_mw / (zone.posted["committed_mw"] or 1.0)
             zonal = [figure for figure in PLANNED if any(other.posted.has(figure) for other in zones)]
-            shared_mw = total_mw([system] if system else [], *(figure for figure in PLANNED if figure not in zonal))
-            posted_mw = total_mw([zone.posted], *zonal) * share + shared_mw * zone.committed_mw / whole_mw
+            shared_mw = sum_of([system] if system else [], *(figure for figure in PLANNED if figure not in zonal))
+            posted_mw = sum_of([zone.posted], *zonal) * share + shared_mw * zone.committed_mw / whole_mw
             unpriced[zone.name] = max(posted_mw - self._own_mw(zone, self.offers.kind != "offer"), 0.0)
         return unpriced
 

@@ -15,34 +15,41 @@ from pra.tables.spelling import quoted
 
 _NUMBER = r"\$?[0-9][0-9,]*(?:\.[0-9]+)?"
 RANGE = re.compile(r"\s*(\$? ?[0-9][0-9.,]*) ?(?:[-\u2013\u2014]|to) ?(\$? ?[0-9][0-9.,]*)\s*")
-_FIGURE = re.compile(rf"{_NUMBER}(?:[-\u2013\u2014]{_NUMBER})?|[-\u2013\u2014]+|n/?a|nolimit", re.IGNORECASE)
-_MOST_OPEN_COLUMNS = 12
+_DASH = r"[-\u2013\u2014]"
+_SPACED_RANGE = re.compile(rf"({_NUMBER}) ?({_DASH}) ?({_NUMBER})")
+_FIGURE = re.compile(rf"{_DASH}?{_NUMBER}(?:{_DASH}(?:{_NUMBER})?)?|{_DASH}+|n/?a|nolimit", re.IGNORECASE)
+_NO_LIMIT = re.compile(r"\bno limit\b", re.IGNORECASE)
+_MOST_OPEN_COLUMNS, _MOST_LINES_IN_A_LABEL = 12, 6
 
 
 def unpasted(grid: Grid, headings: Headings, names: ZoneNames) -> Grid:
     """A grid whose zones already stand in cells of their own is left as it is."""
-    lines = {number: _line(grid, row) for number, row in grid.rows.items()}
     in_cells = any(
         sum(bool(names.find(str(cell))) for cell in row.values()) > 1
         for row in grid.rows.values()
         if not any(map(looks_numeric, row.values()))
     )
-    if in_cells or not any(len(_columns(line, names)) > 1 for line in _joined(lines, names).values()):
+    lines = {} if in_cells else _joined({number: _line(grid, row) for number, row in grid.rows.items()}, names)
+    if not any(len(_columns(line, names)) > 1 for line in lines.values()):
         return grid
     cells = Grid(grid.source, {}, warnings=grid.warnings)
     columns: list[str] = []
-    for number, line in _joined(lines, names).items():
+    for number, line in _with_whole_labels(lines, headings).items():
         label, figures = _split(line)
         if found := _columns(line, names):
             columns, title = found, line[: line.index(found[0])].strip()
             cells.rows[number] = {i: text for i, text in enumerate([title, *columns]) if text}
         elif columns and figures and (match := headings.match(label)):
-            places = _places(figures, columns, match.column, names)
-            if places is None:
-                raise InputError(
-                    f"{grid.source}, row {number}: {quoted(label)} has {len(figures)} figures for {len(columns)} "
-                    "columns, and its totals do not show which cells were empty. Type a dash for each empty cell."
+            if match.column.name == "acp":
+                figures = _SPACED_RANGE.sub(_range_or_cells, " ".join(figures)).split()
+            if (places := _places(figures, columns, match.column, names)) is None:
+                cure = (
+                    "Delete what is not one of its figures, such as the number of a footnote."
+                    if len(figures) > len(columns)
+                    else "Its totals do not show which cells were empty, so type a dash for each empty cell."
                 )
+                count = f"{len(figures)} figures for {len(columns)} columns"
+                raise InputError(f"{grid.source}, row {number}: {quoted(label)} has {count}. {cure}")
             cells.rows[number] = {0: label, **{i + 1: figure for i, figure in zip(places, figures, strict=True)}}
         elif len(figures) < 2:
             cells.rows[number] = {0: line}
@@ -55,29 +62,42 @@ def _line(grid: Grid, row: dict[int, Cell]) -> str:
         f"{cell:.15g}" if isinstance(cell, float) else cell for cell in row.values() if isinstance(cell, str | float)
     ]
     line = " ".join(("," if grid.delimiter == "," else " ").join(texts).split())
-    line = re.sub(r"(?i)\bno limit\b", "NoLimit", line.replace("$ ", "$"))
-    return re.sub(rf"({_NUMBER}) ?([-\u2013\u2014]) ?({_NUMBER})", _range_or_cells, line)
+    return _NO_LIMIT.sub("NoLimit", line.replace("$ ", "$"))
 
 
 def _range_or_cells(found: re.Match[str]) -> str:
     """A spaced dash joins a range only between rising prices. Elsewhere it is an empty cell."""
-    rising = found[1].startswith("$") and _value(found[1]) < _value(found[3])
-    return "".join(found.groups()) if rising else found[0]
+    return "".join(found.groups()) if _value(found[1]) < _value(found[3]) else found[0]
 
 
 def _joined(lines: dict[int, str], names: ZoneNames) -> dict[int, str]:
-    """Join the lines of one printed row: some viewers copy each cell, or each half of a label, to its own line."""
+    """Join the lines of one printed row: some viewers copy each cell, or each half of a cell, to its own line."""
     joined: dict[int, str] = {}
     last = 0
     for number, line in lines.items():
         above = joined.get(last, "")
-        label, figures = _split(line)
         more_zones = _is_place(line, names) and (_is_place(above, names) or _columns(above, names))
-        if above and (more_zones or (figures and not label) or (line.startswith("(") and not _split(above)[1])):
-            joined[last] = f"{above} {line}"
+        rest = line.removeprefix("Limit") if above.endswith(" No") else line
+        if above and line and (more_zones or not _split(rest.removesuffix("No"))[0]):
+            joined[last] = _NO_LIMIT.sub("NoLimit", f"{above} {line}")
         else:
             joined[last := number] = line
     return joined
+
+
+def _with_whole_labels(lines: dict[int, str], headings: Headings) -> dict[int, str]:
+    """A long label is printed on several lines. Give its figures the longest label that the lines above them make."""
+    whole: dict[int, str] = {}
+    starts: list[int] = []
+    for number, line in lines.items():
+        label, figures = _split(line)
+        if not figures:
+            whole[number], starts = line, [*starts, number][-_MOST_LINES_IN_A_LABEL:]
+            continue
+        tails = (starts[i:] for i in range(len(starts)))
+        parts = next((tail for tail in tails if headings.match(" ".join([*map(lines.__getitem__, tail), label]))), [])
+        whole[number], starts = " ".join([*map(whole.pop, parts), line]), []
+    return whole
 
 
 def _is_place(text: str, names: ZoneNames) -> bool:
@@ -129,7 +149,8 @@ def _places(figures: list[str], columns: list[str], column: Column, names: ZoneN
         )
 
     readings: dict[tuple[float, ...], tuple[int, ...]] = {}
-    for chosen in itertools.combinations(optional, len(figures) - len(zones)):
+    choices = itertools.combinations(optional, len(figures) - len(zones))
+    for chosen in sorted(choices, key=system.isdisjoint) if summed else choices:  # a lone total is the System's
         values = dict(zip(sorted([*zones, *chosen]), map(_value, figures), strict=True))
         if not summed or fits(values):
             telling = sorted(zones | external if summed else zones)

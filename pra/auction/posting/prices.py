@@ -34,6 +34,8 @@ class FittedZone:
     held_by: str = ""
     """The limit that separates its price, or "shortage"."""
     needs_marginal_offer: bool = False
+    is_stranded: bool = False
+    """Whether its CEL keeps MW from clearing, though its sub-region is short."""
 
 
 def is_shortage_price(price: float, cone: float, auction: Auction, year: Sequence[Auction]) -> bool:
@@ -53,7 +55,7 @@ def mark_short(zones: Iterable[FittedZone], auction: Auction, year: Sequence[Auc
 
 
 def subregion_price(zones: Sequence[FittedZone]) -> float:
-    """The posted price that leaves the fewest others to explain. NaN if every zone is short."""
+    """The posted price that leaves the fewest others to explain. If every zone is short, the lowest."""
     free = [zone for zone in zones if not zone.held_by]
     count = Counter(zone.price for zone in free)
 
@@ -61,13 +63,27 @@ def subregion_price(zones: Sequence[FittedZone]) -> float:
         apart = [_separating_limit(zone, price) for zone in free if abs(zone.price - price) > ROUNDING_PRICE]
         return apart.count(None), sum(bool(found and math.isnan(found[1])) for found in apart), -count[price], price
 
-    return min(count, key=cost, default=math.nan)
+    return min(count, key=cost, default=min(zone.price for zone in zones))
+
+
+def allows(zones: Sequence[FittedZone], price: float) -> bool:
+    """Whether a shortage or a posted limit explains each zone that is apart from this price of its sub-region."""
+
+    def explained(zone: FittedZone) -> bool:
+        if zone.held_by and zone.price > price:
+            return True
+        return (found := _separating_limit(zone, price)) is not None and not math.isnan(found[1])
+
+    return all(abs(zone.price - price) > ROUNDING_PRICE and explained(zone) for zone in zones if zone.price != price)
 
 
 def fit_limits(zone: FittedZone, price: float, season: str, record: Record, notes: Notes) -> None:
     """Make the limit that separates a zone from `price` bind exactly, and ease any other that it passes."""
     cell, gap = zone.posted.cells["acp"], zone.price - price
     if zone.held_by:
+        if _is_near(zone, "cel_mw") and zone.posted["offered_mw"] > zone.committed_mw + ROUNDING_MW:
+            zone.is_stranded = True
+            _move_limit(zone, "cel_mw", season, record, "It must bind for MW to go uncleared in a shortage.")
         return
     if abs(gap) <= ROUNDING_PRICE:
         if abs(gap) > 1e-9 and zone.initial_prmr_mw:

@@ -14,6 +14,7 @@ class Record:
     def __init__(self) -> None:
         self.rows: list[dict[str, object]] = []
         self.warnings: list[str] = []
+        self.moved_mw = 0.0
 
     def add(self, season: str, place: str, figure: str, basis: str, size: float | None, unit: str, note: str) -> None:
         size = None if size is None else round(size, 4) + 0.0
@@ -24,6 +25,7 @@ class Record:
         """Note a figure that was moved to fit the posting."""
         if abs(size_mw) < 5e-5:
             return
+        self.moved_mw += abs(size_mw)
         if abs(size_mw) > max(ROUNDING_MW, prmr_mw * LARGE_PCT / 100):
             self.warnings.append(
                 f"In {season}, the {figure} of {place} had to move by {mw(round(size_mw, 1))} to fit the posting. "

@@ -9,6 +9,7 @@ from pra.tables.columns import MW, PERCENT, PRICE, SEASON, SETTINGS
 from pra.tables.read.settings import declared_settings, number_setting, setting
 from pra.tables.schema import Column, Format, TableSpec
 
+MISO_SEASONS = ("summer", "fall", "winter", "spring")
 ERZ = "ERZ"
 """The one zone that stands for all external zones whose connections are not given."""
 
@@ -20,8 +21,7 @@ class Shape:
     uncleared_shape: str = setting(
         "rising",
         "The prices of others' MW that did not clear: rising ever faster in ten steps from the posted price, all one "
-        "cent above "
-        "it, or all at the offer cap.",
+        "cent above it, or all at the offer cap.",
         rising=("linear",),
         flat=(),
         steep=(),
@@ -45,7 +45,10 @@ def _mw(name: str, description: str, *synonyms: str) -> Column:
 
 
 def _limit(name: str, row: str) -> Column:
-    return replace(case.ZONES.column(name), description=f"The row {row}. Blank or N/A means none.")
+    column, short = case.ZONES.column(name), name.removesuffix("_mw")
+    spelt_out = (f"{column.synonyms[0]} {short}", f"{short} {column.synonyms[0]}")
+    description = f"The row {row}. Blank or N/A means none."
+    return replace(column, description=description, synonyms=(*column.synonyms, *spelt_out))
 
 
 POSTED = TableSpec(
@@ -65,6 +68,7 @@ POSTED = TableSpec(
             "The row Final PRMR, or PRMR before 2025/26.",
             "prmr",
             "planning reserve margin requirement",
+            "planning reserve margin requirement prmr",
         ),
         Column(
             "committed_mw",
@@ -85,7 +89,7 @@ POSTED = TableSpec(
             "number",
             "The row ACP. For the ERZ it may be a range, such as $83.24-$91.60.",
             unit=PRICE,
-            synonyms=("price", "auction clearing price", "clearing price"),
+            synonyms=("price", "auction clearing price", "auction clearing price acp", "clearing price"),
             may_be_blank=True,
         ),
         _limit("lcr_mw", "LCR"),
@@ -151,7 +155,7 @@ OWN_LOAD = replace(
 _STATE = Column(
     "state",
     "name",
-    "Its state, such as MN. It gives the zone where there is none.",
+    "Its state, such as MN or Minnesota. It gives the zone where there is none.",
     required=False,
     synonyms=("plant state",),
 )

@@ -1,7 +1,8 @@
 """Fit one posted season: its requirement, its limits, the ERZ, the transfers and the curves."""
 
+import itertools
 import math
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, replace
 
 import numpy as np
@@ -17,12 +18,12 @@ from pra.auction.posting.schema import ERZ
 from pra.auction.posting.totals import check_totals
 from pra.auction.posting.transfers import Split, balance, split_by_price, usual_split
 from pra.errors import InputError
-from pra.tables.spelling import listed, quoted
+from pra.tables.spelling import quoted
 from pra.tables.table import Notes
 from pra.tables.words import mw, usd
 
 SECOND_ERZ = f"{ERZ} other"
-_PRINTED_MW = 0.5
+_MOST_READINGS = 200
 
 
 @dataclass(frozen=True)
@@ -39,7 +40,8 @@ class FittedSeason:
 
 def fit_seasons(posting: Posting, record: Record) -> list[FittedSeason]:
     """A season with separate prices shows how the ERZ is split, so it goes first and the others follow its split."""
-    fits = [_SeasonFit(posting, *pair, record) for pair in zip(posting.seasons, posting.case.auctions, strict=True)]
+    seasons = zip(posting.seasons, posting.case.auctions, strict=True)
+    fits = [_SeasonFit(posting, *pair, record, _subregion_prices(posting, *pair)) for pair in seasons]
     notes = Notes()
     notes.problems = [problem for fit in fits for problem in fit.notes.problems]
     notes.raise_problems()
@@ -50,8 +52,27 @@ def fit_seasons(posting: Posting, record: Record) -> list[FittedSeason]:
     return [fitted[fit] for fit in fits]
 
 
+def _subregion_prices(posting: Posting, posted: PostedSeason, auction: Auction) -> Mapping[str, float]:
+    """MISO posts none. Where each zone of a sub-region is at a limit, several may fit, so the best is taken."""
+
+    def trouble(prices: Mapping[str, float]) -> tuple[float, float]:
+        trial = _SeasonFit(posting, posted, auction, record := Record(), prices)
+        try:
+            trial.notes.raise_problems()
+            trial.finish(usual_split(auction))
+        except InputError:
+            return math.inf, 0.0
+        return len(record.warnings), round(record.moved_mw)
+
+    readings = _SeasonFit(posting, posted, auction, Record(), {}).readings()
+    return min(readings, key=trouble) if len(readings) > 1 else readings[0]
+
+
 class _SeasonFit:
-    def __init__(self, posting: Posting, posted: PostedSeason, auction: Auction, record: Record) -> None:
+    def __init__(
+        self, posting: Posting, posted: PostedSeason, auction: Auction, record: Record, prices: Mapping[str, float]
+    ) -> None:
+        """With no `prices`, each sub-region takes the one that most of its zones have."""
         self.posting, self.posted, self.auction, self.record, self.notes = posting, posted, auction, record, Notes()
         self.season, self.subregions = auction.season, auction.zones.subregions
         self.vertical = posting.case.settings.demand == "vertical"
@@ -61,12 +82,13 @@ class _SeasonFit:
         self.erz_mw = self.erz["committed_mw"] if self.erz else 0.0
         check_totals(posted, auction, self.notes)
         zonal.mark_short(self.local, auction, posting.case.auctions)
-        self.prices = {name: zonal.subregion_price(self._inside(name)) for name in self.subregions}
+        self.prices = dict(prices) or {name: zonal.subregion_price(self._inside(name)) for name in self.subregions}
         self.short = self._short_subregions()
-        for name in self.subregions:  # where each zone is short, nothing shows the sub-region's own price
-            if math.isnan(self.prices[name]):
-                self.prices[name] = self._hidden_price(name)
-        if not self.notes.problems:
+        for name, price in self.prices.items():
+            if all(abs(zone.price - price) > ROUNDING_PRICE for zone in self._inside(name)):
+                why = "Each of its zones is short or at a limit, so its own price is not posted. This one fits."
+                record.add(self.season, name, "price of the sub-region", "fitted", price, "$/MW-day", why)
+        if prices and not self.notes.problems:
             self._match_requirement()
             for zone in self.local:
                 zonal.fit_limits(zone, self._blend(zone), self.season, record, self.notes)
@@ -102,29 +124,44 @@ class _SeasonFit:
         if not self.vertical or missing_mw <= 0:
             return []
         cone, home = self.auction.zones.cone_usd_mw_year[: len(self.local)], self.auction.zones.subregion
+        year = self.posting.case.auctions
         short = [
             name
             for i, name in enumerate(self.subregions)
-            if math.isnan(self.prices[name])
-            or zonal.is_shortage_price(
-                self.prices[name], cone[home == i].min(), self.auction, self.posting.case.auctions
-            )
+            if any(zonal.is_shortage_price(self.prices[name], each, self.auction, year) for each in cone[home == i])
         ]
-        for zone in (zone for name in short for zone in self._inside(name)):
-            zone.held_by, zone.final_prmr_mw = "shortage", zone.initial_prmr_mw
+        for name in short:
+            for zone in self._inside(name):
+                zone.final_prmr_mw = zone.initial_prmr_mw
+                if zone.price >= self.prices[name] - ROUNDING_PRICE:  # a cheaper one must be at its CEL
+                    zone.held_by = "shortage"
         return short
 
-    def _hidden_price(self, subregion: str) -> float:
-        """Its curve's value at its Final PRMR, or another sub-region's price if that fits as well."""
-        inside, known = self._inside(subregion), [price for price in self.prices.values() if not math.isnan(price)]
-        low, high = 0.0, min(zone.price for zone in inside)
-        if subregion in self.short:
-            return high
-        if not self.vertical:
-            curve = whole_demand(self.auction, self.posting.case.settings).subregions[self.subregions.index(subregion)]
-            final_mw = sum(zone.final_prmr_mw for zone in inside)
-            low, high = curve.prices_at(final_mw + _PRINTED_MW)[1], curve.prices_at(max(final_mw - _PRINTED_MW, 0))[0]
-        return max((price for price in known if low <= price <= high), default=round((low + high) / 2, 2))
+    def readings(self) -> list[dict[str, float]]:
+        """Each set of sub-regional prices that the zones' posted limits allow, the likeliest first."""
+        external = [row[end] for row in self.posted.external.values() for end in ("acp", "acp_low") if row.has(end)]
+        seen = [*self.prices.values(), *(zone.price for zone in self.local), *external, *self._unposted_prices()]
+        options = [
+            dict.fromkeys([self.prices[name], *(price for price in seen if zonal.allows(self._inside(name), price))])
+            for name in self.subregions
+        ]
+        combined = itertools.islice(itertools.product(*options), _MOST_READINGS)
+        return [dict(zip(self.subregions, prices, strict=True)) for prices in combined]
+
+    def _unposted_prices(self) -> list[float]:
+        """Each curve's value at its Final PRMR, or under vertical demand the prices of a short sub-region."""
+        zones = self.auction.zones
+        if self.vertical:
+            cone = zones.cone_usd_mw_year[: len(self.local)]
+            return [round(cone[zones.subregion == i].min() / self.auction.days, 2) for i in range(len(self.subregions))]
+        demand = whole_demand(self.auction, self.posting.case.settings)
+        final_mw = [sum(zone.final_prmr_mw for zone in self._inside(name)) for name in self.subregions]
+        added = demand.system.prices_at(sum(final_mw))[1] if len(demand.system.end_mw) else 0.0
+        return [
+            round(added + curve.prices_at(at_mw)[0], 2)
+            for curve, at_mw in zip(demand.subregions, final_mw, strict=True)
+            if len(curve.end_mw)
+        ]
 
     def _match_requirement(self) -> None:
         """Supply must equal Final PRMR exactly, or a rounding would clear as a shortage."""
@@ -197,10 +234,7 @@ class _SeasonFit:
                 FittedZone(name, self.erz, weights, part_mw, self.erz["acp"] if held else price, cap, limits=limits)
             )
             shares = " and ".join(f"{100 * weight:.4g}% to {subregion}" for subregion, weight in weights.items())
-            why = (
-                f"MISO does not post how the ERZ connects. This part sends {shares}, which fits the posted MW and "
-                "prices."
-            )
+            why = f"MISO does not post how the ERZ connects. This part sends {shares}, which fits the posting."
             self.record.add(self.season, name, "split of the ERZ", "fitted", part_mw, "MW", why)
         if self.erz["acp"] > max(self.prices.values()) + ROUNDING_PRICE:
             self.notes.problems.append(
@@ -230,11 +264,10 @@ class _SeasonFit:
             f"{quoted(name)} is at {usd(self.prices[name])} and {mw(abs(surplus))} {'long' if surplus > 0 else 'short'}"
             for name, surplus in surplus_mw.items()
         )
-        directions = listed(self.auction.transfers.labels) or "none"
-        return (
-            f"{self.posting.case.tables['transfer_limits'].source}: no transfers fit the posting in {self.season}, "
-            "since "
-            f"capacity must flow toward the higher price. Before the ERZ, {facts}. "
-            f"The open directions are {directions}. "
-            "Add a row for each direction, and check the prices and MW against MISO's posting."
+        count, source = len(self.subregions), self.posting.case.tables["transfer_limits"].source
+        cure = (
+            "Capacity can flow only in a direction that has a row in this table. Add a row for each direction."
+            if len(self.auction.transfers.labels) < 2 * (count - 1)
+            else "Capacity cannot flow toward the lower price. Check the prices and MW against MISO's posting."
         )
+        return f"{source}: no transfers fit the posting in {self.season}. Without the ERZ, {facts}. {cure}"

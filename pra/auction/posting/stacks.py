@@ -31,7 +31,7 @@ def highest_offer(cap: float) -> float:
 
 def has_room_above(zone: FittedZone) -> bool:
     """Whether an offer in this zone could be left uncleared."""
-    return zone.held_by != "shortage" and zone.price + CENT <= highest_offer(zone.cap)
+    return zone.is_stranded or (zone.held_by != "shortage" and zone.price + CENT <= highest_offer(zone.cap))
 
 
 def assumed_steps(
@@ -54,7 +54,7 @@ def assumed_steps(
     reach = {"flat": 0.0, "rising": shape.uncleared_top_pct / 100, "steep": math.inf}[shape.uncleared_shape]
     for i in range(1, _STEPS_ABOVE + 1):
         above = min(price + (top - price) * reach * (i / _STEPS_ABOVE) ** 2, top) if top > price else top
-        steps.append(Step(uncleared_mw / _STEPS_ABOVE, round(max(above, price + CENT), 2)))
+        steps.append(Step(uncleared_mw / _STEPS_ABOVE, min(round(max(above, price + CENT), 2), top)))
     merged: list[Step] = []
     for step in (step for step in steps if step.mw > SOME_MW):
         if merged and merged[-1].price == step.price:

@@ -6,9 +6,9 @@ from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, replace
 from pathlib import Path
 
+from pra.auction.case.sheets import table_names
 from pra.auction.posting.pasted import RANGE
-from pra.auction.posting.schema import PLAIN_TABLES, POSTED
-from pra.auction.posting.sheets import table_names
+from pra.auction.posting.schema import MISO_SEASONS, PLAIN_TABLES, POSTED
 from pra.auction.posting.zone_names import PostedNames
 from pra.auction.posting.zones_across import zones_down
 from pra.tables.read.grid import Grid
@@ -22,7 +22,8 @@ from pra.tables.years import first_year
 
 FIGURES = tuple(column.name for column in POSTED.columns if column.numeric)
 _NEEDED = {"acp": "ACP", "committed_mw": "Committed"}
-_SEASONS = ("summer", "fall", "winter", "spring")
+_KEEP_ONE = "Keep one, or correct the season in its table's title."
+_DATED_SEASON = re.compile(rf"({'|'.join(MISO_SEASONS)})[ _]*(20[0-9][0-9])\b", re.IGNORECASE)
 _DASH = re.compile(r"\s*[-\u2013\u2014]+\s*")
 
 
@@ -46,7 +47,7 @@ class Posted:
 
 def zonal_table_names(path: Path, seasons: Sequence[str] = ()) -> dict[str, str]:
     """Each sheet or file that holds a zonal table, with the season in its name, if there is one."""
-    known = {season: season for season in _SEASONS} | {season_key(season): season for season in seasons}
+    known = {season: season for season in MISO_SEASONS} | {season_key(season): season for season in seasons}
     taken = {spelling for spec in PLAIN_TABLES for spelling in spellings(spec)}
     found = {}
     for name in table_names(path):
@@ -68,6 +69,7 @@ def read_zonal_tables(
         notes.warnings.append(f"{quoted(name)} was not read, because the seasons table has no {sources.pop(name)}.")
 
     def rearrange(grid: Grid, headings: Headings) -> Grid:
+        notes.warnings += _other_years(grid, headings.spec.name, year)
         down = zones_down(grid, headings, names, seasons, _NEEDED, sources[headings.spec.name])
         return _without_ranges_or_dashes(down, headings, names)
 
@@ -76,6 +78,17 @@ def read_zonal_tables(
     for name, table in (read_tables(path, specs, notes, Options(rearrange=rearrange)) if specs else {}).items():
         _take_rows(table, sources[name], names, year, posted, notes)
     return posted
+
+
+def _other_years(grid: Grid, name: str, year: int) -> list[str]:
+    """Last year's page is easily pasted in place of this year's, and the year decides the rules."""
+    titles = [name, *(str(cell) for row in grid.rows.values() if len(row) < 3 for cell in row.values())]
+    return [
+        f"{grid.source}: its title or name says {quoted(found[0])}, but planning_year is {year}/{(year + 1) % 100:02}. "
+        "Check that both are the year that you mean."
+        for found in map(_DATED_SEASON.search, titles)
+        if found and int(found[2]) - year not in ((0,) if found[1].lower() in MISO_SEASONS[:2] else (0, 1))
+    ]
 
 
 def _take_rows(
@@ -98,7 +111,9 @@ def _take_rows(
         elif (season := seasons.get(season_key(typed))) is None:
             left_out[typed] = i
         elif (first := posted[season].setdefault(place, row)) is not row:
-            notes.refuse(table, [i], "zone", f"{first.cells['acp']} also gives {quoted(place)} for {season}. Keep one.")
+            notes.refuse(
+                table, [i], "zone", f"{first.cells['acp']} also gives {quoted(place)} for {season}. {_KEEP_ONE}"
+            )
     for typed, i in left_out.items():
         notes.warn(table, [i], "season", f"{quoted(typed)} is not in the seasons table, so its rows were not read.")
 
@@ -115,6 +130,9 @@ def _without_ranges_or_dashes(grid: Grid, headings: Headings, names: PostedNames
         return grid
     top = max(list(grid.rows)[:100], key=lambda number: headings.score(map(str, grid.rows[number].values())))
     columns = {m.column.name: i for i, text in grid.rows[top].items() if (m := headings.match(str(text)))}
+    if "zone" not in columns and "acp" in columns and min(grid.rows[top]):  # MISO leaves the corner empty
+        grid.rows[top] = {(corner := min(grid.rows[top]) - 1): "zone", **grid.rows[top]}
+        columns["zone"] = corner
     if "zone" not in columns or "acp" not in columns:
         return grid
     low = columns.get("acp_low", max(max(row) for row in grid.rows.values()) + 1)

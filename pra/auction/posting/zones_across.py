@@ -6,6 +6,7 @@ from dataclasses import dataclass
 from typing import NoReturn
 
 from pra.auction.posting.pasted import adds_up, unpasted
+from pra.auction.posting.schema import MISO_SEASONS
 from pra.auction.posting.zone_names import ZoneNames
 from pra.errors import InputError
 from pra.tables.read.data_rows import overlong
@@ -18,7 +19,6 @@ from pra.tables.seasons import season_key
 from pra.tables.spelling import key, listed, quoted, suggestion, words
 
 _TOTALS = ("system", "total", "miso", "north", "south", "northcentral", "unit", "units", "notes")
-_SEASONS = ("summer", "fall", "winter", "spring")
 _NOTE = re.compile(r"\s*(\*|#|(notes?|sources?)\b)", re.IGNORECASE)
 
 
@@ -69,8 +69,8 @@ class _Posting:
         self._grid, self._headings, self._names, self._own = grid, headings, names, seasons
         self._totals = {*_TOTALS, *map(key, names.subregions)}
         self._seasons = {season_key(season): season for season in self._own}
-        if self._seasons.keys() & _SEASONS:  # a posting may hold seasons that the case leaves out
-            self._seasons = {season: season for season in _SEASONS} | self._seasons
+        if self._seasons.keys() & MISO_SEASONS:  # a posting may hold seasons that the case leaves out
+            self._seasons = {season: season for season in MISO_SEASONS} | self._seasons
         self._season_from = {0: season} if season else {}
         self._titles: list[str] = []
         self._unmatched: dict[str, int] = {}
@@ -164,8 +164,7 @@ class _Posting:
             self._refuse(
                 f"row {number}, column {letter(figures[-1])}",
                 f"{quoted(label)} has fewer cells than row {top.number}, and its last figure is the total of the "
-                "others "
-                "but stands under a zone. Put in the missing cell, or add the row's total under System.",
+                "others but stands under a zone. Put in the missing cell, or add the row's total under System.",
             )
 
     def _in_a_later_block(self, top: _ZoneRow, row: dict[int, Cell], label: int, index: int) -> bool:

@@ -41,6 +41,14 @@ _ITEMS_BY_TABLE = {
 ALL_ITEMS = ITEMS | _ITEMS_BY_TABLE["hedges"] | _ITEMS_BY_TABLE["planned_outages"]
 
 
+def item_label(item: str) -> str:
+    """
+    >>> item_label("huc_credit"), item_label("zdc_hedge_credit"), item_label("make_whole")
+    ('HUC credit', 'ZDC hedge credit', 'Make whole')
+    """
+    return item.replace("_", " ").capitalize().replace("Zdc", "ZDC").replace("Huc", "HUC")
+
+
 def items_of(inputs: Inputs) -> list[str]:
     """The items that this case's party_totals has a column for."""
     return [*ITEMS, *(item for name, items in _ITEMS_BY_TABLE.items() if len(inputs.tables[name]) for item in items)]

@@ -1,6 +1,5 @@
 """Audit MISO's zonal tables as they are posted. Nothing is fitted, and the ERZ passes if some split of it fits."""
 
-from collections.abc import Sequence
 from dataclasses import replace
 from pathlib import Path
 
@@ -12,6 +11,7 @@ from pra.auction.outcome.answer import Answer
 from pra.auction.posting.inputs import PostedSeason, Posting, read_posting
 from pra.auction.posting.record import ROUNDING_MW
 from pra.auction.posting.schema import ERZ
+from pra.auction.posting.totals import PLANNED, sum_of
 from pra.auction.posting.zonal_table import Posted
 from pra.oversight.audit.arithmetic.claim import Claim, Pool, Tolerances
 from pra.oversight.audit.arithmetic.findings import Finding, Log
@@ -23,7 +23,6 @@ from pra.tables.columns import SYSTEM
 from pra.tables.words import mw, usd
 
 _TOTALS = "posted_totals"
-_PLANNED = ("frap_mw", "opt_out_mw", "self_scheduled_mw")
 _LABELS = {
     "initial_prmr_mw": "Initial PRMR",
     "final_prmr_mw": "Final PRMR",
@@ -147,7 +146,7 @@ def _check_totals(claim: Claim, posted: PostedSeason, log: Log) -> None:
             outside = [row for row in posted.external.values() if row.has(figure)]
             if all(row.has(figure) for row in local):
                 compared = True
-                least_mw, outside_mw = _sum(local, figure), _sum(outside, figure)
+                least_mw, outside_mw = sum_of(local, figure), sum_of(outside, figure)
                 due_mw = np.clip(total[figure], least_mw + outside_mw * (place == SYSTEM), least_mw + outside_mw)
                 if abs(total[figure] - due_mw) > slack_mw and not _may_hold_unposted_mw(posted, total, figure, due_mw):
                     subject, why = f"The {_LABELS[figure]} of {place}", "that is the sum of its zones"
@@ -158,7 +157,7 @@ def _check_totals(claim: Claim, posted: PostedSeason, log: Log) -> None:
         if committed_mw > row["offered_mw"] + slack_mw:
             why = "no more can be committed than was offered"
             log.quantity(when, place, _TOTALS, why, committed_mw, row["offered_mw"], price)
-        if (planned_mw := _sum([row], *_PLANNED)) > committed_mw + slack_mw and price > 0:
+        if (planned_mw := sum_of([row], *PLANNED)) > committed_mw + slack_mw and price > 0:
             why = "FRAP, opt-out and self-scheduled MW are offered at $0, so they all clear"
             log.quantity(when, place, _TOTALS, why, committed_mw, planned_mw, price)
     if not compared:
@@ -169,10 +168,6 @@ def _may_hold_unposted_mw(posted: PostedSeason, total: Posted, figure: str, sum_
     """Whether a total may be above its zones' sum because the ERZ's part of it is not posted."""
     unposted = any(not row.has(figure) for row in posted.external.values()) and not figure.endswith("prmr_mw")
     return unposted and total[figure] > sum_mw
-
-
-def _sum(rows: Sequence[Posted], *figures: str) -> float:
-    return sum(row[figure] for row in rows for figure in figures if row.has(figure))
 
 
 def _excuse_missing_limits(posting: Posting, claim: Claim, log: Log) -> None:

@@ -173,7 +173,7 @@ class Audit:
         if more := self.unchecked[_MOST_UNCHECKED:]:
             yield f"The unchecked table lists {len(more):,} more."
         if self.notes:
-            yield f"The notes table has {len(self.notes):,} on what is valid but may be unexpected."
+            yield f"Notes on what is valid but may be unexpected: {len(self.notes):,}. They are in the notes table."
 
 
 def _explaining_tolerances(findings: Sequence[Finding]) -> Iterator[str]:

@@ -23,11 +23,10 @@ def sentences(inputs: Inputs, tables: Mapping[str, pd.DataFrame]) -> Iterator[st
     yield from _unscreened(inputs, tables["unscreened"])
     if len(conduct):
         together = effects[effects["participant"] == EVERYONE]
-        yield (
-            f"Conduct flags: {len(conduct):,}. Together they raise an ACP by up to "
-            f"{usd(together['largest_price_effect'].max())}/MW-day, "
-            f"and load's cost by {usd(together['load_cost_effect_usd'].sum())}."
-        )
+        price, cost = together["largest_price_effect"].max(), together["load_cost_effect_usd"].sum()
+        effect = f"Together they raise an ACP by up to {usd(price)}/MW-day, and load's cost by {usd(cost)}."
+        harmless = abs(price) < 0.005 and abs(cost) < 0.005
+        yield f"Conduct flags: {len(conduct):,}. {'Together they raise no ACP.' if harmless else effect}"
     elif _screened_any(inputs, tables["unscreened"]):
         yield f"No conduct is flagged{' among the offers that were screened' * bool(len(tables['unscreened']))}."
 

@@ -49,12 +49,14 @@ def crossings(solved: SolvedSeason, with_supply: bool = True) -> list[Crossing]:
         distances = np.sort(np.abs(np.unique(np.append(demand[0], supply[0])) - at_mw))
         scale = max(at_mw, prmr_mw, 1.0)
         reach = max(float(np.clip(distances[:8].max(), 0.04 * scale, 0.4 * scale)), 1.3 * abs(at_mw - prmr_mw))
-        tick = round_up(reach / 3)
-        left, right = (max(0.0, math.floor((at_mw - reach) / tick) * tick), math.ceil((at_mw + reach) / tick) * tick)
+        tick = round_up(_steady(reach / 3))
+        left = max(0.0, math.floor(_steady((at_mw - reach) / tick)) * tick)
+        right = math.ceil(_steady((at_mw + reach) / tick)) * tick
         demand = _within((np.append(demand[0], max(right, demand[0][-1])), np.append(demand[1], 0.0)), left, right)
         highest = max(demand[1].max(initial=0.0), price, 1.0)
         top = min(1.1 * highest, 3 * price) if price >= 1 else 1.1 * highest
-        top = math.ceil(top / round_up(top / 6)) * round_up(top / 6)
+        price_tick = round_up(_steady(top / 6))
+        top = math.ceil(_steady(top / price_tick)) * price_tick
         if with_supply:  # it ends in a wall
             supply = _within(
                 (np.append(supply[0], supply[0][-1]), np.append(supply[1], max(top, supply[1][-1]))), left, right
@@ -63,6 +65,11 @@ def crossings(solved: SolvedSeason, with_supply: bool = True) -> list[Crossing]:
             Crossing(f"{name}, {auction.season}", supply, demand, at_mw, price, prmr_mw, left, right, tick, top)
         )
     return result
+
+
+def _steady(figure: float) -> float:
+    """Without a solver's noise, so that the audit's second solver zooms alike."""
+    return round(figure, 6)
 
 
 def demand_line(solved: SolvedSeason, subregion: int) -> Line:

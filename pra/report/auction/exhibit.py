@@ -12,13 +12,14 @@ from pra.auction.outcome.sentences import describe_margins, describe_prices, des
 from pra.auction.outcome.unset_rules import unset_rules_notices
 from pra.report.auction.charts import price_chart
 from pra.report.auction.exhibit_pages import BODY, COLUMNS, Field, Pages
-from pra.report.auction.zonal import ACP, FOLDED_SUM, KIND_LABELS, describe_folds, season_margin, zonal_rows
+from pra.report.auction.zonal import ACP, FOLDED_SUM, KIND_LABELS, NOT_HIDDEN, describe_folds, season_margin, zonal_rows
 from pra.report.style import CAUTION, DOLLARS, MW, TITLE
 from pra.tables.write.xlsx_writer import Book
 from pra.version import __version__
 
 _SEASONS_ACROSS, _ZONES_THAT_FILL_A_PAGE = 4, 9
 _SOURCE = f"Source: simulation with pra {__version__}."
+_FOLDED_NOTE = "The figures marked folded are shown only as their sum. The note on confidentiality says why."
 _PERCENT, _WHOLE_DOLLARS = "0.00%", '"$"#,##0'
 _SEASON, _ZONE = Field("Season", None), Field("Zone", None)
 _HEADINGS = {
@@ -41,6 +42,8 @@ _TERMS = {
     "CONE": "Cost of New Entry: the yearly cost of new capacity, which sets the highest price.",
     "FRAP": "Fixed Resource Adequacy Plan: capacity that a utility or other load-serving entity supplies to itself.",
     "LCR": "Local Clearing Requirement: the capacity that must be committed inside a zone.",
+    "LRZ and ERZ": "Local Resource Zone, which has load, and External Resource Zone, which supplies from outside MISO.",
+    "LSE": "Load-serving entity: a utility or other supplier that must hold capacity for its customers.",
     "PRMR": "Planning Reserve Margin Requirement: peak demand plus a reserve margin. The Initial PRMR is set before "
     "the auction, and the Final PRMR follows from what the auction buys.",
     "RBDC opt-out": "Capacity of a load-serving entity that meets a fixed requirement itself, in place of buying "
@@ -115,7 +118,8 @@ def _add_prices(pages: Pages, view: Disclosure) -> None:
     causes = []
     for cleared, season in zip(view.outcome.seasons, seasons, strict=True):
         limits = "".join(f" The {line}." for line in binding_limits(cleared))
-        causes.append([season, f"Prices were set by {describe_prices(zones[zones['season'] == season])}{limits}"])
+        setters = describe_prices(zones[zones["season"] == season]).replace(" in the zone in ", " inside ")
+        causes.append([season, f"Prices were set by {setters}{limits}"])
     pages.table("What set the prices", [_SEASON, Field("Cause", None, 8)], causes, [_SOURCE], total=False)
 
 
@@ -190,7 +194,7 @@ def _add_zones(pages: Pages, view: Disclosure) -> None:
             (
                 f"Capacity offered and committed in {auction.season} (MW)",
                 supply,
-                "The figures marked folded are shown only as their sum. The notes say why." * (FOLDED_SUM in figures),
+                _FOLDED_NOTE * (FOLDED_SUM in figures),
             ),
         ):
             fields = [replace(_ZONE, span=COLUMNS - len(labels))]
@@ -221,7 +225,7 @@ def _notes(view: Disclosure) -> Iterator[str]:
     if unset_rules_notices(inputs, view.outcome.seasons):
         method.append("MISO's rules in force would give other prices or amounts.")
     yield f"Method. {describe_rules(settings)} {' '.join(method)}"
-    yield f"Confidentiality. {' '.join(describe_folds(view))}"
+    yield f"Confidentiality. {' '.join(describe_folds(view))} {NOT_HIDDEN}"
     yield "Rounding. Figures are rounded for display, so they may not add up to their totals."
     for season, obligations in view.outcome:
         yield from (notice.text for notice in season_notices(season, obligations) if notice.party == "")

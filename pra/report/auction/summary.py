@@ -9,7 +9,7 @@ import pandas as pd
 from pra.auction.outcome.causes import binding_limits
 from pra.auction.outcome.disclosure import Disclosure
 from pra.auction.outcome.sentences import describe_margins, describe_prices, describe_rules
-from pra.auction.settlement.ledger import ALL_ITEMS
+from pra.auction.settlement.ledger import ALL_ITEMS, item_label
 from pra.report.auction.zonal import season_margin
 from pra.report.style import CAUTION, DOLLARS, MW, NOTE, TITLE, TOTAL, WRAPPED, Page
 from pra.tables.write.xlsx_writer import Book
@@ -104,5 +104,5 @@ def _add_amounts(page: Page, ledger: pd.DataFrame, seasons: Sequence[str], title
 
     for item in ALL_ITEMS:
         if (lines := ledger["item"] == item).any():
-            page.line([item.replace("_", " ").capitalize(), *totals(cents * lines)], DOLLARS)
+            page.line([item_label(item), *totals(cents * lines)], DOLLARS)
     page.line([total_label, *totals(cents)], DOLLARS, TOTAL)

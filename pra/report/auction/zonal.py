@@ -17,6 +17,11 @@ from pra.tables.write.xlsx_writer import PLAIN, Book
 
 KIND_LABELS = dict(zip(KINDS, ("FRAP", "RBDC opt-out", "Self-scheduled", "Priced offers cleared"), strict=True))
 FOLDED_SUM, ACP = "Folded together", "ACP ($/MW-day)"
+NOT_HIDDEN = (
+    "Folding does not hide a zone's totals. Where a zone has one LSE or one seller, they are that party's own. "
+    "A reader can also work out from a zone's Initial and Final PRMR how much of its load opts out or pays the "
+    "Capacity Deficiency Charge, though not whose load it is."
+)
 _KIND_WORDS = dict(zip(KINDS, ("FRAP", "opt-out", "self-scheduled", "priced"), strict=True))
 _Rows = dict[str, Sequence[float | str]]
 
@@ -35,6 +40,7 @@ def add_zonal_results(book: Book, view: Disclosure) -> None:
     )
     if view.public:
         page.text(" ".join(describe_folds(view)), NOTE)
+        page.text(NOT_HIDDEN, NOTE)
     for number, (season, obligations) in enumerate(outcome, 1):
         page.row += 1
         page.heading([season.solved.auction.season, *season.solved.auction.zones.names, "System"])

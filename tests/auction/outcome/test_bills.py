@@ -78,7 +78,8 @@ def test_figures_that_would_mislead_are_warned_of():
         ("Byer,IA,5", "'Byer' is not an LSE"),
         ("Buyer,IA,0", "more than 0"),
         ("Buyer,IA,5\nBuyer,IA,6", "the same lse, state"),
-        ("Buyer,IA,5\nOwner,ia,6", "letter case"),
+        ("Buyer,IA,5\nOwner,ia,6", "'ia' is written 'IA' in row"),
+        ("Buyer,IA,5\nOwner,Iowa.,6", "would count as two states"),
     ],
 )
 def test_a_bad_customers_table_is_refused(rows, message):

@@ -62,9 +62,10 @@ def test_a_case_with_no_assumed_offers_has_no_other_stacks():
     assert assumed_stacks(pra.read_case(CASES / "opt_out")._inputs) == {}
 
 
-@pytest.mark.parametrize("seed", range(24))
+@pytest.mark.parametrize("seed", range(32))
 def test_the_posting_of_any_case_builds_back_to_it(seed, tmp_path):
-    posted = posting_of(miso_like_case(seed), tmp_path / "posting").query("zone != 'ERZ'")
+    true = miso_like_case(seed, constrained=1 if seed < 24 else 3)
+    posted = posting_of(true, tmp_path / "posting").query("zone != 'ERZ'")
     case = pra.build(tmp_path / "posting")
     for inputs in (case._inputs, *(assumed_stacks(case._inputs).values() if seed < 8 else ())):
         zones = posted.merge(pra.clear(pra.Case._of(inputs)).zones, on=["season", "zone"], suffixes=("", "_built"))
@@ -156,6 +157,25 @@ def test_a_short_subregion_under_vertical_demand(build):
     result = pra.clear(build(summer=summer, settings=settings, demand_curves=None, own_offers=None))
     assert result.zones["acp"].tolist() == [800, 800, 2.88]
     assert result.zones["cleared_mw"].tolist() == approx([900, 470, 880], abs=0.02)
+
+
+def test_a_subregion_whose_zones_are_all_at_their_limits(build):
+    """North's zones are both at their LCRs. It imports 60 MW, inside the limit, so its own price is the South's."""
+    summer = ",Z1,Z2,Z3\nPRMR,1000,500,800\nCommitted,960,480,860\nOffered,990,500,950\nLCR,960,480,500\nACP,90,70,20"
+    case = build(summer=summer, settings="setting,value\nplanning_year,2024/25", demand_curves=None, own_offers=None)
+    assert pra.clear(case).zones["acp"].tolist() == approx([90, 70, 20])
+    assert sizes(case, "price of the sub-region") == {"North/Central": 20}
+    assert not sizes(case, "transfer limit moved")
+
+
+def test_north_is_north_central(build):
+    short = {name: SMALL[name].replace("North/Central", "North") for name in ("transfer_limits", "demand_curves")}
+    assert build(**short).digest == build().digest
+
+
+def test_a_posting_and_a_case_are_not_taken_for_each_other(run, tmp_path):
+    assert "looks like a posting. Make a case from it first" in run("clear", write_posting(tmp_path / "posting")).err
+    assert "is a case and not a posting" in run("build", CASES / "opt_out").err
 
 
 def test_the_command(run, tmp_path):

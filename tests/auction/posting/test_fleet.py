@@ -42,6 +42,12 @@ def test_units_are_accredited_and_scaled_to_the_posted_mw(tmp_path):
     assert pra.sweep(case, retire=["Breeze"]).zones["acp"].max() > 200
 
 
+def test_a_state_may_be_written_out(tmp_path):
+    named = FLEET.replace(",MN,", ",Minnesota,").replace(",ND,", ",N.D.,").replace(",IA,", ",Iowa.,")
+    by_code, by_name = (pra.build(write_posting(tmp_path / "posting", fleet=fleet)) for fleet in (FLEET, named))
+    assert by_name.digest == by_code.digest
+
+
 def write_eia(folder):
     """The two files of EIA-860, with a title row, their own headings, a footnote, and a plant in PJM."""
     generators, plants = openpyxl.Workbook(), openpyxl.Workbook()

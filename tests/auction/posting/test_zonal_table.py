@@ -32,6 +32,11 @@ def digest(tmp_path_factory):
         ("summer", PASTED.replace(" (Including", "\n(Including").replace("$", "$ ").replace("($ /", "($/")),
         ("summer", "\n".join(cell for row in ROWS for cell in row if cell)),
         ("summer", "\n".join("\t".join(row) for row in ROWS)),
+        ("summer", PASTED.replace("$150.00-$200.00", "150.00 - 200.00")),
+        ("summer", PASTED.replace("-$200", "-\n$200").replace("No Limit", "No\nLimit")),
+        ("summer", PASTED.replace(" PRMR", "\nPRMR").replace("Offer ", "Offer\n").replace("MW-", "MW-\n")),
+        ("summer", SUMMER.replace("LCR", "Local Clearing Requirement (LCR)")),
+        ("summer", "\n".join("\t".join(column) for column in zip(*ROWS, strict=True))),
         ("posted", PASTED),
         ("posted", f"Summer 2025\n{SUMMER}"),
         ("Summer 2025 results", SUMMER),
@@ -73,6 +78,7 @@ def test_a_block_for_each_season(tmp_path):
             SUMMER.replace('900.0,470.0,900.0,100.0,,,"2', '1370.0,900.0,100.0,"2'),
             "row 5, column E: .* has fewer cells",
         ),
+        (PASTED.replace("LCR", "LCR 1"), "row 7: 'LCR' has 8 figures for 7 columns. Delete what is not"),
         (SUMMER.replace("Z2", "Z4"), "row 1, column C: 'Z4' is not a zone"),
         (DOWN.replace("Zone 1", "\x1b[32mZone 1"), "row 2, column B .* control character"),
         (DOWN + "\nSummer,LRZ 1,1000,1020,900,200,,,,", "row 7, .* also gives 'Z1' for summer"),
@@ -86,3 +92,14 @@ def test_faults(text, message, tmp_path):
 def test_a_limit_whose_label_is_mistyped_is_not_lost_in_silence(tmp_path):
     case = pra.build(write_posting(tmp_path / "posting", summer=SUMMER.replace("LCR", "LRC")))
     assert any("no zone has a figure for LCR in summer" in warning for warning in case.warnings)
+
+
+def test_a_pasted_row_with_one_total_has_the_systems(tmp_path):
+    findings = pra.audit(write_posting(tmp_path / "posting", summer=PASTED), mw_tolerance=2).findings
+    assert findings["message"].tolist() == []
+
+
+@pytest.mark.parametrize("year", [2024, 2025])
+def test_a_page_of_another_year_gets_a_warning(year, tmp_path):
+    case = pra.build(write_posting(tmp_path / "posting", summer=PASTED.replace("2025", str(year))))
+    assert any("but planning_year is 2025/26" in warning for warning in case.warnings) == (year == 2024)

@@ -10,7 +10,7 @@ import pytest
 
 import pra
 from tests.support.markets import CASES, random_case, small_case
-from tests.support.workbooks import cells
+from tests.support.workbooks import all_text, cells
 
 LABELS = {"docket": "ER26-1234", "exhibit": "Exhibit A&B-3"}
 
@@ -85,3 +85,11 @@ def test_any_case_has_an_exhibit_with_no_code_names(tmp_path, seed):
     texts = [str(value) for row in rows_of(result.to_excel(tmp_path / "e.xlsx", exhibit=True)) for value in row]
     assert result.case.digest in " ".join(texts)
     assert not [text for text in texts if re.search(r"[a-z]_[a-z]", text)]
+
+
+def test_what_folding_cannot_hide_is_said_in_the_workbook_and_named_only_on_the_terminal(run):
+    for flag in ("--public", "--exhibit"):
+        assert "'Utility 2 in A', 'Utility 5 in C'" in run("clear", CASES / "opt_out", flag, "--out", "out.xlsx").err
+        text = all_text("out.xlsx")
+        assert ("how much of its load opts out" in text, "Utility 2" in text) == (True, False)
+    assert "before you file" not in run("clear", CASES / "opt_out", "--out", "out.xlsx").err

@@ -94,7 +94,7 @@ class Log:
         priced_mw: float = 0.0,
     ) -> None:
         """Wrong MW, worth `price`. They would be right if the price of `priced_mw` were `off_price` away."""
-        message = f"{subject} has {claimed:,.3f} MW, but {expected:,.3f} MW is expected: {why}."
+        message = f"{subject} has {_mw(claimed)}, but {_mw(expected)} is expected: {why}."
         found = Finding(when[0], subject, check, message, claimed, expected, "MW", 0.0)
         self._measure(found, when[1], priced_mw, price, abs(claimed - expected), off_price)
 
@@ -140,6 +140,10 @@ def _distance(off_mw: float, off_price: float) -> str:
     if math.isnan(off_mw):
         return f"It is {in_price} off. A price tolerance of that size would explain it."
     return f"It is {in_mw} or {in_price} off, and a tolerance of either size would explain it."
+
+
+def _mw(value: float) -> str:
+    return f"{value:,.3f}".rstrip("0").removesuffix(".") + " MW"
 
 
 def dollars(value: float) -> str:

@@ -30,7 +30,8 @@ _TEXT = re.compile(r"<a:p>(.*?)</a:p>", re.DOTALL)
 _RUN = re.compile(r"<a:t>([^<]*)</a:t>")
 _COPY = re.compile(r"<(?:c:)?numRef>\s*<(?:c:)?f>([^<]*)<(.*?)</(?:c:)?numRef>", re.DOTALL)
 _POINT = re.compile(r'<(?:c:)?pt idx="(\d+)"[^>]*>\s*<(?:c:)?v>([^<]*)<')
-_NEAR_MW = 1e-4
+_NEAR_MW, _NEAR_PRICE = 1e-4, 0.004
+"""A point's MW are rounded, which on a steep curve moves its price."""
 
 
 def check_chart_data_by_curves(sheet: Sheet, grid: Grid, truth: Truth, claims: Sequence[Claim]) -> None:
@@ -51,7 +52,7 @@ def check_chart_data_by_curves(sheet: Sheet, grid: Grid, truth: Truth, claims: S
                     )
                 elif fits and line == "Demand":
                     low, high = (value.at(i, x, x + elsewhere_mw) for x in (at_mw + _NEAR_MW, at_mw - _NEAR_MW))
-                    fits = low - noise(PRICE) <= price <= high + noise(PRICE)
+                    fits = low - _NEAR_PRICE <= price <= high + _NEAR_PRICE
                 if not fits:
                     sheet.wrong(f"Row {number} of chart_data", f"is not on the {line} line", claim.auction.season)
     sheet.needs_offers("Supply, and where each line starts and ends")

@@ -7,6 +7,7 @@ from pathlib import Path
 
 import pandas as pd
 
+from pra.auction.case.sheets import TEXT_FILES
 from pra.auction.outcome.columns import RESULT_TABLES
 from pra.errors import InputError
 from pra.tables.read.csv_reader import read_csv
@@ -17,7 +18,6 @@ from pra.tables.read.xlsx_reader import open_workbook
 from pra.tables.spelling import printable
 
 PAGES = ("summary", "zonal_results", "checks", "about")
-_TEXT_FILES = (".csv", ".tsv", ".txt")
 _STATEMENT = "Statement for "
 _LARGEST_CHART_BYTES = 50_000_000
 
@@ -59,7 +59,7 @@ def read_written(outcome: Path | Mapping[str, pd.DataFrame], case_source: Path |
     elif outcome.is_dir():
         files = {name: file for name in RESULT_TABLES if (file := outcome / f"{name}.csv").is_file()}
         grids = {name: _csv_grid(file, name) for name, file in files.items()}
-    elif outcome.is_file() and outcome.suffix.lower() not in _TEXT_FILES:
+    elif outcome.is_file() and outcome.suffix.lower() not in TEXT_FILES:
         return _read_workbook(outcome, is_own_case=outcome.resolve() == case_source)
     else:
         return None

@@ -1,11 +1,14 @@
 """List the sheets or files of a source, for tables whose names are not known beforehand."""
 
+import re
 from pathlib import Path
 
+from pra.errors import InputError
 from pra.tables.read.xlsx_reader import open_workbook
-from pra.tables.spelling import printable
+from pra.tables.spelling import key, printable
 
 TEXT_FILES = (".csv", ".tsv", ".txt")
+_OF_A_POSTING = re.compile(r"posted|ownoffers|ownload|(summer|fall|winter|spring)[0-9]*")
 
 
 def table_names(path: Path) -> list[str]:
@@ -15,3 +18,11 @@ def table_names(path: Path) -> list[str]:
         return list(dict.fromkeys(file.stem for file in files if file.suffix.lower() in TEXT_FILES))
     with open_workbook(path, printable(path.name)) as book:
         return list(book.sheets)
+
+
+def looks_like_posting(path: Path) -> bool:
+    try:
+        names = [key(name) for name in table_names(path)]
+    except (InputError, OSError):
+        return False
+    return "offers" not in names and any(map(_OF_A_POSTING.fullmatch, names))
