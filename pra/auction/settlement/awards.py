@@ -1,9 +1,6 @@
 """What settlement needs from a cleared season."""
 
-from collections.abc import Sequence
 from dataclasses import dataclass
-
-import numpy as np
 
 from pra.arrays import Floats
 from pra.auction.case.auction import Auction
@@ -27,14 +24,7 @@ class Awards:
 
     @classmethod
     def of(cls, season: ClearedSeason) -> "Awards":
-        return cls(season.solved.auction, *_figures(season), season.covered_loss)
-
-    @classmethod
-    def of_stack(cls, stack: Auction, seasons: Sequence[ClearedSeason]) -> "Awards":
-        award_mw, cleared_mw, acp, final_prmr_mw = map(np.array, zip(*map(_figures, seasons), strict=True))
-        covered_loss = np.array([season.covered_loss for season in seasons]) if stack.links else None
-        return cls(stack, award_mw, cleared_mw, acp, final_prmr_mw, covered_loss)
-
-
-def _figures(season: ClearedSeason) -> tuple[Floats, Floats, Floats, Floats]:
-    return season.solved.award_mw, season.solved.cleared_mw, season.acp, season.solved.final_prmr_mw
+        solved = season.solved
+        return cls(
+            solved.auction, solved.award_mw, solved.cleared_mw, season.acp, solved.final_prmr_mw, season.covered_loss
+        )
