@@ -52,8 +52,9 @@ def finding(workbook):
     if len(sheets.get("after_responses", ())):
         return "The offers settled" if sheets["after_responses"]["settled"][0] == "yes" else "The offers did not settle"
     if len(sheets.get("bounds", ())):
-        gap, profit = sheets["bounds"].query("strategy == 'best'")[["gap_usd", "profit_usd"]].sum(skipna=False)
-        return f"Within ${gap:,.0f} of its bound, or {gap / abs(profit):.3%} of its profit"
+        sums = sheets["bounds"].groupby("strategy")[["gap_usd", "profit_usd"]].sum()
+        gap, unflagged = (sums["gap_usd"] / sums["profit_usd"].abs())[["best", "best unflagged"]]
+        return f"Gap to the bound: {gap:.2%} of profit, and {unflagged:.2%} for unflagged offers"
     return ""
 
 

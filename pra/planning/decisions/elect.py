@@ -288,12 +288,16 @@ def _where_cheaper(at_first: bool, crossings: Sequence[float]) -> str:
     """
     >>> _where_cheaper(False, [1.0, 9.0, 20.0])
     'Of the adders tried, from 0% to 25%, the opt-out is cheaper at 1.00% to 9.00% and 20.00% to 25.00%.'
+    >>> _where_cheaper(True, [0.0])
+    'The opt-out saves money only with no adder at all.'
     """
     tried = f"from 0% to {_ADDERS_PCT[-1]:g}%"
     if not crossings:
         return (
             f"The opt-out is {'cheaper at every' if at_first else 'not cheaper at any'} adder that was tried, {tried}."
         )
+    if at_first and len(crossings) == 1 and crossings[0] < 0.005:
+        return "The opt-out saves money only with no adder at all."
     if at_first and len(crossings) == 1:
         return f"The opt-out saves money as long as the adder stays below {crossings[0]:.2f}%."
     ends = [*[0.0] * at_first, *crossings, _ADDERS_PCT[-1]]

@@ -30,9 +30,12 @@ def first_mw(mw: Floats, total_mw: float) -> Floats:
 
 
 def with_offers(auction: Auction, resource: Names, participant: str, zone: Ints, mw: Floats, price: Floats) -> Auction:
-    """The new segments come last, so that the others keep their places."""
-    nowhere = np.full(len(mw), -1)
-    owner, kind = (np.full(len(mw), name, dtype=object) for name in (participant, "offer"))
-    added = Offers(nowhere, resource, owner, zone, mw, price, kind, np.zeros(len(mw), dtype=bool), nowhere)
-    joined = {name: np.concatenate([old, getattr(added, name)]) for name, old in vars(auction.offers).items()}
+    """The new segments come last, so that the others keep their places. Rows of MW and prices make a stack."""
+    nowhere = np.full(len(zone), -1)
+    owner, kind = (np.full(len(zone), name, dtype=object) for name in (participant, "offer"))
+    added = vars(Offers(nowhere, resource, owner, zone, mw, price, kind, np.zeros(len(zone), dtype=bool), nowhere))
+    joined = {
+        name: np.hstack([np.broadcast_to(old, (*added[name].shape[:-1], len(old))), added[name]])
+        for name, old in vars(auction.offers).items()
+    }
     return replace(auction, offers=Offers(**joined))

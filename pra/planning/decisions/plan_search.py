@@ -12,7 +12,7 @@ from pra.planning.decisions.units import Plan, try_plans
 ALWAYS_EXACT_UNITS = 12
 MOST_EXACT_UNITS = 16
 EXACT_CLEARINGS = 140_000
-"""About what two cores clear in a minute on a full-size case."""
+"""Well within a minute on two cores for a full-size case, unless many of its plans bring a shortage."""
 SEARCH_CLEARINGS = 60_000
 _CLEARINGS_AT_ONCE = 20_000
 _SOME_USD = 0.005

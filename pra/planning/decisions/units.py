@@ -5,14 +5,14 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from pra.arrays import Flags, Floats, Ints, positions, sum_by
+from pra.arrays import Flags, Floats, Ints, pick, positions, sum_by
 from pra.auction.case.auction import Auction
 from pra.auction.case.inputs import Inputs
 from pra.auction.settlement.contracts import Contracts
 from pra.errors import InputError
 from pra.planning.decisions.evaluation import Cases
 from pra.planning.decisions.own_mw import with_offers
-from pra.planning.scenarios.quick_clearing import clear_year, settle_year
+from pra.planning.scenarios.quick_clearing import ClearedStack, Settled, clear_stacks
 from pra.tables.seasons import rows_in
 from pra.tables.words import usd
 
@@ -67,26 +67,29 @@ class Units:
 
     def _by_unit(self, season: _Season, figures: Floats) -> Floats:
         counted = np.flatnonzero(season.own & (season.unit >= 0))
-        return sum_by(season.unit[counted], figures[counted], len(self.names))
+        return sum_by(season.unit[counted], pick(figures, counted), len(self.names))
 
-    def auctions(self, runs: Flags) -> list[Auction]:
-        in_auction = np.append(runs, True)
-        return [
-            replace(s.auction, offers=replace(s.auction.offers, mw=s.auction.offers.mw * in_auction[s.unit]))
+    def cleared(self, runs: Flags) -> list[ClearedStack]:
+        """Each season, with a row for each plan. `runs` is by plan and unit."""
+        in_auction = np.pad(runs, ((0, 0), (0, 1)), constant_values=True)
+        stacks = [
+            replace(s.auction, offers=replace(s.auction.offers, mw=s.auction.offers.mw * pick(in_auction, s.unit)))
             for s in self.seasons
         ]
+        return clear_stacks(stacks, self.inputs.settings, len(runs))
 
-    def year(self, runs: Flags) -> tuple[float, Floats]:
-        """Its profit, and what each unit earns less its yearly cost."""
+    def years(self, runs: Flags) -> tuple[Floats, Floats]:
+        """By plan: its profit, and what each unit earns less its yearly cost."""
         margin = -self.cost_usd_mw_year * self.mw * runs
-        profit = margin.sum()
-        for season, settled in zip(self.seasons, settle_year(self.auctions(runs), self.inputs.settings), strict=True):
-            offers, acp = season.auction.offers, settled.awards.acp
-            profit += settled.revenue_usd[season.paid].sum() - settled.cost_usd[season.loads].sum()
-            profit -= season.contracts.cost_usd(self.participant, acp)
-            saved_by_plan = settled.awards.award_mw * offers.in_plan * acp[offers.zone] * season.auction.days
+        profit = margin.sum(axis=1)
+        for season, cleared in zip(self.seasons, self.cleared(runs), strict=True):
+            offers, awards = season.auction.offers, cleared.awards
+            settled = Settled.of(awards, self.inputs.settings)
+            profit += (settled.revenue_usd * season.paid).sum(axis=1) - (settled.cost_usd * season.loads).sum(axis=1)
+            profit -= season.contracts.cost_usd(self.participant, awards.acp)
+            saved_by_plan = awards.award_mw * offers.in_plan * pick(awards.acp, offers.zone) * season.auction.days
             margin = margin + self._by_unit(season, settled.revenue_usd + saved_by_plan)
-        return float(profit), margin
+        return profit, margin
 
 
 def _owned(auction: Auction, participant: str) -> Flags:
@@ -112,11 +115,8 @@ def _with_candidates(inputs: Inputs, auction: Auction, participant: str) -> Auct
 def try_plans(cases: Cases, number: int, job: tuple[str, Sequence[str]], plans: Sequence[Plan]) -> Floats:
     """The profit of each plan, and then each unit's own margin. A unit that only this scenario has is kept."""
     units, place = _units_in(cases, number, *job)
-    rows = []
-    for plan in plans:
-        profit, margin = units.year(_runs(units, job[1], plan))
-        rows.append([profit, *np.append(margin, 0.0)[place]])
-    return np.array(rows)
+    profit, margin = units.years(_runs(units, job[1], plans))
+    return np.column_stack([profit, pick(np.pad(margin, ((0, 0), (0, 1))), place)])
 
 
 def unit_figures(cases: Cases, number: int, job: tuple[str, Sequence[str]], _: Sequence[None]) -> Floats:
@@ -129,14 +129,11 @@ def plan_prices(cases: Cases, number: int, job: tuple[str, Sequence[str], list[s
     """By plan and season: the ACP of some zones, and then whether each has a shortage price."""
     participant, names, zones = job
     units, _ = _units_in(cases, number, participant, names)
-    places = [positions(zones, season.auction.zones.names) for season in units.seasons]
-    years = (clear_year(units.auctions(_runs(units, names, plan)), units.inputs.settings) for plan in plans)
-    return np.array(
-        [
-            [[np.append(figure, np.nan)[at] for figure in (s.acp, s.short)] for s, at in zip(year, places, strict=True)]
-            for year in years
-        ]
-    )
+    seasons = []
+    for season in units.cleared(_runs(units, names, plans)):
+        places = positions(zones, season.awards.auction.zones.names)
+        seasons.append(np.where(places >= 0, pick(np.stack([season.awards.acp, season.short], axis=1), places), np.nan))
+    return np.stack(seasons, axis=1)
 
 
 def _units_in(cases: Cases, number: int, participant: str, names: Sequence[str]) -> tuple[Units, Ints]:
@@ -144,6 +141,6 @@ def _units_in(cases: Cases, number: int, participant: str, names: Sequence[str])
     return units, positions(names, units.names)
 
 
-def _runs(units: Units, names: Sequence[str], plan: Plan) -> Flags:
+def _runs(units: Units, names: Sequence[str], plans: Sequence[Plan]) -> Flags:
     place = positions(units.names, names)
-    return np.where(place >= 0, np.array(plan)[place], ~units.candidate)
+    return np.where(place >= 0, pick(np.array(plans), place), ~units.candidate)

@@ -12,6 +12,7 @@ from pytest import approx
 import pra
 from pra.parallel import Pool
 from pra.planning.decisions.evaluation import Evaluator
+from pra.planning.decisions.offer.bids import Steps
 from pra.planning.decisions.offer.search import search_one_case
 from pra.planning.decisions.offer.trials import Goal, Seat, Trials
 from pra.planning.scenarios.quick_clearing import settle_year
@@ -99,6 +100,24 @@ def test_no_offer_beats_the_bound_in_markets_with_every_kind_of_limit_and_party(
         (settled,) = settle_year([replace(auction, offers=replace(offers, mw=mw, price=price))], settings)
         margin = settled.revenue_usd[own].sum() - auction.days * settled.awards.award_mw[own] @ offers.price[own]
         assert margin - settled.cost_usd[auction.loads.lse == "LSE 0"].sum() <= bound + 0.01
+
+
+@pytest.mark.parametrize("seed", range(4))
+def test_offers_that_are_tried_together_earn_what_each_does_alone(seed):
+    """Some split a unit among prices, and some leave zone A short."""
+    case, rng = two_zones(seed), random.Random(seed)
+    trials = Trials(Evaluator(case._inputs, BASE_CASE, Pool(), None), Seat("Us"), 0)
+
+    def steps(count):
+        return tuple(zip(*(sorted(rng.sample(range(top), count)) for top in (45, 200)), strict=True))
+
+    offers = [Steps((steps(rng.randint(1, 3)), steps(rng.randint(1, 3)))) for _ in range(5)]
+    cost = case.offers.set_index("resource")["price_usd_mw_day"]
+    for offer, figures in zip(offers, trials.run(offers)[0], strict=True):
+        result = pra.clear(with_bid(case, "Us", trials.bid(offer)))
+        own, paid = result.awards.query("participant == 'Us'"), result.settlement.query("party == 'Us'")["amount_usd"]
+        profit = -paid.sum() - 100 * own["cleared_mw"] @ own["resource"].map(cost)
+        assert figures[:2] == approx([profit, own["cleared_mw"].sum()], abs=0.05)
 
 
 @pytest.mark.parametrize(("rules", "price"), [("papers", 53.69), ("in_force", 13.69)])

@@ -111,6 +111,19 @@ class Bid:
     mw: Floats
     price: Floats
 
+    @classmethod
+    def stacked(cls, bids: Sequence["Bid"]) -> "Bid":
+        """Bids on the same segments as one, with a row of MW and prices for each. Spare parts have 0 MW."""
+        own = bids[0].segments
+        parts = np.max([np.bincount(bid.segment, minlength=len(own)) for bid in bids], axis=0)
+        first, (mw, price) = parts.cumsum() - parts, np.zeros((2, len(bids), parts.sum()))
+        for row, bid in enumerate(bids):
+            order = bid.segment.argsort(kind="stable")
+            segment = bid.segment[order]
+            places = first[segment] + np.arange(len(segment)) - segment.searchsorted(segment)
+            mw[row, places], price[row, places] = bid.mw[order], bid.price[order]
+        return cls(own, np.arange(len(own)).repeat(parts), mw, price)
+
     @cached_property
     def _terms(self) -> bytes:
         offered = self.mw > 0

@@ -5,7 +5,7 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from pra.arrays import Floats, Ints, names, positions, ratio
+from pra.arrays import Floats, Ints, names, pick, positions, ratio
 from pra.auction.case.auction import Auction
 from pra.auction.case.inputs import Inputs
 from pra.auction.case.links import refuse_links
@@ -105,10 +105,12 @@ class Position:
 
     def figures(self, settled: Settled, bid: Bid) -> Floats:
         """Its profit, its cleared MW, and the mean ACP of its zones by its MW. Its bid must be the last one added."""
-        own, acp, first = self.segments, settled.awards.acp, len(settled.revenue_usd) - len(bid.mw)
-        award_mw = settled.awards.award_mw[first:]
-        profit = settled.revenue_usd[first:].sum() + settled.revenue_usd[self._plan_rows].sum()
-        profit -= award_mw @ own.cost[bid.segment] * self.auction.days + settled.cost_usd[self.loads].sum()
+        own, acp, revenue_usd = self.segments, settled.awards.acp, settled.revenue_usd
+        first = revenue_usd.shape[-1] - len(bid.segment)
+        award_mw = settled.awards.award_mw[..., first:]
+        profit = (revenue_usd[..., first:] - award_mw * own.cost[bid.segment] * self.auction.days).sum(axis=-1)
+        profit += pick(revenue_usd, self._plan_rows).sum(axis=-1) - pick(settled.cost_usd, self.loads).sum(axis=-1)
         if len(self.contracts):
             profit -= self.contracts.cost_usd(self.participant, acp)
-        return np.array([profit, award_mw.sum(), acp[self.zone] @ own.mw / own.mw.sum() if own.mw.any() else np.nan])
+        mean_acp = (pick(acp, self.zone) * own.mw).sum(axis=-1) / (own.mw.sum() or np.nan)
+        return np.stack([profit, award_mw.sum(axis=-1), mean_acp], axis=-1)

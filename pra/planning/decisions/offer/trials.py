@@ -12,8 +12,8 @@ from pra.auction.clearing.administrative import apply_price_rules
 from pra.auction.settlement.awards import Awards
 from pra.planning.decisions.evaluation import Cases, Evaluator
 from pra.planning.decisions.offer.bids import AS_OFFERED, AT_COST, CENT, PLAIN_RULES, Bid, Key, Rule, Segments, Steps
-from pra.planning.decisions.offer.position import PROFIT, Position, Unoffered
-from pra.planning.scenarios.quick_clearing import Settled, settle_year, solve_quickly
+from pra.planning.decisions.offer.position import ACP, PROFIT, Position, Unoffered
+from pra.planning.scenarios.quick_clearing import Settled, clear_stacks, settle_year, solve_quickly
 
 Offer = Rule | Bid
 Year = tuple[Offer, ...]
@@ -69,24 +69,28 @@ def _try_offers(cases: Cases, number: int, job: tuple[Seat, int, list[str]], off
         solve_quickly(p.added_to(m, bid), settings) for p, m, bid in zip(positions, markets, bids, strict=True)
     )
     before = cases.kept("as offered", number, seat, lambda: apply_price_rules(list(as_offered), settings))
-    year, rows, places = (
-        [cleared.solved for cleared in before],
-        [],
-        arrays.positions(zones, markets[season].zones.names),
-    )
-    for bid in map(positions[season].terms, offers):
-        year[season] = solve_quickly(positions[season].added_to(markets[season], bid), settings)
+    position, tried = positions[season], list(map(positions[season].terms, offers))
+    year, places = [cleared.solved for cleared in before], arrays.positions(zones, markets[season].zones.names)
+    rows, alone = np.empty((len(tried), ACP + 1 + len(zones))), np.ones(len(tried), dtype=bool)
+    # Only a shortage ties one season's price to another's, so offers that meet none are cleared as a stack.
+    if not any(cleared.short.any() for cleared in before):
+        stack = Bid.stacked(tried)
+        (cleared,) = clear_stacks([position.added_to(markets[season], stack)], settings, len(tried))
+        figures = position.figures(Settled.of(cleared.awards, settings), stack)
+        rows[:], alone[:] = np.hstack([figures, arrays.pick(cleared.awards.acp, places)]), cleared.short.any(axis=1)
+    for row in np.flatnonzero(alone):
+        year[season] = solve_quickly(position.added_to(markets[season], tried[row]), settings)
         after = apply_price_rules(year, settings)
-        figures = positions[season].figures(Settled.of(Awards.of(after[season]), settings), bid)
-        rows.append(np.append(figures, after[season].acp[places]))
-        for other in range(len(year)):  # a shortage here can move the shortage price of another season
+        figures = position.figures(Settled.of(Awards.of(after[season]), settings), tried[row])
+        rows[row] = np.append(figures, after[season].acp[places])
+        for other in range(len(year)):
             if other != season and (after[other].acp != before[other].acp).any():
                 old, new = (
                     positions[other].figures(Settled.of(Awards.of(side[other]), settings), bids[other])
                     for side in (before, after)
                 )
-                rows[-1][PROFIT] += new[PROFIT] - old[PROFIT]
-    return np.array(rows)
+                rows[row, PROFIT] += new[PROFIT] - old[PROFIT]
+    return rows
 
 
 @dataclass(frozen=True)
