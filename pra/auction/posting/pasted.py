@@ -30,13 +30,13 @@ def unpasted(grid: Grid, headings: Headings, names: ZoneNames) -> Grid:
         if not any(map(looks_numeric, row.values()))
     )
     lines = {} if in_cells else _joined({number: _line(grid, row) for number, row in grid.rows.items()}, names)
-    if not any(len(_columns(line, names)) > 1 for line in lines.values()):
+    if not any(len(ending_places(line, names)) > 1 for line in lines.values()):
         return grid
     cells = Grid(grid.source, {}, warnings=grid.warnings)
     columns: list[str] = []
     for number, line in _with_whole_labels(lines, headings).items():
         label, figures = _split(line)
-        if found := _columns(line, names):
+        if found := ending_places(line, names):
             columns, title = found, line[: line.index(found[0])].strip()
             cells.rows[number] = {i: text for i, text in enumerate([title, *columns]) if text}
         elif columns and figures and (match := headings.match(label)):
@@ -76,7 +76,7 @@ def _joined(lines: dict[int, str], names: ZoneNames) -> dict[int, str]:
     last = 0
     for number, line in lines.items():
         above = joined.get(last, "")
-        more_zones = _is_place(line, names) and (_is_place(above, names) or _columns(above, names))
+        more_zones = _is_place(line, names) and (_is_place(above, names) or ending_places(above, names))
         rest = line.removeprefix("Limit") if above.endswith(" No") else line
         if above and line and (more_zones or not _split(rest.removesuffix("No"))[0]):
             joined[last] = _NO_LIMIT.sub("NoLimit", f"{above} {line}")
@@ -104,7 +104,7 @@ def _is_place(text: str, names: ZoneNames) -> bool:
     return not looks_numeric(text) and bool(names.find(text) or names.total(text))
 
 
-def _columns(line: str, names: ZoneNames) -> list[str]:
+def ending_places(line: str, names: ZoneNames) -> list[str]:
     """The zones and totals with which a line ends, if there are several."""
     rest = line.split()
     found: list[str] = []

@@ -2,10 +2,10 @@
 
 import re
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import NoReturn
 
-from pra.auction.posting.pasted import adds_up, unpasted
+from pra.auction.posting.pasted import adds_up, ending_places, unpasted
 from pra.auction.posting.schema import MISO_SEASONS
 from pra.auction.posting.zone_names import ZoneNames
 from pra.errors import InputError
@@ -52,9 +52,11 @@ def zones_down(
 
     `needed` has the printed label of each column that must have a row. `season` holds where no title names one.
     """
-    rows = [[cell for cell in row.values() if isinstance(cell, str)] for row in list(grid.rows.values())[:100]]
-    if any(headings.score(row) >= 3 for row in rows):
-        return grid
+    rows = {n: [cell for cell in row.values() if isinstance(cell, str)] for n, row in list(grid.rows.items())[:100]}
+    if tops := [number for number, row in rows.items() if headings.score(row) >= 3]:
+        if not any(len(ending_places(" ".join(map(str, grid.rows[n].values())), names)) > 2 for n in rows):
+            return grid
+        grid = replace(grid, rows={n: row for n, row in grid.rows.items() if n not in tops})  # a template's headings
     grid = unpasted(grid, headings, names)
     posting = _Posting(grid, headings, names, seasons, season)
     for number in grid.rows:

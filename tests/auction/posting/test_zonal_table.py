@@ -38,6 +38,7 @@ def digest(tmp_path_factory):
         ("summer", SUMMER.replace("LCR", "Local Clearing Requirement (LCR)")),
         ("summer", "\n".join("\t".join(column) for column in zip(*ROWS, strict=True))),
         ("posted", PASTED),
+        ("posted", f"{DOWN.splitlines()[0]}\nSummer 2025\n{SUMMER}"),
         ("posted", f"Summer 2025\n{SUMMER}"),
         ("Summer 2025 results", SUMMER),
         ("posted", DOWN),
@@ -48,11 +49,13 @@ def test_layouts(name, text, digest, tmp_path):
     assert pra.build(write_posting(tmp_path / "posting", **{"summer": None} | {name: text})).digest == digest
 
 
-@pytest.mark.parametrize("pasted", [False, True])
-def test_a_workbook(pasted, digest, tmp_path):
+@pytest.mark.parametrize(("pasted", "headed"), [(False, False), (True, False), (True, True)])
+def test_a_workbook(pasted, headed, digest, tmp_path):
     book = openpyxl.Workbook()
     for name, text in SMALL.items():
         sheet = book.create_sheet(name.title())
+        if headed and name == "summer":
+            sheet.append(DOWN.splitlines()[0].split(","))
         for row in (
             ([line] for line in PASTED.splitlines()) if pasted and name == "summer" else csv.reader(io.StringIO(text))
         ):

@@ -153,3 +153,11 @@ def test_what_cannot_be_audited_is_refused_with_its_cure(case, reports, run):
     assert "a case that has the offers" in run("audit", reports["public"], reports["party"]).err
     for alone in (CASES / "opt_out", reports["party"]):
         assert "Give the case and then the outcome" in run("audit", alone).err
+
+
+@pytest.mark.parametrize("seed", [1015, 1072])
+def test_noise_in_a_charts_points_is_no_finding(seed, tmp_path):
+    """One has a very steep curve. The other's price is a third of a round figure, at which its axis ends."""
+    case = random_case_in_force(seed)
+    report = pra.clear(case).to_excel(tmp_path / "public.xlsx", public=True)
+    assert (len(pra.audit(report).findings), len(pra.audit(case, report).findings)) == (0, 0)
