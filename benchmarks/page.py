@@ -36,7 +36,7 @@ def main():
         raise SystemExit("This needs Chromium or Chrome on the PATH.")
     case = pra.read_case(CASES / "full_size")
     load = pd.DataFrame([{"scenario": "a", "table": "load", "column": "", "operation": "scale", "value": 1.02}])
-    print(f"{'Seconds':46}{'median':>8}{'slowest':>9}{'Python':>8}{'ratio':>7}")
+    print("| Change | Median | Slowest | From Python | Ratio |\n| --- | ---: | ---: | ---: | ---: |")
     percents, units = (step / 10 for step in range(1, 100)), iter(case.offers["resource"].unique())
     with served(CASES / "full_size") as link, launched() as browser:
         page = browser.new_page(viewport=SCREEN)
@@ -56,7 +56,8 @@ def main():
                 python=lambda: pra.clear(case.what_if(load)),
             )["python"]
             median = statistics.median(taken)
-            print(f"{f'{label}, on {view}':46}{median:8.3f}{max(taken):9.3f}{peer:8.3f}{median / peer:7.1f}")
+            seconds = " | ".join(f"{figure:.2f} s" for figure in (median, max(taken), peer))
+            print(f"| {label}, on {view} | {seconds} | {median / peer:.1f} |")
 
         for view in VIEWS:
             time("Load slider", view, "Load", "[type=range]", percents)

@@ -169,6 +169,9 @@ def test_odd_names_stay_text_in_every_view(page, tmp_path):
     page.evaluate(draw, [page.query_selector(".chart"), chart])
     labels = page.locator(".chart >> nth=0").locator(".xtick, .xtitle, .ytitle, .legendtext").all_text_contents()
     assert sorted(labels) == [ODD] * 4 + ["B"]
+    page.locator(".chart .bars .point").first.hover(force=True)
+    page.wait_for_selector(".hovertext", state="attached")
+    assert texts(page, ".hovertext text") == [ODD, f"{ODD}: 1.00 {ODD}"]
     assert page.inner_text("h1") == ODD
 
 
@@ -181,6 +184,16 @@ def test_a_linked_offer_says_why_it_stands_above_its_own_price(page):
         "Steam in A: 60 MW offered, 30 MW cleared. It is offered at $60.00, linked across seasons",
     ]
     assert "breaks even" in page.inner_text(".legend")
+
+
+def test_a_chart_gives_way_when_a_change_takes_room_from_it(page):
+    """Or it would hide the offers that are listed under it."""
+    view(page, "Supply and demand")
+    before = page.locator(".frame").first.bounding_box()["height"]
+    change(page, "Load", amount="10")
+    after = page.locator(".frame").first.bounding_box()["height"]
+    assert after < before - 10
+    page.wait_for_selector(f".frame .main-svg[height^='{int(after)}']")
 
 
 def test_two_tabs_do_not_share_changes_and_each_survives_a_reload(new_tab):

@@ -3,7 +3,7 @@
 import math
 import re
 import unicodedata
-from collections.abc import Callable, Hashable, Sequence
+from collections.abc import Callable, Sequence
 
 import numpy as np
 
@@ -26,7 +26,7 @@ def read_column(
     """The values, and the fault of each cell that has one. Such a cell is left blank."""
     blank = math.nan if column.numeric else ""
     read = _reader(column, mark)
-    forms: Sequence[Hashable] = cells  # cells of one form are read once
+    forms: Sequence[object] = cells  # cells of one form are read once
     if len(set(factors)) > 1 or any(kind is not float and issubclass(kind, float) for kind in set(map(type, cells))):
         forms = [
             (id(cell) if isinstance(cell, Padded | Labelled) else type(cell), cell, factor)

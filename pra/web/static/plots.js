@@ -22,10 +22,14 @@ export const axis = (title, more) => ({
   ...more,
 });
 
+// A chart's box also changes when warnings come or go, which Plotly would not notice.
+const sizes = new ResizeObserver((boxes) => boxes.forEach(({ target }) => target.layout && target.clientWidth && Plotly.Plots.resize(target)));
+
 export async function plot(node, traces, layout) {
   await plotly();
   const font = { family: getComputedStyle(document.body).fontFamily, size: 12, color: "#3c4657" };
-  await Plotly.react(node, traces, { font, colorway: COLORS, ...layout }, { displayModeBar: false, responsive: true, showTips: false, doubleClick: false });
+  await Plotly.react(node, traces, { font, colorway: COLORS, ...layout }, { displayModeBar: false, showTips: false, doubleClick: false });
+  sizes.observe(node);
 }
 
 /** A chart of a report: lines, or bars. */
@@ -34,6 +38,8 @@ export function drawChart(node, { x, y, bars, stacked, series }) {
     name: plain(one.name),
     x: one.x.map(plain),
     y: one.y,
+    meta: plain(y),
+    hovertemplate: "%{x}: %{y:,.2f} %{meta}",
     ...(bars ? { type: "bar" } : { mode: one.x.length > 12 ? "lines" : "lines+markers", line: { dash: ["solid", "dash", "dot", "dashdot"][i % 4] } }),
   }));
   const named = typeof series[0]?.x[0] === "string";
@@ -41,7 +47,8 @@ export function drawChart(node, { x, y, bars, stacked, series }) {
     barmode: stacked ? "relative" : "group",
     margin: { l: 10, r: 10, t: 10, b: 10 },
     xaxis: axis(x, { automargin: true, type: named ? "category" : "linear" }),
-    yaxis: axis(y, { automargin: true, rangemode: "tozero", hoverformat: ",.2f" }),
+    yaxis: axis(y, { automargin: true, rangemode: "tozero" }),
+    hoverlabel: { namelength: -1 },
     legend: { orientation: "h", y: 1, yanchor: "bottom" },
   });
 }

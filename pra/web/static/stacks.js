@@ -63,7 +63,7 @@ class Panel {
     this.canvas.removeAllListeners("plotly_relayout");
     this.canvas.on("plotly_relayout", (change) => {
       if (!change.autosize) this.window = this.ranges();
-      this.point(-1);
+      this.point(change.autosize ? this.pointed : -1);
     });
     this.point(-1);
   }

@@ -21,6 +21,8 @@ _RATES = {
 }
 """Units that a column's name gives more exactly than its declaration."""
 _ELECTIONS = {"frap": "FRAP", "afrap": "AFRAP", "opt_out": "opt-out", "deficiency_charge": "deficiency charge"}
+_FIELDS = {"owner": "“It also owns the units of”", "growth": "a load growth"}
+_FLAG = re.compile(rf"(?<= )--({'|'.join(_FIELDS)})\b")
 _ABBREVIATION = re.compile(r"\b(acp|cel|cil|cone|cvar|frap|hhi|lcr|lse|mw|prm|prmr|rdt|usd)\b", re.IGNORECASE)
 
 
@@ -32,13 +34,18 @@ def report_view(report: Report) -> Json:
 
     return {
         "title": answer.title,
-        "sentences": report.summary.splitlines(),
+        "sentences": _FLAG.sub(_as_field, report.summary).splitlines(),
         "warnings": [warning for warning in report.warnings if warning not in answer.sentences],
         "findings": len(answer.tables["findings"]) if "findings" in answer.tables else None,
         "charts": [_chart(chart) for chart in answer.charts],
         "leading": [view(n, answer.shown(n, _MOST_LEADING_ROWS)) for n in answer.leading if len(answer.tables[n])],
         "tables": [view(name, rows.head(_MOST_ROWS)) for name, rows in answer.tables.items() if len(rows)],
     }
+
+
+def _as_field(flag: re.Match[str]) -> str:
+    """The page has a field where the command has a flag."""
+    return _FIELDS[flag[1]]
 
 
 def _heading(name: str) -> str:
