@@ -6,7 +6,7 @@ from typing import NamedTuple
 from pra.api.auction import Result
 from pra.auction.outcome.bills import party_dollars
 from pra.auction.settlement.contracts import Contracts
-from pra.auction.settlement.ledger import ALL_ITEMS
+from pra.auction.settlement.ledger import ALL_ITEMS, item_label
 from pra.tables.results import MW, TEXT, USD
 from pra.tables.spelling import natural_order
 from pra.web.cases import Pair
@@ -74,7 +74,7 @@ def my_party(pair: Pair, party: str) -> Json:
         for result in (pair.base, pair.now)
     )
     ledger = (
-        [_item_name(item), beside(base_items.get(item, 0.0), items.get(item, 0.0), USD)]
+        [item_label(item), beside(base_items.get(item, 0.0), items.get(item, 0.0), USD)]
         for item in ALL_ITEMS
         if base_items.get(item) or items.get(item)
     )
@@ -85,10 +85,6 @@ def my_party(pair: Pair, party: str) -> Json:
         "position": table({"Season": TEXT, "Final PRMR": MW, "Its units clear": MW, "Long (+) or short": MW}, position),
         "ledger": table({"Item": TEXT, "Amount for the year": USD}, ledger),
     }
-
-
-def _item_name(item: str) -> str:
-    return item.replace("_", " ").capitalize().replace("Zdc", "ZDC").replace("Huc", "HUC")
 
 
 def _position(result: Result, party: str) -> dict[str, tuple[float, float, float]]:
