@@ -1,4 +1,5 @@
 import os
+import signal
 import sys
 from dataclasses import dataclass
 
@@ -8,6 +9,7 @@ from hypothesis import settings
 from pra.cli import main
 
 os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")  # the tests already use every core
+signal.signal(signal.SIGINT, signal.default_int_handler)  # a background job starts with Ctrl-C ignored
 settings.register_profile("seeded", derandomize=True, deadline=None, database=None)
 settings.load_profile("seeded")
 

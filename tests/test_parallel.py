@@ -45,11 +45,7 @@ def test_workers_end_quietly_with_their_run(tmp_path, moment, send, number):
     (script := tmp_path / "run.py").write_text(SCRIPT)
     pipes = {"stdout": subprocess.PIPE, "stderr": subprocess.PIPE, "text": True}
     main = subprocess.Popen(
-        [sys.executable, script, moment],
-        env=os.environ | {"PYTHONPATH": str(ROOT)},
-        start_new_session=True,
-        preexec_fn=lambda: signal.signal(signal.SIGINT, signal.SIG_DFL),  # a background job inherits it ignored
-        **pipes,
+        [sys.executable, script, moment], env=os.environ | {"PYTHONPATH": str(ROOT)}, start_new_session=True, **pipes
     )
     try:
         assert moment in main.stdout.readline()
