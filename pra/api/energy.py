@@ -98,14 +98,15 @@ def rents(
     plants: pd.DataFrame | PathName | None = None,
     *,
     annualize: bool = False,
-    gap: float = 0.1,
-    time_limit: float = 600.0,
+    gap: float = 0.5,
+    time_limit: float = 60.0,
     progress: Progress | None = None,
 ) -> Rents:
     """Rents from a market's simulated prices, or from a table of hourly prices.
 
     Without `plants`, they come from the market, workbook or folder. `annualize` scales up a year that lacks hours.
-    A market with economic resources is committed day by day, with `gap` and `time_limit` as in `commit`.
+    A market with economic resources is committed day by day, with `gap` and `time_limit` as in `commit`. Their
+    defaults are looser here, because a year is 365 searches.
     """
     return _rents(prices, plants, annualize, {}, Options("day_ahead", gap, time_limit, True), progress)
 

@@ -33,8 +33,8 @@ def rents(
     annualize: Annotated[bool, typer.Option("--annualize", help="Scale up a year that lacks some hours.")] = False,
     preset: PresetOption = None,
     voll: VollOption = None,
-    gap: GapOption = 0.1,
-    time_limit: TimeLimitOption = 600.0,
+    gap: GapOption = 0.5,
+    time_limit: TimeLimitOption = 60.0,
 ) -> None:
     """Find reference plants' inframarginal rents from a year of hourly prices, for Net CONE.
 

@@ -23,6 +23,7 @@ from pra.energy.dispatch.awards import cleared_mw
 from pra.energy.dispatch.clearing import Cleared
 from pra.energy.dispatch.model import build_model
 from pra.energy.market.emergency import Emergencies
+from pra.energy.market.intervals import warn_of_gaps
 from pra.energy.market.market import Market
 from pra.energy.market.products import EMERGENCY_ONLY, UNAVAILABLE
 from pra.errors import InputError, SolverError
@@ -94,6 +95,7 @@ def commit_market(given: Market, options: Options, progress: Progress | None, st
     """Once `stop` is set, the day in hand ends with its best schedule, and no other day is begun."""
     notes = Notes()
     units = build_units(given, notes)
+    warn_of_gaps(given.tables["profiles"], given.settings.interval_minutes, notes)
     market = _without_emergency_only(given, units) if options.objective == "day_ahead" else as_forecast(given)
     model, transitions, state = build_model(market), build_transitions(market, units), units.initial
     windows, days = _windows(market, options), list[_Day]()

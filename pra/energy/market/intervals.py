@@ -3,6 +3,7 @@
 import re
 from collections.abc import Iterable, Sequence
 from dataclasses import replace
+from datetime import date
 from itertools import pairwise
 
 import numpy as np
@@ -74,6 +75,25 @@ def interval_minutes(profiles: Table, steps: Sequence[int], stated: float | None
             "long in costs and MWh. If that is wrong, set interval_minutes."
         )
     return float(minutes)
+
+
+def warn_of_gaps(profiles: Table, minutes: float, notes: Notes) -> None:
+    """A commitment ties each interval to the one before, so it matters if some time between them is left out."""
+    intervals, steps = distinct(profiles, "interval"), put_in_order(profiles, Notes())[1]
+    later = [(name, step - minutes) for name, step in zip(intervals[1:], steps, strict=False) if step > minutes]
+    if gaps := [name for name, lacking in later if not (lacking == 60 and _clocks_went_forward(name))]:
+        notes.warnings.append(
+            f"{profiles.source}, column interval: time is missing before {len(gaps):,} of the intervals, first "
+            f"{quoted(gaps[0])}. Ramps and minimum times count each as {minutes:g} minutes after the one before. Add "
+            "the missing rows."
+        )
+
+
+def _clocks_went_forward(interval: str) -> bool:
+    """Whether it follows the hour that US clocks skip, named by its beginning or its end."""
+    times = [divmod(at[interval], _DAY_MINUTES) for at in minutes_of([interval]) if at]
+    days = [date.fromordinal(day) for day, minute in times if 3 * 60 <= minute <= 4 * 60]
+    return any(day.month == 3 and 8 <= day.day <= 14 and day.isoweekday() == 7 for day in days)
 
 
 def _clock_minutes(intervals: Sequence[str]) -> dict[str, int]:

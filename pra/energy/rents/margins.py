@@ -107,6 +107,11 @@ def rents_from_market(
         committed = CommitmentResults(commit_market(market, options, progress, Event()))
         results, warnings = committed.ex_post, committed.warnings
         basis += " They are the ELMPs of a day-ahead commitment, made day by day."
+        if gap_pct := max(search.gap_pct for search in committed.committed.searches):
+            warnings += (
+                f"Each day's cost is proved only within {gap_pct:.2g}% of the least. Rents move far more than cost "
+                "does from one schedule to another, so try a smaller --gap before you rely on them.",
+            )
     else:
         results = Results(clear_market(market, progress=progress and partial(progress, "Hours")))
         warnings = results.warnings

@@ -2,6 +2,8 @@
 
 import pytest
 
+import pra
+from tests.support.commitments import committable, unit
 from tests.support.energy_markets import cleared
 
 
@@ -64,3 +66,20 @@ def test_times_a_quarter_hour_apart_set_the_length(intervals):
 )
 def test_a_length_that_the_times_belie_is_warned_of(later, settings):
     assert "set interval_minutes" in dispatched(["2024-07-27 16:00", f"2024-07-27 {later}"], settings).warnings[0]
+
+
+@pytest.mark.parametrize(
+    ("day", "hours", "warned"),
+    [
+        ("2024-07-27 ", (0, 1, 3, 4), True),
+        ("", (0, 1, 3, 4), True),
+        ("2024-07-27 ", (0, 1, 2, 3), False),
+        ("2024-03-10 ", (0, 1, 3, 4), False),
+        ("3/10/2024 ", (1, 2, 4, 5), False),
+        ("2024-03-10 ", (5, 6, 8, 9), True),
+    ],
+)
+def test_a_commitment_warns_of_a_missing_hour_unless_the_clocks_skip_it(day, hours, warned):
+    profiles = ";".join(f"{day}{hour:02}:00,load,50" for hour in hours)
+    warnings = pra.commit(committable([unit("A", 0, 100, 20)], [], profiles=profiles)).warnings
+    assert [f"first '{day}{hours[2]:02}:00'" in warning for warning in warnings] == [True] * warned

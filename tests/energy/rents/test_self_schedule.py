@@ -10,6 +10,7 @@ from pytest import approx
 import pra
 from pra.energy.rents.self_schedule import best_hours
 from tests.support.commitments import committable, unit
+from tests.support.markets import CASES
 
 PLANT = {"zone": "A", "heat_rate_mmbtu_mwh": 10, "fuel_price_usd_mmbtu": 3}
 
@@ -42,3 +43,10 @@ def test_a_market_is_committed_day_by_day_and_the_plant_earns_its_elmps():
     market = committable(units, ([60] * 23 + [120]) * 3)
     found = pra.rents(market, pd.DataFrame([PLANT | {"start_up_usd_mw": 12}]), annualize=True)
     assert found.rents["rent_usd_mw_year"].item() == approx(365 * (60 - 30 - 12))
+    assert not any("--gap" in warning for warning in found.warnings)
+
+
+def test_rents_from_schedules_that_are_not_proved_the_best_say_so():
+    plants = pd.DataFrame([PLANT | {"node": "City"}])
+    found = pra.rents(CASES / "small_commitment", plants, annualize=True, gap=5)
+    assert any("smaller --gap" in warning for warning in found.warnings)
