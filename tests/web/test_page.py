@@ -28,7 +28,7 @@ def new_tab(context, client):
     def open_tab():
         page = context.new_page()
         page.set_default_timeout(60_000)
-        page.on("pageerror", faults.append)
+        page.on("pageerror", lambda error: faults.append(error))
         page.on("console", lambda message: "Content Security Policy" in message.text and faults.append(message.text))
         page.on("request", lambda ask: ask.url.removeprefix("blob:").startswith(home) or faults.append(ask.url))
         page.goto(client.link)
