@@ -71,7 +71,7 @@ class CommitmentResults(Results):
         for ended, cause in causes.items():
             if gaps := [search.gap_pct for search in searches if search.ended == ended]:
                 days = f" on {len(gaps):,} of {len(searches):,} days" * (len(searches) > 1)
-                proved = f"within {max(gaps):.3g}% of the least cost" if np.isfinite(gaps).all() else "to no gap at all"
+                proved = within(max(gaps)) if np.isfinite(gaps).all() else "to no gap at all"
                 found.append(
                     f"{cause} ended the search{days}. The schedule is the best that was found, and is proved {proved}. "
                     f"The gap asked for was {options.gap_pct:g}%."
@@ -165,6 +165,15 @@ class CommitmentResults(Results):
             **{name: _finite(np.array([getattr(search, name) for search in searches])) for name in figures},
             "ended": names([search.ended for search in searches]),
         }
+
+
+def within(gap_pct: float) -> str:
+    """It is rounded up, so as to claim no more than was proved.
+
+    >>> within(0.0991)
+    'within 0.1% of the least cost'
+    """
+    return f"within {np.ceil(gap_pct * 1000) / 1000:g}% of the least cost"
 
 
 def _finite(values: Floats) -> Floats:

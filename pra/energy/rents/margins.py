@@ -10,7 +10,7 @@ import pandas as pd
 
 from pra.arrays import Floats, Ints, denoised
 from pra.energy.columns import RENT_RESULTS
-from pra.energy.commitment.results import CommitmentResults
+from pra.energy.commitment.results import CommitmentResults, within
 from pra.energy.commitment.running import Options, Progress, commit_market
 from pra.energy.dispatch.clearing import clear_market
 from pra.energy.dispatch.prices import reserve_price
@@ -109,7 +109,7 @@ def rents_from_market(
         basis += " They are the ELMPs of a day-ahead commitment, made day by day."
         if gap_pct := max(search.gap_pct for search in committed.committed.searches):
             warnings += (
-                f"Each day's cost is proved only within {gap_pct:.2g}% of the least. Rents move far more than cost "
+                f"The days' schedules are proved only {within(gap_pct)}. Rents move far more than cost "
                 "does from one schedule to another, so try a smaller --gap before you rely on them.",
             )
     else:

@@ -7,7 +7,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from pra.arrays import Floats, denoised
-from pra.energy.commitment.results import CommitmentResults
+from pra.energy.commitment.results import CommitmentResults, within
 from pra.energy.dispatch.prices import Prices, limit_prices, reserve_price
 from pra.energy.dispatch.results import Results
 from pra.energy.market.products import COUNTED, RESERVES
@@ -73,8 +73,7 @@ def _proof(results: CommitmentResults) -> str:
         subject += f", whose added commitments, reserves and shortages cost {usd(searches[0].objective_usd)},"
     if not math.isfinite(gap_pct):
         return f"{subject} has no proved gap."
-    within = f"within {math.ceil(gap_pct * 1000) / 1000:g}% of the least cost" if gap_pct else "to cost the least"
-    return f"{subject} is proved {within}{each}."
+    return f"{subject} is proved {within(gap_pct) if gap_pct else 'to cost the least'}{each}."
 
 
 def _runs(results: CommitmentResults) -> Section:
