@@ -2,6 +2,7 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass
+from functools import cache
 
 import numpy as np
 
@@ -61,6 +62,7 @@ class ClearedStack:
 
 def clear_stacks(stacks: Sequence[Auction], settings: Settings, count: int) -> list[ClearedStack]:
     """A year of stacks. Only a scenario that needs the optimization or a price rule is then taken on its own."""
+    _keep_freed_memory()
     seasons = [_Season(stack, settings, count) for stack in stacks]
     for row in np.flatnonzero(~np.all([season.is_final for season in seasons], axis=0)).tolist():
         if any(stack.links for stack in stacks):
@@ -70,6 +72,15 @@ def clear_stacks(stacks: Sequence[Auction], settings: Settings, count: int) -> l
         for season, cleared in zip(seasons, year, strict=True):
             season.keep(row, cleared)
     return [season.cleared() for season in seasons]
+
+
+@cache
+def _keep_freed_memory() -> None:
+    """Once it has freed a large block, glibc keeps smaller ones for reuse (see M_MMAP_THRESHOLD in mallopt).
+
+    Otherwise it gives each stack's arrays back to the system, and getting them again takes a third of the time.
+    """
+    np.empty(32_000_000, dtype=np.uint8)
 
 
 class _Season:

@@ -29,7 +29,6 @@ ZONE_FIGURES = ("acp", "cleared_mw", "final_prmr_mw", "short", "separated")
 _PARTY_COLUMNS = ("participant", "lse", "seller", "buyer")
 _MOST_PARTY_ROWS = 5_000_000
 _LARGEST_BATCH, _LEAST_STACKED = 400, 100
-_LARGE_BLOCK_BYTES = 32_000_000
 
 
 @dataclass(frozen=True)
@@ -160,16 +159,14 @@ def refuse_strangers(asked: Iterable[str], parties: Collection[str]) -> None:
             raise InputError(f"{quoted(name)} is not an LSE or a participant. {suggestion(name, parties)}")
 
 
-def batches(count: int, largest: int = _LARGEST_BATCH, smallest: int = 1) -> list[range]:
-    """Their size depends on the count alone, so a sweep can resume with any number of workers."""
-    size = min(max(count // 50, smallest), largest)
+def batches(sweep: Sweep) -> list[range]:
+    """Their size depends on the sweep alone, so it can resume with any number of workers."""
+    count = len(sweep.what_if.scenarios)
+    size = min(max(count // 10, _LEAST_STACKED) if sweep.is_stacked else max(count // 50, 1), _LARGEST_BATCH)
     return [range(first, min(first + size, count)) for first in range(0, count, size)]
 
 
 def clear_batch(sweep: Sweep, numbers: range) -> Batch:
-    # Once it has freed a large block, glibc keeps smaller ones for reuse. Otherwise it gives each stack's arrays back
-    # to the system, and getting them again takes a third of the time. See M_MMAP_THRESHOLD in mallopt(3).
-    np.empty(_LARGE_BLOCK_BYTES, dtype=np.uint8)
     figures, failures = np.full((len(numbers), sweep.width), np.nan), []
     for run, stack in sweep.what_if.stacks(numbers):
         with suppress(SolverError):  # which is then reported for the scenario that raised it
@@ -194,8 +191,7 @@ class Swept:
 
 def run_sweep(sweep: Sweep, pool: Pool, checkpoint: Path | None, restart: bool, progress: Progress | None) -> Swept:
     count = len(sweep.what_if.scenarios)
-    smallest = max(_LEAST_STACKED, count // 10) if sweep.is_stacked else 1
-    waiting = {numbers[0]: numbers for numbers in batches(count, smallest=smallest)}
+    waiting = {numbers[0]: numbers for numbers in batches(sweep)}
     journal = Checkpoint(checkpoint, sweep.digest) if checkpoint else None
     figures, failures, done = np.empty((count, sweep.width)), [], 0
 
