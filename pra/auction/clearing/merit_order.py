@@ -155,8 +155,8 @@ class _MeritOrder:
         """Clear each area. This also gives the scenarios that need another round, and their areas for it."""
         rank, transfers, subregions = areas.rank, self.stack.transfers, len(self.weights)
         together = rank[:, :, None] == rank[:, None, :]
-        shared = ~pick(together, self.home).swapaxes(1, 2) & (self.weights.T > 0)
-        shared, limit_mw = shared.any(axis=2), rows_of(self.limit_mw, areas.rows)
+        shared = np.count_nonzero(~pick(together, self.home) & (self.weights > 0), axis=1) > 0
+        limit_mw = rows_of(self.limit_mw, areas.rows)
         step = pick(rank, transfers.sink) - pick(rank, transfers.source)
         flow_mw = np.where(step > 0, limit_mw, 0.0)
         import_mw = sum_by(transfers.sink, flow_mw, subregions) - sum_by(transfers.source, flow_mw, subregions)
