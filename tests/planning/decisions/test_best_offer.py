@@ -120,6 +120,32 @@ def test_offers_that_are_tried_together_earn_what_each_does_alone(seed):
         assert figures[:2] == approx([profit, own["cleared_mw"].sum()], abs=0.05)
 
 
+@pytest.mark.parametrize("pricing", ["annual_cap", "seasonal_cone"])
+@pytest.mark.parametrize(
+    ("lcr", "winter_lcr", "winter_price"), [(70, 40, 10), (70, 75, 450), (70, 95, 10), (95, 95, 10)]
+)
+def test_an_offer_counts_what_it_does_to_other_seasons(pricing, lcr, winter_lcr, winter_price):
+    """Winter is easy, dear or short. Summer's offers leave it easy, dear or short too."""
+    case = small_case(
+        {"shortage_pricing": pricing, "curve_shape": "linear"},
+        seasons="season,days,prm\nsummer,100,0\nwinter,100,0",
+        zones=f"zone,subregion,season,lcr,cone\nA,North,summer,{lcr},50000\nA,North,winter,{winter_lcr},50000",
+        lses="lse,zone,peak\nUs,A,10\nThem,A,90",
+        demand_curves="curve,mw,price\nNorth,60,500\nNorth,120,20",
+        offers="resource,zone,season,mw,price,participant\n"
+        f"G,A,summer,40,0,Us\nG,A,winter,40,0,Us\nR,A,summer,50,10,Them\nR,A,winter,50,{winter_price},Them",
+    )
+    evaluator = Evaluator(case._inputs, BASE_CASE, Pool(), None)
+    trials, offers = Trials(evaluator, Seat("Us"), 0), case.offers
+    terms = [(40, 0), (40, 30), (40, 480), (10, 0)]
+    gains = trials.run(Steps.of([mw], [price]) for mw, price in terms)[0, :, 0]
+    years = []
+    for row in terms:
+        offers.loc[0, ["mw", "price_usd_mw_day"]] = row
+        years.append(-pra.clear(case.replace(offers=offers)).settlement.query("party == 'Us'")["amount_usd"].sum())
+    assert gains - gains[0] == approx(np.array(years) - years[0], abs=0.05)
+
+
 @pytest.mark.parametrize(("rules", "price"), [("papers", 53.69), ("in_force", 13.69)])
 def test_the_unflagged_price_follows_the_rules(rules, price):
     """The threshold is a tenth of $50,000 over 365 days. It is added to the cost of $40, or to a default of $0."""

@@ -6,14 +6,14 @@ from dataclasses import dataclass, field
 import numpy as np
 
 from pra import arrays
-from pra.arrays import Floats
+from pra.arrays import Flags, Floats
 from pra.auction.case.auction import Auction
-from pra.auction.clearing.administrative import apply_price_rules
+from pra.auction.clearing.administrative import ANNUAL_CAP_OF_CONE, ClearedSeason, apply_price_rules
 from pra.auction.settlement.awards import Awards
 from pra.planning.decisions.evaluation import Cases, Evaluator
 from pra.planning.decisions.offer.bids import AS_OFFERED, AT_COST, CENT, PLAIN_RULES, Bid, Key, Rule, Segments, Steps
-from pra.planning.decisions.offer.position import ACP, PROFIT, Position, Unoffered
-from pra.planning.scenarios.quick_clearing import Settled, clear_stacks, settle_year, solve_quickly
+from pra.planning.decisions.offer.position import PROFIT, Position, Unoffered
+from pra.planning.scenarios.quick_clearing import ClearedStack, Settled, clear_stacks, settle_year, solve_quickly
 
 Offer = Rule | Bid
 Year = tuple[Offer, ...]
@@ -71,14 +71,12 @@ def _try_offers(cases: Cases, number: int, job: tuple[Seat, int, list[str]], off
     before = cases.kept("as offered", number, seat, lambda: apply_price_rules(list(as_offered), settings))
     position, tried = positions[season], list(map(positions[season].terms, offers))
     year, places = [cleared.solved for cleared in before], arrays.positions(zones, markets[season].zones.names)
-    rows, alone = np.empty((len(tried), ACP + 1 + len(zones))), np.ones(len(tried), dtype=bool)
-    # Only a shortage ties one season's price to another's, so offers that meet none are cleared as a stack.
-    if not any(cleared.short.any() for cleared in before):
-        stack = Bid.stacked(tried)
-        (cleared,) = clear_stacks([position.added_to(markets[season], stack)], settings, len(tried))
-        figures = position.figures(Settled.of(cleared.awards, settings), stack)
-        rows[:], alone[:] = np.hstack([figures, arrays.pick(cleared.awards.acp, places)]), cleared.short.any(axis=1)
-    for row in np.flatnonzero(alone):
+    stack = Bid.stacked(tried)
+    (cleared,) = clear_stacks([position.added_to(markets[season], stack)], settings, len(tried))
+    figures = position.figures(Settled.of(cleared.awards, settings), stack)
+    rows = np.hstack([figures, arrays.pick(cleared.awards.acp, places)])
+    shares_a_cap = settings.rule_set.shortage_pricing == "annual_cap"
+    for row in np.flatnonzero(_tied_to_other_seasons(cleared, before, season) & shares_a_cap):
         year[season] = solve_quickly(position.added_to(markets[season], tried[row]), settings)
         after = apply_price_rules(year, settings)
         figures = position.figures(Settled.of(Awards.of(after[season]), settings), tried[row])
@@ -91,6 +89,18 @@ def _try_offers(cases: Cases, number: int, job: tuple[Seat, int, list[str]], off
                 )
                 rows[row, PROFIT] += new[PROFIT] - old[PROFIT]
     return rows
+
+
+def _tied_to_other_seasons(stack: ClearedStack, before: Sequence[ClearedSeason], season: int) -> Flags:
+    """The rows for which the annual cap, or a shortage price that seasons share, needs the year priced as a whole."""
+    auction, others = stack.awards.auction, [cleared for i, cleared in enumerate(before) if i != season]
+    local = int(auction.zones.local.sum())
+    year_usd_mw = stack.awards.acp[:, :local] * auction.days + sum(
+        o.acp[:local] * o.solved.auction.days for o in others
+    )
+    at_cap = (year_usd_mw > ANNUAL_CAP_OF_CONE * auction.zones.cone_usd_mw_year[:local] - 1).any(axis=1)
+    shared = (stack.short.any(axis=1) | before[season].short.any()) & any(other.short.any() for other in others)
+    return np.asarray(at_cap | shared | any(cleared.annually_capped.any() for cleared in before))
 
 
 @dataclass(frozen=True)
