@@ -199,10 +199,11 @@ def compare_elections(
         ],
     )
     saving = free.sum() - yearly[ELECTIONS.index("opt_out")].sum()
-    shown = ", ".join(f"{adder:g}%" for adder in (adders if len(set(adders)) > 1 else adders[:1]))
+    *firsts, last = (f"{adder:g}%" for adder in adders)
+    shown = f"seasonal adders of {', '.join(firsts)} and {last}" if len(set(adders)) > 1 else f"an adder of {last}"
     sentences = [
         _cheapest(lse, yearly[:, 0], risk),
-        f"With an adder of {shown}, the opt-out costs {beside(-saving)} the best other choice over its three years.",
+        f"With {shown}, the opt-out costs {beside(-saving)} the best other choice over its three years.",
         _where_cheaper(saving_usd(0.0) > _SOME_USD, crossings),
         *(
             f"An AFRAP would cost {beside(cost.sum() - free.sum())} the best other choice over three years. "
