@@ -33,9 +33,13 @@ class Chart:
 
 def frames_of(declared: Mapping[str, ResultTable], **rows: Iterable[Sequence[object]]) -> dict[str, pd.DataFrame]:
     """A DataFrame for each table, from rows in the order of its declared columns."""
-    frames = {}
-    for name, records in rows.items():
-        columns = declared[name].columns
-        numeric = {column: np.float64 for column, (unit, _) in columns.items() if unit != TEXT}
-        frames[name] = pd.DataFrame(list(records), columns=list(columns)).astype(numeric)
-    return frames
+    return {name: _frame(declared[name], list(records)) for name, records in rows.items()}
+
+
+def _frame(table: ResultTable, records: Sequence[Sequence[object]]) -> pd.DataFrame:
+    cells = zip(*records, strict=True) if records else [()] * len(table.columns)
+    columns = {
+        column: np.array(values, dtype=np.float64) if unit != TEXT else list(values) or np.empty(0, dtype=object)
+        for (column, (unit, _)), values in zip(table.columns.items(), cells, strict=True)
+    }
+    return pd.DataFrame(columns)

@@ -2,6 +2,7 @@
 
 from collections.abc import Iterator, Mapping, Sequence
 
+import numpy as np
 import pandas as pd
 
 from pra.auction.case.inputs import Inputs
@@ -10,6 +11,7 @@ from pra.tables.results import Chart
 from pra.tables.words import usd
 
 Tables = Mapping[str, pd.DataFrame]
+_TOLD_TABLES = ("scenario_changes", "price_summary", "bill_changes", "stack_prices", "stack_bills")
 _MOST_TOLD, _MOST_PARTIES_TOLD, _MOST_BARS = 6, 3, 12
 _HALF_A_CENT = 0.005
 LABELS = {
@@ -51,7 +53,7 @@ def sentences(tables: Tables, parties: Sequence[str]) -> Iterator[str]:
     """`parties` are those that the user chose. Without any, the bill that moves most is told."""
     names = tables["scenario_changes"]["scenario"].tolist()
     for name in names[:_MOST_TOLD]:
-        rows = {table: frame[frame["scenario"] == name] for table, frame in tables.items()}
+        rows = {table: tables[table][np.asarray(tables[table]["scenario"]) == name] for table in _TOLD_TABLES}
         told = rows["bill_changes"].head(_MOST_PARTIES_TOLD if parties else 1)
         yield f"{name}: {_prices(rows['price_summary'])}"
         if seasons := rows["scenario_changes"]["new_shortages"].item():
