@@ -16,7 +16,7 @@ from pra.cli import app
 from tests.support.markets import ROOT, values
 
 FROZEN = ROOT / "tests" / "frozen"
-V1 = FROZEN / "format_1"
+V1, V2 = FROZEN / "format_1", FROZEN / "format_2"
 
 
 def surface():
@@ -52,17 +52,38 @@ def test_the_public_surface_is_the_pinned_one():
     assert now - pinned == set(), "if these are meant to be public for ever, add them to public_surface.txt"
 
 
+def stored_facts(report):
+    return set(pd.read_excel(report, sheet_name="about").iloc[:, 1])
+
+
+@pytest.mark.parametrize("version", [V1, V2], ids=["1", "2"])
 @pytest.mark.parametrize("name", ["case", "case.xlsx", "report.xlsx"])
-def test_a_version_1_case_opens_whole(name):
-    case, stored = pra.read_case(V1 / name), pd.read_excel(V1 / "report.xlsx", sheet_name=None)
-    assert case.digest in set(stored["about"].iloc[:, 1])
+def test_a_stored_case_opens_whole(version, name):
+    case, stored = pra.read_case(version / name), pd.read_excel(version / "report.xlsx", sheet_name="settlement")
+    assert case.digest in stored_facts(version / "report.xlsx")
     result = pra.clear(case)
     assert values(result.zones, "zone", "acp") == {"A": 120, "B": 120, "C": 30}
-    assert result.settlement["amount_usd"].tolist() == stored["settlement"]["amount_usd"].tolist()
+    assert result.settlement["amount_usd"].tolist() == stored["amount_usd"].tolist()
 
 
-def test_a_version_1_report_passes_its_audit():
-    assert set(pra.audit(V1 / "report.xlsx", V1 / "report.xlsx").checks["status"]) == {"passed"}
+@pytest.mark.parametrize("name", ["case", "case.xlsx", "report.xlsx"])
+def test_a_version_2_case_keeps_every_row(name):
+    tables = {path.stem: len(pd.read_csv(path)) for path in (V2 / "case").glob("*.csv") if path.stem != "settings"}
+    case = pra.read_case(V2 / name)
+    assert {table: len(getattr(case, table)) for table in tables} == tables and tables["contracts"] == 1
+
+
+@pytest.mark.parametrize("version", [V1, V2], ids=["1", "2"])
+def test_a_stored_report_passes_its_audit(version):
+    assert set(pra.audit(version / "report.xlsx", version / "report.xlsx").checks["status"]) == {"passed"}
+
+
+@pytest.mark.parametrize(
+    ("case", "report"), [("case", "public.xlsx"), ("case", "statement.xlsx"), ("linked_report.xlsx",) * 2]
+)
+def test_the_other_version_2_reports_have_no_findings(case, report):
+    audit = pra.audit(V2 / case, V2 / report)
+    assert audit.findings.empty and "passed" in set(audit.checks["status"])
 
 
 def test_version_1_scenarios_open():
@@ -70,13 +91,39 @@ def test_version_1_scenarios_open():
     assert values(zones, "scenario", "acp") == {"dearer [40]": 40, "dearer [45]": 45}
 
 
+def test_version_2_scenarios_and_changes_open():
+    """C base sets the price in C. It offers at $30, and the changes add $5 a year."""
+    zones = pra.sweep(V2 / "case", V2 / "scenarios.csv").zones.query("zone == 'C'")
+    assert values(zones, "scenario", "acp") == {"dearer": 40, "dearest": 45}
+    assert pra.outlook(V2 / "case", V2 / "changes.csv", years=3).zones.query("zone == 'C'")["acp"].tolist() == [
+        30,
+        35,
+        40,
+    ]
+
+
+def test_a_version_2_posting_and_its_built_case_clear_to_the_posted_prices():
+    for case in (pra.build(V2 / "posting.xlsx"), pra.read_case(V2 / "built_case.xlsx")):
+        prices = pra.clear(case).zones.query("zone == 'Z5'")["acp"]
+        assert prices.round(2).tolist() == [332.24, 37.79, 23.20, 48.14] and len(case.calibration)
+
+
+@pytest.mark.parametrize("version", [V1, V2], ids=["1", "2"])
 @pytest.mark.parametrize("name", ["study.xlsx", "study_report.xlsx"])
-def test_a_version_1_study_opens_whole(name):
+def test_a_stored_study_opens_whole(version, name):
     """Two 100 MW units, each out a tenth of the time, are short of 150 MW in 19% of the 24 hours."""
-    lolh = pra.lole(V1 / name, samples=4000).metrics.query("metric == 'lolh_hours'").iloc[0]
+    lolh = pra.lole(version / name, samples=4000).metrics.query("metric == 'lolh_hours'").iloc[0]
     assert lolh["value"] == approx(0.19 * 24, abs=4 * lolh["standard_error"])
 
 
 @pytest.mark.parametrize("name", ["market.xlsx", "market_report.xlsx"])
 def test_a_version_1_market_opens_whole(name):
     assert pra.dispatch(V1 / name).totals["cost_usd"].tolist() == [100 * 20 + 50 * 35]
+
+
+@pytest.mark.parametrize("name", ["market.xlsx", "commitment.xlsx"])
+def test_a_version_2_market_commits_at_its_stored_cost(name):
+    stored = pd.read_excel(V2 / "commitment.xlsx", sheet_name="totals")
+    assert pra.commit(V2 / name, gap=0).totals["objective_usd"].item() == approx(
+        stored["objective_usd"].item(), abs=0.01
+    )
