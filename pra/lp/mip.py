@@ -159,6 +159,8 @@ class Search:
             highs.setOptionValue(option, value)
         if self.values is not None:
             highs.setSolution(len(self.values), np.arange(len(self.values), dtype=np.int32), self.values)
+            # At the root, HiGHS looks at its own clock more often than it asks whether to stop.
+            highs.setOptionValue("time_limit", max(self._budget.deadline - time.monotonic(), 0.0))
         highs.cbMipImprovingSolution.subscribe(lambda event: self.offer(np.array(event.data_out.mip_solution)))
         if whole:
             highs.cbMipInterrupt.subscribe(lambda event: self._raise_bound(event.data_out.mip_dual_bound))
