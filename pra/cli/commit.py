@@ -63,7 +63,7 @@ def commit(
     from pra.report.energy.summary import commitment_summary
     from pra.report.energy.workbooks import left_out
 
-    output = Output.checked(out, json, csv, objective.value, market, after)
+    output = Output.checked(out, json, csv, objective.value.replace("_", " "), market, after)
     checked = Market._of(read_market(market, {"preset": preset, "voll_usd_mwh": voll}))
     with progress() as show:
         found = commitment.commit(

@@ -15,6 +15,11 @@ from tests.support.markets import CASES
 EXAMPLE = CASES / "small_commitment"
 
 
+def test_the_default_workbook_is_named_after_the_market_and_the_objective(run, tmp_path):
+    assert run("commit", EXAMPLE, "--gap", "5").status == 0
+    assert [path.name for path in (tmp_path / "reports").iterdir()] == ["small_commitment_day_ahead.xlsx"]
+
+
 def test_the_workbook_charts_the_schedule_and_can_be_committed_again(run):
     assert run("commit", str(EXAMPLE), "--gap", "1", "--out", "day.xlsx").status == 0
     book, stored = openpyxl.load_workbook("day.xlsx"), pd.read_excel("day.xlsx", "schedule", engine="openpyxl")

@@ -97,19 +97,26 @@ def _stacks(prices: pd.DataFrame, bills: pd.DataFrame) -> Iterator[str]:
         yield "This what-if could not be cleared with both a flat and a steep stack of others' assumed offers."
         return
     gap = (prices["steep_change"] - prices["flat_change"]).abs()
-    top = prices.iloc[int(gap.argmax())]
+    top, widest = (prices.iloc[int(size.argmax())] for size in (prices["change"].abs(), gap))
     if gap.max() < _HALF_A_CENT:
         yield "The prices change alike with a flat and a steep stack of others' assumed offers."
     else:
-        yield (
-            f"Others' offers are assumed. The {top['season']} price in {top['zone']} changes by "
-            f"{usd(top['flat_change'])} if their stack is flat, and {usd(top['steep_change'])} if it is steep."
-        )
+        yield f"Others' offers are assumed. {_range(top)}"
+        if gap.max() > abs(top["steep_change"] - top["flat_change"]) + _HALF_A_CENT:
+            yield _range(widest)
     for bill in bills[bills["flat_change_usd"] != bills["steep_change_usd"]].to_dict("records"):
         yield (
             f"The bill of {bill['party']} changes by {dollars(bill['flat_change_usd'])} with the flat stack, and "
             f"{dollars(bill['steep_change_usd'])} with the steep one."
         )
+
+
+def _range(price: pd.Series) -> str:
+    opening = f"The {price['season']} price in {price['zone']} changes by"
+    flat, steep = usd(price["flat_change"]), usd(price["steep_change"])
+    if flat == steep:
+        return f"{opening} {flat} whether their stack is flat or steep."
+    return f"{opening} {flat} if their stack is flat, and {steep} if it is steep."
 
 
 def leading(tables: Tables) -> dict[str, list[str]]:

@@ -6,6 +6,7 @@ from pytest import approx
 
 import pra
 from pra.auction.posting.stacks import assumed_stacks
+from pra.planning.scenarios.comparison_summary import _stacks
 from tests.support.markets import CASES, random_case, small_case, table, values
 
 HEAD = "scenario,table,column,operation,value,resource,seller,buyer,zone,sd,draws\n"
@@ -100,3 +101,13 @@ def test_a_built_case_shows_how_far_the_answer_rests_on_assumed_offers():
         old, new = (values(result.party_totals, "party", "net_usd")["My utility"] for result in (before, after))
         assert report.stack_bills[f"{name}_change_usd"].tolist() == approx([new - old], abs=0.25)
     assert (report.summary.count("fitted to a posting"), "if their stack is flat" in report.summary) == (1, True)
+
+
+def test_the_range_is_told_for_the_price_that_moves_most_and_for_the_least_certain_one():
+    prices = table(
+        "season,zone,change,flat_change,steep_change\nsummer,Z1,144,144,144\nfall,Z1,9,1,66\nspring,Z1,2,1,3"
+    )
+    assert list(_stacks(prices, table("party,flat_change_usd,steep_change_usd\nMine,5,5"))) == [
+        "Others' offers are assumed. The summer price in Z1 changes by $144.00 whether their stack is flat or steep.",
+        "The fall price in Z1 changes by $1.00 if their stack is flat, and $66.00 if it is steep.",
+    ]
