@@ -1,6 +1,7 @@
 """A named what-if stands beside the base case, and each change is that of the two cases cleared alone."""
 
 import openpyxl
+import pandas as pd
 import pytest
 from pytest import approx
 
@@ -104,10 +105,9 @@ def test_a_built_case_shows_how_far_the_answer_rests_on_assumed_offers():
 
 
 def test_the_range_is_told_for_the_price_that_moves_most_and_for_the_least_certain_one():
-    prices = table(
-        "season,zone,change,flat_change,steep_change\nsummer,Z1,144,144,144\nfall,Z1,9,1,66\nspring,Z1,2,1,3"
-    )
-    assert list(_stacks(prices, table("party,flat_change_usd,steep_change_usd\nMine,5,5"))) == [
+    rows = [("summer", "Z1", 144, 144, 144), ("fall", "Z1", 9, 1, 66), ("spring", "Z1", 2, 1, 3)]
+    prices = pd.DataFrame(rows, columns=["season", "zone", "change", "flat_change", "steep_change"])
+    assert list(_stacks(prices, pd.DataFrame(columns=["flat_change_usd", "steep_change_usd"]))) == [
         "Others' offers are assumed. The summer price in Z1 changes by $144.00 whether their stack is flat or steep.",
         "The fall price in Z1 changes by $1.00 if their stack is flat, and $66.00 if it is steep.",
     ]
