@@ -97,7 +97,6 @@ TABLES = {
         },
     ),
 }
-_NO_COSTS = np.zeros(4)
 _STATE_CHANGES = ("net_cents_kwh", "net_household_usd_month")
 
 
@@ -204,16 +203,15 @@ def _who_pays(compared: Compared, reported: Sequence[str]) -> dict[str, pd.DataF
     sweep, what_if = compared.sweep, compared.sweep.what_if
     base_costs = _lse_costs(what_if.base, sweep.parties, sweep.base, 0)
     base_states = _state_bills(what_if.base, base_costs)
-    by_lse, by_state = list[tuple[Any, ...]](), []
+    by_lse, by_state = [], []
     for row, (number, name) in enumerate(zip(compared.numbers, compared.names, strict=True)):
         changes = [one.change for one in what_if.scenarios.locate(number)[0].rows]
         has_its_own = any(rebuilds(change) and change.table in ("lses", "customers") for change in changes)
         inputs = what_if.inputs(number) if has_its_own else what_if.base
         costs = _lse_costs(inputs, sweep.parties, compared.figures, row)
-        lses = list(filter(set(reported).__contains__, costs))
-        dollars = np.reshape([(costs[lse], base_costs.get(lse, _NO_COSTS)) for lse in lses], (-1, 2, len(_NO_COSTS)))
-        gross_and_net = cents(dollars[:, 0] - dollars[:, 1])[:, ::2]
-        by_lse += _rows([name], [(lse,) for lse in lses], *dollars[:, 0].T, *gross_and_net.T)
+        for lse in filter(set(reported).__contains__, costs):
+            gross, _, net, _ = costs[lse] - base_costs.get(lse, 0.0)
+            by_lse.append((name, lse, *costs[lse], *cents(np.array([gross, net]))))
         for state, bills in _state_bills(inputs, costs).items():
             rate, month = (bills[c] - base_states.get(state, {}).get(c, np.nan) for c in _STATE_CHANGES)
             by_state.append((name, state, *bills.values(), round(rate, 9) + 0.0, round(month, 2) + 0.0))
