@@ -10,7 +10,11 @@ def mw(value: float) -> str:
     """
     if 1e-6 < abs(value) < 0.01:
         return f"{value:.6f}".rstrip("0") + " MW"
-    return f"{round(value, 2) + 0.0:,.2f}".rstrip("0").rstrip(".") + " MW"
+    return rounded_mw(value, 2)
+
+
+def rounded_mw(value: float, decimals: int) -> str:
+    return f"{round(value, decimals) + 0.0:,.{decimals}f}".rstrip("0").rstrip(".") + " MW"
 
 
 def usd(value: float) -> str:

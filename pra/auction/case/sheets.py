@@ -4,10 +4,10 @@ import re
 from pathlib import Path
 
 from pra.errors import InputError
+from pra.tables.read.reader import TEXT_FILES
 from pra.tables.read.xlsx_reader import open_workbook
 from pra.tables.spelling import key, printable
 
-TEXT_FILES = (".csv", ".tsv", ".txt")
 _OF_A_POSTING = re.compile(r"posted|ownoffers|ownload|(summer|fall|winter|spring)[0-9]*")
 
 

@@ -118,7 +118,7 @@ class OfferLines:
         """What each zone offers in the first so many places. `places` has three axes."""
         keys, key, row = self._order.key, places + self._zone_key, rows[:, None, None]
         if len(self._order.price) > 1:
-            found = keys.searchsorted((key + row * (len(self._zone_key) * (self.size + 1))).astype(keys.dtype)) + row
+            found = keys.searchsorted((key + row * self._order.span).astype(keys.dtype)) + row
         else:
             found = self._order.before.take(key) + row * (self.size + 1) * (len(self._units) > 1)
         return (self._units.take(found) - rows_of(self._start, rows)[:, None]) / _UNITS_IN_MW

@@ -8,14 +8,14 @@ from pathlib import Path
 
 import numpy as np
 
-from pra.auction.case.sheets import TEXT_FILES, table_names
+from pra.auction.case.sheets import table_names
 from pra.auction.case.states import ZONE_OF_STATE, state_code
 from pra.auction.posting.record import Record
 from pra.auction.posting.schema import CLASSES, FLEET, MISO_SEASONS, PLANTS
 from pra.auction.posting.zone_names import ZoneNames
 from pra.errors import InputError
 from pra.tables.checks import given, refuse_twins
-from pra.tables.read.reader import Options, read_tables
+from pra.tables.read.reader import TEXT_FILES, Options, read_tables
 from pra.tables.schema import TableSpec
 from pra.tables.seasons import rows_in, season_key
 from pra.tables.spelling import key, listed, natural_order, quoted, suggestion

@@ -13,7 +13,7 @@ from pra.energy.market.pglib import pglib_frames
 from pra.energy.market.schema import PRICES, RESOURCES, SCHEDULE, TABLES
 from pra.energy.market.settings import DECLARED
 from pra.errors import InputError
-from pra.tables.read.reader import Options, read_frames, read_tables
+from pra.tables.read.reader import TEXT_FILES, Options, read_frames, read_tables
 from pra.tables.schema import Format, TableSpec
 from pra.tables.spelling import printable, quoted
 from pra.tables.table import Notes, Table
@@ -79,4 +79,4 @@ def read_table(given: Path | pd.DataFrame, spec: TableSpec, notes: Notes) -> Tab
 
 
 def is_one_table(path: Path) -> bool:
-    return path.is_file() and path.suffix.lower() in (".csv", ".tsv", ".txt")
+    return path.is_file() and path.suffix.lower() in TEXT_FILES

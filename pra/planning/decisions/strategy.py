@@ -42,7 +42,7 @@ from pra.planning.scenarios.statistics import cents, tidy
 from pra.tables.results import Chart, frames_of
 from pra.tables.seasons import rows_in
 from pra.tables.spelling import listed, quoted, suggestion
-from pra.tables.words import mw, usd, yes_no
+from pra.tables.words import mw, rounded_mw, usd, yes_no
 
 __all__ = ["TABLES", "Question", "find_best_offer"]
 
@@ -259,7 +259,7 @@ def _describe(trials: Trials, offer: Offer, cleared_mw: float) -> str:
 
 def _exact_mw(figure: float) -> str:
     """A thousandth of a MW can decide a price."""
-    return f"{round(figure, 3) + 0.0:,.3f}".rstrip("0").rstrip(".") + " MW"
+    return rounded_mw(figure, 3)
 
 
 def _stand_ins(inputs: Inputs, seasons: Mapping[int, Trials]) -> Iterator[str]:

@@ -24,7 +24,7 @@ from pra.tables.table import Notes, Table
 
 INPUT_PREFIX = "input_"
 """A report holds its inputs under this prefix, beside results of the same names."""
-_TEXT_FILES = (".csv", ".tsv", ".txt")
+TEXT_FILES = (".csv", ".tsv", ".txt")
 _OTHER_TABLE_FILES = (".xlsx", ".xlsm", ".xls", ".xlsb", ".ods")
 _COPY = re.compile(r"(copy(of)?|new|updated?|rev(ised)?|edit(ed)?|corrected|current|final|latest|v)\d*|\d+")
 
@@ -49,7 +49,7 @@ def read_tables(
     try:
         if path.is_dir():
             return _read_folder(path, specs, notes, options)
-        if options.lone_table and path.is_file() and path.suffix.lower() in _TEXT_FILES:
+        if options.lone_table and path.is_file() and path.suffix.lower() in TEXT_FILES:
             return _read(
                 {specs[0].name: shown}, lambda _, h: read_csv(path, shown, h.score), specs, str, notes, options
             )
@@ -88,7 +88,7 @@ def _read_folder(folder: Path, specs: Sequence[TableSpec], notes: Notes, options
     stems = {
         file.name: re.sub(r"(\.(csv|tsv|txt))+$", "", file.name, flags=re.IGNORECASE)
         for file in files
-        if file.suffix.lower() in _TEXT_FILES
+        if file.suffix.lower() in TEXT_FILES
     }
     in_csv = {key(stem) for name, stem in stems.items() if name.lower().endswith(".csv")}
     stems = {name: stem for name, stem in stems.items() if name.lower().endswith(".csv") or key(stem) not in in_csv}
@@ -257,7 +257,7 @@ def _refuse_wrong_path(path: Path, shown: str) -> None:
         raise InputError(f"{printable(str(path))}: there is no such file or folder. {hint}")
     if path.name.startswith("~$"):
         raise InputError(f"{shown}: this is Excel's lock file. Give the workbook itself, without the ~$.")
-    if path.suffix.lower() in _TEXT_FILES:
+    if path.suffix.lower() in TEXT_FILES:
         raise InputError(f"{shown}: this is one table. Give the folder that holds all the CSV files.")
     if not path.is_file():
         raise InputError(f"{shown}: this is not a file or a folder. Give a workbook, or a folder of CSV files.")

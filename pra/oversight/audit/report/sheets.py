@@ -7,13 +7,12 @@ from pathlib import Path
 
 import pandas as pd
 
-from pra.auction.case.sheets import TEXT_FILES
 from pra.auction.outcome.columns import RESULT_TABLES
 from pra.errors import InputError
 from pra.tables.read.csv_reader import read_csv
 from pra.tables.read.frames import frame_grid
 from pra.tables.read.grid import Cell, Grid
-from pra.tables.read.reader import INPUT_PREFIX
+from pra.tables.read.reader import INPUT_PREFIX, TEXT_FILES
 from pra.tables.read.xlsx_reader import open_workbook
 from pra.tables.spelling import printable
 
