@@ -6,8 +6,6 @@ from pathlib import Path
 import pra
 from pra.auction.case import inputs as case
 from pra.auction.outcome.columns import RESULT_TABLES
-from pra.auction.posting import build
-from pra.auction.posting import schema as posting
 from pra.curves import inputs as study
 from pra.energy import columns as energy_columns
 from pra.energy.market import inputs as market
@@ -19,6 +17,8 @@ from pra.oversight.screens import screen
 from pra.planning.decisions import elect, retire, strategy
 from pra.planning.outlook import futures, year_figures
 from pra.planning.scenarios import schema, sweep_tables
+from pra.posting import build
+from pra.posting import schema as posting
 from pra.report.adequacy import workbook as study_workbook
 from pra.tables.schema import Format
 

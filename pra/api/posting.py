@@ -6,7 +6,7 @@ from pathlib import Path
 
 from pra.api.case import Case
 from pra.api.input_tables import PathName, path_of
-from pra.auction.posting.build import build_case
+from pra.posting.build import build_case
 
 
 def build(posting: PathName, *, fleet: PathName | Sequence[PathName] = ()) -> Case:

@@ -10,12 +10,12 @@ from pra.api.case import Case, inputs_of
 from pra.api.input_tables import PathName, path_of
 from pra.api.report import Report
 from pra.auction.outcome.columns import RESULT_TABLES
-from pra.auction.posting.inputs import is_posting
 from pra.errors import InputError
 from pra.oversight.audit.posting import audit_posting
 from pra.oversight.audit.report.sheets import require_report
 from pra.oversight.audit.verdict import audit_outcome, checked_tolerances
 from pra.oversight.screens.screen import screen_case
+from pra.posting.inputs import is_posting
 from pra.report.auction.charts import chart_points
 
 

@@ -9,7 +9,7 @@ from pra.cli.common import say, warn
 from pra.cli.output import JsonOption, default_path
 
 if TYPE_CHECKING:
-    from pra.auction.posting.build import Built
+    from pra.posting.build import Built
 
 
 def build(
@@ -30,8 +30,8 @@ def build(
 ) -> None:
     """Make a case from MISO's posting and your own units, fitted to clear at the posted prices."""
     from pra.api.case import Case
-    from pra.auction.posting.build import build_case
     from pra.cli.terminal import print_json
+    from pra.posting.build import build_case
     from pra.tables.write.targets import refuse_overwriting
 
     out = out or (None if json else default_path(posting, "case", ".xlsx"))

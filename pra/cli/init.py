@@ -19,7 +19,7 @@ class Kind(StrEnum):
 
 
 _KINDS = {  # the module that declares each, a table that marks it, and the command that takes it
-    Kind.posting: ("pra.auction.posting.schema", "own_offers.csv", "build"),
+    Kind.posting: ("pra.posting.schema", "own_offers.csv", "build"),
     Kind.case: ("pra.auction.case.inputs", "zones.csv", "clear"),
     Kind.study: ("pra.curves.inputs", "units.csv", "lole"),
     Kind.market: ("pra.energy.market.inputs", "buses.csv", "dispatch"),
@@ -41,7 +41,7 @@ def init(
     """Write blank tables with notes and drop-downs, or a shipped example. It never overwrites."""
     import pra
     from pra.api.examples import example_path
-    from pra.auction.posting.template import example_tables, miso_tables
+    from pra.posting.template import example_tables, miso_tables
     from pra.tables.write.template import blank_tables, write_inputs
 
     if example is None:

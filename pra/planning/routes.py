@@ -10,7 +10,6 @@ import pandas as pd
 
 from pra.auction.case.inputs import Inputs
 from pra.auction.outcome.answer import Answer
-from pra.auction.posting.stacks import assumed_stacks
 from pra.errors import InputError
 from pra.parallel import Pool, Progress
 from pra.planning.outlook.futures import read_futures
@@ -23,6 +22,7 @@ from pra.planning.scenarios.scenarios import BASE_CASE, Family, Scenarios
 from pra.planning.scenarios.sweep import Sweep, Swept, run_sweep
 from pra.planning.scenarios.sweep_tables import sweep_answer
 from pra.planning.scenarios.what_if import WhatIf
+from pra.posting.stacks import assumed_stacks
 
 _WORTH_A_PROCESS = 3000  # auctions, which take about as long as starting one
 _STACKED_IN_ONE = 4  # auctions of a stack, which take about as long as one alone

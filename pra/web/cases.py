@@ -16,9 +16,9 @@ from pra.api.auction import Result, clear
 from pra.api.case import Case, read_case
 from pra.api.examples import examples
 from pra.api.posting import build
-from pra.auction.posting.inputs import is_posting
 from pra.errors import InputError
 from pra.planning.scenarios.schema import SCENARIOS
+from pra.posting.inputs import is_posting
 
 Row = Mapping[str, str]
 """The filled cells of one row of a scenario table."""

@@ -14,10 +14,10 @@ from pra.auction.case import schema
 from pra.auction.case.auction import Auction
 from pra.auction.case.inputs import Inputs
 from pra.auction.outcome.columns import RESULT_TABLES
-from pra.auction.posting.zone_names import ZoneNames
-from pra.auction.posting.zones_across import zones_down
 from pra.auction.settlement.ledger import ALL_ITEMS
 from pra.oversight.audit.arithmetic.claim import Awards, Claim, Tolerances, half_digit
+from pra.posting.zone_names import ZoneNames
+from pra.posting.zones_across import zones_down
 from pra.tables.checks import refuse_empty, refuse_unknown
 from pra.tables.columns import MW, PRICE
 from pra.tables.read.grid import Grid

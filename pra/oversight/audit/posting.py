@@ -8,17 +8,17 @@ import numpy as np
 from pra.arrays import Floats
 from pra.auction.case.auction import Auction
 from pra.auction.outcome.answer import Answer
-from pra.auction.posting.inputs import PostedSeason, Posting, read_posting
-from pra.auction.posting.record import ROUNDING_MW
-from pra.auction.posting.schema import ERZ
-from pra.auction.posting.totals import PLANNED, sum_of
-from pra.auction.posting.zonal_table import Posted
 from pra.oversight.audit.arithmetic.claim import Claim, Pool, Tolerances
 from pra.oversight.audit.arithmetic.findings import Finding, Log
 from pra.oversight.audit.arithmetic.prices import Prices
 from pra.oversight.audit.arithmetic.quantities import export_range_mw
 from pra.oversight.audit.arithmetic.shortages import Shortages
 from pra.oversight.audit.verdict import Audit
+from pra.posting.inputs import PostedSeason, Posting, read_posting
+from pra.posting.record import ROUNDING_MW
+from pra.posting.schema import ERZ
+from pra.posting.totals import PLANNED, sum_of
+from pra.posting.zonal_table import Posted
 from pra.tables.columns import SYSTEM
 from pra.tables.words import mw, usd
 

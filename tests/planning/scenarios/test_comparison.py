@@ -6,8 +6,8 @@ import pytest
 from pytest import approx
 
 import pra
-from pra.auction.posting.stacks import assumed_stacks
 from pra.planning.scenarios.comparison_summary import _stacks
+from pra.posting.stacks import assumed_stacks
 from tests.support.markets import CASES, random_case, small_case, table, values
 
 HEAD = "scenario,table,column,operation,value,resource,seller,buyer,zone,sd,draws\n"

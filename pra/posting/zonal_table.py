@@ -7,10 +7,10 @@ from dataclasses import dataclass, replace
 from pathlib import Path
 
 from pra.auction.case.sheets import table_names
-from pra.auction.posting.pasted import RANGE
-from pra.auction.posting.schema import MISO_SEASONS, PLAIN_TABLES, POSTED
-from pra.auction.posting.zone_names import PostedNames
-from pra.auction.posting.zones_across import zones_down
+from pra.posting.pasted import RANGE
+from pra.posting.schema import MISO_SEASONS, PLAIN_TABLES, POSTED
+from pra.posting.zone_names import PostedNames
+from pra.posting.zones_across import zones_down
 from pra.tables.read.grid import Grid
 from pra.tables.read.headings import Headings
 from pra.tables.read.reader import Options, read_tables, spellings

@@ -5,10 +5,10 @@ from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, replace
 from typing import NoReturn
 
-from pra.auction.posting.pasted import adds_up, ending_places, unpasted
-from pra.auction.posting.schema import MISO_SEASONS
-from pra.auction.posting.zone_names import ZoneNames
 from pra.errors import InputError
+from pra.posting.pasted import adds_up, ending_places, unpasted
+from pra.posting.schema import MISO_SEASONS
+from pra.posting.zone_names import ZoneNames
 from pra.tables.read.data_rows import overlong
 from pra.tables.read.grid import Cell, Grid, Unreadable, letter
 from pra.tables.read.headings import Headings, Match, is_unit

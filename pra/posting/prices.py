@@ -7,8 +7,8 @@ from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, field
 
 from pra.auction.case.auction import Auction
-from pra.auction.posting.record import ROUNDING_MW, ROUNDING_PRICE, Record
-from pra.auction.posting.zonal_table import Posted
+from pra.posting.record import ROUNDING_MW, ROUNDING_PRICE, Record
+from pra.posting.zonal_table import Posted
 from pra.tables.spelling import quoted
 from pra.tables.table import Notes
 from pra.tables.words import mw, usd

@@ -14,13 +14,13 @@ from pra.auction.case.auction import load_figures
 from pra.auction.case.calibration import FITTED
 from pra.auction.case.inputs import Inputs, check_tables
 from pra.auction.outcome.outcome import Outcome
-from pra.auction.posting.fleet import Unit, accredited_pct, read_fleet
-from pra.auction.posting.inputs import Posting, extended, read_posting
-from pra.auction.posting.others import OtherOffers, Row, others_name
-from pra.auction.posting.record import ROUNDING_PRICE, Record
-from pra.auction.posting.schema import CARRIED_OVER, ERZ
-from pra.auction.posting.season_fit import FittedSeason, fit_seasons
-from pra.auction.posting.zone_names import is_erz
+from pra.posting.fleet import Unit, accredited_pct, read_fleet
+from pra.posting.inputs import Posting, extended, read_posting
+from pra.posting.others import OtherOffers, Row, others_name
+from pra.posting.record import ROUNDING_PRICE, Record
+from pra.posting.schema import CARRIED_OVER, ERZ
+from pra.posting.season_fit import FittedSeason, fit_seasons
+from pra.posting.zone_names import is_erz
 from pra.tables.checks import distinct, require
 from pra.tables.results import MW, PRICE, TEXT, ResultTable, frames_of
 from pra.tables.seasons import rows_in

@@ -3,9 +3,9 @@
 from collections.abc import Iterable
 
 from pra.auction.case.auction import Auction
-from pra.auction.posting.inputs import PostedSeason
-from pra.auction.posting.record import ROUNDING_MW
-from pra.auction.posting.zonal_table import Posted
+from pra.posting.inputs import PostedSeason
+from pra.posting.record import ROUNDING_MW
+from pra.posting.zonal_table import Posted
 from pra.tables.columns import SYSTEM
 from pra.tables.table import Notes
 from pra.tables.words import mw

@@ -10,10 +10,10 @@ import numpy as np
 
 from pra.auction.case.sheets import table_names
 from pra.auction.case.states import ZONE_OF_STATE, state_code
-from pra.auction.posting.record import Record
-from pra.auction.posting.schema import CLASSES, FLEET, MISO_SEASONS, PLANTS
-from pra.auction.posting.zone_names import ZoneNames
 from pra.errors import InputError
+from pra.posting.record import Record
+from pra.posting.schema import CLASSES, FLEET, MISO_SEASONS, PLANTS
+from pra.posting.zone_names import ZoneNames
 from pra.tables.checks import given, refuse_twins
 from pra.tables.read.reader import TEXT_FILES, Options, read_tables
 from pra.tables.schema import TableSpec

@@ -12,10 +12,10 @@ from pra.auction.case import schema as case
 from pra.auction.case.check_network import check_seasons
 from pra.auction.case.inputs import Inputs, check_tables
 from pra.auction.case.sheets import table_names
-from pra.auction.posting.schema import ERZ, PLAIN_TABLES, SHAPE_SETTINGS, Shape
-from pra.auction.posting.zonal_table import FIGURES, Posted, read_zonal_tables, zonal_table_names
-from pra.auction.posting.zone_names import PostedNames, is_erz
 from pra.errors import InputError
+from pra.posting.schema import ERZ, PLAIN_TABLES, SHAPE_SETTINGS, Shape
+from pra.posting.zonal_table import FIGURES, Posted, read_zonal_tables, zonal_table_names
+from pra.posting.zone_names import PostedNames, is_erz
 from pra.tables.checks import distinct, refuse_empty, refuse_twins, require
 from pra.tables.columns import SYSTEM
 from pra.tables.read.reader import read_tables

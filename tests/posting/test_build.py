@@ -7,7 +7,7 @@ import pytest
 from pytest import approx
 
 import pra
-from pra.auction.posting.stacks import assumed_stacks
+from pra.posting.stacks import assumed_stacks
 from pra.tables.write.xlsx_writer import is_unedited
 from tests.support.markets import CASES, shared, values
 from tests.support.postings import SMALL, SUMMER, miso_like_case, posting_of, write_posting

@@ -9,15 +9,15 @@ import numpy as np
 
 from pra.auction.case.auction import Auction, Curve
 from pra.auction.clearing.demand import whole_demand
-from pra.auction.posting import prices as zonal
-from pra.auction.posting.curves import fit_curves
-from pra.auction.posting.inputs import LIMITS, PostedSeason, Posting
-from pra.auction.posting.prices import FittedZone
-from pra.auction.posting.record import ROUNDING_MW, ROUNDING_PRICE, Record
-from pra.auction.posting.schema import ERZ
-from pra.auction.posting.totals import check_totals
-from pra.auction.posting.transfers import Split, balance, split_by_price, usual_split
 from pra.errors import InputError
+from pra.posting import prices as zonal
+from pra.posting.curves import fit_curves
+from pra.posting.inputs import LIMITS, PostedSeason, Posting
+from pra.posting.prices import FittedZone
+from pra.posting.record import ROUNDING_MW, ROUNDING_PRICE, Record
+from pra.posting.schema import ERZ
+from pra.posting.totals import check_totals
+from pra.posting.transfers import Split, balance, split_by_price, usual_split
 from pra.tables.spelling import quoted
 from pra.tables.table import Notes
 from pra.tables.words import mw, usd

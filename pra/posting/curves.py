@@ -9,8 +9,8 @@ from pra.arrays import Floats
 from pra.auction.case.auction import Auction, Curve
 from pra.auction.case.settings import Settings
 from pra.auction.clearing.demand import Pieces, whole_demand
-from pra.auction.posting.record import ROUNDING_PRICE, Record
 from pra.errors import InputError
+from pra.posting.record import ROUNDING_PRICE, Record
 from pra.tables.columns import SYSTEM
 from pra.tables.spelling import quoted
 from pra.tables.words import mw, usd

@@ -9,8 +9,8 @@ from scipy.optimize import linprog
 
 from pra.arrays import Floats
 from pra.auction.case.auction import Auction
-from pra.auction.posting.record import ROUNDING_PRICE
-from pra.auction.posting.zonal_table import Posted
+from pra.posting.record import ROUNDING_PRICE
+from pra.posting.zonal_table import Posted
 
 Weights = dict[str, float]
 _SLACK_MW = 1.0

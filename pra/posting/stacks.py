@@ -8,8 +8,8 @@ import numpy as np
 from pra.auction.case.inputs import Inputs, check_tables
 from pra.auction.clearing.season import SOME_MW
 from pra.auction.clearing.year import clear_seasons
-from pra.auction.posting.prices import FittedZone
-from pra.auction.posting.schema import Shape
+from pra.posting.prices import FittedZone
+from pra.posting.schema import Shape
 from pra.tables.table import Notes
 
 CENT = 0.01

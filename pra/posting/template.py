@@ -4,8 +4,8 @@ from pathlib import Path
 
 import pandas as pd
 
-from pra.auction.posting.inputs import read_posting
-from pra.auction.posting.schema import FLEET, FORMAT
+from pra.posting.inputs import read_posting
+from pra.posting.schema import FLEET, FORMAT
 from pra.tables.read.reader import read_tables
 from pra.tables.table import Notes, Table
 

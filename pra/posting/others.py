@@ -6,14 +6,14 @@ from collections.abc import Iterator, Sequence
 import numpy as np
 
 from pra.auction.case.auction import Auction
-from pra.auction.posting.fleet import Unit, accredited_pct
-from pra.auction.posting.inputs import Posting
-from pra.auction.posting.prices import FittedZone
-from pra.auction.posting.record import ROUNDING_MW, Record
-from pra.auction.posting.schema import ERZ
-from pra.auction.posting.season_fit import SECOND_ERZ, FittedSeason
-from pra.auction.posting.stacks import Step, assumed_steps, has_room_above
-from pra.auction.posting.totals import PLANNED, sum_of
+from pra.posting.fleet import Unit, accredited_pct
+from pra.posting.inputs import Posting
+from pra.posting.prices import FittedZone
+from pra.posting.record import ROUNDING_MW, Record
+from pra.posting.schema import ERZ
+from pra.posting.season_fit import SECOND_ERZ, FittedSeason
+from pra.posting.stacks import Step, assumed_steps, has_room_above
+from pra.posting.totals import PLANNED, sum_of
 from pra.tables.columns import SYSTEM
 from pra.tables.spelling import quoted
 from pra.tables.table import Notes

@@ -4,8 +4,8 @@ import itertools
 import re
 from collections.abc import Sequence
 
-from pra.auction.posting.zone_names import ZoneNames
 from pra.errors import InputError
+from pra.posting.zone_names import ZoneNames
 from pra.tables.columns import SYSTEM
 from pra.tables.read.grid import Cell, Grid
 from pra.tables.read.headings import Headings
