@@ -12,6 +12,11 @@ Flags = NDArray[np.bool_]
 Names = NDArray[np.object_]
 AnyArray = NDArray[Any]
 
+ARITHMETIC_NOISE = 5e-10
+"""What floating-point sums and products leave on a price or on MW."""
+SOLVER_NOISE = 5e-8
+"""What two ways of solving one auction can differ by. It may be dropped for show, but is worth cents in a bill."""
+
 
 def sum_by(group: Ints, values: Floats, size: int) -> Floats:
     """Add up the values of each group, row by row if there are rows.
@@ -77,3 +82,28 @@ def denoised(values: Floats) -> Floats:
     [0.3, 0.0]
     """
     return np.rint(values * 1e9) / 1e9 + 0.0
+
+
+def snapped(values: Floats, noise: float = ARITHMETIC_NOISE) -> Floats:
+    """Take a figure that is within noise of six decimals to them, and leave any other whole.
+
+    Use it in place of `denoised` on what is multiplied into dollars. A season has millions of MW-days, so a price
+    that is rounded even at its ninth decimal can move an amount by a cent.
+
+    >>> snapped(np.array([0.1 + 0.2, -1e-13, 1 / 3, 99.999999998])).tolist()
+    [0.3, 0.0, 0.3333333333333333, 99.999999998]
+    >>> snapped(np.array([99.999999998]), SOLVER_NOISE).tolist()
+    [100.0]
+    """
+    short = np.rint(values * 1e6) / 1e6 + 0.0
+    return np.where(np.abs(values - short) < noise, short, values)
+
+
+def unified(values: Floats) -> Floats:
+    """Give figures that differ only by noise one value, so that equal prices compare equal.
+
+    >>> unified(np.array([1 / 3, 2.0, 1 - 2 / 3])).tolist()
+    [0.3333333333333333, 2.0, 0.3333333333333333]
+    """
+    first: dict[float, float] = {}
+    return np.array([first.setdefault(*pair) for pair in zip(denoised(values).tolist(), values.tolist(), strict=True)])

@@ -3,6 +3,7 @@
 import numpy as np
 
 from pra.auction.case.auction import Auction
+from pra.auction.case.tolerances import HALF_A_CENT
 from pra.auction.case.topology import zone_lcr_mw
 from pra.tables.columns import SYSTEM
 from pra.tables.spelling import listed, quoted
@@ -10,7 +11,6 @@ from pra.tables.table import Notes, Table
 
 PRMR_AGREEMENT_MW = 0.1
 _PLAN_KIND = {"auction": "frap", "opt_out": "opt_out", "afrap": "opt_out"}
-_CAP_ROUNDING = 0.005 + 1e-9  # an offer at the cap, typed to the cent, is allowed
 
 
 def check_requirements(auction: Auction, tables: dict[str, Table], notes: Notes) -> None:
@@ -63,7 +63,7 @@ def check_supply(auction: Auction, table: Table, notes: Notes) -> None:
         lambda i: f"external zone {quoted(table['zone'][i])} has no row for {season}. Add one, or change this season.",
     )
     cap = auction.offer_cap[offers.zone]
-    over = known & (offers.price > cap + _CAP_ROUNDING)
+    over = known & (offers.price > cap + HALF_A_CENT)
     caps = dict(zip(offers.record[over].tolist(), cap[over].tolist(), strict=True))
     notes.refuse(
         table,

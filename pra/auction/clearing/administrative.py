@@ -5,11 +5,11 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from pra.arrays import Flags, Floats, some
+from pra.arrays import Flags, Floats, snapped, some
 from pra.auction.case.settings import Settings
+from pra.auction.case.tolerances import SOME_MW, SOME_PRICE
 from pra.auction.clearing.linked_pay import covered_losses
-from pra.auction.clearing.precision import snapped
-from pra.auction.clearing.season import SOME_MW, SOME_PRICE, SolvedSeason
+from pra.auction.clearing.season import SolvedSeason
 
 ANNUAL_CAP_OF_CONE = 1.75
 

@@ -5,10 +5,9 @@ from functools import lru_cache
 
 import numpy as np
 
-from pra.arrays import Floats, denoised, every, ratio, some, sum_by
+from pra.arrays import Floats, denoised, every, ratio, snapped, some, sum_by
 from pra.auction.case.auction import Auction, Curve
 from pra.auction.case.settings import Settings
-from pra.auction.clearing.precision import snapped
 from pra.tables.columns import SYSTEM
 
 ABOVE_CAP = 1.0

@@ -6,16 +6,16 @@ from dataclasses import replace
 import networkx as nx
 import numpy as np
 
-from pra.arrays import Floats, denoised
+from pra.arrays import Floats, denoised, snapped
 from pra.auction.case.auction import Auction
 from pra.auction.case.links import Places, linked_segments
 from pra.auction.case.settings import Settings
+from pra.auction.case.tolerances import SOME_PRICE
 from pra.auction.clearing.demand import build_demand
 from pra.auction.clearing.linked_model import YearModel, unlinked_offers
 from pra.auction.clearing.linked_pay import break_even_prices
 from pra.auction.clearing.model import SeasonModel
-from pra.auction.clearing.precision import snapped
-from pra.auction.clearing.season import SOME_PRICE, SolvedSeason, model_within_reach, read_season
+from pra.auction.clearing.season import SolvedSeason, model_within_reach, read_season
 from pra.auction.clearing.supply import Supply
 from pra.auction.clearing.ties import PriceRange, settle_quantities
 from pra.auction.clearing.truncation import price_truncation

@@ -4,10 +4,9 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from pra.arrays import Floats
+from pra.arrays import Floats, snapped
 from pra.auction.case.auction import Auction
 from pra.auction.case.links import Places, linked_segments
-from pra.auction.clearing.precision import snapped
 
 
 def break_even_prices(auctions: Sequence[Auction], places: Places, prices: Sequence[Floats]) -> list[dict[int, float]]:

@@ -5,19 +5,15 @@ from dataclasses import dataclass, field, replace
 
 import numpy as np
 
-from pra.arrays import Floats, denoised
+from pra.arrays import Floats, denoised, snapped, unified
 from pra.auction.case.auction import Auction, Offers
 from pra.auction.case.settings import Settings
+from pra.auction.case.tolerances import SOME_MW as SOME_MW
 from pra.auction.clearing.demand import Demand, build_demand
 from pra.auction.clearing.model import Limits, SeasonModel, build_model
-from pra.auction.clearing.precision import snapped, unified
 from pra.auction.clearing.supply import Supply
 from pra.auction.clearing.ties import PriceRange, settle_prices, settle_quantities
 from pra.lp import Model, Solution, dual_face, primal_face, require_optimal, solve
-
-SOME_MW = 1e-6
-"""Fewer MW than this are rounding error."""
-SOME_PRICE = 1e-6
 
 
 @dataclass(frozen=True)

@@ -4,9 +4,8 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from pra.arrays import Flags, Floats, Ints
+from pra.arrays import Flags, Floats, Ints, snapped
 from pra.auction.case.auction import Offers
-from pra.auction.clearing.precision import snapped
 
 
 @dataclass(frozen=True)

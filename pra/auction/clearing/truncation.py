@@ -5,8 +5,9 @@ from dataclasses import replace
 import numpy as np
 
 from pra.auction.case.settings import Settings
+from pra.auction.case.tolerances import SOME_MW
 from pra.auction.clearing.demand import truncation_mw, whole_demand
-from pra.auction.clearing.season import SOME_MW, SolvedSeason, solve_season
+from pra.auction.clearing.season import SolvedSeason, solve_season
 
 
 def price_truncation(

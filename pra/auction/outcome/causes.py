@@ -8,8 +8,8 @@ import numpy as np
 
 from pra.arrays import Flags, Ints, names
 from pra.auction.case.auction import Auction
+from pra.auction.case.tolerances import SOME_MW, SOME_PRICE
 from pra.auction.clearing.administrative import ClearedSeason
-from pra.auction.clearing.season import SOME_MW, SOME_PRICE
 from pra.tables.words import mw, usd
 
 BEFORE_RULES = " before administrative rules"

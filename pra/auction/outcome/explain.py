@@ -5,9 +5,9 @@ from collections.abc import Iterator
 import numpy as np
 
 from pra.arrays import Ints
+from pra.auction.case.tolerances import SOME_MW, SOME_PRICE
 from pra.auction.clearing.administrative import ANNUAL_CAP_OF_CONE
 from pra.auction.clearing.demand import Pieces
-from pra.auction.clearing.season import SOME_MW, SOME_PRICE
 from pra.auction.outcome.causes import BEFORE_RULES, Causes, adjusted, requirement_name
 from pra.auction.outcome.linked import linked_margin, linked_surprises, offers_left
 from pra.auction.outcome.outcome import Outcome

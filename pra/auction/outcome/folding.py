@@ -7,8 +7,8 @@ from itertools import combinations
 
 import numpy as np
 
+from pra.auction.case.tolerances import SOME_MW
 from pra.auction.clearing.administrative import ClearedSeason
-from pra.auction.clearing.season import SOME_MW
 
 KINDS = ("frap", "opt_out", "self_schedule", "offer")
 _MOST_TRIED = 2000

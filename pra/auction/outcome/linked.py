@@ -3,7 +3,8 @@
 from collections.abc import Iterable, Iterator
 
 from pra.arrays import Ints
-from pra.auction.clearing.season import SOME_MW, SOME_PRICE, SolvedSeason
+from pra.auction.case.tolerances import SOME_MW, SOME_PRICE
+from pra.auction.clearing.season import SolvedSeason
 from pra.tables.words import mw, usd
 
 _MOST_NAMED = 3

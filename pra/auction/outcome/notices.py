@@ -5,8 +5,8 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from pra.auction.case.tolerances import SOME_MW
 from pra.auction.clearing.administrative import ClearedSeason
-from pra.auction.clearing.season import SOME_MW
 from pra.auction.outcome.causes import requirement_name
 from pra.auction.settlement.obligations import Obligations
 from pra.tables.words import mw, usd

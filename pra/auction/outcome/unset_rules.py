@@ -9,8 +9,9 @@ from pra.arrays import Floats, some
 from pra.auction.case.auction import build_auction
 from pra.auction.case.inputs import Inputs
 from pra.auction.case.settings import Settings
+from pra.auction.case.tolerances import SOME_PRICE
 from pra.auction.clearing.administrative import ClearedSeason, apply_price_rules
-from pra.auction.clearing.season import SOME_PRICE, SolvedSeason
+from pra.auction.clearing.season import SolvedSeason
 from pra.auction.clearing.year import solve_checked, solve_year
 from pra.auction.outcome.notices import Notice
 from pra.auction.settlement.awards import Awards

@@ -3,7 +3,7 @@
 import numpy as np
 
 from pra.arrays import Flags, Floats, Ints, pick, ratio, some, sum_by
-from pra.auction.clearing.season import SOME_MW, SOME_PRICE
+from pra.auction.case.tolerances import SOME_MW, SOME_PRICE
 from pra.auction.settlement.awards import Awards
 from pra.auction.settlement.obligations import Obligations
 from pra.auction.settlement.outages import unreplaced_mw_days

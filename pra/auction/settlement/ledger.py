@@ -7,11 +7,10 @@ from typing import NamedTuple
 
 import numpy as np
 
-from pra.arrays import Floats, Ints, Names
+from pra.arrays import Floats, Ints, Names, snapped
 from pra.auction.case.inputs import Inputs
+from pra.auction.case.tolerances import SOME_MW
 from pra.auction.clearing.administrative import ClearedSeason
-from pra.auction.clearing.precision import snapped
-from pra.auction.clearing.season import SOME_MW
 from pra.auction.settlement.awards import Awards
 from pra.auction.settlement.charges import Charges
 from pra.auction.settlement.obligations import Obligations

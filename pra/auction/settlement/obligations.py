@@ -4,10 +4,9 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from pra.arrays import Floats, Ints, denoised, pick, ratio, sum_by
+from pra.arrays import Floats, Ints, denoised, pick, ratio, snapped, sum_by
 from pra.auction.case.auction import Auction
-from pra.auction.clearing.precision import snapped
-from pra.auction.clearing.season import SOME_MW
+from pra.auction.case.tolerances import SOME_MW
 from pra.auction.settlement.awards import Awards
 
 

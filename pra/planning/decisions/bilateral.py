@@ -5,14 +5,14 @@ from collections.abc import Iterator, Sequence
 import numpy as np
 import pandas as pd
 
-from pra.arrays import Floats, positions
+from pra.arrays import SOLVER_NOISE, Floats, positions, snapped
 from pra.auction.case.inputs import Inputs
 from pra.auction.settlement.contracts import Contracts
 from pra.planning.decisions.evaluation import Cases, Evaluator
 from pra.planning.decisions.risk import Risk
 from pra.planning.scenarios.comparison_summary import dollars
 from pra.planning.scenarios.quick_clearing import settle_year
-from pra.planning.scenarios.statistics import cents, tidy
+from pra.planning.scenarios.statistics import cents
 from pra.tables.results import MW, PRICE, TEXT, USD, ResultTable, frames_of
 from pra.tables.words import usd
 
@@ -84,7 +84,7 @@ def weigh_contracts(
         TABLES,
         position=zip(seasons, *position, strict=True),
         contract_prices=[row for i, zone in enumerate(zones) for row in _prices(inputs, risk, zone, acp[..., i])],
-        contract_values=_values(inputs, owners, zones, tidy(risk.mean(acp))),
+        contract_values=_values(inputs, owners, zones, snapped(risk.mean(acp), SOLVER_NOISE)),
     )
     return tables, list(_sentences(tables["contract_values"], risk))
 
@@ -108,7 +108,7 @@ def _prices(inputs: Inputs, risk: Risk, zone: str, acp: Floats) -> Iterator[tupl
     periods = [(auction.season, acp[:, i], auction.days) for i, auction in enumerate(inputs.auctions)]
     for name, prices, length in [*periods, (WHOLE_YEAR, acp @ days / days.sum(), days.sum())]:
         if not np.isnan(mean := risk.mean(prices)):
-            yield zone, name, *tidy(np.array([mean, *risk.likely_range(prices)])), cents(mean * length)
+            yield zone, name, *snapped(np.array([mean, *risk.likely_range(prices)]), SOLVER_NOISE), cents(mean * length)
 
 
 def _values(inputs: Inputs, owners: Sequence[str], zones: list[str], acp: Floats) -> Iterator[tuple[object, ...]]:

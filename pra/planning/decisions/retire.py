@@ -6,7 +6,7 @@ from collections.abc import Iterator, Mapping, Sequence
 import numpy as np
 import pandas as pd
 
-from pra.arrays import Floats, ratio
+from pra.arrays import SOLVER_NOISE, Floats, ratio, snapped
 from pra.auction.case.inputs import Inputs
 from pra.auction.outcome.answer import Answer
 from pra.errors import InputError
@@ -20,7 +20,7 @@ from pra.planning.decisions.risk import Risk
 from pra.planning.decisions.units import Plan, Units, plan_prices, unit_figures
 from pra.planning.scenarios.comparison_summary import dollars
 from pra.planning.scenarios.scenarios import Scenarios
-from pra.planning.scenarios.statistics import cents, tidy
+from pra.planning.scenarios.statistics import cents
 from pra.tables.results import COUNT, MW, PERCENT, PRICE, TEXT, USD, Chart, ResultTable, frames_of
 from pra.tables.spelling import listed, quoted, suggestion
 from pra.tables.words import usd, yes_no
@@ -93,7 +93,7 @@ def choose_units(
         chosen[WORST_TAIL] = max(plans, key=lambda plan: plans[plan][3])
     zones = list(dict.fromkeys(zone for auction in inputs.auctions for zone in auction.zones.names))
     outcomes = risk.mean(evaluator.run(plan_prices, (*job, zones), list(chosen.values()), len(seasons)))
-    acp, short = tidy(outcomes[:, :, 0]), outcomes[:, :, 1]
+    acp, short = snapped(outcomes[:, :, 0], SOLVER_NOISE), outcomes[:, :, 1]
     evaluator.finish()
     tables = contract_tables | frames_of(
         TABLES,

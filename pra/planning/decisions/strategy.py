@@ -7,7 +7,7 @@ from dataclasses import dataclass
 import numpy as np
 import pandas as pd
 
-from pra.arrays import Floats
+from pra.arrays import SOLVER_NOISE, Floats, snapped
 from pra.auction.case.inputs import Inputs
 from pra.auction.case.links import refuse_links
 from pra.auction.conduct import reference_levels, resource_figures
@@ -38,7 +38,7 @@ from pra.planning.decisions.owners import without_load
 from pra.planning.decisions.risk import Risk
 from pra.planning.scenarios.comparison_summary import dollars
 from pra.planning.scenarios.scenarios import Scenarios
-from pra.planning.scenarios.statistics import cents, tidy
+from pra.planning.scenarios.statistics import cents
 from pra.tables.results import Chart, frames_of
 from pra.tables.seasons import rows_in
 from pra.tables.spelling import listed, quoted, suggestion
@@ -163,7 +163,7 @@ def _outcome(trials: Trials, offer: Offer, figures: Floats) -> Row:
         price = prices[0] if len(prices := np.unique(bid.price[bid.mw > 0])) == 1 else np.nan
     profits = cents(np.array([mean[PROFIT], trials.risk.worst_tail(figures[:, PROFIT])]))
     offered_mw, cleared_mw = (round(figure, 6) + 0.0 for figure in (bid.mw.sum(), mean[CLEARED_MW]))
-    return price, offered_mw, cleared_mw, tidy(mean[ACP].round(9)), *profits, yes_no(bid.flagged)
+    return price, offered_mw, cleared_mw, snapped(mean[ACP].round(9), SOLVER_NOISE), *profits, yes_no(bid.flagged)
 
 
 def _bounded(profit_usd: float, bound_usd: float) -> Floats:
@@ -176,7 +176,9 @@ def _bounded(profit_usd: float, bound_usd: float) -> Floats:
 
 def _segments(bid: Bid, season: str, participant: str) -> Iterator[Row]:
     own = bid.segments
-    for i, segment_mw, price in zip(bid.segment, tidy(bid.mw), tidy(bid.price), strict=True):
+    for i, segment_mw, price in zip(
+        bid.segment, snapped(bid.mw, SOLVER_NOISE), snapped(bid.price, SOLVER_NOISE), strict=True
+    ):
         yield own.resource[i], own.zone[i], season, segment_mw, price, participant
 
 

@@ -8,6 +8,7 @@ import numpy as np
 from pra.arrays import Flags, Floats, Ints, pick, positions, sum_by
 from pra.auction.case.auction import Auction
 from pra.auction.case.inputs import Inputs
+from pra.auction.case.tolerances import HALF_A_CENT
 from pra.auction.settlement.contracts import Contracts
 from pra.errors import InputError
 from pra.planning.decisions.evaluation import Cases
@@ -18,7 +19,6 @@ from pra.tables.words import usd
 
 Plan = tuple[bool, ...]
 """Whether each unit runs."""
-_CAP_ROUNDING = 0.005 + 1e-9
 
 
 @dataclass(frozen=True)
@@ -106,7 +106,7 @@ def _with_candidates(inputs: Inputs, auction: Auction, participant: str) -> Auct
     rows = rows[table["participant"][rows] == participant]
     zone, price = positions(table["zone"][rows], auction.zones.names), table["price_usd_mw_day"][rows]
     for row, cap in zip(rows.tolist(), auction.offer_cap[zone].tolist(), strict=True):
-        if table["price_usd_mw_day"][row] > cap + _CAP_ROUNDING:
+        if table["price_usd_mw_day"][row] > cap + HALF_A_CENT:
             where = table.where(row, "price_usd_mw_day")
             raise InputError(f"{where}: this is above the {auction.season} offer cap of {usd(cap)}. Lower it.")
     return with_offers(auction, table["resource"][rows], participant, zone, table["mw"][rows], price)

@@ -6,13 +6,13 @@ from typing import Any
 
 import numpy as np
 
-from pra.arrays import Floats, Ints, ratio, sum_by
+from pra.arrays import SOLVER_NOISE, Floats, Ints, ratio, snapped, sum_by
 from pra.auction.case.inputs import Inputs
 from pra.auction.settlement.contracts import Contracts
 from pra.parallel import Pool, Progress
 from pra.planning.outlook.rolling import Year
 from pra.planning.scenarios.scenarios import Family, Scenarios
-from pra.planning.scenarios.statistics import PERCENTILES, cents, load_shares, mean_acp, spread, tidy
+from pra.planning.scenarios.statistics import PERCENTILES, cents, load_shares, mean_acp, spread
 from pra.planning.scenarios.sweep import Sweep, run_sweep
 from pra.tables.results import COUNT, MW, PERCENT, PRICE, TEXT, USD, ResultTable
 from pra.tables.words import yes_no
@@ -160,7 +160,7 @@ def clear_with_draws(
 def _band(figures: Floats) -> Floats:
     """The first row is the central case, and the rest are draws. The last axis of the result is as in `_banded`."""
     band = spread(figures[1:]) if len(figures) > 1 else [figures[0] * np.nan] * (1 + len(PERCENTILES))
-    return tidy(np.stack([figures[0], *band], axis=-1))
+    return snapped(np.stack([figures[0], *band], axis=-1), SOLVER_NOISE)
 
 
 def _shortage(short: Floats) -> tuple[str, float]:
@@ -191,16 +191,17 @@ def _rows(sweep: YearSweep, all_figures: Floats) -> Rows:
                 *_band(zones["acp"] @ load_shares(auction)),
                 *_shortage(zones["short"].max(axis=1)),
                 *_band(held.sum(axis=1) - needed.sum(axis=1)),
-                *tidy(np.array([needed[0].sum(), *supply_mw, *margins_pct])),
+                *snapped(np.array([needed[0].sum(), *supply_mw, *margins_pct]), SOLVER_NOISE),
             )
         )
-        mw = tidy(
+        mw = snapped(
             np.column_stack(
                 [auction.initial_prmr_mw, auction.zones.lcr_mw, zones["cleared_mw"][0], zones["final_prmr_mw"][0]]
-            )
+            ),
+            SOLVER_NOISE,
         )
         for i, (zone, acp) in enumerate(zip(auction.zones.names, _band(zones["acp"]), strict=True)):
             rows["zones"].append((season, zone, *acp, *_shortage(zones["short"][:, i]), *mw[i]))
-        mw = tidy(np.column_stack([_band(held + bought - needed), held[0], bought[0], needed[0]]))
+        mw = snapped(np.column_stack([_band(held + bought - needed), held[0], bought[0], needed[0]]), SOLVER_NOISE)
         rows["positions"] += [(season, party, *row) for party, row in zip(sweep.parties, mw[:-1], strict=True)]
     return rows

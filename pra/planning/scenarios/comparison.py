@@ -9,11 +9,11 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from pra.arrays import Floats, pick, positions
+from pra.arrays import SOLVER_NOISE, Floats, pick, positions, snapped
 from pra.auction.case.inputs import Inputs
 from pra.auction.outcome.bills import BILL_TABLES, state_bills
 from pra.planning.scenarios.changed_figures import rebuilds
-from pra.planning.scenarios.statistics import cents, mean_acp, tidy
+from pra.planning.scenarios.statistics import cents, mean_acp
 from pra.planning.scenarios.sweep import Figures, Sweep
 from pra.tables.cents import to_cents
 from pra.tables.results import PRICE, TEXT, USD, ResultTable, frames_of
@@ -114,7 +114,7 @@ class Compared:
 
     @property
     def price_change(self) -> Floats:
-        return tidy(self.figures.zones["acp"] - self.sweep.base.zones["acp"])
+        return snapped(self.figures.zones["acp"] - self.sweep.base.zones["acp"], SOLVER_NOISE)
 
     def bill_change(self, parties: Sequence[str]) -> Floats:
         """A party that is in none of these scenarios has no bill."""
@@ -129,7 +129,9 @@ def comparison_tables(
     sweep, names, inputs = compared.sweep, compared.names, compared.sweep.what_if.base
     base_acp, acp = sweep.base.zones["acp"], compared.figures.zones["acp"]
     base_year, year = mean_acp(inputs, base_acp), mean_acp(inputs, acp)
-    prices = list(_rows(names, sweep.places, tidy(base_acp), tidy(acp), compared.price_change))
+    prices = list(
+        _rows(names, sweep.places, snapped(base_acp, SOLVER_NOISE), snapped(acp, SOLVER_NOISE), compared.price_change)
+    )
     parties, base, figures = [(party,) for party in sweep.parties], sweep.base, compared.figures
     parts = (
         cents(cents(getattr(figures, p)) - cents(getattr(base, p)))

@@ -9,11 +9,12 @@ import numpy as np
 from pra.arrays import Flags, Floats
 from pra.auction.case.auction import Auction
 from pra.auction.case.settings import Settings
+from pra.auction.case.tolerances import SOME_MW, SOME_PRICE
 from pra.auction.clearing.administrative import ClearedSeason, apply_price_rules
 from pra.auction.clearing.demand import Demand, build_demand
 from pra.auction.clearing.demand_line import DemandLines
 from pra.auction.clearing.merit_order import SolvedStack, solve_stack
-from pra.auction.clearing.season import SOME_MW, SOME_PRICE, SolvedSeason
+from pra.auction.clearing.season import SolvedSeason
 from pra.auction.clearing.truncation import price_truncation
 from pra.auction.clearing.year import solve_checked, solve_year
 from pra.auction.settlement.awards import Awards

@@ -11,8 +11,8 @@ import numpy as np
 from pra.arrays import Floats, every, some
 from pra.auction.case.auction import Auction
 from pra.auction.case.settings import Settings
+from pra.auction.case.tolerances import SOME_MW
 from pra.auction.clearing.demand import Demand, Pieces, build_demand
-from pra.auction.clearing.season import SOME_MW
 from pra.tables.columns import SYSTEM
 
 Part = TypeVar("Part")

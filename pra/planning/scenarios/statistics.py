@@ -9,16 +9,6 @@ from pra.auction.case.inputs import Inputs
 PERCENTILES = (5, 50, 95)
 
 
-def tidy(figures: Floats) -> Floats:
-    """Prices and MW without a solver's noise. A figure that is more than noise from six decimals stays whole.
-
-    >>> tidy(np.array([2e-09, -1e-13, 99.999999998, 1 / 3])).tolist()
-    [0.0, 0.0, 100.0, 0.3333333333333333]
-    """
-    short = np.round(figures, 6) + 0.0
-    return np.where(np.abs(figures - short) < 5e-8, short, figures)
-
-
 def cents(usd: Floats) -> Floats:
     return np.round(usd, 2) + 0.0
 

@@ -13,7 +13,7 @@ import numpy as np
 
 from pra.arrays import Floats, Ints, Names, positions, sum_by
 from pra.auction.case.inputs import Inputs
-from pra.auction.clearing.season import SOME_MW
+from pra.auction.case.tolerances import SOME_MW
 from pra.auction.settlement.contracts import Contracts
 from pra.errors import InputError, SolverError
 from pra.parallel import Pool, Progress

@@ -8,7 +8,7 @@ from typing import NamedTuple
 import numpy as np
 import pandas as pd
 
-from pra.arrays import Floats, Ints
+from pra.arrays import SOLVER_NOISE, Floats, Ints, snapped
 from pra.auction.case.inputs import Inputs
 from pra.auction.outcome.answer import Answer
 from pra.auction.outcome.bills import bill_warnings
@@ -17,7 +17,7 @@ from pra.planning.scenarios.changes import changes_prmr
 from pra.planning.scenarios.comparison import MOST_COMPARED
 from pra.planning.scenarios.comparison_summary import bill_in_words
 from pra.planning.scenarios.scenarios import Scenarios
-from pra.planning.scenarios.statistics import PERCENTILES, cents, load_shares, percentiles, spread, tidy
+from pra.planning.scenarios.statistics import PERCENTILES, cents, load_shares, percentiles, spread
 from pra.planning.scenarios.sweep import ZONE_FIGURES, Figures, Sweep, Swept
 from pra.tables.results import COUNT, MW, PERCENT, PRICE, TEXT, USD, Chart, ResultTable, frames_of
 from pra.tables.words import usd
@@ -138,7 +138,7 @@ def sweep_answer(
     tables = _statistics(sweep, figures, seasons, groups)
     names = list(compress(scenarios.names(range(len(scenarios))), cleared.tolist()))
     labels = dict(zip(("season", "zone"), zip(*sweep.places, strict=True), strict=True))
-    tables["zones"] = _long(names, labels, {c: tidy(figures.zones[c][good]) for c in ZONE_FIGURES[:3]})
+    tables["zones"] = _long(names, labels, {c: snapped(figures.zones[c][good], SOLVER_NOISE) for c in ZONE_FIGURES[:3]})
     dollars = {"revenue_usd": cents(figures.revenue_usd[good]), "cost_usd": cents(figures.cost_usd[good])}
     tables["parties"] = _long(names, {"party": sweep.parties}, dollars)
     tables |= frames_of(TABLES, failures=failures)
@@ -198,12 +198,12 @@ def _statistics(
                     name,
                     len(numbers),
                     season,
-                    *tidy(np.array([base_acp, *spread(acp[numbers], weights), *chances])).round(9),
+                    *snapped(np.array([base_acp, *spread(acp[numbers], weights), *chances]), SOLVER_NOISE).round(9),
                 )
             )
         by_zone = [100 * np.average(figures.zones[e][numbers], axis=0, weights=weights) for e in ("short", "separated")]
         columns = [sweep.base.zones["acp"][0], *spread(figures.zones["acp"][numbers], weights), *by_zone]
-        rows = tidy(np.column_stack(columns)).round(9).tolist()
+        rows = snapped(np.column_stack(columns), SOLVER_NOISE).round(9).tolist()
         prices += [(name, len(numbers), *place, *row) for place, row in zip(sweep.places, rows, strict=True)]
         rows = cents(np.column_stack([sweep.base.bill_usd[0], *spread(bill_usd[numbers], weights)])).tolist()
         bills += [(name, len(numbers), party, *row) for party, row in zip(sweep.parties, rows, strict=True)]

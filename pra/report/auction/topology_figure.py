@@ -7,8 +7,8 @@ import numpy as np
 from matplotlib.axes import Axes
 
 from pra.auction.case.auction import Auction
+from pra.auction.case.tolerances import SOME_MW, SOME_PRICE
 from pra.auction.clearing.administrative import ClearedSeason
-from pra.auction.clearing.season import SOME_MW, SOME_PRICE
 from pra.auction.settlement.obligations import Obligations
 from pra.tables.words import mw, usd
 
