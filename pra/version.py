@@ -1,4 +1,4 @@
 """The version of the package, and of the file format that it reads and writes."""
 
-__version__ = "0.2.0"
-FORMAT_VERSION = 2
+__version__ = "0.3.0"
+FORMAT_VERSION = 3

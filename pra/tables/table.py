@@ -106,6 +106,7 @@ class Notes:
     def __init__(self) -> None:
         self.problems: list[str] = []
         self.warnings: list[str] = []
+        self._causes: list[str] = []
 
     @property
     def distinct_warnings(self) -> tuple[str, ...]:
@@ -119,13 +120,18 @@ class Notes:
     def warn(self, table: Table, records: Flags | Iterable[int], column: str, why: str | Callable[[int], str]) -> None:
         self.warnings += _messages(table, records, column, why, 3)
 
+    def explain(self, warning: str) -> None:
+        """A warning that is also shown with any problems, since it may be their cause."""
+        self.warnings.append(warning)
+        self._causes.append(warning)
+
     def verdict(self, table: Table, problems_before: int) -> Table:
         """The table, marked unsound if problems have been noted since there were that many."""
         return table if len(self.problems) == problems_before else table.unsound()
 
     def raise_problems(self) -> None:
         if self.problems:
-            raise InputError(dict.fromkeys(self.problems))
+            raise InputError(dict.fromkeys([*self._causes, *self.problems]))
 
 
 def _messages(

@@ -2,6 +2,7 @@
 
 import csv
 import json
+import shlex
 from pathlib import Path
 
 import pandas as pd
@@ -14,7 +15,7 @@ KINDS = list(csv.DictReader((FOLDER / "cases.csv").read_text(encoding="utf-8").s
 @pytest.mark.parametrize("kind", KINDS, ids=lambda kind: kind["kind"])
 def test_it_gives_the_clean_result_or_names_the_doubt(kind, run, monkeypatch):
     monkeypatch.chdir(FOLDER / kind["kind"])
-    given, clean = (run(*kind["command"].format(kind[form]).split(), "--json") for form in ("given", "clean"))
+    given, clean = (run(*shlex.split(kind["command"].format(kind[form])), "--json") for form in ("given", "clean"))
 
     def result(ran):
         return pd.DataFrame(json.loads(ran.out)[kind["table"]])[kind["columns"].split()]

@@ -22,6 +22,9 @@ _MONTHS = {"summer": (6, 7, 8), "fall": (9, 10, 11), "winter": (12, 1, 2), "spri
 _JANUARY_TO_JUNE = "For load that starts on 1 January, set first_hour to 3625, which is 1 June."
 _SPIKE, _LONE_SPIKE, _DROPOUT = 2.0, 1.3, 0.2
 """Multiples of an area's usual high load, of that and both neighboring hours, and of its usual low load."""
+_FAR_FROM_MEDIAN = 10.0
+"""A fault that lasts long enough moves the usual high or low load, but not the median."""
+_STUCK_H = 24
 
 
 def check_load(load: Table, seasons: Table, settings: Settings, notes: Notes) -> Table:
@@ -108,15 +111,25 @@ def _check_hours(load: Table, seasons: Table, settings: Settings, notes: Notes) 
 
 
 def _warn_of_faulty_meters(load: Table, notes: Notes) -> None:
+    """Hours of 0 MW are left out of what is usual, or a long gap would set the standard that it is held to."""
     load_mw = load["load_mw"]
-    spikes, dropouts, usual_mw = [], [], np.zeros(len(load))
-    for records in _series(load).values():
+    spikes: list[int] = []
+    dropouts: list[int] = []
+    usual_mw = np.zeros(len(load))
+    for (area, _), records in _series(load).items():
         own = load_mw[records]
-        low, usual_mw[records], high = np.percentile(own, [10, 50, 90])
-        if len(own) >= 24 and low > 0:
-            beside = np.maximum(np.append(own[1:], 0), np.append(0, own[:-1]))
-            spikes += records[(own > _SPIKE * high) | (own > _LONE_SPIKE * np.maximum(beside, high))].tolist()
-            dropouts += records[own < _DROPOUT * low].tolist()
+        reported = own[own > 0]
+        if not len(reported):  # a whole weather year may be missing
+            reported = load_mw[(load["area"] == area) & (load_mw > 0)]
+        if len(own) < 24 or not len(reported):
+            continue
+        low, median, high = np.percentile(reported, [10, 50, 90])
+        usual_mw[records] = median
+        beside = np.maximum(np.append(own[1:], 0), np.append(0, own[:-1]))
+        is_spike = (own > _SPIKE * high) | (own > _LONE_SPIKE * np.maximum(beside, high))
+        spikes += records[is_spike | (own > _FAR_FROM_MEDIAN * median)].tolist()
+        dropouts += records[(own < _DROPOUT * low) | (own < median / _FAR_FROM_MEDIAN)].tolist()
+        _warn_of_stuck_meter(load, records, notes)
 
     def fault(record: int, side: str) -> str:
         return (
@@ -126,6 +139,26 @@ def _warn_of_faulty_meters(load: Table, notes: Notes) -> None:
 
     notes.warn(load, spikes, "load_mw", lambda i: f"{fault(i, 'above')}, because one such hour can set the PRMR.")
     notes.warn(load, dropouts, "load_mw", lambda i: f"{fault(i, 'below')}.")
+
+
+def _warn_of_stuck_meter(load: Table, records: Ints, notes: Notes) -> None:
+    """A gap is often filled with its last reading. Load that is made of a few flat blocks is left alone."""
+    own = load["load_mw"][records]
+    starts = np.flatnonzero(np.diff(own, prepend=-1))
+    run_h = np.diff(starts, append=len(own))
+    if np.median(run_h) > 1 or len(starts) < _STUCK_H:
+        return
+    stuck = (run_h >= _STUCK_H) & (own[starts] > 0)
+    hours = dict(zip(records[starts[stuck]].tolist(), run_h[stuck].tolist(), strict=True))
+    notes.warn(
+        load,
+        hours,
+        "load_mw",
+        lambda i: (
+            f"the load stays at exactly {mw(load['load_mw'][i])} for {hours[i]:,} hours from here. It is simulated as "
+            "it stands. If those hours were not reported, fill them from a like day."
+        ),
+    )
 
 
 def _from_first_season(load: Table, seasons: Table, notes: Notes) -> Table:

@@ -156,8 +156,6 @@ def _check_contracts(tables: dict[str, Table], seasons: Sequence[str], notes: No
         _check_parties(contracts, column, parties, notes)
     if len(notes.problems) > before or not contracts.sound or not tables["offers"].sound:
         return
-    twins = {i: first for first, *others in groups(contracts, *contracts.columns).values() for i in others}
-    notes.warn(contracts, twins, "mw", lambda i: f"row {contracts.rows[twins[i]]} is the same contract. Both count.")
     oversold: dict[int, str] = {}
     for season in seasons:
         oversold = _oversold(contracts, tables["offers"], season, parties) | oversold

@@ -15,8 +15,9 @@ from pra.tables.read.headings import Headings
 from pra.tables.read.hourly import an_hour_to_a_row
 from pra.tables.read.layout import Layout, find_layout, lacking_headings
 from pra.tables.read.records import marks_in, read_records, warn_of_points
-from pra.tables.read.settings import is_after_release_1
+from pra.tables.read.settings import knows_later_tables, stated_planning_year
 from pra.tables.read.sheet_marks import without_marks
+from pra.tables.read.stray_rows import warn_of_other_years, warn_of_repeated_rows
 from pra.tables.read.xlsx_reader import open_workbook
 from pra.tables.schema import TableSpec
 from pra.tables.spelling import is_slip, key, listed, printable, quoted, suggestion
@@ -228,9 +229,14 @@ def _read(
         if layout.grid.is_sheet and mark == "." and not own:
             warn_of_points(layout, notes)
         tables[layout.spec.name] = read_records(layout, mark, notes)
+    planning_year = stated_planning_year(tables["settings"]) if "settings" in tables else None
+    for layout in layouts:
+        if not (options.results or layout.spec.holds_totals or layout.spec.name == "settings"):
+            warn_of_repeated_rows(layout, notes)
+            warn_of_other_years(layout, planning_year, notes)
     cure = "If it is your own, put # before its name."
     for name, fault in unread.items():
-        if "settings" in tables and is_after_release_1(tables["settings"]):
+        if "settings" in tables and knows_later_tables(tables["settings"]):
             notes.problems.append(f"{fault} If it is pra's {name} table, correct that. {cure}")
         else:
             tables[name] = Table.empty(tables[name].spec, source_of(name))

@@ -11,6 +11,7 @@ from pra.tables.read.values import read_column
 from pra.tables.schema import Column, Unit
 from pra.tables.spelling import key, keywords, nearest, printable, quoted, suggestion
 from pra.tables.table import Notes, Table
+from pra.tables.years import first_year
 from pra.version import FORMAT_VERSION
 
 VERSION_SETTING = Column(
@@ -91,7 +92,15 @@ def read_setting_values(
     return values, records
 
 
-def is_after_release_1(table: Table) -> bool:
+def stated_planning_year(table: Table) -> int | None:
+    """The first calendar year of the planning_year setting, before the settings have been checked."""
+    for name, text in zip(table["setting"], table["value"], strict=True):
+        if name[:1] != "#" and key(name) in ("planningyear", "year", "py"):
+            return first_year(text)
+    return None
+
+
+def knows_later_tables(table: Table) -> bool:
     """Whether the settings could only have been written for a pra that knows the tables added later."""
     given = {key(name): text for name, text in zip(table["setting"], table["value"], strict=True) if name[:1] != "#"}
     version, fault = read_setting(given.get(key(VERSION_SETTING.name)) or "1", VERSION_SETTING)

@@ -44,7 +44,7 @@ EDITS = [  # in worked example 3: the file, the text, its replacement, and the m
     ("settings", "curve_rule,additive", "", "needs a curve_rule. Use additive .* Use envelope"),
     ("settings", "curve_rule", "curve_rlue", "Did you mean 'curve_rule'"),
     ("settings", "step", "smooth", "not a known curve_shape. Choose from 'step', 'linear'"),
-    ("settings", "curve_shape", "format_version,3\ncurve_shape", "newer than this pra reads .* Upgrade"),
+    ("settings", "curve_shape", "format_version,4\ncurve_shape", "newer than this pra reads .* Upgrade"),
     ("seasons", "92", "92.5", "not a whole number"),
 ]
 
