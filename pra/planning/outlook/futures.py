@@ -12,7 +12,8 @@ from pra.planning.scenarios.changes import changes_prmr, tables_by_season
 from pra.planning.scenarios.following import CONE
 from pra.planning.scenarios.reader import RowReader, read_changes
 from pra.planning.scenarios.scenarios import Family, Row
-from pra.planning.scenarios.schema import SCENARIOS
+from pra.planning.scenarios.schema import DRAW_OPTIONS, SCENARIOS
+from pra.tables.checks import given
 from pra.tables.columns import YES_NO
 from pra.tables.schema import Column, TableSpec
 from pra.tables.table import Notes, Table
@@ -24,6 +25,7 @@ _OWN_COLUMNS = {
     "scenario": {"required": False, "description": "The future that the row is part of. Blank means every future."},
     "draws": {"maximum": MOST_DRAWS},
     "weight": {"description": "An outlook does not use it."},
+    **{column.name: {"description": "An outlook does not take it."} for column in DRAW_OPTIONS},
 }
 CHANGES = TableSpec(
     "changes",
@@ -103,6 +105,10 @@ def _starts(table: Table, notes: Notes) -> list[int]:
     once = (table["operation"] == "new") | (table["operation"] == "remove")
     why = "a row can come or go only once. To add MW in each year, repeat a row that adds to mw."
     notes.refuse(table, once & (table["repeat"] == "yes"), "repeat", why)
+    why = "an outlook draws plain normal changes only. Clear this cell, or sweep the year that --save-case writes."
+    for column in DRAW_OPTIONS:
+        notes.refuse(table, given(table, column.name), column.name, why)
+    notes.refuse(table, (table["operation"] == "power") & (table["sd"] > 0), "sd", why)
     notes.raise_problems()
     return starts
 

@@ -6,6 +6,7 @@ from functools import cached_property
 from typing import Any
 
 import numpy as np
+import pandas as pd
 
 from pra.arrays import AnyArray, Floats, Ints, names, pick, ratio, sum_by
 from pra.auction.case.inputs import Inputs
@@ -17,6 +18,7 @@ from pra.tables.table import Table
 
 Tables = dict[str, Table]
 Value = str | float | Floats
+_OUTSIDE_PLANS = ("in_plan", "no")
 
 
 @dataclass(frozen=True)
@@ -71,6 +73,8 @@ def filters_of(spec: TableSpec) -> list[str]:
 def filter_values(tables: Mapping[str, Table], name: str, column: str) -> AnyArray:
     """A column as filters see it. A blank participant is the resource, and an external offer is in no sub-region."""
     table = tables[name]
+    if column == _OUTSIDE_PLANS[0]:
+        return np.where((table["kind"] == "offer") | (table["kind"] == "self_schedule"), "no", "yes")
     if column == "participant" and "resource" in table.columns:
         return np.where(table[column] == "", table["resource"], table[column])
     if column not in table.columns:
@@ -132,7 +136,13 @@ def column_in_use(table: Table, column: str) -> AnyArray:
 
 
 def changed_value(old: Any, operation: str, value: Value) -> Any:
-    return value if operation == "set" else old + value if operation == "add" else old * value
+    if operation == "set":
+        return value
+    if operation == "add":
+        return old + value
+    if operation == "power":
+        return old**value
+    return old * value
 
 
 def changed_column(values: AnyArray, records: Ints, operation: str, value: Value) -> AnyArray:
@@ -176,7 +186,8 @@ def with_rows(table: Table, added: Sequence[Mapping[str, Value]]) -> Table:
 
 def _shares_of_season(table: Table, column: str, records: Ints) -> Floats:
     """Each record's share of its season's total. Where that is 0, the shares are equal."""
-    seasons, season, count = np.unique(table["season"][records], return_inverse=True, return_counts=True)
+    season, seasons = pd.factorize(table["season"][records])
+    count = np.bincount(season)
     values = pick(table[column], records)
     total = pick(sum_by(season, values, len(seasons)), season)
     return np.where(total > 0, ratio(values, total, 0.0), 1 / count[season])
@@ -185,6 +196,11 @@ def _shares_of_season(table: Table, column: str, records: Ints) -> Floats:
 def load_change(tables: Mapping[str, Table], operation: str, filters: tuple[tuple[str, str], ...] = ()) -> Change:
     table, column = ("lses", "peak_mw") if len(tables["lses"]) else ("zones", "initial_prmr_mw")
     return Change(table, column, operation, filters, moves_curves=True, of_total=operation != "scale")
+
+
+def supply_change(operation: str, filters: tuple[tuple[str, str], ...] = ()) -> Change:
+    """MW in a FRAP or an opt-out plan follow their load's needs, and so are no part of it."""
+    return Change("offers", "mw", operation, (*filters, _OUTSIDE_PLANS), of_total=operation != "scale")
 
 
 def changes_prmr(change: Change) -> bool:

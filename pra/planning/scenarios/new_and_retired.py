@@ -31,7 +31,7 @@ class Recipe:
     @cached_property
     def changes(self) -> object:
         """What recipes have in common if they change the same figures, though by different amounts."""
-        return [(place, r.change, r.sd, r.correlation, r.each) for place, r in self.figures], self.retirements
+        return [(place, replace(row, values=())) for place, row in self.figures], self.retirements
 
     def new_rows(self, values: Sequence[str | float], seasons: Sequence[str]) -> list[NewRow]:
         """The cells of the offers that one scenario adds."""
@@ -62,14 +62,20 @@ def recipe_for(rows: Sequence[Row], matches: Matches) -> Recipe | None:
         filters = dict(change.filters)
         name = filters.get("resource", "")
         if change.operation == "new" or name in added:
-            if row.sd or not _is_plain_unit(change, filters) or not name or matches.has_resource(name):
+            if (
+                row.sd
+                or change.of_total
+                or not _is_plain_unit(change, filters)
+                or not name
+                or matches.has_resource(name)
+            ):
                 return None
             added.add(name)
             recipe.units.append((place, change))
         elif added and not matches.has_resource(name):  # it may take in a new unit too
             return None
-        elif retired and (row.each or (name and retired.issuperset(matches.of(change).tolist()))):
-            return None  # it would draw for, or name, what is no longer there
+        elif retired and (row.each or change.of_total or (name and retired.issuperset(matches.of(change).tolist()))):
+            return None  # it would draw for, share with, or name what is no longer there
         elif change.operation == "remove":
             retired.update(matches.of(change).tolist())
             recipe.retirements.append(Row(Change("offers", "mw", "set", change.filters), (0.0,)))

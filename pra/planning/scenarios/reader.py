@@ -14,7 +14,7 @@ import pandas as pd
 
 from pra.arrays import Ints
 from pra.auction.case.inputs import Inputs
-from pra.auction.case.schema import DEMAND_CURVES, TABLES
+from pra.auction.case.schema import DEMAND_CURVES, OFFERS, TABLES
 from pra.auction.case.settings import DECLARED
 from pra.errors import InputError
 from pra.planning.scenarios.cautions import curve_warnings
@@ -29,10 +29,12 @@ from pra.planning.scenarios.changes import (
     load_change,
     matching,
     resources_named,
+    supply_change,
     tables_by_season,
 )
+from pra.planning.scenarios.draws import NO_CHANGE, Spread
 from pra.planning.scenarios.scenarios import Family, Row, Scenarios
-from pra.planning.scenarios.schema import FILTERS, LOAD, MOST_SCENARIOS, NET_CONE, SCENARIOS
+from pra.planning.scenarios.schema import FILTERS, LOAD, MOST_SCENARIOS, NET_CONE, SCENARIOS, SUPPLY
 from pra.tables.checks import groups, refuse_empty, refuse_lookalikes
 from pra.tables.read.grid import Percent, letter
 from pra.tables.read.headings import Headings
@@ -55,6 +57,7 @@ _OPEN_TABLES = (
 )  # rows come and go
 _LCR_PARTS = ("lrr_mw", "zia_mw", "controllable_exports_mw")
 _FACTOR = Column("value", "number", "", unit=Unit("", {}, one_percent=0.01))
+_BY_A_FACTOR = ("scale", "power")
 _NO_RECORDS = np.empty(0, dtype=np.intp)
 _HEADINGS = Headings(SCENARIOS)
 _SPECS = {spelling: spec for spec in TABLES for spelling in spellings(spec)}
@@ -226,10 +229,23 @@ class RowReader:
         draws = {cell["draws"] for cell in cells if cell["draws"] > 0}
         if len(draws) > 1 or any(count % 1 for count in draws):
             self.faults.setdefault("draws", {})[records[0]] = f"give {quoted(name)} one whole number of draws."
-        elif bool(draws) != any(cell["sd"] >= 0 for cell in cells):
+        elif bool(draws) != any(cell["sd"] >= 0 or cell["chance_pct"] >= 0 for cell in cells):
             column, lacking = ("sd", "an sd in some row") if draws else ("draws", "a number of draws")
             self.faults.setdefault(column, {})[records[0]] = f"{quoted(name)} is random, so it needs {lacking}."
-        return Family(name, tuple(rows), int(max(draws, default=0)), self._weight(name, records))
+        seeds = {cell["seed"] for cell in cells if cell["seed"] >= 0}
+        if len(seeds) > 1 or any(seed % 1 for seed in seeds):
+            self.faults.setdefault("seed", {})[records[0]] = f"give {quoted(name)} one whole number as its seed."
+        samplings = {cell["sampling"] for cell in cells if cell["sampling"]}
+        if len(samplings) > 1:
+            self.faults.setdefault("sampling", {})[records[0]] = f"give {quoted(name)} one kind of sampling."
+        return Family(
+            name,
+            tuple(rows),
+            draws=int(max(draws, default=0)),
+            weight=self._weight(name, records),
+            even="even" in samplings,
+            seed=int(max(seeds)) if seeds else None,
+        )
 
     def report_faults(self, notes: Notes) -> None:
         for column, faults in self.faults.items():
@@ -262,16 +278,19 @@ class RowReader:
             raise _Fault("each", f"{quoted(cell['each'])} is not a filter of {change.table}. Name one, such as zone.")
         if change.operation != "new" and not tables.sets_new_row(change):
             self._check_records(tables, change)
-        if change.operation not in ("add", "scale"):
+        if change.operation not in NO_CHANGE:
             tables.follow(change, values[0])
-        return Row(
-            change, values, sd * (1 if change.operation == "scale" else factor), float(cell["correlation"]), each
-        )
+        spread = _spread(cell, change)
+        if spread.chance_pct is not None:
+            sd = 1.0
+        elif change.operation not in _BY_A_FACTOR and not spread.lognormal:
+            sd *= factor
+        return Row(change, values, sd=sd, correlation=float(cell["correlation"]), each=each, spread=spread)
 
     def _check_records(self, tables: _SoFar, change: Change) -> None:
         table, records = tables[change.table], self._matching(tables, change)
         if (
-            change.operation in ("add", "scale")
+            change.operation in NO_CHANGE
             and not change.moves_curves
             and np.isnan(column_in_use(table, change.column)[records]).all()
         ):
@@ -292,6 +311,12 @@ class RowReader:
             return self._load_change(cell, filters, tables)
         if cell["move_lcr"] != "no":
             raise _Fault("move_lcr", "the LCR can follow only a change of load. Clear this cell.")
+        if key(cell["table"]) == SUPPLY:
+            if operation not in ("add", "set", "scale"):
+                raise _Fault("operation", "supply takes add, set or scale. For anything else, change offers.")
+            if key(typed) not in ("", "mw"):
+                raise _Fault("column", "supply is in MW. Clear this cell, or make the change in offers.")
+            return supply_change(operation, self._filters(OFFERS, filters)), OFFERS.column("mw"), 1.0
         if key(cell["table"]) == key(NET_CONE):
             if operation != "scale":
                 raise _Fault("operation", "a case holds its Net CONE only in its curves, so it can only be scaled.")
@@ -302,10 +327,8 @@ class RowReader:
                 1.0,
             )
         if (spec := _SPECS.get(key(cell["table"]))) is None:
-            raise _Fault(
-                "table",
-                f"{quoted(cell['table'])} is not a table. {suggestion(cell['table'], [*tables, LOAD, NET_CONE])}",
-            )
+            hint = suggestion(cell["table"], [*tables, LOAD, SUPPLY, NET_CONE])
+            raise _Fault("table", f"{quoted(cell['table'])} is not a table. {hint}")
         if operation in ("new", "remove") and spec.name not in _OPEN_TABLES:
             raise _Fault("operation", f"{operation} works on {', '.join(_OPEN_TABLES)}. Use set here.")
         if operation == "new" and "subregion" in filters and spec.name in ("offers", "lses"):
@@ -322,7 +345,7 @@ class RowReader:
         column = found[0]
         if not column.numeric and (column.name == "season" or spec.name not in (*_OPEN_TABLES, "settings")):
             raise _Fault("column", f"a scenario cannot rename a {column.name}. Make that a case of its own.")
-        if not column.numeric and operation in ("add", "scale"):
+        if not column.numeric and operation in NO_CHANGE:
             raise _Fault("operation", f"{column.name} is not a number. Use set.")
         return Change(spec.name, column.name, operation, self._filters(spec, filters)), *found
 
@@ -330,6 +353,8 @@ class RowReader:
         self, cell: Mapping[str, str], filters: dict[str, str], tables: _SoFar
     ) -> tuple[Change, Column, float]:
         operation, typed = cell["operation"], cell["column"]
+        if operation == "power":
+            raise _Fault("operation", "load takes add, set or scale. Choose one of those.")
         if operation in ("new", "remove"):
             raise _Fault(
                 "operation",
@@ -376,10 +401,27 @@ class RowReader:
         return records
 
 
+def _spread(cell: Mapping[str, Any], change: Change) -> Spread:
+    has_chance = cell["chance_pct"] >= 0
+    if has_chance and cell["sd"] >= 0:
+        raise _Fault("chance_pct", "a row has a chance or an sd, and not both. Clear one, or make two rows.")
+    if has_chance and change.operation not in NO_CHANGE:
+        raise _Fault("chance_pct", "only add and scale can have a chance. To retire a unit, scale its mw by 0.")
+    if cell["distribution"] == "lognormal" and not cell["sd"] >= 0:
+        raise _Fault("distribution", "a lognormal row needs an sd. Enter one, or clear this cell.")
+    if cell["shock"] and not cell["correlation"]:
+        raise _Fault("shock", "a shock acts through the row's correlation. Enter one, such as 1, or clear this cell.")
+    return Spread(
+        lognormal=cell["distribution"] == "lognormal",
+        chance_pct=float(cell["chance_pct"]) if has_chance else None,
+        shock=cell["shock"],
+    )
+
+
 def _values(text: str, column: Column | None, factor: float, operation: str, point: Point) -> tuple[str | float, ...]:
     if column is None:
         return ("",)
-    if operation == "scale":
+    if operation in _BY_A_FACTOR:
         column, factor = _FACTOR, 1.0
     elif operation == "add":
         column = Column(column.name, "number", "", unit=column.unit, minimum=-column.maximum, maximum=column.maximum)

@@ -5,7 +5,7 @@ import itertools
 import math
 import zlib
 from collections.abc import Iterable, Iterator, Sequence
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 from functools import cached_property
 
 import numpy as np
@@ -13,6 +13,7 @@ import numpy as np
 from pra.arrays import Floats
 from pra.errors import InputError
 from pra.planning.scenarios.changes import Change
+from pra.planning.scenarios.draws import EvenDraw, Shocks, Spread
 from pra.tables.spelling import quoted, suggestion
 
 
@@ -24,8 +25,21 @@ class Row:
     values: tuple[str | float, ...]
     """Several make a grid."""
     sd: float = 0.0
+    """Above 0 for every random row. It is 1 for one that has a chance, since a standard normal number decides that."""
     correlation: float = 0.0
     each: str = ""
+    spread: Spread = field(default_factory=Spread)
+
+    def drawn(self, value: float | Floats, shocks: Shocks, count: int) -> Floats:
+        """Its value in each of `count` separate draws."""
+        return shocks.values(
+            value,
+            sd=self.sd,
+            correlation=self.correlation,
+            spread=self.spread,
+            operation=self.change.operation,
+            count=count,
+        )
 
 
 @dataclass(frozen=True)
@@ -37,6 +51,10 @@ class Family:
     draws: int = 0
     weight: float | None = None
     """Of all its scenarios together. Either every family has one, or none has."""
+    even: bool = False
+    """Whether its draws are spread evenly, and are not plainly random."""
+    seed: int | None = None
+    """Its own seed, which holds in place of the run's."""
 
     @cached_property
     def size(self) -> int:
@@ -74,11 +92,15 @@ class Family:
     def at(self, number: int) -> "Family":
         """One point of its grid, as a family of its own."""
         rows = (replace(row, values=(value,)) for row, value in zip(self.rows, self.grid_point(number), strict=True))
-        return Family(self.group(number), tuple(rows), self.draws)
+        return replace(self, name=self.group(number), rows=tuple(rows), weight=None)
 
-    def generator(self, number: int, seed: int) -> np.random.Generator:
+    def generator(self, number: int, seed: int) -> np.random.Generator | EvenDraw:
         """Every point of a grid gets the same draws, so that their difference is not noise."""
-        return np.random.default_rng([seed, zlib.crc32(self.name.encode()), number % self.draws])
+        seed = seed if self.seed is None else self.seed
+        stream = zlib.crc32(self.name.encode())
+        if self.even:
+            return EvenDraw(seed, stream, number % self.draws)
+        return np.random.default_rng([seed, stream, number % self.draws])
 
 
 @dataclass(frozen=True)

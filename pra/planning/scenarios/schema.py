@@ -1,11 +1,15 @@
 """The table of scenarios."""
 
 from pra.auction.case.schema import LSES, OFFERS, TRANSFER_LIMITS, ZONES
+from pra.tables.columns import PERCENT
 from pra.tables.schema import Column, TableSpec, Unit
 
 MOST_SCENARIOS = 1_000_000
+MOST_SEED = 10**12
 LOAD = "load"
 """Not a table of the case: it changes peaks or requirements, and stretches the curves with them."""
+SUPPLY = "supply"
+"""Not a table of the case: it changes the total MW of the offers that are outside plans."""
 NET_CONE = "net_cone"
 """Not a table of the case: it scales the prices of the curves."""
 _CONTRACT_SIDES = ("seller", "buyer")
@@ -26,23 +30,72 @@ FILTERS = (
 )
 _ALSO = {c.name: c.synonyms for spec in (TRANSFER_LIMITS, LSES, ZONES, OFFERS) for c in spec.columns}
 _PLAIN = Unit("", {"pct": 0.01}, one_percent=0.01)
+DRAW_OPTIONS = (
+    Column(
+        "distribution",
+        "keyword",
+        "With lognormal, the value is the median, and the sd is that of its logarithm. Blank means normal.",
+        required=False,
+        choices={"normal": (), "lognormal": ()},
+        added_later=True,
+    ),
+    Column(
+        "chance_pct",
+        "number",
+        "In place of an sd, for add and scale: the change is made in this percent of the draws.",
+        required=False,
+        unit=PERCENT,
+        maximum=100,
+        added_later=True,
+    ),
+    Column(
+        "shock",
+        "name",
+        "Names a further common shock, to which this row's correlation then refers.",
+        required=False,
+        added_later=True,
+    ),
+    Column(
+        "sampling",
+        "keyword",
+        "even spreads the scenario's draws evenly, so that fewer are needed. Give it in one of its rows.",
+        required=False,
+        choices={"random": (), "even": ()},
+        added_later=True,
+    ),
+    Column(
+        "seed",
+        "number",
+        "The scenario's own seed, which holds in place of --seed. Give it in one of its rows.",
+        required=False,
+        maximum=MOST_SEED,
+        added_later=True,
+    ),
+)
 SCENARIOS = TableSpec(
     "scenarios",
     "A row for each change. A scenario is all its rows, in order.",
     (
         Column("scenario", "name", "The scenario's name.", synonyms=("name", "scenario name")),
-        Column("table", "name", "A table of the case, or load, or net_cone."),
+        Column("table", "name", "A table of the case, or load, supply or net_cone."),
         Column(
             "column",
             "name",
-            "The column to change. For settings, the setting. Blank for remove, load and net_cone.",
+            "The column to change. For settings, the setting. Blank for remove, load, supply and net_cone.",
             may_be_blank=True,
         ),
         Column(
             "operation",
             "keyword",
-            "What to do to each row that matches. new adds a row, named by the filters.",
-            choices={"set": (), "add": (), "scale": ("multiply",), "new": ("insert",), "remove": ("delete", "retire")},
+            "What to do to each row that matches. new adds a row, named by the filters. For power, give an exponent.",
+            choices={
+                "set": (),
+                "add": (),
+                "scale": ("multiply",),
+                "new": ("insert",),
+                "remove": ("delete", "retire"),
+                "power": (),
+            },
             synonyms=("action",),
         ),
         Column(
@@ -107,6 +160,7 @@ SCENARIOS = TableSpec(
             default="no",
             added_later=True,
         ),
+        *DRAW_OPTIONS,
     ),
 )
 TABLES = (SCENARIOS,)
