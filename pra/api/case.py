@@ -4,6 +4,7 @@ from dataclasses import replace
 from pathlib import Path
 from typing import Self
 
+import networkx as nx
 import pandas as pd
 
 from pra.api.input_tables import InputTables, PathName, TableLike, path_of
@@ -26,6 +27,16 @@ class Case(InputTables):
     def digest(self) -> str:
         """SHA-256 of the inputs. It ignores the case's name, its file form and the order of its rows."""
         return self._inputs.digest
+
+    def topology(self, season: str) -> nx.DiGraph:
+        """One season's zones, sub-regions and limits, as a new networkx graph.
+
+        A node is a name, and its `kind` is zone, external_zone or subregion. A sub-region that has a zone's name is
+        "NAME (sub-region)". Each node has `initial_prmr_mw`. A zone also has `offered_mw`, `lcr_mw`, `cil_mw`, `cel_mw`
+        and the `cone_usd_mw_year` behind its offer cap. An edge of `kind` connection runs from a zone to a sub-region,
+        and has a `weight`. One of `kind` transfer runs between sub-regions, and has a `limit_mw`. No limit is `inf`.
+        """
+        return self._inputs.auctions[self._inputs.season_index(season)].graph()
 
     def replace(self, **tables: TableLike) -> Self:
         """A new one with some tables swapped. None removes a table. A dict of settings changes only those.

@@ -15,7 +15,7 @@ _TOLERANCES = {"tol_gap_abs": 1e-12, "tol_gap_rel": 1e-12, "tol_feas": 1e-12}
 
 def solve_quadratic(problem: Problem) -> Solution:
     # An interior point method needs values and costs near 1.
-    size = max(1.0, float(problem.upper[problem.stacked].sum()) / 100)
+    size = max(1.0, float(problem.upper[problem.in_ladder].sum()) / 100)
     dearest = max(1.0, float(np.abs(problem.cost).max()) / 100)
     shape = len(problem.row_lower), len(problem.cost)
     matrix = sparse.csr_array((problem.coefficient, (problem.row, problem.column)), shape=shape)

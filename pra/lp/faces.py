@@ -168,13 +168,13 @@ def dual_face(problem: Problem, optimum: Solution) -> Face:
     # How far each reduced cost or dual may fall, and rise.
     fall = np.where(now.room_above > AT_BOUND, -now.margin, -np.inf)
     rise = np.where(now.room_below > AT_BOUND, -now.margin, np.inf)
-    # A piece of a stack is in one row, so it only bounds that row's dual.
-    row = problem.row[problem.stacked[problem.column]]
+    # A piece of a ladder is in one row, so it only bounds that row's dual.
+    row = problem.row[problem.in_ladder[problem.column]]
     dual_fall, dual_rise = fall[n:], rise[n:]
-    np.maximum.at(dual_fall, row, -rise[:n][problem.stacked])
-    np.minimum.at(dual_rise, row, -fall[:n][problem.stacked])
+    np.maximum.at(dual_fall, row, -rise[:n][problem.in_ladder])
+    np.minimum.at(dual_rise, row, -fall[:n][problem.in_ladder])
     free = dual_rise - dual_fall > _ZERO
-    others = ~problem.stacked
+    others = ~problem.in_ladder
     fall, rise = fall[:n][others], rise[:n][others]
     equal = fall == rise
     fall[equal] = rise[equal] = 0.0

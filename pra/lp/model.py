@@ -108,7 +108,7 @@ class Model:
     def __init__(self) -> None:
         self.variable_blocks: list[Block] = []
         self.constraint_blocks: list[Block] = []
-        self._columns: list[Floats] = []  # cost, slope, lower, upper, stacked
+        self._columns: list[Floats] = []  # cost, slope, lower, upper, in_ladder
         self._row_bounds: list[Floats] = []
         self._entries: list[tuple[Ints, Ints, Floats]] = []
 
@@ -121,7 +121,7 @@ class Model:
         """Start from a problem, whose columns and rows keep their numbers."""
         assert not self.variable_blocks and not self.constraint_blocks
         p = problem
-        self._columns.append(_table(len(p.cost), p.cost, p.slope, p.lower, p.upper, p.stacked.astype(float)))
+        self._columns.append(_table(len(p.cost), p.cost, p.slope, p.lower, p.upper, p.in_ladder.astype(float)))
         self._row_bounds.append(_table(len(p.row_lower), p.row_lower, p.row_upper))
         self._entries.append((p.row, p.column, p.coefficient))
         _append(self.variable_blocks, "included", None, len(p.cost))
@@ -131,7 +131,7 @@ class Model:
         """Add to constraints that are already there."""
         self._entries.append((rows, columns, coefficients))
 
-    def stack(self, name: str, labels: Labels | None, width: Floats, first_cost: Floats, last_cost: Floats) -> Block:
+    def ladder(self, name: str, labels: Labels | None, width: Floats, first_cost: Floats, last_cost: Floats) -> Block:
         """Add pieces, each from 0 to its width, whose marginal cost runs from its first to its last.
 
         Each piece must enter one constraint, with a coefficient of 1, and the pieces of a constraint
@@ -158,12 +158,12 @@ class Model:
         return rows
 
     def problem(self) -> Problem:
-        cost, slope, lower, upper, stacked = np.concatenate(self._columns, axis=1)
+        cost, slope, lower, upper, in_ladder = np.concatenate(self._columns, axis=1)
         row_lower, row_upper = np.concatenate(self._row_bounds, axis=1)
         row, column, coefficient = (np.concatenate(part) for part in zip(*self._entries, strict=True))
         order = np.argsort(column, kind="stable")
         entries = row[order], column[order], coefficient[order]
-        return Problem(cost, slope, lower, upper, stacked > 0, *entries, row_lower, row_upper)
+        return Problem(cost, slope, lower, upper, in_ladder > 0, *entries, row_lower, row_upper)
 
 
 def _table(size: int, *lines: Floats | float) -> Floats:

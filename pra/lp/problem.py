@@ -23,15 +23,15 @@ class Solution:
 class Problem:
     """Minimize sum(cost * x + slope * x^2 / 2), with bounds on x and on the rows A x.
 
-    A is held as (`row`, `column`, `coefficient`) entries in column order. `stacked` marks the
-    columns that `Model.stack` made, which are the only ones with a slope.
+    A is held as (`row`, `column`, `coefficient`) entries in column order. `in_ladder` marks the
+    columns that `Model.ladder` made, which are the only ones with a slope.
     """
 
     cost: Floats
     slope: Floats
     lower: Floats
     upper: Floats
-    stacked: Flags
+    in_ladder: Flags
     row: Ints
     column: Ints
     coefficient: Floats
@@ -44,8 +44,8 @@ class Problem:
     ) -> "Problem":
         """A linear problem with a dense matrix."""
         column, row = np.nonzero(matrix.T)
-        slope, stacked = np.zeros(len(cost)), np.zeros(len(cost), dtype=bool)
-        return cls(cost, slope, lower, upper, stacked, row, column, matrix[row, column], row_lower, row_upper)
+        slope, in_ladder = np.zeros(len(cost)), np.zeros(len(cost), dtype=bool)
+        return cls(cost, slope, lower, upper, in_ladder, row, column, matrix[row, column], row_lower, row_upper)
 
     def changed(self, places: Ints, **arrays: Floats | Flags | float) -> "Problem":
         """The same problem, with new values at these places of the arrays named."""

@@ -2,10 +2,10 @@
 
 from pra.errors import InputError, SolverError
 from pra.lp import highs
+from pra.lp.ladders import solve_in_rounds
 from pra.lp.optimality import require_nearly_optimal
 from pra.lp.polish import polish
 from pra.lp.problem import Problem, Solution
-from pra.lp.stacks import solve_in_rounds
 
 SOLVERS = {"highs": "HiGHS", "pulp": "PuLP with CBC", "cvxpy": "CVXPY with Clarabel"}
 

@@ -5,6 +5,7 @@ from collections.abc import Mapping
 from dataclasses import dataclass, field
 from functools import cached_property
 
+import networkx as nx
 import numpy as np
 
 from pra.arrays import Flags, Floats, Ints, Names, denoised, names, pick, positions, some, sum_by
@@ -170,28 +171,48 @@ class Auction:
         """Add up a figure of each offer segment."""
         return denoised(sum_by(self.offers.zone, segment_mw, len(self.zones)))
 
+    def graph(self) -> nx.DiGraph:
+        return build_graph(self.zones, self.transfers, self.initial_prmr_mw, self.by_zone(self.offers.mw))
+
 
 def build_auction(tables: Mapping[str, Table], record: int, settings: Settings) -> Auction:
     """The auction of one row of the seasons table."""
-    seasons, points = tables["seasons"], tables["demand_curves"]
-    season, prm_pct = seasons["season"][record], float(seasons["prm_pct"][record])
-    graph = build_graph(tables["zones"], tables["external_zones"], tables["transfer_limits"], season)
-    zones, curves = Zones.of(graph), {}
-    for _, (name,), records in by_season(points, ["curve"], [season] if settings.demand == "curves" else []):
-        records.sort(key=points["mw"].__getitem__)
-        curves[name] = Curve(points["mw"][records], points["price_usd_mw_day"][records], np.array(records))
+    seasons = tables["seasons"]
+    season = seasons["season"][record]
+    prm_pct = float(seasons["prm_pct"][record])
+    rules = settings.rule_set
+    zones = Zones.of(tables["zones"], tables["external_zones"], season)
     if len(tables["lses"]):
         loads = _loads(tables["lses"], season, prm_pct, zones)
     else:
         loads = _zones_as_loads(tables["zones"], prm_pct, zones)
-    offers = _offers(tables["offers"], season, zones, loads)
-    days, rules = int(seasons["days"][record]), settings.rule_set
-    hedges = _hedges(tables["hedges"], season, zones, loads, rules)
-    outages = _outages(tables["planned_outages"], season) if rules.charges_long_outages else {}
-    linked = links_by_record(tables["offers"], seasons["season"].tolist()) if settings.link_seasons else {}
-    links = {row: link for row, link in linked.items() if season in link.seasons}
-    transfers = Transfers.of(graph)
-    return Auction(season, days, prm_pct, zones, transfers, curves, loads, offers, rules, hedges, outages, links)
+    links = links_by_record(tables["offers"], seasons["season"].tolist()) if settings.link_seasons else {}
+    return Auction(
+        season=season,
+        days=int(seasons["days"][record]),
+        prm_pct=prm_pct,
+        zones=zones,
+        transfers=Transfers.of(tables["transfer_limits"], zones.subregions, season),
+        curves=_curves(tables["demand_curves"], season) if settings.demand == "curves" else {},
+        loads=loads,
+        offers=_offers(tables["offers"], season, zones, loads),
+        rules=rules,
+        hedges=_hedges(tables["hedges"], season, zones, loads, rules),
+        outages=_outages(tables["planned_outages"], season) if rules.charges_long_outages else {},
+        links={row: link for row, link in links.items() if season in link.seasons},
+    )
+
+
+def _curves(points: Table, season: str) -> dict[str, Curve]:
+    curves = {}
+    for _, (name,), records in by_season(points, ["curve"], [season]):
+        records.sort(key=points["mw"].__getitem__)
+        curves[name] = Curve(
+            mw=points["mw"][records],
+            price=points["price_usd_mw_day"][records],
+            record=np.array(records),
+        )
+    return curves
 
 
 def load_figures(table: Table, records: Ints, prm_pct: float) -> tuple[Floats, Floats]:

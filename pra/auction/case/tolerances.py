@@ -4,6 +4,10 @@ SOME_MW = 1e-6
 """Fewer MW than this are a solver's rounding error."""
 SOME_PRICE = 1e-6
 """Likewise in $/MW-day."""
+PROVED_MW = 1e-4
+"""How closely a solved season must keep each limit, which adds up many such errors, before it is accepted."""
+PROVED_PRICE = 1e-5
+"""Likewise in $/MW-day."""
 
 FLOAT_ERROR = 1e-9
 """What adding up typed figures in floating point can miss by, so that 0.1 + 0.2 is not taken to exceed 0.3."""

@@ -1,12 +1,13 @@
-"""Zones, external zones, sub-regions and transfer limits, as a networkx graph and as arrays taken from it."""
+"""Zones, external zones, sub-regions and transfer limits, as arrays and as a networkx graph."""
 
+import math
 from dataclasses import dataclass
 from functools import cached_property
 
 import networkx as nx
 import numpy as np
 
-from pra.arrays import AnyArray, Flags, Floats, Ints, denoised, pick, sum_by
+from pra.arrays import Flags, Floats, Ints, denoised, pick, positions, sum_by
 from pra.tables.seasons import rows_in
 from pra.tables.spelling import natural_order
 from pra.tables.table import Table
@@ -23,34 +24,9 @@ def zone_lcr_mw(zones: Table) -> Floats:
     return np.where(np.isnan(zones["lcr_mw"]), derived_lcr_mw(zones), zones["lcr_mw"])
 
 
-def build_graph(zones: Table, external: Table, limits: Table, season: str) -> nx.DiGraph:
-    """One season's network. A node is ("zone", name) or ("subregion", name).
-
-    An edge from a zone has its `weight` in that sub-region. An edge between sub-regions has `limit_mw`.
-    A limit that is not set is NaN.
-    """
-    graph = nx.DiGraph(absent=frozenset(external["zone"]) - frozenset(external["zone"][rows_in(external, season)]))
-    lcr_mw = zone_lcr_mw(zones)
-    for i in rows_in(zones, season).tolist():
-        facts = {column: float(zones[column][i]) for column in ("cil_mw", "cel_mw", "cone_usd_mw_year")}
-        graph.add_node(("zone", zones["zone"][i]), external=False, record=i, lcr_mw=float(lcr_mw[i]), **facts)
-        graph.add_edge(("zone", zones["zone"][i]), ("subregion", zones["subregion"][i]), weight=1.0)
-    for i in rows_in(external, season).tolist():
-        node = "zone", external["zone"][i]
-        graph.add_node(node, external=True, record=i)
-        if not np.isnan(external["cel_mw"][i]):
-            graph.nodes[node]["cel_mw"] = float(external["cel_mw"][i])
-        if external["weight"][i] > 0:
-            graph.add_edge(node, ("subregion", external["subregion"][i]), weight=float(external["weight"][i]))
-    for i in rows_in(limits, season).tolist():
-        ends = ("subregion", limits["from_subregion"][i]), ("subregion", limits["to_subregion"][i])
-        graph.add_edge(*ends, limit_mw=float(limits["limit_mw"][i]), record=i)
-    return nx.freeze(graph)
-
-
 @dataclass(frozen=True)
 class Zones:
-    """The zones of a graph, local ones first, in an order that does not depend on the order of rows."""
+    """One season's zones, local ones first, in an order that does not depend on the order of rows."""
 
     names: list[str]
     subregions: list[str]
@@ -68,34 +44,48 @@ class Zones:
     link_weight: Floats
 
     @classmethod
-    def of(cls, graph: nx.DiGraph) -> "Zones":
-        zones = [name for kind, name in graph if kind == "zone"]
-        zones.sort(key=lambda name: (graph.nodes["zone", name]["external"], natural_order(name)))
-        subregions = _subregions(graph)
-        nodes = [graph.nodes["zone", name] for name in zones]
-        links = sorted(
-            (i, subregions.index(subregion), edge["weight"])
-            for i, name in enumerate(zones)
-            for (_, subregion), edge in graph["zone", name].items()
-        )
-        zone, subregion, weight = (np.array(part) for part in zip(*links, strict=True))
+    def of(cls, zones: Table, external: Table, season: str) -> "Zones":
+        local_rows = sorted(rows_in(zones, season).tolist(), key=lambda row: natural_order(zones["zone"][row]))
+        external_rows: dict[str, list[int]] = {}
+        for row in sorted(rows_in(external, season).tolist(), key=lambda row: natural_order(external["zone"][row])):
+            external_rows.setdefault(external["zone"][row], []).append(row)
+        names = [*zones["zone"][local_rows], *external_rows]
 
-        def facts(name: str) -> AnyArray:
-            return np.array([node.get(name, np.nan) for node in nodes])
+        connections = [(zones["zone"][row], zones["subregion"][row], 1.0) for row in local_rows]
+        connections += [
+            (zone, external["subregion"][row], external["weight"][row])
+            for zone, rows in external_rows.items()
+            for row in rows
+            if external["weight"][row] > 0
+        ]
+        subregions = sorted({subregion for _, subregion, _ in connections}, key=natural_order)
+        links = sorted((names.index(zone), subregions.index(to), weight) for zone, to, weight in connections)
+        link_zone, link_subregion, weight = (np.array(part) for part in zip(*links, strict=True))
 
+        no_figure = np.full(len(external_rows), np.nan)
+        external_cel_mw = [np.fmax.reduce(external["cel_mw"][rows]) for rows in external_rows.values()]
         return cls(
-            names=zones,
+            names=names,
             subregions=subregions,
-            absent=graph.graph["absent"],
-            local=facts("external") == 0,
-            link_zone=zone,
-            link_subregion=subregion,
-            link_weight=weight / sum_by(zone, weight, len(zones))[zone],
-            **{name: facts(name) for name in ("record", "lcr_mw", "cil_mw", "cel_mw", "cone_usd_mw_year")},
+            absent=frozenset(external["zone"]) - frozenset(external_rows),
+            local=np.arange(len(names)) < len(local_rows),
+            record=np.array([*local_rows, *(rows[-1] for rows in external_rows.values())]),
+            lcr_mw=np.append(zone_lcr_mw(zones)[local_rows], no_figure),
+            cil_mw=np.append(zones["cil_mw"][local_rows], no_figure),
+            cel_mw=np.append(zones["cel_mw"][local_rows], external_cel_mw),
+            cone_usd_mw_year=np.append(zones["cone_usd_mw_year"][local_rows], no_figure),
+            link_zone=link_zone,
+            link_subregion=link_subregion,
+            link_weight=weight / sum_by(link_zone, weight, len(names))[link_zone],
         )
 
     def __len__(self) -> int:
         return len(self.names)
+
+    @cached_property
+    def subregion_nodes(self) -> list[str]:
+        """Each sub-region's node in the graph. That is its name, unless a zone has the same one."""
+        return [f"{name} (sub-region)" if name in self.names else name for name in self.subregions]
 
     @cached_property
     def subregion(self) -> Ints:
@@ -135,17 +125,46 @@ class Transfers:
     labels: list[str]
 
     @classmethod
-    def of(cls, graph: nx.DiGraph) -> "Transfers":
-        subregions = _subregions(graph)
-        edges = sorted(
-            (i, subregions.index(sink), edge["limit_mw"], edge["record"])
-            for i, source in enumerate(subregions)
-            for (_, sink), edge in graph["subregion", source].items()
+    def of(cls, limits: Table, subregions: list[str], season: str) -> "Transfers":
+        rows = rows_in(limits, season)
+        source = positions(limits["from_subregion"][rows], subregions)
+        sink = positions(limits["to_subregion"][rows], subregions)
+        order = np.lexsort((sink, source))
+        return cls(
+            source=source[order],
+            sink=sink[order],
+            limit_mw=limits["limit_mw"][rows[order]],
+            record=rows[order],
+            labels=[f"{subregions[source[i]]} to {subregions[sink[i]]}" for i in order],
         )
-        source, sink, limit_mw, record = np.array(edges, dtype=np.float64).reshape(-1, 4).T
-        labels = [f"{subregions[i]} to {subregions[j]}" for i, j, *_ in edges]
-        return cls(source.astype(np.intp), sink.astype(np.intp), limit_mw, record.astype(np.intp), labels)
 
 
-def _subregions(graph: nx.DiGraph) -> list[str]:
-    return sorted((name for kind, name in graph if kind == "subregion"), key=natural_order)
+def build_graph(zones: Zones, transfers: Transfers, initial_prmr_mw: Floats, offered_mw: Floats) -> nx.DiGraph:
+    """Capacity flows along the edges: from a zone into its sub-regions, and from one sub-region to another.
+
+    `Case.topology` lists the attributes. A limit that is not set is infinite, and an LCR that is not set is 0.
+    """
+    graph = nx.DiGraph()
+    for i, name in enumerate(zones.names):
+        graph.add_node(
+            name,
+            kind="zone" if zones.local[i] else "external_zone",
+            initial_prmr_mw=float(initial_prmr_mw[i]),
+            offered_mw=float(offered_mw[i]),
+            lcr_mw=_stated_or(0.0, zones.lcr_mw[i]),
+            cil_mw=_stated_or(math.inf, zones.cil_mw[i]),
+            cel_mw=_stated_or(math.inf, zones.cel_mw[i]),
+            cone_usd_mw_year=float(zones.capping_cone[i]),
+        )
+    nodes = zones.subregion_nodes
+    for node, prmr_mw in zip(nodes, denoised(zones.to_subregions(initial_prmr_mw)), strict=True):
+        graph.add_node(node, kind="subregion", initial_prmr_mw=float(prmr_mw))
+    for zone, subregion, weight in zip(zones.link_zone, zones.link_subregion, zones.link_weight, strict=True):
+        graph.add_edge(zones.names[zone], nodes[subregion], kind="connection", weight=float(weight))
+    for source, sink, limit_mw in zip(transfers.source, transfers.sink, transfers.limit_mw, strict=True):
+        graph.add_edge(nodes[source], nodes[sink], kind="transfer", limit_mw=_stated_or(math.inf, limit_mw))
+    return graph
+
+
+def _stated_or(otherwise: float, mw: float) -> float:
+    return otherwise if math.isnan(mw) else float(mw)

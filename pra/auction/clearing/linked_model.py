@@ -38,9 +38,9 @@ class YearModel(Model):
     def variables(self, name: str, labels: Labels, cost: Floats | float = 0.0, lower: float = 0.0) -> Block:
         return super().variables(f"{name} {self._season}", labels, cost * self._weight, lower)
 
-    def stack(self, name: str, labels: Labels | None, width: Floats, first_cost: Floats, last_cost: Floats) -> Block:
+    def ladder(self, name: str, labels: Labels | None, width: Floats, first_cost: Floats, last_cost: Floats) -> Block:
         weight = self._weight
-        return super().stack(f"{name} {self._season}", labels, width, first_cost * weight, last_cost * weight)
+        return super().ladder(f"{name} {self._season}", labels, width, first_cost * weight, last_cost * weight)
 
     def _constrain(self, name: str, labels: Labels, sums: Sums, lower: Floats | float, upper: Floats | float) -> Block:
         return super()._constrain(f"{name} {self._season}", labels, sums, lower, upper)

@@ -13,6 +13,7 @@ import numpy as np
 
 from pra.arrays import Flags, Floats, Ints
 from pra.auction.case.auction import Auction
+from pra.auction.case.tolerances import FLOAT_ERROR
 from pra.auction.clearing.demand import ABOVE_CAP, Demand
 from pra.auction.clearing.supply import Supply
 from pra.lp import Block, Model, Sums
@@ -30,17 +31,22 @@ class Limits:
 
     @classmethod
     def stated(cls, auction: Auction) -> "Limits":
-        return cls(auction.zones.lcr_mw, auction.cil_floor_mw, auction.cel_ceiling_mw, auction.transfers.limit_mw)
+        return cls(
+            lcr_mw=auction.zones.lcr_mw,
+            cil_floor_mw=auction.cil_floor_mw,
+            cel_ceiling_mw=auction.cel_ceiling_mw,
+            rdt_mw=auction.transfers.limit_mw,
+        )
 
     @classmethod
     def within_reach(cls, auction: Auction, offered_mw: Floats) -> "Limits":
         """Without the limits that cannot bind, which keeps a stand-in such as 9,999,999 away from the solver."""
         stated = cls.stated(auction)
         return cls(
-            np.where(stated.lcr_mw > 0, stated.lcr_mw, np.nan),
-            np.where(stated.cil_floor_mw > 1e-9, stated.cil_floor_mw, np.nan),
-            np.where(stated.cel_ceiling_mw < offered_mw + 1, stated.cel_ceiling_mw, np.nan),
-            np.fmin(stated.rdt_mw, offered_mw.sum() + 1),
+            lcr_mw=np.where(stated.lcr_mw > 0, stated.lcr_mw, np.nan),
+            cil_floor_mw=np.where(stated.cil_floor_mw > FLOAT_ERROR, stated.cil_floor_mw, np.nan),
+            cel_ceiling_mw=np.where(stated.cel_ceiling_mw < offered_mw + 1, stated.cel_ceiling_mw, np.nan),
+            rdt_mw=np.fmin(stated.rdt_mw, offered_mw.sum() + 1),
         )
 
 
@@ -78,7 +84,7 @@ class SeasonModel:
 
 def build_model(auction: Auction, supply: Supply, demand: Demand, limits: Limits, model: Model) -> SeasonModel:
     zones = auction.zones
-    offers = model.stack("offer", supply.labels, supply.mw, supply.price, supply.price)
+    offers = model.ladder("offer", supply.labels, supply.mw, supply.price, supply.price)
     pieces, curve_of_piece = _add_demand(model, auction, demand, named=supply.labels is not None)
     cleared = model.variables("cleared", zones.names, lower=-np.inf)
     final_prmr = model.variables("final_prmr", zones.subregions, lower=-np.inf)
@@ -108,11 +114,21 @@ def build_model(auction: Auction, supply: Supply, demand: Demand, limits: Limits
 
 
 def _add_demand(model: Model, auction: Auction, demand: Demand, named: bool) -> tuple[Block, Ints]:
-    curves, names = [*demand.subregions, demand.system], [*auction.zones.subregions, SYSTEM]
+    """The pieces of every curve, and the curve of each. The System's comes last."""
+    curves = [*demand.subregions, demand.system]
     counts = [len(curve.end_mw) for curve in curves]
-    labels = [f"{name} {i + 1}" for name, count in zip(names, counts, strict=True) for i in range(count * named)]
-    width, first, last = np.concatenate([[c.width_mw, c.first_price, c.last_price] for c in curves], axis=1)
-    return model.stack("demand", labels if named else None, width, -first, -last), np.arange(len(curves)).repeat(counts)
+    labels = None
+    if named:
+        names = [*auction.zones.subregions, SYSTEM]
+        labels = [f"{name} {i + 1}" for name, count in zip(names, counts, strict=True) for i in range(count)]
+    pieces = model.ladder(
+        "demand",
+        labels,
+        width=np.concatenate([curve.width_mw for curve in curves]),
+        first_cost=-np.concatenate([curve.first_price for curve in curves]),
+        last_cost=-np.concatenate([curve.last_price for curve in curves]),
+    )
+    return pieces, np.arange(len(curves)).repeat(counts)
 
 
 def add_zone_totals(model: Model, zones: list[str], offers: Sums, cleared: Block) -> Block:
@@ -163,5 +179,6 @@ def add_export_limits(model: Model, zones: list[str], cleared: Sums, ceiling_mw:
 
 def _add_limits(model: Model, name: str, labels: list[str], sums: Sums, bound: Floats, floor: bool) -> LimitRows:
     limited: Flags = ~np.isnan(bound)
-    owner, add = np.flatnonzero(limited), model.at_least if floor else model.at_most
+    owner = np.flatnonzero(limited)
+    add = model.at_least if floor else model.at_most
     return LimitRows(add(name, [labels[i] for i in owner], sums.where(limited), bound[limited]), owner, len(labels))

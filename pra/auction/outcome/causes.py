@@ -1,18 +1,34 @@
-"""What set each price."""
+"""What set each price. The rules of this file only choose words, and change no figure, so all are our own."""
 
+from collections.abc import Sequence
 from dataclasses import dataclass
 from functools import cached_property
-from itertools import compress
 
+import networkx as nx
 import numpy as np
 
-from pra.arrays import Flags, Ints, names
+from pra.arrays import Flags, Floats, Ints
 from pra.auction.case.auction import Auction
-from pra.auction.case.tolerances import SOME_MW, SOME_PRICE
+from pra.auction.case.tolerances import FLOAT_ERROR, PROVED_PRICE, SOME_MW, SOME_PRICE
 from pra.auction.clearing.administrative import ClearedSeason
 from pra.tables.words import mw, usd
 
 BEFORE_RULES = " before administrative rules"
+
+
+def price_areas(graph: nx.DiGraph, price: dict[str, float]) -> list[set[str]]:
+    """Sub-regions form one price area where their prices are equal and capacity can move between them.
+
+    >>> graph = nx.DiGraph([("A", "B", {"limit_mw": 50}), ("B", "C", {"limit_mw": 0}), ("D", "A", {"limit_mw": 50})])
+    >>> sorted(map(sorted, price_areas(graph, {"A": 30.0, "B": 30.0, "C": 30.0, "D": 10.0})))
+    [['A', 'B'], ['C'], ['D']]
+    """
+
+    def joins(source: str, sink: str) -> bool:
+        return graph[source][sink]["limit_mw"] > 0 and abs(price[source] - price[sink]) <= SOME_PRICE
+
+    between_subregions = graph.subgraph(price)
+    return list(nx.weakly_connected_components(nx.subgraph_view(between_subregions, filter_edge=joins)))
 
 
 @dataclass(frozen=True)
@@ -28,18 +44,29 @@ class Margin:
     def kind(self) -> str:
         if self.linked:
             return "linked offer"
-        return "offer" if len(self.segments) else "tie rule" if self.curve is None else "demand curve"
+        if len(self.segments):
+            return "offer"
+        if self.curve is not None:
+            return "demand curve"
+        return "tie rule"
+
+
+_NO_SEGMENTS: Ints = np.empty(0, dtype=np.intp)
 
 
 class Causes:
     def __init__(self, season: ClearedSeason) -> None:
-        self.season, self.solved, self.auction = season, season.solved, season.solved.auction
-        solved, offers = self.solved, self.solved.offers
+        self.season = season
+        self.solved = solved = season.solved
+        self.auction = solved.auction
         self.limited: Flags = np.abs(solved.lcr_adder + solved.cil_adder + solved.cel_adder) > SOME_PRICE
+        """The zones whose own limits move their price."""
+        offers = solved.offers
         at_price = np.abs(offers.price - solved.zone_price[offers.zone]) <= SOME_PRICE
         marginal = np.flatnonzero(at_price & (offers.mw > 0))
         is_linked = np.array([segment in solved.break_even for segment in marginal.tolist()], dtype=bool)
-        self._marginal, self._breaking_even = marginal[~is_linked], marginal[is_linked]
+        self._marginal = marginal[~is_linked]
+        self._breaking_even = marginal[is_linked]
 
     def marginal_in(self, zones: Flags, linked: bool = False) -> Ints:
         """The segments of some zones that are offered at their zone's price. Cleared ones come before the rest.
@@ -53,61 +80,69 @@ class Causes:
 
     @cached_property
     def margins(self) -> list[Margin]:
-        return [self._margin(i) for i in range(len(self.auction.zones.subregions))]
+        """By sub-region."""
+        nodes = self.auction.zones.subregion_nodes
+        price = dict(zip(nodes, self.solved.subregion_price.tolist(), strict=True))
+        area_of = {
+            node: sorted(map(nodes.index, area)) for area in price_areas(self.auction.graph(), price) for node in area
+        }
+        return [self._margin(subregion, area_of[node]) for subregion, node in enumerate(nodes)]
 
-    @cached_property
-    def _price_areas(self) -> list[set[int]]:
-        """For each sub-region, those that share its price because capacity can move between them."""
-        price, transfers = self.solved.subregion_price, self.auction.transfers
-        areas = [{i} for i in range(len(price))]
-        joined = (np.abs(price[transfers.source] - price[transfers.sink]) <= SOME_PRICE) & (transfers.limit_mw != 0)
-        for source, sink in zip(transfers.source[joined].tolist(), transfers.sink[joined].tolist(), strict=True):
-            both = areas[source] | areas[sink]
-            areas = [both if i in both else area for i, area in enumerate(areas)]
-        return areas
+    def _margin(self, subregion: int, area: Sequence[int]) -> Margin:
+        """The first of these that stands at the price, anywhere in the sub-region's price area."""
+        zones = self.auction.zones
+        in_area = np.zeros(len(zones.subregions))
+        in_area[area] = 1.0
+        share_in_area = zones.weighted(in_area)
+        wholly_inside = (share_in_area > 1 - FLOAT_ERROR) & ~self.limited
+        connected = (share_in_area > 0) & ~self.limited
+        curves = [subregion, *area]
 
-    def _margin(self, subregion: int) -> Margin:
-        solved, zones = self.solved, self.auction.zones
-        area = self._price_areas[subregion]
-        inside = zones.weighted(np.array([i in area for i in range(len(zones.subregions))], dtype=np.float64))
-        segments = self.marginal_in((inside > 1 - 1e-9) & ~self.limited)
-        part_cleared = solved.award_mw[segments] < self.auction.offers.mw[segments] - SOME_MW
-        if (part_cleared & (solved.award_mw[segments] > SOME_MW)).any():
-            return Margin(segments)
-        for i in (subregion, *sorted(area)):
-            if self._on_curve(i) and (not len(segments) or self._on_curve(i, between_corners=True)):
-                return Margin(segments[:0], i)
-        if len(segments := segments if len(segments) else self.marginal_in((inside > 0) & ~self.limited)):
-            return Margin(segments)
-        if len(linked := self.marginal_in((inside > 0) & ~self.limited, linked=True)):
+        # 1. An offer that clears in part.
+        offers = self.marginal_in(wholly_inside)
+        award_mw = self.solved.award_mw[offers]
+        if ((award_mw > SOME_MW) & (award_mw < self.auction.offers.mw[offers] - SOME_MW)).any():
+            return Margin(offers)
+        # 2. A curve. At one of its corners, it gives way to an offer.
+        for curve in curves:
+            before, after = self._on_curve(curve)
+            if (before and after) or ((before or after) and not len(offers)):
+                return Margin(_NO_SEGMENTS, curve=curve)
+        # 3. Any offer, and then one in an external zone that also connects elsewhere.
+        if not len(offers):
+            offers = self.marginal_in(connected)
+        if len(offers):
+            return Margin(offers)
+        # 4. A linked offer that breaks even.
+        linked = self.marginal_in(connected, linked=True)
+        if len(linked):
             return Margin(linked, linked=True)
-        return Margin(segments, next((i for i in (subregion, *sorted(area)) if self._on_own_curve(i)), None))
+        # 5. A curve, to which the System curve adds a value from inside one of its steps.
+        for curve in curves:
+            if self._on_own_curve(curve):
+                return Margin(_NO_SEGMENTS, curve=curve)
+        return Margin(_NO_SEGMENTS)
 
-    def _on_own_curve(self, subregion: int) -> bool:
-        """The System curve may then add a value from inside one of its steps."""
-        solved = self.solved
-        own = solved.demand.subregions[subregion].prices_at(solved.final_prmr_mw[subregion])
-        return any(abs(solved.curve_price[subregion] - price) <= 10 * SOME_PRICE for price in own)
-
-    def _on_curve(self, subregion: int, between_corners: bool = False) -> bool:
+    def _on_curve(self, subregion: int) -> list[bool]:
+        """Whether the price is what the curves pay just before the cleared MW, and just after."""
         solved = self.solved
         own = solved.demand.subregions[subregion].prices_at(solved.final_prmr_mw[subregion])
         system = solved.demand.system.prices_at(solved.final_prmr_mw.sum())
-        matches = [
-            abs(solved.subregion_price[subregion] - a - b) <= 10 * SOME_PRICE for a, b in zip(own, system, strict=True)
-        ]
-        return all(matches) if between_corners else any(matches)
+        return [abs(solved.subregion_price[subregion] - value) <= PROVED_PRICE for value in np.add(own, system)]
+
+    def _on_own_curve(self, subregion: int) -> bool:
+        solved = self.solved
+        own = solved.demand.subregions[subregion].prices_at(solved.final_prmr_mw[subregion])
+        return any(abs(solved.curve_price[subregion] - price) <= PROVED_PRICE for price in own)
 
     def price_set_by(self) -> list[str]:
-        """A few words for each zone."""
-        season, solved, zones = self.season, self.solved, self.auction.zones
-        kinds = [
-            "surplus at $0" if price <= SOME_PRICE else margin.kind
-            for margin, price in zip(self.margins, solved.subregion_price, strict=True)
-        ]
-        first = zones.link_subregion[np.searchsorted(zones.link_zone, np.arange(len(zones)))]
-        blended = zones.highest(solved.subregion_price) + zones.highest(-solved.subregion_price) > SOME_PRICE
-        rules = {
+        """A few words for each zone. The last rule to move a price is the one that set it."""
+        season = self.season
+        solved = self.solved
+        zones = self.auction.zones
+        dearest = zones.highest(solved.subregion_price)
+        cheapest = -zones.highest(-solved.subregion_price)
+        causes = {
             "annual cap": season.annually_capped,
             "shortage": season.short,
             "truncation": season.truncation_priced,
@@ -116,25 +151,34 @@ class Causes:
             "offer in the zone": self.limited & self._zones_of(self._marginal),
             "linked offer in the zone": self.limited & self._zones_of(self._breaking_even),
             "zonal limit": self.limited,
-            "blend of sub-regions": blended,
+            "blend of sub-regions": dearest - cheapest > SOME_PRICE,
         }
-        holds, words = np.array(list(rules.values())), names(list(rules))
-        return list(np.where(holds.any(axis=0), words[holds.argmax(axis=0)], names(kinds)[first]))
+        first_subregion = zones.link_subregion[np.searchsorted(zones.link_zone, np.arange(len(zones)))]
+        return [
+            next((cause for cause, holds in causes.items() if holds[zone]), self._subregion_set_by(subregion))
+            for zone, subregion in enumerate(first_subregion)
+        ]
+
+    def _subregion_set_by(self, subregion: int) -> str:
+        if self.solved.subregion_price[subregion] <= SOME_PRICE:
+            return "surplus at $0"
+        return self.margins[subregion].kind
 
     def _zones_of(self, segments: Ints) -> Flags:
         return np.bincount(self.auction.offers.zone[segments], minlength=len(self.auction.zones)) > 0
 
     def binding(self) -> list[str]:
         """For each zone, the limits that move its price away from the system price."""
-        solved = self.solved
-        parts = {
-            "RDT": solved.subregion_adder,
-            "LCR": solved.lcr_adder,
-            "CIL": solved.cil_adder,
-            "CEL": solved.cel_adder,
+        adders: dict[str, Floats] = {
+            "RDT": self.solved.subregion_adder,
+            "LCR": self.solved.lcr_adder,
+            "CIL": self.solved.cil_adder,
+            "CEL": self.solved.cel_adder,
         }
-        binds = np.abs(np.array(list(parts.values()))) > SOME_PRICE
-        return [", ".join(compress(parts, zone)) for zone in binds.T.tolist()]
+        return [
+            ", ".join(limit for limit, adder in adders.items() if abs(adder[zone]) > SOME_PRICE)
+            for zone in range(len(self.auction.zones))
+        ]
 
 
 def requirement_name(auction: Auction) -> str:
@@ -143,7 +187,9 @@ def requirement_name(auction: Auction) -> str:
 
 def adjusted(season: ClearedSeason) -> tuple[Flags, Flags]:
     """The zones, and the transfers, where an administrative rule keeps a shadow price from being what is paid."""
-    solved, zones, transfers = season.solved, season.solved.auction.zones, season.solved.auction.transfers
+    solved = season.solved
+    zones = solved.auction.zones
+    transfers = solved.auction.transfers
     by_zone = np.abs(season.acp - solved.zone_price) > SOME_PRICE
     moved = np.abs(season.subregion_acp - solved.subregion_price) > SOME_PRICE
     moved |= zones.to_subregions((zones.local & ~by_zone).astype(np.float64)) == 0  # or in every one of its zones
@@ -152,25 +198,27 @@ def adjusted(season: ClearedSeason) -> tuple[Flags, Flags]:
 
 def binding_limits(season: ClearedSeason) -> list[str]:
     """A line for each limit that has a price."""
-    solved, auction, zones = season.solved, season.solved.auction, season.solved.auction.zones
+    solved = season.solved
+    zones = solved.auction.zones
     zone_adjusted, transfer_adjusted = adjusted(season)
-    lines = [
-        f"RDT from {auction.transfers.labels[i]} binds at {mw(solved.transfer_mw[i])} "
-        f"and separates prices by {usd(price)}{BEFORE_RULES if transfer_adjusted[i] else ''}"
-        for i, price in enumerate(solved.transfer_price)
-        if price > SOME_PRICE
-    ]
+    lines = []
+    for i, price in enumerate(solved.transfer_price):
+        if price > SOME_PRICE:
+            direction = solved.auction.transfers.labels[i]
+            line = f"RDT from {direction} binds at {mw(solved.transfer_mw[i])} and separates prices by {usd(price)}"
+            lines.append(line + BEFORE_RULES if transfer_adjusted[i] else line)
     for limit, limit_mw, adder in (
         ("LCR", zones.lcr_mw, solved.lcr_adder),
         ("CIL", zones.cil_mw, solved.cil_adder),
         ("CEL", zones.cel_mw, solved.cel_adder),
     ):
         for i in np.flatnonzero(np.abs(adder) > SOME_PRICE):
-            effect = f"{'adds' if adder[i] > 0 else 'takes off'} {usd(abs(adder[i]))}"
-            effect += BEFORE_RULES if zone_adjusted[i] else ""
             verb = "binds" if solved.shortfall_mw[i] <= SOME_MW else "is not met"
-            lines.append(
-                f"{limit} in {zones.names[i]} {verb} at {mw(limit_mw[i])}"
-                + ("" if season.short[i] else f" and {effect}")
-            )
+            line = f"{limit} in {zones.names[i]} {verb} at {mw(limit_mw[i])}"
+            if not season.short[i]:
+                effect = "adds" if adder[i] > 0 else "takes off"
+                line += f" and {effect} {usd(abs(adder[i]))}"
+                if zone_adjusted[i]:
+                    line += BEFORE_RULES
+            lines.append(line)
     return lines

@@ -95,7 +95,7 @@ class Numbers:
         if self._uses_reference:
             coefficient[self._share_entries] = -load_weights(load_mw)
         problem = Problem(
-            cost, base.slope, lower, upper, base.stacked, base.row, base.column, coefficient, row_lower, row_upper
+            cost, base.slope, lower, upper, base.in_ladder, base.row, base.column, coefficient, row_lower, row_upper
         )
         if market.deployments.cases:
             self._fill_deployments(problem, interval)

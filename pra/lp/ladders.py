@@ -1,11 +1,12 @@
-"""Solve a problem with long or sloped stacks as a few small LPs.
+"""Solve a problem with long or sloped ladders as a few small LPs.
 
-Each stack is cut into blocks, and a block is one column at its mean cost. After each solve, more cuts
+A ladder is a run of columns in rising order of cost, which all enter one row (`Model.ladder`).
+Each ladder is cut into blocks, and a block is one column at its mean cost. After each solve, more cuts
 go in around the margin. That keeps the simplex method, whose time grows with the square of the
 columns here, near a few hundred of them, and it lets an LP solver find the binding bounds of a sloped
 problem. The rounds end only when `polish` proves an optimum of the whole, uncut problem.
 
-A cut is a position along the pieces of all stacks: 7.25 is a quarter of the way through piece 7.
+A cut is a position along the pieces of all ladders: 7.25 is a quarter of the way through piece 7.
 """
 
 from collections.abc import Callable
@@ -25,19 +26,19 @@ _NEAR_COST, _NEAR_VALUE = 1e-4, 0.05  # close enough for `polish` to be worth a 
 
 def solve_in_rounds(problem: Problem, solve_linear: Callable[[Problem], Solution]) -> Solution | None:
     """The exact optimum, or None if the LP solver is too coarse to show which bounds bind."""
-    stacks = _Stacks(problem)
-    cuts = stacks.first_cuts()
+    ladders = _Ladders(problem)
+    cuts = ladders.first_cuts()
     for _ in range(_ROUNDS):
-        coarse, stack_of_block = stacks.cut(cuts)
+        coarse, ladder_of_block = ladders.cut(cuts)
         answer = solve_linear(coarse)
-        taken = sum_by(stack_of_block, answer.values[: len(stack_of_block)], stacks.count)
-        filled = stacks.fill(taken)
-        if stacks.steps_agree(taken, answer.duals):
+        taken = sum_by(ladder_of_block, answer.values[: len(ladder_of_block)], ladders.count)
+        filled = ladders.fill(taken)
+        if ladders.steps_agree(taken, answer.duals):
             values = np.empty(len(problem.cost))
-            values[problem.stacked], values[~problem.stacked] = filled, answer.values[len(stack_of_block) :]
+            values[problem.in_ladder], values[~problem.in_ladder] = filled, answer.values[len(ladder_of_block) :]
             if exact := polish(problem, Solution(values, answer.duals)):
                 return exact
-        finer = _distinct(np.concatenate([cuts, stacks.cuts_near_margin(filled, answer.duals)]))
+        finer = _distinct(np.concatenate([cuts, ladders.cuts_near_margin(filled, answer.duals)]))
         if len(finer) == len(cuts):
             break
         cuts = finer
@@ -56,20 +57,20 @@ def _changes(values: Floats | Ints) -> Flags:
     return changes
 
 
-class _Stacks:
+class _Ladders:
     def __init__(self, problem: Problem) -> None:
         self.problem = problem
-        self.in_stack = problem.stacked[problem.column]
-        self.row = problem.row[self.in_stack]
-        self.width, self.cost = problem.upper[problem.stacked], problem.cost[problem.stacked]
-        self.rise = problem.slope[problem.stacked] * self.width
+        self.ladder_entries = problem.in_ladder[problem.column]
+        self.row = problem.row[self.ladder_entries]
+        self.width, self.cost = problem.upper[problem.in_ladder], problem.cost[problem.in_ladder]
+        self.rise = problem.slope[problem.in_ladder] * self.width
         self.sloped = np.append(self.rise > 0, False)
         starts = _changes(self.row)
-        self.stack = np.cumsum(starts) - 1
+        self.ladder = np.cumsum(starts) - 1
         self.first = np.flatnonzero(starts)
         self.count = len(self.first)
         self.end = np.append(self.first, len(self.row))[1:]
-        self.flat: Flags = sum_by(self.stack, self.rise, self.count) == 0
+        self.flat: Flags = sum_by(self.ladder, self.rise, self.count) == 0
         self.width_before = np.append(0.0, np.cumsum(self.width))
         self.cost_before = np.append(0.0, np.cumsum(self.width * (self.cost + self.rise / 2)))
 
@@ -77,7 +78,7 @@ class _Stacks:
         return _distinct((self.first[:, None] + np.rint((self.end - self.first)[:, None] * _FIRST_SHARES)).ravel())
 
     def cut(self, cuts: Floats) -> tuple[Problem, Ints]:
-        """The LP whose first columns are the blocks between the cuts, and the stack of each block."""
+        """The LP whose first columns are the blocks between the cuts, and the ladder of each block."""
         head, tail = cuts[:-1].astype(np.intp), np.ceil(cuts[1:]).astype(np.intp) - 1
         start, stop = cuts[:-1] - head, cuts[1:] - tail
         least, most = self.cost[head] + self.rise[head] * start, self.cost[tail] + self.rise[tail] * stop
@@ -88,7 +89,7 @@ class _Stacks:
         mean = np.divide(total, width, out=(least + most) / 2, where=(head < tail) & (width > 0))
         mean = np.minimum(np.maximum(mean, least), most)
 
-        whole, rest, entries, blocks = self.problem, ~self.problem.stacked, ~self.in_stack, len(head)
+        whole, rest, entries, blocks = self.problem, ~self.problem.in_ladder, ~self.ladder_entries, len(head)
         cost = np.concatenate([mean, whole.cost[rest]])
         others = blocks + np.searchsorted(np.flatnonzero(rest), whole.column[entries])
         coarse = Problem(
@@ -103,26 +104,26 @@ class _Stacks:
             whole.row_lower,
             whole.row_upper,
         )
-        return coarse, self.stack[head]
+        return coarse, self.ladder[head]
 
     def fill(self, taken: Floats) -> Floats:
-        """Spread what each stack gives over its pieces, cheapest first."""
-        reach = (taken + self.width_before[self.first])[self.stack]
+        """Spread what each ladder gives over its pieces, cheapest first."""
+        reach = (taken + self.width_before[self.first])[self.ladder]
         return np.minimum(np.maximum(reach - self.width_before[:-1], 0.0), self.width)
 
     def steps_agree(self, taken: Floats, duals: Floats) -> bool:
-        """Whether each stack with no slope gives what it would choose to give at its dual."""
+        """Whether each ladder with no slope gives what it would choose to give at its dual."""
         gain = duals[self.row] - self.cost
-        least = sum_by(self.stack, self.width * (gain > _NEAR_COST), self.count)
-        most = sum_by(self.stack, self.width * (gain > -_NEAR_COST), self.count)
+        least = sum_by(self.ladder, self.width * (gain > _NEAR_COST), self.count)
+        most = sum_by(self.ladder, self.width * (gain > -_NEAR_COST), self.count)
         return bool(((taken > least - _NEAR_VALUE) & (taken < most + _NEAR_VALUE))[self.flat].all())
 
     def cuts_near_margin(self, filled: Floats, duals: Floats) -> Floats:
-        """Cuts around two points of each stack: where it stops now, and where its dual would stop it."""
+        """Cuts around two points of each ladder: where it stops now, and where its dual would stop it."""
         gain = duals[self.row] - self.cost
         chosen = np.divide(gain, self.rise, out=(gain > 0) * 1.0, where=self.sloped[:-1])
         shares = filled / self.width, np.minimum(np.maximum(chosen, 0.0), 1.0)
-        points = np.array([self.first + sum_by(self.stack, share, self.count) for share in shares])
+        points = np.array([self.first + sum_by(self.ladder, share, self.count) for share in shares])
         gap = np.abs(points[0] - points[1])
         cuts = np.concatenate(
             [np.floor(points)[..., None] + _WHOLE_PIECES, points[..., None] + np.outer(gap, _PARTS_OF_GAP)], axis=2
