@@ -9,8 +9,8 @@ import pandas as pd
 from pra.arrays import Floats
 from pra.auction.case.auction import Auction, Curve
 from pra.auction.case.inputs import Inputs
-from pra.auction.clearing.administrative import apply_price_rules
-from pra.auction.clearing.year import clear_seasons, solve_year
+from pra.auction.clearing.year import clear_seasons
+from pra.batch.clearing import clear_year
 from pra.curves.columns import RESULT_TABLES
 from pra.curves.rbdc import Rbdc
 from pra.tables.spelling import quoted
@@ -41,8 +41,7 @@ def price_warnings(case: Inputs, acps: pd.DataFrame) -> list[str]:
 
 
 def _acp(case: Inputs, auctions: Sequence[Auction]) -> Floats:
-    year = solve_year(auctions, case.settings, shortcut=True)
-    return np.concatenate([season.acp for season in apply_price_rules(year, case.settings)])
+    return np.concatenate([season.acp for season in clear_year(auctions, case.settings)])
 
 
 def _with_curves(auction: Auction, curves: Sequence[Rbdc]) -> Auction:

@@ -8,7 +8,7 @@ import pytest
 from pytest import approx
 
 import pra
-from pra.planning.scenarios.quick_clearing import settle_year
+from pra.batch.settlement import settle_year
 from tests.support.markets import small_case, values
 from tests.support.rule_cases import amounts
 

@@ -1,7 +1,6 @@
 """What must hold in every market under the rules in force."""
 
 from collections import Counter
-from dataclasses import replace
 from functools import cache
 
 import numpy as np
@@ -10,12 +9,12 @@ from pytest import approx
 
 import pra
 from pra.auction.clearing.demand import build_demand
-from pra.auction.clearing.merit_order import solve_directly
 from pra.auction.settlement.awards import Awards
 from pra.auction.settlement.charges import Charges
 from pra.auction.settlement.obligations import assign_obligations
-from pra.planning.scenarios.quick_clearing import clear_stacks, clear_year
-from pra.planning.scenarios.stack import unstacked
+from pra.batch.auctions import vary
+from pra.batch.clearing import clear_batch, clear_year
+from pra.batch.merit_order import solve_directly
 from tests.support.markets import assert_same_results, small_case, values
 from tests.support.rule_cases import random_case_in_force
 
@@ -73,18 +72,12 @@ def test_the_merit_order_agrees_with_the_optimization():
 
 
 @pytest.mark.parametrize("seed", SEEDS[:16])
-def test_a_scenario_settles_to_the_same_bits_in_a_stack_as_alone(seed):
+def test_a_scenario_settles_to_the_same_bits_in_a_batch_as_alone(seed):
     inputs, scale = cleared(seed)._outcome.inputs, np.array([[1.0], [0.6], [1.3]])
     auction, loads = inputs.auctions[0], inputs.auctions[0].loads
-    stack = replace(
-        auction,
-        offers=replace(auction.offers, mw=auction.offers.mw * scale),
-        loads=replace(
-            loads, peak_mw=loads.peak_mw * (2 - scale / 2), initial_prmr_mw=loads.initial_prmr_mw * (2 - scale / 2)
-        ),
-    )
-    seasons = [clear_year([unstacked(stack, row)], inputs.settings)[0] for row in range(3)]
-    together = unrounded(clear_stacks([stack], inputs.settings, 3)[0].awards)
+    batch = vary(auction, offer_mw=auction.offers.mw * scale, initial_prmr_mw=loads.initial_prmr_mw * (2 - scale / 2))
+    seasons = [clear_year([batch.alone(row)], inputs.settings)[0] for row in range(3)]
+    together = unrounded(clear_batch([batch], inputs.settings, 3)[0].awards)
     for row, season in enumerate(seasons):
         for stacked, alone in zip(together, unrounded(Awards.of(season)), strict=True):
             assert stacked[row].tolist() == alone.tolist()

@@ -70,7 +70,7 @@ def _solved_in_force(inputs: Inputs, record: int, solved: SolvedSeason, settings
     if not settles_more and not some(solved.auction.loads.deficiency_mw):
         return solved
     auction = build_auction(inputs.tables, record, settings)
-    return solve_checked(auction, settings, shortcut=True) if auction.omits_load else replace(solved, auction=auction)
+    return solve_checked(auction, settings) if auction.omits_load else replace(solved, auction=auction)
 
 
 def _change(season: ClearedSeason, other: ClearedSeason, days_in_year: int) -> str:

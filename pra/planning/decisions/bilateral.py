@@ -8,10 +8,10 @@ import pandas as pd
 from pra.arrays import SOLVER_NOISE, Floats, positions, snapped
 from pra.auction.case.inputs import Inputs
 from pra.auction.settlement.contracts import Contracts
+from pra.batch.settlement import settle_year
 from pra.planning.decisions.evaluation import Cases, Evaluator
 from pra.planning.decisions.risk import Risk
 from pra.planning.scenarios.comparison_summary import dollars
-from pra.planning.scenarios.quick_clearing import settle_year
 from pra.planning.scenarios.statistics import cents
 from pra.tables.results import MW, PRICE, TEXT, USD, ResultTable, frames_of
 from pra.tables.words import usd

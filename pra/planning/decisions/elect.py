@@ -13,6 +13,7 @@ from pra.arrays import Floats
 from pra.auction.case.check_parties import LOCK_IN_YEARS
 from pra.auction.case.inputs import Inputs
 from pra.auction.outcome.answer import Answer
+from pra.batch.settlement import settle_year
 from pra.errors import InputError
 from pra.parallel import Pool, Progress
 from pra.planning.decisions import bilateral
@@ -23,7 +24,6 @@ from pra.planning.decisions.owners import checked_owners, owner_warnings, what_i
 from pra.planning.decisions.risk import Risk
 from pra.planning.scenarios.changes import load_change
 from pra.planning.scenarios.comparison_summary import dollars
-from pra.planning.scenarios.quick_clearing import settle_year
 from pra.planning.scenarios.scenarios import Row, Scenarios
 from pra.planning.scenarios.statistics import cents
 from pra.tables.results import MW, PERCENT, TEXT, USD, Chart, ResultTable, frames_of

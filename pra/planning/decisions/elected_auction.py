@@ -10,8 +10,8 @@ from pra.arrays import Flags, Floats, Ints, positions, ratio, sum_by
 from pra.auction.case.auction import Auction, Offers
 from pra.auction.case.inputs import Inputs
 from pra.auction.settlement.contracts import Contracts
+from pra.batch.settlement import Settled
 from pra.planning.decisions.own_mw import first_mw, going_forward_costs
-from pra.planning.scenarios.quick_clearing import Settled
 
 ELECTIONS = ("auction", "frap", "opt_out", "deficiency_charge")
 

@@ -1,7 +1,7 @@
 """The units that a participant may keep, retire or build, and its profit for the year under each plan."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 
 import numpy as np
 
@@ -10,10 +10,12 @@ from pra.auction.case.auction import Auction
 from pra.auction.case.inputs import Inputs
 from pra.auction.case.tolerances import HALF_A_CENT
 from pra.auction.settlement.contracts import Contracts
+from pra.batch.auctions import vary
+from pra.batch.clearing import ClearedBatch, clear_batch
+from pra.batch.settlement import Settled
 from pra.errors import InputError
 from pra.planning.decisions.evaluation import Cases
 from pra.planning.decisions.own_mw import with_offers
-from pra.planning.scenarios.quick_clearing import ClearedStack, Settled, clear_stacks
 from pra.tables.seasons import rows_in
 from pra.tables.words import usd
 
@@ -69,14 +71,14 @@ class Units:
         counted = np.flatnonzero(season.own & (season.unit >= 0))
         return sum_by(season.unit[counted], pick(figures, counted), len(self.names))
 
-    def cleared(self, runs: Flags) -> list[ClearedStack]:
+    def cleared(self, runs: Flags) -> list[ClearedBatch]:
         """Each season, with a row for each plan. `runs` is by plan and unit."""
         in_auction = np.pad(runs, ((0, 0), (0, 1)), constant_values=True)
-        stacks = [
-            replace(s.auction, offers=replace(s.auction.offers, mw=s.auction.offers.mw * pick(in_auction, s.unit)))
-            for s in self.seasons
+        year = [
+            vary(season.auction, offer_mw=season.auction.offers.mw * pick(in_auction, season.unit))
+            for season in self.seasons
         ]
-        return clear_stacks(stacks, self.inputs.settings, len(runs))
+        return clear_batch(year, self.inputs.settings, len(runs))
 
     def years(self, runs: Flags) -> tuple[Floats, Floats]:
         """By plan: its profit, and what each unit earns less its yearly cost."""

@@ -5,10 +5,10 @@ from dataclasses import replace
 
 from pra.auction.case.inputs import Inputs
 from pra.auction.outcome.unset_rules import unset_rules_notices
+from pra.batch.clearing import clear_year
 from pra.errors import InputError
 from pra.planning.scenarios.changes import changes_prmr
 from pra.planning.scenarios.following import curves_left_behind
-from pra.planning.scenarios.quick_clearing import clear_year
 from pra.planning.scenarios.scenarios import Scenarios
 from pra.planning.scenarios.what_if import WhatIf
 from pra.tables.spelling import listed, quoted

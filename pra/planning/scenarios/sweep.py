@@ -15,10 +15,12 @@ from pra.arrays import Floats, Ints, Names, positions, sum_by
 from pra.auction.case.inputs import Inputs
 from pra.auction.case.tolerances import SOME_MW
 from pra.auction.settlement.contracts import Contracts
+from pra.batch.auctions import AuctionBatch
+from pra.batch.clearing import clear_batch
+from pra.batch.settlement import Settled
 from pra.errors import InputError, SolverError
 from pra.parallel import Pool, Progress
 from pra.planning.scenarios.checkpoint import Batch, Checkpoint
-from pra.planning.scenarios.quick_clearing import Settled, clear_stacks
 from pra.planning.scenarios.scenarios import Row, Scenarios
 from pra.planning.scenarios.statistics import cents
 from pra.planning.scenarios.what_if import WhatIf
@@ -102,7 +104,9 @@ class Sweep:
     def figures(self, inputs: Inputs, count: int = 1) -> Floats:
         """A row for one scenario, or for each of a stack."""
         zones, dollars = [], np.zeros((2 + self.has_contracts, count, len(self.parties) + 1))
-        for number, season in enumerate(clear_stacks(inputs.auctions, inputs.settings, count)):
+        for number, season in enumerate(
+            clear_batch([AuctionBatch.of(auction) for auction in inputs.auctions], inputs.settings, count)
+        ):
             awards, auction = season.awards, season.awards.auction
             settled = Settled.of(awards, inputs.settings)
             below_prmr = (awards.final_prmr_mw < auction.subregion_sought_mw - SOME_MW).astype(np.float64)
@@ -166,7 +170,7 @@ def batches(sweep: Sweep) -> list[range]:
     return [range(first, min(first + size, count)) for first in range(0, count, size)]
 
 
-def clear_batch(sweep: Sweep, numbers: range) -> Batch:
+def clear_task(sweep: Sweep, numbers: range) -> Batch:
     figures, failures = np.full((len(numbers), sweep.width), np.nan), []
     for run, stack in sweep.what_if.stacks(numbers):
         with suppress(SolverError):  # which is then reported for the scenario that raised it
@@ -206,7 +210,7 @@ def run_sweep(sweep: Sweep, pool: Pool, checkpoint: Path | None, restart: bool, 
     for batch in journal.finished(restart) if journal else ():
         keep(batch)
     resumed = done
-    for _, batch in pool.run(clear_batch, sweep, list(waiting.values())):
+    for _, batch in pool.run(clear_task, sweep, list(waiting.values())):
         if journal:
             journal.add(batch)
         keep(batch)

@@ -10,12 +10,12 @@ import pytest
 from pytest import approx
 
 import pra
+from pra.batch.settlement import settle_year
 from pra.parallel import Pool
 from pra.planning.decisions.evaluation import Evaluator
 from pra.planning.decisions.offer.bids import Steps
 from pra.planning.decisions.offer.search import search_one_case
 from pra.planning.decisions.offer.trials import Goal, Seat, Trials
-from pra.planning.scenarios.quick_clearing import settle_year
 from pra.planning.scenarios.scenarios import BASE_CASE
 from tests.support.markets import random_case, small_case
 

@@ -8,9 +8,9 @@ import pytest
 
 import pra
 from pra.auction.clearing.demand import build_demand
-from pra.auction.clearing.merit_order import solve_directly
+from pra.batch.merit_order import solve_directly
 from pra.planning.scenarios.reader import read_scenarios
-from pra.planning.scenarios.sweep import Sweep, clear_batch
+from pra.planning.scenarios.sweep import Sweep, clear_task
 from tests.planning.scenarios.test_sweep import HEAD, assert_as_cleared_alone, shortcut_agrees
 from tests.support.markets import random_case, small_case, table
 from tests.support.rule_cases import random_case_in_force
@@ -107,8 +107,8 @@ def unlike_scenarios(case, rng):
 def assert_alone_as_together(case, rows, seed):
     sweep = Sweep(case._inputs, read_scenarios(case._inputs, table(HEAD + rows), seed)[0])
     numbers = range(len(sweep.what_if.scenarios))
-    alone = [clear_batch(sweep, numbers[i : i + 1]) for i in numbers]
-    together = clear_batch(sweep, numbers)
+    alone = [clear_task(sweep, numbers[i : i + 1]) for i in numbers]
+    together = clear_task(sweep, numbers)
     np.testing.assert_array_equal(together.figures, np.concatenate([batch.figures for batch in alone]))
     assert sorted(together.failures) == [failure for batch in alone for failure in batch.failures]
     assert together.failures or [bool(stack) for _, stack in sweep.what_if.stacks(numbers)] == [True]

@@ -8,6 +8,7 @@ import sys
 from collections import Counter
 from pathlib import Path
 
+import networkx as nx
 import numpy as np
 import openpyxl
 import pandas as pd
@@ -16,8 +17,8 @@ from pytest import approx
 
 import pra
 from pra.auction.clearing.demand import build_demand
-from pra.auction.clearing.merit_order import solve_directly
 from pra.auction.clearing.season import solve_season
+from pra.batch.merit_order import solve_directly
 from tests.support.markets import CASES, frames, random_case, small_case, table, values
 
 HEAD = "scenario,table,column,operation,value,season,zone,resource,participant,lse,kind,sd,draws,correlation,each\n"
@@ -44,7 +45,10 @@ def shortcut_agrees(market, settings):
         return None
     solved = solve_season(market, settings, "highs")
     names = [name for name, value in vars(solved).items() if isinstance(value, np.ndarray)]
-    names = [name for name in names if name not in ("curve_price", "transfer_mw")]  # it does not work these out
+    names.remove("curve_price")  # it does not work this out
+    ends = nx.Graph(zip(market.transfers.source.tolist(), market.transfers.sink.tolist(), strict=True))
+    if nx.cycle_basis(ends):  # nor the route that transfers take round a ring
+        names.remove("transfer_mw")
     return all(np.allclose(getattr(direct, name), getattr(solved, name), rtol=0, atol=1e-6) for name in names)
 
 

@@ -13,9 +13,9 @@ from pra.auction.case.auction import Auction
 from pra.auction.settlement.awards import Awards
 from pra.auction.settlement.charges import Charges
 from pra.auction.settlement.obligations import assign_obligations
+from pra.batch.settlement import settle_year
 from pra.planning.decisions.offer.bids import Bid
 from pra.planning.decisions.offer.position import Position
-from pra.planning.scenarios.quick_clearing import settle_year
 
 
 class ZoneLoad(NamedTuple):

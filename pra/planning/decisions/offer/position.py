@@ -11,9 +11,9 @@ from pra.auction.case.inputs import Inputs
 from pra.auction.case.links import refuse_links
 from pra.auction.conduct import NOT_OFFERED, affiliate_groups, conduct_flags, reference_levels, share_of_daily_cone
 from pra.auction.settlement.contracts import Contracts
+from pra.batch.settlement import Settled
 from pra.planning.decisions.offer.bids import Bid, Key, Rule, Segments, numbered
 from pra.planning.decisions.own_mw import going_forward_costs, with_offers
-from pra.planning.scenarios.quick_clearing import Settled
 
 PROFIT, CLEARED_MW, ACP = range(3)
 

@@ -10,10 +10,12 @@ from pra.arrays import Flags, Floats
 from pra.auction.case.auction import Auction
 from pra.auction.clearing.administrative import ANNUAL_CAP_OF_CONE, ClearedSeason, apply_price_rules
 from pra.auction.settlement.awards import Awards
+from pra.batch.auctions import AuctionBatch
+from pra.batch.clearing import ClearedBatch, clear_batch, solve_quickly
+from pra.batch.settlement import Settled, settle_year
 from pra.planning.decisions.evaluation import Cases, Evaluator
 from pra.planning.decisions.offer.bids import AS_OFFERED, AT_COST, CENT, PLAIN_RULES, Bid, Key, Rule, Segments, Steps
 from pra.planning.decisions.offer.position import PROFIT, Position, Unoffered
-from pra.planning.scenarios.quick_clearing import ClearedStack, Settled, clear_stacks, settle_year, solve_quickly
 
 Offer = Rule | Bid
 Year = tuple[Offer, ...]
@@ -71,9 +73,10 @@ def _try_offers(cases: Cases, number: int, job: tuple[Seat, int, list[str]], off
     before = cases.kept("as offered", number, seat, lambda: apply_price_rules(list(as_offered), settings))
     position, tried = positions[season], list(map(positions[season].terms, offers))
     year, places = [cleared.solved for cleared in before], arrays.positions(zones, markets[season].zones.names)
-    stack = Bid.stacked(tried)
-    (cleared,) = clear_stacks([position.added_to(markets[season], stack)], settings, len(tried))
-    figures = position.figures(Settled.of(cleared.awards, settings), stack)
+    all_tried = Bid.stacked(tried)
+    batch = AuctionBatch.of(position.added_to(markets[season], all_tried))
+    (cleared,) = clear_batch([batch], settings, len(tried))
+    figures = position.figures(Settled.of(cleared.awards, settings), all_tried)
     rows = np.hstack([figures, arrays.pick(cleared.awards.acp, places)])
     shares_a_cap = settings.rule_set.shortage_pricing == "annual_cap"
     for row in np.flatnonzero(_tied_to_other_seasons(cleared, before, season) & shares_a_cap):
@@ -91,15 +94,15 @@ def _try_offers(cases: Cases, number: int, job: tuple[Seat, int, list[str]], off
     return rows
 
 
-def _tied_to_other_seasons(stack: ClearedStack, before: Sequence[ClearedSeason], season: int) -> Flags:
+def _tied_to_other_seasons(batch: ClearedBatch, before: Sequence[ClearedSeason], season: int) -> Flags:
     """The rows for which the annual cap, or a shortage price that seasons share, needs the year priced as a whole."""
-    auction, others = stack.awards.auction, [cleared for i, cleared in enumerate(before) if i != season]
+    auction, others = batch.awards.auction, [cleared for i, cleared in enumerate(before) if i != season]
     local = int(auction.zones.local.sum())
-    year_usd_mw = stack.awards.acp[:, :local] * auction.days + sum(
+    year_usd_mw = batch.awards.acp[:, :local] * auction.days + sum(
         o.acp[:local] * o.solved.auction.days for o in others
     )
     at_cap = (year_usd_mw > ANNUAL_CAP_OF_CONE * auction.zones.cone_usd_mw_year[:local] - 1).any(axis=1)
-    shared = (stack.short.any(axis=1) | before[season].short.any()) & any(other.short.any() for other in others)
+    shared = (batch.short.any(axis=1) | before[season].short.any()) & any(other.short.any() for other in others)
     return np.asarray(at_cap | shared | any(cleared.annually_capped.any() for cleared in before))
 
 

@@ -1,4 +1,4 @@
-"""Each zone's offers as cumulative MW in order of price, for every scenario of a stack.
+"""Each zone's offers as cumulative MW in order of price, for every scenario of a batch.
 
 MW are added up as whole numbers of a tiny unit. The sums are then exact, so they depend neither on how a sort leaves
 tied segments, nor on segments of 0 MW that only another scenario uses.
@@ -9,9 +9,9 @@ from functools import cached_property, lru_cache
 
 import numpy as np
 
-from pra.arrays import AnyArray, Floats, Ints, pick
+from pra.arrays import AnyArray, Floats, Ints
 from pra.auction.case.auction import Offers
-from pra.auction.clearing.sorted_rows import at, rows_of, search
+from pra.batch.rows import at, pick, rows_of, search
 
 _PLAN_PRICE = -1.0  # plans clear before other offers at $0
 _UNITS_IN_MW = 2.0**40

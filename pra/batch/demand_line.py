@@ -1,18 +1,72 @@
-"""Demand as lines through its corners, for every scenario of a stack. `merit_order` clears with these."""
+"""Demand as lines through its corners, for every scenario of a batch. `merit_order` clears with these."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property, lru_cache
 
 import numpy as np
 
-from pra.arrays import Flags, Floats, Ints, pick, ratio
-from pra.auction.clearing.demand import Demand, Pieces
-from pra.auction.clearing.sorted_rows import at, joined, rows_of, search
+from pra.arrays import Flags, Floats, Ints, ratio
+from pra.auction.case.settings import Settings
+from pra.auction.case.tolerances import SOME_MW
+from pra.auction.clearing.demand import Demand, Pieces, build_demand
+from pra.batch.auctions import AuctionBatch
+from pra.batch.rows import at, joined, pick, rows_of, search
+from pra.tables.columns import SYSTEM
 
 CLEAR_MW, CLEAR_PRICE = 1e-4, 1e-5
 """Anything closer than this to a corner or a tie is left to the optimization."""
 _BESIDE_MW = np.array([0.0, -CLEAR_MW, CLEAR_MW])
+
+
+def demands_of(batch: AuctionBatch, settings: Settings, count: int) -> list[Demand]:
+    """One demand for the whole batch where that is possible, and otherwise each scenario's own."""
+    first = build_demand(batch.alone(0), settings)
+    has_afrap = batch.loads.has_afrap.any()
+    figures = [batch.loads.initial_prmr_mw]
+    for curve in batch.curves.values():
+        figures += [curve.mw, curve.price]
+    if has_afrap:
+        figures.append(batch.offers.mw)
+    if all(figure.ndim == 1 for figure in figures):
+        return [first]
+    if not has_afrap and not settings.truncation_pct and (stretched := _stretched(first, batch, settings)):
+        return [stretched]
+    return [first, *(build_demand(batch.alone(row), settings) for row in range(1, count))]
+
+
+def _stretched(first: Demand, batch: AuctionBatch, settings: Settings) -> Demand | None:
+    """The first scenario's pieces with a row of MW for each scenario, if they all have those pieces and prices."""
+    names = batch.zones.subregions
+    curves = batch.curves
+    omitted_mw = batch.subregion_omitted_mw
+    if settings.demand == "vertical":
+        ends_mw = [batch.subregion_prmr_mw[..., [place]] for place in range(len(names))]
+    elif SYSTEM not in names and all(name in curves and curves[name].price.ndim == 1 for name in names):
+        ends_mw = [curves[name].mw for name in names]
+    else:
+        return None
+    subregions = []
+    for place, end_mw in enumerate(ends_mw):
+        pieces = _ending_at(first.subregions[place], end_mw - omitted_mw[..., [place]])
+        if pieces is None:
+            return None
+        subregions.append(pieces)
+    if SYSTEM not in curves:
+        return replace(first, subregions=subregions)
+    if settings.curve_rule != "additive" or curves[SYSTEM].price.ndim > 1:
+        return None
+    system = _ending_at(first.system, curves[SYSTEM].mw - omitted_mw.sum(axis=-1, keepdims=True))
+    if system is None:
+        return None
+    return replace(first, subregions=subregions, system=system)
+
+
+def _ending_at(pieces: Pieces, end_mw: Floats) -> Pieces | None:
+    """None if some scenario has other pieces."""
+    if end_mw.shape[-1] == len(pieces.end_mw) and (np.diff(end_mw, prepend=0.0) > SOME_MW).all():
+        return replace(pieces, end_mw=end_mw)
+    return None
 
 
 @lru_cache(maxsize=64)

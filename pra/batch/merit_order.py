@@ -1,4 +1,4 @@
-"""Clear a stack of scenarios straight off their merit orders, where that gives the one answer that the rules allow.
+"""Clear a batch of scenarios straight off their merit orders, where that gives the one answer that the rules allow.
 
 Most auctions have no corner, and no tie that a limit cuts through. Their answer can be read off cumulative supply
 and demand. Any other is marked as not plain, and the caller optimizes it.
@@ -6,23 +6,23 @@ and demand. Any other is marked as not plain, and the caller optimizes it.
 All sub-regions start as one area with one price. Where some of them would export more than their transfer limits
 allow, they become a cheaper area of their own, with those limits full, and the areas are cleared again.
 
-A scenario gets the same bits whatever else is in its stack, so sums here never use `@`, which rounds by shape.
-What sweeps do not use is left as NaN: the transfers, the surplus, the duality gap and the value on each curve.
+What sweeps do not use is left as NaN: the surplus, the duality gap and the value on each curve.
 """
 
 from dataclasses import dataclass, replace
-from functools import cache
+from functools import cache, lru_cache
 
+import networkx as nx
 import numpy as np
 
-from pra.arrays import Flags, Floats, Ints, denoised, pick, ratio, some, sum_by
+from pra.arrays import Flags, Floats, Ints, denoised, ratio, snapped, some
 from pra.auction.case.auction import Auction
 from pra.auction.clearing.demand import ABOVE_CAP, Demand
-from pra.auction.clearing.demand_line import CLEAR_MW, CLEAR_PRICE, DemandLine, DemandLines
-from pra.auction.clearing.offer_line import OfferLines
 from pra.auction.clearing.season import SolvedSeason
-from pra.auction.clearing.sorted_rows import rows_of
 from pra.auction.clearing.ties import PriceRange
+from pra.batch.demand_line import CLEAR_MW, CLEAR_PRICE, DemandLine, DemandLines
+from pra.batch.offer_line import OfferLines
+from pra.batch.rows import pick, rows_of, sum_by
 
 _MOST_SUBREGIONS = 8  # every set of them is tried as an exporter
 _MOST_ROUNDS = 8
@@ -30,7 +30,7 @@ _PROBES = 60  # places tried in one step of a search, over all its areas
 
 
 @dataclass(frozen=True)
-class SolvedStack:
+class SolvedBatch:
     """The figures of a SolvedSeason, with a row for each scenario. Only the plain rows mean anything."""
 
     plain: Flags
@@ -38,8 +38,35 @@ class SolvedStack:
     cleared_mw: Floats
     shortfall_mw: Floats
     final_prmr_mw: Floats
+    transfer_mw: Floats
     subregion_price: Floats
     zone_price: Floats
+
+    @classmethod
+    def declined(cls, batch: Auction, count: int) -> "SolvedBatch":
+        """With no plain row."""
+        by_zone = count, len(batch.zones)
+        by_subregion = count, len(batch.zones.subregions)
+        return cls(
+            plain=np.zeros(count, dtype=bool),
+            award_mw=np.zeros((count, len(batch.offers.zone))),
+            cleared_mw=np.zeros(by_zone),
+            shortfall_mw=np.zeros(by_zone),
+            final_prmr_mw=np.zeros(by_subregion),
+            transfer_mw=np.zeros((count, len(batch.transfers.source))),
+            subregion_price=np.zeros(by_subregion),
+            zone_price=np.zeros(by_zone),
+        )
+
+    def keep(self, row: int, solved: SolvedSeason) -> None:
+        """Take in a scenario that was solved on its own."""
+        self.award_mw[row] = solved.award_mw
+        self.cleared_mw[row] = solved.cleared_mw
+        self.shortfall_mw[row] = solved.shortfall_mw
+        self.final_prmr_mw[row] = solved.final_prmr_mw
+        self.transfer_mw[row] = solved.transfer_mw
+        self.subregion_price[row] = solved.subregion_price
+        self.zone_price[row] = solved.zone_price
 
     def season(self, row: int, auction: Auction, demand: Demand) -> SolvedSeason:
         """One plain row, with that scenario's own auction and demand."""
@@ -54,7 +81,7 @@ class SolvedStack:
             cleared_mw=self.cleared_mw[row],
             shortfall_mw=self.shortfall_mw[row],
             final_prmr_mw=self.final_prmr_mw[row],
-            transfer_mw=np.full(len(auction.transfers.source), np.nan),
+            transfer_mw=self.transfer_mw[row],
             subregion_price=prices,
             curve_price=np.full(len(prices) + 1, np.nan),
             zone_price=price,
@@ -70,17 +97,15 @@ class SolvedStack:
 
 def solve_directly(auction: Auction, demand: Demand) -> SolvedSeason | None:
     """One auction, or None if it needs the optimization."""
-    solved = solve_stack(auction, DemandLines.of([demand]), 1)
+    solved = solve_batch(auction, DemandLines.of([demand]), 1)
     return solved.season(0, auction, demand) if solved.plain[0] else None
 
 
-def solve_stack(stack: Auction, demand: DemandLines, count: int) -> SolvedStack:
-    zones, subregions, segments = len(stack.zones), len(stack.zones.subregions), len(stack.offers.zone)
-    if subregions > _MOST_SUBREGIONS or not segments:
-        widths = segments, zones, zones, subregions, subregions, zones
-        return SolvedStack(np.zeros(count, dtype=bool), *(np.zeros((count, width)) for width in widths))
+def solve_batch(batch: Auction, demand: DemandLines, count: int) -> SolvedBatch:
+    if len(batch.zones.subregions) > _MOST_SUBREGIONS or not len(batch.offers.zone):
+        return SolvedBatch.declined(batch, count)
     with np.errstate(all="ignore"):  # a row that is not plain may divide by zero
-        return _MeritOrder(stack, demand, count).solve()
+        return _MeritOrder(batch, demand, count).solve()
 
 
 def _floor_mw(auction: Auction) -> Floats:
@@ -91,6 +116,18 @@ def _floor_mw(auction: Auction) -> Floats:
 def _exporters(subregions: int) -> Flags:
     """Each set of some, but not all, of the sub-regions."""
     return np.arange(1, 2**subregions - 1)[:, None] & (1 << np.arange(subregions)) > 0
+
+
+@lru_cache(maxsize=16)
+def _subregions_behind(transfers: tuple[tuple[int, int], ...], subregions: int) -> Floats:
+    """For each transfer, 1 for the sub-regions whose only way to its sink is through it. NaN if it lies in a ring."""
+    behind = np.zeros((len(transfers), subregions))
+    for place, (source, sink) in enumerate(transfers):
+        others = nx.Graph(transfers)
+        others.remove_edge(source, sink)
+        side = nx.node_connected_component(others, source)
+        behind[place, list(side)] = np.nan if sink in side else 1.0
+    return behind
 
 
 @dataclass(frozen=True)
@@ -128,19 +165,19 @@ class _Cleared:
 
 
 class _MeritOrder:
-    def __init__(self, stack: Auction, demand: DemandLines, count: int) -> None:
-        self.stack, self.demand, self.count, zones = stack, demand, count, stack.zones
-        self.offers = OfferLines(stack.offers, len(zones))
-        self.floor_mw = np.atleast_2d(_floor_mw(stack))
-        self.ceiling_mw = np.atleast_2d(np.fmin(stack.cel_ceiling_mw, np.inf))
+    def __init__(self, batch: Auction, demand: DemandLines, count: int) -> None:
+        self.batch, self.demand, self.count, zones = batch, demand, count, batch.zones
+        self.offers = OfferLines(batch.offers, len(zones))
+        self.floor_mw = np.atleast_2d(_floor_mw(batch))
+        self.ceiling_mw = np.atleast_2d(np.fmin(batch.cel_ceiling_mw, np.inf))
         self.forced_mw = np.minimum(self.floor_mw, self.offers.total_mw)
-        self.sought_mw = np.atleast_2d(stack.subregion_sought_mw)
-        self.limit_mw = np.atleast_2d(np.fmin(stack.transfers.limit_mw, np.inf))
+        self.sought_mw = np.atleast_2d(batch.subregion_sought_mw)
+        self.limit_mw = np.atleast_2d(np.fmin(batch.transfers.limit_mw, np.inf))
         self.weights = np.zeros((len(zones.subregions), len(zones)))
         self.weights[zones.link_subregion, zones.link_zone] = zones.link_weight
         self.home = self.weights.argmax(axis=0)
 
-    def solve(self) -> SolvedStack:
+    def solve(self) -> SolvedBatch:
         count, (subregions, zones) = self.count, self.weights.shape
         rank, rounds = np.zeros((count, subregions), dtype=np.intp), np.zeros(count, dtype=np.intp)
         areas = _Areas(np.arange(count), rank, np.zeros((count, zones)), np.zeros(count), np.zeros((count, 2)), rounds)
@@ -153,7 +190,7 @@ class _MeritOrder:
 
     def _round(self, areas: _Areas) -> tuple[_Cleared, _Areas]:
         """Clear each area. This also gives the scenarios that need another round, and their areas for it."""
-        rank, transfers, subregions = areas.rank, self.stack.transfers, len(self.weights)
+        rank, transfers, subregions = areas.rank, self.batch.transfers, len(self.weights)
         together = rank[:, :, None] == rank[:, None, :]
         shared = np.count_nonzero(~pick(together, self.home) & (self.weights > 0), axis=1) > 0
         limit_mw = rows_of(self.limit_mw, areas.rows)
@@ -180,7 +217,7 @@ class _MeritOrder:
 
     def _worst_export(self, together: Flags, export_mw: Floats, limit_mw: Floats) -> tuple[Floats, Flags]:
         """The part of an area that most exceeds its limits to the rest of that area, and by how many MW."""
-        sets, transfers = _exporters(len(self.weights)), self.stack.transfers
+        sets, transfers = _exporters(len(self.weights)), self.batch.transfers
         if not len(sets):
             return np.full(len(together), -np.inf), together[:, 0]
         leaving = pick(sets, transfers.source) & ~pick(sets, transfers.sink)
@@ -286,7 +323,14 @@ class _MeritOrder:
         plain &= (~free | (inside & exact & ~(shared & (tied_mw > 0)))).all(axis=1)
         return _Cleared(prices, final_mw, price, cleared_mw, share, tied_mw, free, plain)
 
-    def _solved(self, cleared: _Cleared) -> SolvedStack:
+    def _transfer_mw(self, export_mw: Floats) -> Floats:
+        """Each transfer carries what the sub-regions behind it export in all."""
+        transfers = self.batch.transfers
+        ends = tuple(zip(transfers.source.tolist(), transfers.sink.tolist(), strict=True))
+        behind = _subregions_behind(ends, len(self.weights))
+        return snapped(np.maximum((export_mw[:, None] * behind).sum(axis=2), 0.0))
+
+    def _solved(self, cleared: _Cleared) -> SolvedBatch:
         """A zone that a limit holds takes the price of the offer that the limit cuts, or else that of a shortfall."""
         margin, share, cleared_mw = cleared.zone_price, cleared.share, cleared.cleared_mw
         plain = cleared.plain & self.offers.fits & (self.sought_mw > 0).all(axis=1)
@@ -298,12 +342,13 @@ class _MeritOrder:
             plain &= (inside | ~cut).all(axis=1)
             margin = np.where(cut, level, margin)
             share = np.where(cut & inside, (cleared_mw - before_mw) / (after_mw - before_mw), share)
-        return SolvedStack(
+        return SolvedBatch(
             plain=plain,
             award_mw=self.offers.awards(np.where(short, np.inf, margin), share),
-            cleared_mw=denoised(cleared_mw),
-            shortfall_mw=denoised(np.maximum(self.floor_mw - cleared_mw, 0.0)),
-            final_prmr_mw=denoised(cleared.final_mw),
-            subregion_price=denoised(cleared.prices),
-            zone_price=denoised(np.where(short, margin + self.stack.offer_cap + ABOVE_CAP, margin)),
+            cleared_mw=snapped(cleared_mw),
+            shortfall_mw=snapped(np.maximum(self.floor_mw - cleared_mw, 0.0)),
+            final_prmr_mw=snapped(cleared.final_mw),
+            transfer_mw=self._transfer_mw(self._by_subregion(cleared_mw) - cleared.final_mw),
+            subregion_price=snapped(cleared.prices),
+            zone_price=snapped(np.where(short, margin + self.batch.offer_cap + ABOVE_CAP, margin)),
         )

@@ -1,0 +1,68 @@
+"""Work on arrays that have a row for each scenario. A figure that all scenarios share has one row, or is flat.
+
+A scenario must get the same bits whatever else is in its batch. So no sum in this package uses `@`, whose rounding
+depends on the shape of its arrays.
+"""
+
+from collections.abc import Sequence
+from typing import Literal
+
+import numpy as np
+
+from pra.arrays import AnyArray, Floats, Ints
+
+
+def pick(values: AnyArray, places: Ints) -> AnyArray:
+    """`values[places]`, in each row."""
+    return values.take(places, axis=-1)
+
+
+def sum_by(group: Ints, values: Floats, size: int) -> Floats:
+    """Add up the values of each group, in each row.
+
+    >>> sum_by(np.array([0, 0]), np.array([[1.0, 2.0], [3.0, 4.0]]), 2).tolist()
+    [[3.0, 0.0], [7.0, 0.0]]
+    """
+    if not values.size:
+        return np.zeros((*values.shape[:-1], size))
+    if values.ndim == 1:
+        return np.asarray(np.bincount(group, values, size), dtype=np.float64)
+    count = len(values)
+    cells = group + size * np.arange(count)[:, None]
+    return sum_by(cells.ravel(), values.ravel(), count * size).reshape(count, size)
+
+
+def rows_of(array: AnyArray, rows: Ints) -> AnyArray:
+    """Those rows, or the one row that stands for all."""
+    if len(array) == 1:
+        return array
+    return array.take(rows, axis=0)
+
+
+def at(array: AnyArray, places: Ints) -> AnyArray:
+    """Each row's values at that row of places.
+
+    >>> at(np.array([[1, 2], [3, 4]]), np.array([[1], [0]])).tolist()
+    [[2], [3]]
+    """
+    if len(array) == 1:
+        return array.take(places)
+    row_starts = np.arange(0, array.size, array.shape[1])
+    return array.take(places + row_starts[:, None])
+
+
+def search(array: AnyArray, values: AnyArray, side: Literal["left", "right"] = "left") -> Ints:
+    """`searchsorted`, for each row of values in its own sorted row of the array."""
+    if len(array) == 1:
+        return np.asarray(array[0].searchsorted(values, side))
+    return np.array([row.searchsorted(wanted, side) for row, wanted in zip(array, values, strict=True)])
+
+
+def joined(parts: Sequence[Floats]) -> Floats:
+    """One array of all their rows. A row that is too short repeats its last value.
+
+    >>> joined([np.array([[1.0]]), np.array([[2.0, 3.0]])]).tolist()
+    [[1.0, 1.0], [2.0, 3.0]]
+    """
+    places = np.arange(max(part.shape[-1] for part in parts))
+    return np.concatenate([part.take(places, axis=-1, mode="clip") for part in parts])
