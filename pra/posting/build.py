@@ -10,16 +10,19 @@ import pandas as pd
 
 from pra.arrays import names
 from pra.auction.case import schema as case
+from pra.auction.case.assumed import PLACE_COLUMNS
 from pra.auction.case.auction import load_figures
 from pra.auction.case.calibration import FITTED
 from pra.auction.case.inputs import Inputs, check_tables
 from pra.auction.outcome.outcome import Outcome
+from pra.posting.curve_tops import with_whole_curves
 from pra.posting.fleet import Unit, accredited_pct, read_fleet
 from pra.posting.inputs import Posting, extended, read_posting
 from pra.posting.others import OtherOffers, Row, others_name
 from pra.posting.record import ROUNDING_PRICE, Record
 from pra.posting.schema import CARRIED_OVER, ERZ
 from pra.posting.season_fit import FittedSeason, fit_seasons
+from pra.posting.stacks import with_stack
 from pra.posting.zone_names import is_erz
 from pra.tables.checks import distinct, require
 from pra.tables.results import MW, PRICE, TEXT, ResultTable, frames_of
@@ -57,6 +60,8 @@ def build_case(path: Path, fleet_files: Sequence[Path] = ()) -> Built:
     record.add("", "", "the whole case", "fitted", None, "", FITTED)
     for assumption in posting.assumptions:
         record.add("", "", "demand", "assumed", None, "", assumption)
+    if posting.shape.extend_curves == "yes":
+        posting = _with_whole_curves(posting, record)
     fits = fit_seasons(posting, record)
     tables = _fitted_tables(posting, fits) | _own_tables(posting, fits, notes)
     own = check_tables(dict(tables), notes, posting.case.source)
@@ -72,13 +77,31 @@ def build_case(path: Path, fleet_files: Sequence[Path] = ()) -> Built:
     notes.raise_problems()
     tables["offers"] = extended(tables["offers"], others, case.OFFERS)
     tables |= {spec.name: posting.tables[spec.name] for spec in CARRIED_OVER if spec.name != "external_zones"}
-    zones = _proved(Outcome.of(check_tables(dict(tables), Notes(), None), "highs"), fits, record)
+    posted_acp = {(fit.auction.season, zone.name): zone.price for fit in fits for zone in fit.zones}
+    in_steps = check_tables(dict(tables), Notes(), None)
+    stacked = with_stack(in_steps, posting.shape.offer_stack, posted_acp, posting.line)
+    tables |= {name: stacked.tables[name] for name in ("offers", "posted_points")}
+    zones = _proved(Outcome.of(stacked, "highs"), fits, record)
     order = ["", *(fit.auction.season for fit in fits)]
     tables["calibration"] = _new("calibration", sorted(record.rows, key=lambda row: order.index(str(row["season"]))))
     built = check_tables(tables, Notes(), posting.case.source)
     new = [text for text in built.warnings if not text.startswith("The built zones table")]  # the posting has those
     warnings = tuple(dict.fromkeys([*posting.case.warnings, *record.warnings, *new]))
     return Built(replace(built, warnings=warnings), zones)
+
+
+def _with_whole_curves(posting: Posting, record: Record) -> Posting:
+    whole = with_whole_curves(posting.case)
+    for given, auction in zip(posting.case.auctions, whole.auctions, strict=True):
+        for name, curve in auction.curves.items():
+            first_price, top_price = float(given.curves[name].price[0]), float(curve.price[0])
+            if top_price > first_price:
+                why = (
+                    f"As given, it starts at {usd(first_price)}. It is carried on to seasonal CONE, at the rate at "
+                    "which the log of its price rises over its first points."
+                )
+                record.add(auction.season, name, "top of the demand curve", "assumed", top_price, "$/MW-day", why)
+    return replace(posting, case=whole)
 
 
 def _new(name: str, rows: Sequence[Mapping[str, object]]) -> Table:
@@ -123,6 +146,7 @@ def _fitted_tables(posting: Posting, fits: Sequence[FittedSeason]) -> dict[str, 
 def _own_tables(posting: Posting, fits: Sequence[FittedSeason], notes: Notes) -> dict[str, Table]:
     """The user's offers, and the user's load with the rest of each zone's beside it."""
     offers, loads = (_respelt(posting.tables[name], posting) for name in ("own_offers", "own_load"))
+    offers = offers.with_columns(**{column.name: np.full(len(offers), np.nan) for column in PLACE_COLUMNS})
     own = {"offers": replace(offers, spec=replace(case.OFFERS, required=False))}
     if not len(loads):
         return own
@@ -169,8 +193,15 @@ def _other_loads(fit: FittedSeason, loads: Table, notes: Notes) -> Iterator[Row]
         yield {"lse": others_name(zone.name), "zone": zone.name, "season": season, "peak_mw": _stored(peak_mw)}
 
 
-def _note_assumptions(posting: Posting, fleet: Sequence[Unit], record: Record) -> None:
-    shape = posting.shape
+def _note_stack(posting: Posting, record: Record) -> None:
+    shape, line = posting.shape, posting.line
+    if shape.offer_stack == "history":
+        why = (
+            "They pass through the posted point, and tend to the line of past auctions. On it, the price halves over "
+            "this share of the offered MW. The posted_points table has the line and its error."
+        )
+        record.add("", "", "prices of others' offers", "assumed", math.log(2) / line.slope, "percent", why)
+        return
     why = (
         "They rise in five steps to the posted price. The rest of others' cleared MW are at $0, or self-scheduled as "
         "far as the posting says."
@@ -182,6 +213,10 @@ def _note_assumptions(posting: Posting, fleet: Sequence[Unit], record: Record) -
         "Set uncleared_shape or uncleared_top_pct in the posting to change it."
     )
     record.add("", "", "prices of others' MW not cleared", "assumed", top_pct, "percent", why)
+
+
+def _note_assumptions(posting: Posting, fleet: Sequence[Unit], record: Record) -> None:
+    _note_stack(posting, record)
     for auction in posting.case.auctions if fleet else ():
         for kind, pct in accredited_pct(posting.tables["accreditation"], auction.season).items():
             if any(unit.kind == kind for unit in fleet):

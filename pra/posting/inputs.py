@@ -13,6 +13,7 @@ from pra.auction.case.check_network import check_seasons
 from pra.auction.case.inputs import Inputs, check_tables
 from pra.auction.case.sheets import table_names
 from pra.errors import InputError
+from pra.posting.history import Line, line_of
 from pra.posting.schema import ERZ, PLAIN_TABLES, SHAPE_SETTINGS, Shape
 from pra.posting.zonal_table import FIGURES, Posted, read_zonal_tables, zonal_table_names
 from pra.posting.zone_names import PostedNames, is_erz
@@ -27,6 +28,8 @@ from pra.tables.table import Notes, Table
 from pra.tables.years import first_year, not_a_year
 
 LIMITS = ("lcr_mw", "cil_mw", "cel_mw")
+_SHAPE_STEMS = ("uncleared", "cleared", "offerst", "extend")
+"""A setting that starts so is a posting's own, however it is misspelt."""
 
 
 @dataclass(frozen=True)
@@ -47,6 +50,8 @@ class Posting:
     seasons: Sequence[PostedSeason]
     names: PostedNames
     shape: Shape
+    line: Line
+    """That of others' offers."""
     tables: Mapping[str, Table]
     """The plain tables, as they were read."""
     assumptions: Sequence[str]
@@ -65,6 +70,7 @@ def read_posting(path: Path) -> Posting:
     notes = Notes()
     tables = read_tables(path, PLAIN_TABLES, notes)
     shape, given = _split_settings(tables, notes)
+    line = line_of(tables.pop("past_auctions"), notes)
     respell_seasons(tables, notes)
     tables["seasons"] = check_seasons(tables["seasons"], 366, notes)
     zones = tables["zones"] = _local_zones(tables["zones"], notes)
@@ -95,7 +101,7 @@ def read_posting(path: Path) -> Posting:
         _sorted(auction.season, posted[auction.season], auction.zones.names, place_names) for auction in inputs.auctions
     ]
     assumptions = ["There are no demand curves, so demand is vertical."] * (vertical and not given.get("demand"))
-    return Posting(inputs, seasons, place_names, shape, tables, assumptions)
+    return Posting(inputs, seasons, place_names, shape, line, tables, assumptions)
 
 
 def subset(table: Table, records: Sequence[int] | np.ndarray) -> Table:
@@ -126,9 +132,15 @@ def _split_settings(tables: dict[str, Table], notes: Notes) -> tuple[Shape, dict
     """Take out the settings that a case does not have. Returns them, and the others' keys as they were typed."""
     table, own = tables["settings"], {key(column.name) for column in SHAPE_SETTINGS}
     is_own = np.array(
-        [key(name) in own or key(name).startswith(("uncleared", "cleared")) for name in table["setting"]], dtype=bool
+        [key(name) in own or key(name).startswith(_SHAPE_STEMS) for name in table["setting"]],
+        dtype=bool,
     )
     shape = Shape(**read_setting_values(subset(table, np.flatnonzero(is_own)), SHAPE_SETTINGS, notes)[0])
+    if shape.offer_stack == "history" and shape != Shape(offer_stack="history", extend_curves=shape.extend_curves):
+        record = [key(name) for name in table["setting"]].index(key("offer_stack"))
+        why = "uncleared_shape, uncleared_top_pct and cleared_priced_pct shape only the steps stack, and were not used."
+        notes.warn(table, [record], "value", f"{why} To use them, set offer_stack to steps.")
+        shape = Shape(offer_stack="history", extend_curves=shape.extend_curves)
     table = tables["settings"] = subset(table, np.flatnonzero(~is_own))
     typed = {key(name): value for name, value in zip(table["setting"], table["value"], strict=True) if name[:1] != "#"}
     return shape, typed | {"demand": key(typed.get("demand", ""))}

@@ -12,7 +12,7 @@ from pra.posting.prices import FittedZone
 from pra.posting.record import ROUNDING_MW, Record
 from pra.posting.schema import ERZ
 from pra.posting.season_fit import SECOND_ERZ, FittedSeason
-from pra.posting.stacks import Step, assumed_steps, has_room_above
+from pra.posting.steps import MARGINAL_MW, Step, assumed_steps, has_room_above
 from pra.posting.totals import PLANNED, sum_of
 from pra.tables.columns import SYSTEM
 from pra.tables.spelling import quoted
@@ -148,13 +148,17 @@ class OtherOffers:
         return unpriced
 
     def _note(self, zone: FittedZone, steps: Sequence[Step], uncleared_mw: float) -> None:
+        is_history = self.posting.shape.offer_stack == "history"
         if above := [step.price for step in steps if step.price > zone.price + 1e-9]:
             prices = usd(above[0]) if len(above) == 1 else f"{usd(above[0])} to {usd(above[-1])}"
             why = f"They are assumed to be offered at {prices}, above the posted {usd(zone.price)}."
+            if is_history:
+                why = f"They are assumed to follow the history stack, above the posted {usd(zone.price)}."
             self.record.add(self.season, zone.name, "others' MW not cleared", "assumed", uncleared_mw, "MW", why)
         if marginal := [step.mw for step in steps if step.price == zone.price and zone.needs_marginal_offer]:
             why = f"No curve sets the price here, so an offer is placed at the posted {usd(zone.price)}."
-            self.record.add(self.season, zone.name, "marginal offer", "fitted", marginal[0], "MW", why)
+            marginal_mw = min(marginal[0], 2 * MARGINAL_MW) if is_history else marginal[0]
+            self.record.add(self.season, zone.name, "marginal offer", "fitted", marginal_mw, "MW", why)
 
     def _owners(self, zone: FittedZone, fleet: Sequence[Unit], others_mw: float) -> list[tuple[str, str, float]]:
         """Each resource, its participant and its MW, in merit order."""

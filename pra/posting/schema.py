@@ -3,9 +3,10 @@
 from dataclasses import dataclass, replace
 
 from pra.auction.case import schema as case
+from pra.auction.case.assumed import PLACE_COLUMNS
 from pra.auction.case.decision_tables import UNIT_COSTS
 from pra.auction.case.settings import DECLARED as CASE_SETTINGS
-from pra.tables.columns import MW, PERCENT, PRICE, SEASON, SETTINGS
+from pra.tables.columns import MW, PERCENT, PRICE, SEASON, SEASON_NAME, SETTINGS, YES_NO
 from pra.tables.read.settings import declared_settings, number_setting, setting
 from pra.tables.schema import Column, Format, TableSpec
 
@@ -16,8 +17,15 @@ ERZ = "ERZ"
 
 @dataclass(frozen=True)
 class Shape:
-    """How other parties are assumed to offer."""
+    """What is assumed where the posting is silent: how other parties offer, and how a curve goes on."""
 
+    offer_stack: str = setting(
+        "steps",
+        "The prices of others' offers: a stack fitted to past auctions, or the few steps that the next three settings "
+        "shape.",
+        steps=("step",),
+        history=(),
+    )
     uncleared_shape: str = setting(
         "rising",
         "The prices of others' MW that did not clear: rising ever faster in ten steps from the posted price, all one "
@@ -34,6 +42,9 @@ class Shape:
         "The share of others' cleared MW that rises in five steps to the posted price. The rest is at $0.",
         PERCENT,
         100,
+    )
+    extend_curves: str = setting(
+        "no", "Whether to carry a demand curve that stops where its chart does on to seasonal CONE.", **YES_NO
     )
 
 
@@ -142,6 +153,7 @@ DEMAND_CURVES = replace(
 OWN_OFFERS = replace(
     case.OFFERS,
     name="own_offers",
+    columns=tuple(column for column in case.OFFERS.columns if column not in PLACE_COLUMNS),
     description="Your own offer segments, in accredited MW. They are part of the posted totals.",
     required=False,
     synonyms=("offers", "my offers"),
@@ -213,7 +225,32 @@ ACCREDITATION = TableSpec(
     ),
     required=False,
 )
-_REPLACED = ("settings", "seasons", "zones", "transfer_limits", "demand_curves", "offers", "lses", "calibration")
+PAST_AUCTIONS = TableSpec(
+    "past_auctions",
+    "Three or more posted seasons, for the whole System. The line of others' offers is then fitted to these alone, in "
+    "place of MISO's ten seasons from 2023 to 2025.",
+    (
+        Column("planning_year", "name", "Such as 2024/25.", synonyms=("year",)),
+        SEASON_NAME,
+        _mw("initial_prmr_mw", "The Initial PRMR. The fit does not need it.", "prmr"),
+        replace(POSTED.column("offered_mw"), description="The MW offered, with FRAPs.", required=True),
+        replace(POSTED.column("committed_mw"), may_be_blank=False),
+        replace(POSTED.column("acp"), description="The price of most zones.", may_be_blank=False),
+    ),
+    required=False,
+    has_extras=True,
+)
+_REPLACED = (
+    "settings",
+    "seasons",
+    "zones",
+    "transfer_limits",
+    "demand_curves",
+    "offers",
+    "lses",
+    "calibration",
+    "posted_points",
+)
 CARRIED_OVER = tuple(spec for spec in case.TABLES if spec.name not in _REPLACED)
 """Any other table of a case may stand in a posting, and goes into the case as it is."""
 _FIRST = (
@@ -221,7 +258,16 @@ _FIRST = (
     SEASONS,
     ZONES,
 )
-PLAIN_TABLES = (*_FIRST, TRANSFER_LIMITS, DEMAND_CURVES, OWN_OFFERS, OWN_LOAD, ACCREDITATION, *CARRIED_OVER)
+PLAIN_TABLES = (
+    *_FIRST,
+    TRANSFER_LIMITS,
+    DEMAND_CURVES,
+    OWN_OFFERS,
+    OWN_LOAD,
+    ACCREDITATION,
+    PAST_AUCTIONS,
+    *CARRIED_OVER,
+)
 """Those that have one name and one layout."""
 
 _CASE = {column.name: column for column in CASE_SETTINGS}
@@ -235,7 +281,20 @@ _USUAL_SETTINGS = (
 )
 FORMAT = Format(
     "posting",
-    (*_FIRST, POSTED, TRANSFER_LIMITS, DEMAND_CURVES, OWN_OFFERS, OWN_LOAD, UNIT_COSTS, FLEET, PLANTS, ACCREDITATION),
+    (
+        *_FIRST,
+        POSTED,
+        TRANSFER_LIMITS,
+        DEMAND_CURVES,
+        OWN_OFFERS,
+        OWN_LOAD,
+        UNIT_COSTS,
+        FLEET,
+        PLANTS,
+        ACCREDITATION,
+        PAST_AUCTIONS,
+    ),
     (*_USUAL_SETTINGS, *SHAPE_SETTINGS),
     {"season": ("seasons", "season"), **dict.fromkeys(("from_subregion", "to_subregion"), ("zones", "subregion"))},
+    template_settings={"offer_stack": "history", "extend_curves": "yes"},
 )

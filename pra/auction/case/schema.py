@@ -3,6 +3,7 @@
 from dataclasses import replace
 
 from pra.auction.case.afrap import AFRAP_COLUMNS
+from pra.auction.case.assumed import PLACE_COLUMNS, POSTED_POINTS
 from pra.auction.case.calibration import CALIBRATION
 from pra.auction.case.customers import CUSTOMERS
 from pra.auction.case.decision_tables import CANDIDATE_UNITS, CONTRACTS, UNIT_COSTS
@@ -223,6 +224,7 @@ OFFERS = TableSpec(
             added_later=True,
         ),
         SEASON_LINK,
+        *PLACE_COLUMNS,
     ),
     synonyms=("supply offers",),
     breakpoints=("mw", "price_usd_mw_day"),
@@ -357,4 +359,5 @@ TABLES = (
     CONTRACTS,
     CUSTOMERS,
     CALIBRATION,
+    POSTED_POINTS,
 )

@@ -1,0 +1,49 @@
+"""Where a case keeps what it assumes of other parties' offers, so that a changed or saved case still has its ranges."""
+
+from pra.tables.columns import PERCENT, PRICE, SEASON_NAME
+from pra.tables.schema import Column, TableSpec
+
+
+def _share(name: str, description: str) -> Column:
+    return Column(name, "number", description, required=False, unit=PERCENT, maximum=100, added_later=True)
+
+
+PLACE_COLUMNS = (
+    _share("assumed_from_pct", "Written by pra build: the share of offered MW that ask more than this whole segment."),
+    _share("assumed_to_pct", "Written by pra build: the same share, with this segment counted in."),
+    Column(
+        "assumed_price_usd_mw_day",
+        "number",
+        "Written by pra build: the price that it assumed. It tells the ranges how you have changed the price since.",
+        required=False,
+        unit=PRICE,
+        added_later=True,
+    ),
+)
+POSTED_POINTS = TableSpec(
+    "posted_points",
+    "Written by pra build: the posted point of each zone's supply curve, and the line that past auctions give. "
+    "Clearing ignores it, and the ranges come from it.",
+    (
+        SEASON_NAME,
+        Column("zone", "name", "The zone."),
+        Column("posted_acp", "number", "The posted price.", unit=PRICE),
+        Column("uncleared_pct", "number", "The share of offered MW that asked more.", unit=PERCENT, maximum=100),
+        Column(
+            "binds",
+            "keyword",
+            "Whether the stack passes through this point, only lies below its price, or is free of it in a later year.",
+            choices={"point": (), "ceiling": (), "no": ()},
+        ),
+        Column("offer_stack", "keyword", "The stack that the offers have.", choices={"steps": (), "history": ()}),
+        Column(
+            "line_level", "number", "The log of the price of the dearest MW, on the line.", minimum=-100, maximum=100
+        ),
+        Column("line_slope", "number", "Its fall for each percent of offered MW.", minimum=1e-3, maximum=100),
+        Column("line_centre_pct", "number", "The share at which the line is best known.", unit=PERCENT, maximum=100),
+        Column("line_level_sd", "number", "The standard deviation of one season's level there.", maximum=100),
+        Column("line_slope_sd", "number", "The standard error of the slope.", maximum=100),
+    ),
+    required=False,
+    added_later=True,
+)
