@@ -5,6 +5,7 @@ must make the call under `if __name__ == "__main__":`. `progress` is told (stage
 """
 
 from collections.abc import Sequence
+from contextlib import nullcontext
 from pathlib import Path
 
 import pandas as pd
@@ -14,6 +15,7 @@ from pra.api.input_tables import PathName
 from pra.api.progress import Progress, in_stage
 from pra.api.report import Report
 from pra.planning import routes
+from pra.planning.scenarios.checkpoint import Checkpoint
 
 
 def sweep(
@@ -33,13 +35,19 @@ def sweep(
     `retire` adds a scenario for each resource that it names, and one for all of them together.
     With a checkpoint file, an interrupted call resumes when it is made again.
     """
-    journal = None if checkpoint is None else Path(checkpoint)
     route = routes.Route(workers, scheduler, in_stage(progress, "Scenarios"))
-    answer = routes.sweep(
-        inputs_of(case), scenario_source(scenarios), seed, route, name_list(parties), journal, retire=name_list(retire)
-    )
-    if journal:
-        journal.unlink()
+    with nullcontext() if checkpoint is None else Checkpoint(Path(checkpoint)) as journal:
+        answer = routes.sweep(
+            inputs_of(case),
+            scenario_source(scenarios),
+            seed,
+            route,
+            parties=name_list(parties),
+            checkpoint=journal,
+            retire=name_list(retire),
+        )
+        if journal:
+            journal.remove()
     return Report(answer)
 
 

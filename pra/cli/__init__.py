@@ -6,7 +6,7 @@ from typing import Annotated, Any
 import typer
 from typer.core import TyperCommand, TyperGroup
 
-from pra.cli.running import run
+from pra.cli.running import outputs_kept_safe, run
 from pra.version import __version__
 
 _PANELS = {
@@ -21,6 +21,12 @@ _PANELS = {
 class _Command(TyperCommand):
     def get_params(self, ctx: Any) -> list[Any]:
         return _without_flag_types(super().get_params(ctx))
+
+    def invoke(self, ctx: Any) -> Any:
+        if self.name == "serve":  # the page writes files for as long as it runs
+            return super().invoke(ctx)
+        with outputs_kept_safe(ctx.params):
+            return super().invoke(ctx)
 
 
 class _Group(TyperGroup):

@@ -5,7 +5,7 @@ from typing import TYPE_CHECKING, Annotated
 
 import typer
 
-from pra.cli.common import say, warn
+from pra.cli.common import warn, wrote
 from pra.cli.output import JsonOption, default_path
 
 if TYPE_CHECKING:
@@ -49,7 +49,7 @@ def build(
     else:
         _print_summary(built)
     for target in targets:
-        say(f"Wrote {target}")
+        wrote(target)
 
 
 def _refuse_losing(target: Path, overwrite: bool) -> None:

@@ -40,6 +40,13 @@ def say(message: str) -> None:
     print(printable(message), file=sys.stderr)
 
 
+def wrote(path: Path, next_step: str = "") -> None:
+    """Name an output, but only once all of the command's outputs are in place."""
+    from pra.tables.write.files import once_written
+
+    once_written(lambda: say(f"Wrote {path}. {next_step}" if next_step else f"Wrote {path}"))
+
+
 def warn(warnings: Iterable[str]) -> None:
     warnings = list(warnings)
     for warning in warnings[:_MOST_WARNINGS]:

@@ -5,12 +5,10 @@ from typing import Annotated
 
 import typer
 
-from pra.cli.common import SchedulerOption, SeedOption, WorkersOption, say, warn
+from pra.cli.common import SchedulerOption, SeedOption, WorkersOption, warn, wrote
 from pra.cli.output import CsvOption, JsonOption, OutOption, Output, default_path
 from pra.cli.progress import progress
 from pra.cli.studies import StudyArgument, deliver
-from pra.errors import InputError
-from pra.tables.spelling import printable
 
 
 def curves(
@@ -64,17 +62,16 @@ def curves(
         result.plot(plot)
     deliver(result, output)
     for path in filter(None, (plot, save_case)):
-        say(f"Wrote {path}")
+        wrote(path)
 
 
 def _check_target(path: Path, overwrite: bool, out: Path | None, sources: list[Path]) -> None:
     """Refuse before the long run, not after it."""
-    from pra.tables.write.targets import refuse_overwriting
+    from pra.tables.write.targets import refuse_overwriting, refuse_shared_paths
     from pra.tables.write.template import refuse_taken
 
     for source in sources:
         refuse_overwriting(path, source)
-    if out is not None and out.resolve() == path.resolve():
-        raise InputError(f"{printable(str(path))} is named for both the workbook and the case. Give each its own.")
+    refuse_shared_paths({"the workbook": out, "the case": path})
     if not overwrite:
         refuse_taken(path, "Give a new name with --save-case, or add --overwrite.")

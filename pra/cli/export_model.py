@@ -5,7 +5,7 @@ from typing import Annotated
 
 import typer
 
-from pra.cli.common import CaseArgument, SeasonOption, say, warn
+from pra.cli.common import CaseArgument, SeasonOption, warn, wrote
 from pra.cli.output import default_path
 
 
@@ -41,4 +41,4 @@ def export_model(
         warn(
             [f"The file cannot hold slopes, so linear curves go as fine steps, within {usd(error)}/MW-day of the line."]
         )
-    say(f"Wrote {path}")
+    wrote(path)

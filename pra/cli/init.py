@@ -7,7 +7,7 @@ from typing import Annotated
 
 import typer
 
-from pra.cli.common import say
+from pra.cli.common import wrote
 from pra.errors import InputError
 
 
@@ -54,7 +54,7 @@ def init(
             overwrite=False,
         )
         command = _KINDS[kind][2] if kind and kind != Kind.case else "check"
-        say(f'Wrote {path}. Fill it in, then run: pra {command} "{path}"')
+        wrote(path, f'Fill it in, then run: pra {command} "{path}"')
         return
     source = example_path(example)
     found = next(name for name, (_, mark, _) in _KINDS.items() if (source / mark).exists())
@@ -65,4 +65,4 @@ def init(
     else:
         getattr(pra, f"read_{found}")(source).save(path)
     command = "commit" if source.name.endswith("commitment") else _KINDS[found][2]
-    say(f'Wrote {path}. Next run: pra {command} "{path}"')
+    wrote(path, f'Next run: pra {command} "{path}"')

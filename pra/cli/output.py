@@ -9,7 +9,7 @@ from typing import TYPE_CHECKING, Annotated, Self
 
 import typer
 
-from pra.cli.common import say, warn
+from pra.cli.common import warn, wrote
 from pra.errors import InputError, TooManyRowsError
 
 if TYPE_CHECKING:
@@ -55,7 +55,7 @@ class Output:
         else:
             print_summary()
         for path in filter(None, (workbook, self.folder)):
-            say(f"Wrote {path}")
+            wrote(path)
 
     def _write(self, result: "ResultTables") -> Path | None:
         """Returns the workbook, if one was written. CSV files do not wait on a workbook that cannot hold the rows."""

@@ -6,7 +6,7 @@ from typing import Annotated
 
 import typer
 
-from pra.cli.common import CaseArgument, SeasonOption, Solver, SolverOption, say, warn
+from pra.cli.common import CaseArgument, SeasonOption, Solver, SolverOption, warn, wrote
 from pra.cli.output import default_path
 
 
@@ -35,4 +35,4 @@ def plot(
     for figure in [kind or Kind.curves] if kind or out else Kind:
         path = out or default_path(case, f"{figure} {season or ''}", ".png")
         result.plot(path, kind=figure.value, season=season)
-        say(f"Wrote {path}")
+        wrote(path)

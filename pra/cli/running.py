@@ -8,7 +8,7 @@ import io
 import os
 import re
 import sys
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Callable, Iterator, Mapping, Sequence
 from contextlib import contextmanager, redirect_stderr, redirect_stdout, suppress
 from pathlib import Path
 from typing import Any, TextIO
@@ -21,6 +21,8 @@ from pra.errors import InputError, SolverError
 from pra.tables.read.watching import watched_by
 
 BAD_INPUT, SOLVER_FAILED = 2, 3
+_HAS_FINDINGS = 1
+_OUTPUT_OPTIONS = ("out", "csv", "save_case", "save_scenarios", "plot", "checkpoint")
 _CLOSED_PIPE = (errno.EPIPE, errno.EINVAL)  # Windows reports the second
 _PATH = re.compile(r"^~[\\/]|^[^~].*[\\/]|\.(xls[xm]|csv|tsv|txt|json)$", re.IGNORECASE)
 
@@ -45,6 +47,35 @@ def run(app: typer.Typer) -> None:
         except MemoryError:
             say("Error: memory ran out. Close other programs, use fewer workers, or make the input smaller.")
             sys.exit(SOLVER_FAILED)
+        except OSError as error:
+            from pra.tables.write.files import plain_cause
+
+            say(f"Error: {error.filename or 'A file'} cannot be used: {plain_cause(error)}")
+            sys.exit(BAD_INPUT)
+
+
+@contextmanager
+def outputs_kept_safe(options: Mapping[str, Any]) -> Iterator[None]:
+    """Try each output's path before a command works, and then put all that it writes in place, or nothing."""
+    from pra.tables.write.files import all_or_none, check_writable
+    from pra.tables.write.targets import refuse_shared_paths
+
+    outputs = {f"--{name.replace('_', '-')}": Path(options[name]) for name in _OUTPUT_OPTIONS if options.get(name)}
+    for flag, path in outputs.items():
+        check_writable(path, is_folder=flag == "--csv")
+    refuse_shared_paths(outputs)
+    verdict = None
+    with all_or_none():
+        try:
+            yield
+        except typer.Exit as stop:
+            if stop.exit_code > _HAS_FINDINGS:
+                raise
+            verdict = stop
+        finally:
+            sys.stdout.flush()
+    if verdict is not None:
+        raise verdict
 
 
 def with_paths_expanded(arguments: Sequence[str]) -> list[str]:

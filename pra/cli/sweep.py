@@ -6,7 +6,7 @@ from typing import TYPE_CHECKING, Annotated
 
 import typer
 
-from pra.cli.common import CaseArgument, SchedulerOption, SeedOption, WorkersOption, say, warn
+from pra.cli.common import CaseArgument, SchedulerOption, SeedOption, WorkersOption, say, warn, wrote
 from pra.cli.output import CsvOption, JsonOption, OutOption, Output, default_path
 from pra.cli.progress import progress
 from pra.errors import InputError, SolverError
@@ -55,6 +55,8 @@ def sweep(
     from pra.api.report import Report
     from pra.auction.case.inputs import read_inputs
     from pra.planning import routes
+    from pra.planning.scenarios.checkpoint import Checkpoint
+    from pra.tables.write.files import once_written
 
     check_saving(save_case, scenario, wants_report=bool(out or json or csv))
     if save_case:
@@ -64,21 +66,25 @@ def sweep(
         ["sweep", *([scenarios.resolve().stem] if scenarios else []), *(["retire", *retire] if retire else [])]
     )
     output = Output.checked(out, json, csv, label, case, scenarios)
-    journal = checkpoint or (output.workbook or default_path(case, label, ".xlsx")).with_suffix(".checkpoint")
+    beside_workbook = (output.workbook or default_path(case, label, ".xlsx")).with_suffix(".checkpoint")
+    journal = Checkpoint(checkpoint or beside_workbook, restart=restart, is_default=checkpoint is None)
     try:
-        with progress() as show:
+        with journal, progress() as show:
             route = routes.Route(workers, scheduler, partial(show, "Scenarios"))
             answer = routes.sweep(
-                read_inputs(case), scenarios, seed, route, party or (), journal, restart, retire or ()
+                read_inputs(case), scenarios, seed, route, parties=party or (), checkpoint=journal, retire=retire or ()
             )
     except KeyboardInterrupt:
-        say(f"Stopped. Run the same command to resume from {journal}." if journal.exists() else "Stopped.")
+        say(f"Stopped. Run the same command to resume from {journal.path}." if journal.holds_work else "Stopped.")
         raise typer.Exit(INTERRUPTED) from None
     except SolverError as error:
-        kept = f" Finished scenarios are kept in {journal}, so the same command resumes." if journal.exists() else ""
-        raise SolverError(f"{error}{kept}") from None
+        if not journal.holds_work:
+            raise
+        raise SolverError(
+            f"{error} Finished scenarios are kept in {journal.path}, so the same command resumes."
+        ) from None
     output.deliver_report(Report(answer))
-    journal.unlink(missing_ok=True)
+    once_written(journal.remove)
 
 
 def check_saving(path: Path | None, scenario: str | None, wants_report: bool) -> None:
@@ -92,4 +98,4 @@ def save(changed: "Inputs", path: Path) -> None:
     from pra.api.case import Case
 
     warn(changed.warnings)
-    say(f"Wrote {Case._of(changed).save(path)}")
+    wrote(Case._of(changed).save(path))

@@ -1,5 +1,6 @@
 """CBC, through PuLP."""
 
+import errno
 from collections.abc import Sequence
 from typing import Any
 
@@ -57,6 +58,11 @@ def _run(lp: Any) -> None:
     try:
         status = lp.solve(cbc)
     except (pulp.PulpSolverError, OSError) as error:
+        if getattr(error, "errno", None) == errno.ENOSPC:
+            raise SolverError(
+                f"CBC could not be run, because the temporary folder {cbc.tmpDir or '.'} is full. "
+                "Free some space there, or choose the solver highs or cvxpy."
+            ) from error
         raise SolverError(f"CBC could not be run: {error}. Choose the solver highs or cvxpy.") from error
     if status != pulp.LpStatusOptimal:
         raise SolverError(f"CBC stopped with the status '{pulp.LpStatus[status]}'.")

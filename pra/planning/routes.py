@@ -16,6 +16,7 @@ from pra.planning.outlook.futures import read_futures
 from pra.planning.outlook.outlook import look_ahead
 from pra.planning.outlook.rolling import roll
 from pra.planning.scenarios.cautions import curve_warnings, rules_warnings
+from pra.planning.scenarios.checkpoint import Checkpoint
 from pra.planning.scenarios.comparison import MOST_COMPARED, Compared, comparison_tables
 from pra.planning.scenarios.reader import read_scenarios, with_retirements
 from pra.planning.scenarios.scenarios import BASE_CASE, Family, Scenarios
@@ -46,18 +47,17 @@ def sweep(
     seed: int,
     route: Route,
     parties: Sequence[str] = (),
-    checkpoint: Path | None = None,
-    restart: bool = False,
+    checkpoint: Checkpoint | None = None,
     retire: Sequence[str] = (),
 ) -> Answer:
     """The checkpoint is left in place, for the caller to remove once the results are safe."""
     scenarios, warnings = _scenarios(inputs, source, seed, retire)
     job = Sweep(inputs, scenarios, parties)
     with route.pool(len(scenarios) * len(inputs.auctions) // (_STACKED_IN_ONE if job.is_stacked else 1)) as pool:
-        swept = run_sweep(job, pool, checkpoint, restart, route.progress)
+        swept = run_sweep(job, pool, checkpoint, route.progress)
         if len(swept.failures) == len(scenarios):
             if checkpoint:
-                checkpoint.unlink()
+                checkpoint.remove()
             raise InputError([f"Scenario {scenarios.name(number)}: {why}" for number, why in swept.failures[:25]])
         compared = _compare(job, swept, pool, route.progress)
     warnings += rules_warnings(inputs) or _rules_warnings_where_short(job, swept)

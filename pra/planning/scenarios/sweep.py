@@ -7,7 +7,6 @@ from contextlib import suppress
 from dataclasses import dataclass
 from functools import cached_property
 from itertools import chain
-from pathlib import Path
 
 import numpy as np
 
@@ -193,10 +192,9 @@ class Swept:
     resumed: int
 
 
-def run_sweep(sweep: Sweep, pool: Pool, checkpoint: Path | None, restart: bool, progress: Progress | None) -> Swept:
+def run_sweep(sweep: Sweep, pool: Pool, checkpoint: Checkpoint | None, progress: Progress | None) -> Swept:
     count = len(sweep.what_if.scenarios)
     waiting = {numbers[0]: numbers for numbers in batches(sweep)}
-    journal = Checkpoint(checkpoint, sweep.digest) if checkpoint else None
     figures, failures, done = np.empty((count, sweep.width)), [], 0
 
     def keep(batch: Batch) -> None:
@@ -207,12 +205,12 @@ def run_sweep(sweep: Sweep, pool: Pool, checkpoint: Path | None, restart: bool, 
             failures.extend(batch.failures)
             done += len(batch.figures)
 
-    for batch in journal.finished(restart) if journal else ():
+    for batch in checkpoint.resume(sweep.digest) if checkpoint else ():
         keep(batch)
     resumed = done
     for _, batch in pool.run(clear_task, sweep, list(waiting.values())):
-        if journal:
-            journal.add(batch)
+        if checkpoint:
+            checkpoint.add(batch)
         keep(batch)
         if progress:
             progress(done, count)

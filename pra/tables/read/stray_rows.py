@@ -5,6 +5,7 @@ Such rows are still read, since a stored file must keep its results.
 
 import re
 from datetime import date
+from itertools import pairwise
 
 from pra.tables.read.grid import Cell, Dated, letter
 from pra.tables.read.layout import Layout
@@ -14,6 +15,8 @@ from pra.tables.times import ORDERS, read_days, split_stamp
 from pra.tables.years import first_year, year_name
 
 _MOST_NAMED = 3
+_A_HABIT = 10
+"""Where units are split into segments of equal MW, two may share a price. This many such pairs are no slip."""
 _YEAR_HEADING = re.compile(r"(planning|plan|delivery|auction|contract|capacity|pra|report|data|forecast)?(year|yr)|py")
 _STARTS = {"start", "starts", "begin", "begins", "from", "effective"}
 _ENDS = {"end", "ends", "expiry", "expires", "expiration", "until", "through", "thru", "termination"}
@@ -30,6 +33,9 @@ def warn_of_repeated_rows(layout: Layout, notes: Notes) -> None:
         first = first_with.setdefault(cells, row)
         if first != row:
             repeats.append((row, first))
+    side_by_side = [(row, first) for row, first in repeats if layout.grid.rows.get(row - 1) == layout.grid.rows[row]]
+    if len(side_by_side) >= _A_HABIT and _equal_segments(layout) > len(side_by_side):
+        repeats = sorted(set(repeats) - set(side_by_side))
     source = layout.grid.source
     for row, first in repeats[:_MOST_NAMED]:
         notes.warnings.append(
@@ -40,6 +46,19 @@ def warn_of_repeated_rows(layout: Layout, notes: Notes) -> None:
         notes.warnings.append(
             f"{source}: {len(rest):,} more rows repeat an earlier one, from row {rest[0][0]} to row {rest[-1][0]}."
         )
+
+
+def _equal_segments(layout: Layout) -> int:
+    """How many rows of offers differ from the row above only in their price."""
+    if layout.spec.breakpoints is None:
+        return 0
+    _, price_column = layout.spec.breakpoints
+    price = layout.places.get((price_column, None))
+    if price is None:
+        return 0
+    rows = [layout.grid.rows[row] for row in layout.rows]
+    no_price = {price.index: None}
+    return sum(row != above and row | no_price == above | no_price for above, row in pairwise(rows))
 
 
 def warn_of_other_years(layout: Layout, planning_year: int | None, notes: Notes) -> None:

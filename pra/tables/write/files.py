@@ -4,12 +4,16 @@ import csv
 import errno
 import math
 import os
+import re
 import secrets
 import shutil
-from collections.abc import Iterable, Iterator, Mapping
+import sys
+import tempfile
+import time
+from collections.abc import Callable, Iterable, Iterator, Mapping
 from contextlib import contextmanager, suppress
 from contextvars import ContextVar
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from pathlib import Path
 
 import pandas as pd
@@ -19,6 +23,9 @@ from pra.tables.read.csv_reader import GUARDED
 from pra.tables.spelling import printable
 
 _ROWS_AT_ONCE = 20_000
+_HIDDEN = re.compile(r"\.pra-[0-9a-f]{12}\.(tmp|old)")
+_ABANDONED_AFTER_S = 24 * 3600
+_NO_ROOM = (errno.ENOSPC, errno.EDQUOT)
 
 
 @dataclass(frozen=True)
@@ -32,24 +39,39 @@ class _Draft:
         return self.path.with_suffix(".old")
 
 
-_waiting: ContextVar[list[_Draft] | None] = ContextVar("waiting", default=None)
+@dataclass
+class _Held:
+    drafts: list[_Draft] = field(default_factory=list)
+    afterwards: list[Callable[[], object]] = field(default_factory=list)
+
+
+_held: ContextVar[_Held | None] = ContextVar("held", default=None)
 
 
 @contextmanager
 def all_or_none() -> Iterator[list[_Draft]]:
     """Hold back every file that is written inside, and put them in place together at the end."""
-    if (drafts := _waiting.get()) is not None:
-        yield drafts
+    if (held := _held.get()) is not None:
+        yield held.drafts
         return
-    drafts = []
-    token = _waiting.set(drafts)
+    held = _Held()
+    token = _held.set(held)
     try:
-        yield drafts
-        _put_in_place(drafts)
+        yield held.drafts
+        _put_in_place(held.drafts)
     finally:
-        _waiting.reset(token)
-        for draft in drafts:
+        _held.reset(token)
+        for draft in held.drafts:
             _remove(draft.path)
+    for action in held.afterwards:
+        action()
+
+
+def once_written(action: Callable[[], object]) -> None:
+    """Do something when the files that are held back are in place, and not at all if they fail."""
+    with all_or_none():
+        if held := _held.get():
+            held.afterwards.append(action)
 
 
 @contextmanager
@@ -58,9 +80,12 @@ def replacing(path: Path) -> Iterator[Path]:
     shown = printable(str(path))
     with all_or_none() as drafts, _failure_reported(shown):
         target = Path(os.path.realpath(path))
+        if any(str(draft.target).casefold() == str(target).casefold() for draft in drafts):
+            raise InputError(f"{shown} is named for two outputs, so nothing was written. Give each its own path.")
         _refuse_unwritable(target, shown)
         target.parent.mkdir(parents=True, exist_ok=True)
-        draft = target.with_name(f".pra-{secrets.token_hex(6)}.tmp")
+        _remove_leftovers(target.parent)
+        draft = _hidden_path(target.parent)
         try:
             yield draft
             with draft.open("rb+") as file:
@@ -71,6 +96,46 @@ def replacing(path: Path) -> Iterator[Path]:
             _remove(draft)
             raise
         drafts.append(_Draft(draft, target, shown))
+
+
+def check_writable(path: Path, *, is_folder: bool = False) -> None:
+    """Refuse an output that cannot be written, before any work is done for it.
+
+    Only trying shows what a drive allows, so the name is tried in a hidden folder, which is then removed.
+    """
+    shown = printable(str(path))
+    with _failure_reported(shown):
+        target = Path(os.path.realpath(path))
+        if is_folder or target.is_dir():
+            target = target / "table.csv"
+        else:
+            _refuse_unwritable(target, shown)
+        home = next(folder for folder in target.parents if folder.exists())
+        trial = _hidden_path(home)
+        try:
+            trial.mkdir()
+            tried = trial / target.relative_to(home)
+            tried.parent.mkdir(parents=True, exist_ok=True)
+            tried.touch()
+        finally:
+            shutil.rmtree(trial, ignore_errors=True)
+
+
+def is_leftover(path: Path) -> bool:
+    """Whether this is one of the hidden files that a run leaves if it is killed while it writes."""
+    return bool(_HIDDEN.fullmatch(path.name))
+
+
+def _hidden_path(folder: Path) -> Path:
+    return folder / f".pra-{secrets.token_hex(6)}.tmp"
+
+
+def _remove_leftovers(folder: Path) -> None:
+    """Only old drafts go. A new one may be another run's, and a backup may be the last copy of a file."""
+    with suppress(OSError):
+        for path in filter(is_leftover, folder.glob(".pra-*.tmp")):
+            if time.time() - path.stat().st_mtime > _ABANDONED_AFTER_S:
+                _remove(path)
 
 
 def _put_in_place(drafts: list[_Draft]) -> None:
@@ -125,13 +190,39 @@ def _failure_reported(shown: str) -> Iterator[None]:
     try:
         yield
     except OSError as error:
-        if isinstance(error, FileExistsError | NotADirectoryError):
-            cause = "part of that path is a file, not a folder. Choose another path."
-        elif error.errno == errno.ENOSPC:
-            cause = "the disk is full. Free some space, or choose another drive."
-        else:
-            cause = f"{error.strerror or error}. If it is open in Excel, close it. Otherwise choose another path."
-        raise InputError(f"{shown} cannot be written: {cause} Any earlier file is unchanged.") from None
+        raise InputError(f"{shown} cannot be written: {plain_cause(error)} Any earlier file is unchanged.") from None
+
+
+@contextmanager
+def temporary_folder_blamed() -> Iterator[None]:
+    """For a library that works in the temporary folder, whose faults would seem to be the output's."""
+    try:
+        yield
+    except OSError as error:
+        folder = f" {printable(tempfile.tempdir)}" if tempfile.tempdir else ""
+        state = "is full" if error.errno in _NO_ROOM else f"cannot be written: {error.strerror or error}"
+        variable = "TEMP" if sys.platform == "win32" else "TMPDIR"
+        raise InputError(
+            f"The temporary folder{folder} {state}. Free some space there, or set {variable} to another folder. "
+            "Any earlier file is unchanged."
+        ) from None
+
+
+def plain_cause(error: OSError) -> str:
+    """What went wrong with a file, and the cure."""
+    if isinstance(error, FileExistsError | NotADirectoryError):
+        return "part of that path is a file, not a folder. Choose another path."
+    if error.errno in _NO_ROOM:
+        return "the disk is full. Free some space, or choose another drive."
+    if error.errno == errno.ENAMETOOLONG:
+        return "its name is too long. Choose a shorter one."
+    if error.errno == errno.EROFS:
+        return "that drive is read-only. Choose another folder."
+    if isinstance(error, PermissionError):
+        return "access is denied. If it is open in Excel, close it. Otherwise choose a folder that you may write in."
+    if sys.platform == "win32" and error.errno in (errno.EINVAL, errno.ENOENT):
+        return 'its path is too long, is on a missing drive, or has one of < > : " | ? *. Choose another.'
+    return f"{error.strerror or error}. If it is open in Excel, close it. Otherwise choose another path."
 
 
 def _refuse_unwritable(target: Path, shown: str) -> None:

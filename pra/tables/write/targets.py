@@ -11,6 +11,7 @@ from pra.errors import InputError
 from pra.tables.read.reader import INPUT_PREFIX
 from pra.tables.read.xlsx_reader import open_workbook
 from pra.tables.spelling import key, printable
+from pra.tables.write.files import check_writable
 
 _INPUT_SHEETS = {"offers", "units", "scenarios", "prices", "plants", "rents", "zones", "clearingmargins"}
 _INPUT_FOLDERS = (
@@ -35,6 +36,17 @@ def refuse_overwriting(target: Path, source: Path | None) -> None:
             raise InputError(f"{printable(str(target))} is in the folder of input tables. Choose another folder.")
 
 
+def refuse_shared_paths(outputs: Mapping[str, Path | None]) -> None:
+    """Each output needs a path of its own. Letter case does not count, since Windows ignores it."""
+    used_for: dict[str, str] = {}
+    for name, path in outputs.items():
+        if path is None:
+            continue
+        other = used_for.setdefault(os.path.realpath(path).casefold(), name)
+        if other != name:
+            raise InputError(f"{printable(str(path))} is named for both {other} and {name}. Give each its own.")
+
+
 def require_suffix(path: Path, *suffixes: str) -> str:
     suffix = path.suffix.lower()
     if suffix not in suffixes:
@@ -48,6 +60,7 @@ def workbook_target(path: str | os.PathLike[str], sources: Iterable[Path | None]
     require_suffix(target, ".xlsx")
     for source in sources:
         refuse_overwriting(target, source)
+    check_writable(target)
     with suppress(InputError, OSError):
         if target.is_file():
             with open_workbook(target, target.name) as book:

@@ -13,7 +13,7 @@ from pra.tables.read.grid import letter
 from pra.tables.read.reader import INPUT_PREFIX
 from pra.tables.schema import Format, TableSpec
 from pra.tables.spelling import printable
-from pra.tables.write.files import write_csv_files
+from pra.tables.write.files import is_leftover, write_csv_files
 from pra.tables.write.targets import require_suffix
 from pra.tables.write.xlsx_writer import BOLD, HEADING, TEXT_FORMAT, Book, Look, Sheet
 
@@ -36,7 +36,8 @@ def blank_tables(form: Format) -> dict[str, pd.DataFrame]:
 
 
 def refuse_taken(path: Path, cure: str = "Choose a new name.") -> None:
-    if any(path.iterdir()) if path.is_dir() else os.path.lexists(path):
+    is_taken = not all(map(is_leftover, path.iterdir())) if path.is_dir() else os.path.lexists(path)
+    if is_taken:
         raise InputError(f"{printable(str(path))} already exists, and was left as it is. {cure}")
 
 

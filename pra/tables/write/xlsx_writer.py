@@ -27,7 +27,7 @@ from openpyxl.utils.cell import range_to_tuple
 from pra.arrays import Ints, names
 from pra.errors import TooManyRowsError
 from pra.tables.read.grid import letter
-from pra.tables.write.files import replacing
+from pra.tables.write.files import replacing, temporary_folder_blamed
 
 Sheet = Any
 TEXT_FORMAT = "@"
@@ -172,7 +172,8 @@ class Book:
     def save(self, path: Path) -> None:
         with replacing(path) as draft, zipfile.ZipFile(draft, "w", zipfile.ZIP_DEFLATED, compresslevel=1) as whole:
             whole.comment = _UNEDITED
-            self._book.save(layout := io.BytesIO())
+            with temporary_folder_blamed():  # openpyxl writes each sheet there first
+                self._book.save(layout := io.BytesIO())
             sheets = {sheet.path.lstrip("/"): sheet.title for sheet in self._book.worksheets}
             with zipfile.ZipFile(layout) as parts:
                 for part in parts.namelist():
