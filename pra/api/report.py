@@ -5,29 +5,59 @@ from pathlib import Path
 
 import pandas as pd
 
+from pra.api.input_tables import PathName
 from pra.api.result_tables import ResultTables
-from pra.auction.outcome.answer import Answer
+from pra.auction.outcome import answer as unworded
+from pra.report.answer import Answer
+from pra.report.unworded import as_answer
 
 
 class Report(ResultTables):
     """Tables, as DataFrame attributes, with a summary in words. docs/results.md lists each function's tables."""
 
-    def __init__(self, _answer: Answer) -> None:
-        super().__init__(_answer.title, _answer.tables, _answer.sources)
-        self._answer = _answer
+    def __init__(self, _answer: Answer | unworded.Answer) -> None:
+        answer = _answer if isinstance(_answer, Answer) else as_answer(_answer)
+        super().__init__(answer.document.title, answer.tables, answer.sources)
+        self._answer = answer
 
     @property
     def summary(self) -> str:
-        """The answer in a few sentences, as the command prints it."""
-        return "\n".join(self._answer.sentences)
+        """The answer in words, a sentence or two to a line. The command prints the first of them."""
+        document = self._answer.document
+        return "\n".join(dict.fromkeys([*document.sentences(), *self._answer.pages.cautions]))
+
+    def to_excel(self, path: PathName, *, exhibit: bool = False) -> Path:
+        """Write the full workbook or, with `exhibit`, only the pages to hand on."""
+        return AnswerExhibit(self._answer).to_excel(path) if exhibit else super().to_excel(path)
 
     def _table(self, name: str) -> pd.DataFrame:
         return self._answer.tables[name]
 
     def _warnings(self) -> Sequence[str]:
-        return self._answer.warnings
+        return self._answer.document.warnings
 
     def _write_workbook(self, path: Path) -> None:
-        from pra.report.auction.answer_workbook import write_answer
+        from pra.report.answer_workbook import write_answer
 
         write_answer(path, self._answer)
+
+
+class AnswerExhibit(ResultTables):
+    """The same answer, with a workbook that holds only its pages, and with the warnings for whoever files them."""
+
+    def __init__(self, answer: Answer) -> None:
+        super().__init__(answer.document.title, answer.tables, answer.sources)
+        self._answer = answer
+
+    def _table(self, name: str) -> pd.DataFrame:
+        return self._answer.tables[name]
+
+    def _warnings(self) -> Sequence[str]:
+        from pra.report.marking import advice_on_filing
+
+        return [*self._answer.document.warnings, *advice_on_filing(self._answer.exhibit, self._answer.giveaways)]
+
+    def _write_workbook(self, path: Path) -> None:
+        from pra.report.document.workbook import write_exhibit
+
+        write_exhibit(path, self._answer.exhibit, self._answer.run)

@@ -7,7 +7,7 @@ from typing import Annotated
 import typer
 
 from pra.cli.common import warn
-from pra.cli.dispatch import PresetOption, VollOption, print_summary
+from pra.cli.dispatch import MOST_ROWS_SHOWN, PresetOption, VollOption
 from pra.cli.output import CsvOption, JsonOption, OutOption, Output
 from pra.cli.progress import progress
 
@@ -59,6 +59,7 @@ def commit(
     """Choose which resources are on line, and find LMPs, ELMPs and make-whole payments."""
     from pra.api import commitment
     from pra.api.energy import Market
+    from pra.cli.terminal import print_document
     from pra.energy.market.inputs import read_market
     from pra.report.energy.summary import commitment_summary
     from pra.report.energy.workbooks import left_out
@@ -71,4 +72,4 @@ def commit(
         )
     if output.workbook is not None and csv is None:
         warn(left_out(found._results))
-    output.deliver(found, lambda: print_summary(commitment_summary(found._results)))
+    output.deliver(found, lambda: print_document(commitment_summary(found._results, MOST_ROWS_SHOWN), whole=True))

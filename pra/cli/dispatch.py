@@ -2,7 +2,7 @@
 
 from functools import partial
 from pathlib import Path
-from typing import TYPE_CHECKING, Annotated
+from typing import Annotated
 
 import typer
 
@@ -10,10 +10,7 @@ from pra.cli.common import warn
 from pra.cli.output import CsvOption, JsonOption, OutOption, Output
 from pra.cli.progress import progress
 
-if TYPE_CHECKING:
-    from pra.report.energy.summary import Summary
-
-_MOST_ROWS_SHOWN = 15
+MOST_ROWS_SHOWN = 15
 
 PresetOption = Annotated[
     str | None,
@@ -43,6 +40,7 @@ def dispatch(
     Which resources are on line is an input. To choose them, use `pra commit`.
     """
     from pra.api import energy
+    from pra.cli.terminal import print_document
     from pra.energy.market.inputs import read_market
     from pra.report.energy.summary import dispatch_summary
     from pra.report.energy.workbooks import left_out
@@ -54,21 +52,4 @@ def dispatch(
         cleared._results.cleared.share_ties(partial(show, "Equal offers"))
     if output.workbook is not None and csv is None:
         warn(left_out(cleared._results))
-    output.deliver(cleared, lambda: print_summary(dispatch_summary(cleared._results)))
-
-
-def print_summary(summary: "Summary") -> None:
-    from pra.cli.terminal import print_table
-    from pra.tables.words import usd
-
-    print(f"{summary.title}.", "\n".join(summary.lines))
-    for section in summary.sections:
-        forms = dict.fromkeys(section.mw_columns, ",.1f") | dict.fromkeys(section.count_columns, ",g")
-        rows = [
-            [v if isinstance(v, str) else format(v, forms[i]) if i in forms else usd(v) for i, v in enumerate(row)]
-            for row in section.rows[:_MOST_ROWS_SHOWN]
-        ]
-        print()
-        print_table(section.title, section.headings, rows)
-        if more := section.rows[_MOST_ROWS_SHOWN:]:
-            print(f"And {len(more):,} more.")
+    output.deliver(cleared, lambda: print_document(dispatch_summary(cleared._results, MOST_ROWS_SHOWN), whole=True))

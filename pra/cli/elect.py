@@ -5,7 +5,7 @@ from typing import Annotated
 import typer
 
 from pra.cli.common import CaseArgument, ScenariosOption, SchedulerOption, SeedOption, WorkersOption
-from pra.cli.output import CsvOption, JsonOption, OutOption, Output
+from pra.cli.output import CsvOption, ExhibitOption, JsonOption, OutOption, Output
 from pra.cli.progress import progress
 
 
@@ -27,6 +27,7 @@ def elect(
     out: OutOption = None,
     json: JsonOption = False,
     csv: CsvOption = None,
+    exhibit: ExhibitOption = False,
     seed: SeedOption = 0,
     workers: WorkersOption = None,
     scheduler: SchedulerOption = None,
@@ -34,7 +35,7 @@ def elect(
     """Compare the auction, a FRAP, the RBDC opt-out and the deficiency charge for one LSE."""
     from pra.api import decisions
 
-    output = Output.checked(out, json, csv, f"elect {lse}", case, scenarios)
+    output = Output.checked(out, json, csv, f"elect {lse}", case, scenarios, exhibit=exhibit)
     with progress() as show:
         report = decisions.elect(
             case,

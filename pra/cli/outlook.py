@@ -7,7 +7,7 @@ from typing import Annotated
 import typer
 
 from pra.cli.common import CaseArgument, SchedulerOption, SeedOption, WorkersOption
-from pra.cli.output import CsvOption, JsonOption, OutOption, Output
+from pra.cli.output import CsvOption, ExhibitOption, JsonOption, OutOption, Output
 from pra.cli.progress import progress
 from pra.cli.sweep import PartyOption, SaveCaseOption, ScenarioOption, check_saving, save
 
@@ -23,6 +23,7 @@ def outlook(
     out: OutOption = None,
     json: JsonOption = False,
     csv: CsvOption = None,
+    exhibit: ExhibitOption = False,
     save_case: SaveCaseOption = None,
     scenario: ScenarioOption = None,
     seed: SeedOption = 0,
@@ -34,11 +35,11 @@ def outlook(
     from pra.auction.case.inputs import read_inputs
     from pra.planning import routes
 
-    check_saving(save_case, scenario, wants_report=bool(out or json or csv))
+    check_saving(save_case, scenario, wants_report=bool(out or json or csv or exhibit))
     if save_case:
         save(routes.future_case(read_inputs(case), changes, scenario, years), save_case)
         return
-    output = Output.checked(out, json, csv, f"outlook {changes.resolve().stem}", case, changes)
+    output = Output.checked(out, json, csv, f"outlook {changes.resolve().stem}", case, changes, exhibit=exhibit)
     with progress() as show:
         route = routes.Route(workers, scheduler, partial(show, "Years and draws"))
         answer = routes.outlook(read_inputs(case), changes, years, party or (), seed, route)

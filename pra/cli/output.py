@@ -22,6 +22,7 @@ OutOption = Annotated[
 ]
 JsonOption = Annotated[bool, typer.Option("--json", help="Print the tables as one JSON object.")]
 CsvOption = Annotated[Path | None, typer.Option(metavar="FOLDER", help="Also write each table as a CSV file.")]
+ExhibitOption = Annotated[bool, typer.Option("--exhibit", help="Write only the few pages to hand on or to file.")]
 _LABELS_OF_FILES = ("sweep ", "vs ", "outlook ")
 """These end in the name of a second input file, and not in a party's."""
 
@@ -31,18 +32,22 @@ class Output:
     workbook: Path | None
     json: bool
     folder: Path | None
+    exhibit: bool = False
 
     @classmethod
-    def checked(cls, out: Path | None, json: bool, csv: Path | None, label: str, *inputs: Path | None) -> Self:
+    def checked(
+        cls, out: Path | None, json: bool, csv: Path | None, label: str, *inputs: Path | None, exhibit: bool = False
+    ) -> Self:
         """A place that holds inputs is refused before any work. The first input names the default workbook."""
         from pra.tables.write.targets import refuse_input_folder, workbook_target
 
         sources = list(filter(None, inputs))
         if csv is not None:
             refuse_input_folder(csv, sources)
-        if out is None and json:
+        if out is None and json and not exhibit:
             return cls(None, json, csv)
-        return cls(workbook_target(out or default_path(sources[0], label, ".xlsx"), sources), json, csv)
+        suffix = "_exhibit.xlsx" if exhibit else ".xlsx"
+        return cls(workbook_target(out or default_path(sources[0], label, suffix), sources), json, csv, exhibit)
 
     def deliver(self, result: "ResultTables", print_summary: Callable[[], None], told: Collection[str] = ()) -> None:
         """`told` are the warnings that the summary gives itself."""
@@ -77,9 +82,12 @@ class Output:
         return workbook
 
     def deliver_report(self, report: "Report") -> None:
-        from pra.cli.terminal import print_answer
+        from pra.api.report import AnswerExhibit
+        from pra.cli.terminal import print_document
 
-        self.deliver(report, lambda: print_answer(report._answer), report._answer.sentences)
+        pages = report._answer.pages
+        result = AnswerExhibit(report._answer) if self.exhibit else report
+        self.deliver(result, lambda: print_document(pages), told=[*pages.answer, *pages.cautions])
 
 
 def default_path(case: Path, label: str, suffix: str) -> Path:

@@ -5,7 +5,7 @@ from typing import Annotated
 import typer
 
 from pra.cli.common import CaseArgument, ScenariosOption, SchedulerOption, SeedOption, WorkersOption
-from pra.cli.output import CsvOption, JsonOption, OutOption, Output
+from pra.cli.output import CsvOption, ExhibitOption, JsonOption, OutOption, Output
 from pra.cli.progress import progress
 
 
@@ -17,6 +17,7 @@ def retire(
     out: OutOption = None,
     json: JsonOption = False,
     csv: CsvOption = None,
+    exhibit: ExhibitOption = False,
     seed: SeedOption = 0,
     workers: WorkersOption = None,
     scheduler: SchedulerOption = None,
@@ -24,7 +25,7 @@ def retire(
     """Find which units to keep, retire or build for the year."""
     from pra.api import decisions
 
-    output = Output.checked(out, json, csv, f"retire {participant}", case, scenarios)
+    output = Output.checked(out, json, csv, f"retire {participant}", case, scenarios, exhibit=exhibit)
     with progress() as show:
         report = decisions.retire(
             case, participant, scenarios, exact=exact, seed=seed, workers=workers, scheduler=scheduler, progress=show

@@ -1,6 +1,5 @@
 """The arguments and the output that the commands on a loss-of-load study share."""
 
-from decimal import ROUND_HALF_UP, Decimal
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated
 
@@ -17,21 +16,7 @@ StudyArgument = Annotated[
 
 
 def deliver(result: "StudyResult", output: Output) -> None:
-    from pra.cli.terminal import print_table
-    from pra.report.adequacy.summary import summary_blocks
+    from pra.cli.terminal import print_document
+    from pra.report.adequacy.summary import study_summary
 
-    def print_summary() -> None:
-        for block in summary_blocks(result.tables):
-            rows = (list(map(_shown, row, block.formats)) for row in block.rows)
-            print_table(block.title, block.headings, rows, block.left)
-            print()
-
-    output.deliver(result, print_summary)
-
-
-def _shown(value: object, number_format: str) -> str:
-    """Rounded as Excel would show it."""
-    if not number_format or value != value:
-        return "" if number_format else str(value)
-    last_digit = Decimal(10) ** -len(number_format.split(";")[0].partition(".")[2])
-    return f"{'$' * ('$' in number_format)}{Decimal(f'{value:.15g}').quantize(last_digit, ROUND_HALF_UP) + 0:,f}"
+    output.deliver(result, lambda: print_document(study_summary(result._title, result.tables), whole=True))

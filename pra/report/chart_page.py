@@ -1,6 +1,5 @@
 """A sheet of native charts, two across, and the look that they share."""
 
-import math
 from collections.abc import Sequence
 from typing import Any
 
@@ -68,13 +67,3 @@ def _title(text: str, size: int, bold: bool = False) -> Title:
     font = CharacterProperties(sz=size, b=bold)
     paragraph = Paragraph(pPr=ParagraphProperties(defRPr=font), r=[RegularTextRun(font, text)])
     return Title(tx=Text(rich=RichText(p=[paragraph])), overlay=False)
-
-
-def round_up(value: float) -> float:
-    """The next of 1, 2, 5, 10, 20 and so on.
-
-    >>> round_up(130.0), round_up(0.4)
-    (200.0, 0.5)
-    """
-    power = 10.0 ** math.floor(math.log10(value))
-    return next(step * power for step in (1, 2, 5, 10) if step * power >= value)

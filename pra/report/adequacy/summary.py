@@ -1,119 +1,106 @@
 """The headline tables of a study, for the terminal and the first sheet."""
 
 import math
-from collections.abc import Iterator, Mapping
-from dataclasses import dataclass
+from collections.abc import Iterator, Mapping, Sequence
 
 import pandas as pd
 
-from pra.adequacy.simulation.simulator import METRICS
-from pra.report.style import DOLLARS, MW
+from pra.report.document.model import Cell, Column, Document, Table
+from pra.tables.results import COUNT, FIGURE, MW, USD
 
-_INDEX, _PERCENT = "0.0000", "0.00"
 _METRIC_HEADINGS = ("LOLE, days", "Event days", "LOLH, hours", "EUE, MWh")
 _ELCC = {
-    "subject": ("Subject", ""),
-    "season": ("Season", ""),
-    "icap_mw": ("ICAP MW", MW),
-    "elcc_mw": ("ELCC MW", "#,##0.00"),
-    "standard_error": ("+/- MW", "#,##0.00"),
-    "elcc_pct": ("Average %", "0.0"),
-    "marginal_pct": ("Marginal %", "0.0"),
-    "marginal_standard_error_pct": ("+/- %", "0.0"),
+    "subject": Column("Subject"),
+    "season": Column("Season"),
+    "icap_mw": Column("ICAP MW", MW),
+    "elcc_mw": Column("ELCC MW", MW, decimals=2),
+    "standard_error": Column("+/- MW", MW, decimals=2),
+    "elcc_pct": Column("Average %", FIGURE, decimals=1),
+    "marginal_pct": Column("Marginal %", FIGURE, decimals=1),
+    "marginal_standard_error_pct": Column("+/- %", FIGURE, decimals=1),
 }
-_BLOCKS = {  # by table: its title, then each column's heading and number format
+_SHOWN = {  # by result table: its title and its columns
     "elcc": ("Effective Load Carrying Capability, with standard errors", _ELCC),
     "class_elcc": ("ELCC at the PRMR, taken as UCAP", _ELCC),
     "requirements": (
         "Planning Reserve Margin Requirement",
         {
-            "season": ("Season", ""),
-            "peak_mw": ("Peak MW", MW),
-            "accredited_mw": ("Accredited MW", MW),
-            "adjustment_mw": ("Adjustment MW", MW),
-            "prmr_mw": ("PRMR MW", MW),
-            "prmr_standard_error_mw": ("+/- MW", MW),
-            "prm_pct": ("PRM %", _PERCENT),
-            "risk_days": ("Risk, days", _INDEX),
+            "season": Column("Season"),
+            "peak_mw": Column("Peak MW", MW),
+            "accredited_mw": Column("Accredited MW", MW),
+            "adjustment_mw": Column("Adjustment MW", MW),
+            "prmr_mw": Column("PRMR MW", MW),
+            "prmr_standard_error_mw": Column("+/- MW", MW),
+            "prm_pct": Column("PRM %", FIGURE, decimals=2),
+            "risk_days": Column("Risk, days", FIGURE, decimals=4),
         },
     ),
     "local_requirements": (
         "Local Reliability and Local Clearing Requirements",
         {
-            "season": ("Season", ""),
-            "zone": ("Zone", ""),
-            "peak_mw": ("Peak MW", MW),
-            "lrr_mw": ("LRR MW", MW),
-            "lrr_standard_error_mw": ("+/- MW", MW),
-            "zia_mw": ("ZIA MW", MW),
-            "controllable_exports_mw": ("Exports MW", MW),
-            "lcr_mw": ("LCR MW", MW),
+            "season": Column("Season"),
+            "zone": Column("Zone"),
+            "peak_mw": Column("Peak MW", MW),
+            "lrr_mw": Column("LRR MW", MW),
+            "lrr_standard_error_mw": Column("+/- MW", MW),
+            "zia_mw": Column("ZIA MW", MW),
+            "controllable_exports_mw": Column("Exports MW", MW),
+            "lcr_mw": Column("LCR MW", MW),
         },
     ),
     "net_cone": (
         "Net CONE, in $/MW-year",
         {
-            "zone": ("Zone", ""),
-            "subregion": ("Sub-region", ""),
-            "cone_usd_mw_year": ("CONE", DOLLARS),
-            "zonal_rent_usd_mw_year": ("Zonal rent", DOLLARS),
-            "regional_rent_usd_mw_year": ("Regional rent", DOLLARS),
-            "forward_factor": ("Forward factor", _INDEX),
-            "net_cone_usd_mw_year": ("Net CONE", DOLLARS),
+            "zone": Column("Zone"),
+            "subregion": Column("Sub-region"),
+            "cone_usd_mw_year": Column("CONE", USD),
+            "zonal_rent_usd_mw_year": Column("Zonal rent", USD),
+            "regional_rent_usd_mw_year": Column("Regional rent", USD),
+            "forward_factor": Column("Forward factor", FIGURE, decimals=4),
+            "net_cone_usd_mw_year": Column("Net CONE", USD),
         },
     ),
     "scaling": (
         "Demand curves, in $/MW-day. A sub-region's price adds to the System's",
         {
-            "season": ("Season", ""),
-            "curve": ("Curve", ""),
-            "requirement_mw": ("PRMR MW", MW),
-            "price_usd_mw_day": ("Price at PRMR", DOLLARS),
-            "cap_usd_mw_day": ("Cap", DOLLARS),
+            "season": Column("Season"),
+            "curve": Column("Curve"),
+            "requirement_mw": Column("PRMR MW", MW),
+            "price_usd_mw_day": Column("Price at PRMR", USD),
+            "cap_usd_mw_day": Column("Cap", USD),
         },
     ),
     "acps": (
         "The new case's prices, in $/MW-day, with standard errors",
         {
-            "season": ("Season", ""),
-            "zone": ("Zone", ""),
-            "acp": ("ACP", DOLLARS),
-            "acp_standard_error": ("+/-", DOLLARS),
+            "season": Column("Season"),
+            "zone": Column("Zone"),
+            "acp": Column("ACP", USD),
+            "acp_standard_error": Column("+/-", USD),
         },
     ),
     "curve_check": (
         "The System curves under shocks to supply and demand",
         {
-            "supply": ("Supply", ""),
-            "entry_mw": ("Entry MW", MW),
-            "revenue_usd_mw_year": ("$/MW-year", DOLLARS),
-            "net_cone_pct": ("% of Net CONE", _PERCENT),
-            "risk_days": ("Risk, days", _INDEX),
-            "below_prmr_pct": ("% below PRMR", _PERCENT),
+            "supply": Column("Supply"),
+            "entry_mw": Column("Entry MW", MW),
+            "revenue_usd_mw_year": Column("$/MW-year", USD),
+            "net_cone_pct": Column("% of Net CONE", FIGURE, decimals=2),
+            "risk_days": Column("Risk, days", FIGURE, decimals=4),
+            "below_prmr_pct": Column("% below PRMR", FIGURE, decimals=2),
         },
     ),
     "adders": (
         "Opt-out adder, in points of PRM",
         {
-            "season": ("Season", ""),
-            "years": ("Years", "0"),
-            "seasonal_pct": ("Seasonal", _PERCENT),
-            "constant_pct": ("Constant", _PERCENT),
-            "adder_pct": ("Adder", _PERCENT),
+            "season": Column("Season"),
+            "years": Column("Years", COUNT),
+            "seasonal_pct": Column("Seasonal", FIGURE, decimals=2),
+            "constant_pct": Column("Constant", FIGURE, decimals=2),
+            "adder_pct": Column("Adder", FIGURE, decimals=2),
         },
     ),
 }
-
-
-@dataclass(frozen=True)
-class Block:
-    title: str
-    headings: list[str]
-    formats: list[str]
-    """Excel's, and "" for text."""
-    rows: list[list[object]]
-    left: int
-    """How many of the columns hold names."""
 
 
 def estimate(value: float, standard_error: float) -> str:
@@ -128,7 +115,12 @@ def estimate(value: float, standard_error: float) -> str:
     return " +/- ".join(f"{round(number, digits):,.{max(digits, 0)}f}" for number in (value, standard_error))
 
 
-def summary_blocks(tables: Mapping[str, pd.DataFrame]) -> Iterator[Block]:
+def study_summary(title: str, tables: Mapping[str, pd.DataFrame], warnings: Sequence[str] = ()) -> Document:
+    subtitle = "Simulated with pra. These are not MISO's results."
+    return Document(title=title, subtitle=subtitle, details=list(_tables(tables)), warnings=warnings)
+
+
+def _tables(tables: Mapping[str, pd.DataFrame]) -> Iterator[Table]:
     if "metrics" in tables:
         samples, seed = tables["sampling"].iloc[0]
         rows = [
@@ -136,23 +128,25 @@ def summary_blocks(tables: Mapping[str, pd.DataFrame]) -> Iterator[Block]:
             for place, own in tables["metrics"].groupby(["area", "season"], sort=False)
         ]
         title = f"Risk of the fleet as it stands, with standard errors: {samples:,} sample years, seed {seed}"
-        yield Block(title, ["Area", "Season", *_METRIC_HEADINGS], [""] * (2 + len(METRICS)), rows, 2)
-    for name, (title, columns) in _BLOCKS.items():
+        columns = [Column("Area"), Column("Season"), *(Column(heading, FIGURE) for heading in _METRIC_HEADINGS)]
+        yield Table(title, columns, rows)
+    for name, (title, shown) in _SHOWN.items():
         if name in tables:
-            headings, formats = map(list, zip(*columns.values(), strict=True))
-            yield Block(title, headings, formats, tables[name][list(columns)].to_numpy().tolist(), formats.count(""))
+            yield Table.of(title, tables[name], shown)
     if "direct_lol_change" in tables:
         yield _change_by_class(tables["direct_lol_change"], tables["requirements"])
 
 
-def _change_by_class(units: pd.DataFrame, requirements: pd.DataFrame) -> Block:
+def _change_by_class(units: pd.DataFrame, requirements: pd.DataFrame) -> Table:
     """With the PRMR under each season, because it moves too."""
-    rows: list[list[object]] = []
+    rows: list[list[Cell]] = []
     for season, *prmr_mw in requirements[["season", "ucap_prmr_mw", "direct_lol_prmr_mw"]].to_numpy():
         classes = units[units["season"] == season].groupby("class")[["schedule_53_mw", "direct_lol_mw"]].sum()
         for name, (before_mw, after_mw) in zip([*classes.index, "PRMR"], [*classes.to_numpy(), prmr_mw], strict=True):
             change_mw = round(after_mw - before_mw, 6) + 0.0
             rows.append([season, name, before_mw, after_mw, change_mw, 100 * change_mw / (before_mw or math.nan)])
-    headings = ["Season", "Class", "Schedule 53 MW", "Direct-LOL MW", "Change MW", "Change %"]
+    columns = [Column("Season"), Column("Class")]
+    columns += [Column(heading, MW) for heading in ("Schedule 53 MW", "Direct-LOL MW", "Change MW")]
+    columns.append(Column("Change %", FIGURE, decimals=1))
     title = "From Schedule 53 to Direct-LOL. The direct_lol_change table has each unit"
-    return Block(title, headings, ["", "", MW, MW, MW, "0.0"], rows, 2)
+    return Table(title, columns, rows)

@@ -9,11 +9,12 @@ import pandas as pd
 from pra.adequacy import columns as adequacy
 from pra.curves import columns as curves
 from pra.curves.inputs import StudyInputs
-from pra.report.about import add_columns, add_warnings, start_about
-from pra.report.adequacy.summary import summary_blocks
+from pra.report.about import add_columns, start_about
+from pra.report.adequacy.summary import study_summary
+from pra.report.document.charts import Chart, lines
+from pra.report.document.workbook import add_document
 from pra.report.line_charts import add_charts
-from pra.report.style import DOLLARS, FORMATS, NOTE, TITLE, Page
-from pra.tables.results import Chart
+from pra.report.style import DOLLARS, FORMATS
 from pra.tables.write.template import add_report_inputs
 from pra.tables.write.xlsx_writer import Book
 
@@ -35,7 +36,10 @@ def write_study_report(
     path: Path, inputs: StudyInputs, tables: Mapping[str, pd.DataFrame], warnings: Sequence[str]
 ) -> None:
     book = Book(inputs.settings.name)
-    _add_summary(book, inputs.settings.name, tables, warnings)
+    told = list(warnings[:_MOST_WARNINGS])
+    if more := len(warnings) - len(told):
+        told.append(f"And {more:,} more.")
+    add_document(book, "summary", study_summary(inputs.settings.name, tables, told))
     draw = add_charts(book, _charts(tables), "A sub-region's curve is net of the System's, so the two add.")
     for name, table in tables.items():
         book.table(name, table, {column: _FORMATS[unit] for column, (unit, _) in RESULT_TABLES[name].columns.items()})
@@ -54,26 +58,12 @@ def write_study_report(
     book.save(path)
 
 
-def _add_summary(book: Book, title: str, tables: Mapping[str, pd.DataFrame], warnings: Sequence[str]) -> None:
-    page = Page(book, "summary", [15, 18] + [20] * 4 + [15, 12], landscape=False)
-    page.text(title, TITLE)
-    page.text("Simulated with pra. These are not MISO's results.", NOTE)
-    for block in summary_blocks(tables):
-        page.section(block.title)
-        page.heading(block.headings, block.left)
-        for row in block.rows:
-            page.line(row, left=block.left)
-            for column, number_format in enumerate(block.formats, 1):
-                page.sheet.cell(page.row, column).number_format = number_format or "General"
-    add_warnings(page, warnings, _MOST_WARNINGS)
-
-
 def _charts(tables: Mapping[str, pd.DataFrame]) -> list[Chart]:
     charts = []
     for curve in tables["mri"]["curve"].unique() if "mri" in tables else ():
         for name, (what, column, unit) in _CHARTS.items():
             if name in tables and len(own := tables[name][tables[name]["curve"] == curve]):
                 seasons = own.groupby("season", sort=False)
-                lines = {season: (points["mw"].tolist(), points[column].tolist()) for season, points in seasons}
-                charts.append(Chart(f"{curve}: {what}", "MW", unit, lines))
+                curves_of = {season: (points["mw"].tolist(), points[column].tolist()) for season, points in seasons}
+                charts.append(lines(f"{curve}: {what}", "MW", unit, curves_of))
     return charts

@@ -11,7 +11,7 @@ from pra.auction.clearing.demand import Pieces
 from pra.auction.clearing.model import Limits
 from pra.auction.clearing.season import SolvedSeason
 from pra.auction.clearing.supply import Supply
-from pra.report.chart_page import round_up
+from pra.report.document.charts import round_up
 
 SUPPLY_NOTE = (
     "Supply is what the sub-region can use: MW that an LCR or a CIL forces in stand at $0, MW beyond a CEL are "

@@ -5,7 +5,7 @@ import numpy as np
 from pra.arrays import Floats, denoised
 from pra.energy.commitment.results import CommitmentResults
 from pra.energy.dispatch.results import Results
-from pra.tables.results import Chart
+from pra.report.document.charts import Chart, bars, lines
 
 _MOST_CHARTS, _DEAREST = 12, 200
 _MOST_INTERVALS, _MOST_STACKED = 168, 7
@@ -40,11 +40,10 @@ def commitment_charts(results: CommitmentResults) -> list[Chart]:
     prices = {"LMP": results.at_buses.energy_price[span, 0], "ELMP": results.ex_post.at_buses.energy_price[span, 0]}
 
     def chart(title: str, unit: str, series: dict[str, Floats], stacked: bool = False) -> Chart:
-        bars = stacked or len(numbers) == 1
-        x = list(map(str, numbers)) if bars else numbers
-        return Chart(
-            title, along, unit, {name: (x, denoised(y).tolist()) for name, y in series.items()}, bars, stacked=stacked
-        )
+        heights = {name: denoised(y).tolist() for name, y in series.items()}
+        if stacked or len(numbers) == 1:
+            return bars(title, unit, list(map(str, numbers)), heights, stacked=stacked, x_title=along)
+        return lines(title, along, unit, {name: (numbers, y) for name, y in heights.items()})
 
     return [
         chart("Schedule: output by resource", "MW", stack, stacked=True),
@@ -58,7 +57,7 @@ def dispatch_charts(results: Results) -> list[Chart]:
     charts, dearest = [], np.sort(denoised(results.at_buses.energy_price[:, 0]))[::-1][:_DEAREST].tolist()
     if len(dearest) > 1:
         title, ranks = f"Energy price in the {len(dearest)} dearest intervals", range(1, len(dearest) + 1)
-        charts.append(Chart(title, "Rank", "$/MWh", {"price": (ranks, dearest)}))
+        charts.append(lines(title, "Rank", "$/MWh", {"price": (ranks, dearest)}))
     return [*charts, *_curve_charts(results)][:_MOST_CHARTS]
 
 
@@ -69,5 +68,5 @@ def _curve_charts(results: Results) -> list[Chart]:
             steps[["from_mw", "up_to_mw"]].to_numpy().ravel().tolist(),
             steps["price_usd_mwh"].repeat(2).tolist(),
         )
-        charts.append(Chart(f"Demand curve: {name}, {zone}", "MW", "$/MWh", {"price": ([*mw, mw[-1]], [*price, 0.0])}))
+        charts.append(lines(f"Demand curve: {name}, {zone}", "MW", "$/MWh", {"price": ([*mw, mw[-1]], [*price, 0.0])}))
     return charts

@@ -2,7 +2,6 @@
 
 import math
 from collections.abc import Sequence
-from dataclasses import dataclass
 
 import numpy as np
 
@@ -11,28 +10,12 @@ from pra.energy.commitment.results import CommitmentResults, within
 from pra.energy.dispatch.prices import Prices, limit_prices, reserve_price
 from pra.energy.dispatch.results import Results
 from pra.energy.market.products import COUNTED, RESERVES
+from pra.report.document.model import Column, Document, Table
+from pra.tables.results import COUNT, MW, USD
 from pra.tables.words import usd
 
 
-@dataclass(frozen=True)
-class Section:
-    """Each row is a name, then figures. They are dollars, but for those in `mw_columns` and `count_columns`."""
-
-    title: str
-    headings: Sequence[str]
-    rows: Sequence[Sequence[str | float]]
-    mw_columns: Sequence[int] = ()
-    count_columns: Sequence[int] = ()
-
-
-@dataclass(frozen=True)
-class Summary:
-    title: str
-    lines: Sequence[str]
-    sections: Sequence[Section]
-
-
-def dispatch_summary(results: Results) -> Summary:
+def dispatch_summary(results: Results, most_rows: int) -> Document:
     network = results.market.network
     found = [
         _lmps(results, "Node", [node.name for node in network.nodes], results.at_nodes),
@@ -41,10 +24,10 @@ def dispatch_summary(results: Results) -> Summary:
         _shortfalls(results),
         _binding_limits(results),
     ]
-    return Summary(results.market.settings.name, [_headline(results)], [section for section in found if section.rows])
+    return _document(results, [_headline(results)], found, most_rows)
 
 
-def commitment_summary(results: CommitmentResults) -> Summary:
+def commitment_summary(results: CommitmentResults, most_rows: int) -> Document:
     totals, at_buses = results.table("totals").iloc[0], (results.at_buses, results.ex_post.at_buses)
     lines = [
         _headline(results),
@@ -54,21 +37,33 @@ def commitment_summary(results: CommitmentResults) -> Summary:
         f"{usd(totals['elmp_make_whole_usd'])} under ELMP.",
     ]
     figures = [denoised(prices.lmp.mean(axis=0)) for prices in at_buses]
-    figures += [denoised(prices.lmp.max(axis=0)) for prices in at_buses] * _over_time(results)
-    headings = (
-        ["Bus", "Average LMP", "Average ELMP", "Highest LMP", "Highest ELMP"]
-        if _over_time(results)
-        else ["Bus", "LMP", "ELMP"]
+    headings = ["Bus", "LMP", "ELMP"]
+    if _over_time(results):
+        figures += [denoised(prices.lmp.max(axis=0)) for prices in at_buses]
+        headings = ["Bus", "Average LMP", "Average ELMP", "Highest LMP", "Highest ELMP"]
+    prices = Table(
+        "Bus prices in $/MWh",
+        _dollar_columns(*headings),
+        list(zip(results.market.network.buses, *figures, strict=True)),
     )
-    prices = Section("Bus prices in $/MWh", headings, list(zip(results.market.network.buses, *figures, strict=True)))
     found = [_runs(results), prices, _reserve_prices(results), _shortfalls(results), _binding_limits(results)]
-    return Summary(results.market.settings.name, lines, [section for section in found if section.rows])
+    return _document(results, lines, found, most_rows)
+
+
+def _document(results: Results, answer: Sequence[str], tables: Sequence[Table], most_rows: int) -> Document:
+    details = [table.first(most_rows, "the result tables") for table in tables if table.rows]
+    return Document(title=results.market.settings.name, answer=answer, details=details)
+
+
+def _dollar_columns(name: str, *headings: str) -> list[Column]:
+    return [Column(name), *(Column(heading, USD) for heading in headings)]
 
 
 def _proof(results: CommitmentResults) -> str:
     objective, searches = results.committed.options.objective, results.committed.searches
     subject = "The day-ahead commitment" if objective == "day_ahead" else f"The {objective.upper()} commitment"
-    gap_pct, each = max(search.gap_pct for search in searches), " on each day" * (len(searches) > 1)
+    gap_pct = max(search.gap_pct for search in searches)
+    each = " on each day" if len(searches) > 1 else ""
     if objective == "rac" and not each:
         subject += f", whose added commitments, reserves and shortages cost {usd(searches[0].objective_usd)},"
     if not math.isfinite(gap_pct):
@@ -76,7 +71,7 @@ def _proof(results: CommitmentResults) -> str:
     return f"{subject} is proved {within(gap_pct) if gap_pct else 'to cost the least'}{each}."
 
 
-def _runs(results: CommitmentResults) -> Section:
+def _runs(results: CommitmentResults) -> Table:
     """Those that are owed the most come first."""
     hours, rows = results.committed.units.interval_h, dict[int, Floats]()
     for run in results.runs:
@@ -84,8 +79,15 @@ def _runs(results: CommitmentResults) -> Section:
         figures = np.array([1, on_h, mwh, run.lmp_payment / 100, run.elmp_payment / 100])
         rows[run.resource] = figures + rows.get(run.resource, 0.0)
     order, names = sorted(rows, key=lambda r: (-rows[r][3], -rows[r][2])), results.market.fleet.names
-    headings = ["Resource", "Runs", "Hours on line", "MWh", "Make-whole, LMP", "Make-whole, ELMP"]
-    return Section("Resources committed", headings, [(names[r], *rows[r].tolist()) for r in order], [3], [1, 2])
+    columns = [
+        Column("Resource"),
+        Column("Runs", COUNT),
+        Column("Hours on line", COUNT, decimals=0 if hours % 1 == 0 else 2),
+        Column("MWh", MW),
+        Column("Make-whole, LMP", USD),
+        Column("Make-whole, ELMP", USD),
+    ]
+    return Table("Resources committed", columns, [(names[r], *rows[r].tolist()) for r in order])
 
 
 def _headline(results: Results) -> str:
@@ -103,16 +105,18 @@ def _over_time(results: Results) -> bool:
     return len(results.interval_names) > 1
 
 
-def _lmps(results: Results, place: str, names: Sequence[str], prices: Prices) -> Section:
+def _lmps(results: Results, place: str, names: Sequence[str], prices: Prices) -> Table:
     headings = [place, "LMP", "Energy", "Congestion", "Loss"]
     figures = [part.mean(axis=0) for part in vars(prices).values()]
     if _over_time(results):
         headings, figures = [*headings, "Highest LMP"], [*figures, prices.lmp.max(axis=0)]
-    title = f"{place} prices in $/MWh{', averaged over the intervals' * _over_time(results)}"
-    return Section(title, headings, list(zip(names, *(denoised(f).tolist() for f in figures), strict=True)))
+    title = f"{place} prices in $/MWh{', averaged over the intervals' if _over_time(results) else ''}"
+    return Table(
+        title, _dollar_columns(*headings), list(zip(names, *(denoised(f).tolist() for f in figures), strict=True))
+    )
 
 
-def _reserve_prices(results: Results) -> Section:
+def _reserve_prices(results: Results) -> Table:
     reserves = results.market.reserves
     rows: list[list[str | float]] = []
     offered = set(results.market.fleet.offers.product)
@@ -124,20 +128,21 @@ def _reserve_prices(results: Results) -> Section:
                 figures = [float(price.mean()), float(price.max())][: 1 + _over_time(results)]
                 rows.append([f"{product}, {zone}", *figures])
     headings = ["Average", "Highest"] if _over_time(results) else ["Price"]
-    return Section("Reserve prices in $/MWh", ["Product", *headings], rows)
+    return Table("Reserve prices in $/MWh", _dollar_columns("Product", *headings), rows)
 
 
-def _shortfalls(results: Results) -> Section:
+def _shortfalls(results: Results) -> Table:
     table = results.table("requirements")
     short = table[table["shortfall_mw"] > 1e-6].groupby(["requirement", "zone"], sort=False)
     worst = short[["shortfall_mw", "shadow_price"]].max()
     rows = [(f"{name}, {zone}", mw, price) for (name, zone), mw, price in worst.itertuples()]
-    title = f"Reserve shortfalls{', at their worst' * _over_time(results)}"
-    return Section(title, ["Requirement", "MW short", "Shadow price"], rows, mw_columns=[1])
+    title = "Reserve shortfalls, at their worst" if _over_time(results) else "Reserve shortfalls"
+    return Table(title, [Column("Requirement"), Column("MW short", MW), Column("Shadow price", USD)], rows)
 
 
-def _binding_limits(results: Results) -> Section:
+def _binding_limits(results: Results) -> Table:
     limits, prices = results.market.network.limits, denoised(limit_prices(results.cleared)).max(axis=0, initial=0.0)
     order = np.argsort(-prices, kind="stable")
     rows = [(f"{limits[i].kind} {limits[i].name}", float(prices[i])) for i in order if prices[i] > 0]
-    return Section(f"Limits that bind{', at their worst' * _over_time(results)}", ["Limit", "Shadow price"], rows)
+    title = "Limits that bind, at their worst" if _over_time(results) else "Limits that bind"
+    return Table(title, _dollar_columns("Limit", "Shadow price"), rows)

@@ -1,6 +1,7 @@
 """The workbooks of a dispatch, a commitment and rents."""
 
 from collections.abc import Callable, Mapping, Sequence
+from dataclasses import replace
 from pathlib import Path
 
 import numpy as np
@@ -14,15 +15,18 @@ from pra.energy.market.presets import PRESETS
 from pra.energy.market.schema import PLANTS, TABLES
 from pra.energy.rents.margins import PlantRents
 from pra.report.about import add_columns, add_warnings, start_about
+from pra.report.document.model import Document
+from pra.report.document.workbook import add_document
 from pra.report.energy.charts import commitment_charts, dispatch_charts, shown_span
-from pra.report.energy.summary import Summary, commitment_summary, dispatch_summary
+from pra.report.energy.summary import commitment_summary, dispatch_summary
 from pra.report.line_charts import add_charts
-from pra.report.style import DOLLARS, FORMATS, MOST_SHEET_ROWS, MW, NOTE, TITLE, Page
+from pra.report.style import DOLLARS, FORMATS, MOST_SHEET_ROWS, NOTE, TITLE, Page
 from pra.tables.results import COUNT, ResultTable
 from pra.tables.write.template import add_report_inputs
 from pra.tables.write.xlsx_writer import PLAIN, Book, Look
 
 _MOST_SUMMARY_ROWS, _MOST_GRID_ROWS = 40, 1000
+_MOST_WARNINGS = 5
 _ON_LINE = Look(fill="BDD0EE")
 _FORMATS = FORMATS | {MWH: "#,##0.000", PRICE: DOLLARS, YEARLY: DOLLARS, COUNT: "General"}
 
@@ -38,7 +42,7 @@ def left_out(results: Results) -> list[str]:
 
 
 def write_dispatch_report(path: Path, results: Results) -> None:
-    book = _start_report(results, dispatch_summary(results))
+    book = _start_report(results, dispatch_summary(results, _MOST_SUMMARY_ROWS))
     run = [
         ("To reproduce", "pra dispatch THIS_FILE.xlsx --out again.xlsx"),
         ("Unit commitment", "None. Which resources are on line is an input."),
@@ -47,7 +51,7 @@ def write_dispatch_report(path: Path, results: Results) -> None:
 
 
 def write_commitment_report(path: Path, results: CommitmentResults) -> None:
-    book, options = _start_report(results, commitment_summary(results)), results.committed.options
+    book, options = _start_report(results, commitment_summary(results, _MOST_SUMMARY_ROWS)), results.committed.options
     draw = add_charts(book, commitment_charts(results))
     _add_runs(book, results)
     flags = f"--objective {options.objective} --gap {options.gap_pct:g} --time-limit {options.time_limit_s:g}"
@@ -58,24 +62,9 @@ def write_commitment_report(path: Path, results: CommitmentResults) -> None:
     _finish_report(path, book, results, draw, run, results.committed.given)
 
 
-def _start_report(results: Results, summary: Summary) -> Book:
+def _start_report(results: Results, summary: Document) -> Book:
     book = Book(summary.title)
-    page = Page(book, "summary", [34, *[18] * 5], landscape=False)
-    page.text(summary.title, TITLE)
-    for line in summary.lines:
-        page.text(line)
-    for note in (*results.warnings[:5], *left_out(results)):
-        page.text(note, NOTE)
-    for section in summary.sections:
-        page.section(section.title)
-        page.heading(section.headings)
-        formats = dict.fromkeys(section.mw_columns, MW) | dict.fromkeys(section.count_columns, "General")
-        for row in section.rows[:_MOST_SUMMARY_ROWS]:
-            page.line(row, DOLLARS)
-            for column, number_format in formats.items():
-                page.sheet.cell(page.row, column + 1).number_format = number_format
-        if more := section.rows[_MOST_SUMMARY_ROWS:]:
-            page.text(f"And {len(more):,} more.", NOTE)
+    add_document(book, "summary", replace(summary, warnings=[*results.warnings[:_MOST_WARNINGS], *left_out(results)]))
     return book
 
 

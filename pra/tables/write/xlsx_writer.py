@@ -21,12 +21,14 @@ import pandas as pd
 from openpyxl import Workbook
 from openpyxl.cell import Cell
 from openpyxl.chart.data_source import NumData
+from openpyxl.packaging.custom import StringProperty
 from openpyxl.styles import Alignment, Font, PatternFill
 from openpyxl.utils.cell import range_to_tuple
 
 from pra.arrays import Ints, names
 from pra.errors import TooManyRowsError
 from pra.tables.read.grid import letter
+from pra.tables.run import Run
 from pra.tables.write.files import replacing, temporary_folder_blamed
 
 Sheet = Any
@@ -64,11 +66,13 @@ HEADING = Look(bold=True, color="FFFFFF", fill=NAVY, wrap=True)
 
 
 class Book:
-    def __init__(self, title: str, mark: str = "Confidential") -> None:
+    def __init__(self, title: str, mark: str = "Confidential", run: Run | None = None) -> None:
         """`mark` is printed at the head of every page."""
         self._book = Workbook()
         self._book.remove(self._book.active)
         self._book.properties.title, self._book.properties.creator = title, "pra"
+        for name, value in run.properties().items() if run else ():
+            self._book.custom_doc_props.append(StringProperty(name=name, value=value))
         self._title, self._mark = title, mark
         self._rows: dict[str, tuple[str, str]] = {}  # by sheet: its XML rows after the first, and its range
         self._frames: dict[str, pd.DataFrame] = {}

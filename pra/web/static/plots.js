@@ -32,23 +32,37 @@ export async function plot(node, traces, layout) {
   sizes.observe(node);
 }
 
-/** A chart of a report: lines, or bars. */
-export function drawChart(node, { x, y, bars, stacked, series }) {
-  const traces = series.map((one, i) => ({
-    name: plain(one.name),
-    x: one.x.map(plain),
-    y: one.y,
-    meta: plain(y),
-    hovertemplate: "%{x}: %{y:,.2f} %{meta}",
-    ...(bars ? { type: "bar" } : { mode: one.x.length > 12 ? "lines" : "lines+markers", line: { dash: ["solid", "dash", "dot", "dashdot"][i % 4] } }),
-  }));
+const lengths = ({ y, low }) => y.map((top, i) => (top === null ? null : top - low[i]));
+
+/** The traces of one series, by its style. */
+function traces(one, unit) {
+  const { color, style } = one;
+  const x = one.x.map((at) => (typeof at === "string" ? plain(at).replaceAll("\n", "<br>") : at));
+  const trace = { name: plain(one.name), x, y: one.y, meta: plain(unit), hovertemplate: "%{x}: %{y:,.2f} %{meta}", marker: { color } };
+  const unseen = { x, y: one.low, showlegend: false, hoverinfo: "skip" };
+  if (style === "bars") return [{ ...trace, type: "bar" }];
+  if (style === "floating") return [{ ...trace, type: "bar", base: one.low, y: lengths(one), hovertemplate: undefined, hoverinfo: "skip" }];
+  if (style === "band") return [{ ...unseen, mode: "lines", line: { width: 0 } }, { ...trace, mode: "none", fill: "tonexty", fillcolor: color }];
+  if (style === "whiskers") {
+    const error_y = { type: "data", symmetric: false, array: lengths(one), arrayminus: one.y.map(() => 0), color: "#000" };
+    return [{ ...unseen, mode: "markers", marker: { opacity: 0 }, error_y }];
+  }
+  if (style === "points") return [{ ...trace, mode: "markers", marker: { color, size: 10 } }];
+  const marked = style === "line" && x.length <= 12;
+  return [{ ...trace, mode: marked ? "lines+markers" : "lines", line: { color, dash: style === "dashed" ? "dash" : "solid" } }];
+}
+
+/** A chart of a document. */
+export function drawChart(node, { x, y, x_span, y_span, stacked, legend, series }) {
   const named = typeof series[0]?.x[0] === "string";
-  return plot(node, traces, {
-    barmode: stacked ? "relative" : "group",
+  const floats = series.some((one) => one.style === "floating");
+  return plot(node, series.flatMap((one) => traces(one, y)), {
+    barmode: stacked ? "relative" : floats ? "overlay" : "group",
     margin: { l: 10, r: 10, t: 10, b: 10 },
-    xaxis: axis(x, { automargin: true, type: named ? "category" : "linear" }),
-    yaxis: axis(y, { automargin: true, rangemode: "tozero" }),
+    xaxis: axis(x, { automargin: true, type: named ? "category" : "linear", ...(x_span && { range: x_span }) }),
+    yaxis: axis(y, { automargin: true, rangemode: "tozero", ...(y_span && { range: y_span }) }),
     hoverlabel: { namelength: -1 },
     legend: { orientation: "h", y: 1, yanchor: "bottom" },
+    ...(!legend && { showlegend: false }),
   });
 }

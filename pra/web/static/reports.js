@@ -13,8 +13,9 @@ export const summary = ({ sentences, warnings }) => [
 ];
 
 const grid = (one) => [
-  el("p.note", {}, one.description),
+  one.description && el("p.note", {}, one.description),
   scroller(one.title, table(one)),
+  one.notes?.length > 0 && el("p.note", {}, one.notes.join(" ")),
   one.more > 0 && el("p.note", {}, `The workbook has ${one.more.toLocaleString("en-US")} more rows.`),
 ];
 

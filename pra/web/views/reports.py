@@ -1,15 +1,17 @@
 """Any report of the API: its sentences, warnings, charts and tables."""
 
-import math
 import re
 
 import pandas as pd
 
 from pra.api.report import Report
-from pra.tables.results import Chart, ResultTable
+from pra.report.document.charts import Chart
+from pra.report.document.model import Table
+from pra.report.document.page import block_json, document_json
+from pra.tables.results import ResultTable
 from pra.web.views.figures import Json, column, text
 
-_MOST_LEADING_ROWS, _MOST_ROWS = 24, 200
+_MOST_ROWS = 200
 _UNIT_IN_NAME = re.compile(r"(?<=.)_(usd_mw_day|usd_mw_year|usd_kw_year|usd_month|usd_year|usd|cents_kwh|mwh|mw|pct)$")
 _RATES = {
     "usd_mw_year": "$/MW-year",
@@ -28,18 +30,21 @@ _ABBREVIATION = re.compile(r"\b(acp|cel|cil|cone|cvar|frap|hhi|lcr|lse|mw|prm|pr
 
 def report_view(report: Report) -> Json:
     answer = report._answer
-
-    def view(name: str, rows: pd.DataFrame) -> Json:
-        return _table(name, rows, answer.declared[name]) | {"more": len(answer.tables[name]) - len(rows)}
-
+    pages = answer.pages
+    blocks = [*pages.first_page(), *pages.later_pages()]
     return {
-        "title": answer.title,
+        "title": pages.title,
+        "document": document_json(pages),
         "sentences": _FLAG.sub(_as_field, report.summary).splitlines(),
-        "warnings": [warning for warning in report.warnings if warning not in answer.sentences],
+        "warnings": [warning for warning in report.warnings if warning not in (*pages.answer, *pages.cautions)],
         "findings": len(answer.tables["findings"]) if "findings" in answer.tables else None,
-        "charts": [_chart(chart) for chart in answer.charts],
-        "leading": [view(n, answer.shown(n, _MOST_LEADING_ROWS)) for n in answer.leading if len(answer.tables[n])],
-        "tables": [view(name, rows.head(_MOST_ROWS)) for name, rows in answer.tables.items() if len(rows)],
+        "charts": [block_json(block) for block in (*blocks, *answer.charts) if isinstance(block, Chart)],
+        "leading": [block_json(block) for block in blocks if isinstance(block, Table)],
+        "tables": [
+            _table(name, rows.head(_MOST_ROWS), answer.declared[name]) | {"more": max(len(rows) - _MOST_ROWS, 0)}
+            for name, rows in answer.tables.items()
+            if len(rows)
+        ],
     }
 
 
@@ -71,15 +76,3 @@ def _table(name: str, rows: pd.DataFrame, declared: ResultTable) -> Json:
         "columns": [_column(heading, *declared.columns[heading]) for heading in rows],
         "rows": [list(map(text, row, units)) for row in rows.to_numpy().tolist()],
     }
-
-
-def _chart(chart: Chart) -> Json:
-    def point(value: str | float) -> str | float | None:
-        return value if isinstance(value, str) else float(value) if math.isfinite(value) else None
-
-    series = [
-        {"name": name, "x": [point(value) for value in x], "y": [point(value) for value in y]}
-        for name, (x, y) in chart.series.items()
-    ]
-    titles = {"title": chart.title, "x": chart.x_title, "y": chart.y_title}
-    return titles | {"bars": chart.bars, "stacked": chart.stacked, "series": series}

@@ -80,7 +80,7 @@ def test_bills_by_state_count_every_lse_whichever_party_is_reported():
 def test_statistics_lead_only_for_draws():
     rows = "named,offers,price,add,1,Gas\nrisk,load,,scale,1,,,,,0.05,20"
     answer = pra.sweep(small_case(**UTILITY), table(HEAD + rows))._answer
-    assert answer.shown("season_statistics", 24)["group"].tolist() == ["risk"]
+    assert [row[0] for row in answer.document.details[-1].rows] == ["risk"]
     assert answer.tables["price_changes"]["scenario"].tolist() == ["named"]
 
 

@@ -1,0 +1,221 @@
+"""Lay a document out in rows, on upright Letter pages. Widths are in digits of 11 point type, and heights in points."""
+
+import itertools
+import math
+import textwrap
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
+
+from pra.report.document.charts import NAVY, Chart
+from pra.report.document.model import Block, Document, Heading, Table, Text
+from pra.report.document.units import Printed, printed_rows
+from pra.tables.results import TEXT
+from pra.tables.write.xlsx_writer import Look
+
+PAGE_DIGITS = 94
+"""A little narrower than the page, so that nothing is scaled down."""
+_PAGE_POINTS = 665
+"""The page holds 684 between its margins. The rest allows for how programs round the heights of rows."""
+_GAP_POINTS = 7
+_FIRST_CHART_POINTS = 230
+_CHART_POINTS = 180
+_TALLEST_ROW_POINTS = 409
+_MOST_CHARACTERS_IN_A_ROW = 2000
+_WIDEST_FIGURE_DIGITS = 22
+
+_BODY = Look(size=10, wrap=True)
+_SMALL = Look(size=9, wrap=True)
+_TONES = {
+    "label": Look(bold=True, wrap=True),
+    "title": Look(bold=True, size=16, color=NAVY, wrap=True),
+    "answer": Look(size=12, wrap=True),
+    "caution": replace(_BODY, color="9C3D00"),
+    "note": replace(_SMALL, color="404040"),
+}
+_SECTION = Look(bold=True, size=12, color=NAVY, wrap=True)
+_CAPTION = replace(_BODY, bold=True, color=NAVY)
+
+
+@dataclass(frozen=True)
+class Box:
+    """A cell, which may span several of the sheet's columns."""
+
+    value: str | float
+    look: Look
+    digits: int = PAGE_DIGITS
+    number_format: str = "General"
+    unit: str = TEXT
+
+
+@dataclass(frozen=True)
+class Row:
+    boxes: Sequence[Box]
+    points: float
+    chart: Chart | None = None
+
+
+_GAP = Row((), _GAP_POINTS)
+
+
+def lay_out(document: Document) -> list[list[Row]]:
+    """The rows of each page."""
+    pages = _Pages()
+    for block in document.first_page():
+        pages.add(block, first_page=True)
+    if document.chart or document.table:
+        pages.turn()
+    for block in document.later_pages():
+        pages.add(block, first_page=False)
+    return [page for page in pages.pages if page]
+
+
+class _Pages:
+    """It turns the pages itself, so that a heading stays with its text and a table with its notes."""
+
+    def __init__(self) -> None:
+        self.pages: list[list[Row]] = [[]]
+        self._tables = 0
+        self._charts = 0
+        self._heading: list[Row] = []
+
+    def add(self, block: Block, first_page: bool) -> None:
+        if isinstance(block, Heading):
+            self._heading = [_GAP, _line(block.text, _SECTION)]
+        elif isinstance(block, Table):
+            self._add_table(block, _BODY if first_page else _SMALL)
+        elif isinstance(block, Chart):
+            self._add_chart(block, _FIRST_CHART_POINTS if first_page else _CHART_POINTS)
+        elif isinstance(block, Text):
+            self._add_text(block.text, _TONES[block.tone], spaced=first_page)
+        else:
+            self._add_text(block, _BODY, spaced=False)
+
+    def turn(self) -> None:
+        if self.pages[-1]:
+            self.pages.append([])
+
+    def _add_text(self, text: str, look: Look, spaced: bool) -> None:
+        pieces = textwrap.wrap(text, _MOST_CHARACTERS_IN_A_ROW) if len(text) > _MOST_CHARACTERS_IN_A_ROW else [text]
+        for piece in pieces:
+            row = _line(piece, look)
+            self._keep_together([replace(row, points=min(row.points + (5 if spaced else 2), _TALLEST_ROW_POINTS))])
+
+    def _add_chart(self, chart: Chart, points: float) -> None:
+        self._charts += 1
+        caption = _line(f"Figure {self._charts}. {chart.title}", _CAPTION)
+        notes = [_line(chart.note, _TONES["note"])] if chart.note else []
+        self._keep_together([_GAP, caption, Row((), points, chart), *notes, _GAP])
+
+    def _add_table(self, table: Table, look: Look) -> None:
+        self._tables += 1
+        caption = f"Table {self._tables}. {table.title}"
+        headings, *body = _table_rows(table, look)
+        notes = [_line(" ".join(table.notes), _TONES["note"])] if table.notes else []
+        whole = _points([*body, *notes])
+        self._keep_together([_GAP, _line(caption, _CAPTION), headings], whole if whole < _PAGE_POINTS / 2 else 40)
+        for row in body:
+            if not self._fits(row.points):
+                self.turn()
+                self._keep_together([_line(f"{caption}, continued", _CAPTION), headings])
+            self.pages[-1].append(row)
+        self._keep_together([*notes, _GAP])
+
+    def _fits(self, points: float) -> bool:
+        return _points(self.pages[-1]) + points <= _PAGE_POINTS
+
+    def _keep_together(self, rows: Sequence[Row], points_to_follow: float = 0.0) -> None:
+        rows = [*self._heading, *rows]
+        self._heading = []
+        if not self._fits(_points([row for row in rows if row is not _GAP]) + _GAP_POINTS + points_to_follow):
+            self.turn()
+        page = self.pages[-1]
+        for row in rows:
+            if row is not _GAP or (page and page[-1] is not _GAP):
+                page.append(row)
+
+
+def _table_rows(table: Table, look: Look) -> list[Row]:
+    """The headings, and then the body."""
+    body = printed_rows(table)
+    widths = _widths(table, body, look.size)
+    heading = replace(look, bold=True, color="FFFFFF", fill=NAVY)
+    total = replace(look, bold=True, fill="DDE3EE")
+    rows = [([Printed(column.heading, TEXT, column.heading, "General") for column in table.columns], heading)]
+    rows += [(cells, total if table.is_bold(number) else look) for number, cells in enumerate(body)]
+    laid = []
+    for cells, row_look in rows:
+        boxes = []
+        for index, (cell, column, digits) in enumerate(zip(cells, table.columns, widths, strict=True)):
+            is_text = column.unit == TEXT
+            aligned = replace(row_look, align="left" if is_text else "right", indent=int(is_text and index > 0))
+            too_wide = cell.unit != TEXT and _digits(cell.text, look.size) > digits
+            boxes.append(Box(cell.value, aligned, digits, "0.0E+00" if too_wide else cell.number_format, cell.unit))
+        laid.append(_row(boxes))
+    return laid
+
+
+def _widths(table: Table, body: Sequence[Sequence[Printed]], size: int) -> list[int]:
+    """A figure gets the room that it needs, and text shares the rest and wraps. Together they fill the page."""
+    least = []
+    wanted = []
+    for index, column in enumerate(table.columns):
+        cells = [row[index] for row in body]
+        padding = 2.5 if column.unit == TEXT and index else 1.0
+        words = [word for text in (column.heading, *(cell.text for cell in cells)) for word in text.split()]
+        unbroken = [*words, *(cell.text for cell in cells if cell.unit != TEXT)]
+        least.append(min(max((_digits(text, size) for text in unbroken), default=1), _WIDEST_FIGURE_DIGITS) + padding)
+        wanted.append(max(least[-1], *(min(_digits(cell.text, size) + padding + 1, PAGE_DIGITS) for cell in cells)))
+    if sum(wanted) <= PAGE_DIGITS:
+        widths = [width + (PAGE_DIGITS - sum(wanted)) / len(wanted) for width in wanted]
+    elif sum(least) <= PAGE_DIGITS:
+        share = (PAGE_DIGITS - sum(least)) / (sum(wanted) - sum(least))
+        widths = [low + share * (high - low) for low, high in zip(least, wanted, strict=True)]
+    else:
+        widths = [width * PAGE_DIGITS / sum(least) for width in least]
+    edges = [round(sum(widths[:count])) for count in range(len(widths) + 1)]
+    return [right - left for left, right in itertools.pairwise(edges)]
+
+
+def _line(text: str, look: Look) -> Row:
+    return _row([Box(text, look)])
+
+
+def _row(boxes: Sequence[Box]) -> Row:
+    """No program fits the height of a merged row by itself."""
+    heights = [math.ceil(_lines(box) * box.look.size * 1.24 + 0.5) for box in boxes]
+    return Row(boxes, min(max(heights), _TALLEST_ROW_POINTS))
+
+
+def _points(rows: Sequence[Row]) -> float:
+    return sum(row.points for row in rows)
+
+
+def _lines(box: Box) -> int:
+    if not isinstance(box.value, str):
+        return 1
+    room = max(box.digits - 0.6 - 1.5 * box.look.indent, 1)
+    lines = 0
+    for paragraph in box.value.split("\n"):
+        used = math.inf
+        for word in paragraph.split() or [""]:
+            width = _digits(word, box.look.size)
+            used += _digits(" ", box.look.size) + width
+            if used > room:
+                lines += max(math.ceil(width / room), 1)
+                used = width % room
+    return lines
+
+
+def _digits(text: str, size: int) -> float:
+    """The width of some text in Calibri. It is a little overstated, so that bold type fits too."""
+    return sum(map(_character_digits, text)) * size / 11
+
+
+def _character_digits(character: str) -> float:
+    if character in " ,.:;'|!ijlI":
+        return 0.5
+    if character in "frt()-/":
+        return 0.68
+    if character in "mwMW%&@" or not character.isascii():
+        return 1.65
+    return 1.2 if character.isupper() else 1.0

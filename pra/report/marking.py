@@ -1,0 +1,123 @@
+"""Marking follows content: what in a case is a party's own, and whether a document shows it."""
+
+import re
+from collections.abc import Collection, Iterator, Mapping, Sequence
+from dataclasses import dataclass, replace
+
+from pra.auction.case.inputs import Inputs
+from pra.posting.others import others_name
+from pra.report.document.charts import Chart
+from pra.report.document.model import Block, Document, Table
+from pra.report.document.rounding import counted
+from pra.tables.spelling import listed
+
+_OWN_TABLES = ("unit_costs", "candidate_units", "contracts", "hedges", "reference_levels", "planned_outages")
+"""No posting gives these, so each row is a party's own."""
+_NAME_COLUMNS = ("resource", "participant", "lse", "seller", "buyer")
+
+
+@dataclass(frozen=True)
+class Secrets:
+    """An input is public if MISO posts it, or if `pra build` assumed it. All else is some party's own."""
+
+    names: Collection[str]
+    """The parties and the resources that have data of their own."""
+    sellers: Mapping[str, str]
+    """The owner of each resource whose offers are its own."""
+    offer_files: Collection[str]
+    """How messages name the tables that hold such offers."""
+
+    @classmethod
+    def of(cls, cases: Sequence[Inputs]) -> "Secrets":
+        names: set[str] = set()
+        sellers: dict[str, str] = {}
+        offer_files = set()
+        for case in cases:
+            offers = case.tables["offers"]
+            own = offers["price_is_assumed"] != "yes"
+            owners = {r: p or r for r, p in zip(offers["resource"][own], offers["participant"][own], strict=True)}
+            names.update(owners, owners.values(), own_lses(case))
+            for table in (case.tables[name] for name in _OWN_TABLES):
+                names.update(*(table[column] for column in _NAME_COLUMNS if column in table.columns))
+            if owners and not is_fitted(case):  # in a fitted case, they are the user's own
+                sellers |= owners
+                offer_files.add(offers.source)
+        return cls(names - {""}, sellers, offer_files)
+
+    @property
+    def exist(self) -> bool:
+        return bool(self.names)
+
+    def named_in(self, document: Document) -> list[str]:
+        """A sentence for the title, and one for the rest, if they name a party or a unit with data of its own."""
+        in_title = mentioned(self.names, f"{document.title}\n{document.subtitle}")
+        texts = (text for block in [*document.first_page(), *document.later_pages()] for text in _texts(block))
+        elsewhere = [name for name in mentioned(self.names, "\n".join(texts)) if name not in in_title]
+        found = [f"Its title names {listed(in_title)}."] if in_title else []
+        if elsewhere:
+            found.append(f"It names {listed(elsewhere)}, whose figures are not public.")
+        return found
+
+    def without_others_offers(self, document: Document, parties: Collection[str]) -> Document:
+        """A warning about the inputs can quote any cell, so one that may quote another's offer is only counted."""
+        others = [resource for resource, owner in self.sellers.items() if owner not in parties]
+        if not others:
+            return document
+        files = tuple(self.offer_files)
+        kept = [text for text in document.warnings if not text.startswith(files) and not mentioned(others, text)]
+        if withheld := len(document.warnings) - len(kept):
+            kept.append(
+                f"The full workbook has {counted(withheld, 'more warning')} about offers, which are not public."
+            )
+        return replace(document, warnings=kept)
+
+
+def advice_on_filing(exhibit: Document, giveaways: Sequence[str]) -> list[str]:
+    """Warnings for whoever files an exhibit. They are not printed in it."""
+    advice = [f"The exhibit is marked Confidential. {' '.join(giveaways)}"] if giveaways else []
+    for name, number in (("docket", exhibit.docket), ("exhibit", exhibit.exhibit)):
+        if not number:
+            advice.append(
+                f"The exhibit has no {name} number. To print one on every page, add {name} to the case's settings."
+            )
+    return advice
+
+
+def is_fitted(case: Inputs) -> bool:
+    return bool(len(case.tables["calibration"]))
+
+
+def own_lses(case: Inputs) -> set[str]:
+    """All but those that stand for the rest of a zone's posted load."""
+    lses = case.tables["lses"]
+    stand_ins = set(map(others_name, lses["zone"])) if is_fitted(case) else set()
+    return set(lses["lse"]) - stand_ins
+
+
+def mentioned(names: Collection[str], text: str) -> list[str]:
+    """The names that stand in a text as whole words. A name of one letter or digit needs its quotation marks.
+
+    >>> mentioned({"River coal", "Ridge", "A", "B"}, "A plan: retire river coal and 'B' in Ridgefield")
+    ['B', 'River coal']
+    """
+    folded = text.casefold()
+    found = []
+    for name in sorted(names):
+        if len(name) == 1:
+            if f"'{name}'" in text:
+                found.append(name)
+        elif name.casefold() in folded and re.search(rf"(?<!\w){re.escape(name.casefold())}(?!\w)", folded):
+            found.append(name)
+    return found
+
+
+def _texts(block: Block) -> Iterator[str]:
+    """A cell or a label is quoted, since it may be a name and nothing more."""
+    if isinstance(block, Table):
+        yield from (block.title, *block.notes, *(f"'{column.heading}'" for column in block.columns))
+        yield from (f"'{cell}'" for row in block.rows for cell in row if isinstance(cell, str))
+    elif isinstance(block, Chart):
+        yield from (block.title, block.note)
+        yield from (f"'{x}'" for series in block.series for x in (series.name, *series.x) if isinstance(x, str))
+    else:
+        yield block if isinstance(block, str) else block.text

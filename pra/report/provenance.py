@@ -1,0 +1,76 @@
+"""What every document says of its cases: the docket, the rules, what was fitted, and the sources."""
+
+from collections.abc import Iterator, Sequence
+from dataclasses import replace
+
+from pra.auction.case.inputs import Inputs
+from pra.auction.case.settings import Settings
+from pra.auction.outcome.sentences import describe_rules
+from pra.report.document.model import Document, Text
+from pra.report.document.rounding import joined
+from pra.version import __version__
+
+NOT_MISOS = "A simulation of MISO's Planning Resource Auction. These are not MISO's results."
+_METHODS = {
+    ("demand", "vertical"): "Demand is vertical: the auction buys a fixed requirement.",
+    ("demand", "curves"): "Demand follows Reliability-Based Demand Curves.",
+    ("curve_shape", "step"): "Each curve falls in steps.",
+    ("curve_shape", "linear"): "The points of each curve are joined by straight lines.",
+    ("curve_rule", "additive"): "Where there are both, the prices of the System and sub-regional curves add.",
+    ("curve_rule", "envelope"): "Where there are both, the higher of the System and sub-regional curves applies.",
+    ("truncation_pricing", "demand"): "Where a curve is cut off, its own price at that point applies.",
+    ("truncation_pricing", "intersection"): "Where a curve is cut off, the price of the uncut auction applies.",
+    ("truncation_pricing", "supply"): "Where a curve is cut off, the price of the marginal offer applies.",
+}
+_SHORTAGE_PRICING = {
+    "annual_cap": "In a shortage, CONE is spread over all the short seasons, and the year's prices are capped.",
+    "seasonal_cone": "In a shortage, the price is CONE over the days of the season, with no cap on the year.",
+}
+
+
+def with_provenance(document: Document, cases: Sequence[Inputs]) -> Document:
+    """Of several cases, the last that has a docket or an exhibit number gives it."""
+    settings = [case.settings for case in cases]
+    caveats = dict.fromkeys([*document.cautions, *(caveat for case in cases for caveat in case.caveats)])
+    methods = {one.name: describe_method(one) for one in settings}
+    if len(set(methods.values())) > 1:
+        notes = [f"{name}: {method}" for name, method in methods.items()]
+    else:
+        notes = list(methods.values())[:1]
+    return replace(
+        document,
+        subtitle=f"{document.subtitle or _subjects(cases)} {NOT_MISOS if cases else ''}".strip(),
+        cautions=list(caveats),
+        assumed=[*document.assumed, *(Text(note, "note") for note in notes)],
+        sources=[*document.sources, *(Text(source, "note") for source in _sources(cases))],
+        docket=document.docket or next((one.docket for one in reversed(settings) if one.docket), ""),
+        exhibit=document.exhibit or next((one.exhibit for one in reversed(settings) if one.exhibit), ""),
+    )
+
+
+def describe_method(settings: Settings) -> str:
+    chosen = {"demand": settings.demand} if settings.demand == "vertical" else vars(settings)
+    method = [sentence for (name, value), sentence in _METHODS.items() if chosen.get(name) == value]
+    if chosen.get("truncation_pct"):
+        method.append(f"Each curve is cut off {settings.truncation_pct}% above Initial PRMR.")
+    return " ".join([describe_rules(settings), *method, _SHORTAGE_PRICING[settings.rule_set.shortage_pricing]])
+
+
+def _subjects(cases: Sequence[Inputs]) -> str:
+    names = list(dict.fromkeys(case.settings.name for case in cases))
+    return f"{'Cases' if names[1:] else 'Case'}: {joined(names)}." if names else ""
+
+
+def _sources(cases: Sequence[Inputs]) -> Iterator[str]:
+    yield (
+        f"Every figure was calculated with pra {__version__}, an independent simulator that is not affiliated with "
+        "MISO. Where MISO's papers are silent, it follows a reading that its manual states. Figures are rounded for "
+        "display, so they may not add up to their totals."
+    )
+    for case in cases:
+        year = f", planning year {case.settings.planning_year}" if case.settings.planning_year else ""
+        seasons = joined([auction.season for auction in case.auctions])
+        yield (
+            f"Inputs: {case.settings.name}{year} ({seasons}). The full workbook holds them, with the same digest "
+            f"(SHA-256): {case.digest}"
+        )
