@@ -27,7 +27,10 @@ _COLUMNS = {
     "external_zones": "zone subregion season weight cel_mw",
     "transfer_limits": "from_subregion to_subregion season limit_mw",
     "demand_curves": "curve season mw price_usd_mw_day",
-    "offers": "resource zone season mw price_usd_mw_day participant kind lse load_zone price_is_assumed season_link",
+    "offers": (
+        "resource zone season mw price_usd_mw_day participant kind lse load_zone price_is_assumed season_link "
+        "assumed_from_pct assumed_to_pct assumed_price_usd_mw_day"
+    ),
     "lses": (
         "lse zone season peak_mw loss_pct election adder_pct lock_in_first_year regulator_refused "
         "deficiency_mw afrap_margin_pct afrap_withhold_pct"
@@ -44,6 +47,7 @@ _TABLES_OUTSIDE_THE_AUCTION = (
     "candidate_units",
     "customers",
     "calibration",
+    "posted_points",
 )
 _KEYWORDS = {
     "kind": "offer self_schedule frap opt_out zdc_hedge huc",

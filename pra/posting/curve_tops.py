@@ -1,60 +1,21 @@
-"""A demand curve that was read off a chart stops where the chart does. Find such a top, and carry it on to CONE."""
+"""Carry a demand curve that stops where its chart does on to its true top, which is seasonal CONE."""
 
 import math
-from dataclasses import dataclass, replace
+from dataclasses import replace
 
 import numpy as np
 
-from pra.arrays import Flags, Floats
-from pra.auction.case.auction import Auction, Curve
+from pra.auction.case.auction import Curve
+from pra.auction.case.curve_tops import cut_off_tops
 from pra.auction.case.inputs import Inputs, check_tables
-from pra.auction.case.tolerances import HALF_A_CENT
-from pra.tables.columns import SYSTEM
 from pra.tables.table import Notes, Table
 
-_NEAR_CONE = 0.95
-"""A curve that starts at this share of seasonal CONE is whole. The rest is the error of reading a chart."""
+_LONGEST_SHARE = 0.95
+"""An extension takes at most this share of the MW before a curve's first point."""
 _FIRST_POINTS_FALL = 2.0
 """A curve's first points are those over which its price falls by this factor."""
 _LOG_STEP = 0.15
 """Straight pieces that each rise by this much in the log of the price stay within 0.3% of the smooth curve."""
-
-
-@dataclass(frozen=True)
-class CutOffTop:
-    season: str
-    curve: str
-    price: float
-    """The highest price that the curve has."""
-    cone: float
-    """The seasonal CONE that it should reach."""
-    zones: Flags
-    """The local zones of the auction that it prices."""
-
-    def holds(self, acp: Floats, short: Flags) -> Flags:
-        """Whether some price rests on this top. The zones are on the last axis, and a shortage price rests on CONE."""
-        return np.asarray(((acp > self.price - HALF_A_CENT) & self.zones & ~short).any(axis=-1))
-
-
-def seasonal_cone(auction: Auction, curve: str) -> float:
-    """The true top of a curve: the plain mean of its zones' CONE, over the season's days."""
-    return round(float(auction.zones.cone_usd_mw_year[_zones_of(auction, curve)].mean()) / auction.days, 2)
-
-
-def cut_off_tops(inputs: Inputs, auction: Auction) -> list[CutOffTop]:
-    """Only MISO's own curves are known to reach CONE: those of a posting, and those under the rules in force.
-
-    Curves that add, or of which the higher applies, are not posted, and no one of them has to reach it.
-    """
-    if inputs.settings.rules != "in_force" and not len(inputs.tables["calibration"]):
-        return []
-    if SYSTEM in auction.curves and len(auction.curves) > 1:
-        return []
-    return [
-        CutOffTop(auction.season, name, float(curve.price[0]), seasonal_cone(auction, name), _zones_of(auction, name))
-        for name, curve in auction.curves.items()
-        if curve.price[0] < _NEAR_CONE * seasonal_cone(auction, name)
-    ]
 
 
 def extended_curve(curve: Curve, top_price: float) -> Curve:
@@ -73,7 +34,7 @@ def extended_curve(curve: Curve, top_price: float) -> Curve:
     if end < 1 or mw[end] <= mw[0] or not mw[0] > 0 or top_price <= price[0]:
         return curve
     log_per_mw = math.log(price[0] / price[end]) / (mw[end] - mw[0])
-    rise = min(math.log(top_price / price[0]), log_per_mw * mw[0] * _NEAR_CONE)
+    rise = min(math.log(top_price / price[0]), log_per_mw * mw[0] * _LONGEST_SHARE)
     rises = np.linspace(rise, 0.0, math.ceil(rise / _LOG_STEP) + 1)[:-1]
     new_mw, new_price = (mw[0] - rises / log_per_mw).round(6), (price[0] * np.exp(rises)).round(2)
     new_price[0] = top_price
@@ -106,10 +67,3 @@ def _points(table: Table, parts: list[tuple[str, int, Curve]]) -> Table:
         mw=np.concatenate([curve.mw for curve in curves]),
         price_usd_mw_day=np.concatenate([curve.price for curve in curves]),
     )
-
-
-def _zones_of(auction: Auction, curve: str) -> Flags:
-    zones = auction.zones
-    if curve not in zones.subregions:
-        return zones.local
-    return zones.local & (zones.subregion == zones.subregions.index(curve))
