@@ -1,19 +1,57 @@
-"""Settle one version of the year, or a batch of them, with no tables and no rounding."""
+"""Settle a batch, or one version of the year, by the rules and items of `pra.auction.settlement`.
+
+Those rules work cell by cell, and leave every look-up and sum to a tally. So all that a batch needs is a tally that
+works row by row, and the ledger's rounding in the same form.
+"""
 
 from collections.abc import Sequence
 from dataclasses import dataclass
+from typing import Any, NamedTuple
 
-from pra.arrays import Floats
+import numpy as np
+import pandas as pd
+
+from pra.arrays import Flags, Floats, Ints, positions
 from pra.auction.case.auction import Auction
 from pra.auction.case.settings import Settings
+from pra.auction.settlement.amounts import Amounts, Entry
 from pra.auction.settlement.awards import Awards
-from pra.auction.settlement.charges import Charges
+from pra.auction.settlement.basis import Basis
+from pra.auction.settlement.bill import net_bill
+from pra.auction.settlement.contracts import Contracts
+from pra.auction.settlement.item import Charge
 from pra.auction.settlement.obligations import Obligations, assign_obligations
+from pra.auction.settlement.tally import Tally
+from pra.batch.cents import share_out, to_cents
 from pra.batch.clearing import clear_year
+from pra.batch.rows import pick, sum_by
+
+
+class RowTally(Tally):
+    """For figures that have a row for each scenario, or one row that they all share."""
+
+    def look_up(self, figures: Floats, places: Ints) -> Floats:
+        return pick(figures, places)
+
+    def add_up(self, figures: Floats, groups: Ints, count: int) -> Floats:
+        return sum_by(groups, figures, count)
+
+    def total(self, figures: Floats) -> Floats:
+        """Added one at a time, so that segments of 0 MW, which a batch has for other scenarios, change no bit."""
+        total: Floats = 0.0 - np.subtract.reduce(figures, axis=-1, keepdims=True, initial=0.0)  # `sum` adds in pairs
+        return total
+
+    def lowest(self, figures: Floats) -> Floats:
+        return figures.min(axis=-1, keepdims=True)
+
+
+ROWS = RowTally()
 
 
 @dataclass(frozen=True)
 class Settled:
+    """For a decision's search, which needs each unit's revenue and no rounding."""
+
     awards: Awards
     obligations: Obligations
     revenue_usd: Floats
@@ -23,9 +61,101 @@ class Settled:
 
     @classmethod
     def of(cls, awards: Awards, settings: Settings) -> "Settled":
-        obligations = assign_obligations(awards)
-        return cls(awards, obligations, *Charges(awards, obligations, settings.days_in_year).unrounded_usd())
+        obligations = assign_obligations(awards, ROWS)
+        amounts = Amounts(Basis(awards, obligations, settings.days_in_year, ROWS))
+        return cls(awards, obligations, amounts.revenue_usd, amounts.cost_usd)
+
+    def bill_usd(self, segments: Flags, loads: Flags, contracts: Contracts, names: Sequence[str]) -> Floats:
+        """The season's bill of a party that has these segments and loads, and holds contracts under these names."""
+        return net_bill(
+            cost=(self.cost_usd * loads).sum(axis=-1),
+            revenue=(self.revenue_usd * segments).sum(axis=-1),
+            contracts=np.sum([contracts_usd(contracts, name, self.awards.acp) for name in names], axis=0),
+        )
 
 
 def settle_year(auctions: Sequence[Auction], settings: Settings) -> list[Settled]:
     return [Settled.of(Awards.of(season), settings) for season in clear_year(auctions, settings)]
+
+
+def contracts_usd(contracts: Contracts, party: str, acp: Floats) -> Floats:
+    """What a party's contracts cost beyond their worth at the ACP, unrounded. A gain is negative."""
+    usd_day = contracts.side(party) * contracts.mw * (contracts.price - pick(acp, contracts.zone))
+    return usd_day.sum(axis=-1) * contracts.days + 0.0
+
+
+class Bills(NamedTuple):
+    """A season's bills in whole cents, as its ledger would give them. There is a column for each party."""
+
+    cost_cents: Floats
+    revenue_cents: Floats
+    contracts_cents: Floats
+
+
+def season_bills(
+    awards: Awards,
+    obligations: Obligations,
+    contracts: Contracts,
+    settings: Settings,
+    parties: Sequence[str],
+) -> Bills:
+    """Make `obligations` and `contracts` with ROWS as their tally."""
+
+    def by_party(names: Any, cents: Floats) -> Floats:
+        others = len(parties)
+        return sum_by(positions(names, parties) % (others + 1), cents, others + 1)[..., :others]
+
+    ledger = _Ledger(Basis(awards, obligations, settings.days_in_year, ROWS))
+    paid_cents = to_cents(contracts.mw * contracts.price * contracts.days)
+    worth_cents = to_cents(contracts.mw * pick(awards.acp, contracts.zone) * contracts.days)
+    beyond_cents = paid_cents - worth_cents
+    return Bills(
+        cost_cents=by_party(awards.auction.loads.lse, _whole_cents(ledger.cost_usd)),
+        revenue_cents=by_party(ledger.participants, _whole_cents(ledger.revenue_usd)),
+        contracts_cents=by_party(contracts.buyer, beyond_cents) - by_party(contracts.seller, beyond_cents),
+    )
+
+
+class _Ledger(Amounts):
+    """Each line is rounded as a ledger rounds it. So revenue is by participant and zone, and not by segment."""
+
+    def __init__(self, basis: Basis) -> None:
+        zone_count = len(basis.auction.zones)
+        participant, names = pd.factorize(basis.auction.offers.participant)
+        self._line_of_segment, lines = pd.factorize(participant * zone_count + basis.auction.offers.zone)
+        self.participants = names[lines // zone_count]
+        self._zone_of_line = lines % zone_count
+        self._unrounded_usd: dict[str, Floats] = {}
+        super().__init__(basis)
+
+    def _priced(self, item: str, charge: Charge[Any]) -> list[Entry]:
+        entries = []
+        for entry in super()._priced(item, charge):
+            usd = sum_by(self._line_of_segment, entry.usd, len(self.participants)) if entry.on_units else entry.usd
+            self._unrounded_usd[item] = usd
+            entries.append(entry._replace(usd=self._rounded(usd)))
+        return entries
+
+    @property
+    def _unit_zones(self) -> Ints:
+        return self._zone_of_line
+
+    def _rounded(self, usd: Floats) -> Floats:
+        return to_cents(usd) / 100
+
+    def _shares(self, usd: Floats, weights: Floats) -> Floats:
+        return share_out(_whole_cents(usd), weights) / 100
+
+    def _paid_from_surplus(self, owed: Sequence[Entry], funds_usd: Floats) -> list[Entry]:
+        is_enough = _whole_cents(funds_usd) >= -_whole_cents(self._total(owed))
+        claims_usd = np.broadcast_arrays(*(-self._unrounded_usd[entry.item] for entry in owed))
+        shares_usd = np.split(self._shares(-funds_usd, np.concatenate(claims_usd, axis=-1)), len(owed), axis=-1)
+        return [
+            entry._replace(usd=np.where(is_enough, entry.usd, share_usd))
+            for entry, share_usd in zip(owed, shares_usd, strict=True)
+        ]
+
+
+def _whole_cents(usd: Floats) -> Floats:
+    """Of a sum of amounts that are whole cents already."""
+    return np.rint(usd * 100)

@@ -9,7 +9,7 @@ import pandas as pd
 from pra.auction.case.inputs import Inputs, check_tables
 from pra.auction.case.links import NOT_APPLIED, linked_segments
 from pra.auction.outcome.answer import Answer
-from pra.auction.outcome.bills import BILL_TABLES, bill_warnings, lse_costs, party_dollars, state_bills
+from pra.auction.outcome.bills import BILL_TABLES, bill_warnings, lse_costs, state_bills
 from pra.auction.outcome.outcome import Outcome
 from pra.auction.outcome.tables import build_table
 from pra.errors import InputError
@@ -67,7 +67,7 @@ def _paired(table: ResultTable, columns: Sequence[str]) -> ResultTable:
 
 
 _BILL_FIGURES = {
-    "lse_costs": ["gross_cost_usd", "own_revenue_usd", "net_cost_usd"],
+    "lse_costs": ["gross_cost_usd", "own_revenue_usd", "net_cost_usd", "contracts_usd"],
     "state_bills": [
         "gross_cost_usd",
         "net_cost_usd",
@@ -197,7 +197,7 @@ def _who_pays(outcomes: Sequence[Outcome]) -> tuple[dict[str, pd.DataFrame], lis
     cases = [outcome.inputs for outcome in outcomes]
     own = [case.tables["customers"] for case in cases]
     customers = [table if len(table) else other for table, other in zip(own, own[::-1], strict=True)]
-    costs = [lse_costs(outcome.inputs, *party_dollars(outcome)) for outcome in outcomes]
+    costs = [lse_costs(outcome.inputs, outcome.bills) for outcome in outcomes]
     states = list(map(state_bills, customers, costs))
     warnings = [text for texts in map(bill_warnings, cases, customers) for text in texts]
     if bool(len(own[0])) != bool(len(own[1])):
@@ -210,7 +210,10 @@ def _who_pays(outcomes: Sequence[Outcome]) -> tuple[dict[str, pd.DataFrame], lis
 
 
 def _cost_sentences(costs: pd.DataFrame) -> Iterator[str]:
-    for lead, figure in (("LSEs pay", "gross"), ("After what their own units earn, they pay", "net")):
+    for lead, figure in (
+        ("LSEs pay", "gross"),
+        ("After what their own units earn, and with any contracts, they pay", "net"),
+    ):
         a, b, change = (usd(math.fsum(costs[f"{side}_{figure}_cost_usd"])) for side in ("a", "b", "change"))
         yield f"{lead} {a} in A and {b} in B, a change of {change}."
 

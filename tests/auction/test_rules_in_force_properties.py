@@ -8,13 +8,13 @@ import pytest
 from pytest import approx
 
 import pra
+from pra.auction.case.settings import Settings
 from pra.auction.clearing.demand import build_demand
 from pra.auction.settlement.awards import Awards
-from pra.auction.settlement.charges import Charges
-from pra.auction.settlement.obligations import assign_obligations
 from pra.batch.auctions import vary
 from pra.batch.clearing import clear_batch, clear_year
 from pra.batch.merit_order import solve_directly
+from pra.batch.settlement import Settled
 from tests.support.markets import assert_same_results, small_case, values
 from tests.support.rule_cases import random_case_in_force
 
@@ -27,7 +27,8 @@ def cleared(seed):
 
 
 def unrounded(awards):
-    return Charges(awards, assign_obligations(awards), 365).unrounded_usd()
+    settled = Settled.of(awards, Settings())
+    return settled.revenue_usd, settled.cost_usd
 
 
 def test_the_ledger_closes_to_the_cent():

@@ -1,6 +1,5 @@
 """Who pays: each LSE's cost before and after what its own units earn, and what that comes to in each state."""
 
-from collections import Counter
 from collections.abc import Iterator, Mapping
 
 import numpy as np
@@ -8,7 +7,7 @@ import pandas as pd
 
 from pra.auction.case.auction import Loads
 from pra.auction.case.inputs import Inputs
-from pra.auction.outcome.outcome import Outcome
+from pra.auction.settlement.bill import Bill
 from pra.tables.cents import share_out, to_cents
 from pra.tables.checks import groups
 from pra.tables.results import COUNT, FIGURE, TEXT, USD, ResultTable, frames_of
@@ -16,16 +15,17 @@ from pra.tables.spelling import listed, natural_order
 from pra.tables.table import Table
 
 _HOURS_IN_YEAR = 8760
-_RESOURCE_ITEMS = ("capacity_credit", "replacement_charge")
 _LIKELY_LOAD_FACTORS = (0.1, 1.0)
+CONTRACTS_MEANING = "What its contracts cost beyond the worth of their MW at the ACP. MISO's ledger does not have this."
 BILL_TABLES = {
     "lse_costs": ResultTable(
-        "Each LSE's cost for the year, before and after what its own units earn.",
+        "Each LSE's cost for the year, before and after what its own units earn and its contracts cost.",
         {
             "lse": (TEXT, "The Load Serving Entity."),
             "gross_cost_usd": (USD, "Every item on its load, less the benefits paid to its load."),
             "own_revenue_usd": (USD, "What the resources with this LSE as their participant earn, less their charges."),
-            "net_cost_usd": (USD, "The gross cost less that revenue."),
+            "net_cost_usd": (USD, "Its bill: the gross cost less that revenue, plus its contracts."),
+            "contracts_usd": (USD, CONTRACTS_MEANING),
         },
     ),
     "state_bills": ResultTable(
@@ -45,25 +45,13 @@ BILL_TABLES = {
 }
 
 
-def party_dollars(outcome: Outcome) -> tuple[dict[str, float], dict[str, float]]:
-    """From the ledger: what each party pays on its load over the year, and what its resources earn."""
-    cost: Counter[str] = Counter()
-    revenue: Counter[str] = Counter()
-    for ledger in outcome.ledgers:
-        for line in ledger:
-            if line.item in _RESOURCE_ITEMS or (line.item == "make_whole" and line.price < 0):
-                revenue[line.party] -= line.cents
-            else:
-                cost[line.party] += line.cents
-    return {party: c / 100 for party, c in cost.items()}, {party: c / 100 for party, c in revenue.items()}
-
-
-def lse_costs(inputs: Inputs, cost_usd: Mapping[str, float], revenue_usd: Mapping[str, float]) -> pd.DataFrame:
-    """A row for each LSE of the case. A party that is in neither mapping pays and earns nothing."""
-    rows = []
-    for lse in _lses(inputs):
-        gross, earned = to_cents(cost_usd.get(lse, 0.0)), to_cents(revenue_usd.get(lse, 0.0))
-        rows.append((lse, gross / 100, earned / 100, (gross - earned) / 100))
+def lse_costs(inputs: Inputs, bills: Mapping[str, Bill]) -> pd.DataFrame:
+    """A row for each LSE of the case that has a bill."""
+    rows = [
+        (lse, bill.cost_usd, bill.revenue_usd, bill.bill_usd, bill.contracts_usd)
+        for lse in _lses(inputs)
+        if (bill := bills.get(lse)) is not None
+    ]
     return frames_of(BILL_TABLES, lse_costs=rows)["lse_costs"]
 
 

@@ -1,6 +1,6 @@
 """The result tables and their columns. This drives their order, the workbook's formats and the docs."""
 
-from pra.auction.settlement.ledger import ALL_ITEMS
+from pra.auction.settlement.items import ITEMS
 from pra.tables.results import COUNT, MW, PERCENT, PRICE, TEXT, USD, ResultTable
 
 _SEASON = {"season": (TEXT, "The season.")}
@@ -134,7 +134,7 @@ RESULT_TABLES = {
         "Each party's total for the year. An amount is positive when the party pays.",
         {
             "party": (TEXT, "An LSE or a participant."),
-            **{f"{item}_usd": (USD, meaning) for item, meaning in ALL_ITEMS.items()},
+            **{f"{item.name}_usd": (USD, item.description) for item in ITEMS.values()},
             "net_usd": (USD, "The sum of its items."),
         },
     ),

@@ -11,9 +11,13 @@ from pra.auction.clearing.year import clear_seasons
 from pra.auction.outcome.notices import Notice, season_notices
 from pra.auction.outcome.unset_rules import unset_rules_notices
 from pra.auction.settlement.awards import Awards
+from pra.auction.settlement.bill import Bill, SettledSeason, bills_of
+from pra.auction.settlement.contracts import Contracts
 from pra.auction.settlement.ledger import Line, settle
 from pra.auction.settlement.obligations import Obligations, assign_obligations
+from pra.auction.settlement.positions import Accounts, Positions, both_positions
 from pra.tables.cents import to_cents
+from pra.tables.spelling import natural_order
 
 
 @dataclass(frozen=True)
@@ -34,6 +38,34 @@ class Outcome:
     @cached_property
     def ledgers(self) -> list[list[Line]]:
         return [settle(season, obligations, self.inputs.settings.days_in_year) for season, obligations in self]
+
+    @cached_property
+    def contracts(self) -> list[Contracts]:
+        return [Contracts.of(self.inputs, season.solved.auction) for season in self.seasons]
+
+    @cached_property
+    def parties(self) -> list[str]:
+        """Every LSE, participant and party to a contract, in order of name."""
+        names: set[str] = set()
+        for season, contracts in zip(self.seasons, self.contracts, strict=True):
+            auction = season.solved.auction
+            names.update(auction.loads.lse, auction.offers.participant, contracts.parties)
+        return sorted(map(str, names), key=natural_order)
+
+    @cached_property
+    def bills(self) -> dict[str, Bill]:
+        """Each party's bill for the year."""
+        prices = [season.acp for season in self.seasons]
+        return bills_of(map(SettledSeason, self.ledgers, self.contracts, prices), self.parties)
+
+    @cached_property
+    def positions(self) -> list[Positions]:
+        """By season. Each array is in the order of `parties`."""
+        positions = []
+        for (season, obligations), contracts in zip(self, self.contracts, strict=True):
+            accounts = Accounts(season.solved.auction, contracts, self.parties)
+            positions.append(both_positions(Awards.of(season), obligations, contracts, accounts))
+        return positions
 
     @cached_property
     def total_cost_cents(self) -> list[int]:

@@ -13,7 +13,7 @@ from pra.auction.clearing.administrative import ClearedSeason
 from pra.auction.outcome.causes import Causes
 from pra.auction.outcome.columns import RESULT_TABLES
 from pra.auction.outcome.outcome import Outcome
-from pra.auction.settlement.ledger import items_of
+from pra.auction.settlement.items import items_of
 from pra.auction.settlement.obligations import Obligations
 from pra.tables.results import TEXT
 from pra.tables.spelling import natural_order

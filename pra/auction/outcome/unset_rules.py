@@ -14,8 +14,9 @@ from pra.auction.clearing.administrative import ClearedSeason, apply_price_rules
 from pra.auction.clearing.season import SolvedSeason
 from pra.auction.clearing.year import solve_checked, solve_year
 from pra.auction.outcome.notices import Notice
+from pra.auction.settlement.amounts import Amounts
 from pra.auction.settlement.awards import Awards
-from pra.auction.settlement.charges import Charges
+from pra.auction.settlement.basis import Basis
 from pra.auction.settlement.obligations import assign_obligations
 from pra.rules import first_year_of
 from pra.tables.spelling import listed
@@ -37,8 +38,11 @@ def unset_rules_notices(inputs: Inputs, seasons: Sequence[ClearedSeason]) -> lis
             changes[season.solved.auction.season] = change
     if not changes:
         return []
-    cure = "set rules to in_force" + " and give planning_year" * (not inputs.settings.planning_year)
-    cure += ", and clear shortage_pricing" * (inputs.settings.shortage_pricing == "annual_cap")
+    cure = "set rules to in_force"
+    if not inputs.settings.planning_year:
+        cure += " and give planning_year"
+    if inputs.settings.shortage_pricing == "annual_cap":
+        cure += ", and clear shortage_pricing"
     return [
         Notice(
             "This case has no rules setting, so it follows MISO's 2023 papers. The rules in force in "
@@ -91,4 +95,5 @@ def _change(season: ClearedSeason, other: ClearedSeason, days_in_year: int) -> s
 
 def _amounts_usd(season: ClearedSeason, days_in_year: int) -> Floats:
     awards = Awards.of(season)
-    return np.concatenate(Charges(awards, assign_obligations(awards), days_in_year).unrounded_usd())
+    amounts = Amounts(Basis(awards, assign_obligations(awards), days_in_year))
+    return np.concatenate([amounts.revenue_usd, amounts.cost_usd])

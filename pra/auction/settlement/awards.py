@@ -9,7 +9,7 @@ from pra.auction.clearing.administrative import ClearedSeason
 
 @dataclass(frozen=True)
 class Awards:
-    """For a stack of auctions, each array has a row for each scenario, and so has all that settlement derives."""
+    """The awards and prices of one season."""
 
     auction: Auction
     award_mw: Floats
@@ -17,6 +17,7 @@ class Awards:
     cleared_mw: Floats
     """By zone."""
     acp: Floats
+    """By zone."""
     final_prmr_mw: Floats
     """By sub-region."""
     covered_loss: Floats | None = None
@@ -26,5 +27,10 @@ class Awards:
     def of(cls, season: ClearedSeason) -> "Awards":
         solved = season.solved
         return cls(
-            solved.auction, solved.award_mw, solved.cleared_mw, season.acp, solved.final_prmr_mw, season.covered_loss
+            auction=solved.auction,
+            award_mw=solved.award_mw,
+            cleared_mw=solved.cleared_mw,
+            acp=season.acp,
+            final_prmr_mw=solved.final_prmr_mw,
+            covered_loss=season.covered_loss,
         )

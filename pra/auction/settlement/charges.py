@@ -1,125 +1,153 @@
-"""The MW, rates and weights of each settlement item, before any rounding to cents."""
+"""The formula for the MW, the rate or the shares of each settlement item. items.py says which item uses which.
+
+A rate is in $/MW-day, and is positive when the party pays.
+"""
 
 import numpy as np
 
-from pra.arrays import Flags, Floats, Ints, pick, ratio, some, sum_by
+from pra.arrays import Flags, Floats, ratio
 from pra.auction.case.tolerances import SOME_MW, SOME_PRICE
-from pra.auction.settlement.awards import Awards
-from pra.auction.settlement.obligations import Obligations
-from pra.auction.settlement.outages import unreplaced_mw_days
 
 DEFICIENCY_MULTIPLE_OF_CONE = 2.748
-_DAYS_IN_DAILY_CONE = 365
+DAYS_IN_DAILY_CONE = 365
 
 
-class Charges:
-    """Arrays are by load, or by offer segment. Rates are in $/MW-day."""
+def sold_mw(in_plan: Flags, cleared_mw: Floats) -> Floats:
+    """Cleared MW earn the ACP, except those of a FRAP or an opt-out, which serve their own load. White paper, 6.4.1.
 
-    def __init__(self, awards: Awards, obligations: Obligations, days_in_year: int) -> None:
-        self.awards, self.auction, self.acp = awards, awards.auction, awards.acp
-        self.loads, self.offers, self.obligations = self.auction.loads, self.auction.offers, obligations
-        self.final_mw, self.load_acp = obligations.final_prmr_mw, pick(self.acp, self.loads.zone)
-        self.offer_acp = pick(self.acp, self.offers.zone)
-        open_mw = self.final_mw - obligations.plan_mw
-        self.charged_mw = np.where(self.loads.in_auction, open_mw - obligations.uncovered_mw, np.minimum(open_mw, 0.0))
-        self.deficiency_rate = (
-            DEFICIENCY_MULTIPLE_OF_CONE * self.auction.zones.cone_usd_mw_year[self.loads.zone] / days_in_year
-        )
-        self.replacement_usd_day = _total(obligations.uncovered_mw * self.load_acp)
-
-    def delivered(self) -> tuple[Ints, Floats]:
-        """Plan segments from a cheaper zone than their load's, and the difference."""
-        plan = self.offers.in_plan.nonzero()[0]
-        difference = pick(self.load_acp, self.offers.load[plan]) - pick(self.offer_acp, plan)
-        due, difference = _where_due(difference > SOME_PRICE, difference)
-        return plan[due], difference
-
-    def made_whole(self) -> tuple[Ints, Floats]:
-        """Segments that cleared above their ACP, and the difference, which is negative."""
-        difference = self.offer_acp - self.offers.price
-        if self.awards.covered_loss is not None:
-            difference = difference + self.awards.covered_loss
-        return _where_due((difference < -SOME_PRICE) & (self.awards.award_mw > 0), difference)
-
-    def unreplaced(self) -> tuple[Floats, Floats]:
-        """Each segment's MW that pay for a long outage, as a mean over the season, and their rate."""
-        daily_cone = self.auction.zones.capping_cone[self.offers.zone] / _DAYS_IN_DAILY_CONE
-        return unreplaced_mw_days(self.awards) / self.auction.days, self.offer_acp + daily_cone
-
-    def hedged(self) -> tuple[Floats, Floats]:
-        """Each hedge's MW, and the price gap that it covers. A ZDC Hedge covers only plan MW that cleared."""
-        hedges, offers, zones = self.auction.hedges, self.offers, len(self.auction.zones)
-        plan = offers.in_plan.nonzero()[0]
-        path = offers.load[plan] * zones + offers.zone[plan]
-        by_path = sum_by(path, pick(self.awards.award_mw, plan), len(self.loads.lse) * zones)
-        plan_mw = pick(by_path, hedges.load * zones + hedges.resource_zone)
-        gap = pick(self.load_acp, hedges.load) - pick(self.acp, hedges.resource_zone)
-        return np.where(hedges.is_huc, hedges.mw, np.minimum(hedges.mw, plan_mw)), gap * (gap > SOME_PRICE)
-
-    def make_whole_weights(self, zone: int) -> Floats:
-        return (self.final_mw - self.obligations.uncovered_mw) * (self.loads.in_auction & (self.loads.zone == zone))
-
-    @property
-    def distribution_weights(self) -> Floats:
-        """LSEs that met their obligation in every zone."""
-        lse = self.loads.lse_number
-        return self.final_mw * (pick(sum_by(lse, self.obligations.shortfall_mw, len(lse)), lse) == 0)
-
-    def benefit_weights(self, surplus: bool | Flags) -> Floats:
-        """The first of four choices that gives some load a share."""
-        zone_mw, zone = self.obligations.zone_final_prmr_mw, self.loads.zone
-        import_mw, premium = zone_mw - self.awards.cleared_mw, self.acp - self.acp.min(axis=-1, keepdims=True)
-        entitled = (import_mw > SOME_MW) & (premium > SOME_PRICE) & surplus
-        weights = self.final_mw * pick(ratio(import_mw * premium, zone_mw * entitled, 0.0), zone)
-        for choice in (self.final_mw, self.loads.initial_prmr_mw, 1.0):
-            if not some(lacking := _total(weights) == 0):
-                break
-            weights = np.where(lacking, choice, weights)
-        return weights
-
-    def unrounded_usd(self) -> tuple[Floats, Floats]:
-        """What each segment is paid and each load pays over the season, with every item counted."""
-        award_mw, offers = self.awards.award_mw, self.offers
-        revenue = award_mw * self.offer_acp * ~offers.in_plan
-        (delivered, difference), (made_whole, loss) = self.delivered(), self.made_whole()
-        deficiency = self.obligations.shortfall_mw * self.deficiency_rate
-        cost = self.charged_mw * self.load_acp + deficiency
-        cost += sum_by(offers.load[delivered], pick(award_mw, delivered) * difference, len(self.loads.lse))
-        if some(self.replacement_usd_day) or some(deficiency):
-            cost += _shares(self.replacement_usd_day - _total(deficiency), self.distribution_weights)
-        if len(made_whole):
-            owed = -pick(award_mw, made_whole) * loss
-            revenue[..., made_whole] += owed
-            by_zone = sum_by(offers.zone[made_whole], owed, len(self.auction.zones))
-            for zone in np.unique(offers.zone[made_whole]).tolist():
-                cost += _shares(by_zone[..., zone, None], self.make_whole_weights(zone))
-        if self.auction.outages:
-            charged = np.multiply(*self.unreplaced())
-            revenue -= charged
-            cost -= _shares(_running_total(charged), self.final_mw)
-        if len(self.auction.hedges.mw):
-            owed, surplus = np.multiply(*self.hedged()), np.maximum(_total(cost) - _running_total(revenue), 0.0)
-            paid = _shares(np.minimum(_total(owed), surplus), owed)
-            cost -= sum_by(self.auction.hedges.load, paid, len(self.loads.lse))
-        rest = _running_total(revenue) - _total(cost)
-        return revenue * self.auction.days, (cost + _shares(rest, self.benefit_weights(rest < 0))) * self.auction.days
+    >>> float(sold_mw(in_plan=False, cleared_mw=80.0)), float(sold_mw(in_plan=True, cleared_mw=80.0))
+    (80.0, 0.0)
+    """
+    return np.where(in_plan, 0.0, cleared_mw)
 
 
-def _where_due(due: Flags, rates: Floats) -> tuple[Ints, Floats]:
-    """In a stack, the places that are due in any scenario, with a rate of 0 in the others."""
-    places = np.flatnonzero(due.any(axis=0) if due.ndim == 2 else due)
-    return places, pick(rates, places) * pick(due, places)
+def charged_mw(in_auction: Flags, final_prmr_mw: Floats, plan_mw: Floats, uncovered_mw: Floats) -> Floats:
+    """The MW for which a load pays its ACP.
+
+        in the auction:  Final PRMR - cleared plan MW - MW on the deficiency charge
+        opted out:       nothing (white paper, 6.4.1)
+
+    Reading: plan MW beyond the obligation are paid the load's ACP, so this is then negative, for an opt-out too.
+
+    >>> float(charged_mw(in_auction=True, final_prmr_mw=102.0, plan_mw=30.0, uncovered_mw=0.0))
+    72.0
+    >>> float(charged_mw(in_auction=False, final_prmr_mw=113.0, plan_mw=120.0, uncovered_mw=0.0))
+    -7.0
+    """
+    open_mw = final_prmr_mw - plan_mw
+    return np.where(in_auction, open_mw - uncovered_mw, np.minimum(open_mw, 0.0))
 
 
-def _total(values: Floats) -> Floats:
-    return values.sum(axis=-1, keepdims=True)
+def congested_mw(mw: Floats, load_acp: Floats, resource_acp: Floats) -> Floats:
+    """MW that come from a cheaper zone than their load's. Only positive congestion counts. White paper, 6.4.1.
+
+    >>> float(congested_mw(30.0, load_acp=50.0, resource_acp=10.0))
+    30.0
+    >>> float(congested_mw(30.0, load_acp=10.0, resource_acp=50.0))
+    0.0
+    """
+    return np.where(load_acp - resource_acp > SOME_PRICE, mw, 0.0)
 
 
-def _running_total(by_segment: Floats) -> Floats:
-    """Added one at a time, so that segments of 0 MW, which a stack has for other scenarios, change no bit."""
-    total: Floats = 0.0 - np.subtract.reduce(by_segment, axis=-1, keepdims=True, initial=0.0)  # `sum` adds in pairs
-    return total
+def deficiency_rate(cone_usd_mw_year: Floats, days_in_year: Floats) -> Floats:
+    """A shortfall pays 2.748 x CONE. White paper, 6.4.1. Reading: that is for a whole year, and is spread by days.
+
+    >>> round(deficiency_rate(cone_usd_mw_year=109_500, days_in_year=365), 2)
+    824.4
+    """
+    return DEFICIENCY_MULTIPLE_OF_CONE * cone_usd_mw_year / days_in_year
 
 
-def _shares(amount: Floats, weights: Floats) -> Floats:
-    return weights * ratio(amount, _total(weights), 0.0)
+def make_whole_rate(acp: Floats, offer_price: Floats, covered_loss: Floats) -> Floats:
+    """Reading: an offer that cleared above an administrative ACP is paid the difference.
+
+    Where seasons are linked, the part of that loss which its other seasons cover is not paid.
+
+    >>> make_whole_rate(acp=300.0, offer_price=350.0, covered_loss=20.0)
+    -30.0
+    """
+    return acp - offer_price + covered_loss
+
+
+def made_whole_mw(cleared_mw: Floats, make_whole_rate: Floats) -> Floats:
+    """Reading: all the cleared MW of a segment that would otherwise lose money.
+
+    >>> float(made_whole_mw(80.0, make_whole_rate=-30.0)), float(made_whole_mw(80.0, make_whole_rate=5.0))
+    (80.0, 0.0)
+    """
+    return np.where(make_whole_rate < -SOME_PRICE, cleared_mw, 0.0)
+
+
+def make_whole_weight(in_auction: Flags, final_prmr_mw: Floats, uncovered_mw: Floats) -> Floats:
+    """Reading: the zone's load in the auction pays for it, by Final PRMR less any MW on the deficiency charge.
+
+    >>> float(make_whole_weight(in_auction=True, final_prmr_mw=112.0, uncovered_mw=10.0))
+    102.0
+    """
+    return np.where(in_auction, final_prmr_mw - uncovered_mw, 0.0)
+
+
+def replacement_cost_usd_day(uncovered_mw: Floats, acp: Floats) -> Floats:
+    """Reading: what the auction bought in place of a shortfall is paid for out of the deficiency charges.
+
+    >>> replacement_cost_usd_day(uncovered_mw=13.0, acp=50.0)
+    650.0
+    """
+    return uncovered_mw * acp
+
+
+def compliance_weight(final_prmr_mw: Floats, lse_shortfall_mw: Floats) -> Floats:
+    """Reading: the rest of those charges goes to the LSEs that are short in no zone, by Final PRMR.
+
+    >>> float(compliance_weight(102.0, lse_shortfall_mw=0.0)), float(compliance_weight(102.0, lse_shortfall_mw=1.0))
+    (102.0, 0.0)
+    """
+    return np.where(lse_shortfall_mw > 0, 0.0, final_prmr_mw)
+
+
+def outage_rate(acp: Floats, cone_usd_mw_year: Floats) -> Floats:
+    """Reading: a day of unreplaced outage pays the ACP and a day of CONE, as ICAP deferral does (MISO, KA-01067).
+
+    >>> outage_rate(acp=50.0, cone_usd_mw_year=109_500)
+    350.0
+    """
+    return acp + cone_usd_mw_year / DAYS_IN_DAILY_CONE
+
+
+def zdc_hedged_mw(is_huc: Flags, hedge_mw: Floats, plan_mw: Floats) -> Floats:
+    """A ZDC Hedge offsets the deliverability charge (MISO, KA-01046). Reading: only on plan MW that cleared.
+
+    >>> float(zdc_hedged_mw(is_huc=False, hedge_mw=30.0, plan_mw=25.0))
+    25.0
+    """
+    return np.where(is_huc, 0.0, np.minimum(hedge_mw, plan_mw))
+
+
+def huc_mw(is_huc: Flags, hedge_mw: Floats) -> Floats:
+    """A HUC covers the price gap between a generator and a load (MISO, KA-01497). Reading: it needs no plan or award.
+
+    >>> float(huc_mw(is_huc=True, hedge_mw=30.0))
+    30.0
+    """
+    return np.where(is_huc, hedge_mw, 0.0)
+
+
+def congestion_usd_day(import_mw: Floats, acp: Floats, lowest_acp: Floats) -> Floats:
+    """A zone's claim on the surplus, which MISO credits to load (KA-01127). The formula is our reading.
+
+        claim = import MW x (ACP - the season's lowest ACP), or nothing for a zone that exports
+
+    >>> float(congestion_usd_day(import_mw=100.0, acp=50.0, lowest_acp=10.0))
+    4000.0
+    """
+    premium = acp - lowest_acp
+    return np.where((import_mw > SOME_MW) & (premium > SOME_PRICE), import_mw * premium, 0.0)
+
+
+def benefit_weight(congestion_usd_day: Floats, final_prmr_mw: Floats, zone_final_prmr_mw: Floats) -> Floats:
+    """Reading: a zone's LSEs share its claim by Final PRMR.
+
+    >>> float(benefit_weight(congestion_usd_day=4000.0, final_prmr_mw=50.0, zone_final_prmr_mw=200.0))
+    1000.0
+    """
+    return final_prmr_mw * ratio(congestion_usd_day, zone_final_prmr_mw, 0.0)

@@ -8,6 +8,7 @@ import pandas as pd
 from pra.arrays import SOLVER_NOISE, Floats, positions, snapped
 from pra.auction.case.inputs import Inputs
 from pra.auction.settlement.contracts import Contracts
+from pra.auction.settlement.positions import Accounts, after_clearing, position_mw
 from pra.batch.settlement import settle_year
 from pra.planning.decisions.evaluation import Cases, Evaluator
 from pra.planning.decisions.risk import Risk
@@ -20,7 +21,7 @@ WHOLE_YEAR, DAYS_IN_A_YEAR = "whole year", 365
 _BREAK_EVEN = "break_even_usd_mw_day"
 TABLES = {
     "position": ResultTable(
-        "The party's MW as the case stands, with its contracts. Over scenarios, the mean.",
+        "The party's position after clearing as the case stands, with its contracts. Over scenarios, the mean.",
         {
             "season": (TEXT, "The season."),
             "cleared_mw": (MW, "Its cleared offers, and the cleared MW in its plan."),
@@ -57,16 +58,19 @@ TABLES = {
 _POSITION_FIGURES = 3
 
 
-def _as_it_stands(cases: Cases, number: int, job: tuple[str, Sequence[str], list[str]], _: Sequence[None]) -> Floats:
+def _as_it_stands(cases: Cases, number: int, job: tuple[Sequence[str], list[str]], _: Sequence[None]) -> Floats:
     """By season: its cleared MW, its obligation and its contracted MW, and then the ACP of each zone."""
-    (party, owners, zones), inputs, rows = job, cases.inputs(number), []
+    owners, zones = job
+    inputs = cases.inputs(number)
+    rows = []
     for settled in settle_year(inputs.auctions, inputs.settings):
-        auction, awards = settled.awards.auction, settled.awards
-        offers, mine = auction.offers, auction.loads.lse == party
-        held = np.where(offers.in_plan, np.append(mine, False)[offers.load], positions(offers.participant, owners) >= 0)
-        bought_mw = sum(Contracts.of(inputs, auction).bought_mw(owner) for owner in owners)
-        acp = np.append(awards.acp, np.nan)[positions(zones, auction.zones.names)]
-        rows.append([awards.award_mw[held].sum(), settled.obligations.final_prmr_mw[mine].sum(), bought_mw, *acp])
+        awards = settled.awards
+        contracts = Contracts.of(inputs, awards.auction)
+        accounts = Accounts(awards.auction, contracts, owners)
+        position = after_clearing(awards, settled.obligations, contracts, accounts)
+        own_mw, bought_mw, required_mw = (by_name[: len(owners)].sum() for by_name in position)
+        acp = np.append(awards.acp, np.nan)[positions(zones, awards.auction.zones.names)]
+        rows.append([own_mw, required_mw, bought_mw, *acp])
     return np.array([rows])
 
 
@@ -76,10 +80,11 @@ def weigh_contracts(
     """The tables, and a sentence if the party has contracts."""
     owners, seasons = [party, *other_names], [auction.season for auction in inputs.auctions]
     zones = _zones_of(inputs, owners)
-    figures = evaluator.run(_as_it_stands, (party, owners, zones), [None], len(seasons))[:, 0]
+    figures = evaluator.run(_as_it_stands, (owners, zones), [None], len(seasons))[:, 0]
     risk, acp = evaluator.risk, figures[..., _POSITION_FIGURES:]
     cleared_mw, final_mw, bought_mw = risk.mean(figures[..., :_POSITION_FIGURES]).T
-    position = np.array([cleared_mw, final_mw, bought_mw, cleared_mw + bought_mw - final_mw]).round(6) + 0.0
+    net_mw = position_mw(cleared_mw, bought_mw, final_mw)
+    position = np.array([cleared_mw, final_mw, bought_mw, net_mw]).round(6) + 0.0
     tables = frames_of(
         TABLES,
         position=zip(seasons, *position, strict=True),

@@ -123,9 +123,5 @@ class Holdings:
         awards, offers = settled.awards, elected.auction.offers
         # A contract is valued as if its MW were sold in the auction, and those in the plan are not.
         unsold_usd_day = offers.mw[elected.bought] @ awards.acp[offers.zone[elected.bought]]
-        return float(
-            settled.cost_usd[self.loads].sum()
-            - settled.revenue_usd[elected.owned].sum()
-            + sum(self.contracts.cost_usd(name, awards.acp) for name in self.names)
-            + (awards.award_mw @ elected.cost + unsold_usd_day) * self.auction.days
-        )
+        bill_usd = settled.bill_usd(elected.owned, self.loads, self.contracts, self.names)
+        return float(bill_usd + (awards.award_mw @ elected.cost + unsold_usd_day) * self.auction.days)

@@ -87,8 +87,7 @@ class Units:
         for season, cleared in zip(self.seasons, self.cleared(runs), strict=True):
             offers, awards = season.auction.offers, cleared.awards
             settled = Settled.of(awards, self.inputs.settings)
-            profit += (settled.revenue_usd * season.paid).sum(axis=1) - (settled.cost_usd * season.loads).sum(axis=1)
-            profit -= season.contracts.cost_usd(self.participant, awards.acp)
+            profit -= settled.bill_usd(season.paid, season.loads, season.contracts, [self.participant])
             saved_by_plan = awards.award_mw * offers.in_plan * pick(awards.acp, offers.zone) * season.auction.days
             margin = margin + self._by_unit(season, settled.revenue_usd + saved_by_plan)
         return profit, margin

@@ -1,14 +1,12 @@
 """Clear one year of an outlook, with its draws, and give its rows of each table."""
 
 from collections.abc import Sequence
-from functools import cached_property
 from typing import Any
 
 import numpy as np
 
-from pra.arrays import SOLVER_NOISE, Floats, Ints, ratio, snapped, sum_by
+from pra.arrays import SOLVER_NOISE, Floats, ratio, snapped
 from pra.auction.case.inputs import Inputs
-from pra.auction.settlement.contracts import Contracts
 from pra.parallel import Pool, Progress
 from pra.planning.outlook.rolling import Year
 from pra.planning.scenarios.scenarios import Family, Scenarios
@@ -73,7 +71,7 @@ TABLES = {
         },
     ),
     "parties": ResultTable(
-        "Each party's bill for each year. It is rounded once, so it can differ from a ledger by a cent a line.",
+        "Each party's bill for each year.",
         {
             **_YEAR,
             **_PARTY,
@@ -86,67 +84,40 @@ TABLES = {
         },
     ),
     "positions": ResultTable(
-        "Each party's position going into each auction. It is negative when the party is short.",
+        "Each party's two positions in each auction. Each is negative when the party is short.",
         {
             **_YEAR,
             **_SEASON,
             **_PARTY,
-            **_banded("position_mw", MW, "Its own and bought MW, less its Initial PRMR."),
+            **_banded("position_mw", MW, "Going in: its own and bought MW, less its Initial PRMR."),
             "own_mw": (MW, "The MW that it offers or self-schedules, and those in its plan."),
             "bought_mw": (MW, "The MW that it has bought by contract, less those that it has sold."),
             "initial_prmr_mw": (MW, "Its Initial PRMR."),
+            **_banded("after_clearing_mw", MW, "After clearing: its cleared and bought MW, less its Final PRMR."),
         },
     ),
 }
 
 
 class YearSweep(Sweep):
-    """A row of figures ends with the MW that each party holds, has bought and needs in each season."""
+    """The sweep of one year's draws."""
 
     def _choose_parties(self, inputs: Inputs, asked: Sequence[str]) -> list[str]:
         """Those of the whole outlook, though some may have no part in this year."""
         return list(asked)
-
-    @property
-    def width(self) -> int:
-        return super().width + 3 * len(self.what_if.base.auctions) * (len(self.parties) + 1)
-
-    @cached_property
-    def _owners(self) -> list[list[Ints]]:
-        """By season: the party of each offer, of each load, and of each side of each contract. No draw changes them."""
-        owners = []
-        for auction in self.what_if.base.auctions:
-            offers, loads, contracts = auction.offers, auction.loads, Contracts.of(self.what_if.base, auction)
-            holder = np.where(offers.in_plan, loads.lse[offers.load], offers.participant)
-            owners.append([self._index(names) for names in (holder, loads.lse, contracts.buyer, contracts.seller)])
-        return owners
-
-    def figures(self, inputs: Inputs, count: int = 1) -> Floats:
-        size, parts = len(self.parties) + 1, []
-        for auction, (holder, lse, buyer, seller) in zip(inputs.auctions, self._owners, strict=True):
-            contract_mw = Contracts.of(inputs, auction).mw
-            bought_mw = sum_by(buyer, contract_mw, size) - sum_by(seller, contract_mw, size)
-            parts += [
-                sum_by(holder, auction.offers.mw, size),
-                bought_mw,
-                sum_by(lse, auction.loads.initial_prmr_mw, size),
-            ]
-        return np.hstack([super().figures(inputs, count), *(np.broadcast_to(part, (count, size)) for part in parts)])
-
-    def held_bought_needed_mw(self, rows: Floats) -> Floats:
-        """Each of the three by row, season and party. All other parties come last, together."""
-        return np.moveaxis(rows[:, super().width :].reshape(len(rows), -1, 3, len(self.parties) + 1), 2, 0)
 
 
 def clear_with_draws(
     year: Year, parties: Sequence[str], seed: int, pool: Pool, progress: Progress | None
 ) -> tuple[Rows, list[str]]:
     """The year's rows, and a warning if some draws are not valid cases. All futures take the same random numbers."""
-    sweep = YearSweep(year.inputs, Scenarios([Family("outlook", year.deviations, year.future.draws)], seed), parties)
+    sweep = YearSweep(
+        year.inputs, Scenarios([Family("outlook", year.deviations, year.future.draws)], seed), parties, positions=True
+    )
     central, warnings = sweep.figures(sweep.what_if.base), []
     drawn = central.repeat(year.future.draws, axis=0)
     if year.deviations:
-        swept = run_sweep(sweep, pool, None, False, progress)
+        swept = run_sweep(sweep, pool, None, progress)
         drawn = swept.figures[~np.isnan(swept.figures[:, 0])]
         for _, why in swept.failures[:1]:
             warnings.append(
@@ -169,12 +140,11 @@ def _shortage(short: Floats) -> tuple[str, float]:
 
 def _rows(sweep: YearSweep, all_figures: Floats) -> Rows:
     figures, inputs, first = sweep.split(all_figures), sweep.what_if.base, 0
-    held_mw, bought_mw, needed_mw = sweep.held_bought_needed_mw(all_figures)
     rows: Rows = {name: [] for name in TABLES}
     year_acp = _band(mean_acp(inputs, figures.zones["acp"]))
     rows["years"].append((*year_acp, *_shortage(figures.zones["short"].max(axis=1)), len(all_figures) - 1))
     dollars = figures.cost_usd[0], figures.revenue_usd[0], figures.contracts_usd[0]
-    bills = cents(np.column_stack([_band(figures.rounded_bill_usd), *dollars]))
+    bills = cents(np.column_stack([_band(figures.bill_usd), *dollars]))
     rows["parties"] += [(party, *row) for party, row in zip(sweep.parties, bills, strict=True)]
     for number, auction in enumerate(inputs.auctions):
         season, zones = (
@@ -182,7 +152,8 @@ def _rows(sweep: YearSweep, all_figures: Floats) -> Rows:
             {name: x[:, first : first + len(auction.zones)] for name, x in figures.zones.items()},
         )
         first += len(auction.zones)
-        held, bought, needed = held_mw[:, number], bought_mw[:, number], needed_mw[:, number]
+        going_in, after = figures.positions[number]
+        held, bought, needed = going_in
         supply_mw = np.array([held[0].sum(), zones["cleared_mw"][0].sum()])
         margins_pct = 100 * (ratio(supply_mw, auction.loads.peak_mw.sum(), np.nan) - 1)
         rows["seasons"].append(
@@ -202,6 +173,8 @@ def _rows(sweep: YearSweep, all_figures: Floats) -> Rows:
         )
         for i, (zone, acp) in enumerate(zip(auction.zones.names, _band(zones["acp"]), strict=True)):
             rows["zones"].append((season, zone, *acp, *_shortage(zones["short"][:, i]), *mw[i]))
-        mw = snapped(np.column_stack([_band(held + bought - needed), held[0], bought[0], needed[0]]), SOLVER_NOISE)
+        mw = snapped(
+            np.column_stack([_band(going_in.net_mw), held[0], bought[0], needed[0], _band(after.net_mw)]), SOLVER_NOISE
+        )
         rows["positions"] += [(season, party, *row) for party, row in zip(sweep.parties, mw[:-1], strict=True)]
     return rows

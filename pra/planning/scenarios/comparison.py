@@ -118,7 +118,7 @@ class Compared:
 
     def bill_change(self, parties: Sequence[str]) -> Floats:
         """A party that is in none of these scenarios has no bill."""
-        change = cents(self.figures.rounded_bill_usd - self.sweep.base.rounded_bill_usd)
+        change = cents(self.figures.bill_usd - self.sweep.base.bill_usd)
         return pick(np.pad(change, ((0, 0), (0, 1))), positions(parties, self.sweep.parties))
 
 
@@ -137,9 +137,7 @@ def comparison_tables(
         cents(cents(getattr(figures, p)) - cents(getattr(base, p)))
         for p in ("cost_usd", "revenue_usd", "contracts_usd")
     )
-    bills = _rows(
-        names, parties, base.rounded_bill_usd, figures.rounded_bill_usd, compared.bill_change(sweep.parties), *parts
-    )
+    bills = _rows(names, parties, base.bill_usd, figures.bill_usd, compared.bill_change(sweep.parties), *parts)
     seasons = np.array([season for season, _ in sweep.places], dtype=object)
     versions = [compared, stacks["flat"], stacks["steep"]] if stacks else []
     tables = frames_of(
@@ -223,7 +221,7 @@ def _who_pays(compared: Compared, reported: Sequence[str]) -> dict[str, pd.DataF
 def _lse_costs(inputs: Inputs, parties: Sequence[str], figures: Figures, row: int) -> dict[str, Floats]:
     """Each LSE's gross cost, own revenue, net cost and contracts, in one scenario."""
     lses = {lse for auction in inputs.auctions for lse in auction.loads.lse}
-    parts = figures.cost_usd, figures.revenue_usd, figures.rounded_bill_usd, figures.contracts_usd
+    parts = figures.cost_usd, figures.revenue_usd, figures.bill_usd, figures.contracts_usd
     dollars = cents(np.column_stack([usd[row] for usd in parts]))
     return {party: usd for party, usd in zip(parties, dollars, strict=True) if party in lses}
 

@@ -10,13 +10,16 @@ from itertools import chain
 
 import numpy as np
 
-from pra.arrays import Floats, Ints, Names, positions, sum_by
+from pra.arrays import Floats
 from pra.auction.case.inputs import Inputs
 from pra.auction.case.tolerances import SOME_MW
+from pra.auction.settlement.bill import net_bill
 from pra.auction.settlement.contracts import Contracts
+from pra.auction.settlement.obligations import assign_obligations
+from pra.auction.settlement.positions import Accounts, Position, Positions, both_positions
 from pra.batch.auctions import AuctionBatch
 from pra.batch.clearing import clear_batch
-from pra.batch.settlement import Settled
+from pra.batch.settlement import ROWS, Bills, season_bills
 from pra.errors import InputError, SolverError
 from pra.parallel import Pool, Progress
 from pra.planning.scenarios.checkpoint import Batch, Checkpoint
@@ -41,31 +44,29 @@ class Figures:
     revenue_usd: Floats
     cost_usd: Floats
     contracts_usd: Floats
-
-    @property
-    def bill_usd(self) -> Floats:
-        return self.cost_usd - self.revenue_usd + self.contracts_usd
+    positions: Sequence[Positions] = ()
+    """By season, if they were asked for. All other parties come last, together."""
 
     @cached_property
-    def rounded_bill_usd(self) -> Floats:
-        """From its rounded parts, so that a row which shows them adds up to the cent."""
-        return cents(cents(self.cost_usd) - cents(self.revenue_usd) + cents(self.contracts_usd))
+    def bill_usd(self) -> Floats:
+        return cents(net_bill(self.cost_usd, self.revenue_usd, self.contracts_usd))
 
 
 class Sweep:
     """A row of figures has ZONE_FIGURES for each season and zone, then each party's revenue, then its cost.
 
-    Where there are contracts, what they cost each party comes last.
+    Where there are contracts, what they cost each party comes next. Positions come last, if they are asked for.
     """
 
-    def __init__(self, inputs: Inputs, scenarios: Scenarios, parties: Sequence[str] = ()) -> None:
+    def __init__(
+        self, inputs: Inputs, scenarios: Scenarios, parties: Sequence[str] = (), positions: bool = False
+    ) -> None:
         self.what_if, self.warnings = WhatIf(inputs, scenarios), list[str]()
         self.places = [(auction.season, zone) for auction in inputs.auctions for zone in auction.zones.names]
         self.parties = self._choose_parties(inputs, parties)
         changed = {row.change.table for family in scenarios.families for row in family.rows}
         self.has_contracts = len(inputs.tables["contracts"]) > 0 or "contracts" in changed
-        base = self.what_if.base.auctions
-        self._indices = [(names, self._index(names)) for m in base for names in (m.offers.participant, m.loads.lse)]
+        self.has_positions = positions
 
     def _choose_parties(self, inputs: Inputs, asked: Sequence[str]) -> list[str]:
         size = party_sizes(inputs, (row for family in self.what_if.scenarios.families for row in family.rows))
@@ -77,10 +78,6 @@ class Sweep:
             )
         return sorted(set(asked) or [name for name, _ in size.most_common(most)], key=natural_order)
 
-    def _index(self, names: Names | Sequence[str]) -> Ints:
-        """Each name's place among the parties. The rest share one place past the end."""
-        return positions(names, self.parties) % (len(self.parties) + 1)
-
     @cached_property
     def is_stacked(self) -> bool:
         """Whether nearly all its scenarios go into stacks, which makes each of them far less work."""
@@ -91,6 +88,11 @@ class Sweep:
 
     @property
     def width(self) -> int:
+        position_figures = len(self.what_if.base.auctions) * len(Positions._fields) * len(Position._fields)
+        return self._positions_start + (position_figures * (len(self.parties) + 1) if self.has_positions else 0)
+
+    @property
+    def _positions_start(self) -> int:
         return len(ZONE_FIGURES) * len(self.places) + (2 + self.has_contracts) * len(self.parties)
 
     def split(self, rows: Floats) -> Figures:
@@ -98,32 +100,36 @@ class Sweep:
         zones = {name: rows[:, i * places : (i + 1) * places] for i, name in enumerate(ZONE_FIGURES)}
         first = len(ZONE_FIGURES) * places
         revenue, cost, contracts = (rows[:, first + i * parties : first + (i + 1) * parties] for i in range(3))
-        return Figures(zones, revenue, cost, contracts if self.has_contracts else np.broadcast_to(0.0, cost.shape))
+        if not self.has_contracts:
+            contracts = np.broadcast_to(0.0, cost.shape)
+        return Figures(zones, revenue, cost, contracts, self._positions(rows) if self.has_positions else ())
+
+    def _positions(self, rows: Floats) -> list[Positions]:
+        shape = len(rows), len(self.what_if.base.auctions), len(Positions._fields), len(Position._fields), -1
+        seasons = np.moveaxis(rows[:, self._positions_start :].reshape(shape), 0, -2)
+        return [Positions(Position(*going_in), Position(*after)) for going_in, after in seasons]
 
     def figures(self, inputs: Inputs, count: int = 1) -> Floats:
         """A row for one scenario, or for each of a stack."""
-        zones, dollars = [], np.zeros((2 + self.has_contracts, count, len(self.parties) + 1))
-        for number, season in enumerate(
-            clear_batch([AuctionBatch.of(auction) for auction in inputs.auctions], inputs.settings, count)
-        ):
-            awards, auction = season.awards, season.awards.auction
-            settled = Settled.of(awards, inputs.settings)
+        zones = []
+        bill_cents = np.zeros((len(Bills._fields), count, len(self.parties)))
+        positions_mw: list[Floats] = []
+        for season in clear_batch([AuctionBatch.of(auction) for auction in inputs.auctions], inputs.settings, count):
+            awards = season.awards
+            auction = awards.auction
+            obligations = assign_obligations(awards, ROWS)
             below_prmr = (awards.final_prmr_mw < auction.subregion_sought_mw - SOME_MW).astype(np.float64)
-            short, final_mw = (
-                season.short | (auction.zones.weighted(below_prmr) > 0),
-                settled.obligations.zone_final_prmr_mw,
-            )
-            zones.append([awards.acp, awards.cleared_mw, final_mw, short, season.separated])
-            sides = (auction.offers.participant, settled.revenue_usd), (auction.loads.lse, settled.cost_usd)
-            for side, (names, usd) in enumerate(sides):
-                if names is not self._indices[place := 2 * number + side][0]:
-                    self._indices[place] = names, self._index(names)
-                dollars[side] += sum_by(self._indices[place][1], usd, dollars.shape[-1])
-            if self.has_contracts:
-                contracts = Contracts.of(inputs, auction)
-                for party, column in zip(contracts.parties, self._index(contracts.parties), strict=True):
-                    dollars[2, :, column] += contracts.cost_usd(party, awards.acp)
-        return np.concatenate([*chain(*zip(*zones, strict=True)), *dollars[..., :-1]], axis=1)
+            short = season.short | (auction.zones.weighted(below_prmr) > 0)
+            zones.append([awards.acp, awards.cleared_mw, obligations.zone_final_prmr_mw, short, season.separated])
+            contracts = Contracts.of(inputs, auction, ROWS)
+            bills = season_bills(awards, obligations, contracts, inputs.settings, self.parties)
+            bill_cents += np.broadcast_arrays(bills.revenue_cents, bills.cost_cents, bills.contracts_cents)
+            if self.has_positions:
+                accounts = Accounts(auction, contracts, self.parties)
+                for position in both_positions(awards, obligations, contracts, accounts, ROWS):
+                    positions_mw += [np.broadcast_to(mw, (count, accounts.count)) for mw in position]
+        bill_usd = bill_cents[: 2 + self.has_contracts] / 100
+        return np.concatenate([*chain(*zip(*zones, strict=True)), *bill_usd, *positions_mw], axis=1)
 
     @cached_property
     def base(self) -> Figures:

@@ -10,7 +10,7 @@ from openpyxl.styles import Font, PatternFill
 
 from pra.arrays import AnyArray
 from pra.auction.outcome.disclosure import Disclosure
-from pra.auction.settlement.ledger import items_of
+from pra.auction.settlement.items import items_of
 from pra.report.style import DOLLARS, FORMATS, NOTE, TITLE, TOTAL, Page
 from pra.tables import results as columns
 from pra.tables.read.grid import letter

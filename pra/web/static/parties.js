@@ -35,11 +35,13 @@ export function partyView({ party, changed }) {
       changed && el("span", {}, el("span.base", {}, `base ${base} `), delta(change)),
     );
   const decisions = ["strategy", "retire", "elect", "outlook"].map((study) => button(DECISIONS[study].label, () => startDecision(study)));
-  const position = "It is long by its cleared MW less its Final PRMR. MW in a plan count for the plan's LSE, and MW under contract for the buyer.";
+  const goingIn = "Its offered MW against its Initial PRMR. MW in a plan count for the plan's LSE, and MW under contract for the buyer.";
+  const afterClearing = "Its cleared MW against its Final PRMR, with plans and contracts counted in the same way.";
   return [
     el("div.bar", {}, el("h2.large", {}, state.party), decisions),
     el("div.figures", {}, party.cards.map(card)),
-    el("section.card", {}, el("h2", {}, "Position"), table(party.position, changed), el("p.note", {}, position)),
+    el("section.card", {}, el("h2", {}, "Position after clearing"), table(party.position, changed), el("p.note", {}, afterClearing)),
+    el("section.card", {}, el("h2", {}, "Position going in"), table(party.going_in, changed), el("p.note", {}, goingIn)),
     el("section.card", {}, el("h2", {}, "Settlement"), table(party.ledger, changed), el("p.note", {}, BILL)),
   ];
 }

@@ -4,7 +4,7 @@ import pandas as pd
 import pytest
 
 import pra
-from pra.auction.outcome.bills import bill_warnings, lse_costs, party_dollars, state_bills
+from pra.auction.outcome.bills import bill_warnings, lse_costs, state_bills
 from tests.support.markets import random_case, small_case, values
 
 YEAR = {"seasons": "season,days,prm_pct\nyear,365,10", "zones": "zone,subregion,cone_usd_mw_year\nA,North,100000"}
@@ -17,7 +17,7 @@ TWO_LSES = {
 def bills(case):
     outcome = pra.clear(case)._outcome
     customers = outcome.inputs.tables["customers"]
-    costs = lse_costs(outcome.inputs, *party_dollars(outcome))
+    costs = lse_costs(outcome.inputs, outcome.bills)
     return costs, state_bills(customers, costs), list(bill_warnings(outcome.inputs, customers))
 
 
@@ -45,7 +45,10 @@ def test_own_units_offset_the_cost_and_states_share_it_by_sales():
     Buyer,MN,200,10000,500
     Owner,MN,200,,750"""
     costs, states, _ = bills(vertical(**TWO_LSES, customers=customers))
-    assert costs.to_numpy().tolist() == [["Buyer", 2_409_000, 0, 2_409_000], ["Owner", 1_606_000, 1_204_500, 401_500]]
+    assert costs.to_numpy().tolist() == [
+        ["Buyer", 2_409_000, 0, 2_409_000, 0],
+        ["Owner", 1_606_000, 1_204_500, 401_500, 0],
+    ]
     assert values(states, "state", "gross_cost_usd") == {"IA": 803_000, "MN": 3_212_000}
     assert values(states, "state", "net_cents_kwh") == pytest.approx({"IA": 0.803, "MN": 0.501875})
     # In MN, half the sales are at 0.803 cents x 500 kWh, and half at 0.20075 cents x 750 kWh.

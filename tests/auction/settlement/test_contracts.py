@@ -2,6 +2,7 @@ import numpy as np
 
 import pra
 from pra.auction.settlement.contracts import Contracts
+from pra.batch.settlement import contracts_usd
 from tests.support.markets import small_case
 
 TABLES = {
@@ -15,14 +16,14 @@ def test_the_buyer_pays_the_price_and_gets_the_acp():
     inputs = small_case(**TABLES)._inputs
     contracts, acp = Contracts.of(inputs, inputs.auctions[0]), np.array([30.0, 20.0])
     assert [contracts.bought_mw(party) for party in ("A", "G1", "G2", "B")] == [40, -30, -10, 0]
-    assert [contracts.cost_usd(party, acp) for party in ("A", "G1", "G2")] == [-20_000, 20_000 - 15_000, 15_000]
+    assert [contracts_usd(contracts, party, acp) for party in ("A", "G1", "G2")] == [-20_000, 20_000 - 15_000, 15_000]
     assert contracts.cents(acp) == [(100_000_00, 120_000_00), (5_000_00, 20_000_00)]
 
 
 def test_a_stack_of_prices_gives_a_figure_for_each_scenario():
     inputs = small_case(**TABLES)._inputs
     acp = np.array([[30.0, 20.0], [10.0, 20.0]])
-    assert Contracts.of(inputs, inputs.auctions[0]).cost_usd("A", acp).tolist() == [-20_000, 60_000]
+    assert contracts_usd(Contracts.of(inputs, inputs.auctions[0]), "A", acp).tolist() == [-20_000, 60_000]
 
 
 def test_contracts_stay_out_of_the_ledger():

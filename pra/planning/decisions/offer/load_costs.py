@@ -11,7 +11,8 @@ import numpy as np
 from pra.arrays import Floats, ratio, sum_by
 from pra.auction.case.auction import Auction
 from pra.auction.settlement.awards import Awards
-from pra.auction.settlement.charges import Charges
+from pra.auction.settlement.basis import Basis
+from pra.auction.settlement.items import CHARGES
 from pra.auction.settlement.obligations import assign_obligations
 from pra.batch.settlement import settle_year
 from pra.planning.decisions.offer.bids import Bid
@@ -61,11 +62,13 @@ class LoadCosts:
         self.mw_per_cleared_mw = sum_by(self._home, self._slope * its, subregions)
         """By sub-region: its share of each MW that Final PRMR gains."""
 
-        charges = Charges(every_mw[0], self._unstranded, settings.days_in_year)
-        self._deficiency_usd = float(self._stranded.shortfall_mw @ charges.deficiency_rate)
+        basis = Basis(every_mw[0], self._unstranded, settings.days_in_year)
+        deficiency_rate = CHARGES["deficiency_charge"].rate(basis.load)
+        self._deficiency_usd = float(self._stranded.shortfall_mw @ deficiency_rate)
         lse, sides = loads.lse_number, (self._stranded, self._unstranded)
         self._complies = [~np.isin(lse, lse[side.shortfall_mw > 0]) for side in sides]
-        self._outage_mw, self._outage_rate = charges.unreplaced()
+        self._outage_mw = CHARGES["replacement_charge"].mw(basis.segment)
+        self._outage_rate = CHARGES["replacement_charge"].rate(basis.segment)
         in_its_plan, side = np.append(its, False)[offers.load], contracts.side(position.participant)
         self._others_plans = np.flatnonzero(offers.in_plan & ~in_its_plan)
         self._its_hedges = its[auction.hedges.load]
@@ -74,7 +77,7 @@ class LoadCosts:
         )
         """By zone: the MW in its plan and under its contracts, which are worth the ACP to it."""
         self._sure_usd = float((side * contracts.mw) @ contracts.price)
-        self._sure_usd += float((self._unstranded.shortfall_mw * its) @ charges.deficiency_rate)
+        self._sure_usd += float((self._unstranded.shortfall_mw * its) @ deficiency_rate)
 
     def within(self, final_mw: tuple[Floats, Floats], lowest_acp: Floats, highest_acp: Floats) -> Iterator[Stakes]:
         """Two ways to count its costs, each of which gives a bound.

@@ -11,7 +11,7 @@ from pra.auction.case.inputs import Inputs
 from pra.auction.case.links import refuse_links
 from pra.auction.conduct import NOT_OFFERED, affiliate_groups, conduct_flags, reference_levels, share_of_daily_cone
 from pra.auction.settlement.contracts import Contracts
-from pra.batch.settlement import Settled
+from pra.batch.settlement import Settled, contracts_usd
 from pra.planning.decisions.offer.bids import Bid, Key, Rule, Segments, numbered
 from pra.planning.decisions.own_mw import going_forward_costs, with_offers
 
@@ -111,6 +111,6 @@ class Position:
         profit = (revenue_usd[..., first:] - award_mw * own.cost[bid.segment] * self.auction.days).sum(axis=-1)
         profit += pick(revenue_usd, self._plan_rows).sum(axis=-1) - pick(settled.cost_usd, self.loads).sum(axis=-1)
         if len(self.contracts):
-            profit -= self.contracts.cost_usd(self.participant, acp)
+            profit -= contracts_usd(self.contracts, self.participant, acp)
         mean_acp = (pick(acp, self.zone) * own.mw).sum(axis=-1) / (own.mw.sum() or np.nan)
         return np.stack([profit, award_mw.sum(axis=-1), mean_acp], axis=-1)
