@@ -2,7 +2,7 @@ PYTHON ?= python3
 BIN := .venv/bin
 MINIMUM := .venv/minimum
 
-.PHONY: demo page test test-minimum lint benchmark
+.PHONY: demo page test test-minimum test-windows lint benchmark
 
 demo: .venv/installed
 	$(BIN)/pra clear auction_cases/full_size
@@ -19,6 +19,10 @@ test-minimum: | $(BIN)/python
 	grep -oE '"[A-Za-z0-9_-]+>=[0-9.]+' pyproject.toml | sed 's/"//; s/>=/==/' > $(MINIMUM)/pins.txt
 	$(MINIMUM)/bin/python -m pip install --quiet --disable-pip-version-check -c $(MINIMUM)/pins.txt --editable ".[test]"
 	$(MINIMUM)/bin/python -m pytest -n auto
+
+# The same tests on Windows' own Python, under Wine. It is too slow for .ci/run.
+test-windows:
+	windows/test_under_wine.sh -n 2
 
 lint: .venv/installed-lint
 	$(BIN)/ruff check .

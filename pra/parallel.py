@@ -113,7 +113,9 @@ class Pool:
     def _submit(self, function: Callable[..., Answer], *arguments: object) -> Future[Answer]:
         if self._executor is None:  # spawn is what Windows and macOS use, so every platform behaves alike
             self._executor = ProcessPoolExecutor(self._workers, multiprocessing.get_context("spawn"), _start_worker)
-        with nullcontext() if self._client else _ctrl_c_held():  # submitting may start a process
+        # Windows drops a Ctrl-C that is held, so hold it only while submitting may still start a process.
+        may_start = self._client is None and len(multiprocessing.active_children()) < self._workers
+        with _ctrl_c_held() if may_start else nullcontext():
             return self._executor.submit(function, *arguments)
 
     def _finished(self, running: Iterable[Future[Answer]], had_workers: bool) -> set[Future[Answer]]:

@@ -14,6 +14,16 @@ settings.register_profile("seeded", derandomize=True, deadline=None, database=No
 settings.load_profile("seeded")
 
 
+def pytest_collection_modifyitems(items):
+    """Dask's clock never returns under Wine."""
+    for item in items:
+        starts_a_cluster = not {"dask", "cluster"}.isdisjoint(
+            [*item.name.split("_"), *getattr(item, "fixturenames", ())]
+        )
+        if starts_a_cluster and os.environ.get("PRA_UNDER_WINE"):
+            item.add_marker(pytest.mark.skip(reason="Dask does not run under Wine"))
+
+
 @dataclass
 class Ran:
     status: int

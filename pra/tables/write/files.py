@@ -163,10 +163,12 @@ def _put_in_place(drafts: list[_Draft]) -> None:
 
 
 def _back_up(draft: _Draft) -> None:
-    try:
-        os.link(draft.target, draft.backup)
-    except OSError:  # not every drive has links
-        shutil.copy2(draft.target, draft.backup)
+    """A link takes no room. But not every drive has links, and Windows cannot remove one to a file that is open."""
+    if sys.platform != "win32":
+        with suppress(OSError):
+            os.link(draft.target, draft.backup)
+            return
+    shutil.copy2(draft.target, draft.backup)
 
 
 def _put_back(draft: _Draft) -> bool:
