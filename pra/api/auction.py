@@ -16,6 +16,7 @@ from pra.auction.outcome.explain import explain
 from pra.auction.outcome.outcome import Outcome
 from pra.auction.outcome.tables import build_table
 from pra.errors import InputError
+from pra.tables.run import Run
 from pra.tables.spelling import listed, printable
 from pra.tables.write.targets import refuse_overwriting
 
@@ -36,7 +37,10 @@ class Disclosed(ResultTables):
 
     def _warnings(self) -> Sequence[str]:
         """The operator sees them all. The workbook has only those that its reader may see."""
-        return [*Disclosure(self._view.outcome).warnings, *self._view.exposures]
+        from pra.report.marking import auction_giveaways, marked_confidential
+
+        giveaways = auction_giveaways(self._view.outcome.inputs) if self._view.public else []
+        return [*Disclosure(self._view.outcome).warnings, *self._view.exposures, *marked_confidential(giveaways)]
 
     def _write_workbook(self, path: Path) -> None:
         from pra.report.auction.workbook import write_report
@@ -62,15 +66,16 @@ class Exhibit(Disclosed):
         super().__init__(replace(_view, public=True))
 
     def _warnings(self) -> Sequence[str]:
+        from pra.report.marking import missing_labels
+
         settings = self._view.outcome.inputs.settings
-        unset = [name for name in ("docket", "exhibit") if not getattr(settings, name)]
-        advice = "The exhibit has no {0} number. To print one on every page, add {0} to the case's settings."
-        return [*super()._warnings(), *map(advice.format, unset)]
+        return [*super()._warnings(), *missing_labels(settings.docket, settings.exhibit)]
 
     def _write_workbook(self, path: Path) -> None:
-        from pra.report.auction.exhibit import write_exhibit
+        from pra.report.auction.exhibit import auction_document
+        from pra.report.document.workbook import write_exhibit
 
-        write_exhibit(path, self._view)
+        write_exhibit(path, auction_document(self._view.figures), Run("clear", {"solver": self._view.outcome.solver}))
 
 
 class Result(Disclosed):

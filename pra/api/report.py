@@ -53,9 +53,11 @@ class AnswerExhibit(ResultTables):
         return self._answer.tables[name]
 
     def _warnings(self) -> Sequence[str]:
-        from pra.report.marking import advice_on_filing
+        from pra.report.marking import marked_confidential, missing_labels
 
-        return [*self._answer.document.warnings, *advice_on_filing(self._answer.exhibit, self._answer.giveaways)]
+        answer = self._answer
+        labels = missing_labels(answer.exhibit.docket, answer.exhibit.exhibit)
+        return [*answer.document.warnings, *marked_confidential(answer.giveaways), *labels]
 
     def _write_workbook(self, path: Path) -> None:
         from pra.report.document.workbook import write_exhibit

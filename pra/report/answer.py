@@ -59,7 +59,7 @@ class Answer:
 
     @cached_property
     def _without_others_offers(self) -> Document:
-        return self._secrets.without_others_offers(self.pages, self.parties)
+        return with_provenance(self._secrets.without_others_offers(self.document, self.parties), self.cases)
 
     @cached_property
     def _secrets(self) -> Secrets:

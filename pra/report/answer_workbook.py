@@ -34,7 +34,7 @@ def write_answer(path: Path, answer: Answer) -> None:
         page.line(line, left=2)
     for case in answer.cases:
         add_settings(page, case)
-    add_warnings(page, answer.pages.warnings)
+    add_warnings(page, answer.document.warnings)
     add_columns(page, {name: table for name, table in kept.items() if len(table)}, answer.declared)
     draw_charts()
     draw_figures()

@@ -5,9 +5,10 @@ from collections.abc import Collection, Iterator, Mapping, Sequence
 from dataclasses import dataclass, replace
 
 from pra.auction.case.inputs import Inputs
+from pra.auction.outcome.figures import AuctionFigures
 from pra.posting.others import others_name
 from pra.report.document.charts import Chart
-from pra.report.document.model import Block, Document, Table
+from pra.report.document.model import CONFIDENTIAL, PUBLIC, Block, Document, Table
 from pra.report.document.rounding import counted
 from pra.tables.spelling import listed
 
@@ -72,15 +73,30 @@ class Secrets:
         return replace(document, warnings=kept)
 
 
-def advice_on_filing(exhibit: Document, giveaways: Sequence[str]) -> list[str]:
-    """Warnings for whoever files an exhibit. They are not printed in it."""
-    advice = [f"The exhibit is marked Confidential. {' '.join(giveaways)}"] if giveaways else []
-    for name, number in (("docket", exhibit.docket), ("exhibit", exhibit.exhibit)):
-        if not number:
-            advice.append(
-                f"The exhibit has no {name} number. To print one on every page, add {name} to the case's settings."
-            )
-    return advice
+def auction_mark(figures: AuctionFigures) -> str:
+    """A statement is always one party's. A full report holds the case, and is public only if all of that is."""
+    if figures.public:
+        return CONFIDENTIAL if auction_giveaways(figures.inputs) else PUBLIC
+    return PUBLIC if figures.whole and not Secrets.of([figures.inputs]).exist else CONFIDENTIAL
+
+
+def auction_giveaways(case: Inputs) -> list[str]:
+    """Why the public pages of a case give a party away, although they show no offer."""
+    in_title = mentioned(Secrets.of([case]).names, case.settings.name)
+    return [f"Its title names {listed(in_title)}."] if in_title else []
+
+
+def marked_confidential(giveaways: Sequence[str]) -> list[str]:
+    """A warning for whoever files a document. It is not printed in it."""
+    return [f"The file is marked Confidential. {' '.join(giveaways)}"] if giveaways else []
+
+
+def missing_labels(docket: str, exhibit: str) -> list[str]:
+    return [
+        f"The exhibit has no {name} number. To print one on every page, add {name} to the case's settings."
+        for name, number in (("docket", docket), ("exhibit", exhibit))
+        if not number
+    ]
 
 
 def is_fitted(case: Inputs) -> bool:

@@ -1,16 +1,21 @@
 """What every document says of its cases: the docket, the rules, what was fitted, and the sources."""
 
+import math
 from collections.abc import Iterator, Sequence
 from dataclasses import replace
 
 from pra.auction.case.inputs import Inputs
 from pra.auction.case.settings import Settings
 from pra.auction.outcome.sentences import describe_rules
-from pra.report.document.model import Document, Text
+from pra.report.document.model import Column, Document, Table, Text
 from pra.report.document.rounding import joined
+from pra.report.phrases import capitalized, without_code_names
 from pra.version import __version__
 
 NOT_MISOS = "A simulation of MISO's Planning Resource Auction. These are not MISO's results."
+_WHOLE_CASE = "the whole case"
+_ACCREDITATION = "accreditation of "
+_MOST_FITTED = 10
 _METHODS = {
     ("demand", "vertical"): "Demand is vertical: the auction buys a fixed requirement.",
     ("demand", "curves"): "Demand follows Reliability-Based Demand Curves.",
@@ -39,13 +44,36 @@ def with_provenance(document: Document, cases: Sequence[Inputs]) -> Document:
         notes = list(methods.values())[:1]
     return replace(
         document,
-        subtitle=f"{document.subtitle or _subjects(cases)} {NOT_MISOS if cases else ''}".strip(),
+        subtitle=f"{NOT_MISOS if cases else ''} {document.subtitle or _subjects(cases)}".strip(),
         cautions=list(caveats),
-        assumed=[*document.assumed, *(Text(note, "note") for note in notes)],
+        assumed=[*document.assumed, fit_table(cases), *(Text(note, "note") for note in notes)],
+        warnings=list(map(without_code_names, document.warnings)),
         sources=[*document.sources, *(Text(source, "note") for source in _sources(cases))],
         docket=document.docket or next((one.docket for one in reversed(settings) if one.docket), ""),
         exhibit=document.exhibit or next((one.exhibit for one in reversed(settings) if one.exhibit), ""),
     )
+
+
+def fit_table(cases: Sequence[Inputs]) -> Table:
+    """Each kind of figure in the calibration tables, once. An assumed MW can be a party's, so it is not shown."""
+    sizes: dict[tuple[str, str, str], list[float]] = {}
+    for case in cases:
+        table = case.tables["calibration"]
+        for figure, basis, size, unit in zip(
+            *(table[c] for c in ("figure", "basis", "size", "measured_in")), strict=True
+        ):
+            if figure.startswith(_ACCREDITATION):
+                figure = "accreditation of each class of unit"
+            if figure != _WHOLE_CASE and basis != "rounding":
+                found = sizes.setdefault((figure, basis, unit), [])
+                if math.isfinite(size) and (basis == "fitted" or unit == "percent"):
+                    found.append(abs(size))
+    rows = []
+    for (figure, basis, unit), found in sizes.items():
+        span = " to ".join(dict.fromkeys(f"{round(size, 1):,g}" for size in sorted(found)[:: max(len(found) - 1, 1)]))
+        rows.append([capitalized(figure), basis, f"{span} {unit}" if found else ""])
+    table = Table("What the posting does not give", [Column("Figure"), Column("Basis"), Column("Size")], rows)
+    return table.first(_MOST_FITTED, "the case's calibration table")
 
 
 def describe_method(settings: Settings) -> str:

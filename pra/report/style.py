@@ -60,13 +60,16 @@ class Page:
         for index, label in enumerate(labels):
             self.book.put(self.sheet, self.row, index + 1, label, look=_aligned(HEADING, index < left, True))
 
-    def line(self, values: Sequence[object], number_format: str = "General", look: Look = PLAIN, left: int = 1) -> None:
+    def line(
+        self, values: Sequence[object], formats: str | Sequence[str] = "General", look: Look = PLAIN, left: int = 1
+    ) -> None:
+        """`formats` is one number format for all the figures, or one for each cell."""
         self.row += 1
-        for index, value in enumerate(values):
-            aligned = _aligned(look, index < left, isinstance(value, str))
-            self.book.put(
-                self.sheet, self.row, index + 1, value, "General" if isinstance(value, str) else number_format, aligned
-            )
+        each = [formats] * len(values) if isinstance(formats, str) else formats
+        for index, (value, number_format) in enumerate(zip(values, each, strict=True)):
+            is_text = isinstance(value, str)
+            aligned = _aligned(look, index < left, is_text)
+            self.book.put(self.sheet, self.row, index + 1, value, "General" if is_text else number_format, aligned)
 
 
 @cache

@@ -3,6 +3,7 @@
 import shutil
 import subprocess
 import zipfile
+from xml.etree import ElementTree
 
 import openpyxl
 import pytest
@@ -39,3 +40,24 @@ def recalculated(path, folder, changes=()):
     ]
     subprocess.run(command, check=True, capture_output=True, timeout=120)
     return folder / "out" / "bare.xlsx"
+
+
+def printed_pages(path):
+    """As LibreOffice prints a workbook: each page's size in points, its text, and the sizes of its type."""
+    if not (shutil.which("soffice") and shutil.which("pdftohtml")):
+        pytest.skip("needs LibreOffice, and Poppler's pdftohtml")
+    profile = f"-env:UserInstallation={(path.parent / 'profile').as_uri()}"
+    convert = ["soffice", profile, "--headless", "--convert-to", "pdf", "--outdir", path.parent, path]
+    subprocess.run(convert, check=True, capture_output=True, timeout=120)
+    zoom = 3  # it gives sizes in whole units
+    read = ["pdftohtml", "-xml", "-stdout", "-i", "-zoom", str(zoom), path.with_suffix(".pdf")]
+    root = ElementTree.fromstring(subprocess.run(read, check=True, capture_output=True, timeout=60).stdout)
+    points = {font.get("id"): int(font.get("size")) / zoom for font in root.iter("fontspec")}
+    return [
+        (
+            (int(page.get("width")) / zoom, int(page.get("height")) / zoom),
+            " ".join(" ".join("".join(text.itertext()) for text in page.iter("text")).split()),
+            {points[text.get("font")] for text in page.iter("text")},
+        )
+        for page in root.iter("page")
+    ]

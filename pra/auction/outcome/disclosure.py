@@ -8,8 +8,11 @@ from functools import cached_property
 import numpy as np
 import pandas as pd
 
+from pra.auction.clearing.administrative import ClearedSeason
+from pra.auction.outcome.causes import binding_limits
 from pra.auction.outcome.columns import RESULT_TABLES
-from pra.auction.outcome.folding import Folds
+from pra.auction.outcome.figures import AuctionFigures
+from pra.auction.outcome.folding import KINDS, Folds
 from pra.auction.outcome.outcome import Outcome
 from pra.auction.outcome.tables import build_table
 from pra.errors import InputError
@@ -43,10 +46,21 @@ class Disclosure:
     def whole(self) -> bool:
         return self.party is None and not self.public
 
-    @property
-    def mark(self) -> str:
-        """The word at the head of every page."""
-        return "Public" if self.public else "Confidential"
+    @cached_property
+    def figures(self) -> AuctionFigures:
+        outcome = self.outcome
+        return AuctionFigures(
+            inputs=outcome.inputs,
+            tables=self.tables,
+            party=self.party,
+            public=self.public,
+            total_cost_cents=outcome.total_cost_cents,
+            cleared_by_kind=pd.concat(map(_cleared_by_kind, outcome.seasons), ignore_index=True),
+            folds=self.folds,
+            least_parties=self.least_parties,
+            binding_limits={season.solved.auction.season: binding_limits(season) for season in outcome.seasons},
+            warnings=self.warnings,
+        )
 
     @property
     def least_parties(self) -> int:
@@ -57,7 +71,8 @@ class Disclosure:
     def folds(self) -> Folds:
         if not self.public:
             return Folds({}, ())
-        return Folds.of(self.outcome.seasons, self.least_parties, self._groups)
+        assumed = self.outcome.inputs.tables["offers"]["price_is_assumed"] == "yes"
+        return Folds.of(self.outcome.seasons, self.least_parties, self._groups, assumed)
 
     @cached_property
     def _groups(self) -> dict[str, str]:
@@ -146,3 +161,10 @@ class Disclosure:
         else:
             texts = [notice.text for notice in self.outcome.notices if notice.party == (self.party or "")]
         return list(dict.fromkeys(texts))
+
+
+def _cleared_by_kind(season: ClearedSeason) -> pd.DataFrame:
+    auction = season.solved.auction
+    return pd.DataFrame(
+        {kind: auction.by_zone(season.solved.award_mw * (auction.offers.kind == kind)) for kind in KINDS}
+    )

@@ -1,5 +1,6 @@
 """Choose which kinds of cleared MW a public report shows only as their sum, so that no party's MW can be read off."""
 
+import math
 from collections import defaultdict
 from collections.abc import Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass
@@ -7,11 +8,14 @@ from itertools import combinations
 
 import numpy as np
 
+from pra.arrays import Flags
 from pra.auction.case.tolerances import SOME_MW
 from pra.auction.clearing.administrative import ClearedSeason
 
 KINDS = ("frap", "opt_out", "self_schedule", "offer")
 _MOST_TRIED = 2000
+_POSTED = ("", "")
+"""The source of MW that stand for a posted total, which is made up of many parties'."""
 
 Fold = tuple[str, ...]
 """The kinds that are shown only as their sum."""
@@ -32,9 +36,14 @@ class Folds:
     system: Fold
 
     @classmethod
-    def of(cls, seasons: Sequence[ClearedSeason], least_parties: float, groups: Mapping[str, str]) -> "Folds":
-        """`groups` gives the group of each affiliated party. A group counts as one party."""
-        cells = [_cells(season, groups) for season in seasons]
+    def of(
+        cls, seasons: Sequence[ClearedSeason], least_parties: float, groups: Mapping[str, str], assumed: Flags
+    ) -> "Folds":
+        """`groups` gives the group of each affiliated party. A group counts as one party.
+
+        `assumed` marks the rows of the offers table that stand for posted MW. Those are nobody's secret.
+        """
+        cells = [_cells(season, groups, assumed) for season in seasons]
         zones = {}
         for zone in dict.fromkeys(name for season in seasons for name in season.solved.auction.zones.names):
             safe = (fold for fold in _FOLDS if all(_zone_is_safe(c, zone, fold, least_parties) for c in cells))
@@ -43,12 +52,14 @@ class Folds:
         return cls({zone: fold for zone, fold in zones.items() if fold}, next(safe, KINDS))
 
 
-def _cells(season: ClearedSeason, groups: Mapping[str, str]) -> _Cells:
+def _cells(season: ClearedSeason, groups: Mapping[str, str], assumed: Flags) -> _Cells:
     auction, offers = season.solved.auction, season.solved.auction.offers
     holder = np.where(offers.in_plan, np.append(auction.loads.lse, "")[offers.load], offers.participant)
     cells = defaultdict(set)
     for i in np.flatnonzero(season.solved.award_mw > SOME_MW).tolist():
         source = tuple(groups.get(party, party) for party in (offers.participant[i], holder[i]))
+        if assumed[offers.record[i]]:
+            source = _POSTED
         cells[auction.zones.names[offers.zone[i]], offers.kind[i]].add(source)
     return {cell: frozenset(sources) for cell, sources in cells.items()}
 
@@ -57,8 +68,10 @@ def _sources(cells: _Cells, zone: str, kinds: Iterable[str]) -> Sources:
     return frozenset().union(*(cells.get((zone, kind), ()) for kind in kinds))
 
 
-def _parties(sources: Sources) -> int:
+def _parties(sources: Sources) -> float:
     """One LSE's plan is one party's MW however many sell into it, and so are one seller's MW in many plans."""
+    if _POSTED in sources:
+        return math.inf
     return min(len({seller for seller, _ in sources}), len({holder for _, holder in sources}))
 
 

@@ -1,235 +1,227 @@
-"""The exhibit: the public results in words and numbered tables, and nothing else, to attach to a filing."""
+"""A cleared auction as a document: its prices, what set them, and each zone's MW. It holds no offer."""
 
 import math
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator
 from dataclasses import replace
-from pathlib import Path
 
-from pra.auction.outcome.causes import binding_limits
-from pra.auction.outcome.disclosure import Disclosure
-from pra.auction.outcome.notices import season_notices
-from pra.auction.outcome.sentences import describe_margins, describe_prices, describe_rules
-from pra.auction.outcome.unset_rules import unset_rules_notices
-from pra.report.auction.charts import price_chart
-from pra.report.auction.exhibit_pages import BODY, COLUMNS, Field, Pages
-from pra.report.auction.zonal import ACP, FOLDED_SUM, KIND_LABELS, NOT_HIDDEN, describe_folds, season_margin, zonal_rows
-from pra.report.style import CAUTION, DOLLARS, MW, TITLE
-from pra.tables.write.xlsx_writer import Book
-from pra.version import __version__
+from pra.auction.case.auction import Auction
+from pra.auction.case.period import period_of
+from pra.auction.outcome.figures import AuctionFigures
+from pra.auction.outcome.sentences import describe_margins, describe_rules
+from pra.report.auction.summary import price_causes, price_table, season_totals
+from pra.report.auction.zonal import FOLDED_SUM, KIND_LABELS, NOT_HIDDEN, describe_folds, system_margin, zonal_rows
+from pra.report.document.charts import Chart, bars
+from pra.report.document.model import Block, Cell, Column, Document, Heading, Table, Text
+from pra.report.document.rounding import dollars, joined, price, price_span
+from pra.report.document.units import FRACTION, ROUNDED_USD
+from pra.report.marking import auction_mark
+from pra.report.phrases import zone_list
+from pra.report.provenance import with_provenance
+from pra.tables.results import COUNT, MW, PERCENT, PRICE
+from pra.tables.words import usd
 
-_SEASONS_ACROSS, _ZONES_THAT_FILL_A_PAGE = 4, 9
-_SOURCE = f"Source: simulation with pra {__version__}."
-_FOLDED_NOTE = "The figures marked folded are shown only as their sum. The note on confidentiality says why."
-_PERCENT, _WHOLE_DOLLARS = "0.00%", '"$"#,##0'
-_SEASON, _ZONE = Field("Season", None), Field("Zone", None)
-_HEADINGS = {
-    "Initial PRMR": "Initial\nPRMR",
-    "Final PRMR": "Final\nPRMR",
-    "LCR": "Local\nclearing\n(LCR)",
-    "CIL": "Import\nlimit\n(CIL)",
-    "CEL": "Export\nlimit\n(CEL)",
-    "Net import": "Net\nimport",
-    ACP: "Clearing\nprice\n(ACP)",
-    KIND_LABELS["frap"]: "Fixed\nplans\n(FRAP)",
-    KIND_LABELS["opt_out"]: "RBDC\nopt-out",
-    KIND_LABELS["offer"]: "Priced\noffers\ncleared",
+_SEASONS_ACROSS = 6
+_MOST_BAR_GROUPS = 14
+_WHOLE_MW_FROM = 10_000
+"""A System of this many MW is shown without decimals."""
+_PRICES = "Auction Clearing Price by zone ($/MW-day)"
+_ZONAL_HEADINGS = {
+    "Initial PRMR": "Initial PRMR",
+    "Final PRMR": "Final PRMR",
+    "Offered": "Offered",
+    KIND_LABELS["frap"]: "FRAP",
+    KIND_LABELS["opt_out"]: "Opt-out",
+    KIND_LABELS["self_schedule"]: "Self-\nsched.",
+    KIND_LABELS["offer"]: "Priced, cleared",
+    FOLDED_SUM: "Folded",
+    "Committed": "Com-\nmitted",
+    "LCR": "LCR",
+    "CIL": "CIL",
+    "CEL": "CEL",
+    "Net import": "Net import",
+    "Shortfall": "Short-\nfall",
 }
-"""For the rows of the zonal results, which are narrow columns here."""
-_TERMS = {
-    "ACP": "Auction Clearing Price: what a zone's capacity is paid, and its load pays, for each MW on each day.",
-    "CEL and CIL": "Capacity Export Limit and Capacity Import Limit: how far the capacity committed in a zone may "
-    "lie above or below its Initial PRMR.",
-    "CONE": "Cost of New Entry: the yearly cost of new capacity, which sets the highest price.",
-    "FRAP": "Fixed Resource Adequacy Plan: capacity that a utility or other load-serving entity supplies to itself.",
-    "LCR": "Local Clearing Requirement: the capacity that must be committed inside a zone.",
-    "LRZ and ERZ": "Local Resource Zone, which has load, and External Resource Zone, which supplies from outside MISO.",
-    "LSE": "Load-serving entity: a utility or other supplier that must hold capacity for its customers.",
-    "PRMR": "Planning Reserve Margin Requirement: peak demand plus a reserve margin. The Initial PRMR is set before "
-    "the auction, and the Final PRMR follows from what the auction buys.",
-    "RBDC opt-out": "Capacity of a load-serving entity that meets a fixed requirement itself, in place of buying "
-    "along the Reliability-Based Demand Curve.",
-    "RDT": "Regional Directional Transfer: the flow between two sub-regions, which has a limit in each direction.",
-    "Self-scheduled": "Capacity that is offered at no price, and so takes whatever the auction pays.",
-}
-_METHODS = {
-    ("demand", "vertical"): "Demand is vertical: the auction buys a fixed requirement.",
-    ("demand", "curves"): "Demand follows Reliability-Based Demand Curves.",
-    ("curve_shape", "step"): "Each curve falls in steps.",
-    ("curve_shape", "linear"): "The points of each curve are joined by straight lines.",
-    ("curve_rule", "additive"): "Where there are both, the prices of the System and sub-regional curves add.",
-    ("curve_rule", "envelope"): "Where there are both, the higher of the System and sub-regional curves applies.",
-    ("truncation_pricing", "demand"): "Where a curve is cut off, its own price at that point applies.",
-    ("truncation_pricing", "intersection"): "Where a curve is cut off, the price of the uncut auction applies.",
-    ("truncation_pricing", "supply"): "Where a curve is cut off, the price of the marginal offer applies.",
-}
-_SHORTAGE_PRICING = {
-    "annual_cap": "In a shortage, CONE is spread over all the short seasons, and the year's prices are capped.",
-    "seasonal_cone": "In a shortage, the price is CONE over the days of the season, with no cap on the year.",
-}
+_TERMS = (
+    "Terms. The Auction Clearing Price (ACP) is what a zone's capacity is paid, and its load pays, for each MW on each "
+    "day. The Planning Reserve Margin Requirement (PRMR) is peak demand plus a reserve margin: the Initial PRMR is set "
+    "before the auction, and the Final PRMR follows from what it buys. The Local Clearing Requirement (LCR) must be "
+    "committed inside a zone. The Capacity Import and Export Limits (CIL and CEL) bound how far a zone's committed MW "
+    "may lie from its Initial PRMR, and the Regional Directional Transfer (RDT) limit bounds the flow between "
+    "sub-regions. A load-serving entity (LSE) supplies itself in a Fixed Resource Adequacy Plan (FRAP), or opts out of "
+    "the Reliability-Based Demand Curve and meets a fixed requirement. Self-scheduled MW are offered at no price. The "
+    "Cost of New Entry (CONE) is the yearly cost of new capacity, and sets the highest price."
+)
 
 
-def write_exhibit(path: Path, view: Disclosure) -> None:
-    settings = view.outcome.inputs.settings
-    book = Book(settings.name, view.mark)
-    labels = _label("Docket", settings.docket), _label("Exhibit", settings.exhibit)
-    pages = Pages(book, *labels)
-    _add_title(pages, view, labels)
-    _add_prices(pages, view)
-    _add_capacity(pages, view)
-    _add_zones(pages, view)
-    _add_notes(pages, view)
-    pages.finish()
-    book.save(path)
-
-
-def _label(noun: str, number: str) -> str:
-    """A docket or an exhibit number that was typed with a noun of its own keeps it."""
-    nouns = ("docket", "case ", "cause ", "exh", "ex.", "attachment", "schedule", "appendix")
-    return number if not number or number.lower().startswith(nouns) else f"{noun} No. {number}"
-
-
-def _add_title(pages: Pages, view: Disclosure, labels: Sequence[str]) -> None:
-    inputs = view.outcome.inputs
-    pages.text(", ".join(filter(None, labels)), replace(BODY, bold=True, size=11))
-    pages.text(inputs.settings.name, replace(TITLE, wrap=True))
-    year = f" for planning year {inputs.settings.planning_year}" if inputs.settings.planning_year else ""
-    pages.text(
-        f"This exhibit reports a simulation of MISO's Planning Resource Auction{year}. These are not MISO's results. "
-        f"{describe_rules(inputs.settings)} The exhibit is public: it leaves out all offers and names no party. "
-        "The last table explains the terms."
+def auction_document(figures: AuctionFigures) -> Document:
+    """The exhibit, if the figures are public. Otherwise, the same pages with nothing folded."""
+    settings = figures.inputs.settings
+    first, *later = _price_tables(figures)
+    document = Document(
+        title=f"What does capacity cost? {settings.name}",
+        subtitle=describe_rules(settings),
+        answer=[_highest_price(figures), _total_cost(figures)],
+        chart=_price_chart(figures),
+        table=first,
+        details=[*later, *_ranges(figures), *_system_tables(figures), *_zonal_tables(figures)],
+        warnings=figures.warnings,
+        sources=[Text(_TERMS, "note"), *_confidentiality(figures)],
+        mark=auction_mark(figures),
     )
-    for caveat in inputs.caveats:
-        pages.text(caveat, replace(CAUTION, size=BODY.size, bold=True))
+    return with_provenance(document, [figures.inputs])
 
 
-def _add_prices(pages: Pages, view: Disclosure) -> None:
-    zones, seasons = view.tables["zones"], [auction.season for auction in view.outcome.inputs.auctions]
-    prices = zones.pivot(index="zone", columns="season", values="acp").reindex(zones["zone"].unique())
-    pages.section("Prices")
-    for start in range(0, len(seasons), _SEASONS_ACROSS):
-        some = seasons[start : start + _SEASONS_ACROSS]
-        fields = [_ZONE, *(Field(season, DOLLARS, 2) for season in some)]
-        title = "Auction Clearing Price by zone ($/MW-day)"
-        rows = pages.table(title, fields, prices[some].reset_index().to_numpy().tolist(), [_SOURCE], total=False)
-        if len(rows) == len(prices):  # a table that runs over a page has too many zones to chart
-            chart = price_chart(pages.sheet, rows[0], rows[-1], range(2, 2 * len(some) + 1, 2))
-            chart.title = None
-            pages.figure(title, chart, _SOURCE)
-    causes = []
-    for cleared, season in zip(view.outcome.seasons, seasons, strict=True):
-        limits = "".join(f" The {line}." for line in binding_limits(cleared))
-        setters = describe_prices(zones[zones["season"] == season]).replace(" in the zone in ", " inside ")
-        causes.append([season, f"Prices were set by {setters}{limits}"])
-    pages.table("What set the prices", [_SEASON, Field("Cause", None, 8)], causes, [_SOURCE], total=False)
-
-
-def _add_capacity(pages: Pages, view: Disclosure) -> None:
-    outcome = view.outcome
-    pages.section("Capacity and cost")
-    rows: list[list[object]] = []
-    for season, cents in zip(outcome.seasons, outcome.total_cost_cents, strict=True):
-        auction, committed_mw = season.solved.auction, math.fsum(season.solved.cleared_mw)
-        offered_mw, initial_mw = math.fsum(auction.offers.mw), math.fsum(auction.initial_prmr_mw)
-        margin = season_margin(season)
-        rows.append([auction.season, auction.days, offered_mw, initial_mw, committed_mw, margin, cents / 100])
-    days = sum(auction.days for auction in outcome.inputs.auctions)
-    rows.append(["All seasons", days, *[math.nan] * 4, sum(outcome.total_cost_cents) / 100])
-    quantities = map(Field, ("Offered", _HEADINGS["Initial PRMR"], "Committed"))
-    fields = [
-        _SEASON,
-        Field("Days", "0"),
-        *quantities,
-        Field("Margin", _PERCENT),
-        Field("Total cost", _WHOLE_DOLLARS, 3),
+def _highest_price(figures: AuctionFigures) -> str:
+    zones = figures.tables["zones"]
+    top = zones.iloc[int(zones["acp"].round(2).argmax())]
+    of_season = figures.rows("zones", top["season"])
+    dearest = [
+        zone for zone, acp in zip(of_season["zone"], of_season["acp"], strict=True) if usd(acp) == usd(top["acp"])
     ]
+    where = "every zone" if len(dearest) == len(of_season) else zone_list(dearest)
+    amount = price(top["acp"], *_price_range(figures, top["season"], top["zone"]))
+    if len(figures.seasons) == 1:
+        opening = f"In {top['season']}, the price per MW-day is {amount} in {where}."
+    else:
+        opening = f"The price per MW-day is highest in {top['season']}, at {amount} in {where}."
+    lowest = zones.iloc[int(zones["acp"].round(2).argmin())]
+    if usd(lowest["acp"]) == usd(top["acp"]):
+        return opening
+    amount = price(lowest["acp"], *_price_range(figures, lowest["season"], lowest["zone"]))
+    return f"{opening} The lowest is {amount}, in {lowest['season'] if figures.seasons[1:] else lowest['zone']}."
+
+
+def _price_range(figures: AuctionFigures, season: str, zone: str) -> list[float]:
+    """Its low and its high, or nothing where no offer is assumed."""
+    if "price_ranges" not in figures.tables:
+        return []
+    rows = figures.rows("price_ranges", season)
+    return rows.loc[rows["zone"] == zone, ["low_acp", "high_acp"]].to_numpy().ravel().tolist()  # type: ignore[no-any-return]
+
+
+def _total_cost(figures: AuctionFigures) -> str:
+    total = dollars(sum(figures.total_cost_cents) / 100)
+    return (
+        f"At these prices, the capacity that load must hold is worth {total} over {period_of(figures.inputs.auctions)}."
+    )
+
+
+def _price_tables(figures: AuctionFigures) -> Iterator[Table]:
+    table = price_table(figures, _PRICES)
+    for start in range(1, len(table.columns), _SEASONS_ACROSS):
+        some = slice(start, start + _SEASONS_ACROSS)
+        columns = [table.columns[0], *table.columns[some]]
+        yield replace(table, columns=columns, rows=[[row[0], *row[some]] for row in table.rows])
+
+
+def _price_chart(figures: AuctionFigures) -> Chart | None:
+    """Zones whose prices agree in every season share their bars. With one price, the MW explain more."""
+    alike: dict[tuple[str, ...], list[str]] = {}
+    prices = {}
+    for zone, *cells in price_table(figures, _PRICES).rows:
+        acps = [float(acp) for acp in cells if isinstance(acp, float)]
+        shown = tuple("" if math.isnan(acp) else usd(acp) for acp in acps)
+        alike.setdefault(shown, []).append(str(zone))
+        prices[shown] = acps
+    if len(alike) * len(figures.seasons) == 1 or len(alike) > _MOST_BAR_GROUPS:
+        columns = {"Offered": "offered_mw", "Initial PRMR": "initial_prmr_mw", "Committed": "cleared_mw"}
+        totals = {label: season_totals(figures, "zones", column) for label, column in columns.items()}
+        return bars("Capacity offered, required and committed", "MW", figures.seasons, totals)
+    labels = ["Every zone" if len(alike) == 1 else zone_list(zones, most=4) for zones in alike.values()]
+    if len(alike) > len(figures.seasons):
+        by_season = {season: [acps[i] for acps in prices.values()] for i, season in enumerate(figures.seasons)}
+        return bars("Auction Clearing Price", "$/MW-day", labels, by_season)
+    return bars("Auction Clearing Price", "$/MW-day", figures.seasons, dict(zip(labels, prices.values(), strict=True)))
+
+
+def _ranges(figures: AuctionFigures) -> Iterator[Table]:
+    """Only the prices that assumed offers can move."""
+    if "price_ranges" not in figures.tables:
+        return
+    alike: dict[tuple[str, str, str], list[str]] = {}
+    for row in figures.tables["price_ranges"].to_dict("records"):
+        if usd(row["low_acp"]) != usd(row["high_acp"]):
+            shown = (row["season"], usd(row["acp"]), price_span(row["low_acp"], row["high_acp"]))
+            alike.setdefault(shown, []).append(row["zone"])
+    rows = [[season, zone_list(zones), acp, span] for (season, acp, span), zones in alike.items()]
+    columns = [Column("Season"), Column("Zones"), Column("Price", PRICE), Column("Likely range", PRICE)]
+    yield Table("Prices that rest on assumed offers ($/MW-day)", columns, rows)
+
+
+def _system_tables(figures: AuctionFigures) -> Iterator[Block]:
+    causes = [[s, price_causes(figures, s).replace(" in the zone in ", " inside ")] for s in figures.seasons]
+    assumed = (figures.inputs.tables["offers"]["price_is_assumed"] == "yes").any()
+    notes = ["Other parties' offers are assumed, so an offer that sets a price may be one of those."] if assumed else []
+    yield Table("What set the prices", [Column("Season"), Column("Prices were set by")], causes, notes)
+    yield _capacity_and_cost(figures)
+    subregions = figures.tables["subregions"]
+    if subregions["subregion"].nunique() > 1:
+        yield _subregions(figures)
+
+
+def _capacity_and_cost(figures: AuctionFigures) -> Table:
+    quantities = [season_totals(figures, "zones", c) for c in ("offered_mw", "initial_prmr_mw", "cleared_mw")]
+    auctions = figures.inputs.auctions
+    rows: list[list[Cell]] = [
+        [auction.season, auction.days, *mw, system_margin(figures, auction.season), cents / 100]
+        for auction, cents, *mw in zip(auctions, figures.total_cost_cents, *quantities, strict=True)
+    ]
+    days = sum(auction.days for auction in auctions)
+    rows.append(["All seasons", days, *[math.nan] * 4, sum(figures.total_cost_cents) / 100])
+    columns = [Column("Season"), Column("Days", COUNT)]
+    columns += [Column(heading, MW) for heading in ("Offered", "Initial PRMR", "Committed")]
+    columns += [Column("Margin", FRACTION), Column("Total cost", ROUNDED_USD)]
     note = (
-        f"{describe_margins(outcome.inputs)} Total cost is each zone's Final PRMR times its price times "
-        "the days, so it counts the capacity that utilities supply to themselves."
+        f"{describe_margins(figures.inputs)} Total cost is each zone's Final PRMR times its price times the days, "
+        "so it counts the capacity that utilities supply to themselves."
     )
-    pages.table("Capacity (MW) and cost for the System", fields, rows, [f"{_SOURCE} {note}"], total=True)
+    return Table("Capacity (MW) and cost for the System", columns, rows, [note], bold_rows=[-1])
 
-    table = view.tables["subregions"].assign(margin=lambda rows: rows["margin_pct"] / 100)
-    shown = {
-        "season": _SEASON,
-        "subregion": Field("Sub-region", None, 3),
-        "initial_prmr_mw": Field(_HEADINGS["Initial PRMR"]),
-        "final_prmr_mw": Field(_HEADINGS["Final PRMR"]),
-        "margin": Field("Margin", _PERCENT),
-        "capped_price": Field("Price ($/MW-day)", DOLLARS, 2),
+
+def _subregions(figures: AuctionFigures) -> Table:
+    flows: dict[tuple[str, str], list[str]] = {}
+    for flow in figures.tables["transfers"].to_dict("records"):
+        if flow["mw"] >= 0.5:
+            limit = "" if math.isnan(flow["limit_mw"]) else f" of {flow['limit_mw']:,.0f}"
+            text = f"{flow['mw']:,.0f}{limit} from {flow['from_subregion']}"
+            flows.setdefault((flow["season"], flow["to_subregion"]), []).append(text)
+    table = figures.tables["subregions"]
+    imports = [joined(flows.get(place, [])) for place in zip(table["season"], table["subregion"], strict=True)]
+    columns = {
+        "season": Column("Season"),
+        "subregion": Column("Sub-region"),
+        "initial_prmr_mw": Column("Initial PRMR", MW),
+        "final_prmr_mw": Column("Final PRMR", MW),
+        "margin_pct": Column("Margin", PERCENT, decimals=2),
+        "capped_price": Column("Price", PRICE),
+        "imports": Column("Transfer in, and its limit"),
     }
-    notes = [f"{_SOURCE} A zone's own limits can move its price away from its sub-region's."]
-    rows = table[list(shown)].to_numpy().tolist()
-    pages.table("Requirements (MW) and prices by sub-region", list(shown.values()), rows, notes, total=False)
-
-    shown = {
-        "season": _SEASON,
-        "from_subregion": Field("From", None, 2),
-        "to_subregion": Field("To", None, 2),
-        "mw": Field("Flow (MW)"),
-        "limit_mw": Field("Limit (MW)"),
-        "shadow_price": Field("Value ($/MW-day)", DOLLARS, 2),
-    }
-    if rows := view.tables["transfers"][list(shown)].to_numpy().tolist():
-        notes = [f"{_SOURCE} The value is what one more MW of the limit is worth. A blank limit means none."]
-        pages.table("Transfers between sub-regions", list(shown.values()), rows, notes, total=False)
+    return Table.of("Requirements (MW) and prices ($/MW-day) by sub-region", table.assign(imports=imports), columns)
 
 
-def _add_zones(pages: Pages, view: Disclosure) -> None:
-    pages.section("Results by zone")
-    zones = view.tables["zones"]
-    for season, obligations in view.outcome:
-        auction, figures = season.solved.auction, zonal_rows(season, obligations, view.folds)
-        if len(auction.zones) >= _ZONES_THAT_FILL_A_PAGE:
-            pages.new_page()
-        figures["Net import"] = [*zones.loc[zones["season"] == auction.season, "net_import_mw"], math.nan]
-        requirements = ["Initial PRMR", "Final PRMR", "LCR", "CIL", "CEL", "Net import", "Shortfall", ACP]
-        supply = ["Offered", *KIND_LABELS.values(), *[FOLDED_SUM] * (FOLDED_SUM in figures), "Committed"]
-        for title, labels, note in (
-            (
-                f"Requirements, limits and prices in {auction.season} (MW, and $/MW-day for the price)",
-                requirements,
-                "Net import is Final PRMR less committed MW. A shortfall is what a zone lacks to meet its LCR or its "
-                "CIL. A blank limit means none.",
-            ),
-            (
-                f"Capacity offered and committed in {auction.season} (MW)",
-                supply,
-                _FOLDED_NOTE * (FOLDED_SUM in figures),
-            ),
-        ):
-            fields = [replace(_ZONE, span=COLUMNS - len(labels))]
-            fields += [Field(_HEADINGS.get(name, name), DOLLARS if name == ACP else MW) for name in labels]
-            rows = list(zip([*auction.zones.names, "System"], *(figures[name] for name in labels), strict=True))
-            pages.table(title, fields, rows, [f"{_SOURCE} {note}".strip()], total=True)
-
-
-def _add_notes(pages: Pages, view: Disclosure) -> None:
-    pages.section("Notes")
-    for number, note in enumerate(_notes(view), 1):
-        pages.text(f"{number}. {note}")
-    pages.table("Terms", [Field("Term", None), Field("Meaning", None, 8)], list(_TERMS.items()), [], total=False)
-
-
-def _notes(view: Disclosure) -> Iterator[str]:
-    inputs, settings = view.outcome.inputs, view.outcome.inputs.settings
-    yield (
-        f"Source. Every result was calculated with pra {__version__} from the inputs of the case named in the title. "
-        "pra is an independent simulator and is not affiliated with MISO. Where MISO's papers are silent, it follows "
-        "a reading that its manual states."
+def _zonal_tables(figures: AuctionFigures) -> Iterator[Block]:
+    yield Heading("Results by zone")
+    yield Text(
+        "Committed MW are the sum of the four kinds before them. Net import is Final PRMR less committed MW. A blank "
+        "limit means none, and a shortfall is what a zone lacks to meet its LCR or its CIL.",
+        "note",
     )
-    chosen = {"demand": settings.demand} if settings.demand == "vertical" else vars(settings)
-    method = [sentence for (name, value), sentence in _METHODS.items() if chosen.get(name) == value]
-    if chosen.get("truncation_pct"):
-        method.append(f"Each curve is cut off {settings.truncation_pct}% above Initial PRMR.")
-    method.append(_SHORTAGE_PRICING[settings.rule_set.shortage_pricing])
-    if unset_rules_notices(inputs, view.outcome.seasons):
-        method.append("MISO's rules in force would give other prices or amounts.")
-    yield f"Method. {describe_rules(settings)} {' '.join(method)}"
-    yield f"Confidentiality. {' '.join(describe_folds(view))} {NOT_HIDDEN}"
-    yield "Rounding. Figures are rounded for display, so they may not add up to their totals."
-    for season, obligations in view.outcome:
-        yield from (notice.text for notice in season_notices(season, obligations) if notice.party == "")
-    yield (
-        "Reproduction. A confidential workbook of the same case holds every input, and gives the same results. "
-        f"It has the same digest of the inputs (SHA-256): {inputs.digest}"
-    )
+    for auction in figures.inputs.auctions:
+        yield _zonal_table(figures, auction)
+
+
+def _zonal_table(figures: AuctionFigures, auction: Auction) -> Table:
+    zones = figures.rows("zones", auction.season)
+    lines = zonal_rows(figures, auction) | {"Net import": [*zones["net_import_mw"], math.nan]}
+    if not zones["shortfall_mw"].any():
+        del lines["Shortfall"]
+    decimals = 0 if zones["initial_prmr_mw"].sum() >= _WHOLE_MW_FROM else 1
+    labels = [label for label in _ZONAL_HEADINGS if label in lines]
+    columns = [Column("Zone"), *(Column(_ZONAL_HEADINGS[label], MW, decimals) for label in labels)]
+    rows = list(zip([*auction.zones.names, "System"], *(lines[label] for label in labels), strict=True))
+    return Table(f"Requirements, capacity and limits in {auction.season} (MW)", columns, rows, bold_rows=[-1])
+
+
+def _confidentiality(figures: AuctionFigures) -> Iterator[Text]:
+    if figures.public:
+        yield Text(f"Confidentiality. No offer is shown. {' '.join(describe_folds(figures))} {NOT_HIDDEN}", "note")

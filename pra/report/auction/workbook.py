@@ -1,40 +1,65 @@
-"""Put the report together, sheet by sheet."""
+"""Put a cleared auction's workbook together, sheet by sheet."""
 
 from pathlib import Path
+
+from openpyxl.worksheet.pagebreak import Break
 
 from pra.auction.case.schema import TABLES
 from pra.auction.outcome.columns import RESULT_TABLES
 from pra.auction.outcome.disclosure import Disclosure
+from pra.auction.outcome.figures import AuctionFigures
 from pra.report.about import add_about
 from pra.report.auction.charts import Charts
 from pra.report.auction.checks import add_checks
-from pra.report.auction.summary import add_summary
-from pra.report.auction.zonal import add_zonal_results
-from pra.report.style import FORMATS, UNITS_NOTE
+from pra.report.auction.summary import PRICES, summary_blocks
+from pra.report.auction.zonal import zonal_blocks
+from pra.report.document.plain_sheet import add_blocks
+from pra.report.marking import auction_mark
+from pra.report.style import FORMATS, UNITS_NOTE, Page
 from pra.tables.results import PRICE
 from pra.tables.write.template import add_report_inputs
 from pra.tables.write.xlsx_writer import Book
 
 
 def write_report(path: Path, view: Disclosure) -> None:
-    book = Book(view.outcome.inputs.settings.name, view.mark)
-    prices = add_summary(book, view)
-    charts = None
+    figures = view.figures
+    mark = auction_mark(figures)
+    book = Book(figures.inputs.settings.name, mark)
+    seasons = len(figures.seasons)
+    summary = Page(book, "summary", [38, *[21] * max(seasons + 1, 3)], landscape=seasons > 4)
+    price_rows = add_blocks(summary, summary_blocks(figures, mark))[PRICES]
     if view.party is None:
-        add_zonal_results(book, view)
+        _add_zonal_results(book, figures)
         charts = Charts(book, view)
-    for name, table in view.tables.items():
-        declared = RESULT_TABLES[name].columns
-        formats = {column: FORMATS[unit] for column, (unit, _) in declared.items()}
-        if name == "settlement":
-            formats |= {"mw": "#,##0.000000", "price_usd_mw_day": '"$"#,##0.000000;-"$"#,##0.000000'}
-        book.table(name, table, formats, UNITS_NOTE if any(unit == PRICE for unit, _ in declared.values()) else "")
+    _add_tables(book, figures)
     add_checks(book, view)
     add_about(book, view)
-    if charts:
-        charts.draw(*prices)
+    if view.party is None:
+        charts.draw(summary.sheet, price_rows[0], price_rows[-1])
     inputs = view.input_tables
     for spec in TABLES:
         if len(inputs.get(spec.name, ())):
             add_report_inputs(book, spec, inputs[spec.name])
     book.save(path)
+
+
+def _add_zonal_results(book: Book, figures: AuctionFigures) -> None:
+    """Two seasons print on a page."""
+    zones = max((auction.zones.names for auction in figures.inputs.auctions), key=len)
+    widths = [min(24, max(12, len(name) + 2)) for name in zones]
+    page = Page(book, "zonal_results", [34, *widths, 12], landscape=True)
+    page.sheet.freeze_panes = "B1"
+    seasons = list(add_blocks(page, zonal_blocks(figures)).values())
+    for rows in seasons[1:-1:2]:
+        page.sheet.row_breaks.append(Break(id=rows[-1]))
+
+
+def _add_tables(book: Book, figures: AuctionFigures) -> None:
+    for name, table in figures.tables.items():
+        units = {column: unit for column, (unit, _) in RESULT_TABLES[name].columns.items()}
+        formats = {column: FORMATS[unit] for column, unit in units.items()}
+        if name == "settlement":
+            formats |= {"mw": "#,##0.000000", "price_usd_mw_day": '"$"#,##0.000000;-"$"#,##0.000000'}
+        sheet = book.table(name, table, formats, UNITS_NOTE if PRICE in units.values() else "")
+        if not len(table):
+            sheet.sheet_state = "hidden"

@@ -2,110 +2,108 @@
 
 import math
 from collections import defaultdict
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 
 import numpy as np
-from openpyxl.worksheet.pagebreak import Break
+from numpy.typing import ArrayLike
 
-from pra.arrays import Floats
-from pra.auction.clearing.administrative import ClearedSeason
-from pra.auction.outcome.disclosure import Disclosure
-from pra.auction.outcome.folding import KINDS, Fold, Folds
-from pra.auction.settlement.obligations import Obligations
-from pra.report.style import DOLLARS, MW, NOTE, TITLE, TOTAL, Page
-from pra.tables.write.xlsx_writer import PLAIN, Book
+from pra.auction.case.auction import Auction
+from pra.auction.outcome.figures import AuctionFigures
+from pra.auction.outcome.folding import KINDS, Fold
+from pra.report.document.model import Cell, Column, Figure, Table, Text
+from pra.report.document.plain_sheet import PlainBlock
+from pra.report.document.rounding import joined
+from pra.tables.results import MW, PRICE
 
 KIND_LABELS = dict(zip(KINDS, ("FRAP", "RBDC opt-out", "Self-scheduled", "Priced offers cleared"), strict=True))
-FOLDED_SUM, ACP = "Folded together", "ACP ($/MW-day)"
+FOLDED_SUM = "Folded together"
+ACP = "ACP ($/MW-day)"
 NOT_HIDDEN = (
     "Folding does not hide a zone's totals. Where a zone has one LSE or one seller, they are that party's own. "
     "A reader can also work out from a zone's Initial and Final PRMR how much of its load opts out or pays the "
     "Capacity Deficiency Charge, though not whose load it is."
 )
 _KIND_WORDS = dict(zip(KINDS, ("FRAP", "opt-out", "self-scheduled", "priced"), strict=True))
-_Rows = dict[str, Sequence[float | str]]
+_Rows = dict[str, Sequence[Cell]]
 
 
-def add_zonal_results(book: Book, view: Disclosure) -> None:
-    outcome = view.outcome
-    zones = max((auction.zones.names for auction in outcome.inputs.auctions), key=len)
-    widths = [min(24, max(12, len(name) + 2)) for name in zones]
-    page = Page(book, "zonal_results", [34, *widths, 12], landscape=True)
-    page.sheet.freeze_panes = "B1"
-    page.text("Zonal results", TITLE)
-    page.text(
+def zonal_blocks(figures: AuctionFigures) -> Iterator[PlainBlock]:
+    """Users' programs read this sheet, so it keeps its rows and their labels."""
+    yield Text("Zonal results", "title")
+    yield Text(
         "In MW, except the ACP. FRAP, opt-out and self-scheduled MW are as cleared. The CIL and the CEL bound the "
         "import and export counted from Initial PRMR. A blank limit means none.",
-        NOTE,
+        "note",
     )
-    if view.public:
-        page.text(" ".join(describe_folds(view)), NOTE)
-        page.text(NOT_HIDDEN, NOTE)
-    for number, (season, obligations) in enumerate(outcome, 1):
-        page.row += 1
-        page.heading([season.solved.auction.season, *season.solved.auction.zones.names, "System"])
-        for label, figures in zonal_rows(season, obligations, view.folds).items():
-            look = TOTAL if label in ("Committed", ACP) else PLAIN
-            page.line([label, *figures], DOLLARS if label == ACP else MW, look)
-        if number % 2 == 0 and number < len(outcome.seasons):
-            page.sheet.row_breaks.append(Break(id=page.row))
+    if figures.public:
+        yield Text(" ".join(describe_folds(figures)), "note")
+        yield Text(NOT_HIDDEN, "note")
+    for auction in figures.inputs.auctions:
+        lines = zonal_rows(figures, auction)
+        columns = [Column(auction.season), *(Column(name, MW) for name in (*auction.zones.names, "System"))]
+        bold_rows = [list(lines).index(label) for label in ("Committed", ACP)]
+        yield Table("", columns, [[label, *cells] for label, cells in lines.items()], bold_rows=bold_rows)
 
 
-def describe_folds(view: Disclosure) -> list[str]:
+def describe_folds(figures: AuctionFigures) -> list[str]:
     """The rule for folding, and then a sentence for each set of kinds that was folded."""
-    few, folds = f"fewer than {view.least_parties:,} parties", view.folds
+    few = f"fewer than {figures.least_parties:,} parties"
+    folds = figures.folds
     if not folds.zones:
-        return ["Nothing is folded." if view.least_parties == 1 else f"Nothing is folded: no kind of MW is from {few}."]
+        if figures.least_parties == 1:
+            return ["Nothing is folded."]
+        if (figures.inputs.tables["offers"]["price_is_assumed"] == "yes").any():
+            return [f"Nothing is folded: each kind of MW is posted, assumed, or not from {few}."]
+        return [f"Nothing is folded: no kind of MW is from {few}."]
     places: dict[Fold, list[str]] = defaultdict(list)
     for place, fold in [*folds.zones.items(), ("the System", folds.system)]:
         if fold:
             places[fold].append(place)
-    rule = (
+    sentences = [
         f"Where a kind of MW comes from {few} in any season, or would give such a figure by subtraction, "
         "it is folded: only its sum with other kinds is shown."
-    )
-    return [rule] + [
-        f"In {_and(names)}, the {_and([_KIND_WORDS[kind] for kind in fold])} MW are folded together."
-        for fold, names in places.items()
     ]
+    for fold, names in places.items():
+        kinds = joined([_KIND_WORDS[kind] for kind in fold])
+        sentences.append(f"In {joined(names, most=len(names))}, the {kinds} MW are folded together.")
+    return sentences
 
 
-def _and(words: list[str]) -> str:
-    return f"{', '.join(words[:-1])} and {words[-1]}" if len(words) > 1 else words[0]
+def system_margin(figures: AuctionFigures, season: str) -> float:
+    """As a share of what the auction set out to buy."""
+    zones = figures.rows("zones", season)
+    cleared_mw = math.fsum(zones["cleared_mw"])
+    sought_mw = round(cleared_mw + math.fsum(zones["import_on_initial_mw"]), 6)
+    return round(cleared_mw / sought_mw - 1, 9) + 0.0 if sought_mw else math.nan
 
 
-def season_margin(season: ClearedSeason) -> float:
-    """The System's, as a share of what the auction set out to buy."""
-    sought_mw = math.fsum(season.solved.auction.sought_mw)
-    return math.fsum(season.solved.cleared_mw) / sought_mw - 1 if sought_mw else math.nan
-
-
-def zonal_rows(season: ClearedSeason, obligations: Obligations, folds: Folds) -> _Rows:
+def zonal_rows(figures: AuctionFigures, auction: Auction) -> _Rows:
     """Each row has a figure for each zone and then one for the System, which is NaN where it does not add up."""
-    solved, auction, zones = season.solved, season.solved.auction, season.solved.auction.zones
-    net_mw = np.round(obligations.zone_final_prmr_mw - solved.cleared_mw, 9)
-    on_initial_mw = np.round(auction.sought_mw - solved.cleared_mw, 9)
+    zones = figures.rows("zones", auction.season)
+    net_mw = zones["net_import_mw"].to_numpy()
+    on_initial_mw = zones["import_on_initial_mw"].to_numpy()
     return {
-        "Initial PRMR": _summed(auction.initial_prmr_mw),
-        "Final PRMR": _summed(obligations.zone_final_prmr_mw),
-        "Offered": _summed(auction.by_zone(auction.offers.mw)),
-        **_rows_by_kind(season, folds),
-        "Committed": _summed(solved.cleared_mw),
-        "LCR": _zonal(zones.lcr_mw),
-        "Shortfall": _summed(solved.shortfall_mw),
-        "CIL": _zonal(zones.cil_mw),
+        "Initial PRMR": _summed(zones["initial_prmr_mw"]),
+        "Final PRMR": _summed(zones["final_prmr_mw"]),
+        "Offered": _summed(zones["offered_mw"]),
+        **_rows_by_kind(figures, auction),
+        "Committed": _summed(zones["cleared_mw"]),
+        "LCR": _zonal(auction.zones.lcr_mw),
+        "Shortfall": _summed(zones["shortfall_mw"]),
+        "CIL": _zonal(auction.zones.cil_mw),
         "Import": _zonal(np.maximum(net_mw, 0)),
         "Import, from Initial PRMR": _zonal(np.maximum(on_initial_mw, 0)),
-        "CEL": _zonal(zones.cel_mw),
+        "CEL": _zonal(auction.zones.cel_mw),
         "Export": _zonal(np.maximum(0 - net_mw, 0)),
         "Export, from Initial PRMR": _zonal(np.maximum(0 - on_initial_mw, 0)),
-        ACP: _zonal(season.acp),
+        ACP: [Figure(acp, PRICE) for acp in _zonal(zones["acp"])],
     }
 
 
-def _rows_by_kind(season: ClearedSeason, folds: Folds) -> _Rows:
-    auction = season.solved.auction
-    mw = {kind: _summed(auction.by_zone(season.solved.award_mw * (auction.offers.kind == kind))) for kind in KINDS}
+def _rows_by_kind(figures: AuctionFigures, auction: Auction) -> _Rows:
+    of_season = figures.cleared_by_kind[np.asarray(figures.tables["zones"]["season"] == auction.season)]
+    mw = {kind: _summed(of_season[kind]) for kind in KINDS}
+    folds = figures.folds
     by_place = list(enumerate([*(folds.zones.get(zone, ()) for zone in auction.zones.names), folds.system]))
     rows: _Rows = {
         label: ["folded" if kind in fold else mw[kind][i] for i, fold in by_place]
@@ -116,9 +114,10 @@ def _rows_by_kind(season: ClearedSeason, folds: Folds) -> _Rows:
     return rows
 
 
-def _summed(zone_mw: Floats) -> list[float]:
-    return [*zone_mw.tolist(), round(math.fsum(zone_mw), 9)]
+def _summed(zone_mw: ArrayLike) -> list[float]:
+    figures: list[float] = np.asarray(zone_mw, dtype=float).tolist()
+    return [*figures, round(math.fsum(figures), 9)]
 
 
-def _zonal(figures: Floats) -> list[float]:
-    return [*figures.tolist(), math.nan]
+def _zonal(figures: ArrayLike) -> list[float]:
+    return [*np.asarray(figures, dtype=float).tolist(), math.nan]

@@ -95,6 +95,11 @@ class Book:
         sheet.oddFooter.right.text = "Page &P of &N"
         return sheet
 
+    def open_on(self, name: str) -> None:
+        self._book.active = self._book[name]
+        for sheet in self._book:
+            sheet.sheet_view.tabSelected = sheet.title == name
+
     def put(
         self, sheet: Sheet, row: int, column: int, value: object, number_format: str = "General", look: Look = PLAIN
     ) -> Any:

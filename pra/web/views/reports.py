@@ -8,11 +8,11 @@ from pra.api.report import Report
 from pra.report.document.charts import Chart
 from pra.report.document.model import Table
 from pra.report.document.page import block_json, document_json
+from pra.report.phrases import UNIT_IN_NAME, capitalized, plain_name
 from pra.tables.results import ResultTable
 from pra.web.views.figures import Json, column, text
 
 _MOST_ROWS = 200
-_UNIT_IN_NAME = re.compile(r"(?<=.)_(usd_mw_day|usd_mw_year|usd_kw_year|usd_month|usd_year|usd|cents_kwh|mwh|mw|pct)$")
 _RATES = {
     "usd_mw_year": "$/MW-year",
     "usd_kw_year": "$/kW-year",
@@ -25,7 +25,6 @@ _RATES = {
 _ELECTIONS = {"frap": "FRAP", "afrap": "AFRAP", "opt_out": "opt-out", "deficiency_charge": "deficiency charge"}
 _FIELDS = {"owner": "“It also owns the units of”", "growth": "a load growth"}
 _FLAG = re.compile(rf"(?<= )--({'|'.join(_FIELDS)})\b")
-_ABBREVIATION = re.compile(r"\b(acp|cel|cil|cone|cvar|frap|hhi|lcr|lse|mw|prm|prmr|rdt|usd)\b", re.IGNORECASE)
 
 
 def report_view(report: Report) -> Json:
@@ -54,16 +53,11 @@ def _as_field(flag: re.Match[str]) -> str:
 
 
 def _heading(name: str) -> str:
-    """
-    >>> _heading("final_prmr_mw"), _heading("mw"), _heading("price_usd_mw_day")
-    ('Final PRMR', 'MW', 'Price')
-    """
-    words = _UNIT_IN_NAME.sub("", name).replace("_", " ").capitalize()
-    return _ABBREVIATION.sub(lambda match: match[0].upper(), words)
+    return capitalized(plain_name(name))
 
 
 def _column(name: str, unit: str, meaning: str) -> Json:
-    named = _UNIT_IN_NAME.search(name)
+    named = UNIT_IN_NAME.search(name)
     return column(_heading(name), _RATES.get(named[1], unit) if named else unit, meaning)
 
 

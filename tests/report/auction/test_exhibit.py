@@ -1,39 +1,15 @@
 """The exhibit for a filing."""
 
 import re
-import shutil
-import subprocess
-from xml.etree import ElementTree
 
 import openpyxl
 import pytest
 
 import pra
 from tests.support.markets import CASES, random_case, small_case
-from tests.support.workbooks import all_text, cells
+from tests.support.workbooks import all_text, cells, printed_pages
 
 LABELS = {"docket": "ER26-1234", "exhibit": "Exhibit A&B-3"}
-
-
-def printed_pages(path):
-    """As LibreOffice prints a workbook: each page's size in points, its text, and the sizes of its type."""
-    if not (shutil.which("soffice") and shutil.which("pdftohtml")):
-        pytest.skip("needs LibreOffice, and Poppler's pdftohtml")
-    profile = f"-env:UserInstallation={(path.parent / 'profile').as_uri()}"
-    convert = ["soffice", profile, "--headless", "--convert-to", "pdf", "--outdir", path.parent, path]
-    subprocess.run(convert, check=True, capture_output=True, timeout=120)
-    zoom = 3  # it gives sizes in whole units
-    read = ["pdftohtml", "-xml", "-stdout", "-i", "-zoom", str(zoom), path.with_suffix(".pdf")]
-    root = ElementTree.fromstring(subprocess.run(read, check=True, capture_output=True, timeout=60).stdout)
-    points = {font.get("id"): int(font.get("size")) / zoom for font in root.iter("fontspec")}
-    return [
-        (
-            (int(page.get("width")) / zoom, int(page.get("height")) / zoom),
-            " ".join(" ".join("".join(text.itertext()) for text in page.iter("text")).split()),
-            {points[text.get("font")] for text in page.iter("text")},
-        )
-        for page in root.iter("page")
-    ]
 
 
 def rows_of(path):
@@ -41,17 +17,17 @@ def rows_of(path):
     return [values for row in sheet.values if (values := [value for value in row if value is not None])]
 
 
-def test_the_full_size_case_prints_on_eight_letter_pages_in_nine_point_type(tmp_path):
+def test_the_full_size_case_prints_on_four_letter_pages_in_nine_point_type(tmp_path):
     case = pra.read_case(CASES / "full_size").replace(settings=LABELS)
     pages = printed_pages(pra.clear(case).to_excel(tmp_path / "e.xlsx", exhibit=True))
-    assert len(pages) <= 8
+    assert len(pages) <= 4
     for number, (size, text, points) in enumerate(pages, 1):
         assert size == (612, 792)
         assert min(points) >= 9
         assert all(part in text for part in ("Public", "Docket No. ER26-1234", "Exhibit A&B-3", f"Page {number} of"))
         assert not re.search(r"\w_\w|##", text)
     numbers = re.findall(r"Table (\d+)\. ", " ".join(text for _, text, _ in pages))
-    assert numbers == [str(number) for number in range(1, 15)]
+    assert numbers == [str(number) for number in range(1, 9)]
 
 
 def test_the_figures_are_the_worked_ones(run):
@@ -62,7 +38,7 @@ def test_the_figures_are_the_worked_ones(run):
     assert ["A", 120] in rows
     assert ["C", 30] in rows
     assert ["All seasons", 92, cost] in rows
-    assert ["C", 1950, *["folded"] * 2, 0, "folded", 1750, 1750] in rows
+    assert ["C", 1950, *["folded"] * 2, 0, "folded", 1750, 1750] in [[row[0], *row[3:10]] for row in rows]
     assert not {400, 150, 300, 550, 1100} & {value for row in rows for value in row}
 
 
