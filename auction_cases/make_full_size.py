@@ -188,7 +188,7 @@ def make_curves(prmr):
         zones = [zone for zone, home in zip(ZONES, SUBREGION, strict=True) if home == subregion]
         for season, days, at_prmr in zip(SEASONS, DAYS, PRICE_AT_PRMR, strict=True):
             need = math.fsum(mw for (s, _, zone), mw in prmr.items() if s == season and zone in zones)
-            cap = max(CONE[ZONES.index(zone)] for zone in zones) / days
+            cap = math.fsum(CONE[ZONES.index(zone)] for zone in zones) / len(zones) / days
             for point in range(200):
                 margin_pct = -5 + 17 * point / 199
                 price = min(cap, at_prmr * (math.exp(-margin_pct / 3) - math.exp(-4)) / (1 - math.exp(-4)))

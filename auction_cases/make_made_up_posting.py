@@ -81,7 +81,7 @@ def write(folder):
         table = printed_table(season, results[results["season"] == season], zones[zones["season"] == season])
         write_csv(folder / f"{season}.csv", table)
     cones = zones.drop_duplicates("zone").assign(zone=ZONES)[["zone", "subregion", "cone_usd_mw_year"]]
-    points = case.demand_curves.iloc[::4].round({"mw": 0})
+    points = case.demand_curves.drop(columns="is_anchor").iloc[::4].round({"mw": 0})
     frames = {"zones": cones, "seasons": case.seasons, "demand_curves": points}
     for name, frame in (frames | {"transfer_limits": case.transfer_limits.drop(columns="season")}).items():
         frame.to_csv(folder / f"{name}.csv", index=False, float_format="%.10g", lineterminator="\n")

@@ -104,6 +104,7 @@ def results_page():
 
 PYTHON = {
     "Build and clear an auction": ("build", "read_case", "Case", "clear", "Result"),
+    "Read and extend the model": ("formulate", "Formulation"),
     "Plan": ("sweep", "strategy", "retire", "elect", "outlook", "Report"),
     "Audit": ("audit", "screen", "compare"),
     "Adequacy and demand curves": ("read_study", "Study", "lole", "derive_curves", "StudyResult"),

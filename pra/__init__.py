@@ -14,6 +14,7 @@ if TYPE_CHECKING:
     from pra.api.comparison import compare
     from pra.api.decisions import elect, retire, strategy
     from pra.api.energy import Dispatch, Market, Rents, dispatch, read_market, rents
+    from pra.api.model import Formulation, formulate
     from pra.api.outlook import outlook
     from pra.api.planning import sweep
     from pra.api.posting import build
@@ -24,6 +25,7 @@ __all__ = [
     "Case",
     "Commitment",
     "Dispatch",
+    "Formulation",
     "InputError",
     "Market",
     "Rents",
@@ -41,6 +43,7 @@ __all__ = [
     "derive_curves",
     "dispatch",
     "elect",
+    "formulate",
     "lole",
     "outlook",
     "read_case",
@@ -57,6 +60,7 @@ __all__ = [
 _MODULES = {
     "case": ("Case", "read_case"),
     "auction": ("Result", "clear"),
+    "model": ("Formulation", "formulate"),
     "report": ("Report",),
     "reviews": ("audit", "screen"),
     "comparison": ("compare",),

@@ -80,6 +80,7 @@ RESULT_TABLES = {
             "cap_usd_mw_day": (PRICE, "The mean CONE of its zones, over the season's days."),
             "requirement_mw": (MW, "The PRMR, or the sub-region's share of it."),
             "price_usd_mw_day": (PRICE, "The curve's price at that MW."),
+            "anchor_mw": (MW, "The MW at which it just meets the reliability target. The new case marks this point."),
         },
     ),
     "demand_curves": ResultTable(

@@ -65,7 +65,7 @@ def derive(assessment: Assessment, base: Inputs | None) -> Derivation:
     rbdcs = scale_curves(curves, days, zones)
     tables |= _curve_tables(rbdcs)
     frames = _fitted_frames(frames, assessment, base, notes)
-    case = inputs_from_frames(frames | {"demand_curves": tables["demand_curves"]})
+    case = inputs_from_frames(frames | {"demand_curves": _anchored_points(rbdcs)})
     tables["acps"] = price_table(case, (scale_curves(own, days, zones) for own in replicas if year_mri(own)))
     notes.warnings += price_warnings(case, tables["acps"])
     system = [rbdc for rbdc in rbdcs if rbdc.mri.curve == SYSTEM]
@@ -131,7 +131,20 @@ def _fitted_to(case: Inputs, curve: MriCurve, notes: Notes) -> MriCurve:
             f"The case's Initial PRMR for {quoted(curve.curve)} in {auction.season} is {stretch:.1%} of the study's, "
             "so the curve's MW were scaled by that."
         )
-    return replace(curve, season=auction.season, requirement_mw=prmr_mw, mw=curve.mw * stretch)
+    return replace(
+        curve, season=auction.season, requirement_mw=prmr_mw, mw=curve.mw * stretch, anchor_mw=curve.anchor_mw * stretch
+    )
+
+
+def _anchored_points(rbdcs: Sequence[Rbdc]) -> pd.DataFrame:
+    """The new case's demand_curves. An anchor on a level stretch is no corner, so it gets a point of its own."""
+    rows = []
+    for rbdc in rbdcs:
+        anchor_mw = rbdc.mri.anchor_mw
+        for point_mw in np.union1d(rbdc.mw, [anchor_mw]):
+            price = np.interp(point_mw, rbdc.mw, rbdc.price, right=0.0)
+            rows.append((rbdc.mri.curve, rbdc.mri.season, point_mw, price, "yes" if point_mw == anchor_mw else ""))
+    return pd.DataFrame(rows, columns=["curve", "season", "mw", "price_usd_mw_day", "is_anchor"])
 
 
 def _curve_tables(rbdcs: Sequence[Rbdc]) -> dict[str, pd.DataFrame]:
@@ -139,6 +152,6 @@ def _curve_tables(rbdcs: Sequence[Rbdc]) -> dict[str, pd.DataFrame]:
     for rbdc in rbdcs:
         named, at_mw = (rbdc.mri.curve, rbdc.mri.season), rbdc.mri.requirement_mw
         factors = rbdc.net_cone_usd_mw_year, rbdc.scaling_usd_mwh, rbdc.cap_usd_mw_day
-        rows["scaling"].append((*named, *factors, at_mw, np.interp(at_mw, rbdc.mw, rbdc.price)))
+        rows["scaling"].append((*named, *factors, at_mw, np.interp(at_mw, rbdc.mw, rbdc.price), rbdc.mri.anchor_mw))
         rows["demand_curves"] += [(*named, *point) for point in zip(rbdc.mw, rbdc.price, strict=True)]
     return {name: pd.DataFrame(own, columns=list(RESULT_TABLES[name].columns)) for name, own in rows.items()}

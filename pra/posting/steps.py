@@ -3,7 +3,7 @@
 import math
 from dataclasses import dataclass
 
-from pra.auction.clearing.season import SOME_MW
+from pra.auction.case.tolerances import SOME_MW
 from pra.posting.history import CENT
 from pra.posting.prices import FittedZone
 from pra.posting.schema import Shape

@@ -40,6 +40,8 @@ class MriCurve:
     replica_requirement_mw: Floats
     replica_mri: Floats
     """By replica and point."""
+    anchor_mw: float = math.nan
+    """The point at which the place just meets its own reliability target."""
 
     def replicas(self) -> list["MriCurve"]:
         """Curves that stray from this one as those of other seeds would."""
@@ -111,7 +113,9 @@ def trace_curves(simulator: Simulator, start: Start, errors_mw: Floats, step_mw:
         along = mw[kept], mri, figures[kept, :_ERROR], figures[kept, _ERROR]
         moved_mw = required_mw * (1 + errors_mw[:, s] / (start.requirement_mw[s, 0] or np.inf))
         named = [SYSTEM, *system.areas][c], system.seasons[s].name
-        curves.append(MriCurve(*named, required_mw, *along, moved_mw, np.array(replicas)))
+        curves.append(
+            MriCurve(*named, required_mw, *along, moved_mw, np.array(replicas), float(denoised(anchor_mw[s, c])))
+        )
     return curves
 
 

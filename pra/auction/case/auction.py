@@ -25,6 +25,12 @@ class Curve:
     mw: Floats
     price: Floats
     record: Ints | None = None
+    anchor: int | None = None
+    """The point that truncation counts from, if the case marks one."""
+
+    @property
+    def anchor_mw(self) -> float | None:
+        return None if self.anchor is None else float(self.mw[self.anchor])
 
 
 @dataclass(frozen=True)
@@ -211,6 +217,7 @@ def _curves(points: Table, season: str) -> dict[str, Curve]:
             mw=points["mw"][records],
             price=points["price_usd_mw_day"][records],
             record=np.array(records),
+            anchor=next((point for point, row in enumerate(records) if points["is_anchor"][row] == "yes"), None),
         )
     return curves
 

@@ -1,6 +1,7 @@
 """Check the demand curves, and the settings that say how to read them."""
 
 import itertools
+import statistics
 from collections.abc import Sequence
 
 import numpy as np
@@ -8,11 +9,13 @@ import numpy as np
 from pra.arrays import Floats, names
 from pra.auction.case.auction import Auction, Curve
 from pra.auction.case.settings import Settings
+from pra.auction.case.tolerances import HALF_A_CENT
 from pra.tables.checks import refuse_unknown
 from pra.tables.columns import SYSTEM
 from pra.tables.seasons import by_season
 from pra.tables.spelling import key, listed, quoted
 from pra.tables.table import Notes, Table
+from pra.tables.words import usd
 
 _SYSTEM_SPELLINGS = ("system", "systemwide", "miso")
 
@@ -54,9 +57,74 @@ def check_curves(curves: Table, zones: Table, seasons: Sequence[str], settings: 
     return notes.verdict(curves, before)
 
 
-def warn_of_doubled_curves(auctions: Sequence[Auction], curves: Table, settings: Settings, notes: Notes) -> None:
-    added = auctions if settings.curve_rule == "additive" else ()
-    if doubled := [auction.season for auction in added if _each_has_full_value(auction)]:
+def curve_cap(cones_usd_mw_year: Sequence[float], days: int) -> float:
+    """The top of a demand curve is the plain mean of its zones' CONE, over the season's days.
+
+    White paper, 7.1. The mean is what MISO posted as each curve's seasonal CONE for 2025/26.
+
+    >>> curve_cap([9200, 9200, 7360, 7360], days=92)
+    90.0
+    """
+    return statistics.fmean(cones_usd_mw_year) / days
+
+
+def warn_of_curves(auctions: Sequence[Auction], curves: Table, settings: Settings, notes: Notes) -> None:
+    """Curves that are valid, and yet are probably not what was meant."""
+    _warn_of_doubled_curves(auctions, curves, settings, notes)
+    _warn_of_curves_above_caps(auctions, curves, settings, notes)
+    if settings.truncation_pct:
+        _warn_of_missing_anchors(auctions, curves, notes)
+
+
+def curve_caps(auction: Auction, settings: Settings) -> dict[str, float]:
+    """Each curve's cap, by its name.
+
+    Reading: under the papers, the System curve may start at its dearest sub-region's cap, as it does in their examples.
+    """
+    zones = auction.zones
+    cones = zones.cone_usd_mw_year[zones.local]
+    caps = {
+        name: curve_cap(cones[zones.subregion == i].tolist(), auction.days) for i, name in enumerate(zones.subregions)
+    }
+    if settings.rules == "in_force":
+        return caps | {SYSTEM: curve_cap(cones.tolist(), auction.days)}
+    return caps | {SYSTEM: max(caps.values())}
+
+
+def _warn_of_curves_above_caps(auctions: Sequence[Auction], curves: Table, settings: Settings, notes: Notes) -> None:
+    hints: dict[int, str] = {}
+    for auction in auctions:
+        caps = curve_caps(auction, settings)
+        for name, curve in auction.curves.items():
+            if curve.record is not None and curve.price[0] > caps.get(name, np.inf) + HALF_A_CENT:
+                hints.setdefault(
+                    int(curve.record[0]),
+                    f"curve {quoted(name)} starts at {usd(curve.price[0])} in {auction.season}, above its cap of "
+                    f"{usd(caps[name])}, which is the mean CONE of its zones over the season's {auction.days} days. "
+                    "The curve is used as it stands, so an ACP can pass that cap. Check its prices, the days and CONE.",
+                )
+    notes.warn(curves, hints, "price_usd_mw_day", hints.__getitem__)
+
+
+def _warn_of_missing_anchors(auctions: Sequence[Auction], curves: Table, notes: Notes) -> None:
+    unanchored = dict.fromkeys(
+        name
+        for auction in auctions
+        for name, curve in auction.curves.items()
+        if name != SYSTEM and curve.anchor is None
+    )
+    if unanchored:
+        notes.warnings.append(
+            f"{curves.source}: no point of {listed(map(quoted, unanchored))} is marked as the anchor, so truncation "
+            "counts from Initial PRMR. MISO counts from a sub-regional curve's own anchor point, which can give a very "
+            "different price. Add the column is_anchor, with yes at that point of each curve."
+        )
+
+
+def _warn_of_doubled_curves(auctions: Sequence[Auction], curves: Table, settings: Settings, notes: Notes) -> None:
+    if settings.curve_rule != "additive":
+        return
+    if doubled := [auction.season for auction in auctions if _each_has_full_value(auction)]:
         notes.warnings.append(
             f"{curves.source}: in {listed(doubled)}, the {SYSTEM} curve and the sub-regional curves each look like a "
             "full-value curve, so curve_rule = additive can double the price. MISO's posted sub-regional curves "
@@ -89,6 +157,10 @@ def _check_points(curves: Table, curve: str, season: str, records: list[int], no
         fault = f"curve {quoted(curve)} has points for {season} and points for every season. Give each its season."
         notes.refuse(curves, [blank], "season", fault)
         return
+    anchors = [record for record in records if curves["is_anchor"][record] == "yes"]
+    if len(anchors) > 1:
+        fault = f"curve {quoted(curve)} already has its anchor in row {curves.rows[anchors[0]]}. Mark only one point."
+        notes.refuse(curves, anchors[1:], "is_anchor", fault)
     points = sorted((record for record in records if not np.isnan(mw[record] + price[record])), key=mw.__getitem__)
     repeated, rising = {}, {}
     for earlier, record in itertools.pairwise(points):

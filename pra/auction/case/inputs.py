@@ -12,7 +12,7 @@ import pandas as pd
 from pra.auction.case.auction import Auction, build_auction
 from pra.auction.case.calibration import FITTED
 from pra.auction.case.check_auctions import check_requirements, check_supply
-from pra.auction.case.check_curves import check_curves, warn_of_doubled_curves
+from pra.auction.case.check_curves import check_curves, warn_of_curves
 from pra.auction.case.check_network import check_external_zones, check_seasons, check_transfer_limits, check_zones
 from pra.auction.case.check_parties import check_lses, check_offers, check_resource_tables
 from pra.auction.case.check_rules import check_rule_inputs, check_rules_in_season
@@ -127,9 +127,10 @@ def check_tables(tables: dict[str, Table], notes: Notes, source: Path | None, ne
                 check_requirements(auctions[-1], usable, notes)
                 check_rules_in_season(auctions[-1], usable, settings, notes)
             check_supply(auctions[-1], tables["offers"], notes)
-        warn_of_doubled_curves(auctions, tables["demand_curves"], settings, notes)
+        warn_of_curves(auctions, tables["demand_curves"], settings, notes)
     notes.raise_problems()
-    notes.warnings += [FITTED] * bool(len(tables["calibration"]))
+    if len(tables["calibration"]):
+        notes.warnings.append(FITTED)
     return Inputs(tables, settings, notes.distinct_warnings, source, tuple(auctions))
 
 

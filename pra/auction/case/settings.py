@@ -49,7 +49,11 @@ class Settings:
         seasonal_cone=(),
     )
     truncation_pct: str = number_setting(
-        "", "Cut each curve off this many percent over Initial PRMR. MISO weighed 6, and dropped it.", PERCENT, 1000
+        "",
+        "Cut each curve off this many percent over its anchor point, or else its Initial PRMR. "
+        "MISO weighed 6, and dropped it.",
+        PERCENT,
+        1000,
     )
     truncation_pricing: str = setting(
         "",

@@ -48,7 +48,9 @@ def _joined_seasons(places: Places) -> Iterator[tuple[list[int], Places]]:
 
 class _Year:
     def __init__(self, auctions: Sequence[Auction], places: Places, settings: Settings) -> None:
-        self.auctions, self.places, self.model = auctions, places, YearModel(auctions)
+        self.auctions = auctions
+        self.places = places
+        self.model = YearModel(auctions)
         self.unlinked = unlinked_offers(auctions, places)
         self.supplies = [Supply.merged(offers) for offers in self.unlinked]
         self.demands = [build_demand(auction, settings) for auction in auctions]
@@ -114,7 +116,9 @@ class _Year:
         A variable that a new row holds at zero changes no optimum. It only requires that row's dual to be at least
         what the variable would earn in the season's row.
         """
-        model, system_prices, below_zero = self.model, [], []
+        model = self.model
+        system_prices = []
+        below_zero = []
         for season in self.seasons:
             supplied = model.variables("supplied", season.balance_rows.labels or ())
             model.add_to(season.balance_rows, supplied)
@@ -122,7 +126,8 @@ class _Year:
             spilled = model.variables("spilled", season.zone_rows.labels or ())
             model.add_to(season.zone_rows, -spilled)
             below_zero.append(model.at_least("below_zero", spilled.labels or (), -spilled, 0.0))
-        problem, high = model.problem(), np.abs(optimum.duals).max()
+        problem = model.problem()
+        high = np.abs(optimum.duals).max()
         values = np.pad(optimum.values, (0, len(problem.cost) - len(optimum.values)))
         duals = np.append(optimum.duals, np.full(len(problem.row_lower) - len(optimum.duals), high))
         return dual_face(problem, Solution(values, duals)), Sums.joined(system_prices), Sums.joined(below_zero)
@@ -142,11 +147,23 @@ class _Year:
     def _read(
         self, i: int, award_mw: Floats, values: Floats, duals: Floats, span: PriceRange, gap: float
     ) -> SolvedSeason:
-        auction, season, weight = self.auctions[i], self.seasons[i], self.model.weights[i]
+        auction = self.auctions[i]
+        season = self.seasons[i]
+        weight = self.model.weights[i]
         own = np.zeros(len(values), dtype=bool)
-        own[season.demand.term] = own[season.shortfall.term] = True
+        own[season.demand.term] = True
+        own[season.shortfall.term] = True
         surplus = -self.problem.objective(values * own) / weight - float(award_mw @ auction.offers.price)
         point = Solution(values, duals / weight)
-        solved = read_season(auction, self.demands[i], season, award_mw, point, span, surplus, gap)
+        solved = read_season(
+            auction,
+            self.demands[i],
+            season,
+            award_mw=award_mw,
+            solution=point,
+            price_range=span,
+            surplus_usd_day=surplus,
+            duality_gap_usd_day=gap,
+        )
         price = snapped(season.zone_rows.at(point.duals))  # below zero where a CEL holds a linked offer back
         return replace(solved, zone_price=np.where(price < -SOME_PRICE, price, solved.zone_price))

@@ -8,7 +8,6 @@ import numpy as np
 from pra.arrays import Floats, denoised, snapped, unified
 from pra.auction.case.auction import Auction, Offers
 from pra.auction.case.settings import Settings
-from pra.auction.case.tolerances import SOME_MW as SOME_MW
 from pra.auction.clearing.demand import Demand, build_demand
 from pra.auction.clearing.model import Limits, SeasonModel, build_model
 from pra.auction.clearing.supply import Supply
@@ -69,7 +68,8 @@ class SolvedSeason:
 
 
 def solve_season(auction: Auction, settings: Settings, solver: str) -> SolvedSeason:
-    supply, demand = Supply.merged(auction.offers), build_demand(auction, settings)
+    supply = Supply.merged(auction.offers)
+    demand = build_demand(auction, settings)
     model = model_within_reach(auction, supply, demand, Model())
     problem = model.model.problem()
     optimum = solve(problem, solver)
@@ -78,9 +78,16 @@ def solve_season(auction: Auction, settings: Settings, solver: str) -> SolvedSea
     prices = dual_face(problem, Solution(quantities.point, optimum.duals))
     price_range = settle_prices(prices, model)
     chosen = Solution(quantities.point, prices.point)
-    gap, surplus = require_optimal(problem, chosen), -problem.objective(chosen.values)
-    award_mw = supply.awards(auction.offers, chosen.values[model.offers.term])
-    return read_season(auction, demand, model, award_mw, chosen, price_range, surplus, gap)
+    return read_season(
+        auction,
+        demand,
+        model,
+        award_mw=supply.awards(auction.offers, chosen.values[model.offers.term]),
+        solution=chosen,
+        price_range=price_range,
+        surplus_usd_day=-problem.objective(chosen.values),
+        duality_gap_usd_day=require_optimal(problem, chosen),
+    )
 
 
 def model_within_reach(auction: Auction, supply: Supply, demand: Demand, model: Model) -> SeasonModel:
@@ -96,14 +103,17 @@ def read_season(
     auction: Auction,
     demand: Demand,
     model: SeasonModel,
+    *,
     award_mw: Floats,
     solution: Solution,
     price_range: PriceRange,
     surplus_usd_day: float,
     duality_gap_usd_day: float,
 ) -> SolvedSeason:
-    values, duals = solution.values, solution.duals
-    by_subregion, by_zone = model.balance_rows.at(duals), model.zone_rows.at(duals)
+    values = solution.values
+    duals = solution.duals
+    by_subregion = model.balance_rows.at(duals)
+    by_zone = model.zone_rows.at(duals)
     price = unified(_not_negative(np.append(by_subregion, by_zone)))
     return SolvedSeason(
         auction=auction,

@@ -4,7 +4,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from pra.arrays import Floats, denoised, some
+from pra.arrays import Floats, denoised
 from pra.auction.case.auction import Auction
 from pra.auction.clearing.model import SeasonModel
 from pra.auction.clearing.supply import Supply
@@ -16,7 +16,7 @@ def settle_quantities(face: Face, auction: Auction, supply: Supply, model: Seaso
     face.minimize(-model.demand.total())  # an offer priced at a demand step clears to fill it
     face.minimize(model.cleared.total())  # but no MW is bought that nothing asks for
     tied = face.may_move(model.offers)
-    if some(tied):
+    if tied.any():
         face.minimize(-model.offers.pick(tied & supply.in_plan).total())
         face.level(model.offers.pick(tied), supply.mw[tied])
     loaded = auction.subregion_sought_mw > 0

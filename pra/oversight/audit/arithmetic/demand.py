@@ -26,25 +26,49 @@ class Value:
         for curves, mw, *changes in zip(self._curves, prmr_mw, afrap_prmr_mw, added_mw, strict=True):
             curves += [Curve(system.mw * mw / prmr_mw.sum(), system.price)] if system and not adds else []
             curves[:] = [_moved(curve, mw, *changes) for curve in curves]
-        cut = truncated and settings.truncation_pct
-        end_mw = (prmr_mw - afrap_prmr_mw) * (1 + float(settings.truncation_pct) / 100) if cut else prmr_mw + np.inf
-        self.end_mw: Floats = end_mw + added_mw
+
+        self.end_mw: Floats = np.full(len(own), np.inf)
+        """Where each sub-region's curve is cut off."""
+        self.system_end_mw = np.inf
+        if truncated and settings.truncation_pct:
+            stretch = 1 + float(settings.truncation_pct) / 100
+            system_anchor_mw = _anchor_mw(system, prmr_mw.sum())
+            for i, curve in enumerate(own):
+                usual_mw = system_anchor_mw * prmr_mw[i] / prmr_mw.sum() if system and not adds else prmr_mw[i]
+                kept = 1 - _share(afrap_prmr_mw[i], prmr_mw[i])
+                self.end_mw[i] = _anchor_mw(curve, usual_mw) * kept * stretch + added_mw[i]
+            self.system_end_mw = self.end_mw.sum()
+            if system and adds:
+                kept = 1 - _share(afrap_prmr_mw.sum(), prmr_mw.sum())
+                self.system_end_mw = system_anchor_mw * kept * stretch + added_mw.sum()
 
     def at(self, subregion: int, mw: float, system_mw: float) -> float:
         """The value of the last MW."""
         own = self._highest(self._curves[subregion], np.array([mw]), self.end_mw[subregion])
-        return float((own + self._highest(self._system, np.array([system_mw]), self.end_mw.sum()))[0])
+        return float((own + self._highest(self._system, np.array([system_mw]), self.system_end_mw))[0])
 
     def total_usd_day(self, subregion_mw: Floats) -> float:
         """The area under every curve."""
         areas = [self._area(*facts) for facts in zip(self._curves, np.minimum(subregion_mw, self.end_mw), strict=True)]
-        return sum(areas) + self._area(self._system, min(subregion_mw.sum(), self.end_mw.sum()))
+        return sum(areas) + self._area(self._system, min(subregion_mw.sum(), self.system_end_mw))
 
     def _area(self, curves: list[Curve], mw: float) -> float:
         corners = np.unique(np.concatenate([[0.0, mw], *(curve.mw for curve in curves)]).clip(0, mw))
         if len(curves) > 1:  # two lines can cross between corners
-            corners = np.unique(np.linspace(corners[:-1], corners[1:], 200))
+            corners = np.union1d(corners, self._crossings(curves[0], curves[1], corners))
         return float(np.diff(corners) @ self._highest(curves, (corners[:-1] + corners[1:]) / 2, np.inf))
+
+    def _crossings(self, one: Curve, other: Curve, corners: Floats) -> Floats:
+        """Both are straight between corners, so the gap between them at two points shows where it closes."""
+        third_mw = np.diff(corners) / 3
+        near_mw = corners[:-1] + third_mw
+        near_gap, far_gap = (
+            self._highest([one], mw, np.inf) - self._highest([other], mw, np.inf)
+            for mw in (near_mw, near_mw + third_mw)
+        )
+        closing = near_gap - far_gap
+        thirds = np.divide(near_gap, closing, out=np.zeros(len(closing)), where=closing != 0)
+        return np.clip(near_mw + third_mw * thirds, corners[:-1], corners[1:])
 
     def _highest(self, curves: list[Curve], mw: Floats, end_mw: float) -> Floats:
         prices = [
@@ -58,8 +82,17 @@ class Value:
 
 def _moved(curve: Curve, prmr_mw: float, afrap_prmr_mw: float, added_mw: float) -> Curve:
     """AFRAP load takes its share out of a curve. `added_mw` is what it holds, less the load that is not bought."""
-    share = afrap_prmr_mw / prmr_mw if afrap_prmr_mw else 0.0
-    return Curve(curve.mw * (1 - share) + added_mw, curve.price)
+    return Curve(curve.mw * (1 - _share(afrap_prmr_mw, prmr_mw)) + added_mw, curve.price)
+
+
+def _share(part_mw: float, whole_mw: float) -> float:
+    return part_mw / whole_mw if part_mw else 0.0
+
+
+def _anchor_mw(curve: Curve | None, otherwise_mw: float) -> float:
+    if curve is None or curve.anchor is None:
+        return otherwise_mw
+    return float(curve.mw[curve.anchor])
 
 
 def surplus_usd(claim: Claim) -> float:
