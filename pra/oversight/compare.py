@@ -6,17 +6,25 @@ from dataclasses import replace
 
 import pandas as pd
 
+from pra.auction.case.assumed import PLACE_COLUMNS
+from pra.auction.case.curve_tops import top_warnings
 from pra.auction.case.inputs import Inputs, check_tables
 from pra.auction.case.links import NOT_APPLIED, linked_segments
+from pra.auction.case.period import is_whole_year, period_of
 from pra.auction.outcome.answer import Answer
 from pra.auction.outcome.bills import BILL_TABLES, bill_warnings, lse_costs, state_bills
 from pra.auction.outcome.outcome import Outcome
+from pra.auction.outcome.ranges import SCENARIO, Likely, Ranges, range_tables
 from pra.auction.outcome.tables import build_table
 from pra.errors import InputError
+from pra.posting.stacks import has_assumed_offers
+from pra.ranges.figures import ranges_of
+from pra.ranges.outcome import outcome_figures
 from pra.tables.columns import SETTINGS
 from pra.tables.read.reader import read_frames
 from pra.tables.results import MW, PRICE, TEXT, USD, Chart, ResultTable, frames_of
-from pra.tables.table import Notes
+from pra.tables.spelling import listed
+from pra.tables.table import Notes, Table
 from pra.tables.words import usd
 
 _ROW_NAMES = {
@@ -37,6 +45,7 @@ _ROW_NAMES = {
     "candidate_units": ["resource"],
     "contracts": ["seller", "buyer", "zone"],
     "customers": ["lse", "state"],
+    "posted_points": ["zone"],
 }
 _NUMBERED = {
     "demand_curves": ("point", ["mw"]),
@@ -113,6 +122,7 @@ TABLES = {
         "Each season's total cost: Final PRMR x ACP x days.", {**_SEASON, **_pair("cost_usd", USD, "Total cost")}
     ),
     **{name: _paired(BILL_TABLES[name], columns) for name, columns in _BILL_FIGURES.items()},
+    **range_tables(SCENARIO, beside="A"),
 }
 
 
@@ -136,7 +146,11 @@ def compare_linking(case: Inputs, solver: str) -> Answer:
 
 
 def compare_cases(a: Inputs, b: Inputs, solver: str) -> Answer:
-    outcomes = Outcome.of(a, solver), Outcome.of(b, solver)
+    seasons, left_out = _shared_seasons(a, b)
+    outcomes = [Outcome.of(case, solver).only(seasons) for case in (a, b)]
+    period = period_of(outcomes[0].inputs.auctions)
+    customers = _customers(a, b)
+    ranges = _ranges([a, b], outcomes, customers)
 
     def both(name: str) -> list[pd.DataFrame]:
         return [build_table(outcome, name) for outcome in outcomes]
@@ -147,21 +161,23 @@ def compare_cases(a: Inputs, b: Inputs, solver: str) -> Answer:
         )
         for o in outcomes
     ]
-    tables = frames_of(TABLES, inputs=[row for name in _ROW_NAMES for row in _input_changes(a, b, name)])
+    compared = outcomes[0].inputs, outcomes[1].inputs
+    tables = frames_of(TABLES, inputs=[row for name in _ROW_NAMES for row in _input_changes(*compared, name)])
     tables["zones"] = _side_by_side(both("zones"), ["season", "zone"], ["acp", "cleared_mw", "final_prmr_mw"])
     tables["awards"] = _changed(both("awards"), ["season", "resource"], "cleared_mw")
     tables["payments"] = _changed(both("settlement"), ["season", "party"], "amount_usd")
     tables["seasons"] = _side_by_side(costs, ["season"], ["cost_usd"])
-    bills, bill_notes = _who_pays(outcomes)
+    bills, bill_notes = _who_pays(outcomes, customers)
     tables |= bills
+    tables |= ranges.tables
     zones, totals = tables["zones"], [sum(outcome.total_cost_cents) / 100 for outcome in outcomes]
     repriced = (zones["change_acp"].fillna(1).abs() >= 0.005).sum()
     sentences = [
         f"A is {a.settings.name}, and B is {b.settings.name}. Both were cleared from their inputs.",
         f"Differences: {len(tables['inputs']):,} in inputs, {repriced:,} in prices, "
         f"{len(tables['awards']):,} in awards and {len(tables['payments']):,} in payments.",
-        f"Total cost is {usd(totals[0])} in A and {usd(totals[1])} in B, a change of {usd(totals[1] - totals[0])}.",
-        *_cost_sentences(bills["lse_costs"]),
+        f"Total cost for {period} is {_both(ranges, 'total_cost_usd', *totals)}.",
+        *_cost_sentences(bills["lse_costs"], ranges),
     ]
     charts = [
         Chart(
@@ -187,16 +203,57 @@ def compare_cases(a: Inputs, b: Inputs, solver: str) -> Answer:
         TABLES,
         leading,
         [a, b],
-        warnings=[*a.warnings, *b.warnings, *bill_notes],
+        warnings=[*left_out, *_curve_tops(outcomes, ranges), *a.warnings, *b.warnings, *bill_notes],
         charts=charts,
     )
 
 
-def _who_pays(outcomes: Sequence[Outcome]) -> tuple[dict[str, pd.DataFrame], list[str]]:
-    """The two tables of bills, and their warnings. A case with no customers table takes the other's."""
+def _shared_seasons(a: Inputs, b: Inputs) -> tuple[list[str], list[str]]:
+    """The seasons to compare, and a warning for any others. Two whole years are compared whole, however divided."""
+    in_a, in_b = ([auction.season for auction in case.auctions] for case in (a, b))
+    if is_whole_year(a.auctions) and is_whole_year(b.auctions):
+        return [*in_a, *in_b], []
+    shared = [season for season in in_a if season in in_b]
+    if not shared:
+        raise InputError(
+            f"The cases have no season in common: A has {listed(in_a)}, and B has {listed(in_b)}. To compare two "
+            "seasons, give them the same name."
+        )
+    warnings = []
+    for side, case in (("A", a), ("B", b)):
+        if alone := [auction for auction in case.auctions if auction.season not in shared]:
+            warnings.append(
+                f"Only {side} has {period_of(alone)}. Every figure here covers only the seasons that both cases have."
+            )
+    return shared, warnings
+
+
+def _customers(a: Inputs, b: Inputs) -> list[Table]:
+    """A case with no customers table takes the other's."""
+    own = [case.tables["customers"] for case in (a, b)]
+    return [table if len(table) else other for table, other in zip(own, own[::-1], strict=True)]
+
+
+def _ranges(cases: Sequence[Inputs], outcomes: Sequence[Outcome], customers: Sequence[Table]) -> Ranges:
+    if not any(map(has_assumed_offers, cases)):
+        return Ranges()
+    a, b = map(outcome_figures, outcomes, cases, customers)
+    return ranges_of({("A",): a, ("B",): b}, SCENARIO, base=a)
+
+
+def _curve_tops(outcomes: Sequence[Outcome], ranges: Ranges) -> Iterator[str]:
+    for side, outcome in zip("AB", outcomes, strict=True):
+        for season in outcome.seasons:
+            auction = season.solved.auction
+            high_acp = ranges.high_acp(auction, side)
+            for warning in top_warnings(outcome.inputs, auction, season.acp, season.short, high_acp):
+                yield f"Case {side}: {warning}"
+
+
+def _who_pays(outcomes: Sequence[Outcome], customers: Sequence[Table]) -> tuple[dict[str, pd.DataFrame], list[str]]:
+    """The two tables of bills, and their warnings."""
     cases = [outcome.inputs for outcome in outcomes]
     own = [case.tables["customers"] for case in cases]
-    customers = [table if len(table) else other for table, other in zip(own, own[::-1], strict=True)]
     costs = [lse_costs(outcome.inputs, outcome.bills) for outcome in outcomes]
     states = list(map(state_bills, customers, costs))
     warnings = [text for texts in map(bill_warnings, cases, customers) for text in texts]
@@ -209,13 +266,24 @@ def _who_pays(outcomes: Sequence[Outcome]) -> tuple[dict[str, pd.DataFrame], lis
     return tables, list(dict.fromkeys(warnings))
 
 
-def _cost_sentences(costs: pd.DataFrame) -> Iterator[str]:
-    for lead, figure in (
-        ("LSEs pay", "gross"),
-        ("After what their own units earn, and with any contracts, they pay", "net"),
+def _both(ranges: Ranges, figure: str, a_usd: float, b_usd: float) -> str:
+    def told(amount: float, likely: Likely) -> str:
+        if not likely.is_wide:
+            return usd(amount)
+        return f"{usd(amount)} (likely {usd(likely.low or 0.0)} to {usd(likely.high or 0.0)})"
+
+    in_a, in_b = told(a_usd, ranges.dollars(figure, "", "A")), told(b_usd, ranges.dollars(figure, "", "B"))
+    change = told(b_usd - a_usd, ranges.dollars(figure, "", "B", change=True))
+    return f"{in_a} in A and {in_b} in B, a change of {change}"
+
+
+def _cost_sentences(costs: pd.DataFrame, ranges: Ranges) -> Iterator[str]:
+    for lead, column, figure in (
+        ("LSEs pay", "gross_cost_usd", "cost_usd"),
+        ("After what their own units earn, and with any contracts, they pay", "net_cost_usd", "bill_usd"),
     ):
-        a, b, change = (usd(math.fsum(costs[f"{side}_{figure}_cost_usd"])) for side in ("a", "b", "change"))
-        yield f"{lead} {a} in A and {b} in B, a change of {change}."
+        a_usd, b_usd = (math.fsum(costs[f"{side}_{column}"]) for side in "ab")
+        yield f"{lead} {_both(ranges, figure, a_usd, b_usd)}."
 
 
 def _side_by_side(
@@ -254,6 +322,7 @@ def _rows(inputs: Inputs, name: str) -> dict[tuple[str, str], dict[str, str]]:
         applied = replace(inputs.settings, shortage_pricing=inputs.settings.rule_set.shortage_pricing)
         frame = replace(inputs, settings=applied).frame(name).assign(season="")
         frame = frame[~frame["setting"].isin(["name", "format_version"])]
+    frame = frame.drop(columns=[column.name for column in PLACE_COLUMNS], errors="ignore")
     noun, order = _NUMBERED.get(name, ("", []))
     rows: dict[tuple[str, str], dict[str, str]] = {}
     counts: dict[tuple[str, str], int] = {}

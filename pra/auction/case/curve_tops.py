@@ -28,9 +28,9 @@ class CutOffTop:
 
     def holds(self, acp: Floats, short: Flags) -> Flags:
         """Whether some price rests on this top. The zones are on the last axis, and a shortage price rests on CONE."""
-        return np.asarray(((acp > self.price - HALF_A_CENT) & self.zones & ~short).any(axis=-1))
+        return np.asarray(((acp > self.price - HALF_A_CENT) & self.zones & np.logical_not(short)).any(axis=-1))
 
-    def warning(self, what: str = "the price") -> str:
+    def warning(self, what: str) -> str:
         return (
             f"In {self.season}, {what} rests on the top of the {self.curve} demand curve, which stops at "
             f"{usd(self.price)}, as a curve read off a chart does. MISO's goes on to its seasonal CONE of "
@@ -60,8 +60,25 @@ def cut_off_tops(inputs: Inputs, auction: Auction) -> list[CutOffTop]:
     ]
 
 
+def top_warnings(
+    inputs: Inputs, auction: Auction, acp: Floats, short: Flags, high_acp: Floats | None = None
+) -> list[str]:
+    """`acp` is by zone, and may have a row for each of many draws. `high_acp` is the high end of its likely range."""
+    warnings = []
+    for top in cut_off_tops(inputs, auction):
+        holds = top.holds(acp, short)
+        if holds.all():
+            warnings.append(top.warning("the price"))
+        elif holds.any():
+            warnings.append(top.warning(f"the price in {holds.sum():,} of {holds.size:,} scenarios"))
+        elif high_acp is not None and top.holds(high_acp, short).any():
+            warnings.append(top.warning("the high end of the likely price"))
+    return warnings
+
+
 def _zones_of(auction: Auction, curve: str) -> Flags:
     zones = auction.zones
     if curve not in zones.subregions:
         return zones.local
-    return zones.local & (zones.subregion == zones.subregions.index(curve))
+    linked = zones.link_zone[zones.link_subregion == zones.subregions.index(curve)]
+    return zones.local & np.isin(np.arange(len(zones)), linked)

@@ -5,6 +5,7 @@ from collections.abc import Iterator
 import numpy as np
 
 from pra.arrays import Ints
+from pra.auction.case.curve_tops import cut_off_tops
 from pra.auction.case.tolerances import SOME_MW, SOME_PRICE
 from pra.auction.clearing.administrative import ANNUAL_CAP_OF_CONE
 from pra.auction.clearing.demand import Pieces
@@ -29,7 +30,7 @@ def explain(outcome: Outcome, zone: str | None, season: str | None) -> str:
         known |= dict.fromkeys(names)
         wanted = [name for name in names if zone in (None, name)] or [n for n in names if key(n) == key(zone or "")]
         for index in map(names.index, wanted):
-            story = _Story(causes, index, outcome.obligations[i].zone_final_prmr_mw[index])
+            story = _Story(outcome, i, causes, index)
             paragraphs.append("\n".join(dict.fromkeys(story.sentences())))
     if not paragraphs:
         raise InputError(f"{quoted(str(zone))} is not a zone of this case. {suggestion(str(zone), known)}")
@@ -37,8 +38,12 @@ def explain(outcome: Outcome, zone: str | None, season: str | None) -> str:
 
 
 class _Story:
-    def __init__(self, causes: Causes, zone: int, final_prmr_mw: float) -> None:
-        self.causes, self.zone, self.final_prmr_mw = causes, zone, final_prmr_mw
+    def __init__(self, outcome: Outcome, season: int, causes: Causes, zone: int) -> None:
+        self.inputs = outcome.inputs
+        self.ranges = outcome.ranges
+        self.causes = causes
+        self.zone = zone
+        self.final_prmr_mw = outcome.obligations[season].zone_final_prmr_mw[zone]
         self.season, self.solved, self.auction = causes.season, causes.solved, causes.auction
         self.zones, self.name = self.auction.zones, self.auction.zones.names[zone]
         links = self.zones.link_zone == zone
@@ -47,6 +52,11 @@ class _Story:
 
     def sentences(self) -> Iterator[str]:
         yield f"{self.name} clears at {usd(self.season.acp[self.zone])}/MW-day in {self.auction.season}."
+        if (likely := self.ranges.price(self.auction.season, self.name)).is_wide:
+            yield (
+                f"That rests on other parties' offers, which are assumed. It likely lies between "
+                f"{usd(likely.low or 0.0)} and {usd(likely.high or 0.0)}. What follows is how the assumed offers clear."
+            )
         for subregion in self.weights:
             if (omitted_mw := float(self.auction.subregion_omitted_mw[subregion])) > SOME_MW:
                 yield (
@@ -77,6 +87,9 @@ class _Story:
             if self.solved.break_even:
                 yield "It does so over the linked seasons together, since a price in one can limit that in another."
         yield self._sum()
+        for top in cut_off_tops(self.inputs, self.auction):
+            if top.zones[self.zone] and top.holds(self.season.acp[self.zone], self.season.short[self.zone]):
+                yield top.warning("the price")
 
     def _subregion_price(self, subregion: int) -> str:
         solved, margin, name = self.solved, self.causes.margins[subregion], self.zones.subregions[subregion]
@@ -115,11 +128,14 @@ class _Story:
     def _offers(self, segments: Ints) -> str:
         offers, awards = self.auction.offers, self.solved.award_mw
         named = sorted(segments.tolist(), key=lambda i: (-offers.mw[i], offers.resource[i]))
-        parts = [
-            f"{offers.resource[i]} in {self.zones.names[offers.zone[i]]} offers {mw(offers.mw[i])} at "
-            f"{usd(offers.price[i])} and clears {mw(awards[i])}"
-            for i in named[:_MOST_NAMED]
-        ]
+        parts = []
+        for i in named[:_MOST_NAMED]:
+            is_assumed = self.inputs.tables["offers"]["price_is_assumed"][offers.record[i]] == "yes"
+            verb = "is assumed to offer" if is_assumed else "offers"
+            parts.append(
+                f"{offers.resource[i]} in {self.zones.names[offers.zone[i]]} {verb} {mw(offers.mw[i])} at "
+                f"{usd(offers.price[i])} and clears {mw(awards[i])}"
+            )
         if rest := named[_MOST_NAMED:]:
             parts.append(f"{len(rest):,} more at that price clear {mw(awards[rest].sum())}")
         return f"{'the marginal offer' if len(named) == 1 else 'tied marginal offers'}: {'; '.join(parts)}"

@@ -5,9 +5,12 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from pra.auction.case.curve_tops import top_warnings
+from pra.auction.case.inputs import Inputs
 from pra.auction.case.tolerances import SOME_MW
 from pra.auction.clearing.administrative import ClearedSeason
 from pra.auction.outcome.causes import requirement_name
+from pra.auction.outcome.ranges import Ranges
 from pra.auction.settlement.obligations import Obligations
 from pra.tables.words import mw, usd
 
@@ -21,6 +24,12 @@ class Notice:
 
 def season_notices(season: ClearedSeason, obligations: Obligations) -> list[Notice]:
     return [*_auction_notices(season, obligations), *_party_notices(season, obligations)]
+
+
+def curve_top_notices(inputs: Inputs, season: ClearedSeason, ranges: Ranges) -> list[Notice]:
+    auction = season.solved.auction
+    high_acp = ranges.high_acp(auction)
+    return [Notice(text) for text in top_warnings(inputs, auction, season.acp, season.short, high_acp)]
 
 
 def _auction_notices(season: ClearedSeason, obligations: Obligations) -> Iterator[Notice]:

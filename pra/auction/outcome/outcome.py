@@ -1,14 +1,15 @@
 """Everything that one run of the auction decided."""
 
 import math
-from collections.abc import Iterator
-from dataclasses import dataclass
+from collections.abc import Collection, Iterator
+from dataclasses import dataclass, field, replace
 from functools import cached_property
 
 from pra.auction.case.inputs import Inputs
 from pra.auction.clearing.administrative import ClearedSeason
 from pra.auction.clearing.year import clear_seasons
-from pra.auction.outcome.notices import Notice, season_notices
+from pra.auction.outcome.notices import Notice, curve_top_notices, season_notices
+from pra.auction.outcome.ranges import Ranges
 from pra.auction.outcome.unset_rules import unset_rules_notices
 from pra.auction.settlement.awards import Awards
 from pra.auction.settlement.bill import Bill, SettledSeason, bills_of
@@ -26,6 +27,8 @@ class Outcome:
     solver: str
     seasons: list[ClearedSeason]
     obligations: list[Obligations]
+    ranges: Ranges = field(default_factory=Ranges)
+    """How far its figures rest on assumed offers. `pra.ranges.outcome` adds them."""
 
     @classmethod
     def of(cls, inputs: Inputs, solver: str) -> "Outcome":
@@ -34,6 +37,16 @@ class Outcome:
 
     def __iter__(self) -> Iterator[tuple[ClearedSeason, Obligations]]:
         return zip(self.seasons, self.obligations, strict=True)
+
+    def only(self, seasons: Collection[str]) -> "Outcome":
+        """Some of its seasons, at the prices that they have in the whole case."""
+        kept = [number for number, auction in enumerate(self.inputs.auctions) if auction.season in seasons]
+        return Outcome(
+            inputs=replace(self.inputs, auctions=tuple(self.inputs.auctions[number] for number in kept)),
+            solver=self.solver,
+            seasons=[self.seasons[number] for number in kept],
+            obligations=[self.obligations[number] for number in kept],
+        )
 
     @cached_property
     def ledgers(self) -> list[list[Line]]:
@@ -54,7 +67,7 @@ class Outcome:
 
     @cached_property
     def bills(self) -> dict[str, Bill]:
-        """Each party's bill for the year."""
+        """Each party's bill for all the seasons."""
         prices = [season.acp for season in self.seasons]
         return bills_of(map(SettledSeason, self.ledgers, self.contracts, prices), self.parties)
 
@@ -77,4 +90,8 @@ class Outcome:
     @cached_property
     def notices(self) -> list[Notice]:
         by_season = [notice for pair in self for notice in season_notices(*pair)]
-        return by_season + unset_rules_notices(self.inputs, self.seasons)
+        return by_season + self.curve_top_notices + unset_rules_notices(self.inputs, self.seasons)
+
+    @property
+    def curve_top_notices(self) -> list[Notice]:
+        return [notice for season in self.seasons for notice in curve_top_notices(self.inputs, season, self.ranges)]

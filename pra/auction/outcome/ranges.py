@@ -5,15 +5,18 @@ from dataclasses import dataclass, field
 from functools import cached_property
 from typing import Any, NamedTuple
 
+import numpy as np
 import pandas as pd
 
+from pra.arrays import Floats
+from pra.auction.case.auction import Auction
 from pra.tables.results import PRICE, TEXT, USD, ResultTable
 
 Columns = dict[str, tuple[str, str]]
 SCENARIO = {"scenario": (TEXT, "The scenario, case, future or choice.")}
 PLANNING_YEAR = {"planning_year": (TEXT, "The planning year.")}
 _FIGURES = (
-    "mean_acp and total_cost_usd are the market's. bill_usd, cost_usd and revenue_usd are a party's. "
+    "mean_acp and total_cost_usd are the market's. bill_usd, cost_usd and revenue_usd are a party's, or all LSEs'. "
     "Any other is the column of that name in this report."
 )
 
@@ -81,6 +84,10 @@ class Ranges:
 
     def price(self, season: str, zone: str, *labels: str, change: bool = False) -> Likely:
         return self._likely("price_ranges", (*labels, season, zone), "change_acp" if change else "acp")
+
+    def high_acp(self, auction: Auction, *labels: str) -> Floats:
+        """By zone: the high end of the likely price, or 0 where there is none."""
+        return np.array([self.price(auction.season, zone, *labels).high or 0.0 for zone in auction.zones.names])
 
     def dollars(self, figure: str, subject: str = "", *labels: str, season: str = "", change: bool = False) -> Likely:
         return self._likely("dollar_ranges", (*labels, figure, season, subject), "change_usd" if change else "usd")
