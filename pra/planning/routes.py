@@ -15,7 +15,7 @@ from pra.parallel import Pool, Progress
 from pra.planning.outlook.futures import read_futures
 from pra.planning.outlook.outlook import look_ahead
 from pra.planning.outlook.rolling import roll
-from pra.planning.scenarios.cautions import curve_warnings, rules_warnings
+from pra.planning.scenarios.cautions import rules_warnings, scenario_warnings
 from pra.planning.scenarios.checkpoint import Checkpoint
 from pra.planning.scenarios.comparison import MOST_COMPARED, Compared, comparison_tables
 from pra.planning.scenarios.reader import read_scenarios, with_retirements
@@ -25,8 +25,12 @@ from pra.planning.scenarios.sweep_tables import sweep_answer
 from pra.planning.scenarios.what_if import WhatIf
 from pra.posting.stacks import assumed_stacks
 
-_WORTH_A_PROCESS = 3000  # auctions, which take about as long as starting one
-_STACKED_IN_ONE = 4  # auctions of a stack, which take about as long as one alone
+_WORTH_A_PROCESS = 3000
+"""This many auctions take about as long as starting a process."""
+_BATCHED_IN_ONE = 4
+"""This many auctions of a batch count as one alone."""
+_TRIALS_IN_A_DECISION = 100
+_MOST_FAILURES_TOLD = 25
 
 
 @dataclass(frozen=True)
@@ -38,7 +42,9 @@ class Route:
     progress: Progress | None = None
 
     def pool(self, auctions: int) -> Pool:
-        return Pool(1 if self.workers is None and auctions < _WORTH_A_PROCESS else self.workers, self.scheduler)
+        if self.workers is None and auctions < _WORTH_A_PROCESS:
+            return Pool(1, self.scheduler)
+        return Pool(self.workers, self.scheduler)
 
 
 def sweep(
@@ -52,16 +58,19 @@ def sweep(
 ) -> Answer:
     """The checkpoint is left in place, for the caller to remove once the results are safe."""
     scenarios, warnings = _scenarios(inputs, source, seed, retire)
+    warnings += scenario_warnings(inputs, scenarios)
     job = Sweep(inputs, scenarios, parties)
-    with route.pool(len(scenarios) * len(inputs.auctions) // (_STACKED_IN_ONE if job.is_stacked else 1)) as pool:
+    auctions = len(scenarios) * len(inputs.auctions)
+    with route.pool(auctions // _BATCHED_IN_ONE if job.is_batched else auctions) as pool:
         swept = run_sweep(job, pool, checkpoint, route.progress)
         if len(swept.failures) == len(scenarios):
             if checkpoint:
                 checkpoint.remove()
-            raise InputError([f"Scenario {scenarios.name(number)}: {why}" for number, why in swept.failures[:25]])
+            told = swept.failures[:_MOST_FAILURES_TOLD]
+            raise InputError([f"Scenario {scenarios.name(number)}: {why}" for number, why in told])
         compared = _compare(job, swept, pool, route.progress)
     warnings += rules_warnings(inputs) or _rules_warnings_where_short(job, swept)
-    return sweep_answer(inputs, job, swept, compared, parties, warnings, [source] if isinstance(source, Path) else [])
+    return sweep_answer(inputs, job, swept, compared, parties, warnings, _files(source))
 
 
 def changed_case(
@@ -72,9 +81,8 @@ def changed_case(
     number = scenarios.number(name)
     family, member = scenarios.locate(number)
     alone = Scenarios([family if family.draws else family.at(member)], seed)
-    return _to_keep(
-        inputs, WhatIf(inputs, scenarios).inputs(number), scenarios.name(number), curve_warnings(inputs, alone)
-    )
+    changed = WhatIf(inputs, scenarios).inputs(number)
+    return _to_keep(inputs, changed, scenarios.name(number), scenario_warnings(inputs, alone))
 
 
 def outlook(
@@ -83,8 +91,7 @@ def outlook(
     futures, warnings = read_futures(inputs, source, years, seed)
     with route.pool(sum(len(future.rows) * future.draws for future in futures) * len(inputs.auctions)) as pool:
         answer = look_ahead(inputs, futures, parties, seed, pool, route.progress)
-    sources = [source] if isinstance(source, Path) else []
-    return replace(answer, warnings=[*answer.warnings, *warnings], other_sources=sources)
+    return replace(answer, warnings=[*answer.warnings, *warnings], other_sources=_files(source))
 
 
 def future_case(inputs: Inputs, source: Path | pd.DataFrame, name: str | None, years: int | None) -> Inputs:
@@ -107,13 +114,20 @@ def _scenarios(
     if source is None and not retire:
         raise InputError("There is nothing to sweep. Give a table of scenarios, or name a resource to retire.")
     scenarios, warnings = (Scenarios([], seed), []) if source is None else read_scenarios(inputs, source, seed)
-    return with_retirements(inputs, scenarios, retire) if retire else scenarios, warnings
+    if retire:
+        scenarios = with_retirements(inputs, scenarios, retire)
+    return scenarios, warnings
+
+
+def _files(source: Path | pd.DataFrame | None) -> list[Path]:
+    return [source] if isinstance(source, Path) else []
 
 
 def _rules_warnings_where_short(job: Sweep, swept: Swept) -> list[str]:
     """The rules in force differ most in a shortage, so try them on the first scenario with the most of it."""
     short = np.nansum(job.split(swept.figures).zones["short"], axis=1)
-    if job.what_if.base.settings.rules or not short[number := int(short.argmax())]:
+    number = int(short.argmax())
+    if job.what_if.base.settings.rules or not short[number]:
         return []
     return rules_warnings(job.what_if.inputs(number), f"Scenario {job.what_if.scenarios.name(number)}: ")
 
@@ -125,7 +139,7 @@ def _compare(job: Sweep, swept: Swept, pool: Pool, progress: Progress | None) ->
 
     def again(case: Inputs) -> Compared:
         other = Sweep(case, scenarios.only(numbers))
-        return Compared(other, range(len(numbers)), other.split(run_sweep(other, pool, None, False, progress).figures))
+        return Compared(other, range(len(numbers)), other.split(run_sweep(other, pool, None, progress).figures))
 
     compared = Compared(job, numbers, job.split(swept.figures[numbers]))
     unreported = set(inputs.tables["customers"]["lse"]) - set(job.parties)
@@ -141,8 +155,9 @@ def over_scenarios(
     route: Route,
 ) -> Answer:
     scenarios, warnings = (BASE_CASE, []) if source is None else read_scenarios(inputs, source, seed)
-    with route.pool(100 * len(scenarios) * len(inputs.auctions)) as pool:
+    with route.pool(_TRIALS_IN_A_DECISION * len(scenarios) * len(inputs.auctions)) as pool:
         answer = decide(scenarios, pool, route.progress)
-    warnings += rules_warnings(inputs)
-    sources = [source] if isinstance(source, Path) else []
-    return replace(answer, warnings=[*answer.warnings, *warnings], other_sources=sources, facts={"Seed": str(seed)})
+    warnings += scenario_warnings(inputs, scenarios) + rules_warnings(inputs)
+    return replace(
+        answer, warnings=[*answer.warnings, *warnings], other_sources=_files(source), facts={"Seed": str(seed)}
+    )

@@ -13,6 +13,7 @@ from pra.errors import InputError
 from pra.rules import in_force
 from pra.tables.seasons import season_key
 from pra.tables.spelling import key, quoted
+from pra.tables.table import Table
 from pra.tables.years import first_year
 
 MISO_SEASONS = ("summer", "fall", "winter", "spring")
@@ -178,7 +179,10 @@ def accredited_mw(
 
 def own_shares(case: Inputs) -> dict[tuple[str, str], float]:
     """The `own_pct` with which a case was built, so that a new unit is accredited as the case's fleet was."""
-    calibration = case.tables["calibration"]
+    return shares_in_calibration(case.tables["calibration"])
+
+
+def shares_in_calibration(calibration: Table) -> dict[tuple[str, str], float]:
     class_of_figure = {SHARE_FIGURE.format(name): name for name in CLASSES}
     rows = zip(calibration["figure"], calibration["season"], calibration["size"], calibration["note"], strict=True)
     return {

@@ -4,7 +4,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from pra.arrays import Flags, Floats, pick, ratio, some, sum_by
+from pra.arrays import Flags, Floats, pick, ratio, sum_by
 from pra.auction.case.auction import Auction
 
 _ROUNDING_MW = 0.05 + 1e-9  # a plan that meets its limit, typed to a tenth of a MW, is allowed
@@ -38,11 +38,3 @@ class FrapLimits:
     @property
     def too_remote(self) -> Flags:
         return self.local_mw < self.least_local_mw - _ROUNDING_MW
-
-
-def breaks_frap_limits(auction: Auction) -> bool:
-    """Whether the auction's rules refuse one of its FRAPs. For a stack, whether they do in any scenario."""
-    if not auction.rules.limits_fraps or not some(auction.offers.in_plan):
-        return False
-    limits = FrapLimits.of(auction)
-    return some(limits.too_large | limits.too_remote)

@@ -8,9 +8,11 @@ import pandas as pd
 
 from pra.auction.case.inputs import Inputs
 from pra.errors import InputError
+from pra.planning.scenarios.cautions import row_warnings
 from pra.planning.scenarios.changes import changes_prmr, tables_by_season
 from pra.planning.scenarios.following import CONE
-from pra.planning.scenarios.reader import RowReader, read_changes
+from pra.planning.scenarios.reader import read_changes
+from pra.planning.scenarios.row_reader import RowReader
 from pra.planning.scenarios.scenarios import Family, Row
 from pra.planning.scenarios.schema import DRAW_OPTIONS, SCENARIOS
 from pra.tables.checks import given
@@ -70,7 +72,6 @@ def read_futures(
         records = [record for record in in_order if table["scenario"][record] in ("", name)]
         title = name or ("Shared changes only" if any(table["scenario"]) else "Outlook")
         families.append((reader.family(title, records), records))
-    reader.faults.pop("weight", None)
     reader.report_faults(notes)
     if (table["weight"] >= 0).any():
         notes.warnings.append(f"{table.source}: an outlook shows each future by itself, so the weights are not used.")
@@ -89,7 +90,7 @@ def read_futures(
             rows = _with_curves_following(point)
             futures.append(Future(point.name, {year: [rows[i] for i in due[year]] for year in span}, point.draws))
     notes.raise_problems()
-    return futures, notes.warnings
+    return futures, [*notes.warnings, *row_warnings(inputs, [family for family, _ in families])]
 
 
 def _is_due(year: int, start: int, repeat: str) -> bool:

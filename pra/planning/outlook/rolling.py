@@ -8,13 +8,20 @@ import numpy as np
 
 from pra.arrays import names
 from pra.auction.case.check_parties import LOCK_IN_YEARS
-from pra.auction.case.inputs import Inputs, check_tables
+from pra.auction.case.inputs import Inputs
 from pra.errors import InputError
 from pra.planning.outlook.futures import Future
-from pra.planning.scenarios.changed_figures import Start, offer_caps, rebuilt
-from pra.planning.scenarios.changes import Change, Tables, tables_by_season
+from pra.planning.scenarios.changes import Change, Tables
 from pra.planning.scenarios.scenarios import Row
-from pra.tables.table import Notes, Table
+from pra.planning.scenarios.what_if import (
+    Step,
+    case_by_season,
+    case_with_free_offers,
+    changed_tables,
+    checked_case,
+    offer_caps,
+)
+from pra.tables.table import Table
 from pra.tables.years import first_year, year_name
 
 _SET_YEAR = Change("settings", "value", "set", (("setting", "planning_year"),))
@@ -34,13 +41,14 @@ class Year:
 
 
 def roll(inputs: Inputs, future: Future) -> Iterator[Year]:
-    carried, deviations = check_tables(tables_by_season(inputs), Notes(), None), list[Row]()
+    carried = case_by_season(inputs)
+    deviations = list[Row]()
     for number, (first, rows) in enumerate(future.rows.items()):
         name = year_name(first)
         if number:
             seasons = _with_leap_day(carried.tables["seasons"], first)
             carried = replace(carried, tables={**carried.tables, "seasons": seasons})
-        tables = Start(carried).tables_after([(row, row.values[0]) for row in (Row(_SET_YEAR, (name,)), *rows)], None)
+        tables = changed_tables(carried, [Step(row, row.values[0]) for row in (Row(_SET_YEAR, (name,)), *rows)])
         renewed = _lock_ins(tables["lses"], first)
         warnings = [_RENEWED] if (renewed["lock_in_first_year"] != tables["lses"]["lock_in_first_year"]).any() else []
         tables["lses"] = renewed
@@ -73,11 +81,11 @@ def _lock_ins(lses: Table, first: int) -> Table:
 def _within_caps(tables: Tables) -> tuple[Inputs, bool]:
     """The case, and whether an offer had to be lowered. The cap falls with CONE, and in a longer winter."""
     try:
-        return rebuilt(tables), False
+        return checked_case(tables), False
     except InputError:
         offers = tables["offers"]
-        prices = np.minimum(offers["price_usd_mw_day"], offer_caps(tables))
-        return rebuilt(tables | {"offers": offers.with_columns(price_usd_mw_day=prices)}), True
+        prices = np.minimum(offers["price_usd_mw_day"], offer_caps(case_with_free_offers(tables)))
+        return checked_case(tables | {"offers": offers.with_columns(price_usd_mw_day=prices)}), True
 
 
 def _deviations_after(earlier: Sequence[Row], row: Row) -> list[Row]:

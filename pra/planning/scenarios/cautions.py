@@ -1,31 +1,110 @@
 """Warn of scenarios that are valid, but whose answer would mislead."""
 
+from collections.abc import Iterator, Sequence
 from contextlib import suppress
 from dataclasses import replace
+
+import numpy as np
 
 from pra.auction.case.inputs import Inputs
 from pra.auction.outcome.unset_rules import unset_rules_notices
 from pra.batch.clearing import clear_year
 from pra.errors import InputError
-from pra.planning.scenarios.changes import changes_prmr
+from pra.planning.scenarios.changes import Change, changes_prmr
 from pra.planning.scenarios.following import curves_left_behind
-from pra.planning.scenarios.scenarios import Scenarios
+from pra.planning.scenarios.scenarios import Family, Row, Scenarios
 from pra.planning.scenarios.what_if import WhatIf
 from pra.tables.spelling import listed, quoted
 
 _MOST_TRIED = 20
+_MOST_ALIKE = 3
 _CURE = "To move the curves too, make the change in the table load."
+_LEAST_LIKELY_FACTOR = 0.5
+"""No planner expects load or a margin to fall below half, and a factor of a grid above this makes it a true range."""
+_LIKE_A_GROWTH_RATE = (0.002, 0.1)
+"""For any other figure, which may well be cut deeply. Below these, a factor looks like a change of units."""
 
 
 def rules_warnings(inputs: Inputs, where: str = "") -> list[str]:
     """For a case that sets no `rules`: what the rules in force would change. `where` opens each warning."""
     if inputs.settings.rules:
         return []
-    return [where + notice.text for notice in unset_rules_notices(inputs, clear_year(inputs.auctions, inputs.settings))]
+    year = clear_year(inputs.auctions, inputs.settings)
+    return [where + notice.text for notice in unset_rules_notices(inputs, year)]
 
 
-def curve_warnings(inputs: Inputs, scenarios: Scenarios) -> list[str]:
-    """One for each scenario that moves Initial PRMR, other than through load, and leaves a curve where it was."""
+def scenario_warnings(inputs: Inputs, scenarios: Scenarios) -> list[str]:
+    return [*row_warnings(inputs, scenarios.families), *_curve_warnings(inputs, scenarios)]
+
+
+def row_warnings(inputs: Inputs, families: Sequence[Family]) -> list[str]:
+    """What can be told from the rows alone. A warning that many scenarios share is given once."""
+    names_by_warning: dict[str, list[str]] = {}
+    for family in families:
+        for place, row in enumerate(family.rows):
+            if row.change.operation == "scale" and (factor := _likely_growth_rate(row)) is not None:
+                names_by_warning.setdefault(_growth_warning(row.change, factor), []).append(family.name)
+            if row.change.is_of_prm:
+                for warning in _prm_warnings(inputs, family, place):
+                    names_by_warning.setdefault(warning, []).append(family.name)
+    warnings = []
+    for warning, names in names_by_warning.items():
+        distinct = list(dict.fromkeys(names))
+        where = f"scenario {quoted(names[0])}" if len(distinct) == 1 else f"scenarios {listed(distinct, _MOST_ALIKE)}"
+        warnings.append(f"In {where}, {warning}")
+    if len(warnings) > _MOST_TRIED:
+        return [*warnings[:_MOST_TRIED], f"The scenarios have {len(warnings) - _MOST_TRIED:,} more such warnings."]
+    return warnings
+
+
+def _likely_growth_rate(row: Row) -> float | None:
+    """The factor of a scale that was probably meant as a rate of growth, if there is one."""
+    if float(max(row.values)) >= _LEAST_LIKELY_FACTOR:
+        return None
+    low, high = (0.0, _LEAST_LIKELY_FACTOR) if changes_prmr(row.change) else _LIKE_A_GROWTH_RATE
+    return next((float(factor) for factor in row.values if low < float(factor) <= high), None)
+
+
+def _growth_warning(change: Change, factor: float) -> str:
+    figure = "load" if change.is_of_load else f"{change.column} in {change.table}"
+    return (
+        f"a scale of {factor:.12g} cuts {figure} by {100 * (1 - factor):.12g}%. "
+        f"If you meant growth of {100 * factor:.12g}%, scale by {1 + factor:.12g}."
+    )
+
+
+def _prm_warnings(inputs: Inputs, family: Family, place: int) -> Iterator[str]:
+    """For the row in that place, which changes the PRM."""
+    season = dict(family.rows[place].change.filters).get("season")
+    earlier = [row.change for row in family.rows[:place] if _is_for(row.change, season)]
+    others = [row.change for row in family.rows if _is_for(row.change, season)]
+    has_lses = len(inputs.tables["lses"]) > 0
+    lacks_prm = any(np.isnan(auction.prm_pct) for auction in inputs.auctions if season in (None, auction.season))
+    is_given_a_prm = sum(change.is_of_prm for change in others) > 1
+    if not has_lses and lacks_prm and not is_given_a_prm:
+        yield (
+            "the PRM moves nothing, because the case does not say what PRM its Initial PRMR includes. "
+            "Enter prm_pct in the case's seasons table, or change load."
+        )
+        return
+    if not has_lses and any(change.column == "initial_prmr_mw" and change.operation == "set" for change in earlier):
+        yield (
+            "the new PRM moves an Initial PRMR that an earlier row has set. If that figure already includes the new "
+            "PRM, put the PRM's row first."
+        )
+    if any((change.table, change.column) == ("demand_curves", "mw") for change in others):
+        yield (
+            "the curves' MW follow the PRM, and another row moves them too. If that row was meant to do the same, "
+            "delete it."
+        )
+
+
+def _is_for(change: Change, season: str | None) -> bool:
+    return season is None or dict(change.filters).get("season", season) == season
+
+
+def _curve_warnings(inputs: Inputs, scenarios: Scenarios) -> list[str]:
+    """One for each scenario that moves Initial PRMR in its own table, and leaves a curve where it was."""
     suspects = [
         replace(family, rows=tuple(row for row in family.rows if not row.change.moves_curves))
         for family in scenarios.families
@@ -36,11 +115,12 @@ def curve_warnings(inputs: Inputs, scenarios: Scenarios) -> list[str]:
     tried = WhatIf(inputs, Scenarios(suspects[:_MOST_TRIED], scenarios.seed))
     warnings = []
     for family, start in zip(tried.scenarios.families, tried.scenarios.starts, strict=False):
-        for number in (start + family.size - 1, start):  # one end of a grid may be the case itself
+        for number in dict.fromkeys([start + family.size - 1, start]):  # one end of a grid may be the case itself
             with suppress(InputError):  # the sweep reports it
                 if sentence := curves_left_behind(tried.base, tried.inputs(number)):
                     warnings.append(f"In scenario {quoted(tried.scenarios.name(number))}, {sentence} {_CURE}")
                     break
     if rest := [family.name for family in suspects[_MOST_TRIED:]]:
-        warnings.append(f"Scenarios {listed(rest, 3)} also change Initial PRMR, and the curves do not follow. {_CURE}")
+        others = listed(rest, _MOST_ALIKE)
+        warnings.append(f"Scenarios {others} also change Initial PRMR, and the curves do not follow. {_CURE}")
     return warnings

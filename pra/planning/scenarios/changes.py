@@ -1,24 +1,31 @@
-"""Apply a scenario's changes to the tables of a case."""
+"""One change to one table of a case."""
 
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, replace
-from functools import cached_property
 from typing import Any
 
 import numpy as np
 import pandas as pd
 
-from pra.arrays import AnyArray, Floats, Ints, names, pick, ratio, sum_by
+from pra.arrays import AnyArray, Floats, Ints, names, ratio, sum_by
 from pra.auction.case.inputs import Inputs
 from pra.auction.case.topology import zone_lcr_mw
-from pra.planning.scenarios.schema import FILTERS
-from pra.tables.schema import TableSpec
+from pra.planning.scenarios.filters import IN_PLAN, Filters
+from pra.posting.accreditation import accredited_mw, shares_in_calibration
 from pra.tables.seasons import rows_in
 from pra.tables.table import Table
 
 Tables = dict[str, Table]
 Value = str | float | Floats
-_OUTSIDE_PLANS = ("in_plan", "no")
+"""One value for all the rows that a change matches, or a number for each of them."""
+_FIGURES = {
+    "offers": ("mw", "price_usd_mw_day"),
+    "lses": ("peak_mw", "loss_pct"),
+    "seasons": ("prm_pct",),
+    "zones": ("initial_prmr_mw", "lcr_mw", "cil_mw", "cel_mw"),
+    "transfer_limits": ("limit_mw",),
+    "demand_curves": ("mw", "price_usd_mw_day"),
+}
 
 
 @dataclass(frozen=True)
@@ -26,108 +33,81 @@ class Change:
     table: str
     column: str
     operation: str
-    filters: tuple[tuple[str, str], ...]
+    filters: Filters
     moves_curves: bool = False
     """Whether the curves follow: their MW follow Initial PRMR, and their prices follow CONE."""
     of_total: bool = False
     """Whether the value is for each season's total, which the rows that match then share in proportion."""
     move_lcr: str = "no"
+    technology: str = ""
+    """If given, the value is in nameplate MW of this technology."""
+
+    @property
+    def is_of_a_figure(self) -> bool:
+        """Whether it only moves MW, a price or a margin, and leaves every row, name, rule and offer cap as it is."""
+        return self.operation != "new" and self.column in _FIGURES.get(self.table, ())
+
+    @property
+    def is_of_prm(self) -> bool:
+        return (self.table, self.column) == ("seasons", "prm_pct")
+
+    @property
+    def is_of_load(self) -> bool:
+        """Whether it is a row of the table `load`, or stands for one in an outlook."""
+        return self.moves_curves and changes_prmr(self) and not self.is_of_prm
+
+
+def load_table(tables: Mapping[str, Table]) -> str:
+    return "lses" if len(tables["lses"]) else "zones"
+
+
+def load_change(tables: Mapping[str, Table], operation: str, filters: Filters = ()) -> Change:
+    table = load_table(tables)
+    column = "peak_mw" if table == "lses" else "initial_prmr_mw"
+    return Change(table, column, operation, filters, moves_curves=True, of_total=operation != "scale")
+
+
+def supply_change(operation: str, filters: Filters = ()) -> Change:
+    """MW in a FRAP or an opt-out plan follow their load's needs, and so are no part of it."""
+    return Change("offers", "mw", operation, (*filters, (IN_PLAN, "no")), of_total=operation != "scale")
+
+
+def changes_prmr(change: Change) -> bool:
+    if change.column in ("peak_mw", "loss_pct", "prm_pct", "initial_prmr_mw"):
+        return True
+    return change.table == "lses" and (change.operation in ("new", "remove") or change.column == "zone")
 
 
 def tables_by_season(inputs: Inputs) -> Tables:
     """The case with a row for each season in place of a row for all, so that a change can pick one season."""
-    tables, seasons = dict(inputs.tables), [auction.season for auction in inputs.auctions]
+    tables = dict(inputs.tables)
+    seasons = [auction.season for auction in inputs.auctions]
     for name, table in inputs.tables.items():
         if "season" in table.columns and name != "seasons":
             records = [rows_in(table, season) for season in seasons]
-            season = np.array(seasons, dtype=object).repeat([len(some) for some in records])
-            tables[name] = _take(table, np.concatenate(records)).with_columns(season=season)
+            season_of_row = names(seasons).repeat([len(of_season) for of_season in records])
+            tables[name] = _take(table, np.concatenate(records)).with_columns(season=season_of_row)
     in_force = vars(inputs.settings)
-    columns = {
-        "setting": np.array(list(in_force), dtype=object),
-        "value": np.array(list(in_force.values()), dtype=object),
-    }
-    tables["settings"] = Table(tables["settings"].spec, "settings", range(2, len(in_force) + 2), columns)
-    if len(tables["lses"]):  # it is derived, and would no longer agree once a peak changed
+    tables["settings"] = Table(
+        spec=tables["settings"].spec,
+        source="settings",
+        rows=range(2, len(in_force) + 2),
+        columns={"setting": names(list(in_force)), "value": names(list(in_force.values()))},
+    )
+    if len(tables["lses"]):  # a zone's Initial PRMR is then derived, and would no longer agree once a peak changed
         tables["zones"] = tables["zones"].with_columns(initial_prmr_mw=np.full(len(tables["zones"]), np.nan))
     return tables
 
 
 def _take(table: Table, records: Ints) -> Table:
-    columns = {name: values[records] for name, values in table.columns.items()}
+    """Messages about these records name their rows, and their columns by name."""
     return Table(
-        table.spec,
-        table.source,
-        np.asarray(table.rows, dtype=np.intp)[records].tolist(),
-        columns,
-        {name: name for name in table.places},
+        spec=table.spec,
+        source=table.source,
+        rows=np.asarray(table.rows, dtype=np.intp)[records].tolist(),
+        columns={name: values[records] for name, values in table.columns.items()},
+        places={name: name for name in table.places},
     )
-
-
-def filters_of(spec: TableSpec) -> list[str]:
-    """A table with a zone can also be filtered by that zone's sub-region."""
-    own = {column.name for column in spec.columns}
-    return [name for name in FILTERS if name in own or (name == "subregion" and "zone" in own)]
-
-
-def filter_values(tables: Mapping[str, Table], name: str, column: str) -> AnyArray:
-    """A column as filters see it. A blank participant is the resource, and an external offer is in no sub-region."""
-    table = tables[name]
-    if column == _OUTSIDE_PLANS[0]:
-        return np.where((table["kind"] == "offer") | (table["kind"] == "self_schedule"), "no", "yes")
-    if column == "participant" and "resource" in table.columns:
-        return np.where(table[column] == "", table["resource"], table[column])
-    if column not in table.columns:
-        home = dict(zip(tables["zones"]["zone"], tables["zones"][column], strict=True))
-        return names([home.get(zone, "") for zone in table["zone"]])
-    return table[column]
-
-
-def matching(tables: Mapping[str, Table], change: Change) -> Ints:
-    chosen = np.ones(len(tables[change.table]), dtype=bool)
-    for column, name in change.filters:
-        values = filter_values(tables, change.table, column)
-        found = values == name
-        if column == "resource" and not found.any():
-            found = np.isin(values, names(resources_named(tables["offers"], name)))
-        chosen &= found
-    return np.flatnonzero(chosen)
-
-
-class Matches:
-    """Finds and remembers the records that changes match, in tables whose rows and names stay as they are."""
-
-    def __init__(self, tables: Mapping[str, Table]) -> None:
-        self.tables = tables
-        self._found: dict[tuple[str, tuple[tuple[str, str], ...]], Ints] = {}
-
-    @cached_property
-    def _offers_of(self) -> dict[str, list[int]]:
-        records: dict[str, list[int]] = {}
-        for record, resource in enumerate(self.tables["offers"]["resource"].tolist()):
-            records.setdefault(resource, []).append(record)
-        return records
-
-    def has_resource(self, name: str) -> bool:
-        return name in self._offers_of
-
-    def of(self, change: Change) -> Ints:
-        if (found := self._found.get((change.table, change.filters))) is None:
-            others = dict(change.filters)
-            if change.table == "offers" and self.has_resource(name := others.pop("resource", "")):
-                found = np.array(self._offers_of[name])  # a sweep may name thousands, so they are not searched for
-                if others:
-                    found = np.intersect1d(found, self.of(replace(change, filters=tuple(others.items()))), True)
-            else:
-                found = matching(self.tables, change)
-            self._found[change.table, change.filters] = found
-        return found
-
-
-def resources_named(offers: Table, name: str) -> list[str]:
-    """The resource of that name, or else each unit of the plant of that name, as `pra build` names them."""
-    known = dict.fromkeys(offers["resource"])
-    return [name] if name in known else [resource for resource in known if resource.startswith(f"{name} unit ")]
 
 
 def column_in_use(table: Table, column: str) -> AnyArray:
@@ -145,68 +125,67 @@ def changed_value(old: Any, operation: str, value: Value) -> Any:
     return old * value
 
 
-def changed_column(values: AnyArray, records: Ints, operation: str, value: Value) -> AnyArray:
-    """A value with a row for each scenario of a stack gives the column those rows too."""
-    whole = len(records) == values.shape[-1]
-    old = values if whole else pick(values, records)
-    new = changed_value(old, operation, value)
-    if whole and operation != "set":
-        return np.asarray(new)
-    changed = np.empty((*(np.shape(new)[:-1] or values.shape[:-1]), values.shape[-1]), dtype=values.dtype)
-    changed[...] = values
-    changed[..., records] = new
-    return changed
-
-
 def apply_change(tables: Mapping[str, Table], change: Change, records: Ints, value: Value) -> Table:
+    """The change's own table, once it is made in those records."""
     table = tables[change.table]
     if change.operation == "remove":
         return _take(table, np.setdiff1d(np.arange(len(table)), records))
-    if change.of_total and not isinstance(value, str):
-        value = value * _shares_of_season(table, change.column, records)
-    if change.operation != "new":
-        values = changed_column(column_in_use(table, change.column), records, change.operation, value)
-        if change.column == "lcr_mw":  # the other rows stay derived
-            values = changed_column(table["lcr_mw"], records, "set", pick(values, records))
-        return table.with_columns(**{change.column: values})
-    given = {**dict(change.filters), change.column: value}
-    seasons = [given["season"]] if "season" in given else tables["seasons"]["season"].tolist()
-    return with_rows(table, [given | {"season": season} for season in seasons])
+    if change.operation == "new":
+        return with_rows(table, _new_rows(tables, change, value))
+    if change.technology:
+        share = accredited_shares(tables, change.technology)
+        value = np.array([share[season] for season in table["season"][records]]) * value
+    if change.of_total:
+        value = _shares_of_season(table, change.column, records) * value
+    old = column_in_use(table, change.column)[records]
+    return with_cells(table, change.column, records, changed_value(old, change.operation, value))
+
+
+def with_cells(table: Table, column: str, records: Ints, value: Value) -> Table:
+    values = table[column].copy()
+    values[records] = value
+    return table.with_columns(**{column: values})
+
+
+def _new_rows(tables: Mapping[str, Table], change: Change, value: Value) -> list[dict[str, Value]]:
+    """One for the season that the change names, or else one for each."""
+    given: dict[str, Value] = {**dict(change.filters), change.column: value}
+    seasons = [str(given["season"])] if "season" in given else tables["seasons"]["season"].tolist()
+    if not change.technology:
+        return [given | {"season": season} for season in seasons]
+    share = accredited_shares(tables, change.technology)
+    return [given | {"season": season, "mw": float(value) * share.get(season, np.nan)} for season in seasons]
+
+
+def accredited_shares(tables: Mapping[str, Table], technology: str) -> dict[str, float]:
+    """By season: the accredited MW in one nameplate MW, in the case's planning year."""
+    settings = dict(zip(tables["settings"]["setting"], tables["settings"]["value"], strict=True))
+    own_pct = shares_in_calibration(tables["calibration"])
+    return {
+        season: accredited_mw(technology, 1.0, season=season, planning_year=settings["planning_year"], own_pct=own_pct)
+        for season in tables["seasons"]["season"]
+    }
 
 
 def with_rows(table: Table, added: Sequence[Mapping[str, Value]]) -> Table:
     """Messages take them all to come from the row after the last."""
     columns = {}
     for column in table.spec.columns:
-        blank = column.default if column.default is not None else np.nan if column.numeric else ""
+        blank = column.default
+        if blank is None:
+            blank = np.nan if column.numeric else ""
         cells = np.array([row.get(column.name, blank) for row in added], dtype=table[column.name].dtype)
         columns[column.name] = np.concatenate([table[column.name], cells])
-    return replace(table, columns=columns, rows=[*table.rows, *[max(table.rows, default=1) + 1] * len(added)])
+    next_row = max(table.rows, default=1) + 1
+    return replace(table, columns=columns, rows=[*table.rows, *[next_row] * len(added)])
 
 
 def _shares_of_season(table: Table, column: str, records: Ints) -> Floats:
     """Each record's share of its season's total. Where that is 0, the shares are equal."""
     season, seasons = pd.factorize(table["season"][records])
-    count = np.bincount(season)
-    values = pick(table[column], records)
-    total = pick(sum_by(season, values, len(seasons)), season)
-    return np.where(total > 0, ratio(values, total, 0.0), 1 / count[season])
-
-
-def load_change(tables: Mapping[str, Table], operation: str, filters: tuple[tuple[str, str], ...] = ()) -> Change:
-    table, column = ("lses", "peak_mw") if len(tables["lses"]) else ("zones", "initial_prmr_mw")
-    return Change(table, column, operation, filters, moves_curves=True, of_total=operation != "scale")
-
-
-def supply_change(operation: str, filters: tuple[tuple[str, str], ...] = ()) -> Change:
-    """MW in a FRAP or an opt-out plan follow their load's needs, and so are no part of it."""
-    return Change("offers", "mw", operation, (*filters, _OUTSIDE_PLANS), of_total=operation != "scale")
-
-
-def changes_prmr(change: Change) -> bool:
-    comes_or_goes = change.operation in ("new", "remove") or change.column == "zone"
-    figures = ("peak_mw", "loss_pct", "prm_pct", "initial_prmr_mw")
-    return change.column in figures or (change.table == "lses" and comes_or_goes)
+    values = table[column][records]
+    total = sum_by(season, values, len(seasons))[season]
+    return np.where(total > 0, ratio(values, total, 0.0), 1 / np.bincount(season)[season])
 
 
 def without_leavers(before: Mapping[str, Table], after: Tables) -> Tables:
@@ -215,11 +194,18 @@ def without_leavers(before: Mapping[str, Table], after: Tables) -> Tables:
     for home, column in (("offers", "resource"), ("lses", "lse")):
         if after[home] is before[home]:
             continue
-        was, now = (set(zip(t[home][column], t[home]["season"], strict=True)) for t in (before, after))
-        gone = (was - now) | {(name, "") for name in set(before[home][column]) - set(after[home][column])}
+        left_season = set(_names_and_seasons(before[home], column)) - set(_names_and_seasons(after[home], column))
+        left_year = set(before[home][column]) - set(after[home][column])
         for name, table in list(tables.items()):
             if column in table.columns and name not in ("offers", "lses"):
-                rows = zip(table[column], table.columns.get("season", [""] * len(table)), strict=True)
-                stays = [row not in gone and (row[0], "") not in gone for row in rows]
+                stays = [
+                    who not in left_year and (who, season) not in left_season
+                    for who, season in _names_and_seasons(table, column)
+                ]
                 tables[name] = _take(table, np.flatnonzero(stays))
     return tables
+
+
+def _names_and_seasons(table: Table, column: str) -> list[tuple[str, str]]:
+    seasons = table["season"] if "season" in table.columns else [""] * len(table)
+    return list(zip(table[column], seasons, strict=True))

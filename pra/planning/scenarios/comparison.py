@@ -12,7 +12,6 @@ import pandas as pd
 from pra.arrays import SOLVER_NOISE, Floats, pick, positions, snapped
 from pra.auction.case.inputs import Inputs
 from pra.auction.outcome.bills import BILL_TABLES, state_bills
-from pra.planning.scenarios.changed_figures import rebuilds
 from pra.planning.scenarios.statistics import cents, mean_acp
 from pra.planning.scenarios.sweep import Figures, Sweep
 from pra.tables.cents import to_cents
@@ -206,7 +205,7 @@ def _who_pays(compared: Compared, reported: Sequence[str]) -> dict[str, pd.DataF
     by_lse, by_state = [], []
     for row, (number, name) in enumerate(zip(compared.numbers, compared.names, strict=True)):
         changes = [one.change for one in what_if.scenarios.locate(number)[0].rows]
-        has_its_own = any(rebuilds(change) and change.table in ("lses", "customers") for change in changes)
+        has_its_own = any(not change.is_of_a_figure and change.table in ("lses", "customers") for change in changes)
         inputs = what_if.inputs(number) if has_its_own else what_if.base
         costs = _lse_costs(inputs, sweep.parties, compared.figures, row)
         for lse in filter(set(reported).__contains__, costs):
@@ -229,5 +228,5 @@ def _lse_costs(inputs: Inputs, parties: Sequence[str], figures: Figures, row: in
 def _state_bills(inputs: Inputs, costs: Mapping[str, Floats]) -> dict[Any, dict[Any, float]]:
     if not len(customers := inputs.tables["customers"]):
         return {}
-    table = frames_of(BILL_TABLES, lse_costs=[(lse, *usd[:3]) for lse, usd in costs.items()])["lse_costs"]
+    table = frames_of(BILL_TABLES, lse_costs=[(lse, *usd) for lse, usd in costs.items()])["lse_costs"]
     return state_bills(customers, table).set_index("state").to_dict("index")

@@ -1,72 +1,139 @@
-"""What follows a change of load or of CONE: the curves, and where it is asked for, the LCR."""
+"""What follows a change of load, of the PRM or of CONE: Initial PRMR, the curves, and on request the LCR."""
 
 from collections.abc import Iterator, Mapping
+from dataclasses import dataclass
 
 import numpy as np
 
-from pra.arrays import Floats, Ints, pick, positions, ratio, sum_by
+from pra.arrays import Floats, Ints, positions, ratio, sum_by
 from pra.auction.case.auction import Auction
 from pra.auction.case.inputs import Inputs
 from pra.auction.case.topology import zone_lcr_mw
-from pra.planning.scenarios.changes import Change, filter_values, load_change
+from pra.planning.scenarios.changes import Change, Tables, load_table
+from pra.planning.scenarios.filters import filter_values
 from pra.tables.columns import SYSTEM
 from pra.tables.table import Table
 from pra.tables.words import mw
 
 CONE = "cone_usd_mw_year"
-Members = tuple[Floats, Ints]
-"""Which rows of a table stand behind each curve of each season, and which of those curves each point is on."""
 _SOME_MOVE_MW = 0.001
+"""A smaller move of Initial PRMR is not worth a warning."""
 
 
-def curve_members(tables: Mapping[str, Table], name: str) -> Members:
-    rows, points = tables[name], tables["demand_curves"]
-    subregion = filter_values(tables, name, "subregion")
-    curves: dict[tuple[str, str], int] = {}
-    curve = [curves.setdefault(pair, len(curves)) for pair in zip(points["season"], points["curve"], strict=True)]
-    behind = [(rows["season"] == season) & ((subregion == place) | (place == SYSTEM)) for season, place in curves]
-    return np.array(behind, dtype=np.float64).reshape(len(curves), len(rows)), np.array(curve, dtype=np.intp)
+@dataclass(frozen=True)
+class CurveMembers:
+    """Which rows of a table, of loads or of zones, stand behind each curve of each season."""
+
+    behind: Floats
+    """By curve and row: 1 or 0."""
+    curve_of_point: Ints
+
+    @classmethod
+    def of(cls, tables: Mapping[str, Table], name: str) -> "CurveMembers":
+        rows = tables[name]
+        points = tables["demand_curves"]
+        subregion = filter_values(tables, name, "subregion")
+        curves: dict[tuple[str, str], int] = {}
+        curve_of_point = [
+            curves.setdefault(season_and_name, len(curves))
+            for season_and_name in zip(points["season"], points["curve"], strict=True)
+        ]
+        behind = np.zeros((len(curves), len(rows)))
+        for (season, place), curve in curves.items():
+            behind[curve] = (rows["season"] == season) & ((subregion == place) | (place == SYSTEM))
+        return cls(behind, np.array(curve_of_point, dtype=np.intp))
+
+    def total(self, by_row: Floats) -> Floats:
+        """For each point, the sum behind its curve."""
+        return np.asarray((self.behind * by_row).sum(axis=1)[self.curve_of_point])
 
 
-def moved_curves(
-    before: Mapping[str, Table], after: Mapping[str, Table], change: Change, load_members: Members | None
-) -> Table:
-    """Stretch each curve's MW in proportion to its Initial PRMR, or its prices in proportion to its zones' CONE.
-
-    `load_members` saves finding them again, while no row has come or gone.
-    """
-    follows_cone, totals = change.column == CONE, []
-    for tables in (before, after):
-        if follows_cone:
-            (behind, curve), figure = curve_members(tables, "zones"), tables["zones"][CONE]
-        else:
-            behind, curve = load_members or curve_members(tables, load_change(tables, "scale").table)
-            figure = _prmr_mw(tables, with_prm=change.table == "seasons")  # otherwise the PRM cancels out
-        totals.append((behind * figure[..., None, :]).sum(axis=-1))  # `@` rounds a stack differently
-    points, column = after["demand_curves"], "price_usd_mw_day" if follows_cone else "mw"
-    return points.with_columns(**{column: points[column] * pick(ratio(totals[1], totals[0], 1.0), curve)})
+def with_followers(before: Mapping[str, Table], changed: Tables, change: Change) -> Tables:
+    """The tables once all that follows a change has followed it."""
+    after = dict(changed)
+    if change.is_of_prm and not len(after["lses"]):
+        after["zones"] = _prmr_after_prm(before, after)
+    if change.column == CONE:
+        after["demand_curves"] = _curves_after_cone(before, after)
+    else:
+        after["demand_curves"] = _curves_after_prmr(before, after)
+    if change.move_lcr != "no":
+        after["zones"] = _lcr_after_prmr(before, after, change.move_lcr)
+    return after
 
 
-def moved_lcr(before: Mapping[str, Table], after: Mapping[str, Table], change: Change) -> Table:
+def _prmr_after_prm(before: Mapping[str, Table], after: Mapping[str, Table]) -> Table:
+    """With no LSEs, a zone's peak is its Initial PRMR / (1 + PRM), and stays. With no PRM, nothing can move."""
+    zones = after["zones"]
+    factor = _margin_factor(after, "zones") / _margin_factor(before, "zones")
+    return zones.with_columns(initial_prmr_mw=zones["initial_prmr_mw"] * np.nan_to_num(factor, nan=1.0))
+
+
+def _curves_after_prmr(before: Mapping[str, Table], after: Mapping[str, Table]) -> Table:
+    """Reading: each curve's MW stretch in proportion to its Initial PRMR. MISO would derive a new curve."""
+    old_mw = CurveMembers.of(before, load_table(before)).total(_prmr_mw(before))
+    new_mw = CurveMembers.of(after, load_table(after)).total(_prmr_mw(after))
+    points = after["demand_curves"]
+    return points.with_columns(mw=points["mw"] * ratio(new_mw, old_mw, 1.0))
+
+
+def _curves_after_cone(before: Mapping[str, Table], after: Mapping[str, Table]) -> Table:
+    """Reading: each curve's prices move in proportion to its zones' CONE, as if Net CONE were a fixed share of it."""
+    members = CurveMembers.of(after, "zones")
+    factor = ratio(members.total(after["zones"][CONE]), members.total(before["zones"][CONE]), 1.0)
+    points = after["demand_curves"]
+    return points.with_columns(price_usd_mw_day=points["price_usd_mw_day"] * factor)
+
+
+def _lcr_after_prmr(before: Mapping[str, Table], after: Mapping[str, Table], move_lcr: str) -> Table:
     """Move each zone's LCR, and any LRR behind it, with its Initial PRMR. A zone with no LCR gets none."""
-    zones, loads = after["zones"], after[change.table]
+    zones = after["zones"]
+    moved_mw = lcr_move_mw(zone_lcr_mw(zones), _zone_prmr_mw(before), _zone_prmr_mw(after), move_lcr)
+    return zones.with_columns(
+        lcr_mw=np.maximum(zones["lcr_mw"] + moved_mw, 0.0),
+        lrr_mw=np.maximum(zones["lrr_mw"] + moved_mw, 0.0),
+    )
+
+
+def lcr_move_mw(lcr_mw: Floats, old_prmr_mw: Floats, new_prmr_mw: Floats, move_lcr: str) -> Floats:
+    """
+    >>> [lcr_move_mw(np.array(50.0), np.array(100.0), np.array(125.0), how).item() for how in ("mw_for_mw", "")]
+    [25.0, 12.5]
+    """
+    if move_lcr == "mw_for_mw":
+        return np.nan_to_num(new_prmr_mw - old_prmr_mw)
+    return np.nan_to_num(lcr_mw * (ratio(new_prmr_mw, old_prmr_mw, 1.0) - 1))
+
+
+def zone_of_load(tables: Mapping[str, Table]) -> Ints:
+    """For each row of load, its row of the zones table. One in an unknown zone gets the place past the last."""
+    zones = tables["zones"]
+    loads = tables[load_table(tables)]
     record = {place: i for i, place in enumerate(zip(zones["season"], zones["zone"], strict=True))}
-    home = np.array([record.get(place, len(zones)) for place in zip(loads["season"], loads["zone"], strict=True)])
-    old, new = (sum_by(home, _prmr_mw(tables, with_prm=True), len(zones) + 1)[..., :-1] for tables in (before, after))
-    moved_mw = new - old if change.move_lcr == "mw_for_mw" else zone_lcr_mw(zones) * (ratio(new, old, 1.0) - 1)
-    moved = {column: np.maximum(zones[column] + np.nan_to_num(moved_mw), 0.0) for column in ("lcr_mw", "lrr_mw")}
-    return zones.with_columns(**moved)
+    places = zip(loads["season"], loads["zone"], strict=True)
+    return np.array([record.get(place, len(zones)) for place in places], dtype=np.intp)
 
 
-def _prmr_mw(tables: Mapping[str, Table], with_prm: bool) -> Floats:
+def season_of_row(tables: Mapping[str, Table], name: str) -> Ints:
+    return positions(tables[name]["season"], tables["seasons"]["season"].tolist())
+
+
+def _zone_prmr_mw(tables: Mapping[str, Table]) -> Floats:
+    return sum_by(zone_of_load(tables), _prmr_mw(tables), len(tables["zones"]) + 1)[:-1]
+
+
+def _prmr_mw(tables: Mapping[str, Table]) -> Floats:
     """By row of load. A new LSE whose peak comes in a later row has none yet."""
-    lses, seasons = tables["lses"], tables["seasons"]
+    lses = tables["lses"]
     if not len(lses):
         return tables["zones"]["initial_prmr_mw"]
     peak_mw: Floats = np.fmax(lses["peak_mw"], 0.0) * (1 + lses["loss_pct"] / 100)
-    if not with_prm:
-        return peak_mw
-    return peak_mw * (1 + pick(seasons["prm_pct"], positions(lses["season"], seasons["season"].tolist())) / 100)
+    return peak_mw * _margin_factor(tables, "lses")
+
+
+def _margin_factor(tables: Mapping[str, Table], name: str) -> Floats:
+    """1 + PRM, for each row of a table."""
+    return 1 + tables["seasons"]["prm_pct"][season_of_row(tables, name)] / 100
 
 
 def curves_left_behind(before: Inputs, after: Inputs) -> str:
@@ -75,8 +142,9 @@ def curves_left_behind(before: Inputs, after: Inputs) -> str:
     if not moves:
         return ""
     moved_mw, curve, season = max(moves, key=lambda move: abs(move[0]))
+    moves_how = "rises" if moved_mw > 0 else "falls"
     return (
-        f"Initial PRMR {'rises' if moved_mw > 0 else 'falls'} by {mw(abs(moved_mw))} for {curve} in {season}, but its "
+        f"Initial PRMR {moves_how} by {mw(abs(moved_mw))} for {curve} in {season}, but its "
         "demand curve stays where it was. The curve sets what the auction buys, so the price may not respond."
     )
 

@@ -12,6 +12,7 @@ SUPPLY = "supply"
 """Not a table of the case: it changes the total MW of the offers that are outside plans."""
 NET_CONE = "net_cone"
 """Not a table of the case: it scales the prices of the curves."""
+EXCEPT_PARTY = "except_party"
 _CONTRACT_SIDES = ("seller", "buyer")
 _PLACES = ("subregion", "from_subregion", "to_subregion")
 FILTERS = (
@@ -154,13 +155,28 @@ SCENARIOS = TableSpec(
         Column(
             "move_lcr",
             "keyword",
-            "For load: whether each zone's LCR moves with its Initial PRMR, by the same MW or in proportion.",
+            "For load or the PRM: whether a zone's LCR moves with its Initial PRMR, by the same MW or in proportion.",
             required=False,
             choices={"no": (), "mw_for_mw": ("same mw",), "in_proportion": ("proportional", "pro rata")},
             default="no",
             added_later=True,
         ),
         *DRAW_OPTIONS,
+        Column(
+            EXCEPT_PARTY,
+            "name",
+            "A filter: everyone's rows but this party's. For several parties, write A | B.",
+            required=False,
+            synonyms=("except", "except participant", "except lse", "everyone but", "all but", "exclude party"),
+            added_later=True,
+        ),
+        Column(
+            "technology",
+            "name",
+            "For the mw of offers, such as solar: the value is then nameplate MW, accredited by class and season.",
+            required=False,
+            added_later=True,
+        ),
     ),
 )
 TABLES = (SCENARIOS,)

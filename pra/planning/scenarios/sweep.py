@@ -22,6 +22,7 @@ from pra.batch.clearing import clear_batch
 from pra.batch.settlement import ROWS, Bills, season_bills
 from pra.errors import InputError, SolverError
 from pra.parallel import Pool, Progress
+from pra.planning.scenarios.batching.batches import Batcher
 from pra.planning.scenarios.checkpoint import Batch, Checkpoint
 from pra.planning.scenarios.scenarios import Row, Scenarios
 from pra.planning.scenarios.statistics import cents
@@ -32,7 +33,9 @@ from pra.version import __version__
 ZONE_FIGURES = ("acp", "cleared_mw", "final_prmr_mw", "short", "separated")
 _PARTY_COLUMNS = ("participant", "lse", "seller", "buyer")
 _MOST_PARTY_ROWS = 5_000_000
-_LARGEST_BATCH, _LEAST_STACKED = 400, 100
+_MOST_IN_A_TASK = 400
+_LEAST_IN_A_BATCH = 100
+_FAMILIES_SAMPLED = 50
 
 
 @dataclass(frozen=True)
@@ -61,7 +64,9 @@ class Sweep:
     def __init__(
         self, inputs: Inputs, scenarios: Scenarios, parties: Sequence[str] = (), positions: bool = False
     ) -> None:
-        self.what_if, self.warnings = WhatIf(inputs, scenarios), list[str]()
+        self.what_if = WhatIf(inputs, scenarios)
+        self.batcher = Batcher(self.what_if)
+        self.warnings = list[str]()
         self.places = [(auction.season, zone) for auction in inputs.auctions for zone in auction.zones.names]
         self.parties = self._choose_parties(inputs, parties)
         changed = {row.change.table for family in scenarios.families for row in family.rows}
@@ -79,12 +84,14 @@ class Sweep:
         return sorted(set(asked) or [name for name, _ in size.most_common(most)], key=natural_order)
 
     @cached_property
-    def is_stacked(self) -> bool:
-        """Whether nearly all its scenarios go into stacks, which makes each of them far less work."""
-        what_if, families = self.what_if, self.what_if.scenarios.families
-        sample = families[:: max(1, len(families) // 50)]
-        alone = sum(family.size for family in sample if not what_if.is_stacked(family))
-        return not what_if.base.settings.link_seasons and 10 * alone <= sum(family.size for family in sample)
+    def is_batched(self) -> bool:
+        """Whether nearly all its scenarios go into batches, which makes each of them far less work."""
+        if self.what_if.base.settings.link_seasons:
+            return False
+        families = self.what_if.scenarios.families
+        sample = families[:: max(1, len(families) // _FAMILIES_SAMPLED)]
+        alone = sum(family.size for family in sample if not self.batcher.takes(family))
+        return 10 * alone <= sum(family.size for family in sample)
 
     @property
     def width(self) -> int:
@@ -96,7 +103,8 @@ class Sweep:
         return len(ZONE_FIGURES) * len(self.places) + (2 + self.has_contracts) * len(self.parties)
 
     def split(self, rows: Floats) -> Figures:
-        places, parties = len(self.places), len(self.parties)
+        places = len(self.places)
+        parties = len(self.parties)
         zones = {name: rows[:, i * places : (i + 1) * places] for i, name in enumerate(ZONE_FIGURES)}
         first = len(ZONE_FIGURES) * places
         revenue, cost, contracts = (rows[:, first + i * parties : first + (i + 1) * parties] for i in range(3))
@@ -110,7 +118,7 @@ class Sweep:
         return [Positions(Position(*going_in), Position(*after)) for going_in, after in seasons]
 
     def figures(self, inputs: Inputs, count: int = 1) -> Floats:
-        """A row for one scenario, or for each of a stack."""
+        """A row for one scenario, or for each of a batch."""
         zones = []
         bill_cents = np.zeros((len(Bills._fields), count, len(self.parties)))
         positions_mw: list[Floats] = []
@@ -168,27 +176,33 @@ def refuse_strangers(asked: Iterable[str], parties: Collection[str]) -> None:
             raise InputError(f"{quoted(name)} is not an LSE or a participant. {suggestion(name, parties)}")
 
 
-def batches(sweep: Sweep) -> list[range]:
-    """Their size depends on the sweep alone, so it can resume with any number of workers."""
+def tasks(sweep: Sweep) -> list[range]:
+    """The scenarios that a worker takes at a time. They depend on the sweep alone, so any workers can resume it."""
     count = len(sweep.what_if.scenarios)
-    size = min(max(count // 10, _LEAST_STACKED) if sweep.is_stacked else max(count // 50, 1), _LARGEST_BATCH)
+    size = max(count // 10, _LEAST_IN_A_BATCH) if sweep.is_batched else max(count // 50, 1)
+    size = min(size, _MOST_IN_A_TASK)
     return [range(first, min(first + size, count)) for first in range(0, count, size)]
 
 
 def clear_task(sweep: Sweep, numbers: range) -> Batch:
-    figures, failures = np.full((len(numbers), sweep.width), np.nan), []
-    for run, stack in sweep.what_if.stacks(numbers):
+    figures = np.full((len(numbers), sweep.width), np.nan)
+    failures = []
+    for batched, year in sweep.batcher.batches(numbers):
         with suppress(SolverError):  # which is then reported for the scenario that raised it
-            if stack:
-                figures[np.subtract(run, numbers[0])] = sweep.figures(stack, len(run))
+            if year:
+                figures[np.subtract(batched, numbers[0])] = sweep.figures(year, len(batched))
                 continue
-        for number in run:
+        for number in batched:
             try:
-                figures[number - numbers[0]] = sweep.figures(sweep.what_if.inputs(number))[0]
+                figures[number - numbers[0]] = sweep.figures(sweep.what_if.swept_inputs(number))[0]
             except (InputError, SolverError) as error:
-                first, *more = str(error).splitlines()
-                failures.append((number, first + f" ({len(more)} more problems)" * bool(more)))
+                failures.append((number, _first_problem(error)))
     return Batch(numbers[0], figures, failures)
+
+
+def _first_problem(error: Exception) -> str:
+    first, *more = str(error).splitlines()
+    return f"{first} ({len(more)} more problems)" if more else first
 
 
 @dataclass(frozen=True)
@@ -200,8 +214,10 @@ class Swept:
 
 def run_sweep(sweep: Sweep, pool: Pool, checkpoint: Checkpoint | None, progress: Progress | None) -> Swept:
     count = len(sweep.what_if.scenarios)
-    waiting = {numbers[0]: numbers for numbers in batches(sweep)}
-    figures, failures, done = np.empty((count, sweep.width)), [], 0
+    waiting = {numbers[0]: numbers for numbers in tasks(sweep)}
+    figures = np.empty((count, sweep.width))
+    failures: list[tuple[int, str]] = []
+    done = 0
 
     def keep(batch: Batch) -> None:
         nonlocal done

@@ -261,12 +261,12 @@ def _sentences(inputs: Inputs, sweep: Sweep, swept: Swept, compared: int, groups
     changes = {row.change for family in scenarios.families for row in family.rows}
     loads = {change for change in changes if change.moves_curves}
     if inputs.settings.demand == "curves" and any(map(changes_prmr, changes - loads)):
-        yield "Where a peak, a PRM or a PRMR is changed in its own table, the curves do not follow it."
+        yield "Where a peak or a PRMR is changed in its own table, the curves do not follow it."
     if loads and inputs.settings.demand == "curves":
-        yield "Where load changes, each curve's MW stretch with its Initial PRMR."
+        yield "Where load or the PRM changes, each curve's MW stretch with its Initial PRMR."
     if any(change.move_lcr == "no" for change in loads) and (inputs.tables["zones"]["lcr_mw"] > 0).any():
-        yield "Each LCR stays as it is when load changes, unless the row has a move_lcr."
-    if loads and compared and len(inputs.tables["customers"]):
+        yield "Each LCR stays as it is when load or the PRM changes, unless the row has a move_lcr."
+    if any(change.is_of_load for change in loads) and compared and len(inputs.tables["customers"]):
         yield "Sales by state do not follow load. To move them, change energy_mwh in customers."
 
 

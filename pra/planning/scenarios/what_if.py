@@ -1,149 +1,153 @@
-"""Turn a scenario's number into its case, and many numbers into stacks."""
+"""One scenario as a case of its own. It is an ordinary case: saving it and reading it back changes nothing."""
 
-from collections.abc import Iterable, Iterator, Sequence
-from itertools import accumulate, groupby
+from collections.abc import Iterable, Mapping, Sequence
 from typing import NamedTuple
 
 import numpy as np
+import pandas as pd
 
-from pra.arrays import Floats
+from pra.arrays import Floats, Ints
 from pra.auction.case.inputs import Inputs, check_tables
-from pra.errors import InputError
-from pra.planning.scenarios.changed_figures import Start, Step, rebuilds
-from pra.planning.scenarios.changes import Tables, tables_by_season
-from pra.planning.scenarios.new_and_retired import Recipe, recipe_for
-from pra.planning.scenarios.scenarios import Family, Row, Scenarios
-from pra.tables.table import Notes
-
-_STACK_OFFERS = 600_000
-"""How many offers a season's stack has, over all its scenarios. This bounds its memory."""
-_STACK_ROWS = 2_000_000
-"""The same for the rows of all its tables."""
-
-Stack = tuple[list[int], Inputs | None]
-"""Some scenarios, and a case with a stack for each season. Without one, each needs a case of its own."""
+from pra.planning.scenarios.changes import Tables, Value, apply_change, tables_by_season, with_cells, without_leavers
+from pra.planning.scenarios.draws import Shocks
+from pra.planning.scenarios.filters import filter_values, matching
+from pra.planning.scenarios.following import with_followers
+from pra.planning.scenarios.scenarios import Row, Scenarios
+from pra.tables.read.numbers import significant
+from pra.tables.table import Notes, Table
 
 
-class _Member(NamedTuple):
-    """One scenario of a stack."""
+class Step(NamedTuple):
+    """A row, and its value at one point of its scenario's grid."""
 
-    number: int
-    family: Family
-    place: int
-    """In its family."""
-    recipe: Recipe
-    values: list[str | float]
-    new_offers: range = range(0)
-    """The records of the units that it adds."""
+    row: Row
+    value: str | float
 
 
 class WhatIf:
     def __init__(self, inputs: Inputs, scenarios: Scenarios) -> None:
         self.scenarios = scenarios
-        self.base = check_tables(tables_by_season(inputs), Notes(), None)
-        self._root = Start(self.base)
-        self._latest: tuple[Sequence[Step], Start | None] = (), None
+        self.base = case_by_season(inputs)
 
     def inputs(self, number: int, extra: Iterable[Row] = ()) -> Inputs:
-        """The case of one scenario. If it is not valid, this raises the error that the case itself would."""
+        """The case of one scenario, with any further rows. If it is not valid, this raises that case's error."""
+        return checked_case(self._tables(number, extra))
+
+    def swept_inputs(self, number: int) -> Inputs:
+        """The same, except that a draw keeps all its digits, so that it has the same bits in a batch or out of one."""
+        family, _ = self.scenarios.locate(number)
+        tables = self._tables(number)
+        return _checked(tables) if family.draws else checked_case(tables)
+
+    def _tables(self, number: int, extra: Iterable[Row] = ()) -> Tables:
         family, member = self.scenarios.locate(number)
-        steps: list[Step] = [*zip(family.rows, family.grid_point(member), strict=True)]
-        steps += [(row, row.values[0]) for row in extra]
-        normals = family.generator(member, self.scenarios.seed).standard_normal if family.draws else None
-        shared = _shared_rows(family)
-        if start := self._after(steps[:shared]):
-            return start.changed(steps[shared:], normals)
-        return self._root.changed(steps, normals)
-
-    def is_stacked(self, family: Family) -> bool:
-        """Whether its scenarios are likely to go into stacks."""
-        return recipe_for(family.rows[_shared_rows(family) :], self._root.matches) is not None
-
-    def stacks(self, numbers: range) -> Iterator[Stack]:
-        """Each scenario once. They need not be alike to share a stack, but they must start from the same case."""
-        start, members = self._root, list[_Member]()
-        made_for: tuple[Family | None, Start | None] = None, None
-        for family, member, run in self.scenarios.points(numbers):
-            shared, values = _shared_rows(family), family.grid_point(member)
-            own_start = self._after([*zip(family.rows[:shared], values, strict=False)]) if shared else self._root
-            if own_start and (family is not made_for[0] or own_start is not made_for[1]):
-                recipe, made_for = recipe_for(family.rows[shared:], own_start.matches), (family, own_start)
-            if not (own_start and recipe):
-                yield list(run), None
-                continue
-            if own_start is not start:
-                yield from self._with_new_units(start, members)
-                start, members = own_start, []
-            members += [_Member(number, family, member + i, recipe, values[shared:]) for i, number in enumerate(run)]
-        yield from self._with_new_units(start, members)
-
-    def _with_new_units(self, start: Start, members: list[_Member]) -> Iterator[Stack]:
-        """The units of all these scenarios are checked at once. If that fails, each half is tried."""
-        seasons = [auction.season for auction in start.base.auctions]
-        added = [member.recipe.new_rows(member.values, seasons) for member in members]
-        try:
-            roomy = start.with_offers([row for rows in added for row in rows])
-        except InputError:
-            if len(members) == 1:
-                yield [members[0].number], None
-            for half in _halves(members):
-                yield from self._with_new_units(start, half)
-            return
-        if roomy is not start:
-            ends = list(accumulate(map(len, added), initial=len(start.base.tables["offers"])))
-            members = [member._replace(new_offers=range(*ends[i : i + 2])) for i, member in enumerate(members)]
-        offers = max(len(auction.offers.zone) for auction in start.base.auctions)
-        most = max(1, min(_STACK_OFFERS // max(offers, 1), _STACK_ROWS // sum(map(len, start.base.tables.values()))))
-        parts = -(-len(members) // most)
-        for part in range(parts):
-            yield from self._stacks(roomy, members[part * len(members) // parts : (part + 1) * len(members) // parts])
-
-    def _stacks(self, start: Start, members: list[_Member]) -> Iterator[Stack]:
-        """One stack, unless a figure may be invalid. Then each half is tried."""
-        runs = [list(run) for _, run in groupby(members, lambda member: member.recipe.changes)]
-        tables = start.stacked([(len(run), self._tables_after(start, run)) for run in runs])
-        tables = start.with_own_offers(tables, [member.new_offers for member in members])
-        rows = (row for run in runs for _, row in run[0].recipe.figures)
-        stack = start.refreshed(tables, {row.change.table for row in rows})
-        if stack or len(members) == 1:
-            yield [member.number for member in members], stack
-            return
-        for half in _halves(members):
-            yield from self._stacks(start, half)
-
-    def _tables_after(self, start: Start, run: Sequence[_Member]) -> Tables:
-        """For scenarios that make the same changes, by different amounts."""
-        recipe, steps = run[0].recipe, list[Step]()
-        for place, row in recipe.figures:
-            values = [member.values[place] for member in run]
-            steps.append((row, values[0] if len(run) == 1 else np.array(values)[:, None]))
-        steps += [(row, 0.0) for row in recipe.retirements]
-        if not any(row.sd for row, _ in steps):
-            return start.tables_after(steps, None)
-        randoms = [member.family.generator(member.place, self.scenarios.seed) for member in run]
-
-        def normals(count: int) -> Floats:
-            return np.array([random.standard_normal(count) for random in randoms])
-
-        return start.tables_after(steps, normals)
-
-    def _after(self, steps: Sequence[Step]) -> Start | None:
-        """Rebuild once for a run of scenarios that start alike. None if only later rows make the case valid."""
-        if not steps:
-            return self._root
-        if steps != self._latest[0]:
-            try:
-                self._latest = steps, Start(self._root.changed(steps, None))
-            except InputError:
-                self._latest = steps, None
-        return self._latest[1]
+        steps = list(map(Step, family.rows, family.grid_point(member)))
+        steps += [Step(row, row.values[0]) for row in extra]
+        shocks = None
+        if family.draws:
+            shocks = Shocks(family.generator(member, self.scenarios.seed).standard_normal)
+        return changed_tables(self.base, steps, shocks)
 
 
-def _shared_rows(family: Family) -> int:
-    """How many of its first rows rebuild the case alike for many scenarios."""
-    count = family.shared_rows
-    return count if count and any(rebuilds(row.change) for row in family.rows[:count]) else 0
+def case_by_season(inputs: Inputs) -> Inputs:
+    """The same case with a row for each season, which is what every change starts from."""
+    return check_tables(tables_by_season(inputs), Notes(), None)
 
 
-def _halves(members: list[_Member]) -> list[list[_Member]]:
-    return [members[: len(members) // 2], members[len(members) // 2 :]] if len(members) > 1 else []
+def changed_tables(base: Inputs, steps: Sequence[Step], shocks: Shocks | None = None) -> Tables:
+    """Make the changes in order. Without shocks, a random row takes its own value."""
+    tables = dict(base.tables)
+    with_same_caps: Inputs | None = base
+    for row, stated in steps:
+        change = row.change
+        records = matching(tables, change.table, change.filters)
+        value: Value = stated
+        if row.sd and shocks:
+            draw = draw_of_record(tables, row, records)
+            value = row.drawn(float(stated), shocks, count=draw.max(initial=0) + 1)[draw]
+        if not change.is_of_a_figure:
+            with_same_caps = None
+        changed = tables | {change.table: apply_change(tables, change, records, value)}
+        if row.sd:
+            changed[change.table] = _within_bounds(changed, row, records, with_same_caps)
+        tables = with_followers(tables, changed, change) if change.moves_curves else changed
+    if any(row.change.operation == "remove" for row, _ in steps):
+        return without_leavers(base.tables, tables)
+    return tables
+
+
+def draw_of_record(tables: Mapping[str, Table], row: Row, records: Ints) -> Ints:
+    """Which of a random row's separate draws each record takes. They go in the order of the names."""
+    if not row.each:
+        return np.zeros(len(records), dtype=np.intp)
+    draw, _ = pd.factorize(filter_values(tables, row.change.table, row.each)[records], sort=True)
+    return draw
+
+
+def _within_bounds(tables: Tables, row: Row, records: Ints, with_same_caps: Inputs | None) -> Table:
+    """A draw stops at zero, and a drawn offer price at the offer cap. Other records stay, valid or not."""
+    table = tables[row.change.table]
+    column = table.spec.column(row.change.column)
+    drawn = np.maximum(table[column.name][records], column.minimum)
+    if (table.spec.name, column.name) == ("offers", "price_usd_mw_day"):
+        drawn = np.minimum(drawn, offer_caps(with_same_caps or case_with_free_offers(tables))[records])
+    return with_cells(table, column.name, records, drawn)
+
+
+def case_with_free_offers(tables: Tables) -> Inputs:
+    """With every offer at $0, for finding the caps of tables whose prices may be above them."""
+    offers = tables["offers"]
+    return checked_case(tables | {"offers": offers.with_columns(price_usd_mw_day=np.zeros(len(offers)))})
+
+
+def offer_caps(case: Inputs) -> Floats:
+    """The cap on each row of the offers, in a case that has a row for each season."""
+    cap = np.full(len(case.tables["offers"]), np.inf)
+    for auction in case.auctions:
+        cap[auction.offers.record] = auction.offer_cap[auction.offers.zone]
+    return cap
+
+
+def checked_case(tables: Mapping[str, Table]) -> Inputs:
+    """Do what reading a file does: keep 15 digits, check each cell, and then run every check of a case."""
+    return _checked({name: _as_saved(table) for name, table in tables.items()})
+
+
+def _checked(tables: Tables) -> Inputs:
+    notes = Notes()
+    for table in tables.values():
+        _check_cells(table, notes)
+    notes.raise_problems()
+    return check_tables(tables, notes, None)
+
+
+def _as_saved(table: Table) -> Table:
+    if not len(table):
+        return table
+    numeric = [column.name for column in table.spec.columns if column.numeric]
+    return table.with_columns(**{name: _to_15_digits(table[name]) for name in numeric})
+
+
+def _to_15_digits(values: Floats) -> Floats:
+    """
+    >>> _to_15_digits(np.array([1.1 * 100, -0.0, 1 / 3, np.nan])).tolist()
+    [110.0, 0.0, 0.333333333333333, nan]
+    """
+    with np.errstate(all="ignore"):  # a figure out of range is refused next
+        is_short = (np.round(values, 6) == values) & (np.abs(values) < 1e9)
+    long = np.flatnonzero(~is_short & np.isfinite(values))
+    kept = values + 0.0
+    kept[long] = [significant(value) for value in values[long].tolist()]
+    return kept
+
+
+def _check_cells(table: Table, notes: Notes) -> None:
+    for column in table.spec.columns if len(table) else ():
+        values = table[column.name]
+        if column.numeric:
+            outside = (values < column.minimum) | (values > column.maximum)
+            bounds = f"{column.minimum:g} to {column.maximum:,.0f}"
+            notes.refuse(table, outside, column.name, f"the scenario takes this outside its range, {bounds}.")
+        if column.needs_value:
+            why = "the scenario leaves this empty. Set it in a later row."
+            notes.refuse(table, table.blank(column.name), column.name, why)

@@ -96,7 +96,7 @@ def test_the_lcr_moves_with_load_on_request(zones, how, lcr_mw):
 
 
 @pytest.mark.parametrize("seed", range(4))
-def test_drawn_load_in_a_stack_equals_each_case_cleared_alone(seed):
+def test_drawn_load_in_a_batch_equals_each_case_cleared_alone(seed):
     case, rng = random_case(1100 + seed, parties=seed % 2 == 1), random.Random(seed)
     row = {"scenario": "s", "table": "load", "column": None, "operation": "add", "value": 10, "sd": 2, "draws": 100}
     rows = pd.DataFrame([row | {"zone": "Z1", "move_lcr": rng.choice(["mw_for_mw", "in_proportion"])}])
@@ -108,7 +108,7 @@ def test_drawn_load_in_a_stack_equals_each_case_cleared_alone(seed):
     ("rows", "moved"),
     [
         ("s,lses,peak_mw,add,100,Plains", "rises by 108 MW"),
-        ("s,seasons,prm_pct,set,7 | 8", "falls by 20 MW"),
+        ("s,seasons,prm_pct,set,7 | 8", None),
         ("s,lses,loss_pct,set,1", "rises by 21.6 MW"),
         ("s,lses,peak_mw,new,50,City,Data centre", "rises by 54 MW"),
         ("s,load,,scale,1.01\ns,lses,peak_mw,add,100,Plains", "rises by 108 MW"),

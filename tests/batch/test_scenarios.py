@@ -1,4 +1,4 @@
-"""A scenario has the same figures in any stack, and they are those of its own case under the full optimization."""
+"""A scenario has the same figures in any batch, and they are those of its own case under the full optimization."""
 
 import random
 
@@ -111,11 +111,11 @@ def assert_alone_as_together(case, rows, seed):
     together = clear_task(sweep, numbers)
     np.testing.assert_array_equal(together.figures, np.concatenate([batch.figures for batch in alone]))
     assert sorted(together.failures) == [failure for batch in alone for failure in batch.failures]
-    assert together.failures or [bool(stack) for _, stack in sweep.what_if.stacks(numbers)] == [True]
+    assert together.failures or [bool(year) for _, year in sweep.batcher.batches(numbers)] == [True]
 
 
 @pytest.mark.parametrize("seed", range(940, 958))
-def test_a_stack_gives_the_very_figures_of_its_scenarios_taken_one_by_one(seed):
+def test_a_batch_gives_the_very_figures_of_its_scenarios_taken_one_by_one(seed):
     case, rng = some_case(seed), random.Random(seed)
     usable = [row for row in GRIDS_AND_DRAWS if row.startswith("load") or len(getattr(case, row.split(",")[0]))]
     usable = [row for row in usable if ",offer," not in row or "offer" in set(case.offers["kind"])]
@@ -124,7 +124,7 @@ def test_a_stack_gives_the_very_figures_of_its_scenarios_taken_one_by_one(seed):
 
 
 @pytest.mark.parametrize("seed", range(960, 972))
-def test_units_that_come_and_go_in_a_stack_equal_their_cases_cleared_alone(seed):
+def test_units_that_come_and_go_in_a_batch_equal_their_cases_cleared_alone(seed):
     case = some_case(seed)
     rows = table(HEAD + unlike_scenarios(case, random.Random(seed)))
     report = pra.sweep(case, rows)
