@@ -17,7 +17,7 @@ from pra.oversight.screens import screen
 from pra.planning.decisions import elect, retire, strategy
 from pra.planning.outlook import futures, year_figures
 from pra.planning.scenarios import schema, sweep_tables
-from pra.posting import build
+from pra.posting import proof
 from pra.posting import schema as posting
 from pra.report.adequacy import workbook as study_workbook
 from pra.tables.schema import Format
@@ -35,7 +35,7 @@ INPUTS = {
     "Hourly prices for rents": Format("prices", (PRICES,)),
 }
 RESULTS = {
-    "build": build.TABLES,
+    "build": proof.TABLES,
     "clear": RESULT_TABLES,
     "audit": audit_columns.TABLES,
     "screen": screen.TABLES,

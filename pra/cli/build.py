@@ -5,10 +5,11 @@ from typing import TYPE_CHECKING, Annotated
 
 import typer
 
-from pra.cli.common import warn, wrote
+from pra.cli.common import say, warn, wrote
 from pra.cli.output import JsonOption, default_path
 
 if TYPE_CHECKING:
+    from pra.auction.case.inputs import Inputs
     from pra.posting.build import Built
 
 
@@ -24,7 +25,7 @@ def build(
     csv: Annotated[Path | None, typer.Option(metavar="FOLDER", help="Also write the case as CSV files.")] = None,
     fleet: Annotated[
         list[Path] | None,
-        typer.Option(metavar="FILE", help="Other parties' units. Repeat it for EIA-860's generator and plant files."),
+        typer.Option(metavar="FILE", help="The market's units. Repeat it for EIA-860's generator and plant files."),
     ] = None,
     overwrite: Annotated[bool, typer.Option("--overwrite", help="Replace a case even if it has been edited.")] = False,
 ) -> None:
@@ -92,4 +93,37 @@ def _print_summary(built: "Built") -> None:
             print(
                 f"  In {row.season}, {row.place} clears one cent from its posted price, which is taken as a rounding."
             )
+    _print_owners(case)
     print("\n".join(case.caveats))
+
+
+def _print_owners(case: "Inputs") -> None:
+    """Whose MW the build took from the fleet, left out or scaled."""
+    from pra.cli.terminal import print_table
+    from pra.posting.others import SCALE_FIGURE, TAKEN_FIGURE
+    from pra.posting.owners import LEFT_OUT_FIGURE
+    from pra.tables.words import mw
+
+    seasons = [auction.season for auction in case.auctions]
+    calibration = case.frame("calibration")
+    taken = calibration[calibration["figure"].str.startswith(TAKEN_FIGURE)]
+    rows = []
+    for (figure, zone), some in taken.groupby(["figure", "place"], sort=False):
+        season_mw = dict(zip(some["season"], some["size"], strict=True))
+        rows.append(
+            [figure.removeprefix(TAKEN_FIGURE), zone, *(f"{season_mw.get(season, 0):,.1f}" for season in seasons)]
+        )
+    if rows:
+        print_table("Units taken from the fleet, in accredited MW as scaled", ["Party", "Zone", *seasons], rows)
+        print()
+    for row in calibration[calibration["figure"].str.startswith(LEFT_OUT_FIGURE)].itertuples():
+        reason = row.figure.removeprefix(LEFT_OUT_FIGURE)
+        say(f"In {row.place}, {mw(round(row.size, 1))} of the fleet are left out {reason}. {row.note}")
+    scales = calibration[calibration["figure"] == SCALE_FIGURE].sort_values("size")
+    if len(scales):
+        least = scales.iloc[0]
+        most = scales.iloc[-1]
+        say(
+            f"The fleet's units are scaled to the posted MW, by factors from {least['size']:.2f} ({least['place']} in "
+            f"{least['season']}) to {most['size']:.2f} ({most['place']} in {most['season']})."
+        )

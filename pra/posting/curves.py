@@ -38,7 +38,7 @@ def fit_curves(
         fitted.curves[SYSTEM] = auction.curves[SYSTEM]
     elif SYSTEM in auction.curves and SYSTEM not in prices:
         why = "It is shared by Initial PRMR, and each share is then fitted as that sub-region's curve."
-        record.add(season, SYSTEM, "demand curve", "assumed", None, "", why)
+        record.assumed(season, SYSTEM, "demand curve", None, "", why)
     for name, pieces, prmr_mw in zip(
         auction.zones.subregions, demand.subregions, auction.subregion_prmr_mw, strict=True
     ):
@@ -67,7 +67,7 @@ def fit_curves(
             f"As given, it is worth {read} at the posted {mw(final_mw[name])}, and the posted price is "
             f"{usd(prices[name])}."
         )
-        record.adjust(season, name, "demand curve", shift_mw, float(prmr_mw), why)
+        record.adjust(season, name, "demand curve", by_mw=shift_mw, of_mw=float(prmr_mw), why=why)
     return fitted
 
 

@@ -78,6 +78,8 @@ def read_posting(path: Path) -> Posting:
     notes.raise_problems()
     external = distinct(tables["external_zones"], "zone")
     place_names = PostedNames([*zones["zone"], *external], distinct(zones, "subregion"), external)
+    for name in ("own_offers", "own_units", "own_load"):
+        tables[name] = _with_whole_zones(tables[name], place_names)
     posted = read_zonal_tables(path, place_names, list(tables["seasons"]["season"]), year, notes)
     if not zonal_table_names(path, list(posted)) and "offers" in map(key, table_names(path)):
         raise InputError(
@@ -119,7 +121,21 @@ def extended(table: Table, rows: Sequence[Mapping[str, object]], spec: TableSpec
     last = max(table.rows, default=1)
     places = {name: p if isinstance(p, str) else [*p, *[name] * len(rows)] for name, p in table.places.items()}
     numbers = [*table.rows, *range(last + 1, last + 1 + len(rows))]
-    return replace(table, spec=spec or table.spec, rows=numbers, columns=columns, places=places)
+    origins = {name: [*cells, *["a row that the build added"] * len(rows)] for name, cells in table.origins.items()}
+    return replace(table, spec=spec or table.spec, rows=numbers, columns=columns, places=places, origins=origins)
+
+
+def _with_whole_zones(table: Table, places: PostedNames) -> Table:
+    """`Zone 1` and `LRZ 1` are the zones table's `Z1`, and any external zone that is not declared is the ERZ."""
+
+    def whole(typed: str) -> str:
+        found = places.find(typed) if typed else None
+        if found in places.names:
+            return str(found)
+        return ERZ if is_erz(typed) else typed
+
+    columns = table.columns.keys() & {"zone", "load_zone"}
+    return table.with_columns(**{column: names([whole(typed) for typed in table[column]]) for column in columns})
 
 
 def _with_whole_subregions(table: Table, places: PostedNames) -> Table:

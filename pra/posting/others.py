@@ -1,200 +1,205 @@
-"""Carve the user's own MW out of the posted totals, and turn the rest into other parties' offers."""
+"""Turn what the user's own offers leave of the posted MW into offers: others', and those of the fleet's units."""
 
 import math
-from collections.abc import Iterator, Sequence
+from collections import defaultdict
+from collections.abc import Iterator, Mapping, Sequence
+from dataclasses import dataclass, replace
 
 import numpy as np
 
 from pra.auction.case.auction import Auction
-from pra.posting.fleet import Unit, accredited_pct
-from pra.posting.inputs import Posting
+from pra.auction.case.tolerances import FLOAT_ERROR, SOME_MW
+from pra.posting.fleet import Unit
+from pra.posting.loads import Row, others_name
+from pra.posting.plans import RIVALS, Plan, SeasonPlans, others_unpriced_mw
 from pra.posting.prices import FittedZone
-from pra.posting.record import ROUNDING_MW, Record
-from pra.posting.schema import ERZ
+from pra.posting.record import Record
+from pra.posting.schema import Shape
 from pra.posting.season_fit import SECOND_ERZ, FittedSeason
-from pra.posting.steps import MARGINAL_MW, Step, assumed_steps, has_room_above
-from pra.posting.totals import PLANNED, sum_of
-from pra.tables.columns import SYSTEM
-from pra.tables.spelling import quoted
-from pra.tables.table import Notes
+from pra.posting.steps import MARGINAL_MW, Step, assumed_steps
+from pra.posting.uncleared import OthersMW
+from pra.tables.spelling import listed
 from pra.tables.words import mw, usd
 
-Row = dict[str, object]
-_PRINTED_MW = 0.05
-"""Half of the last digit that MISO prints."""
 _USUAL_SCALE = (0.6, 1.5)
+"""The fleet is expected to need a factor in this range, to match a zone's posted MW."""
+SCALE_FIGURE = "scale of the fleet"
+TAKEN_FIGURE = "MW taken from the fleet for "
+"""With a party's name, a figure of the calibration table."""
 
 
-def others_name(zone: str) -> str:
-    """One party holds a zone's other load, and its other supply where there is no fleet."""
-    return f"Others in {ERZ if zone == SECOND_ERZ else zone}"
+@dataclass(frozen=True)
+class Segment:
+    """Some of one resource's MW, at one price."""
+
+    resource: str
+    participant: str
+    party: str
+    """The user's party that owns it, or `RIVALS`."""
+    mw: float
+    price: float = math.nan
+    """NaN for MW that are self-scheduled, or in a plan."""
+    plan: Plan | None = None
 
 
 class OtherOffers:
-    """One season. `own` is the auction with the user's offers alone."""
+    """One season. `own` is the auction with the user's offers alone. `share` is the accredited share, by class."""
 
-    def __init__(self, posting: Posting, fit: FittedSeason, own: Auction, record: Record, notes: Notes) -> None:
-        self.posting, self.fit, self.record, self.notes, self.season = posting, fit, record, notes, own.season
-        self.table, self.offers = posting.tables["own_offers"], own.offers
-        self.own_zone = np.array(own.zones.names, dtype=object)[own.offers.zone]
-        price = {zone.name: math.inf if zone.held_by == "shortage" else zone.price for zone in fit.zones}
-        self.clears = own.offers.price <= np.array([price.get(zone, -1.0) for zone in self.own_zone]) + 1e-9
+    def __init__(
+        self,
+        fit: FittedSeason,
+        own: Auction,
+        fleet: Sequence[Unit],
+        share: Mapping[str, float],
+        shape: Shape,
+        record: Record,
+    ) -> None:
+        self.fit = fit
+        self.own = own
+        self.season = own.season
+        self.fleet = fleet
+        self.share = share
+        self.shape = shape
+        self.record = record
 
-    def rows(self, fleet: Sequence[Unit]) -> Iterator[Row]:
-        uncleared_mw, unpriced_mw = self._uncleared_mw(), self._unpriced_mw()
+    def offers_and_plans(
+        self, others: OthersMW, others_prmr_mw: Mapping[str, float], has_own_load: bool
+    ) -> tuple[list[Row], SeasonPlans]:
+        """Each zone's resources are put in plans first. What is left of them is laid along the assumed steps."""
+        uncleared_mw = others.uncleared_mw()
+        cleared_mw = {zone.name: others.cleared_mw(zone) for zone in self.fit.zones}
+        self_scheduled_mw = others_unpriced_mw(self.fit, self.own, "self_schedule")
+
+        def steps_of(zone: FittedZone, unpriced_mw: float) -> list[Step]:
+            return assumed_steps(zone, cleared_mw[zone.name], unpriced_mw, uncleared_mw[zone.name], self.shape)
+
+        resources = {}
+        free_mw: dict[tuple[str, str], float] = defaultdict(float)
         for zone in self.fit.zones:
-            cleared_mw = self._rest(zone, zone.committed_mw, self.clears)
-            steps = assumed_steps(zone, cleared_mw, unpriced_mw[zone.name], uncleared_mw[zone.name], self.posting.shape)
-            self._note(zone, steps, uncleared_mw[zone.name])
-            owners = self._owners(zone, fleet, sum(step.mw for step in steps))
-            for resource, participant, step in _laid_along(owners, steps):
-                offer = {"resource": resource, "zone": zone.name, "season": self.season, "mw": step.mw}
-                kind = "self_schedule" if math.isnan(step.price) else "offer"
-                yield offer | {
-                    "price_usd_mw_day": step.price,
-                    "participant": participant,
-                    "kind": kind,
-                    "price_is_assumed": "yes",
-                }
+            steps = steps_of(zone, unpriced_mw=cleared_mw[zone.name])
+            resources[zone.name] = self._resources(zone, sum(step.mw for step in steps))
+            for segment in _laid_along(resources[zone.name], steps):
+                if math.isnan(segment.price):
+                    free_mw[segment.party, zone.name] += segment.mw
+        plans = SeasonPlans(self.fit, self.own, others_prmr_mw, free_mw, has_own_load, self.record)
 
-    def _own_mw(self, zone: FittedZone | None, among: np.ndarray) -> float:
-        return float(self.offers.mw[among & (zone is None or self.own_zone == zone.name)].sum())
+        rows = []
+        for zone in self.fit.zones:
+            zone_plans = [plan for plan in plans.plans if plan.zone == zone.name]
+            planned_mw = sum(plan.mw for plan in zone_plans)
+            steps = steps_of(zone, planned_mw + plans.unplaced_mw[zone.name] + self_scheduled_mw[zone.name])
+            self._note_steps(zone, steps, uncleared_mw[zone.name])
+            in_plans, rest = _taken_into_plans(resources[zone.name], zone_plans)
+            if zone_plans:
+                steps[0] = replace(steps[0], mw=max(steps[0].mw - planned_mw, 0.0))
+            rows += [self._row(zone, segment) for segment in (*in_plans, *_laid_along(rest, steps))]
+        return rows, plans
 
-    def _rest(self, zone: FittedZone, posted_mw: float, among: np.ndarray) -> float:
-        if (own_mw := self._own_mw(zone, among)) > posted_mw + _PRINTED_MW:
-            self._refuse(
-                among & (self.own_zone == zone.name),
-                f"your offers in {quoted(zone.name)} at or below its price of {usd(zone.price)} come to {mw(own_mw)} "
-                f"in {self.season}, but only {mw(posted_mw)} were committed there. Check their zone and their MW, "
-                "which must be accredited MW and part of the posted totals.",
-            )
-        return max(posted_mw - own_mw, 0.0)
-
-    def _refuse(self, segments: np.ndarray, why: str) -> None:
-        largest = np.flatnonzero(segments)[self.offers.mw[segments].argmax()]
-        self.notes.refuse(self.table, [int(self.offers.record[largest])], "mw", why)
-
-    def _uncleared_mw(self) -> dict[str, float]:
-        """By zone. What the zones' own figures leave of the System's is shared among the rest that are not short."""
-        zones, totals = self.fit.zones, self.fit.posted.totals
-        stated = {
-            z.name: z.posted["offered_mw"] - z.posted["committed_mw"]
-            for z in zones
-            if z.posted.has("offered_mw") and z.name != SECOND_ERZ
+    def _row(self, zone: FittedZone, segment: Segment) -> Row:
+        row: Row = {
+            "resource": segment.resource,
+            "zone": zone.name,
+            "season": self.season,
+            "mw": segment.mw,
+            "price_usd_mw_day": segment.price,
+            "participant": segment.participant,
+            "kind": "self_schedule" if math.isnan(segment.price) else "offer",
+            "price_is_assumed": "yes",
         }
-        uncleared = dict.fromkeys((zone.name for zone in zones), 0.0)
-        for zone in (zone for zone in zones if zone.name in stated):
-            uncleared[zone.name] = self._left_uncleared(
-                zone, max(stated[zone.name], 0.0), ~self.clears & (self.own_zone == zone.name)
-            )
-        rest = [zone for zone in zones if zone.name not in stated and zone.initial_prmr_mw and has_room_above(zone)]
-        regional = [
-            totals[name]
-            for name in self.fit.auction.zones.subregions
-            if name in totals and totals[name].has("offered_mw")
+        if segment.plan:
+            row |= {"kind": segment.plan.kind, "lse": segment.plan.lse, "load_zone": segment.plan.load_zone}
+        return row
+
+    def _resources(self, zone: FittedZone, others_mw: float) -> list[Segment]:
+        """Each whole resource of a zone, in merit order: unit's MW = its accredited MW x others' MW / the fleet's."""
+        units = [unit for unit in self.fleet if unit.zone == zone.name]
+        accredited_mw = [unit.capacity_mw(self.season) * self.share[unit.unit_class] for unit in units]
+        if not sum(accredited_mw):
+            others = others_name(zone.name)
+            if self.fleet and zone.initial_prmr_mw and others_mw:
+                self.record.warnings.append(f"The fleet has no units in {zone.name}, so its MW stay with {others}.")
+            resource = f"{others} (2)" if zone.name == SECOND_ERZ else others
+            return [Segment(resource=resource, participant=others, party=RIVALS, mw=others_mw)]
+        scale = others_mw / sum(accredited_mw)
+        self._note_scale(zone, sum(accredited_mw), others_mw)
+        resources = [
+            Segment(resource=unit.name, participant=unit.party or unit.utility, party=unit.party, mw=unit_mw * scale)
+            for unit, unit_mw in zip(units, accredited_mw, strict=True)
         ]
-        system_mw = totals[SYSTEM]["offered_mw"] if SYSTEM in totals else math.nan
-        if math.isnan(system_mw) and len(regional) == len(self.fit.auction.zones.subregions):
-            system_mw = sum_of(regional, "offered_mw")
-        if rest and math.isnan(system_mw):
-            why = "No offered MW are posted, so nothing is assumed to have gone uncleared"
-            self.record.add(self.season, "", "MW not cleared", "assumed", 0.0, "MW", f"{why}.")
-            self.record.warnings.append(
-                f"{why} in {self.season}{' where a zone has no figure' * bool(stated)}. A what-if that takes supply "
-                "away will then raise prices too far. Add offered_mw, for each zone or for the System."
-            )
-        elif rest:
-            left_mw = system_mw - sum(zone.committed_mw for zone in zones) - sum(stated.values())
-            left_mw = self._left_uncleared(
-                None, max(left_mw, 0.0), ~self.clears & ~np.isin(self.own_zone, list(stated))
-            )
-            whole_mw = sum(zone.committed_mw for zone in rest) or 1.0
-            uncleared |= {zone.name: left_mw * zone.committed_mw / whole_mw for zone in rest}
+        for party in dict.fromkeys(unit.party for unit in units if unit.party):
+            own_mw = sum(unit_mw for unit, unit_mw in zip(units, accredited_mw, strict=True) if unit.party == party)
+            utilities = listed(dict.fromkeys(unit.utility for unit in units if unit.party == party), 2)
             why = (
-                "Only the System's offered MW are posted. They are shared by committed MW among the zones that are "
-                "not short."
+                f"The units of {utilities} are accredited at {mw(round(own_mw, 1))}, and scaled by {scale:.3f} with "
+                "the rest of the zone. Their offer prices are assumed."
             )
-            self.record.add(self.season, "", "MW not cleared", "assumed", left_mw, "MW", why)
-        return uncleared
+            self.record.assumed(self.season, zone.name, TAKEN_FIGURE + party, own_mw * scale, "MW", why)
+        return resources
 
-    def _left_uncleared(self, zone: FittedZone | None, posted_mw: float, own: np.ndarray) -> float:
-        place = quoted(zone.name) if zone else "the System"
-        if (own_mw := self._own_mw(None, own)) > posted_mw + ROUNDING_MW:
-            self._refuse(
-                own,
-                f"your offers above the posted price come to {mw(own_mw)} in {self.season}, but only {mw(posted_mw)} "
-                f"went uncleared in {place}. Lower their price or their MW, or leave out MW that you did not offer.",
-            )
-        if zone and not has_room_above(zone):
-            if posted_mw > ROUNDING_MW:
-                self.notes.problems.append(
-                    f"{zone.posted.cells['offered_mw']}: {place} left {mw(posted_mw)} uncleared in {self.season}, but "
-                    "it is short or at its offer cap, and such a zone can be fitted only if all its offers cleared. "
-                    "Check its offered and committed MW, and its CONE."
-                )
-            return 0.0
-        return max(posted_mw - own_mw, 0.0)
-
-    def _unpriced_mw(self) -> dict[str, float]:
-        """Others' FRAP, opt-out and self-scheduled MW. A figure for the System alone is shared by committed MW."""
-        zones, system = self.fit.zones, self.fit.posted.totals.get(SYSTEM)
-        whole_mw, unpriced = sum(zone.committed_mw for zone in zones) or 1.0, {}
-        for zone in zones:
-            share = zone.committed_mw / (zone.posted["committed_mw"] or 1.0)
-            zonal = [figure for figure in PLANNED if any(other.posted.has(figure) for other in zones)]
-            shared_mw = sum_of([system] if system else [], *(figure for figure in PLANNED if figure not in zonal))
-            posted_mw = sum_of([zone.posted], *zonal) * share + shared_mw * zone.committed_mw / whole_mw
-            unpriced[zone.name] = max(posted_mw - self._own_mw(zone, self.offers.kind != "offer"), 0.0)
-        return unpriced
-
-    def _note(self, zone: FittedZone, steps: Sequence[Step], uncleared_mw: float) -> None:
-        is_history = self.posting.shape.offer_stack == "history"
-        if above := [step.price for step in steps if step.price > zone.price + 1e-9]:
-            prices = usd(above[0]) if len(above) == 1 else f"{usd(above[0])} to {usd(above[-1])}"
-            why = f"They are assumed to be offered at {prices}, above the posted {usd(zone.price)}."
-            if is_history:
-                why = f"They are assumed to follow the history stack, above the posted {usd(zone.price)}."
-            self.record.add(self.season, zone.name, "others' MW not cleared", "assumed", uncleared_mw, "MW", why)
-        if marginal := [step.mw for step in steps if step.price == zone.price and zone.needs_marginal_offer]:
-            why = f"No curve sets the price here, so an offer is placed at the posted {usd(zone.price)}."
-            marginal_mw = min(marginal[0], 2 * MARGINAL_MW) if is_history else marginal[0]
-            self.record.add(self.season, zone.name, "marginal offer", "fitted", marginal_mw, "MW", why)
-
-    def _owners(self, zone: FittedZone, fleet: Sequence[Unit], others_mw: float) -> list[tuple[str, str, float]]:
-        """Each resource, its participant and its MW, in merit order."""
-        pct = accredited_pct(self.posting.tables["accreditation"], self.season)
-        units = [
-            (unit, unit.capacity_mw(self.season) * pct[unit.kind] / 100) for unit in fleet if unit.zone == zone.name
-        ]
-        if not (accredited_mw := sum(unit_mw for _, unit_mw in units)):
-            if fleet and zone.initial_prmr_mw and others_mw:
-                self.record.warnings.append(
-                    f"The fleet has no units in {zone.name}, so its MW stay with {others_name(zone.name)}."
-                )
-            return [(others_name(zone.name) + " (2)" * (zone.name == SECOND_ERZ), others_name(zone.name), others_mw)]
-        scale = others_mw / accredited_mw
+    def _note_scale(self, zone: FittedZone, fleet_mw: float, others_mw: float) -> None:
+        scale = others_mw / fleet_mw
         why = (
-            f"The fleet's {mw(round(accredited_mw, 1))} are scaled to others' posted {mw(round(others_mw, 1))}, which "
+            f"The fleet's {mw(round(fleet_mw, 1))} are scaled to others' posted {mw(round(others_mw, 1))}, which "
             "include demand response and other MW that it does not list."
         )
-        self.record.add(self.season, zone.name, "scale of the fleet", "fitted", scale, "factor", why)
-        if not _USUAL_SCALE[0] <= scale <= _USUAL_SCALE[1]:
+        self.record.fitted(self.season, zone.name, SCALE_FIGURE, scale, "factor", why)
+        least, most = _USUAL_SCALE
+        if not least <= scale <= most:
             self.record.warnings.append(
                 f"In {self.season}, the fleet's units in {zone.name} are scaled by {scale:.2f} to match the posted MW. "
                 "That is a large adjustment, so a unit's MW there may be far from its real ones."
             )
-        return [(unit.name, unit.owner, unit_mw * scale) for unit, unit_mw in units]
+
+    def _note_steps(self, zone: FittedZone, steps: Sequence[Step], uncleared_mw: float) -> None:
+        is_history = self.shape.offer_stack == "history"
+        posted = f"the posted {usd(zone.price)}"
+        above = [step.price for step in steps if step.price > zone.price + FLOAT_ERROR]
+        if above:
+            if is_history:
+                why = f"They are assumed to follow the history stack, above {posted}."
+            elif len(above) == 1:
+                why = f"They are assumed to be offered at {usd(above[0])}, above {posted}."
+            else:
+                why = f"They are assumed to be offered at {usd(above[0])} to {usd(above[-1])}, above {posted}."
+            self.record.assumed(self.season, zone.name, "others' MW not cleared", uncleared_mw, "MW", why)
+        marginal = [step.mw for step in steps if step.price == zone.price]
+        if marginal and zone.needs_marginal_offer:
+            marginal_mw = min(marginal[0], 2 * MARGINAL_MW) if is_history else marginal[0]
+            why = f"No curve sets the price here, so an offer is placed at {posted}."
+            self.record.fitted(self.season, zone.name, "marginal offer", marginal_mw, "MW", why)
 
 
-def _laid_along(owners: Sequence[tuple[str, str, float]], steps: Sequence[Step]) -> Iterator[tuple[str, str, Step]]:
+def _taken_into_plans(resources: Sequence[Segment], plans: Sequence[Plan]) -> tuple[list[Segment], list[Segment]]:
+    """Each plan takes the first MW of its party, in merit order. Returns those, and what is left of each resource."""
+    rest = list(resources)
+    in_plans = []
+    for plan in plans:
+        needed_mw = plan.mw
+        of_party = [i for i, resource in enumerate(rest) if resource.party == plan.party and resource.mw > SOME_MW]
+        for i in of_party:
+            is_enough = rest[i].mw >= needed_mw or i == of_party[-1]
+            taken_mw = needed_mw if is_enough else min(round(rest[i].mw, 2), needed_mw)
+            if taken_mw > SOME_MW:
+                in_plans.append(replace(rest[i], mw=round(taken_mw, 9), plan=plan))
+            rest[i] = replace(rest[i], mw=max(rest[i].mw - taken_mw, 0.0) if is_enough else 0.0)
+            needed_mw -= taken_mw
+            if is_enough:
+                break
+    return in_plans, rest
+
+
+def _laid_along(resources: Sequence[Segment], steps: Sequence[Step]) -> Iterator[Segment]:
     """Cut the resources, in their order, at the edges of the steps. Edges are rounded, so that sums stay exact."""
     step_ends = np.round(np.cumsum([step.mw for step in steps]), 9)
     if not len(step_ends):
         return
-    owner_ends = np.minimum(np.round(np.cumsum([owner[2] for owner in owners]), 2), step_ends[-1])
-    owner_ends[-1], start = step_ends[-1], 0.0
-    for end in np.union1d(step_ends, owner_ends).tolist():
-        if end > start:
-            resource, participant, _ = owners[int(owner_ends.searchsorted(end))]
-            yield resource, participant, Step(round(end - start, 9), steps[int(step_ends.searchsorted(end))].price)
-        start = end
+    resource_ends = np.minimum(np.round(np.cumsum([resource.mw for resource in resources]), 2), step_ends[-1])
+    last_with_mw = max((i for i, resource in enumerate(resources) if resource.mw), default=0)
+    resource_ends[last_with_mw:] = step_ends[-1]
+    start_mw = 0.0
+    for end_mw in np.union1d(step_ends, resource_ends).tolist():
+        if end_mw > start_mw:
+            resource = resources[int(resource_ends.searchsorted(end_mw))]
+            step = steps[int(step_ends.searchsorted(end_mw))]
+            yield replace(resource, mw=round(end_mw - start_mw, 9), price=step.price)
+        start_mw = end_mw

@@ -5,6 +5,7 @@ import re
 from collections.abc import Sequence
 
 from pra.errors import InputError
+from pra.posting.schema import AUDITED_ONLY
 from pra.posting.zone_names import ZoneNames
 from pra.tables.columns import SYSTEM
 from pra.tables.read.grid import Cell, Grid
@@ -43,6 +44,12 @@ def unpasted(grid: Grid, headings: Headings, names: ZoneNames) -> Grid:
             if match.column.name == "acp":
                 figures = _SPACED_RANGE.sub(_range_or_cells, " ".join(figures)).split()
             if (places := _places(figures, columns, match.column, names)) is None:
+                if match.column.name in AUDITED_ONLY:
+                    cells.warnings.append(
+                        f"{grid.source}, row {number}: {quoted(label)} was not read, because it is not clear under "
+                        "which columns its figures stand. Type a dash for each empty cell."
+                    )
+                    continue
                 cure = (
                     "Delete what is not one of its figures, such as the number of a footnote."
                     if len(figures) > len(columns)

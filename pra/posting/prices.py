@@ -36,6 +36,15 @@ class FittedZone:
     needs_marginal_offer: bool = False
     is_stranded: bool = False
     """Whether its CEL keeps MW from clearing, though its sub-region is short."""
+    cone_usd_mw_year: float = math.nan
+
+    @property
+    def acp(self) -> float:
+        return self.price
+
+    @property
+    def is_short(self) -> bool:
+        return self.held_by == "shortage"
 
 
 def is_shortage_price(price: float, cone: float, auction: Auction, year: Sequence[Auction]) -> bool:
@@ -90,7 +99,7 @@ def fit_limits(zone: FittedZone, price: float, season: str, record: Record, note
             why = (
                 f"It is posted at {usd(zone.price)} beside {usd(price)} in its sub-region, with no limit between them."
             )
-            record.add(season, zone.name, "price", "rounding", -gap, "$/MW-day", why)
+            record.rounding(season, zone.name, "price", -gap, "$/MW-day", why)
         zone.price = price
     elif found := _separating_limit(zone, price):
         zone.held_by, zone.needs_marginal_offer = found[0], True
@@ -152,10 +161,10 @@ def _move_limit(zone: FittedZone, limit: str, season: str, record: Record, why: 
     name, given_mw = limit.removesuffix("_mw").upper(), zone.limits[limit]
     zone.limits[limit] = needed_mw = round(_needed(zone)[limit], 9)
     if math.isnan(given_mw):
-        record.add(season, zone.name, name, "fitted", needed_mw, "MW", f"It is not given. {why}")
+        record.fitted(season, zone.name, name, needed_mw, "MW", f"It is not given. {why}")
         record.warnings.append(
             f"In {season}, only a limit can separate the price of {zone.name}, so it was given an {name} of "
             f"{mw(needed_mw)}. If MISO posted its limits, add them."
         )
     else:
-        record.adjust(season, zone.name, name, needed_mw - given_mw, zone.initial_prmr_mw, why)
+        record.adjust(season, zone.name, name, by_mw=needed_mw - given_mw, of_mw=zone.initial_prmr_mw, why=why)

@@ -5,31 +5,54 @@ from pra.tables.words import mw
 ROUNDING_MW = 5.0
 """Posted totals may disagree by this much."""
 ROUNDING_PRICE = 0.0101
+"""Two posted prices that are one cent apart may be the same price."""
 LARGE_PCT = 0.25
 """An adjustment is large if it passes both `ROUNDING_MW` and this percent of the place's Initial PRMR."""
-_LONGEST_NOTE = 255
+_DECIMALS = 4
+_LONGEST_TEXT = 255
 
 
 class Record:
+    """A row's season or place is blank where it holds for all."""
+
     def __init__(self) -> None:
         self.rows: list[dict[str, object]] = []
         self.warnings: list[str] = []
         self.moved_mw = 0.0
 
-    def add(self, season: str, place: str, figure: str, basis: str, size: float | None, unit: str, note: str) -> None:
-        size = None if size is None else round(size, 4) + 0.0
-        row = {"season": season, "place": place, "figure": figure, "basis": basis, "size": size, "measured_in": unit}
-        self.rows.append(row | {"note": note[:_LONGEST_NOTE]})
+    def fitted(self, season: str, place: str, figure: str, size: float | None, unit: str, why: str) -> None:
+        """A figure that was chosen so that the case clears as it is posted."""
+        self._add("fitted", season, place, figure, size, unit, why)
 
-    def adjust(self, season: str, place: str, figure: str, size_mw: float, prmr_mw: float, note: str) -> None:
-        """Note a figure that was moved to fit the posting."""
-        if abs(size_mw) < 5e-5:
+    def assumed(self, season: str, place: str, figure: str, size: float | None, unit: str, why: str) -> None:
+        """A figure of which the posting says nothing."""
+        self._add("assumed", season, place, figure, size, unit, why)
+
+    def rounding(self, season: str, place: str, figure: str, size: float, unit: str, why: str) -> None:
+        """A difference that the posting's own rounding explains."""
+        self._add("rounding", season, place, figure, size, unit, why)
+
+    def adjust(self, season: str, place: str, figure: str, *, by_mw: float, of_mw: float, why: str) -> None:
+        """A given figure that was moved to fit the posting. `of_mw` is what makes the move large or small."""
+        if round(by_mw, _DECIMALS) == 0:
             return
-        self.moved_mw += abs(size_mw)
-        if abs(size_mw) > max(ROUNDING_MW, prmr_mw * LARGE_PCT / 100):
+        self.moved_mw += abs(by_mw)
+        if abs(by_mw) > max(ROUNDING_MW, of_mw * LARGE_PCT / 100):
             self.warnings.append(
-                f"In {season}, the {figure} of {place} had to move by {mw(round(size_mw, 1))} to fit the posting. "
+                f"In {season}, the {figure} of {place} had to move by {mw(round(by_mw, 1))} to fit the posting. "
                 "That is a large adjustment, so check this input before you rely on a what-if."
             )
-            note = f"Large. {note}"
-        self.add(season, place, f"{figure} moved", "fitted", size_mw, "MW", note)
+            why = f"Large. {why}"
+        self.fitted(season, place, f"{figure} moved", by_mw, "MW", why)
+
+    def _add(self, basis: str, season: str, place: str, figure: str, size: float | None, unit: str, why: str) -> None:
+        row = {
+            "season": season,
+            "place": place,
+            "figure": figure[:_LONGEST_TEXT].strip(),
+            "basis": basis,
+            "size": None if size is None else round(size, _DECIMALS) + 0.0,
+            "measured_in": unit,
+            "note": why[:_LONGEST_TEXT].strip(),
+        }
+        self.rows.append(row)

@@ -4,13 +4,14 @@ from dataclasses import dataclass, replace
 
 from pra.auction.case import schema as case
 from pra.auction.case.assumed import PLACE_COLUMNS
+from pra.auction.case.customers import CUSTOMERS
 from pra.auction.case.decision_tables import UNIT_COSTS
 from pra.auction.case.settings import DECLARED as CASE_SETTINGS
+from pra.posting.owner_tables import ACCREDITATION, CLOSED_PLANTS, FLEET, OWN_UNITS, PLANTS, UTILITIES, optional_mw
 from pra.tables.columns import MW, PERCENT, PRICE, SEASON, SEASON_NAME, SETTINGS, YES_NO
 from pra.tables.read.settings import declared_settings, number_setting, setting
 from pra.tables.schema import Column, Format, TableSpec
 
-MISO_SEASONS = ("summer", "fall", "winter", "spring")
 ERZ = "ERZ"
 """The one zone that stands for all external zones whose connections are not given."""
 
@@ -51,10 +52,6 @@ class Shape:
 SHAPE_SETTINGS = declared_settings(Shape)
 
 
-def _mw(name: str, description: str, *synonyms: str) -> Column:
-    return Column(name, "number", description, required=False, unit=MW, synonyms=synonyms)
-
-
 def _limit(name: str, row: str) -> Column:
     column, short = case.ZONES.column(name), name.removesuffix("_mw")
     spelt_out = (f"{column.synonyms[0]} {short}", f"{short} {column.synonyms[0]}")
@@ -62,6 +59,13 @@ def _limit(name: str, row: str) -> Column:
     return replace(column, description=description, synonyms=(*column.synonyms, *spelt_out))
 
 
+_FOR_THE_AUDIT = (
+    optional_mw("priced_cleared_mw", "The row Non-SS Offer Cleared. Only pra audit uses it.", "non ss offer cleared"),
+    optional_mw("import_mw", "The row Import. Only pra audit uses it.", "imports"),
+    optional_mw("export_mw", "The row Export. Only pra audit uses it.", "exports"),
+    optional_mw("zia_mw", "The row ZIA. Only pra audit uses it.", "zonal import ability"),
+)
+AUDITED_ONLY = tuple(column.name for column in _FOR_THE_AUDIT)
 POSTED = TableSpec(
     "posted",
     "The pages 'PRA Results by Zone' of MISO's results posting. Or leave this empty, and paste each page as it is "
@@ -69,12 +73,12 @@ POSTED = TableSpec(
     (
         replace(SEASON, description="The season in the page's title."),
         replace(case.ZONES.column("zone"), description="A zone, ERZ for all external zones, a sub-region or System."),
-        _mw(
+        optional_mw(
             "initial_prmr_mw",
             "The row Initial PRMR. Before 2025/26 it equals Final PRMR.",
             "initial planning reserve margin requirement",
         ),
-        _mw(
+        optional_mw(
             "final_prmr_mw",
             "The row Final PRMR, or PRMR before 2025/26.",
             "prmr",
@@ -106,7 +110,7 @@ POSTED = TableSpec(
         _limit("lcr_mw", "LCR"),
         _limit("cil_mw", "CIL, and not ZIA"),
         _limit("cel_mw", "CEL"),
-        _mw(
+        optional_mw(
             "offered_mw",
             "The row Offer Submitted (Including FRAP). A figure for the System alone will do.",
             "offer submitted",
@@ -115,9 +119,10 @@ POSTED = TableSpec(
             "offers submitted including frap",
             "total offer submitted including frap",
         ),
-        _mw("frap_mw", "The row FRAP.", "fixed resource adequacy plan"),
-        _mw("opt_out_mw", "The row RBDC Opt-Out.", "rbdc opt out"),
-        _mw("self_scheduled_mw", "The row Self Scheduled (SS).", "self scheduled ss", "self schedule", "ss"),
+        optional_mw("frap_mw", "The row FRAP.", "fixed resource adequacy plan"),
+        optional_mw("opt_out_mw", "The row RBDC Opt-Out.", "rbdc opt out"),
+        optional_mw("self_scheduled_mw", "The row Self Scheduled (SS).", "self scheduled ss", "self schedule", "ss"),
+        *(replace(column, added_later=True) for column in _FOR_THE_AUDIT),
         Column("acp_low", "number", "The low end of a range of prices.", required=False, unit=PRICE),
         Column("planning_year", "name", "Needed only where the table holds several years.", required=False),
     ),
@@ -161,69 +166,8 @@ OWN_OFFERS = replace(
 OWN_LOAD = replace(
     case.LSES,
     name="own_load",
-    description="Your own load in each zone. It is part of the posted totals.",
+    description="Your own load in each zone, or that of each utility that you follow. It is part of the posted totals.",
     synonyms=("lses", "load", "my load"),
-)
-_STATE = Column(
-    "state",
-    "name",
-    "Its state, such as MN or Minnesota. It gives the zone where there is none.",
-    required=False,
-    synonyms=("plant state",),
-)
-_PLANT_ID = Column("plant_id", "name", "EIA's plant code.", required=False, synonyms=("plant code",))
-_AUTHORITY = Column(
-    "balancing_authority", "name", "Only MISO's units are kept.", required=False, synonyms=("balancing authority code",)
-)
-FLEET = TableSpec(
-    "fleet",
-    "Other parties' units. EIA-860's generator sheet, Operable, can be pasted here as it is downloaded.",
-    (
-        _PLANT_ID,
-        Column("plant_name", "name", "The plant's name.", synonyms=("plant",)),
-        Column("generator_id", "name", "The unit's name within its plant.", required=False, synonyms=("generator",)),
-        Column(
-            "utility",
-            "name",
-            "Its owner.",
-            required=False,
-            synonyms=("utility name", "entity name", "owner", "participant"),
-        ),
-        _STATE,
-        replace(case.ZONES.column("zone"), required=False, description="Its zone. Blank means that of its state."),
-        Column(
-            "technology", "name", "Such as coal, combined_cycle or wind. It gives the unit's class.", required=False
-        ),
-        Column("status", "name", "EIA's code. Units that are not OP or SB are left out.", required=False),
-        _mw("nameplate_mw", "Its nameplate MW.", "nameplate capacity"),
-        replace(_mw("summer_mw", "Its MW in summer.", "summer capacity", "net summer capacity"), minimum=-1e4),
-        replace(_mw("winter_mw", "Its MW in winter.", "winter capacity", "net winter capacity"), minimum=-1e4),
-        Column("operating_year", "number", "Older units are assumed to offer higher.", required=False),
-        _AUTHORITY,
-    ),
-    required=False,
-    has_extras=True,
-    holds_totals=True,  # no row is a total, though owners and plants may be named Total
-)
-PLANTS = TableSpec(
-    "plants",
-    "EIA-860's plant sheet, as it is downloaded. It says which plants of the fleet are in MISO.",
-    (replace(_PLANT_ID, required=True), replace(_AUTHORITY, required=True, may_be_blank=True)),
-    required=False,
-    has_extras=True,
-    holds_totals=True,
-)
-CLASSES = ("solar", "wind", "hydro", "nuclear", "biomass", "combined_cycle", "coal", "storage", "gas", "other", "oil")
-"""In the order in which they are assumed to clear."""
-ACCREDITATION = TableSpec(
-    "accreditation",
-    "The share of a fleet unit's MW that counts, where you have a better figure than the assumed one.",
-    (
-        Column("class", "keyword", "The class of units.", choices=dict.fromkeys(CLASSES, ())),
-        SEASON,
-        Column("accredited_pct", "number", "90 means 90%.", unit=PERCENT, maximum=100),
-    ),
-    required=False,
 )
 PAST_AUCTIONS = TableSpec(
     "past_auctions",
@@ -232,7 +176,7 @@ PAST_AUCTIONS = TableSpec(
     (
         Column("planning_year", "name", "Such as 2024/25.", synonyms=("year",)),
         SEASON_NAME,
-        _mw("initial_prmr_mw", "The Initial PRMR. The fit does not need it.", "prmr"),
+        optional_mw("initial_prmr_mw", "The Initial PRMR. The fit does not need it.", "prmr"),
         replace(POSTED.column("offered_mw"), description="The MW offered, with FRAPs.", required=True),
         replace(POSTED.column("committed_mw"), may_be_blank=False),
         replace(POSTED.column("acp"), description="The price of most zones.", may_be_blank=False),
@@ -263,7 +207,10 @@ PLAIN_TABLES = (
     TRANSFER_LIMITS,
     DEMAND_CURVES,
     OWN_OFFERS,
+    OWN_UNITS,
     OWN_LOAD,
+    UTILITIES,
+    CLOSED_PLANTS,
     ACCREDITATION,
     PAST_AUCTIONS,
     *CARRIED_OVER,
@@ -287,10 +234,14 @@ FORMAT = Format(
         TRANSFER_LIMITS,
         DEMAND_CURVES,
         OWN_OFFERS,
+        OWN_UNITS,
         OWN_LOAD,
+        UTILITIES,
         UNIT_COSTS,
+        CUSTOMERS,
         FLEET,
         PLANTS,
+        CLOSED_PLANTS,
         ACCREDITATION,
         PAST_AUCTIONS,
     ),

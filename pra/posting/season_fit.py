@@ -37,6 +37,14 @@ class FittedSeason:
     transfer_limit_mw: list[float]
     split: Split
 
+    @property
+    def local_zones(self) -> list[FittedZone]:
+        return self.zones[: len(self.posted.zones)]
+
+    @property
+    def external_zones(self) -> list[FittedZone]:
+        return self.zones[len(self.posted.zones) :]
+
 
 def fit_seasons(posting: Posting, record: Record) -> list[FittedSeason]:
     """A season with separate prices shows how the ERZ is split, so it goes first and the others follow its split."""
@@ -87,7 +95,7 @@ class _SeasonFit:
         for name, price in self.prices.items():
             if all(abs(zone.price - price) > ROUNDING_PRICE for zone in self._inside(name)):
                 why = "Each of its zones is short or at a limit, so its own price is not posted. This one fits."
-                record.add(self.season, name, "price of the sub-region", "fitted", price, "$/MW-day", why)
+                record.fitted(self.season, name, "price of the sub-region", price, "$/MW-day", why)
         if prices and not self.notes.problems:
             self._match_requirement()
             for zone in self.local:
@@ -105,7 +113,13 @@ class _SeasonFit:
         if not zones.local[index]:
             return replace(zone, limits={"cel_mw": float(np.fmin(zones.cel_mw[index], row["cel_mw"]))})
         limits = {limit: row[limit] for limit in LIMITS}
-        return replace(zone, initial_prmr_mw=row["initial_prmr_mw"], final_prmr_mw=row["final_prmr_mw"], limits=limits)
+        return replace(
+            zone,
+            initial_prmr_mw=float(self.auction.sought_mw[index]),
+            cone_usd_mw_year=float(zones.cone_usd_mw_year[index]),
+            final_prmr_mw=row["final_prmr_mw"],
+            limits=limits,
+        )
 
     def _inside(self, subregion: str) -> list[FittedZone]:
         return [zone for zone in self.local if subregion in zone.weights]
@@ -183,7 +197,7 @@ class _SeasonFit:
             zone.initial_prmr_mw = zone.final_prmr_mw if self.vertical else zone.initial_prmr_mw
         if abs(gap_mw) > 1e-4:
             why = "The committed MW differ from the posted requirement by this much. It is shared among the zones."
-            self.record.add(self.season, "", "PRMR" if self.vertical else "Final PRMR", "rounding", gap_mw, "MW", why)
+            self.record.rounding(self.season, "", "PRMR" if self.vertical else "Final PRMR", gap_mw, "MW", why)
 
     def finish(self, usual: Split) -> FittedSeason:
         split = split_by_price(self.erz, self.prices, usual) if self.erz else usual
@@ -235,7 +249,7 @@ class _SeasonFit:
             )
             shares = " and ".join(f"{100 * weight:.4g}% to {subregion}" for subregion, weight in weights.items())
             why = f"MISO does not post how the ERZ connects. This part sends {shares}, which fits the posting."
-            self.record.add(self.season, name, "split of the ERZ", "fitted", part_mw, "MW", why)
+            self.record.fitted(self.season, name, "split of the ERZ", part_mw, "MW", why)
         if self.erz["acp"] > max(self.prices.values()) + ROUNDING_PRICE:
             self.notes.problems.append(
                 f"{self.erz.cells['acp']}: the ERZ is at {usd(self.erz['acp'])} in {self.season}, above every "
@@ -250,11 +264,11 @@ class _SeasonFit:
                 "The posted MW and prices put the flow at this limit, and no split of the ERZ makes up the difference."
             )
             if not math.isnan(given_mw):
-                self.record.adjust(self.season, label, "transfer limit", fitted_mw - given_mw, given_mw, why)
-            elif not math.isnan(fitted_mw):
-                self.record.add(
-                    self.season, label, "transfer limit", "fitted", fitted_mw, "MW", f"It is not given. {why}"
+                self.record.adjust(
+                    self.season, label, "transfer limit", by_mw=fitted_mw - given_mw, of_mw=given_mw, why=why
                 )
+            elif not math.isnan(fitted_mw):
+                self.record.fitted(self.season, label, "transfer limit", fitted_mw, "MW", f"It is not given. {why}")
                 self.record.warnings.append(
                     f"In {self.season}, prices separate, so {label} was given a limit of {mw(fitted_mw)}."
                 )

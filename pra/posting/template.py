@@ -5,7 +5,8 @@ from pathlib import Path
 import pandas as pd
 
 from pra.posting.inputs import read_posting
-from pra.posting.schema import FLEET, FORMAT
+from pra.posting.owner_tables import FLEET
+from pra.posting.schema import FORMAT
 from pra.tables.read.reader import read_tables
 from pra.tables.table import Notes, Table
 

@@ -7,8 +7,9 @@ from dataclasses import dataclass, replace
 from pathlib import Path
 
 from pra.auction.case.sheets import table_names
+from pra.posting.accreditation import MISO_SEASONS
 from pra.posting.pasted import RANGE
-from pra.posting.schema import MISO_SEASONS, PLAIN_TABLES, POSTED
+from pra.posting.schema import PLAIN_TABLES, POSTED
 from pra.posting.zone_names import PostedNames
 from pra.posting.zones_across import zones_down
 from pra.tables.read.grid import Grid

@@ -6,8 +6,8 @@ from dataclasses import dataclass, replace
 from typing import NoReturn
 
 from pra.errors import InputError
+from pra.posting.accreditation import MISO_SEASONS
 from pra.posting.pasted import adds_up, ending_places, unpasted
-from pra.posting.schema import MISO_SEASONS
 from pra.posting.zone_names import ZoneNames
 from pra.tables.read.data_rows import overlong
 from pra.tables.read.grid import Cell, Grid, Unreadable, letter

@@ -83,8 +83,8 @@ def test_without_offered_mw_nothing_goes_uncleared(build):
 
 def test_posted_frap_and_self_scheduled_mw_carry_no_price(build):
     case = build(summer=SUMMER + "\nFRAP,100,0,50,-,,,150\nSelf Scheduled (SS),300,200,-,0,,,500")
-    unpriced = case.offers.query("kind == 'self_schedule'")
-    assert values(unpriced, "zone", "mw") == {"Z1": 400, "Z2": 200, "Z3": 50}
+    assert values(case.offers.query("kind == 'self_schedule'"), "zone", "mw") == {"Z1": 300, "Z2": 200}
+    assert values(case.offers.query("kind == 'frap'"), "zone", "mw") == {"Z1": 100, "Z3": 50}
 
 
 def test_a_large_adjustment_gets_a_warning(build):
