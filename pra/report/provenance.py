@@ -80,7 +80,7 @@ def describe_method(settings: Settings) -> str:
     chosen = {"demand": settings.demand} if settings.demand == "vertical" else vars(settings)
     method = [sentence for (name, value), sentence in _METHODS.items() if chosen.get(name) == value]
     if chosen.get("truncation_pct"):
-        method.append(f"Each curve is cut off {settings.truncation_pct}% above Initial PRMR.")
+        method.append(f"Each curve is cut off {settings.truncation_pct}% above its anchor point, or else Initial PRMR.")
     return " ".join([describe_rules(settings), *method, _SHORTAGE_PRICING[settings.rule_set.shortage_pricing]])
 
 
