@@ -17,6 +17,8 @@ class RuleSet:
     charges_long_outages: bool = False
     references_default_to_zero: bool = False
     joins_affiliates: bool = False
+    exempts_from_mitigation: bool = False
+    """Whether demand response, energy efficiency and external resources are left out of the conduct tests."""
     counts_any_short_hour: bool = False
     """Whether the reliability target counts days with a loss in any hour, and not only at their peak."""
     one_schedule_53_ratio: bool = False
@@ -27,7 +29,7 @@ PAPERS = RuleSet()
 _FROM_YEAR: dict[int, dict[str, bool | str]] = {
     0: {"omits_deficiency_load": True, "limits_fraps": True, "pays_zdc_hedges": True},
     2016: {"references_default_to_zero": True},
-    2017: {"joins_affiliates": True},
+    2017: {"joins_affiliates": True, "exempts_from_mitigation": True},
     2018: {"counts_any_short_hour": True},
     2019: {"pays_hucs": True},
     2023: {"charges_long_outages": True, "one_schedule_53_ratio": True},

@@ -11,7 +11,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from pra.arrays import Floats, Names, denoised, names
+from pra.arrays import Flags, Floats, Ints, Names, denoised, names
 from pra.auction.case.auction import Auction, Offers
 from pra.auction.case.inputs import Inputs
 from pra.auction.case.tolerances import FLOAT_ERROR, SOME_MW
@@ -19,6 +19,7 @@ from pra.tables.seasons import rows_in
 
 PRICED_HIGH = "offer above reference"
 NOT_OFFERED = "MW not offered"
+EXEMPT_TYPES = ("demand_response", "energy_efficiency", "external")
 
 
 def threshold_price(cone_usd_mw_year: float, days_in_year: int, percent: float) -> float:
@@ -56,6 +57,17 @@ def is_withholding(unoffered_mw: Iterable[float], threshold_mw: float) -> bool:
     return sum(unoffered_mw) > threshold_mw + FLOAT_ERROR
 
 
+def is_exempt(resource_type: str, in_external_zone: bool) -> bool:
+    """From 2017/18, demand response, energy efficiency and external resources are not mitigated.
+
+    Reading: they fail neither test, and their unoffered MW do not count against their owner or its affiliates.
+
+    >>> is_exempt("demand_response", in_external_zone=False), is_exempt("", True), is_exempt("generation", False)
+    (True, True, False)
+    """
+    return in_external_zone or resource_type in EXEMPT_TYPES
+
+
 def withheld_offer_price(reference: float, offer_cap: float) -> float:
     """Reading: mitigation offers withheld MW at their reference, within the offer cap, or at $0 if they have none.
 
@@ -79,6 +91,7 @@ class Flag:
     price: float
     reference: float
     segment: int = -1
+    is_exempt: bool = False
 
 
 def resource_figures(inputs: Inputs, auction: Auction, column: str, resources: Names) -> Floats:
@@ -95,6 +108,17 @@ def reference_levels(inputs: Inputs, auction: Auction, resources: Names) -> Floa
     if inputs.settings.rule_set.references_default_to_zero:
         return np.nan_to_num(stated)
     return stated
+
+
+def exempt_resources(inputs: Inputs, auction: Auction, resources: Names, zones: Ints) -> Flags:
+    """`is_exempt` for some resources in their zones, where the case's rules have the exemptions."""
+    if not inputs.settings.rule_set.exempts_from_mitigation:
+        return np.zeros(len(resources), dtype=bool)
+    table = inputs.tables["reference_levels"]
+    stated = table["resource_type"] != ""  # a type holds in every season, whichever row gives it
+    type_of = dict(zip(table["resource"][stated], table["resource_type"][stated], strict=True))
+    external = (~auction.zones.local[zones]).tolist()
+    return np.array([is_exempt(type_of.get(r, ""), e) for r, e in zip(resources, external, strict=True)], dtype=bool)
 
 
 def affiliate_groups(inputs: Inputs) -> dict[str, str]:
@@ -120,6 +144,7 @@ def _priced_high(inputs: Inputs, auction: Auction) -> list[Flag]:
     price = offers.price.tolist()
     reference = reference_levels(inputs, auction, offers.resource).tolist()
     threshold = share_of_daily_cone(inputs, auction, inputs.settings.conduct_threshold_pct)[offers.zone].tolist()
+    exempt = exempt_resources(inputs, auction, offers.resource, offers.zone)
     return [
         Flag(
             participant=offers.participant[segment],
@@ -131,7 +156,7 @@ def _priced_high(inputs: Inputs, auction: Auction) -> list[Flag]:
             reference=reference[segment],
             segment=segment,
         )
-        for segment in np.flatnonzero(offers.mw > 0).tolist()
+        for segment in np.flatnonzero((offers.mw > 0) & ~exempt).tolist()
         if is_priced_high(price[segment], reference[segment], threshold[segment])
     ]
 
@@ -139,9 +164,10 @@ def _priced_high(inputs: Inputs, auction: Auction) -> list[Flag]:
 def _withheld(inputs: Inputs, auction: Auction) -> list[Flag]:
     group_of = affiliate_groups(inputs)
     by_group_and_zone = defaultdict(list)
-    for flag in _unoffered(inputs, auction):
-        group = group_of.get(flag.participant, flag.participant)
-        by_group_and_zone[group, flag.zone].append(flag)
+    for flag in unoffered(inputs, auction):
+        if not flag.is_exempt:
+            group = group_of.get(flag.participant, flag.participant)
+            by_group_and_zone[group, flag.zone].append(flag)
 
     threshold_mw = float(inputs.settings.withholding_threshold_mw)
     failed = []
@@ -151,7 +177,7 @@ def _withheld(inputs: Inputs, auction: Auction) -> list[Flag]:
     return failed
 
 
-def _unoffered(inputs: Inputs, auction: Auction) -> list[Flag]:
+def unoffered(inputs: Inputs, auction: Auction) -> list[Flag]:
     """Each resource that offers less than its accredited MW."""
     table = inputs.tables["accredited_mw"]
     rows = rows_in(table, auction.season)
@@ -180,7 +206,9 @@ def _unoffered(inputs: Inputs, auction: Auction) -> list[Flag]:
                     reference=reference,
                 )
             )
-    return flags
+    zones = np.array([flag.zone for flag in flags], dtype=np.intp)
+    exempt = exempt_resources(inputs, auction, names([flag.resource for flag in flags]), zones)
+    return [replace(flag, is_exempt=one) for flag, one in zip(flags, exempt.tolist(), strict=True)]
 
 
 class _Owner(NamedTuple):

@@ -70,7 +70,8 @@ _FIELDS = {
     ),
     "RuleSet": (
         "shortage_pricing omits_deficiency_load limits_fraps pays_zdc_hedges pays_hucs charges_long_outages "
-        "references_default_to_zero joins_affiliates counts_any_short_hour one_schedule_53_ratio direct_lol"
+        "references_default_to_zero joins_affiliates counts_any_short_hour one_schedule_53_ratio direct_lol "
+        "exempts_from_mitigation"
     ),
     "Auction": "season days prm_pct zones transfers curves loads offers rules hedges outages links",
     "Zones": (

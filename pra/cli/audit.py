@@ -6,7 +6,7 @@ from typing import Annotated
 import typer
 
 from pra.cli.common import Solver, SolverOption
-from pra.cli.output import CsvOption, JsonOption, OutOption, Output
+from pra.cli.output import CsvOption, ExhibitOption, JsonOption, OutOption, Output
 
 HAS_FINDINGS = 1
 
@@ -22,18 +22,28 @@ def audit(
     out: OutOption = None,
     json: JsonOption = False,
     csv: CsvOption = None,
+    exhibit: ExhibitOption = False,
     price_tolerance: Annotated[
         float, typer.Option(metavar="USD", help="How far a price may be off, in $/MW-day.")
     ] = 0.01,
     mw_tolerance: Annotated[float, typer.Option(metavar="MW", help="How far a quantity may be off.")] = 1.0,
+    curve_tolerance: Annotated[
+        float | None,
+        typer.Option(metavar="MW", help="How far curves read off a chart may be off. It loosens no other check."),
+    ] = None,
     solver: SolverOption = Solver.pulp,
 ) -> None:
     """Say whether a claimed outcome follows from the rules. With findings, the exit status is 1."""
     from pra.api import reviews
 
-    output = Output.checked(out, json, csv, "audit", case, outcome)
+    output = Output.checked(out, json, csv, "audit", case, outcome, exhibit=exhibit)
     report = reviews.audit(
-        case, outcome, price_tolerance=price_tolerance, mw_tolerance=mw_tolerance, solver=solver.value
+        case,
+        outcome,
+        price_tolerance=price_tolerance,
+        mw_tolerance=mw_tolerance,
+        curve_tolerance=curve_tolerance,
+        solver=solver.value,
     )
     output.deliver_report(report)
     if len(report.findings):

@@ -334,6 +334,19 @@ REFERENCE_LEVELS = TableSpec(
             unit=PRICE,
             synonyms=("going forward cost", "cost", "gfc"),
         ),
+        Column(
+            "resource_type",
+            "keyword",
+            "Where rules is in_force, all but generation are exempt from mitigation. So is any external zone's.",
+            required=False,
+            choices={
+                "generation": ("generator", "btmg", "behind the meter generation"),
+                "demand_response": ("dr", "demand resource"),
+                "energy_efficiency": ("ee",),
+                "external": ("external resource",),
+            },
+            added_later=True,
+        ),
     ),
     required=False,
 )

@@ -2,10 +2,13 @@
 
 from pra.tables.results import COUNT, FIGURE, MW, PRICE, TEXT, USD, ResultTable
 
-_WHERE = {"season": (TEXT, "The season."), "subject": (TEXT, "The zone, resource or party.")}
+_WHERE = {
+    "season": (TEXT, "The season."),
+    "subject": (TEXT, "The zone, resource, party or cell."),
+}
 TABLES = {
     "findings": ResultTable(
-        "Each place where the outcome breaks a rule.",
+        "Each place where an input or a figure was changed, or where the outcome breaks a rule.",
         {
             **_WHERE,
             "check": (TEXT, "The check that failed."),
@@ -19,6 +22,12 @@ TABLES = {
                 "or the distance in MW at the price, whichever is less. Blank for a misprint that moves no money.",
             ),
             "rule": (TEXT, "The rule."),
+            "kind": (TEXT, "changed input, changed figure, off the curve or broken rule."),
+            "load_effect_usd": (
+                USD,
+                "How much more load would pay over the season with the expected price or Final PRMR in place of the "
+                "claimed one. Blank for other findings.",
+            ),
         },
     ),
     "notes": ResultTable(
@@ -56,7 +65,7 @@ TABLES = {
         },
     ),
     "distances": ResultTable(
-        "For each finding on a price or on MW: how far it is off. A tolerance of either size would explain it.",
+        "For each finding on a price or on MW: how far it is off, if that figure alone is wrong.",
         {
             **_WHERE,
             "check": (TEXT, "The check that failed."),

@@ -7,70 +7,98 @@ import numpy as np
 
 from pra.arrays import Floats
 from pra.auction.case.auction import Auction
-from pra.auction.outcome.answer import Answer
-from pra.oversight.audit.arithmetic.claim import Claim, Pool, Tolerances
+from pra.oversight.audit.arithmetic.claim import NOISE, Claim, Pool, Tolerances, half_digit
 from pra.oversight.audit.arithmetic.findings import Finding, Log
 from pra.oversight.audit.arithmetic.prices import Prices
-from pra.oversight.audit.arithmetic.quantities import export_range_mw
+from pra.oversight.audit.arithmetic.quantities import export_of
 from pra.oversight.audit.arithmetic.shortages import Shortages
-from pra.oversight.audit.verdict import Audit
+from pra.oversight.audit.posted_rows import PostedRows, most_opt_out_mw
+from pra.oversight.audit.rules import USUAL_MW_TOLERANCE, USUAL_PRICE_TOLERANCE, check_rules
+from pra.oversight.audit.second_opinion import Note
+from pra.oversight.audit.verdict import Subject, Unchecked, Verdict
 from pra.posting.inputs import PostedSeason, Posting, read_posting
 from pra.posting.record import ROUNDING_MW
 from pra.posting.schema import ERZ
-from pra.posting.totals import PLANNED, sum_of
 from pra.posting.zonal_table import Posted
 from pra.tables.columns import SYSTEM
-from pra.tables.words import mw, usd
+from pra.tables.words import mw
 
-_TOTALS = "posted_totals"
-_LABELS = {
-    "initial_prmr_mw": "Initial PRMR",
-    "final_prmr_mw": "Final PRMR",
-    "committed_mw": "committed MW",
-    "offered_mw": "offered MW",
-    "frap_mw": "FRAP MW",
-    "opt_out_mw": "opt-out MW",
-    "self_scheduled_mw": "self-scheduled MW",
-}
 _NOT_READ = [
-    ("posting", "The Import, Export and ZIA rows, and priced offers cleared", "pra does not read them."),
-    ("posting", "Initial PRMR, the limits, CONE and the curves", "They are the inputs, and are taken as they stand."),
-    ("posting", "own_offers, own_load and fleet", "Only pra build uses them."),
+    Unchecked("posting", "Initial PRMR, the limits, CONE and the curves", "They are taken as they stand."),
+    Unchecked("posting", "Your own offers and load, and the fleet", "Only pra build uses them."),
+    Unchecked("posting", "Any row with a label that MISO does not print", "pra does not read it."),
 ]
+_MOST_DAYS_IN_A_YEAR = 366
 
 
-def audit_posting(path: Path, tolerances: Tolerances) -> Answer:
-    posting, log = read_posting(path), Log()
+def audit_posting(path: Path, tolerances: Tolerances) -> Verdict:
+    posting = read_posting(path)
+    if posting.case.settings.demand != "vertical":
+        tolerances = _for_the_curves_alone(tolerances)
+    log = Log()
     claims = [_claim(posting, *pair, tolerances) for pair in zip(posting.case.auctions, posting.seasons, strict=True)]
     shortages = Shortages(claims)
     prices = [Prices(shortages, i, Log()).capped_range for i in range(len(claims))]
     claims = [_with_erz_shares(*facts, log) for facts in zip(claims, posting.seasons, prices, strict=True)]
-    audit = Audit(posting.case, claims, list(posting.assumptions), log=log, unchecked=list(_NOT_READ))
-    audit.check_rules()
+    verdict = Verdict(
+        subject=Subject.POSTING,
+        inputs=posting.case,
+        claims=claims,
+        log=log,
+        unchecked=list(_NOT_READ),
+        warnings=list(posting.assumptions),
+    )
+    check_rules(verdict, again=None)
     log.skip("", "printed_pages", "A posting is not a report of pra clear.", whole=True)
     for claim, posted, price in zip(claims, posting.seasons, prices, strict=True):
-        _check_totals(claim, posted, log)
+        PostedRows(claim, posted, log).check()
         _excuse_missing_limits(posting, claim, log)
-        audit.notes += [*_excuse_rounded_totals(claim, log), *_describe_split(claim, price, log)]
-    audit.scope.append(
-        f"Nothing was fitted. Prices are checked to {usd(tolerances.price)} and quantities to {mw(tolerances.mw)}. "
-        "With no offers, a pass shows that the posted figures fit the rules, and not that the right offers cleared."
+        verdict.notes += _excuse_rounded_totals(claim, log)
+        verdict.notes += _describe_split(claim, price, log)
+    return verdict
+
+
+def _for_the_curves_alone(tolerances: Tolerances) -> Tolerances:
+    """MISO prints its table to the cent and a tenth of a MW. Only curves read off charts can be further off."""
+    return Tolerances(
+        price=min(tolerances.price, USUAL_PRICE_TOLERANCE + NOISE),
+        mw=min(tolerances.mw, USUAL_MW_TOLERANCE + NOISE),
+        curve_price=tolerances.price,
+        curve_mw=max(tolerances.mw, tolerances.curve_mw),
     )
-    return audit.answer([])
 
 
 def _claim(posting: Posting, auction: Auction, posted: PostedSeason, tolerances: Tolerances) -> Claim:
     rows = [posted.zones.get(name) or posted.external.get(name) for name in auction.zones.names]
-    acp, cleared_mw, final_mw, cel_mw = (
-        np.array([row[figure] if row else np.nan for row in rows])
-        for figure in ("acp", "committed_mw", "final_prmr_mw", "cel_mw")
+
+    def by_zone(figure: str) -> Floats:
+        return np.array([row[figure] if row else np.nan for row in rows])
+
+    zones = replace(auction.zones, cel_mw=np.fmin(auction.zones.cel_mw, by_zone("cel_mw")))
+    claim = Claim(
+        auction=replace(auction, zones=zones),
+        settings=posting.case.settings,
+        tolerances=tolerances,
+        acp=by_zone("acp"),
+        cleared_mw=by_zone("committed_mw"),
+        final_prmr_mw=np.nan_to_num(by_zone("final_prmr_mw")),
+        has_offers=False,
+        has_lses=False,
+        most_opt_out_mw=most_opt_out_mw(posted) if _has_both_prmr_rows(posted) else None,
     )
-    auction = replace(auction, zones=replace(auction.zones, cel_mw=np.fmin(auction.zones.cel_mw, cel_mw)))
-    claim = Claim(auction, posting.case.settings, tolerances, acp, cleared_mw, np.nan_to_num(final_mw), False, False)
     if erz := _pooled_erz(auction, posted):
-        count, total_mw = len(auction.zones.subregions), erz["committed_mw"]
-        claim = replace(claim, pool=Pool(total_mw, np.zeros(count), np.full(count, total_mw)))
+        count = len(zones.subregions)
+        total_mw = erz["committed_mw"]
+        claim = replace(claim, pool=Pool(total_mw, least_mw=np.zeros(count), most_mw=np.full(count, total_mw)))
     return _with_shortage(claim)
+
+
+def _has_both_prmr_rows(posted: PostedSeason) -> bool:
+    """Where one is missing, the reader copies it from the other or works it out, which leaves every digit filled."""
+    initial_mw = np.array([row["initial_prmr_mw"] for row in posted.zones.values()])
+    final_mw = np.array([row["final_prmr_mw"] for row in posted.zones.values()])
+    was_worked_out = half_digit(initial_mw) == 0 and half_digit(final_mw) > 0
+    return bool((initial_mw != final_mw).any()) and not was_worked_out
 
 
 def _pooled_erz(auction: Auction, posted: PostedSeason) -> Posted | None:
@@ -79,13 +107,15 @@ def _pooled_erz(auction: Auction, posted: PostedSeason) -> Posted | None:
 
 def _with_shortage(claim: Claim) -> Claim:
     """Under vertical demand MISO posts the PRMR that it sought. What is missing is where the price is CONE's."""
-    zones, need_mw = claim.auction.zones, claim.subregion_mw[0]
+    zones = claim.auction.zones
+    need_mw = claim.subregion_mw[0]
     missing_mw = need_mw.sum() - claim.total_cleared_mw
     if claim.settings.demand != "vertical" or not missing_mw > ROUNDING_MW:
         return claim
-    yearly_usd, cone = claim.acp[zones.local] * 366, zones.cone_usd_mw_year[zones.local]
+    yearly_usd = (claim.acp[zones.local] + claim.tolerances.price) * _MOST_DAYS_IN_A_YEAR
+    cone = zones.cone_usd_mw_year[zones.local]
     homes = [zones.subregion == i for i in range(len(need_mw))]
-    short_mw = need_mw * [yearly_usd[home].min() >= cone[home].min() - 366 * claim.tolerances.price for home in homes]
+    short_mw = np.where([yearly_usd[home].min() >= cone[home].min() for home in homes], need_mw, 0.0)
     if not short_mw.any():
         return claim
     return replace(claim, stated_subregion_mw=need_mw - missing_mw * short_mw / short_mw.sum())
@@ -93,88 +123,87 @@ def _with_shortage(claim: Claim) -> Claim:
 
 def _with_erz_shares(claim: Claim, posted: PostedSeason, prices: tuple[Floats, Floats], log: Log) -> Claim:
     """An external zone's price is its sub-regions', by weight. So the ERZ's range of prices bounds its weights."""
-    if claim.pool is None or (erz := _pooled_erz(claim.auction, posted)) is None:
+    erz = _pooled_erz(claim.auction, posted)
+    if claim.pool is None or erz is None or not _erz_follows_its_subregions(claim, erz, prices, log):
         return claim
-    (low, high), tolerance = prices, claim.tolerances.price
-    when, total_mw = (claim.auction.season, claim.auction.days), claim.pool.mw
-    if total_mw > erz["cel_mw"] + claim.tolerances.mw:
-        log.quantity(when, ERZ, "limit", "that is its CEL", total_mw, erz["cel_mw"], np.nan_to_num(erz["acp"]))
+    low, high = prices
+    tolerance = claim.tolerances.price
+    gap = float(np.ptp(high))
+    if len(low) != 2 or (high - low).max() > 2 * tolerance or gap <= 2 * tolerance:
+        return claim
+    cheapest = float(np.fmin(erz["acp"], erz["acp_low"]))
+    total_mw = claim.pool.mw
+    least_mw = total_mw * np.clip((high.max() - erz["acp"] - tolerance) / gap, 0, 1)
+    most_mw = total_mw * np.clip((high.max() - cheapest + tolerance) / gap, 0, 1)
+    is_cheap = np.arange(2) == high.argmin()
+    pool = Pool(
+        total_mw,
+        least_mw=np.where(is_cheap, least_mw, total_mw - most_mw),
+        most_mw=np.where(is_cheap, most_mw, total_mw - least_mw),
+    )
+    return replace(claim, pool=pool)
+
+
+def _erz_follows_its_subregions(claim: Claim, erz: Posted, prices: tuple[Floats, Floats], log: Log) -> bool:
+    """Check the ERZ's limit and its prices. At its CEL, it may have any lower price."""
+    lowest = prices[0].min()
+    highest = prices[1].max()
+    total_mw = erz["committed_mw"]
+    tolerances = claim.tolerances
+    if total_mw > erz["cel_mw"] + tolerances.mw:
+        log.quantity(
+            claim.when,
+            ERZ,
+            "limit",
+            "that is its CEL",
+            claimed=total_mw,
+            expected=erz["cel_mw"],
+            price=np.nan_to_num(erz["acp"]),
+        )
     if not erz.has("acp"):
-        log.skip(when[0], "price_separation", "The ERZ's price is not posted.")
-        return claim
-    dearest, cheapest = erz["acp"], float(np.fmin(erz["acp"], erz["acp_low"]))
-    at_cel = total_mw >= erz["cel_mw"] - claim.tolerances.mw
-    wrong = [p for p in {cheapest, dearest} if p > high.max() + tolerance or (p < low.min() - tolerance and not at_cel)]
-    for price in sorted(wrong):
-        why, nearest = "an external zone's price lies among its sub-regions'", np.clip(price, low.min(), high.max())
-        log.price(when, ERZ, "price_separation", why, price, float(nearest), total_mw if cheapest == dearest else 0.0)
-    if wrong or at_cel or len(low) != 2 or (high - low).max() > 2 * tolerance or np.ptp(high) <= 2 * tolerance:
-        return claim
-    cheap, gap = int(high.argmin()), float(np.ptp(high))
-    shares = np.array([high.max() - dearest - tolerance, high.max() - cheapest + tolerance]) / gap
-    least_mw, most_mw = total_mw * shares.clip(0, 1)
-    bounds = [(least_mw, most_mw) if i == cheap else (total_mw - most_mw, total_mw - least_mw) for i in range(2)]
-    return replace(claim, pool=Pool(total_mw, *np.array(bounds).T))
+        log.skip(claim.auction.season, "price_separation", "The ERZ's price is not posted.")
+        return False
+    at_cel = total_mw >= erz["cel_mw"] - tolerances.mw
+    posted = sorted({erz["acp"], float(np.fmin(erz["acp"], erz["acp_low"]))})
+    wrong = [p for p in posted if p > highest + tolerances.price or (p < lowest - tolerances.price and not at_cel)]
+    for price in wrong:
+        log.price(
+            claim.when,
+            ERZ,
+            "price_separation",
+            "an external zone's price lies among its sub-regions'",
+            claimed=price,
+            expected=float(np.clip(price, lowest, highest)),
+            priced_mw=total_mw if len(posted) == 1 else 0.0,
+            load_mw=0.0,
+        )
+    return not (wrong or at_cel)
 
 
-def _describe_split(claim: Claim, prices: tuple[Floats, Floats], log: Log) -> list[tuple[str, str, str]]:
+def _describe_split(claim: Claim, prices: tuple[Floats, Floats], log: Log) -> list[Note]:
     """Where the prices separate, the full RDT says how much of the ERZ lies in the cheaper sub-region."""
-    (low, high), season = prices, claim.auction.season
+    low, high = prices
+    season = claim.auction.season
     failed = any(f.season == season and f.check != "demand_curve" for f in log.findings)
-    if claim.pool is None or failed or len(low) != 2 or high.min() >= low.max() - claim.tolerances.price:
+    separate = len(low) == 2 and high.min() < low.max() - claim.tolerances.price
+    if claim.pool is None or failed or not separate or not claim.auction.transfers.limit_mw.size:
         return []
-    cheap = np.arange(2) == high.argmin()
-    export_mw, _, limit_mw = export_range_mw(claim, cheap)
-    least_mw, most_mw = claim.pool.within(cheap)
-    fitting_mw, name = np.clip(least_mw + limit_mw - export_mw, least_mw, most_mw), claim.auction.zones.subregions
-    message = f"Its split is not posted. With {mw(round(fitting_mw, 1))} in {name[high.argmin()]}, the RDT is full."
-    return [(season, ERZ, message)] if claim.auction.transfers.limit_mw.size else []
-
-
-def _check_totals(claim: Claim, posted: PostedSeason, log: Log) -> None:
-    zones, when, price = claim.auction.zones, (claim.auction.season, claim.auction.days), float(np.nanmin(claim.acp))
-    slack_mw, everywhere = max(ROUNDING_MW, claim.tolerances.mw), {**posted.zones, **posted.external}
-    log.applied.add(_TOTALS)
-    compared = False
-    for place, total in posted.totals.items():
-        local = [
-            row
-            for i, row in enumerate(posted.zones.values())
-            if place in (SYSTEM, zones.subregions[zones.subregion[i]])
-        ]
-        for figure in filter(total.has, _LABELS):
-            outside = [row for row in posted.external.values() if row.has(figure)]
-            if all(row.has(figure) for row in local):
-                compared = True
-                least_mw, outside_mw = sum_of(local, figure), sum_of(outside, figure)
-                due_mw = np.clip(total[figure], least_mw + outside_mw * (place == SYSTEM), least_mw + outside_mw)
-                if abs(total[figure] - due_mw) > slack_mw and not _may_hold_unposted_mw(posted, total, figure, due_mw):
-                    subject, why = f"The {_LABELS[figure]} of {place}", "that is the sum of its zones"
-                    log.quantity(when, subject, _TOTALS, why, total[figure], float(due_mw), price)
-    for place, row in (everywhere | dict(posted.totals)).items():
-        committed_mw = claim.total_cleared_mw if place == SYSTEM and place not in everywhere else row["committed_mw"]
-        compared |= not np.isnan(row["offered_mw"] + committed_mw)
-        if committed_mw > row["offered_mw"] + slack_mw:
-            why = "no more can be committed than was offered"
-            log.quantity(when, place, _TOTALS, why, committed_mw, row["offered_mw"], price)
-        if (planned_mw := sum_of([row], *PLANNED)) > committed_mw + slack_mw and price > 0:
-            why = "FRAP, opt-out and self-scheduled MW are offered at $0, so they all clear"
-            log.quantity(when, place, _TOTALS, why, committed_mw, planned_mw, price)
-    if not compared:
-        log.skip(when[0], _TOTALS, "No totals and no offered MW are posted.", whole=True)
-
-
-def _may_hold_unposted_mw(posted: PostedSeason, total: Posted, figure: str, sum_mw: float) -> bool:
-    """Whether a total may be above its zones' sum because the ERZ's part of it is not posted."""
-    unposted = any(not row.has(figure) for row in posted.external.values()) and not figure.endswith("prmr_mw")
-    return unposted and total[figure] > sum_mw
+    is_cheap = np.arange(2) == high.argmin()
+    export = export_of(claim, is_cheap)
+    least_mw, most_mw = claim.pool.within(is_cheap)
+    fitting_mw = np.clip(least_mw + export.limit_mw - export.least_mw, least_mw, most_mw)
+    name = claim.auction.zones.subregions[high.argmin()]
+    return [Note(season, ERZ, f"Its split is not posted. With {mw(round(fitting_mw, 1))} in {name}, the RDT is full.")]
 
 
 def _excuse_missing_limits(posting: Posting, claim: Claim, log: Log) -> None:
     """A limit that the posting leaves out may be what binds, so a price that it could explain is no finding."""
-    zones, season = claim.auction.zones, claim.auction.season
-    missing = [name for name in ("LCR", "CIL", "CEL") if np.isnan(getattr(zones, f"{name.lower()}_mw")).all()]
-    missing += ["RDT"] * (len(zones.subregions) > 1 and not len(posting.tables["transfer_limits"]))
+    zones = claim.auction.zones
+    season = claim.auction.season
+    limits_mw = {"LCR": zones.lcr_mw, "CIL": zones.cil_mw, "CEL": zones.cel_mw}
+    missing = [name for name, limit_mw in limits_mw.items() if np.isnan(limit_mw).all()]
+    if len(zones.subregions) > 1 and not len(posting.tables["transfer_limits"]):
+        missing.append("RDT")
 
     def could_explain(finding: Finding) -> set[str]:
         if finding.season != season or finding.check not in ("limit", "price_separation") or finding.subject == ERZ:
@@ -195,11 +224,11 @@ def _excuse_missing_limits(posting: Posting, claim: Claim, log: Log) -> None:
         log.skip(season, "shortage_price", f"The posting gives no {' or '.join(unknown)}.")
 
 
-def _excuse_rounded_totals(claim: Claim, log: Log) -> list[tuple[str, str, str]]:
+def _excuse_rounded_totals(claim: Claim, log: Log) -> list[Note]:
     season = claim.auction.season
     small = [f for f in log.findings if (f.season, f.check) == (season, "balance") and f.off_mw <= ROUNDING_MW]
     log.findings[:] = [finding for finding in log.findings if finding not in small]
     return [
-        (season, SYSTEM, f"The committed MW and Final PRMR differ by {mw(f.off_mw)}, which is taken as rounding.")
+        Note(season, SYSTEM, f"The committed MW and Final PRMR differ by {mw(f.off_mw)}, which is taken as rounding.")
         for f in small
     ]

@@ -2,86 +2,140 @@
 
 from collections import defaultdict
 from collections.abc import Iterator, Sequence
-from dataclasses import replace
+from dataclasses import dataclass, replace
+from typing import NamedTuple
 
 import numpy as np
 
 from pra.auction.clearing.administrative import ClearedSeason
 from pra.auction.outcome.outcome import Outcome
 from pra.oversight.audit.arithmetic.amounts import Amounts
-from pra.oversight.audit.arithmetic.claim import Awards, Claim
+from pra.oversight.audit.arithmetic.claim import NOISE, Awards, Claim
 from pra.oversight.audit.arithmetic.findings import Log
 from pra.oversight.audit.arithmetic.rounding import Figures
 from pra.tables.spelling import natural_order
 from pra.tables.words import mw, usd
 
+_LEAST_GAIN_USD = 1.0
+
+
+class Pair(NamedTuple):
+    """One season as it is claimed, and as the second solver has it."""
+
+    claim: Claim
+    again: Claim
+
+
+class Note(NamedTuple):
+    season: str
+    subject: str
+    message: str
+
+
+class Gain(NamedTuple):
+    party: str
+    claimed_usd: float
+    recleared_usd: float
+    gain_usd: float
+    gain_net_of_offers_usd: float
+
 
 def as_claims(outcome: Outcome, claims: Sequence[Claim]) -> Iterator[Claim]:
     for (season, obligations), claim in zip(outcome, claims, strict=True):
-        offers, solved = claim.auction.offers, season.solved
-        awards = Awards(offers.resource.tolist(), solved.award_mw, np.arange(len(offers.mw)))
-        stated = None if claim.stated_subregion_mw is None else solved.final_prmr_mw
-        figures = {"acp": season.acp, "cleared_mw": solved.cleared_mw, "final_prmr_mw": obligations.zone_final_prmr_mw}
-        yield replace(claim, awards=awards, stated_subregion_mw=stated, obligations={}, ledger={}, **figures)  # type: ignore[arg-type]
+        offers = claim.auction.offers
+        solved = season.solved
+        yield replace(
+            claim,
+            acp=season.acp,
+            cleared_mw=solved.cleared_mw,
+            final_prmr_mw=obligations.zone_final_prmr_mw,
+            awards=Awards(offers.resource.tolist(), solved.award_mw, np.arange(len(offers.mw))),
+            stated_subregion_mw=None if claim.stated_subregion_mw is None else solved.final_prmr_mw,
+            obligations={},
+            ledger={},
+        )
 
 
-def compare_prices(
-    pairs: Sequence[tuple[Claim, Claim]], seasons: Sequence[ClearedSeason], log: Log
-) -> Iterator[tuple[str, str, str]]:
+def compare_prices(pairs: Sequence[Pair], seasons: Sequence[ClearedSeason], log: Log) -> Iterator[Note]:
     """A price that the second solver rules out is a finding. Any other difference is a note."""
     at_fault = {finding.season for finding in log.findings if finding.check != "ledger"}
-    corners = any((s.solved.price_range.high - s.solved.price_range.low > 1e-6)[~s.short].any() for s in seasons)
-    for (claim, again), season in zip(pairs, seasons, strict=True):
-        auction, tolerances, (low, high) = claim.auction, claim.tolerances, season.acp_range
-        if auction.season in at_fault:
-            why = f"In {auction.season}, another check had already failed."
-            log.skip(auction.season, "reclear", why, whole=True)
-            continue
-        before = len(log.findings)
-        for i in np.flatnonzero(np.abs(claim.acp - again.acp) > tolerances.price):
-            zone, follows_others = auction.zones.names[i], corners and season.annually_capped[i]
-            if low[i] - tolerances.price <= claim.acp[i] <= high[i] + tolerances.price or follows_others:
-                yield (
-                    auction.season,
-                    zone,
-                    f"{usd(claim.acp[i])} is one of several prices that fit. pra's rule takes {usd(again.acp[i])}.",
-                )
-            else:
-                why, zone_mw = (
-                    "that is the price when the offers are cleared again",
-                    max(claim.final_prmr_mw[i], claim.cleared_mw[i]),
-                )
-                log.price((auction.season, auction.days), zone, "reclear", why, claim.acp[i], again.acp[i], zone_mw)
-        moved = np.abs(claim.segment_mw - again.segment_mw)
-        tied = np.abs(auction.offers.price - season.solved.zone_price[auction.offers.zone]) <= tolerances.price
-        for zone_index in (
-            np.flatnonzero(auction.by_zone(np.nan_to_num(moved) * tied) > tolerances.mw)
-            if len(log.findings) == before
-            else []
-        ):
-            shifted = mw(moved[tied & (auction.offers.zone == zone_index)].sum())
-            yield (
-                auction.season,
-                auction.zones.names[zone_index],
-                f"Offers tied at the price differ by {shifted} from pra's shares. Either choice is valid.",
+    has_corners = any((s.solved.price_range.high - s.solved.price_range.low > NOISE)[~s.short].any() for s in seasons)
+    for pair, season in zip(pairs, seasons, strict=True):
+        name = pair.claim.auction.season
+        if name in at_fault:
+            log.skip(name, "reclear", f"In {name}, another check had already failed.", whole=True)
+        elif pair.claim.tolerances.doubts_curves and pair.claim.settings.demand != "vertical":
+            log.skip(name, "reclear", "The curves are in doubt, so clearing again cannot fix the prices.", whole=True)
+        else:
+            before = len(log.findings)
+            yield from _other_prices(pair, season, has_corners, log)
+            if len(log.findings) == before:
+                yield from _other_ties(pair, season)
+
+
+def _other_prices(pair: Pair, season: ClearedSeason, has_corners: bool, log: Log) -> Iterator[Note]:
+    """Under the annual cap, a price follows those of the other seasons. So a corner anywhere leaves it open."""
+    claim, again = pair
+    tolerance = claim.tolerances.price
+    low, high = season.acp_range
+    for i in np.flatnonzero(np.abs(claim.acp - again.acp) > tolerance):
+        zone = claim.auction.zones.names[i]
+        if low[i] - tolerance <= claim.acp[i] <= high[i] + tolerance or (has_corners and season.annually_capped[i]):
+            choice = f"{usd(claim.acp[i])} is one of several prices that fit. pra's rule takes {usd(again.acp[i])}."
+            yield Note(claim.auction.season, zone, choice)
+        else:
+            log.price(
+                claim.when,
+                zone,
+                "reclear",
+                "that is the price when the offers are cleared again",
+                claimed=claim.acp[i],
+                expected=again.acp[i],
+                priced_mw=max(claim.final_prmr_mw[i], claim.cleared_mw[i]),
+                load_mw=claim.final_prmr_mw[i],
             )
 
 
-def gains(pairs: Sequence[tuple[Claim, Claim]]) -> list[tuple[str, float, float, float, float]]:
-    totals: dict[str, list[float]] = defaultdict(lambda: [0.0, 0.0, 0.0])  # claimed, re-cleared, extra offered cost
+def _other_ties(pair: Pair, season: ClearedSeason) -> Iterator[Note]:
+    claim, again = pair
+    auction = claim.auction
+    tied = np.abs(auction.offers.price - season.solved.zone_price[auction.offers.zone]) <= claim.tolerances.price
+    moved_mw = auction.by_zone(np.nan_to_num(np.abs(claim.segment_mw - again.segment_mw)) * tied)
+    for zone in np.flatnonzero(moved_mw > claim.tolerances.mw):
+        choice = f"Offers tied at the price differ by {mw(moved_mw[zone])} from pra's shares. Either choice is valid."
+        yield Note(auction.season, auction.zones.names[zone], choice)
+
+
+@dataclass
+class _Account:
+    claimed_usd: float = 0.0
+    recleared_usd: float = 0.0
+    extra_cost_usd: float = 0.0
+    """The offered cost of the MW that it clears beyond the second solver's."""
+
+
+def gains(pairs: Sequence[Pair]) -> list[Gain]:
+    accounts: dict[str, _Account] = defaultdict(_Account)
     for claim, again in pairs:
         if not claim.complete:
             continue
-        for side, one in enumerate((claim, again)):
-            for (party, _), amount in (one.ledger or Amounts(one, Figures.as_given(one)).usd).items():
-                totals[party][side] += amount
+        for (party, _), amount in (claim.ledger or Amounts(claim, Figures.as_given(claim)).usd).items():
+            accounts[party].claimed_usd += amount
+        for (party, _), amount in Amounts(again, Figures.as_given(again)).usd.items():
+            accounts[party].recleared_usd += amount
         offers = claim.auction.offers
-        extra = (claim.segment_mw - again.segment_mw) * offers.price * claim.auction.days
-        for i in np.flatnonzero(extra):
-            totals[offers.participant[i]][2] += extra[i]
+        extra_usd = (claim.segment_mw - again.segment_mw) * offers.price * claim.auction.days
+        for i in np.flatnonzero(extra_usd):
+            accounts[offers.participant[i]].extra_cost_usd += extra_usd[i]
     rows = [
-        (p, round(a, 2), round(b, 2), round(b - a, 2), round(b - a - cost, 2)) for p, (a, b, cost) in totals.items()
+        Gain(
+            party=party,
+            claimed_usd=round(account.claimed_usd, 2),
+            recleared_usd=round(account.recleared_usd, 2),
+            gain_usd=round(account.recleared_usd - account.claimed_usd, 2),
+            gain_net_of_offers_usd=round(account.recleared_usd - account.claimed_usd - account.extra_cost_usd, 2),
+        )
+        for party, account in accounts.items()
     ]
-    return sorted(
-        (row for row in rows if max(map(abs, row[3:])) >= 1), key=lambda row: (-abs(row[3]), natural_order(row[0]))
-    )
+    rows = [row for row in rows if max(abs(row.gain_usd), abs(row.gain_net_of_offers_usd)) >= _LEAST_GAIN_USD]
+    return sorted(rows, key=lambda row: (-abs(row.gain_usd), natural_order(row.party)))

@@ -15,6 +15,7 @@ from pra.tables.columns import SYSTEM
 class Area:
     """A requirement, and the suppliers that can meet it, largest first."""
 
+    season: str
     name: str
     kind: str
     requirement_mw: float
@@ -52,32 +53,66 @@ class Area:
     @cached_property
     def three_supplier_index(self) -> Floats:
         """The same, with the two largest other suppliers gone too."""
-        in_top_two = np.arange(len(self.suppliers)) < 2
-        gone_mw = (mw[:2].sum() + np.where(in_top_two, mw[2:3].sum(), mw) for mw in (self.free_mw, self.elsewhere_mw))
-        return denoised(self._supply_without(*gone_mw) / self.requirement_mw)
+        left_mw = self._supply_without(_with_two_largest(self.free_mw), _with_two_largest(self.elsewhere_mw))
+        return denoised(left_mw / self.requirement_mw)
+
+    @property
+    def needed_mw(self) -> Floats:
+        """How many of each supplier's MW the requirement cannot do without."""
+        can_be_met_mw = min(self.requirement_mw, self.supply_mw)
+        return denoised((can_be_met_mw - self._supply_without(self.free_mw, self.elsewhere_mw)).clip(0))
+
+
+def _with_two_largest(supplier_mw: Floats) -> Floats:
+    """Each supplier's MW, with those of the first two others."""
+    in_top_two = np.arange(len(supplier_mw)) < 2
+    return np.asarray(supplier_mw[:2].sum() + np.where(in_top_two, supplier_mw[2:3].sum(), supplier_mw))
 
 
 def areas(auction: Auction, group_of: Mapping[str, str]) -> Iterator[Area]:
     """Affiliates count as one supplier, under the name of their group."""
-    zones, offers, transfers = auction.zones, auction.offers, auction.transfers
+    zones = auction.zones
+    offers = auction.offers
     suppliers, supplier = np.unique(names([group_of.get(p, p) for p in offers.participant]), return_inverse=True)
 
-    def area(name: str, kind: str, need_mw: float, weight: Floats, imports: tuple[float, float] = (0.0, 0.0)) -> Area:
-        mw = offers.mw * weight[offers.zone]
-        parts = mw, mw * ~offers.in_plan, (offers.mw - mw) * ~offers.in_plan
-        offered, free, elsewhere = (denoised(sum_by(supplier, part, len(suppliers))) for part in parts)
-        order = np.lexsort((-offered, -free))[: np.count_nonzero(offered)]
+    def by_supplier(segment_mw: Floats) -> Floats:
+        return denoised(sum_by(supplier, segment_mw, len(suppliers)))
+
+    def area(
+        name: str, kind: str, need_mw: float, zone_share: Floats, spare_mw: float = 0.0, import_limit_mw: float = 0.0
+    ) -> Area:
+        here_mw = offers.mw * zone_share[offers.zone]
+        offered_mw = by_supplier(here_mw)
+        free_mw = by_supplier(here_mw * ~offers.in_plan)
+        elsewhere_mw = by_supplier((offers.mw - here_mw) * ~offers.in_plan)
+        order = np.lexsort((-offered_mw, -free_mw))[: np.count_nonzero(offered_mw)]
         return Area(
-            name, kind, float(need_mw), suppliers[order], offered[order], free[order], elsewhere[order], *imports
+            season=auction.season,
+            name=name,
+            kind=kind,
+            requirement_mw=float(need_mw),
+            suppliers=suppliers[order],
+            offered_mw=offered_mw[order],
+            free_mw=free_mw[order],
+            elsewhere_mw=elsewhere_mw[order],
+            spare_mw=spare_mw,
+            import_limit_mw=import_limit_mw,
         )
 
     found = [area(SYSTEM, "system", auction.sought_mw.sum(), np.ones(len(zones)))]
     spare_mw = zones.to_subregions(auction.by_zone(offers.mw)) - auction.subregion_sought_mw
+    limit_mw = np.where(np.isnan(auction.transfers.limit_mw), np.inf, auction.transfers.limit_mw)
     for i, name in enumerate(zones.subregions):
-        limit_mw = np.where(np.isnan(transfers.limit_mw), np.inf, transfers.limit_mw)[transfers.sink == i].sum()
-        imports = float(spare_mw.sum() - spare_mw[i]), float(limit_mw)
         found.append(
-            area(name, "subregion", auction.subregion_sought_mw[i], zones.weighted(np.eye(len(spare_mw))[i]), imports)
+            area(
+                name,
+                "subregion",
+                need_mw=auction.subregion_sought_mw[i],
+                zone_share=zones.weighted(np.eye(len(spare_mw))[i]),
+                spare_mw=float(spare_mw.sum() - spare_mw[i]),
+                import_limit_mw=float(limit_mw[auction.transfers.sink == i].sum()),
+            )
         )
-    found += [area(name, "lcr", zones.lcr_mw[i], np.eye(1, len(zones), i)[0]) for i, name in enumerate(zones.names)]
+    for i, name in enumerate(zones.names):
+        found.append(area(name, "lcr", need_mw=zones.lcr_mw[i], zone_share=np.eye(1, len(zones), i)[0]))
     return (one for one in found if one.requirement_mw > 0 and len(one.suppliers))

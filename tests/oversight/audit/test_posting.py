@@ -97,3 +97,113 @@ def test_miso_2025_26(run):
     assert report.findings["at_stake_usd"][south] == approx(off_mw * 666.5 * 92, abs=0.05)
     assert run("audit", posting, "--json").status == 1
     assert run("audit", posting, "--json", "--mw-tolerance", report.distances["distance_mw"].max()).status == 0
+
+
+FLOWS = "\nImport,120.0,40.0,0.0,-,,,\nExport,0.0,0.0,60.0,100.0,,,"
+MOVED_PRMR = ('"1,020.0",510.0', '"1,050.0",480.0')
+
+
+def subjects(report, check):
+    return report.findings.query("check == @check")["subject"].tolist()
+
+
+@pytest.mark.parametrize("tolerance", [{}, {"mw_tolerance": 100}, {"curve_tolerance": 100}])
+@pytest.mark.parametrize(("old", "new"), [MOVED_PRMR, ("900.0,470.0", "870.0,500.0")])
+def test_the_import_row_contradicts_mw_that_were_moved_between_zones(old, new, tolerance, tmp_path):
+    def audit(summer):
+        return pra.audit(write_posting(tmp_path / "p", demand_curves=EXACT_CURVES, summer=summer), **tolerance)
+
+    assert audit(SUMMER + FLOWS).findings["message"].tolist() == []
+    report = audit(SUMMER.replace(old, new) + FLOWS)
+    assert subjects(report, "posted_totals") == ["The import of Z1", "The import of Z2"]
+    assert report.findings.query("check == 'posted_totals'")["at_stake_usd"].tolist() == [30 * 200 * 92] * 2
+
+
+@pytest.mark.parametrize(
+    ("rows", "subject"),
+    [
+        (FLOWS.replace("60.0", "70.0"), "The export of Z3"),
+        (FLOWS.replace("100.0", "80.0"), "The export of ERZ"),
+        (FLOWS.replace("-,,,", "-,300.0,,"), "The import of North/Central"),
+        ("\nZIA,400,450,400,-,,,", "The ZIA of Z2"),
+        ("\nFRAP,100,100,100,0,,,300\nRBDC Opt-Out,0,0,0,0,,,0\nSelf Scheduled (SS),700,300,700,100,,,1800"
+         "\nNon-SS Offer Cleared,130,40,100,0,,,270", "Z1"),
+        ("\nFRAP,,,,,200,100,250", "The FRAP MW of System"),
+    ],
+)  # fmt: skip
+def test_every_printed_row_is_held_against_the_others(audit, rows, subject):
+    report = audit(summer=SUMMER + rows)
+    assert subject in subjects(report, "posted_totals")
+    assert report.summary.startswith("A figure was changed or mistyped")
+
+
+def test_imports_may_count_from_initial_prmr_if_the_whole_table_does(audit):
+    assert audit(summer=SUMMER + "\nImport,100,30,0,-,,,\nExport,0,0,100,100,,,").findings.empty
+    assert len(audit(summer=SUMMER + "\nImport,100,40,0,-,,,\nExport,0,0,60,100,,,").findings) == 1
+
+
+@pytest.mark.parametrize(
+    ("final_prmr", "opt_out_mw", "status"),
+    [
+        ('"1,020.0",510.0', None, "passed"),
+        ('"1,015.0",515.0', 0, "failed"),
+        ('"1,015.0",515.0', 20, "failed"),  # 20 MW with an adder of 10% carry a zone under 2 MW, and it needs 7.5
+        ('"1,015.0",515.0', 200, "partly run"),
+        ('"1,015.0",515.0', None, "partly run"),
+        ('"1,120.0",410.0', None, "failed"),  # 12% above Initial PRMR in one zone, and 18% below in the other
+    ],
+)
+def test_opt_outs_explain_a_zones_share_only_as_far_as_they_go(audit, final_prmr, opt_out_mw, status):
+    row = "" if opt_out_mw is None else f"\nRBDC Opt-Out,,,,,,,{opt_out_mw}"
+    report = audit(summer=SUMMER.replace('"1,020.0",510.0', final_prmr) + row)
+    assert values(report.checks, "check", "status")["obligation"] == status
+    assert ("That is right only if at least" in report.summary) == (status == "partly run")
+
+
+@pytest.mark.parametrize("tolerance", [{"price_tolerance": 80}, {"mw_tolerance": 400}, {"curve_tolerance": 400}])
+def test_a_tolerance_for_the_curves_lets_no_false_price_through(tolerance, tmp_path):
+    assert pra.audit(write_posting(tmp_path / "true"), **tolerance).findings.empty
+    false = write_posting(tmp_path / "false", summer=SUMMER.replace("$200.00,$200.00", "$200.00,$230.00"))
+    assert pra.audit(false, **tolerance).findings["check"].tolist() == ["price_separation"]
+
+
+def test_the_verdict_says_first_when_reading_the_curves_explains_everything(audit):
+    near = audit(demand_curves=SMALL["demand_curves"]).summary
+    assert near.startswith("Error in reading the demand curves off a chart would explain every finding")
+    assert "does not follow the rules" not in near
+    far = audit(demand_curves=EXACT_CURVES.replace("1430", "1330").replace("1630", "1530")).summary
+    assert "by more than reading them off a chart would explain" in far.splitlines()[0]
+
+
+def test_an_erased_shortage_price_shows_what_load_would_have_paid(audit):
+    """Z2 is 10 MW short of its LCR, so it takes $73,600 over 92 days, which is $800."""
+    report = audit("600.0,300.0", "600.0,480.0")
+    (finding,) = report.findings.itertuples()
+    assert (finding.at_stake_usd, finding.load_effect_usd) == (10 * 200 * 92, (800 - 200) * 510 * 92)
+    assert "its load would pay $28.2 million more in summer" in report.summary
+
+
+def changed_copy(name, file, folder, *changes):
+    for original in shared(f"cases/{name}").iterdir():
+        (folder / original.name).write_bytes(original.read_bytes())
+    text = (folder / file).read_text(encoding="utf-8")
+    for old, new in changes:
+        assert old in text
+        text = text.replace(old, new)
+    (folder / file).write_text(text, encoding="utf-8")
+    return folder
+
+
+def test_1000_mw_of_real_prmr_cannot_be_moved_even_with_the_import_row(tmp_path):
+    moved = [("9,430.1", "10,430.1"), ("21,669.2", "20,669.2")]
+    report = pra.audit(changed_copy("miso_2025_26_posting", "summer.csv", tmp_path, *moved), mw_tolerance=28)
+    assert report.findings["at_stake_usd"].max() == approx(1000 * 666.5 * 92)
+    flows = [("102.0", '"1,102.0"'), ("785.3", "0.0"), ('0.0,"2,964.7"', '214.7,"2,964.7"')]
+    report = pra.audit(changed_copy("miso_2025_26_posting", "summer.csv", tmp_path, *moved, *flows), mw_tolerance=28)
+    assert report.findings["subject"].tolist() == ["The Final PRMR of Z4", "The Final PRMR of Z7"]
+
+
+def test_zone_5s_shortage_price_is_worth_511_million(tmp_path):
+    erased = ("5544.0,719.81", "5544.0,15.0")
+    report = pra.audit(changed_copy("miso_2024_25_posting", "posted.csv", tmp_path, erased))
+    assert report.findings["load_effect_usd"].max() == approx((719.81 - 15) * 7970 * 91, rel=1e-4)

@@ -4,7 +4,7 @@ import pytest
 from pytest import approx
 
 import pra
-from tests.support.markets import small_case, values
+from tests.support.markets import shared, small_case, table, values
 from tests.support.rule_cases import in_force
 
 OFFERS = """resource,zone,mw,price,participant
@@ -113,3 +113,90 @@ def test_nobody_is_accused_of_an_offer_that_was_assumed():
     assert report.conduct.empty
     assert values(report.unscreened, "test", "resource") == {"price": "Made up", "withholding": "Made up"}
     assert "pra build assumed their offers: 'Made up'" in report.summary
+
+
+def exempting_case(year="2025/26", **tables):
+    """CONE of $109,500 gives a threshold of $30, and every offer but Base is above it."""
+    return in_force(
+        year,
+        zones="zone,subregion,prmr,cone\nA,North,100,109500",
+        external_zones="zone,subregion\nX,North",
+        offers="resource,zone,mw,price,participant\nBase,A,70,0,P\nGas,A,20,40,P\nImport,X,20,50,P\nShed,A,20,60,P",
+        **tables,
+    )
+
+
+@pytest.mark.parametrize("kind", ["demand_response", "energy efficiency", "External"])
+def test_demand_response_efficiency_and_external_resources_are_not_mitigated(kind):
+    report = pra.screen(exempting_case(reference_levels=f"resource,resource_type\nShed,{kind}"))
+    assert report.conduct["resource"].tolist() == ["Gas"]
+    assert values(report.unscreened, "resource", "reason") == dict.fromkeys(
+        ["Import", "Shed"], "exempt from mitigation"
+    )
+    assert set(report.prices["mitigated_acp"]) == {50}  # 90 MW at $0 leave the import at the margin
+    assert "exempt from mitigation, so these are not tested: 'Import', 'Shed'" in report.summary
+
+
+def test_the_exemptions_start_in_2017():
+    report = pra.screen(exempting_case("2016/17", reference_levels="resource,resource_type\nShed,demand_response"))
+    assert report.conduct["resource"].tolist() == ["Gas", "Import", "Shed"]
+
+
+def test_exempt_mw_that_are_not_offered_count_against_nobody():
+    """Gas leaves 30 MW unoffered, which passes unless the 40 MW of Shed or the 80 of Import count too."""
+    accredited = "resource,accredited,zone\nGas,50\nShed,60\nImport,100\nIdle import,90,X"
+    case = exempting_case(accredited_mw=accredited, reference_levels="resource,resource_type\nShed,demand_response")
+    report = pra.screen(case)
+    assert report.conduct.query("conduct == 'MW not offered'").empty
+    assert "Idle import" in set(report.unscreened["resource"])
+    withheld = pra.screen(case.replace(reference_levels=None)).conduct.query("conduct == 'MW not offered'")
+    assert values(withheld, "resource", "mw") == {"Gas": 30, "Shed": 40}
+
+
+LOOKALIKES = """resource,zone,mw,price,participant
+G1,A,30,0,Acme Power North LLC
+G2,A,30,0,ACME South Inc.
+G3,A,10,0,City of Alder
+G4,A,10,0,City of Birch
+G5,A,10,0,Utility 1
+G6,A,10,0,Utility 2"""
+
+
+def test_owners_that_look_affiliated_get_a_grouped_hhi_of_their_own():
+    report = pra.screen(in_force(offers=LOOKALIKES))
+    system = report.concentration.iloc[0]
+    assert (system.hhi, system.grouped_hhi) == approx((2 * 30**2 + 4 * 10**2, 60**2 + 4 * 10**2))
+    assert set(report.likely_affiliates["participant"]) == {"Acme Power North LLC", "ACME South Inc."}
+    assert "from 2,200 to 4,000" in report.summary
+
+
+@pytest.mark.parametrize(("second_group", "hhi"), [("One", 4000), ("Two", 2200)])
+def test_the_affiliates_table_settles_who_is_affiliated(second_group, hhi):
+    stated = table(f"participant,group\nAcme Power North LLC,One\nACME South Inc.,{second_group}")
+    report = pra.screen(in_force(offers=LOOKALIKES).replace(affiliates=stated))
+    assert report.concentration.loc[0, ["hhi", "grouped_hhi"]].tolist() == approx([hhi, hhi])
+    assert report.likely_affiliates.empty
+
+
+def test_where_everyone_is_pivotal_only_those_that_matter_are_named():
+    """The requirement is 199.5 MW of the 200 offered, so it needs all but half a MW of each seller."""
+    small = "".join(f"\nS{i},A,1,0,Seller {i}" for i in range(40))
+    offers = f"resource,zone,mw,price,participant\nG1,A,90,0,Giant\nG2,A,50,0,Large\nG3,A,20,0,Middling{small}"
+    report = pra.screen(small_case(zones="zone,subregion,prmr,cone\nA,North,199.5,50000", offers=offers))
+    assert values(report.suppliers, "participant", "needed_mw")["Giant"] == approx(89.5)
+    assert "Giant matters most: the System cannot do without 89.5 MW" in report.summary
+    assert "Middling is pivotal" in report.summary
+    assert "Seller" not in report.summary
+    assert "43" not in report.summary
+
+
+def test_the_entergy_companies_make_the_real_south_concentrated(tmp_path):
+    for file in shared("cases/miso_2025_26_posting").iterdir():
+        (tmp_path / file.name).write_bytes(file.read_bytes())
+    (tmp_path / "fleet.csv").write_bytes(shared("data/miso/fleet_eia860.csv").read_bytes())
+    report = pra.screen(pra.build(tmp_path))
+    south = report.concentration.query("area == 'South' and season == 'summer'").iloc[0]
+    assert (south.hhi, south.grouped_hhi) == approx((1152, 3728), rel=0.05)
+    groups = values(report.likely_affiliates, "participant", "group")
+    assert groups["Entergy Louisiana LLC"] == groups["Entergy Texas Inc."]
+    assert not {"Northern States Power Co - Minnesota", "Louisiana Generating LLC"} & groups.keys()

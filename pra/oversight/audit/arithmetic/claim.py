@@ -9,8 +9,16 @@ import numpy as np
 from pra.arrays import Flags, Floats, Ints, sum_by
 from pra.auction.case.auction import Auction
 from pra.auction.case.settings import Settings
+from pra.oversight.audit.arithmetic.findings import When
 from pra.oversight.audit.arithmetic.spans import Span
 from pra.tables.spelling import listed
+
+NOISE = 1e-6
+"""MW or prices that are closer than this are the same."""
+SAME = 1e-7
+"""A claimed figure that is this close to the second solver's has not been rounded."""
+FLOAT_ERROR = 1e-9
+"""What a sum of typed figures can miss by in floating point."""
 
 
 def half_digit(figures: Floats) -> float:
@@ -28,6 +36,13 @@ def half_digit(figures: Floats) -> float:
 class Tolerances:
     price: float
     mw: float
+    curve_price: float = 0.0
+    curve_mw: float = 0.0
+    """How far the demand curves may be off, as when they were read off a chart. No other check allows for that."""
+
+    @property
+    def doubts_curves(self) -> bool:
+        return self.curve_mw > self.mw or self.curve_price > self.price
 
     def rounding(self, figures: Floats) -> float:
         """How far each of some MW may have been rounded, to judge by the digits that they show."""
@@ -88,6 +103,12 @@ class Claim:
     linked: Flags | None = None
     """The segments that are linked across seasons, if the case has any."""
     make_whole_share: Span | float = 1.0
+    most_opt_out_mw: float | None = None
+    """With no parties: the most load that can have opted out. None if zones' shares of Final PRMR are not tested."""
+
+    @property
+    def when(self) -> When:
+        return When(self.auction.season, self.auction.days)
 
     @cached_property
     def zones_with_links(self) -> Flags:

@@ -1,7 +1,8 @@
 """The checks, and what they find."""
 
 import math
-from dataclasses import dataclass, field, replace
+from dataclasses import dataclass, field
+from typing import NamedTuple
 
 RULES = {
     "balance": "The MW cleared equal the Final PRMR of all zones.",
@@ -21,27 +22,55 @@ RULES = {
     "frap_limit": "A FRAP is within its LSE's Initial PRMR, and enough of it lies in the load's zone.",
     "lcr": "Each LCR is the zone's LRR, less its ZIA and its controllable exports.",
     "links": "A linked offer clears one fraction in all its seasons: all if it gains over them, and none if it loses.",
-    "posted_totals": "A posting's totals are the sums of its zones, and it commits no more than was offered.",
+    "posted_totals": "A posting's rows agree: totals with zones, imports with PRMR, and what is committed with offers.",
 }
 WHERE_THEY_APPLY = ("result_tables", "digest", "frap_limit", "lcr", "links", "posted_totals")
 """These checks are listed only if the outcome or the case has what they are about."""
-When = tuple[str, int]
-"""A season and its days."""
+CHANGED_INPUT = "changed input"
+CHANGED_FIGURE = "changed figure"
+OFF_CURVE = "off the curve"
+BROKEN_RULE = "broken rule"
+_KINDS = {
+    "digest": CHANGED_INPUT,
+    "printed_pages": CHANGED_FIGURE,
+    "result_tables": CHANGED_FIGURE,
+    "posted_totals": CHANGED_FIGURE,
+    "demand_curve": OFF_CURVE,
+}
 
 
-@dataclass(frozen=True)
-class Finding:
+class When(NamedTuple):
     season: str
+    days: int
+
+
+@dataclass(frozen=True, kw_only=True)
+class Finding:
+    season: str = ""
     subject: str
     check: str
     message: str
-    claimed: float
-    expected: float
-    unit: str
-    at_stake_usd: float
+    claimed: float = math.nan
+    expected: float = math.nan
+    unit: str = ""
+    at_stake_usd: float = math.nan
+    load_effect_usd: float = math.nan
+    """How much more load would pay if the figure were the expected one."""
     off_mw: float = math.nan
     """How far the claim lies from one that fits, in MW alone. NaN if no change of MW would do."""
     off_price: float = math.nan
+    load_mw: float = math.nan
+    """The load that pays a wrong price."""
+    quotes_offers: bool = False
+    """Whether a cell that the message quotes shows a party's offers."""
+
+    @property
+    def kind(self) -> str:
+        return _KINDS.get(self.check, BROKEN_RULE)
+
+    @property
+    def shows_offers(self) -> bool:
+        return self.quotes_offers or self.check in ("award", "merit_order", "links")
 
 
 @dataclass(frozen=True)
@@ -61,6 +90,8 @@ class Log:
     gaps: list[Gap] = field(default_factory=list)
     applied: set[str] = field(default_factory=set)
     """Those of WHERE_THEY_APPLY that do."""
+    doubts: list[str] = field(default_factory=list)
+    """What looks wrong, but could be explained by something that was not given."""
 
     def skip(self, season: str, check: str, reason: str, whole: bool = False) -> None:
         self.gaps.append(Gap(season, check, reason, whole))
@@ -71,15 +102,35 @@ class Log:
         subject: str,
         check: str,
         why: str,
+        *,
         claimed: float,
         expected: float,
-        mw: float,
+        priced_mw: float,
+        load_mw: float,
         off_mw: float = math.inf,
     ) -> None:
-        """A wrong price, which applies to `mw`. It would be right if the MW were `off_mw` away."""
-        message = f"{subject} has {dollars(claimed)}, but {dollars(expected)} is expected: {why}."
-        found = Finding(when[0], subject, check, message, claimed, expected, "$/MW-day", 0.0)
-        self._measure(found, when[1], mw, claimed, off_mw, abs(claimed - expected))
+        """A wrong price, which applies to `priced_mw`. It would be right if the MW were `off_mw` away."""
+        if math.isnan(claimed):
+            return
+        off_price = abs(claimed - expected)
+        wrong = f"{subject} has {dollars(claimed)}, but {dollars(expected)} is expected: {why}."
+        load_effect_usd = round((expected - claimed) * load_mw * when.days, 2)
+        self.findings.append(
+            Finding(
+                season=when.season,
+                subject=subject,
+                check=check,
+                message=wrong + _distance(off_mw, off_price),
+                claimed=claimed,
+                expected=expected,
+                unit="$/MW-day",
+                at_stake_usd=_cheaper_mistake_usd(_finite(off_mw) * claimed, off_price * priced_mw, when.days),
+                load_effect_usd=load_effect_usd + 0.0,
+                off_mw=_finite(off_mw),
+                off_price=_finite(off_price),
+                load_mw=load_mw,
+            )
+        )
 
     def quantity(
         self,
@@ -87,41 +138,63 @@ class Log:
         subject: str,
         check: str,
         why: str,
+        *,
         claimed: float,
         expected: float,
         price: float,
         off_price: float = math.inf,
         priced_mw: float = 0.0,
+        is_load: bool = False,
     ) -> None:
         """Wrong MW, worth `price`. They would be right if the price of `priced_mw` were `off_price` away."""
-        message = f"{subject} has {_mw(claimed)}, but {_mw(expected)} is expected: {why}."
-        found = Finding(when[0], subject, check, message, claimed, expected, "MW", 0.0)
-        self._measure(found, when[1], priced_mw, price, abs(claimed - expected), off_price)
+        if math.isnan(claimed):
+            return
+        off_mw = abs(claimed - expected)
+        wrong = f"{subject} has {_mw(claimed)}, but {_mw(expected)} is expected: {why}."
+        load_effect_usd = round((expected - claimed) * price * when.days, 2) if is_load else math.nan
+        self.findings.append(
+            Finding(
+                season=when.season,
+                subject=subject,
+                check=check,
+                message=wrong + _distance(off_mw, off_price),
+                claimed=claimed,
+                expected=expected,
+                unit="MW",
+                at_stake_usd=_cheaper_mistake_usd(off_mw * price, _finite(off_price) * priced_mw, when.days),
+                load_effect_usd=load_effect_usd + 0.0,
+                off_mw=_finite(off_mw),
+                off_price=_finite(off_price),
+            )
+        )
 
     def amount(self, season: str, subject: str, check: str, why: str, claimed: float, expected: float) -> None:
-        message = f"{subject} has {dollars(claimed)}, but {dollars(expected)} is expected: {why}."
-        stake = round(abs(claimed - expected), 2)
-        self.findings.append(Finding(season, subject, check, message, claimed, round(expected, 2), "$", stake))
+        self.findings.append(
+            Finding(
+                season=season,
+                subject=subject,
+                check=check,
+                message=f"{subject} has {dollars(claimed)}, but {dollars(expected)} is expected: {why}.",
+                claimed=claimed,
+                expected=round(expected, 2),
+                unit="$",
+                at_stake_usd=round(abs(claimed - expected), 2),
+            )
+        )
 
     def statement(self, season: str, subject: str, check: str, wrong: str) -> None:
         """Something false that is not a figure."""
-        self.findings.append(Finding(season, subject, check, f"{subject} {wrong}.", math.nan, math.nan, "", math.nan))
+        self.findings.append(Finding(season=season, subject=subject, check=check, message=f"{subject} {wrong}."))
 
-    def _measure(self, found: Finding, days: int, mw: float, price: float, off_mw: float, off_price: float) -> None:
-        """Either the price or the MW may be what is wrong, so the cheaper mistake is what is surely at stake."""
-        if math.isnan(found.claimed):
-            return
-        off_mw, off_price = (off if math.isfinite(off) else math.nan for off in (off_mw, off_price))
-        stakes = [usd for usd in (abs(off_mw * price), abs(off_price * mw)) if not math.isnan(usd)]
-        self.findings.append(
-            replace(
-                found,
-                message=f"{found.message} {_distance(off_mw, off_price)}",
-                at_stake_usd=round(min(stakes, default=math.nan) * days, 2),
-                off_mw=off_mw,
-                off_price=off_price,
-            )
-        )
+
+def _cheaper_mistake_usd(wrong_mw_usd_day: float, wrong_price_usd_day: float, days: int) -> float:
+    """Either the price or the MW may be what is wrong, so the cheaper mistake is what is surely at stake."""
+    stakes = [abs(usd) for usd in (wrong_mw_usd_day, wrong_price_usd_day) if math.isfinite(usd)]
+    return round(min(stakes, default=math.nan) * days, 2)
+
+
+def _finite(distance: float) -> float:
+    return distance if math.isfinite(distance) else math.nan
 
 
 def explaining(distance: float) -> float:
@@ -134,12 +207,12 @@ def explaining(distance: float) -> float:
 
 
 def _distance(off_mw: float, off_price: float) -> str:
-    in_mw, in_price = f"{explaining(off_mw):,.2f} MW", f"${explaining(off_price):,.2f}"
-    if math.isnan(off_price):
-        return f"It is {in_mw} off. A MW tolerance of that size would explain it, and no price would."
-    if math.isnan(off_mw):
-        return f"It is {in_price} off. A price tolerance of that size would explain it."
-    return f"It is {in_mw} or {in_price} off, and a tolerance of either size would explain it."
+    sizes = []
+    if math.isfinite(off_mw):
+        sizes.append(f"{explaining(off_mw):,.2f} MW")
+    if math.isfinite(off_price):
+        sizes.append(f"${explaining(off_price):,.2f}")
+    return f" It is {' or '.join(sizes)} off." if sizes else ""
 
 
 def _mw(value: float) -> str:

@@ -30,19 +30,24 @@ def check_ledger(claim: Claim, again: Claim, merit_price: Floats, log: Log) -> I
 
     `again` is the second solver's outcome. If the claim may be a rounding of it, its amounts pass too.
     """
-    season, rounding = claim.auction.season, claim.ledger_rounding_usd
+    season = claim.auction.season
+    rounding = claim.ledger_rounding_usd
     stated = {line: Span.around(usd, rounding.get(line, 0.0)) for line, usd in claim.ledger.items()}
     total = round(math.fsum(claim.ledger.values()), 2)
-    if not (balanced := abs(total) <= sum(rounding.values()) + _NOISE_USD):
+    balanced = abs(total) <= sum(rounding.values()) + _NOISE_USD
+    if not balanced:
         log.amount(season, "The ledger's total", "ledger", "payments must balance", total, 0.0)
     readings = [Figures.before_rounding(claim, again, merit_price)]
     if not claim.is_rounding_of(again, _EXACT):
-        readings += [Figures.as_given(claim), *[Figures.as_given(again)] * claim.is_rounding_of(again)]
+        readings.append(Figures.as_given(claim))
+        if claim.is_rounding_of(again):
+            readings.append(Figures.as_given(again))
     widest = [Amounts(claim, figures).spans for figures in readings]
     ledgers = [Amounts(claim, figures, stated).spans for figures in readings] if balanced else widest
     one_row_usd = min(rounding.values(), default=0.0)  # a row that rounds to nothing may be left out
     for line in sorted(set(claim.ledger).union(*ledgers)):
-        claimed, slack = claim.ledger.get(line, 0.0), rounding.get(line, one_row_usd) + _NOISE_USD
+        claimed = claim.ledger.get(line, 0.0)
+        slack = rounding.get(line, one_row_usd) + _NOISE_USD
         spans = [ledger.get(line, _NOTHING) for ledger in ledgers]
         expected = round(float(spans[0].value), 2) + 0.0
         if min(max(span.low - claimed, claimed - span.high) for span in spans) <= slack:
@@ -57,7 +62,18 @@ def check_ledger(claim: Claim, again: Claim, merit_price: Floats, log: Log) -> I
             f"{subject} has {dollars(claimed)}, but {dollars(expected)} is expected: "
             "that follows from the claimed prices and MW."
         )
-        log.findings.append(Finding(season, subject, "ledger", message, claimed, expected, "$", round(least, 2)))
+        log.findings.append(
+            Finding(
+                season=season,
+                subject=subject,
+                check="ledger",
+                message=message,
+                claimed=claimed,
+                expected=expected,
+                unit="$",
+                at_stake_usd=round(least, 2),
+            )
+        )
 
 
 def _without_cents(span: Span) -> tuple[Floats, ...]:

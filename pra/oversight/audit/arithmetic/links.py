@@ -7,7 +7,7 @@ import numpy as np
 
 from pra.arrays import Flags, Floats
 from pra.auction.case.links import linked_segments
-from pra.oversight.audit.arithmetic.claim import Claim, half_digit
+from pra.oversight.audit.arithmetic.claim import SAME, Claim, half_digit
 from pra.oversight.audit.arithmetic.findings import Log
 from pra.oversight.audit.arithmetic.spans import Span
 
@@ -23,14 +23,16 @@ def with_links(claims: Sequence[Claim], again: Sequence[Claim]) -> list[Claim]:
     shares = [np.ones((3, len(flags))) for flags in linked]
     for parts in links.values():
         zones = [(season, claims[season].auction.offers.zone[segment]) for season, segment in parts]
-        acp, exact = (np.array([side[season].acp[zone] for season, zone in zones]) for side in (claims, again))
+        acp = np.array([claims[season].acp[zone] for season, zone in zones])
+        exact = np.array([again[season].acp[zone] for season, zone in zones])
         rounding = np.array(
             [min(claims[season].tolerances.price, half_digit(claims[season].acp)) for season, _ in zones]
         )
-        doubt = rounding * (np.abs(acp - exact) > 1e-7)
+        doubt = rounding * (np.abs(acp - exact) > SAME)
         unpaid = [_unpaid_share(_gains_usd(claims, parts, prices)) for prices in (acp, acp + doubt, acp - doubt)]
         for season, segment in parts:
-            linked[season][segment], shares[season][:, segment] = True, unpaid
+            linked[season][segment] = True
+            shares[season][:, segment] = unpaid
     return [
         replace(claim, linked=flags, make_whole_share=Span(*share))
         for claim, flags, share in zip(claims, linked, shares, strict=True)
@@ -69,22 +71,34 @@ def check_links(claims: Sequence[Claim], detached: Sequence[Flags], log: Log) ->
         log.applied.add("links")
         own = [(claims[season], segment) for season, segment in parts]
         if not all(claim.complete and has_own_awards(claim) for claim, _ in own):
-            log.skip("", "links", "The outcome does not give every price, and each linked segment's own award.", True)
+            why = "The outcome does not give every price, and each linked segment's own award."
+            log.skip("", "links", why, whole=True)
             continue
         offered_mw, award_mw = np.array([(c.auction.offers.mw[i], c.segment_mw[i]) for c, i in own]).T
         acp = np.array([claim.acp[claim.auction.offers.zone[i]] for claim, i in own])
-        tolerances, largest = own[0][0].tolerances, int(offered_mw.argmax())
-        fraction, why = award_mw[largest] / offered_mw[largest], "a link clears the same fraction in each season"
+        tolerances = own[0][0].tolerances
+        largest = int(offered_mw.argmax())
+        fraction = award_mw[largest] / offered_mw[largest]
+        why = "a link clears the same fraction in each season"
         zones = [(season, claims[season].auction.offers.zone[segment]) for season, segment in parts]
         if any(detached[season][zone] for season, zone in zones) or not acp.all():
             log.skip(
                 "", "links", "Where a rule set a price, only the second solver checks whether a link should clear."
             )
         elif (_gains_usd(claims, parts, acp - tolerances.price)).sum() > 0:
-            fraction, why = 1.0, "over its seasons together, it is offered below the prices"
+            fraction = 1.0
+            why = "over its seasons together, it is offered below the prices"
         elif (_gains_usd(claims, parts, acp + tolerances.price)).sum() < 0:
-            fraction, why = 0.0, "over its seasons together, it is offered above the prices"
-        for (claim, _), offered, award, price in zip(own, offered_mw, award_mw, acp, strict=True):
-            if abs(award - fraction * offered) > tolerances.mw:
-                when, subject = (claim.auction.season, claim.auction.days), f"The linked offer of {link.resource}"
-                log.quantity(when, subject, "links", why, award, fraction * offered, price)
+            fraction = 0.0
+            why = "over its seasons together, it is offered above the prices"
+        for i, (claim, _) in enumerate(own):
+            if abs(award_mw[i] - fraction * offered_mw[i]) > tolerances.mw:
+                log.quantity(
+                    claim.when,
+                    f"The linked offer of {link.resource}",
+                    "links",
+                    why,
+                    claimed=award_mw[i],
+                    expected=fraction * offered_mw[i],
+                    price=acp[i],
+                )

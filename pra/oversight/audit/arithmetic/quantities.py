@@ -2,60 +2,93 @@
 
 import itertools
 from collections.abc import Iterator
+from typing import NamedTuple
 
 import numpy as np
 
 from pra.arrays import Flags, Floats, sum_by
 from pra.oversight.audit.arithmetic.claim import Claim
 from pra.oversight.audit.arithmetic.findings import Log
+from pra.oversight.audit.arithmetic.shares import check_shares
 
 _EVERY_GROUP_UP_TO = 10
 
 
 def check_quantities(claim: Claim, log: Log) -> None:
-    auction, tolerance = claim.auction, claim.tolerances.mw
-    when = auction.season, auction.days
-    for i, zone in enumerate(auction.zones.names):
-        if claim.cleared_mw[i] > claim.ceiling_mw[i] + tolerance:
-            why = "it may clear no more than its Initial PRMR plus its CEL"
-            log.quantity(when, zone, "limit", why, claim.cleared_mw[i], claim.ceiling_mw[i], claim.acp[i])
-        if not auction.zones.local[i] and abs(claim.final_prmr_mw[i]) > tolerance:
-            log.quantity(
-                when, zone, "obligation", "an external zone has no load", claim.final_prmr_mw[i], 0.0, claim.acp[i]
-            )
+    season = claim.auction.season
+    _check_zones(claim, log)
     if claim.complete:
         _check_balance(claim, log)
     else:
-        log.skip(auction.season, "balance", claim.left_out, whole=True)
-    if not (claim.has_lses or claim.has_offers):
-        why = "The case names no parties, so opt-outs could explain any zone's share of Final PRMR."
-        log.skip(auction.season, "obligation", why, whole=True)
-    elif np.isnan(claim.acp[auction.zones.local]).any():
-        log.skip(auction.season, "obligation", claim.left_out, whole=True)
+        log.skip(season, "balance", claim.left_out, whole=True)
+    if np.isnan(claim.acp[claim.auction.zones.local]).any():
+        log.skip(season, "obligation", claim.left_out, whole=True)
+    elif claim.has_lses or claim.has_offers:
+        expected_mw = expected_obligations_mw(claim)
+        _check_zones_obligations(claim, expected_mw, log)
+        _check_lses_obligations(claim, expected_mw, log)
     else:
-        _check_obligations(claim, log)
+        check_shares(claim, log)
+
+
+def _check_zones(claim: Claim, log: Log) -> None:
+    zones = claim.auction.zones
+    for i, zone in enumerate(zones.names):
+        if claim.cleared_mw[i] > claim.ceiling_mw[i] + claim.tolerances.mw:
+            log.quantity(
+                claim.when,
+                zone,
+                "limit",
+                "it may clear no more than its Initial PRMR plus its CEL",
+                claimed=claim.cleared_mw[i],
+                expected=claim.ceiling_mw[i],
+                price=claim.acp[i],
+            )
+        if not zones.local[i] and abs(claim.final_prmr_mw[i]) > claim.tolerances.mw:
+            log.quantity(
+                claim.when,
+                zone,
+                "obligation",
+                "an external zone has no load",
+                claimed=claim.final_prmr_mw[i],
+                expected=0.0,
+                price=claim.acp[i],
+            )
 
 
 def groups_of_subregions(count: int) -> Iterator[Flags]:
     """Every way to split the sub-regions in two. With very many, only one against the rest."""
     if count > _EVERY_GROUP_UP_TO:
-        yield from (*np.eye(count, dtype=bool), *~np.eye(count, dtype=bool))
-    else:
-        yield from (
-            np.array(group) for group in itertools.product((True, False), repeat=count) if 0 < sum(group) < count
-        )
+        yield from np.eye(count, dtype=bool)
+        yield from ~np.eye(count, dtype=bool)
+        return
+    for group in itertools.product((True, False), repeat=count):
+        if 0 < sum(group) < count:
+            yield np.array(group)
 
 
-def export_range_mw(claim: Claim, group: Flags) -> tuple[float, float, float]:
-    """The least and the most that a group of sub-regions exports, and the limits out of it."""
-    transfers, (least, most) = claim.auction.transfers, claim.subregion_mw
-    supply = claim.auction.zones.to_subregions(claim.cleared_mw)
-    out = group[transfers.source] & ~group[transfers.sink]
-    pooled_mw, (fewest_mw, most_mw) = (claim.pool.mw, claim.pool.within(group)) if claim.pool else (0.0, (0.0, 0.0))
-    low = max((supply - most)[group].sum(), (least - supply)[~group].sum() - pooled_mw)
-    high = min((supply - least)[group].sum(), (most - supply)[~group].sum() - pooled_mw)
-    limit_mw = float(np.where(np.isnan(transfers.limit_mw), np.inf, transfers.limit_mw)[out].sum())
-    return float(min(low, high) + fewest_mw), float(max(low, high) + most_mw), limit_mw
+class Export(NamedTuple):
+    """What a group of sub-regions sends to the rest."""
+
+    least_mw: float
+    most_mw: float
+    limit_mw: float
+
+
+def export_of(claim: Claim, group: Flags) -> Export:
+    transfers = claim.auction.transfers
+    least_mw, most_mw = claim.subregion_mw
+    supply_mw = claim.auction.zones.to_subregions(claim.cleared_mw)
+    pooled_mw = claim.pool.mw if claim.pool else 0.0
+    least_pooled_mw, most_pooled_mw = claim.pool.within(group) if claim.pool else (0.0, 0.0)
+    low_mw = max((supply_mw - most_mw)[group].sum(), (least_mw - supply_mw)[~group].sum() - pooled_mw)
+    high_mw = min((supply_mw - least_mw)[group].sum(), (most_mw - supply_mw)[~group].sum() - pooled_mw)
+    outward = group[transfers.source] & ~group[transfers.sink]
+    return Export(
+        least_mw=float(min(low_mw, high_mw) + least_pooled_mw),
+        most_mw=float(max(low_mw, high_mw) + most_pooled_mw),
+        limit_mw=float(np.where(np.isnan(transfers.limit_mw), np.inf, transfers.limit_mw)[outward].sum()),
+    )
 
 
 def slack_of_balance_mw(claim: Claim) -> float:
@@ -63,53 +96,96 @@ def slack_of_balance_mw(claim: Claim) -> float:
 
 
 def _check_balance(claim: Claim, log: Log) -> None:
-    auction, (least, most), slack = claim.auction, claim.subregion_mw, slack_of_balance_mw(claim)
-    when, cleared_mw, price = (auction.season, auction.days), claim.total_cleared_mw, claim.acp.min()
-    if not least.sum() - slack <= cleared_mw <= most.sum() + slack:
-        expected = float(np.clip(cleared_mw, least.sum(), most.sum()))
+    least_mw, most_mw = claim.subregion_mw
+    slack_mw = slack_of_balance_mw(claim)
+    cleared_mw = claim.total_cleared_mw
+    if not least_mw.sum() - slack_mw <= cleared_mw <= most_mw.sum() + slack_mw:
         log.quantity(
-            when, "The system", "balance", "the cleared MW must sum to the Final PRMR", cleared_mw, expected, price
+            claim.when,
+            "The system",
+            "balance",
+            "the cleared MW must sum to the Final PRMR",
+            claimed=cleared_mw,
+            expected=float(np.clip(cleared_mw, least_mw.sum(), most_mw.sum())),
+            price=claim.acp.min(),
         )
-    for group in groups_of_subregions(len(least)):
-        export_mw, _, limit_mw = export_range_mw(claim, group)
-        if export_mw > limit_mw + slack:
-            subject = f"The transfer out of {' and '.join(itertools.compress(auction.zones.subregions, group))}"
-            log.quantity(when, subject, "limit", "that is its RDT limit", export_mw, limit_mw, price)
+    for group in groups_of_subregions(len(least_mw)):
+        export = export_of(claim, group)
+        if export.least_mw > export.limit_mw + slack_mw:
+            log.quantity(
+                claim.when,
+                f"The transfer out of {' and '.join(itertools.compress(claim.auction.zones.subregions, group))}",
+                "limit",
+                "that is its RDT limit",
+                claimed=export.least_mw,
+                expected=export.limit_mw,
+                price=claim.acp.min(),
+            )
 
 
 def expected_obligations_mw(claim: Claim) -> Floats:
     """By load, if each sub-region's claimed total is right."""
-    zones, loads = claim.auction.zones, claim.auction.loads
-    auction_mw = claim.floating_mw
-    total = sum_by(zones.subregion, claim.final_prmr_mw[zones.local], len(zones.subregions))
-    left, base = np.maximum(total - claim.by_subregion(claim.fixed_obligation_mw), 0), claim.by_subregion(auction_mw)
-    ratio = np.divide(left, base, out=np.zeros(len(base)), where=base > 0)
-    return claim.fixed_obligation_mw + auction_mw * ratio[zones.subregion[loads.zone]]
+    zones = claim.auction.zones
+    total_mw = sum_by(zones.subregion, claim.final_prmr_mw[zones.local], len(zones.subregions))
+    left_mw = np.maximum(total_mw - claim.by_subregion(claim.fixed_obligation_mw), 0)
+    floating_mw = claim.by_subregion(claim.floating_mw)
+    margin = np.divide(left_mw, floating_mw, out=np.zeros(len(floating_mw)), where=floating_mw > 0)
+    return claim.fixed_obligation_mw + claim.floating_mw * margin[zones.subregion[claim.auction.loads.zone]]
 
 
-def _check_obligations(claim: Claim, log: Log) -> None:
-    auction, loads, names = claim.auction, claim.auction.loads, claim.auction.zones.names
-    when, expected = (auction.season, auction.days), expected_obligations_mw(claim)
-    slack = claim.slack_mw[auction.zones.subregion]
-    why = "every auction LSE in a sub-region carries the same margin"
-    for i, zone_mw in enumerate(sum_by(loads.zone, expected, len(slack))):
-        if abs(claim.final_prmr_mw[i] - zone_mw) > slack[i]:
+def _check_zones_obligations(claim: Claim, expected_mw: Floats, log: Log) -> None:
+    zones = claim.auction.zones
+    slack_mw = claim.slack_mw[zones.subregion]
+    for i, zone_mw in enumerate(sum_by(claim.auction.loads.zone, expected_mw, len(slack_mw))):
+        if abs(claim.final_prmr_mw[i] - zone_mw) > slack_mw[i]:
             log.quantity(
-                when, f"The Final PRMR of {names[i]}", "obligation", why, claim.final_prmr_mw[i], zone_mw, claim.acp[i]
+                claim.when,
+                f"The Final PRMR of {zones.names[i]}",
+                "obligation",
+                "every auction LSE in a sub-region carries the same margin",
+                claimed=claim.final_prmr_mw[i],
+                expected=zone_mw,
+                price=claim.acp[i],
+                is_load=True,
             )
-    stated, (least, most) = claim.subregion_mw[0], claim.implied_subregion_mw
-    for i in np.flatnonzero((stated < least - claim.slack_mw) | (stated > most + claim.slack_mw)).tolist():
-        due, price = float(np.clip(stated[i], least[i], most[i])), float(np.nanmin(claim.acp))
+    stated_mw = claim.subregion_mw[0]
+    due_mw = np.clip(stated_mw, *claim.implied_subregion_mw)
+    for i in np.flatnonzero(np.abs(stated_mw - due_mw) > claim.slack_mw).tolist():
         log.quantity(
-            when, auction.zones.subregions[i], "obligation", "that is the sum of its zones", stated[i], due, price
+            claim.when,
+            zones.subregions[i],
+            "obligation",
+            "that is the sum of its zones",
+            claimed=stated_mw[i],
+            expected=float(due_mw[i]),
+            price=float(np.nanmin(claim.acp)),
         )
+
+
+def _check_lses_obligations(claim: Claim, expected_mw: Floats, log: Log) -> None:
     if not claim.obligations:
-        log.skip(auction.season, "obligation", "No obligations were given, so only zones were checked.")
+        log.skip(claim.auction.season, "obligation", "No obligations were given, so only zones were checked.")
         return
-    by_load = {(lse, names[zone]): mw for lse, zone, mw in zip(loads.lse, loads.zone, expected, strict=True)}
+    zones = claim.auction.zones
+    loads = claim.auction.loads
+    by_load = {(lse, zones.names[zone]): mw for lse, zone, mw in zip(loads.lse, loads.zone, expected_mw, strict=True)}
     for lse, zone in by_load | dict(claim.obligations):
-        claimed, due, i = claim.obligations.get((lse, zone), 0.0), by_load.get((lse, zone), 0.0), names.index(zone)
-        rounding = min(claim.tolerances.mw, 0.5) * (claimed % 1 == 0)
-        if abs(claimed - due) > (slack[i] + rounding if i < len(slack) else 0):
-            reason = "that follows from its peak, its election and its sub-region's margin"
-            log.quantity(when, f"{lse} in {zone}", "obligation", reason, claimed, due, claim.acp[i])
+        claimed_mw = claim.obligations.get((lse, zone), 0.0)
+        due_mw = by_load.get((lse, zone), 0.0)
+        i = zones.names.index(zone)
+        slack_mw = 0.0
+        if zones.local[i]:
+            slack_mw = claim.slack_mw[zones.subregion[i]]
+            if claimed_mw % 1 == 0:  # it may have been rounded to whole MW
+                slack_mw += min(claim.tolerances.mw, 0.5)
+        if abs(claimed_mw - due_mw) > slack_mw:
+            log.quantity(
+                claim.when,
+                f"{lse} in {zone}",
+                "obligation",
+                "that follows from its peak, its election and its sub-region's margin",
+                claimed=claimed_mw,
+                expected=due_mw,
+                price=claim.acp[i],
+                is_load=True,
+            )

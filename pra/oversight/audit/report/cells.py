@@ -97,12 +97,23 @@ class Sheet:
             f"but {_spelt(due.value, due.unit)} is expected."
         )
         unit = due.unit if due.unit in (MW, PRICE, USD) else ""
-        found = Finding(due.season, subject, self.check, message, float(claimed), expected, unit, round(stake, 2))
+        found = Finding(
+            season=due.season,
+            subject=subject,
+            check=self.check,
+            message=message,
+            claimed=float(claimed),
+            expected=expected,
+            unit=unit,
+            at_stake_usd=round(stake, 2),
+            quotes_offers=self.name in ("awards", "input_offers", "chart_data"),
+        )
         self.review.add(self.name, found)
 
     def wrong(self, subject: str, why: str, season: str = "") -> None:
-        nan = math.nan
-        self.review.add(self.name, Finding(season, subject, self.check, f"{subject} {why}.", nan, nan, "", nan))
+        self.review.add(
+            self.name, Finding(season=season, subject=subject, check=self.check, message=f"{subject} {why}.")
+        )
 
     def sentence(self, row: int, column: int, shown: str, true: Iterable[str]) -> bool:
         """Whether this is one of some true sentences, or was one until its figures changed, which is a finding."""

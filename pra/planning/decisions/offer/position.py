@@ -9,7 +9,8 @@ from pra.arrays import Floats, Ints, names, pick, positions, ratio
 from pra.auction.case.auction import Auction
 from pra.auction.case.inputs import Inputs
 from pra.auction.case.links import refuse_links
-from pra.auction.conduct import NOT_OFFERED, affiliate_groups, conduct_flags, reference_levels, share_of_daily_cone
+from pra.auction.conduct import affiliate_groups, exempt_resources, reference_levels, share_of_daily_cone
+from pra.auction.conduct import unoffered as unoffered_resources
 from pra.auction.settlement.contracts import Contracts
 from pra.batch.settlement import Settled, contracts_usd
 from pra.planning.decisions.offer.bids import Bid, Key, Rule, Segments, numbered
@@ -29,15 +30,15 @@ class Unoffered:
 
     @classmethod
     def of(cls, inputs: Inputs, auction: Auction, participant: str) -> "Unoffered":
-        strict = replace(inputs, settings=replace(inputs.settings, withholding_threshold_mw="0"))
-        group, own_mw, affiliates_mw = affiliate_groups(inputs), {}, dict[str, float]()
-        for flag in conduct_flags(strict, auction):
+        group = affiliate_groups(inputs)
+        own_mw = {}
+        affiliates_mw: dict[str, float] = {}
+        for flag in unoffered_resources(inputs, auction):
             zone = auction.zones.names[flag.zone]
-            if flag.conduct != NOT_OFFERED:
-                continue
+            is_affiliate = group.get(flag.participant, flag.participant) == group.get(participant, participant)
             if flag.participant == participant:
                 own_mw[flag.resource, zone] = flag.mw
-            elif group.get(flag.participant, flag.participant) == group.get(participant, participant):
+            elif is_affiliate and not flag.is_exempt:
                 affiliates_mw[zone] = affiliates_mw.get(zone, 0.0) + flag.mw
         return cls(own_mw, affiliates_mw)
 
@@ -74,8 +75,11 @@ class Position:
         )
         allowed = np.where(np.isnan(reference), cost, reference)
         allowed += share_of_daily_cone(inputs, auction, inputs.settings.conduct_threshold_pct)[zone]
+        exempt = exempt_resources(inputs, auction, resource, zone)
+        allowed[exempt] = np.maximum(allowed, auction.offer_cap[zone])[exempt]
         used_mw = np.array([unoffered.affiliates_mw.get(name, 0.0) for name in zone_name])
         room_mw = np.maximum(float(inputs.settings.withholding_threshold_mw) - used_mw, 0.0)
+        room_mw[exempt & ~auction.zones.local[zone]] = most_mw.sum()  # nothing in an external zone counts as withheld
         number, cap = numbered(resource, zone_name), auction.offer_cap[zone]
         segments = Segments(resource, zone_name, number, mw, most_mw, price, cost, cap, allowed, room_mw)
         return segments.some(np.lexsort((mw, resource.astype(str), zone, cost)))

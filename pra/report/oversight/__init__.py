@@ -1,0 +1,1 @@
+"""The words of an audit, a screen and a comparison."""
