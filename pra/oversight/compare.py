@@ -13,6 +13,7 @@ from pra.auction.case.links import NOT_APPLIED, linked_segments
 from pra.auction.case.period import is_whole_year, period_of
 from pra.auction.outcome.answer import Answer
 from pra.auction.outcome.bills import BILL_TABLES, bill_warnings, lse_costs, state_bills
+from pra.auction.outcome.columns import POSITION_COLUMNS, RESULT_TABLES
 from pra.auction.outcome.outcome import Outcome
 from pra.auction.outcome.ranges import SCENARIO, Likely, Ranges, range_tables
 from pra.auction.outcome.tables import build_table
@@ -65,13 +66,12 @@ def _pair(name: str, unit: str, meaning: str) -> dict[str, tuple[str, str]]:
     }
 
 
-def _paired(table: ResultTable, columns: Sequence[str]) -> ResultTable:
-    """The first column of a table, and some of its figures in each case."""
-    key, *_ = table.columns
-    paired = {key: table.columns[key]}
+def _paired(table: ResultTable, columns: Sequence[str], keys: int = 1) -> ResultTable:
+    """The first columns of a table, which name its rows, and some of its figures in each case."""
+    paired = dict(list(table.columns.items())[:keys])
     for column in columns:
         unit, meaning = table.columns[column]
-        paired |= _pair(column, unit, meaning.removesuffix(".") + ",")
+        paired |= _pair(column, unit, meaning.split(". ")[0].removesuffix(".") + ",")
     return ResultTable(table.description, paired)
 
 
@@ -87,6 +87,7 @@ _BILL_FIGURES = {
         "net_customer_usd_year",
     ],
 }
+_PARTY_BILL = ["cost_usd", "revenue_usd", "contracts_usd", "bill_usd"]
 _SEASON, _ZONE = {"season": (TEXT, "The season.")}, {"zone": (TEXT, "The zone.")}
 TABLES = {
     "inputs": ResultTable(
@@ -123,6 +124,8 @@ TABLES = {
     ),
     **{name: _paired(BILL_TABLES[name], columns) for name, columns in _BILL_FIGURES.items()},
     **range_tables(SCENARIO, beside="A"),
+    "bills": _paired(RESULT_TABLES["bills"], _PARTY_BILL),
+    "positions": _paired(RESULT_TABLES["positions"], list(POSITION_COLUMNS), keys=2),
 }
 
 
@@ -170,6 +173,8 @@ def compare_cases(a: Inputs, b: Inputs, solver: str) -> Answer:
     bills, bill_notes = _who_pays(outcomes, customers)
     tables |= bills
     tables |= ranges.tables
+    tables["bills"] = _side_by_side(both("bills"), ["party"], _PARTY_BILL, absent=0.0)
+    tables["positions"] = _side_by_side(both("positions"), ["season", "party"], list(POSITION_COLUMNS), absent=0.0)
     zones, totals = tables["zones"], [sum(outcome.total_cost_cents) / 100 for outcome in outcomes]
     repriced = (zones["change_acp"].fillna(1).abs() >= 0.005).sum()
     sentences = [

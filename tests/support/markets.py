@@ -13,6 +13,7 @@ CASES = ROOT / "auction_cases"
 SOLVERS = ["highs", "pulp", "cvxpy"]
 TABLES = ["settings", "seasons", "zones", "external_zones", "transfer_limits", "demand_curves", "offers", "lses"]
 RESULTS = ["zones", "subregions", "transfers", "awards", "obligations", "opt_outs", "settlement", "party_totals"]
+RESULTS += ["bills", "positions", "contract_amounts"]
 
 
 def shared(name):

@@ -7,6 +7,7 @@ import pandas as pd
 
 from pra.auction.case.auction import Loads
 from pra.auction.case.inputs import Inputs
+from pra.auction.outcome.columns import CONTRACTS_MEANING
 from pra.auction.settlement.bill import Bill
 from pra.tables.cents import share_out, to_cents
 from pra.tables.checks import groups
@@ -16,7 +17,6 @@ from pra.tables.table import Table
 
 _HOURS_IN_YEAR = 8760
 _LIKELY_LOAD_FACTORS = (0.1, 1.0)
-CONTRACTS_MEANING = "What its contracts cost beyond the worth of their MW at the ACP. MISO's ledger does not have this."
 BILL_TABLES = {
     "lse_costs": ResultTable(
         "Each LSE's cost for the year, before and after what its own units earn and its contracts cost.",

@@ -5,6 +5,12 @@ from pra.tables.results import COUNT, MW, PERCENT, PRICE, TEXT, USD, ResultTable
 
 _SEASON = {"season": (TEXT, "The season.")}
 _LOAD = {**_SEASON, "lse": (TEXT, "The Load Serving Entity."), "zone": (TEXT, "The zone of its load.")}
+_PARTY = {"party": (TEXT, "An LSE, a participant or a party to a contract.")}
+CONTRACTS_MEANING = "What its contracts cost beyond the worth of their MW at the ACP. MISO's ledger does not have this."
+POSITION_COLUMNS = {
+    "going_in_mw": (MW, "Its position going in: its offered and bought MW, less its Initial PRMR."),
+    "after_clearing_mw": (MW, "Its position after clearing: its cleared and bought MW, less its Final PRMR."),
+}
 
 RESULT_TABLES = {
     "zones": ResultTable(
@@ -135,7 +141,48 @@ RESULT_TABLES = {
         {
             "party": (TEXT, "An LSE or a participant."),
             **{f"{item.name}_usd": (USD, item.description) for item in ITEMS.values()},
-            "net_usd": (USD, "The sum of its items."),
+            "net_usd": (USD, "The sum of its items. It is what MISO settles, and leaves out contracts."),
+        },
+    ),
+    "bills": ResultTable(
+        "Each party's bill for the year, with its contracts. Every command gives this same figure.",
+        {
+            **_PARTY,
+            "cost_usd": (USD, "Every item on its load, less the benefits paid to its load."),
+            "revenue_usd": (USD, "What its units earn, less their charges."),
+            "contracts_usd": (USD, CONTRACTS_MEANING),
+            "bill_usd": (USD, "Its cost less its revenue, plus its contracts. It is negative when the party is paid."),
+        },
+    ),
+    "positions": ResultTable(
+        "Each party's two positions in each season. Each is negative when the party is short.",
+        {
+            **_SEASON,
+            **_PARTY,
+            "offered_mw": (MW, "The MW that it offers or self-schedules, and those in its plan."),
+            "cleared_mw": (MW, "The part of those that cleared."),
+            "bought_mw": (MW, "The MW that it has bought by contract, less those that it has sold."),
+            "initial_prmr_mw": (MW, "Its Initial PRMR."),
+            "final_prmr_mw": (MW, "Its Final PRMR."),
+            **POSITION_COLUMNS,
+        },
+    ),
+    "contract_amounts": ResultTable(
+        "Each bilateral contract in each season. The parties settle it between themselves, outside MISO's ledger.",
+        {
+            **_SEASON,
+            "seller": (TEXT, "Who sells."),
+            "buyer": (TEXT, "Who buys."),
+            "zone": (TEXT, "The zone of the capacity."),
+            "mw": (MW, "The MW sold."),
+            "price_usd_mw_day": (PRICE, "The contract's price."),
+            "acp": (PRICE, "The price of its zone."),
+            "days": (COUNT, "Days in the season."),
+            "paid_usd": (USD, "What the buyer pays the seller."),
+            "worth_usd": (USD, "What those MW earn in the auction, which the seller hands over."),
+            "buyer_cost_usd": (USD, "The difference, which adds to the buyer's bill and comes off the seller's."),
         },
     ),
 }
+TABLES_SINCE_0_3 = ("bills", "positions", "contract_amounts")
+"""Reports of earlier versions do not have them."""

@@ -37,8 +37,7 @@ class Disclosure:
             return
         if self.public:
             raise InputError("A report is either one party's or public. Choose one.")
-        auctions = self.outcome.inputs.auctions
-        parties = dict.fromkeys(name for m in auctions for name in (*m.loads.lse, *m.offers.participant))
+        parties = self.outcome.parties
         if self.party not in parties:
             raise InputError(f"{quoted(self.party)} is not an LSE or a participant. {suggestion(self.party, parties)}")
 
@@ -94,9 +93,13 @@ class Disclosure:
             ("opt_outs", "lse"),
             ("settlement", "party"),
             ("party_totals", "party"),
+            ("bills", "party"),
+            ("positions", "party"),
         ):
             table = build_table(self.outcome, name)
             tables[name] = table[table[column] == self.party]
+        contracts = build_table(self.outcome, "contract_amounts")
+        tables["contract_amounts"] = contracts[(contracts["seller"] == self.party) | (contracts["buyer"] == self.party)]
         return {name: table.reset_index(drop=True) for name, table in tables.items()}
 
     def _own_segments(self) -> list[bool]:

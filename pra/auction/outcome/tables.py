@@ -26,8 +26,8 @@ _NOISE = 1e-7
 
 def build_table(outcome: Outcome, name: str) -> pd.DataFrame:
     declared = RESULT_TABLES[name].columns
-    if name == "party_totals":
-        parts = [_party_totals(outcome)]
+    if name in _FOR_THE_YEAR:
+        parts = [_FOR_THE_YEAR[name](outcome)]
     else:
         parts = [_BY_SEASON[name](outcome, i) for i in range(len(outcome.seasons))]
         for part, auction in zip(parts, outcome.inputs.auctions, strict=True):
@@ -201,6 +201,51 @@ def _party_totals(outcome: Outcome) -> Columns:
     return {"party": parties, **items, "net_usd": [sum(cents[party].values()) / 100 for party in parties]}
 
 
+def _bills(outcome: Outcome) -> Columns:
+    bills = outcome.bills.values()
+    return {
+        "party": list(outcome.bills),
+        "cost_usd": [bill.cost_usd for bill in bills],
+        "revenue_usd": [bill.revenue_usd for bill in bills],
+        "contracts_usd": [bill.contracts_usd for bill in bills],
+        "bill_usd": [bill.bill_usd for bill in bills],
+    }
+
+
+def _positions(outcome: Outcome, i: int) -> Columns:
+    going_in, after_clearing = outcome.positions[i]
+    figures = {
+        "offered_mw": going_in.own_mw,
+        "cleared_mw": after_clearing.own_mw,
+        "bought_mw": going_in.bought_mw,
+        "initial_prmr_mw": going_in.required_mw,
+        "final_prmr_mw": after_clearing.required_mw,
+        "going_in_mw": going_in.net_mw,
+        "after_clearing_mw": after_clearing.net_mw,
+    }
+    count = len(outcome.parties)
+    return {"party": outcome.parties} | {name: denoised(party_mw[:count]) for name, party_mw in figures.items()}
+
+
+def _contract_amounts(outcome: Outcome, i: int) -> Columns:
+    contracts = outcome.contracts[i]
+    acp = outcome.seasons[i].acp
+    cents = contracts.cents(acp)
+    return {
+        "seller": contracts.seller,
+        "buyer": contracts.buyer,
+        "zone": names(outcome.inputs.auctions[i].zones.names)[contracts.zone],
+        "mw": contracts.mw,
+        "price_usd_mw_day": contracts.price,
+        "acp": acp[contracts.zone],
+        "days": [contracts.days] * len(contracts),
+        "paid_usd": [paid / 100 for paid, _ in cents],
+        "worth_usd": [worth / 100 for _, worth in cents],
+        "buyer_cost_usd": [(paid - worth) / 100 for paid, worth in cents],
+    }
+
+
+_FOR_THE_YEAR: dict[str, Callable[[Outcome], Columns]] = {"party_totals": _party_totals, "bills": _bills}
 _BY_SEASON: dict[str, Callable[[Outcome, int], Columns]] = {
     "zones": _zones,
     "subregions": _subregions,
@@ -209,4 +254,6 @@ _BY_SEASON: dict[str, Callable[[Outcome, int], Columns]] = {
     "obligations": _obligations,
     "opt_outs": _opt_outs,
     "settlement": _settlement,
+    "positions": _positions,
+    "contract_amounts": _contract_amounts,
 }

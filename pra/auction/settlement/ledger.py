@@ -18,12 +18,6 @@ from pra.auction.settlement.obligations import Obligations
 from pra.tables.cents import share_out, to_cents
 from pra.tables.spelling import natural_order
 
-ALL_ITEMS = ITEMS
-
-
-def item_label(item: str) -> str:
-    return ITEMS[item].label
-
 
 class Line(NamedTuple):
     party: str

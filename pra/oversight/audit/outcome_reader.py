@@ -14,7 +14,7 @@ from pra.auction.case import schema
 from pra.auction.case.auction import Auction
 from pra.auction.case.inputs import Inputs
 from pra.auction.outcome.columns import RESULT_TABLES
-from pra.auction.settlement.ledger import ALL_ITEMS
+from pra.auction.settlement.items import ITEMS
 from pra.oversight.audit.arithmetic.claim import Awards, Claim, Tolerances, half_digit
 from pra.posting.zone_names import ZoneNames
 from pra.posting.zones_across import zones_down
@@ -99,7 +99,7 @@ TABLES = (
         (
             _SEASON,
             Column("party", "name", "An LSE or a participant."),
-            Column("item", "keyword", "The kind of amount.", choices=dict.fromkeys(ALL_ITEMS, ())),
+            Column("item", "keyword", "The kind of amount.", choices=dict.fromkeys(ITEMS, ())),
             Column(
                 "amount_usd",
                 "number",

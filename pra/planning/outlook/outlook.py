@@ -23,11 +23,12 @@ from pra.tables.years import year_name
 Tables = Mapping[str, pd.DataFrame]
 _MOST_TOLD, _MOST_CHARTED = 3, 6
 _FIRST_YEAR_WITH_CURVES = 2025
-_BANDED = {"acp": "ACP", "bill_usd": "Bill", "position_mw": "Position"}
+_BANDED = {"acp": "ACP", "bill_usd": "Bill", "position_mw": "Going in"}
 _LABELS = {
     "years": "The year's mean price, in $/MW-day",
     "seasons": "Each season's price, in $/MW-day, and margins",
     "parties": "Bills, net of what the party's units earn",
+    "after_clearing_mw": "After clearing",
     "positions": "Positions in each year's shortest season, in MW",
     "scenario": "Future",
     "planning_year": "Year",
@@ -129,14 +130,18 @@ def _findings(tables: Tables, futures: Sequence[Future], asked: Sequence[str]) -
         for party in asked[:_MOST_TOLD]:
             bills, positions = (own[name][own[name]["party"] == party] for name in ("parties", "positions"))
             yield f"The bill of {party} {_course(bills, 'bill_usd', bill_in_words)}."
-            least = positions.iloc[int(positions["position_mw"].argmin())]
-            when = f"in {least['season']} {least['planning_year']}"
-            if least["position_mw"] < 0:
-                yield f"Its position is shortest {when}, at {mw(-least['position_mw'])} below its Initial PRMR."
-            else:
-                yield f"It is never short. Its position is lowest {when}, at {mw(least['position_mw'])}."
+            yield _shortest(positions, "position_mw", "going in", "Initial PRMR")
+            yield _shortest(positions, "after_clearing_mw", "after clearing", "Final PRMR")
     if len(futures) > _MOST_TOLD:
         yield f"The tables have all {len(futures)} futures."
+
+
+def _shortest(positions: pd.DataFrame, column: str, name: str, requirement: str) -> str:
+    least = positions.iloc[int(positions[column].argmin())]
+    when = f"in {least['season']} {least['planning_year']}"
+    if least[column] < 0:
+        return f"Its position {name} is shortest {when}, at {mw(-least[column])} below its {requirement}."
+    return f"It is never short {name}. That position is lowest {when}, at {mw(least[column])}."
 
 
 def _course(rows: pd.DataFrame, column: str, words: Callable[[float], str]) -> str:
@@ -169,7 +174,7 @@ def _leading(futures: Sequence[Future], asked: Sequence[str]) -> dict[str, list[
     leading = {"years": [*year, *banded("acp"), "short", *["shortage_pct"] * drawn]}
     if asked:
         leading["parties"] = [*year, "party", *banded("bill_usd")]
-        leading["positions"] = [*year, "season", "party", *banded("position_mw")]
+        leading["positions"] = [*year, "season", "party", *banded("position_mw"), "after_clearing_mw"]
     else:
         leading["seasons"] = [*year, "season", *banded("acp"), "surplus_mw", "offered_margin_pct"]
     return leading

@@ -7,7 +7,7 @@ import pandas as pd
 
 from pra.auction.outcome.figures import AuctionFigures
 from pra.auction.outcome.sentences import describe_margins, describe_prices, describe_rules
-from pra.auction.settlement.ledger import ALL_ITEMS, item_label
+from pra.auction.settlement.items import ITEMS
 from pra.report.auction.zonal import system_margin
 from pra.report.document.model import Cell, Column, Figure, Heading, Table, Text
 from pra.report.document.plain_sheet import PlainBlock
@@ -113,7 +113,7 @@ def _amounts(figures: AuctionFigures, title: str, total_label: str) -> Table:
 
     booked = set(ledger["item"])
     rows: list[list[Cell]] = [
-        [item_label(item), *totals(cents * (ledger["item"] == item))] for item in ALL_ITEMS if item in booked
+        [item.label, *totals(cents * (ledger["item"] == name))] for name, item in ITEMS.items() if name in booked
     ]
     rows.append([total_label, *totals(cents)])
     return Table(title, _by_season("Item", figures, USD, ["Year"]), rows, bold_rows=[-1])

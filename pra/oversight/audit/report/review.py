@@ -8,7 +8,7 @@ import numpy as np
 import pandas as pd
 
 from pra.auction.case.inputs import Inputs
-from pra.auction.outcome.columns import RESULT_TABLES
+from pra.auction.outcome.columns import RESULT_TABLES, TABLES_SINCE_0_3
 from pra.auction.outcome.disclosure import Disclosure
 from pra.auction.outcome.outcome import Outcome
 from pra.oversight.audit.arithmetic.claim import Claim, half_digit
@@ -42,7 +42,8 @@ def review_report(
         truth = implied_truth(inputs, claims, written, review)
     else:
         view = Disclosure(again, written.party, written.public)
-        truth = Truth(inputs, view.tables, view)
+        later = TABLES_SINCE_0_3 if _is_before_0_3(written) else ()
+        truth = Truth(inputs, {name: table for name, table in view.tables.items() if name not in later}, view)
     for name, true in truth.tables.items():
         if name in grids:
             check_table(review.sheet(name, TABLES), grids[name], true, _units(name))
@@ -68,6 +69,12 @@ def review_report(
     )
     review.close()
     return review.unchecked
+
+
+def _is_before_0_3(written: Written) -> bool:
+    about = written.grids.get("about")
+    versions = [row.get(1) for row in about.rows.values() if row.get(0) == "pra version"] if about else []
+    return any(str(version).startswith(("0.1.", "0.2.")) for version in versions)
 
 
 def _review_public_pages(

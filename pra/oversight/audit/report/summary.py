@@ -7,7 +7,7 @@ import numpy as np
 
 from pra.auction.outcome.causes import binding_limits
 from pra.auction.outcome.sentences import describe_margins, describe_prices, describe_rules
-from pra.auction.settlement.ledger import ALL_ITEMS, item_label
+from pra.auction.settlement.items import ITEMS
 from pra.oversight.audit.report.cells import FRACTION, Due, Sheet, figures_in, filled_rows, sentence_in
 from pra.oversight.audit.report.pages import Block, NumberedRow, check_block
 from pra.oversight.audit.report.truth import Truth
@@ -160,6 +160,6 @@ def _amounts(truth: Truth, party: str | None) -> Block:
         return [*by_season, Due(truth.total("settlement", "amount_usd", **item), USD)]
 
     used = set(truth.tables["settlement"]["item"])
-    lines = {item_label(item): totals(item=item) for item in ALL_ITEMS if item in used}
+    lines = {item.label: totals(item=name) for name, item in ITEMS.items() if name in used}
     lines["Balance" if party is None else "Net amount"] = totals()
     return Block(_AMOUNTS[party is not None], [*truth.seasons, "Year"], lines)
