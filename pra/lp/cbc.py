@@ -29,9 +29,11 @@ def to_pulp(
         terms[row].append((variables[column], coefficient))
     constraints = []
     for row, name in enumerate(row_names):
-        lower, upper = float(problem.row_lower[row]), float(problem.row_upper[row])
+        lower = float(problem.row_lower[row])
+        upper = float(problem.row_upper[row])
         if lower == upper:
-            sense, bound = pulp.LpConstraintEQ, lower
+            sense = pulp.LpConstraintEQ
+            bound = lower
         else:
             sense, bound = (pulp.LpConstraintGE, lower) if upper == np.inf else (pulp.LpConstraintLE, upper)
         constraints.append(pulp.LpConstraint(pulp.LpAffineExpression(terms[row]), sense, name, bound))
@@ -69,7 +71,8 @@ def _run(lp: Any) -> None:
 
 
 def solve_linear(problem: Problem) -> Solution:
-    columns, rows = range(len(problem.cost)), range(len(problem.row_lower))
+    columns = range(len(problem.cost))
+    rows = range(len(problem.row_lower))
     lp, variables, constraints = to_pulp(problem, "pra", [f"x{i}" for i in columns], [f"r{i}" for i in rows])
     _run(lp)
     values = np.array([variable.varValue for variable in variables], dtype=np.float64)

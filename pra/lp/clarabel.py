@@ -25,7 +25,8 @@ def solve_quadratic(problem: Problem) -> Solution:
         cost += problem.slope[sloped] * size / dearest / 2 @ cp.square(x[sloped])
 
     equal = problem.row_lower == problem.row_upper
-    above, below = ~equal & np.isfinite(problem.row_lower), ~equal & np.isfinite(problem.row_upper)
+    above = ~equal & np.isfinite(problem.row_lower)
+    below = ~equal & np.isfinite(problem.row_upper)
     senses = [  # which rows, the sign that turns CVXPY's dual into ours, the relation, and the bounds
         (equal, -1, operator.eq, problem.row_lower),
         (above, 1, operator.ge, problem.row_lower),

@@ -6,13 +6,14 @@ of them. Narrowing that set by a fixed list of rules gives an answer that no sol
 
 import numpy as np
 
-from pra.arrays import Flags, Floats, Ints, some, sum_by
+from pra.arrays import Flags, Floats, Ints, sum_by
 from pra.lp.highs import UnboundedError, solve_linear
 from pra.lp.model import Block, Sums
 from pra.lp.optimality import AT_BOUND, SAME_COST, Conditions
 from pra.lp.problem import Problem, Solution
 
 _ZERO = 1e-9
+"""A move, a price or a singular value this small is rounding error."""
 
 
 class Face:
@@ -26,7 +27,8 @@ class Face:
         self.point = point.copy()
         self._free = free
         self._matrix = np.concatenate([np.eye(len(free)), matrix])
-        self._fall, self._rise = np.minimum(fall, 0.0), np.maximum(rise, 0.0)
+        self._fall = np.minimum(fall, 0.0)
+        self._rise = np.maximum(rise, 0.0)
         self._place = np.full(len(point), -1)
         self._place[free] = np.arange(len(free))
         self._directions = self._find_directions()
@@ -42,12 +44,12 @@ class Face:
 
     def minimize(self, total: Sums) -> None:
         """Keep the points at which one expression is least."""
-        if not self.is_point and some(self._varies(cost := self._dense(total))):
+        if not self.is_point and self._varies(cost := self._dense(total)).any():
             self._narrow(self._problem(cost[0]))
 
     def minimize_largest(self, sums: Sums) -> None:
         """Keep the points at which the largest of several expressions is least."""
-        if not self.is_point and some(self._varies(lines := self._dense(-sums))):
+        if not self.is_point and self._varies(lines := self._dense(-sums)).any():
             self._raise_lowest(lines, -sums.at(self.point), np.ones(sums.size))
 
     def level(self, sums: Sums, weights: Floats | None = None) -> None:
@@ -61,7 +63,7 @@ class Face:
         weights = np.ones(sums.size) if weights is None else weights
         lines = self._dense(sums)
         rising = self._varies(lines)
-        while some(rising):
+        while rising.any():
             stuck = self._raise_lowest(lines[rising], sums.at(self.point)[rising], weights[rising])
             rising[np.flatnonzero(rising)[stuck]] = False
             rising &= self._varies(lines)
@@ -77,7 +79,8 @@ class Face:
 
     def span(self, sums: Sums) -> tuple[Floats, Floats]:
         """The least and the greatest value of each expression."""
-        lines, low = self._dense(sums), sums.at(self.point)
+        lines = self._dense(sums)
+        low = sums.at(self.point)
         high = low.copy()
         for i in self._varies(lines).nonzero()[0]:
             low[i] += self._least(lines[i])
@@ -93,7 +96,8 @@ class Face:
     def _raise_lowest(self, lines: Floats, values: Floats, weights: Floats) -> Flags:
         """Maximize the lowest of value / weight. Returns which lines cannot go above that level."""
         weights = weights / weights.max()
-        n, old = len(self._free), len(self._matrix)
+        n = len(self._free)
+        old = len(self._matrix)
         self._matrix = np.vstack([self._matrix, lines])
         self._fall = np.append(self._fall, np.minimum(weights * np.min(values / weights) - values, 0.0))
         self._rise = np.append(self._rise, np.full(len(lines), np.inf))
@@ -111,12 +115,15 @@ class Face:
         return np.abs(solution.duals[old - n :]) > _ZERO
 
     def _problem(self, cost: Floats) -> Problem:
-        n, fall, rise = len(self._free), self._fall, self._rise
+        n = len(self._free)
+        fall = self._fall
+        rise = self._rise
         return Problem.from_matrix(cost, fall[:n], rise[:n], self._matrix[n:], fall[n:], rise[n:])
 
     def _narrow(self, problem: Problem) -> Solution:
         """Move to an optimum, and hold still whatever has a price there."""
-        n, solution = len(self._free), solve_linear(problem)
+        n = len(self._free)
+        solution = solve_linear(problem)
         held = np.abs(np.concatenate([problem.reduced_costs(solution)[:n], solution.duals])) > _ZERO
         self.point[self._free] += solution.values[:n]
         moved = self._matrix @ solution.values[:n]
@@ -127,7 +134,8 @@ class Face:
 
     def _find_directions(self) -> Floats:
         """A basis of the moves that change nothing held still. With none, the face is one point."""
-        n, held = len(self._free), self._fall == self._rise
+        n = len(self._free)
+        held = self._fall == self._rise
         loose = ~held[:n]
         basis = _null_space(self._matrix[n:][held[n:]][:, loose])
         directions = np.zeros((n, basis.shape[1]))
@@ -153,31 +161,37 @@ def _null_space(matrix: Floats) -> Floats:
 
 def primal_face(problem: Problem, optimum: Solution) -> Face:
     """Every optimal solution. Whatever has a price stays put, and so does a piece on a slope."""
-    n, now = len(problem.cost), Conditions.of(problem, optimum)
+    n = len(problem.cost)
+    now = Conditions.of(problem, optimum)
     unpriced = np.abs(now.margin) <= SAME_COST
     free = unpriced[:n] & (problem.slope == 0)
     lines = np.concatenate([free, np.ones(len(problem.row_lower), dtype=bool)]).nonzero()[0]
     loose = (unpriced & ~problem.pinned)[lines]
-    fall, rise = np.where(loose, -now.room_below[lines], 0.0), np.where(loose, now.room_above[lines], 0.0)
+    fall = np.where(loose, -now.room_below[lines], 0.0)
+    rise = np.where(loose, now.room_above[lines], 0.0)
     return Face(optimum.values, free.nonzero()[0], problem.matrix(free), fall, rise)
 
 
 def dual_face(problem: Problem, optimum: Solution) -> Face:
     """Every optimal set of duals: those at which nothing with room to move would gain by moving."""
-    n, now = len(problem.cost), Conditions.of(problem, optimum)
+    n = len(problem.cost)
+    now = Conditions.of(problem, optimum)
     # How far each reduced cost or dual may fall, and rise.
     fall = np.where(now.room_above > AT_BOUND, -now.margin, -np.inf)
     rise = np.where(now.room_below > AT_BOUND, -now.margin, np.inf)
     # A piece of a ladder is in one row, so it only bounds that row's dual.
     row = problem.row[problem.in_ladder[problem.column]]
-    dual_fall, dual_rise = fall[n:], rise[n:]
+    dual_fall = fall[n:]
+    dual_rise = rise[n:]
     np.maximum.at(dual_fall, row, -rise[:n][problem.in_ladder])
     np.minimum.at(dual_rise, row, -fall[:n][problem.in_ladder])
     free = dual_rise - dual_fall > _ZERO
     others = ~problem.in_ladder
-    fall, rise = fall[:n][others], rise[:n][others]
+    fall = fall[:n][others]
+    rise = rise[:n][others]
     equal = fall == rise
-    fall[equal] = rise[equal] = 0.0
+    fall[equal] = 0.0
+    rise[equal] = 0.0
     matrix = -problem.matrix(others).T[:, free]
     limits = np.concatenate([dual_fall[free], fall]), np.concatenate([dual_rise[free], rise])
     return Face(optimum.duals, free.nonzero()[0], matrix, *limits)

@@ -9,15 +9,16 @@ import numpy as np
 from pra.errors import SolverError
 from pra.lp.problem import Problem, Solution
 
+TOLERANCES = {"primal_feasibility_tolerance": 1e-8, "dual_feasibility_tolerance": 1e-9}
 _OPTIONS = {
     "output_flag": False,
     "presolve": "off",  # with so few rows it costs more than it saves
     "solver": "simplex",
     "simplex_scale_strategy": 0,  # so that the tolerances below are in the model's own units
-    "primal_feasibility_tolerance": 1e-8,
-    "dual_feasibility_tolerance": 1e-9,
+    **TOLERANCES,
 }
-_COLUMNWISE = _MINIMIZE = 1
+_COLUMNWISE = 1
+_MINIMIZE = 1
 _local = threading.local()
 
 

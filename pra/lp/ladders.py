@@ -21,7 +21,9 @@ _ROUNDS = 60
 _FIRST_SHARES = np.linspace(0, 1, 13)
 _WHOLE_PIECES = np.array([-36, -18, -9, -5, -3, -2, -1, 0, 1, 2, 3, 4, 6, 10, 19, 37], dtype=np.float64)
 _PARTS_OF_GAP = np.array([-1, -1 / 2, -1 / 4, -1 / 16, -1 / 64, 0, 1 / 64, 1 / 16, 1 / 4, 1 / 2, 1])
-_NEAR_COST, _NEAR_VALUE = 1e-4, 0.05  # close enough for `polish` to be worth a try
+# close enough for `polish` to be worth a try
+_NEAR_COST = 1e-4
+_NEAR_VALUE = 0.05
 
 
 def solve_in_rounds(problem: Problem, solve_linear: Callable[[Problem], Solution]) -> Solution | None:
@@ -35,7 +37,8 @@ def solve_in_rounds(problem: Problem, solve_linear: Callable[[Problem], Solution
         filled = ladders.fill(taken)
         if ladders.steps_agree(taken, answer.duals):
             values = np.empty(len(problem.cost))
-            values[problem.in_ladder], values[~problem.in_ladder] = filled, answer.values[len(ladder_of_block) :]
+            values[problem.in_ladder] = filled
+            values[~problem.in_ladder] = answer.values[len(ladder_of_block) :]
             if exact := polish(problem, Solution(values, answer.duals)):
                 return exact
         finer = _distinct(np.concatenate([cuts, ladders.cuts_near_margin(filled, answer.duals)]))
@@ -62,7 +65,8 @@ class _Ladders:
         self.problem = problem
         self.ladder_entries = problem.in_ladder[problem.column]
         self.row = problem.row[self.ladder_entries]
-        self.width, self.cost = problem.upper[problem.in_ladder], problem.cost[problem.in_ladder]
+        self.width = problem.upper[problem.in_ladder]
+        self.cost = problem.cost[problem.in_ladder]
         self.rise = problem.slope[problem.in_ladder] * self.width
         self.sloped = np.append(self.rise > 0, False)
         starts = _changes(self.row)
@@ -79,30 +83,37 @@ class _Ladders:
 
     def cut(self, cuts: Floats) -> tuple[Problem, Ints]:
         """The LP whose first columns are the blocks between the cuts, and the ladder of each block."""
-        head, tail = cuts[:-1].astype(np.intp), np.ceil(cuts[1:]).astype(np.intp) - 1
-        start, stop = cuts[:-1] - head, cuts[1:] - tail
-        least, most = self.cost[head] + self.rise[head] * start, self.cost[tail] + self.rise[tail] * stop
-        skipped, kept = self.width[head] * start, self.width[tail] * stop
+        head = cuts[:-1].astype(np.intp)
+        tail = np.ceil(cuts[1:]).astype(np.intp) - 1
+        start = cuts[:-1] - head
+        stop = cuts[1:] - tail
+        least = self.cost[head] + self.rise[head] * start
+        most = self.cost[tail] + self.rise[tail] * stop
+        skipped = self.width[head] * start
+        kept = self.width[tail] * stop
         width = self.width_before[tail] - self.width_before[head] + (kept - skipped)
         total = self.cost_before[tail] - self.cost_before[head]
         total += kept * (self.cost[tail] + most) / 2 - skipped * (self.cost[head] + least) / 2
         mean = np.divide(total, width, out=(least + most) / 2, where=(head < tail) & (width > 0))
         mean = np.minimum(np.maximum(mean, least), most)
 
-        whole, rest, entries, blocks = self.problem, ~self.problem.in_ladder, ~self.ladder_entries, len(head)
+        whole = self.problem
+        rest = ~self.problem.in_ladder
+        entries = ~self.ladder_entries
+        blocks = len(head)
         cost = np.concatenate([mean, whole.cost[rest]])
         others = blocks + np.searchsorted(np.flatnonzero(rest), whole.column[entries])
         coarse = Problem(
-            cost,
-            np.zeros(len(cost)),
-            np.concatenate([np.zeros(blocks), whole.lower[rest]]),
-            np.concatenate([width, whole.upper[rest]]),
-            np.zeros(len(cost), dtype=bool),
-            np.concatenate([self.row[head], whole.row[entries]]),
-            np.concatenate([np.arange(blocks), others]),
-            np.concatenate([np.ones(blocks), whole.coefficient[entries]]),
-            whole.row_lower,
-            whole.row_upper,
+            cost=cost,
+            slope=np.zeros(len(cost)),
+            lower=np.concatenate([np.zeros(blocks), whole.lower[rest]]),
+            upper=np.concatenate([width, whole.upper[rest]]),
+            in_ladder=np.zeros(len(cost), dtype=bool),
+            row=np.concatenate([self.row[head], whole.row[entries]]),
+            column=np.concatenate([np.arange(blocks), others]),
+            coefficient=np.concatenate([np.ones(blocks), whole.coefficient[entries]]),
+            row_lower=whole.row_lower,
+            row_upper=whole.row_upper,
         )
         return coarse, self.ladder[head]
 

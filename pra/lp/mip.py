@@ -16,8 +16,12 @@ from pra.lp.highs import load
 from pra.lp.problem import Problem
 from pra.lp.warm import InfeasibleError
 
-_WHOLE, _SAME_COST, _TICK_S = 1e-6, 1e-6, 0.2
-_DIVE_SHARE, _NEARBY_NODES, _DEVEX = 0.1, 100, 1
+_WHOLE = 1e-6
+_SAME_COST = 1e-6
+_TICK_S = 0.2
+_DIVE_SHARE = 0.1
+_NEARBY_NODES = 100
+_DEVEX = 1
 _LEAN: dict[str, object] = {
     "mip_heuristic_run_rins": False,
     "mip_heuristic_run_rens": False,
@@ -65,9 +69,14 @@ class Search:
     """The moves of a search. Each keeps the best answer and the best bound so far, and the caller picks their order."""
 
     def __init__(self, problem: Problem, integers: Ints, budget: Budget, constant: float = 0.0) -> None:
-        self._problem, self._integers, self._budget, self._constant = problem, integers, budget, constant
+        self._problem = problem
+        self._integers = integers
+        self._budget = budget
+        self._constant = constant
         self.values: Floats | None = None
-        self.cost, self.bound, self._branched = math.inf, -math.inf, False
+        self.cost = math.inf
+        self.bound = -math.inf
+        self._branched = False
 
     @property
     def done(self) -> bool:
@@ -79,24 +88,29 @@ class Search:
 
     def offer(self, values: Floats) -> None:
         if (cost := self._problem.objective(values) + self._constant) < self.cost:
-            self.values, self.cost = values, cost
+            self.values = values
+            self.cost = cost
 
     def dive(self) -> Flags:
         """Solve the relaxation, for a bound, and round it up. If that will not do, round it up a little at a time.
 
         Returns the integers that were ever in doubt.
         """
-        highs, integers = self._loaded(self._problem), self._integers
+        highs = self._loaded(self._problem)
+        integers = self._integers
         doubtful = np.zeros(len(integers), dtype=bool)
         if not self._run(highs, lambda: self._out_of_time, essential=True):
             return doubtful
-        values, self.bound = np.array(highs.getSolution().col_value), highs.getObjectiveValue()
-        relaxed, share = values[integers], _DIVE_SHARE
+        values = np.array(highs.getSolution().col_value)
+        self.bound = highs.getObjectiveValue()
+        relaxed = values[integers]
+        share = _DIVE_SHARE
         if (np.abs(relaxed - relaxed.round()) > _WHOLE).any():
             self._offer_whole(np.ceil(relaxed - _WHOLE))
         highs.setOptionValue("simplex_dual_edge_weight_strategy", _DEVEX)
         while len(fractions := np.flatnonzero(np.abs(values[integers] - values[integers].round()) > _WHOLE)):
-            doubtful[fractions], before = True, highs.getObjectiveValue()
+            doubtful[fractions] = True
+            before = highs.getObjectiveValue()
             largest = integers[fractions[np.argsort(-values[integers[fractions]], kind="stable")]]
             if self.done or not self._round(highs, largest[: math.ceil(share * len(largest))], values):
                 return doubtful
@@ -109,10 +123,8 @@ class Search:
     def improve(self, fixed: Ints) -> bool:
         """Search briefly, with these columns held at the best answer. Returns whether that gained much."""
         assert self.values is not None
-        held, before = (
-            np.where(np.isin(fixed, self._integers), self.values[fixed].round(), self.values[fixed]),
-            self.cost,
-        )
+        held = np.where(np.isin(fixed, self._integers), self.values[fixed].round(), self.values[fixed])
+        before = self.cost
         worthwhile = self._worthwhile(self.cost)
         options = _LEAN | {"mip_max_nodes": _NEARBY_NODES, "mip_rel_gap": 0.0, "mip_abs_gap": worthwhile}
         self._branch(self._problem.changed(fixed, lower=held, upper=held), options, lambda: self.done, whole=False)
@@ -143,8 +155,10 @@ class Search:
 
     def _round(self, highs: Any, columns: Ints, values: Floats) -> bool:
         """Hold these columns at their values rounded up, or failing that the first of them down, and solve again."""
-        lower, upper = self._problem.lower[columns], self._problem.upper[columns]
-        up, down = np.ceil(values[columns]), np.floor(values[columns[0]])
+        lower = self._problem.lower[columns]
+        upper = self._problem.upper[columns]
+        up = np.ceil(values[columns])
+        down = np.floor(values[columns[0]])
         for bounds in ((up, up), (np.append(down, lower[1:]), np.append(down, upper[1:]))):
             highs.changeColsBounds(len(columns), columns.astype(np.int32), *bounds)
             if self._run(highs, lambda: self._out_of_time, essential=False):
@@ -153,7 +167,8 @@ class Search:
 
     def _branch(self, problem: Problem, options: Mapping[str, object], enough: Callable[[], bool], whole: bool) -> None:
         """Only the bound of the `whole` problem proves anything."""
-        highs, count = self._loaded(problem), len(self._integers)
+        highs = self._loaded(problem)
+        count = len(self._integers)
         highs.changeColsIntegrality(count, self._integers.astype(np.int32), np.ones(count, dtype=np.uint8))
         for option, value in options.items():
             highs.setOptionValue(option, value)
@@ -164,7 +179,8 @@ class Search:
         highs.cbMipImprovingSolution.subscribe(lambda event: self.offer(np.array(event.data_out.mip_solution)))
         if whole:
             highs.cbMipInterrupt.subscribe(lambda event: self._raise_bound(event.data_out.mip_dual_bound))
-        solved, self._branched = self._run(highs, enough, essential=whole), True
+        solved = self._run(highs, enough, essential=whole)
+        self._branched = True
         if highs.getInfo().primal_solution_status == highspy.kSolutionStatusFeasible:
             self.offer(np.array(highs.getSolution().col_value))
         if whole and count:
@@ -184,7 +200,8 @@ class Search:
 
     def _run(self, highs: Any, enough: Callable[[], bool], essential: bool) -> bool:
         """Whether it ran to an optimum. HiGHS runs in a thread, so that this one can see Ctrl-C and show progress."""
-        stopping, ended = threading.Event(), threading.Event()
+        stopping = threading.Event()
+        ended = threading.Event()
 
         def check(event: Any) -> None:
             if stopping.is_set() or enough():

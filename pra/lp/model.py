@@ -29,7 +29,8 @@ class Sums:
     @staticmethod
     def joined(parts: Sequence["Sums"]) -> "Sums":
         """One after another."""
-        starts, none = np.cumsum([0, *(part.size for part in parts)]), np.empty(0, dtype=np.intp)
+        starts = np.cumsum([0, *(part.size for part in parts)])
+        none = np.empty(0, dtype=np.intp)
         return Sums(
             int(starts[-1]),
             np.concatenate([none, *(part.element + start for part, start in zip(parts, starts, strict=False))]),
@@ -63,7 +64,8 @@ class Sums:
 
     def where(self, kept: Flags) -> "Sums":
         """Only the marked elements."""
-        entries, position = kept[self.element], np.cumsum(kept) - 1
+        entries = kept[self.element]
+        position = np.cumsum(kept) - 1
         return Sums(int(kept.sum()), position[self.element[entries]], self.term[entries], self.coefficient[entries])
 
     def pruned(self) -> "Sums":
@@ -162,8 +164,18 @@ class Model:
         row_lower, row_upper = np.concatenate(self._row_bounds, axis=1)
         row, column, coefficient = (np.concatenate(part) for part in zip(*self._entries, strict=True))
         order = np.argsort(column, kind="stable")
-        entries = row[order], column[order], coefficient[order]
-        return Problem(cost, slope, lower, upper, in_ladder > 0, *entries, row_lower, row_upper)
+        return Problem(
+            cost=cost,
+            slope=slope,
+            lower=lower,
+            upper=upper,
+            in_ladder=in_ladder > 0,
+            row=row[order],
+            column=column[order],
+            coefficient=coefficient[order],
+            row_lower=row_lower,
+            row_upper=row_upper,
+        )
 
 
 def _table(size: int, *lines: Floats | float) -> Floats:

@@ -12,6 +12,8 @@ AT_BOUND = 1e-6
 """A value this close to a bound is at the bound."""
 SAME_COST = 2.0**-23
 """Two marginal costs this close are tied. It is about 1e-7, and no two typed figures differ by exactly this."""
+EXACT = 1e-8
+"""A solution that meets its conditions this closely is exact, but for rounding error."""
 _SOLVER_ACCURACY = 1e-5
 """The relative error allowed in a solver's own answer, before it is polished."""
 
@@ -29,7 +31,8 @@ class Conditions:
 
     @classmethod
     def of(cls, problem: Problem, solution: Solution) -> "Conditions":
-        values, activity = solution.values, problem.activity(solution.values)
+        values = solution.values
+        activity = problem.activity(solution.values)
         return cls(
             np.concatenate([values - problem.lower, activity - problem.row_lower]),
             np.concatenate([problem.upper - values, problem.row_upper - activity]),

@@ -8,37 +8,38 @@ equations, and solving them gives the optimum to rounding error.
 import numpy as np
 
 from pra.arrays import Flags, Floats
-from pra.lp.optimality import Conditions
+from pra.lp.optimality import EXACT, Conditions
 from pra.lp.problem import Problem, Solution
 
 _ATTEMPTS = 6
-_EXACT = 1e-8
 
 
 def polish(problem: Problem, guess: Solution) -> Solution | None:
     """The exact optimum near a guess, or None if the guess does not show which bounds bind."""
     columns = len(problem.cost)
-    tolerance = max(_EXACT, 2e-14 * float(np.abs(guess.values).max(initial=0.0)))
-    pinned, now = problem.pinned, Conditions.of(problem, guess)
+    tolerance = max(EXACT, 2e-14 * float(np.abs(guess.values).max(initial=0.0)))
+    pinned = problem.pinned
+    now = Conditions.of(problem, guess)
     pull = now.margin.copy()
     pull[:columns] /= np.maximum(problem.slope, 1.0)
-    low = pinned | (now.room_below <= np.maximum(pull, tolerance)) & (pull >= -_EXACT)
-    high = ~low & (now.room_above <= np.maximum(-pull, tolerance)) & (pull <= _EXACT)
+    low = pinned | (now.room_below <= np.maximum(pull, tolerance)) & (pull >= -EXACT)
+    high = ~low & (now.room_above <= np.maximum(-pull, tolerance)) & (pull <= EXACT)
     for _ in range(_ATTEMPTS):
         guess = _solve_equations(problem, guess, low, high)
         now = Conditions.of(problem, guess)
-        if now.hold(tolerance, _EXACT):
+        if now.hold(tolerance, EXACT):
             return Solution(np.clip(guess.values, problem.lower, problem.upper), guess.duals)
         free = ~(low | high)
-        low = pinned | low & (now.margin >= -_EXACT) | free & (now.room_below < -tolerance)
-        high = high & (now.margin <= _EXACT) | free & (now.room_above < -tolerance)
+        low = pinned | low & (now.margin >= -EXACT) | free & (now.room_below < -tolerance)
+        high = high & (now.margin <= EXACT) | free & (now.room_above < -tolerance)
     return None
 
 
 def _solve_equations(problem: Problem, guess: Solution, low: Flags, high: Flags) -> Solution:
     """Make the least change that meets the binding rows and zeroes the free columns' reduced costs."""
     n = len(problem.cost)
-    free, binding = ~(low | high)[:n], (low | high)[n:]
+    free = ~(low | high)[:n]
+    binding = (low | high)[n:]
     values: Floats = np.where(low[:n], problem.lower, np.where(high[:n], problem.upper, guess.values))
     duals: Floats = np.where(binding, guess.duals, 0.0)
     target = np.where(low[n:], problem.row_lower, problem.row_upper)[binding]
@@ -46,7 +47,8 @@ def _solve_equations(problem: Problem, guess: Solution, low: Flags, high: Flags)
     k = matrix.shape[1]
     system = np.zeros((k + len(matrix), k + len(matrix)))
     system[:k, :k] = np.diag(-problem.slope[free])
-    system[:k, k:], system[k:, :k] = matrix.T, matrix
+    system[:k, k:] = matrix.T
+    system[k:, :k] = matrix
     error = np.concatenate(
         [problem.reduced_costs(Solution(values, duals))[free], target - problem.activity(values)[binding]]
     )

@@ -44,8 +44,18 @@ class Problem:
     ) -> "Problem":
         """A linear problem with a dense matrix."""
         column, row = np.nonzero(matrix.T)
-        slope, in_ladder = np.zeros(len(cost)), np.zeros(len(cost), dtype=bool)
-        return cls(cost, slope, lower, upper, in_ladder, row, column, matrix[row, column], row_lower, row_upper)
+        return cls(
+            cost=cost,
+            slope=np.zeros(len(cost)),
+            lower=lower,
+            upper=upper,
+            in_ladder=np.zeros(len(cost), dtype=bool),
+            row=row,
+            column=column,
+            coefficient=matrix[row, column],
+            row_lower=row_lower,
+            row_upper=row_upper,
+        )
 
     def changed(self, places: Ints, **arrays: Floats | Flags | float) -> "Problem":
         """The same problem, with new values at these places of the arrays named."""
@@ -73,7 +83,8 @@ class Problem:
 
     def matrix(self, columns: Flags) -> Floats:
         """The chosen columns of A, dense."""
-        chosen, index = columns[self.column].nonzero()[0], columns.nonzero()[0]
+        chosen = columns[self.column].nonzero()[0]
+        index = columns.nonzero()[0]
         dense = np.zeros((len(self.row_lower), len(index)))
         dense[self.row[chosen], index.searchsorted(self.column[chosen])] = self.coefficient[chosen]
         return dense

@@ -6,10 +6,12 @@ from scipy import sparse
 from scipy.sparse.linalg import splu
 
 from pra.arrays import Flags, Floats
+from pra.lp.optimality import AT_BOUND, EXACT
 from pra.lp.problem import Problem
 
-_EXACT, _CLOSE = 1e-8, 1e-6
-_REGULARIZER, _REFINEMENTS, _GUESSES = 1e-8, 4, 4
+_REGULARIZER = 1e-8
+_REFINEMENTS = 4
+_GUESSES = 4
 
 
 def share_evenly(problem: Problem, values: Floats, movable: Flags, widths: Floats) -> Floats:
@@ -39,7 +41,8 @@ class _Moves:
     """Moves d of the free columns that keep an optimum: A d = 0 in the first `equalities` rows, then A d <= room."""
 
     def __init__(self, problem: Problem, values: Floats, free: Flags, movable_rows: Flags) -> None:
-        count, entries = int(free.sum()), free[problem.column] & (problem.coefficient != 0)
+        count = int(free.sum())
+        entries = free[problem.column] & (problem.coefficient != 0)
         rows, row = np.unique(problem.row[entries], return_inverse=True)
         row = np.concatenate([row, len(rows) + np.arange(count)])  # each column's bounds are a row too
         column = np.concatenate([(np.cumsum(free) - 1)[problem.column[entries]], np.arange(count)])
@@ -51,7 +54,8 @@ class _Moves:
         kept = np.array([~loose, loose & np.isfinite(above), loose & np.isfinite(below)])
         kind, entry = np.nonzero(kept[:, row])
         self.row = (np.cumsum(kept).reshape(kept.shape) - 1)[kind, row[entry]]
-        self.column, self.coefficient = column[entry], np.where(kind == 2, -1.0, 1.0) * coefficient[entry]
+        self.column = column[entry]
+        self.coefficient = np.where(kind == 2, -1.0, 1.0) * coefficient[entry]
         self.room = np.maximum(np.array([np.zeros(len(now)), above, below])[kept], 0.0)
         self.equalities = int(kept[0].sum())
         self.matrix = sparse.csc_matrix((self.coefficient, (self.row, self.column)), (len(self.room), count))
@@ -64,32 +68,43 @@ class _Moves:
 
 def _least_move(moves: _Moves, weight: Floats, slope: Floats) -> Floats:
     """An interior point shows which constraints bind. Solving those as equations gives the last digits."""
-    settings, count = clarabel.DefaultSettings(), len(weight)
-    settings.verbose, settings.max_threads = False, 1
-    settings.tol_gap_abs = settings.tol_gap_rel = settings.tol_feas = 1e-10
+    settings = clarabel.DefaultSettings()
+    count = len(weight)
+    settings.verbose = False
+    settings.max_threads = 1
+    settings.tol_gap_abs = 1e-10
+    settings.tol_gap_rel = 1e-10
+    settings.tol_feas = 1e-10
     cones = [clarabel.ZeroConeT(moves.equalities), clarabel.NonnegativeConeT(len(moves.room) - moves.equalities)]
     diagonal = sparse.csc_matrix((weight, np.arange(count), np.arange(count + 1)), (count, count))
     near = clarabel.DefaultSolver(diagonal, slope, moves.matrix, moves.room, cones, settings).solve()
-    rough, duals = np.array(near.x), np.array(near.z)
+    rough = np.array(near.x)
+    duals = np.array(near.z)
     binding = (duals > np.array(near.s)) | (np.arange(len(duals)) < moves.equalities)
     for _ in range(_GUESSES):
         move = _on_constraints(moves, binding, weight, slope, np.concatenate([rough, duals[binding]]))
-        missed = ~(moves.misses(move) <= _EXACT)
+        missed = ~(moves.misses(move) <= EXACT)
         if not missed.any():
             return move
         binding |= missed
-    return rough if moves.misses(rough).max() <= _CLOSE else np.zeros(count)  # what was given is an optimum too
+    return rough if moves.misses(rough).max() <= AT_BOUND else np.zeros(count)  # what was given is an optimum too
 
 
 def _on_constraints(moves: _Moves, binding: Flags, weight: Floats, slope: Floats, start: Floats) -> Floats:
     """The constraints may repeat one another, so the equations are regularized and the answer is then refined."""
-    count, size, entries = len(weight), len(start), binding[moves.row]
-    row, column = count + (np.cumsum(binding) - 1)[moves.row[entries]], moves.column[entries]
-    shift, diagonal = np.where(np.arange(size) < count, _REGULARIZER, -_REGULARIZER), np.arange(size)
+    count = len(weight)
+    size = len(start)
+    entries = binding[moves.row]
+    row = count + (np.cumsum(binding) - 1)[moves.row[entries]]
+    column = moves.column[entries]
+    shift = np.where(np.arange(size) < count, _REGULARIZER, -_REGULARIZER)
+    diagonal = np.arange(size)
     coefficients = np.concatenate([np.tile(moves.coefficient[entries], 2), shift + np.pad(weight, (0, size - count))])
     places = np.concatenate([row, column, diagonal]), np.concatenate([column, row, diagonal])
     equations = sparse.csc_matrix((coefficients, places), (size, size))
-    factors, wanted, point = splu(equations), np.concatenate([-slope, moves.room[binding]]), start
+    factors = splu(equations)
+    wanted = np.concatenate([-slope, moves.room[binding]])
+    point = start
     for _ in range(_REFINEMENTS):
         point = point + factors.solve(wanted - equations @ point + shift * point)
     return point[:count]

@@ -9,7 +9,7 @@ from scipy import sparse
 
 from pra.arrays import Flags, Floats
 from pra.errors import SolverError
-from pra.lp.highs import load
+from pra.lp.highs import TOLERANCES, load
 from pra.lp.optimality import SAME_COST
 from pra.lp.problem import Problem, Solution
 
@@ -19,8 +19,7 @@ _OPTIONS = {
     "solver": "simplex",
     "simplex_dual_edge_weight_strategy": 1,  # Devex: steepest edge costs more to set up than a few pivots repay
     "dual_simplex_cost_perturbation_multiplier": 0.0,  # taking it off again costs more pivots than it saves
-    "primal_feasibility_tolerance": 1e-8,
-    "dual_feasibility_tolerance": 1e-9,
+    **TOLERANCES,
 }
 _MAGNIFIED = 2.0**20
 _STATUS = highspy.HighsModelStatus
@@ -85,7 +84,8 @@ class WarmSolver:
         is_column = basic >= 0
         if not is_column.any():
             return nudged
-        columns, values = basic[is_column], np.minimum(np.maximum(nudged.values, problem.lower), problem.upper)
+        columns = basic[is_column]
+        values = np.minimum(np.maximum(nudged.values, problem.lower), problem.upper)
         wanted = np.minimum(np.maximum(problem.activity(nudged.values), problem.row_lower), problem.row_upper)
         values[columns] += _finely(self._highs.getBasisSolve, wanted - problem.activity(values))[is_column]
         cost_change = np.zeros(len(basic))

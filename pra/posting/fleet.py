@@ -10,7 +10,7 @@ from pathlib import Path
 import numpy as np
 
 from pra.arrays import Flags
-from pra.auction.case.states import ZONE_OF_STATE, state_code
+from pra.auction.case.customers import ZONE_OF_STATE, state_code
 from pra.errors import InputError
 from pra.posting.accreditation import CLASSES, class_of, not_a_technology, seasonal_mw
 from pra.posting.fleet_files import read_fleet_tables

@@ -5,7 +5,7 @@ from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from pathlib import Path
 
-from pra.auction.case.sheets import table_names
+from pra.auction.case.inputs import table_names
 from pra.errors import InputError
 from pra.posting.owner_tables import CLOSED_PLANTS, FLEET, PLANTS
 from pra.tables.read.layout import Layout

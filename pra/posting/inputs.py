@@ -10,8 +10,7 @@ import numpy as np
 from pra.arrays import names
 from pra.auction.case import schema as case
 from pra.auction.case.check_network import check_seasons
-from pra.auction.case.inputs import Inputs, check_tables
-from pra.auction.case.sheets import table_names
+from pra.auction.case.inputs import Inputs, check_tables, table_names
 from pra.errors import InputError
 from pra.posting.history import Line, line_of
 from pra.posting.schema import ERZ, PLAIN_TABLES, SHAPE_SETTINGS, Shape

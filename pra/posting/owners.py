@@ -8,7 +8,7 @@ from collections import defaultdict
 from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass, replace
 
-from pra.auction.case.states import state_code
+from pra.auction.case.customers import state_code
 from pra.posting.accreditation import class_of
 from pra.posting.fleet import Fleet, Unit
 from pra.posting.near_names import (

@@ -6,7 +6,7 @@ from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, replace
 from pathlib import Path
 
-from pra.auction.case.sheets import table_names
+from pra.auction.case.inputs import table_names
 from pra.posting.accreditation import MISO_SEASONS
 from pra.posting.pasted import RANGE
 from pra.posting.schema import PLAIN_TABLES, POSTED

@@ -104,7 +104,7 @@ def test_posted_curves_with_their_sum_added_double_the_price_and_get_a_warning()
     points, system = case.demand_curves, []
     for season, both in points.groupby("season"):
         system += [("System", season, mw, price) for mw, price in summed(both)]
-    curves = pd.concat([points, pd.DataFrame(system, columns=points.columns)])
+    curves = pd.concat([points, pd.DataFrame(system, columns=points.columns[:4])])
     prices = {}
     for rule in ("additive", "envelope"):
         result = pra.clear(case.replace(demand_curves=curves, settings={"curve_rule": rule}))

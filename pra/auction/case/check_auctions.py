@@ -3,25 +3,28 @@
 import numpy as np
 
 from pra.auction.case.auction import Auction
-from pra.auction.case.tolerances import HALF_A_CENT
+from pra.auction.case.tolerances import A_TENTH_MW, FLOAT_ERROR, HALF_A_CENT
 from pra.auction.case.topology import zone_lcr_mw
 from pra.tables.columns import SYSTEM
 from pra.tables.spelling import listed, quoted
 from pra.tables.table import Notes, Table
 
-PRMR_AGREEMENT_MW = 0.1
 _PLAN_KIND = {"auction": "frap", "opt_out": "opt_out", "afrap": "opt_out"}
 
 
 def check_requirements(auction: Auction, tables: dict[str, Table], notes: Notes) -> None:
-    zones, lses, season = tables["zones"], tables["lses"], auction.season
+    zones = tables["zones"]
+    lses = tables["lses"]
+    season = auction.season
     records = auction.zones.record[auction.zones.local]
     derived = dict(zip(records.tolist(), auction.initial_prmr_mw.tolist(), strict=False))
-    stated, lcr, cel = zones["initial_prmr_mw"], zone_lcr_mw(zones), zones["cel_mw"]
+    stated = zones["initial_prmr_mw"]
+    lcr = zone_lcr_mw(zones)
+    cel = zones["cel_mw"]
     if len(lses):
         notes.refuse(
             zones,
-            [i for i, mw in derived.items() if abs(stated[i] - mw) > PRMR_AGREEMENT_MW + 1e-9],
+            [i for i, mw in derived.items() if abs(stated[i] - mw) > A_TENTH_MW],
             "initial_prmr_mw",
             lambda i: (
                 f"{stated[i]:,.12g} MW does not agree with the {derived[i]:,.3f} MW that the lses table gives "
@@ -34,7 +37,7 @@ def check_requirements(auction: Auction, tables: dict[str, Table], notes: Notes)
         notes.warn(zones, empty, "zone", lambda i: f"no LSE has load in {quoted(zones['zone'][i])} in {season}.")
     notes.refuse(
         zones,
-        [i for i, mw in derived.items() if lcr[i] > mw + cel[i] + 1e-9],
+        [i for i, mw in derived.items() if lcr[i] > mw + cel[i] + FLOAT_ERROR],
         "lcr_mw",
         lambda i: (
             f"in {season}, the LCR of {lcr[i]:,.12g} MW is above Initial PRMR plus CEL "
@@ -54,7 +57,8 @@ def check_requirements(auction: Auction, tables: dict[str, Table], notes: Notes)
 
 
 def check_supply(auction: Auction, table: Table, notes: Notes) -> None:
-    offers, season = auction.offers, auction.season
+    offers = auction.offers
+    season = auction.season
     known = offers.zone >= 0
     notes.refuse(
         table,
@@ -74,11 +78,15 @@ def check_supply(auction: Auction, table: Table, notes: Notes) -> None:
             f"{quoted(table['zone'][i])}, which is annual CONE over {auction.days} days. Lower it, or check the CONE."
         ),
     )
-    loads, lses = auction.loads, set(auction.loads.lse)
-    homeless, wrong_kind = {}, {}
+    loads = auction.loads
+    lses = set(auction.loads.lse)
+    homeless = {}
+    wrong_kind = {}
     for i in np.flatnonzero(offers.in_plan & known).tolist():
-        record, load = int(offers.record[i]), offers.load[i]
-        lse, zone = table["lse"][record], table["load_zone"][record] or table["zone"][record]
+        record = int(offers.record[i])
+        load = offers.load[i]
+        lse = table["lse"][record]
+        zone = table["load_zone"][record] or table["zone"][record]
         if load >= 0 and offers.kind[i] != (cure := _PLAN_KIND.get(loads.election[load], "self_schedule")):
             wrong_kind[record] = (
                 f"{quoted(lse)} has the election {loads.election[load]}, so it cannot have {offers.kind[i]} MW. "

@@ -22,7 +22,8 @@ _SYSTEM_SPELLINGS = ("system", "systemwide", "miso")
 
 def check_curves(curves: Table, zones: Table, seasons: Sequence[str], settings: Settings | None, notes: Notes) -> Table:
     """`settings` is None where they could not all be read."""
-    before, subregions = len(notes.problems), list(dict.fromkeys(zones["subregion"]))
+    before = len(notes.problems)
+    subregions = list(dict.fromkeys(zones["subregion"]))
     respelt = [
         SYSTEM if key(name) in _SYSTEM_SPELLINGS and name not in subregions else name for name in curves["curve"]
     ]
@@ -135,7 +136,8 @@ def _warn_of_doubled_curves(auctions: Sequence[Auction], curves: Table, settings
 
 def _each_has_full_value(auction: Auction) -> bool:
     """Whether the System curve starts near the offer cap, and the others together run close to it down its slope."""
-    system, prmr_mw = auction.curves.get(SYSTEM), auction.subregion_prmr_mw
+    system = auction.curves.get(SYSTEM)
+    prmr_mw = auction.subregion_prmr_mw
     own = {i: auction.curves[name] for i, name in enumerate(auction.zones.subregions) if name in auction.curves}
     if system is None or len(auction.curves) == 1 or not prmr_mw.sum():
         return False
@@ -151,7 +153,8 @@ def _mw_valued_at(curve: Curve, prices: Floats) -> Floats:
 
 
 def _check_points(curves: Table, curve: str, season: str, records: list[int], notes: Notes) -> None:
-    mw, price = curves["mw"], curves["price_usd_mw_day"]
+    mw = curves["mw"]
+    price = curves["price_usd_mw_day"]
     if len(set(curves["season"][records])) > 1:
         blank = next(record for record in records if not curves["season"][record])
         fault = f"curve {quoted(curve)} has points for {season} and points for every season. Give each its season."
@@ -162,7 +165,8 @@ def _check_points(curves: Table, curve: str, season: str, records: list[int], no
         fault = f"curve {quoted(curve)} already has its anchor in row {curves.rows[anchors[0]]}. Mark only one point."
         notes.refuse(curves, anchors[1:], "is_anchor", fault)
     points = sorted((record for record in records if not np.isnan(mw[record] + price[record])), key=mw.__getitem__)
-    repeated, rising = {}, {}
+    repeated = {}
+    rising = {}
     for earlier, record in itertools.pairwise(points):
         row = curves.rows[earlier]
         if mw[record] == mw[earlier]:

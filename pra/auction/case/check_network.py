@@ -15,10 +15,14 @@ from pra.tables.table import Notes, Table
 
 MOST_ZONES = 500
 MOST_SEASONS = 366
+_WEIGHTS_ERROR = 1e-6
+"""How far a zone's weights may sum from 1, so that thirds can be typed."""
 
 
 def check_seasons(seasons: Table, days_in_year: int, notes: Notes) -> Table:
-    before, days, prm = len(notes.problems), seasons["days"], seasons["prm_pct"]
+    before = len(notes.problems)
+    days = seasons["days"]
+    prm = seasons["prm_pct"]
     refuse_empty(seasons, notes)
     if len(seasons) > MOST_SEASONS:
         notes.refuse(seasons, [MOST_SEASONS], "season", f"the limit is {MOST_SEASONS} seasons. Keep one year's.")
@@ -43,7 +47,8 @@ def looks_like_fraction(percent: float) -> str:
 
 
 def check_zones(zones: Table, seasons: Sequence[str], notes: Notes) -> Table:
-    before, cone = len(notes.problems), zones["cone_usd_mw_year"]
+    before = len(notes.problems)
+    cone = zones["cone_usd_mw_year"]
     refuse_empty(zones, notes)
     _refuse_too_many(zones, notes)
     refuse_repeats(zones, ["zone"], seasons, notes)
@@ -75,7 +80,8 @@ def check_zones(zones: Table, seasons: Sequence[str], notes: Notes) -> Table:
 
 
 def check_external_zones(external: Table, zones: Table, seasons: Sequence[str], notes: Notes) -> Table:
-    before, local = len(notes.problems), set(zones["zone"]) - {""}
+    before = len(notes.problems)
+    local = set(zones["zone"]) - {""}
     _refuse_too_many(external, notes)
     notes.refuse(
         external,
@@ -90,7 +96,7 @@ def check_external_zones(external: Table, zones: Table, seasons: Sequence[str], 
     unique = refuse_repeats(external, ["zone", "subregion"], seasons, notes)
     if unique and not similar and external.sound:
         for _, (zone,), records in by_season(external, ["zone"], seasons):
-            if abs((total := external["weight"][records].sum()) - 1) > 1e-6:
+            if abs((total := external["weight"][records].sum()) - 1) > _WEIGHTS_ERROR:
                 rows = ", ".join(str(external.rows[record]) for record in records)
                 fault = f"the weights of {quoted(zone)} (rows {rows}) sum to {total:.9g}. Make them sum to 1."
                 notes.refuse(external, records[:1], "weight", fault)
@@ -101,7 +107,8 @@ def check_external_zones(external: Table, zones: Table, seasons: Sequence[str], 
 
 
 def check_transfer_limits(limits: Table, zones: Table, seasons: Sequence[str], notes: Notes) -> Table:
-    before, ends = len(notes.problems), ["from_subregion", "to_subregion"]
+    before = len(notes.problems)
+    ends = ["from_subregion", "to_subregion"]
     for column in ends:
         refuse_unknown_subregions(limits, column, zones, notes)
     looped = (limits["from_subregion"] == limits["to_subregion"]) & (limits["to_subregion"] != "")

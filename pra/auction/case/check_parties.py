@@ -19,7 +19,8 @@ LOCK_IN_YEARS = 3
 
 
 def check_lses(lses: Table, zones: Table, seasons: Sequence[str], settings: Settings | None, notes: Notes) -> Table:
-    before, opted = len(notes.problems), among(lses, "election", OPT_OUT_ELECTIONS)
+    before = len(notes.problems)
+    opted = among(lses, "election", OPT_OUT_ELECTIONS)
     if zones.lists("zone"):
         refuse_unknown(lses, "zone", dict.fromkeys(zones["zone"]), "a zone in the zones table", notes)
     refuse_lookalikes(lses, "lse", notes)
@@ -60,13 +61,15 @@ def check_lses(lses: Table, zones: Table, seasons: Sequence[str], settings: Sett
 def _check_lock_ins(lses: Table, settings: Settings | None, notes: Notes) -> Table:
     column = "lock_in_first_year"
     faults: dict[int, str] = {}
-    now, years = first_year(settings.planning_year) if settings else None, lses[column].copy()
+    now = first_year(settings.planning_year) if settings else None
+    years = lses[column].copy()
     for i, typed in enumerate(lses[column]):
         first = first_year(typed)
         if first is None:
             faults |= {i: not_a_year(typed)} if typed else {}
             continue
-        years[i], last = year_name(first), first + LOCK_IN_YEARS - 1
+        years[i] = year_name(first)
+        last = first + LOCK_IN_YEARS - 1
         if settings is None or lses["regulator_refused"][i] == "yes":
             continue
         if now is None:
@@ -91,7 +94,9 @@ def _check_lock_ins(lses: Table, settings: Settings | None, notes: Notes) -> Tab
 def check_offers(
     offers: Table, zones: Table, external: Table, lses: Table, seasons: Sequence[str], notes: Notes
 ) -> Table:
-    before, kind, price = len(notes.problems), offers["kind"], offers["price_usd_mw_day"]
+    before = len(notes.problems)
+    kind = offers["kind"]
+    price = offers["price_usd_mw_day"]
     if offers.spec.required:
         refuse_empty(offers, notes)
     if zones.lists("zone") and (external.sound or external.lists("zone")):
@@ -120,7 +125,8 @@ def check_offers(
 
 
 def _check_plans(offers: Table, in_plan: Flags, zones: Table, lses: Table, notes: Notes) -> None:
-    kind, lse = offers["kind"], offers["lse"]
+    kind = offers["kind"]
+    lse = offers["lse"]
     unnamed = in_plan & offers.blank("lse")
     notes.refuse(offers, unnamed, "lse", lambda i: f"{kind[i]} MW belong to an LSE's plan. Name the LSE.")
     stray = ~in_plan & (lse != "") & (kind != "")
@@ -135,7 +141,9 @@ def _check_plans(offers: Table, in_plan: Flags, zones: Table, lses: Table, notes
 
 def check_resource_tables(tables: dict[str, Table], seasons: Sequence[str], notes: Notes) -> None:
     """The reference levels and accredited MW."""
-    offers, references, accredited = tables["offers"], tables["reference_levels"], tables["accredited_mw"]
+    offers = tables["offers"]
+    references = tables["reference_levels"]
+    accredited = tables["accredited_mw"]
     for table in (references, accredited):
         refuse_repeats(table, ["resource"], seasons, notes)
     if not offers.lists("resource") or not len(references) + len(accredited):

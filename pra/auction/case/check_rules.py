@@ -8,6 +8,7 @@ from pra.auction.case.auction import Auction, load_index
 from pra.auction.case.frap_limits import FrapLimits
 from pra.auction.case.schema import OPT_OUT_ELECTIONS
 from pra.auction.case.settings import Settings
+from pra.auction.case.tolerances import A_TENTH_MW, SOME_MW
 from pra.auction.case.topology import derived_lcr_mw
 from pra.rules import first_year_of
 from pra.tables.checks import among, distinct, given, refuse_lookalikes, refuse_twins, refuse_unknown, require
@@ -16,8 +17,6 @@ from pra.tables.spelling import quoted, suggestion
 from pra.tables.table import Notes, Table
 from pra.tables.words import mw
 from pra.tables.years import year_name
-
-_LCR_AGREEMENT_MW = 0.1 + 1e-9
 
 
 def check_rule_inputs(tables: dict[str, Table], settings: Settings | None, notes: Notes) -> None:
@@ -35,13 +34,14 @@ def check_rule_inputs(tables: dict[str, Table], settings: Settings | None, notes
 
 def _check_lcr_parts(zones: Table, notes: Notes) -> None:
     lrr, zia, exports = (given(zones, column) for column in ("lrr_mw", "zia_mw", "controllable_exports_mw"))
-    derives, derived_mw = zones.blank("lcr_mw"), derived_lcr_mw(zones)
+    derives = zones.blank("lcr_mw")
+    derived_mw = derived_lcr_mw(zones)
     why = "a blank LCR is LRR less ZIA less controllable exports. Enter both lrr_mw and zia_mw, or enter lcr_mw."
     require(zones, derives & lrr, "zia_mw", why, notes)
     require(zones, derives & (zia | exports), "lrr_mw", why, notes)
     notes.warn(
         zones,
-        abs(zones["lcr_mw"] - derived_mw) > _LCR_AGREEMENT_MW,
+        abs(zones["lcr_mw"] - derived_mw) > A_TENTH_MW,
         "lcr_mw",
         lambda i: (
             f"this LCR of {mw(zones['lcr_mw'][i])} is used, although LRR less ZIA less controllable exports is "
@@ -61,7 +61,9 @@ def _check_part_deficiencies(zones: Table, lses: Table, notes: Notes) -> None:
 
 
 def _check_hedges(hedges: Table, tables: dict[str, Table], notes: Notes) -> None:
-    zones, external, lses = tables["zones"], tables["external_zones"], tables["lses"]
+    zones = tables["zones"]
+    external = tables["external_zones"]
+    lses = tables["lses"]
     if zones.lists("zone") and external.sound:
         refuse_unknown(hedges, "load_zone", distinct(zones, "zone"), "a zone in the zones table", notes)
         known = [*distinct(zones, "zone"), *distinct(external, "zone")]
@@ -86,7 +88,8 @@ def _check_outages(outages: Table, tables: dict[str, Table], notes: Notes) -> No
 def _check_groups(affiliates: Table, tables: dict[str, Table], notes: Notes) -> None:
     refuse_twins(affiliates, ["participant"], notes, "A participant is in one group, so keep one.")
     refuse_lookalikes(affiliates, "group", notes)
-    listed, groups = affiliates["participant"], affiliates["group"]
+    listed = affiliates["participant"]
+    groups = affiliates["group"]
     group_of = dict(zip(listed, groups, strict=True))
     notes.refuse(
         affiliates,
@@ -135,8 +138,9 @@ def _warn_of_unused(tables: dict[str, Table], settings: Settings, notes: Notes) 
 
 
 def check_rules_in_season(auction: Auction, tables: dict[str, Table], settings: Settings, notes: Notes) -> None:
-    loads, load_table = auction.loads, tables["lses" if len(tables["lses"]) else "zones"]
-    over = loads.part_deficiency_mw > loads.initial_prmr_mw + 1e-6
+    loads = auction.loads
+    load_table = tables["lses" if len(tables["lses"]) else "zones"]
+    over = loads.part_deficiency_mw > loads.initial_prmr_mw + SOME_MW
     prmr_mw = dict(zip(loads.record[over].tolist(), loads.initial_prmr_mw[over].tolist(), strict=True))
     notes.warn(
         load_table,
@@ -154,12 +158,16 @@ def check_rules_in_season(auction: Auction, tables: dict[str, Table], settings: 
 
 def _check_fraps(auction: Auction, table: Table, notes: Notes) -> None:
     """A case that sets no rules is only warned, once for the year."""
-    loads, offers, limits = auction.loads, auction.offers, FrapLimits.of(auction)
+    loads = auction.loads
+    offers = auction.offers
+    limits = FrapLimits.of(auction)
     for load in np.flatnonzero(limits.too_large | limits.too_remote).tolist():
         plan = f"the FRAP of {quoted(loads.lse[load])} for {quoted(auction.zones.names[loads.zone[load]])}"
         size = f"in {auction.season}, {plan} is {mw(limits.frap_mw[load])}"
         if limits.too_large[load]:
-            fault = "is larger than its Initial PRMR" + " net of deficiency load" * bool(loads.deficiency_mw[load])
+            fault = "is larger than its Initial PRMR"
+            if loads.deficiency_mw[load]:
+                fault += " net of deficiency load"
             why = f"{size}, which {fault}, {mw(limits.most_mw[load])}. Set the kind of the rest to self_schedule."
         else:
             fault = "has too few MW in that zone"
@@ -179,14 +187,18 @@ def _check_fraps(auction: Auction, table: Table, notes: Notes) -> None:
 def _check_hedged_loads(auction: Auction, hedges: Table, notes: Notes) -> None:
     if not len(hedges):
         return
-    index, offers, season = load_index(auction.loads, auction.zones), auction.offers, auction.season
+    index = load_index(auction.loads, auction.zones)
+    offers = auction.offers
+    season = auction.season
     planned = {
         (load, auction.zones.names[zone])
         for load, zone in zip(offers.load[offers.in_plan].tolist(), offers.zone[offers.in_plan].tolist(), strict=True)
     }
     idle = {}
     for i in rows_in(hedges, season).tolist():
-        lse, home, source = hedges["lse"][i], hedges["load_zone"][i], hedges["resource_zone"][i]
+        lse = hedges["lse"][i]
+        home = hedges["load_zone"][i]
+        source = hedges["resource_zone"][i]
         if (lse, home) not in index:
             idle[i] = f"{quoted(lse)} has no load in {quoted(home)}"
         elif source in auction.zones.absent:

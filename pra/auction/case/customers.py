@@ -1,9 +1,8 @@
-"""The table that turns an LSE's cost into its customers' bills."""
+"""The table that turns an LSE's cost into its customers' bills, and the states in which MISO has load."""
 
-from pra.auction.case.states import state_code
 from pra.tables.checks import distinct, refuse_twins, refuse_unknown
 from pra.tables.schema import Column, TableSpec, Unit
-from pra.tables.spelling import quoted
+from pra.tables.spelling import key, quoted
 from pra.tables.table import Notes, Table
 
 _MWH = Unit("MWh", {"mwh": 1, "gwh": 1000, "twh": 1e6, "kwh": 0.001})
@@ -46,10 +45,44 @@ CUSTOMERS = TableSpec(
 )
 
 
+_STATES = (
+    ("MN", 1, "Minnesota", "Minn"),
+    ("ND", 1, "North Dakota", "N Dak"),
+    ("SD", 1, "South Dakota", "S Dak"),
+    ("MT", 1, "Montana", "Mont"),
+    ("WI", 2, "Wisconsin", "Wis"),
+    ("IA", 3, "Iowa"),
+    ("IL", 4, "Illinois", "Ill"),
+    ("MO", 5, "Missouri"),
+    ("IN", 6, "Indiana", "Ind"),
+    ("KY", 6, "Kentucky"),
+    ("MI", 7, "Michigan", "Mich"),
+    ("AR", 8, "Arkansas", "Ark"),
+    ("LA", 9, "Louisiana"),
+    ("TX", 9, "Texas", "Tex"),
+    ("MS", 10, "Mississippi", "Miss"),
+)
+ZONE_OF_STATE = {code: zone for code, zone, *_ in _STATES}
+"""The zone that holds most of a state's units."""
+_CODES = {key(name): code for code, _, *names in _STATES for name in (code, *names)}
+
+
+def state_code(typed: str) -> str:
+    """Any other name is left as it is, but for its letter case and punctuation.
+
+    >>> [state_code(typed) for typed in ("Iowa.", "ia", "N.D.", "Mich.", "Ohio")]
+    ['IA', 'IA', 'ND', 'MI', 'OHIO']
+    """
+    return _CODES.get(key(typed), key(typed).upper())
+
+
 def check_customers(tables: dict[str, Table], notes: Notes) -> None:
-    customers, lses, zones = tables["customers"], tables["lses"], tables["zones"]
+    customers = tables["customers"]
+    lses = tables["lses"]
+    zones = tables["zones"]
     refuse_twins(customers, ["lse", "state"], notes)
-    states, first = customers["state"], dict[str, int]()
+    states = customers["state"]
+    first = dict[str, int]()
     firsts = [first.setdefault(state_code(state), i) for i, state in enumerate(states)]
     notes.refuse(
         customers,

@@ -4,6 +4,7 @@ from collections.abc import Sequence
 
 import numpy as np
 
+from pra.auction.case.tolerances import SOME_MW
 from pra.tables.checks import among, distinct, groups, lookalikes, refuse_changes, refuse_twins, refuse_unknown
 from pra.tables.columns import MW, PRICE, SEASON, YEARLY
 from pra.tables.schema import Column, TableSpec, Unit
@@ -80,7 +81,8 @@ CONTRACTS = TableSpec(
 
 
 def check_decision_tables(tables: dict[str, Table], seasons: Sequence[str], notes: Notes) -> None:
-    zones, external = tables["zones"], tables["external_zones"]
+    zones = tables["zones"]
+    external = tables["external_zones"]
     if zones.lists("zone") and (external.sound or external.lists("zone")):
         known = dict.fromkeys([*zones["zone"], *external["zone"]])
         for name in ("candidate_units", "contracts"):
@@ -121,7 +123,8 @@ def _check_unit_costs(costs: Table, offers: Table, candidates: Table, notes: Not
 
 
 def _check_candidates(tables: dict[str, Table], seasons: Sequence[str], notes: Notes) -> None:
-    candidates, costs = tables["candidate_units"], tables["unit_costs"]
+    candidates = tables["candidate_units"]
+    costs = tables["unit_costs"]
     name = candidates["resource"]
     refuse_repeats(candidates, ["resource"], seasons, notes)
     for column, rule in (("participant", "A unit has one owner."), ("zone", "A unit lies in one zone.")):
@@ -143,8 +146,10 @@ def _check_candidates(tables: dict[str, Table], seasons: Sequence[str], notes: N
 
 
 def _check_contracts(tables: dict[str, Table], seasons: Sequence[str], notes: Notes) -> None:
-    contracts, before = tables["contracts"], len(notes.problems)
-    seller, buyer = contracts["seller"], contracts["buyer"]
+    contracts = tables["contracts"]
+    before = len(notes.problems)
+    seller = contracts["seller"]
+    buyer = contracts["buyer"]
     notes.refuse(
         contracts,
         (seller == buyer) & (seller != ""),
@@ -164,16 +169,19 @@ def _check_contracts(tables: dict[str, Table], seasons: Sequence[str], notes: No
 
 def _oversold(contracts: Table, offers: Table, season: str, parties: Sequence[str]) -> dict[int, str]:
     """Each party's first sale in a zone where it sells more than it offers and buys."""
-    now, offered = rows_in(contracts, season), rows_in(offers, season)
+    now = rows_in(contracts, season)
+    offered = rows_in(offers, season)
     offered = offered[np.isin(offers["kind"][offered], ("offer", "self_schedule"))]
-    owner, offer_zone, offer_mw = _owners(offers)[offered], offers["zone"][offered], offers["mw"][offered]
+    owner = _owners(offers)[offered]
+    offer_zone = offers["zone"][offered]
+    offer_mw = offers["mw"][offered]
     sellers, buyers, zones, contract_mw = (contracts[column][now] for column in ("seller", "buyer", "zone", "mw"))
     faults = {}
     for seller, zone in dict.fromkeys(zip(sellers, zones, strict=True)):
         sales = (sellers == seller) & (zones == zone)
         held_mw = offer_mw[(owner == seller) & (offer_zone == zone)].sum()
         held_mw += contract_mw[(buyers == seller) & (zones == zone)].sum()
-        if seller in parties and contract_mw[sales].sum() > held_mw + 1e-6:
+        if seller in parties and contract_mw[sales].sum() > held_mw + SOME_MW:
             faults[int(now[sales][0])] = (
                 f"{quoted(seller)} sells {contract_mw[sales].sum():,.9g} MW in {zone} in {season}, and holds "
                 f"{held_mw:,.9g} MW there outside any plan. It is taken to buy the rest at the ACP."
@@ -187,7 +195,8 @@ def _owners(offers: Table) -> np.ndarray:
 
 def _parties(tables: dict[str, Table]) -> list[str]:
     """Everyone in MISO's ledger, or nobody if their names could not be read."""
-    offers, lses = tables["offers"], tables["lses"]
+    offers = tables["offers"]
+    lses = tables["lses"]
     if not (offers.lists("resource") and lses.sound):
         return []
     return list(dict.fromkeys([*_owners(offers), *(lses["lse"] if len(lses) else tables["zones"]["zone"])]))
@@ -197,7 +206,8 @@ def _check_parties(table: Table, column: str, parties: Sequence[str], notes: Not
     """A party from outside the auction is allowed, but a slip in a name would move money to nobody."""
     similar = lookalikes(table, column, parties)
     notes.refuse(table, similar, column, similar.__getitem__)
-    name, known = table[column], {"", *parties}
+    name = table[column]
+    known = {"", *parties}
     strangers = [first for (party,), (first, *_) in groups(table, column).items() if parties and party not in known]
     notes.warn(
         table,

@@ -2,6 +2,7 @@
 
 import hashlib
 import json
+import re
 from collections.abc import Mapping
 from dataclasses import asdict, dataclass, replace
 from functools import cached_property
@@ -21,15 +22,15 @@ from pra.auction.case.decision_tables import check_decision_tables
 from pra.auction.case.links import check_links
 from pra.auction.case.schema import TABLES
 from pra.auction.case.settings import DECLARED, Settings, read_settings
-from pra.auction.case.sheets import looks_like_posting
 from pra.errors import InputError
 from pra.tables.checked import CheckedInputs
 from pra.tables.checks import require
-from pra.tables.read.reader import read_frames, read_tables
+from pra.tables.read.reader import TEXT_FILES, read_frames, read_tables
 from pra.tables.read.settings import default_name
+from pra.tables.read.xlsx_reader import open_workbook
 from pra.tables.schema import Format
 from pra.tables.seasons import respell_seasons, rows_in, season_key
-from pra.tables.spelling import printable, quoted, suggestion
+from pra.tables.spelling import key, printable, quoted, suggestion
 from pra.tables.table import Notes, Table
 
 _NAMED_IN = {"season": ("seasons", "season"), "lse": ("lses", "lse")}
@@ -52,7 +53,8 @@ class Inputs(CheckedInputs[Settings]):
 
     def by_season(self, name: str) -> pd.DataFrame:
         """A table with a row for each season in place of a row for all."""
-        table, frame = self.tables[name], self.frame(name)
+        table = self.tables[name]
+        frame = self.frame(name)
         seasons = [frame.iloc[rows_in(table, m.season)].assign(season=m.season) for m in self.auctions]
         return pd.concat(seasons, ignore_index=True)
 
@@ -62,7 +64,8 @@ class Inputs(CheckedInputs[Settings]):
 
         Blanks and defaults are left out, so that a later optional column or setting changes no digest.
         """
-        usual, left_out = Settings(), set(_LABELS)
+        usual = Settings()
+        left_out = set(_LABELS)
         if self.settings.rules == "papers":
             left_out.add("rules")
         if not self.settings.overrides_rules:
@@ -100,6 +103,26 @@ def read_inputs(path: Path, need_offers: bool = True, need_curves: bool = True) 
         f"{name} has no offers table, and looks like a posting. Make a case from it first, with "
         f'pra build "{name}" --out CASE.xlsx. To audit a posting, give it to pra audit alone.'
     )
+
+
+_OF_A_POSTING = re.compile(r"posted|ownoffers|ownload|(summer|fall|winter|spring)[0-9]*")
+
+
+def table_names(path: Path) -> list[str]:
+    """A folder's text files without their endings, or a workbook's sheets."""
+    if path.is_dir():
+        files = (file for file in sorted(path.iterdir()) if not file.name.startswith(("~$", ".")))
+        return list(dict.fromkeys(file.stem for file in files if file.suffix.lower() in TEXT_FILES))
+    with open_workbook(path, printable(path.name)) as book:
+        return list(book.sheets)
+
+
+def looks_like_posting(path: Path) -> bool:
+    try:
+        names = [key(name) for name in table_names(path)]
+    except (InputError, OSError):
+        return False
+    return "offers" not in names and any(map(_OF_A_POSTING.fullmatch, names))
 
 
 def inputs_from_frames(frames: Mapping[str, pd.DataFrame], source: Path | None = None) -> Inputs:

@@ -56,7 +56,8 @@ def _labelled(offers: Table) -> dict[tuple[str, ...], list[int]]:
 
 def linked_segments(auctions: Sequence["Auction"]) -> Places:
     """In order of name. A segment of 0 MW is left out, and so is a link that then has only one season."""
-    places, seasons = defaultdict(list), {auction.season for auction in auctions}
+    places = defaultdict(list)
+    seasons = {auction.season for auction in auctions}
     for season, auction in enumerate(auctions):
         offers = auction.offers
         linked = np.isin(offers.record, list(auction.links)) & (offers.mw > 0) & ~offers.in_plan
@@ -100,7 +101,9 @@ def check_links(tables: Mapping[str, Table], seasons: Sequence[str], settings: S
 
 def _faults(offers: Table, records: Sequence[int]) -> dict[int, str]:
     """What is wrong with the rows of one link."""
-    faults, first, season = {}, records[0], offers["season"]
+    faults = {}
+    first = records[0]
+    season = offers["season"]
     for i, record in enumerate(records):
         twins = [j for j in records[:i] if season[j] == season[record] or "" in (season[j], season[record])]
         differing = [column for column in ("zone", "participant") if offers[column][record] != offers[column][first]]

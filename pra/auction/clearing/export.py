@@ -24,7 +24,10 @@ def readable_models(auctions: Sequence[Auction], settings: Settings) -> tuple[di
 
     With linked offers there is one model, in which each season counts by its days over those of the shortest.
     """
-    places, year, seasons, error = linked_segments(auctions), YearModel(auctions), [], 0.0
+    places = linked_segments(auctions)
+    year = YearModel(auctions)
+    seasons = []
+    error = 0.0
     for i, (auction, offers) in enumerate(zip(auctions, unlinked_offers(auctions, places), strict=True)):
         demand = build_demand(auction, settings)
         (*subregions, system), errors = zip(*map(_as_steps, [*demand.subregions, demand.system]), strict=True)

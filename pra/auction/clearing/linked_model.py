@@ -28,11 +28,13 @@ class YearModel(Model):
         self.auctions = auctions
         days = np.array([auction.days for auction in auctions], dtype=np.float64)
         self.weights: Floats = days / days.min()
-        self._season, self._weight = "", 1.0
+        self._season = ""
+        self._weight = 1.0
 
     def in_season(self, season: int) -> "YearModel":
         """What is added next has this season's name and weight."""
-        self._season, self._weight = self.auctions[season].season, self.weights[season]
+        self._season = self.auctions[season].season
+        self._weight = self.weights[season]
         return self
 
     def variables(self, name: str, labels: Labels, cost: Floats | float = 0.0, lower: float = 0.0) -> Block:
@@ -60,7 +62,8 @@ class YearModel(Model):
         most_mw = np.zeros(len(places))
         np.maximum.at(most_mw, link, mw)
         share = mw / most_mw[link]
-        self._season, self._weight = "", 1.0
+        self._season = ""
+        self._weight = 1.0
         labels = [f"{one.resource} {one.label}" for one in places]
         links = self.variables("linked", labels, sum_by(link, self.weights[season] * share * price, len(places)))
         self._columns[-1][_UPPER_BOUND] = most_mw

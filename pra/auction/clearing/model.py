@@ -138,7 +138,8 @@ def add_zone_totals(model: Model, zones: list[str], offers: Sums, cleared: Block
 
 def add_balances(model: Model, auction: Auction, cleared: Block, transfers: Block, final_prmr: Block) -> Block:
     """Each sub-region balances: sum(weight x C) + t in - t out = F. The dual is its price."""
-    zones, count = auction.zones, final_prmr.size
+    zones = auction.zones
+    count = final_prmr.size
     supplied = cleared.pick(zones.link_zone).times(zones.link_weight).by(zones.link_subregion, count)
     imported = transfers.by(auction.transfers.sink, count) - transfers.by(auction.transfers.source, count)
     return model.equal("balance", zones.subregions, supplied + imported - final_prmr, 0.0)

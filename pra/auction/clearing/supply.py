@@ -25,20 +25,35 @@ class Supply:
         """One block for the segments of a zone that tie. They clear in proportion, so nothing is lost."""
         order = np.argsort(offers.mw)  # so that each sum is taken in one order, whatever the order of rows
         order = _in_merit_order(offers, order[offers.mw[order] > 0])
-        zone, price, in_plan = offers.zone[order], offers.price[order], offers.in_plan[order]
+        zone = offers.zone[order]
+        price = offers.price[order]
+        in_plan = offers.in_plan[order]
         starts = np.ones(len(order), dtype=bool)
         starts[1:] = (zone[1:] != zone[:-1]) | (price[1:] != price[:-1]) | (in_plan[1:] != in_plan[:-1])
         block = np.full(len(offers.mw), -1)
         block[order] = np.cumsum(starts) - 1
         mw = np.add.reduceat(offers.mw[order], np.flatnonzero(starts))
-        return cls(zone[starts], mw, price[starts], in_plan[starts], None, block)
+        return cls(
+            zone=zone[starts],
+            mw=mw,
+            price=price[starts],
+            in_plan=in_plan[starts],
+            labels=None,
+            block_of_segment=block,
+        )
 
     @classmethod
     def itemized(cls, offers: Offers) -> "Supply":
         """One named block for each segment, for a model that people will read."""
         order = _in_merit_order(offers, np.arange(len(offers.mw)))
-        columns = offers.zone[order], offers.mw[order], offers.price[order], offers.in_plan[order]
-        return cls(*columns, offers.resource[order].tolist(), np.argsort(order))
+        return cls(
+            zone=offers.zone[order],
+            mw=offers.mw[order],
+            price=offers.price[order],
+            in_plan=offers.in_plan[order],
+            labels=offers.resource[order].tolist(),
+            block_of_segment=np.argsort(order),
+        )
 
     def awards(self, offers: Offers, block_mw: Floats) -> Floats:
         """Share what each block cleared among its segments."""
