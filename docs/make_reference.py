@@ -6,6 +6,7 @@ from pathlib import Path
 import pra
 from pra.auction.case import inputs as case
 from pra.auction.outcome.columns import RESULT_TABLES
+from pra.auction.settlement.items import ITEMS
 from pra.curves import inputs as study
 from pra.energy import columns as energy_columns
 from pra.energy.market import inputs as market
@@ -23,6 +24,7 @@ from pra.report.adequacy import workbook as study_workbook
 from pra.tables.schema import Format
 
 NOTICE = "<!-- Written by docs/make_reference.py. Change the declarations, not this page. -->"
+ITEMS_NOTICE = "<!-- docs/make_reference.py writes this table from pra/auction/settlement/items.py. -->\n\n"
 INPUTS = {
     "A case": case.FORMAT,
     "A posting": posting.FORMAT,
@@ -158,7 +160,19 @@ def python_page():
     return "\n\n".join(parts) + "\n"
 
 
-PAGES = {"inputs.md": inputs_page, "results.md": results_page, "python.md": python_page}
+def settlement_page():
+    """The page as it stands, with its table of items written anew."""
+    before, mark, rest = Path(__file__).with_name("settlement.md").read_text(encoding="utf-8").partition(ITEMS_NOTICE)
+    rows = [(f"`{item.name}`", item.who, item.how) for item in ITEMS.values()]
+    return before + mark + table(["Item", "Who", "MW and rate"], rows) + rest[rest.index("\n\n") :]
+
+
+PAGES = {
+    "inputs.md": inputs_page,
+    "results.md": results_page,
+    "python.md": python_page,
+    "settlement.md": settlement_page,
+}
 
 if __name__ == "__main__":
     for name, page in PAGES.items():

@@ -18,6 +18,21 @@ from pra.batch.settlement import settle_year
 from pra.planning.decisions.offer.bids import Bid
 from pra.planning.decisions.offer.position import Position
 
+BOUNDED_ITEMS = (
+    "capacity_credit",
+    "capacity_charge",
+    "deliverability_charge",
+    "deficiency_charge",
+    "make_whole",
+    "deficiency_distribution",
+    "deliverability_benefit",
+    "zdc_hedge_credit",
+    "huc_credit",
+    "replacement_charge",
+    "replacement_distribution",
+)
+"""The settlement items that the bound allows for. A test holds this to the ledger's, since a new one could break it."""
+
 
 class ZoneLoad(NamedTuple):
     """The participant's load in one zone."""
