@@ -5,19 +5,23 @@ must make the call under `if __name__ == "__main__":`. `progress` is told (stage
 """
 
 from collections.abc import Sequence
+from dataclasses import asdict
 from functools import partial
 
 import pandas as pd
 
+from pra.api.asked import as_asked
 from pra.api.case import Case, inputs_of
 from pra.api.input_tables import PathName
 from pra.api.planning import name_list, scenario_source
 from pra.api.progress import Progress, in_stage
 from pra.api.report import Report
 from pra.planning import routes
-from pra.planning.decisions.elect import compare_elections
+from pra.planning.decisions.elect import ElectionQuestion, compare_elections
 from pra.planning.decisions.retire import choose_units
 from pra.planning.decisions.strategy import Question, find_best_offer
+from pra.report.planning.elect import word_elections
+from pra.report.planning.retire import word_unit_choice
 
 
 def strategy(
@@ -60,8 +64,11 @@ def retire(
     `exact` clears every plan even where that takes minutes. The result says whether every plan was cleared.
     """
     inputs, route = inputs_of(case), routes.Route(workers, scheduler, in_stage(progress, "Search"))
-    decide = partial(choose_units, inputs, participant, exact)
-    return Report(routes.over_scenarios(decide, inputs, scenario_source(scenarios), seed, route))
+    source = scenario_source(scenarios)
+    found = routes.over_scenarios(partial(choose_units, inputs, participant, exact), inputs, source, seed, route)
+    return as_asked(
+        word_unit_choice(found), "retire", {"participant": participant, "exact": exact, "seed": seed}, source
+    )
 
 
 def elect(
@@ -85,7 +92,14 @@ def elect(
     MISO dropped.
     """
     inputs, route = inputs_of(case), routes.Route(workers, scheduler, in_stage(progress, "Search"))
-    decide = partial(
-        compare_elections, inputs, lse, name_list(owners), adder_pct, growth_pct, (afrap_margin_pct, afrap_withhold_pct)
+    question = ElectionQuestion(
+        lse=lse,
+        owners=list(name_list(owners)),
+        adder_pct=adder_pct,
+        growth_pct=growth_pct,
+        afrap_margin_pct=afrap_margin_pct,
+        afrap_withhold_pct=afrap_withhold_pct,
     )
-    return Report(routes.over_scenarios(decide, inputs, scenario_source(scenarios), seed, route))
+    source = scenario_source(scenarios)
+    found = routes.over_scenarios(partial(compare_elections, inputs, question), inputs, source, seed, route)
+    return as_asked(word_elections(found), "elect", {**asdict(question), "seed": seed}, source)

@@ -8,6 +8,7 @@ from pra.report.answer import Answer
 from pra.report.document.model import Text
 from pra.report.document.workbook import add_document
 from pra.report.line_charts import add_charts
+from pra.report.rerun import add_inputs, add_run
 from pra.report.style import FORMATS, MOST_SHEET_ROWS, UNITS_NOTE
 from pra.tables.results import PRICE
 from pra.tables.write.xlsx_writer import Book
@@ -30,6 +31,8 @@ def write_answer(path: Path, answer: Answer) -> None:
         if not len(table):
             sheet.sheet_state = "hidden"
     page = start_about(book)
+    if answer.run:
+        add_run(page, answer.run, len(answer.cases))
     for line in answer.facts.items():
         page.line(line, left=2)
     for case in answer.cases:
@@ -38,4 +41,5 @@ def write_answer(path: Path, answer: Answer) -> None:
     add_columns(page, {name: table for name, table in kept.items() if len(table)}, answer.declared)
     draw_charts()
     draw_figures()
+    add_inputs(book, answer.cases, answer.run)
     book.save(path)

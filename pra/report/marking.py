@@ -4,6 +4,8 @@ import re
 from collections.abc import Collection, Iterator, Mapping, Sequence
 from dataclasses import dataclass, replace
 
+import pandas as pd
+
 from pra.auction.case.inputs import Inputs
 from pra.auction.outcome.figures import AuctionFigures
 from pra.posting.others import others_name
@@ -84,6 +86,14 @@ def auction_giveaways(case: Inputs) -> list[str]:
     """Why the public pages of a case give a party away, although they show no offer."""
     in_title = mentioned(Secrets.of([case]).names, case.settings.name)
     return [f"Its title names {listed(in_title)}."] if in_title else []
+
+
+def scenario_giveaways(scenarios: pd.DataFrame) -> list[str]:
+    """A row that a scenario adds for a party is that party's own, even where the case is public."""
+    added = scenarios[scenarios["operation"] == "new"]
+    columns = [column for column in _NAME_COLUMNS if column in added]
+    names = dict.fromkeys(name for name in added[columns].to_numpy().ravel() if isinstance(name, str))
+    return [f"A scenario adds figures for {listed(names)}."] if names else []
 
 
 def marked_confidential(giveaways: Sequence[str]) -> list[str]:

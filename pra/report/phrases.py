@@ -1,7 +1,8 @@
 """Phrases that many documents share."""
 
+import math
 import re
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 from itertools import groupby
 
 from pra.report.document.rounding import dollars, joined
@@ -28,6 +29,18 @@ def without_code_names(message: str) -> str:
     "own offers, column price: 'unit_a' is high. Set rules to in force."
     """
     return _QUOTED_OR_CODE_NAME.sub(lambda match: plain_name(match[1]) if match[1] else match[0], message)
+
+
+def money_scale(amounts_usd: Iterable[float]) -> tuple[float, str]:
+    """What to divide some amounts by for a chart, and the title of its axis.
+
+    >>> money_scale([2.5e6, -40.0]), money_scale([950.0])
+    ((1000000.0, '$ million'), (1.0, '$'))
+    """
+    largest = max((abs(amount) for amount in amounts_usd if math.isfinite(amount)), default=0.0)
+    if largest >= 1e6:
+        return 1e6, "$ million"
+    return (1e3, "$ thousand") if largest >= 1e4 else (1.0, "$")
 
 
 def capitalized(text: str) -> str:

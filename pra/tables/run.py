@@ -9,6 +9,8 @@ import pandas as pd
 
 PROPERTY = "pra run"
 """The workbook's custom properties "pra run 1", "pra run 2" and so on hold the function and its options as JSON."""
+SECOND_CASE = "b_"
+"""A comparison holds B's inputs on sheets such as b_input_offers, beside A's."""
 _LONGEST_PROPERTY = 250
 
 

@@ -15,9 +15,8 @@ from pra.planning.decisions.risk import Risk
 from pra.planning.scenarios.comparison_summary import dollars
 from pra.planning.scenarios.statistics import cents
 from pra.tables.results import MW, PRICE, TEXT, USD, ResultTable, frames_of
-from pra.tables.words import usd
 
-WHOLE_YEAR, DAYS_IN_A_YEAR = "whole year", 365
+WHOLE_YEAR = "whole year"
 _BREAK_EVEN = "break_even_usd_mw_day"
 TABLES = {
     "position": ResultTable(
@@ -74,10 +73,15 @@ def _as_it_stands(cases: Cases, number: int, job: tuple[Sequence[str], list[str]
     return np.array([rows])
 
 
-def weigh_contracts(
-    evaluator: Evaluator, inputs: Inputs, party: str, other_names: Sequence[str] = ()
-) -> tuple[dict[str, pd.DataFrame], list[str]]:
+def weigh_contracts(evaluator: Evaluator, inputs: Inputs, party: str) -> tuple[dict[str, pd.DataFrame], list[str]]:
     """The tables, and a sentence if the party has contracts."""
+    tables = contract_tables(evaluator, inputs, party)
+    return tables, list(_sentences(tables["contract_values"], evaluator.risk))
+
+
+def contract_tables(
+    evaluator: Evaluator, inputs: Inputs, party: str, other_names: Sequence[str] = ()
+) -> dict[str, pd.DataFrame]:
     owners, seasons = [party, *other_names], [auction.season for auction in inputs.auctions]
     zones = _zones_of(inputs, owners)
     figures = evaluator.run(_as_it_stands, (owners, zones), [None], len(seasons))[:, 0]
@@ -85,13 +89,12 @@ def weigh_contracts(
     cleared_mw, final_mw, bought_mw = risk.mean(figures[..., :_POSITION_FIGURES]).T
     net_mw = position_mw(cleared_mw, bought_mw, final_mw)
     position = np.array([cleared_mw, final_mw, bought_mw, net_mw]).round(6) + 0.0
-    tables = frames_of(
+    return frames_of(
         TABLES,
         position=zip(seasons, *position, strict=True),
         contract_prices=[row for i, zone in enumerate(zones) for row in _prices(inputs, risk, zone, acp[..., i])],
         contract_values=_values(inputs, owners, zones, snapped(risk.mean(acp), SOLVER_NOISE)),
     )
-    return tables, list(_sentences(tables["contract_values"], risk))
 
 
 def _zones_of(inputs: Inputs, owners: Sequence[str]) -> list[str]:
@@ -133,19 +136,4 @@ def _sentences(values: pd.DataFrame, risk: Risk) -> Iterator[str]:
         yield (
             f"These figures count its contracts. As the case stands, they leave it {dollars(abs(gain))} "
             f"{'worse' if gain < 0 else 'better'} off than trading those MW in the auction{risk.on_average}."
-        )
-
-
-def break_even(inputs: Inputs, prices: pd.DataFrame, when: str, column: str = _BREAK_EVEN) -> Iterator[str]:
-    """A sentence on the first zone of a table of prices by zone and season."""
-    days = {auction.season: auction.days for auction in inputs.auctions}
-    for zone in prices["zone"].head(1):
-        rows = prices[(prices["zone"] == zone) & prices["season"].isin(days)]
-        length = rows["season"].map(days)
-        usd_mw = (rows[column] * length).sum()
-        whole = length.sum() >= DAYS_IN_A_YEAR
-        contract = "a year's contract" if whole else f"a contract for these {length.sum()} days"
-        yield (
-            f"{when}, {contract} in {zone} breaks even with the auction at {usd(usd_mw / length.sum())} "
-            f"per MW-day, or {usd(usd_mw / 1000)} per kW{'-year' * bool(whole)}."
         )

@@ -3,38 +3,35 @@
 import itertools
 import math
 from collections import defaultdict
-from collections.abc import Callable, Iterator, Mapping, Sequence
-from functools import cache
+from collections.abc import Callable, Iterator, Sequence
+from dataclasses import dataclass
+from typing import NamedTuple
 
 import numpy as np
-import pandas as pd
 
 from pra.arrays import Floats
 from pra.auction.case.check_parties import LOCK_IN_YEARS
 from pra.auction.case.inputs import Inputs
-from pra.auction.outcome.answer import Answer
+from pra.auction.case.tolerances import HALF_A_CENT
 from pra.batch.settlement import settle_year
 from pra.errors import InputError
 from pra.parallel import Pool, Progress
+from pra.planning.calculated import Calculated
 from pra.planning.decisions import bilateral
 from pra.planning.decisions.elected_auction import ELECTIONS, Afrap, Holdings
 from pra.planning.decisions.evaluation import Cases, Evaluator
-from pra.planning.decisions.labels import LABELS, beside
-from pra.planning.decisions.owners import checked_owners, owner_warnings, what_it_holds
+from pra.planning.decisions.owners import Ownership, checked_owners, ownership
 from pra.planning.decisions.risk import Risk
 from pra.planning.scenarios.changes import load_change
-from pra.planning.scenarios.comparison_summary import dollars
 from pra.planning.scenarios.scenarios import Row, Scenarios
 from pra.planning.scenarios.statistics import cents
-from pra.tables.results import MW, PERCENT, TEXT, USD, Chart, ResultTable, frames_of
+from pra.tables.results import MW, PERCENT, TEXT, USD, ResultTable, frames_of
 from pra.tables.spelling import quoted, suggestion
 from pra.tables.words import yes_no
 
 FREE_CHOICE = "best other, year by year"
-_ADDERS_PCT = (0.0, 2.0, 4.0, 7.0, 12.0, 25.0)
-_SOME_USD = 0.005
-_IN_WORDS = ("stay in the auction", "file a FRAP", "opt out", "pay the deficiency charge")
-_ON_A_CHART = ("Auction", "FRAP", "Opt-out", "Deficiency charge")
+ADDERS_TRIED_PCT = (0.0, 2.0, 4.0, 7.0, 12.0, 25.0)
+_AS_CHEAP_USD = 1.0
 _ELECTION = {"election": (TEXT, "auction, frap, opt_out or deficiency_charge.")}
 TABLES = {
     "elections": ResultTable(
@@ -104,170 +101,194 @@ TABLES = {
     ),
     **bilateral.TABLES,
 }
-Choice = tuple[str | Afrap, Sequence[float]]
-"""An election, and its adder in each season."""
-Party = tuple[str, Sequence[str]]
-"""The LSE, and the other names under which it owns MW."""
 
 
-def _costs(cases: Cases, number: int, job: tuple[Party, Sequence[float]], choices: Sequence[Choice]) -> Floats:
+class Choice(NamedTuple):
+    election: str | Afrap
+    adders_pct: Sequence[float]
+    """By season."""
+
+
+class _Job(NamedTuple):
+    lse: str
+    owners: Sequence[str]
+    """The other names under which it owns MW."""
+    load_factors: Sequence[float]
+    """For each year that differs, its load over the first year's."""
+
+
+@dataclass(frozen=True, kw_only=True)
+class ElectionQuestion:
+    lse: str
+    owners: Sequence[str] = ()
+    adder_pct: float | None = None
+    growth_pct: float = 0.0
+    afrap_margin_pct: float | None = None
+    afrap_withhold_pct: float = 0.0
+
+
+@dataclass(frozen=True, kw_only=True)
+class Elections(Calculated):
+    lse: str
+    ownership: Ownership
+    risk: Risk
+    growth_pct: float
+    adders_pct: Sequence[float]
+    """By season."""
+    cheapest: str
+    """The election that costs least in the first year."""
+    opt_out_saving_usd: float
+    """Over the lock-in, beside the best other choice."""
+    saves_with_no_adder: bool
+    break_even_adders_pct: Sequence[float]
+
+
+_COST, _SHORTFALL = range(2)
+
+
+def _costs(cases: Cases, number: int, job: _Job, choices: Sequence[Choice]) -> Floats:
     """The cost and the largest shortfall, by choice and year."""
-    party, load_factors = job
 
     def grown(factor: float) -> tuple[Inputs, list[Holdings]]:
         growth = Row(load_change(cases.what_if.base.tables, "scale"), (factor,))
         inputs = cases.inputs(number) if factor == 1 else cases.what_if.inputs(number, [growth])
-        return inputs, [Holdings(inputs, auction, *party) for auction in inputs.auctions]
+        return inputs, [Holdings(inputs, auction, job.lse, job.owners) for auction in inputs.auctions]
 
-    years = cases.kept("holdings", number, job, lambda: list(map(grown, load_factors)))
-    return np.array([[_year(inputs, seasons, *choice) for inputs, seasons in years] for choice in choices])
+    years = cases.kept("holdings", number, job, lambda: list(map(grown, job.load_factors)))
+    return np.array([[_year(inputs, seasons, choice) for inputs, seasons in years] for choice in choices])
 
 
-def _year(
-    inputs: Inputs, seasons: list[Holdings], election: str | Afrap, adders: Sequence[float]
-) -> tuple[float, float]:
-    elected = [held.elect(election, adder) for held, adder in zip(seasons, adders, strict=True)]
+def _year(inputs: Inputs, seasons: list[Holdings], choice: Choice) -> tuple[float, float]:
+    elected = [held.elect(choice.election, adder) for held, adder in zip(seasons, choice.adders_pct, strict=True)]
     year = settle_year([season.auction for season in elected], inputs.settings)
     shortfalls_mw = (s.obligations.shortfall_mw[held.loads].sum() for held, s in zip(seasons, year, strict=True))
     return sum(map(Holdings.cost_usd, seasons, elected, year)), max(shortfalls_mw)
 
 
+class _LockIn:
+    """Tries choices over the years to which an opt-out commits, in every scenario."""
+
+    def __init__(self, evaluator: Evaluator, job: _Job, seasons: int) -> None:
+        self._evaluator = evaluator
+        self._job = job
+        self._seasons = seasons
+        self.clearings_each = len(job.load_factors) * seasons
+        self.opt_out_usd: dict[float, float] = {}
+        """The opt-out's mean cost over the lock-in, at each adder that was tried."""
+
+    def run(self, choices: Sequence[Choice]) -> Floats:
+        """By scenario, choice, year and figure."""
+        return self._evaluator.run(_costs, self._job, choices, self.clearings_each)
+
+    def yearly_usd(self, figures: Floats) -> Floats:
+        """The mean cost by choice and year. With no growth, one year was cleared, and stands for each."""
+        mean_usd = self._evaluator.risk.mean(figures[..., _COST])
+        return np.broadcast_to(mean_usd, (len(mean_usd), LOCK_IN_YEARS))
+
+    def opt_out_cost_usd(self, adder_pct: float) -> float:
+        if adder_pct not in self.opt_out_usd:
+            figures = self.run([Choice("opt_out", [adder_pct] * self._seasons)])
+            self.opt_out_usd[adder_pct] = float(self.yearly_usd(figures).sum())
+        return self.opt_out_usd[adder_pct]
+
+
 def compare_elections(
-    inputs: Inputs,
-    lse: str,
-    owners: Sequence[str],
-    adder_pct: float | None,
-    growth_pct: float,
-    afrap_pct: tuple[float | None, float],
-    scenarios: Scenarios,
-    pool: Pool,
-    progress: Progress | None,
-) -> Answer:
-    adders, owners = _adders(inputs, lse, adder_pct), checked_owners(inputs, lse, owners)
-    afrap = _afrap(inputs, *afrap_pct)
-    if not -50 <= growth_pct <= 50:
-        raise InputError(f"A load growth of {growth_pct:g}% a year is out of range. Give -50 to 50.")
-    factors = [(1 + growth_pct / 100) ** year for year in range(LOCK_IN_YEARS if growth_pct else 1)]
-    evaluator, job = Evaluator(inputs, scenarios, pool, progress), ((lse, owners), factors)
-    clearings = len(factors) * len(inputs.auctions)
-    evaluator.expected_clearings = (len(ELECTIONS) + 2 * len(_ADDERS_PCT)) * clearings * len(scenarios)
-    figures = evaluator.run(_costs, job, [(election, adders) for election in ELECTIONS], clearings)
-    first, risk = figures[:, :, 0, 0], evaluator.risk
-    yearly = np.broadcast_to(risk.mean(figures[..., 0]), (len(ELECTIONS), LOCK_IN_YEARS))
-    free = np.delete(yearly, ELECTIONS.index("opt_out"), axis=0).min(axis=0)
-    tried: dict[float, float] = {}
+    inputs: Inputs, question: ElectionQuestion, scenarios: Scenarios, pool: Pool, progress: Progress | None
+) -> Elections:
+    lse = question.lse
+    adders_pct = _adders(inputs, lse, question.adder_pct)
+    owners = checked_owners(inputs, lse, question.owners)
+    afraps = _afrap(inputs, question.afrap_margin_pct, question.afrap_withhold_pct)
+    evaluator = Evaluator(inputs, scenarios, pool, progress)
+    lock_in = _LockIn(evaluator, _Job(lse, owners, _load_factors(question.growth_pct)), len(inputs.auctions))
+    trials = len(ELECTIONS) + 2 * len(ADDERS_TRIED_PCT)
+    evaluator.expected_clearings = trials * lock_in.clearings_each * len(scenarios)
 
-    @cache
-    def saving_usd(adder: float) -> float:
-        costs = evaluator.run(_costs, job, [("opt_out", [adder] * len(adders))], clearings)
-        tried[adder] = float(risk.mean(costs[..., 0]).mean()) * LOCK_IN_YEARS
-        return float(free.sum()) - tried[adder]
+    figures = lock_in.run([Choice(election, adders_pct) for election in ELECTIONS])
+    yearly_usd = lock_in.yearly_usd(figures)
+    opt_out = ELECTIONS.index("opt_out")
+    best_other_usd = np.delete(yearly_usd, opt_out, axis=0).min(axis=0)
 
-    crossings = _crossings(saving_usd)
-    afrap_usd = [
-        risk.mean(evaluator.run(_costs, job, [(terms, adders)], clearings))[0, :, 0] * np.ones(LOCK_IN_YEARS)
-        for terms in afrap
-    ]
-    contract_tables, on_contracts = bilateral.weigh_contracts(evaluator, inputs, lse, owners)
+    def saving_usd(adder_pct: float) -> float:
+        return float(best_other_usd.sum()) - lock_in.opt_out_cost_usd(adder_pct)
+
+    break_evens_pct = _crossings(saving_usd)
+    afrap_usd = [lock_in.yearly_usd(lock_in.run([Choice(terms, adders_pct)]))[0] for terms in afraps]
+    contracts = bilateral.contract_tables(evaluator, inputs, lse, owners)
     evaluator.finish()
-    cheapest = 100 * risk.weights @ (first <= first.min(axis=1, keepdims=True) + 1)
-    statistics = np.column_stack([risk.mean(first), *risk.likely_range(first), -risk.worst_tail(-first), cheapest])
+
+    first_year = figures[:, :, 0]
     held = [Holdings(inputs, auction, lse, owners) for auction in inputs.auctions]
     tables = frames_of(
         TABLES,
-        elections=[(name, *row) for name, row in zip(ELECTIONS, cents(statistics), strict=True)],
+        elections=_election_rows(first_year[..., _COST], evaluator.risk),
         lock_in=[
-            (name, *cents(np.append(row, row.sum())))
-            for name, row in zip((*ELECTIONS, FREE_CHOICE), (*yearly, free), strict=True)
+            (name, *cents(np.append(years_usd, years_usd.sum())))
+            for name, years_usd in zip((*ELECTIONS, FREE_CHOICE), (*yearly_usd, best_other_usd), strict=True)
         ],
-        break_even=[(lse, crossings[0] if crossings else math.nan)],
-        adders=[(round(a, 9), *cents(np.array([tried[a], saving_usd(a)]))) for a in sorted(tried)],
+        break_even=[(lse, break_evens_pct[0] if break_evens_pct else math.nan)],
+        adders=[
+            (round(adder_pct, 9), *cents(np.array([cost_usd, saving_usd(adder_pct)])))
+            for adder_pct, cost_usd in sorted(lock_in.opt_out_usd.items())
+        ],
         costs=[
-            (name, election, cents(cost), round(shortfall_mw, 6))
-            for name, row in zip(evaluator.names, figures[:, :, 0], strict=True)
-            for election, (cost, shortfall_mw) in zip(ELECTIONS, row, strict=True)
+            (scenario, election, cents(own[_COST]), round(own[_SHORTFALL], 6))
+            for scenario, by_election in zip(evaluator.names, first_year, strict=True)
+            for election, own in zip(ELECTIONS, by_election, strict=True)
         ],
         afrap=[
-            (*terms, *cents(np.array([*cost, cost.sum(), free.sum() - cost.sum()])))
-            for terms, cost in zip(afrap, afrap_usd, strict=True)
+            (*terms, *cents(np.array([*years_usd, years_usd.sum(), best_other_usd.sum() - years_usd.sum()])))
+            for terms, years_usd in zip(afraps, afrap_usd, strict=True)
         ],
         plan_mw=[
             row
             for election in ("frap", "opt_out")
-            for season, adder in zip(held, adders, strict=True)
-            for row in _plan_rows(season, election, adder)
+            for season, adder_pct in zip(held, adders_pct, strict=True)
+            for row in _plan_rows(season, election, adder_pct)
         ],
     )
-    saving = free.sum() - yearly[ELECTIONS.index("opt_out")].sum()
-    *firsts, last = (f"{adder:g}%" for adder in adders)
-    shown = f"seasonal adders of {', '.join(firsts)} and {last}" if len(set(adders)) > 1 else f"an adder of {last}"
-    sentences = [
-        _cheapest(lse, yearly[:, 0], risk),
-        f"With {shown}, the opt-out costs {beside(-saving)} the best other choice over its three years.",
-        _where_cheaper(saving_usd(0.0) > _SOME_USD, crossings),
-        *(
-            f"An AFRAP would cost {beside(cost.sum() - free.sum())} the best other choice over three years. "
-            "It is a proposal that MISO dropped, so no LSE can elect it."
-            for cost in afrap_usd
-        ),
-        *on_contracts,
-        *bilateral.break_even(inputs, contract_tables["contract_prices"], "As the case stands"),
-        what_it_holds(held),
-        f"Load and the curves change by {growth_pct:g}% a year, and supply stays as it is."
-        if growth_pct
-        else "All three years are taken to be alike. To let load grow, give --growth.",
-    ]
-    return Answer(
-        title=f"Elections for {lse}",
-        sentences=sentences,
-        tables=tables | contract_tables,
-        declared=TABLES,
-        labels=LABELS,
-        leading={
-            "elections": list(tables["elections"])[: None if len(risk) > 1 else 2],
-            "lock_in": list(tables["lock_in"]),
-            "afrap": list(tables["afrap"])[len(Afrap._fields) :],
-        },
-        cases=[inputs],
-        warnings=[*inputs.warnings, *owner_warnings(inputs, held), *evaluator.warnings],
-        charts=_charts(tables, risk),
+    first_usd = yearly_usd[:, 0]
+    return Elections(
+        inputs=inputs,
+        tables=tables | contracts,
+        warnings=[*inputs.warnings, *evaluator.warnings],
+        lse=lse,
+        ownership=ownership(inputs, held),
+        risk=evaluator.risk,
+        growth_pct=question.growth_pct,
+        adders_pct=adders_pct,
+        cheapest=ELECTIONS[int(np.argmax(first_usd <= first_usd.min() + HALF_A_CENT))],
+        opt_out_saving_usd=float(best_other_usd.sum() - yearly_usd[opt_out].sum()),
+        saves_with_no_adder=saving_usd(0.0) > HALF_A_CENT,
+        break_even_adders_pct=break_evens_pct,
     )
+
+
+def _load_factors(growth_pct: float) -> list[float]:
+    if not -50 <= growth_pct <= 50:
+        raise InputError(f"A load growth of {growth_pct:g}% a year is out of range. Give -50 to 50.")
+    years = LOCK_IN_YEARS if growth_pct else 1
+    return [(1 + growth_pct / 100) ** year for year in range(years)]
+
+
+def _election_rows(cost_usd: Floats, risk: Risk) -> list[tuple[object, ...]]:
+    """`cost_usd` is by scenario and election."""
+    is_cheapest = cost_usd <= cost_usd.min(axis=1, keepdims=True) + _AS_CHEAP_USD
+    low_usd, high_usd = risk.likely_range(cost_usd)
+    worst_tail_usd = -risk.worst_tail(-cost_usd)
+    columns = [risk.mean(cost_usd), low_usd, high_usd, worst_tail_usd, 100 * risk.weights @ is_cheapest]
+    return [(name, *row) for name, row in zip(ELECTIONS, cents(np.column_stack(columns)), strict=True)]
 
 
 def _plan_rows(held: Holdings, election: str, adder_pct: float) -> Iterator[tuple[object, ...]]:
     elected = held.elect(election, adder_pct)
-    auction, offers, parts = elected.auction, elected.auction.offers, defaultdict[tuple[str, ...], float](float)
+    auction = elected.auction
+    offers = auction.offers
+    parts = defaultdict[tuple[str, ...], float](float)
     for i in range(len(held.owned), len(offers.mw)):
         zones = (auction.zones.names[zone] for zone in (offers.zone[i], auction.loads.zone[offers.load[i]]))
         parts[offers.resource[i], *zones, yes_no(elected.bought[i])] += offers.mw[i]
     return ((election, auction.season, *part, round(mw, 6)) for part, mw in parts.items())
-
-
-def _cheapest(lse: str, cost_usd: Floats, risk: Risk) -> str:
-    best = int(np.flatnonzero(cost_usd <= cost_usd.min() + _SOME_USD)[0])
-    net = f"a net {'cost' if cost_usd[best] >= 0 else 'income'} of {dollars(abs(cost_usd[best]))}"
-    saving = f" That costs {beside(cost_usd[best] - cost_usd[0])} staying in the auction."
-    return f"In the first year, {lse} does best to {_IN_WORDS[best]}, with {net}{risk.on_average}." + saving * (
-        best > 0
-    )
-
-
-def _charts(tables: Mapping[str, pd.DataFrame], risk: Risk) -> list[Chart]:
-    """The deficiency charge is left out where its bar would flatten the rest."""
-    columns = (
-        {"mean": "mean_cost_usd", "worst tenth": "worst_tail_cost_usd"} if len(risk) > 1 else {"cost": "mean_cost_usd"}
-    )
-    *others, charge = tables["elections"]["mean_cost_usd"].abs()
-    shown = len(ELECTIONS) - (dwarfs := bool(charge > 5 * max(others)))
-    bars = {
-        label: (_ON_A_CHART[:shown], (tables["elections"][column][:shown] / 1e6).tolist())
-        for label, column in columns.items()
-    }
-    line = tables["adders"]["adder_pct"].tolist(), (tables["adders"]["saving_usd"] / 1e6).tolist()
-    return [
-        Chart("Cost in the first year" + ", without the deficiency charge" * dwarfs, "", "$ million", bars, bars=True),
-        Chart("Saving from the opt-out over three years", "Adder (%)", "$ million", {"saving": line}),
-    ]
 
 
 def _crossings(saving_usd: Callable[[float], float]) -> list[float]:
@@ -279,31 +300,10 @@ def _crossings(saving_usd: Callable[[float], float]) -> list[float]:
     from scipy.optimize import brentq
 
     return [
-        round(float(brentq(lambda adder: saving_usd(adder) - _SOME_USD, low, high, xtol=1e-4)), 3)
-        for low, high in itertools.pairwise(_ADDERS_PCT)
-        if (saving_usd(low) > _SOME_USD) != (saving_usd(high) > _SOME_USD)
+        round(float(brentq(lambda adder: saving_usd(adder) - HALF_A_CENT, low, high, xtol=1e-4)), 3)
+        for low, high in itertools.pairwise(ADDERS_TRIED_PCT)
+        if (saving_usd(low) > HALF_A_CENT) != (saving_usd(high) > HALF_A_CENT)
     ]
-
-
-def _where_cheaper(at_first: bool, crossings: Sequence[float]) -> str:
-    """
-    >>> _where_cheaper(False, [1.0, 9.0, 20.0])
-    'Of the adders tried, from 0% to 25%, the opt-out is cheaper at 1.00% to 9.00% and 20.00% to 25.00%.'
-    >>> _where_cheaper(True, [0.0])
-    'The opt-out saves money only with no adder at all.'
-    """
-    tried = f"from 0% to {_ADDERS_PCT[-1]:g}%"
-    if not crossings:
-        return (
-            f"The opt-out is {'cheaper at every' if at_first else 'not cheaper at any'} adder that was tried, {tried}."
-        )
-    if at_first and len(crossings) == 1 and crossings[0] < 0.005:
-        return "The opt-out saves money only with no adder at all."
-    if at_first and len(crossings) == 1:
-        return f"The opt-out saves money as long as the adder stays below {crossings[0]:.2f}%."
-    ends = [*[0.0] * at_first, *crossings, _ADDERS_PCT[-1]]
-    spans = " and ".join(f"{low:.2f}% to {high:.2f}%" for low, high in zip(ends[::2], ends[1::2], strict=False))
-    return f"Of the adders tried, {tried}, the opt-out is cheaper at {spans}."
 
 
 def _afrap(inputs: Inputs, margin_pct: float | None, withhold_pct: float) -> list[Afrap]:
@@ -334,7 +334,8 @@ def _adders(inputs: Inputs, lse: str, given: float | None) -> list[float]:
         return [given] * len(inputs.auctions)
     adders: list[float] = []
     for auction in inputs.auctions:
-        stated, loads = auction.loads.adder_pct, auction.loads
+        loads = auction.loads
+        stated = loads.adder_pct
         opted_out = loads.opted_out & ~loads.has_afrap
         found = set(stated[opted_out & (loads.lse == lse)].tolist()) or set(stated[opted_out].tolist())
         if len(found) != 1:

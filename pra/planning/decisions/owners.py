@@ -1,12 +1,24 @@
 """Which offers and which load count as a party's own. A utility often offers its units under another name."""
 
 from collections.abc import Iterator, Sequence
+from dataclasses import dataclass
 
 from pra.auction.case.inputs import Inputs
 from pra.errors import InputError
 from pra.planning.decisions.elected_auction import Holdings
-from pra.tables.spelling import listed, quoted, suggestion, words
-from pra.tables.words import mw
+from pra.tables.spelling import quoted, suggestion, words
+
+
+@dataclass(frozen=True)
+class Ownership:
+    names: Sequence[str]
+    """The LSE, and the other names that it gave."""
+    owns_mw: bool
+    free_mw: float
+    """The most that it has for a plan in any season."""
+    likely_other_names: Sequence[str]
+    sellers: Sequence[str]
+    """Everyone who offers outside a plan."""
 
 
 def checked_owners(inputs: Inputs, lse: str, owners: Sequence[str]) -> list[str]:
@@ -26,27 +38,14 @@ def without_load(inputs: Inputs, participant: str) -> Iterator[str]:
         yield f"No LSE is named {quoted(participant)}, so no load is counted. If it serves load, give both one name."
 
 
-def what_it_holds(seasons: Sequence[Holdings]) -> str:
-    names, held_mw = seasons[0].names, max(float(season.free_mw.sum()) for season in seasons)
-    return (
-        f"{names[0]} has up to {mw(held_mw)} for a plan, from its plan today, its contracts and the offers of "
-        f"{listed(names)}. If it owns units under another name, add that name with --owner."
+def ownership(inputs: Inputs, seasons: Sequence[Holdings]) -> Ownership:
+    return Ownership(
+        names=seasons[0].names,
+        owns_mw=any(season.owned.any() for season in seasons),
+        free_mw=max(float(season.free_mw.sum()) for season in seasons),
+        likely_other_names=_likely_owners(inputs, seasons[0].names),
+        sellers=_sellers(inputs),
     )
-
-
-def owner_warnings(inputs: Inputs, seasons: Sequence[Holdings]) -> Iterator[str]:
-    names, likely = seasons[0].names, _likely_owners(inputs, seasons[0].names)
-    if not any(season.owned.any() for season in seasons):
-        yield (
-            f"No offer names {quoted(names[0])} as its participant, so it is taken to own no MW. "
-            "If it offers its units under another name, give that name with --owner (in Python, owners=). "
-            + (f"It may be {listed(likely, 4)}." if likely else f"The sellers are {listed(_sellers(inputs), 6)}.")
-        )
-    elif likely:
-        yield (
-            f"The offers of {listed(likely, 4)} are not counted as those of {quoted(names[0])}. "
-            "If it owns them, give that name with --owner (in Python, owners=)."
-        )
 
 
 def _likely_owners(inputs: Inputs, names: Sequence[str]) -> list[str]:

@@ -35,6 +35,8 @@ class Shown:
     def text(self, value: float) -> str:
         if not math.isfinite(value):
             return "" if math.isnan(value) else str(value)
+        if value == 0 and self.power > 0:
+            return f"{self.prefix}0"
         exact = Decimal(f"{round(value, 9):.15g}").scaleb(self.decimals - self.power)
         rounded = exact.to_integral_value(ROUND_HALF_UP).scaleb(-self.decimals)
         sign = "-" if rounded < 0 else "+" if rounded > 0 and self.signed else ""
@@ -49,6 +51,8 @@ class Shown:
             prefix = f'"{self.prefix}"' if self.prefix else ""
             suffix = f'"{self.suffix}"' if self.suffix else ""
             body = f"{prefix}#,##0{places}{',' * (self.power // 3)}{suffix}"
+        if self.power > 0:
+            return f'{"+" if self.signed else ""}{body};-{body};"{self.prefix}"0'
         if self.signed:
             return f"+{body};-{body};{body}"
         return f"{body};-{body}" if self.prefix else body
@@ -97,8 +101,14 @@ def _shown(column: Column, cells: list[Cell]) -> Shown:
     if column.unit == ROUNDED_USD:
         sizes = [abs(cell) for cell in cells if not isinstance(cell, str | Figure) and math.isfinite(cell) and cell]
         if max(sizes, default=0) >= _MILLION:
-            decimals = 0 if min(sizes) >= 100 * _MILLION else 1 if max(sizes) >= 10 * _MILLION else 2
+            decimals = _decimals_of_millions(min(sizes), max(sizes))
             shown = Shown(decimals, prefix="$", suffix=" million", power=6)
     if column.decimals is not None:
         shown = replace(shown, decimals=column.decimals)
     return replace(shown, signed=column.signed)
+
+
+def _decimals_of_millions(smallest: float, largest: float) -> int:
+    if smallest >= 100 * _MILLION:
+        return 0
+    return 2 if largest < 10 * _MILLION or (smallest < _MILLION and largest < 1000 * _MILLION) else 1

@@ -40,6 +40,8 @@ class Options:
     """Turns another layout into one with a heading row."""
     inspect: Callable[[Layout], None] | None = None
     """Sees each table's cells as they were typed."""
+    sheet_prefix: str = ""
+    """Read only the sheets whose names start so, as if they did not."""
 
 
 def read_tables(
@@ -56,7 +58,8 @@ def read_tables(
             )
         _refuse_wrong_path(path, shown)
         with open_workbook(path, shown) as book:
-            stems = {name: name for name in book.sheets}
+            prefix = options.sheet_prefix
+            stems = {name: name.removeprefix(prefix) for name in book.sheets if name.startswith(prefix)}
             chosen = _choose(stems, specs, shown, "sheet", notes, options)
             _warn_of_rivals(chosen, stems, book.hidden, specs, shown, notes)
             return _read(

@@ -1,7 +1,7 @@
 """Write a set of inputs as a workbook with notes and drop-downs, or as a folder of CSV files."""
 
 import os
-from collections.abc import Mapping, Sequence
+from collections.abc import Collection, Mapping, Sequence
 from copy import copy
 from pathlib import Path
 
@@ -65,9 +65,17 @@ def write_inputs(path: Path, form: Format, frames: Mapping[str, pd.DataFrame], t
     book.save(path)
 
 
-def add_report_inputs(book: Book, spec: TableSpec, frame: pd.DataFrame) -> None:
+def add_report_inputs(book: Book, spec: TableSpec, frame: pd.DataFrame, prefix: str = "") -> None:
+    add_input_sheet(book, spec.name, frame, [column.name for column in spec.columns if column.numeric], prefix)
+
+
+def add_input_sheet(book: Book, name: str, frame: pd.DataFrame, numeric: Collection[str], prefix: str = "") -> None:
     """An input table inside a report, where the reader will prefer it to a result of the same name."""
-    _add_table(book, INPUT_PREFIX + spec.name, spec, frame).sheet_properties.tabColor = "A6A6A6"
+    formats = {column: "General" if column in numeric else TEXT_FORMAT for column in frame}
+    sheet = book.table(prefix + INPUT_PREFIX + name, frame, formats)
+    sheet.sheet_properties.tabColor = "A6A6A6"
+    if not len(frame):
+        sheet.sheet_state = "hidden"
 
 
 def _add_table(book: Book, name: str, spec: TableSpec, frame: pd.DataFrame) -> Sheet:

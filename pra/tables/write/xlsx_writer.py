@@ -95,6 +95,9 @@ class Book:
         sheet.oddFooter.right.text = "Page &P of &N"
         return sheet
 
+    def has_sheet(self, name: str) -> bool:
+        return name in self._book.sheetnames
+
     def open_on(self, name: str) -> None:
         self._book.active = self._book[name]
         for sheet in self._book:

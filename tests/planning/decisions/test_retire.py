@@ -51,9 +51,9 @@ def test_a_unit_that_loses_money_is_retired_with_no_flag():
 def test_it_says_how_much_of_the_gain_comes_from_prices():
     """Small loses $10,000 by itself. Without it, Big's 60 MW earn $20 more for 100 days."""
     report = pra.retire(on_a_line(unit_costs="resource,going_forward_usd_kw_year\nSmall,11"), "Us")
-    assert "That gains $130,000.00 a year." in report.summary
+    assert "That gains $130,000 over summer." in report.summary
     assert "from $100.00 to $120.00 per MW-day in A." in report.summary
-    assert "The change in prices brings it $120,000.00" in report.summary
+    assert "The change in prices brings it $120,000" in report.summary
     assert "a market monitor may still question" in report.summary
     assert "No LSE is named 'Us', so no load is counted." in report.summary
     assert "shortage" not in report.summary
@@ -167,6 +167,6 @@ def test_the_command(run):
     on_a_line().save("case.xlsx")
     ran = run("retire", "case.xlsx", "--participant", "Us", "--out", "r.xlsx")
     assert (ran.status, "Us does best to retire Small" in ran.out, "Search: " in ran.err) == (0, True, True)
-    assert len(openpyxl.load_workbook("r.xlsx")["charts"]._charts) == 1
+    assert len(openpyxl.load_workbook("r.xlsx")["summary"]._charts) == 1
     assert "Did you mean 'Them'" in run("retire", "case.xlsx", "--participant", "Thm").err
     assert "Add a unit_costs table" in run("retire", CASES / "market_power", "--participant", "Harbor Power").err
