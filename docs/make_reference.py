@@ -16,6 +16,8 @@ from pra.oversight.audit import columns as audit_columns
 from pra.oversight.audit import outcome_reader as claims
 from pra.oversight.screens import screen
 from pra.planning.decisions import elect, retire, strategy
+from pra.planning.forecast import schema as next_year
+from pra.planning.forecast import tables as forecast
 from pra.planning.outlook import futures, year_figures
 from pra.planning.scenarios import schema, sweep_tables
 from pra.posting import proof
@@ -28,6 +30,7 @@ ITEMS_NOTICE = "<!-- docs/make_reference.py writes this table from pra/auction/s
 INPUTS = {
     "A case": case.FORMAT,
     "A posting": posting.FORMAT,
+    "The coming year for a forecast": next_year.FORMAT,
     "An outcome to audit": Format("outcome", claims.TABLES),
     "Scenarios": Format("scenarios", schema.TABLES),
     "Changes for an outlook": Format("changes", (futures.CHANGES,)),
@@ -42,6 +45,7 @@ RESULTS = {
     "audit": audit_columns.TABLES,
     "screen": screen.TABLES,
     "compare": compare.TABLES,
+    "forecast": forecast.TABLES,
     "sweep": sweep_tables.TABLES,
     "strategy": strategy.TABLES,
     "retire": retire.TABLES,
@@ -107,7 +111,7 @@ def results_page():
 PYTHON = {
     "Build and clear an auction": ("build", "read_case", "Case", "clear", "Result"),
     "Read and extend the model": ("formulate", "Formulation"),
-    "Plan": ("sweep", "strategy", "retire", "elect", "outlook", "Report"),
+    "Plan": ("forecast", "Forecast", "sweep", "strategy", "retire", "elect", "outlook", "Report"),
     "Audit": ("audit", "screen", "compare"),
     "Adequacy and demand curves": ("read_study", "Study", "lole", "derive_curves", "StudyResult"),
     "Energy": ("read_market", "Market", "commit", "Commitment", "dispatch", "Dispatch", "rents", "Rents"),

@@ -14,6 +14,7 @@ if TYPE_CHECKING:
     from pra.api.comparison import compare
     from pra.api.decisions import elect, retire, strategy
     from pra.api.energy import Dispatch, Market, Rents, dispatch, read_market, rents
+    from pra.api.forecast import Forecast, forecast
     from pra.api.model import Formulation, formulate
     from pra.api.outlook import outlook
     from pra.api.planning import sweep
@@ -25,6 +26,7 @@ __all__ = [
     "Case",
     "Commitment",
     "Dispatch",
+    "Forecast",
     "Formulation",
     "InputError",
     "Market",
@@ -43,6 +45,7 @@ __all__ = [
     "derive_curves",
     "dispatch",
     "elect",
+    "forecast",
     "formulate",
     "lole",
     "outlook",
@@ -67,6 +70,7 @@ _MODULES = {
     "planning": ("sweep",),
     "adequacy": ("Study", "StudyResult", "derive_curves", "lole", "read_study"),
     "posting": ("build",),
+    "forecast": ("Forecast", "forecast"),
     "outlook": ("outlook",),
     "decisions": ("elect", "retire", "strategy"),
     "commitment": ("Commitment", "commit"),

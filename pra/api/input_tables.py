@@ -22,7 +22,7 @@ class InputTables:
     """The `CheckedInputs` of this kind."""
 
     def __init__(self, **tables: TableLike) -> None:
-        self._inputs = self._check(_as_frames(tables), None)
+        self._inputs = self._check(as_frames(tables), None)
 
     @staticmethod
     def _check(frames: Mapping[str, pd.DataFrame], source: Path | None) -> Any:
@@ -75,7 +75,7 @@ class InputTables:
             kept = {name: value for name, value in self.settings.to_numpy() if own.get(key(name)) not in changed}
             tables["settings"] = kept | dict(changes)
         frames = {name: frame for name, frame in self._frames().items() if len(frame)}
-        return self._of(self._check(frames | _as_frames(tables), self._inputs.source))
+        return self._of(self._check(frames | as_frames(tables), self._inputs.source))
 
     def save(self, path: PathName, *, overwrite: bool = False) -> Path:
         """Write a workbook if the path ends in .xlsx, or else a folder of CSV files.
@@ -95,7 +95,7 @@ def path_of(given: object, noun: str) -> Path:
     return Path(given)
 
 
-def _as_frames(tables: Mapping[str, TableLike]) -> dict[str, pd.DataFrame]:
+def as_frames(tables: Mapping[str, TableLike]) -> dict[str, pd.DataFrame]:
     frames = dict(tables)
     if isinstance(settings := frames.get("settings"), Mapping):
         frames["settings"] = pd.DataFrame(list(settings.items()), columns=["setting", "value"], dtype=object)

@@ -11,7 +11,7 @@ from pra.version import __version__
 
 _PANELS = {
     "Build and clear an auction": ("init", "build", "check", "clear", "explain", "plot", "export_model", "serve"),
-    "Plan": ("sweep", "strategy", "retire", "elect", "outlook"),
+    "Plan": ("forecast", "sweep", "strategy", "retire", "elect", "outlook"),
     "Audit": ("audit", "screen", "compare"),
     "Adequacy and demand curves": ("lole", "net_cone", "curves", "opt_out_adder"),
     "Energy": ("commit", "dispatch", "rents"),

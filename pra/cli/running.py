@@ -22,7 +22,7 @@ from pra.tables.read.watching import watched_by
 
 BAD_INPUT, SOLVER_FAILED = 2, 3
 _HAS_FINDINGS = 1
-_OUTPUT_OPTIONS = ("out", "csv", "save_case", "save_scenarios", "plot", "checkpoint")
+_OUTPUT_OPTIONS = ("out", "csv", "save_case", "save_scenarios", "save_offer", "plot", "checkpoint")
 _CLOSED_PIPE = (errno.EPIPE, errno.EINVAL)  # Windows reports the second
 _PATH = re.compile(r"^~[\\/]|^[^~].*[\\/]|\.(xls[xm]|csv|tsv|txt|json)$", re.IGNORECASE)
 

@@ -6,7 +6,7 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from pra.arrays import names
+from pra.arrays import Flags, names
 from pra.auction.case.check_parties import LOCK_IN_YEARS
 from pra.auction.case.inputs import Inputs
 from pra.errors import InputError
@@ -46,46 +46,51 @@ def roll(inputs: Inputs, future: Future) -> Iterator[Year]:
     for number, (first, rows) in enumerate(future.rows.items()):
         name = year_name(first)
         if number:
-            seasons = _with_leap_day(carried.tables["seasons"], first)
+            seasons = with_leap_day(carried.tables["seasons"], first)
             carried = replace(carried, tables={**carried.tables, "seasons": seasons})
         tables = changed_tables(carried, [Step(row, row.values[0]) for row in (Row(_SET_YEAR, (name,)), *rows)])
-        renewed = _lock_ins(tables["lses"], first)
-        warnings = [_RENEWED] if (renewed["lock_in_first_year"] != tables["lses"]["lock_in_first_year"]).any() else []
-        tables["lses"] = renewed
+        tables, warnings = with_lock_ins_renewed(tables, first)
         try:
-            case, capped = _within_caps(tables)
+            case, cap_warnings = within_caps(tables)
         except InputError as error:
             raise InputError([f"{future.name}, {name}: {problem}" for problem in error.problems]) from None
         carried = replace(case, tables={**case.tables, "offers": tables["offers"]})  # a cap holds only for its year
         for row in rows:
             deviations = _deviations_after(deviations, row)
-        yield Year(future, name, case, tuple(deviations), warnings + [_CAPPED] * capped)
+        yield Year(future, name, case, tuple(deviations), warnings + cap_warnings)
 
 
-def _with_leap_day(seasons: Table, first: int) -> Table:
+def with_leap_day(seasons: Table, first: int) -> Table:
     """A whole winter, or a season that is the whole year, has 29 February when the planning year does."""
     days, leap = seasons["days"], calendar.isleap(first + 1)
     days = np.where((seasons["season"] == "winter") & np.isin(days, (90, 91)), 90.0 + leap, days)
     return seasons.with_columns(days=np.where(days >= 365, 365.0 + leap, days))
 
 
-def _lock_ins(lses: Table, first: int) -> Table:
-    """An LSE that still opts out when its lock-in has ended starts a new one."""
+def with_lock_ins_renewed(tables: Tables, first: int) -> tuple[Tables, list[str]]:
+    """An LSE that still opts out when its lock-in has ended starts a new one. That is worth a warning."""
+    lses = tables["lses"]
     years = [
         year_name(first) if election == "opt_out" and (first_year(began) or first) + LOCK_IN_YEARS <= first else began
         for began, election in zip(lses["lock_in_first_year"], lses["election"], strict=True)
     ]
-    return lses.with_columns(lock_in_first_year=names(years))
+    if years == list(lses["lock_in_first_year"]):
+        return tables, []
+    return tables | {"lses": lses.with_columns(lock_in_first_year=names(years))}, [_RENEWED]
 
 
-def _within_caps(tables: Tables) -> tuple[Inputs, bool]:
-    """The case, and whether an offer had to be lowered. The cap falls with CONE, and in a longer winter."""
+def within_caps(tables: Tables, spared: Flags | bool = False) -> tuple[Inputs, list[str]]:
+    """The case, with a warning if an offer had to be lowered. The cap falls with CONE, and in a longer winter.
+
+    A `spared` offer is never lowered, and so is refused if it is above its cap.
+    """
     try:
-        return checked_case(tables), False
+        return checked_case(tables), []
     except InputError:
         offers = tables["offers"]
-        prices = np.minimum(offers["price_usd_mw_day"], offer_caps(case_with_free_offers(tables)))
-        return checked_case(tables | {"offers": offers.with_columns(price_usd_mw_day=prices)}), True
+        caps = np.where(spared, np.inf, offer_caps(case_with_free_offers(tables)))
+        prices = np.minimum(offers["price_usd_mw_day"], caps)
+        return checked_case(tables | {"offers": offers.with_columns(price_usd_mw_day=prices)}), [_CAPPED]
 
 
 def _deviations_after(earlier: Sequence[Row], row: Row) -> list[Row]:

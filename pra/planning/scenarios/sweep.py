@@ -13,9 +13,10 @@ import numpy as np
 from pra.arrays import Floats
 from pra.auction.case.inputs import Inputs
 from pra.auction.case.tolerances import SOME_MW
+from pra.auction.settlement.awards import Awards
 from pra.auction.settlement.bill import net_bill
 from pra.auction.settlement.contracts import Contracts
-from pra.auction.settlement.obligations import assign_obligations
+from pra.auction.settlement.obligations import Obligations, assign_obligations
 from pra.auction.settlement.positions import Accounts, Position, Positions, both_positions
 from pra.batch.auctions import AuctionBatch
 from pra.batch.clearing import clear_batch
@@ -122,6 +123,7 @@ class Sweep:
         zones = []
         bill_cents = np.zeros((len(Bills._fields), count, len(self.parties)))
         positions_mw: list[Floats] = []
+        further: list[Floats] = []
         for season in clear_batch([AuctionBatch.of(auction) for auction in inputs.auctions], inputs.settings, count):
             awards = season.awards
             auction = awards.auction
@@ -136,8 +138,16 @@ class Sweep:
                 accounts = Accounts(auction, contracts, self.parties)
                 for position in both_positions(awards, obligations, contracts, accounts, ROWS):
                     positions_mw += [np.broadcast_to(mw, (count, accounts.count)) for mw in position]
+            for figure in self.further_figures(awards, obligations, contracts, bills):
+                further.append(np.broadcast_to(figure, (count, figure.shape[-1])))
         bill_usd = bill_cents[: 2 + self.has_contracts] / 100
-        return np.concatenate([*chain(*zip(*zones, strict=True)), *bill_usd, *positions_mw], axis=1)
+        return np.concatenate([*chain(*zip(*zones, strict=True)), *bill_usd, *positions_mw, *further], axis=1)
+
+    def further_figures(
+        self, awards: Awards, obligations: Obligations, contracts: Contracts, bills: Bills
+    ) -> list[Floats]:
+        """What a kind of sweep keeps of each season at the end of a row. It adds them to its `width`."""
+        return []
 
     @cached_property
     def base(self) -> Figures:

@@ -247,12 +247,16 @@ def write_csv_files(folder: Path, frames: Mapping[str, pd.DataFrame]) -> None:
     """Write a file for each table. All are replaced, or none."""
     with all_or_none():
         for name, frame in frames.items():
-            # The byte-order mark tells Excel that the file is UTF-8.
-            with replacing(folder / f"{name}.csv") as draft, draft.open("w", encoding="utf-8-sig", newline="") as file:
-                writer = csv.writer(file)
-                writer.writerow(frame.columns)
-                for some in in_pieces(frame):
-                    writer.writerows(zip(*(_csv_cells(some[column].tolist()) for column in some), strict=True))
+            write_csv_file(folder / f"{name}.csv", frame)
+
+
+def write_csv_file(path: Path, frame: pd.DataFrame) -> None:
+    # The byte-order mark tells Excel that the file is UTF-8.
+    with replacing(path) as draft, draft.open("w", encoding="utf-8-sig", newline="") as file:
+        writer = csv.writer(file)
+        writer.writerow(frame.columns)
+        for some in in_pieces(frame):
+            writer.writerows(zip(*(_csv_cells(some[column].tolist()) for column in some), strict=True))
 
 
 def in_pieces(rows: pd.DataFrame) -> Iterable[pd.DataFrame]:

@@ -14,7 +14,8 @@ from pra.auction.conduct import unoffered as unoffered_resources
 from pra.auction.settlement.contracts import Contracts
 from pra.batch.settlement import Settled, contracts_usd
 from pra.planning.decisions.offer.bids import Bid, Key, Rule, Segments, numbered
-from pra.planning.decisions.own_mw import going_forward_costs, with_offers
+from pra.planning.decisions.offer.costs import offer_costs
+from pra.planning.decisions.own_mw import with_offers
 
 PROFIT, CLEARED_MW, ACP = range(3)
 
@@ -70,7 +71,7 @@ class Position:
         for unit, extra_mw in more_mw.items():  # they join the unit's dearest segment
             most_mw[max((i for i, other in enumerate(units) if other == unit), key=price.__getitem__)] += extra_mw
         cost, reference = (
-            going_forward_costs(inputs, auction, resource, price),
+            offer_costs(inputs, auction, resource, price).usd_mw_day,
             reference_levels(inputs, auction, resource),
         )
         allowed = np.where(np.isnan(reference), cost, reference)
