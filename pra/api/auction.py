@@ -14,8 +14,10 @@ from pra.auction.outcome.columns import RESULT_TABLES
 from pra.auction.outcome.disclosure import Disclosure
 from pra.auction.outcome.explain import explain
 from pra.auction.outcome.outcome import Outcome
+from pra.auction.outcome.ranges import RANGE_TABLES
 from pra.auction.outcome.tables import build_table
 from pra.errors import InputError
+from pra.ranges.outcome import clear_with_ranges
 from pra.tables.run import Run
 from pra.tables.spelling import listed, printable
 from pra.tables.write.targets import refuse_overwriting
@@ -29,7 +31,8 @@ class Disclosed(ResultTables):
 
     def __init__(self, _view: Disclosure) -> None:
         inputs = _view.outcome.inputs
-        super().__init__(inputs.settings.name, RESULT_TABLES if _view.whole else _view.tables, [inputs.source])
+        names = [*RESULT_TABLES, *_view.outcome.ranges.tables] if _view.whole else _view.tables
+        super().__init__(inputs.settings.name, names, [inputs.source])
         self._view = _view
 
     def _table(self, name: str) -> pd.DataFrame:
@@ -48,7 +51,7 @@ class Disclosed(ResultTables):
         write_report(path, self._view)
 
     def to_csv(self, folder: PathName) -> Path:
-        withheld = RESULT_TABLES.keys() - self._names
+        withheld = (RESULT_TABLES | RANGE_TABLES).keys() - self._names
         if left := sorted(file.name for file in Path(folder).glob("*.csv") if file.stem in withheld):
             raise InputError(
                 f"{printable(str(folder))} holds {listed(left)} from a fuller report, which this one leaves out. "
@@ -86,6 +89,8 @@ class Result(Disclosed):
         self._outcome = _outcome
 
     def _copy(self, name: str) -> pd.DataFrame:
+        if name in RANGE_TABLES:
+            return self._outcome.ranges.tables[name].copy()
         return build_table(self._outcome, name)
 
     @property
@@ -122,4 +127,4 @@ class Result(Disclosed):
 
 def clear(case: Case | PathName, solver: str = "highs") -> Result:
     """Clear every season on `highs`, `pulp` or `cvxpy`. An answer that fails its checks raises `SolverError`."""
-    return Result(Outcome.of(inputs_of(case), solver))
+    return Result(clear_with_ranges(inputs_of(case), solver))

@@ -27,19 +27,21 @@ def clear(
     from pra.api.auction import Disclosed, Exhibit
     from pra.auction.case.inputs import read_inputs
     from pra.auction.outcome.disclosure import Disclosure
-    from pra.auction.outcome.outcome import Outcome
+    from pra.ranges.outcome import clear_with_ranges
 
     label = "exhibit" if exhibit else "public" if public else f"statement {party}" if party else ""
     output = Output.checked(out, json, csv, label, case)
-    view = Disclosure(Outcome.of(read_inputs(case), solver.value), party, public)
+    view = Disclosure(clear_with_ranges(read_inputs(case), solver.value), party, public)
     output.deliver(
         Exhibit(view) if exhibit else Disclosed(view), lambda: _print_summary(view), view.outcome.inputs.caveats
     )
 
 
 def _print_summary(view: "Disclosure") -> None:
+    from pra.auction.case.period import period_of
     from pra.auction.outcome.causes import binding_limits
     from pra.cli.terminal import print_table
+    from pra.report.auction.ranges import range_sentences
     from pra.tables.words import mw, usd
 
     zones, seasons = view.tables["zones"], [auction.season for auction in view.outcome.inputs.auctions]
@@ -55,13 +57,16 @@ def _print_summary(view: "Disclosure") -> None:
     print_table(f"{view.outcome.inputs.settings.name}: ACP in $/MW-day, with what binds", ["Zone", *seasons], rows)
     print()
     if view.party is not None:
+        period = period_of(view.outcome.inputs.auctions)
         net = float(view.tables["party_totals"]["net_usd"].sum())
-        print(f"{view.party} {'pays' if net >= 0 else 'receives'} {usd(abs(net))} over the year.")
+        print(f"{view.party} {'pays' if net >= 0 else 'receives'} {usd(abs(net))} over {period}.")
     else:
         for season, name in zip(view.outcome.seasons, seasons, strict=True):
             cleared_mw, prmr_mw = season.solved.cleared_mw.sum(), season.solved.auction.initial_prmr_mw.sum()
             print(f"{name}: {mw(round(cleared_mw, 1))} clear, against an Initial PRMR of {mw(round(prmr_mw, 1))}.")
             for line in binding_limits(season):
                 print(f"  {line}.")
+    for sentence in range_sentences(view.figures) if view.outcome.ranges else ():
+        print(sentence)
     for caveat in view.outcome.inputs.caveats:
         print(caveat)

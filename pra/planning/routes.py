@@ -18,11 +18,13 @@ from pra.planning.outlook.rolling import roll
 from pra.planning.scenarios.cautions import rules_warnings, scenario_warnings
 from pra.planning.scenarios.checkpoint import Checkpoint
 from pra.planning.scenarios.comparison import MOST_COMPARED, Compared, comparison_tables
+from pra.planning.scenarios.ranges import curve_top_warnings, sweep_ranges
 from pra.planning.scenarios.reader import read_scenarios, with_retirements
 from pra.planning.scenarios.scenarios import BASE_CASE, Family, Scenarios
 from pra.planning.scenarios.sweep import Sweep, Swept, run_sweep
 from pra.planning.scenarios.sweep_tables import sweep_answer
 from pra.planning.scenarios.what_if import WhatIf
+from pra.posting.points import freed
 from pra.posting.stacks import assumed_stacks
 
 _WORTH_A_PROCESS = 3000
@@ -68,9 +70,13 @@ def sweep(
                 checkpoint.remove()
             told = swept.failures[:_MOST_FAILURES_TOLD]
             raise InputError([f"Scenario {scenarios.name(number)}: {why}" for number, why in told])
-        compared = _compare(job, swept, pool, route.progress)
+        failed = dict(swept.failures)
+        named = [number for number in scenarios.undrawn() if number not in failed][:MOST_COMPARED]
+        compared = _compare(job, swept, named, pool, route.progress)
+        ranges = sweep_ranges(job, swept, named, pool)
+    warnings += curve_top_warnings(job, swept, ranges)
     warnings += rules_warnings(inputs) or _rules_warnings_where_short(job, swept)
-    return sweep_answer(inputs, job, swept, compared, parties, warnings, _files(source))
+    return sweep_answer(inputs, job, swept, compared, ranges, parties, warnings, _files(source))
 
 
 def changed_case(
@@ -99,7 +105,8 @@ def future_case(inputs: Inputs, source: Path | pd.DataFrame, name: str | None, y
     futures, warnings = read_futures(inputs, source, years, 0)
     future = futures[Scenarios([Family(future.name, ()) for future in futures]).number(name)]
     year = deque(roll(inputs, future), maxlen=1).pop()
-    return _to_keep(inputs, year.inputs, f"{future.name}, {year.name}", [*warnings, *year.warnings])
+    central = freed(year.inputs) if len(future.rows) > 1 else year.inputs
+    return _to_keep(inputs, central, f"{future.name}, {year.name}", [*warnings, *year.warnings])
 
 
 def _to_keep(inputs: Inputs, changed: Inputs, label: str, warnings: Sequence[str]) -> Inputs:
@@ -132,16 +139,17 @@ def _rules_warnings_where_short(job: Sweep, swept: Swept) -> list[str]:
     return rules_warnings(job.what_if.inputs(number), f"Scenario {job.what_if.scenarios.name(number)}: ")
 
 
-def _compare(job: Sweep, swept: Swept, pool: Pool, progress: Progress | None) -> dict[str, pd.DataFrame]:
+def _compare(
+    job: Sweep, swept: Swept, numbers: Sequence[int], pool: Pool, progress: Progress | None
+) -> dict[str, pd.DataFrame]:
     """Set the what-ifs beside the base case. They are cleared again for each assumed stack, and for unreported LSEs."""
-    inputs, scenarios, failed = job.what_if.base, job.what_if.scenarios, dict(swept.failures)
-    numbers = [number for number in scenarios.undrawn() if number not in failed][:MOST_COMPARED]
+    inputs, scenarios = job.what_if.base, job.what_if.scenarios
 
     def again(case: Inputs) -> Compared:
         other = Sweep(case, scenarios.only(numbers))
         return Compared(other, range(len(numbers)), other.split(run_sweep(other, pool, None, progress).figures))
 
-    compared = Compared(job, numbers, job.split(swept.figures[numbers]))
+    compared = Compared(job, numbers, job.split(swept.figures[list(numbers)]))
     unreported = set(inputs.tables["customers"]["lse"]) - set(job.parties)
     stacks = {name: again(case) for name, case in assumed_stacks(inputs).items()} if numbers else {}
     return comparison_tables(compared, again(inputs) if numbers and unreported else compared, stacks)

@@ -14,7 +14,7 @@ from pra.arrays import SOLVER_NOISE, Flags, Floats, snapped
 from pra.auction.case.inputs import Inputs
 from pra.auction.case.tolerances import HALF_A_CENT
 from pra.auction.outcome.bills import BILL_TABLES, state_bills
-from pra.auction.outcome.ranges import Columns, Ranges, range_tables
+from pra.auction.outcome.ranges import PARTY_FIGURES, Columns, Ranges, range_tables
 from pra.auction.settlement.bill import net_bill
 from pra.auction.settlement.contracts import Contracts
 from pra.auction.settlement.obligations import assign_obligations
@@ -31,7 +31,6 @@ ACP = "acp"
 _NOISE_SHARE = 1e-6
 """Stacks that give the same price can still move this share of a bill, by how they split a tie or round a line."""
 _NAMES = ["figure", "season", "subject"]
-PARTY_FIGURES = ["bill_usd", "cost_usd", "revenue_usd"]
 
 
 def by_stack(figures: Mapping[Name, Floats]) -> ByStack:

@@ -6,8 +6,9 @@ from dataclasses import replace
 from pra.auction.case.inputs import Inputs
 from pra.auction.outcome.bills import lse_costs
 from pra.auction.outcome.outcome import Outcome
+from pra.auction.outcome.ranges import PARTY_FIGURES
 from pra.posting.stacks import has_assumed_offers
-from pra.ranges.figures import ACP, PARTY_FIGURES, ByStack, Name, case_figures, held_to, ranges_of, state_figures
+from pra.ranges.figures import ACP, ByStack, Name, case_figures, held_to, ranges_of, state_figures
 from pra.tables.table import Table
 
 

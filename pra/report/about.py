@@ -8,6 +8,7 @@ import pandas as pd
 from pra.auction.case.inputs import Inputs
 from pra.auction.outcome.columns import RESULT_TABLES
 from pra.auction.outcome.disclosure import Disclosure
+from pra.auction.outcome.ranges import RANGE_TABLES
 from pra.auction.outcome.sentences import describe_rules
 from pra.lp import SOLVERS
 from pra.report.style import NOTE, TITLE, Page
@@ -28,7 +29,7 @@ def add_about(book: Book, view: Disclosure) -> None:
     page.line(("To reproduce", again if view.whole else "Clear the full report that has the same digest."), left=2)
     add_settings(page, outcome.inputs)
     add_warnings(page, view.warnings)
-    add_columns(page, view.tables, RESULT_TABLES)
+    add_columns(page, view.tables, RESULT_TABLES | RANGE_TABLES)
 
 
 def start_about(book: Book) -> Page:

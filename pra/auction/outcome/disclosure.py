@@ -14,6 +14,7 @@ from pra.auction.outcome.columns import RESULT_TABLES
 from pra.auction.outcome.figures import AuctionFigures
 from pra.auction.outcome.folding import KINDS, Folds
 from pra.auction.outcome.outcome import Outcome
+from pra.auction.outcome.ranges import PARTY_FIGURES
 from pra.auction.outcome.tables import build_table
 from pra.errors import InputError
 from pra.tables.spelling import listed, quoted, suggestion
@@ -80,6 +81,23 @@ class Disclosure:
 
     @cached_property
     def tables(self) -> dict[str, pd.DataFrame]:
+        return self._result_tables() | self._range_tables()
+
+    def _range_tables(self) -> dict[str, pd.DataFrame]:
+        """An outer limit is often the price of one party's own offer, so only the whole report has those."""
+        tables = dict(self.outcome.ranges.tables)
+        if self.whole or not tables:
+            return tables
+        dollars = tables["dollar_ranges"]
+        if self.public:
+            tables["dollar_ranges"] = dollars[dollars["figure"].isin(["mean_acp", "total_cost_usd"])]
+        else:
+            tables["dollar_ranges"] = dollars[
+                dollars["figure"].isin(PARTY_FIGURES) & (dollars["subject"] == self.party)
+            ]
+        return {name: table.filter(regex="^(?!flat_|steep_)").reset_index(drop=True) for name, table in tables.items()}
+
+    def _result_tables(self) -> dict[str, pd.DataFrame]:
         if self.whole:
             return {name: build_table(self.outcome, name) for name in RESULT_TABLES}
         zones = build_table(self.outcome, "zones")

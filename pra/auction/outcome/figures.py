@@ -2,11 +2,13 @@
 
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
+from functools import cached_property
 
 import pandas as pd
 
 from pra.auction.case.inputs import Inputs
 from pra.auction.outcome.folding import Folds
+from pra.auction.outcome.ranges import RANGE_TABLES, Ranges
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -35,6 +37,10 @@ class AuctionFigures:
     @property
     def seasons(self) -> list[str]:
         return [auction.season for auction in self.inputs.auctions]
+
+    @cached_property
+    def ranges(self) -> Ranges:
+        return Ranges({name: table for name, table in self.tables.items() if name in RANGE_TABLES})
 
     def rows(self, table: str, season: str) -> pd.DataFrame:
         frame = self.tables[table]

@@ -15,6 +15,7 @@ from pra.tables.results import PRICE, TEXT, USD, ResultTable
 Columns = dict[str, tuple[str, str]]
 SCENARIO = {"scenario": (TEXT, "The scenario, case, future or choice.")}
 PLANNING_YEAR = {"planning_year": (TEXT, "The planning year.")}
+PARTY_FIGURES = ["bill_usd", "cost_usd", "revenue_usd"]
 _FIGURES = (
     "mean_acp and total_cost_usd are the market's. bill_usd, cost_usd and revenue_usd are a party's, or all LSEs'. "
     "Any other is the column of that name in this report."

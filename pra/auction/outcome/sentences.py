@@ -15,6 +15,11 @@ _CAUSES = {
     "surplus at $0": "a surplus at $0",
     "blend of sub-regions": "a blend of sub-regions",
 }
+_ASSUMED_CAUSES = {
+    "offer": "a marginal offer among assumed ones",
+    "offer in the zone": "an offer among assumed ones in the zone",
+    "surplus at $0": "a surplus of offers assumed to be at $0",
+}
 
 
 def describe_rules(settings: Settings) -> str:
@@ -33,12 +38,13 @@ def describe_margins(inputs: Inputs) -> str:
     return f"A margin is the capacity bought beyond Initial PRMR.{omitted if omits else ''}"
 
 
-def describe_prices(zones: pd.DataFrame) -> str:
-    """One season's zones, grouped by what set their price."""
+def describe_prices(zones: pd.DataFrame, assumed: bool = False) -> str:
+    """One season's zones, grouped by what set their price. `assumed` says that others' offers are."""
+    causes = _CAUSES | _ASSUMED_CAUSES if assumed else _CAUSES
     groups = zones.groupby("price_set_by", sort=False)["zone"].agg(list)
     places = {cause: ", ".join(names) for cause, names in groups.items()}
     usual = max(places, key=lambda cause: len(groups[cause]))
     if len(groups) == 1 or len(groups[usual]) > 3:
         del places[usual]
         places[usual] = "every other zone" if places else "every zone"
-    return "; ".join(f"{_CAUSES.get(cause, f'the {cause}')} in {place}" for cause, place in places.items()) + "."
+    return "; ".join(f"{causes.get(cause, f'the {cause}')} in {place}" for cause, place in places.items()) + "."

@@ -14,6 +14,7 @@ from pra.auction.case import schema
 from pra.auction.case.auction import Auction
 from pra.auction.case.inputs import Inputs
 from pra.auction.outcome.columns import RESULT_TABLES
+from pra.auction.outcome.ranges import RANGE_TABLES
 from pra.auction.settlement.items import ITEMS
 from pra.oversight.audit.arithmetic.claim import Awards, Claim, Tolerances, half_digit
 from pra.posting.zone_names import ZoneNames
@@ -125,7 +126,7 @@ def read_claims(
         options = Options(lone_table=True, results=True, rearrange=partial(_zones_down, inputs))
         tables = read_tables(outcome, TABLES, notes, options)
     else:
-        others = RESULT_TABLES.keys() - {spec.name for spec in TABLES}
+        others = (RESULT_TABLES | RANGE_TABLES).keys() - {spec.name for spec in TABLES}
         tables = read_frames({name: outcome[name] for name in outcome if name not in others}, TABLES, notes)
     tables = _checked(tables, inputs, notes)
     notes.raise_problems()

@@ -6,6 +6,7 @@ import numpy as np
 import pandas as pd
 
 from pra.auction.case.inputs import Inputs
+from pra.auction.outcome.ranges import Ranges
 from pra.planning.scenarios.statistics import load_shares
 from pra.tables.results import Chart
 from pra.tables.words import usd
@@ -15,9 +16,9 @@ _TOLD_TABLES = ("scenario_changes", "price_summary", "bill_changes", "stack_pric
 _MOST_TOLD, _MOST_PARTIES_TOLD, _MOST_BARS = 6, 3, 12
 _HALF_A_CENT = 0.005
 LABELS = {
-    "scenario_changes": "The year's mean price, in $/MW-day",
+    "scenario_changes": "Mean price over the seasons, in $/MW-day",
     "price_summary": "Prices, in $/MW-day",
-    "bill_changes": "Bills for the year",
+    "bill_changes": "Bills for all the seasons",
     "state_bills": "Net cost by state",
     "scenario": "Scenario",
     "new_shortages": "New shortages",
@@ -49,7 +50,7 @@ def bill_in_words(amount: float) -> str:
     return f"a credit of {dollars(-amount)}" if amount < 0 else dollars(amount)
 
 
-def sentences(tables: Tables, parties: Sequence[str]) -> Iterator[str]:
+def sentences(tables: Tables, parties: Sequence[str], ranges: Ranges, period: str) -> Iterator[str]:
     """`parties` are those that the user chose. Without any, the bill that moves most is told."""
     names = tables["scenario_changes"]["scenario"].tolist()
     for name in names[:_MOST_TOLD]:
@@ -62,11 +63,12 @@ def sentences(tables: Tables, parties: Sequence[str]) -> Iterator[str]:
             if bill["change_usd"] or parties:
                 yield _bill(bill["party"], bill["base_bill_usd"], bill["bill_usd"], bill["change_usd"], bool(parties))
         if len(rows["stack_prices"]):
+            yield from _likely(name, rows["stack_prices"], told["party"].tolist(), ranges)
             yield from _stacks(rows["stack_prices"], rows["stack_bills"].head(len(told)))
     if len(names) > _MOST_TOLD:
         yield f"The tables have {len(names) - _MOST_TOLD:,} more what-ifs."
     if names:
-        yield "A bill is the year's capacity cost less what the party's units earn. It leaves out their running costs."
+        yield f"A bill is the cost of capacity for {period}, less what the party's units earn before running costs."
 
 
 def _prices(rows: pd.DataFrame) -> str:
@@ -90,6 +92,15 @@ def _bill(party: str, before: float, after: float, change: float, chosen: bool) 
         f"The bill of {party}{'' if chosen else ', which moves most,'} {'rises' if change > 0 else 'falls'} by "
         f"{dollars(abs(change))}, from {bill_in_words(before)} to {bill_in_words(after)}."
     )
+
+
+def _likely(name: str, prices: pd.DataFrame, parties: Sequence[str], ranges: Ranges) -> Iterator[str]:
+    top = prices.iloc[int(prices["change"].abs().argmax())]
+    if (acp := ranges.price(top["season"], top["zone"], name)).is_wide:
+        yield f"The {top['season']} price in {top['zone']} is likely {usd(acp.low or 0.0)} to {usd(acp.high or 0.0)}."
+    for party in parties:
+        if (change := ranges.dollars("bill_usd", party, name, change=True)).is_wide:
+            yield f"The bill of {party} likely moves by {dollars(change.low or 0.0)} to {dollars(change.high or 0.0)}."
 
 
 def _stacks(prices: pd.DataFrame, bills: pd.DataFrame) -> Iterator[str]:

@@ -10,8 +10,10 @@ import pandas as pd
 
 from pra.arrays import SOLVER_NOISE, Floats, Ints, snapped
 from pra.auction.case.inputs import Inputs
+from pra.auction.case.period import period_of
 from pra.auction.outcome.answer import Answer
 from pra.auction.outcome.bills import bill_warnings
+from pra.auction.outcome.ranges import SCENARIO, Ranges, range_tables
 from pra.planning.scenarios import comparison, comparison_summary
 from pra.planning.scenarios.changes import changes_prmr
 from pra.planning.scenarios.comparison import MOST_COMPARED
@@ -83,6 +85,7 @@ TABLES = {
     ),
     "failures": ResultTable("Scenarios that are not valid cases.", {**_SCENARIO, "message": (TEXT, "Why.")}),
     **comparison.TABLES,
+    **range_tables(SCENARIO, beside="the base case"),
 }
 
 
@@ -126,6 +129,7 @@ def sweep_answer(
     sweep: Sweep,
     swept: Swept,
     compared: Mapping[str, pd.DataFrame],
+    ranges: Ranges,
     asked: Sequence[str],
     warnings: Sequence[str],
     sources: Sequence[Path],
@@ -154,11 +158,11 @@ def sweep_answer(
     return Answer(
         title=f"{title} {inputs.settings.name}",
         sentences=[
-            *comparison_summary.sentences(compared, asked),
+            *comparison_summary.sentences(compared, asked, ranges, period_of(inputs.auctions)),
             *_spread_sentences(tables, told[-_MOST_TOLD_GROUPS:], asked),
             *_sentences(inputs, sweep, swept, len(compared["scenario_changes"]), len(told)),
         ],
-        tables={**tables, **compared},
+        tables={**tables, **compared, **ranges.tables},
         declared=TABLES,
         leading=leading,
         leading_rows=rows,

@@ -13,6 +13,7 @@ from pra.planning.scenarios.draws import Shocks
 from pra.planning.scenarios.filters import filter_values, matching
 from pra.planning.scenarios.following import with_followers
 from pra.planning.scenarios.scenarios import Row, Scenarios
+from pra.posting.points import placed
 from pra.tables.read.numbers import significant
 from pra.tables.table import Notes, Table
 
@@ -50,8 +51,11 @@ class WhatIf:
 
 
 def case_by_season(inputs: Inputs) -> Inputs:
-    """The same case with a row for each season, which is what every change starts from."""
-    return check_tables(tables_by_season(inputs), Notes(), None)
+    """The same case with a row for each season, which is what every change starts from.
+
+    Its assumed offers get their places now if they lack them, while the case is still as it was built.
+    """
+    return check_tables(tables_by_season(placed(inputs)), Notes(), None)
 
 
 def changed_tables(base: Inputs, steps: Sequence[Step], shocks: Shocks | None = None) -> Tables:

@@ -8,11 +8,12 @@ from pra.auction.case.auction import Auction
 from pra.auction.case.period import period_of
 from pra.auction.outcome.figures import AuctionFigures
 from pra.auction.outcome.sentences import describe_margins, describe_rules
+from pra.report.auction.ranges import price_range_table
 from pra.report.auction.summary import price_causes, price_table, season_totals
 from pra.report.auction.zonal import FOLDED_SUM, KIND_LABELS, NOT_HIDDEN, describe_folds, system_margin, zonal_rows
 from pra.report.document.charts import Chart, bars
 from pra.report.document.model import Block, Cell, Column, Document, Heading, Table, Text
-from pra.report.document.rounding import dollars, joined, price, price_span
+from pra.report.document.rounding import dollar_span, dollars, joined, price
 from pra.report.document.units import FRACTION, ROUNDED_USD
 from pra.report.marking import auction_mark
 from pra.report.phrases import zone_list
@@ -63,7 +64,7 @@ def auction_document(figures: AuctionFigures) -> Document:
         answer=[_highest_price(figures), _total_cost(figures)],
         chart=_price_chart(figures),
         table=first,
-        details=[*later, *_ranges(figures), *_system_tables(figures), *_zonal_tables(figures)],
+        details=[*later, price_range_table(figures), *_system_tables(figures), *_zonal_tables(figures)],
         warnings=figures.warnings,
         sources=[Text(_TERMS, "note"), *_confidentiality(figures)],
         mark=auction_mark(figures),
@@ -79,7 +80,7 @@ def _highest_price(figures: AuctionFigures) -> str:
         zone for zone, acp in zip(of_season["zone"], of_season["acp"], strict=True) if usd(acp) == usd(top["acp"])
     ]
     where = "every zone" if len(dearest) == len(of_season) else zone_list(dearest)
-    amount = price(top["acp"], *_price_range(figures, top["season"], top["zone"]))
+    amount = price(top["acp"], *figures.ranges.price(top["season"], top["zone"]))
     if len(figures.seasons) == 1:
         opening = f"In {top['season']}, the price per MW-day is {amount} in {where}."
     else:
@@ -87,20 +88,12 @@ def _highest_price(figures: AuctionFigures) -> str:
     lowest = zones.iloc[int(zones["acp"].round(2).argmin())]
     if usd(lowest["acp"]) == usd(top["acp"]):
         return opening
-    amount = price(lowest["acp"], *_price_range(figures, lowest["season"], lowest["zone"]))
+    amount = price(lowest["acp"], *figures.ranges.price(lowest["season"], lowest["zone"]))
     return f"{opening} The lowest is {amount}, in {lowest['season'] if figures.seasons[1:] else lowest['zone']}."
 
 
-def _price_range(figures: AuctionFigures, season: str, zone: str) -> list[float]:
-    """Its low and its high, or nothing where no offer is assumed."""
-    if "price_ranges" not in figures.tables:
-        return []
-    rows = figures.rows("price_ranges", season)
-    return rows.loc[rows["zone"] == zone, ["low_acp", "high_acp"]].to_numpy().ravel().tolist()  # type: ignore[no-any-return]
-
-
 def _total_cost(figures: AuctionFigures) -> str:
-    total = dollars(sum(figures.total_cost_cents) / 100)
+    total = dollars(sum(figures.total_cost_cents) / 100, *figures.ranges.dollars("total_cost_usd"))
     return (
         f"At these prices, the capacity that load must hold is worth {total} over {period_of(figures.inputs.auctions)}."
     )
@@ -134,25 +127,9 @@ def _price_chart(figures: AuctionFigures) -> Chart | None:
     return bars("Auction Clearing Price", "$/MW-day", figures.seasons, dict(zip(labels, prices.values(), strict=True)))
 
 
-def _ranges(figures: AuctionFigures) -> Iterator[Table]:
-    """Only the prices that assumed offers can move."""
-    if "price_ranges" not in figures.tables:
-        return
-    alike: dict[tuple[str, str, str], list[str]] = {}
-    for row in figures.tables["price_ranges"].to_dict("records"):
-        if usd(row["low_acp"]) != usd(row["high_acp"]):
-            shown = (row["season"], usd(row["acp"]), price_span(row["low_acp"], row["high_acp"]))
-            alike.setdefault(shown, []).append(row["zone"])
-    rows = [[season, zone_list(zones), acp, span] for (season, acp, span), zones in alike.items()]
-    columns = [Column("Season"), Column("Zones"), Column("Price", PRICE), Column("Likely range", PRICE)]
-    yield Table("Prices that rest on assumed offers ($/MW-day)", columns, rows)
-
-
 def _system_tables(figures: AuctionFigures) -> Iterator[Block]:
     causes = [[s, price_causes(figures, s).replace(" in the zone in ", " inside ")] for s in figures.seasons]
-    assumed = (figures.inputs.tables["offers"]["price_is_assumed"] == "yes").any()
-    notes = ["Other parties' offers are assumed, so an offer that sets a price may be one of those."] if assumed else []
-    yield Table("What set the prices", [Column("Season"), Column("Prices were set by")], causes, notes)
+    yield Table("What set the prices", [Column("Season"), Column("Prices were set by")], causes)
     yield _capacity_and_cost(figures)
     subregions = figures.tables["subregions"]
     if subregions["subregion"].nunique() > 1:
@@ -171,6 +148,11 @@ def _capacity_and_cost(figures: AuctionFigures) -> Table:
     columns = [Column("Season"), Column("Days", COUNT)]
     columns += [Column(heading, MW) for heading in ("Offered", "Initial PRMR", "Committed")]
     columns += [Column("Margin", FRACTION), Column("Total cost", ROUNDED_USD)]
+    likely = [figures.ranges.dollars("total_cost_usd", season=season) for season in (*figures.seasons, "")]
+    if any(span.is_wide for span in likely):
+        columns.append(Column("Likely range"))
+        for row, span in zip(rows, likely, strict=True):
+            row.append(dollar_span(span.low or 0.0, span.high or 0.0) if span.is_wide else "")
     note = (
         f"{describe_margins(figures.inputs)} Total cost is each zone's Final PRMR times its price times the days, "
         "so it counts the capacity that utilities supply to themselves."

@@ -5,9 +5,11 @@ from collections.abc import Iterator, Sequence
 
 import pandas as pd
 
+from pra.auction.case.period import is_whole_year
 from pra.auction.outcome.figures import AuctionFigures
 from pra.auction.outcome.sentences import describe_margins, describe_prices, describe_rules
 from pra.auction.settlement.items import ITEMS
+from pra.report.auction.ranges import range_sentences
 from pra.report.auction.zonal import system_margin
 from pra.report.document.model import Cell, Column, Figure, Heading, Table, Text
 from pra.report.document.plain_sheet import PlainBlock
@@ -31,6 +33,9 @@ def summary_blocks(figures: AuctionFigures, mark: str) -> Iterator[PlainBlock]:
         yield _quantities(figures)
     if figures.whole:
         yield _amounts(figures, "Settlement ($): positive when parties pay", "Balance")
+    if likely := list(range_sentences(figures)):
+        yield Heading("What rests on assumed offers")
+        yield from likely
     yield from _warnings(figures)
 
 
@@ -44,7 +49,9 @@ def price_table(figures: AuctionFigures, title: str) -> Table:
 def price_causes(figures: AuctionFigures, season: str) -> str:
     """A statement leaves out the limits, whose MW are not its party's."""
     limits = figures.binding_limits.get(season, ()) if figures.party is None else ()
-    return describe_prices(figures.rows("zones", season)) + "".join(f" The {line}." for line in limits)
+    return describe_prices(figures.rows("zones", season), bool(figures.ranges)) + "".join(
+        f" The {line}." for line in limits
+    )
 
 
 def season_totals(figures: AuctionFigures, table: str, column: str) -> list[float]:
@@ -70,6 +77,10 @@ def _by_season(first: str, figures: AuctionFigures, unit: str, more: Sequence[st
     return [Column(first), *(Column(heading, unit) for heading in (*figures.seasons, *more))]
 
 
+def _total_heading(figures: AuctionFigures) -> str:
+    return "Year" if is_whole_year(figures.inputs.auctions) else "All seasons"
+
+
 def _quantities(figures: AuctionFigures) -> Table:
     rows: list[list[Cell]] = [
         ["Offered (MW)", *season_totals(figures, "zones", "offered_mw")],
@@ -85,7 +96,9 @@ def _quantities(figures: AuctionFigures) -> Table:
         describe_margins(figures.inputs),
         "Total cost is Final PRMR x ACP x days. It counts the MW that LSEs supply to themselves.",
     ]
-    return Table("Capacity and cost", _by_season("", figures, MW, ["Year"]), rows, notes, bold_rows=[-1])
+    return Table(
+        "Capacity and cost", _by_season("", figures, MW, [_total_heading(figures)]), rows, notes, bold_rows=[-1]
+    )
 
 
 def _position(figures: AuctionFigures) -> Table:
@@ -116,7 +129,7 @@ def _amounts(figures: AuctionFigures, title: str, total_label: str) -> Table:
         [item.label, *totals(cents * (ledger["item"] == name))] for name, item in ITEMS.items() if name in booked
     ]
     rows.append([total_label, *totals(cents)])
-    return Table(title, _by_season("Item", figures, USD, ["Year"]), rows, bold_rows=[-1])
+    return Table(title, _by_season("Item", figures, USD, [_total_heading(figures)]), rows, bold_rows=[-1])
 
 
 def _warnings(figures: AuctionFigures) -> Iterator[PlainBlock]:

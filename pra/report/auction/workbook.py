@@ -8,6 +8,7 @@ from pra.auction.case.schema import TABLES
 from pra.auction.outcome.columns import RESULT_TABLES
 from pra.auction.outcome.disclosure import Disclosure
 from pra.auction.outcome.figures import AuctionFigures
+from pra.auction.outcome.ranges import RANGE_TABLES
 from pra.report.about import add_about
 from pra.report.auction.charts import Charts
 from pra.report.auction.checks import add_checks
@@ -56,7 +57,7 @@ def _add_zonal_results(book: Book, figures: AuctionFigures) -> None:
 
 def _add_tables(book: Book, figures: AuctionFigures) -> None:
     for name, table in figures.tables.items():
-        units = {column: unit for column, (unit, _) in RESULT_TABLES[name].columns.items()}
+        units = {column: unit for column, (unit, _) in (RESULT_TABLES | RANGE_TABLES)[name].columns.items()}
         formats = {column: FORMATS[unit] for column, unit in units.items()}
         if name == "settlement":
             formats |= {"mw": "#,##0.000000", "price_usd_mw_day": '"$"#,##0.000000;-"$"#,##0.000000'}

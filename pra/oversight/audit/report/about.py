@@ -8,6 +8,7 @@ from pra.auction.case.schema import TABLES
 from pra.auction.case.settings import Settings
 from pra.auction.outcome.columns import RESULT_TABLES
 from pra.auction.outcome.notices import season_notices
+from pra.auction.outcome.ranges import RANGE_TABLES
 from pra.auction.outcome.sentences import describe_rules
 from pra.oversight.audit.report.cells import DIGEST, NO_OFFERS, PAGES, Due, Review, Sheet, figures_in, sentence_in
 from pra.oversight.audit.report.pages import NumberedRow
@@ -34,7 +35,7 @@ def check_about(review: Review, written: Written, truth: Truth, on_summary: Sequ
     _check_warnings(sheet, sections[WARNINGS], truth)
     if on_summary is not None:
         _check_first_warnings(review.sheet("summary", PAGES), on_summary, sections[WARNINGS])
-    meanings = [meaning for table in RESULT_TABLES.values() for _, meaning in table.columns.values()]
+    meanings = [meaning for table in (RESULT_TABLES | RANGE_TABLES).values() for _, meaning in table.columns.values()]
     for number, row in sections[_COLUMNS]:
         if isinstance(meaning := row.get(1), str) and figures_in(meaning):
             sheet.sentence(number, 1, meaning, meanings)

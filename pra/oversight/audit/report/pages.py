@@ -20,7 +20,8 @@ def check_block(sheet: Sheet, block: Block, rows: Sequence[NumberedRow]) -> list
     """The first of the rows is the heading. This gives the numbers of rows that hold cells which pra does not write."""
     (top, heading), foreign, unseen = rows[0], [], dict(block.lines)
     for column, name in enumerate(block.columns, 1):
-        sheet.compare(top, column, heading.get(column), Due(name), "a heading")
+        if (name, heading.get(column)) != ("Year", "All seasons"):  # version 0.2 called any seasons the year
+            sheet.compare(top, column, heading.get(column), Due(name), "a heading")
     for number, row in rows[1:]:
         typed = str(row.get(0, "")).strip()
         label = typed if typed in unseen else next((name for name in unseen if name.lower() == typed.lower()), typed)

@@ -11,6 +11,7 @@ from pra.auction.case.inputs import Inputs
 from pra.auction.outcome.columns import RESULT_TABLES, TABLES_SINCE_0_3
 from pra.auction.outcome.disclosure import Disclosure
 from pra.auction.outcome.outcome import Outcome
+from pra.auction.outcome.ranges import RANGE_TABLES
 from pra.oversight.audit.arithmetic.claim import Claim, half_digit
 from pra.oversight.audit.arithmetic.findings import Log
 from pra.oversight.audit.outcome_reader import TABLES as CLAIMED
@@ -18,11 +19,13 @@ from pra.oversight.audit.report import charts
 from pra.oversight.audit.report.about import check_about, check_inputs, own_settings
 from pra.oversight.audit.report.cells import DIGEST, NO_OFFERS, PAGES, TABLES, Review, noise
 from pra.oversight.audit.report.formulas import check_formulas
+from pra.oversight.audit.report.ranges import check_ranges
 from pra.oversight.audit.report.sheets import Written, headings
 from pra.oversight.audit.report.summary import check_summary
 from pra.oversight.audit.report.tables import NAMING, check_table, compare_rows, frame_of
 from pra.oversight.audit.report.truth import Truth, implied_truth
 from pra.oversight.audit.report.zonal import check_zonal_results
+from pra.ranges.outcome import with_ranges
 from pra.tables.read.grid import Cell
 from pra.tables.read.reader import INPUT_PREFIX
 from pra.tables.results import MW, PRICE, TEXT, USD
@@ -38,18 +41,22 @@ def review_report(
     """A report holds every digit, so each of its cells must be the second solver's, whatever the tolerances."""
     review, grids = Review(log), written.grids
     log.applied |= {TABLES, DIGEST}
+    is_older = _is_before_0_3(written)
     if again is None:
         truth = implied_truth(inputs, claims, written, review)
     else:
-        view = Disclosure(again, written.party, written.public)
-        later = TABLES_SINCE_0_3 if _is_before_0_3(written) else ()
-        truth = Truth(inputs, {name: table for name, table in view.tables.items() if name not in later}, view)
+        view = Disclosure(again if is_older else with_ranges(again), written.party, written.public)
+        left_out = {*RANGE_TABLES, *(TABLES_SINCE_0_3 if is_older else ())}
+        truth = Truth(inputs, {name: table for name, table in view.tables.items() if name not in left_out}, view)
+    ranged = truth.view.tables if truth.view else {}
+    check_ranges(review, grids, ranged)
+    has_ranges = any(name in ranged or name in grids for name in RANGE_TABLES)
     for name, true in truth.tables.items():
         if name in grids:
             check_table(review.sheet(name, TABLES), grids[name], true, _units(name))
     warnings = None
     if "summary" in grids:
-        warnings = check_summary(review.sheet("summary", PAGES), grids["summary"], truth, written.party)
+        warnings = check_summary(review.sheet("summary", PAGES), grids["summary"], truth, written.party, has_ranges)
     if "about" in grids:
         check_about(review, written, truth, warnings)
     else:
@@ -57,7 +64,7 @@ def review_report(
     if "checks" in grids:
         check_formulas(review.sheet("checks", PAGES), grids["checks"], truth)
     check_inputs(review, written, truth)
-    expected = {*truth.tables, "summary", "about", "checks"}
+    expected = {*truth.tables, "summary", "about", "checks", *(RANGE_TABLES if has_ranges else ())}
     if written.party is None:
         expected |= {"zonal_results", "charts", "chart_data"}
         _review_public_pages(review, written, truth, claims, points)

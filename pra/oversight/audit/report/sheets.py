@@ -8,6 +8,7 @@ from pathlib import Path
 import pandas as pd
 
 from pra.auction.outcome.columns import RESULT_TABLES
+from pra.auction.outcome.ranges import RANGE_TABLES
 from pra.errors import InputError
 from pra.tables.read.csv_reader import read_csv
 from pra.tables.read.frames import frame_grid
@@ -98,7 +99,7 @@ def _read_workbook(path: Path, is_own_case: bool) -> Written | None:
         grids = {name: book.grid(name, shown) for name in book.sheets if name in ("zones", "about")}
         if "zones" not in grids or not (_has_results(grids) or first_text(grids.get("about")) == "About this report"):
             return None
-        known = {*PAGES, *RESULT_TABLES, "chart_data", "charts"}
+        known = {*PAGES, *RESULT_TABLES, *RANGE_TABLES, "chart_data", "charts"}
         for name in book.sheets:
             if name not in grids and not (is_own_case and name.startswith(INPUT_PREFIX)):
                 wanted = name in known or name.startswith(INPUT_PREFIX)

@@ -18,6 +18,7 @@ from pra.tables.words import mw, usd
 
 WARNINGS = "Warnings"
 _CAUSES = "What set each price"
+_RANGES = "What rests on assumed offers"
 _AMOUNTS = ("Settlement ($): positive when parties pay", "Amounts ($): positive when the party pays")
 _COST_NOTE = "Total cost is Final PRMR x ACP x days. It counts the MW that LSEs supply to themselves."
 _POSITION = {
@@ -30,10 +31,10 @@ _POSITION = {
 }
 
 
-def check_summary(sheet: Sheet, grid: Grid, truth: Truth, party: str | None) -> list[NumberedRow]:
+def check_summary(sheet: Sheet, grid: Grid, truth: Truth, party: str | None, has_ranges: bool) -> list[NumberedRow]:
     """This gives the rows of warnings, which are checked with those of the about sheet."""
     blocks = {block.title: block for block in _blocks(truth, party)}
-    sections = split_sections(grid, [*blocks, _CAUSES, WARNINGS])
+    sections = split_sections(grid, [*blocks, _CAUSES, _RANGES, WARNINGS])
     notes = (_COST_NOTE, describe_margins(truth.inputs))
     foreign = _check_opening(sheet, sections[""], truth)
     for title, block in blocks.items():
@@ -41,7 +42,9 @@ def check_summary(sheet: Sheet, grid: Grid, truth: Truth, party: str | None) -> 
             foreign += check_block(sheet, block, rows)
         else:
             sheet.wrong("The sheet summary", f"lacks its section {title}")
-    foreign += _check_causes(sheet, sections[_CAUSES], truth, party)
+    foreign += _check_causes(sheet, sections[_CAUSES], truth, party, has_ranges)
+    if sections[_RANGES]:
+        sheet.aside(f"The sentences under {_RANGES}", "They round the figures of the sheets of ranges.")
     sheet.foreign_rows(sorted(foreign))
     return sections[WARNINGS]
 
@@ -74,11 +77,16 @@ def _check_opening(sheet: Sheet, rows: Sequence[NumberedRow], truth: Truth) -> l
     return foreign
 
 
-def _check_causes(sheet: Sheet, rows: Sequence[NumberedRow], truth: Truth, party: str | None) -> list[int]:
+def _check_causes(
+    sheet: Sheet, rows: Sequence[NumberedRow], truth: Truth, party: str | None, has_ranges: bool
+) -> list[int]:
     if len(rows) < len(truth.seasons):
         sheet.wrong("The sheet summary", "does not say what set the prices of every season")
     for i, (season, (number, row)) in enumerate(zip(truth.seasons, rows, strict=False)):
-        shown, due = sentence_in(row) or "", f"{season}: {describe_prices(truth.rows('zones', season=season))}"
+        shown, due = (
+            sentence_in(row) or "",
+            f"{season}: {describe_prices(truth.rows('zones', season=season), has_ranges)}",
+        )
         if party is None and truth.view is not None:
             due += "".join(f" The {line}." for line in binding_limits(truth.view.outcome.seasons[i]))
         elif party is None and shown.startswith(due):
