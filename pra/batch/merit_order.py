@@ -20,6 +20,7 @@ from pra.auction.case.auction import Auction
 from pra.auction.clearing.demand import ABOVE_CAP, Demand
 from pra.auction.clearing.season import SolvedSeason
 from pra.auction.clearing.ties import PriceRange
+from pra.auction.clearing.zonal_limits import CEL, CIL, LCR
 from pra.batch.demand_line import CLEAR_MW, CLEAR_PRICE, DemandLine, DemandLines
 from pra.batch.offer_line import OfferLines
 from pra.batch.rows import pick, rows_of, sum_by
@@ -85,9 +86,7 @@ class SolvedBatch:
             subregion_price=prices,
             curve_price=np.full(len(prices) + 1, np.nan),
             zone_price=price,
-            lcr_adder=lift * by_lcr,
-            cil_adder=lift * ~by_lcr,
-            cel_adder=adder - lift,
+            adders={LCR: lift * by_lcr, CIL: lift * ~by_lcr, CEL: adder - lift},
             price_range=PriceRange(price, price),
             surplus_usd_day=np.nan,
             duality_gap_usd_day=np.nan,

@@ -188,7 +188,7 @@ def _with_price_cap(solved: SolvedSeason, settings: Settings) -> ClearedSeason:
     if solved.truncation_lift.any():
         at_cut = zones.weighted(subregion_price)
         for zone in np.flatnonzero(zones.weighted(solved.truncation_lift) > 0):
-            zone_price[zone] = truncated_price(zone_price[zone], at_cut[zone], at_cel=solved.cel_adder[zone] != 0)
+            zone_price[zone] = truncated_price(zone_price[zone], at_cut[zone], at_cel=solved.zonal_adder[zone] < 0)
 
     top_of_curve = zones.highest(solved.demand.price_cap).tolist()
     cap = list(map(price_cap, top_of_curve, _dearest_cleared_offers(solved)))

@@ -20,6 +20,7 @@ from pra.auction.clearing.supply import Supply
 from pra.auction.clearing.ties import PriceRange, settle_quantities
 from pra.auction.clearing.truncation import price_truncation
 from pra.auction.clearing.verify import verify
+from pra.auction.clearing.zonal_limits import YIELDING_LIMITS, ZONAL_LIMITS
 from pra.lp import Face, Solution, Sums, dual_face, primal_face, require_optimal, solve
 
 
@@ -97,10 +98,11 @@ class _Year:
         face.minimize(system_prices.total())
         subregions = np.array([season.balance_rows.size for season in self.seasons], dtype=np.float64)
         steps_down = system_prices.times(subregions).total() - self._each(lambda season: season.balance_rows).total()
-        limits = self._each(lambda s: s.lcr.rows.total() + s.cil.rows.total() - s.cel.rows.total())
+        limits = self._each(lambda season: season.adder_size(*ZONAL_LIMITS))
         face.minimize(limits.total() + steps_down)
         face.minimize(self._each(lambda season: season.zone_rows).total())
-        face.minimize(self._each(lambda season: season.cil.rows).total())
+        for limit in YIELDING_LIMITS:
+            face.minimize(Sums.joined([season.adder_size(limit) for season in self.seasons]).total())
         face.level(self._each(lambda season: season.zone_rows, -1))
         face.level(self._each(lambda season: season.balance_rows, -1))
         face.level(self._each(lambda season: season.curve_rows, -1))

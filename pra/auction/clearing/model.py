@@ -16,6 +16,7 @@ from pra.auction.case.auction import Auction
 from pra.auction.case.tolerances import FLOAT_ERROR
 from pra.auction.clearing.demand import ABOVE_CAP, Demand
 from pra.auction.clearing.supply import Supply
+from pra.auction.clearing.zonal_limits import ZONAL_LIMITS, ZonalLimit
 from pra.lp import Block, Model, Sums
 from pra.tables.columns import SYSTEM
 
@@ -24,30 +25,27 @@ from pra.tables.columns import SYSTEM
 class Limits:
     """Each zone's bounds on C, and each direction's on t. NaN is no limit."""
 
-    lcr_mw: Floats
-    cil_floor_mw: Floats
-    cel_ceiling_mw: Floats
+    zonal_mw: dict[ZonalLimit, Floats]
     rdt_mw: Floats
 
     @classmethod
     def stated(cls, auction: Auction) -> "Limits":
-        return cls(
-            lcr_mw=auction.zones.lcr_mw,
-            cil_floor_mw=auction.cil_floor_mw,
-            cel_ceiling_mw=auction.cel_ceiling_mw,
-            rdt_mw=auction.transfers.limit_mw,
-        )
+        return cls({limit: limit.bound_mw(auction) for limit in ZONAL_LIMITS}, auction.transfers.limit_mw)
 
     @classmethod
     def within_reach(cls, auction: Auction, offered_mw: Floats) -> "Limits":
         """Without the limits that cannot bind, which keeps a stand-in such as 9,999,999 away from the solver."""
         stated = cls.stated(auction)
-        return cls(
-            lcr_mw=np.where(stated.lcr_mw > 0, stated.lcr_mw, np.nan),
-            cil_floor_mw=np.where(stated.cil_floor_mw > FLOAT_ERROR, stated.cil_floor_mw, np.nan),
-            cel_ceiling_mw=np.where(stated.cel_ceiling_mw < offered_mw + 1, stated.cel_ceiling_mw, np.nan),
-            rdt_mw=np.fmin(stated.rdt_mw, offered_mw.sum() + 1),
-        )
+        zonal_mw = {}
+        for limit, bound_mw in stated.zonal_mw.items():
+            can_bind = bound_mw > FLOAT_ERROR if limit.is_floor else bound_mw < offered_mw + 1
+            zonal_mw[limit] = np.where(can_bind, bound_mw, np.nan)
+        return cls(zonal_mw, np.fmin(stated.rdt_mw, offered_mw.sum() + 1))
+
+    @property
+    def has_floor(self) -> Flags:
+        floors_mw = [bound_mw for limit, bound_mw in self.zonal_mw.items() if limit.is_floor]
+        return np.asarray(~np.isnan(floors_mw).all(axis=0))
 
 
 @dataclass(frozen=True)
@@ -77,9 +75,12 @@ class SeasonModel:
     balance_rows: Block
     curve_rows: Block
     """One for each sub-region, then the system's."""
-    lcr: LimitRows
-    cil: LimitRows
-    cel: LimitRows
+    zonal: dict[ZonalLimit, LimitRows]
+
+    def adder_size(self, *limits: ZonalLimit) -> Sums:
+        """The sum of the sizes of some zonal limits' shadow prices. A ceiling's are negative."""
+        sizes = [self.zonal[limit].rows if limit.is_floor else -self.zonal[limit].rows for limit in limits]
+        return Sums.joined(sizes).total()
 
 
 def build_model(auction: Auction, supply: Supply, demand: Demand, limits: Limits, model: Model) -> SeasonModel:
@@ -89,7 +90,7 @@ def build_model(auction: Auction, supply: Supply, demand: Demand, limits: Limits
     cleared = model.variables("cleared", zones.names, lower=-np.inf)
     final_prmr = model.variables("final_prmr", zones.subregions, lower=-np.inf)
     transfers = model.variables("transfer", auction.transfers.labels)
-    floored = np.flatnonzero(~np.isnan(np.fmax(limits.lcr_mw, limits.cil_floor_mw)))
+    floored = np.flatnonzero(limits.has_floor)
     penalty = auction.offer_cap[floored] + ABOVE_CAP
     shortfall = model.variables("shortfall", [zones.names[i] for i in floored], penalty).by(floored, len(zones))
     zone_rows = add_zone_totals(model, zones.names, offers.by(supply.zone, len(zones)), cleared)
@@ -107,9 +108,10 @@ def build_model(auction: Auction, supply: Supply, demand: Demand, limits: Limits
         zone_rows=zone_rows,
         balance_rows=balance_rows,
         curve_rows=curve_rows,
-        lcr=add_local_clearing_requirements(model, zones.names, cleared + shortfall, limits.lcr_mw),
-        cil=add_import_limits(model, zones.names, cleared + shortfall, limits.cil_floor_mw),
-        cel=add_export_limits(model, zones.names, cleared, limits.cel_ceiling_mw),
+        zonal={
+            limit: add_zonal_limit(model, zones.names, limit, cleared, shortfall, bound_mw)
+            for limit, bound_mw in limits.zonal_mw.items()
+        },
     )
 
 
@@ -157,25 +159,20 @@ def add_transfer_limits(model: Model, directions: list[str], transfers: Block, l
     return _add_limits(model, "rdt", directions, transfers, limit_mw, floor=False)
 
 
-def add_local_clearing_requirements(model: Model, zones: list[str], covered: Sums, lcr_mw: Floats) -> LimitRows:
-    """Each zone clears its LCR or reports the rest as a shortfall: C + s >= LCR.
+def add_zonal_limit(
+    model: Model, zones: list[str], limit: ZonalLimit, cleared: Sums, shortfall: Sums, bound_mw: Floats
+) -> LimitRows:
+    """A zone meets a floor or reports the rest as a shortfall: C + s >= floor. It keeps to a ceiling: C <= ceiling.
 
+    >>> from pra.auction.clearing.zonal_limits import LCR
     >>> model = Model()
-    >>> covered = model.variables("cleared", ["A", "B"]) + model.variables("shortfall", ["A", "B"])
-    >>> add_local_clearing_requirements(model, ["A", "B"], covered, np.array([np.nan, 15.0])).rows.names()
+    >>> cleared, shortfall = model.variables("cleared", ["A", "B"]), model.variables("shortfall", ["A", "B"])
+    >>> add_zonal_limit(model, ["A", "B"], LCR, cleared, shortfall, np.array([np.nan, 15.0])).rows.names()
     [('lcr', 'B')]
     """
-    return _add_limits(model, "lcr", zones, covered, lcr_mw, floor=True)
-
-
-def add_import_limits(model: Model, zones: list[str], covered: Sums, floor_mw: Floats) -> LimitRows:
-    """Each zone imports no more than its CIL, counted from Initial PRMR: C + s >= L - CIL."""
-    return _add_limits(model, "cil", zones, covered, floor_mw, floor=True)
-
-
-def add_export_limits(model: Model, zones: list[str], cleared: Sums, ceiling_mw: Floats) -> LimitRows:
-    """Each zone exports no more than its CEL, counted from Initial PRMR: C <= L + CEL."""
-    return _add_limits(model, "cel", zones, cleared, ceiling_mw, floor=False)
+    if limit.is_floor:
+        return _add_limits(model, limit.name.lower(), zones, cleared + shortfall, bound_mw, floor=True)
+    return _add_limits(model, limit.name.lower(), zones, cleared, bound_mw, floor=False)
 
 
 def _add_limits(model: Model, name: str, labels: list[str], sums: Sums, bound: Floats, floor: bool) -> LimitRows:

@@ -12,6 +12,7 @@ from pra.auction.clearing.demand import Demand, build_demand
 from pra.auction.clearing.model import Limits, SeasonModel, build_model
 from pra.auction.clearing.supply import Supply
 from pra.auction.clearing.ties import PriceRange, settle_prices, settle_quantities
+from pra.auction.clearing.zonal_limits import CEL, CIL, LCR, ZonalLimit
 from pra.lp import Model, Solution, dual_face, primal_face, require_optimal, solve
 
 
@@ -32,9 +33,8 @@ class SolvedSeason:
     curve_price: Floats
     """The marginal value on each sub-region's curve, then on the system's."""
     zone_price: Floats
-    lcr_adder: Floats
-    cil_adder: Floats
-    cel_adder: Floats
+    adders: Mapping[ZonalLimit, Floats]
+    """By zone, the shadow price of each limit: zero or more for a floor, and zero or less for a ceiling."""
     price_range: PriceRange
     surplus_usd_day: float
     duality_gap_usd_day: float
@@ -59,6 +59,23 @@ class SolvedSeason:
     @property
     def subregion_adder(self) -> Floats:
         return denoised(self.auction.zones.weighted(self.subregion_price - self.system_price))
+
+    @property
+    def lcr_adder(self) -> Floats:
+        return self.adders[LCR]
+
+    @property
+    def cil_adder(self) -> Floats:
+        return self.adders[CIL]
+
+    @property
+    def cel_adder(self) -> Floats:
+        return self.adders[CEL]
+
+    @property
+    def zonal_adder(self) -> Floats:
+        """What all of a zone's own limits add to its price."""
+        return np.asarray(sum(self.adders.values()))
 
     @property
     def transfer_price(self) -> Floats:
@@ -126,14 +143,18 @@ def read_season(
         subregion_price=price[: len(by_subregion)],
         curve_price=_not_negative(-model.curve_rows.at(duals)),
         zone_price=price[len(by_subregion) :],
-        lcr_adder=_not_negative(model.lcr.duals.at(duals)),
-        cil_adder=_not_negative(model.cil.duals.at(duals)),
-        cel_adder=0.0 - _not_negative(-model.cel.duals.at(duals)),
+        adders={limit: _adder(limit, rows.duals.at(duals)) for limit, rows in model.zonal.items()},
         price_range=price_range,
         surplus_usd_day=surplus_usd_day,
         duality_gap_usd_day=duality_gap_usd_day,
         truncation_lift=np.zeros(len(auction.zones.subregions)),
     )
+
+
+def _adder(limit: ZonalLimit, duals: Floats) -> Floats:
+    if limit.is_floor:
+        return _not_negative(duals)
+    return 0.0 - _not_negative(-duals)
 
 
 def _not_negative(values: Floats) -> Floats:

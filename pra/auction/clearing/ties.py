@@ -8,6 +8,7 @@ from pra.arrays import Floats, denoised
 from pra.auction.case.auction import Auction
 from pra.auction.clearing.model import SeasonModel
 from pra.auction.clearing.supply import Supply
+from pra.auction.clearing.zonal_limits import YIELDING_LIMITS, ZONAL_LIMITS
 from pra.lp import Face
 
 
@@ -43,10 +44,10 @@ def settle_prices(face: Face, model: SeasonModel) -> PriceRange:
         return price_range
     face.minimize_largest(model.balance_rows)
     # With the system price fixed, a sub-region's step down from it is least where its own price is highest.
-    limits = model.lcr.rows.total() + model.cil.rows.total() - model.cel.rows.total()
-    face.minimize(limits - model.balance_rows.total())
+    face.minimize(model.adder_size(*ZONAL_LIMITS) - model.balance_rows.total())
     face.minimize(model.zone_rows.total())
-    face.minimize(model.cil.rows.total())  # where the LCR and the CIL both bind, the LCR takes the price
+    for limit in YIELDING_LIMITS:  # where the LCR and the CIL both bind, the LCR takes the price
+        face.minimize(model.adder_size(limit))
     face.level(model.zone_rows)
     face.level(model.balance_rows)
     face.level(model.curve_rows)

@@ -4,8 +4,8 @@ import numpy as np
 
 from pra.arrays import Floats, sum_by
 from pra.auction.case.tolerances import PROVED_MW, PROVED_PRICE
-from pra.auction.clearing.model import Limits
 from pra.auction.clearing.season import SolvedSeason
+from pra.auction.clearing.zonal_limits import ZONAL_LIMITS
 from pra.errors import SolverError
 
 
@@ -13,7 +13,6 @@ def verify(solved: SolvedSeason) -> None:
     """Raise unless every limit holds, the parts sum to each price, and the awards follow the prices."""
     auction = solved.auction
     offers = solved.offers
-    limits = Limits.stated(auction)
 
     awarded_mw = auction.by_zone(solved.award_mw)
     _require("the awards do not sum to the zone's MW", abs(awarded_mw - solved.cleared_mw))
@@ -26,15 +25,17 @@ def verify(solved: SolvedSeason) -> None:
 
     # np.fmax passes over a limit that is not set.
     covered_mw = solved.cleared_mw + solved.shortfall_mw
-    _require("a transfer is over its limit", np.fmax(solved.transfer_mw - limits.rdt_mw, 0))
-    _require("an LCR or a CIL is broken", np.fmax(np.fmax(limits.lcr_mw, limits.cil_floor_mw) - covered_mw, 0))
-    _require("a CEL is broken", np.fmax(solved.cleared_mw - limits.cel_ceiling_mw, 0))
+    _require("a transfer is over its limit", np.fmax(solved.transfer_mw - auction.transfers.limit_mw, 0))
+    for limit in ZONAL_LIMITS:
+        bound_mw = limit.bound_mw(auction)
+        excess_mw = bound_mw - covered_mw if limit.is_floor else solved.cleared_mw - bound_mw
+        _require(f"a zone's {limit.name} is broken", np.fmax(excess_mw, 0))
 
     margin = solved.zone_price[offers.zone] - offers.price
     _require("an offer below its price is left", (offers.mw - solved.award_mw)[margin > PROVED_PRICE])
     _require("an offer above its price clears", solved.award_mw[margin < -PROVED_PRICE])
 
-    parts = solved.system_price + solved.subregion_adder + solved.lcr_adder + solved.cil_adder + solved.cel_adder
+    parts = solved.system_price + solved.subregion_adder + solved.zonal_adder
     _require("the parts do not sum to the price", abs(parts - solved.zone_price), PROVED_PRICE)
 
 

@@ -7,7 +7,7 @@ from functools import cached_property
 import networkx as nx
 import numpy as np
 
-from pra.arrays import Flags, Floats, Ints
+from pra.arrays import Flags, Ints
 from pra.auction.case.auction import Auction
 from pra.auction.case.tolerances import FLOAT_ERROR, PROVED_PRICE, SOME_MW, SOME_PRICE
 from pra.auction.clearing.administrative import ClearedSeason
@@ -59,7 +59,7 @@ class Causes:
         self.season = season
         self.solved = solved = season.solved
         self.auction = solved.auction
-        self.limited: Flags = np.abs(solved.lcr_adder + solved.cil_adder + solved.cel_adder) > SOME_PRICE
+        self.limited: Flags = np.abs(solved.zonal_adder) > SOME_PRICE
         """The zones whose own limits move their price."""
         offers = solved.offers
         at_price = np.abs(offers.price - solved.zone_price[offers.zone]) <= SOME_PRICE
@@ -169,11 +169,8 @@ class Causes:
 
     def binding(self) -> list[str]:
         """For each zone, the limits that move its price away from the system price."""
-        adders: dict[str, Floats] = {
-            "RDT": self.solved.subregion_adder,
-            "LCR": self.solved.lcr_adder,
-            "CIL": self.solved.cil_adder,
-            "CEL": self.solved.cel_adder,
+        adders = {"RDT": self.solved.subregion_adder} | {
+            limit.name: adder for limit, adder in self.solved.adders.items()
         }
         return [
             ", ".join(limit for limit, adder in adders.items() if abs(adder[zone]) > SOME_PRICE)
@@ -207,14 +204,11 @@ def binding_limits(season: ClearedSeason) -> list[str]:
             direction = solved.auction.transfers.labels[i]
             line = f"RDT from {direction} binds at {mw(solved.transfer_mw[i])} and separates prices by {usd(price)}"
             lines.append(line + BEFORE_RULES if transfer_adjusted[i] else line)
-    for limit, limit_mw, adder in (
-        ("LCR", zones.lcr_mw, solved.lcr_adder),
-        ("CIL", zones.cil_mw, solved.cil_adder),
-        ("CEL", zones.cel_mw, solved.cel_adder),
-    ):
+    for limit, adder in solved.adders.items():
+        limit_mw = limit.stated_mw(solved.auction)
         for i in np.flatnonzero(np.abs(adder) > SOME_PRICE):
             verb = "binds" if solved.shortfall_mw[i] <= SOME_MW else "is not met"
-            line = f"{limit} in {zones.names[i]} {verb} at {mw(limit_mw[i])}"
+            line = f"{limit.name} in {zones.names[i]} {verb} at {mw(limit_mw[i])}"
             if not season.short[i]:
                 effect = "adds" if adder[i] > 0 else "takes off"
                 line += f" and {effect} {usd(abs(adder[i]))}"

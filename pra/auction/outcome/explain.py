@@ -160,14 +160,13 @@ class _Story:
     def _zonal_limits(self) -> Iterator[str]:
         solved, zones, zone = self.solved, self.zones, self.zone
         shortfall_mw = solved.shortfall_mw[zone]
-        for limit, adder, limit_mw, rule, bound_mw in (
-            ("LCR", solved.lcr_adder, zones.lcr_mw, "must clear", zones.lcr_mw[zone]),
-            ("CIL", solved.cil_adder, zones.cil_mw, "must clear", self.auction.cil_floor_mw[zone]),
-            ("CEL", solved.cel_adder, zones.cel_mw, "may clear no more than", self.auction.cel_ceiling_mw[zone]),
-        ):
+        for limit, adder in solved.adders.items():
             if abs(adder[zone]) <= SOME_PRICE:
                 continue
-            yield f"Its {limit} of {mw(limit_mw[zone])} binds: {self.name} {rule} {mw(bound_mw)}."
+            rule = "must clear" if limit.is_floor else "may clear no more than"
+            stated_mw = limit.stated_mw(self.auction)[zone]
+            bound_mw = limit.bound_mw(self.auction)[zone]
+            yield f"Its {limit.name} of {mw(stated_mw)} binds: {self.name} {rule} {mw(bound_mw)}."
             segments = self.causes.marginal_in(here := np.arange(len(zones)) == zone)
             if shortfall_mw > SOME_MW:
                 but = " but for linked ones that cost more than they are worth" * offers_left(solved, zone)
@@ -181,7 +180,7 @@ class _Story:
             basis = "Final PRMR" if zones.local[zone] else "cleared MW"
             basis_mw = self.final_prmr_mw if zones.local[zone] else solved.cleared_mw[zone]
             worth = self._worth(abs(adder[zone]), basis_mw, f"the zone's {basis}", self.zone_adjusted[zone])
-            yield f"The {limit} {'adds' if adder[zone] > 0 else 'takes off'} {worth}"
+            yield f"The {limit.name} {'adds' if adder[zone] > 0 else 'takes off'} {worth}"
 
     def _worth(self, price: float, basis_mw: float, basis: str, is_adjusted: bool) -> str:
         """A shadow price, with its dollars if they are what is paid."""
@@ -218,9 +217,7 @@ class _Story:
         solved, zone, acp = self.solved, self.zone, self.season.acp[self.zone]
         parts = {
             "sub-region": solved.subregion_adder[zone],
-            "LCR": solved.lcr_adder[zone],
-            "CIL": solved.cil_adder[zone],
-            "CEL": solved.cel_adder[zone],
+            **{limit.name: adder[zone] for limit, adder in solved.adders.items()},
             "administrative": acp - solved.zone_price[zone],
         }
         terms = [f"{'+' if v > 0 else '-'} {name} {usd(abs(v))}" for name, v in parts.items() if abs(v) > SOME_PRICE]

@@ -8,9 +8,9 @@ import numpy as np
 from pra.arrays import Flags, Floats
 from pra.auction.case.topology import Zones
 from pra.auction.clearing.demand import Pieces
-from pra.auction.clearing.model import Limits
 from pra.auction.clearing.season import SolvedSeason
 from pra.auction.clearing.supply import Supply
+from pra.auction.clearing.zonal_limits import ceiling_mw, floor_mw
 from pra.report.document.charts import round_up
 
 SUPPLY_NOTE = (
@@ -91,13 +91,14 @@ def zones_inside(zones: Zones, subregion: int) -> Flags:
 
 def supply_line(solved: SolvedSeason, subregion: int) -> Line:
     """Two corners for each step."""
-    blocks, limits = Supply.merged(solved.offers), Limits.stated(solved.auction)
+    blocks = Supply.merged(solved.offers)
+    most_mw = ceiling_mw(solved.auction)
     inside = zones_inside(solved.auction.zones, subregion)
-    forced_mw = np.clip(np.nan_to_num(np.fmax(limits.lcr_mw, limits.cil_floor_mw)), 0.0, solved.cleared_mw)
+    forced_mw = np.clip(np.nan_to_num(floor_mw(solved.auction)), 0.0, solved.cleared_mw)
     widths, prices = [], []
     for zone in np.flatnonzero(inside):
         own = blocks.zone == zone
-        ends = np.fmin(np.maximum(np.cumsum(blocks.mw[own]), forced_mw[zone]), limits.cel_ceiling_mw[zone])
+        ends = np.fmin(np.maximum(np.cumsum(blocks.mw[own]), forced_mw[zone]), most_mw[zone])
         widths.append(np.diff(ends, prepend=forced_mw[zone]))
         prices.append(blocks.price[own].clip(0))
     fixed_mw = solved.final_prmr_mw[subregion] - (solved.cleared_mw - forced_mw)[inside].sum()

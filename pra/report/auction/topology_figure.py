@@ -71,7 +71,7 @@ def draw_topology(axes: Axes, season: ClearedSeason, obligations: Obligations) -
     ]
     export_mw = solved.cleared_mw - obligations.zone_final_prmr_mw
     for zone, name in enumerate(zones.names):
-        adders = {"LCR": solved.lcr_adder[zone], "CIL": solved.cil_adder[zone], "CEL": solved.cel_adder[zone]}
+        adders = {limit.name: adder[zone] for limit, adder in solved.adders.items()}
         verb = "not met" if solved.shortfall_mw[zone] > SOME_MW else "binds"
         binding = "".join(f"\n{limit} {verb}" for limit, adder in adders.items() if abs(adder) > SOME_PRICE)
         flow = f"{'exports' if export_mw[zone] >= 0 else 'imports'} {mw(_rounded(abs(export_mw[zone])))}"
