@@ -1,6 +1,7 @@
 """The graph of a case, and the plain model."""
 
 import math
+import re
 
 import cvxpy as cp
 import networkx as nx
@@ -10,7 +11,7 @@ from pytest import approx
 import pra
 from pra.auction.clearing.year import solve_year
 from tests.auction.test_afrap import afrap_case
-from tests.support.markets import CASES, random_case, small_case, values
+from tests.support.markets import CASES, ROOT, random_case, small_case, values
 from tests.support.rule_cases import random_case_in_force
 
 TWO_SUBREGIONS = {
@@ -77,6 +78,20 @@ def test_what_the_model_does_not_state_is_refused():
         pra.formulate(linked, "summer")
     with pytest.raises(pra.InputError, match="AFRAP"):
         pra.formulate(afrap_case(30), "summer")
+
+
+def test_the_manual_quotes_the_code_as_it_is():
+    source = (ROOT / "pra" / "auction" / "formulation.py").read_text(encoding="utf-8")
+    quoted = re.findall(r"\| `([^`]+)` \|$", (ROOT / "docs" / "model.md").read_text(encoding="utf-8"), re.MULTILINE)
+    assert len(quoted) == 10
+    assert [code for code in quoted if code not in source] == []
+
+
+def test_the_manuals_added_floor():
+    """MISO prices LRZ 5 at $22. Its fifteenth MW is offered at $23."""
+    model = pra.formulate(CASES / "worked_example_2", "summer")
+    assert values(model.solve(), "zone", "price")["LRZ 5"] == 22
+    assert values(model.solve([model.cleared_mw["LRZ 5"] >= 15]), "zone", "price")["LRZ 5"] == 23
 
 
 def with_anchors(case, seed):
