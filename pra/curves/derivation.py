@@ -137,13 +137,12 @@ def _fitted_to(case: Inputs, curve: MriCurve, notes: Notes) -> MriCurve:
 
 
 def _anchored_points(rbdcs: Sequence[Rbdc]) -> pd.DataFrame:
-    """The new case's demand_curves. An anchor on a level stretch is no corner, so it gets a point of its own."""
+    """The new case's demand_curves."""
     rows = []
     for rbdc in rbdcs:
-        anchor_mw = rbdc.mri.anchor_mw
-        for point_mw in np.union1d(rbdc.mw, [anchor_mw]):
-            price = np.interp(point_mw, rbdc.mw, rbdc.price, right=0.0)
-            rows.append((rbdc.mri.curve, rbdc.mri.season, point_mw, price, "yes" if point_mw == anchor_mw else ""))
+        curve = rbdc.curve
+        for point, (mw, price) in enumerate(zip(curve.mw, curve.price, strict=True)):
+            rows.append((rbdc.mri.curve, rbdc.mri.season, mw, price, "yes" if point == curve.anchor else ""))
     return pd.DataFrame(rows, columns=["curve", "season", "mw", "price_usd_mw_day", "is_anchor"])
 
 

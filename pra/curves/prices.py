@@ -7,7 +7,7 @@ import numpy as np
 import pandas as pd
 
 from pra.arrays import Floats
-from pra.auction.case.auction import Auction, Curve
+from pra.auction.case.auction import Auction
 from pra.auction.case.inputs import Inputs
 from pra.auction.clearing.year import clear_seasons
 from pra.batch.clearing import clear_year
@@ -45,6 +45,4 @@ def _acp(case: Inputs, auctions: Sequence[Auction]) -> Floats:
 
 
 def _with_curves(auction: Auction, curves: Sequence[Rbdc]) -> Auction:
-    return replace(
-        auction, curves={c.mri.curve: Curve(c.mw, c.price) for c in curves if c.mri.season == auction.season}
-    )
+    return replace(auction, curves={c.mri.curve: c.curve for c in curves if c.mri.season == auction.season})

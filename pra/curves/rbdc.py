@@ -8,6 +8,7 @@ import pandas as pd
 
 from pra.adequacy.requirement.mri import MriCurve
 from pra.arrays import Floats
+from pra.auction.case.auction import Curve
 from pra.errors import InputError
 from pra.tables.columns import SYSTEM
 
@@ -23,6 +24,13 @@ class Rbdc:
     cap_usd_mw_day: float
     mw: Floats
     price: Floats
+
+    @property
+    def curve(self) -> Curve:
+        """As a case holds it. An anchor on a level stretch is no corner, so it gets a point of its own."""
+        mw = np.union1d(self.mw, [self.mri.anchor_mw])
+        price = np.interp(mw, self.mw, self.price, right=0.0)
+        return Curve(mw, price, anchor=int(np.searchsorted(mw, self.mri.anchor_mw)))
 
 
 def cone_and_net_cone(zones: pd.DataFrame, curve: str) -> tuple[float, float]:

@@ -38,7 +38,9 @@ def extended_curve(curve: Curve, top_price: float) -> Curve:
     rises = np.linspace(rise, 0.0, math.ceil(rise / _LOG_STEP) + 1)[:-1]
     new_mw, new_price = (mw[0] - rises / log_per_mw).round(6), (price[0] * np.exp(rises)).round(2)
     new_price[0] = top_price
-    return Curve(np.append(new_mw, mw), np.append(new_price, price))
+    # An anchor on the level top has no point on the new line, so the curve is then cut from Initial PRMR.
+    anchor = None if curve.anchor is None or curve.anchor < start else len(new_mw) + curve.anchor - start
+    return Curve(np.append(new_mw, mw), np.append(new_price, price), anchor=anchor)
 
 
 def with_whole_curves(inputs: Inputs) -> Inputs:
@@ -66,4 +68,5 @@ def _points(table: Table, parts: list[tuple[str, int, Curve]]) -> Table:
         season=np.array(seasons, dtype=object).repeat(counts),
         mw=np.concatenate([curve.mw for curve in curves]),
         price_usd_mw_day=np.concatenate([curve.price for curve in curves]),
+        is_anchor=np.array(["yes" if i == c.anchor else "" for c in curves for i in range(len(c.mw))], dtype=object),
     )

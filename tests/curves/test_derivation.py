@@ -134,6 +134,17 @@ def test_the_four_seasons_at_the_requirement_pay_net_cone(derived):
     assert dict(case.settings.to_numpy()).items() >= {"curve_rule": "additive", "curve_shape": "linear"}.items()
 
 
+def test_the_new_case_marks_each_curves_anchor(derived):
+    """The System meets its target at the PRMR. A sub-region's anchor is its own, and is not its share of that."""
+    anchors = derived.case.demand_curves.query("is_anchor == 'yes'").set_index(["curve", "season"])["mw"]
+    scaling = derived.scaling.set_index(["curve", "season"])
+    assert anchors.to_dict() == pytest.approx(scaling["anchor_mw"].to_dict()) and len(anchors) == len(scaling)
+    assert anchors["System"].to_dict() == pytest.approx(scaling["requirement_mw"]["System"].to_dict())
+    assert anchors.drop("System").to_dict() != pytest.approx(scaling["requirement_mw"].drop("System").to_dict())
+    cut = derived.case.replace(settings={"truncation_pct": 6, "truncation_pricing": "demand"})
+    assert not [warning for warning in cut.warnings if "anchor" in warning or "above its cap" in warning]
+
+
 def test_the_auction_clears_on_the_sum_of_the_curves(derived):
     result, points = pra.clear(derived.case), derived.demand_curves.groupby(["curve", "season"])
 
