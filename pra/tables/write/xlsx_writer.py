@@ -25,7 +25,7 @@ from openpyxl.packaging.custom import StringProperty
 from openpyxl.styles import Alignment, Font, PatternFill
 from openpyxl.utils.cell import range_to_tuple
 
-from pra.arrays import Ints, names
+from pra.arrays import Ints, Names, names
 from pra.errors import TooManyRowsError
 from pra.tables.read.grid import letter
 from pra.tables.run import Run
@@ -131,8 +131,23 @@ class Book:
             self._style_ids[look] = cell._style.fontId, cell._style.fillId, cell._style.alignmentId
         return cell
 
-    def table(self, name: str, frame: pd.DataFrame, formats: Mapping[str, str], page_note: str = "") -> Sheet:
-        """A sheet that holds one table and nothing else, with its headings in row 1."""
+    def table(
+        self,
+        name: str,
+        frame: pd.DataFrame,
+        formats: Mapping[str, str],
+        page_note: str = "",
+        *,
+        formulas: Mapping[str, Names] | None = None,
+        looks: Mapping[str, Look] | None = None,
+    ) -> Sheet:
+        """A sheet that holds one table and nothing else, with its headings in row 1.
+
+        `formulas` has a text for each row of some columns, or "" for a plain cell. The frame has what they come to.
+        `looks` gives the font and the fill of some columns' plain cells.
+        """
+        formulas = formulas or {}
+        looks = looks or {}
         if len(frame) >= _MOST_ROWS:
             raise TooManyRowsError(
                 f"The {name} table has {len(frame):,} rows, which is more than a sheet holds, so no workbook was "
@@ -141,7 +156,7 @@ class Book:
         columns = [_Column.of(frame[heading]) for heading in frame]
         widths = [_width(heading, c.distinct, formats[heading]) for heading, c in zip(frame, columns, strict=True)]
         sheet = self.sheet(name, sum(widths) > _CHARACTERS_ACROSS_PORTRAIT, page_note)
-        styles = []
+        cells = []
         for index, (heading, width) in enumerate(zip(frame, widths, strict=True)):
             is_text, dimension = formats[heading] == TEXT_FORMAT, sheet.column_dimensions[letter(index)]
             dimension.width = width
@@ -156,12 +171,18 @@ class Book:
                 wrap_text=width == _WIDEST,
                 vertical="top",
             )
-            styles.append(sample.style_id)
+            formula_style = sample.style_id
+            if heading in looks:
+                sample.font, sample.fill, _ = _styles(looks[heading])
+            cells.append(_cells_xml(columns[index], sample.style_id, formulas.get(heading), formula_style))
         extent = f"A1:{letter(len(columns) - 1)}{len(frame) + 1}"
         wrapped = [column for column, width in zip(columns, widths, strict=True) if width == _WIDEST]
-        rows = _rows_xml(len(frame), columns, styles, wrapped)
+        rows = _rows_xml(len(frame), cells, wrapped)
         self._rows[name], self._frames[name] = (rows, extent), frame
-        sheet.freeze_panes, sheet.auto_filter.ref, sheet.print_title_rows = "A2", extent, "1:1"
+        sheet.freeze_panes = "A2"
+        sheet.print_title_rows = "1:1"
+        if not formulas:  # a filter offers to sort, which would break formulas that point at rows
+            sheet.auto_filter.ref = extent
         if sum(widths) > _CHARACTERS_ACROSS_LANDSCAPE:
             sheet.page_setup.fitToWidth = math.ceil(sum(widths) / _CHARACTERS_ACROSS_LANDSCAPE)
             sheet.print_title_cols = "A:B"
@@ -246,7 +267,7 @@ class _Column(NamedTuple):
         return cls([*distinct.tolist(), None], places)
 
 
-def _rows_xml(count: int, columns: Sequence[_Column], styles: Sequence[int], wrapped: Sequence[_Column]) -> str:
+def _rows_xml(count: int, columns: Sequence[Names], wrapped: Sequence[_Column]) -> str:
     """The rows below the headings. A row and a cell are each three parts: an opening, the row's number and the rest."""
     parts = np.empty((len(columns) + 2, 3, count), dtype=object)
     parts[:, 1] = names([str(n) for n in range(2, count + 2)])
@@ -254,11 +275,35 @@ def _rows_xml(count: int, columns: Sequence[_Column], styles: Sequence[int], wra
     if wrapped:
         heights = np.max([np.take([_height(str(v), _WIDEST) for v in c.distinct], c.places) for c in wrapped], axis=0)
         parts[0, 2, heights > 0] = [f'" ht="{height}" customHeight="1">' for height in heights[heights > 0].tolist()]
-    for index, (cells, column, style) in enumerate(zip(parts[1:-1], columns, styles, strict=True)):
-        bodies = names([_cell_xml(value, style) for value in column.distinct])
-        cells[0], cells[2] = f'<c r="{letter(index)}', bodies[column.places]
-        cells[:2, (bodies == "")[column.places]] = ""
+    for index, (cells, bodies) in enumerate(zip(parts[1:-1], columns, strict=True)):
+        cells[0] = f'<c r="{letter(index)}'
+        cells[2] = bodies
+        cells[:2, ~bodies.astype(bool)] = ""
     return "".join(parts.transpose(2, 0, 1).ravel().tolist())
+
+
+def _cells_xml(column: _Column, style: int, formulas: Names | None, formula_style: int) -> Names:
+    """The rest of each cell of a column, after its row's number."""
+    has_formula = np.zeros(len(column.places), dtype=bool) if formulas is None else formulas.astype(bool)
+    bodies = np.empty(len(column.places), dtype=object)
+    if not has_formula.all():
+        bodies = names([_cell_xml(value, style) for value in column.distinct])[column.places]
+    if formulas is not None and has_formula.any():
+        kinds, results = zip(*map(_result_xml, column.distinct), strict=True)
+        openings = names([f'" s="{formula_style}"{kind}><f>' for kind in kinds])
+        texts = names(escape("\0".join(formulas[has_formula]), quote=False).split("\0"))
+        places = column.places[has_formula]
+        bodies[has_formula] = openings[places] + texts + names(results)[places]
+    return bodies
+
+
+def _result_xml(value: object) -> tuple[str, str]:
+    """The attribute for the kind of a formula's result, and the XML that follows the formula."""
+    if isinstance(value, bool):
+        return ' t="b"', f"</f><v>{int(value)}</v></c>"
+    if isinstance(value, _NUMBER):
+        return "", f"</f><v>{value}</v></c>"
+    return ' t="str"', f"</f><v>{escape(_escape_codes(str(value or '')), quote=False)}</v></c>"
 
 
 def _cell_xml(value: object, style: int) -> str:
