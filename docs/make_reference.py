@@ -6,6 +6,7 @@ from pathlib import Path
 import pra
 from pra.auction.case import inputs as case
 from pra.auction.outcome.columns import RESULT_TABLES
+from pra.auction.outcome.ranges import RANGE_TABLES
 from pra.auction.settlement.items import ITEMS
 from pra.curves import inputs as study
 from pra.energy import columns as energy_columns
@@ -41,15 +42,15 @@ INPUTS = {
 }
 RESULTS = {
     "build": proof.TABLES,
-    "clear": RESULT_TABLES,
+    "clear": RESULT_TABLES | RANGE_TABLES,
     "audit": audit_columns.TABLES,
     "screen": screen.TABLES,
     "compare": compare.TABLES,
     "forecast": forecast.TABLES,
     "sweep": sweep_tables.TABLES,
     "strategy": strategy.TABLES,
-    "retire": retire.TABLES,
-    "elect": elect.TABLES,
+    "retire": retire.DECLARED,
+    "elect": elect.DECLARED,
     "outlook": year_figures.TABLES,
     "lole, curves, net-cone and opt-out-adder": study_workbook.RESULT_TABLES,
     "commit": energy_columns.COMMITMENT_TABLES,

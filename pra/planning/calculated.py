@@ -7,6 +7,7 @@ from pathlib import Path
 import pandas as pd
 
 from pra.auction.case.inputs import Inputs
+from pra.auction.outcome.ranges import Ranges
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -15,6 +16,8 @@ class Calculated:
     tables: Mapping[str, pd.DataFrame]
     warnings: Sequence[str] = ()
     """About the inputs, and about scenarios that could not be cleared."""
+    ranges: Ranges = field(default_factory=Ranges)
+    """How far its figures rest on assumed offers. Their tables are among `tables`."""
     other_sources: Sequence[Path] = ()
     facts: Mapping[str, str] = field(default_factory=dict)
     """What identifies the run, such as its seed."""

@@ -1,6 +1,6 @@
 """A case on each of the stacks of `likely.py`."""
 
-from collections.abc import Callable, Collection
+from collections.abc import Collection, Iterator
 from dataclasses import replace
 
 import numpy as np
@@ -46,9 +46,9 @@ class Stacks:
             figures[..., [FLAT, STEEP]] = np.nan
         return figures
 
-    def each(self, figures_of: Callable[[Inputs], Floats]) -> Floats:
-        """Any figures of a case, by stack. It takes one stack at a time, so `cleared` is quicker where it will do."""
-        return self.by_stack(np.array([figures_of(self._case_at(prices)) for prices in self.prices]))
+    def cases(self) -> Iterator[Inputs]:
+        """A case for each row of `prices`, for any other figure. `cleared` is quicker where it will do."""
+        return map(self._case_at, self.prices)
 
     def _case_at(self, prices: Floats) -> Inputs:
         """The prices are within their caps, so the case needs no new checks."""

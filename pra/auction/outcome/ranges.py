@@ -70,6 +70,11 @@ class Likely(NamedTuple):
     high: float | None = None
 
     @property
+    def negated(self) -> "Likely":
+        """The range of the figure with its sign turned."""
+        return self if self.low is None or self.high is None else Likely(-self.high, -self.low)
+
+    @property
     def is_wide(self) -> bool:
         return self.low is not None and self.high is not None and round(self.low, 2) != round(self.high, 2)
 

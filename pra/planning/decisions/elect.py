@@ -5,6 +5,7 @@ import math
 from collections import defaultdict
 from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass
+from functools import partial
 from typing import NamedTuple
 
 import numpy as np
@@ -13,6 +14,7 @@ from pra.arrays import Floats
 from pra.auction.case.check_parties import LOCK_IN_YEARS
 from pra.auction.case.inputs import Inputs
 from pra.auction.case.tolerances import HALF_A_CENT
+from pra.auction.outcome.ranges import SCENARIO, range_tables
 from pra.batch.settlement import settle_year
 from pra.errors import InputError
 from pra.parallel import Pool, Progress
@@ -21,10 +23,12 @@ from pra.planning.decisions import bilateral
 from pra.planning.decisions.elected_auction import ELECTIONS, Afrap, Holdings
 from pra.planning.decisions.evaluation import Cases, Evaluator
 from pra.planning.decisions.owners import Ownership, checked_owners, ownership
+from pra.planning.decisions.ranges import ByChoice, price_figures, weigh_assumptions
 from pra.planning.decisions.risk import Risk
 from pra.planning.scenarios.changes import load_change
 from pra.planning.scenarios.scenarios import Row, Scenarios
 from pra.planning.scenarios.statistics import cents
+from pra.ranges.figures import Name
 from pra.tables.results import MW, PERCENT, TEXT, USD, ResultTable, frames_of
 from pra.tables.spelling import quoted, suggestion
 from pra.tables.words import yes_no
@@ -101,6 +105,7 @@ TABLES = {
     ),
     **bilateral.TABLES,
 }
+DECLARED = TABLES | range_tables(SCENARIO, beside="the auction")
 
 
 class Choice(NamedTuple):
@@ -165,6 +170,21 @@ def _year(inputs: Inputs, seasons: list[Holdings], choice: Choice) -> tuple[floa
     return sum(map(Holdings.cost_usd, seasons, elected, year)), max(shortfalls_mw)
 
 
+def _try_elections(job: _Job, adders_pct: Sequence[float], best_other: str, case: Inputs) -> ByChoice:
+    """The first year under each election. It stands for all three in the opt-out's saving."""
+    seasons = [Holdings(case, auction, job.lse, job.owners) for auction in case.auctions]
+    figures: dict[str, dict[Name, float]] = {}
+    costs_usd = {}
+    for election in ELECTIONS:
+        elected = [held.elect(election, adder) for held, adder in zip(seasons, adders_pct, strict=True)]
+        year = settle_year([season.auction for season in elected], case.settings)
+        costs_usd[election] = sum(map(Holdings.cost_usd, seasons, elected, year))
+        figures[election] = price_figures(case.auctions, (season.awards.acp for season in year))
+        figures[election]["mean_cost_usd", "", job.lse] = costs_usd[election]
+    figures["opt_out"]["saving_usd", "", job.lse] = LOCK_IN_YEARS * (costs_usd[best_other] - costs_usd["opt_out"])
+    return figures
+
+
 class _LockIn:
     """Tries choices over the years to which an opt-out commits, in every scenario."""
 
@@ -200,7 +220,8 @@ def compare_elections(
     owners = checked_owners(inputs, lse, question.owners)
     afraps = _afrap(inputs, question.afrap_margin_pct, question.afrap_withhold_pct)
     evaluator = Evaluator(inputs, scenarios, pool, progress)
-    lock_in = _LockIn(evaluator, _Job(lse, owners, _load_factors(question.growth_pct)), len(inputs.auctions))
+    job = _Job(lse, owners, _load_factors(question.growth_pct))
+    lock_in = _LockIn(evaluator, job, len(inputs.auctions))
     trials = len(ELECTIONS) + 2 * len(ADDERS_TRIED_PCT)
     evaluator.expected_clearings = trials * lock_in.clearings_each * len(scenarios)
 
@@ -216,6 +237,12 @@ def compare_elections(
     afrap_usd = [lock_in.yearly_usd(lock_in.run([Choice(terms, adders_pct)]))[0] for terms in afraps]
     contracts = bilateral.contract_tables(evaluator, inputs, lse, owners)
     evaluator.finish()
+
+    cost_of = dict(zip(ELECTIONS, cents(yearly_usd[:, 0]).tolist(), strict=True))
+    reported = {election: {("mean_cost_usd", "", lse): usd} for election, usd in cost_of.items()}
+    reported["opt_out"]["saving_usd", "", lse] = float(best_other_usd.sum() - yearly_usd[opt_out].sum())
+    best_other = min((election for election in ELECTIONS if election != "opt_out"), key=cost_of.__getitem__)
+    doubts = weigh_assumptions(evaluator, partial(_try_elections, job, adders_pct, best_other), reported)
 
     first_year = figures[:, :, 0]
     held = [Holdings(inputs, auction, lse, owners) for auction in inputs.auctions]
@@ -250,8 +277,9 @@ def compare_elections(
     first_usd = yearly_usd[:, 0]
     return Elections(
         inputs=inputs,
-        tables=tables | contracts,
-        warnings=[*inputs.warnings, *evaluator.warnings],
+        tables=tables | contracts | dict(doubts.ranges.tables),
+        ranges=doubts.ranges,
+        warnings=[*doubts.warnings, *inputs.warnings, *evaluator.warnings],
         lse=lse,
         ownership=ownership(inputs, held),
         risk=evaluator.risk,

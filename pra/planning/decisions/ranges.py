@@ -1,13 +1,12 @@
 """How far a decision's dollars and prices rest on assumed offers. The choices stay as found, and meet every stack."""
 
-from collections.abc import Callable, Mapping, Sequence
+from collections.abc import Callable, Iterable, Mapping, Sequence
 from dataclasses import dataclass
-from functools import partial
-from typing import NamedTuple
 
 import numpy as np
 
 from pra.arrays import Floats
+from pra.auction.case.auction import Auction
 from pra.auction.case.curve_tops import cut_off_tops, top_warnings
 from pra.auction.case.inputs import Inputs
 from pra.auction.case.tolerances import HALF_A_CENT
@@ -23,13 +22,8 @@ _SAMPLED_SCENARIOS = 8
 """Each is cleared on every stack for every choice. They give how far each stack moves the mean of all."""
 
 
-class ChoiceResult(NamedTuple):
-    usd: float
-    acp: Sequence[Floats]
-    """For each season, by zone."""
-
-
-TryChoices = Callable[[Inputs], Sequence[ChoiceResult]]
+ByChoice = Mapping[str, Mapping[Name, float]]
+"""The figures of each choice."""
 
 
 @dataclass(frozen=True)
@@ -39,18 +33,21 @@ class Doubts:
     warnings: Sequence[str] = ()
 
 
-def weigh_assumptions(
-    evaluator: Evaluator,
-    try_choices: TryChoices,
-    *,
-    parties: Sequence[str],
-    figure: str,
-    reported: Mapping[str, float],
-    reported_acp: Mapping[tuple[str, str, str], float] | None = None,
-) -> Doubts:
-    """`try_choices` gives a case's result under each choice of `reported`, which has the mean of `figure` for each.
+def price_figures(auctions: Sequence[Auction], acps: Iterable[Floats]) -> dict[Name, float]:
+    """From each season's prices by zone."""
+    return {
+        (ACP, auction.season, zone): price
+        for auction, acp in zip(auctions, acps, strict=True)
+        for zone, price in zip(auction.zones.names, acp.tolist(), strict=True)
+    }
 
-    The first of `parties` decides, and the rest are its other names. `reported_acp` is by choice, season and zone.
+
+def weigh_assumptions(
+    evaluator: Evaluator, try_choices: Callable[[Inputs], ByChoice], reported: ByChoice, deciding: Sequence[str] = ()
+) -> Doubts:
+    """`try_choices` gives a case's dollars and prices. `reported` has the means that the decision gives of them.
+
+    The participants in `deciding` set their own offers, so no stack moves those.
     """
     base = evaluator.cases.what_if.base
     is_assumed = has_assumed_offers(base)
@@ -58,21 +55,19 @@ def weigh_assumptions(
         return Doubts(Ranges())
     sample = _sample(evaluator)
     cases = [evaluator.cases.inputs(number) for number in sample]
-    results = [_on_every_stack(case, try_choices, parties, figure) for case in cases]
+    results = [_on_every_stack(Stacks(case, deciding), try_choices) for case in cases]
     answers = {}
-    for place, (choice, usd) in enumerate(reported.items()):
-        shown: dict[Name, float] = {(figure, "", parties[0]): usd}
-        shown |= {(ACP, when, zone): acp for (of, when, zone), acp in (reported_acp or {}).items() if of == choice}
-        answers[(choice,)] = held_to(mean_of([result[place] for result in results], sample.values()), shown)
+    for choice, shown in reported.items():
+        answers[(choice,)] = held_to(mean_of([result[choice] for result in results], sample.values()), shown)
     ranges = ranges_of(answers, SCENARIO, base=next(iter(answers.values()))) if is_assumed else Ranges()
-    warnings: dict[tuple[str, str], str] = {}
+    warnings: dict[str, str] = {}
     for case, result in zip(cases, results, strict=True):
-        for choice, figures in zip(reported, result, strict=True):
+        for choice, figures in result.items():
             for auction in case.auctions:
-                acp = figures.loc[[(ACP, auction.season, zone) for zone in auction.zones.names], OWN].to_numpy()
+                acp = figures[OWN][[(ACP, auction.season, zone) for zone in auction.zones.names]].to_numpy()
                 at_cone = acp > auction.offer_cap - HALF_A_CENT
-                for text in top_warnings(case, auction, acp, at_cone, ranges.high_acp(auction, choice))[:1]:
-                    warnings.setdefault((auction.season, text), f"Under the choice {quoted(choice)}: {text}")
+                for text in top_warnings(case, auction, acp, at_cone, ranges.high_acp(auction, choice)):
+                    warnings.setdefault(text, f"Under the choice {quoted(choice)}: {text}")
     return Doubts(ranges, list(warnings.values()))
 
 
@@ -86,13 +81,9 @@ def _sample(evaluator: Evaluator) -> dict[int, float]:
     return {numbers[place]: float(count) for place, count in zip(chosen.tolist(), counts, strict=True)}
 
 
-def _on_every_stack(case: Inputs, try_choices: TryChoices, parties: Sequence[str], figure: str) -> list[ByStack]:
-    """For each choice."""
-    names: list[Name] = [(figure, "", parties[0])]
-    names += [(ACP, auction.season, zone) for auction in case.auctions for zone in auction.zones.names]
-    figures = Stacks(case, deciding=parties).each(partial(_as_rows, try_choices))
-    return [by_stack(dict(zip(names, of_choice, strict=True))) for of_choice in figures]
-
-
-def _as_rows(try_choices: TryChoices, case: Inputs) -> Floats:
-    return np.array([np.concatenate([[result.usd], *result.acp]) for result in try_choices(case)])
+def _on_every_stack(stacks: Stacks, try_choices: Callable[[Inputs], ByChoice]) -> dict[str, ByStack]:
+    tried = [try_choices(case) for case in stacks.cases()]
+    return {
+        choice: by_stack({name: stacks.by_stack(np.array([one[choice][name] for one in tried])) for name in names})
+        for choice, names in tried[OWN].items()
+    }

@@ -3,22 +3,26 @@
 import itertools
 from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass
+from functools import partial
 
 import numpy as np
 
 from pra.arrays import SOLVER_NOISE, Floats, ratio, snapped
 from pra.auction.case.inputs import Inputs
 from pra.auction.case.tolerances import FLOAT_ERROR, HALF_A_CENT, HALF_A_TENTH_MW
+from pra.auction.outcome.ranges import SCENARIO, range_tables
 from pra.errors import InputError
 from pra.parallel import Pool, Progress
 from pra.planning.calculated import Calculated
 from pra.planning.decisions import bilateral
 from pra.planning.decisions.evaluation import Evaluator
 from pra.planning.decisions.plan_search import MOST_EXACT_UNITS, PlanSearch
+from pra.planning.decisions.ranges import ByChoice, price_figures, weigh_assumptions
 from pra.planning.decisions.risk import Risk
-from pra.planning.decisions.units import Plan, Units, plan_prices, unit_figures
+from pra.planning.decisions.units import Plan, Units, _runs, plan_prices, unit_figures
 from pra.planning.scenarios.scenarios import Scenarios
 from pra.planning.scenarios.statistics import cents
+from pra.ranges.figures import ACP
 from pra.tables.results import COUNT, MW, PERCENT, PRICE, TEXT, USD, ResultTable, frames_of
 from pra.tables.spelling import listed, quoted, suggestion
 from pra.tables.words import yes_no
@@ -73,6 +77,7 @@ TABLES = {
     ),
     **bilateral.TABLES,
 }
+DECLARED = TABLES | range_tables(SCENARIO, beside="the case as it stands, which for a profit is the gain")
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -141,12 +146,17 @@ def choose_units(
         ],
         search=[(len(units.names), len(tried), yes_no(search.exact))],
     )
+    reported = {choice: {("profit_usd", "", participant): tried[plan].profit_usd} for choice, plan in chosen.items()}
+    for choice, season, zone, price in tables["prices"].to_numpy().tolist():
+        reported[choice][ACP, season, zone] = price
+    doubts = weigh_assumptions(evaluator, partial(_try_choices, participant, units.names, chosen), reported)
     chance_of = dict(zip(chosen, shortage_chance, strict=True))
     more_likely = np.argwhere(chance_of[BEST] > chance_of[TODAY] + FLOAT_ERROR)
     return UnitChoice(
         inputs=inputs,
-        tables={name: tables[name] for name in TABLES},
-        warnings=[*inputs.warnings, *evaluator.warnings],
+        tables={name: tables[name] for name in TABLES} | dict(doubts.ranges.tables),
+        ranges=doubts.ranges,
+        warnings=[*doubts.warnings, *inputs.warnings, *evaluator.warnings],
         participant=participant,
         units=units,
         risk=risk,
@@ -155,6 +165,18 @@ def choose_units(
         new_shortages=[(seasons[season], zones[zone]) for season, zone in more_likely],
         below_accredited=_below_accredited(inputs, units),
     )
+
+
+def _try_choices(participant: str, names: Sequence[str], chosen: Mapping[str, Plan], case: Inputs) -> ByChoice:
+    units = Units(case, participant)
+    runs = _runs(units, names, list(chosen.values()))
+    profits_usd, _ = units.years(runs)
+    seasons = units.cleared(runs)
+    return {
+        choice: {("profit_usd", "", participant): profits_usd[row]}
+        | price_figures(case.auctions, (season.awards.acp[row] for season in seasons))
+        for row, choice in enumerate(chosen)
+    }
 
 
 def _units(inputs: Inputs, participant: str, exact: bool) -> Units:

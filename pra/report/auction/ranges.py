@@ -6,12 +6,12 @@ from pra.auction.case.period import period_of
 from pra.auction.outcome.figures import AuctionFigures
 from pra.report.document.model import Column, Table
 from pra.report.document.rounding import dollars, price_span
+from pra.report.likely import LIKELY
 from pra.report.phrases import zone_list
 from pra.tables.results import PRICE
 from pra.tables.words import usd
 
-RESTS_ON = "Prices that rest on assumed offers ($/MW-day)"
-LIKELY = "A likely range holds eight in ten of the offer stacks that fit the posting and past auctions."
+_RESTS_ON = "Prices that rest on assumed offers ($/MW-day)"
 
 
 def price_range_table(figures: AuctionFigures) -> Table:
@@ -24,7 +24,7 @@ def price_range_table(figures: AuctionFigures) -> Table:
             alike.setdefault(shown, []).append(row["zone"])
     lines = [[season, zone_list(zones), acp, span] for (season, acp, span), zones in alike.items()]
     columns = [Column("Season"), Column("Zones"), Column("Price", PRICE), Column("Likely range", PRICE)]
-    return Table(RESTS_ON, columns, lines, [LIKELY])
+    return Table(_RESTS_ON, columns, lines, [LIKELY])
 
 
 def range_sentences(figures: AuctionFigures) -> Iterator[str]:

@@ -6,8 +6,10 @@ import pandas as pd
 
 from pra.auction.case.inputs import Inputs
 from pra.auction.case.period import is_whole_year
+from pra.auction.outcome.ranges import Ranges
 from pra.planning.decisions.risk import Risk
 from pra.report.document.rounding import dollars
+from pra.report.likely import LIKELY
 from pra.tables.spelling import quoted
 from pra.tables.words import usd
 
@@ -17,6 +19,14 @@ def on_average(risk: Risk) -> str:
     if len(risk) == 1:
         return ""
     return f", on average over {len(risk):,} {'weighted ' if risk.weighted else ''}scenarios"
+
+
+def on_ranges(ranges: Ranges) -> Iterator[str]:
+    if ranges:
+        yield (
+            f"{LIKELY} The choices were found on the case's own stack, and then tried on each of the others. A figure "
+            "with no range beside it is for that one stack."
+        )
 
 
 def on_contracts(contract_values: pd.DataFrame, risk: Risk) -> Iterator[str]:

@@ -5,15 +5,17 @@ from collections.abc import Iterator, Sequence
 
 from pra.auction.case.check_parties import LOCK_IN_YEARS
 from pra.auction.case.period import is_whole_year, period_of
-from pra.planning.decisions.elect import ADDERS_TRIED_PCT, FREE_CHOICE, TABLES, Elections
+from pra.auction.outcome.ranges import Likely
+from pra.planning.decisions.elect import ADDERS_TRIED_PCT, DECLARED, FREE_CHOICE, Elections
 from pra.planning.decisions.elected_auction import ELECTIONS
 from pra.report.answer import Answer
 from pra.report.document.charts import Chart, bars, lines
 from pra.report.document.model import Block, Column, Document, Table
-from pra.report.document.rounding import dollars, joined, megawatts, more_or_less
+from pra.report.document.rounding import joined, megawatts, more_or_less, size_of
 from pra.report.document.units import ROUNDED_USD
+from pra.report.likely import likely_dollars
 from pra.report.phrases import money_scale
-from pra.report.planning.decisions import contract_break_even, on_average, on_contracts
+from pra.report.planning.decisions import contract_break_even, on_average, on_contracts, on_ranges
 from pra.tables.results import PERCENT
 from pra.tables.spelling import listed, quoted
 
@@ -37,13 +39,13 @@ def word_elections(found: Elections) -> Answer:
         chart=_cost_chart(found),
         table=_first_year(found),
         details=list(_details(found)),
-        assumed=[_holdings(found), _growth(found)],
+        assumed=[_holdings(found), _growth(found), *on_ranges(found.ranges)],
         warnings=[*found.warnings, *_owner_warnings(found)],
     )
     return Answer(
         document=document,
         tables=found.tables,
-        declared=TABLES,
+        declared=DECLARED,
         cases=[found.inputs],
         parties=found.ownership.names,
         facts=found.facts,
@@ -56,14 +58,19 @@ def _when(found: Elections) -> str:
     return "the first year" if is_whole_year(auctions) else f"{period_of(auctions)} of the first year"
 
 
+def _likely(found: Elections, election: str, change: bool = False) -> Likely:
+    return found.ranges.dollars("mean_cost_usd", found.lse, election, change=change)
+
+
 def _cheapest(found: Elections) -> str:
     costs_usd = found.tables["elections"].set_index("election")["mean_cost_usd"]
     cost_usd = costs_usd[found.cheapest]
-    net = f"a net {'cost' if cost_usd >= 0 else 'income'} of {dollars(abs(cost_usd))}"
+    net = f"a net {'cost' if cost_usd >= 0 else 'income'} of {size_of(cost_usd, *_likely(found, found.cheapest))}"
     sentence = f"In {_when(found)}, {found.lse} does best to {_TO_DO[found.cheapest]}, with {net}"
     sentence += f"{on_average(found.risk)}."
     if found.cheapest != "auction":
-        sentence += f" That costs {more_or_less(cost_usd - costs_usd['auction'])} staying in the auction."
+        beside = more_or_less(cost_usd - costs_usd["auction"], *_likely(found, found.cheapest, change=True))
+        sentence += f" That costs {beside} staying in the auction."
     return sentence
 
 
@@ -73,7 +80,7 @@ def _opt_out(found: Elections) -> str:
         terms = f"seasonal adders of {joined(adders, most=len(adders))}"
     else:
         terms = f"an adder of {adders[0]}"
-    cost = more_or_less(-found.opt_out_saving_usd)
+    cost = more_or_less(-found.opt_out_saving_usd, *found.ranges.dollars("saving_usd", found.lse, "opt_out").negated)
     return f"With {terms}, the opt-out costs {cost} the best other choice over its three years."
 
 
@@ -129,6 +136,10 @@ def _first_year(found: Elections) -> Table:
         "mean_cost_usd": Column("Net cost", ROUNDED_USD),
         "beside_auction_usd": Column("Beside the auction", ROUNDED_USD, signed=True),
     }
+    beside = [_likely(found, election, change=True) for election in found.tables["elections"]["election"]]
+    if any(span.is_wide for span in beside):
+        costs["likely"] = list(map(likely_dollars, beside))
+        columns["likely"] = Column("Its likely range")
     if len(found.risk) > 1:
         columns["worst_tail_cost_usd"] = Column("In the worst tenth", ROUNDED_USD)
         columns["cheapest_pct"] = Column("Chance that it is cheapest", PERCENT, decimals=0)

@@ -7,13 +7,14 @@ import pandas as pd
 from pra.auction.case.period import is_whole_year, period_of
 from pra.auction.case.tolerances import HALF_A_CENT
 from pra.planning.decisions.plan_search import MOST_EXACT_UNITS
-from pra.planning.decisions.retire import BEST, TABLES, TODAY, UNFLAGGED, WORST_TAIL, TriedPlan, UnitChoice
+from pra.planning.decisions.retire import BEST, DECLARED, TODAY, UNFLAGGED, WORST_TAIL, TriedPlan, UnitChoice
 from pra.report.answer import Answer
 from pra.report.document.charts import Chart, bars
 from pra.report.document.model import Block, Column, Document, Table
 from pra.report.document.rounding import counted, dollars, joined, price
 from pra.report.document.units import ROUNDED_USD
-from pra.report.planning.decisions import contract_break_even, on_average, on_contracts, without_load
+from pra.report.likely import likely_dollars, likely_prices
+from pra.report.planning.decisions import contract_break_even, on_average, on_contracts, on_ranges, without_load
 from pra.tables.results import MW, PERCENT, PRICE, USD
 from pra.tables.spelling import listed, quoted
 
@@ -33,17 +34,17 @@ def word_unit_choice(found: UnitChoice) -> Answer:
     document = Document(
         title=f"Which units should {found.participant} keep?",
         answer=[_best_plan(found), *_price_move(found), *_new_shortages(found)],
-        cautions=[*_withholding(found), *_part_of_a_year(found)],
+        cautions=[*_could_lose(found), *_withholding(found), *_part_of_a_year(found)],
         chart=_chart(units),
         table=_unit_table("Each unit", units.head(_MOST_UNITS_FIRST)),
         details=list(_details(found, units[_MOST_UNITS_FIRST:])),
-        assumed=list(_limits(found)),
+        assumed=[*_limits(found), *on_ranges(found.ranges)],
         warnings=[*found.warnings, *_part_of_a_year(found), *_doubts(found)],
     )
     return Answer(
         document=document,
         tables=found.tables,
-        declared=TABLES,
+        declared=DECLARED,
         cases=[found.inputs],
         parties=[found.participant],
         facts=found.facts,
@@ -61,10 +62,15 @@ def _over(found: UnitChoice) -> str:
     return "a year" if is_whole_year(auctions) else f"over {period_of(auctions)}"
 
 
+def _gain(found: UnitChoice, choice: str) -> str:
+    likely = found.ranges.dollars("profit_usd", found.participant, choice, change=True)
+    return dollars(found.chosen[choice].gain_usd, *likely)
+
+
 def _best_plan(found: UnitChoice) -> str:
     best = found.chosen[BEST]
     if best.retires or best.builds:
-        gain = f"{dollars(best.gain_usd)} {_over(found)}{on_average(found.risk)}"
+        gain = f"{_gain(found, BEST)} {_over(found)}{on_average(found.risk)}"
         return f"{found.participant} does best to {_to_do(best)}. That gains {gain}."
     verdicts = []
     if not found.units.candidate.all():
@@ -74,13 +80,19 @@ def _best_plan(found: UnitChoice) -> str:
     return f"{found.participant} does best to {' and '.join(verdicts)}{on_average(found.risk)}."
 
 
+def _could_lose(found: UnitChoice) -> Iterator[str]:
+    low_usd = found.ranges.dollars("profit_usd", found.participant, BEST, change=True).low
+    if low_usd is not None and low_usd < -HALF_A_CENT:
+        yield "Others' offers are assumed, and on some likely ones this plan does worse than changing nothing."
+
+
 def _withholding(found: UnitChoice) -> Iterator[str]:
     units = found.tables["units"]
     withheld = units.loc[units["flagged"] == "yes", "resource"].tolist()
     if not withheld:
         return
     clean = found.chosen[UNFLAGGED]
-    gain = f", which gains {dollars(clean.gain_usd)}" if clean.retires or clean.builds else ""
+    gain = f", which gains {_gain(found, UNFLAGGED)}" if clean.retires or clean.builds else ""
     yield (
         f"Retiring {joined(withheld)} pays only by raising prices, since {'each' if withheld[1:] else 'it'} would "
         "cover its own cost. A market monitor would call that withholding, which can break MISO's tariff and the law. "
@@ -97,8 +109,8 @@ def _price_move(found: UnitChoice) -> Iterator[str]:
     home = found.tables["contract_prices"]["zone"].tolist()
     places = moves.index[moves == moves.max()].tolist()
     season, zone = min(places, key=lambda place: [*home, place[1]].index(place[1]))
-    before = price(acp[TODAY][season, zone])
-    after = price(acp[BEST][season, zone])
+    before = price(acp[TODAY][season, zone], *found.ranges.price(season, zone, TODAY))
+    after = price(acp[BEST][season, zone], *found.ranges.price(season, zone, BEST))
     sentence = f"The price then moves most in {season}, from {before} to {after} per MW-day in {zone}"
     yield f"{sentence}{on_average(found.risk)}. {_price_effect(found)}".strip()
 
@@ -170,6 +182,10 @@ def _plan_table(found: UnitChoice) -> Table:
         "profit_usd": Column("Profit", ROUNDED_USD),
         "gain_usd": Column("Gain", ROUNDED_USD),
     }
+    gains = [found.ranges.dollars("profit_usd", found.participant, choice, change=True) for choice in found.chosen]
+    if any(gain.is_wide for gain in gains):
+        plans["likely"] = list(map(likely_dollars, gains))
+        columns["likely"] = Column("Likely gain")
     if len(found.risk) > 1:
         columns["worst_tail_profit_usd"] = Column("In the worst tenth", ROUNDED_USD)
         columns["loses_pct"] = Column("Chance of a loss", PERCENT, decimals=0)
@@ -189,6 +205,10 @@ def _price_table(found: UnitChoice) -> Table:
         "acp_x": Column(_CHOICES[TODAY], PRICE),
         "acp_y": Column("With the best plan", PRICE),
     }
+    likely = [found.ranges.price(*place, BEST) for place in today[["season", "zone"]].to_numpy().tolist()]
+    if any(span.is_wide for span in likely):
+        today["likely"] = list(map(likely_prices, likely))
+        columns["likely"] = Column("Likely range")
     return Table.of("Prices in its zones ($/MW-day)", today, columns).first(12)
 
 
