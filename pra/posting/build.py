@@ -11,6 +11,7 @@ from pra.auction.case import schema as case
 from pra.auction.case.calibration import FITTED
 from pra.auction.case.inputs import Inputs, check_tables
 from pra.auction.outcome.outcome import Outcome
+from pra.errors import InputError
 from pra.posting.accreditation import CLASSES, OWN_SHARE_NOTE, SHARE_FIGURE, class_of, class_pct
 from pra.posting.curve_tops import with_whole_curves
 from pra.posting.fleet import Unit, read_fleet
@@ -22,7 +23,7 @@ from pra.posting.owners import Owners
 from pra.posting.proof import proved
 from pra.posting.record import Record
 from pra.posting.schema import CARRIED_OVER
-from pra.posting.season_fit import FittedSeason, fit_seasons
+from pra.posting.season_fit import FittedSeason, fit_seasons, read_year, readings
 from pra.posting.stacks import with_stack
 from pra.posting.uncleared import OthersMW
 from pra.tables.checks import distinct
@@ -40,24 +41,51 @@ class Built:
     zones: pd.DataFrame
 
 
-def build_case(path: Path, fleet_files: Sequence[Path] = ()) -> Built:
-    record = Record()
-    notes = Notes()
-    posting = _as_it_is_to_be_fitted(read_posting(path), record, notes)
-    fits = fit_seasons(posting, record)
-    tables = _fitted_tables(posting, fits)
+@dataclass(frozen=True)
+class _Supply:
+    """What does not depend on the fit."""
 
-    own_offers = all_own_offers(posting.tables, posting.case.settings.planning_year, path.name, notes)
-    share = _accredited_shares(posting)
+    own_offers: Table
+    units: Sequence[Unit]
+    """The fleet's, without those that are left out."""
+    share: Mapping[tuple[str, str], float]
+    """The accredited share, by class and season."""
+
+
+def build_case(path: Path, fleet_files: Sequence[Path] = ()) -> Built:
+    """Where the posting allows several readings of its sub-regions' prices, the first that clears to it is kept."""
+    record = Record()
+    posting = _as_it_is_to_be_fitted(read_posting(path), record)
+    year = read_year(posting)
+    supply = _read_supply(path, fleet_files, posting, record)
+    refusals = []
+    for prices in readings(posting, year):
+        attempt = record.copy()
+        try:
+            return _built(posting, fit_seasons(posting, year, prices, attempt), supply, attempt)
+        except InputError as refusal:
+            refusals.append(refusal)
+    raise refusals[0]
+
+
+def _read_supply(path: Path, fleet_files: Sequence[Path], posting: Posting, record: Record) -> _Supply:
+    notes = Notes()
+    planning_year = posting.case.settings.planning_year
     seasons = [auction.season for auction in posting.case.auctions]
-    year = first_year(posting.case.settings.planning_year) or 0
-    fleet = read_fleet(path, fleet_files, posting.names, seasons, year, notes)
+    own_offers = all_own_offers(posting.tables, planning_year, path.name, notes)
+    share = _accredited_shares(posting)
+    fleet = read_fleet(path, fleet_files, posting.names, seasons, first_year(planning_year) or 0, notes)
     units = Owners(posting.tables, own_offers, share, record, notes).units(fleet)
     _warn_of_offers_apart_from_load(own_offers, posting.tables["own_load"], notes)
-    _note_stack(posting, record)
-    _note_shares(posting, units, share, record)
+    record.warnings += notes.warnings
+    return _Supply(own_offers, units, share)
 
-    tables |= _offers_and_loads(posting, fits, tables | {"offers": own_offers}, units, share, record, notes)
+
+def _built(posting: Posting, fits: Sequence[FittedSeason], supply: _Supply, record: Record) -> Built:
+    _note_stack(posting, record)
+    _note_shares(posting, supply, record)
+    tables = _fitted_tables(posting, fits)
+    tables |= _offers_and_loads(posting, fits, tables, supply, record)
     tables |= {spec.name: posting.tables[spec.name] for spec in CARRIED_OVER if spec.name != "external_zones"}
     posted_acp = {(fit.auction.season, zone.name): zone.price for fit in fits for zone in fit.zones}
     in_steps = check_tables(dict(tables), Notes(), None)
@@ -65,21 +93,21 @@ def build_case(path: Path, fleet_files: Sequence[Path] = ()) -> Built:
     tables |= {name: stacked.tables[name] for name in ("offers", "posted_points")}
     zones = proved(Outcome.of(stacked, "highs"), fits, record)
 
-    order = ["", *seasons]
+    order = ["", *(fit.auction.season for fit in fits)]
     tables["calibration"] = _new("calibration", sorted(record.rows, key=lambda row: order.index(str(row["season"]))))
     built = check_tables(tables, Notes(), posting.case.source)
     of_case = [text for text in built.warnings if not text.startswith(_BUILT_ZONES)]  # the posting has those
-    warnings = tuple(dict.fromkeys([*posting.case.warnings, *notes.warnings, *record.warnings, *of_case]))
+    warnings = tuple(dict.fromkeys([*posting.case.warnings, *record.warnings, *of_case]))
     return Built(replace(built, warnings=warnings), zones)
 
 
-def _as_it_is_to_be_fitted(posting: Posting, record: Record, notes: Notes) -> Posting:
+def _as_it_is_to_be_fitted(posting: Posting, record: Record) -> Posting:
     record.fitted("", "", "the whole case", None, "", FITTED)
     for assumption in posting.assumptions:
         record.assumed("", "", "demand", None, "", assumption)
     if posting.shape.extend_curves == "yes":
         posting = _with_whole_curves(posting, record)
-    require_prm(posting, notes)
+    require_prm(posting)
     return with_deficiency_load(posting, record)
 
 
@@ -168,19 +196,18 @@ def _curve_rows(fit: FittedSeason) -> list[Row]:
 def _offers_and_loads(
     posting: Posting,
     fits: Sequence[FittedSeason],
-    own_tables: Mapping[str, Table],
-    units: Sequence[Unit],
-    share: Mapping[tuple[str, str], float],
+    fitted_tables: Mapping[str, Table],
+    supply: _Supply,
     record: Record,
-    notes: Notes,
 ) -> dict[str, Table]:
     """The whole offers and lses tables: the user's rows, and then others'."""
-    own_offers = own_tables["offers"]
+    notes = Notes()
+    own_offers = supply.own_offers
     own_load = posting.tables["own_load"]
     has_own_load = len(own_load) > 0
     prmr_mw = [others_prmr_mw(fit, own_load, notes) for fit in fits]
     notes.raise_problems()
-    tables = dict(own_tables)
+    tables = {**fitted_tables, "offers": own_offers}
     if has_own_load:
         loads = [row for fit, zone_mw in zip(fits, prmr_mw, strict=True) for row in other_loads(fit, zone_mw)]
         tables["lses"] = extended(own_load, _stored(loads), case.LSES)
@@ -189,8 +216,8 @@ def _offers_and_loads(
     offers: list[Row] = []
     plans = []
     for fit, own, zone_mw in zip(fits, own_case.auctions, prmr_mw, strict=True):
-        class_share = {name: share[name, own.season] for name in CLASSES}
-        others = OtherOffers(fit, own, units, class_share, posting.shape, record)
+        class_share = {name: supply.share[name, own.season] for name in CLASSES}
+        others = OtherOffers(fit, own, supply.units, class_share, posting.shape, record)
         rows, season_plans = others.offers_and_plans(
             OthersMW(fit, own, own_offers, record, notes), zone_mw, has_own_load
         )
@@ -223,19 +250,17 @@ def _accredited_shares(posting: Posting) -> dict[tuple[str, str], float]:
     return {place: share_pct / 100 for place, share_pct in (assumed_pct | chosen_pct).items()}
 
 
-def _note_shares(
-    posting: Posting, units: Sequence[Unit], share: Mapping[tuple[str, str], float], record: Record
-) -> None:
+def _note_shares(posting: Posting, supply: _Supply, record: Record) -> None:
     """Each share that was used, and each of the user's, which a new unit in a what-if takes too."""
     seasons = [auction.season for auction in posting.case.auctions]
     chosen = chosen_shares(posting.tables["accreditation"], seasons)
-    used = {*(unit.unit_class for unit in units), *map(class_of, posting.tables["own_units"]["technology"])}
+    used = {*(unit.unit_class for unit in supply.units), *map(class_of, posting.tables["own_units"]["technology"])}
     assumed_why = "The share of a unit's MW that counts, before scaling. The posting's accreditation table changes it."
     for season in seasons:
         for name in CLASSES:
             if name in used or (name, season) in chosen:
                 why = OWN_SHARE_NOTE if (name, season) in chosen else assumed_why
-                record.assumed(season, "", SHARE_FIGURE.format(name), 100 * share[name, season], "percent", why)
+                record.assumed(season, "", SHARE_FIGURE.format(name), 100 * supply.share[name, season], "percent", why)
 
 
 def _note_stack(posting: Posting, record: Record) -> None:

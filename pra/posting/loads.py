@@ -7,11 +7,12 @@ import numpy as np
 
 from pra.arrays import Floats
 from pra.auction.case.auction import Auction, Curve, load_figures
+from pra.posting.erz import SECOND_ERZ
+from pra.posting.fitted_zone import FittedZone
 from pra.posting.inputs import PostedSeason, Posting
-from pra.posting.prices import FittedZone
 from pra.posting.record import ROUNDING_MW, Record
 from pra.posting.schema import ERZ
-from pra.posting.season_fit import SECOND_ERZ, FittedSeason
+from pra.posting.season_fit import FittedSeason
 from pra.tables.checks import require
 from pra.tables.columns import SYSTEM
 from pra.tables.seasons import rows_in
@@ -29,7 +30,8 @@ def others_name(zone: str) -> str:
     return f"Others in {ERZ if zone == SECOND_ERZ else zone}"
 
 
-def require_prm(posting: Posting, notes: Notes) -> None:
+def require_prm(posting: Posting) -> None:
+    notes = Notes()
     if len(posting.tables["own_load"]):
         why = "your own load needs each season's PRM, to be taken out of the posted PRMR. Enter it in percent."
         require(posting.tables["seasons"], True, "prm_pct", why, notes)

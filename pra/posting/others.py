@@ -9,13 +9,14 @@ import numpy as np
 
 from pra.auction.case.auction import Auction
 from pra.auction.case.tolerances import FLOAT_ERROR, SOME_MW
+from pra.posting.erz import SECOND_ERZ
+from pra.posting.fitted_zone import FittedZone
 from pra.posting.fleet import Unit
 from pra.posting.loads import Row, others_name
 from pra.posting.plans import RIVALS, Plan, SeasonPlans, others_unpriced_mw
-from pra.posting.prices import FittedZone
 from pra.posting.record import Record
 from pra.posting.schema import Shape
-from pra.posting.season_fit import SECOND_ERZ, FittedSeason
+from pra.posting.season_fit import FittedSeason
 from pra.posting.steps import MARGINAL_MW, Step, assumed_steps
 from pra.posting.uncleared import OthersMW
 from pra.tables.spelling import listed

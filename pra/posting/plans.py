@@ -12,8 +12,8 @@ import numpy as np
 
 from pra.auction.case.auction import Auction
 from pra.auction.case.tolerances import HALF_A_TENTH_MW, SOME_MW
+from pra.posting.fitted_zone import FittedZone
 from pra.posting.loads import Row, load_row, others_name
-from pra.posting.prices import FittedZone
 from pra.posting.record import ROUNDING_PRICE, Record
 from pra.posting.season_fit import FittedSeason
 from pra.posting.totals import sum_of

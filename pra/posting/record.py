@@ -1,9 +1,13 @@
 """Keep the rows of the calibration table, and warn of a large adjustment."""
 
+from copy import deepcopy
+
 from pra.tables.words import mw
 
 ROUNDING_MW = 5.0
 """Posted totals may disagree by this much."""
+WHOLE_MW_ROUNDING = 0.5
+"""And by this much for each zone, where its figures are printed in whole MW."""
 ROUNDING_PRICE = 0.0101
 """Two posted prices that are one cent apart may be the same price."""
 LARGE_PCT = 0.25
@@ -19,6 +23,10 @@ class Record:
         self.rows: list[dict[str, object]] = []
         self.warnings: list[str] = []
         self.moved_mw = 0.0
+
+    def copy(self) -> "Record":
+        """For one attempt at a fit, which may be given up."""
+        return deepcopy(self)
 
     def fitted(self, season: str, place: str, figure: str, size: float | None, unit: str, why: str) -> None:
         """A figure that was chosen so that the case clears as it is posted."""

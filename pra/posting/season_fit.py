@@ -1,29 +1,39 @@
-"""Fit one posted season: its requirement, its limits, the ERZ, the transfers and the curves."""
+"""Fit a posted year, so that the auction's rules give its prices and MW. docs/posting.md has the same steps in words.
+
+1. The totals must agree with their zones (totals.py).
+2. The MW and prices show which zones and sub-regions were short (shortages.py).
+3. Each sub-region gets the price that needs the least adjustment (prices.py).
+4. In each season, the requirement is rounded to the committed MW, the zonal limits are made to bind where prices
+   separate (limits.py), the ERZ and the transfers are balanced (erz.py, transfers.py), and the curves are moved
+   (curves.py).
+"""
 
 import itertools
 import math
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass, replace
-
-import numpy as np
+from dataclasses import dataclass
+from typing import NamedTuple
 
 from pra.auction.case.auction import Auction, Curve
-from pra.auction.clearing.demand import whole_demand
 from pra.errors import InputError
-from pra.posting import prices as zonal
 from pra.posting.curves import fit_curves
-from pra.posting.inputs import LIMITS, PostedSeason, Posting
-from pra.posting.prices import FittedZone
-from pra.posting.record import ROUNDING_MW, ROUNDING_PRICE, Record
-from pra.posting.schema import ERZ
-from pra.posting.totals import check_totals
-from pra.posting.transfers import Split, balance, split_by_price, usual_split
-from pra.tables.spelling import quoted
+from pra.posting.erz import Split, erz_parts, splits_by_price, usual_split, weighted_price
+from pra.posting.fitted_zone import FittedZone
+from pra.posting.inputs import PostedSeason, Posting
+from pra.posting.limits import fit_limits, is_apart
+from pra.posting.posted_auction import PostedAuction
+from pra.posting.prices import possible_prices
+from pra.posting.record import ROUNDING_PRICE, Record
+from pra.posting.shortages import Prices, annual_cap_cuts, mark_shortages
+from pra.posting.totals import check_totals, match_requirement
+from pra.posting.transfers import Balance, balance, note_limits, why_unbalanced
 from pra.tables.table import Notes
-from pra.tables.words import mw, usd
+from pra.tables.words import usd
 
-SECOND_ERZ = f"{ERZ} other"
-_MOST_READINGS = 200
+_MOST_YEARS_TRIED = 2000
+"""How many combinations of the seasons' sub-regional prices are held against the annual cap."""
+_MOST_READINGS = 12
+"""And how many of those that pass are built and cleared, before a posting is refused."""
 
 
 @dataclass(frozen=True)
@@ -31,257 +41,151 @@ class FittedSeason:
     posted: PostedSeason
     auction: Auction
     """As it was posted, with no offers."""
-    zones: list[FittedZone]
-    """Local zones first."""
+    local_zones: list[FittedZone]
+    external_zones: list[FittedZone]
     curves: dict[str, Curve]
     transfer_limit_mw: list[float]
     split: Split
 
     @property
-    def local_zones(self) -> list[FittedZone]:
-        return self.zones[: len(self.posted.zones)]
-
-    @property
-    def external_zones(self) -> list[FittedZone]:
-        return self.zones[len(self.posted.zones) :]
+    def zones(self) -> list[FittedZone]:
+        return [*self.local_zones, *self.external_zones]
 
 
-def fit_seasons(posting: Posting, record: Record) -> list[FittedSeason]:
-    """A season with separate prices shows how the ERZ is split, so it goes first and the others follow its split."""
-    seasons = zip(posting.seasons, posting.case.auctions, strict=True)
-    fits = [_SeasonFit(posting, *pair, record, _subregion_prices(posting, *pair)) for pair in seasons]
+class _Trouble(NamedTuple):
+    """What it takes to fit a season at some sub-regional prices, the weightiest first."""
+
+    warnings: float
+    moved_mw: float
+
+
+def read_year(posting: Posting) -> list[PostedAuction]:
+    """Steps 1 and 2."""
     notes = Notes()
-    notes.problems = [problem for fit in fits for problem in fit.notes.problems]
+    year = []
+    for posted, auction in zip(posting.seasons, posting.case.auctions, strict=True):
+        check_totals(posted, auction, notes)
+        year.append(PostedAuction.of(posted, auction, posting.case.settings))
     notes.raise_problems()
-    split, fitted = usual_split(posting.case.auctions[0]), {}
-    for fit in sorted(fits, key=lambda fit: not fit.separated):
-        fitted[fit] = fit.finish(split)
-        split = fitted[fit].split if len(fitted) == 1 else split
-    return [fitted[fit] for fit in fits]
+    mark_shortages(year)
+    return year
 
 
-def _subregion_prices(posting: Posting, posted: PostedSeason, auction: Auction) -> Mapping[str, float]:
-    """MISO posts none. Where each zone of a sub-region is at a limit, several may fit, so the best is taken."""
+def readings(posting: Posting, year: Sequence[PostedAuction]) -> list[Sequence[Prices]]:
+    """Step 3: sub-regional prices for each season that give short zones their posted prices, the least trouble first.
 
-    def trouble(prices: Mapping[str, float]) -> tuple[float, float]:
-        trial = _SeasonFit(posting, posted, auction, record := Record(), prices)
-        try:
-            trial.notes.raise_problems()
-            trial.finish(usual_split(auction))
-        except InputError:
-            return math.inf, 0.0
-        return len(record.warnings), round(record.moved_mw)
-
-    readings = _SeasonFit(posting, posted, auction, Record(), {}).readings()
-    return min(readings, key=trouble) if len(readings) > 1 else readings[0]
+    If there are none, it is the likeliest prices, with which the fit can say what is wrong.
+    """
+    ranked = [_ranked_prices(posting, season) for season in year]
+    ranks = itertools.islice(itertools.product(*(range(len(some)) for some in ranked)), _MOST_YEARS_TRIED)
+    combined = ([some[rank] for some, rank in zip(ranked, chosen, strict=True)] for chosen in sorted(ranks, key=sum))
+    fitting = (prices for prices in combined if annual_cap_cuts(year, prices) is not None)
+    return list(itertools.islice(fitting, _MOST_READINGS)) or [[some[0] for some in ranked]]
 
 
-class _SeasonFit:
-    def __init__(
-        self, posting: Posting, posted: PostedSeason, auction: Auction, record: Record, prices: Mapping[str, float]
-    ) -> None:
-        """With no `prices`, each sub-region takes the one that most of its zones have."""
-        self.posting, self.posted, self.auction, self.record, self.notes = posting, posted, auction, record, Notes()
-        self.season, self.subregions = auction.season, auction.zones.subregions
-        self.vertical = posting.case.settings.demand == "vertical"
-        self.local = [self._declared(i) for i in np.flatnonzero(auction.zones.local).tolist()]
-        self.external = [self._declared(i) for i, name in enumerate(auction.zones.names) if name in posted.external]
-        self.erz = None if any(zone.name == ERZ for zone in self.external) else posted.external.get(ERZ)
-        self.erz_mw = self.erz["committed_mw"] if self.erz else 0.0
-        check_totals(posted, auction, self.notes)
-        zonal.mark_short(self.local, auction, posting.case.auctions)
-        self.prices = dict(prices) or {name: zonal.subregion_price(self._inside(name)) for name in self.subregions}
-        self.short = self._short_subregions()
-        for name, price in self.prices.items():
-            if all(abs(zone.price - price) > ROUNDING_PRICE for zone in self._inside(name)):
-                why = "Each of its zones is short or at a limit, so its own price is not posted. This one fits."
-                record.fitted(self.season, name, "price of the sub-region", price, "$/MW-day", why)
-        if prices and not self.notes.problems:
-            self._match_requirement()
-            for zone in self.local:
-                zonal.fit_limits(zone, self._blend(zone), self.season, record, self.notes)
+def fit_seasons(
+    posting: Posting, year: Sequence[PostedAuction], prices: Sequence[Prices], record: Record
+) -> list[FittedSeason]:
+    """Step 4, for one reading."""
+    year = [season.copy() for season in year]
+    notes = Notes()
+    _undo_annual_cap(year, prices, record)
+    for season, season_prices in zip(year, prices, strict=True):
+        _fit_local_zones(season, season_prices, record, notes)
+    notes.raise_problems()
 
-    @property
-    def separated(self) -> bool:
-        return max(self.prices.values()) - min(self.prices.values()) > ROUNDING_PRICE
+    # A season with separate prices shows how the ERZ is split, so it goes first and the others follow its split.
+    order = sorted(range(len(year)), key=lambda index: not _are_separate(prices[index]))
+    split = usual_split(year[0].auction)
+    fitted = {}
+    for index in order:
+        fitted[index] = _fit_network(posting, year[index], prices[index], split, record)
+        split = fitted[order[0]].split
+    return [fitted[index] for index in range(len(year))]
 
-    def _declared(self, index: int) -> FittedZone:
-        zones, name = self.auction.zones, self.auction.zones.names[index]
-        row, links = {**self.posted.zones, **self.posted.external}[name], np.flatnonzero(zones.link_zone == index)
-        weights = {self.subregions[zones.link_subregion[i]]: float(zones.link_weight[i]) for i in links}
-        zone = FittedZone(name, row, weights, row["committed_mw"], row["acp"], float(self.auction.offer_cap[index]))
-        if not zones.local[index]:
-            return replace(zone, limits={"cel_mw": float(np.fmin(zones.cel_mw[index], row["cel_mw"]))})
-        limits = {limit: row[limit] for limit in LIMITS}
-        return replace(
-            zone,
-            initial_prmr_mw=float(self.auction.sought_mw[index]),
-            cone_usd_mw_year=float(zones.cone_usd_mw_year[index]),
-            final_prmr_mw=row["final_prmr_mw"],
-            limits=limits,
-        )
 
-    def _inside(self, subregion: str) -> list[FittedZone]:
-        return [zone for zone in self.local if subregion in zone.weights]
+def _are_separate(prices: Prices) -> bool:
+    return max(prices.values()) - min(prices.values()) > ROUNDING_PRICE
 
-    def _blend(self, zone: FittedZone) -> float:
-        return sum(weight * self.prices[name] for name, weight in zone.weights.items())
 
-    @property
-    def _surplus_mw(self) -> float:
-        supplied_mw = sum(zone.committed_mw for zone in (*self.local, *self.external)) + self.erz_mw
-        return supplied_mw - sum(zone.final_prmr_mw for zone in self.local)
+def _ranked_prices(posting: Posting, season: PostedAuction) -> list[dict[str, float]]:
+    """The prices at which a season can be fitted, the least trouble first. If there are none, the likeliest."""
+    possible = possible_prices(season)
+    if len(possible) == 1:
+        return possible
+    troubles = [_trouble(posting, season.copy(), prices) for prices in possible]
+    order = sorted(range(len(possible)), key=troubles.__getitem__)
+    return [possible[index] for index in order if troubles[index].warnings < math.inf] or possible[:1]
 
-    def _short_subregions(self) -> list[str]:
-        """Under vertical demand, those at their shortage price while supply is less than the requirement."""
-        missing_mw = sum(zone.initial_prmr_mw - zone.final_prmr_mw for zone in self.local) - self._surplus_mw
-        if not self.vertical or missing_mw <= 0:
-            return []
-        cone, home = self.auction.zones.cone_usd_mw_year[: len(self.local)], self.auction.zones.subregion
-        year = self.posting.case.auctions
-        short = [
-            name
-            for i, name in enumerate(self.subregions)
-            if any(zonal.is_shortage_price(self.prices[name], each, self.auction, year) for each in cone[home == i])
-        ]
-        for name in short:
-            for zone in self._inside(name):
-                zone.final_prmr_mw = zone.initial_prmr_mw
-                if zone.price >= self.prices[name] - ROUNDING_PRICE:  # a cheaper one must be at its CEL
-                    zone.held_by = "shortage"
-        return short
 
-    def readings(self) -> list[dict[str, float]]:
-        """Each set of sub-regional prices that the zones' posted limits allow, the likeliest first."""
-        external = [row[end] for row in self.posted.external.values() for end in ("acp", "acp_low") if row.has(end)]
-        seen = [*self.prices.values(), *(zone.price for zone in self.local), *external, *self._unposted_prices()]
-        options = [
-            dict.fromkeys([self.prices[name], *(price for price in seen if zonal.allows(self._inside(name), price))])
-            for name in self.subregions
-        ]
-        combined = itertools.islice(itertools.product(*options), _MOST_READINGS)
-        return [dict(zip(self.subregions, prices, strict=True)) for prices in combined]
+def _trouble(posting: Posting, season: PostedAuction, prices: Prices) -> _Trouble:
+    record = Record()
+    notes = Notes()
+    try:
+        _fit_local_zones(season, prices, record, notes)
+        notes.raise_problems()
+        _fit_network(posting, season, prices, usual_split(season.auction), record)
+    except InputError:
+        return _Trouble(warnings=math.inf, moved_mw=math.inf)
+    return _Trouble(warnings=len(record.warnings), moved_mw=round(record.moved_mw))
 
-    def _unposted_prices(self) -> list[float]:
-        """Each curve's value at its Final PRMR, or under vertical demand the prices of a short sub-region."""
-        zones = self.auction.zones
-        if self.vertical:
-            cone = zones.cone_usd_mw_year[: len(self.local)]
-            return [round(cone[zones.subregion == i].min() / self.auction.days, 2) for i in range(len(self.subregions))]
-        demand = whole_demand(self.auction, self.posting.case.settings)
-        final_mw = [sum(zone.final_prmr_mw for zone in self._inside(name)) for name in self.subregions]
-        added = demand.system.prices_at(sum(final_mw))[1] if len(demand.system.end_mw) else 0.0
-        return [
-            round(added + curve.prices_at(at_mw)[0], 2)
-            for curve, at_mw in zip(demand.subregions, final_mw, strict=True)
-            if len(curve.end_mw)
-        ]
 
-    def _match_requirement(self) -> None:
-        """Supply must equal Final PRMR exactly, or a rounding would clear as a shortage."""
-        if self.short:
-            return
-        gap_mw, need_mw = self._surplus_mw, sum(zone.final_prmr_mw for zone in self.local)
-        if abs(gap_mw) > max(ROUNDING_MW, 0.5 * len(self.local)) or not need_mw:
-            erz = " If the ERZ's MW are left out, add them as a zone named ERZ." * (
-                gap_mw < 0 and not self.posted.external
-            )
-            self.notes.problems.append(
-                f"{self.local[0].posted.cells['committed_mw']}: in {self.season} the committed MW sum to "
-                f"{mw(need_mw + gap_mw)} and Final PRMR to {mw(need_mw)}, but no sub-region is at a shortage price. "
-                f"Check both rows against MISO's posting.{erz}"
-            )
-            return
-        for zone in self.local:
-            zone.final_prmr_mw *= 1 + gap_mw / need_mw
-            zone.initial_prmr_mw = zone.final_prmr_mw if self.vertical else zone.initial_prmr_mw
-        if abs(gap_mw) > 1e-4:
-            why = "The committed MW differ from the posted requirement by this much. It is shared among the zones."
-            self.record.rounding(self.season, "", "PRMR" if self.vertical else "Final PRMR", gap_mw, "MW", why)
+def _undo_annual_cap(year: Sequence[PostedAuction], prices: Sequence[Prices], record: Record) -> None:
+    """Where the annual cap lowered a price that an offer set, that offer must stand at the price before the cap."""
+    for season, cuts in zip(year, annual_cap_cuts(year, prices) or (), strict=False):
+        for zone in season.local:
+            if zone.name in cuts:
+                zone.cut_by_annual_cap = cuts[zone.name]
+                why = f"The zone is short in another season, and the annual cap lowers this to {usd(zone.acp)}."
+                record.fitted(season.season, zone.name, "price before the annual cap", zone.price, "$/MW-day", why)
 
-    def finish(self, usual: Split) -> FittedSeason:
-        split = split_by_price(self.erz, self.prices, usual) if self.erz else usual
-        final_mw = {name: sum(zone.final_prmr_mw for zone in self._inside(name)) for name in self.subregions}
-        surplus_mw = {
-            name: sum(z.weights.get(name, 0.0) * z.committed_mw for z in (*self.local, *self.external)) - final_mw[name]
-            for name in self.subregions
-        }
-        if (found := balance(self.auction, surplus_mw, self.prices, self.short, split, self.erz_mw)) is None:
-            raise InputError(self._unbalanced(surplus_mw))
-        split = replace(split, second_share=found.second_share)
-        self._note_limits(found.limit_mw)
-        self.external += self._erz_parts(split) if self.erz else []
-        for zone in self.external:
-            blend = self._blend(zone)
-            zone.price = blend if math.isnan(zone.price) else zone.price
-            zone.held_by = "shortage" if zone.weights.keys() & set(self.short) else ""
-            zonal.fit_limits(zone, blend, self.season, self.record, self.notes)
-        self.notes.raise_problems()
-        curves, sloped = {}, set[str]()
-        if not self.vertical:
-            case = self.posting.case
-            fitted = fit_curves(
-                self.auction, case.settings, self.prices, final_mw, case.tables["demand_curves"].source, self.record
-            )
-            curves, sloped = fitted.curves, fitted.price_setting
-        for zone in (*self.local, *self.external):
-            zone.needs_marginal_offer |= (
-                not zone.held_by and len(zone.weights) == 1 and not zone.weights.keys() & sloped
-            )
-        return FittedSeason(self.posted, self.auction, [*self.local, *self.external], curves, found.limit_mw, split)
 
-    def _erz_parts(self, split: Split) -> list[FittedZone]:
-        assert self.erz is not None
-        caps = {name: max(zone.cap for zone in self._inside(name)) for name in self.subregions}
-        second_mw, parts = round(self.erz_mw * split.second_share, 9), []
-        for name, weights, part_mw in (
-            (ERZ, split.first, self.erz_mw - second_mw),
-            (SECOND_ERZ, split.second, second_mw),
-        ):
-            if name == SECOND_ERZ and not part_mw:
-                continue
-            price = sum(weight * self.prices[subregion] for subregion, weight in weights.items())
-            held = name == ERZ and not second_mw and self.erz["acp"] < min(self.prices.values()) - ROUNDING_PRICE
-            limits = {"cel_mw": self.erz["cel_mw"] if not second_mw else math.nan}
-            cap = max(caps[subregion] for subregion in weights)
-            parts.append(
-                FittedZone(name, self.erz, weights, part_mw, self.erz["acp"] if held else price, cap, limits=limits)
-            )
-            shares = " and ".join(f"{100 * weight:.4g}% to {subregion}" for subregion, weight in weights.items())
-            why = f"MISO does not post how the ERZ connects. This part sends {shares}, which fits the posting."
-            self.record.fitted(self.season, name, "split of the ERZ", part_mw, "MW", why)
-        if self.erz["acp"] > max(self.prices.values()) + ROUNDING_PRICE:
-            self.notes.problems.append(
-                f"{self.erz.cells['acp']}: the ERZ is at {usd(self.erz['acp'])} in {self.season}, above every "
-                "sub-region that it could supply. Check its price against MISO's posting."
-            )
-        return parts
+def _fit_local_zones(season: PostedAuction, prices: Prices, record: Record, notes: Notes) -> None:
+    for name, price in prices.items():
+        if name not in season.short_subregions and all(is_apart(zone, price) for zone in season.inside(name)):
+            why = "Each of its zones is short or at a limit, so its own price is not posted. This one fits."
+            record.fitted(season.season, name, "price of the sub-region", price, "$/MW-day", why)
+    match_requirement(season, record, notes)
+    for zone in season.local:
+        fit_limits(zone, weighted_price(zone.weights, prices), season.season, record, notes)
 
-    def _note_limits(self, limit_mw: Sequence[float]) -> None:
-        transfers = self.auction.transfers
-        for label, given_mw, fitted_mw in zip(transfers.labels, transfers.limit_mw.tolist(), limit_mw, strict=True):
-            why = (
-                "The posted MW and prices put the flow at this limit, and no split of the ERZ makes up the difference."
-            )
-            if not math.isnan(given_mw):
-                self.record.adjust(
-                    self.season, label, "transfer limit", by_mw=fitted_mw - given_mw, of_mw=given_mw, why=why
-                )
-            elif not math.isnan(fitted_mw):
-                self.record.fitted(self.season, label, "transfer limit", fitted_mw, "MW", f"It is not given. {why}")
-                self.record.warnings.append(
-                    f"In {self.season}, prices separate, so {label} was given a limit of {mw(fitted_mw)}."
-                )
 
-    def _unbalanced(self, surplus_mw: dict[str, float]) -> str:
-        facts = "; ".join(
-            f"{quoted(name)} is at {usd(self.prices[name])} and {mw(abs(surplus))} {'long' if surplus > 0 else 'short'}"
-            for name, surplus in surplus_mw.items()
-        )
-        count, source = len(self.subregions), self.posting.case.tables["transfer_limits"].source
-        cure = (
-            "Capacity can flow only in a direction that has a row in this table. Add a row for each direction."
-            if len(self.auction.transfers.labels) < 2 * (count - 1)
-            else "Capacity cannot flow toward the lower price. Check the prices and MW against MISO's posting."
-        )
-        return f"{source}: no transfers fit the posting in {self.season}. Without the ERZ, {facts}. {cure}"
+def _fit_network(posting: Posting, season: PostedAuction, prices: Prices, usual: Split, record: Record) -> FittedSeason:
+    """The transfers, the external zones and the curves."""
+    found = _best_balance(posting, season, prices, usual)
+    note_limits(season, found, record)
+    notes = Notes()
+    external = [*season.external, *erz_parts(season, found.split, prices, record, notes)]
+    for zone in external:
+        price = weighted_price(zone.weights, prices)
+        if math.isnan(zone.acp):
+            zone.acp = price
+        zone.is_short = not season.short_subregions.keys().isdisjoint(zone.weights)
+        fit_limits(zone, price, season.season, record, notes)
+    notes.raise_problems()
+    curves = fit_curves(season, prices, posting.case.tables["demand_curves"].source, record)
+    for zone in (*season.local, *external):
+        zone.needs_marginal_offer |= _sets_its_subregions_price(zone, curves.price_setting)
+    return FittedSeason(
+        posted=season.posted,
+        auction=season.auction,
+        local_zones=season.local,
+        external_zones=external,
+        curves=curves.curves,
+        transfer_limit_mw=found.limit_mw,
+        split=found.split,
+    )
+
+
+def _best_balance(posting: Posting, season: PostedAuction, prices: Mapping[str, float], usual: Split) -> Balance:
+    balances = [balance(season, prices, split) for split in splits_by_price(season.erz, prices, usual)]
+    found = [some for some in balances if some is not None]
+    if not found:
+        raise InputError(why_unbalanced(season, prices, posting.case.tables["transfer_limits"].source))
+    return min(found, key=lambda some: round(some.moved_mw))
+
+
+def _sets_its_subregions_price(zone: FittedZone, set_by_curve: set[str]) -> bool:
+    """Where no sloped curve sets a sub-region's price, an offer must, in a zone that is free to follow it."""
+    is_free = not zone.is_short and not zone.held_by
+    return is_free and len(zone.weights) == 1 and set_by_curve.isdisjoint(zone.weights)

@@ -4,8 +4,8 @@ import math
 from dataclasses import dataclass
 
 from pra.auction.case.tolerances import SOME_MW
+from pra.posting.fitted_zone import FittedZone
 from pra.posting.history import CENT
-from pra.posting.prices import FittedZone
 from pra.posting.schema import Shape
 
 STEPS_BELOW = 5
@@ -27,7 +27,7 @@ def highest_offer(cap: float) -> float:
 
 def has_room_above(zone: FittedZone) -> bool:
     """Whether an offer in this zone could be left uncleared."""
-    return zone.is_stranded or (zone.held_by != "shortage" and zone.price + CENT <= highest_offer(zone.cap))
+    return zone.is_stranded or (not zone.is_short and zone.price + CENT <= highest_offer(zone.cap))
 
 
 def assumed_steps(

@@ -1,104 +1,160 @@
-"""Split the ERZ between sub-regions, and fit the transfer limits, so that the posted MW and prices balance."""
+"""Fit the transfer limits and the size of the ERZ's two parts, so that the posted MW balance at the posted prices.
+
+It is a small linear program, and all of it is our reading:
+
+    minimize   the MW by which limits move, then flows that touch a limit, then the MW by which the ERZ's split moves
+
+    each sub-region                its surplus + its part of the ERZ + flow in - flow out = 0   (<= 0 if it is short)
+    a flow toward a lower price    = 0
+    a flow toward a higher price   = its limit, as moved
+    a flow between equal prices    <= its limit, as moved
+"""
 
 import math
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
+from typing import NamedTuple
 
 import numpy as np
 from scipy.optimize import linprog
 
 from pra.arrays import Floats
-from pra.auction.case.auction import Auction
-from pra.posting.record import ROUNDING_PRICE
-from pra.posting.zonal_table import Posted
+from pra.posting.erz import Split
+from pra.posting.posted_auction import PostedAuction
+from pra.posting.record import ROUNDING_PRICE, Record
+from pra.tables.spelling import quoted
+from pra.tables.words import mw, usd
 
-Weights = dict[str, float]
-_SLACK_MW = 1.0
+_CLEARANCE_MW = 1.0
 """Where prices are equal, a flow is kept this far inside its limit if the ERZ allows it."""
-
-
-@dataclass(frozen=True)
-class Split:
-    """The ERZ as two parts, each with its weight in each sub-region. The second is the cheaper, if either is."""
-
-    first: Weights
-    second: Weights
-    second_share: float = 0.0
-
-
-def usual_split(auction: Auction) -> Split:
-    """With nothing to go on, all of the ERZ connects to the largest sub-region."""
-    by_size = [auction.zones.subregions[i] for i in np.argsort(-auction.subregion_prmr_mw, kind="stable")]
-    return Split({by_size[0]: 1.0}, {by_size[:2][-1]: 1.0})
-
-
-def split_by_price(erz: Posted, prices: Mapping[str, float], usual: Split) -> Split:
-    """Each end of the ERZ's range of prices is a weighted mean of the dearest and the cheapest sub-region's."""
-    dear, cheap = max(prices, key=prices.__getitem__), min(prices, key=prices.__getitem__)
-    if not (spread := prices[dear] - prices[cheap]) > ROUNDING_PRICE:
-        return usual
-
-    def weights(price: float) -> Weights:
-        share = round(min(max((prices[dear] - price) / spread, 0.0), 1.0), 9)
-        share = round(share) if min(share, 1 - share) * spread <= ROUNDING_PRICE else share
-        return {name: weight for name, weight in ((dear, round(1 - share, 9)), (cheap, share)) if weight}
-
-    high = erz["acp"] if erz.has("acp") else prices[dear]
-    low = erz["acp_low"] if erz.has("acp") else prices[cheap]
-    return Split(weights(high), weights(low), usual.second_share)
+# The cost of a MW of each. They are far enough apart to rank the aims.
+_MOVED_LIMIT_COST = 1e6
+_LOST_CLEARANCE_COST = 1e3
+_MOVED_ERZ_COST = 1.0
+_FLOW_COST = 1e-3
 
 
 @dataclass(frozen=True)
 class Balance:
-    second_share: float
+    split: Split
     limit_mw: list[float]
     """For each direction of the auction."""
+    moved_mw: float
+    """How far the given limits had to move, in all."""
 
 
-def balance(
-    auction: Auction,
-    surplus_mw: Mapping[str, float],
-    prices: Mapping[str, float],
-    short: Sequence[str],
-    split: Split,
-    erz_mw: float,
-) -> Balance | None:
-    """Move the limits least, and then the split. None if no flows fit.
+class _Row(NamedTuple):
+    coefficients: Floats
+    bound_mw: float
 
-    Capacity flows toward the higher price, up to the limit. A short sub-region may end below its requirement.
-    """
-    names, transfers = auction.zones.subregions, auction.transfers
-    count, price = len(transfers.source), np.array([math.inf if name in short else prices[name] for name in names])
-    with np.errstate(invalid="ignore"):
-        rise = np.nan_to_num(price[transfers.sink] - price[transfers.source])
-    # The variables: each flow, each limit's rise and fall, each flow's use of the slack, and the second part's MW
-    # above and below their usual value.
-    flow, raised, lowered, crowded = (np.eye(count, 4 * count + 2, k * count) for k in range(4))
-    moved = np.append(np.zeros(4 * count), [1.0, -1.0])
-    usual_mw, limit_mw = erz_mw * split.second_share, transfers.limit_mw
-    equal: list[tuple[Floats, float]] = []
-    at_most: list[tuple[Floats, float]] = []
-    for i, name in enumerate(names):
-        shift = split.second.get(name, 0.0) - split.first.get(name, 0.0)
-        inflow = ((transfers.sink == i) * 1.0 - (transfers.source == i)) @ flow + shift * moved
-        need_mw = -surplus_mw[name] - split.first.get(name, 0.0) * erz_mw - shift * usual_mw
-        (at_most if name in short else equal).append((inflow, need_mw))
-    for i in range(count):
-        if rise[i] < -ROUNDING_PRICE:
-            equal.append((flow[i], 0.0))
-        elif rise[i] > ROUNDING_PRICE and not math.isnan(limit_mw[i]):
-            equal.append((flow[i] - raised[i] + lowered[i], limit_mw[i]))
-        elif not math.isnan(limit_mw[i]):
-            at_most += [(flow[i] - raised[i], limit_mw[i]), (flow[i] - crowded[i], max(limit_mw[i] - _SLACK_MW, 0.0))]
-    cost = np.append(np.repeat([1e-3, 1e6, 1e6, 1e3], count), [1.0, 1.0])
-    bounds = [*[(0, None)] * (4 * count), (0, erz_mw - usual_mw), (0, usual_mw)]
-    found = linprog(cost, *_sides(at_most), *_sides(equal), bounds=bounds)
+
+class _Variables:
+    """Each variable as a row of coefficients, so that a constraint reads as algebra. Four are by direction."""
+
+    def __init__(self, directions: int) -> None:
+        rows = np.eye(4 * directions + 2)
+        self.flow, self.limit_raised, self.limit_lowered, self.lost_clearance = np.split(rows[:-2], 4)
+        self.second_part_grown = rows[-2]
+        self.second_part_shrunk = rows[-1]
+
+    @property
+    def second_part_change(self) -> Floats:
+        return self.second_part_grown - self.second_part_shrunk
+
+    @property
+    def cost(self) -> Floats:
+        return (
+            _MOVED_LIMIT_COST * (self.limit_raised + self.limit_lowered).sum(axis=0)
+            + _LOST_CLEARANCE_COST * self.lost_clearance.sum(axis=0)
+            + _MOVED_ERZ_COST * (self.second_part_grown + self.second_part_shrunk)
+            + _FLOW_COST * self.flow.sum(axis=0)
+        )
+
+
+def balance(season: PostedAuction, prices: Mapping[str, float], split: Split) -> Balance | None:
+    """None if no flows fit."""
+    transfers = season.auction.transfers
+    variables = _Variables(len(transfers.source))
+    usual_second_mw = season.erz_mw * split.second_share
+    equal: list[_Row] = []
+    at_most: list[_Row] = []
+
+    for index, name in enumerate(season.subregions):
+        first_weight = split.first.get(name, 0.0)
+        added_weight = split.second.get(name, 0.0) - first_weight
+        flow_in = variables.flow[transfers.sink == index].sum(axis=0)
+        flow_out = variables.flow[transfers.source == index].sum(axis=0)
+        lacking_mw = -season.surplus_mw(name) - first_weight * season.erz_mw - added_weight * usual_second_mw
+        row = _Row(flow_in - flow_out + added_weight * variables.second_part_change, lacking_mw)
+        if name in season.short_subregions:
+            at_most.append(row)
+        else:
+            equal.append(row)
+
+    price_rise = _price_rises(season, prices)
+    for direction, limit_mw in enumerate(transfers.limit_mw.tolist()):
+        flow = variables.flow[direction]
+        raised = variables.limit_raised[direction]
+        if price_rise[direction] < -ROUNDING_PRICE:
+            equal.append(_Row(flow, 0.0))
+        elif math.isnan(limit_mw):
+            continue
+        elif price_rise[direction] > ROUNDING_PRICE:
+            equal.append(_Row(flow - raised + variables.limit_lowered[direction], limit_mw))
+        else:
+            at_most.append(_Row(flow - raised, limit_mw))
+            at_most.append(_Row(flow - variables.lost_clearance[direction], max(limit_mw - _CLEARANCE_MW, 0.0)))
+
+    bounds = [(0.0, math.inf)] * (4 * len(transfers.source))
+    bounds += [(0.0, season.erz_mw - usual_second_mw), (0.0, usual_second_mw)]
+    found = linprog(variables.cost, *_as_matrix(at_most), *_as_matrix(equal), bounds=bounds)
     if not found.success:
         return None
-    fitted_mw = np.where(rise > ROUNDING_PRICE, flow @ found.x, limit_mw + raised @ found.x)
-    share = (usual_mw + moved @ found.x) / erz_mw if erz_mw else split.second_share
-    return Balance(float(share), np.round(fitted_mw, 7).tolist())
+    eased_mw = transfers.limit_mw + variables.limit_raised @ found.x
+    fitted_mw = np.where(price_rise > ROUNDING_PRICE, variables.flow @ found.x, eased_mw).round(7)
+    second_share = split.second_share
+    if season.erz_mw:
+        second_share = float(usual_second_mw + variables.second_part_change @ found.x) / season.erz_mw
+    return Balance(
+        split=Split(split.first, split.second, second_share),
+        limit_mw=fitted_mw.tolist(),
+        moved_mw=float(np.nansum(np.abs(fitted_mw - transfers.limit_mw))),
+    )
 
 
-def _sides(rows: Sequence[tuple[Floats, float]]) -> tuple[Floats | None, Floats | None]:
-    return (np.array([row for row, _ in rows]), np.array([bound for _, bound in rows])) if rows else (None, None)
+def _price_rises(season: PostedAuction, prices: Mapping[str, float]) -> Floats:
+    """For each direction. A short sub-region values MW above any other, and two that are short value them alike."""
+    above_all = max(prices.values()) + 1.0
+    value = np.array([above_all if name in season.short_subregions else prices[name] for name in season.subregions])
+    return value[season.auction.transfers.sink] - value[season.auction.transfers.source]
+
+
+def _as_matrix(rows: Sequence[_Row]) -> tuple[Floats | None, Floats | None]:
+    if not rows:
+        return None, None
+    return np.array([row.coefficients for row in rows]), np.array([row.bound_mw for row in rows])
+
+
+def note_limits(season: PostedAuction, found: Balance, record: Record) -> None:
+    transfers = season.auction.transfers
+    why = "The posted MW and prices put the flow at this limit, and no split of the ERZ makes up the difference."
+    for label, given_mw, fitted_mw in zip(transfers.labels, transfers.limit_mw.tolist(), found.limit_mw, strict=True):
+        if not math.isnan(given_mw):
+            record.adjust(season.season, label, "transfer limit", by_mw=fitted_mw - given_mw, of_mw=given_mw, why=why)
+        elif not math.isnan(fitted_mw):
+            record.fitted(season.season, label, "transfer limit", fitted_mw, "MW", f"It is not given. {why}")
+            record.warnings.append(
+                f"In {season.season}, prices separate, so {label} was given a limit of {mw(fitted_mw)}."
+            )
+
+
+def why_unbalanced(season: PostedAuction, prices: Mapping[str, float], source: str) -> str:
+    facts = []
+    for name in season.subregions:
+        surplus_mw = season.surplus_mw(name)
+        side = "long" if surplus_mw > 0 else "short"
+        facts.append(f"{quoted(name)} is at {usd(prices[name])} and {mw(abs(surplus_mw))} {side}")
+    cure = "Capacity cannot flow toward the lower price. Check the prices and MW against MISO's posting."
+    if len(season.auction.transfers.labels) < 2 * (len(season.subregions) - 1):
+        cure = "Capacity can flow only in a direction that has a row in this table. Add a row for each direction."
+    return f"{source}: no transfers fit the posting in {season.season}. Without the ERZ, {'; '.join(facts)}. {cure}"

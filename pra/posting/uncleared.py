@@ -7,9 +7,10 @@ import numpy as np
 from pra.arrays import Flags
 from pra.auction.case.auction import Auction
 from pra.auction.case.tolerances import FLOAT_ERROR, HALF_A_TENTH_MW
-from pra.posting.prices import FittedZone
+from pra.posting.erz import SECOND_ERZ
+from pra.posting.fitted_zone import FittedZone
 from pra.posting.record import ROUNDING_MW, Record
-from pra.posting.season_fit import SECOND_ERZ, FittedSeason
+from pra.posting.season_fit import FittedSeason
 from pra.posting.steps import has_room_above
 from pra.posting.totals import sum_of
 from pra.tables.columns import SYSTEM
