@@ -51,15 +51,6 @@ def some(flags: AnyArray) -> bool:
     return bool(np.count_nonzero(flags))
 
 
-def every(flags: AnyArray) -> bool:
-    """`all`, likewise.
-
-    >>> every(np.array([2.0, 0.0])), some(np.array([2.0, 0.0])), every(np.empty(0))
-    (False, True, True)
-    """
-    return bool(np.count_nonzero(flags) == flags.size)
-
-
 def names(values: Sequence[str]) -> Names:
     """Hold names as Python strings, so that none is cut short or read as a number."""
     return np.array(values, dtype=object)

@@ -26,7 +26,7 @@ _COLUMNS = {
     ),
     "external_zones": "zone subregion season weight cel_mw",
     "transfer_limits": "from_subregion to_subregion season limit_mw",
-    "demand_curves": "curve season mw price_usd_mw_day",
+    "demand_curves": "curve season mw price_usd_mw_day is_anchor",
     "offers": (
         "resource zone season mw price_usd_mw_day participant kind lse load_zone price_is_assumed season_link "
         "assumed_from_pct assumed_to_pct assumed_price_usd_mw_day"
@@ -54,6 +54,7 @@ _KEYWORDS = {
     "election": "auction opt_out deficiency_charge afrap",
     "price_is_assumed": "yes no",
     "regulator_refused": "yes no",
+    "is_anchor": "yes no",
     "rules": "papers in_force",
     "demand": "curves vertical",
     "curve_shape": "step linear",
@@ -79,7 +80,7 @@ _FIELDS = {
         "link_zone link_subregion link_weight"
     ),
     "Transfers": "source sink limit_mw record labels",
-    "Curve": "mw price record",
+    "Curve": "mw price record anchor",
     "Loads": (
         "record lse zone peak_mw initial_prmr_mw election in_auction opted_out lse_number adder_pct "
         "lock_in_first_year refused part_deficiency_mw afrap_margin_pct afrap_withhold_pct absent"

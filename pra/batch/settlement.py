@@ -46,6 +46,8 @@ class RowTally(Tally):
 
 
 ROWS = RowTally()
+CONTRACTS = "contracts"
+"""The part of a bill that is no item of MISO's ledger."""
 
 
 @dataclass(frozen=True)
@@ -100,20 +102,42 @@ def season_bills(
     parties: Sequence[str],
 ) -> Bills:
     """Make `obligations` and `contracts` with ROWS as their tally."""
-
-    def by_party(names: Any, cents: Floats) -> Floats:
-        others = len(parties)
-        return sum_by(positions(names, parties) % (others + 1), cents, others + 1)[..., :others]
-
     ledger = _Ledger(Basis(awards, obligations, settings.days_in_year, ROWS))
-    paid_cents = to_cents(contracts.mw * contracts.price * contracts.days)
-    worth_cents = to_cents(contracts.mw * pick(awards.acp, contracts.zone) * contracts.days)
-    beyond_cents = paid_cents - worth_cents
     return Bills(
-        cost_cents=by_party(awards.auction.loads.lse, _whole_cents(ledger.cost_usd)),
-        revenue_cents=by_party(ledger.participants, _whole_cents(ledger.revenue_usd)),
-        contracts_cents=by_party(contracts.buyer, beyond_cents) - by_party(contracts.seller, beyond_cents),
+        cost_cents=_by_party(awards.auction.loads.lse, _whole_cents(ledger.cost_usd), parties),
+        revenue_cents=_by_party(ledger.participants, _whole_cents(ledger.revenue_usd), parties),
+        contracts_cents=_contracts_cents(contracts, awards.acp, parties),
     )
+
+
+def cents_by_item(
+    awards: Awards,
+    obligations: Obligations,
+    contracts: Contracts,
+    settings: Settings,
+    parties: Sequence[str],
+) -> dict[str, Floats]:
+    """The same bills by item of the ledger, and then CONTRACTS. An item that nobody pays is left out."""
+    ledger = _Ledger(Basis(awards, obligations, settings.days_in_year, ROWS))
+    cents: dict[str, Floats] = {}
+    for entry in ledger.entries:
+        payers = ledger.participants if entry.on_units else awards.auction.loads.lse
+        cents[entry.item] = cents.get(entry.item, 0.0) + _by_party(payers, _whole_cents(entry.usd), parties)
+    return cents | {CONTRACTS: _contracts_cents(contracts, awards.acp, parties)}
+
+
+def _contracts_cents(contracts: Contracts, acp: Floats, parties: Sequence[str]) -> Floats:
+    if not len(contracts):
+        return np.zeros((*acp.shape[:-1], len(parties)))
+    paid_cents = to_cents(contracts.mw * contracts.price * contracts.days)
+    worth_cents = to_cents(contracts.mw * pick(acp, contracts.zone) * contracts.days)
+    beyond_cents = paid_cents - worth_cents
+    return _by_party(contracts.buyer, beyond_cents, parties) - _by_party(contracts.seller, beyond_cents, parties)
+
+
+def _by_party(names: Any, cents: Floats, parties: Sequence[str]) -> Floats:
+    others = len(parties)
+    return sum_by(positions(names, parties) % (others + 1), cents, others + 1)[..., :others]
 
 
 class _Ledger(Amounts):

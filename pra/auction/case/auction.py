@@ -8,7 +8,7 @@ from functools import cached_property
 import networkx as nx
 import numpy as np
 
-from pra.arrays import Flags, Floats, Ints, Names, denoised, names, pick, positions, some, sum_by
+from pra.arrays import Flags, Floats, Ints, Names, denoised, names, positions, sum_by
 from pra.auction.case.links import Link, links_by_record
 from pra.auction.case.rule_tables import NO_HEDGES, Hedges, Outages
 from pra.auction.case.schema import OPT_OUT_ELECTIONS, PLAN_KINDS
@@ -124,7 +124,7 @@ class Auction:
 
     @cached_property
     def omits_load(self) -> bool:
-        return self.rules.omits_deficiency_load and some(self.omitted_mw)
+        return self.rules.omits_deficiency_load and bool(self.omitted_mw.any())
 
     @cached_property
     def sought_mw(self) -> Floats:
@@ -225,9 +225,9 @@ def _curves(points: Table, season: str) -> dict[str, Curve]:
 def load_figures(table: Table, records: Ints, prm_pct: float) -> tuple[Floats, Floats]:
     """Peak with losses, and Initial PRMR, for some rows of the lses table or else of the zones table."""
     if table.spec.name == "zones":
-        prmr_mw = pick(table["initial_prmr_mw"], records)
+        prmr_mw = table["initial_prmr_mw"][records]
         return prmr_mw / (1 + prm_pct / 100), prmr_mw
-    peak_mw = pick(table["peak_mw"], records) * (1 + pick(table["loss_pct"], records) / 100)
+    peak_mw = table["peak_mw"][records] * (1 + table["loss_pct"][records] / 100)
     return denoised(peak_mw), denoised(peak_mw * (1 + prm_pct / 100))
 
 

@@ -4,7 +4,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from pra.arrays import Flags, Floats, pick, ratio, sum_by
+from pra.arrays import Flags, Floats, ratio, sum_by
 from pra.auction.case.auction import Auction
 
 _ROUNDING_MW = 0.05 + 1e-9  # a plan that meets its limit, typed to a tenth of a MW, is allowed
@@ -25,11 +25,11 @@ class FrapLimits:
     def of(cls, auction: Auction) -> "FrapLimits":
         offers, loads = auction.offers, auction.loads
         plan = np.flatnonzero(np.append(loads.in_auction & ~loads.refused, False)[offers.load])
-        load, mw, count = offers.load[plan], pick(offers.mw, plan), len(loads.lse)
+        load, mw, count = offers.load[plan], offers.mw[plan], len(loads.lse)
         frap_mw, local_mw = sum_by(load, mw, count), sum_by(load, mw * (offers.zone[plan] == loads.zone[load]), count)
         local_share = np.minimum(ratio(np.fmax(auction.zones.lcr_mw, 0.0), auction.initial_prmr_mw, 0.0), 1.0)
         most_mw = loads.initial_prmr_mw - loads.deficiency_mw
-        return cls(frap_mw, most_mw, local_mw, frap_mw * pick(local_share, loads.zone))
+        return cls(frap_mw, most_mw, local_mw, frap_mw * local_share[loads.zone])
 
     @property
     def too_large(self) -> Flags:

@@ -7,7 +7,7 @@ from functools import cached_property
 import networkx as nx
 import numpy as np
 
-from pra.arrays import Flags, Floats, Ints, denoised, pick, positions, sum_by
+from pra.arrays import Flags, Floats, Ints, denoised, positions, sum_by
 from pra.tables.seasons import rows_in
 from pra.tables.spelling import natural_order
 from pra.tables.table import Table
@@ -101,11 +101,11 @@ class Zones:
 
     def to_subregions(self, zone_mw: Floats) -> Floats:
         """Share each zone's MW among its sub-regions."""
-        return sum_by(self.link_subregion, self.link_weight * pick(zone_mw, self.link_zone), len(self.subregions))
+        return sum_by(self.link_subregion, self.link_weight * zone_mw[self.link_zone], len(self.subregions))
 
     def weighted(self, by_subregion: Floats) -> Floats:
         """For each zone, the weighted mean over its sub-regions."""
-        return sum_by(self.link_zone, self.link_weight * pick(by_subregion, self.link_subregion), len(self))
+        return sum_by(self.link_zone, self.link_weight * by_subregion[self.link_subregion], len(self))
 
     def highest(self, by_subregion: Floats) -> Floats:
         """For each zone, the highest among its sub-regions."""

@@ -1,5 +1,6 @@
 """The result tables and their columns. This drives their order, the workbook's formats and the docs."""
 
+from pra.auction.outcome.cliffs import CLIFFS
 from pra.auction.settlement.items import ITEMS
 from pra.tables.results import COUNT, MW, PERCENT, PRICE, TEXT, USD, ResultTable
 
@@ -183,6 +184,7 @@ RESULT_TABLES = {
             "buyer_cost_usd": (USD, "The difference, which adds to the buyer's bill and comes off the seller's."),
         },
     ),
+    "cliffs": CLIFFS,
 }
-TABLES_SINCE_0_3 = ("bills", "positions", "contract_amounts")
+TABLES_SINCE_0_3 = ("bills", "positions", "contract_amounts", "cliffs")
 """Reports of earlier versions do not have them."""

@@ -11,6 +11,7 @@ from pra.arrays import AnyArray, Floats, denoised, names, ratio, sum_by
 from pra.auction.case.check_parties import LOCK_IN_YEARS
 from pra.auction.clearing.administrative import ClearedSeason
 from pra.auction.outcome.causes import Causes
+from pra.auction.outcome.cliffs import cliff_columns, cliffs_of
 from pra.auction.outcome.columns import RESULT_TABLES
 from pra.auction.outcome.outcome import Outcome
 from pra.auction.settlement.items import items_of
@@ -245,6 +246,12 @@ def _contract_amounts(outcome: Outcome, i: int) -> Columns:
     }
 
 
+def _cliffs(outcome: Outcome, i: int) -> Columns:
+    solved = outcome.seasons[i].solved
+    cliffs = cliffs_of(solved.auction, outcome.inputs.settings, solved.cleared_mw, solved.transfer_mw)
+    return cliff_columns(list(cliffs))
+
+
 _FOR_THE_YEAR: dict[str, Callable[[Outcome], Columns]] = {"party_totals": _party_totals, "bills": _bills}
 _BY_SEASON: dict[str, Callable[[Outcome, int], Columns]] = {
     "zones": _zones,
@@ -256,4 +263,5 @@ _BY_SEASON: dict[str, Callable[[Outcome, int], Columns]] = {
     "settlement": _settlement,
     "positions": _positions,
     "contract_amounts": _contract_amounts,
+    "cliffs": _cliffs,
 }

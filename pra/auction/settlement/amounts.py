@@ -28,22 +28,22 @@ class Amounts:
     def __init__(self, basis: Basis) -> None:
         self.basis = basis
         self.tally = basis.tally
-        self._entries: list[Entry] = []
+        self.entries: list[Entry] = []
         for item, charge in CHARGES.items():
-            self._entries += self._priced(item, charge)
+            self.entries += self._priced(item, charge)
         for item, pool in POOLS.items():
-            self._entries += self._pooled(item, pool, [e for e in self._entries if e.item in (pool.of or ())])
+            self.entries += self._pooled(item, pool, [e for e in self.entries if e.item in (pool.of or ())])
         owed = [entry for item, credit in SURPLUS_CREDITS.items() for entry in self._priced(item, credit)]
         if owed:
-            self._entries += self._paid_from_surplus(owed, funds_usd=np.maximum(self._total(self._entries), 0.0))
+            self.entries += self._paid_from_surplus(owed, funds_usd=np.maximum(self._total(self.entries), 0.0))
         for item, pool in LAST_POOL.items():
-            self._entries += self._pooled(item, pool, list(self._entries))
+            self.entries += self._pooled(item, pool, list(self.entries))
 
     @property
     def revenue_usd(self) -> Floats:
         """By segment."""
         revenue_usd = np.zeros_like(self.tally.look_up(self.basis.acp, self._unit_zones))
-        for entry in self._entries:
+        for entry in self.entries:
             if entry.on_units:
                 revenue_usd -= entry.usd
         return revenue_usd
@@ -52,7 +52,7 @@ class Amounts:
     def cost_usd(self) -> Floats:
         """By load."""
         cost_usd = np.zeros_like(self.basis.load.acp)
-        for entry in self._entries:
+        for entry in self.entries:
             if not entry.on_units:
                 cost_usd += entry.usd
         return cost_usd

@@ -30,7 +30,7 @@ def first_mw(mw: Floats, total_mw: float) -> Floats:
 
 
 def with_offers(auction: Auction, resource: Names, participant: str, zone: Ints, mw: Floats, price: Floats) -> Auction:
-    """The new segments come last, so that the others keep their places. Rows of MW and prices make a stack."""
+    """The new segments come last, so that the others keep their places. Rows of MW and prices make a batch."""
     nowhere = np.full(len(zone), -1)
     owner, kind = (np.full(len(zone), name, dtype=object) for name in (participant, "offer"))
     added = vars(Offers(nowhere, resource, owner, zone, mw, price, kind, np.zeros(len(zone), dtype=bool), nowhere))

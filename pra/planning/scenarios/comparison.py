@@ -9,9 +9,10 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from pra.arrays import SOLVER_NOISE, Floats, pick, positions, snapped
+from pra.arrays import SOLVER_NOISE, Floats, positions, snapped
 from pra.auction.case.inputs import Inputs
 from pra.auction.outcome.bills import BILL_TABLES, state_bills
+from pra.batch.rows import pick
 from pra.planning.scenarios.statistics import cents, mean_acp
 from pra.planning.scenarios.sweep import Figures, Sweep
 from pra.tables.cents import to_cents

@@ -1,5 +1,6 @@
 """Find the rows of a case's table that a change's filters pick."""
 
+import re
 from collections.abc import Mapping
 from functools import cached_property
 
@@ -56,11 +57,12 @@ def matching(tables: Mapping[str, Table], name: str, filters: Filters) -> Ints:
 
 
 def resources_named(offers: Table, name: str) -> list[str]:
-    """The resource of that name, or else each unit of the plant of that name, as `pra build` names them."""
+    """The resource of that name, or else each unit of the plant of that name, such as Oak unit 1 or Oak 2."""
     known = dict.fromkeys(offers["resource"])
     if name in known:
         return [name]
-    return [resource for resource in known if resource.startswith(f"{name} unit ")]
+    unit_of_plant = re.compile(rf"{re.escape(name)} (unit .+|#?[0-9]{{1,2}}[A-Z]?)")
+    return [resource for resource in known if unit_of_plant.fullmatch(resource)]
 
 
 def party_columns(tables: Mapping[str, Table], name: str) -> list[AnyArray]:

@@ -77,7 +77,7 @@ def _try_offers(cases: Cases, number: int, job: tuple[Seat, int, list[str]], off
     batch = AuctionBatch.of(position.added_to(markets[season], all_tried))
     (cleared,) = clear_batch([batch], settings, len(tried))
     figures = position.figures(Settled.of(cleared.awards, settings), all_tried)
-    rows = np.hstack([figures, arrays.pick(cleared.awards.acp, places)])
+    rows = np.hstack([figures, cleared.awards.acp[:, places]])
     shares_a_cap = settings.rule_set.shortage_pricing == "annual_cap"
     for row in np.flatnonzero(_tied_to_other_seasons(cleared, before, season) & shares_a_cap):
         year[season] = solve_quickly(position.added_to(markets[season], tried[row]), settings)
