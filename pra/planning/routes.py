@@ -8,18 +8,19 @@ from pathlib import Path
 import numpy as np
 import pandas as pd
 
-from pra.auction.case.inputs import Inputs
+from pra.auction.case.inputs import Inputs, inputs_from_frames
 from pra.auction.outcome.answer import Answer
 from pra.errors import InputError
 from pra.parallel import Pool, Progress
 from pra.planning.outlook.futures import read_futures
 from pra.planning.outlook.outlook import look_ahead
 from pra.planning.outlook.rolling import roll
-from pra.planning.scenarios.cautions import rules_warnings, scenario_warnings
+from pra.planning.scenarios.cautions import case_warnings, rules_warnings, scenario_warnings
 from pra.planning.scenarios.checkpoint import Checkpoint
 from pra.planning.scenarios.comparison import MOST_COMPARED, Compared, comparison_tables
 from pra.planning.scenarios.ranges import curve_top_warnings, sweep_ranges
 from pra.planning.scenarios.reader import read_scenarios, with_retirements
+from pra.planning.scenarios.reasons import reason_tables
 from pra.planning.scenarios.scenarios import BASE_CASE, Family, Scenarios
 from pra.planning.scenarios.sweep import Sweep, Swept, run_sweep
 from pra.planning.scenarios.sweep_tables import sweep_answer
@@ -72,8 +73,9 @@ def sweep(
             raise InputError([f"Scenario {scenarios.name(number)}: {why}" for number, why in told])
         failed = dict(swept.failures)
         named = [number for number in scenarios.undrawn() if number not in failed][:MOST_COMPARED]
-        compared = _compare(job, swept, named, pool, route.progress)
+        compared = _compare(job, swept, named, pool, route.progress) | reason_tables(job, named)
         ranges = sweep_ranges(job, swept, named, pool)
+    warnings += case_warnings(job, swept, named)
     warnings += curve_top_warnings(job, swept, ranges)
     warnings += rules_warnings(inputs) or _rules_warnings_where_short(job, swept)
     return sweep_answer(inputs, job, swept, compared, ranges, parties, warnings, _files(source))
@@ -110,9 +112,10 @@ def future_case(inputs: Inputs, source: Path | pd.DataFrame, name: str | None, y
 
 
 def _to_keep(inputs: Inputs, changed: Inputs, label: str, warnings: Sequence[str]) -> Inputs:
-    """Name a changed case. It keeps its source, so that it is never saved over that."""
-    settings = replace(changed.settings, name=f"{inputs.settings.name}: {label}")
-    return replace(changed, settings=settings, warnings=(*changed.warnings, *warnings), source=inputs.source)
+    """Name a changed case, and read it as its file would be read. It keeps its source, so is never saved over that."""
+    named = replace(changed, settings=replace(changed.settings, name=f"{inputs.settings.name}: {label}"))
+    kept = inputs_from_frames({name: frame for name, frame in named.frames().items() if len(frame)}, inputs.source)
+    return replace(kept, warnings=(*kept.warnings, *warnings))
 
 
 def _scenarios(

@@ -13,6 +13,7 @@ from pra.errors import InputError
 from pra.planning.scenarios.changes import Change, changes_prmr
 from pra.planning.scenarios.following import curves_left_behind
 from pra.planning.scenarios.scenarios import Family, Row, Scenarios
+from pra.planning.scenarios.sweep import Sweep, Swept
 from pra.planning.scenarios.what_if import WhatIf
 from pra.tables.spelling import listed, quoted
 
@@ -31,6 +32,23 @@ def rules_warnings(inputs: Inputs, where: str = "") -> list[str]:
         return []
     year = clear_year(inputs.auctions, inputs.settings)
     return [where + notice.text for notice in unset_rules_notices(inputs, year)]
+
+
+def case_warnings(sweep: Sweep, swept: Swept, named: Sequence[int]) -> list[str]:
+    """What the checks say of each named what-if's own case, and not of the base case.
+
+    Checking a case takes as long as clearing a hundred in a batch. So of many, only the one that moves a price most is.
+    """
+    what_if = sweep.what_if
+    if len(named) > _MOST_TRIED:
+        change = sweep.split(swept.figures[list(named)]).zones["acp"] - sweep.base.zones["acp"]
+        named = [named[int(np.abs(change).max(axis=1).argmax())]]
+    first_with: dict[str, int] = {}
+    for number in named:
+        for warning in what_if.inputs(number).warnings:
+            if warning not in what_if.base.warnings:
+                first_with.setdefault(warning, number)
+    return [f"Scenario {what_if.scenarios.name(number)}: {warning}" for warning, number in first_with.items()]
 
 
 def scenario_warnings(inputs: Inputs, scenarios: Scenarios) -> list[str]:

@@ -14,7 +14,7 @@ from pra.auction.case.period import period_of
 from pra.auction.outcome.answer import Answer
 from pra.auction.outcome.bills import bill_warnings
 from pra.auction.outcome.ranges import SCENARIO, Ranges, range_tables
-from pra.planning.scenarios import comparison, comparison_summary
+from pra.planning.scenarios import comparison, comparison_summary, reasons
 from pra.planning.scenarios.changes import changes_prmr
 from pra.planning.scenarios.comparison import MOST_COMPARED
 from pra.planning.scenarios.comparison_summary import bill_in_words
@@ -85,6 +85,7 @@ TABLES = {
     ),
     "failures": ResultTable("Scenarios that are not valid cases.", {**_SCENARIO, "message": (TEXT, "Why.")}),
     **comparison.TABLES,
+    **reasons.TABLES,
     **range_tables(SCENARIO, beside="the base case"),
 }
 

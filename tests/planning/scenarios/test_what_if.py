@@ -50,8 +50,10 @@ def test_the_report_of_a_what_if_passes_its_audit(tmp_path):
 
 
 def test_a_what_if_has_the_warnings_of_its_case(tmp_path):
-    shrunk = pra.read_case(CASES / "opt_out").what_if(table(HEAD + "s,demand_curves,mw,scale,0.001"))
-    assert any("far below its Initial PRMR" in warning for warning in shrunk.warnings)
+    rows = table(HEAD + "s,demand_curves,mw,scale,0.001")
+    shrunk = pra.read_case(CASES / "opt_out").what_if(rows)
+    for answer in (shrunk, pra.sweep(CASES / "opt_out", rows)):
+        assert any("far below its Initial PRMR" in warning for warning in answer.warnings)
     assert_as_when_saved(shrunk, tmp_path / "shrunk")
 
 
@@ -152,8 +154,9 @@ def test_faults(row, message):
 )
 def test_a_new_unit_is_accredited_by_class_and_season(rows, mw):
     case = small_case({"planning_year": "2025/26"}, seasons=SEASONS)
-    changed = case.what_if(table(f"{HEAD}s,offers,mw,{rows}\ns,offers,price,set,0,,,New"))
-    assert changed.offers.query("resource == 'New'")["mw"].tolist() == mw
+    rows = table(f"{HEAD}s,offers,mw,{rows}\ns,offers,price,set,0,,,New")
+    assert case.what_if(rows).offers.query("resource == 'New'")["mw"].tolist() == mw
+    assert pra.sweep(case, rows).accredited_changes["accredited_mw"].tolist() == mw
 
 
 def test_a_plant_is_its_numbered_units():

@@ -1,0 +1,122 @@
+"""Word how near an answer stands to a cliff, and which ledger items make most of a change in a bill."""
+
+from collections.abc import Collection
+from typing import Any
+
+import pandas as pd
+
+from pra.auction.case.tolerances import SOME_MW
+from pra.auction.settlement.items import ITEMS
+from pra.report.document.model import Column, Table
+from pra.report.document.rounding import dollars, joined, megawatts
+from pra.tables.results import MW, PERCENT
+
+_EVENTS = {
+    "lcr": "the LCR of {} binds",
+    "cil": "the CIL of {} binds",
+    "cel": "the CEL of {} binds",
+    "rdt": "the RDT from {} binds",
+    "zone_shortage": "{} falls short",
+    "subregion_shortage": "{} falls short of its Initial PRMR",
+}
+_SHORTAGES = ("zone_shortage", "subregion_shortage")
+_MOST_OF_A_CHANGE = 0.8
+"""Items are named until they make up this share of all that moved, whichever way."""
+_MOST_ITEMS = 3
+_MOST_ROWS = 8
+
+
+def nearest_cliffs(cliffs: pd.DataFrame, zones: Collection[str] = ()) -> str:
+    """From the `cliffs` of one case or one what-if. With `zones`, other zones' limits are left out.
+
+    A what-if is told the limits that it newly reaches, and then those that it has come nearer to.
+    """
+    if zones:
+        cliffs = cliffs[cliffs["place"].isin(list(zones)) | cliffs["cliff"].isin(["rdt", "subregion_shortage"])]
+    is_clear = cliffs["status"] == "clear"
+    ahead = cliffs[is_clear]
+    sentences = []
+    if "base_left_mw" in cliffs:
+        sentences += _newly_reached(cliffs[~is_clear & (cliffs["base_left_mw"] > SOME_MW)])
+        nearer = ahead[~(ahead["left_mw"] > ahead["base_left_mw"] - SOME_MW)]
+        ahead = nearer if len(nearer) else ahead
+    ahead = ahead.sort_values("left_mw", kind="stable")
+    told = ahead.head(1).to_dict("records")
+    if told and told[0]["cliff"] not in _SHORTAGES:
+        told += ahead[ahead["cliff"].isin(_SHORTAGES)].head(1).to_dict("records")
+    if told:
+        first, *then = told
+        words = f"{megawatts(first['left_mw'])} are left before {_event(first)}"
+        words += "".join(f", and {megawatts(cliff['left_mw'])} before {_event(cliff)}" for cliff in then)
+        sentences.append(f"The nearest cliff: {words}.")
+    return " ".join(sentences)
+
+
+def _newly_reached(reached: pd.DataFrame) -> list[str]:
+    """The worst one. A shortage comes before the limit that it misses."""
+    if not len(reached):
+        return []
+    is_a_limit = ~reached["cliff"].isin(_SHORTAGES)
+    worst = reached.assign(is_a_limit=is_a_limit).sort_values(["is_a_limit", "left_mw"]).to_dict("records")[0]
+    had = f"where the base case had {megawatts(worst['base_left_mw'])} left"
+    if worst["status"] == "short":
+        return [f"This goes over a cliff: {_event(worst)}, by {megawatts(-worst['left_mw'])}, {had}."]
+    if worst["cliff"] in _SHORTAGES:
+        return [f"This stands at a cliff: with any fewer MW, {_event(worst)}, {had}."]
+    return [f"This reaches a limit: {_event(worst)}, {had}."]
+
+
+def _event(cliff: dict[Any, Any]) -> str:
+    return f"{_EVENTS[cliff['cliff']].format(cliff['place'])} in {cliff['season']}"
+
+
+def cliff_table(cliffs: pd.DataFrame, title: str = "MW left before each cliff") -> Table:
+    """The nearest ones of one case or one what-if. A negative figure is a shortage."""
+    nearest = cliffs.sort_values("left_mw", kind="stable")
+    events = [_EVENTS[cliff].format(place) for cliff, place in zip(nearest["cliff"], nearest["place"], strict=True)]
+    columns = {"season": Column("Season"), "event": Column("Before"), "left_mw": Column("MW left", MW)}
+    if "base_left_mw" in cliffs:
+        columns["base_left_mw"] = Column("In the base case", MW)
+    note = "Each is how far that limit could tighten, with all else as it is. At 0 it binds, and below 0 it is missed."
+    return Table.of(title, nearest.assign(event=events), columns, [note]).first(_MOST_ROWS, "the cliffs table")
+
+
+def main_items(item_changes: pd.DataFrame) -> str:
+    """From the `item_changes` of one party in one what-if."""
+    sizes_usd = item_changes["change_usd"].abs()
+    earlier_usd = sizes_usd.cumsum() - sizes_usd
+    told = item_changes[earlier_usd < _MOST_OF_A_CHANGE * sizes_usd.sum()].head(_MOST_ITEMS)
+    if not len(told):
+        return ""
+    parts = [_item_words(item, usd) for item, usd in zip(told["item"], told["change_usd"], strict=True)]
+    share = "All" if len(told) == len(item_changes) else "Most"
+    return f"{share} of the change in the bill of {told['party'].iloc[0]} comes from {joined(parts)}."
+
+
+def _item_words(item: str, change_usd: float) -> str:
+    """
+    >>> _item_words("contracts", -2.5e6)
+    'contracts (taking $2.5 million off)'
+    """
+    label = item
+    if item in ITEMS:
+        label = ITEMS[item].label
+        is_a_name = label[1:] != label[1:].lower()  # such as Zonal Deliverability Charge
+        label = f"the {label if is_a_name else label.lower()}"
+    effect = f"adding {dollars(change_usd)}" if change_usd > 0 else f"taking {dollars(-change_usd)} off"
+    return f"{label} ({effect})"
+
+
+def accreditation_table(accredited_changes: pd.DataFrame) -> Table:
+    columns = {
+        "scenario": Column("What-if"),
+        "resource": Column("Unit"),
+        "technology": Column("Technology"),
+        "season": Column("Season"),
+        "nameplate_mw": Column("Nameplate MW", MW),
+        "accredited_pct": Column("Share", PERCENT),
+        "accredited_mw": Column("Accredited MW", MW),
+    }
+    note = "Each share is assumed for the whole class. MISO would accredit the unit on its own record."
+    table = Table.of("How nameplate MW were accredited", accredited_changes, columns, [note])
+    return table.first(3 * _MOST_ROWS, "the accredited_changes table")
