@@ -1,10 +1,17 @@
 """Compare two cases. Each is a Case or the path of one."""
 
+from pathlib import Path
+
+from pra.api.asked import as_asked
 from pra.api.case import Case, inputs_of
 from pra.api.input_tables import PathName
 from pra.api.report import Report
+from pra.auction.case.inputs import Inputs, read_inputs, table_names
 from pra.errors import InputError
 from pra.oversight.compare import compare_cases, compare_linking
+from pra.report.oversight.compare import word_comparison
+from pra.tables.read.reader import INPUT_PREFIX
+from pra.tables.run import SECOND_CASE
 
 
 def compare(
@@ -13,9 +20,25 @@ def compare(
     """Clear two cases, and list what differs in their inputs, prices, awards, payments and who pays.
 
     With `linking`, give one case. It is cleared with its seasons apart, and then with its offers linked across them.
+    To run a comparison's workbook again, give it as both cases.
     """
     if linking == (b is not None):
         raise InputError("Give two cases to compare, or else one case and the option linking.")
+    first = inputs_of(a)
     if b is None:
-        return Report(compare_linking(inputs_of(a), solver))
-    return Report(compare_cases(inputs_of(a), inputs_of(b), solver))
+        answer = word_comparison(compare_linking(first, solver))
+    else:
+        answer = word_comparison(compare_cases(first, _second_case(first, b), solver))
+    return as_asked(answer, "compare", {"linking": linking, "solver": solver})
+
+
+def _second_case(first: Inputs, b: Case | PathName) -> Inputs:
+    if first.source and not isinstance(b, Case) and Path(b).resolve() == first.source and _holds_two_cases(b):
+        return read_inputs(Path(b), sheet_prefix=SECOND_CASE)
+    return inputs_of(b)
+
+
+def _holds_two_cases(case: Case | PathName) -> bool:
+    if isinstance(case, Case) or not Path(case).is_file():
+        return False
+    return f"{SECOND_CASE}{INPUT_PREFIX}zones" in table_names(Path(case))

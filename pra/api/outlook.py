@@ -5,12 +5,15 @@ from pathlib import Path
 
 import pandas as pd
 
+from pra.api.asked import as_asked
 from pra.api.case import Case, inputs_of
 from pra.api.input_tables import PathName
 from pra.api.planning import name_list
 from pra.api.progress import Progress, in_stage
 from pra.api.report import Report
 from pra.planning import routes
+from pra.planning.outlook.futures import CHANGES
+from pra.report.planning.outlook import word_outlook
 
 
 def outlook(
@@ -31,4 +34,6 @@ def outlook(
     """
     source = changes if isinstance(changes, pd.DataFrame) else Path(changes)
     route = routes.Route(workers, scheduler, in_stage(progress, "Years and draws"))
-    return Report(routes.outlook(inputs_of(case), source, years, name_list(parties), seed, route))
+    found = routes.outlook(inputs_of(case), source, years, name_list(parties), seed, route)
+    options = {"years": years, "parties": list(name_list(parties)), "seed": seed}
+    return as_asked(word_outlook(found), "outlook", options, source, CHANGES)

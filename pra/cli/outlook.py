@@ -1,6 +1,5 @@
 """pra outlook"""
 
-from functools import partial
 from pathlib import Path
 from typing import Annotated
 
@@ -31,7 +30,7 @@ def outlook(
     scheduler: SchedulerOption = None,
 ) -> None:
     """Roll a case through the years ahead, and give prices, margins and bills. --save-case saves the last year."""
-    from pra.api.report import Report
+    from pra.api.outlook import outlook as look_ahead
     from pra.auction.case.inputs import read_inputs
     from pra.planning import routes
 
@@ -41,6 +40,14 @@ def outlook(
         return
     output = Output.checked(out, json, csv, f"outlook {changes.resolve().stem}", case, changes, exhibit=exhibit)
     with progress() as show:
-        route = routes.Route(workers, scheduler, partial(show, "Years and draws"))
-        answer = routes.outlook(read_inputs(case), changes, years, party or (), seed, route)
-    output.deliver_report(Report(answer))
+        report = look_ahead(
+            case,
+            changes,
+            years=years,
+            parties=party or (),
+            seed=seed,
+            workers=workers,
+            scheduler=scheduler,
+            progress=show,
+        )
+    output.deliver_report(report)

@@ -1,8 +1,7 @@
 """The differences in inputs, prices, awards and payments between two cases."""
 
-import math
-from collections.abc import Iterator, Sequence
-from dataclasses import replace
+from collections.abc import Iterator, Mapping, Sequence
+from dataclasses import dataclass, replace
 
 import pandas as pd
 
@@ -11,11 +10,10 @@ from pra.auction.case.curve_tops import top_warnings
 from pra.auction.case.inputs import Inputs, check_tables
 from pra.auction.case.links import NOT_APPLIED, linked_segments
 from pra.auction.case.period import is_whole_year, period_of
-from pra.auction.outcome.answer import Answer
 from pra.auction.outcome.bills import BILL_TABLES, bill_warnings, lse_costs, state_bills
 from pra.auction.outcome.columns import POSITION_COLUMNS, RESULT_TABLES
 from pra.auction.outcome.outcome import Outcome
-from pra.auction.outcome.ranges import SCENARIO, Likely, Ranges, range_tables
+from pra.auction.outcome.ranges import SCENARIO, Ranges, range_tables
 from pra.auction.outcome.tables import build_table
 from pra.errors import InputError
 from pra.posting.stacks import has_assumed_offers
@@ -23,10 +21,9 @@ from pra.ranges.figures import ranges_of
 from pra.ranges.outcome import outcome_figures
 from pra.tables.columns import SETTINGS
 from pra.tables.read.reader import read_frames
-from pra.tables.results import MW, PRICE, TEXT, USD, Chart, ResultTable, frames_of
+from pra.tables.results import MW, PRICE, TEXT, USD, ResultTable, frames_of
 from pra.tables.spelling import listed
 from pra.tables.table import Notes, Table
-from pra.tables.words import usd
 
 _ROW_NAMES = {
     "settings": ["setting"],
@@ -129,7 +126,20 @@ TABLES = {
 }
 
 
-def compare_linking(case: Inputs, solver: str) -> Answer:
+@dataclass(frozen=True, kw_only=True)
+class Comparison:
+    cases: tuple[Inputs, Inputs]
+    outcomes: Sequence[Outcome]
+    """Of the seasons that both cases have."""
+    tables: Mapping[str, pd.DataFrame]
+    ranges: Ranges
+    seasons_left_out: Sequence[str]
+    """A warning for each case that has seasons of its own."""
+    warnings: Sequence[str]
+    linking: bool = False
+
+
+def compare_linking(case: Inputs, solver: str) -> Comparison:
     """One case with its seasons cleared apart, and then together."""
     warnings = tuple(text for text in case.warnings if not text.endswith(NOT_APPLIED))
     sides = []
@@ -143,15 +153,12 @@ def compare_linking(case: Inputs, solver: str) -> Answer:
             f"{case.tables['offers'].source}: no offer is linked across seasons, so linking would change nothing. "
             "Add a column season_link, and give the same label to the rows of a resource that must clear together."
         )
-    answer = compare_cases(sides[0], sides[1], solver)
-    note = "Linking is our reading of an idea that MISO only names. The real auction clears each season alone."
-    return replace(answer, title="What linking the seasons would change", sentences=[*answer.sentences, note])
+    return replace(compare_cases(sides[0], sides[1], solver), linking=True)
 
 
-def compare_cases(a: Inputs, b: Inputs, solver: str) -> Answer:
+def compare_cases(a: Inputs, b: Inputs, solver: str) -> Comparison:
     seasons, left_out = _shared_seasons(a, b)
     outcomes = [Outcome.of(case, solver).only(seasons) for case in (a, b)]
-    period = period_of(outcomes[0].inputs.auctions)
     customers = _customers(a, b)
     ranges = _ranges([a, b], outcomes, customers)
 
@@ -175,41 +182,13 @@ def compare_cases(a: Inputs, b: Inputs, solver: str) -> Answer:
     tables |= ranges.tables
     tables["bills"] = _side_by_side(both("bills"), ["party"], _PARTY_BILL, absent=0.0)
     tables["positions"] = _side_by_side(both("positions"), ["season", "party"], list(POSITION_COLUMNS), absent=0.0)
-    zones, totals = tables["zones"], [sum(outcome.total_cost_cents) / 100 for outcome in outcomes]
-    repriced = (zones["change_acp"].fillna(1).abs() >= 0.005).sum()
-    sentences = [
-        f"A is {a.settings.name}, and B is {b.settings.name}. Both were cleared from their inputs.",
-        f"Differences: {len(tables['inputs']):,} in inputs, {repriced:,} in prices, "
-        f"{len(tables['awards']):,} in awards and {len(tables['payments']):,} in payments.",
-        f"Total cost for {period} is {_both(ranges, 'total_cost_usd', *totals)}.",
-        *_cost_sentences(bills["lse_costs"], ranges),
-    ]
-    charts = [
-        Chart(
-            f"ACP in {season}",
-            "",
-            "$/MW-day",
-            {side.upper(): (rows["zone"].tolist(), rows[f"{side}_acp"].tolist()) for side in "ab"},
-            bars=True,
-        )
-        for season, rows in zones.groupby("season", sort=False)
-    ]
-    leading = {
-        "seasons": list(tables["seasons"]),
-        "zones": list(zones)[:5],
-        "lse_costs": ["lse", "change_gross_cost_usd", "a_net_cost_usd", "b_net_cost_usd", "change_net_cost_usd"],
-        "state_bills": ["state", "change_gross_cents_kwh", "change_net_cents_kwh", "change_net_household_usd_month"],
-        "inputs": list(tables["inputs"]),
-    }
-    return Answer(
-        "Comparison of two cases",
-        sentences,
-        tables,
-        TABLES,
-        leading,
-        [a, b],
-        warnings=[*left_out, *_curve_tops(outcomes, ranges), *a.warnings, *b.warnings, *bill_notes],
-        charts=charts,
+    return Comparison(
+        cases=(a, b),
+        outcomes=outcomes,
+        tables=tables,
+        ranges=ranges,
+        seasons_left_out=left_out,
+        warnings=[*_curve_tops(outcomes, ranges), *a.warnings, *b.warnings, *bill_notes],
     )
 
 
@@ -269,26 +248,6 @@ def _who_pays(outcomes: Sequence[Outcome], customers: Sequence[Table]) -> tuple[
         "state_bills": _side_by_side(states, ["state"], _BILL_FIGURES["state_bills"]),
     }
     return tables, list(dict.fromkeys(warnings))
-
-
-def _both(ranges: Ranges, figure: str, a_usd: float, b_usd: float) -> str:
-    def told(amount: float, likely: Likely) -> str:
-        if not likely.is_wide:
-            return usd(amount)
-        return f"{usd(amount)} (likely {usd(likely.low or 0.0)} to {usd(likely.high or 0.0)})"
-
-    in_a, in_b = told(a_usd, ranges.dollars(figure, "", "A")), told(b_usd, ranges.dollars(figure, "", "B"))
-    change = told(b_usd - a_usd, ranges.dollars(figure, "", "B", change=True))
-    return f"{in_a} in A and {in_b} in B, a change of {change}"
-
-
-def _cost_sentences(costs: pd.DataFrame, ranges: Ranges) -> Iterator[str]:
-    for lead, column, figure in (
-        ("LSEs pay", "gross_cost_usd", "cost_usd"),
-        ("After what their own units earn, and with any contracts, they pay", "net_cost_usd", "bill_usd"),
-    ):
-        a_usd, b_usd = (math.fsum(costs[f"{side}_{column}"]) for side in "ab")
-        yield f"{lead} {_both(ranges, figure, a_usd, b_usd)}."
 
 
 def _side_by_side(

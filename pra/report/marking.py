@@ -1,9 +1,11 @@
 """Marking follows content: what in a case is a party's own, and whether a document shows it."""
 
 import re
+from collections import Counter
 from collections.abc import Collection, Iterator, Mapping, Sequence
 from dataclasses import dataclass, replace
 
+import numpy as np
 import pandas as pd
 
 from pra.auction.case.inputs import Inputs
@@ -86,6 +88,36 @@ def auction_giveaways(case: Inputs) -> list[str]:
     """Why the public pages of a case give a party away, although they show no offer."""
     in_title = mentioned(Secrets.of([case]).names, case.settings.name)
     return [f"Its title names {listed(in_title)}."] if in_title else []
+
+
+def changed_parties(a: Inputs, b: Inputs) -> list[str]:
+    """The parties whose own offers or load differ between two cases, in the seasons that both have."""
+    seasons = {auction.season for auction in a.auctions} & {auction.season for auction in b.auctions}
+    in_a, in_b = (_own_rows(case, seasons) for case in (a, b))
+    return sorted({party for party, *_ in (in_a - in_b) + (in_b - in_a)})
+
+
+def few_parties_changed(parties: Sequence[str], case: Inputs) -> list[str]:
+    """A change in a zone's total is a party's own figure, unless enough parties share in it."""
+    if not 0 < len(parties) < float(case.settings.public_least_parties):
+        return []
+    return [f"Only the offers or the load of {listed(parties)} change, so a reader can work those figures out."]
+
+
+def _own_rows(case: Inputs, seasons: Collection[str]) -> Counter[tuple[str, str, str, float, float]]:
+    """The party, season, zone, MW and price of each offer and each load that is not assumed."""
+    rows: Counter[tuple[str, str, str, float, float]] = Counter()
+    assumed = case.tables["offers"]["price_is_assumed"] == "yes"
+    lses = own_lses(case)
+    for auction in (auction for auction in case.auctions if auction.season in seasons):
+        offers = auction.offers
+        zones = auction.zones.names
+        for i in np.flatnonzero(~assumed[offers.record]):
+            rows[offers.participant[i], auction.season, zones[offers.zone[i]], offers.mw[i], offers.price[i]] += 1
+        for lse, zone, peak_mw in zip(auction.loads.lse, auction.loads.zone, auction.loads.peak_mw, strict=True):
+            if lse in lses:
+                rows[lse, auction.season, zones[zone], peak_mw, 0.0] += 1
+    return rows
 
 
 def scenario_giveaways(scenarios: pd.DataFrame) -> list[str]:

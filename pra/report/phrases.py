@@ -65,6 +65,8 @@ def zone_list(zones: Sequence[str], most: int = 8) -> str:
         numbered = re.fullmatch(r"(.*?)([0-9]{1,9})", zones[place])
         return (numbered[1], int(numbered[2]) - place) if numbered else place
 
+    if zones and all(len(zone) == 1 for zone in zones):  # a letter or a digit alone would not read as a zone
+        return f"{'zones' if zones[1:] else 'zone'} {joined(zones, most)}"
     parts = []
     for _, places in groupby(range(len(zones)), run_of):
         run = [zones[place] for place in places]

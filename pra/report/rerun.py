@@ -29,7 +29,8 @@ def add_inputs(book: Book, cases: Sequence[Inputs], run: Run | None) -> None:
 
 
 def add_run(page: Page, run: Run, cases: int) -> None:
-    page.line(("To run it again", command(run, has_second_input=cases > 1 or bool(run.tables))), left=2)
+    has_second_input = bool(run.tables) or (cases > 1 and not run.options.get("linking"))
+    page.line(("To run it again", command(run, has_second_input)), left=2)
     for name, value in run.options.items():
         page.line((f"Option {name}", _as_text(value)), left=2)
 

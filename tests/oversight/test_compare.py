@@ -66,7 +66,7 @@ def test_who_pays():
     assert values(report.state_bills, "state", "change_net_cents_kwh") == {"IL": 0.12, "MO": -0.024}
     assert values(report.state_bills, "state", "change_net_household_usd_month") == {"IL": 1.0, "MO": -0.2}
     assert report.state_bills.b_net_customer_usd_year.isna().all()
-    assert "they pay $80,000.00 in A and $320,000.00 in B" in report.summary
+    assert "any contracts, rises by $240,000, from $80,000 to $320,000" in report.summary
     assert "Only B has a customers table, so it is used for both cases." in report.warnings
     assert report.inputs.query("table == 'customers'").subject.tolist() == ["Buyer, IL", "Owner, MO"]
 

@@ -25,7 +25,7 @@ from pra.auction.case.settings import DECLARED, Settings, read_settings
 from pra.errors import InputError
 from pra.tables.checked import CheckedInputs
 from pra.tables.checks import require
-from pra.tables.read.reader import TEXT_FILES, read_frames, read_tables
+from pra.tables.read.reader import TEXT_FILES, Options, read_frames, read_tables
 from pra.tables.read.settings import default_name
 from pra.tables.read.xlsx_reader import open_workbook
 from pra.tables.schema import Format
@@ -90,11 +90,13 @@ def _digest_cells(table: Table, column: str) -> list[str]:
     return ["" if value in left_out or value != value else f"\t{column}={value}" for value in table[column].tolist()]
 
 
-def read_inputs(path: Path, need_offers: bool = True, need_curves: bool = True) -> Inputs:
+def read_inputs(path: Path, need_offers: bool = True, need_curves: bool = True, sheet_prefix: str = "") -> Inputs:
     notes = Notes()
     specs = [replace(spec, required=need_offers) if spec.name == "offers" else spec for spec in TABLES]
     try:
-        return check_tables(read_tables(path, specs, notes), notes, path.resolve(), need_curves)
+        return check_tables(
+            read_tables(path, specs, notes, Options(sheet_prefix=sheet_prefix)), notes, path.resolve(), need_curves
+        )
     except InputError:
         if not looks_like_posting(path):
             raise

@@ -52,13 +52,13 @@ def crossings(solved: SolvedSeason, with_supply: bool = True) -> list[Crossing]:
         tick = round_up(_steady(reach / 3))
         left = max(0.0, math.floor(_steady((at_mw - reach) / tick)) * tick)
         right = math.ceil(_steady((at_mw + reach) / tick)) * tick
-        demand = _within((np.append(demand[0], max(right, demand[0][-1])), np.append(demand[1], 0.0)), left, right)
+        demand = within((np.append(demand[0], max(right, demand[0][-1])), np.append(demand[1], 0.0)), left, right)
         highest = max(demand[1].max(initial=0.0), price, 1.0)
         top = min(1.1 * highest, 3 * price) if price >= 1 else 1.1 * highest
         price_tick = round_up(_steady(top / 6))
         top = math.ceil(_steady(top / price_tick)) * price_tick
         if with_supply:  # it ends in a wall
-            supply = _within(
+            supply = within(
                 (np.append(supply[0], supply[0][-1]), np.append(supply[1], max(top, supply[1][-1]))), left, right
             )
         result.append(
@@ -115,7 +115,7 @@ def _corners(pieces: Pieces) -> Line:
     return mw, np.column_stack([pieces.first_price, pieces.last_price]).ravel()
 
 
-def _within(line: Line, left: float, right: float) -> Line:
+def within(line: Line, left: float, right: float) -> Line:
     mw, price = line
     edges = [edge for edge in (left, right) if mw[0] < edge < mw[-1] and edge not in mw]
     places = np.searchsorted(mw, edges)

@@ -30,12 +30,12 @@ def dollars(amount: float, low: float | None = None, high: float | None = None) 
     return f"{_amount(amount, digits)} (likely {dollar_span(low, high, digits)})"
 
 
-def dollar_span(low: float, high: float, digits: int | None = None) -> str:
+def dollar_span(low: float | None, high: float | None, digits: int | None = None) -> str:
     """
     >>> dollar_span(90.4e6, 77.2e6), dollar_span(-3e6, 4.26e6), dollar_span(3.0, 3.0)
     ('$77 to $90 million', '-$3 million to $4.3 million', '$3.00')
     """
-    if math.isnan(low + high):
+    if low is None or high is None or math.isnan(low + high):
         return ""
     low, high = sorted((low, high))
     digits = digits or _earned_digits(high, low, high)
@@ -60,8 +60,8 @@ def price(acp: float, low: float | None = None, high: float | None = None) -> st
     return f"{_price_shown(low, high).text(acp)} (likely {price_span(low, high)})"
 
 
-def price_span(low: float, high: float) -> str:
-    if math.isnan(low + high):
+def price_span(low: float | None, high: float | None) -> str:
+    if low is None or high is None or math.isnan(low + high):
         return ""
     shown = _price_shown(low, high)
     return " to ".join(dict.fromkeys(map(shown.text, sorted((low, high)))))

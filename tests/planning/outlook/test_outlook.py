@@ -144,7 +144,7 @@ def test_the_command(run):
     case = small_case(NOW).save("case")
     ran = run("outlook", case, "years.csv", "--years", "6", "--party", "A", "--out", "o.xlsx", "--json")
     assert [row["acp"] for row in json.loads(ran.out)["years"]] == [10, 10, 10, 10, 10, 400]
-    assert len(openpyxl.load_workbook("o.xlsx")["charts"]._charts) == 4
+    assert sum(len(sheet._charts) for sheet in openpyxl.load_workbook("o.xlsx")) == 4
     assert "The first shortage comes in summer 2030/31." in run("outlook", case, "years.csv", "--years", "6").out
     assert run("outlook", case, "years.csv", "--years", "2", "--save-case", "next.xlsx").status == 0
     assert pra.read_case("next.xlsx").zones["initial_prmr_mw"].tolist() == approx([110])

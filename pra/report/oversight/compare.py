@@ -1,0 +1,249 @@
+"""What differs between two cases, in words."""
+
+import math
+from collections.abc import Iterator, Sequence
+
+import pandas as pd
+
+from pra.auction.case.period import period_of
+from pra.auction.case.tolerances import HALF_A_CENT
+from pra.oversight.compare import TABLES, Comparison
+from pra.report.answer import Answer
+from pra.report.auction.before_and_after import Side, crossing_chart
+from pra.report.document.charts import Chart, bars
+from pra.report.document.model import Block, Cell, Column, Document, Table
+from pra.report.document.rounding import counted, dollar_span, dollars, joined, price, price_span, size_of
+from pra.report.document.units import ROUNDED_USD
+from pra.report.marking import changed_parties, few_parties_changed, is_fitted
+from pra.report.phrases import capitalized, plain_name, zone_list
+from pra.tables.results import COUNT, FIGURE, PRICE, USD
+from pra.tables.words import usd
+
+_MOST_ROWS = 12
+_MOST_BAR_GROUPS = 8
+_POSTED_TABLES = ("settings", "seasons", "zones", "external_zones", "transfer_limits")
+"""A difference in one of these is shown cell by cell. The others are only counted, since they can be offers."""
+_HOUSEHOLD = "change_net_household_usd_month"
+_LINKING = "Linking is our reading of an idea that MISO only names. The real auction clears each season alone."
+
+
+def word_comparison(found: Comparison) -> Answer:
+    a, b = found.cases
+    prices = _price_rows(found)
+    parties = changed_parties(a, b)
+    in_a, in_b = _names(found)
+    title = f"What changes from {in_a} to {in_b}?"
+    document = Document(
+        title="What would linking the seasons change?" if found.linking else title,
+        subtitle=f"A is {in_a}, and B is {in_b}. Both were cleared from their inputs.",
+        answer=[_price_move(found, prices), _total_cost(found), _net_cost(found), *_household(found)],
+        cautions=[*found.seasons_left_out, *([_LINKING] if found.linking else [])],
+        chart=_chart(found, prices, parties),
+        table=_price_table(found, prices),
+        details=list(_details(found)),
+        changed=list(_changes(found, parties)),
+        warnings=[*found.seasons_left_out, *found.warnings],
+    )
+    return Answer(
+        document=document,
+        tables=found.tables,
+        declared=TABLES,
+        cases=found.cases,
+        reveals=few_parties_changed(parties, b),
+        charts=list(_zone_charts(found.tables["zones"])),
+    )
+
+
+def _names(found: Comparison) -> list[str]:
+    """Two cases of one name go by their files."""
+    names = [case.settings.name for case in found.cases]
+    if names[0] != names[1]:
+        return names
+    files = [case.source.stem if case.source else "" for case in found.cases]
+    return files if all(files) and files[0] != files[1] else [names[0], "a version of it"]
+
+
+def _period(found: Comparison) -> str:
+    return period_of(found.outcomes[0].inputs.auctions)
+
+
+def _price_rows(found: Comparison) -> pd.DataFrame:
+    """Zones with the same prices share a row. The prices are to the cent, since a reader will subtract them."""
+    zones = found.tables["zones"].dropna(subset="change_acp")
+    alike: dict[tuple[str, float, float], list[str]] = {}
+    for row in zones.to_dict("records"):
+        alike.setdefault((row["season"], round(row["a_acp"], 2), round(row["b_acp"], 2)), []).append(row["zone"])
+    rows = []
+    for (season, before, after), names in alike.items():
+        label = "every zone" if len(names) == (zones["season"] == season).sum() > 1 else zone_list(names)
+        rows.append((season, label, names[0], before, after, round(after - before, 2)))
+    return pd.DataFrame(rows, columns=["season", "zones", "zone", "before", "after", "change"])
+
+
+def _largest(prices: pd.DataFrame) -> pd.Series:
+    return prices.iloc[int(prices["change"].abs().argmax())]
+
+
+def _price_move(found: Comparison, prices: pd.DataFrame) -> str:
+    if not len(prices):
+        return "No zone has a price in the same season of both cases."
+    top = _largest(prices)
+    if not top["change"]:
+        return "No price differs between the two cases."
+    before = price(top["before"], *found.ranges.price(top["season"], top["zone"], "A"))
+    after = price(top["after"], *found.ranges.price(top["season"], top["zone"], "B"))
+    return f"The price moves most in {top['season']}, from {before} to {after} per MW-day in {top['zones']}."
+
+
+def _moved(found: Comparison, figure: str, a_usd: float, b_usd: float) -> str:
+    in_b = dollars(b_usd, *found.ranges.dollars(figure, "", "B"))
+    if abs(b_usd - a_usd) < HALF_A_CENT:
+        return f"stays at {in_b}"
+    in_a = dollars(a_usd, *found.ranges.dollars(figure, "", "A"))
+    size = size_of(b_usd - a_usd, *found.ranges.dollars(figure, "", "B", change=True))
+    return f"{'rises' if b_usd > a_usd else 'falls'} by {size}, from {in_a} to {in_b}"
+
+
+def _total_cost(found: Comparison) -> str:
+    a_usd, b_usd = (sum(outcome.total_cost_cents) / 100 for outcome in found.outcomes)
+    return f"Total cost for {_period(found)} {_moved(found, 'total_cost_usd', a_usd, b_usd)}."
+
+
+def _all_lses(found: Comparison, column: str) -> list[float]:
+    return [math.fsum(found.tables["lse_costs"][f"{side}_{column}"]) for side in "ab"]
+
+
+def _net_cost(found: Comparison) -> str:
+    moved = _moved(found, "bill_usd", *_all_lses(found, "net_cost_usd"))
+    return f"What LSEs pay, after what their own units earn and with any contracts, {moved}."
+
+
+def _household(found: Comparison) -> Iterator[str]:
+    states = _by_size(found.tables["state_bills"].dropna(subset=_HOUSEHOLD), _HOUSEHOLD)
+    for state, change_usd in states[["state", _HOUSEHOLD]].head(1).to_numpy().tolist():
+        if abs(change_usd) >= HALF_A_CENT:
+            size = size_of(change_usd, *found.ranges.dollars("net_household_usd_month", state, "B", change=True))
+            verb = "rises" if change_usd > 0 else "falls"
+            yield f"A household's month changes most in {state}, where it {verb} by {size}."
+
+
+def _price_table(found: Comparison, prices: pd.DataFrame) -> Table:
+    """The largest changes, in the order of the seasons."""
+    shown = prices.loc[sorted(prices["change"].abs().nlargest(_MOST_ROWS).index)] if len(prices) else prices
+    columns = {
+        "season": Column("Season"),
+        "zones": Column("Zones"),
+        "before": Column("A", PRICE),
+        "after": Column("B", PRICE),
+        "change": Column("Change", PRICE, signed=True),
+    }
+    spans = [found.ranges.price(*place, "B", change=True) for place in shown[["season", "zone"]].to_numpy().tolist()]
+    if any(span.is_wide for span in spans):
+        shown = shown.assign(likely=[price_span(*span) for span in spans])
+        columns["likely"] = Column("Likely change", PRICE)
+    left_out = len(prices) - len(shown)
+    notes = [f"The full workbook has {counted(left_out, 'smaller change')}."] if left_out else []
+    return Table.of("Auction Clearing Prices ($/MW-day)", shown, columns, notes)
+
+
+def _chart(found: Comparison, prices: pd.DataFrame, parties: Sequence[str]) -> Chart | None:
+    if not len(prices):
+        return None
+    top = _largest(prices)
+    sides = []
+    for label, outcome, acp in zip("AB", found.outcomes, (top["before"], top["after"]), strict=True):
+        solved = outcome.seasons[outcome.inputs.season_index(top["season"])].solved
+        sides.append(Side(label, outcome.inputs, solved, top["zone"], acp))
+    crossing = crossing_chart(sides[0], sides[1], parties) if top["change"] else None
+    if crossing:
+        return crossing
+    shown = prices.loc[sorted(prices["change"].abs().nlargest(_MOST_BAR_GROUPS).index)]
+    names = [f"{season}\n{zones}" for season, zones in zip(shown["season"], shown["zones"], strict=True)]
+    return bars(
+        "Prices in A and in B", "$/MW-day", names, {"A": shown["before"].tolist(), "B": shown["after"].tolist()}
+    )
+
+
+def _details(found: Comparison) -> Iterator[Block]:
+    tables = found.tables
+    yield Table.of("Total cost: Final PRMR times the price times the days", tables["seasons"], _season_columns())
+    moved = _moved(found, "cost_usd", *_all_lses(found, "gross_cost_usd"))
+    yield f"What LSEs pay before their own units' earnings {moved}."
+    columns = {
+        "lse": Column("LSE"),
+        "change_gross_cost_usd": Column("Change in gross cost", ROUNDED_USD, signed=True),
+        "a_net_cost_usd": Column("Net cost in A", ROUNDED_USD),
+        "b_net_cost_usd": Column("Net cost in B", ROUNDED_USD),
+        "change_net_cost_usd": Column("Change in net cost", ROUNDED_USD, signed=True),
+    }
+    costs = tables["lse_costs"]
+    costs = costs[(costs["change_gross_cost_usd"] != 0) | (costs["change_net_cost_usd"] != 0)]
+    spans = [found.ranges.dollars("bill_usd", lse, "B", change=True) for lse in costs["lse"]]
+    if any(span.is_wide for span in spans):
+        costs = costs.assign(likely=[dollar_span(*span) for span in spans])
+        columns["likely"] = Column("Likely change", USD)
+    note = "Net cost is gross cost less what the LSE's own units earn, plus its contracts."
+    title = f"The LSEs whose cost for {_period(found)} changes most"
+    yield Table.of(title, _by_size(costs, "change_net_cost_usd"), columns, [note]).first(_MOST_ROWS)
+    columns = {
+        "state": Column("State"),
+        "change_gross_cents_kwh": Column("Gross, in cents per kWh", FIGURE, signed=True),
+        "change_net_cents_kwh": Column("Net, in cents per kWh", FIGURE, signed=True),
+        "change_net_household_usd_month": Column("Net, for a household's month", USD, signed=True),
+    }
+    yield Table.of("The change in cost by state", tables["state_bills"], columns).first(2 * _MOST_ROWS)
+
+
+def _season_columns() -> dict[str, Column]:
+    return {
+        "season": Column("Season"),
+        "a_cost_usd": Column("A", ROUNDED_USD),
+        "b_cost_usd": Column("B", ROUNDED_USD),
+        "change_cost_usd": Column("Change", ROUNDED_USD, signed=True),
+    }
+
+
+def _by_size(table: pd.DataFrame, column: str) -> pd.DataFrame:
+    return table.sort_values(column, key=lambda change: -change.abs(), kind="stable")
+
+
+def _changes(found: Comparison, parties: Sequence[str]) -> Iterator[Block]:
+    tables = found.tables
+    differences = tables["inputs"]
+    repriced = int((tables["zones"]["change_acp"].fillna(1).abs() >= HALF_A_CENT).sum())
+    yield (
+        f"Differences: {len(differences):,} in inputs, {repriced:,} in prices, "
+        f"{len(tables['awards']):,} in awards and {len(tables['payments']):,} in payments."
+    )
+    if all(map(is_fitted, found.cases)) and parties:
+        yield f"The offers or the load of {joined(parties)} differ."
+    counts = differences["table"].value_counts(sort=False)
+    rows: list[list[Cell]] = [[capitalized(plain_name(str(name))), count] for name, count in counts.items()]
+    yield Table("Inputs that differ, by table", [Column("Table"), Column("Differences", COUNT)], rows)
+    posted = differences[differences["table"].isin(_POSTED_TABLES) & (differences["column"] != "(row)")]
+    rows = [_difference(**row) for row in posted.to_dict("records")]  # type: ignore[misc]
+    columns = [Column("Input"), Column("Season"), Column("A", FIGURE), Column("B", FIGURE)]
+    yield Table("Rules, requirements and limits that differ", columns, rows).first(_MOST_ROWS)
+
+
+def _difference(table: str, season: str, subject: str, column: str, a: str, b: str) -> list[Cell]:
+    if table == "settings":
+        label = capitalized(plain_name(subject))
+    else:
+        label = capitalized(plain_name(column)) + (f" of {subject}" if subject else "")
+    return [label, season, _typed(a, column), _typed(b, column)]
+
+
+def _typed(text: str, column: str) -> str:
+    """A cell of the inputs table, for a reader."""
+    try:
+        number = float(text)
+    except ValueError:
+        return plain_name(text) or "not set"
+    return usd(number) if "_usd" in column else f"{round(number, 2):,.15g}"
+
+
+def _zone_charts(zones: pd.DataFrame) -> Iterator[Chart]:
+    for season, rows in zones.groupby("season", sort=False):
+        heights = {"A": rows["a_acp"].tolist(), "B": rows["b_acp"].tolist()}
+        yield bars(f"ACP in {season}", "$/MW-day", rows["zone"].tolist(), heights)
