@@ -3,19 +3,20 @@
 import re
 from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass
+from functools import cached_property, lru_cache
 from itertools import groupby
 from typing import Any
 
 import numpy as np
 import pandas as pd
 
-from pra.arrays import SOLVER_NOISE, Floats, positions, snapped
+from pra.arrays import SOLVER_NOISE, AnyArray, Flags, Floats, Ints, Names, names, positions, snapped
 from pra.auction.case.inputs import Inputs
 from pra.auction.outcome.bills import BILL_TABLES, state_bills
+from pra.batch.cents import to_cents
 from pra.batch.rows import pick
 from pra.planning.scenarios.statistics import cents, mean_acp
 from pra.planning.scenarios.sweep import Figures, Sweep
-from pra.tables.cents import to_cents
 from pra.tables.results import PRICE, TEXT, USD, ResultTable, frames_of
 
 Rows = Iterator[tuple[Any, ...]]
@@ -108,9 +109,9 @@ class Compared:
     numbers: Sequence[int]
     figures: Figures
 
-    @property
-    def names(self) -> list[str]:
-        return [self.sweep.what_if.scenarios.name(number) for number in self.numbers]
+    @cached_property
+    def names(self) -> Names:
+        return names([self.sweep.what_if.scenarios.name(number) for number in self.numbers])
 
     @property
     def price_change(self) -> Floats:
@@ -126,68 +127,97 @@ def comparison_tables(
     compared: Compared, everyone: Compared, stacks: Mapping[str, Compared]
 ) -> dict[str, pd.DataFrame]:
     """`everyone` has each LSE that has customers, and `stacks` has the flat and the steep case, or nothing."""
-    sweep, names, inputs = compared.sweep, compared.names, compared.sweep.what_if.base
-    base_acp, acp = sweep.base.zones["acp"], compared.figures.zones["acp"]
-    base_year, year = mean_acp(inputs, base_acp), mean_acp(inputs, acp)
-    prices = list(
-        _rows(names, sweep.places, snapped(base_acp, SOLVER_NOISE), snapped(acp, SOLVER_NOISE), compared.price_change)
-    )
-    parties, base, figures = [(party,) for party in sweep.parties], sweep.base, compared.figures
-    parts = (
-        cents(cents(getattr(figures, p)) - cents(getattr(base, p)))
-        for p in ("cost_usd", "revenue_usd", "contracts_usd")
-    )
-    bills = _rows(names, parties, base.bill_usd, figures.bill_usd, compared.bill_change(sweep.parties), *parts)
-    seasons = np.array([season for season, _ in sweep.places], dtype=object)
-    versions = [compared, stacks["flat"], stacks["steep"]] if stacks else []
+    sweep = compared.sweep
+    base_acp = snapped(sweep.base.zones["acp"], SOLVER_NOISE)
+    acp = snapped(compared.figures.zones["acp"], SOLVER_NOISE)
     tables = frames_of(
         TABLES,
-        scenario_changes=[
-            (name, *_to_the_cent(base_year[0], price), ", ".join(dict.fromkeys(seasons[short])))
-            for name, price, short in zip(names, year, figures.zones["short"] > base.zones["short"], strict=True)
-        ],
-        price_summary=_zones_together(prices),
-        price_changes=prices,
-        bill_changes=_largest_first(bills, 4),
-        stack_prices=_rows(names, sweep.places, *(v.price_change for v in versions)) if stacks else [],
-        stack_bills=_largest_first(_rows(names, parties, *(v.bill_change(sweep.parties) for v in versions)), 2)
-        if stacks
-        else [],
+        scenario_changes=_scenario_changes(compared),
+        price_summary=_price_summary(compared, base_acp, acp),
+        stack_prices=(),
+        stack_bills=(),
     )
+    tables["price_changes"] = _by_place("price_changes", compared, [base_acp, acp, compared.price_change])
+    tables["bill_changes"] = _bill_changes(compared)
+    if stacks:
+        versions = [compared, stacks["flat"], stacks["steep"]]
+        changes_usd = [version.bill_change(sweep.parties) for version in versions]
+        tables["stack_prices"] = _by_place("stack_prices", compared, [version.price_change for version in versions])
+        tables["stack_bills"] = _by_party("stack_bills", compared, changes_usd, largest_first=changes_usd[0])
     tables |= _who_pays(everyone, sweep.parties)
     return {name: tables[name] for name in TABLES}
 
 
-def _rows(names: Sequence[str], labels: Sequence[tuple[str, ...]], *figures: Floats) -> Rows:
-    """A row for each scenario and label. A figure of the base case has one row, which serves every scenario."""
-    cells = np.stack([np.broadcast_to(figure, (len(names), len(labels))) for figure in figures], axis=-1).tolist()
-    for name, rows in zip(names, cells, strict=True):
-        yield from ((name, *label, *row) for label, row in zip(labels, rows, strict=True))
+def _frame(table: str, labels: Sequence[AnyArray], figures: Sequence[Floats], cells: tuple[Ints, Ints]) -> pd.DataFrame:
+    """A row for each of some cells, by scenario and by place or party. The base case's one row serves them all."""
+    row, column = cells
+    values = [figure[0 if len(figure) == 1 else row, column] for figure in figures]
+    return pd.DataFrame(dict(zip(TABLES[table].columns, [*labels, *values], strict=True)), copy=False)
 
 
-def _largest_first(rows: Rows, column: int) -> Rows:
-    for _, of_scenario in groupby(rows, lambda row: row[0]):
-        yield from sorted(of_scenario, key=lambda row: -abs(row[column]))
+def _by_place(table: str, compared: Compared, figures: Sequence[Floats]) -> pd.DataFrame:
+    places = np.array(compared.sweep.places, dtype=object)
+    row, place = np.divmod(np.arange(len(compared.numbers) * len(places)), len(places))
+    return _frame(table, [compared.names[row], *places[place].T], figures, (row, place))
 
 
-def _to_the_cent(base_acp: float, acp: float) -> tuple[float, float, float]:
+def _by_party(table: str, compared: Compared, figures: Sequence[Floats], largest_first: Floats) -> pd.DataFrame:
+    parties = names(compared.sweep.parties)
+    row = np.arange(len(compared.numbers)).repeat(len(parties))
+    party = np.argsort(-np.abs(largest_first), axis=1, kind="stable").ravel()
+    return _frame(table, [compared.names[row], parties[party]], figures, (row, party))
+
+
+def _bill_changes(compared: Compared) -> pd.DataFrame:
+    base = compared.sweep.base
+    figures = compared.figures
+    change_usd = compared.bill_change(compared.sweep.parties)
+    columns = [
+        base.bill_usd,
+        figures.bill_usd,
+        change_usd,
+        cents(figures.cost_usd - base.cost_usd),
+        cents(figures.revenue_usd - base.revenue_usd),
+        cents(figures.contracts_usd - base.contracts_usd),
+    ]
+    return _by_party("bill_changes", compared, columns, largest_first=change_usd)
+
+
+def _scenario_changes(compared: Compared) -> Rows:
+    sweep = compared.sweep
+    base_cents = to_cents(mean_acp(sweep.what_if.base, sweep.base.zones["acp"])).item()
+    acp_cents = to_cents(mean_acp(sweep.what_if.base, compared.figures.zones["acp"])).tolist()
+    seasons = names([season for season, _ in sweep.places])
+    newly_short = compared.figures.zones["short"] > sweep.base.zones["short"]
+    for name, price_cents, short in zip(compared.names, acp_cents, newly_short, strict=True):
+        yield name, *_as_shown(base_cents, price_cents), ", ".join(dict.fromkeys(seasons[short]))
+
+
+def _as_shown(base_cents: float, price_cents: float) -> tuple[float, float, float]:
     """For a summary, whose reader will subtract the prices as they are shown."""
-    before, after = to_cents(base_acp), to_cents(acp)
-    return before / 100, after / 100, (after - before) / 100
+    return base_cents / 100, price_cents / 100, (price_cents - base_cents) / 100
 
 
-def _zones_together(prices: Sequence[tuple[Any, ...]]) -> Rows:
-    for (name, season), rows in groupby(prices, lambda row: row[:2]):
-        alike = dict[tuple[float, ...], list[str]]()
-        for _, _, zone, base_acp, acp, _ in rows:
-            alike.setdefault(_to_the_cent(base_acp, acp), []).append(zone)
-        for figures, zones in alike.items():
-            yield name, season, ALL_ZONES if len(alike) == 1 else _zone_list(zones), *figures
+def _price_summary(compared: Compared, base_acp: Floats, acp: Floats) -> Rows:
+    (base_cents,) = to_cents(base_acp).tolist()
+    for name, acp_cents in zip(compared.names, to_cents(acp).tolist(), strict=True):
+        by_season: dict[str, dict[tuple[float, float], list[str]]] = {}
+        for (season, zone), before, after in zip(compared.sweep.places, base_cents, acp_cents, strict=True):
+            by_season.setdefault(season, {}).setdefault((before, after), []).append(zone)
+        for season, alike in by_season.items():
+            for (before, after), zones in alike.items():
+                yield (
+                    name,
+                    season,
+                    ALL_ZONES if len(alike) == 1 else _zone_list(tuple(zones)),
+                    *_as_shown(before, after),
+                )
 
 
+@lru_cache(maxsize=256)
 def _zone_list(zones: Sequence[str]) -> str:
     """
-    >>> _zone_list(["Z1", "Z2", "Z3", "Z5", "Z6", "ERZ"])
+    >>> _zone_list(("Z1", "Z2", "Z3", "Z5", "Z6", "ERZ"))
     'Z1 to Z3, Z5, Z6, ERZ'
     """
 
@@ -200,34 +230,59 @@ def _zone_list(zones: Sequence[str]) -> str:
 
 
 def _who_pays(compared: Compared, reported: Sequence[str]) -> dict[str, pd.DataFrame]:
-    sweep, what_if = compared.sweep, compared.sweep.what_if
-    base_costs = _lse_costs(what_if.base, sweep.parties, sweep.base, 0)
-    base_states = _state_bills(what_if.base, base_costs)
-    by_lse, by_state = [], []
-    for row, (number, name) in enumerate(zip(compared.numbers, compared.names, strict=True)):
-        changes = [one.change for one in what_if.scenarios.locate(number)[0].rows]
-        has_its_own = any(not change.is_of_a_figure and change.table in ("lses", "customers") for change in changes)
-        inputs = what_if.inputs(number) if has_its_own else what_if.base
-        costs = _lse_costs(inputs, sweep.parties, compared.figures, row)
-        for lse in filter(set(reported).__contains__, costs):
-            gross, _, net, _ = costs[lse] - base_costs.get(lse, 0.0)
-            by_lse.append((name, lse, *costs[lse], *cents(np.array([gross, net]))))
-        for state, bills in _state_bills(inputs, costs).items():
-            rate, month = (bills[c] - base_states.get(state, {}).get(c, np.nan) for c in _STATE_CHANGES)
+    sweep = compared.sweep
+    figures = compared.figures
+    cases = [_case_with_its_lses(sweep, number) for number in compared.numbers]
+    base_is_lse = _is_lse(sweep.what_if.base, sweep.parties)
+    is_lse = np.tile(base_is_lse, (len(cases), 1))
+    for place, case in enumerate(cases):
+        if case is not sweep.what_if.base:
+            is_lse[place] = _is_lse(case, sweep.parties)
+    changes_usd = [
+        cents(figures.cost_usd - sweep.base.cost_usd * base_is_lse),
+        cents(figures.bill_usd - sweep.base.bill_usd * base_is_lse),
+    ]
+    row, party = np.nonzero(is_lse & (positions(sweep.parties, reported) >= 0))
+    labels = [compared.names[row], names(sweep.parties)[party]]
+    by_lse = _frame("lse_costs", labels, [*_lse_usd(figures), *changes_usd], (row, party))
+
+    base_states = _state_bills(sweep.what_if.base, sweep.parties, sweep.base, 0)
+    by_state = []
+    for place, (case, name) in enumerate(zip(cases, compared.names, strict=True)):
+        for state, bills in _state_bills(case, sweep.parties, figures, place).items():
+            rate, month = (bills[column] - base_states.get(state, {}).get(column, np.nan) for column in _STATE_CHANGES)
             by_state.append((name, state, *bills.values(), round(rate, 9) + 0.0, round(month, 2) + 0.0))
-    return frames_of(TABLES, lse_costs=by_lse, state_bills=by_state)
+    return {"lse_costs": by_lse, **frames_of(TABLES, state_bills=by_state)}
 
 
-def _lse_costs(inputs: Inputs, parties: Sequence[str], figures: Figures, row: int) -> dict[str, Floats]:
-    """Each LSE's gross cost, own revenue, net cost and contracts, in one scenario."""
-    lses = {lse for auction in inputs.auctions for lse in auction.loads.lse}
-    parts = figures.cost_usd, figures.revenue_usd, figures.bill_usd, figures.contracts_usd
-    dollars = cents(np.column_stack([usd[row] for usd in parts]))
-    return {party: usd for party, usd in zip(parties, dollars, strict=True) if party in lses}
+def _case_with_its_lses(sweep: Sweep, number: int) -> Inputs:
+    """The base case, unless the scenario has other LSEs or customers."""
+    family, _ = sweep.what_if.scenarios.locate(number)
+    if any(row.change.table in ("lses", "customers") and not row.change.is_of_a_figure for row in family.rows):
+        return sweep.what_if.inputs(number)
+    return sweep.what_if.base
 
 
-def _state_bills(inputs: Inputs, costs: Mapping[str, Floats]) -> dict[Any, dict[Any, float]]:
-    if not len(customers := inputs.tables["customers"]):
+def _is_lse(case: Inputs, parties: Sequence[str]) -> Flags:
+    lses = {lse for auction in case.auctions for lse in auction.loads.lse}
+    return np.array([party in lses for party in parties], dtype=bool)
+
+
+def _lse_usd(figures: Figures) -> list[Floats]:
+    """The columns of a case's `lse_costs`: gross cost, own revenue, net cost and contracts."""
+    return [cents(usd) for usd in (figures.cost_usd, figures.revenue_usd, figures.bill_usd, figures.contracts_usd)]
+
+
+def _state_bills(case: Inputs, parties: Sequence[str], figures: Figures, row: int) -> dict[Any, dict[Any, float]]:
+    customers = case.tables["customers"]
+    if not len(customers):
         return {}
-    table = frames_of(BILL_TABLES, lse_costs=[(lse, *usd) for lse, usd in costs.items()])["lse_costs"]
-    return state_bills(customers, table).set_index("state").to_dict("index")
+    lses = np.flatnonzero(_is_lse(case, parties))
+    costs = pd.DataFrame(
+        {
+            "lse": names(parties)[lses],
+            "gross_cost_usd": figures.cost_usd[row, lses],
+            "net_cost_usd": figures.bill_usd[row, lses],
+        }
+    )
+    return state_bills(customers, costs).set_index("state").to_dict("index")
