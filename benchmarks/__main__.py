@@ -1,8 +1,8 @@
-"""Run every benchmark. The last three need third-party data in ../shared."""
+"""Run every benchmark. The last four need third-party data in ../shared."""
 
 import subprocess
 import sys
 
-for name in ("clearing", "audit", "sweep", "decisions", "page", "lole", "dispatch", "commitment"):
+for name in ("clearing", "audit", "sweep", "decisions", "page", "lole", "dispatch", "commitment", "offer_stacks"):
     print(f"\n== {name}", flush=True)
     subprocess.run([sys.executable, "-m", f"benchmarks.{name}"], check=False)

@@ -19,7 +19,7 @@ from pra.oversight.screens import screen
 from pra.planning.decisions import elect, retire, strategy
 from pra.planning.forecast import schema as next_year
 from pra.planning.forecast import tables as forecast
-from pra.planning.outlook import futures, year_figures
+from pra.planning.outlook import futures, outlook
 from pra.planning.scenarios import schema, sweep_tables
 from pra.posting import proof
 from pra.posting import schema as posting
@@ -48,10 +48,10 @@ RESULTS = {
     "compare": compare.TABLES,
     "forecast": forecast.TABLES,
     "sweep": sweep_tables.TABLES,
-    "strategy": strategy.TABLES,
+    "strategy": strategy.DECLARED,
     "retire": retire.DECLARED,
     "elect": elect.DECLARED,
-    "outlook": year_figures.TABLES,
+    "outlook": outlook.DECLARED,
     "lole, curves, net-cone and opt-out-adder": study_workbook.RESULT_TABLES,
     "commit": energy_columns.COMMITMENT_TABLES,
     "dispatch": energy_columns.DISPATCH_TABLES,

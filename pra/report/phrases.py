@@ -5,7 +5,7 @@ import re
 from collections.abc import Iterable, Sequence
 from itertools import groupby
 
-from pra.report.document.rounding import dollars, joined
+from pra.report.document.rounding import dollars, joined, size_of
 
 UNIT_IN_NAME = re.compile(r"(?<=.)_(usd_mw_day|usd_mw_year|usd_kw_year|usd_month|usd_year|usd|cents_kwh|mwh|mw|pct)$")
 _ABBREVIATION = re.compile(r"\b(acp|afrap|cel|cil|cone|cvar|frap|hhi|lcr|lse|mw|prm|prmr|rdt|usd)\b", re.IGNORECASE)
@@ -47,12 +47,12 @@ def capitalized(text: str) -> str:
     return text[:1].upper() + text[1:]
 
 
-def bill_in_words(amount: float) -> str:
+def bill_in_words(amount: float, low: float | None = None, high: float | None = None) -> str:
     """
     >>> bill_in_words(2.5e6), bill_in_words(-300.0)
     ('$2.5 million', 'a credit of $300')
     """
-    return f"a credit of {dollars(-amount)}" if amount < 0 else dollars(amount)
+    return f"a credit of {size_of(amount, low, high)}" if amount < 0 else dollars(amount, low, high)
 
 
 def zone_list(zones: Sequence[str], most: int = 8) -> str:

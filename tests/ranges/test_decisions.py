@@ -1,5 +1,8 @@
 """A decision's gain has its range, which is that of the same two cases compared."""
 
+import math
+
+import numpy as np
 import pytest
 from pytest import approx
 
@@ -37,3 +40,25 @@ def test_each_election_has_its_range_about_its_mean_over_scenarios(case):
     auction = costs.iloc[0]
     assert auction["low_usd"] < 0.7 * auction["usd"] < 1.4 * auction["usd"] < auction["high_usd"]
     assert "(likely" in report.summary
+
+
+def test_a_strategy_is_tried_on_every_stack(case):
+    report = pra.strategy(case, "Mine")
+    profits = report.dollar_ranges.set_index("scenario")
+    assert profits["usd"].to_dict() == report.strategies.set_index("strategy")["profit_usd"].to_dict()
+    assert not profits.loc["as offered", CHANGES].any()
+    assert report.price_ranges.query("scenario == 'as offered'")[ENDS].to_numpy().tolist() == [[20] * 5]
+
+
+def test_a_later_year_is_free_of_the_posted_point_also_as_a_case_of_its_own(case):
+    """At 5% uncleared the line gives $28.44, and its error there is hypot(0.865, 0.95 x 0.0859) in logs."""
+    changes = table("planning_year,table,column,operation,value\n2025/26,load,,scale,1.00001")
+    report = pra.outlook(case, changes, parties="Mine")
+    first, later = report.price_ranges[ENDS].to_numpy()
+    spread = 1.2816 * math.hypot(0.86511, 0.9508 * 0.085882)
+    assert first.tolist() == [20] * 5
+    assert later[1:3] == approx([28.44 * math.exp(-spread), 28.44 * math.exp(spread)], rel=0.12)
+    assert np.isnan(later[3:]).all()
+    alone = pra.clear(case.what_if(changes, years=2)).price_ranges[ENDS].to_numpy()[0]
+    assert alone == approx(later, abs=0.011, nan_ok=True)
+    assert report.summary.count("(likely") == 2

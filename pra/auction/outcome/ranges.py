@@ -1,6 +1,6 @@
 """The tables that say how far an answer rests on assumed offers. `pra.ranges` fills them."""
 
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
 from functools import cached_property
 from typing import Any, NamedTuple
@@ -84,6 +84,12 @@ class Ranges:
     """Empty where nothing is assumed. `labels` are a row's scenario and planning year, as far as its table has them."""
 
     tables: Mapping[str, pd.DataFrame] = field(default_factory=dict)
+
+    @classmethod
+    def joined(cls, parts: Sequence["Ranges"]) -> "Ranges":
+        found = [part.tables for part in parts if part]
+        names = found[0] if found else ()
+        return cls({name: pd.concat([tables[name] for tables in found], ignore_index=True) for name in names})
 
     def __bool__(self) -> bool:
         return bool(self.tables)

@@ -19,7 +19,7 @@ from pra.planning.decisions.evaluation import Evaluator
 from pra.planning.decisions.plan_search import MOST_EXACT_UNITS, PlanSearch
 from pra.planning.decisions.ranges import ByChoice, price_figures, weigh_assumptions
 from pra.planning.decisions.risk import Risk
-from pra.planning.decisions.units import Plan, Units, _runs, plan_prices, unit_figures
+from pra.planning.decisions.units import Plan, Units, plan_prices, runs_of, unit_figures
 from pra.planning.scenarios.scenarios import Scenarios
 from pra.planning.scenarios.statistics import cents
 from pra.ranges.figures import ACP
@@ -169,7 +169,7 @@ def choose_units(
 
 def _try_choices(participant: str, names: Sequence[str], chosen: Mapping[str, Plan], case: Inputs) -> ByChoice:
     units = Units(case, participant)
-    runs = _runs(units, names, list(chosen.values()))
+    runs = runs_of(units, names, list(chosen.values()))
     profits_usd, _ = units.years(runs)
     seasons = units.cleared(runs)
     return {

@@ -12,6 +12,7 @@ from pra.auction.case.inputs import Inputs
 from pra.auction.case.links import refuse_links
 from pra.auction.conduct import reference_levels, resource_figures
 from pra.auction.outcome.answer import Answer
+from pra.auction.outcome.ranges import SCENARIO, Ranges, range_tables
 from pra.errors import InputError
 from pra.parallel import Pool, Progress
 from pra.planning.decisions import bilateral
@@ -32,6 +33,7 @@ from pra.planning.decisions.offer.bounded_search import CLOSE_ENOUGH
 from pra.planning.decisions.offer.columns import TABLES
 from pra.planning.decisions.offer.one_price import GRID_SHARES, OnePriceSearch
 from pra.planning.decisions.offer.position import ACP, CLEARED_MW, PROFIT
+from pra.planning.decisions.offer.ranges import weigh_strategies
 from pra.planning.decisions.offer.strategies import BEST, CURVE, UNFLAGGED, UNFLAGGED_CURVE, Strategies
 from pra.planning.decisions.offer.trials import Offer, Seat, Trials
 from pra.planning.decisions.owners import without_load
@@ -46,6 +48,7 @@ from pra.tables.words import mw, rounded_mw, usd, yes_no
 
 __all__ = ["TABLES", "Question", "find_best_offer"]
 
+DECLARED = TABLES | range_tables(SCENARIO, beside="the offer in the case")
 AFTER_RESPONSES = "after responses"
 _CURVES = (CURVE, UNFLAGGED_CURVE)
 _MOST_STEPS = 20
@@ -99,12 +102,14 @@ def find_best_offer(
             rows[name] += more
         on_rivals = [_how_it_ended(responses, responses.profit_usd(evaluator, participant))]
     evaluator.finish()
-    tables = frames_of(TABLES, **rows) | contract_tables
+    doubts = weigh_strategies(evaluator, participant, found)
+    tables = frames_of(TABLES, **rows) | contract_tables | dict(doubts.ranges.tables)
     risky = ["worst_tail_profit_usd"] * (len(evaluator.risk) > 1)
     return Answer(
         title=f"Offer strategy for {participant}",
         sentences=[
             *_findings(participant, found, tables, evaluator.risk),
+            *_likely_gain(participant, doubts.ranges),
             *on_rivals,
             *on_contracts,
             "Other offers are held as they are. " * (not question.rivals)
@@ -113,7 +118,7 @@ def find_best_offer(
             *_stand_ins(inputs, found.trials),
         ],
         tables=tables,
-        declared=TABLES,
+        declared=DECLARED,
         labels=LABELS,
         leading={
             "strategies": ["strategy", "profit_usd", *risky, "flagged"],
@@ -122,7 +127,7 @@ def find_best_offer(
             "offers": [column for column in tables["offers"] if column != "worst_tail_profit_usd"],
         },
         cases=[inputs],
-        warnings=[*inputs.warnings, *evaluator.warnings],
+        warnings=[*doubts.warnings, *inputs.warnings, *evaluator.warnings],
         charts=[chart for i, search in found.one_price.items() if search.grid_prices for chart in _charts(found, i)],
     )
 
@@ -226,6 +231,13 @@ def _findings(participant: str, found: Strategies, tables: Mapping[str, pd.DataF
         )
     yield _how_sure(tables["bounds"])
     yield "The offer_segments table has each unit's MW and price in these offers."
+
+
+def _likely_gain(participant: str, ranges: Ranges) -> Iterator[str]:
+    for name, label in ((BEST, "best offer"), (UNFLAGGED, "best offer that passes the conduct test")):
+        if (gain := ranges.dollars("profit_usd", participant, name, change=True)).is_wide:
+            span = f"{dollars(gain.low or 0.0)} to {dollars(gain.high or 0.0)}"
+            yield f"Others' offers are assumed. Beside its offer in the case, the {label} likely gains {span}."
 
 
 def _how_sure(bounds: pd.DataFrame) -> str:

@@ -117,7 +117,7 @@ def _with_candidates(inputs: Inputs, auction: Auction, participant: str) -> Auct
 def try_plans(cases: Cases, number: int, job: tuple[str, Sequence[str]], plans: Sequence[Plan]) -> Floats:
     """The profit of each plan, and then each unit's own margin. A unit that only this scenario has is kept."""
     units, place = _units_in(cases, number, *job)
-    profit, margin = units.years(_runs(units, job[1], plans))
+    profit, margin = units.years(runs_of(units, job[1], plans))
     return np.column_stack([profit, pick(np.pad(margin, ((0, 0), (0, 1))), place)])
 
 
@@ -132,7 +132,7 @@ def plan_prices(cases: Cases, number: int, job: tuple[str, Sequence[str], list[s
     participant, names, zones = job
     units, _ = _units_in(cases, number, participant, names)
     seasons = []
-    for season in units.cleared(_runs(units, names, plans)):
+    for season in units.cleared(runs_of(units, names, plans)):
         places = positions(zones, season.awards.auction.zones.names)
         seasons.append(np.where(places >= 0, pick(np.stack([season.awards.acp, season.short], axis=1), places), np.nan))
     return np.stack(seasons, axis=1)
@@ -143,6 +143,6 @@ def _units_in(cases: Cases, number: int, participant: str, names: Sequence[str])
     return units, positions(names, units.names)
 
 
-def _runs(units: Units, names: Sequence[str], plans: Sequence[Plan]) -> Flags:
+def runs_of(units: Units, names: Sequence[str], plans: Sequence[Plan]) -> Flags:
     place = positions(units.names, names)
     return np.where(place >= 0, pick(np.array(plans), place), ~units.candidate)

@@ -7,16 +7,21 @@ from functools import partial
 from itertools import pairwise
 
 from pra.auction.case.inputs import Inputs
+from pra.auction.outcome.ranges import PLANNING_YEAR, SCENARIO, Ranges, range_tables
 from pra.parallel import Pool, Progress
 from pra.planning.calculated import Calculated
 from pra.planning.outlook.futures import Future
 from pra.planning.outlook.rolling import Year, roll
 from pra.planning.outlook.year_figures import TABLES, Rows, clear_with_draws
 from pra.planning.scenarios.sweep import party_sizes, refuse_strangers
+from pra.posting.points import freed
+from pra.posting.stacks import has_assumed_offers
+from pra.ranges.figures import case_figures, ranges_of
 from pra.tables.results import frames_of
 from pra.tables.spelling import natural_order
 from pra.tables.years import year_name
 
+DECLARED = TABLES | range_tables(SCENARIO | PLANNING_YEAR)
 _FIRST_YEAR_WITH_CURVES = 2025
 
 
@@ -48,9 +53,11 @@ def look_ahead(
     rows: Rows = defaultdict(list)
     warnings = list(inputs.warnings)
     shortage_rules = {}
+    by_year = []
     for future in futures:
-        for year in roll(inputs, future):
-            of_year, failures = clear_with_draws(year, parties, seed, pool, partial(show, done))
+        for number, year in enumerate(roll(inputs, future)):
+            by_year.append(_ranges(year, parties, is_later=number > 0))
+            of_year, failures = clear_with_draws(year, parties, by_year[-1], seed, pool, partial(show, done))
             done += max(future.draws, 1)
             show(done, 0, total)
             for name, some in of_year.items():
@@ -58,9 +65,11 @@ def look_ahead(
             warnings += [*year.warnings, *failures, *_rule_warnings(year)]
             if future is futures[0]:
                 shortage_rules[year.name] = year.inputs.settings.rule_set.shortage_pricing
+    ranges = Ranges.joined(by_year)
     return Outlook(
         inputs=inputs,
-        tables=frames_of(TABLES, **{name: rows[name] for name in TABLES}),
+        tables=frames_of(TABLES, **{name: rows[name] for name in TABLES}) | dict(ranges.tables),
+        ranges=ranges,
         warnings=list(dict.fromkeys(warnings)),
         facts={"Seed": str(seed)},
         futures=futures,
@@ -69,6 +78,14 @@ def look_ahead(
             year for earlier, year in pairwise(shortage_rules) if shortage_rules[year] != shortage_rules[earlier]
         ],
     )
+
+
+def _ranges(year: Year, parties: Sequence[str], is_later: bool) -> Ranges:
+    """Of the central case. After the case's own year, its posted points no longer bind."""
+    if not has_assumed_offers(year.inputs):
+        return Ranges()
+    figures = case_figures(freed(year.inputs) if is_later else year.inputs, parties)
+    return ranges_of({(year.future.name, year.name): figures}, SCENARIO | PLANNING_YEAR)
 
 
 def _rule_warnings(year: Year) -> Iterator[str]:

@@ -7,8 +7,10 @@ import numpy as np
 
 from pra.arrays import SOLVER_NOISE, Floats, ratio, snapped
 from pra.auction.case.inputs import Inputs
+from pra.auction.outcome.ranges import Ranges
 from pra.parallel import Pool, Progress
 from pra.planning.outlook.rolling import Year
+from pra.planning.scenarios.ranges import figures_on_tops
 from pra.planning.scenarios.scenarios import Family, Scenarios
 from pra.planning.scenarios.statistics import PERCENTILES, cents, load_shares, mean_acp, spread
 from pra.planning.scenarios.sweep import Sweep, run_sweep
@@ -108,9 +110,9 @@ class YearSweep(Sweep):
 
 
 def clear_with_draws(
-    year: Year, parties: Sequence[str], seed: int, pool: Pool, progress: Progress | None
+    year: Year, parties: Sequence[str], ranges: Ranges, seed: int, pool: Pool, progress: Progress | None
 ) -> tuple[Rows, list[str]]:
-    """The year's rows, and a warning if some draws are not valid cases. All futures take the same random numbers."""
+    """The year's rows, and its warnings. All futures take the same random numbers."""
     sweep = YearSweep(
         year.inputs, Scenarios([Family("outlook", year.deviations, year.future.draws)], seed), parties, positions=True
     )
@@ -124,7 +126,10 @@ def clear_with_draws(
                 f"{year.future.name}, {year.name}: the bands leave out {len(swept.failures):,} of "
                 f"{year.future.draws:,} draws, which are not valid cases. The first: {why}"
             )
-    rows = _rows(sweep, np.vstack([central, drawn]))
+    figures = np.vstack([central, drawn])
+    for text in figures_on_tops(year.inputs, sweep.split(figures), ranges, year.future.name, year.name):
+        warnings.append(f"{year.future.name}, {year.name}: {text}")
+    rows = _rows(sweep, figures)
     return {name: [(year.future.name, year.name, *row) for row in some] for name, some in rows.items()}, warnings
 
 

@@ -5,15 +5,16 @@ from collections.abc import Callable, Iterator, Mapping
 import pandas as pd
 
 from pra.auction.case.period import is_whole_year, period_of
+from pra.auction.outcome.ranges import Likely
 from pra.planning.outlook.futures import Future
-from pra.planning.outlook.outlook import Outlook
-from pra.planning.outlook.year_figures import TABLES
+from pra.planning.outlook.outlook import DECLARED, Outlook
 from pra.planning.scenarios.following import CONE
 from pra.report.answer import Answer
 from pra.report.document.charts import Chart, fan, lines
 from pra.report.document.model import Block, Column, Document, Table
 from pra.report.document.rounding import megawatts, price, price_span
 from pra.report.document.units import ROUNDED_USD
+from pra.report.likely import LIKELY, likely_dollars, likely_prices
 from pra.report.phrases import bill_in_words, capitalized, money_scale
 from pra.tables.results import MW, PERCENT, PRICE
 
@@ -46,7 +47,7 @@ def word_outlook(found: Outlook) -> Answer:
     return Answer(
         document=document,
         tables=found.tables,
-        declared=TABLES,
+        declared=DECLARED,
         cases=[found.inputs],
         parties=found.parties,
         charts=list(_more_charts(found)),
@@ -67,7 +68,7 @@ def _mean_price(found: Outlook) -> str:
 
 def _prices(found: Outlook, future: Future) -> str:
     years = _rows(found, "years", future)
-    sentence = f"{_mean_price(found)} per MW-day {_course(years, 'acp', price)}."
+    sentence = f"{_mean_price(found)} per MW-day {_course(found, years, 'acp', price)}."
     if len(found.futures) > 1:
         sentence = f"{future.name}: {sentence[0].lower()}{sentence[1:]}"
     last = years.iloc[-1]
@@ -93,7 +94,7 @@ def _bills(found: Outlook, future: Future) -> Iterator[str]:
     bills = _rows(found, "parties", future)
     over = "" if is_whole_year(found.inputs.auctions) else f" for {period_of(found.inputs.auctions)}"
     for party in found.parties[:_MOST_TOLD]:
-        yield f"The bill of {party}{over} {_course(bills[bills['party'] == party], 'bill_usd', bill_in_words)}."
+        yield f"The bill of {party}{over} {_course(found, bills[bills['party'] == party], 'bill_usd', bill_in_words)}."
 
 
 def _positions(found: Outlook, future: Future) -> Iterator[str]:
@@ -118,8 +119,31 @@ def _shortest(positions: pd.DataFrame, column: str, name: str, requirement: str)
     return f"It is never short {name}. That position is lowest {when}, at {megawatts(least[column])}."
 
 
-def _course(rows: pd.DataFrame, column: str, words: Callable[[float], str]) -> str:
-    first, last = map(words, rows[column].iloc[[0, -1]])
+def _likely(found: Outlook, rows: pd.DataFrame, column: str) -> list[Likely]:
+    """The range of each row's mean price, or of its bill."""
+    figure = "mean_acp" if column == "acp" else column
+    return [
+        found.ranges.dollars(
+            figure, row.get("party", ""), row["scenario"], row["planning_year"], season=row.get("season", "")
+        )
+        for row in rows.to_dict("records")
+    ]
+
+
+def _with_range(found: Outlook, title: str, rows: pd.DataFrame, columns: Mapping[str, Column], figure: str) -> Table:
+    """The likely range stands beside its figure, where that rests on assumed offers."""
+    likely = _likely(found, rows, figure)
+    if not any(span.is_wide for span in likely):
+        return Table.of(title, rows, columns)
+    shown = list(columns.items())
+    shown.insert(list(columns).index(figure) + 1, ("likely", Column("Likely range")))
+    words = likely_prices if figure == "acp" else likely_dollars
+    return Table.of(title, rows.assign(likely=list(map(words, likely))), dict(shown))
+
+
+def _course(found: Outlook, rows: pd.DataFrame, column: str, words: Callable[..., str]) -> str:
+    ends = rows.iloc[[0, -1]]
+    first, last = (words(value, *span) for value, span in zip(ends[column], _likely(found, ends, column), strict=True))
     start, end = rows["planning_year"].iloc[[0, -1]]
     return f"is {first} in {start}" if end == start else f"is {first} in {start} and {last} in {end}"
 
@@ -135,6 +159,8 @@ def _assumptions(found: Outlook) -> Iterator[str]:
     lcr_is_held = any(c.moves_curves and c.column != CONE and c.move_lcr == "no" for c in changes)
     if lcr_is_held and any((auction.zones.lcr_mw > 0).any() for auction in inputs.auctions):
         yield "Each LCR stays as it is when load changes, unless the row says that it moves."
+    if found.ranges:
+        yield f"{LIKELY} After the first year, those stacks need no longer give the posted prices."
     for year in found.years_with_new_shortage_rule:
         yield f"The rule for pricing a shortage changes in {year}."
 
@@ -154,7 +180,9 @@ def _year_table(found: Outlook) -> Table:
         columns["shortage_pct"] = Column("Chance of a shortage", PERCENT, decimals=0)
     else:
         columns["short"] = Column("Shortage")
-    return Table.of(f"{_mean_price(found)} ($/MW-day)", found.tables["years"], columns).first(_MOST_ROWS_FIRST)
+    return _with_range(found, f"{_mean_price(found)} ($/MW-day)", found.tables["years"], columns, "acp").first(
+        _MOST_ROWS_FIRST
+    )
 
 
 def _tables(found: Outlook) -> Iterator[Block]:
@@ -164,11 +192,13 @@ def _tables(found: Outlook) -> Iterator[Block]:
         columns = _columns(found, season, "acp", Column("Price", PRICE))
         columns["surplus_mw"] = Column("MW offered above PRMR", MW, decimals=0)
         columns["offered_margin_pct"] = Column("Margin over peak", PERCENT)
-        yield Table.of("Each season's price ($/MW-day)", found.tables["seasons"], columns).first(2 * _MOST_ROWS_LATER)
+        yield _with_range(found, "Each season's price ($/MW-day)", found.tables["seasons"], columns, "acp").first(
+            2 * _MOST_ROWS_LATER
+        )
         return
     columns = _columns(found, party, "bill_usd", Column("Bill", ROUNDED_USD))
     title = f"Bills for {period_of(found.inputs.auctions)}, net of what the party's units earn"
-    yield Table.of(title, found.tables["parties"], columns).first(_MOST_ROWS_LATER)
+    yield _with_range(found, title, found.tables["parties"], columns, "bill_usd").first(_MOST_ROWS_LATER)
     positions = found.tables["positions"]
     shortest = positions.loc[sorted(positions.groupby(["scenario", "planning_year", "party"])["position_mw"].idxmin())]
     columns = _columns(found, season | party, "position_mw", Column("Going in", MW))
@@ -183,6 +213,12 @@ def _chart(found: Outlook, title: str, rows: pd.DataFrame, column: str, unit: st
         middle, low, high = ((rows[prefix + column] / divisor).tolist() for prefix in ("", "p5_", "p95_"))
         labels = ("Central case", "Nine draws in ten")
         return fan(title, unit, rows["planning_year"].tolist(), middle=middle, low=low, high=high, labels=labels)
+    likely = _likely(found, rows, column) if len(shown) == 1 and column in ("acp", "bill_usd") else []
+    if any(span.is_wide for span in likely):
+        low = [(span.low or 0.0) / divisor for span in likely]
+        high = [(span.high or 0.0) / divisor for span in likely]
+        years, middle = rows["planning_year"].tolist(), (rows[column] / divisor).tolist()
+        return fan(title, unit, years, middle=middle, low=low, high=high, labels=("Central case", "Likely range"))
     series = {}
     for future in shown:
         own = rows[rows["scenario"] == future.name]
