@@ -7,7 +7,7 @@ from typing import Annotated
 
 import typer
 
-from pra.cli.common import wrote
+from pra.cli.common import warn, wrote
 from pra.errors import InputError
 
 
@@ -37,22 +37,25 @@ def init(
     kind: Annotated[
         Kind | None, typer.Option(help="What a blank file is for. The default is a case.", case_sensitive=False)
     ] = None,
+    year: Annotated[
+        str | None,
+        typer.Option(metavar="2025/26", help="With --kind posting: fill in this planning year's days, CONE and PRM."),
+    ] = None,
 ) -> None:
     """Write blank tables with notes and drop-downs, or a shipped example. It never overwrites."""
     import pra
     from pra.api.examples import example_path
-    from pra.posting.template import example_tables, miso_tables
+    from pra.posting.template import blank_posting, example_tables, lacking_on_record
     from pra.tables.write.template import blank_tables, write_inputs
 
+    if year is not None and (kind != Kind.posting or example):
+        raise InputError("--year fills in a blank posting. Give it with --kind posting, and without --example.")
     if example is None:
         form = import_module(_KINDS[kind or Kind.case][0]).FORMAT
-        write_inputs(
-            path,
-            form,
-            blank_tables(form) | (miso_tables() if kind == Kind.posting else {}),
-            f"A blank {form.noun}",
-            overwrite=False,
-        )
+        tables = blank_posting(year) if kind == Kind.posting else blank_tables(form)
+        write_inputs(path, form, tables, f"A blank {form.noun}", overwrite=False)
+        if year is not None:
+            warn(lacking_on_record(year))
         command = _KINDS[kind][2] if kind and kind != Kind.case else "check"
         wrote(path, f'Fill it in, then run: pra {command} "{path}"')
         return

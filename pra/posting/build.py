@@ -187,9 +187,15 @@ def _transfer_rows(fit: FittedSeason) -> list[Row]:
 
 def _curve_rows(fit: FittedSeason) -> list[Row]:
     return [
-        {"curve": name, "season": fit.auction.season, "mw": round(at_mw, 9), "price_usd_mw_day": price}
+        {
+            "curve": name,
+            "season": fit.auction.season,
+            "mw": round(at_mw, 9),
+            "price_usd_mw_day": price,
+            "is_anchor": "yes" if point == curve.anchor else None,
+        }
         for name, curve in fit.curves.items()
-        for at_mw, price in zip(curve.mw.tolist(), curve.price.tolist(), strict=True)
+        for point, (at_mw, price) in enumerate(zip(curve.mw.tolist(), curve.price.tolist(), strict=True))
     ]
 
 

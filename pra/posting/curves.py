@@ -4,7 +4,7 @@ Reading: a curve is read off a chart, so its MW are less sure than the posted on
 """
 
 from collections.abc import Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import NamedTuple
 
 import numpy as np
@@ -103,7 +103,7 @@ def fit_curves(season: PostedAuction, prices: Mapping[str, float], source: str, 
         move_mw = final_mw - min(max(final_mw, crossing.least_mw), crossing.most_mw)
         if curve.mw[0] + move_mw < 0:
             curve = _from(curve, Pieces.of(curve, season.settings.curve_shape), start_mw=-move_mw)
-        fitted.curves[name] = Curve(curve.mw + move_mw, curve.price)
+        fitted.curves[name] = replace(curve, mw=curve.mw + move_mw)
         if crossing.is_sloped:
             fitted.price_setting.add(name)
         given_value, _ = pieces.prices_at(final_mw)
@@ -139,4 +139,7 @@ def _from(curve: Curve, pieces: Pieces, start_mw: float) -> Curve:
     """The part of a curve from some MW on."""
     kept = curve.mw > start_mw
     _, start_price = pieces.prices_at(start_mw)
-    return Curve(np.append(start_mw, curve.mw[kept]), np.append(start_price, curve.price[kept]))
+    anchor = None
+    if curve.anchor is not None and kept[curve.anchor]:
+        anchor = 1 + int(kept[: curve.anchor].sum())
+    return Curve(np.append(start_mw, curve.mw[kept]), np.append(start_price, curve.price[kept]), anchor=anchor)

@@ -10,6 +10,10 @@ NORTH = "North/Central"
 SOUTH = "South"
 SUBREGION_OF_ZONE = {f"Z{number}": NORTH if number <= 7 else SOUTH for number in range(1, 11)}
 CONE_SOURCE = "MISO's yearly CONE filing with FERC"
+RDT_MW = (3000, 1900)
+"""From North/Central to South, and back."""
+RDT_SOURCE = "This was MISO's limit in 2022/23, the latest that we have, second-hand"
+FIRST_SEASONAL_YEAR = 2023
 PRM_SOURCE = "MISO's LOLE study report"
 
 # By the year in which the planning year starts. CONE is in $/MW-year, for Zones 1 to 10.

@@ -106,3 +106,59 @@ def test_a_pasted_row_with_one_total_has_the_systems(tmp_path):
 def test_a_page_of_another_year_gets_a_warning(year, tmp_path):
     case = pra.build(write_posting(tmp_path / "posting", summer=PASTED.replace("2025", str(year))))
     assert any("but planning_year is 2025/26" in warning for warning in case.warnings) == (year == 2024)
+
+
+BARE = PASTED.replace("$1", "1").replace("$2", "2")
+ACP_LINE = BARE.splitlines()[-1]
+FOOTNOTE = "External Resource Zones are priced by their weights in 2 sub-regions"
+
+
+@pytest.mark.parametrize(
+    "text",
+    [
+        BARE,
+        BARE.replace("150.00-", "150.00-\n"),
+        BARE.replace("150.00-200.00 N/A", "150.00-\n200.00"),
+        BARE.replace("150.00-200.00 N/A", "150.00- N/A\n200.00"),
+        BARE.replace("150.00-200.00 N/A", "150.00- N/A N/A N/A\n200.00"),
+        BARE.replace("150.00-200.00 ", "\n150.00-\n200.00\n"),
+        BARE.replace(ACP_LINE, "150.00-\nACP ($/MW-Day) 200.00 200.00 100.00 N/A\n200.00"),
+        BARE.replace(ACP_LINE, "150.00-\nACP ($/MW-Day) 200.00 200.00 100.00 200.00 N/A"),
+        BARE.replace(ACP_LINE, "ACP 150.00-\n($/MW-Day) 200.00 200.00 100.00 200.00"),
+        BARE.replace(ACP_LINE, "ACP 200.00 200.00 100.00 150.00- N/A\n($/MW-Day) 200.00"),
+        BARE + "\n05/29/2025: MISO Planning Resource Auction for Planning Year 2025/26 Results Posting 18",
+        BARE + "\n18",
+        SUMMER.replace("$150.00-$200.00", '"150.00-\n200.00"'),
+        SUMMER.replace("$150.00-$200.00", "150.00-") + "\n,,,,200.00,,,",
+        SUMMER.replace("$150.00-$200.00", "200.00").replace("ACP (", ",,,,150.00-,,,\nACP ("),
+        SUMMER.replace("$150.00-$200.00", "").replace("ACP (", ",,,,150.00-,,,\nACP (") + "\n,,,,200.00,,,",
+        *(
+            f"{table.replace('ERZ', 'ERZ' + mark)}\n{mark.strip()} {FOOTNOTE}"
+            for table in (PASTED, SUMMER)
+            for mark in ("*", " *", "1", " 1", "\u00b9", "\u2020", " (1)", "[a]")
+        ),
+        PASTED.replace("ERZ", "ERZ\n1\n"),
+    ],
+)
+def test_the_printed_forms(text, digest, tmp_path):
+    """Prices with no dollar sign, a range of prices that wraps, and a footnote's mark on the heading ERZ."""
+    assert pra.build(write_posting(tmp_path / "posting", summer=text)).digest == digest
+
+
+@pytest.mark.parametrize(
+    ("old", "new"),
+    [
+        ("CIL 400 400 400 - N/A N/A N/A", "CIL 4 00 400 400"),
+        ("CIL 400 400 400 - N/A N/A N/A", "CIL 400 400 4 12"),
+        ("LCR 600.0 300.0 500.0 - N/A N/A N/A", "LCR 6 10.0 300.0 500.0 -"),
+        ("LCR 600.0 300.0 500.0 - N/A N/A N/A", "LCR 1 600.0 300.0 500.0"),
+        ("CEL 400 400 No Limit N/A N/A N/A N/A", "CEL 4 12 400 400"),
+        ("CEL 400 400 No Limit N/A N/A N/A N/A", "CEL 1,4001,400 900 N/A"),
+        ("$200.00 $200.00", "$2 00.00 $200.00"),
+        ("$200.00 $200.00 $100.00 $150.00-$200.00 N/A", "$200.00 $200.00 $1 10.00 $150.00-$200.00"),
+    ],
+)
+def test_a_stray_figure_shifts_no_row_in_silence(old, new, tmp_path):
+    assert old in PASTED
+    with pytest.raises(pra.InputError, match=r"summer.csv, row \d+: .* figures"):
+        pra.build(write_posting(tmp_path / "posting", summer=PASTED.replace(old, new)))

@@ -79,8 +79,9 @@ def add_input_sheet(book: Book, name: str, frame: pd.DataFrame, numeric: Collect
 
 
 def _add_table(book: Book, name: str, spec: TableSpec, frame: pd.DataFrame) -> Sheet:
-    """Numbers keep the General format, which shows each as it was typed."""
-    return book.table(name, frame, {c.name: "General" if c.numeric else TEXT_FORMAT for c in spec.columns})
+    """Numbers keep the General format, which shows each as it was typed. A column of notes may follow the table's."""
+    numeric = {column.name for column in spec.columns if column.numeric}
+    return book.table(name, frame, {heading: "General" if heading in numeric else TEXT_FORMAT for heading in frame})
 
 
 def _add_guidance(book: Book, sheet: Sheet, spec: TableSpec, form: Format) -> None:
