@@ -136,8 +136,8 @@ def test_the_four_seasons_at_the_requirement_pay_net_cone(derived):
 
 def test_the_new_case_marks_each_curves_anchor(derived):
     """The System meets its target at the PRMR. A sub-region's anchor is its own, and is not its share of that."""
-    anchors = derived.case.demand_curves.query("is_anchor == 'yes'").set_index(["curve", "season"])["mw"]
-    scaling = derived.scaling.set_index(["curve", "season"])
+    anchors = derived.case.demand_curves.query("is_anchor == 'yes'").set_index(["curve", "season"]).sort_index()["mw"]
+    scaling = derived.scaling.set_index(["curve", "season"]).sort_index()
     assert anchors.to_dict() == pytest.approx(scaling["anchor_mw"].to_dict()) and len(anchors) == len(scaling)
     assert anchors["System"].to_dict() == pytest.approx(scaling["requirement_mw"]["System"].to_dict())
     assert anchors.drop("System").to_dict() != pytest.approx(scaling["requirement_mw"].drop("System").to_dict())
