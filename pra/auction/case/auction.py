@@ -143,12 +143,18 @@ class Auction:
 
     @property
     def cil_floor_mw(self) -> Floats:
-        """The least that each zone's CIL lets it clear, or NaN."""
+        """The least that each zone's CIL lets it clear, or NaN: Initial PRMR - CIL.
+
+        Reading: the CIL and the CEL count from Initial PRMR, since MISO's slides say that they do not change.
+        """
         return self.sought_mw - self.zones.cil_mw
 
     @property
     def cel_ceiling_mw(self) -> Floats:
-        """The most that each zone's CEL lets it clear, or NaN. Omitted load never takes it below the LCR."""
+        """The most that each zone's CEL lets it clear, or NaN: Initial PRMR + CEL.
+
+        Reading: omitted load moves it down, but never below the LCR.
+        """
         ceiling_mw = self.sought_mw + self.zones.cel_mw
         return np.maximum(ceiling_mw, np.nan_to_num(self.zones.lcr_mw)) if self.omits_load else ceiling_mw
 
@@ -160,7 +166,7 @@ class Auction:
 
     @property
     def opt_out_requirement_mw(self) -> Floats:
-        """By load. NaN for one that has neither an opt-out nor an AFRAP."""
+        """By load: peak x (1 + PRM + adder), from the white paper's 6.4.1. NaN with no opt-out or AFRAP."""
         return self.loads.initial_prmr_mw + self.loads.peak_mw * self.adder_pct / 100
 
     def held_mw(self, plan_mw: Floats) -> Floats:
@@ -171,6 +177,7 @@ class Auction:
 
     @cached_property
     def offer_cap(self) -> Floats:
+        """By zone: annual CONE / the season's days (white paper, 7.1)."""
         return self.zones.capping_cone / self.days
 
     def by_zone(self, segment_mw: Floats) -> Floats:
@@ -285,9 +292,12 @@ def _zones_as_loads(table: Table, prm_pct: float, zones: Zones) -> Loads:
 
 def _offers(table: Table, season: str, zones: Zones, loads: Loads) -> Offers:
     rows = rows_in(table, season)
-    kind, resource, participant = table["kind"][rows], table["resource"][rows], table["participant"][rows]
+    kind = table["kind"][rows]
+    resource = table["resource"][rows]
+    participant = table["participant"][rows]
     in_plan = (kind == PLAN_KINDS[0]) | (kind == PLAN_KINDS[1])
-    index, load = load_index(loads, zones), np.full(len(rows), -1)
+    index = load_index(loads, zones)
+    load = np.full(len(rows), -1)
     load[in_plan] = [index.get((table["lse"][i], table["load_zone"][i] or table["zone"][i]), -1) for i in rows[in_plan]]
     kind[np.append(loads.refused, False)[load]] = "frap"
     return Offers(
@@ -309,7 +319,8 @@ def load_index(loads: Loads, zones: Zones) -> dict[tuple[str, str], int]:
 
 
 def _hedges(table: Table, season: str, zones: Zones, loads: Loads, rules: RuleSet) -> Hedges:
-    index, paid = load_index(loads, zones), {"zdc_hedge": rules.pays_zdc_hedges, "huc": rules.pays_hucs}
+    index = load_index(loads, zones)
+    paid = {"zdc_hedge": rules.pays_zdc_hedges, "huc": rules.pays_hucs}
     mw = {}
     for _, (lse, home, source, kind), records in by_season(
         table, ["lse", "load_zone", "resource_zone", "kind"], [season]

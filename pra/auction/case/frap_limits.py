@@ -6,8 +6,18 @@ import numpy as np
 
 from pra.arrays import Flags, Floats, ratio, sum_by
 from pra.auction.case.auction import Auction
+from pra.auction.case.tolerances import HALF_A_TENTH_MW
 
-_ROUNDING_MW = 0.05 + 1e-9  # a plan that meets its limit, typed to a tenth of a MW, is allowed
+
+def least_local_mw(frap_mw: Floats, lcr_mw: Floats, zone_prmr_mw: Floats) -> Floats:
+    """Enough of a FRAP must lie in its load's zone: FRAP MW x LCR / the zone's Initial PRMR, and at most all of it.
+
+    MISO's KA-01076 states the need and gives no formula, so this one is our reading.
+
+    >>> least_local_mw(np.array([80.0]), lcr_mw=np.array([150.0]), zone_prmr_mw=np.array([200.0])).tolist()
+    [60.0]
+    """
+    return frap_mw * np.minimum(ratio(np.fmax(lcr_mw, 0.0), zone_prmr_mw, 0.0), 1.0)
 
 
 @dataclass(frozen=True)
@@ -16,25 +26,30 @@ class FrapLimits:
 
     frap_mw: Floats
     most_mw: Floats
-    """Its Initial PRMR, less any part that pays the deficiency charge."""
+    """Its Initial PRMR, less any part that pays the deficiency charge. MISO's KA-01046 sets this limit."""
     local_mw: Floats
     least_local_mw: Floats
-    """FRAP MW x LCR / the zone's Initial PRMR, and at most the whole FRAP."""
 
     @classmethod
     def of(cls, auction: Auction) -> "FrapLimits":
-        offers, loads = auction.offers, auction.loads
-        plan = np.flatnonzero(np.append(loads.in_auction & ~loads.refused, False)[offers.load])
-        load, mw, count = offers.load[plan], offers.mw[plan], len(loads.lse)
-        frap_mw, local_mw = sum_by(load, mw, count), sum_by(load, mw * (offers.zone[plan] == loads.zone[load]), count)
-        local_share = np.minimum(ratio(np.fmax(auction.zones.lcr_mw, 0.0), auction.initial_prmr_mw, 0.0), 1.0)
-        most_mw = loads.initial_prmr_mw - loads.deficiency_mw
-        return cls(frap_mw, most_mw, local_mw, frap_mw * local_share[loads.zone])
+        offers = auction.offers
+        loads = auction.loads
+        in_frap = np.append(loads.in_auction & ~loads.refused, False)[offers.load]
+        is_local = in_frap & (offers.zone == np.append(loads.zone, -1)[offers.load])
+        frap_mw = sum_by(offers.load[in_frap], offers.mw[in_frap], len(loads.lse))
+        return cls(
+            frap_mw=frap_mw,
+            most_mw=loads.initial_prmr_mw - loads.deficiency_mw,
+            local_mw=sum_by(offers.load[is_local], offers.mw[is_local], len(loads.lse)),
+            least_local_mw=least_local_mw(
+                frap_mw, auction.zones.lcr_mw[loads.zone], auction.initial_prmr_mw[loads.zone]
+            ),
+        )
 
     @property
     def too_large(self) -> Flags:
-        return self.frap_mw > self.most_mw + _ROUNDING_MW
+        return self.frap_mw > self.most_mw + HALF_A_TENTH_MW
 
     @property
     def too_remote(self) -> Flags:
-        return self.local_mw < self.least_local_mw - _ROUNDING_MW
+        return self.local_mw < self.least_local_mw - HALF_A_TENTH_MW

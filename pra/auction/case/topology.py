@@ -14,7 +14,13 @@ from pra.tables.table import Table
 
 
 def derived_lcr_mw(zones: Table) -> Floats:
-    """LRR less ZIA less controllable exports, for each row of the zones table. NaN where they are not given."""
+    """LRR less ZIA less controllable exports, for each row of the zones table. NaN where they are not given.
+
+    MISO's KA-01072. Reading: an LCR is never below zero.
+
+    >>> derived_lcr_mw({"lrr_mw": np.array([10_000.0]), "zia_mw": 3_000, "controllable_exports_mw": 200}).tolist()
+    [6800.0]
+    """
     exports_mw = np.nan_to_num(zones["controllable_exports_mw"])
     return denoised(np.maximum(zones["lrr_mw"] - zones["zia_mw"] - exports_mw, 0.0))
 
@@ -22,6 +28,10 @@ def derived_lcr_mw(zones: Table) -> Floats:
 def zone_lcr_mw(zones: Table) -> Floats:
     """The LCR of each row of the zones table. One that is stated wins over one that is derived."""
     return np.where(np.isnan(zones["lcr_mw"]), derived_lcr_mw(zones), zones["lcr_mw"])
+
+
+def _rows_by_zone(table: Table, season: str) -> list[int]:
+    return sorted(rows_in(table, season).tolist(), key=lambda row: natural_order(str(table["zone"][row])))
 
 
 @dataclass(frozen=True)
@@ -45,9 +55,9 @@ class Zones:
 
     @classmethod
     def of(cls, zones: Table, external: Table, season: str) -> "Zones":
-        local_rows = sorted(rows_in(zones, season).tolist(), key=lambda row: natural_order(zones["zone"][row]))
+        local_rows = _rows_by_zone(zones, season)
         external_rows: dict[str, list[int]] = {}
-        for row in sorted(rows_in(external, season).tolist(), key=lambda row: natural_order(external["zone"][row])):
+        for row in _rows_by_zone(external, season):
             external_rows.setdefault(external["zone"][row], []).append(row)
         names = [*zones["zone"][local_rows], *external_rows]
 

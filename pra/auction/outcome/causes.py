@@ -206,7 +206,7 @@ def binding_limits(season: ClearedSeason) -> list[str]:
             lines.append(line + BEFORE_RULES if transfer_adjusted[i] else line)
     for limit, adder in solved.adders.items():
         limit_mw = limit.stated_mw(solved.auction)
-        for i in np.flatnonzero(np.abs(adder) > SOME_PRICE):
+        for i in np.flatnonzero(np.abs(adder) > SOME_PRICE).tolist():
             verb = "binds" if solved.shortfall_mw[i] <= SOME_MW else "is not met"
             line = f"{limit.name} in {zones.names[i]} {verb} at {mw(limit_mw[i])}"
             if not season.short[i]:

@@ -17,6 +17,7 @@ from pra.oversight.audit.arithmetic.quantities import check_quantities
 from pra.oversight.audit.arithmetic.requirements import check_fraps, check_lcrs
 from pra.oversight.audit.arithmetic.shortages import Shortages
 from pra.oversight.audit.second_opinion import Pair, as_claims, compare_prices
+from pra.oversight.audit.surplus import check_surplus
 from pra.oversight.audit.verdict import Verdict
 
 NO_OFFERS = "The case has no offers."
@@ -55,6 +56,8 @@ def check_rules(verdict: Verdict, again: Outcome | None) -> None:
         else:
             verdict.allowances += check_ledger(pair.claim, pair.again, price, log)
     verdict.notes += compare_prices(verdict.pairs, again.seasons, log)
+    for pair in verdict.pairs:
+        check_surplus(pair.claim, pair.again, log)
 
 
 def _why_not_the_ledger(claim: Claim, year: Sequence[Claim]) -> str:

@@ -50,6 +50,7 @@ CHECKS = {
     "lcr": "Derived LCRs",
     "links": "Linked offers",
     "posted_totals": "Posted rows against each other",
+    "surplus": "Most surplus",
 }
 _NOUNS = {
     Subject.POSTING: "posting",

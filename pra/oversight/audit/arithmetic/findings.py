@@ -23,8 +23,9 @@ RULES = {
     "lcr": "Each LCR is the zone's LRR, less its ZIA and its controllable exports.",
     "links": "A linked offer clears one fraction in all its seasons: all if it gains over them, and none if it loses.",
     "posted_totals": "A posting's rows agree: totals with zones, imports with PRMR, and what is committed with offers.",
+    "surplus": "A plain model, which shares no code with the engine, finds no awards that give more surplus.",
 }
-WHERE_THEY_APPLY = ("result_tables", "digest", "frap_limit", "lcr", "links", "posted_totals")
+WHERE_THEY_APPLY = ("result_tables", "digest", "frap_limit", "lcr", "links", "posted_totals", "surplus")
 """These checks are listed only if the outcome or the case has what they are about."""
 CHANGED_INPUT = "changed input"
 CHANGED_FIGURE = "changed figure"

@@ -58,7 +58,7 @@ class Prices:
         lifts = bool(claim.settings.truncation_pct) and claim.settings.truncation_pricing != "supply"
         most_mw = claim.subregion_mw[1]
         before_cut_mw = self._value.end_mw - claim.slack_mw
-        return lifts & ~((most_mw < before_cut_mw) & (most_mw.sum() < before_cut_mw.sum()))
+        return lifts & ~((most_mw < before_cut_mw) & (most_mw.sum() < self._value.system_end_mw - claim.slack_mw.sum()))
 
     def _curve_range(self, i: int, slack_mw: Floats) -> tuple[float, float]:
         """The prices on its curve, within some MW of what each sub-region cleared."""
@@ -70,7 +70,7 @@ class Prices:
         system_mw = least_mw.sum()
         if self._lifted[i]:
             at_mw = min(at_mw, self._value.end_mw[i])
-            system_mw = min(system_mw, self._value.end_mw.sum())
+            system_mw = min(system_mw, self._value.system_end_mw)
         # With no cut, a neighbor could have bid this sub-region's price above its curve at the cut.
         bid_up = self._lifted[i] and self.claim.settings.truncation_pricing == "intersection"
         if least_mw[i] <= slack_mw[i] or bid_up:

@@ -16,6 +16,7 @@ import numpy as np
 from pra.arrays import Floats, Ints, ratio, sum_by
 from pra.auction.case.auction import Auction
 from pra.auction.clearing.demand import Pieces, build_demand
+from pra.auction.clearing.zonal_limits import ceiling_mw, floor_mw
 from pra.lp import Problem
 from pra.lp.highs import solve_linear
 from pra.planning.decisions.offer.bids import CENT
@@ -64,7 +65,7 @@ class Relaxation:
         self.weights[rest.zones.link_subregion, rest.zones.link_zone] = rest.zones.link_weight
         self._all_mw = float(rest.offers.mw.sum() + position.segments.most_mw.sum()) + 1
         self._links, self._loads = _links(rest, self._all_mw), LoadCosts(position, rest)
-        limits_mw = zip(_floor_mw(rest).tolist(), np.fmin(rest.cel_ceiling_mw, self._all_mw).tolist(), strict=True)
+        limits_mw = zip(_floor_mw(rest).tolist(), np.fmin(ceiling_mw(rest), self._all_mw).tolist(), strict=True)
         self.zones = [
             ZoneOutcomes(
                 (rest.offers.mw[rest.offers.zone == zone], rest.offers.price[rest.offers.zone == zone]),
@@ -233,7 +234,7 @@ def _price_rules(positions: list[Position], markets: list[Auction], season: int)
 
 
 def _floor_mw(auction: Auction) -> Floats:
-    return np.fmax(np.fmax(auction.zones.lcr_mw, auction.cil_floor_mw), 0.0)
+    return np.fmax(floor_mw(auction), 0.0)
 
 
 def _links(auction: Auction, all_mw: float) -> list[tuple[int, int, float, float]]:
