@@ -63,7 +63,7 @@ def _refuse_losing(target: Path, overwrite: bool) -> None:
 
 
 def _is_built(path: Path) -> bool:
-    from pra.auction.case.calibration import CALIBRATION
+    from pra.auction.case.assumed import CALIBRATION
     from pra.auction.case.inputs import table_names
     from pra.tables.read.reader import read_tables
     from pra.tables.table import Notes

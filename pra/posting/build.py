@@ -8,7 +8,7 @@ from pathlib import Path
 import pandas as pd
 
 from pra.auction.case import schema as case
-from pra.auction.case.calibration import FITTED
+from pra.auction.case.assumed import FITTED
 from pra.auction.case.inputs import Inputs, check_tables
 from pra.auction.outcome.outcome import Outcome
 from pra.errors import InputError

@@ -1,6 +1,6 @@
-"""Where a case keeps what it assumes of other parties' offers, so that a changed or saved case still has its ranges."""
+"""Where a case that was built from a posting keeps what was fitted or assumed, so that a saved copy still says so."""
 
-from pra.tables.columns import PERCENT, PRICE, SEASON_NAME
+from pra.tables.columns import PERCENT, PRICE, SEASON, SEASON_NAME
 from pra.tables.schema import Column, TableSpec
 
 
@@ -43,6 +43,27 @@ POSTED_POINTS = TableSpec(
         Column("line_centre_pct", "number", "The share at which the line is best known.", unit=PERCENT, maximum=100),
         Column("line_level_sd", "number", "The standard deviation of one season's level there.", maximum=100),
         Column("line_slope_sd", "number", "The standard error of the slope.", maximum=100),
+    ),
+    required=False,
+    added_later=True,
+)
+
+
+FITTED = (
+    "This case is fitted to a posting, so clearing to the posted prices does not validate it. "
+    "Other parties' offers and loads are assumed. Its calibration table lists what was fitted."
+)
+CALIBRATION = TableSpec(
+    "calibration",
+    "Written by pra build: each figure that it fitted or assumed. Clearing ignores it.",
+    (
+        SEASON,
+        Column("place", "name", "The zone, sub-region or direction. Blank means all.", required=False),
+        Column("figure", "name", "What was fitted or assumed."),
+        Column("basis", "name", "fitted, assumed or rounding."),
+        Column("size", "number", "How large it is.", required=False, minimum=-1e12, maximum=1e12),
+        Column("measured_in", "name", "The unit of the size.", required=False),
+        Column("note", "name", "Why, in words.", required=False),
     ),
     required=False,
     added_later=True,

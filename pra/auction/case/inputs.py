@@ -10,8 +10,8 @@ from pathlib import Path
 
 import pandas as pd
 
+from pra.auction.case.assumed import FITTED
 from pra.auction.case.auction import Auction, build_auction
-from pra.auction.case.calibration import FITTED
 from pra.auction.case.check_auctions import check_requirements, check_supply
 from pra.auction.case.check_curves import check_curves, warn_of_curves
 from pra.auction.case.check_network import check_external_zones, check_seasons, check_transfer_limits, check_zones

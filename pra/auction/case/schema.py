@@ -3,8 +3,7 @@
 from dataclasses import replace
 
 from pra.auction.case.afrap import AFRAP_COLUMNS
-from pra.auction.case.assumed import PLACE_COLUMNS, POSTED_POINTS
-from pra.auction.case.calibration import CALIBRATION
+from pra.auction.case.assumed import CALIBRATION, PLACE_COLUMNS, POSTED_POINTS
 from pra.auction.case.customers import CUSTOMERS
 from pra.auction.case.decision_tables import CANDIDATE_UNITS, CONTRACTS, UNIT_COSTS
 from pra.auction.case.links import SEASON_LINK

@@ -11,7 +11,7 @@ import pytest
 from pytest import approx
 
 import pra
-from pra.auction.case.calibration import FITTED
+from pra.auction.case.assumed import FITTED
 from pra.report.auction.crossing import crossings
 from tests.support.markets import CASES, RESULTS, assert_same_results, frames, random_case, small_case, table
 from tests.support.workbooks import all_text, cells, recalculated
