@@ -5,8 +5,9 @@ may fit, and the fit tries each.
 """
 
 import itertools
+import math
 from collections import Counter
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from typing import NamedTuple
 
 from pra.posting.curves import on_level_parts, values_at_final_prmr
@@ -56,15 +57,27 @@ def is_possible(zones: Sequence[FittedZone], price: float) -> bool:
     return True
 
 
+def _implied_by_external_zones(season: PostedAuction, prices: Mapping[str, float]) -> list[float]:
+    """An external zone that connects to two sub-regions shows the price of one, given the other's."""
+    implied = []
+    for zone in season.external:
+        if len(zone.weights) == 2 and not math.isnan(zone.acp) and all(zone.weights.values()):
+            for known, unknown in itertools.permutations(zone.weights):
+                price = (zone.acp - zone.weights[known] * prices[known]) / zone.weights[unknown]
+                implied.append(max(round(price, 2), 0.0))
+    return implied
+
+
 def possible_prices(season: PostedAuction) -> list[dict[str, float]]:
     """Each set of sub-regional prices that the posting allows, the likeliest first.
 
-    The candidates are the prices that the posting shows anywhere, and each curve's value at its Final PRMR. A short
+    The candidates are the prices that the posting shows or implies, and each curve's value at its Final PRMR. A short
     sub-region has the price that the rules give it.
     """
     likeliest = {name: likeliest_price(season.inside(name)) for name in season.subregions}
     outside = [row[end] for row in season.posted.external.values() for end in ("acp", "acp_low") if row.has(end)]
     candidates = [*likeliest.values(), *(zone.acp for zone in season.local), *outside, *values_at_final_prmr(season)]
+    candidates += _implied_by_external_zones(season, {**likeliest, **season.short_subregions})
     options = []
     for name in season.subregions:
         if name in season.short_subregions:

@@ -10,7 +10,7 @@
 
 import itertools
 import math
-from collections.abc import Mapping, Sequence
+from collections.abc import Sequence
 from dataclasses import dataclass
 from typing import NamedTuple
 
@@ -25,7 +25,7 @@ from pra.posting.posted_auction import PostedAuction
 from pra.posting.prices import possible_prices
 from pra.posting.record import ROUNDING_PRICE, Record
 from pra.posting.shortages import Prices, annual_cap_cuts, mark_shortages
-from pra.posting.totals import check_totals, match_requirement
+from pra.posting.totals import check_totals, match_requirement, round_requirement
 from pra.posting.transfers import Balance, balance, note_limits, why_unbalanced
 from pra.tables.table import Notes
 from pra.tables.words import usd
@@ -88,19 +88,21 @@ def fit_seasons(
 ) -> list[FittedSeason]:
     """Step 4, for one reading."""
     year = [season.copy() for season in year]
-    notes = Notes()
     _undo_annual_cap(year, prices, record)
-    for season, season_prices in zip(year, prices, strict=True):
-        _fit_local_zones(season, season_prices, record, notes)
-    notes.raise_problems()
 
     # A season with separate prices shows how the ERZ is split, so it goes first and the others follow its split.
     order = sorted(range(len(year)), key=lambda index: not _are_separate(prices[index]))
     split = usual_split(year[0].auction)
     fitted = {}
+    notes = Notes()
     for index in order:
-        fitted[index] = _fit_network(posting, year[index], prices[index], split, record)
-        split = fitted[order[0]].split
+        try:
+            fitted[index] = _fit_season(posting, year[index], prices[index], split, record)
+        except InputError as refusal:
+            notes.problems += refusal.problems
+        else:
+            split = next(iter(fitted.values())).split
+    notes.raise_problems()
     return [fitted[index] for index in range(len(year))]
 
 
@@ -120,11 +122,8 @@ def _ranked_prices(posting: Posting, season: PostedAuction) -> list[dict[str, fl
 
 def _trouble(posting: Posting, season: PostedAuction, prices: Prices) -> _Trouble:
     record = Record()
-    notes = Notes()
     try:
-        _fit_local_zones(season, prices, record, notes)
-        notes.raise_problems()
-        _fit_network(posting, season, prices, usual_split(season.auction), record)
+        _fit_season(posting, season, prices, usual_split(season.auction), record)
     except InputError:
         return _Trouble(warnings=math.inf, moved_mw=math.inf)
     return _Trouble(warnings=len(record.warnings), moved_mw=round(record.moved_mw))
@@ -140,21 +139,21 @@ def _undo_annual_cap(year: Sequence[PostedAuction], prices: Sequence[Prices], re
                 record.fitted(season.season, zone.name, "price before the annual cap", zone.price, "$/MW-day", why)
 
 
-def _fit_local_zones(season: PostedAuction, prices: Prices, record: Record, notes: Notes) -> None:
-    for name, price in prices.items():
-        if name not in season.short_subregions and all(is_apart(zone, price) for zone in season.inside(name)):
-            why = "Each of its zones is short or at a limit, so its own price is not posted. This one fits."
-            record.fitted(season.season, name, "price of the sub-region", price, "$/MW-day", why)
+def _fit_season(posting: Posting, season: PostedAuction, prices: Prices, usual: Split, record: Record) -> FittedSeason:
+    notes = Notes()
+    _note_unposted_prices(season, prices, record)
     match_requirement(season, record, notes)
+    found = _best_balance(season, prices, usual)
+    if found is not None:
+        for name, gap_mw in found.rounding_mw.items():
+            round_requirement(season, name, gap_mw, record)
     for zone in season.local:
         fit_limits(zone, weighted_price(zone.weights, prices), season.season, record, notes)
-
-
-def _fit_network(posting: Posting, season: PostedAuction, prices: Prices, usual: Split, record: Record) -> FittedSeason:
-    """The transfers, the external zones and the curves."""
-    found = _best_balance(posting, season, prices, usual)
+    notes.raise_problems()
+    if found is None:
+        raise InputError(why_unbalanced(season, prices, posting.case.tables["transfer_limits"].source))
     note_limits(season, found, record)
-    notes = Notes()
+
     external = [*season.external, *erz_parts(season, found.split, prices, record, notes)]
     for zone in external:
         price = weighted_price(zone.weights, prices)
@@ -177,12 +176,16 @@ def _fit_network(posting: Posting, season: PostedAuction, prices: Prices, usual:
     )
 
 
-def _best_balance(posting: Posting, season: PostedAuction, prices: Mapping[str, float], usual: Split) -> Balance:
-    balances = [balance(season, prices, split) for split in splits_by_price(season.erz, prices, usual)]
-    found = [some for some in balances if some is not None]
-    if not found:
-        raise InputError(why_unbalanced(season, prices, posting.case.tables["transfer_limits"].source))
-    return min(found, key=lambda some: round(some.moved_mw))
+def _note_unposted_prices(season: PostedAuction, prices: Prices, record: Record) -> None:
+    for name, price in prices.items():
+        if name not in season.short_subregions and all(is_apart(zone, price) for zone in season.inside(name)):
+            why = "Each of its zones is short or at a limit, so its own price is not posted. This one fits."
+            record.fitted(season.season, name, "price of the sub-region", price, "$/MW-day", why)
+
+
+def _best_balance(season: PostedAuction, prices: Prices, usual: Split) -> Balance | None:
+    balances = (balance(season, prices, split) for split in splits_by_price(season.erz, prices, usual))
+    return min(filter(None, balances), key=lambda some: round(some.moved_mw), default=None)
 
 
 def _sets_its_subregions_price(zone: FittedZone, set_by_curve: set[str]) -> bool:

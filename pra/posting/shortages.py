@@ -110,7 +110,7 @@ def _short_subregions(season: PostedAuction, year: Sequence[PostedAuction]) -> l
         return short + [name for name in untold if _posted_gap_mw(season.inside(name))]
     if missing_mw <= WHOLE_MW_ROUNDING * len(season.local):
         return short
-    return short + [name for name in untold if not short or not _can_be_met(name, season)]
+    return short + [name for name in untold if not short or not _can_be_met(name, short, season)]
 
 
 def _posted_gap_mw(zones: Sequence[FittedZone]) -> float:
@@ -119,11 +119,15 @@ def _posted_gap_mw(zones: Sequence[FittedZone]) -> float:
     return gap_mw if gap_mw > HALF_A_TENTH_MW * len(zones) else 0.0
 
 
-def _can_be_met(subregion: str, season: PostedAuction) -> bool:
-    """Whether the ERZ and the transfers could make up what a sub-region lacks."""
+def _can_be_met(subregion: str, short: Sequence[str], season: PostedAuction) -> bool:
+    """Whether the ERZ and imports could make up what a sub-region lacks, after it has sent all it can to short ones."""
     transfers = season.auction.transfers
-    limits_mw = transfers.limit_mw[transfers.sink == season.subregions.index(subregion)]
-    return bool(season.surplus_mw(subregion) + season.erz_mw + np.nan_to_num(limits_mw, nan=math.inf).sum() >= 0)
+    limit_mw = np.nan_to_num(transfers.limit_mw, nan=math.inf)
+    is_short = np.isin(season.subregions, short)
+    index = season.subregions.index(subregion)
+    import_mw = limit_mw[(transfers.sink == index) & ~is_short[transfers.source]].sum()
+    export_mw = limit_mw[(transfers.source == index) & is_short[transfers.sink]].sum()
+    return bool(season.surplus_mw(subregion) + season.erz_mw + import_mw >= export_mw)
 
 
 def _through_the_year(name: str, year: Sequence[PostedAuction]) -> list[FittedZone]:

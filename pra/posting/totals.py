@@ -88,10 +88,17 @@ def match_requirement(season: PostedAuction, record: Record, notes: Notes) -> No
             f"price. {cure}"
         )
         return
-    for zone in season.local:
+    round_requirement(season, "", gap_mw, record)
+
+
+def round_requirement(season: PostedAuction, subregion: str, gap_mw: float, record: Record) -> None:
+    """Share some MW among the Final PRMR of a sub-region's zones, or of all zones. Vertical demand moves with it."""
+    zones = season.inside(subregion) if subregion else season.local
+    required_mw = sum(zone.final_prmr_mw for zone in zones) or 1.0
+    for zone in zones:
         zone.final_prmr_mw *= 1 + gap_mw / required_mw
         if season.is_vertical:
             zone.initial_prmr_mw = zone.final_prmr_mw
     if abs(gap_mw) > PROVED_MW:
         why = "The committed MW differ from the posted requirement by this much. It is shared among the zones."
-        record.rounding(season.season, "", "PRMR" if season.is_vertical else "Final PRMR", gap_mw, "MW", why)
+        record.rounding(season.season, subregion, "PRMR" if season.is_vertical else "Final PRMR", gap_mw, "MW", why)

@@ -8,6 +8,8 @@ It is a small linear program, and all of it is our reading:
     a flow toward a lower price    = 0
     a flow toward a higher price   = its limit, as moved
     a flow between equal prices    <= its limit, as moved
+
+Where that has no answer, each sub-region's balance may be out by the rounding of the posted MW.
 """
 
 import math
@@ -21,13 +23,14 @@ from scipy.optimize import linprog
 from pra.arrays import Floats
 from pra.posting.erz import Split
 from pra.posting.posted_auction import PostedAuction
-from pra.posting.record import ROUNDING_PRICE, Record
+from pra.posting.record import ROUNDING_MW, ROUNDING_PRICE, Record
 from pra.tables.spelling import quoted
 from pra.tables.words import mw, usd
 
 _CLEARANCE_MW = 1.0
 """Where prices are equal, a flow is kept this far inside its limit if the ERZ allows it."""
 # The cost of a MW of each. They are far enough apart to rank the aims.
+_ROUNDING_COST = 1e7
 _MOVED_LIMIT_COST = 1e6
 _LOST_CLEARANCE_COST = 1e3
 _MOVED_ERZ_COST = 1.0
@@ -41,6 +44,8 @@ class Balance:
     """For each direction of the auction."""
     moved_mw: float
     """How far the given limits had to move, in all."""
+    rounding_mw: dict[str, float]
+    """By sub-region: how far its supply is above its posted requirement, where no flow can even that out."""
 
 
 class _Row(NamedTuple):
@@ -49,13 +54,14 @@ class _Row(NamedTuple):
 
 
 class _Variables:
-    """Each variable as a row of coefficients, so that a constraint reads as algebra. Four are by direction."""
+    """Each variable as a row of coefficients, so that a constraint reads as algebra."""
 
-    def __init__(self, directions: int) -> None:
-        rows = np.eye(4 * directions + 2)
-        self.flow, self.limit_raised, self.limit_lowered, self.lost_clearance = np.split(rows[:-2], 4)
-        self.second_part_grown = rows[-2]
-        self.second_part_shrunk = rows[-1]
+    def __init__(self, directions: int, subregions: int) -> None:
+        rows = np.eye(4 * directions + 2 + 2 * subregions)
+        by_direction, of_erz, by_subregion = np.split(rows, [4 * directions, 4 * directions + 2])
+        self.flow, self.limit_raised, self.limit_lowered, self.lost_clearance = np.split(by_direction, 4)
+        self.second_part_grown, self.second_part_shrunk = of_erz
+        self.rounded_up, self.rounded_down = np.split(by_subregion, 2)
 
     @property
     def second_part_change(self) -> Floats:
@@ -65,6 +71,7 @@ class _Variables:
     def cost(self) -> Floats:
         return (
             _MOVED_LIMIT_COST * (self.limit_raised + self.limit_lowered).sum(axis=0)
+            + _ROUNDING_COST * (self.rounded_up + self.rounded_down).sum(axis=0)
             + _LOST_CLEARANCE_COST * self.lost_clearance.sum(axis=0)
             + _MOVED_ERZ_COST * (self.second_part_grown + self.second_part_shrunk)
             + _FLOW_COST * self.flow.sum(axis=0)
@@ -73,8 +80,13 @@ class _Variables:
 
 def balance(season: PostedAuction, prices: Mapping[str, float], split: Split) -> Balance | None:
     """None if no flows fit."""
+    return _balance(season, prices, split, rounding_mw=0.0) or _balance(season, prices, split, ROUNDING_MW)
+
+
+def _balance(season: PostedAuction, prices: Mapping[str, float], split: Split, rounding_mw: float) -> Balance | None:
     transfers = season.auction.transfers
-    variables = _Variables(len(transfers.source))
+    variables = _Variables(len(transfers.source), len(season.subregions))
+    rounding = variables.rounded_up - variables.rounded_down
     usual_second_mw = season.erz_mw * split.second_share
     equal: list[_Row] = []
     at_most: list[_Row] = []
@@ -85,7 +97,7 @@ def balance(season: PostedAuction, prices: Mapping[str, float], split: Split) ->
         flow_in = variables.flow[transfers.sink == index].sum(axis=0)
         flow_out = variables.flow[transfers.source == index].sum(axis=0)
         lacking_mw = -season.surplus_mw(name) - first_weight * season.erz_mw - added_weight * usual_second_mw
-        row = _Row(flow_in - flow_out + added_weight * variables.second_part_change, lacking_mw)
+        row = _Row(flow_in - flow_out + added_weight * variables.second_part_change - rounding[index], lacking_mw)
         if name in season.short_subregions:
             at_most.append(row)
         else:
@@ -107,6 +119,7 @@ def balance(season: PostedAuction, prices: Mapping[str, float], split: Split) ->
 
     bounds = [(0.0, math.inf)] * (4 * len(transfers.source))
     bounds += [(0.0, season.erz_mw - usual_second_mw), (0.0, usual_second_mw)]
+    bounds += [(0.0, rounding_mw)] * (2 * len(season.subregions))
     found = linprog(variables.cost, *_as_matrix(at_most), *_as_matrix(equal), bounds=bounds)
     if not found.success:
         return None
@@ -119,6 +132,7 @@ def balance(season: PostedAuction, prices: Mapping[str, float], split: Split) ->
         split=Split(split.first, split.second, second_share),
         limit_mw=fitted_mw.tolist(),
         moved_mw=float(np.nansum(np.abs(fitted_mw - transfers.limit_mw))),
+        rounding_mw=dict(zip(season.subregions, (rounding @ found.x).tolist(), strict=True)),
     )
 
 
