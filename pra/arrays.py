@@ -42,8 +42,8 @@ def ratio(above: Floats, below: Floats, otherwise: float) -> Floats:
     >>> ratio(np.array([1.0, 1.0]), np.array([4.0, 0.0]), 9.0).tolist()
     [0.25, 9.0]
     """
-    positive = below > 0
-    return np.where(positive, above / np.where(positive, below, 1.0), otherwise)
+    with np.errstate(all="ignore"):  # the quotient is not used where `below` is 0
+        return np.where(below > 0, np.divide(above, below), otherwise)
 
 
 def some(flags: AnyArray) -> bool:

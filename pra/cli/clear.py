@@ -38,10 +38,10 @@ def clear(
 
 
 def _print_summary(view: "Disclosure") -> None:
-    from pra.auction.case.period import period_of
     from pra.auction.outcome.causes import binding_limits
     from pra.cli.terminal import print_table
     from pra.report.auction.ranges import range_sentences
+    from pra.report.auction.statement import bill_sentence
     from pra.tables.words import mw, usd
 
     zones, seasons = view.tables["zones"], [auction.season for auction in view.outcome.inputs.auctions]
@@ -57,9 +57,7 @@ def _print_summary(view: "Disclosure") -> None:
     print_table(f"{view.outcome.inputs.settings.name}: ACP in $/MW-day, with what binds", ["Zone", *seasons], rows)
     print()
     if view.party is not None:
-        period = period_of(view.outcome.inputs.auctions)
-        net = float(view.tables["party_totals"]["net_usd"].sum())
-        print(f"{view.party} {'pays' if net >= 0 else 'receives'} {usd(abs(net))} over {period}.")
+        print(bill_sentence(view.figures))
     else:
         for season, name in zip(view.outcome.seasons, seasons, strict=True):
             cleared_mw, prmr_mw = season.solved.cleared_mw.sum(), season.solved.auction.initial_prmr_mw.sum()

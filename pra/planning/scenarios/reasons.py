@@ -1,4 +1,4 @@
-"""What stands behind each named what-if: how near it is to a cliff, the ledger items that move, and its new units."""
+"""What stands behind each named what-if: how near it is to a cliff, the items that move, new units and positions."""
 
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, field
@@ -7,12 +7,14 @@ from itertools import groupby
 import numpy as np
 import pandas as pd
 
-from pra.arrays import AnyArray, Floats, names
+from pra.arrays import AnyArray, Floats, denoised, names
 from pra.auction.case.inputs import Inputs
 from pra.auction.clearing.year import solve_checked
 from pra.auction.outcome.cliffs import CLIFFS, cliff_columns, cliffs_of
+from pra.auction.outcome.columns import POSITION_COLUMNS
 from pra.auction.settlement.contracts import Contracts
 from pra.auction.settlement.obligations import assign_obligations
+from pra.auction.settlement.positions import Accounts, both_positions
 from pra.batch.auctions import AuctionBatch
 from pra.batch.clearing import ClearedBatch, clear_batch
 from pra.batch.settlement import CONTRACTS, ROWS, cents_by_item
@@ -21,6 +23,7 @@ from pra.planning.scenarios.sweep import Sweep
 from pra.planning.scenarios.what_if import Step, changed_tables
 from pra.tables.results import MW, PERCENT, TEXT, USD, ResultTable, frames_of
 
+_FEW_PARTIES = 50
 _SCENARIO = {"scenario": (TEXT, "A named scenario, or a point of a grid.")}
 TABLES = {
     "cliffs": ResultTable(
@@ -54,6 +57,17 @@ TABLES = {
             "accredited_mw": (MW, "What went into the offers."),
         },
     ),
+    "positions": ResultTable(
+        f"Both positions in each what-if. Of over {_FEW_PARTIES} parties, it has those with load or a contract.",
+        {
+            **_SCENARIO,
+            "season": (TEXT, "The season."),
+            "party": (TEXT, "An LSE, a participant or a party to a contract."),
+            **POSITION_COLUMNS,
+            "base_going_in_mw": (MW, "Its position going in, in the base case."),
+            "base_after_clearing_mw": (MW, "Its position after clearing, in the base case."),
+        },
+    ),
 }
 
 
@@ -65,6 +79,10 @@ class _Found:
     cliffs: list[dict[str, AnyArray]] = field(default_factory=list)
     cents: dict[str, Floats] = field(default_factory=dict)
     """For each item: by scenario and party."""
+    positions_mw: dict[str, Floats] = field(default_factory=dict)
+    """For each season: by scenario and party, the two positions."""
+    staked: set[str] = field(default_factory=set)
+    """The parties that have load or a contract."""
 
     def add(self, year: Inputs, places: list[int], parties: Sequence[str]) -> None:
         batches = [AuctionBatch.of(auction) for auction in year.auctions]
@@ -78,6 +96,11 @@ class _Found:
             contracts = Contracts.of(year, batch, ROWS)
             for item, cents in cents_by_item(awards, obligations, contracts, year.settings, parties).items():
                 self.cents.setdefault(item, np.zeros((self.count, len(parties))))[places] += cents
+            both = both_positions(awards, obligations, contracts, Accounts(batch, contracts, parties), ROWS)
+            positions_mw = self.positions_mw.setdefault(batch.season, np.zeros((self.count, len(parties), len(both))))
+            for kind, position in enumerate(both):
+                positions_mw[places, :, kind] = denoised(position.net_mw[..., : len(parties)])
+            self.staked.update(batch.loads.lse, contracts.parties)
 
     def cliff_column(self, name: str) -> AnyArray:
         return np.concatenate([columns[name] for columns in self.cliffs])
@@ -101,6 +124,7 @@ def reason_tables(sweep: Sweep, numbers: Sequence[int]) -> dict[str, pd.DataFram
         "cliffs": _cliffs(found, base, scenarios),
         "item_changes": _item_changes(found, base, scenarios, sweep.parties),
         **frames_of(TABLES, accredited_changes=_accredited_changes(sweep, numbers)),
+        **frames_of(TABLES, positions=_positions(found, base, scenarios, sweep)),
     }
 
 
@@ -153,6 +177,15 @@ def _item_changes(found: _Found, base: _Found, scenarios: AnyArray, parties: Seq
             "change_usd": change_cents[scenario, party, item] / 100,
         }
     )
+
+
+def _positions(found: _Found, base: _Found, scenarios: AnyArray, sweep: Sweep) -> Iterator[tuple[str | float, ...]]:
+    shown = set(sweep.parties) if len(sweep.parties) <= _FEW_PARTIES else found.staked | base.staked
+    parties = [(place, party) for place, party in enumerate(sweep.parties) if party in shown]
+    for row, scenario in enumerate(scenarios):
+        for season, base_mw in base.positions_mw.items():
+            for place, party in parties:
+                yield scenario, season, party, *found.positions_mw[season][row, place], *base_mw[0, place]
 
 
 def _accredited_changes(sweep: Sweep, numbers: Sequence[int]) -> Iterator[tuple[str | float, ...]]:

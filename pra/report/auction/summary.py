@@ -10,6 +10,7 @@ from pra.auction.outcome.figures import AuctionFigures
 from pra.auction.outcome.sentences import describe_margins, describe_prices, describe_rules
 from pra.auction.settlement.items import ITEMS
 from pra.report.auction.ranges import range_sentences
+from pra.report.auction.statement import statement_blocks
 from pra.report.auction.zonal import system_margin
 from pra.report.document.model import Cell, Column, Figure, Heading, Table, Text
 from pra.report.document.plain_sheet import PlainBlock
@@ -25,6 +26,7 @@ def summary_blocks(figures: AuctionFigures, mark: str) -> Iterator[PlainBlock]:
     if figures.party is not None:
         yield _position(figures)
         yield _amounts(figures, "Amounts ($): positive when the party pays", "Net amount")
+        yield from statement_blocks(figures)
     yield price_table(figures, PRICES)
     yield Heading("What set each price")
     for season in figures.seasons:
