@@ -3,6 +3,17 @@
 import subprocess
 import sys
 
-for name in ("clearing", "audit", "sweep", "decisions", "page", "lole", "dispatch", "commitment", "offer_stacks"):
+for name in (
+    "clearing",
+    "audit",
+    "sweep",
+    "ranges",
+    "decisions",
+    "page",
+    "lole",
+    "dispatch",
+    "commitment",
+    "offer_stacks",
+):
     print(f"\n== {name}", flush=True)
     subprocess.run([sys.executable, "-m", f"benchmarks.{name}"], check=False)

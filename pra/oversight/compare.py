@@ -267,6 +267,8 @@ def _changed(frames: Sequence[pd.DataFrame], keys: list[str], column: str) -> pd
 
 
 def _input_changes(a: Inputs, b: Inputs, name: str) -> Iterator[tuple[str, ...]]:
+    if name == "posted_points" and not (len(a.tables[name]) and len(b.tables[name])):
+        return  # a case from version 0.2 gets this table with its first what-if
     before, after = _rows(a, name), _rows(b, name)
     for place in before | after:
         old, new = before.get(place), after.get(place)

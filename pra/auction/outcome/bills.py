@@ -19,7 +19,7 @@ _HOURS_IN_YEAR = 8760
 _LIKELY_LOAD_FACTORS = (0.1, 1.0)
 BILL_TABLES = {
     "lse_costs": ResultTable(
-        "Each LSE's cost for the year, before and after what its own units earn and its contracts cost.",
+        "Each LSE's cost over all the seasons, before and after what its own units earn and its contracts cost.",
         {
             "lse": (TEXT, "The Load Serving Entity."),
             "gross_cost_usd": (USD, "Every item on its load, less the benefits paid to its load."),

@@ -138,7 +138,7 @@ RESULT_TABLES = {
         },
     ),
     "party_totals": ResultTable(
-        "Each party's total for the year. An amount is positive when the party pays.",
+        "Each party's total over all the seasons. An amount is positive when the party pays.",
         {
             "party": (TEXT, "An LSE or a participant."),
             **{f"{item.name}_usd": (USD, item.description) for item in ITEMS.values()},
@@ -146,7 +146,7 @@ RESULT_TABLES = {
         },
     ),
     "bills": ResultTable(
-        "Each party's bill for the year, with its contracts. Every command gives this same figure.",
+        "Each party's bill over all the seasons, with its contracts. Every command gives this same figure.",
         {
             **_PARTY,
             "cost_usd": (USD, "Every item on its load, less the benefits paid to its load."),

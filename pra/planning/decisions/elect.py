@@ -77,7 +77,7 @@ TABLES = {
         {
             "scenario": (TEXT, "The scenario."),
             **_ELECTION,
-            "cost_usd": (USD, "The year's cost."),
+            "cost_usd": (USD, "The cost over all the seasons."),
             "largest_shortfall_mw": (MW, "The most MW on which it pays the deficiency charge in a season."),
         },
     ),

@@ -56,7 +56,7 @@ def weigh_assumptions(
     sample = _sample(evaluator)
     cases = [evaluator.cases.inputs(number) for number in sample]
     results = [_on_every_stack(Stacks(case, deciding), try_choices) for case in cases]
-    answers = {}
+    answers: dict[tuple[str, ...], ByStack] = {}
     for choice, shown in reported.items():
         answers[(choice,)] = held_to(mean_of([result[choice] for result in results], sample.values()), shown)
     ranges = ranges_of(answers, SCENARIO, base=next(iter(answers.values()))) if is_assumed else Ranges()

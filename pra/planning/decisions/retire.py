@@ -36,7 +36,7 @@ _PLAN = {
     "plan": (TEXT, "What it retires and builds."),
     "profit_usd": (
         USD,
-        "The year's revenue, less unit costs, its load's cost and contracts. Over scenarios, the mean.",
+        "Revenue over all the seasons, less unit costs, its load's cost and contracts. Over scenarios, the mean.",
     ),
     "gain_usd": (USD, "Beside keeping every unit and building none."),
     "worst_tail_profit_usd": (USD, "The mean over the worst tenth of the scenarios."),
@@ -65,7 +65,7 @@ TABLES = {
     ),
     "scenario_profits": ResultTable(
         "Each choice in each scenario.",
-        {"scenario": (TEXT, "The scenario."), **_CHOICE, "profit_usd": (USD, "The year's profit.")},
+        {"scenario": (TEXT, "The scenario."), **_CHOICE, "profit_usd": (USD, "The profit over all the seasons.")},
     ),
     "search": ResultTable(
         "How the best plan was found.",

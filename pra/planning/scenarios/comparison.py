@@ -35,7 +35,7 @@ _CONTRACTS = "What its contracts cost beyond the worth of their MW at the ACP. M
 _LSE_COSTS, _STATE_BILLS = BILL_TABLES["lse_costs"], BILL_TABLES["state_bills"]
 TABLES = {
     "scenario_changes": ResultTable(
-        "The year's mean price, to the cent, weighted by days and by the base case's Initial PRMR.",
+        "The mean price over the seasons, to the cent, weighted by days and by the base case's Initial PRMR.",
         {**_SCENARIO, **_PRICES, "new_shortages": (TEXT, "The seasons in which a zone is short that was not.")},
     ),
     "price_summary": ResultTable(
@@ -44,7 +44,7 @@ TABLES = {
     ),
     "price_changes": ResultTable("Each what-if's price in each zone.", {**_SCENARIO, **_SEASON, **_ZONE, **_PRICES}),
     "bill_changes": ResultTable(
-        "Each party's bill for the year, net of what its own units earn, with the largest change first.",
+        "Each party's bill over all the seasons, net of what its own units earn, with the largest change first.",
         {
             **_SCENARIO,
             **_PARTY,

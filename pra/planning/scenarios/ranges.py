@@ -42,7 +42,7 @@ def sweep_ranges(sweep: Sweep, swept: Swept, named: Sequence[int], pool: Pool) -
     sampled = [number for numbers in groups.values() for number in numbers[:_SAMPLED_DRAWS]]
     found = dict(pool.run(_on_every_stack, sweep, sampled))
     base_figures = held_to(case_figures(base, sweep.parties), _mean_figures(sweep, sweep.base))
-    answers = {(BASE,): base_figures}
+    answers: dict[tuple[str, ...], ByStack] = {(BASE,): base_figures}
     for name, numbers in groups.items():
         samples = [figures for number in numbers[:_SAMPLED_DRAWS] if (figures := found[number]) is not None]
         if samples:

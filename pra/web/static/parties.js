@@ -4,7 +4,7 @@ import { button, delta, el, options, scroller, table } from "./dom.js";
 import { show, state } from "./state.js";
 import { DECISIONS, startDecision } from "./studies.js";
 
-const BILL = "A net bill is the year's cost of a party's load, less what its units earn, with any contracts. It is negative when the party is paid. Running costs are left out.";
+const BILL = "A net bill is the cost of a party's load, less what its units earn, with any contracts. It is negative when the party is paid. Running costs are left out.";
 
 export function billsView({ bills, changed }) {
   const grid = table(bills, changed);
@@ -17,7 +17,7 @@ export function billsView({ bills, changed }) {
     line.append(el("td.bars", {}, bar));
   });
   const more = bills.more ? ` The workbook has ${bills.more.toLocaleString("en-US")} more parties.` : "";
-  const title = el("h2", {}, changed ? "Bills for the year, with the largest change first" : "Bills for the year");
+  const title = el("h2", {}, `Bills for ${bills.period}${changed ? ", with the largest change first" : ""}`);
   return el("section.card.grow", {}, title, scroller("Bills", grid), el("p.note", {}, BILL + more));
 }
 
@@ -30,7 +30,7 @@ export function partyView({ party, changed }) {
     el(
       "section.card.figure",
       {},
-      el("h3", {}, label, el("span.unit", {}, " for the year")),
+      el("h3", {}, label, el("span.unit", {}, ` for ${party.period}`)),
       el("b", {}, now),
       changed && el("span", {}, el("span.base", {}, `base ${base} `), delta(change)),
     );

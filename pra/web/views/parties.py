@@ -1,6 +1,7 @@
 """Every party's bill, and one party's position."""
 
 from pra.api.auction import Result
+from pra.auction.case.period import period_of
 from pra.auction.settlement.bill import Bill
 from pra.auction.settlement.items import ITEMS
 from pra.auction.settlement.positions import Position
@@ -31,6 +32,7 @@ def bills(pair: Pair) -> Json:
     largest = max(map(abs, sizes), default=0) or 1
     return table({"Party": TEXT} | dict.fromkeys(columns.values(), WHOLE_USD), cells) | {
         "bars": [size / largest for size in sizes],
+        "period": _period(pair),
         "more": len(rows[_MOST_ROWS:]),
     }
 
@@ -55,8 +57,13 @@ def my_party(pair: Pair, party: str) -> Json:
         ],
         "position": _position_table(pair, party, "after_clearing", ("Final PRMR", "Its units and plan clear")),
         "going_in": _position_table(pair, party, "going_in", ("Initial PRMR", "Its units and plan offer")),
-        "ledger": table({"Item": TEXT, "Amount for the year": USD}, ledger),
+        "ledger": table({"Item": TEXT, f"Amount for {_period(pair)}": USD}, ledger),
+        "period": _period(pair),
     }
+
+
+def _period(pair: Pair) -> str:
+    return period_of(pair.now._outcome.inputs.auctions)
 
 
 def _position_table(pair: Pair, party: str, which: str, headings: tuple[str, str]) -> Json:
