@@ -110,7 +110,7 @@ def test_every_door_gives_the_same_bill_and_positions(seed, tmp_path):
 
 
 def test_a_decision_starts_from_the_same_position_and_bill():
-    case = random_billed_case(709)
+    case = random_billed_case(704)
     bill, _, after_clearing = expected(pra.clear(case))
     lse = case.lses.query("election == 'opt_out'")["lse"].iloc[0]
     position = pra.elect(case, lse, adder_pct=3).position
