@@ -3,6 +3,7 @@
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from functools import cached_property, lru_cache
+from typing import NamedTuple
 
 import numpy as np
 
@@ -14,8 +15,9 @@ from pra.batch.auctions import AuctionBatch
 from pra.batch.rows import at, joined, pick, rows_of, search
 from pra.tables.columns import SYSTEM
 
-CLEAR_MW, CLEAR_PRICE = 1e-4, 1e-5
-"""Anything closer than this to a corner or a tie is left to the optimization."""
+CLEAR_MW = 1e-4
+CLEAR_PRICE = 1e-5
+"""Anything closer than these to a corner or a tie is left to the optimization."""
 _BESIDE_MW = np.array([0.0, -CLEAR_MW, CLEAR_MW])
 
 
@@ -69,20 +71,30 @@ def _ending_at(pieces: Pieces, end_mw: Floats) -> Pieces | None:
     return None
 
 
-@lru_cache(maxsize=64)
-def _corners(*curves: tuple[bytes, bytes]) -> tuple[Floats, list[tuple[Ints, Floats | None]]]:
-    """Every price at which a curve bends, twice, and how many pieces each curve has taken before and after it.
+class _Taken(NamedTuple):
+    """How much of one curve is taken just above and just below each price."""
 
-    That is the whole pieces, and the share of the next. A curve that never stops inside a piece has no shares.
-    """
+    whole_pieces: Ints
+    share_of_next: Floats | None
+    """None for a curve that never stops inside a piece."""
+
+
+@lru_cache(maxsize=64)
+def _corners(*curves: tuple[bytes, bytes]) -> tuple[Floats, list[_Taken]]:
+    """Every price at which a curve bends, twice. Each curve is the first and the last prices of its pieces."""
     pieces = [(np.frombuffer(first), np.frombuffer(last)) for first, last in curves]
     prices = np.unique(np.concatenate([side for pair in pieces for side in pair]))[::-1]
-    prices, taken = prices if len(prices) else np.zeros(1), []
+    if not len(prices):
+        prices = np.zeros(1)
+    taken = []
     for first, last in pieces:
-        whole = np.column_stack([(-last).searchsorted(-prices), (-last).searchsorted(-prices, side="right")]).ravel()
-        top, fall = np.append(first, -1.0)[whole], np.append(first - last, 0.0)[whole]
+        above = (-last).searchsorted(-prices)
+        through = (-last).searchsorted(-prices, side="right")
+        whole = np.column_stack([above, through]).ravel()
+        top = np.append(first, -1.0)[whole]
+        fall = np.append(first - last, 0.0)[whole]
         share = ratio(top - prices.repeat(2), fall, 0.0).clip(0, 1)
-        taken.append((whole, share if share.any() else None))
+        taken.append(_Taken(whole, share if share.any() else None))
     return prices.repeat(2), taken
 
 
@@ -92,12 +104,21 @@ def _through_corners(*curves: Pieces) -> tuple[Floats, Floats]:
     price, taken = _corners(*((curve.first_price.tobytes(), curve.last_price.tobytes()) for curve in curves))
     ends = [np.atleast_2d(curve.end_mw) for curve in curves]
     mw = np.empty((max(map(len, ends)), len(curves), len(price)))
-    for i, (end_mw, (whole, share)) in enumerate(zip(ends, taken, strict=True)):
+    for curve, (end_mw, (whole, share)) in enumerate(zip(ends, taken, strict=True)):
         edges = np.concatenate([np.zeros((len(end_mw), 1)), end_mw], axis=1)
-        mw[:, i] = start_mw = pick(edges, whole)
+        start_mw = pick(edges, whole)
+        mw[:, curve] = start_mw
         if share is not None:
-            mw[:, i] += share * (edges.take(whole + 1, axis=1, mode="clip") - start_mw)
+            mw[:, curve] += share * (edges.take(whole + 1, axis=1, mode="clip") - start_mw)
     return price[None], mw
+
+
+class Wanted(NamedTuple):
+    mw: Floats
+    """The most that are worth a price."""
+    above: Floats
+    """With `below`: the prices of the corners on either side, less that price."""
+    below: Floats
 
 
 @dataclass(frozen=True)
@@ -114,45 +135,66 @@ class DemandLine:
     def _rising(self) -> Floats:
         return -self.price
 
-    def wanted_at(self, price: Floats) -> tuple[Floats, Floats, Floats]:
-        """The most MW that are worth each price, and how far the prices of the corners beside them are above it."""
+    def wanted_at(self, price: Floats) -> Wanted:
         corner = search(self._rising, -price, "right")
-        before, after = np.maximum(corner - 1, 0), np.minimum(corner, self.price.shape[1] - 1)
-        start_mw, high, low = at(self.mw, before), at(self.price, before) - price, at(self.price, after) - price
-        return start_mw + high / np.where(high > low, high - low, np.inf) * (at(self.mw, after) - start_mw), high, low
+        before = np.maximum(corner - 1, 0)
+        after = np.minimum(corner, self.price.shape[1] - 1)
+        above = at(self.price, before) - price
+        below = at(self.price, after) - price
+        share = above / np.where(above > below, above - below, np.inf)
+        start_mw = at(self.mw, before)
+        return Wanted(start_mw + share * (at(self.mw, after) - start_mw), above, below)
 
     def value_at(self, mw: Floats) -> tuple[Floats, Flags]:
         """The price at one figure of MW in each row, and whether that is clear of every corner."""
-        corners = search(self.mw, mw[:, None] + _BESIDE_MW)
-        ends = corners[:, :1].clip(1, self.mw.shape[1] - 1) + np.array([-1, 0])
-        (start_mw, end_mw), (high, low) = at(self.mw, ends).T, at(self.price, ends).T
+        corner, corner_of_less, corner_of_more = search(self.mw, mw[:, None] + _BESIDE_MW).T
+        ends = corner[:, None].clip(1, self.mw.shape[1] - 1) + np.array([-1, 0])
+        start_mw, end_mw = at(self.mw, ends).T
+        high, low = at(self.price, ends).T
         value = high + ratio(mw - start_mw, end_mw - start_mw, 0.0) * (low - high)
-        return value * (mw <= end_mw), corners[:, 1] == corners[:, 2]
+        return np.where(mw <= end_mw, value, 0.0), corner_of_less == corner_of_more
 
     def plus(self, system: "DemandLine") -> "DemandLine":
-        """With the System curve on top."""
-        both = self.price, self.mw, system.price, system.mw
-        count = max(map(len, both))
-        rows = zip(*(np.broadcast_to(part, (count, part.shape[1])) for part in both), strict=True)
-        prices, mws = zip(*(_added(*row) for row in rows), strict=True)
-        return DemandLine(joined(prices), joined(mws))
+        """With the System curve on top. Each corner of either has two prices: just before it, and just after it."""
+        count = max(len(self.mw), len(system.mw), len(self.price), len(system.price))
+        own = self._with_rows(count)
+        system = system._with_rows(count)
+        corners_mw = _shared_corners(own.mw, system.mw)
+        own_before, own_after = own._beside(corners_mw)
+        system_before, system_after = system._beside(corners_mw)
+
+        mw = np.zeros((count, 2 * corners_mw.shape[1]))
+        mw[:, 1::2] = corners_mw
+        mw[:, 2::2] = corners_mw[:, :-1]
+        price = np.empty_like(mw)
+        price[:, 0] = own.price[:, 0] + system.price[:, 0]
+        price[:, 1::2] = own_before + system_before
+        price[:, 2::2] = (own_after + system_after)[:, :-1]
+
+        # A row with fewer corners than another repeats its last, and keeps the price just before it.
+        is_repeat = corners_mw[:, :-1] == corners_mw[:, 1:]
+        price[:, 2::2][is_repeat] = np.inf
+        return DemandLine(np.minimum.accumulate(price, axis=1), mw)
+
+    def _with_rows(self, count: int) -> "DemandLine":
+        shape = count, self.mw.shape[1]
+        return DemandLine(np.broadcast_to(self.price, shape), np.broadcast_to(self.mw, shape))
+
+    def _beside(self, at_mw: Floats) -> tuple[Floats, Floats]:
+        """The price just before each MW, and just after it. At a step, `interp` takes the later corner."""
+        mirrored_rows = zip(-at_mw, -self.mw[:, ::-1], self.price[:, ::-1], strict=True)
+        before = np.array([np.interp(*row, left=0.0) for row in mirrored_rows])
+        after = np.array([np.interp(*row) for row in zip(at_mw, self.mw, self.price, strict=True)])
+        return before, np.where(at_mw < self.mw[:, -1:], after, 0.0)
 
 
-def _added(price: Floats, mw: Floats, system_price: Floats, system_mw: Floats) -> tuple[Floats, Floats]:
-    corners = np.sort(np.concatenate([mw, system_mw]))
-    corners = corners[1:][(corners[1:] > corners[:-1]) & (corners[1:] <= mw[-1])]
-    before, after = _beside(price, mw, corners) + _beside(system_price, system_mw, corners)
-    line = np.zeros((2, max(2 * len(corners), 2)))
-    line[0, 0] = price[0] + system_price[0]
-    if len(corners):
-        line[0, 1::2], line[0, 2::2], line[1, 1::2], line[1, 2::2] = before, after[:-1], corners, corners[:-1]
-    return np.minimum.accumulate(line[:1], axis=1), line[1:]
-
-
-def _beside(price: Floats, mw: Floats, at_mw: Floats) -> Floats:
-    """The price just before each MW, and just after it. At a step, `interp` takes the later corner."""
-    before = np.interp(-at_mw, -mw[::-1], price[::-1], left=0.0)
-    return np.array([before, np.interp(at_mw, mw, price) * (at_mw < mw[-1])])
+def _shared_corners(own_mw: Floats, system_mw: Floats) -> Floats:
+    """The distinct MW above 0 of both lines, up to the end of the first, with which a row is filled out."""
+    end_mw = own_mw[:, -1:]
+    both_mw = np.sort(np.concatenate([own_mw, system_mw], axis=1), axis=1)
+    is_new = both_mw[:, 1:] > both_mw[:, :-1]
+    corners_mw = np.sort(np.where(is_new, np.minimum(both_mw[:, 1:], end_mw), end_mw), axis=1)
+    return corners_mw[:, : (corners_mw < end_mw).sum(axis=1).max() + 1]
 
 
 @dataclass(frozen=True)
@@ -167,9 +209,8 @@ class DemandLines:
     @classmethod
     def of(cls, demands: Sequence[Demand]) -> "DemandLines":
         """From the demand of each scenario, or from one that serves them all."""
-        adds = any(demand.system.end_mw.size for demand in demands)
         price, mw = _all_through_corners([demand.subregions for demand in demands])
-        if not adds:
+        if not any(demand.system.end_mw.size for demand in demands):
             return cls(price, mw, None)
         system_price, system_mw = _all_through_corners([[demand.system] for demand in demands])
         return cls(price, mw, DemandLine(system_price, system_mw[:, 0]))
@@ -177,22 +218,29 @@ class DemandLines:
     def of_areas(self, rows: Ints, members: Flags) -> DemandLine:
         """A line for each area, which is some sub-regions of one scenario."""
         mw = rows_of(self.mw, rows)
-        return DemandLine(rows_of(self.price, rows), (mw if members.all() else mw * members[:, :, None]).sum(axis=1))
+        if not members.all():
+            mw = mw * members[:, :, None]
+        return DemandLine(rows_of(self.price, rows), mw.sum(axis=1))
 
     def share_out(
         self, rows: Ints, members: Flags, line: DemandLine, total_mw: Floats, prmr_mw: Floats
     ) -> tuple[Floats, Flags]:
         """Each area's MW by sub-region, and whether that is sure. Tied demand evens out the margins."""
         ends = search(line.mw, total_mw[:, None]).clip(1, line.mw.shape[1] - 1) + np.array([-1, 0])
-        row = rows[:, None] * (len(self.mw) > 1)
+        row = rows[:, None] if len(self.mw) > 1 else np.zeros((len(rows), 1), dtype=np.intp)
         low_mw, high_mw = (self.mw[row, :, ends] * members[:, None]).transpose(1, 0, 2)[:, :, None]
         high, low = at(line.price, ends).T
+
         # As the margin rises, each sub-region's MW run from low to high. On a slope, all run together.
         prmr_mw = prmr_mw[:, None]
         margins = np.sort(np.concatenate([low_mw / prmr_mw, high_mw / prmr_mw], axis=2))[:, 0, :, None]
-        path = np.where((high > low)[:, None, None], low_mw, np.minimum(np.maximum(margins * prmr_mw, low_mw), high_mw))
-        path = np.concatenate([low_mw, path, high_mw], axis=1)
-        path_mw, area = np.ascontiguousarray(path).sum(axis=2), np.arange(len(rows))
+        at_margins_mw = np.minimum(np.maximum(margins * prmr_mw, low_mw), high_mw)
+        on_a_slope = (high > low)[:, None, None]
+        path = np.concatenate([low_mw, np.where(on_a_slope, low_mw, at_margins_mw), high_mw], axis=1)
+
+        # The area's MW lie between two points of that path.
+        path_mw = np.ascontiguousarray(path).sum(axis=2)
+        area = np.arange(len(rows))
         step = (path_mw[:, 1:-1] < total_mw[:, None]).sum(axis=1)
         share = ratio(total_mw - path_mw[area, step], path_mw[area, step + 1] - path_mw[area, step], 0.0)
         final_mw = path[area, step] + share[:, None] * (path[area, step + 1] - path[area, step])

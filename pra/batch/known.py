@@ -14,6 +14,7 @@ import numpy as np
 from pra.auction.case.auction import Auction
 from pra.auction.case.inputs import Inputs
 from pra.auction.case.settings import Settings
+from pra.auction.clearing.zonal_limits import ZONAL_LIMITS
 from pra.tables.schema import Column
 from pra.tables.table import Table
 
@@ -63,6 +64,7 @@ _KEYWORDS = {
     "truncation_pricing": "demand intersection supply",
 }
 """The values that it knows, for each column or setting that has a list of them."""
+_ZONAL_LIMITS = ("LCR", "CIL", "CEL")
 _FIELDS = {
     "Settings": (
         "name planning_year rules demand curve_shape curve_rule shortage_pricing truncation_pct truncation_pricing "
@@ -139,6 +141,9 @@ def _unknown_in_auction(auction: Auction, settings: Settings) -> Iterator[str]:
             if _is_in_use(field, getattr(record, field.name)):
                 yield f"{type(record).__name__}.{field.name}"
     yield from _unknown_keywords(settings)
+    for limit in ZONAL_LIMITS:
+        if limit.name not in _ZONAL_LIMITS and not np.isnan(limit.stated_mw(auction)).all():
+            yield limit.name
 
 
 @cache

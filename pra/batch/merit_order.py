@@ -9,25 +9,34 @@ allow, they become a cheaper area of their own, with those limits full, and the 
 What sweeps do not use is left as NaN: the surplus, the duality gap and the value on each curve.
 """
 
-from dataclasses import dataclass, replace
+import math
+from dataclasses import dataclass, fields, replace
 from functools import cache, lru_cache
+from typing import NamedTuple
 
 import networkx as nx
 import numpy as np
 
-from pra.arrays import Flags, Floats, Ints, denoised, ratio, snapped, some
+from pra.arrays import Flags, Floats, Ints, denoised, ratio, snapped, sum_by
 from pra.auction.case.auction import Auction
+from pra.auction.case.tolerances import SOME_MW
 from pra.auction.clearing.demand import ABOVE_CAP, Demand
 from pra.auction.clearing.season import SolvedSeason
 from pra.auction.clearing.ties import PriceRange
 from pra.auction.clearing.zonal_limits import CEL, CIL, LCR
 from pra.batch.demand_line import CLEAR_MW, CLEAR_PRICE, DemandLine, DemandLines
 from pra.batch.offer_line import OfferLines
-from pra.batch.rows import pick, rows_of, sum_by
+from pra.batch.rows import pick, rows_of
 
-_MOST_SUBREGIONS = 8  # every set of them is tried as an exporter
+_MOST_SUBREGIONS = 8
+"""Every set of them is tried as an exporter."""
 _MOST_ROUNDS = 8
-_PROBES = 60  # places tried in one step of a search, over all its areas
+_PROBES = 60
+"""How many places one step of a search tries, over all its areas."""
+_BALANCE_MW = 1e-7
+"""By how much an area's supply may miss its demand, from rounding alone."""
+_SETTLED_VALUE = 1e-11
+"""The System curve's value is settled once a round moves it by less than this."""
 
 
 @dataclass(frozen=True)
@@ -71,10 +80,12 @@ class SolvedBatch:
 
     def season(self, row: int, auction: Auction, demand: Demand) -> SolvedSeason:
         """One plain row, with that scenario's own auction and demand."""
-        price, prices = self.zone_price[row], self.subregion_price[row]
+        price = self.zone_price[row]
+        prices = self.subregion_price[row]
         adder = price - auction.zones.weighted(prices)
-        adder = denoised(adder * (np.abs(adder) > CLEAR_PRICE / 2))
-        by_lcr, lift = auction.zones.lcr_mw >= _floor_mw(auction) - 1e-6, np.maximum(adder, 0.0)
+        adder = denoised(np.where(np.abs(adder) > CLEAR_PRICE / 2, adder, 0.0))
+        lift = np.maximum(adder, 0.0)
+        by_lcr = auction.zones.lcr_mw >= _floor_mw(auction) - SOME_MW
         return SolvedSeason(
             auction=auction,
             demand=demand,
@@ -139,12 +150,53 @@ class _Areas:
     shared_mw: Floats
     """By zone: what it clears, if it lies in two areas."""
     system_value: Floats
-    tried: Floats
-    """The System curve's value in the round before, and by how much it missed."""
+    last_value: Floats
+    """The System curve's value that was assumed in the round before."""
+    last_miss: Floats
     rounds: Ints
 
+    @classmethod
+    def whole(cls, count: int, subregions: int, zones: int) -> "_Areas":
+        """Each scenario as one area."""
+        return cls(
+            rows=np.arange(count),
+            rank=np.zeros((count, subregions), dtype=np.intp),
+            shared_mw=np.zeros((count, zones)),
+            system_value=np.zeros(count),
+            last_value=np.zeros(count),
+            last_miss=np.zeros(count),
+            rounds=np.zeros(count, dtype=np.intp),
+        )
+
     def only(self, kept: Flags) -> "_Areas":
-        return _Areas(*(part[kept] for part in vars(self).values()))
+        return _Areas(**{field.name: getattr(self, field.name)[kept] for field in fields(self)})
+
+
+class _Layout(NamedTuple):
+    """What follows from the ranks, by scenario."""
+
+    together: Flags
+    """By two sub-regions: whether they are in one area."""
+    shared: Flags
+    """By zone: whether it lies in two areas."""
+    import_mw: Floats
+    """By sub-region: its net import from other areas."""
+
+
+class _Crossing(NamedTuple):
+    price: Floats
+    mw: Floats
+    plain: Flags
+    """Whether it is clear of every corner."""
+
+
+class _Tie(NamedTuple):
+    """By zone: the MW offered below about a price, and up to about it."""
+
+    below_mw: Floats
+    through_mw: Floats
+    is_exact: Flags
+    """Whether all the MW between are at that very price."""
 
 
 @dataclass(frozen=True)
@@ -160,110 +212,141 @@ class _Cleared:
     """Of the MW that are offered at that price."""
     tied_mw: Floats
     free: Flags
+    """Whether no limit holds the zone."""
     plain: Flags
 
 
 class _MeritOrder:
     def __init__(self, batch: Auction, demand: DemandLines, count: int) -> None:
-        self.batch, self.demand, self.count, zones = batch, demand, count, batch.zones
+        zones = batch.zones
+        self.batch = batch
+        self.demand = demand
+        self.count = count
         self.offers = OfferLines(batch.offers, len(zones))
         self.floor_mw = np.atleast_2d(_floor_mw(batch))
         self.ceiling_mw = np.atleast_2d(np.fmin(batch.cel_ceiling_mw, np.inf))
         self.forced_mw = np.minimum(self.floor_mw, self.offers.total_mw)
         self.sought_mw = np.atleast_2d(batch.subregion_sought_mw)
         self.limit_mw = np.atleast_2d(np.fmin(batch.transfers.limit_mw, np.inf))
-        self.weights = np.zeros((len(zones.subregions), len(zones)))
+        self.subregions = len(zones.subregions)
+        self.weights = np.zeros((self.subregions, len(zones)))
         self.weights[zones.link_subregion, zones.link_zone] = zones.link_weight
         self.home = self.weights.argmax(axis=0)
 
     def solve(self) -> SolvedBatch:
-        count, (subregions, zones) = self.count, self.weights.shape
-        rank, rounds = np.zeros((count, subregions), dtype=np.intp), np.zeros(count, dtype=np.intp)
-        areas = _Areas(np.arange(count), rank, np.zeros((count, zones)), np.zeros(count), np.zeros((count, 2)), rounds)
-        cleared, areas = self._round(areas)
+        cleared, areas = self._round(_Areas.whole(self.count, self.subregions, len(self.home)))
         while len(areas.rows):
-            rows, (again, areas) = areas.rows, self._round(areas)
-            for part, rows_again in zip(vars(cleared).values(), vars(again).values(), strict=True):
-                part[rows] = rows_again
+            rows = areas.rows
+            again, areas = self._round(areas)
+            for field in fields(cleared):
+                getattr(cleared, field.name)[rows] = getattr(again, field.name)
         return self._solved(cleared)
 
     def _round(self, areas: _Areas) -> tuple[_Cleared, _Areas]:
         """Clear each area. This also gives the scenarios that need another round, and their areas for it."""
-        rank, transfers, subregions = areas.rank, self.batch.transfers, len(self.weights)
-        together = rank[:, :, None] == rank[:, None, :]
-        shared = np.count_nonzero(~pick(together, self.home) & (self.weights > 0), axis=1) > 0
+        transfers = self.batch.transfers
         limit_mw = rows_of(self.limit_mw, areas.rows)
-        step = pick(rank, transfers.sink) - pick(rank, transfers.source)
-        flow_mw = np.where(step > 0, limit_mw, 0.0)
-        import_mw = sum_by(transfers.sink, flow_mw, subregions) - sum_by(transfers.source, flow_mw, subregions)
-        cleared = self._clear_zones(areas, together, shared, import_mw)
-        export_mw = self._by_subregion(cleared.cleared_mw) + import_mw - cleared.final_mw
-        over_mw, exporters = self._worst_export(together, export_mw, np.where(step == 0, limit_mw, 0.0))
-        settled, after = self._assumptions(areas, cleared, shared)
-        rise = pick(cleared.prices, transfers.sink) - pick(cleared.prices, transfers.source)
-        in_order = ((rise * np.sign(step) > CLEAR_PRICE) | (step == 0)).all(axis=1)
-        # On one step of demand, with no offer at its price, a full limit only stops the margins from evening out.
-        in_order |= (cleared.prices == cleared.prices[:, :1]).all(axis=1) & ~cleared.tied_mw.any(axis=1)
+        step_up = pick(areas.rank, transfers.sink) - pick(areas.rank, transfers.source)
+        layout = self._layout(areas, flow_mw=np.where(step_up > 0, limit_mw, 0.0))
+        cleared = self._clear_zones(areas, layout)
+
+        export_mw = self._by_subregion(cleared.cleared_mw) + layout.import_mw - cleared.final_mw
+        over_mw, exporters = self._worst_export(layout.together, export_mw, np.where(step_up == 0, limit_mw, 0.0))
+        settled, after = self._assumptions(areas, cleared, layout.shared)
         split = settled & cleared.plain & (over_mw > CLEAR_MW)
-        plain = cleared.plain & settled & in_order & (over_mw < -CLEAR_MW)
+        plain = settled & cleared.plain & (over_mw < -CLEAR_MW) & self._prices_are_in_order(cleared, step_up)
+
         after = replace(
-            after, rank=np.where(split[:, None], 2 * rank + ~exporters, rank), rounds=(areas.rounds + 1) * ~split
+            after,
+            rank=np.where(split[:, None], 2 * areas.rank + ~exporters, areas.rank),
+            rounds=np.where(split, 0, areas.rounds + 1),
         )
-        return replace(cleared, plain=plain), after.only(split | (~settled & (after.rounds < _MOST_ROUNDS)))
+        goes_on = split | (~settled & (after.rounds < _MOST_ROUNDS))
+        return replace(cleared, plain=plain), after.only(goes_on)
+
+    def _layout(self, areas: _Areas, flow_mw: Floats) -> _Layout:
+        transfers = self.batch.transfers
+        together = areas.rank[:, :, None] == areas.rank[:, None, :]
+        reaches_another_area = ~pick(together, self.home) & (self.weights > 0)
+        inflow_mw = sum_by(transfers.sink, flow_mw, self.subregions)
+        outflow_mw = sum_by(transfers.source, flow_mw, self.subregions)
+        return _Layout(together, shared=reaches_another_area.any(axis=1), import_mw=inflow_mw - outflow_mw)
+
+    def _prices_are_in_order(self, cleared: _Cleared, step_up: Ints) -> Flags:
+        """A full transfer must lead to a dearer area.
+
+        On one step of demand, with no offer at its price, a full limit may also just stop the margins from evening out.
+        """
+        transfers = self.batch.transfers
+        rise = pick(cleared.prices, transfers.sink) - pick(cleared.prices, transfers.source)
+        rises_with_rank = ((rise * np.sign(step_up) > CLEAR_PRICE) | (step_up == 0)).all(axis=1)
+        on_one_step = (cleared.prices == cleared.prices[:, :1]).all(axis=1) & ~cleared.tied_mw.any(axis=1)
+        return np.asarray(rises_with_rank | on_one_step)
 
     def _by_subregion(self, zone_mw: Floats) -> Floats:
         return (zone_mw[:, None] * self.weights).sum(axis=2)
 
     def _worst_export(self, together: Flags, export_mw: Floats, limit_mw: Floats) -> tuple[Floats, Flags]:
-        """The part of an area that most exceeds its limits to the rest of that area, and by how many MW."""
-        sets, transfers = _exporters(len(self.weights)), self.batch.transfers
+        """By how many MW a part of an area most exceeds its limits to the rest of that area, and which part."""
+        sets = _exporters(self.subregions)
         if not len(sets):
             return np.full(len(together), -np.inf), together[:, 0]
+        transfers = self.batch.transfers
         leaving = pick(sets, transfers.source) & ~pick(sets, transfers.sink)
         over_mw = (export_mw[:, None] * sets).sum(axis=2) - np.where(leaving, limit_mw[:, None], 0.0).sum(axis=2)
         area = together[:, sets.argmax(axis=1)]
-        over_mw[(sets & ~area).any(axis=2) | (sets == area).all(axis=2)] = -np.inf
+        is_no_part = (sets & ~area).any(axis=2) | (sets == area).all(axis=2)
+        over_mw[is_no_part] = -np.inf
         return over_mw.max(axis=1), sets[over_mw.argmax(axis=1)]
 
     def _assumptions(self, areas: _Areas, cleared: _Cleared, shared: Flags) -> tuple[Flags, _Areas]:
         """Whether the shared zones and the System curve came out as was assumed, and what to assume next."""
         settled = ((cleared.cleared_mw == areas.shared_mw) | ~shared).all(axis=1)
+        after = replace(areas, shared_mw=cleared.cleared_mw)
         if self.demand.system is None:
-            return settled, replace(areas, shared_mw=cleared.cleared_mw)
-        value, clear = self.demand.system.of_rows(areas.rows).value_at(cleared.final_mw.sum(axis=1))
-        miss, (last_value, last_miss) = value - areas.system_value, areas.tried.T
-        if some(areas.rank):
-            settled &= np.abs(miss) < 1e-11
-            cleared.plain[~clear] = False
-            secant = areas.system_value + miss * (areas.system_value - last_value) / (last_miss - miss)
-            value = np.where(
-                (areas.rounds > 0) & (np.abs(last_miss - miss) > 0) & (secant != areas.system_value), secant, value
-            )
-        tried = np.column_stack([areas.system_value, miss])
-        return settled, replace(areas, shared_mw=cleared.cleared_mw, system_value=value, tried=tried)
+            return settled, after
+        value, is_clear = self.demand.system.of_rows(areas.rows).value_at(cleared.final_mw.sum(axis=1))
+        miss = value - areas.system_value
+        if areas.rank.any():
+            settled &= np.abs(miss) < _SETTLED_VALUE
+            cleared.plain[~is_clear] = False
+            secant = areas.system_value + miss * (areas.system_value - areas.last_value) / (areas.last_miss - miss)
+            has_secant = (areas.rounds > 0) & (areas.last_miss != miss) & (secant != areas.system_value)
+            value = np.where(has_secant, secant, value)
+        return settled, replace(after, system_value=value, last_value=areas.system_value, last_miss=miss)
 
-    def _clear_areas(
-        self, areas: _Areas, together: Flags, shared: Flags, import_mw: Floats
-    ) -> tuple[Floats, Floats, Flags]:
-        """Each sub-region's price and Final PRMR, and whether they are plain."""
-        leader = together.argmax(axis=2)
-        leads = leader == np.arange(len(self.weights))
-        scenario, members = leads.nonzero()[0], together[leads]
-        rows, system = areas.rows[scenario], self.demand.system
-        given_mw = ((import_mw + self._by_subregion(areas.shared_mw * shared))[scenario] * members).sum(axis=1)
-        own = pick(members, self.home) & ~shared[scenario]
+    def _clear_areas(self, areas: _Areas, layout: _Layout) -> _Crossing:
+        """Each sub-region's price and Final PRMR, and whether each scenario is plain."""
+        each_subregion = np.arange(self.subregions)
+        leader = layout.together.argmax(axis=2)
+        leads = leader == each_subregion
+
+        # From here on there is a row for each area, in the order of their leaders.
+        scenario = leads.nonzero()[0]
+        rows = areas.rows[scenario]
+        members = layout.together[leads]
+        given_by_subregion_mw = layout.import_mw + self._by_subregion(areas.shared_mw * layout.shared)
         line = self.demand.of_areas(rows, members)
-        whole = line.plus(system.of_rows(rows)) if system and not some(areas.rank) else line
-        price, total_mw, plain = self._cross(rows, own, given_mw, whole, areas.system_value[scenario, None])
-        final_mw, sure = self.demand.share_out(rows, members, line, total_mw, rows_of(self.sought_mw, rows))
-        area = (leads.cumsum() - 1).take(leader + np.arange(0, leader.size, len(self.weights))[:, None])
-        final_mw = final_mw[area, np.arange(len(self.weights))]
-        return price[area], final_mw, ((plain & sure)[area] & (final_mw > CLEAR_MW)).all(axis=1)
+        whole_line = line
+        if self.demand.system and not areas.rank.any():
+            whole_line = line.plus(self.demand.system.of_rows(rows))
+        crossing = self._cross(
+            rows,
+            own=pick(members, self.home) & ~layout.shared[scenario],
+            given_mw=(given_by_subregion_mw[scenario] * members).sum(axis=1),
+            line=whole_line,
+            system_value=areas.system_value[scenario, None],
+        )
+        final_mw, is_sure = self.demand.share_out(rows, members, line, crossing.mw, rows_of(self.sought_mw, rows))
 
-    def _cross(
-        self, rows: Ints, own: Flags, given_mw: Floats, line: DemandLine, system_value: Floats
-    ) -> tuple[Floats, Floats, Flags]:
-        """Where each area's supply meets its demand: the price, the MW, and whether they are clear of any corner."""
+        area_led = (leads.cumsum() - 1).reshape(leads.shape)
+        area = np.take_along_axis(area_led, leader, axis=1)
+        final_mw = final_mw[area, each_subregion]
+        plain = (crossing.plain & is_sure)[area] & (final_mw > CLEAR_MW)
+        return _Crossing(crossing.price[area], final_mw, plain.all(axis=1))
+
+    def _cross(self, rows: Ints, *, own: Flags, given_mw: Floats, line: DemandLine, system_value: Floats) -> _Crossing:
+        """Where each area's supply meets its demand. It has its `own` zones' offers, and the MW that are given."""
         offers = self.offers
         least_mw = (rows_of(self.forced_mw, rows) * own)[:, None]
         most_mw = np.where(own, rows_of(self.ceiling_mw, rows), 0.0)[:, None]
@@ -272,82 +355,110 @@ class _MeritOrder:
             zone_mw = np.minimum(np.maximum(offers.mw_before(rows, places[:, :, None]), least_mw), most_mw)
             return zone_mw.sum(axis=2) + given_mw[:, None]
 
-        full, span, parts = np.zeros((len(rows), 1), dtype=np.intp), offers.size + 1, max(2, _PROBES // len(rows))
-        while span > 1:  # find how many places clear in full
-            span = -(-span // parts)
+        # Find how many places of the merit order clear in full.
+        full = np.zeros((len(rows), 1), dtype=np.intp)
+        parts = max(2, _PROBES // len(rows))
+        span = offers.size + 1
+        while span > 1:
+            span = math.ceil(span / parts)
             places = np.minimum(full + np.arange(1, parts) * span, offers.size)
-            fits = supply_mw(places) <= line.wanted_at(offers.price(rows, places - 1) - system_value)[0]
+            fits = supply_mw(places) <= line.wanted_at(offers.price(rows, places - 1) - system_value).mw
             full = np.minimum(full + span * fits.sum(axis=1, keepdims=True), offers.size)
+
+        # The next offer sets the price if demand wants part of it.
         price = offers.price(rows, full)
         tie = offers.places_below(rows, np.concatenate([price, np.nextafter(price, np.inf)], axis=1))
         below_mw, through_mw = supply_mw(tie).T
-        wanted_mw, high, low = (figure[:, 0] for figure in line.wanted_at(price - system_value))
-        price, in_part = price[:, 0], (wanted_mw > below_mw) & (full[:, 0] < offers.size)
-        on_offer = (price >= 0) & (below_mw + CLEAR_MW < wanted_mw) & (wanted_mw < through_mw - CLEAR_MW)
-        on_offer &= ((high == 0) | (high >= CLEAR_PRICE)) & ((low == 0) | (np.abs(low) >= CLEAR_PRICE))
+        wanted_mw, above, below = (figure[:, 0] for figure in line.wanted_at(price - system_value))
+        offer_price = price[:, 0]
+        in_part = (wanted_mw > below_mw) & (full[:, 0] < offers.size)
+        inside_offer = (offer_price >= 0) & (below_mw + CLEAR_MW < wanted_mw) & (wanted_mw < through_mw - CLEAR_MW)
+        inside_offer &= ((above == 0) | (above >= CLEAR_PRICE)) & ((below == 0) | (np.abs(below) >= CLEAR_PRICE))
         if self.demand.system:  # which may value MW beyond the last corner
-            on_offer &= low < 0
-        value, on_demand = line.value_at(below_mw)
-        on_demand &= (below_mw > 0) & (below_mw < line.mw[:, -1])
-        return (
-            np.where(in_part, price, value + system_value[:, 0]),
-            np.where(in_part, wanted_mw, below_mw),
-            np.where(in_part, on_offer, on_demand),
+            inside_offer &= below < 0
+
+        # Otherwise demand sets it.
+        value, inside_demand = line.value_at(below_mw)
+        inside_demand &= (below_mw > 0) & (below_mw < line.mw[:, -1])
+        return _Crossing(
+            price=np.where(in_part, offer_price, value + system_value[:, 0]),
+            mw=np.where(in_part, wanted_mw, below_mw),
+            plain=np.where(in_part, inside_offer, inside_demand),
         )
 
-    def _offered_at(self, rows: Ints, price: Floats) -> tuple[Floats, Floats, Flags]:
-        """Each zone's MW below about its price and up to about it, and whether all between are at that very price."""
-        edges = np.array([price - CLEAR_PRICE, price, np.nextafter(price, np.inf), price + CLEAR_PRICE]).swapaxes(0, 1)
-        least_mw, below_mw, through_mw, most_mw = self.offers.mw_before(
-            rows, self.offers.places_below(rows, edges)
-        ).swapaxes(0, 1)
-        return least_mw, most_mw, (least_mw == below_mw) & (through_mw == most_mw)
+    def _tie_at(self, rows: Ints, price: Floats) -> _Tie:
+        edges = np.stack([price - CLEAR_PRICE, price, np.nextafter(price, np.inf), price + CLEAR_PRICE], axis=1)
+        before_edges_mw = self.offers.mw_before(rows, self.offers.places_below(rows, edges))
+        least_mw, below_mw, through_mw, most_mw = before_edges_mw.swapaxes(0, 1)
+        return _Tie(least_mw, most_mw, is_exact=(least_mw == below_mw) & (through_mw == most_mw))
 
-    def _clear_zones(self, areas: _Areas, together: Flags, shared: Flags, import_mw: Floats) -> _Cleared:
-        prices, final_mw, plain = self._clear_areas(areas, together, shared, import_mw)
+    def _clear_zones(self, areas: _Areas, layout: _Layout) -> _Cleared:
+        prices, final_mw, plain = self._clear_areas(areas, layout)
         price = pick(prices, self.home)
-        price += ((prices[:, :, None] - price[:, None]) * self.weights).sum(axis=1)
-        floor_mw, ceiling_mw = rows_of(self.floor_mw, areas.rows), rows_of(self.ceiling_mw, areas.rows)
-        least_mw, most_mw, exact = self._offered_at(areas.rows, price)
-        raised, held = most_mw < floor_mw - CLEAR_MW, least_mw > ceiling_mw + CLEAR_MW
+        price += ((prices[:, :, None] - price[:, None]) * self.weights).sum(axis=1)  # exact for a zone in one area
+
+        # Each zone clears its offers below that price, unless a limit raises or holds it.
+        floor_mw = rows_of(self.floor_mw, areas.rows)
+        ceiling_mw = rows_of(self.ceiling_mw, areas.rows)
+        tie = self._tie_at(areas.rows, price)
+        raised = tie.through_mw < floor_mw - CLEAR_MW
+        held = tie.below_mw > ceiling_mw + CLEAR_MW
         free = ~(raised | held)
-        cleared_mw = np.where(free, least_mw, np.where(raised, rows_of(self.forced_mw, areas.rows), ceiling_mw))
-        tied_mw = (most_mw - least_mw) * free
-        open_mw = ((final_mw - import_mw - self._by_subregion(cleared_mw))[:, None] * together).sum(axis=2)
-        area_tied_mw = (self._by_subregion(tied_mw)[:, None] * together).sum(axis=2)
-        share = pick(ratio(open_mw, area_tied_mw, 0.0).clip(0.0, 1.0), self.home)
+        cleared_mw = np.where(free, tie.below_mw, np.where(raised, rows_of(self.forced_mw, areas.rows), ceiling_mw))
+
+        # The offers at that price share what their area still needs.
+        tied_mw = (tie.through_mw - tie.below_mw) * free
+        needed_mw = final_mw - layout.import_mw - self._by_subregion(cleared_mw)
+        area_needed_mw = (needed_mw[:, None] * layout.together).sum(axis=2)
+        area_tied_mw = (self._by_subregion(tied_mw)[:, None] * layout.together).sum(axis=2)
+        share = pick(ratio(area_needed_mw, area_tied_mw, 0.0).clip(0.0, 1.0), self.home)
         cleared_mw += share * tied_mw
-        inside = ((cleared_mw > floor_mw + CLEAR_MW) | (floor_mw == 0)) & (cleared_mw < ceiling_mw - CLEAR_MW)
-        plain &= ((open_mw > -1e-7) & (open_mw < area_tied_mw + 1e-7)).all(axis=1)
-        plain &= (~free | (inside & exact & ~(shared & (tied_mw > 0)))).all(axis=1)
-        return _Cleared(prices, final_mw, price, cleared_mw, share, tied_mw, free, plain)
+
+        balances = (area_needed_mw > -_BALANCE_MW) & (area_needed_mw < area_tied_mw + _BALANCE_MW)
+        inside_limits = ((cleared_mw > floor_mw + CLEAR_MW) | (floor_mw == 0)) & (cleared_mw < ceiling_mw - CLEAR_MW)
+        ties_in_two_areas = layout.shared & (tied_mw > 0)
+        zone_is_plain = ~free | (inside_limits & tie.is_exact & ~ties_in_two_areas)
+        return _Cleared(
+            prices=prices,
+            final_mw=final_mw,
+            zone_price=price,
+            cleared_mw=cleared_mw,
+            share=share,
+            tied_mw=tied_mw,
+            free=free,
+            plain=plain & balances.all(axis=1) & zone_is_plain.all(axis=1),
+        )
 
     def _transfer_mw(self, export_mw: Floats) -> Floats:
         """Each transfer carries what the sub-regions behind it export in all."""
         transfers = self.batch.transfers
         ends = tuple(zip(transfers.source.tolist(), transfers.sink.tolist(), strict=True))
-        behind = _subregions_behind(ends, len(self.weights))
+        behind = _subregions_behind(ends, self.subregions)
         return snapped(np.maximum((export_mw[:, None] * behind).sum(axis=2), 0.0))
 
     def _solved(self, cleared: _Cleared) -> SolvedBatch:
         """A zone that a limit holds takes the price of the offer that the limit cuts, or else that of a shortfall."""
-        margin, share, cleared_mw = cleared.zone_price, cleared.share, cleared.cleared_mw
+        price = cleared.zone_price
+        share = cleared.share
+        cleared_mw = cleared.cleared_mw
         plain = cleared.plain & self.offers.fits & (self.sought_mw > 0).all(axis=1)
         short = self.floor_mw > self.offers.total_mw + CLEAR_MW
-        if some(cut := ~cleared.free & ~short):
-            level = self.offers.price_at(cleared_mw)
-            before_mw, after_mw, exact = self._offered_at(np.arange(self.count), level)
-            inside = (level >= 0) & exact & (before_mw + CLEAR_MW < cleared_mw) & (cleared_mw < after_mw - CLEAR_MW)
+        cut = ~cleared.free & ~short
+        if cut.any():
+            cut_price = self.offers.price_at(cleared_mw)
+            tie = self._tie_at(np.arange(self.count), cut_price)
+            inside = (cut_price >= 0) & tie.is_exact
+            inside &= (tie.below_mw + CLEAR_MW < cleared_mw) & (cleared_mw < tie.through_mw - CLEAR_MW)
             plain &= (inside | ~cut).all(axis=1)
-            margin = np.where(cut, level, margin)
-            share = np.where(cut & inside, (cleared_mw - before_mw) / (after_mw - before_mw), share)
+            price = np.where(cut, cut_price, price)
+            share = np.where(cut & inside, (cleared_mw - tie.below_mw) / (tie.through_mw - tie.below_mw), share)
         return SolvedBatch(
             plain=plain,
-            award_mw=self.offers.awards(np.where(short, np.inf, margin), share),
+            award_mw=self.offers.awards(np.where(short, np.inf, price), share),
             cleared_mw=snapped(cleared_mw),
             shortfall_mw=snapped(np.maximum(self.floor_mw - cleared_mw, 0.0)),
             final_prmr_mw=snapped(cleared.final_mw),
             transfer_mw=self._transfer_mw(self._by_subregion(cleared_mw) - cleared.final_mw),
             subregion_price=snapped(cleared.prices),
-            zone_price=snapped(np.where(short, margin + self.batch.offer_cap + ABOVE_CAP, margin)),
+            zone_price=snapped(np.where(short, price + self.batch.offer_cap + ABOVE_CAP, price)),
         )

@@ -13,7 +13,8 @@ from pra.arrays import AnyArray, Floats, Ints
 from pra.auction.case.auction import Offers
 from pra.batch.rows import at, pick, rows_of, search
 
-_PLAN_PRICE = -1.0  # plans clear before other offers at $0
+_PLAN_PRICE = -1.0
+"""Plans clear before other offers at $0."""
 _UNITS_IN_MW = 2.0**40
 _MOST_MW = 2.0**62 / _UNITS_IN_MW
 
@@ -37,22 +38,26 @@ class _Order:
 
 def _merged(price: Floats, zone: Ints, units: AnyArray) -> tuple[Floats, Ints, AnyArray]:
     """Fewer to sort: a zone's segments that keep one price in every scenario, as most at $0 do, become one."""
-    marks = np.array([price[0], zone, np.where((price == price[0]).all(axis=0), -1, np.arange(len(zone)))])
+    keeps_its_price = (price == price[0]).all(axis=0)
+    marks = np.array([price[0], zone, np.where(keeps_its_price, -1, np.arange(len(zone)))])
     order = np.lexsort(marks)
     firsts = np.flatnonzero(np.diff(pick(marks, order), prepend=np.inf).any(axis=0))
-    return pick(price, order[firsts]), zone[order[firsts]], np.add.reduceat(pick(units, order), firsts, axis=1)
+    kept = order[firsts]
+    return pick(price, kept), zone[kept], np.add.reduceat(pick(units, order), firsts, axis=1)
 
 
 def _in_order(price: Floats, zone: Ints, zones: int) -> _Order:
     count, size = price.shape
     by_price, rising = _sorted(price)
     span = zones * (size + 1)
-    key = (zone * (size + 1)).astype(np.int32 if count * span < 2**31 else np.int64).take(by_price)
+    key_type = np.int32 if count * span < 2**31 else np.int64  # the narrower sorts twice as fast
+    key = (zone * (size + 1)).astype(key_type).take(by_price)
     key += np.arange(size, dtype=key.dtype)
     key.sort(axis=1)
     segment = at(by_price, key - np.sort(zone) * (size + 1))
     key += np.arange(0, count * span, span, dtype=key.dtype)[:, None]
-    return _Order(np.hstack([rising, np.full((count, 1), np.inf)]), segment, key.ravel(), span)
+    prices = np.hstack([rising, np.full((count, 1), np.inf)])
+    return _Order(price=prices, segment=segment, key=key.ravel(), span=span)
 
 
 def _sorted(price: Floats) -> tuple[Ints, Floats]:
@@ -72,7 +77,8 @@ def _sorted(price: Floats) -> tuple[Ints, Floats]:
     rising = at(price, order)
     for row in np.flatnonzero((rising[:, 1:] < rising[:, :-1]).any(axis=1)):
         again = rising[row].argsort(kind="stable")
-        order[row], rising[row] = order[row, again], rising[row, again]
+        order[row] = order[row, again]
+        rising[row] = rising[row, again]
     return order, rising
 
 
@@ -85,54 +91,69 @@ class OfferLines:
     """`rows` says which scenario each row of a question is about. Zones run along the last axis."""
 
     def __init__(self, offers: Offers, zones: int) -> None:
-        self._offers, self._offer_price = offers, np.where(offers.in_plan, _PLAN_PRICE, offers.price)
-        price, zone, mw = self._offer_price, offers.zone, np.atleast_2d(offers.mw)
+        self._offers = offers
+        self._offer_price = np.where(offers.in_plan, _PLAN_PRICE, offers.price)
+        mw = np.atleast_2d(offers.mw)
         self.fits = mw.sum(axis=1) < _MOST_MW
-        units = mw * _UNITS_IN_MW
-        units = np.rint(units, out=units).astype(np.int64)
+        scaled = mw * _UNITS_IN_MW
+        units = np.rint(scaled, out=scaled).astype(np.int64)
+        price = self._offer_price
+        zone = offers.zone
         if price.ndim == 1:
             self._order = _in_shared_order(price.tobytes(), zone.tobytes(), zones)
         else:
             price, zone, units = _merged(price, zone, units)
             self._order = _in_order(price, zone, zones)
-        self._price, self.size, segment = np.atleast_2d(price), len(zone), self._order.segment
+        self._price = np.atleast_2d(price)
+        self.size = len(zone)
+
+        # One running total goes through all the zones, so each zone's starts where the last one's ends.
+        segment = self._order.segment
         units = pick(units, segment[0]) if len(segment) == 1 else at(units, segment)
         self._units = np.empty((len(units), self.size + 1), dtype=np.int64)
         self._units[:, 0] = 0
         units.cumsum(axis=1, out=self._units[:, 1:])
         edges = pick(self._units, np.append(0, np.bincount(zone, minlength=zones).cumsum()))
-        self._start, self.total_mw = edges[:, :-1], (edges[:, 1:] - edges[:, :-1]) / _UNITS_IN_MW
+        self._zone_start = edges[:, :-1]
+        self.total_mw = (edges[:, 1:] - edges[:, :-1]) / _UNITS_IN_MW
         self._zone_key = np.arange(zones) * (self.size + 1)
 
     def price(self, rows: Ints, places: Ints) -> Floats:
         prices = self._order.price
-        return prices.take(places if len(prices) == 1 else places + rows[:, None] * (self.size + 1))
+        if len(prices) == 1:
+            return prices.take(places)
+        return prices.take(places + rows[:, None] * (self.size + 1))
 
     def places_below(self, rows: Ints, price: Floats) -> Ints:
         prices = self._order.price
         if len(prices) == 1:
             return prices[0].searchsorted(price)
-        return np.array([prices[row].searchsorted(some) for row, some in zip(rows.tolist(), price, strict=True)])
+        return np.array([prices[row].searchsorted(wanted) for row, wanted in zip(rows.tolist(), price, strict=True)])
 
     def mw_before(self, rows: Ints, places: Ints) -> Floats:
         """What each zone offers in the first so many places. `places` has three axes."""
-        keys, key, row = self._order.key, places + self._zone_key, rows[:, None, None]
+        key = places + self._zone_key
+        row = rows[:, None, None]
         if len(self._order.price) > 1:
+            keys = self._order.key
             found = keys.searchsorted((key + row * self._order.span).astype(keys.dtype)) + row
+        elif len(self._units) > 1:
+            found = self._order.before.take(key) + row * (self.size + 1)
         else:
-            found = self._order.before.take(key) + row * (self.size + 1) * (len(self._units) > 1)
-        return (self._units.take(found) - rows_of(self._start, rows)[:, None]) / _UNITS_IN_MW
+            found = self._order.before.take(key)
+        return (self._units.take(found) - rows_of(self._zone_start, rows)[:, None]) / _UNITS_IN_MW
 
     def price_at(self, mw: Floats) -> Floats:
         """In every scenario, the price of the segment that takes each zone past these MW."""
-        units = self._start + (mw * _UNITS_IN_MW).astype(np.int64)
+        units = self._zone_start + (mw * _UNITS_IN_MW).astype(np.int64)
         found = (search(self._units, units, "right") - 1).clip(0, self.size - 1)
         return at(self._price, at(self._order.segment, found))
 
     def awards(self, price: Floats, share: Floats) -> Floats:
         """In every scenario, each zone clears its segments below a price, and a share of those at it."""
-        zone, margin = self._offers.zone, pick(price, self._offers.zone)
-        row, tied = np.divmod(np.flatnonzero(self._offer_price == margin), len(zone))
-        award_mw = np.multiply(self._offers.mw, self._offer_price < margin, out=margin)
+        zone = self._offers.zone
+        zone_price = pick(price, zone)
+        row, tied = np.divmod(np.flatnonzero(self._offer_price == zone_price), len(zone))
+        award_mw = np.multiply(self._offers.mw, self._offer_price < zone_price, out=zone_price)
         award_mw[row, tied] = np.broadcast_to(self._offers.mw, award_mw.shape)[row, tied] * share[row, zone[tied]]
         return award_mw

@@ -11,6 +11,9 @@ import numpy as np
 
 from pra.arrays import AnyArray, Floats, Ints
 
+_ROWS_WORTH_HALVING = 80
+"""From this many rows on, halving them all at once is quicker than searching each."""
+
 
 def pick(values: AnyArray, places: Ints) -> AnyArray:
     """`values[places]`, in each row."""
@@ -55,7 +58,18 @@ def search(array: AnyArray, values: AnyArray, side: Literal["left", "right"] = "
     """`searchsorted`, for each row of values in its own sorted row of the array."""
     if len(array) == 1:
         return np.asarray(array[0].searchsorted(values, side))
-    return np.array([row.searchsorted(wanted, side) for row, wanted in zip(array, values, strict=True)])
+    if len(array) < _ROWS_WORTH_HALVING:
+        return np.array([row.searchsorted(wanted, side) for row, wanted in zip(array, values, strict=True)])
+    comes_before = np.less if side == "left" else np.less_equal
+    flat = array.ravel()
+    row_starts = np.arange(0, array.size, array.shape[1])[:, None]
+    place = row_starts + np.zeros(values.shape, dtype=np.intp)
+    span = array.shape[1]
+    while span > 1:
+        half = span // 2
+        place += half * comes_before(flat.take(place + half), values)
+        span -= half
+    return np.asarray(place - row_starts + comes_before(flat.take(place), values))
 
 
 def joined(parts: Sequence[Floats]) -> Floats:

@@ -100,7 +100,10 @@ class Family:
         stream = zlib.crc32(self.name.encode())
         if self.even:
             return EvenDraw(seed, stream, number % self.draws)
-        return np.random.default_rng([seed, stream, number % self.draws])
+        entropy = [seed, stream, number % self.draws]
+        if seed < 2**32:  # the same numbers, from a form that NumPy reads twice as fast
+            return np.random.Generator(np.random.PCG64(np.array(entropy, dtype=np.uint32)))
+        return np.random.default_rng(entropy)
 
 
 @dataclass(frozen=True)

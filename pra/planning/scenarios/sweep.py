@@ -35,7 +35,7 @@ ZONE_FIGURES = ("acp", "cleared_mw", "final_prmr_mw", "short", "separated")
 _PARTY_COLUMNS = ("participant", "lse", "seller", "buyer")
 _MOST_PARTY_ROWS = 5_000_000
 _MOST_IN_A_TASK = 400
-_LEAST_IN_A_BATCH = 100
+_LEAST_IN_A_BATCH = 200
 _FAMILIES_SAMPLED = 50
 
 
@@ -65,6 +65,7 @@ class Sweep:
     def __init__(
         self, inputs: Inputs, scenarios: Scenarios, parties: Sequence[str] = (), positions: bool = False
     ) -> None:
+        self._case = inputs
         self.what_if = WhatIf(inputs, scenarios)
         self.batcher = Batcher(self.what_if)
         self.warnings = list[str]()
@@ -157,7 +158,7 @@ class Sweep:
     @property
     def digest(self) -> str:
         scenarios = self.what_if.scenarios
-        parts = __version__, self.what_if.base.digest, self.places, self.parties, scenarios.seed, scenarios.families
+        parts = __version__, self._case.digest, self.places, self.parties, scenarios.seed, scenarios.families
         return hashlib.sha256(repr(parts).encode()).hexdigest()
 
 
