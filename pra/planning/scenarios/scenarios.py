@@ -72,7 +72,8 @@ class Family:
 
     def grid_point(self, number: int) -> list[str | float]:
         """The value of each row. The last row's changes fastest."""
-        point, values = number // (self.draws or 1), []
+        point = number // (self.draws or 1)
+        values = []
         for row in reversed(self.rows):
             point, choice = divmod(point, len(row.values))
             values.append(row.values[choice])
@@ -138,14 +139,19 @@ class Scenarios:
         first = numbers.start
         while first < numbers.stop:
             family, member = self.locate(first)
-            run = range(first, min(first + (family.draws - member % family.draws if family.draws else 1), numbers.stop))
+            draws_left = family.draws - member % family.draws if family.draws else 1
+            run = range(first, min(first + draws_left, numbers.stop))
             yield family, member, run
             first = run.stop
 
     def names(self, numbers: range) -> Iterator[str]:
         for family, member, run in self.points(numbers):
-            group, first = family.group(member), member % (family.draws or 1) + 1
-            yield from (f"{group} #{draw}" for draw in range(first, first + len(run))) if family.draws else [group]
+            group = family.group(member)
+            if family.draws:
+                first = member % family.draws + 1
+                yield from (f"{group} #{draw}" for draw in range(first, first + len(run)))
+            else:
+                yield group
 
     def name(self, number: int) -> str:
         return next(self.names(range(number, number + 1)))
@@ -154,22 +160,24 @@ class Scenarios:
         """The scenario with this name in the results. The only one needs no name."""
         if name is None and len(self) == 1:
             return 0
-        for family, start in zip(self.families, self.starts, strict=False):
-            for number in range(start, start + family.size) if name and name.startswith(family.name) else ():
-                if self.name(number) == name:
-                    return number
-        problem = (
-            f"There are {len(self):,} scenarios, so name one."
-            if name is None
-            else f"No scenario is named {quoted(name)}."
-        )
+        for family, numbers in self._numbers_of_families():
+            if name and name.startswith(family.name):
+                for number, own_name in zip(numbers, self.names(numbers), strict=True):
+                    if own_name == name:
+                        return number
+        if name is None:
+            problem = f"There are {len(self):,} scenarios, so name one."
+        else:
+            problem = f"No scenario is named {quoted(name)}."
         raise InputError(f"{problem} {suggestion(name or '', map(self.name, self.starts[:-1]))}")
+
+    def _numbers_of_families(self) -> Iterator[tuple[Family, range]]:
+        for family, start in zip(self.families, self.starts, strict=False):
+            yield family, range(start, start + family.size)
 
     def undrawn(self) -> list[int]:
         """The scenarios that are not random: the named ones, and then the points of grids."""
-        spans = [
-            range(start, start + f.size) for f, start in zip(self.families, self.starts, strict=False) if not f.draws
-        ]
+        spans = [numbers for family, numbers in self._numbers_of_families() if not family.draws]
         return [number for span in sorted(spans, key=lambda span: len(span) > 1) for number in span]
 
     def only(self, numbers: Iterable[int]) -> "Scenarios":
@@ -178,14 +186,19 @@ class Scenarios:
 
     def groups(self) -> Iterator[tuple[str, Sequence[int]]]:
         """What statistics are taken over: each set of draws, each grid with no draws, and the named rest."""
-        for family, start in zip(self.families, self.starts, strict=False):
-            for first in range(0, family.size, family.draws) if family.draws > 1 else []:
-                yield family.group(first), range(start + first, start + first + family.draws)
-            if family.size > 1 and family.draws <= 1:
-                yield family.name, range(start, start + family.size)
-        if single := [start for family, start in zip(self.families, self.starts, strict=False) if family.size == 1]:
-            yield "named scenarios", single
-        if self.weighted and len(self) > max(len(single), *(f.draws or f.size for f in self.families)):
+        named = []
+        for family, numbers in self._numbers_of_families():
+            if family.draws > 1:
+                for first in range(0, family.size, family.draws):
+                    yield family.group(first), numbers[first : first + family.draws]
+            elif family.size > 1:
+                yield family.name, numbers
+            else:
+                named.append(numbers.start)
+        if named:
+            yield "named scenarios", named
+        largest_group = max([len(named), *(family.draws or family.size for family in self.families)])
+        if self.weighted and len(self) > largest_group:
             yield "all scenarios, by weight", range(len(self))
 
 

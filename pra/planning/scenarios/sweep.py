@@ -2,7 +2,7 @@
 
 import hashlib
 from collections import Counter
-from collections.abc import Collection, Iterable, Mapping, Sequence
+from collections.abc import Collection, Iterable, Iterator, Mapping, Sequence
 from contextlib import suppress
 from dataclasses import dataclass
 from functools import cached_property
@@ -35,7 +35,7 @@ ZONE_FIGURES = ("acp", "cleared_mw", "final_prmr_mw", "short", "separated")
 _PARTY_COLUMNS = ("participant", "lse", "seller", "buyer")
 _MOST_PARTY_ROWS = 5_000_000
 _MOST_IN_A_TASK = 400
-_LEAST_IN_A_BATCH = 200
+_LEAST_IN_A_BATCH = 100
 _FAMILIES_SAMPLED = 50
 
 
@@ -174,11 +174,18 @@ def party_sizes(inputs: Inputs, rows: Iterable[Row]) -> Counter[str]:
                 size[name] += some
         size.update(dict.fromkeys(Contracts.of(inputs, auction).parties, 0))
     for row in rows:
-        named = dict(row.change.filters) if row.change.operation == "new" else {}
-        newcomers = [named.get("participant") or named.get("resource"), *map(named.get, _PARTY_COLUMNS)]
-        newcomers += map(str, row.values) if row.change.column in ("resource", *_PARTY_COLUMNS) else []
-        size.update(dict.fromkeys(filter(None, newcomers), 0))
+        size.update(dict.fromkeys(filter(None, _newcomers(row)), 0))
     return size
+
+
+def _newcomers(row: Row) -> Iterator[str]:
+    """The parties that a row may bring into the case. Some are blank."""
+    if row.change.operation == "new":
+        named = dict(row.change.filters)
+        yield named.get("participant") or named.get("resource", "")
+        yield from (named.get(column, "") for column in _PARTY_COLUMNS)
+    if row.change.column in ("resource", *_PARTY_COLUMNS):
+        yield from map(str, row.values)
 
 
 def refuse_strangers(asked: Iterable[str], parties: Collection[str]) -> None:

@@ -1,6 +1,7 @@
 """One scenario as a case of its own. It is an ordinary case: saving it and reading it back changes nothing."""
 
 from collections.abc import Iterable, Mapping, Sequence
+from dataclasses import replace
 from typing import NamedTuple
 
 import numpy as np
@@ -15,6 +16,8 @@ from pra.planning.scenarios.following import with_followers
 from pra.planning.scenarios.scenarios import Row, Scenarios
 from pra.posting.points import placed
 from pra.tables.read.numbers import significant
+from pra.tables.read.reader import read_frames
+from pra.tables.read.totals import check_sums
 from pra.tables.table import Notes, Table
 
 
@@ -115,6 +118,22 @@ def offer_caps(case: Inputs) -> Floats:
 def checked_case(tables: Mapping[str, Table]) -> Inputs:
     """Do what reading a file does: keep 15 digits, check each cell, and then run every check of a case."""
     return _checked({name: _as_saved(table) for name, table in tables.items()})
+
+
+def reading_warnings(case: Inputs) -> list[str]:
+    """What reading its file would add to a case's warnings: rows that repeat, or that look like totals."""
+    notes = Notes()
+    for name, table in case.tables.items():
+        if name == "settings" or len(table) < 2:
+            continue
+        frame = table.frame()
+        if frame.duplicated().any():  # reading takes long, so it is done only then
+            read_frames({name: frame}, [table.spec], notes)
+        else:
+            places = {column: column for column in table.columns}
+            check_sums(replace(table, rows=range(2, len(table) + 2), places=places), notes)
+    notes.raise_problems()
+    return notes.warnings
 
 
 def _checked(tables: Tables) -> Inputs:
