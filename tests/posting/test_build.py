@@ -10,7 +10,7 @@ import pra
 from pra.posting.stacks import assumed_stacks
 from pra.tables.write.xlsx_writer import is_unedited
 from tests.support.markets import CASES, shared, values
-from tests.support.postings import SMALL, SUMMER, miso_like_case, posting_of, write_posting
+from tests.support.postings import SMALL, SUMMER, miso_like_case, posting_of, tight_case, write_posting
 
 
 @pytest.fixture
@@ -73,6 +73,39 @@ def test_the_posting_of_any_case_builds_back_to_it(seed, tmp_path):
         assert zones["acp_built"].tolist() == approx(zones["acp"].tolist(), abs=0.005)
         assert zones["cleared_mw"].tolist() == approx(zones["committed_mw"].tolist(), abs=1)
         assert zones["offered_mw_built"].tolist() == approx(zones["offered_mw"].tolist(), abs=1)
+
+
+@pytest.mark.parametrize(
+    "seed",
+    [0, 27, 63, 65, 150, 38, 61, 130, 119, 133, 30, 68, 192],
+    ids=[*["short sub-region"] * 5, *["annual cap"] * 3, *["nearly short"] * 2, *["unposted price"] * 3],
+)
+def test_a_posting_that_the_audit_passes_builds(seed, tmp_path):
+    """Under vertical demand, an even seed's posting has one PRMR row, as MISO's has."""
+    case = tight_case(seed)
+    posted = posting_of(case, tmp_path / "posting")
+    if seed % 2 == 0 and not len(case.demand_curves):
+        posted.drop(columns="final_prmr_mw").to_csv(tmp_path / "posting" / "posted.csv", index=False)
+    assert pra.audit(tmp_path / "posting").findings.empty
+    zones = posted.merge(pra.clear(pra.build(tmp_path / "posting")).zones, on=["season", "zone"])
+    assert zones["acp_y"].tolist() == approx(zones["acp_x"].tolist(), abs=0.0101)
+    local = zones.query("zone != 'ERZ'")
+    assert local["cleared_mw"].tolist() == approx(local["committed_mw"].tolist(), abs=1)
+
+
+@pytest.mark.parametrize("name", ["half_cent", "other", "shortage"])
+def test_the_true_postings_that_were_refused(name):
+    posting = shared(f"cases/refused/posting_{name}")
+    zones = pd.read_csv(posting / "posted.csv").merge(pra.clear(pra.build(posting)).zones, on=["season", "zone"])
+    assert zones["acp_y"].tolist() == approx(zones["acp_x"].tolist(), abs=0.0101)
+
+
+def test_rounded_mw_behind_a_transfer_that_carries_nothing(build):
+    summer = ",Z1,Z2,Z3\nPRMR,1000,500,800\nCommitted,1000.1,500,799.9\nOffered,1100,500,950\nACP,90,90,20"
+    settings = "setting,value\nplanning_year,2024/25"
+    case = build(summer=summer, settings=settings, demand_curves=None, own_offers=None, transfer_limits=None)
+    assert pra.clear(case).zones["acp"].tolist() == approx([90, 90, 20])
+    assert sizes(case, "PRMR") == approx({"North/Central": 0.1, "South": -0.1})
 
 
 def test_without_offered_mw_nothing_goes_uncleared(build):

@@ -137,3 +137,84 @@ def test_no_unit_is_dropped_in_silence(tmp_path):
     assert any("row 4, column G (summer_mw): this unit has no MW" in warning for warning in unrated.warnings)
     with pytest.raises(pra.InputError, match=r"row 6, column F \(status\): 'Running' is not one of EIA's codes"):
         pra.build(write_posting(tmp_path / "posting", fleet=FLEET.replace("SB", "Running")))
+
+
+def fleet_mw(tmp_path, rows, **tables):
+    """The summer MW that each unit of Z1 is read to have, when each counts in full. Base is 100 MW of them."""
+    heading, *units = rows.splitlines()
+    base = {"plant_name": "Base", "technology": "coal", "summer_mw": "100", "balancing_authority": "MISO"}
+    first = ",".join(base.get(column, "") for column in heading.split(","))
+    fleet = "\n".join([f"{heading},state", *(f"{row},MN" for row in (first, *units))])
+    shares = "class,accredited_pct\ncoal,100\ncombined_cycle,100\ngas,50\nwind,20\nsolar,10\nstorage,40"
+    case = pra.build(write_posting(tmp_path / "posting", fleet=fleet, accreditation=shares, own_offers=None, **tables))
+    by_unit = case.offers.query("zone == 'Z1' and season == 'summer'").groupby("resource")["mw"].sum()
+    return (by_unit.drop("Base") * 100 / by_unit["Base"]).round().to_dict(), " ".join(case.warnings)
+
+
+BLOCK = "plant_name,generator_id,technology,unit_code,nameplate_mw,summer_mw"
+SHARED = {"A unit 1": 90, "A unit 2": 180}
+
+
+@pytest.mark.parametrize(
+    ("rows", "expected_mw", "warning"),
+    [
+        (f"{BLOCK}\nA,1,CC,B1,100,\nA,2,CC,B1,200,270", SHARED, ""),
+        (f"{BLOCK}\nA,1,CC,,100,\nA,2,CC,,200,270", SHARED, ""),
+        (f"{BLOCK}\nA,1,coal,B1,100,270\nA,2,coal,B1,200,270", SHARED, ""),
+        (f"{BLOCK}\nA,1,CC,B1,100,90\nA,2,CC,B1,100,90", {"A unit 1": 90, "A unit 2": 90}, ""),
+        (f"{BLOCK}\nA,1,CC,B1,100,\nA,2,CC,B1,200,180", {"A unit 1": 100, "A unit 2": 180}, "nameplate MW are used"),
+        ("plant_name,technology,summer_mw\nA,WND,100\nB,SUN,100\nC,MWH,100", {"A": 20, "B": 10, "C": 40}, ""),
+        (
+            "plant_name,technology,Energy Source 1,Prime Mover,summer_mw\nA,,NG,CA,100\nB,,NG,GT,100\nC,,WAT,PS,100",
+            {"A": 100, "B": 50, "C": 40},
+            "",
+        ),
+        ("plant_name,technology,summer_mw\nA,Windmill,100\nB,XYZ,100", {"A": 20, "B": 87}, "'XYZ' is not a technology"),
+        ("plant_name,kind_of_unit,summer_mw\nA,wind,100", {"A": 100}, "no column gives the units' technology"),
+        ("plant_name,technology,operational_status,summer_mw\nA,coal,existing,50\nB,coal,retired,50", {"A": 50}, ""),
+        (
+            "plant_name,technology,unit_status_2023,summer_mw\nA,coal,RE,50",
+            {"A": 50},
+            "'unit_status_2023' was not read",
+        ),
+        (
+            "plant_name,technology,balancing_authority,Balancing Authority Name,summer_mw\n"
+            "A,coal, ,Midcontinent Independent Transmission System Operator,50\nB,coal,,PJM LLC,50\nC,coal,,,50",
+            {"A": 50},
+            "'C' has no balancing authority",
+        ),
+        (
+            "plant_name,technology,Planned Retirement Month,Planned Retirement Year,summer_mw\n"
+            "A,coal,7,2025,50\nB,coal,8,2025,50\nC,coal,,2025,50\nD,coal,,2024,50",
+            {"B": 50, "C": 50},
+            "100 MW at 'A', 'D' are to retire",
+        ),
+        (
+            "plant_name,technology,planned_generator_retirement_date,summer_mw\nA,coal,2025-03-01,50\nB,coal,6/1/2026,50",
+            {"B": 50},
+            "'A' are to retire",
+        ),
+        ("plant_name,technology,operating_year,summer_mw\nA,coal,2026,50\nB,coal,2025,50", {"B": 50}, "had not begun"),
+        ("plant_id,plant_name,technology,summer_mw\n999, ,coal,50", {"Plant 999": 50}, ""),
+        (
+            "plant_name,generator_id,utility,technology,summer_mw\nA,1,X,coal,60\nA,1,Y,coal,40",
+            {"A unit 1 (X)": 60, "A unit 1 (Y)": 40},
+            "",
+        ),
+        (
+            "plant_name,generator_id,utility,technology,Percent Owned,summer_mw\nA,1,X,coal,60,200\nA,1,Y,coal,40,200",
+            {"A unit 1 (X)": 120, "A unit 1 (Y)": 80},
+            "",
+        ),
+        (
+            "plant_name,generator_id,utility,technology,summer_mw\nA,1,X,coal,50\nA,1,Y,coal,50",
+            {"A unit 1 (X)": 50, "A unit 1 (Y)": 50},
+            "each of the 2 owners",
+        ),
+    ],
+)
+def test_fleets_as_they_really_are(tmp_path, rows, expected_mw, warning):
+    found_mw, warnings = fleet_mw(tmp_path, rows)
+    assert found_mw == expected_mw
+    assert warning in warnings
+    assert warning or "row" not in warnings

@@ -1,5 +1,6 @@
 """Postings for tests: a small one by hand, and the posting that any cleared case would have."""
 
+import itertools
 import math
 import random
 
@@ -100,4 +101,51 @@ def miso_like_case(seed, constrained=1):
         transfer_limits=pd.DataFrame({"from": ["North", "South"], "to": ["South", "North"], "limit_mw": limit_mw}),
         demand_curves=None if shape == "vertical" else pd.DataFrame(curves),
         offers=pd.DataFrame(offers),
+    )
+
+
+def tight_case(seed):
+    """Up to three sub-regions, whose zones are often short or at a limit, so that every price rule comes into play."""
+    rng = random.Random(seed)
+    seasons = [("summer", 92), ("fall", 91), ("winter", 90), ("spring", 92)][: rng.choice([1, 2, 2, 4])]
+    subregions = ["North", "South", "West"][: rng.choice([1, 2, 2, 2, 3])]
+    home = {f"Z{i + 1}": subregions[i % len(subregions)] for i in range(rng.randint(len(subregions), 8))}
+    cone = {zone: rng.randint(110, 135) * 1000 for zone in home}
+    shape = rng.choice(["linear", "linear", "step", "vertical", "vertical"])
+    zones, offers, curves, transfers = [], [], [], []
+    for season, _ in seasons:
+        need_mw = dict.fromkeys(subregions, 0)
+        for zone, subregion in home.items():
+            prmr_mw = round(rng.uniform(500, 1500), 1)
+            need_mw[subregion] += prmr_mw
+            cel_mw = round(rng.uniform(0.03, 0.6) * prmr_mw, 1)
+            lcr_mw = min(round(rng.uniform(0.1, 1.02) * prmr_mw, 1), prmr_mw + cel_mw)
+            cil_mw = round(rng.uniform(0.05, 0.6) * prmr_mw, 1)
+            zones.append((zone, subregion, season, prmr_mw, cone[zone], lcr_mw, cil_mw, cel_mw))
+            supply_mw = rng.uniform(0.6, 2) * prmr_mw
+            offers.append((f"B{zone}", zone, season, round(supply_mw / 2, 1), 0))
+            for i in range(4):
+                price = round(rng.uniform(0, rng.choice([100, 1000])), 2)
+                offers.append((f"U{zone}{i}", zone, season, round(supply_mw / 8, 1), price))
+        offers.append(("Import", "ERZ", season, 100, 0))
+        for subregion in subregions:
+            prices = [rng.uniform(700, 1300), rng.uniform(150, 400), rng.uniform(20, 140), 0]
+            for share, price in zip([0.9, 1, 1.05, 1.15], prices, strict=True):
+                curves.append((subregion, season, round(share * need_mw[subregion], 1), round(price, 2)))
+        for pair in itertools.pairwise(subregions):
+            transfers += [(*ends, season, round(rng.uniform(50, 500), 1)) for ends in (pair, pair[::-1])]
+    south = rng.choice([0, 0.3, 1])
+    weights = [1 - south, south] if len(subregions) > 1 else [1]
+    settings = {"rules": rng.choice(["papers", "in_force"]), "planning_year": rng.choice(["2024/25", "2025/26"])}
+    zone_columns = ["zone", "subregion", "season", "initial_prmr_mw", "cone_usd_mw_year", "lcr_mw", "cil_mw", "cel_mw"]
+    return pra.Case(
+        settings=settings | ({"demand": shape} if shape == "vertical" else {"curve_shape": shape}),
+        seasons=pd.DataFrame(seasons, columns=["season", "days"]),
+        zones=pd.DataFrame(zones, columns=zone_columns),
+        external_zones=pd.DataFrame({"zone": "ERZ", "subregion": subregions[:2], "weight": weights}).query(
+            "weight > 0"
+        ),
+        transfer_limits=pd.DataFrame(transfers, columns=["from", "to", "season", "limit_mw"]),
+        demand_curves=None if shape == "vertical" else pd.DataFrame(curves, columns=["curve", "season", "mw", "price"]),
+        offers=pd.DataFrame(offers, columns=["resource", "zone", "season", "mw", "price"]),
     )
