@@ -5,7 +5,7 @@ from typing import TYPE_CHECKING, Annotated
 
 import typer
 
-from pra.cli.common import say, warn, wrote
+from pra.cli.common import warn, wrote
 from pra.cli.output import JsonOption, default_path
 
 if TYPE_CHECKING:
@@ -118,12 +118,12 @@ def _print_owners(case: "Inputs") -> None:
         print()
     for row in calibration[calibration["figure"].str.startswith(LEFT_OUT_FIGURE)].itertuples():
         reason = row.figure.removeprefix(LEFT_OUT_FIGURE)
-        say(f"In {row.place}, {mw(round(row.size, 1))} of the fleet are left out {reason}. {row.note}")
+        print(f"In {row.place}, {mw(round(row.size, 1))} of the fleet are left out {reason}. {row.note}")
     scales = calibration[calibration["figure"] == SCALE_FIGURE].sort_values("size")
     if len(scales):
         least = scales.iloc[0]
         most = scales.iloc[-1]
-        say(
+        print(
             f"The fleet's units are scaled to the posted MW, by factors from {least['size']:.2f} ({least['place']} in "
             f"{least['season']}) to {most['size']:.2f} ({most['place']} in {most['season']})."
         )

@@ -6,11 +6,11 @@ utility is that party's. A name that is only near a party's or a resource's gets
 
 from collections import defaultdict
 from collections.abc import Iterable, Mapping, Sequence
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 
-from pra.auction.case.customers import state_code
 from pra.posting.accreditation import class_of
 from pra.posting.fleet import Fleet, Unit
+from pra.posting.named_units import closed_units, refuse_without_fleet, with_parties
 from pra.posting.near_names import (
     is_near_company,
     is_near_plant,
@@ -75,10 +75,10 @@ class Owners:
     def units(self, fleet: Fleet) -> list[Unit]:
         """The units that are to offer, in their merit order, each with its party."""
         if not fleet.units:
-            self._refuse_tables_that_need_a_fleet()
+            refuse_without_fleet(self.tables, self.notes)
             return []
-        units = self._with_parties(fleet.units)
-        closed = self._closed(units, fleet.plants_left_out)
+        units = with_parties(fleet.units, self.parties, self.tables["utilities"], self.notes)
+        closed = closed_units(units, fleet.plants_left_out, self.tables["closed_plants"], self.notes)
         self.notes.raise_problems()
         self._note_left_out(closed, "as closed", "The closed_plants table strikes them")
         units = _without(units, closed)
@@ -108,80 +108,6 @@ class Owners:
             )
             resources.append(resource)
         return resources
-
-    def _refuse_tables_that_need_a_fleet(self) -> None:
-        for table in (self.tables["utilities"], self.tables["closed_plants"]):
-            if len(table):
-                self.notes.problems.append(
-                    f"{table.source}: this table is about a fleet's units, and there is no fleet. "
-                    "Give one with --fleet, or as the posting's fleet table."
-                )
-        self.notes.raise_problems()
-
-    def _with_parties(self, units: Sequence[Unit]) -> list[Unit]:
-        """A row of utilities wins over an exact name, and both win over a row for a whole state."""
-        party_of = self._utility_rows(units)
-        exact = {key(party): party for party in reversed(self.parties)}
-        owned = []
-        for unit in units:
-            utility = key(unit.utility)
-            party = party_of.get((utility, unit.state)) or party_of.get((utility, ""))
-            party = party or exact.get(utility) or party_of.get(("", unit.state), "")
-            owned.append(replace(unit, party=party))
-        return owned
-
-    def _utility_rows(self, units: Sequence[Unit]) -> dict[tuple[str, str], str]:
-        """The party, by the key of a fleet utility and by state. Either of those may be blank."""
-        table = self.tables["utilities"]
-        utilities = list(dict.fromkeys(unit.utility for unit in units))
-        places = {(key(unit.utility), unit.state) for unit in units}
-        places |= {(utility, "") for utility, _ in places} | {("", state) for _, state in places}
-        first_row: dict[tuple[str, str], int] = {}
-        for i, (typed, state) in enumerate(zip(table["fleet_utility"], table["state"], strict=True)):
-            place = (key(typed), state_code(state))
-            if not typed and not state:
-                self.notes.refuse(table, [i], "fleet_utility", "enter a utility of the fleet, or a state.")
-            elif typed and (key(typed), "") not in places:
-                near = [utility for utility in utilities if is_near_company(typed, utility)]
-                hint = f"Did you mean {listed(near, 4)}?" if near else suggestion(typed, utilities)
-                why = f"{quoted(typed)} has no unit in the fleet that is in MISO and in service. {hint}"
-                self.notes.refuse(table, [i], "fleet_utility", why)
-            elif place not in places:
-                why = f"the fleet has no such unit in {quoted(state)}. Check this state, and the fleet's state column."
-                self.notes.refuse(table, [i], "state", why)
-            elif table["party"][first_row.setdefault(place, i)] != table["party"][i]:
-                first = first_row[place]
-                why = f"row {table.rows[first]} gives these units to {quoted(table['party'][first])}. Keep one."
-                self.notes.refuse(table, [i], "fleet_utility", why)
-        return {place: table["party"][i] for place, i in first_row.items()}
-
-    def _closed(self, units: Sequence[Unit], plants_left_out: Iterable[str]) -> list[Unit]:
-        table = self.tables["closed_plants"]
-        already_out = set(map(key, plants_left_out))
-        closed: list[Unit] = []
-        for i, typed in enumerate(table["plant_name"]):
-            generator = table["generator_id"][i]
-            found = [unit for unit in units if key(typed) in (key(unit.plant), key(unit.name))]
-            found = [unit for unit in found if table["plant_id"][i] in ("", unit.plant_id)]
-            plants = {unit.plant_id: f"{unit.plant_id} of {unit.utility}" for unit in found}
-            chosen = [unit for unit in found if key(generator) in ("", key(unit.generator_id))]
-            if len(plants) > 1:
-                why = f"the fleet has {len(plants)} plants of this name: {listed(plants.values())}. Enter its plant_id."
-                self.notes.refuse(table, [i], "plant_name", why)
-            elif chosen:
-                closed += chosen
-            elif key(typed) in already_out:
-                why = "the fleet has no such unit in MISO and in service, so this row changes nothing."
-                self.notes.warn(table, [i], "plant_name", why)
-            elif found:
-                why = f"{quoted(typed)} has no such unit. Choose from {listed(unit.generator_id for unit in found)}."
-                self.notes.refuse(table, [i], "generator_id", why)
-            else:
-                known = dict.fromkeys(unit.plant for unit in units)
-                near = [plant for plant in known if is_near_plant(typed, plant)]
-                hint = f"Did you mean {listed(near, 4)}?" if near else suggestion(typed, known)
-                self.notes.refuse(table, [i], "plant_name", f"{quoted(typed)} is not a plant of the fleet. {hint}")
-        return list(dict.fromkeys(closed))
 
     def _replaced(self, units: Sequence[Unit]) -> tuple[list[Unit], list[OwnResource]]:
         """The units for which own resources stand, and the own resources that stand for none."""
@@ -230,11 +156,15 @@ class Owners:
                 f"and {mw(round(rest_mw))} accredited in the fleet ({plants})."
             )
             if is_whole:
-                done = "They are taken to be the same MW, so the fleet's are left out. If it has both, set takes_units"
-                done += " to yes in the utilities table. If not, set it to no."
+                done = (
+                    "They are taken to be the same MW, so the fleet's are left out. If that is right, set takes_units "
+                    "to no in the utilities table. If it has both, set it to yes."
+                )
             else:
-                done = "It is given both. If that is right, set takes_units to yes in the utilities table. If some are"
-                done += " the same MW, name them for their plants, or set it to no."
+                done = (
+                    "It is given both. If that is right, set takes_units to yes in the utilities table. If some are "
+                    "the same MW, name them for their plants, or set it to no."
+                )
             self.notes.warn(self.offers, [unnamed[0].record], "resource", f"{facts} {done}")
         if not is_whole:
             return []

@@ -218,3 +218,21 @@ def test_fleets_as_they_really_are(tmp_path, rows, expected_mw, warning):
     assert found_mw == expected_mw
     assert warning in warnings
     assert warning or "row" not in warnings
+
+
+@pytest.mark.parametrize(
+    "name",
+    [
+        "eia_block_rating",
+        "eia_blank_authority",
+        "eia_planned_retirement",
+        "eia_nameless_row",
+        "fleet_fuel_codes",
+        "fleet_unread_column",
+        "fleet_joint_owners",
+    ],
+)
+def test_a_fleet_as_saved_builds_as_its_clean_twin(name):
+    given, clean = (pra.build(shared(f"cases/as_saved/{name}/{twin}")) for twin in ("given", "clean"))
+    assert given.offers[["zone", "mw"]].equals(clean.offers[["zone", "mw"]])
+    assert len(clean.warnings) == 1

@@ -8,14 +8,14 @@ import pra
 from tests.support.markets import shared, values
 from tests.support.postings import SUMMER, write_posting
 
-FLEET = """plant_name,generator_id,utility,state,technology,summer_mw
-Lake,1,"Lakeland Power, LLC",MN,coal,100
-Lake,2,"Lakeland Power, LLC",MN,coal,100
-Marsh,1,"Lakeland Power, LLC",MN,gas,200
-Bluff,1,Hill Energy Co,MN,coal,400
-Prairie,1,Windco,ND,coal,100
-Dam,1,Riverco,WI,coal,470
-Corn,1,Hill Energy Co,IA,coal,900"""
+FLEET = """plant_name,generator_id,utility,state,technology,summer_mw,balancing_authority
+Lake,1,"Lakeland Power, LLC",MN,coal,100,MISO
+Lake,2,"Lakeland Power, LLC",MN,coal,100,MISO
+Marsh,1,"Lakeland Power, LLC",MN,gas,200,MISO
+Bluff,1,Hill Energy Co,MN,coal,400,MISO
+Prairie,1,Windco,ND,coal,100,MISO
+Dam,1,Riverco,WI,coal,470,MISO
+Corn,1,Hill Energy Co,IA,coal,900,MISO"""
 ALL_CLEARED = SUMMER.replace("2,470.0", "2,370.0")
 LAKELAND = 'party,fleet_utility\nLakeland Power,"Lakeland Power, LLC"'
 LAKE_OFFERS = "resource,zone,mw,price,participant\nLake 1,Z1,100,0,Lakeland Power\nLake 2,Z1,100,0,Lakeland Power"
