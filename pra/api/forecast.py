@@ -13,7 +13,7 @@ from pra.api.progress import Progress, in_stage
 from pra.api.report import Report
 from pra.errors import InputError
 from pra.planning.forecast import forecast as forecasting
-from pra.planning.forecast.next_year import read_next_year
+from pra.planning.forecast.next_year import IN_A_REPORT, read_next_year
 from pra.planning.routes import Route
 from pra.posting.inputs import is_posting
 from pra.report.planning.forecast import word_forecast
@@ -21,15 +21,13 @@ from pra.tables.run import Run
 
 _BATCHED_IN_ONE = 12
 """So many auctions of a forecast's batches are as much work as one alone, beside the start of a process."""
-NEXT_PREFIX = "next_"
-"""A full workbook holds the tables of NEXT under this prefix, beside the cases' tables of the same names."""
 
 
 class Forecast(Report):
     """A `Report`, with the future that it drew, which `sweep`, `retire`, `strategy` and `elect` can take."""
 
     def __init__(self, _found: forecasting.Forecast, _sources: Sequence[Path]) -> None:
-        given = {NEXT_PREFIX + name: table.frame() for name, table in _found.coming.tables.items() if len(table)}
+        given = {IN_A_REPORT + name: table.frame() for name, table in _found.coming.tables.items() if len(table)}
         answer = word_forecast(_found, Run("forecast", asdict(_found.question), given))
         super().__init__(replace(answer, other_sources=_sources))
         self._found = _found

@@ -43,15 +43,22 @@ def clear_batch(year: Sequence[AuctionBatch], settings: Settings, count: int) ->
     """Each season of `count` scenarios. Only one that needs the optimization or a price rule is taken on its own."""
     _keep_freed_memory()
     seasons = [_Season(batch, settings, count) for batch in year]
+    stand_alone = settings.rule_set.shortage_pricing == "seasonal_cone" and not settings.link_seasons
+    for together in [[season] for season in seasons] if stand_alone else [seasons]:
+        _apply_rules(together, settings)
+    return [season.cleared() for season in seasons]
+
+
+def _apply_rules(seasons: Sequence["_Season"], settings: Settings) -> None:
+    """For seasons that a rule can tie together: a link, or a shortage price that they share."""
     is_final = np.all([season.is_final for season in seasons], axis=0)
     for row in np.flatnonzero(~is_final).tolist():
-        if any(batch.links for batch in year):
-            cleared_year = clear_year([batch.alone(row) for batch in year], settings)
+        if any(season.batch.links for season in seasons):
+            cleared_year = clear_year([season.batch.alone(row) for season in seasons], settings)
         else:
             cleared_year = apply_price_rules([season.solved_alone(row) for season in seasons], settings)
         for season, cleared in zip(seasons, cleared_year, strict=True):
             season.keep(row, cleared)
-    return [season.cleared() for season in seasons]
 
 
 def clear_year(auctions: Sequence[Auction], settings: Settings) -> list[ClearedSeason]:
@@ -142,9 +149,10 @@ def _needs_no_rule(solved: SolvedBatch, batch: AuctionBatch, demands: Sequence[D
     """The scenarios in which no cap, shortage, truncation or link can move a price."""
     if settings.truncation_pct or batch.links:
         return np.zeros(len(solved.plain), dtype=bool)
-    highest_price = np.maximum(solved.zone_price.max(axis=1), solved.subregion_price.max(axis=1))
-    lowest_cap = np.array([demand.price_cap.min() for demand in demands])
-    no_rule: Flags = (highest_price <= lowest_cap) & (solved.shortfall_mw.max(axis=1) <= SOME_MW)
+    subregion_cap = np.array([demand.price_cap for demand in demands])
+    zone_cap = np.array([batch.zones.highest(cap) for cap in subregion_cap])
+    under_caps = (solved.subregion_price <= subregion_cap).all(axis=1) & (solved.zone_price <= zone_cap).all(axis=1)
+    no_rule: Flags = under_caps & (solved.shortfall_mw.max(axis=1) <= SOME_MW)
     if settings.demand == "vertical":
         no_rule &= (solved.final_prmr_mw >= batch.subregion_sought_mw - SOME_MW).all(axis=1)
     return no_rule

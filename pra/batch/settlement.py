@@ -102,6 +102,8 @@ def season_bills(
     parties: Sequence[str],
 ) -> Bills:
     """Make `obligations` and `contracts` with ROWS as their tally."""
+    if not parties:
+        return Bills(*np.zeros((len(Bills._fields), *awards.acp.shape[:-1], 0)))
     ledger = _Ledger(Basis(awards, obligations, settings.days_in_year, ROWS))
     return Bills(
         cost_cents=_by_party(awards.auction.loads.lse, _whole_cents(ledger.cost_usd), parties),

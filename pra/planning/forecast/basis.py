@@ -58,6 +58,10 @@ def basis_of(
             ("CEL", "cel_mw", "cil_cel_sd_pct"),
         ):
             yield season.drawn(figure, season.by_zone(column), getattr(choices, setting), setting, column=column)
+        if any("chance_pct" in row.cells and row.cells.get("column") == "lcr_mw" for row in season.own_rows):
+            figure = f"A drop of {choices.lcr_drop_pct:g}% in an LCR"
+            source = GIVEN if "lcr_drop_chance_pct" in coming.chosen else ASSUMED
+            yield Basis(figure, season.name, DRAWN, probability_pct=choices.lcr_drop_chance_pct, sd_source=source)
         if len(central.inputs.tables["transfer_limits"]):
             yield Basis("RDT limits", season.name, season.by_table("transfer_limits"))
         level_pct, slope_pct = spreads.offer_level_pct, spreads.offer_slope_pct
@@ -83,6 +87,10 @@ class _Season(NamedTuple):
     rows: Sequence[DrawnRow]
     zones: Sequence[str]
 
+    @property
+    def own_rows(self) -> list[DrawnRow]:
+        return [row for row in self.rows if row.is_random and row.cells.get("season", self.name) == self.name]
+
     def for_system(self, column: str) -> str:
         return CARRIED_OVER if self.coming.of_season(column, self.name) is None else GIVEN
 
@@ -100,10 +108,7 @@ class _Season(NamedTuple):
     ) -> Basis:
         """A figure that is drawn only if the scenario table has a random row for it in this season."""
         is_drawn = sd_pct and any(
-            (row.cells.get("column") == column if column else row.figure == figure)
-            and row.cells.get("season", self.name) == self.name
-            and row.is_random
-            for row in self.rows
+            row.cells.get("column") == column if column else row.figure == figure for row in self.own_rows
         )
         if not is_drawn:
             return Basis(figure, self.name, basis)

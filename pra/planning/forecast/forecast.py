@@ -15,6 +15,7 @@ from pra.errors import InputError
 from pra.parallel import Pool, Progress
 from pra.planning.forecast import drivers
 from pra.planning.forecast.basis import basis_of
+from pra.planning.forecast.blocks import in_blocks
 from pra.planning.forecast.central import Central, central_case
 from pra.planning.forecast.history import History, history_for
 from pra.planning.forecast.next_year import NextYear
@@ -35,7 +36,7 @@ DRAWS = 4096
 """Enough that another seed moves no median by 5% on a real year. Even sampling does best with a power of two."""
 TAIL_WEIGHT = 0.2
 MOST_DRAWS = 100_000
-_DRAWS_FOR_DRIVERS = 512
+_DRAWS_FOR_DRIVERS = 256
 _FEW_DRAWS = 500
 
 
@@ -85,7 +86,7 @@ def make_forecast(
     causes = drivers.rows_of_causes(rows)
     figures = drivers.rows_of_figures(rows, central.doubts)
     again = min(family.draws, _DRAWS_FOR_DRIVERS)
-    runs = _Runs(central.inputs, pool, progress, family.draws + again * len({*causes.values(), *figures.values()}))
+    runs = _Runs(in_blocks(central), pool, progress, family.draws + again * len({*causes.values(), *figures.values()}))
     sweep, drawn, failures = runs.cleared(family, parties)
     notes.warnings += _on_draws(family, failures)
     seasons = sweep.seasons(drawn[~np.isnan(drawn[:, 0])])

@@ -1,21 +1,21 @@
 """Read NEXT, and check each of its tables against last year's case."""
 
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from pathlib import Path
 
 import numpy as np
 import pandas as pd
 
 from pra.arrays import names
-from pra.auction.case.inputs import Inputs
+from pra.auction.case.inputs import Inputs, table_names
 from pra.planning.forecast.schema import CHANGED_SETTINGS, CHOICES, TABLES, Choices
 from pra.posting.accreditation import MISO_SEASONS, class_of, not_a_technology
 from pra.posting.schema import ERZ
 from pra.posting.zone_names import ZoneNames, is_erz
 from pra.tables.checks import given, refuse_twins, refuse_unknown
 from pra.tables.columns import SYSTEM
-from pra.tables.read.reader import read_frames, read_tables
+from pra.tables.read.reader import INPUT_PREFIX, read_frames, read_tables
 from pra.tables.read.settings import read_setting_values
 from pra.tables.seasons import rows_in, season_key
 from pra.tables.spelling import key, listed, quoted, suggestion
@@ -24,9 +24,12 @@ from pra.tables.words import mw, usd
 from pra.tables.years import first_year, not_a_year, year_name
 
 Source = Path | Mapping[str, pd.DataFrame]
+IN_A_REPORT = "next_"
+"""A forecast's workbook holds NEXT under this prefix, beside the case's tables of the same names."""
 NET_CONES = ("net_cone_usd_mw_year", "last_net_cone_usd_mw_year")
 LIMITS = ("lcr_mw", "cil_mw", "cel_mw")
 _ZONE_FIGURES = ("cone_usd_mw_year", "initial_prmr_mw", *LIMITS)
+_YEARLY = ("cone_usd_mw_year", *NET_CONES)
 _MOST_YEARS_AHEAD = 10
 _LIKELY_FACTOR = 1.15
 _POSSIBLE_FACTOR = 3.0
@@ -56,7 +59,7 @@ class NextYear:
     def record(self, table: str, column: str, season: str, zone: str = "") -> int | None:
         """The record that gives a figure, if one does."""
         rows = self.tables[table]
-        for record in rows_in(rows, season).tolist():
+        for record in _records_for(rows, column, season):
             if not np.isnan(rows[column][record]) and (not zone or rows["zone"][record] == zone):
                 return int(record)
         return None
@@ -70,9 +73,14 @@ class NextYear:
         return None if record is None else float(self.tables["zones"][column][record])
 
 
+def _records_for(table: Table, column: str, season: str) -> list[int]:
+    """A yearly figure holds for every season, in whichever season's row it stands."""
+    return list(range(len(table))) if column in _YEARLY else rows_in(table, season).tolist()
+
+
 def read_next_year(source: Source, last: Inputs) -> NextYear:
     notes = Notes()
-    tables = read_tables(source, TABLES, notes) if isinstance(source, Path) else read_frames(source, TABLES, notes)
+    tables = _read(source, notes)
     notes.raise_problems()
     values, records = read_setting_values(tables["settings"], (*CHANGED_SETTINGS, *CHOICES), notes)
     first = _first_year(tables["settings"], values, records, last, notes)
@@ -102,6 +110,15 @@ def read_next_year(source: Source, last: Inputs) -> NextYear:
     _check_sums(coming, last, notes)
     notes.raise_problems()
     return coming
+
+
+def _read(source: Source, notes: Notes) -> dict[str, Table]:
+    if not isinstance(source, Path):
+        return read_frames(source, TABLES, notes)
+    if not source.is_file() or key(f"{INPUT_PREFIX}{IN_A_REPORT}settings") not in map(key, table_names(source)):
+        return read_tables(source, TABLES, notes)
+    stored = read_tables(source, [replace(spec, name=IN_A_REPORT + spec.name, synonyms=()) for spec in TABLES], notes)
+    return {spec.name: replace(stored[IN_A_REPORT + spec.name], spec=spec) for spec in TABLES}
 
 
 def _first_year(
@@ -218,15 +235,16 @@ def _refuse_two_figures(zones: Table, column: str, seasons: Sequence[str], notes
     faults: dict[int, str] = {}
     for season in seasons:
         first_of: dict[str, int] = {}
-        for record in rows_in(zones, season).tolist():
+        for record in _records_for(zones, column, season):
             if np.isnan(zones[column][record]):
                 continue
             first = first_of.setdefault(zones["zone"][record], record)
             if zones[column][record] != zones[column][first]:
-                faults[record] = (
-                    f"row {zones.rows[first]} gives {quoted(zones['zone'][record])} another {column} for {season}. "
-                    "Keep one. A blank season means every season."
-                )
+                clash = f"row {zones.rows[first]} gives {quoted(zones['zone'][record])} another {column}"
+                if column in _YEARLY:
+                    faults[record] = f"{clash}. It is one figure for the whole year, so keep one."
+                else:
+                    faults[record] = f"{clash} for {season}. Keep one. A blank season means every season."
     notes.refuse(zones, faults, column, faults.__getitem__)
 
 

@@ -57,6 +57,8 @@ class UnitCheck(NamedTuple):
     price_limit: float
     set_by: str
     conduct_test: str
+    price_in_case: float
+    """That of its dearest segment, on which the forecast's position rests."""
 
 
 def in_steps(mw: float, step_mw: float) -> float:
@@ -175,6 +177,7 @@ def _units(case: Inputs, auction: Auction, party: str, choices: Choices) -> Iter
                 price_limit=float(highest[dearest]),
                 set_by=set_by,
                 conduct_test=NOT_TESTED if np.isnan(references[dearest]) and kind == "offer" else PASSES,
+                price_in_case=float(own.price[its].max()),
             )
             yield [OfferRow(resource, zone, auction.season, *segment, party, kind) for segment in segments], check
 

@@ -68,7 +68,10 @@ def party_rows(
     rows["quotes"] += _quotes(coming, exposures, aversion, step_mw)
     offer, checks = offer_to_submit(central.inputs, party, central.doubts, coming.choices)
     rows["offer"] += offer
-    rows["offer_checks"] += checks
+    drawn = {exposure.season: exposure for exposure in exposures}
+    for check in checks:
+        acp = drawn[check.season].acp[:, drawn[check.season].zones.index(check.zone)]
+        rows["offer_checks"].append((*check, round(100 * float(np.mean(acp >= check.highest_price)), 9)))
     return rows
 
 

@@ -37,6 +37,13 @@ class Choices:
     lcr_sd_pct: float = number_setting(
         3.0, "The standard deviation of each LCR that is not given. An assumption.", PERCENT, 20
     )
+    lcr_drop_chance_pct: float = number_setting(
+        30.0,
+        "The chance that an LCR that is not given also drops, as new lines can make it. An assumption.",
+        PERCENT,
+        100,
+    )
+    lcr_drop_pct: float = number_setting(20.0, "The size of that drop. An assumption.", PERCENT, 100)
     cil_cel_sd_pct: float = number_setting(
         20.0, "The standard deviation of the log of each CIL and CEL that is not given. An assumption.", PERCENT, 100
     )

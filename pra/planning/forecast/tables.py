@@ -68,7 +68,7 @@ TABLES = {
             **_SEASON,
             "basis": (TEXT, "given, partly given, carried over or drawn."),
             "sd_pct": (FIGURE, "If it is drawn: its standard deviation, in percent."),
-            "probability_pct": (PERCENT, "For a supply change: its chance."),
+            "probability_pct": (PERCENT, "If it happens or does not, such as a supply change: its chance."),
             "sd_source": (TEXT, "given, assumed, MISO's past auctions or your past auctions."),
         },
     ),
@@ -160,6 +160,8 @@ TABLES = {
             "price_limit_usd_mw_day": (PRICE, "The most that the offer cap and the conduct test allow."),
             "set_by": (TEXT, "What set that price: cost, conduct test, offer cap, or kind for a self-schedule."),
             "conduct_test": (TEXT, "passes, flagged, or not tested where the rules give it no reference level."),
+            "case_price_usd_mw_day": (PRICE, "Its highest price in the case, on which position and bills rest."),
+            "clears_pct": (PERCENT, "The share of draws in which its zone's ACP reaches its last segment's price."),
         },
     ),
 }

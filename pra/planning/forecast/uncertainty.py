@@ -1,7 +1,7 @@
 """Write all that NEXT leaves open as one scenario table, which any sweep or decision can then draw again."""
 
 import math
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass
 
 import numpy as np
@@ -11,10 +11,11 @@ from pra.arrays import Flags
 from pra.auction.case.auction import Auction
 from pra.planning.forecast.central import Central
 from pra.planning.forecast.history import History
-from pra.planning.forecast.next_year import LIMITS, NextYear
+from pra.planning.forecast.next_year import NextYear
 from pra.planning.scenarios.schema import EXCEPT_PARTY, SCENARIOS
 from pra.posting.stacks import has_assumed_offers
 
+Cells = dict[str, str | float]
 LOAD, SUPPLY, ZONAL_LIMITS, OFFER_PRICES = CAUSES = ("load", "supply", "limits", "offer_prices")
 INITIAL_PRMR = "Initial PRMR"
 OFFERED_MW = "Offered MW"
@@ -65,7 +66,7 @@ class DrawnRow:
 
     cause: str
     figure: str
-    cells: dict[str, str | float]
+    cells: Cells
 
     @property
     def is_random(self) -> bool:
@@ -102,7 +103,7 @@ class _Model:
         self.has_lses = bool(len(central.inputs.tables["lses"]))
         self.others = {EXCEPT_PARTY: " | ".join(central.own_parties)} if central.own_parties else {}
 
-    def _in_season(self, auction: Auction, shock: str) -> dict[str, str | float]:
+    def _in_season(self, auction: Auction, shock: str) -> Cells:
         """A row that is drawn for each season, and moves with the other seasons' rows."""
         correlation = math.sqrt(self.coming.choices.season_correlation)
         if len(self.auctions) == 1 or not correlation:
@@ -128,7 +129,7 @@ class _Model:
             if not others_mw:
                 continue
             sd = min(self.spreads.load_pct / 100 * auction.initial_prmr_mw.sum() / others_mw, _WIDEST_SD)
-            cells: dict[str, str | float] = {"table": "load", "operation": "scale", "value": 1.0, "sd": sd}
+            cells: Cells = {"table": "load", "operation": "scale", "value": 1.0, "sd": sd}
             if self.has_lses:
                 cells |= self.others
             if len(self._zones_without(auction, "lcr_mw")) == local_count:
@@ -198,16 +199,23 @@ class _Model:
 
     def limits(self) -> Iterator[DrawnRow]:
         choices = self.coming.choices
-        for column, sd_pct in zip(LIMITS, (choices.lcr_sd_pct, *[choices.cil_cel_sd_pct] * 2), strict=True):
-            cells = {"table": "zones", "column": column, "operation": "scale", "value": 1.0, "sd": sd_pct / 100}
-            if column != "lcr_mw":
-                cells["distribution"] = "lognormal"
-            for auction in self.auctions if sd_pct else ():
-                limit_mw = getattr(auction.zones, column)
-                open_zones = self._zones_without(auction, column)
-                limited = [auction.zones.names[i] for i in open_zones if limit_mw[i] > 0]
-                if limited and len(open_zones) == auction.zones.local.sum():
-                    yield DrawnRow(ZONAL_LIMITS, LCR_CIL_CEL, cells | {"season": auction.season, "each": "zone"})
-                    continue
-                for zone in limited:
-                    yield DrawnRow(ZONAL_LIMITS, LCR_CIL_CEL, cells | {"season": auction.season, "zone": zone})
+        if choices.lcr_sd_pct:
+            yield from self._by_zone("lcr_mw", {"value": 1.0, "sd": choices.lcr_sd_pct / 100})
+        if choices.lcr_drop_chance_pct and choices.lcr_drop_pct:
+            drop = {"value": 1 - choices.lcr_drop_pct / 100, "chance_pct": choices.lcr_drop_chance_pct}
+            yield from self._by_zone("lcr_mw", drop)
+        for column in ("cil_mw", "cel_mw") if choices.cil_cel_sd_pct else ():
+            spread: Cells = {"value": 1.0, "sd": choices.cil_cel_sd_pct / 100, "distribution": "lognormal"}
+            yield from self._by_zone(column, spread)
+
+    def _by_zone(self, column: str, factor: Mapping[str, str | float]) -> Iterator[DrawnRow]:
+        """Scale a limit apart in each zone and season for which NEXT does not give it."""
+        for auction in self.auctions:
+            cells = {"table": "zones", "column": column, "operation": "scale", "season": auction.season, **factor}
+            open_zones = self._zones_without(auction, column)
+            limited = [auction.zones.names[i] for i in open_zones if getattr(auction.zones, column)[i] > 0]
+            if limited and len(open_zones) == auction.zones.local.sum():
+                yield DrawnRow(ZONAL_LIMITS, LCR_CIL_CEL, cells | {"each": "zone"})
+                continue
+            for zone in limited:
+                yield DrawnRow(ZONAL_LIMITS, LCR_CIL_CEL, cells | {"zone": zone})

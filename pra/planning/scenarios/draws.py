@@ -28,7 +28,7 @@ class Spread:
     shock: str = ""
     """The common shock to which the row's correlation refers."""
     held: bool = False
-    """Whether it stays at its median. It still takes its numbers, so that every other row draws as before."""
+    """Whether it stays at its centre. It still takes its numbers, so that every other row draws as before."""
 
 
 class Shocks:
@@ -53,6 +53,9 @@ class Shocks:
             self._common[spread.shock] = self._normals(1)
         own = (1 - correlation**2) ** 0.5 * self._normals(count)
         normal = correlation * self._common[spread.shock] + own
+        if spread.held and spread.chance_pct is not None:
+            mean = NO_CHANGE[operation] + (value - NO_CHANGE[operation]) * spread.chance_pct / 100
+            return np.zeros_like(normal) + mean
         if spread.held:
             normal = np.zeros_like(normal)
         if spread.chance_pct is not None:

@@ -216,10 +216,10 @@ def _thin_headroom(found: Forecast) -> Iterator[str]:
 
 def _assumed(found: Forecast) -> Iterator[Block]:
     rows = found.tables["basis"]
-    is_change = rows["probability_pct"].notna()
+    is_change = rows["probability_pct"].notna() & (rows["sd_source"] == "")
     yield Table(
         "What was given, carried over or drawn",
-        [Column("Figure"), Column("Basis"), Column("Standard deviation")],
+        [Column("Figure"), Column("Basis"), Column("Standard deviation, or chance")],
         [_basis_row(figure, own) for figure, own in rows[~is_change].groupby("figure", sort=False)],
         ["A figure that is drawn is centred on last year's, moved as the figures that are given require."],
     )
@@ -251,8 +251,8 @@ def _basis_row(figure: str, rows: pd.DataFrame) -> list[str]:
         return "; ".join(f"{text} in {joined(seasons)}" for text, seasons in seasons_of.items() if text)
 
     spreads = [
-        "" if pd.isna(sd_pct) else f"{sd_pct:.{0 if sd_pct >= 10 else 1}f}%, {_source(source)}"
-        for sd_pct, source in zip(rows["sd_pct"], rows["sd_source"], strict=True)
+        "" if pd.isna(percent) else f"{percent:.{0 if percent >= 10 else 1}f}%, {_source(source)}"
+        for percent, source in zip(rows["sd_pct"].fillna(rows["probability_pct"]), rows["sd_source"], strict=True)
     ]
     return [figure, capitalized(by_season(rows["basis"].tolist())), by_season(spreads)]
 

@@ -20,6 +20,7 @@ from pra.tables.words import rounded_mw, usd
 _MOST_TRADES = 12
 _MOST_QUOTES = 8
 _MOST_UNITS = 10
+_SURE_TO_CLEAR_PCT = 95.0
 
 
 def leading(found: Forecast) -> Iterator[str]:
@@ -143,6 +144,7 @@ def offer(found: Forecast) -> Iterator[Block]:
         return
     yield Heading("The offer")
     yield " ".join(_how_it_was_made(checks))
+    yield from _may_not_clear(checks)
     units = rows.groupby("resource", sort=False)
     seasons = [auction.season for auction in found.central.inputs.auctions]
     largest_first = units["mw"].sum().sort_values(ascending=False, kind="stable").index
@@ -155,9 +157,22 @@ def offer(found: Forecast) -> Iterator[Block]:
     yield Text(
         f"MW are rounded down to steps of {choices.offer_step_mw:g} MW, with at most "
         f"{counted(int(choices.offer_most_segments), 'segment')} for a unit. MISO's limits of 0.1 MW and five segments "
-        "are recalled and unconfirmed, so both are settings. Check them before you submit. The prices and bills of "
-        "this forecast take the units at the prices that the case gives them, and not at these.",
+        "are recalled and unconfirmed, so both are settings. Check them before you submit. The position and the "
+        "bills take the units at the prices that the case gives them.",
         "note",
+    )
+
+
+def _may_not_clear(checks: pd.DataFrame) -> Iterator[str]:
+    raised = checks["highest_price_usd_mw_day"] > checks["case_price_usd_mw_day"]
+    at_risk = checks[raised & (checks["clears_pct"] < _SURE_TO_CLEAR_PCT)]
+    if not len(at_risk):
+        return
+    worst = at_risk[at_risk["season"] == at_risk.loc[at_risk["clears_pct"].idxmin(), "season"]]
+    yield (
+        f"These prices are above those in the case, so up to {megawatts(worst['offered_mw'].sum())} fail to clear in "
+        f"{100 - worst['clears_pct'].min():.0f}% of the {worst['season'].iloc[0]} draws, which the position does not "
+        "show. A unit that will stay whether or not it clears avoids no cost, and does best to ask $0."
     )
 
 
