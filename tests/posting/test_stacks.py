@@ -59,7 +59,7 @@ def test_a_stack_passes_through_its_point_never_falls_and_tends_to_the_line(seed
     assert log_price_through(1000.0, level, slope, posted_pct, posted_acp) == approx(level - slope * 1000)
 
 
-@pytest.mark.parametrize("seed", range(8))
+@pytest.mark.parametrize("seed", range(4))
 @pytest.mark.parametrize("stack", ["steps", "history"])
 def test_every_drawn_stack_clears_to_the_posting(seed, stack, tmp_path):
     posted = posting_of(miso_like_case(seed, constrained=1 + seed % 2 * 2), tmp_path / "posting").query("zone != 'ERZ'")

@@ -16,7 +16,7 @@ from pra.report.document.units import ROUNDED_USD
 from pra.report.likely import likely_dollars
 from pra.report.phrases import money_scale
 from pra.report.planning.decisions import contract_break_even, on_average, on_contracts, on_ranges
-from pra.tables.results import PERCENT
+from pra.tables.results import PERCENT, USD
 from pra.tables.spelling import listed, quoted
 
 _TO_DO = dict(
@@ -139,7 +139,7 @@ def _first_year(found: Elections) -> Table:
     beside = [_likely(found, election, change=True) for election in found.tables["elections"]["election"]]
     if any(span.is_wide for span in beside):
         costs["likely"] = list(map(likely_dollars, beside))
-        columns["likely"] = Column("Its likely range")
+        columns["likely"] = Column("Its likely range", USD)
     if len(found.risk) > 1:
         columns["worst_tail_cost_usd"] = Column("In the worst tenth", ROUNDED_USD)
         columns["cheapest_pct"] = Column("Chance that it is cheapest", PERCENT, decimals=0)

@@ -16,7 +16,7 @@ from pra.report.document.rounding import megawatts, price, price_span
 from pra.report.document.units import ROUNDED_USD
 from pra.report.likely import LIKELY, likely_dollars, likely_prices
 from pra.report.phrases import bill_in_words, capitalized, money_scale
-from pra.tables.results import MW, PERCENT, PRICE
+from pra.tables.results import MW, PERCENT, PRICE, USD
 
 _MOST_TOLD = 3
 _MOST_CHARTED = 6
@@ -136,7 +136,7 @@ def _with_range(found: Outlook, title: str, rows: pd.DataFrame, columns: Mapping
     if not any(span.is_wide for span in likely):
         return Table.of(title, rows, columns)
     shown = list(columns.items())
-    shown.insert(list(columns).index(figure) + 1, ("likely", Column("Likely range")))
+    shown.insert(list(columns).index(figure) + 1, ("likely", Column("Likely range", USD)))
     words = likely_prices if figure == "acp" else likely_dollars
     return Table.of(title, rows.assign(likely=list(map(words, likely))), dict(shown))
 

@@ -185,7 +185,7 @@ def _plan_table(found: UnitChoice) -> Table:
     gains = [found.ranges.dollars("profit_usd", found.participant, choice, change=True) for choice in found.chosen]
     if any(gain.is_wide for gain in gains):
         plans["likely"] = list(map(likely_dollars, gains))
-        columns["likely"] = Column("Likely gain")
+        columns["likely"] = Column("Likely gain", USD)
     if len(found.risk) > 1:
         columns["worst_tail_profit_usd"] = Column("In the worst tenth", ROUNDED_USD)
         columns["loses_pct"] = Column("Chance of a loss", PERCENT, decimals=0)
@@ -208,7 +208,7 @@ def _price_table(found: UnitChoice) -> Table:
     likely = [found.ranges.price(*place, BEST) for place in today[["season", "zone"]].to_numpy().tolist()]
     if any(span.is_wide for span in likely):
         today["likely"] = list(map(likely_prices, likely))
-        columns["likely"] = Column("Likely range")
+        columns["likely"] = Column("Likely range", PRICE)
     return Table.of("Prices in its zones ($/MW-day)", today, columns).first(12)
 
 
