@@ -11,6 +11,7 @@ from pra.auction.outcome.sentences import describe_margins, describe_rules
 from pra.report.auction.ranges import price_range_table
 from pra.report.auction.summary import price_causes, price_table, season_totals
 from pra.report.auction.zonal import FOLDED_SUM, KIND_LABELS, NOT_HIDDEN, describe_folds, system_margin, zonal_rows
+from pra.report.cliffs import cliff_table, nearest_cliffs
 from pra.report.document.charts import Chart, bars
 from pra.report.document.model import Block, Cell, Column, Document, Heading, Table, Text
 from pra.report.document.rounding import dollar_span, dollars, joined, price
@@ -58,10 +59,14 @@ def auction_document(figures: AuctionFigures) -> Document:
     """The exhibit, if the figures are public. Otherwise, the same pages with nothing folded."""
     settings = figures.inputs.settings
     first, *later = _price_tables(figures)
+    answer = [_highest_price(figures), _total_cost(figures)]
+    if "cliffs" in figures.tables:  # the MW left can give away deficiency load, so a public report lacks them
+        answer += filter(None, [nearest_cliffs(figures.tables["cliffs"])])
+        later.append(cliff_table(figures.tables["cliffs"]))
     document = Document(
         title=f"What does capacity cost? {settings.name}",
         subtitle=describe_rules(settings),
-        answer=[_highest_price(figures), _total_cost(figures)],
+        answer=answer,
         chart=_price_chart(figures),
         table=first,
         details=[*later, price_range_table(figures), *_system_tables(figures), *_zonal_tables(figures)],
