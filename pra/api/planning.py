@@ -10,12 +10,15 @@ from pathlib import Path
 
 import pandas as pd
 
+from pra.api.asked import as_asked
 from pra.api.case import Case, inputs_of
 from pra.api.input_tables import PathName
 from pra.api.progress import Progress, in_stage
 from pra.api.report import Report
 from pra.planning import routes
 from pra.planning.scenarios.checkpoint import Checkpoint
+from pra.planning.scenarios.sweep_tables import SweptFigures
+from pra.report.planning.sweep import word_sweep
 
 
 def sweep(
@@ -37,7 +40,7 @@ def sweep(
     """
     route = routes.Route(workers, scheduler, in_stage(progress, "Scenarios"))
     with nullcontext() if checkpoint is None else Checkpoint(Path(checkpoint)) as journal:
-        answer = routes.sweep(
+        found = routes.sweep(
             inputs_of(case),
             scenario_source(scenarios),
             seed,
@@ -48,7 +51,12 @@ def sweep(
         )
         if journal:
             journal.remove()
-    return Report(answer)
+    return sweep_report(found, scenario_source(scenarios), name_list(retire))
+
+
+def sweep_report(found: SweptFigures, scenarios: pd.DataFrame | Path | None, retire: Sequence[str]) -> Report:
+    options = {"retire": list(retire), "parties": list(found.parties), "seed": found.scenarios.seed}
+    return as_asked(word_sweep(found, retire), "sweep", options, scenarios)
 
 
 def name_list(given: Sequence[str]) -> Sequence[str]:

@@ -7,7 +7,7 @@ from typing import TYPE_CHECKING, Annotated
 import typer
 
 from pra.cli.common import CaseArgument, SchedulerOption, SeedOption, WorkersOption, say, warn, wrote
-from pra.cli.output import CsvOption, JsonOption, OutOption, Output, default_path
+from pra.cli.output import CsvOption, ExhibitOption, JsonOption, OutOption, Output, default_path
 from pra.cli.progress import progress
 from pra.errors import InputError, SolverError
 
@@ -40,6 +40,7 @@ def sweep(
     out: OutOption = None,
     json: JsonOption = False,
     csv: CsvOption = None,
+    exhibit: ExhibitOption = False,
     party: PartyOption = None,
     save_case: SaveCaseOption = None,
     scenario: ScenarioOption = None,
@@ -52,26 +53,26 @@ def sweep(
     restart: Annotated[bool, typer.Option("--restart", help="Drop an unfinished sweep, and start again.")] = False,
 ) -> None:
     """Clear named what-ifs, grids and random draws. If it is interrupted, run it again to resume."""
-    from pra.api.report import Report
+    from pra.api.planning import sweep_report
     from pra.auction.case.inputs import read_inputs
     from pra.planning import routes
     from pra.planning.scenarios.checkpoint import Checkpoint
     from pra.tables.write.files import once_written
 
-    check_saving(save_case, scenario, wants_report=bool(out or json or csv))
+    check_saving(save_case, scenario, wants_report=bool(out or json or csv or exhibit))
     if save_case:
         save(routes.changed_case(read_inputs(case), scenarios, scenario, seed, retire or ()), save_case)
         return
     label = " ".join(
         ["sweep", *([scenarios.resolve().stem] if scenarios else []), *(["retire", *retire] if retire else [])]
     )
-    output = Output.checked(out, json, csv, label, case, scenarios)
+    output = Output.checked(out, json, csv, label, case, scenarios, exhibit=exhibit)
     beside_workbook = (output.workbook or default_path(case, label, ".xlsx")).with_suffix(".checkpoint")
     journal = Checkpoint(checkpoint or beside_workbook, restart=restart, is_default=checkpoint is None)
     try:
         with journal, progress() as show:
             route = routes.Route(workers, scheduler, partial(show, "Scenarios"))
-            answer = routes.sweep(
+            found = routes.sweep(
                 read_inputs(case), scenarios, seed, route, parties=party or (), checkpoint=journal, retire=retire or ()
             )
     except KeyboardInterrupt:
@@ -83,13 +84,17 @@ def sweep(
         raise SolverError(
             f"{error} Finished scenarios are kept in {journal.path}, so the same command resumes."
         ) from None
-    output.deliver_report(Report(answer))
+    if found.resumed:
+        say(f"{found.resumed:,} came from the checkpoint of an earlier run.")
+    output.deliver_report(sweep_report(found, scenarios, retire or ()))
     once_written(journal.remove)
 
 
 def check_saving(path: Path | None, scenario: str | None, wants_report: bool) -> None:
     if path and wants_report:
-        raise InputError("--save-case writes only the case. Leave out --out, --json and --csv, or run without it.")
+        raise InputError(
+            "--save-case writes only the case. Leave out --out, --json, --csv and --exhibit, or run without it."
+        )
     if scenario is not None and not path:
         raise InputError("--scenario names the scenario to save. Add --save-case with a path, or leave it out.")
 

@@ -13,7 +13,7 @@ from pra.auction.outcome.answer import Answer
 from pra.errors import InputError
 from pra.parallel import Pool, Progress
 from pra.planning.outlook.futures import read_futures
-from pra.planning.outlook.outlook import look_ahead
+from pra.planning.outlook.outlook import Outlook, look_ahead
 from pra.planning.outlook.rolling import roll
 from pra.planning.scenarios.cautions import case_warnings, rules_warnings, scenario_warnings
 from pra.planning.scenarios.checkpoint import Checkpoint
@@ -23,7 +23,7 @@ from pra.planning.scenarios.reader import read_scenarios, with_retirements
 from pra.planning.scenarios.reasons import reason_tables
 from pra.planning.scenarios.scenarios import BASE_CASE, Family, Scenarios
 from pra.planning.scenarios.sweep import Sweep, Swept, run_sweep
-from pra.planning.scenarios.sweep_tables import sweep_answer
+from pra.planning.scenarios.sweep_tables import SweptFigures, swept_figures
 from pra.planning.scenarios.what_if import WhatIf
 from pra.posting.points import freed
 from pra.posting.stacks import assumed_stacks
@@ -58,7 +58,7 @@ def sweep(
     parties: Sequence[str] = (),
     checkpoint: Checkpoint | None = None,
     retire: Sequence[str] = (),
-) -> Answer:
+) -> SweptFigures:
     """The checkpoint is left in place, for the caller to remove once the results are safe."""
     scenarios, warnings = _scenarios(inputs, source, seed, retire)
     warnings += scenario_warnings(inputs, scenarios)
@@ -78,7 +78,9 @@ def sweep(
     warnings += case_warnings(job, swept, named)
     warnings += curve_top_warnings(job, swept, ranges)
     warnings += rules_warnings(inputs) or _rules_warnings_where_short(job, swept)
-    return sweep_answer(inputs, job, swept, compared, ranges, parties, warnings, _files(source))
+    return swept_figures(
+        job, swept, compared=compared, ranges=ranges, parties=parties, warnings=warnings, sources=_files(source)
+    )
 
 
 def changed_case(
@@ -95,7 +97,7 @@ def changed_case(
 
 def outlook(
     inputs: Inputs, source: Path | pd.DataFrame, years: int | None, parties: Sequence[str], seed: int, route: Route
-) -> Answer:
+) -> Outlook:
     futures, warnings = read_futures(inputs, source, years, seed)
     with route.pool(sum(len(future.rows) * future.draws for future in futures) * len(inputs.auctions)) as pool:
         answer = look_ahead(inputs, futures, parties, seed, pool, route.progress)

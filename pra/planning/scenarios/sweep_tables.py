@@ -1,7 +1,7 @@
-"""A sweep's figures as tables, statistics and charts."""
+"""A sweep's figures as tables and statistics."""
 
 from collections.abc import Iterator, Mapping, Sequence
-from itertools import compress
+from dataclasses import dataclass
 from pathlib import Path
 from typing import NamedTuple
 
@@ -10,19 +10,19 @@ import pandas as pd
 
 from pra.arrays import SOLVER_NOISE, Floats, Ints, snapped
 from pra.auction.case.inputs import Inputs
-from pra.auction.case.period import period_of
-from pra.auction.outcome.answer import Answer
+from pra.auction.case.tolerances import HALF_A_CENT
+from pra.auction.clearing.season import SolvedSeason
+from pra.auction.clearing.year import solve_checked
 from pra.auction.outcome.bills import bill_warnings
 from pra.auction.outcome.ranges import SCENARIO, Ranges, range_tables
-from pra.planning.scenarios import comparison, comparison_summary, reasons
-from pra.planning.scenarios.changes import changes_prmr
+from pra.errors import InputError, SolverError
+from pra.planning.calculated import Calculated
+from pra.planning.scenarios import comparison, reasons
 from pra.planning.scenarios.comparison import MOST_COMPARED
-from pra.planning.scenarios.comparison_summary import bill_in_words
 from pra.planning.scenarios.scenarios import Scenarios
-from pra.planning.scenarios.statistics import PERCENTILES, cents, load_shares, percentiles, spread
+from pra.planning.scenarios.statistics import PERCENTILES, cents, load_shares, spread
 from pra.planning.scenarios.sweep import ZONE_FIGURES, Figures, Sweep, Swept
-from pra.tables.results import COUNT, MW, PERCENT, PRICE, TEXT, USD, Chart, ResultTable, frames_of
-from pra.tables.words import usd
+from pra.tables.results import COUNT, MW, PERCENT, PRICE, TEXT, USD, ResultTable, frames_of
 
 _SCENARIO = {"scenario": (TEXT, "The scenario. A grid adds its values in brackets, and a draw adds its number.")}
 _GROUP = {
@@ -31,7 +31,6 @@ _GROUP = {
 }
 _PLACE = {"season": (TEXT, "The season."), "zone": (TEXT, "The zone.")}
 _PARTY = {"party": (TEXT, "An LSE or a participant.")}
-_MOST_CHARTED_GROUPS, _MOST_TOLD_GROUPS = 6, 3
 
 
 def _spread(name: str, unit: str, what: str) -> dict[str, tuple[str, str]]:
@@ -90,23 +89,7 @@ TABLES = {
 }
 
 
-_LABELS = {
-    **comparison_summary.LABELS,
-    "failures": "Scenarios that were not cleared",
-    "season_statistics": "The spread of prices, in $/MW-day",
-    "party_statistics": "The spread of bills",
-    "message": "Why",
-    "group": "Group",
-    "scenarios": "Scenarios",
-    "base_net_usd": "Base case",
-    **dict.fromkeys(("mean_acp", "mean_net_usd"), "Mean"),
-    **{f"p{p}_{name}": f"{p}th pct." for p in PERCENTILES for name in ("acp", "net_usd")},
-    "shortage_pct": "Short, %",
-    "separation_pct": "Separated, %",
-}
-
-
-class _Season(NamedTuple):
+class SeasonPrices(NamedTuple):
     """A season's load-weighted price in the case itself, and then figures by scenario."""
 
     name: str
@@ -116,7 +99,7 @@ class _Season(NamedTuple):
     separated: Floats
 
 
-class _Group(NamedTuple):
+class Group(NamedTuple):
     """Scenarios that have statistics together. Without weights, they are equally likely."""
 
     name: str
@@ -125,73 +108,124 @@ class _Group(NamedTuple):
     drawn: bool
 
 
-def sweep_answer(
-    inputs: Inputs,
+@dataclass(frozen=True, kw_only=True)
+class LargestMove:
+    """The season and the zone whose price one what-if moves most, solved before and after."""
+
+    inputs: Inputs
+    """The what-if's."""
+    zone: str
+    base_acp: float
+    acp: float
+    before: SolvedSeason
+    after: SolvedSeason
+
+
+@dataclass(frozen=True, kw_only=True)
+class SweptFigures(Calculated):
+    scenarios: Scenarios
+    parties: Sequence[str]
+    """Those that the user chose."""
+    what_ifs: Sequence[str]
+    """The scenarios that are set beside the base case."""
+    groups: Sequence[Group]
+    """Those whose spread means something: draws, large grids, and scenarios with weights."""
+    seasons: Sequence[SeasonPrices]
+    ranges: Ranges
+    largest_move: LargestMove | None
+    """Only for a sweep of one what-if."""
+    has_contracts: bool
+    resumed: int
+    """How many scenarios came from a checkpoint."""
+
+
+def swept_figures(
     sweep: Sweep,
     swept: Swept,
+    *,
     compared: Mapping[str, pd.DataFrame],
     ranges: Ranges,
-    asked: Sequence[str],
+    parties: Sequence[str],
     warnings: Sequence[str],
     sources: Sequence[Path],
-) -> Answer:
-    """`compared` has the comparison's tables, and `asked` the parties that the user chose."""
-    scenarios, figures = sweep.what_if.scenarios, sweep.split(swept.figures)
+) -> SweptFigures:
+    """`compared` has the comparison's tables."""
+    inputs = sweep.what_if.base
+    scenarios = sweep.what_if.scenarios
+    figures = sweep.split(swept.figures)
     failures = [(scenarios.name(number), message) for number, message in swept.failures]
-    good = np.flatnonzero(cleared := ~np.isnan(swept.figures[:, 0]))
-    groups, seasons = list(_groups(scenarios, good)), list(_seasons(inputs, sweep, figures))
-    tables = _statistics(sweep, figures, seasons, groups)
-    names = list(compress(scenarios.names(range(len(scenarios))), cleared.tolist()))
-    labels = dict(zip(("season", "zone"), zip(*sweep.places, strict=True), strict=True))
-    tables["zones"] = _long(names, labels, {c: snapped(figures.zones[c][good], SOLVER_NOISE) for c in ZONE_FIGURES[:3]})
-    dollars = {"revenue_usd": cents(figures.revenue_usd[good]), "cost_usd": cents(figures.cost_usd[good])}
-    tables["parties"] = _long(names, {"party": sweep.parties}, dollars)
+    cleared = np.flatnonzero(~np.isnan(swept.figures[:, 0]))
+    groups = list(_groups(scenarios, cleared))
+    seasons = list(_seasons(inputs, sweep, figures))
+    tables = _statistics(sweep, figures, seasons, groups) | _each_scenario(sweep, figures, cleared)
     tables |= frames_of(TABLES, failures=failures)
-    leading = {"failures": ["scenario", "message"], **comparison_summary.leading(compared)}
-    told = [group for group in groups if group.drawn or len(group.numbers) > MOST_COMPARED]
-    title = "Sweep of" if told else "What-ifs for"
-    if scenarios.weighted and groups and not (told and told[-1] is groups[-1]):
-        told.append(groups[-1])  # it has every scenario
-    rows = comparison_summary.leading_rows(compared)
-    for name in ["season_statistics", *["party_statistics"] * bool(asked)] if told else ():
-        leading[name] = list(tables[name])
-        rows[name] = np.flatnonzero(tables[name]["group"].isin([group.name for group in told])).tolist()
-    return Answer(
-        title=f"{title} {inputs.settings.name}",
-        sentences=[
-            *comparison_summary.sentences(compared, asked, ranges, period_of(inputs.auctions)),
-            *_spread_sentences(tables, told[-_MOST_TOLD_GROUPS:], asked),
-            *_sentences(inputs, sweep, swept, len(compared["scenario_changes"]), len(told)),
-        ],
+
+    what_ifs = compared["scenario_changes"]["scenario"].tolist()
+    spread_out = [group for group in groups if group.drawn or len(group.numbers) > MOST_COMPARED or not what_ifs]
+    if scenarios.weighted and groups and not (spread_out and spread_out[-1] is groups[-1]):
+        spread_out.append(groups[-1])  # it has every scenario
+    is_one_what_if = len(what_ifs) == 1 and not spread_out
+    return SweptFigures(
+        inputs=inputs,
         tables={**tables, **compared, **ranges.tables},
-        declared=TABLES,
-        leading=leading,
-        leading_rows=rows,
-        labels=_LABELS,
-        cases=[inputs],
-        facts={"Seed": str(scenarios.seed), "Digest of the sweep": sweep.digest},
         warnings=[
             *inputs.warnings,
             *warnings,
             *sweep.warnings,
             *(bill_warnings(inputs, inputs.tables["customers"]) if len(compared["state_bills"]) else ()),
-            *(f"Scenario {n} was not cleared. {m}" for n, m in failures),
+            *(f"Scenario {name} was not cleared. {why}" for name, why in failures),
         ],
-        charts=[*comparison_summary.charts(inputs, compared), *_charts(seasons, told)],
         other_sources=sources,
+        facts={"Seed": str(scenarios.seed), "Digest of the sweep": sweep.digest},
+        scenarios=scenarios,
+        parties=parties,
+        what_ifs=what_ifs,
+        groups=spread_out,
+        seasons=seasons,
+        ranges=ranges,
+        largest_move=_largest_move(sweep, int(cleared[0]), compared["price_changes"]) if is_one_what_if else None,
+        has_contracts=sweep.has_contracts,
+        resumed=swept.resumed,
     )
 
 
-def _groups(scenarios: Scenarios, good: Ints) -> Iterator[_Group]:
+def _each_scenario(sweep: Sweep, figures: Figures, cleared: Ints) -> dict[str, pd.DataFrame]:
+    scenarios = sweep.what_if.scenarios
+    all_names = list(scenarios.names(range(len(scenarios))))
+    names = [all_names[number] for number in cleared.tolist()]
+    places = dict(zip(("season", "zone"), zip(*sweep.places, strict=True), strict=True))
+    by_zone = {column: snapped(figures.zones[column][cleared], SOLVER_NOISE) for column in ZONE_FIGURES[:3]}
+    by_party = {"revenue_usd": cents(figures.revenue_usd[cleared]), "cost_usd": cents(figures.cost_usd[cleared])}
+    return {"zones": _long(names, places, by_zone), "parties": _long(names, {"party": sweep.parties}, by_party)}
+
+
+def _largest_move(sweep: Sweep, number: int, prices: pd.DataFrame) -> LargestMove | None:
+    """None if no price moves, or if the season cannot be solved alone in both cases."""
+    top = prices.iloc[int(prices["change"].abs().fillna(0.0).round(2).argmax())]
+    if not abs(top["change"]) >= HALF_A_CENT:
+        return None
+    cases = sweep.what_if.base, sweep.what_if.inputs(number)
+    try:
+        before, after = (solve_checked(c.auctions[c.season_index(top["season"])], c.settings) for c in cases)
+    except (InputError, SolverError):
+        return None
+    if top["zone"] not in after.auction.zones.names:
+        return None
+    return LargestMove(
+        inputs=cases[1], zone=top["zone"], base_acp=top["base_acp"], acp=top["acp"], before=before, after=after
+    )
+
+
+def _groups(scenarios: Scenarios, good: Ints) -> Iterator[Group]:
     for name, numbers in scenarios.groups():
         if len(kept := np.intersect1d(numbers, good)):
             family, weights = scenarios.locate(numbers[0])[0], scenarios.weights[kept]
             drawn = len(numbers) == family.draws and scenarios.locate(numbers[-1])[0] is family
-            yield _Group(name, kept, weights if scenarios.weighted and weights.any() and not drawn else None, drawn)
+            yield Group(name, kept, weights if scenarios.weighted and weights.any() and not drawn else None, drawn)
 
 
 def _statistics(
-    sweep: Sweep, figures: Figures, seasons: Sequence[_Season], groups: Sequence[_Group]
+    sweep: Sweep, figures: Figures, seasons: Sequence[SeasonPrices], groups: Sequence[Group]
 ) -> dict[str, pd.DataFrame]:
     prices, bills, years = [], [], []
     bill_usd = figures.bill_usd
@@ -231,65 +265,9 @@ def _long(scenarios: list[str], labels: Mapping[str, Sequence[str]], figures: di
     return pd.DataFrame(columns | {name: values.ravel() for name, values in figures.items()}, copy=False)
 
 
-def _spread_sentences(
-    tables: Mapping[str, pd.DataFrame], groups: Sequence[_Group], asked: Sequence[str]
-) -> Iterator[str]:
-    for group in groups:
-        seasons, bills = (
-            t[t["group"] == group.name] for t in (tables["season_statistics"], tables["party_statistics"])
-        )
-        top = seasons.iloc[int(seasons["mean_acp"].argmax())]
-        yield (
-            f"{group.name[0].upper()}{group.name[1:]}: the load-weighted price is highest in {top['season']}. "
-            f"It averages {usd(top['mean_acp'])} per MW-day against {usd(top['base_acp'])} in the base case. "
-            f"Its 5th to 95th percentiles are {usd(top['p5_acp'])} to {usd(top['p95_acp'])}."
-        )
-        for bill in bills.head(_MOST_TOLD_GROUPS if asked else 0).to_dict("records"):
-            yield (
-                f"The bill of {bill['party']} averages {bill_in_words(bill['mean_net_usd'])}, and its 95th "
-                f"percentile is {bill_in_words(bill['p95_net_usd'])}."
-            )
-
-
-def _sentences(inputs: Inputs, sweep: Sweep, swept: Swept, compared: int, groups: int) -> Iterator[str]:
-    scenarios = sweep.what_if.scenarios
-    if len(scenarios) > 1:
-        yield f"Scenarios cleared: {len(scenarios) - len(swept.failures):,} of {len(scenarios):,}."
-    if compared == MOST_COMPARED < len(scenarios.undrawn()):
-        yield f"The first {MOST_COMPARED} what-ifs are set beside the base case. The zones and parties tables have all."
-    if groups > _MOST_CHARTED_GROUPS:
-        yield f"The charts show the first {_MOST_CHARTED_GROUPS} of {groups:,} groups of scenarios."
-    if swept.resumed:
-        yield f"{swept.resumed:,} came from the checkpoint of an earlier run."
-    if sweep.has_contracts:
-        yield "Bills count contracts. The parties table has only what MISO settles."
-    changes = {row.change for family in scenarios.families for row in family.rows}
-    loads = {change for change in changes if change.moves_curves}
-    if inputs.settings.demand == "curves" and any(map(changes_prmr, changes - loads)):
-        yield "Where a peak or a PRMR is changed in its own table, the curves do not follow it."
-    if loads and inputs.settings.demand == "curves":
-        yield "Where load or the PRM changes, each curve's MW stretch with its Initial PRMR."
-    if any(change.move_lcr == "no" for change in loads) and (inputs.tables["zones"]["lcr_mw"] > 0).any():
-        yield "Each LCR stays as it is when load or the PRM changes, unless the row has a move_lcr."
-    if any(change.is_of_load for change in loads) and compared and len(inputs.tables["customers"]):
-        yield "Sales by state do not follow load. To move them, change energy_mwh in customers."
-
-
-def _seasons(inputs: Inputs, sweep: Sweep, figures: Figures) -> Iterator[_Season]:
+def _seasons(inputs: Inputs, sweep: Sweep, figures: Figures) -> Iterator[SeasonPrices]:
     for auction in inputs.auctions:
         columns = [i for i, (season, _) in enumerate(sweep.places) if season == auction.season]
         short, separated = (figures.zones[event][:, columns].max(axis=1) for event in ("short", "separated"))
         base, acp = (some.zones["acp"][:, columns] @ load_shares(auction) for some in (sweep.base, figures))
-        yield _Season(auction.season, float(base[0]), acp, short, separated)
-
-
-def _charts(seasons: Sequence[_Season], groups: Sequence[_Group]) -> Iterator[Chart]:
-    """For each season, a line through the percentiles of each group."""
-    levels = np.linspace(0, 100, 51)
-    for season, _, acp, *_ in seasons if groups else ():
-        lines = {
-            name: (levels.tolist(), percentiles(acp[numbers], levels, weights).tolist())
-            for name, numbers, weights, _ in groups[:_MOST_CHARTED_GROUPS]
-        }
-        title = f"Spread of the ACP in {season}" + f": {min(lines)}" * (len(lines) == 1)
-        yield Chart(title, "Percentile", "$/MW-day, load-weighted", lines)
+        yield SeasonPrices(auction.season, float(base[0]), acp, short, separated)

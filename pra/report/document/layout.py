@@ -17,7 +17,8 @@ PAGE_DIGITS = 94
 _PAGE_POINTS = 665
 """The page holds 684 between its margins. The rest allows for how programs round the heights of rows."""
 _GAP_POINTS = 7
-_FIRST_CHART_POINTS = 230
+_FIRST_CHART_POINTS = (260, 230, 200, 170, 140)
+"""The first page's chart takes the largest of these that leaves room for its table."""
 _CHART_POINTS = 180
 _TALLEST_ROW_POINTS = 409
 _MOST_CHARACTERS_IN_A_ROW = 2000
@@ -59,9 +60,12 @@ _GAP = Row((), _GAP_POINTS)
 
 def lay_out(document: Document) -> list[list[Row]]:
     """The rows of each page."""
-    pages = _Pages()
-    for block in document.first_page():
-        pages.add(block, first_page=True)
+    for chart_points in _FIRST_CHART_POINTS:
+        pages = _Pages(chart_points)
+        for block in document.first_page():
+            pages.add(block, first_page=True)
+        if len(pages.pages) == 1:
+            break
     if document.chart or document.table:
         pages.turn()
     for block in document.later_pages():
@@ -72,7 +76,8 @@ def lay_out(document: Document) -> list[list[Row]]:
 class _Pages:
     """It turns the pages itself, so that a heading stays with its text and a table with its notes."""
 
-    def __init__(self) -> None:
+    def __init__(self, first_chart_points: float) -> None:
+        self._first_chart_points = first_chart_points
         self.pages: list[list[Row]] = [[]]
         self._tables = 0
         self._charts = 0
@@ -84,7 +89,7 @@ class _Pages:
         elif isinstance(block, Table):
             self._add_table(block, _BODY if first_page else _SMALL)
         elif isinstance(block, Chart):
-            self._add_chart(block, _FIRST_CHART_POINTS if first_page else _CHART_POINTS)
+            self._add_chart(block, self._first_chart_points if first_page else _CHART_POINTS)
         elif isinstance(block, Text):
             self._add_text(block.text, _TONES[block.tone], spaced=first_page)
         else:

@@ -104,11 +104,13 @@ def in_2027(case):
 def test_each_figure_in_the_guide_is_that_of_its_own_case():
     case, page = pra.build(CASES / "made_up_posting"), (ROOT / "docs" / "planners.md").read_text(encoding="utf-8")
     cleared = [*what_if_and_units(case), *offers_in_fall(case), *elections(case), in_2027(case)]
-    shown = re.findall(r"\$([\d,]*\d(?:\.\d\d)?)( million)?", page)
+    without_ranges = re.sub(r" \(likely [^)]*\)", "", page)  # tests/ranges holds those
+    shown = re.findall(r"\$([\d,]*\d(?:\.\d+)?)( million)?", without_ranges)
     assert len(shown) > 30
     for figure, millions in shown:
         usd = float(figure.replace(",", "")) * (1e6 if millions else 1)
-        slack = 5000 if millions else 0.05 if usd > 1e5 else 0.0051  # a ledger rounds each of its lines
+        half_a_digit = 0.51 * 10.0 ** -len(figure.partition(".")[2]) * (1e6 if millions else 1)
+        slack = max(half_a_digit, 0.05) if usd > 1e5 else half_a_digit  # a ledger rounds each of its lines
         assert any(usd == approx(other, abs=slack) for other in [*GIVEN, *cleared]), figure
     assert f"{Year(case).mw['fall']:,.0f} MW clear" in page
-    assert f"{1400 * 1.005**2 * 1.255 - (480 + 60 + 150):,.2f} MW below" in page
+    assert f"{1400 * 1.005**2 * 1.255 - (480 + 60 + 150):,.0f} MW below" in page

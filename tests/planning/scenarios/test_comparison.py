@@ -6,8 +6,8 @@ import pytest
 from pytest import approx
 
 import pra
-from pra.planning.scenarios.comparison_summary import _stacks
 from pra.posting.stacks import assumed_stacks
+from pra.report.planning.what_ifs import flat_and_steep
 from tests.support.markets import CASES, random_case, small_case, table, values
 
 HEAD = "scenario,table,column,operation,value,resource,seller,buyer,zone,sd,draws\n"
@@ -22,10 +22,10 @@ def test_retiring_a_unit_by_hand(run):
     """The price goes from $10 to $30 for 100 days. Utility was 10 MW long, and is then 40 MW short."""
     ran = run("sweep", small_case(**UTILITY).save("case"), "--retire", "Coal", "--party", "Utility", "--out", "r.xlsx")
     assert "from $10.00 to $30.00 per MW-day in every zone" in ran.out
-    assert "The bill of Utility rises by $130,000.00, from a credit of $10,000.00 to $120,000.00." in ran.out
+    assert "The bill of Utility for summer rises by $130,000, from a credit of $10,000 to $120,000." in ran.out
     assert "p50" not in ran.out
     book = openpyxl.load_workbook("r.xlsx")
-    assert len(book["charts"]._charts) == 2
+    assert sum(len(sheet._charts) for sheet in book) == 2
     assert [-10_000, 120_000, 130_000] in [[v for v in row[1:] if v is not None] for row in book["summary"].values]
 
 
@@ -80,7 +80,7 @@ def test_bills_by_state_count_every_lse_whichever_party_is_reported():
 def test_statistics_lead_only_for_draws():
     rows = "named,offers,price,add,1,Gas\nrisk,load,,scale,1,,,,,0.05,20"
     answer = pra.sweep(small_case(**UTILITY), table(HEAD + rows))._answer
-    assert [row[0] for row in answer.document.details[-1].rows] == ["risk"]
+    assert [sentence.partition(":")[0] for sentence in answer.document.answer] == ["Risk"]
     assert answer.tables["price_changes"]["scenario"].tolist() == ["named"]
 
 
@@ -107,7 +107,7 @@ def test_a_built_case_shows_how_far_the_answer_rests_on_assumed_offers():
 def test_the_range_is_told_for_the_price_that_moves_most_and_for_the_least_certain_one():
     rows = [("summer", "Z1", 144, 144, 144), ("fall", "Z1", 9, 1, 66), ("spring", "Z1", 2, 1, 3)]
     prices = pd.DataFrame(rows, columns=["season", "zone", "change", "flat_change", "steep_change"])
-    assert list(_stacks(prices, pd.DataFrame(columns=["flat_change_usd", "steep_change_usd"]))) == [
+    assert list(flat_and_steep(prices, pd.DataFrame(columns=["flat_change_usd", "steep_change_usd"]))) == [
         "Others' offers are assumed. The summer price in Z1 changes by $144.00 whether their stack is flat or steep.",
         "The fall price in Z1 changes by $1.00 if their stack is flat, and $66.00 if it is steep.",
     ]

@@ -340,7 +340,7 @@ def test_the_shipped_study_writes_a_workbook_with_charts(run):
     ran = run(
         "sweep", CASES / "full_size", CASES / "full_size" / "studies" / "risk.csv", "--out", "s.xlsx", "--csv", "s"
     )
-    assert (ran.status, "40 of 40" in ran.out, "Scenarios: 40 of 40" in ran.err) == (0, True, True)
+    assert (ran.status, "over 40 scenarios" in ran.out, "Scenarios: 40 of 40" in ran.err) == (0, True, True)
     assert len(openpyxl.load_workbook("s.xlsx")["charts"]._charts) == 4
     assert len(pd.read_csv("s/zones.csv")) == 40 * 4 * 13
 
