@@ -234,5 +234,6 @@ def test_fleets_as_they_really_are(tmp_path, rows, expected_mw, warning):
 )
 def test_a_fleet_as_saved_builds_as_its_clean_twin(name):
     given, clean = (pra.build(shared(f"cases/as_saved/{name}/{twin}")) for twin in ("given", "clean"))
-    assert given.offers[["zone", "mw"]].equals(clean.offers[["zone", "mw"]])
+    given_mw, clean_mw = (case.offers.groupby(["participant", "zone"])["mw"].sum().to_dict() for case in (given, clean))
+    assert given_mw == approx(clean_mw)
     assert len(clean.warnings) == 1
