@@ -69,7 +69,7 @@ _FIELDS = {
     "Settings": (
         "name planning_year rules demand curve_shape curve_rule shortage_pricing truncation_pct truncation_pricing "
         "link_seasons conduct_threshold_pct withholding_threshold_mw impact_threshold_pct hhi_threshold "
-        "docket exhibit public_least_parties format_version"
+        "docket exhibit public_least_parties confidential format_version"
     ),
     "RuleSet": (
         "shortage_pricing omits_deficiency_load limits_fraps pays_zdc_hedges pays_hucs charges_long_outages "

@@ -18,6 +18,7 @@ from pra.posting.fleet import Unit, read_fleet
 from pra.posting.inputs import Posting, extended, read_posting
 from pra.posting.loads import Row, other_loads, others_prmr_mw, require_prm, with_deficiency_load
 from pra.posting.others import OtherOffers
+from pra.posting.own_data import note_own_totals
 from pra.posting.own_units import all_own_offers, chosen_shares
 from pra.posting.owners import Owners
 from pra.posting.proof import proved
@@ -91,6 +92,7 @@ def _built(posting: Posting, fits: Sequence[FittedSeason], supply: _Supply, reco
     in_steps = check_tables(dict(tables), Notes(), None)
     stacked = with_stack(in_steps, posting.shape.offer_stack, posted_acp, posting.line)
     tables |= {name: stacked.tables[name] for name in ("offers", "posted_points")}
+    note_own_totals(stacked, record)
     zones = proved(Outcome.of(stacked, "highs"), fits, record)
 
     order = ["", *(fit.auction.season for fit in fits)]

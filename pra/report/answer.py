@@ -10,7 +10,7 @@ import pandas as pd
 from pra.auction.case.inputs import Inputs
 from pra.report.document.charts import Chart
 from pra.report.document.model import CONFIDENTIAL, PUBLIC, Document
-from pra.report.marking import Secrets
+from pra.report.marking import Secrets, marked_confidential
 from pra.report.provenance import with_provenance
 from pra.tables.results import ResultTable
 from pra.tables.run import Run
@@ -50,7 +50,9 @@ class Answer:
     def exhibit(self) -> Document:
         """The same pages to hand on, without the warnings that quote others' offers."""
         document = self._without_others_offers
-        return replace(document, mark=CONFIDENTIAL if self.giveaways else PUBLIC)
+        if not self.giveaways:
+            return replace(document, mark=PUBLIC)
+        return replace(document, mark=CONFIDENTIAL, warnings=[*document.warnings, *marked_confidential(self.giveaways)])
 
     @cached_property
     def giveaways(self) -> list[str]:

@@ -1,16 +1,14 @@
 """Marking follows content: what in a case is a party's own, and whether a document shows it."""
 
 import re
-from collections import Counter
 from collections.abc import Collection, Iterator, Mapping, Sequence
 from dataclasses import dataclass, replace
 
-import numpy as np
 import pandas as pd
 
 from pra.auction.case.inputs import Inputs
 from pra.auction.outcome.figures import AuctionFigures
-from pra.posting.others import others_name
+from pra.posting.own_data import has_own_totals, is_fitted, own_lses, own_part_was_changed
 from pra.report.document.charts import Chart
 from pra.report.document.model import CONFIDENTIAL, PUBLIC, Block, Document, Table
 from pra.report.document.rounding import counted
@@ -18,6 +16,8 @@ from pra.tables.spelling import listed
 
 _OWN_TABLES = ("unit_costs", "candidate_units", "contracts", "hedges", "reference_levels", "planned_outages")
 """No posting gives these, so each row is a party's own."""
+_RETIREMENT = ": Retire "
+"""In the name of a retirement that was saved as a case."""
 _NAME_COLUMNS = ("resource", "participant", "lse", "seller", "buyer")
 
 
@@ -29,6 +29,8 @@ class Secrets:
     """The parties and the resources that have data of their own."""
     sellers: Mapping[str, str]
     """The owner of each resource whose offers are its own."""
+    marked: bool
+    """Whether a case says that it is confidential."""
     offer_files: Collection[str]
     """How messages name the tables that hold such offers."""
 
@@ -47,11 +49,11 @@ class Secrets:
             if owners and not is_fitted(case):  # in a fitted case, they are the user's own
                 sellers |= owners
                 offer_files.add(offers.source)
-        return cls(names - {""}, sellers, offer_files)
+        return cls(names - {""}, sellers, any(case.settings.confidential for case in cases), offer_files)
 
     @property
     def exist(self) -> bool:
-        return bool(self.names)
+        return bool(self.names) or self.marked
 
     def named_in(self, document: Document) -> list[str]:
         """A sentence for the title, and one for the rest, if they name a party or a unit with data of its own."""
@@ -59,6 +61,8 @@ class Secrets:
         texts = (text for block in [*document.first_page(), *document.later_pages()] for text in _texts(block))
         elsewhere = [name for name in mentioned(self.names, "\n".join(texts)) if name not in in_title]
         found = [f"Its title names {listed(in_title)}."] if in_title else []
+        if self.marked:
+            found.append("The setting confidential of its case is yes.")
         if elsewhere:
             found.append(f"It names {listed(elsewhere)}, whose figures are not public.")
         return found
@@ -86,38 +90,25 @@ def auction_mark(figures: AuctionFigures) -> str:
 
 def auction_giveaways(case: Inputs) -> list[str]:
     """Why the public pages of a case give a party away, although they show no offer."""
-    in_title = mentioned(Secrets.of([case]).names, case.settings.name)
-    return [f"Its title names {listed(in_title)}."] if in_title else []
+    secrets = Secrets.of([case])
+    in_title = mentioned(secrets.names, case.settings.name)
+    giveaways = [f"Its title names {listed(in_title)}."] if in_title else []
+    if secrets.exist and _RETIREMENT in case.settings.name and not in_title and not has_own_totals(case):
+        giveaways.append("Its title names a retired unit, whose MW are the difference from the base case's.")
+    if own_part_was_changed(case):
+        giveaways.append("A zone's total differs from the posted one by your own MW, so a reader can work those out.")
+    elif case.settings.confidential:
+        giveaways.append(
+            "The case's setting confidential is yes. A what-if sets it when it changes the offers or the load of few "
+            "parties, which a reader could work out from the base case's zonal totals."
+        )
+    return giveaways
 
 
-def changed_parties(a: Inputs, b: Inputs) -> list[str]:
-    """The parties whose own offers or load differ between two cases, in the seasons that both have."""
-    seasons = {auction.season for auction in a.auctions} & {auction.season for auction in b.auctions}
-    in_a, in_b = (_own_rows(case, seasons) for case in (a, b))
-    return sorted({party for party, *_ in (in_a - in_b) + (in_b - in_a)})
-
-
-def few_parties_changed(parties: Sequence[str], case: Inputs) -> list[str]:
-    """A change in a zone's total is a party's own figure, unless enough parties share in it."""
-    if not 0 < len(parties) < float(case.settings.public_least_parties):
+def changes_giveaways(exposed: Sequence[str]) -> list[str]:
+    if not exposed:
         return []
-    return [f"Only the offers or the load of {listed(parties)} change, so a reader can work those figures out."]
-
-
-def _own_rows(case: Inputs, seasons: Collection[str]) -> Counter[tuple[str, str, str, float, float]]:
-    """The party, season, zone, MW and price of each offer and each load that is not assumed."""
-    rows: Counter[tuple[str, str, str, float, float]] = Counter()
-    assumed = case.tables["offers"]["price_is_assumed"] == "yes"
-    lses = own_lses(case)
-    for auction in (auction for auction in case.auctions if auction.season in seasons):
-        offers = auction.offers
-        zones = auction.zones.names
-        for i in np.flatnonzero(~assumed[offers.record]):
-            rows[offers.participant[i], auction.season, zones[offers.zone[i]], offers.mw[i], offers.price[i]] += 1
-        for lse, zone, peak_mw in zip(auction.loads.lse, auction.loads.zone, auction.loads.peak_mw, strict=True):
-            if lse in lses:
-                rows[lse, auction.season, zones[zone], peak_mw, 0.0] += 1
-    return rows
+    return [f"Only the offers or the load of {listed(exposed)} change, so a reader can work those figures out."]
 
 
 def scenario_giveaways(scenarios: pd.DataFrame) -> list[str]:
@@ -129,7 +120,7 @@ def scenario_giveaways(scenarios: pd.DataFrame) -> list[str]:
 
 
 def marked_confidential(giveaways: Sequence[str]) -> list[str]:
-    """A warning for whoever files a document. It is not printed in it."""
+    """A warning for whoever files a document."""
     return [f"The file is marked Confidential. {' '.join(giveaways)}"] if giveaways else []
 
 
@@ -139,17 +130,6 @@ def missing_labels(docket: str, exhibit: str) -> list[str]:
         for name, number in (("docket", docket), ("exhibit", exhibit))
         if not number
     ]
-
-
-def is_fitted(case: Inputs) -> bool:
-    return bool(len(case.tables["calibration"]))
-
-
-def own_lses(case: Inputs) -> set[str]:
-    """All but those that stand for the rest of a zone's posted load."""
-    lses = case.tables["lses"]
-    stand_ins = set(map(others_name, lses["zone"])) if is_fitted(case) else set()
-    return set(lses["lse"]) - stand_ins
 
 
 def mentioned(names: Collection[str], text: str) -> list[str]:

@@ -7,6 +7,7 @@ from dataclasses import replace
 from pra.auction.case.inputs import Inputs
 from pra.auction.case.settings import Settings
 from pra.auction.outcome.sentences import describe_rules
+from pra.posting.own_data import SPLIT_FIGURE
 from pra.report.document.model import Column, Document, Table, Text
 from pra.report.document.rounding import joined
 from pra.report.phrases import capitalized, without_code_names
@@ -64,16 +65,20 @@ def fit_table(cases: Sequence[Inputs]) -> Table:
         ):
             if figure.startswith(_ACCREDITATION):
                 figure = "accreditation of each class of unit"
-            if figure != _WHOLE_CASE and basis != "rounding":
+            figure = figure.partition(" for ")[0]  # what follows is a party's name
+            if figure != _WHOLE_CASE and not figure.startswith(SPLIT_FIGURE) and basis != "rounding":
                 found = sizes.setdefault((figure, basis, unit), [])
                 if math.isfinite(size) and (basis == "fitted" or unit == "percent"):
                     found.append(abs(size))
     rows = []
     for (figure, basis, unit), found in sizes.items():
-        span = " to ".join(dict.fromkeys(f"{round(size, 1):,g}" for size in sorted(found)[:: max(len(found) - 1, 1)]))
-        rows.append([capitalized(figure), basis, f"{span} {unit}" if found else ""])
+        rows.append([capitalized(figure), basis, f"{_span(found)} {unit}" if found else ""])
     table = Table("What the posting does not give", [Column("Figure"), Column("Basis"), Column("Size")], rows)
     return table.first(_MOST_FITTED, "the case's calibration table")
+
+
+def _span(sizes: Sequence[float]) -> str:
+    return " to ".join(dict.fromkeys(f"{round(size, 1):,g}" for size in (min(sizes), max(sizes))))
 
 
 def describe_method(settings: Settings) -> str:

@@ -36,7 +36,7 @@ from pra.tables.table import Notes, Table
 _NAMED_IN = {"season": ("seasons", "season"), "lse": ("lses", "lse")}
 _NAMED_IN |= dict.fromkeys(("zone", "load_zone"), ("zones", "zone"))
 _NAMED_IN |= dict.fromkeys(("subregion", "from_subregion", "to_subregion"), ("zones", "subregion"))
-_LABELS = ("name", "docket", "exhibit", "public_least_parties")
+_LABELS = ("name", "docket", "exhibit", "public_least_parties", "confidential")
 FORMAT = Format("case", TABLES, DECLARED, _NAMED_IN, template_settings={"rules": "in_force"})
 
 

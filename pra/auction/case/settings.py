@@ -104,6 +104,12 @@ class Settings:
         minimum=1,
         added_later=True,
     )
+    confidential: str = setting(
+        "",
+        "yes marks even a public report Confidential. A saved what-if sets it if it changes few parties' own figures.",
+        added_later=True,
+        **YES_NO,
+    )
     format_version: str = setting(str(FORMAT_VERSION), "The version of the file format.")
 
     @property
@@ -138,8 +144,9 @@ def read_settings(table: Table, notes: Notes) -> tuple[Settings, bool]:
     columns = [replace(column, default=None) for column in DECLARED]
     found, records = read_setting_values(table, columns, notes)
     values = {name: v if isinstance(v, str) else f"{v:.15g}" for name, v in found.items() if v == v}
-    if values.get("link_seasons") == "no":
-        del values["link_seasons"]
+    for name in ("link_seasons", "confidential"):
+        if values.get(name) == "no":
+            del values[name]
     if typed := values.pop("planning_year", ""):
         if first := first_year(typed):
             values["planning_year"] = year_name(first)

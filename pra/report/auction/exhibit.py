@@ -16,7 +16,7 @@ from pra.report.document.charts import Chart, bars
 from pra.report.document.model import Block, Cell, Column, Document, Heading, Table, Text
 from pra.report.document.rounding import dollar_span, dollars, joined, price
 from pra.report.document.units import FRACTION, ROUNDED_USD
-from pra.report.marking import auction_mark
+from pra.report.marking import auction_giveaways, auction_mark, marked_confidential
 from pra.report.phrases import zone_list
 from pra.report.provenance import with_provenance
 from pra.tables.results import COUNT, MW, PERCENT, PRICE
@@ -63,6 +63,7 @@ def auction_document(figures: AuctionFigures) -> Document:
     if "cliffs" in figures.tables:  # the MW left can give away deficiency load, so a public report lacks them
         answer += filter(None, [nearest_cliffs(figures.tables["cliffs"])])
         later.append(cliff_table(figures.tables["cliffs"]))
+    giveaways = auction_giveaways(figures.inputs) if figures.public else []
     document = Document(
         title=f"What does capacity cost? {settings.name}",
         subtitle=describe_rules(settings),
@@ -70,7 +71,7 @@ def auction_document(figures: AuctionFigures) -> Document:
         chart=_price_chart(figures),
         table=first,
         details=[*later, price_range_table(figures), *_system_tables(figures), *_zonal_tables(figures)],
-        warnings=figures.warnings,
+        warnings=[*figures.warnings, *marked_confidential(giveaways)],
         sources=[Text(_TERMS, "note"), *_confidentiality(figures)],
         mark=auction_mark(figures),
     )

@@ -8,13 +8,14 @@ import pandas as pd
 from pra.auction.case.period import period_of
 from pra.auction.case.tolerances import HALF_A_CENT
 from pra.oversight.compare import TABLES, Comparison
+from pra.posting.own_data import exposed_parties, is_fitted
 from pra.report.answer import Answer
 from pra.report.auction.before_and_after import Side, crossing_chart
 from pra.report.document.charts import Chart, bars
 from pra.report.document.model import Block, Cell, Column, Document, Table
 from pra.report.document.rounding import counted, dollar_span, dollars, joined, price, price_span, size_of
 from pra.report.document.units import ROUNDED_USD
-from pra.report.marking import changed_parties, few_parties_changed, is_fitted
+from pra.report.marking import changes_giveaways
 from pra.report.phrases import capitalized, plain_name, zone_list
 from pra.tables.results import COUNT, FIGURE, PRICE, USD
 from pra.tables.words import usd
@@ -30,7 +31,7 @@ _LINKING = "Linking is our reading of an idea that MISO only names. The real auc
 def word_comparison(found: Comparison) -> Answer:
     a, b = found.cases
     prices = _price_rows(found)
-    parties = changed_parties(a, b)
+    parties = exposed_parties(a, b)
     in_a, in_b = _names(found)
     title = f"What changes from {in_a} to {in_b}?"
     document = Document(
@@ -49,7 +50,7 @@ def word_comparison(found: Comparison) -> Answer:
         tables=found.tables,
         declared=TABLES,
         cases=found.cases,
-        reveals=few_parties_changed(parties, b),
+        reveals=changes_giveaways(parties),
         charts=list(_zone_charts(found.tables["zones"])),
     )
 
