@@ -1,6 +1,6 @@
 """Carve the user's own load out of the posted requirement, and give the rest to others."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import replace
 
 import numpy as np
@@ -28,6 +28,15 @@ _OVER_THE_ZONE_MW = 0.5
 def others_name(zone: str) -> str:
     """One party holds a zone's other load, and its other supply where there is no fleet."""
     return f"Others in {ERZ if zone == SECOND_ERZ else zone}"
+
+
+def opt_outs_name(zone: str) -> str:
+    return f"{others_name(zone)} that opt out"
+
+
+def stand_in_lses(zones: Iterable[str]) -> set[str]:
+    """Every name that a build may give to load that is not the user's. With no own load, that is the zone's own."""
+    return {name for zone in zones for name in (zone, others_name(zone), opt_outs_name(zone))}
 
 
 def require_prm(posting: Posting) -> None:

@@ -62,7 +62,7 @@ def unpasted(grid: Grid, headings: Headings, names: ZoneNames) -> Grid:
                     raise InputError(f"{row} {fault}") from None
                 cells.warnings.append(f"{row} was not read. It {fault}")
             else:
-                cells.rows[number] = {0: label} | {i + 1: figure for i, figure in placed.items()}
+                cells.rows[number] = {0: label, **{i + 1: figure for i, figure in placed.items()}}
         elif len(figures) < 2:
             cells.rows[number] = {0: line}
     return cells

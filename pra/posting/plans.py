@@ -13,7 +13,7 @@ import numpy as np
 from pra.auction.case.auction import Auction
 from pra.auction.case.tolerances import HALF_A_TENTH_MW, SOME_MW
 from pra.posting.fitted_zone import FittedZone
-from pra.posting.loads import Row, load_row, others_name
+from pra.posting.loads import Row, load_row, opt_outs_name, others_name
 from pra.posting.record import ROUNDING_PRICE, Record
 from pra.posting.season_fit import FittedSeason
 from pra.posting.totals import sum_of
@@ -115,7 +115,7 @@ class SeasonPlans:
     def _lse(self, kind: str, zone: str) -> str:
         """With no own load, each zone is one LSE of the zone's name."""
         if kind == "opt_out":
-            return f"{others_name(zone)} that opt out"
+            return opt_outs_name(zone)
         return others_name(zone) if self.has_own_load else zone
 
     def _place(self, kind: str) -> None:

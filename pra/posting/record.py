@@ -54,7 +54,7 @@ class Record:
         self.fitted(season, place, f"{figure} moved", by_mw, "MW", why)
 
     def _add(self, basis: str, season: str, place: str, figure: str, size: float | None, unit: str, why: str) -> None:
-        row = {
+        row: dict[str, object] = {
             "season": season,
             "place": place,
             "figure": figure[:_LONGEST_TEXT].strip(),

@@ -45,7 +45,10 @@ class Shape:
         100,
     )
     extend_curves: str = setting(
-        "no", "Whether to carry a demand curve that stops where its chart does on to seasonal CONE.", **YES_NO
+        "no",
+        "Whether to carry a demand curve that stops where its chart does on to seasonal CONE.",
+        added_later=False,
+        **YES_NO,
     )
 
 

@@ -6,6 +6,7 @@ from dataclasses import dataclass, replace
 from pra.auction.case import schema as case
 from pra.auction.case.decision_tables import CONTRACTS, UNIT_COSTS
 from pra.auction.case.settings import DECLARED as CASE_SETTINGS
+from pra.posting import owner_tables
 from pra.posting import schema as posting
 from pra.tables.columns import MW, PERCENT, PRICE, SEASON, SEASON_NAME, SETTINGS, SHARE, YEARLY
 from pra.tables.read.settings import declared_settings, number_setting, setting
@@ -193,7 +194,7 @@ QUOTES = TableSpec(
 )
 _REPLACES = "If it has any rows, they replace last year's."
 OWN_OFFERS = replace(posting.OWN_OFFERS, description=f"Your own offer segments, in accredited MW. {_REPLACES}")
-OWN_UNITS = replace(posting.OWN_UNITS, description=f"Your own units, in nameplate MW. {_REPLACES}")
+OWN_UNITS = replace(owner_tables.OWN_UNITS, description=f"Your own units, in nameplate MW. {_REPLACES}")
 OWN_LOAD = replace(posting.OWN_LOAD, description=f"Your own load in each zone. {_REPLACES}")
 REPLACING = tuple(
     replace(spec, description=f"As in a case. {_REPLACES}", added_later=False)
