@@ -22,6 +22,7 @@ from pra.planning.decisions.retire import choose_units
 from pra.planning.decisions.strategy import Question, find_best_offer
 from pra.report.planning.elect import word_elections
 from pra.report.planning.retire import word_unit_choice
+from pra.report.planning.strategy import word_best_offer
 
 
 def strategy(
@@ -38,14 +39,16 @@ def strategy(
     scheduler: str | None = None,
     progress: Progress | None = None,
 ) -> Report:
-    """Find a participant's best offer, beside offering at cost and self-scheduling.
+    """Find a participant's best offer that passes the conduct test, beside the best of all and the plain ones.
 
     Over scenarios it also gives an offer curve, with up to `steps` prices in each zone. That curve puts `tail_weight`,
     from 0 to 1, on the worst tenth of the scenarios and the rest on the mean. In one case, `rivals` answer in turn.
     """
     inputs, route = inputs_of(case), routes.Route(workers, scheduler, in_stage(progress, "Search"))
-    decide = partial(find_best_offer, inputs, Question(participant, season, steps, tail_weight, name_list(rivals)))
-    return Report(routes.over_scenarios(decide, inputs, scenario_source(scenarios), seed, route))
+    question = Question(participant, season, steps, tail_weight, name_list(rivals))
+    source = scenario_source(scenarios)
+    found = routes.over_scenarios(partial(find_best_offer, inputs, question), inputs, source, seed, route)
+    return as_asked(word_best_offer(found), "strategy", asdict(question) | {"seed": seed}, source)
 
 
 def retire(

@@ -14,6 +14,7 @@ from pra.errors import InputError
 class Kind(StrEnum):
     case = "case"
     posting = "posting"
+    forecast = "forecast"
     study = "study"
     market = "market"
 
@@ -39,7 +40,7 @@ def init(
     ] = None,
     year: Annotated[
         str | None,
-        typer.Option(metavar="2025/26", help="With --kind posting: fill in this planning year's days, CONE and PRM."),
+        typer.Option(metavar="2025/26", help="For a posting or a forecast: fill in this year's CONE and PRM."),
     ] = None,
 ) -> None:
     """Write blank tables with notes and drop-downs, or a shipped example. It never overwrites."""
@@ -48,8 +49,11 @@ def init(
     from pra.posting.template import blank_posting, example_tables, lacking_on_record
     from pra.tables.write.template import blank_tables, write_inputs
 
-    if year is not None and (kind != Kind.posting or example):
-        raise InputError("--year fills in a blank posting. Give it with --kind posting, and without --example.")
+    if year is not None and (kind not in (Kind.posting, Kind.forecast) or example):
+        raise InputError("--year fills in a blank posting or forecast. Give it with --kind, and without --example.")
+    if kind == Kind.forecast:
+        _init_forecast(path, example, year)
+        return
     if example is None:
         form = import_module(_KINDS[kind or Kind.case][0]).FORMAT
         tables = blank_posting(year) if kind == Kind.posting else blank_tables(form)
@@ -69,3 +73,20 @@ def init(
         getattr(pra, f"read_{found}")(source).save(path)
     command = "commit" if source.name.endswith("commitment") else _KINDS[found][2]
     wrote(path, f'Next run: pra {command} "{path}"')
+
+
+def _init_forecast(path: Path, example: str | None, year: str | None) -> None:
+    from pra.api.examples import example_path
+    from pra.planning.forecast.schema import FORMAT
+    from pra.planning.forecast.template import blank_next_year, example_next_year
+    from pra.tables.write.template import write_inputs
+
+    if example is None:
+        write_inputs(path, FORMAT, blank_next_year(year), "The coming year", overwrite=False)
+        wrote(path, f'Fill in what is known, then run: pra forecast LAST_YEAR "{path}"')
+        return
+    source = example_path(example) / "studies" / "next_year"
+    if not source.is_dir():
+        raise InputError("Only the example made_up_posting has a coming year. Name that one, or leave out --example.")
+    write_inputs(path, FORMAT, example_next_year(source), f"The year after {example}", overwrite=False)
+    wrote(path, f'Next run: pra forecast LAST_YEAR "{path}"')

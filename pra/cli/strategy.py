@@ -5,7 +5,7 @@ from typing import Annotated
 import typer
 
 from pra.cli.common import CaseArgument, ScenariosOption, SchedulerOption, SeasonOption, SeedOption, WorkersOption
-from pra.cli.output import CsvOption, JsonOption, OutOption, Output
+from pra.cli.output import CsvOption, ExhibitOption, JsonOption, OutOption, Output
 from pra.cli.progress import progress
 
 
@@ -24,6 +24,7 @@ def strategy(
     out: OutOption = None,
     json: JsonOption = False,
     csv: CsvOption = None,
+    exhibit: ExhibitOption = False,
     seed: SeedOption = 0,
     workers: WorkersOption = None,
     scheduler: SchedulerOption = None,
@@ -31,7 +32,7 @@ def strategy(
     """Find a participant's best offer, beside offering at cost and self-scheduling."""
     from pra.api import decisions
 
-    output = Output.checked(out, json, csv, f"strategy {participant}", case, scenarios)
+    output = Output.checked(out, json, csv, f"strategy {participant}", case, scenarios, exhibit=exhibit)
     with progress() as show:
         report = decisions.strategy(
             case,

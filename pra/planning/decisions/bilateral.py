@@ -12,7 +12,6 @@ from pra.auction.settlement.positions import Accounts, after_clearing, position_
 from pra.batch.settlement import settle_year
 from pra.planning.decisions.evaluation import Cases, Evaluator
 from pra.planning.decisions.risk import Risk
-from pra.planning.scenarios.comparison_summary import dollars
 from pra.planning.scenarios.statistics import cents
 from pra.tables.results import MW, PRICE, TEXT, USD, ResultTable, frames_of
 
@@ -73,12 +72,6 @@ def _as_it_stands(cases: Cases, number: int, job: tuple[Sequence[str], list[str]
     return np.array([rows])
 
 
-def weigh_contracts(evaluator: Evaluator, inputs: Inputs, party: str) -> tuple[dict[str, pd.DataFrame], list[str]]:
-    """The tables, and a sentence if the party has contracts."""
-    tables = contract_tables(evaluator, inputs, party)
-    return tables, list(_sentences(tables["contract_values"], evaluator.risk))
-
-
 def contract_tables(
     evaluator: Evaluator, inputs: Inputs, party: str, other_names: Sequence[str] = ()
 ) -> dict[str, pd.DataFrame]:
@@ -128,12 +121,3 @@ def _values(inputs: Inputs, owners: Sequence[str], zones: list[str], acp: Floats
             worth = prices[zones.index(zone)]
             gain = cents(side[i] * mw * (worth - price) * auction.days)
             yield contracts.seller[i], contracts.buyer[i], zone, auction.season, mw, price, worth, gain
-
-
-def _sentences(values: pd.DataFrame, risk: Risk) -> Iterator[str]:
-    if len(values):
-        gain = values["gain_usd"].sum()
-        yield (
-            f"These figures count its contracts. As the case stands, they leave it {dollars(abs(gain))} "
-            f"{'worse' if gain < 0 else 'better'} off than trading those MW in the auction{risk.on_average}."
-        )

@@ -1,6 +1,6 @@
 """Which offers and which load count as a party's own. A utility often offers its units under another name."""
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Sequence
 from dataclasses import dataclass
 
 from pra.auction.case.inputs import Inputs
@@ -31,11 +31,6 @@ def checked_owners(inputs: Inputs, lse: str, owners: Sequence[str]) -> list[str]
 
 def _sellers(inputs: Inputs) -> list[str]:
     return list(dict.fromkeys(name for m in inputs.auctions for name in m.offers.participant[~m.offers.in_plan]))
-
-
-def without_load(inputs: Inputs, participant: str) -> Iterator[str]:
-    if not any((auction.loads.lse == participant).any() for auction in inputs.auctions):
-        yield f"No LSE is named {quoted(participant)}, so no load is counted. If it serves load, give both one name."
 
 
 def ownership(inputs: Inputs, seasons: Sequence[Holdings]) -> Ownership:

@@ -52,8 +52,3 @@ class Risk:
     def likely_range(self, figures: Floats) -> Floats:
         """The 5th and the 95th percentile."""
         return percentiles(figures, np.array([5, 95]), self.weights if self.weighted else None)
-
-    @property
-    def on_average(self) -> str:
-        """Words to end a sentence that gives a mean."""
-        return f", on average over {len(self):,} {'weighted ' * self.weighted}scenarios" * (len(self) > 1)

@@ -1,58 +1,51 @@
 """What a participant should offer."""
 
-import itertools
 from collections.abc import Iterator, Mapping, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, field
+from typing import NamedTuple
 
 import numpy as np
-import pandas as pd
 
 from pra.arrays import SOLVER_NOISE, Floats, snapped
 from pra.auction.case.inputs import Inputs
 from pra.auction.case.links import refuse_links
 from pra.auction.conduct import reference_levels, resource_figures
-from pra.auction.outcome.answer import Answer
-from pra.auction.outcome.ranges import SCENARIO, Ranges, range_tables
+from pra.auction.outcome.ranges import SCENARIO, range_tables
 from pra.errors import InputError
 from pra.parallel import Pool, Progress
+from pra.planning.calculated import Calculated
 from pra.planning.decisions import bilateral
 from pra.planning.decisions.evaluation import Evaluator
-from pra.planning.decisions.labels import LABELS, beside
 from pra.planning.decisions.offer import rivals as turns
 from pra.planning.decisions.offer.bids import (
     AS_OFFERED,
-    AT_COST,
     BY_UNIT,
     ONE_PRICE,
-    PLAIN_RULES,
     SELF_SCHEDULE,
     Bid,
     Rule,
 )
-from pra.planning.decisions.offer.bounded_search import CLOSE_ENOUGH
 from pra.planning.decisions.offer.columns import TABLES
+from pra.planning.decisions.offer.costs import OFFER_PRICE, YEARLY_COST, offer_costs
 from pra.planning.decisions.offer.one_price import GRID_SHARES, OnePriceSearch
 from pra.planning.decisions.offer.position import ACP, CLEARED_MW, PROFIT
 from pra.planning.decisions.offer.ranges import weigh_strategies
-from pra.planning.decisions.offer.strategies import BEST, CURVE, UNFLAGGED, UNFLAGGED_CURVE, Strategies
+from pra.planning.decisions.offer.strategies import BEST, CURVE, UNFLAGGED_CURVE, Strategies
 from pra.planning.decisions.offer.trials import Offer, Seat, Trials
-from pra.planning.decisions.owners import without_load
 from pra.planning.decisions.risk import Risk
-from pra.planning.scenarios.comparison_summary import dollars
 from pra.planning.scenarios.scenarios import Scenarios
 from pra.planning.scenarios.statistics import cents
-from pra.tables.results import Chart, frames_of
+from pra.tables.results import frames_of
 from pra.tables.seasons import rows_in
-from pra.tables.spelling import listed, quoted, suggestion
-from pra.tables.words import mw, rounded_mw, usd, yes_no
+from pra.tables.spelling import quoted, suggestion
+from pra.tables.words import yes_no
 
-__all__ = ["TABLES", "Question", "find_best_offer"]
+__all__ = ["DECLARED", "TABLES", "BestOffer", "Question", "SeasonOffer", "find_best_offer"]
 
 DECLARED = TABLES | range_tables(SCENARIO, beside="the offer in the case")
 AFTER_RESPONSES = "after responses"
 _CURVES = (CURVE, UNFLAGGED_CURVE)
 _MOST_STEPS = 20
-_PLAIN_WORDS = {AS_OFFERED: "keep the case's offer", AT_COST: "offer at cost", SELF_SCHEDULE: "self-schedule"}
 Row = tuple[object, ...]
 
 
@@ -83,52 +76,94 @@ class Question:
             raise InputError(f"A curve cannot have {self.steps} steps. Give 1 to {_MOST_STEPS}.")
 
 
+class SeasonOffer(NamedTuple):
+    """What one strategy offers in one season. Over scenarios, what clears is the mean."""
+
+    season: str
+    form: str
+    mw: Floats
+    price: Floats
+    most_mw: float
+    """All that the participant could offer."""
+    cleared_mw: float
+    revenue_usd: float
+    asks_too_much: bool
+    withholds: bool
+
+
+class ProfitGrid(NamedTuple):
+    """Offers at one price."""
+
+    prices: Sequence[float]
+    profits_usd: Mapping[float, Sequence[float]]
+    """At each price, by the MW offered."""
+
+
+@dataclass
+class StandIns:
+    """The participant's resources, and those for which something was assumed because the case does not say."""
+
+    resources: set[str] = field(default_factory=set)
+    no_cost: set[str] = field(default_factory=set)
+    yearly_cost: set[str] = field(default_factory=set)
+    no_reference: set[str] = field(default_factory=set)
+    reference_at_zero: set[str] = field(default_factory=set)
+    no_accredited_mw: set[str] = field(default_factory=set)
+    unoffered: set[str] = field(default_factory=set)
+
+
+@dataclass(frozen=True, kw_only=True)
+class BestOffer(Calculated):
+    question: Question
+    risk: Risk
+    offers: Mapping[str, Sequence[SeasonOffer]]
+    """By strategy, for the seasons that were searched."""
+    grids: Mapping[str, ProfitGrid]
+    """By season."""
+    responses: turns.Responses | None
+    stand_ins: StandIns
+
+    def is_flagged(self, strategy: str) -> bool:
+        return any(offer.asks_too_much or offer.withholds for offer in self.offers[strategy])
+
+
 def find_best_offer(
     inputs: Inputs, question: Question, scenarios: Scenarios, pool: Pool, progress: Progress | None
-) -> Answer:
+) -> BestOffer:
     question.check(inputs, scenarios)
     refuse_links(inputs.auctions, "pra strategy")
-    participant, evaluator = question.participant, Evaluator(inputs, scenarios, pool, progress)
+    participant = question.participant
+    evaluator = Evaluator(inputs, scenarios, pool, progress)
     seasons = range(len(inputs.auctions)) if question.season is None else [inputs.season_index(question.season)]
-    contract_tables, on_contracts = bilateral.weigh_contracts(evaluator, inputs, participant)
-    evaluator.expected_clearings += (turns.BOXES + turns.TRIALS) // 2 * bool(question.rivals)
+    contract_tables = bilateral.contract_tables(evaluator, inputs, participant)
+    if question.rivals:
+        evaluator.expected_clearings += (turns.BOXES + turns.TRIALS) // 2
     found = Strategies(evaluator, participant, seasons, question.tail_weight)
     found.search(question.steps)
-    rows, on_rivals = _rows(found, evaluator.risk), []
+    rows = _rows(found, evaluator.risk)
+    responses = None
     if question.rivals:
         parties = list(dict.fromkeys([participant, *question.rivals]))
         responses = turns.respond_in_turn(evaluator, parties, found.years[BEST], seasons)
         for name, more in _response_rows(evaluator, responses, seasons).items():
             rows[name] += more
-        on_rivals = [_how_it_ended(responses, responses.profit_usd(evaluator, participant))]
     evaluator.finish()
     doubts = weigh_strategies(evaluator, participant, found)
-    tables = frames_of(TABLES, **rows) | contract_tables | dict(doubts.ranges.tables)
-    risky = ["worst_tail_profit_usd"] * (len(evaluator.risk) > 1)
-    return Answer(
-        title=f"Offer strategy for {participant}",
-        sentences=[
-            *_findings(participant, found, tables, evaluator.risk),
-            *_likely_gain(participant, doubts.ranges),
-            *on_rivals,
-            *on_contracts,
-            "Other offers are held as they are. " * (not question.rivals)
-            + "Withholding MW to raise a price can break MISO's tariff and the law.",
-            *without_load(inputs, participant),
-            *_stand_ins(inputs, found.trials),
-        ],
-        tables=tables,
-        declared=DECLARED,
-        labels=LABELS,
-        leading={
-            "strategies": ["strategy", "profit_usd", *risky, "flagged"],
-            "offer_curves": list(tables["offer_curves"]),
-            "after_responses": list(tables["after_responses"]),
-            "offers": [column for column in tables["offers"] if column != "worst_tail_profit_usd"],
-        },
-        cases=[inputs],
+    return BestOffer(
+        inputs=inputs,
+        tables=frames_of(TABLES, **rows) | contract_tables | dict(doubts.ranges.tables),
         warnings=[*doubts.warnings, *inputs.warnings, *evaluator.warnings],
-        charts=[chart for i, search in found.one_price.items() if search.grid_prices for chart in _charts(found, i)],
+        ranges=doubts.ranges,
+        question=question,
+        risk=evaluator.risk,
+        offers={name: list(_season_offers(found, name, evaluator.risk)) for name in found.years},
+        grids={
+            search.trials.position.auction.season: _grid(search)
+            for search in found.one_price.values()
+            if search.grid_prices
+        },
+        responses=responses,
+        stand_ins=_stand_ins(inputs, found.trials),
     )
 
 
@@ -203,129 +238,48 @@ def _response_rows(evaluator: Evaluator, responses: turns.Responses, seasons: Se
     return rows
 
 
-def _how_it_ended(responses: turns.Responses, profit_usd: float) -> str:
-    (participant, *rivals), rounds = responses.offers, responses.turns[-1][0]
-    opening = f"When {listed(rivals)} may answer in turn, the offers {responses.outcome}"
-    profit = f"{participant} then has a profit of {dollars(profit_usd)}"
-    if responses.outcome == turns.SETTLED:
-        return f"{opening} in round {rounds}, and {profit}."
-    return f"{opening} by round {rounds}, so the last offers are no forecast. {profit}."
-
-
-def _findings(participant: str, found: Strategies, tables: Mapping[str, pd.DataFrame], risk: Risk) -> Iterator[str]:
-    profit = dict(zip(tables["strategies"]["strategy"], tables["strategies"]["profit_usd"], strict=True))
-    now, at_cost, at_zero, unflagged = (
-        profit[BEST] - profit[name] for name in (AS_OFFERED, AT_COST, SELF_SCHEDULE, UNFLAGGED)
-    )
-    yield f"The best offer for {participant} earns {beside(now)} its offer in the case{risk.on_average}."
-    yield f"It earns {beside(at_cost)} offering at cost, and {beside(at_zero)} self-scheduling."
+def _season_offers(found: Strategies, strategy: str, risk: Risk) -> Iterator[SeasonOffer]:
+    means = risk.mean(found.figures[strategy])
     for season, trials in found.trials.items():
-        yield _describe(trials, found.years[BEST][season], risk.mean(found.figures[BEST])[season, CLEARED_MW])
-    if found.flagged(found.years[BEST]):
-        yield f"The best offer that passes the conduct test earns {beside(-unflagged)} that."
-    for curve in tables["offer_curves"].head(1).to_dict("records"):
-        weight = f", with a weight of {curve['tail_weight']:g} on the worst tenth," if curve["tail_weight"] else ""
-        yield (
-            f"An offer curve that may split segments{weight} has a profit of {dollars(curve['profit_usd'])} on "
-            f"average, and {dollars(curve['worst_tail_profit_usd'])} in the worst tenth of the scenarios."
+        offer = found.years[strategy][season]
+        bid = trials.bid(offer)
+        auction = trials.position.auction
+        yield SeasonOffer(
+            season=auction.season,
+            form=offer.form if isinstance(offer, Rule) else BY_UNIT,
+            mw=bid.mw,
+            price=bid.price,
+            most_mw=float(trials.segments.most_mw.sum()),
+            cleared_mw=float(means[season, CLEARED_MW]),
+            revenue_usd=float(np.nan_to_num(means[season, CLEARED_MW] * means[season, ACP] * auction.days)),
+            asks_too_much=bid.asks_too_much,
+            withholds=bid.withholds,
         )
-    yield _how_sure(tables["bounds"])
-    yield "The offer_segments table has each unit's MW and price in these offers."
 
 
-def _likely_gain(participant: str, ranges: Ranges) -> Iterator[str]:
-    for name, label in ((BEST, "best offer"), (UNFLAGGED, "best offer that passes the conduct test")):
-        if (gain := ranges.dollars("profit_usd", participant, name, change=True)).is_wide:
-            span = f"{dollars(gain.low or 0.0)} to {dollars(gain.high or 0.0)}"
-            yield f"Others' offers are assumed. Beside its offer in the case, the {label} likely gains {span}."
-
-
-def _how_sure(bounds: pd.DataFrame) -> str:
-    """A bound that allows for shortages can be very wide, where that on unflagged offers is still close."""
-    best, unflagged = (bounds[bounds["strategy"] == name] for name in (BEST, UNFLAGGED))
-    gap, unflagged_gap = (rows["gap_usd"].sum(skipna=False) for rows in (best, unflagged))
-    if not len(bounds) or np.isnan(gap):
-        return "These offers come from a search, so a better one may exist."
-    if gap < 0.005:
-        return "No other offer earns more."
-    if gap <= CLOSE_ENOUGH * best["bound_usd"].abs().sum():
-        return f"No offer beats the best by more than {dollars(gap)}, which is within {CLOSE_ENOUGH:.2%} of its profit."
-    wide = f"The search found nothing better, but it could not rule out an offer that earns up to {dollars(gap)} more."
-    if unflagged_gap < gap / 10:
-        return f"{wide} Among offers that pass the conduct test, the doubt is only {dollars(unflagged_gap)}."
-    return wide
-
-
-def _describe(trials: Trials, offer: Offer, cleared_mw: float) -> str:
-    bid, total = trials.bid(offer), _exact_mw(trials.segments.most_mw.sum())
-    offered, cleared = _exact_mw(bid.mw.sum()), mw(cleared_mw) if trials.many else _exact_mw(cleared_mw)
-    if isinstance(offer, Rule) and offer in PLAIN_RULES:
-        terms = _PLAIN_WORDS[offer.form]
-    elif bid.mw.any():
-        prices = " to ".join(dict.fromkeys(map(usd, np.sort(bid.price[bid.mw > 0])[[0, -1]])))
-        terms = f"offer {'all' if offered == total else offered + ' of'} its {total} at {prices}"
-    else:
-        terms = f"offer none of its {total}"
-    faults = ["its price"] * bid.asks_too_much + ["the MW that it leaves out"] * bid.withholds
-    verdict = f" The conduct test flags {' and '.join(faults)}." * bid.flagged
-    return f"In {trials.position.auction.season}: {terms}, and {cleared} clear{' on average' * trials.many}.{verdict}"
-
-
-def _exact_mw(figure: float) -> str:
-    """A thousandth of a MW can decide a price."""
-    return rounded_mw(figure, 3)
-
-
-def _stand_ins(inputs: Inputs, seasons: Mapping[int, Trials]) -> Iterator[str]:
-    """What was assumed for the participant's resources, where the case does not say."""
-    own, no_cost, no_reference, at_default, no_mw, unoffered = (set[str]() for _ in range(6))
-    for season, trials in seasons.items():
-        resources, auction, accredited = (
-            trials.segments.resource,
-            inputs.auctions[season],
-            inputs.tables["accredited_mw"],
-        )
-        stated = [
-            resource_figures(inputs, auction, f"{name}_usd_mw_day", resources)
-            for name in ("reference", "going_forward")
-        ]
-        own.update(resources)
-        no_cost.update(resources[np.isnan(stated).all(axis=0)])
-        untested = np.isnan(reference_levels(inputs, auction, resources))
-        no_reference.update(resources[untested])
-        at_default.update(resources[np.isnan(stated[0]) & ~untested])
-        no_mw.update(set(resources) - set(accredited["resource"][rows_in(accredited, auction.season)]))
-        unoffered.update(resources[trials.segments.most_mw > trials.segments.mw])
-    if unoffered:
-        yield f"The best offers may use accredited MW that the case leaves out, at {listed(sorted(unoffered), 4)}."
-    for lacking, what, stand_in in (
-        (no_cost, "stated cost", "Their offer prices stand in for it."),
-        (at_default, "reference level", "The rules in force test their prices against $0."),
-        (no_reference, "reference level", "Their costs stand in for the flags here, but not in pra screen."),
-        (no_mw, "accredited MW", "Their offered MW stand in for the flags here, but not in pra screen."),
-    ):
-        if lacking:
-            yield f"Resources with no {what}: {len(lacking):,} of {len(own):,}. {stand_in}"
-
-
-def _charts(found: Strategies, season: int) -> Iterator[Chart]:
-    search: OnePriceSearch = found.one_price[season]
-    trials, tried = search.trials, search.tried
-    when, total_mw = trials.position.auction.season, float(trials.segments.mw.sum())
-    at_zero = [offer for offer in sorted(tried) if offer.price == 0]
-    lines = {"ACP": ([round(o.share * total_mw, 3) for o in at_zero], [round(tried[o][3], 2) for o in at_zero])}
-    for name in (CURVE, UNFLAGGED_CURVE) if trials.many else (BEST, UNFLAGGED):
-        bid = trials.bid(found.years[name][season])
-        prices, level = np.unique(bid.price[bid.mw > 0], return_inverse=True)
-        ends_mw = itertools.pairwise([0.0, *np.bincount(level, bid.mw[bid.mw > 0]).cumsum().round(3)])
-        if len(prices):
-            lines[f"{name} offer"] = [end for ends in ends_mw for end in ends], prices.repeat(2).tolist()
-    yield Chart(f"Residual demand in {when}", "MW offered", "$/MW-day", lines)
-    lines = {
-        mw(round(share * total_mw, 1)): (
-            search.grid_prices,
-            [tried[Rule(ONE_PRICE, p, share)][0] / 1000 for p in search.grid_prices],
-        )
+def _grid(search: OnePriceSearch) -> ProfitGrid:
+    total_mw = float(search.trials.segments.mw.sum())
+    profits_usd = {
+        share * total_mw: [search.tried[Rule(ONE_PRICE, price, share)][0] for price in search.grid_prices]
         for share in GRID_SHARES
     }
-    yield Chart(f"Profit in {when}, by MW offered at one price", "Offer price ($/MW-day)", "$ thousand", lines)
+    return ProfitGrid(search.grid_prices, profits_usd)
+
+
+def _stand_ins(inputs: Inputs, seasons: Mapping[int, Trials]) -> StandIns:
+    found = StandIns()
+    accredited = inputs.tables["accredited_mw"]
+    for season, trials in seasons.items():
+        own = trials.segments
+        auction = inputs.auctions[season]
+        cost_source = offer_costs(inputs, auction, own.resource, own.price).source
+        unstated = np.isnan(resource_figures(inputs, auction, "reference_usd_mw_day", own.resource))
+        untested = np.isnan(reference_levels(inputs, auction, own.resource))
+        found.resources.update(own.resource)
+        found.no_cost.update(own.resource[cost_source == OFFER_PRICE])
+        found.yearly_cost.update(own.resource[cost_source == YEARLY_COST])
+        found.no_reference.update(own.resource[untested])
+        found.reference_at_zero.update(own.resource[unstated & ~untested])
+        found.no_accredited_mw |= set(own.resource) - set(accredited["resource"][rows_in(accredited, auction.season)])
+        found.unoffered.update(own.resource[own.most_mw > own.mw])
+    return found
