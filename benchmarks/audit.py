@@ -1,6 +1,7 @@
 """The audit's time beside pra clear. With a number, what it finds on that many random markets.
 
 With `report`, whether it finds a change to each figure of a report. With `ledger`, what can hide in a rounded ledger.
+With `solvers`, whether untouched reports pass where the audit has another solver than the one that wrote them.
 """
 
 import random
@@ -33,6 +34,24 @@ def count_findings(markets):
         print(f"{name}: right in {counts[name, True]:,} of {counts[name, True] + counts[name, False]:,}")
 
 
+def audit_untouched_reports(markets=360):
+    from tests.support.faults import KINDS_OF_MARKET, findings_on_another_solver, large_market
+    from tests.support.rule_cases import random_case_in_force
+
+    counts = Counter()
+    with tempfile.TemporaryDirectory() as folder:
+        for seed in range(markets):
+            is_large = seed // 54 % 3 < 2
+            kind = KINDS_OF_MARKET[seed % 3] if is_large else "small, under the rules in force"
+            case = large_market(seed) if is_large else random_case_in_force(seed)
+            findings = findings_on_another_solver(case, seed, Path(folder))
+            counts[kind, not findings] += 1
+            if findings:
+                print(f"seed {seed}: {findings[:3]}", flush=True)
+    for kind in dict.fromkeys(kind for kind, _ in counts):
+        print(f"{kind}: no finding in {counts[kind, True]:,} of {counts[kind, True] + counts[kind, False]:,}")
+
+
 def change_each_figure():
     from tests.support.faults import edit_is_caught, figures_of_report, with_figure_changed
 
@@ -62,4 +81,5 @@ if __name__ == "__main__":
     elif sys.argv[1].isdigit():
         count_findings(int(sys.argv[1]))
     else:
-        {"report": change_each_figure, "ledger": round_the_ledger}[sys.argv[1]]()
+        runs = {"report": change_each_figure, "ledger": round_the_ledger, "solvers": audit_untouched_reports}
+        runs[sys.argv[1]](*map(int, sys.argv[2:]))

@@ -9,15 +9,14 @@ from pra.api.auction import Result
 from pra.api.case import Case, inputs_of
 from pra.api.input_tables import PathName, path_of
 from pra.api.report import Report
+from pra.api.written_again import audit_file
 from pra.auction.outcome.columns import RESULT_TABLES
 from pra.errors import InputError
-from pra.oversight.audit.outcome import audit_outcome
+from pra.oversight.audit.outcome import Audit
 from pra.oversight.audit.posting import audit_posting
-from pra.oversight.audit.report.sheets import require_report
 from pra.oversight.audit.rules import checked_tolerances
 from pra.oversight.screens.screen import screen_case
 from pra.posting.inputs import is_posting
-from pra.report.auction.charts import chart_points
 from pra.report.oversight.audit import audit_answer
 from pra.report.oversight.screen import screen_answer
 from pra.tables.run import Run
@@ -31,12 +30,14 @@ def audit(
     mw_tolerance: float = 1.0,
     solver: str = "pulp",
     curve_tolerance: float | None = None,
+    second_input: PathName | None = None,
 ) -> Report:
     """Check a claimed outcome against the rules. It passes if `findings` is empty.
 
     The outcome is a file or folder, a result, or a DataFrame for each table. A case given as a path needs no offers.
     With no outcome, `case` is the path of a posting, or of a report that is audited against its own inputs.
     `curve_tolerance` is how many MW the demand curves may be off, as when they were read off a chart.
+    An exhibit of a sweep or a comparison needs its full workbook as `case`, or else its `second_input`.
     """
     tolerances = checked_tolerances(price_tolerance, mw_tolerance, curve_tolerance or 0.0)
     options = {
@@ -45,19 +46,21 @@ def audit(
         "curve_tolerance": curve_tolerance,
         "solver": solver,
     }
-    run = Run("audit", options)
-    if outcome is None:
-        if isinstance(case, Case):
-            raise InputError("A case holds no outcome. Give the outcome to audit as well.")
-        outcome = path_of(case, "posting")
-        if is_posting(outcome):
-            return Report(audit_answer(audit_posting(outcome, tolerances), [], run))
-        require_report(outcome)
     if isinstance(outcome, Result):
         outcome = {name: getattr(outcome, name) for name in RESULT_TABLES}
-    claimed = outcome if isinstance(outcome, Mapping) else Path(outcome)
-    verdict = audit_outcome(inputs_of(case, need_offers=False), claimed, tolerances, solver, chart_points)
-    return Report(audit_answer(verdict, [claimed] if isinstance(claimed, Path) else [], run))
+    sources = [] if second_input is None else [path_of(second_input, "second input")]
+    if isinstance(outcome, Mapping):
+        verdict = Audit(inputs_of(case, need_offers=False), tolerances, solver).of_tables(outcome)
+    elif outcome is not None:
+        verdict = audit_file(case, Path(outcome), sources, tolerances, solver)
+        sources.append(Path(outcome))
+    elif isinstance(case, Case):
+        raise InputError("A case holds no outcome. Give the outcome to audit as well.")
+    elif is_posting(path := path_of(case, "posting")):
+        verdict = audit_posting(path, tolerances)
+    else:
+        verdict = audit_file(None, path, sources, tolerances, solver)
+    return Report(audit_answer(verdict, sources, Run("audit", options)))
 
 
 def screen(case: Case | PathName, *, solver: str = "highs") -> Report:

@@ -13,11 +13,16 @@ HAS_FINDINGS = 1
 
 def audit(
     case: Annotated[
-        Path, typer.Argument(metavar="CASE", help="A case. Or, with no OUTCOME, a posting or a report.", readable=False)
+        Path,
+        typer.Argument(
+            metavar="CASE", help="A case. Or, with no OUTCOME, a posting or a full workbook.", readable=False
+        ),
     ],
     outcome: Annotated[
         Path | None,
-        typer.Argument(metavar="[OUTCOME]", help="A report, a workbook, a folder, or one CSV file of zones."),
+        typer.Argument(
+            metavar="[OUTCOME]", help="A report, an exhibit, workpapers, a folder, or one CSV file of zones."
+        ),
     ] = None,
     out: OutOption = None,
     json: JsonOption = False,
@@ -31,18 +36,23 @@ def audit(
         float | None,
         typer.Option(metavar="MW", help="How far curves read off a chart may be off. It loosens no other check."),
     ] = None,
+    second_input: Annotated[
+        Path | None,
+        typer.Option(metavar="FILE", help="For an exhibit: the scenarios or the second case that it was made with."),
+    ] = None,
     solver: SolverOption = Solver.pulp,
 ) -> None:
     """Say whether a claimed outcome follows from the rules. With findings, the exit status is 1."""
     from pra.api import reviews
 
-    output = Output.checked(out, json, csv, "audit", case, outcome, exhibit=exhibit)
+    output = Output.checked(out, json, csv, "audit", case, outcome, second_input, exhibit=exhibit)
     report = reviews.audit(
         case,
         outcome,
         price_tolerance=price_tolerance,
         mw_tolerance=mw_tolerance,
         curve_tolerance=curve_tolerance,
+        second_input=second_input,
         solver=solver.value,
     )
     output.deliver_report(report)

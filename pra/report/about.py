@@ -7,7 +7,8 @@ import pandas as pd
 
 from pra.auction.case.inputs import Inputs
 from pra.auction.outcome.columns import RESULT_TABLES
-from pra.auction.outcome.disclosure import Disclosure
+from pra.auction.outcome.figures import AuctionFigures
+from pra.auction.outcome.outcome import Outcome
 from pra.auction.outcome.ranges import RANGE_TABLES
 from pra.auction.outcome.sentences import describe_rules
 from pra.lp import SOLVERS
@@ -20,16 +21,17 @@ from pra.version import __version__
 _MOST_WARNINGS = 1000
 
 
-def add_about(book: Book, view: Disclosure) -> None:
-    page, outcome = start_about(book), view.outcome
-    gap = max(season.solved.duality_gap_usd_day for season in outcome.seasons)
+def add_about(book: Book, figures: AuctionFigures, outcome: Outcome | None) -> None:
+    page = start_about(book)
+    if outcome is not None:
+        gap = max(season.solved.duality_gap_usd_day for season in outcome.seasons)
+        page.line(("Solver", SOLVERS[outcome.solver]), left=2)
+        page.line(("Largest duality gap", f"{usd(gap)} a day"), left=2)
     again = "pra clear THIS_FILE.xlsx --out again.xlsx"
-    page.line(("Solver", SOLVERS[outcome.solver]), left=2)
-    page.line(("Largest duality gap", f"{usd(gap)} a day"), left=2)
-    page.line(("To reproduce", again if view.whole else "Clear the full report that has the same digest."), left=2)
-    add_settings(page, outcome.inputs)
-    add_warnings(page, view.warnings)
-    add_columns(page, view.tables, RESULT_TABLES | RANGE_TABLES)
+    page.line(("To reproduce", again if figures.whole else "Clear the full report that has the same digest."), left=2)
+    add_settings(page, figures.inputs)
+    add_warnings(page, figures.warnings)
+    add_columns(page, figures.tables, RESULT_TABLES | RANGE_TABLES)
 
 
 def start_about(book: Book) -> Page:

@@ -29,18 +29,22 @@ class Run:
         >>> Run("retire", {"participant": "A"}).properties()
         {'pra run 1': '{"function": "retire", "options": {"participant": "A"}}'}
         """
-        text = json.dumps({"function": self.function, "options": dict(self.options)}, default=_plain)
+        stored: dict[str, object] = {"function": self.function, "options": dict(self.options)}
+        if self.tables:
+            stored["tables"] = list(self.tables)
+        text = json.dumps(stored, default=_plain)
         starts = range(0, len(text), _LONGEST_PROPERTY)
         return {f"{PROPERTY} {n}": text[start : start + _LONGEST_PROPERTY] for n, start in enumerate(starts, 1)}
 
     @classmethod
     def from_properties(cls, properties: Mapping[str, str]) -> "Run | None":
-        """None if the workbook does not say, or no longer says it whole."""
+        """None if the workbook does not say, or no longer says it whole. Its tables are named, but empty."""
         text = "".join(properties.get(f"{PROPERTY} {n}", "") for n in range(1, len(properties) + 1))
         try:
             stored = json.loads(text)
-            return cls(str(stored["function"]), dict(stored["options"]))
-        except (ValueError, KeyError, TypeError):
+            tables = {str(name): pd.DataFrame() for name in stored.get("tables", ())}
+            return cls(str(stored["function"]), dict(stored["options"]), tables)
+        except (ValueError, KeyError, TypeError, AttributeError):
             return None
 
 

@@ -3,9 +3,13 @@
 import random
 import re
 import zipfile
+from unittest import mock
+
+import pandas as pd
 
 import pra
-from tests.support.markets import random_case
+from pra.oversight.audit.report.about import About
+from tests.support.markets import SOLVERS, random_case
 from tests.support.rule_cases import random_case_in_force
 
 CLAIMED = ["zones", "awards", "obligations", "settlement"]
@@ -88,6 +92,67 @@ def trial(seed, in_force=False):
                 fault.__name__.replace("_", " "),
                 bool(kinds & set(pra.audit(case, tables, solver="highs").findings["check"])),
             )
+
+
+KINDS_OF_MARKET = ("additive", "envelope", "linked")
+
+
+def large_market(seed):
+    """Ten zones of MISO's size on linear curves, where a solver's last digit is worth a cent. The kinds take turns."""
+    rng = random.Random(seed)
+    kind = KINDS_OF_MARKET[seed % 3]
+    seasons = {"summer": 92, "winter": 90}
+    zones, lses, offers, curves = [], [], [], []
+    for n in range(1, 11):
+        peak_mw = rng.uniform(4000, 20000)
+        limits = {name: round(peak_mw * rng.uniform(*span), 1) for name, span in _LIMIT_SHARES.items()}
+        zones.append({"zone": f"Z{n}", "subregion": "North" if n < 8 else "South", "cone": 120_000 + 900 * n, **limits})
+        lses += [
+            {"lse": f"LSE {i}", "zone": f"Z{n}", "peak_mw": round(peak_mw / 2, 1)} for i in rng.sample(range(6), 2)
+        ]
+        for i in range(8):
+            offer = {"resource": f"Z{n} G{i}", "zone": f"Z{n}", "participant": f"Seller {rng.randrange(7)}"}
+            link = "year" if kind == "linked" and i > 5 else None
+            for season in seasons:
+                mw = round(peak_mw * (0.9 if i == 0 else rng.uniform(0.01, 0.08)), 1)
+                price = round(rng.uniform(1, 900), 2) if i else 0
+                offers.append(offer | {"season": season, "mw": mw, "price": price, "season_link": link})
+    for curve in ("North", "South", "System"):
+        inside = {zone["zone"] for zone in zones if curve in ("System", zone["subregion"])}
+        need_mw = 1.08 * sum(lse["peak_mw"] for lse in lses if lse["zone"] in inside)
+        top = 600 if kind == "additive" else 1200
+        for season in seasons:
+            shares = sorted(rng.uniform(0.9, 1.12) for _ in range(5))
+            prices = sorted((rng.uniform(0, top) for _ in shares), reverse=True)
+            curves += [
+                {"curve": curve, "season": season, "mw": round(need_mw * share + i, 1), "price": round(price, 2)}
+                for i, (share, price) in enumerate(zip(shares, prices, strict=True))
+            ]
+    settings = {"curve_shape": "linear", "curve_rule": "additive" if kind == "additive" else "envelope"}
+    return pra.Case(
+        settings=settings | ({"link_seasons": "yes"} if kind == "linked" else {}),
+        seasons=pd.DataFrame({"season": list(seasons), "days": list(seasons.values()), "prm_pct": 8}),
+        zones=pd.DataFrame(zones),
+        lses=pd.DataFrame(lses),
+        offers=pd.DataFrame(offers),
+        demand_curves=pd.DataFrame(curves),
+        transfer_limits=pd.DataFrame({"from": ["North", "South"], "to": ["South", "North"], "limit": [3000, 1900]}),
+    )
+
+
+_LIMIT_SHARES = {"lcr_mw": (0.5, 1.0), "cil_mw": (0.1, 0.5), "cel_mw": (0.1, 0.4)}
+
+
+def findings_on_another_solver(case, seed, folder):
+    """The findings on an untouched report, where the audit has only another solver, as it may on another computer.
+
+    The solvers take turns, and so do a full report, a public one with its case, and a public one alone.
+    """
+    writer, auditor = SOLVERS[seed // 3 % 3], SOLVERS[(seed // 3 + 1 + seed // 27 % 2) % 3]
+    form = seed // 9 % 3
+    report = pra.clear(case, writer).to_excel(folder / f"{seed}.xlsx", public=form > 0)
+    with mock.patch.object(About, "solver", auditor):
+        return pra.audit(case if form == 1 else report, report, solver=auditor).findings["message"].tolist()
 
 
 _NUMBER = re.compile(r'<c r="(\w+)"(?![^>]* t="[^n])[^>]*>(?:<f>[^<]*</f>)?<v>(?P<figure>[^<]+)</v>')

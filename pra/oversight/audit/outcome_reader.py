@@ -17,6 +17,7 @@ from pra.auction.outcome.columns import RESULT_TABLES
 from pra.auction.outcome.ranges import RANGE_TABLES
 from pra.auction.settlement.items import ITEMS
 from pra.oversight.audit.arithmetic.claim import Awards, Claim, Tolerances, half_digit
+from pra.oversight.audit.report.additions import own_rows
 from pra.posting.zone_names import ZoneNames
 from pra.posting.zones_across import zones_down
 from pra.tables.checks import refuse_empty, refuse_unknown
@@ -118,12 +119,14 @@ TABLES = (
 
 
 def read_claims(
-    inputs: Inputs, outcome: Path | Mapping[str, pd.DataFrame], tolerances: Tolerances
+    inputs: Inputs, outcome: Path | Mapping[str, pd.DataFrame], tolerances: Tolerances, is_pras: bool = False
 ) -> tuple[list[Claim], list[str]]:
-    """A claim for each season of the case, and any warnings."""
+    """A claim for each season of the case, and any warnings. In pra's own tables, what a reader added is left out."""
     notes = Notes()
     if isinstance(outcome, Path):
-        options = Options(lone_table=True, results=True, rearrange=partial(_zones_down, inputs))
+        options = Options(
+            lone_table=True, results=True, rearrange=partial(_own_rows if is_pras else _zones_down, inputs)
+        )
         tables = read_tables(outcome, TABLES, notes, options)
     else:
         others = (RESULT_TABLES | RANGE_TABLES).keys() - {spec.name for spec in TABLES}
@@ -131,6 +134,10 @@ def read_claims(
     tables = _checked(tables, inputs, notes)
     notes.raise_problems()
     return [_claim(inputs, auction, tables, tolerances) for auction in inputs.auctions], notes.warnings
+
+
+def _own_rows(inputs: Inputs, grid: Grid, headings: Headings) -> Grid:
+    return own_rows(grid, RESULT_TABLES[headings.spec.name].columns, inputs).as_grid(grid)
 
 
 def _zones_down(inputs: Inputs, grid: Grid, headings: Headings) -> Grid:

@@ -9,7 +9,7 @@ from openpyxl.formatting.rule import CellIsRule
 from openpyxl.styles import Font, PatternFill
 
 from pra.arrays import AnyArray
-from pra.auction.outcome.disclosure import Disclosure
+from pra.auction.outcome.figures import AuctionFigures
 from pra.auction.settlement.items import items_of
 from pra.report.style import DOLLARS, FORMATS, NOTE, TITLE, TOTAL, Page
 from pra.tables import results as columns
@@ -38,7 +38,7 @@ class _Check:
     tolerance: float = 0.005
 
 
-def add_checks(book: Book, view: Disclosure) -> None:
+def add_checks(book: Book, figures: AuctionFigures) -> None:
     page = Page(book, "checks", [50, 14, 30, 21, 21, 14], landscape=False)
     page.text("Checks", TITLE)
     page.text(
@@ -47,7 +47,7 @@ def add_checks(book: Book, view: Disclosure) -> None:
     page.row = _FIRST_ROW - 2
     page.heading(["Check", "Season", "Zone, item or party", "Recomputed", "Reported", "Agrees"], left=3)
     verdicts = []
-    for check in _checks(view):
+    for check in _checks(figures):
         row = page.row + 1
         recomputed, reported = (
             Formula(part.text.replace("#", str(row)), part.value) if isinstance(part, Formula) else part
@@ -60,7 +60,7 @@ def add_checks(book: Book, view: Disclosure) -> None:
         page.line(line, check.number_format, left=3)
         book.put(page.sheet, row, 6, Formula(f"ABS(D{row}-E{row})<{check.tolerance:f}", verdicts[-1]))
     cells = f"F{_FIRST_ROW}:F{page.row}"
-    unchecked = _unchecked(view)
+    unchecked = _unchecked(figures)
     for what, why in unchecked.items():
         page.line([what, "", why, "", "", "not checked"], left=3)
     page.row = 2
@@ -71,24 +71,24 @@ def add_checks(book: Book, view: Disclosure) -> None:
     page.sheet.freeze_panes, page.sheet.print_title_rows = (f"A{_FIRST_ROW}", f"{_FIRST_ROW - 1}:{_FIRST_ROW - 1}")
 
 
-def _unchecked(view: Disclosure) -> dict[str, str]:
+def _unchecked(figures: AuctionFigures) -> dict[str, str]:
     """The checks that this report cannot make, and why."""
-    missing = [] if view.whole else [_BALANCE, _AWARDS, _OBLIGATIONS]
-    why = "Party data are left out." if view.public else "Other parties are left out."
+    missing = [] if figures.whole else [_BALANCE, _AWARDS, _OBLIGATIONS]
+    why = "Party data are left out." if figures.public else "Other parties are left out."
     unchecked = dict.fromkeys(missing, why)
-    if not len(view.tables.get("settlement", ())):
+    if not len(figures.tables.get("settlement", ())):
         missing = [_BALANCE, _PARTY_NET, _PARTY_ITEMS, _PRICED_LINES]
-        unchecked |= dict.fromkeys(missing, why if view.public else "The ledger has no lines.")
+        unchecked |= dict.fromkeys(missing, why if figures.public else "The ledger has no lines.")
     return unchecked
 
 
-def _checks(view: Disclosure) -> Iterator[_Check]:
-    tables = {name: {c: np.asarray(table[c]) for c in table} for name, table in view.tables.items()}
-    seasons = [{"season": auction.season} for auction in view.outcome.inputs.auctions] if view.whole else []
-    if len(view.tables.get("settlement", ())):
+def _checks(figures: AuctionFigures) -> Iterator[_Check]:
+    tables = {name: {c: np.asarray(table[c]) for c in table} for name, table in figures.tables.items()}
+    seasons = [{"season": auction.season} for auction in figures.inputs.auctions] if figures.whole else []
+    if len(figures.tables.get("settlement", ())):
         for season in seasons:
             yield _Check(_BALANCE, season, _total(tables, "settlement", "amount_usd", season), 0.0)
-        yield from _ledger_checks(tables, items_of(view.outcome.inputs))
+        yield from _ledger_checks(tables, items_of(figures.inputs))
     for season in seasons:
         for what, table, column in ((_AWARDS, "awards", "cleared_mw"), (_OBLIGATIONS, "obligations", "final_prmr_mw")):
             parts, whole = (_total(tables, name, column, season) for name in (table, "zones"))

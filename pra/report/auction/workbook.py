@@ -12,32 +12,46 @@ from pra.auction.outcome.ranges import RANGE_TABLES
 from pra.report.about import add_about
 from pra.report.auction.charts import Charts
 from pra.report.auction.checks import add_checks
+from pra.report.auction.exhibit import auction_document
 from pra.report.auction.summary import PRICES, summary_blocks
 from pra.report.auction.zonal import zonal_blocks
 from pra.report.document.plain_sheet import add_blocks
+from pra.report.document.workbook import add_document
 from pra.report.marking import auction_mark
 from pra.report.style import FORMATS, UNITS_NOTE, Page
 from pra.tables.results import PRICE
 from pra.tables.write.template import add_report_inputs
 from pra.tables.write.xlsx_writer import Book
 
+PAGES_SHEET = "answer"
+"""The workbook opens on it. The summary stays the first sheet, which is where users' programs look for it."""
+
 
 def write_report(path: Path, view: Disclosure) -> None:
-    figures = view.figures
+    write_figures(path, view.figures, view)
+
+
+def write_figures(path: Path, figures: AuctionFigures, view: Disclosure | None) -> None:
+    """The audit of a public report has its figures but no outcome, and so gets no crossing curves."""
     mark = auction_mark(figures)
     book = Book(figures.inputs.settings.name, mark)
     seasons = len(figures.seasons)
     summary = Page(book, "summary", [38, *[21] * max(seasons + 1, 3)], landscape=seasons > 4)
     price_rows = add_blocks(summary, summary_blocks(figures, mark))[PRICES]
-    if view.party is None:
+    charts = None
+    if figures.party is None:
         _add_zonal_results(book, figures)
-        charts = Charts(book, view)
+        charts = Charts(book, view) if view else None
+        draw_figures = add_document(book, PAGES_SHEET, auction_document(figures))
+        book.open_on(PAGES_SHEET)
     _add_tables(book, figures)
-    add_checks(book, view)
-    add_about(book, view)
-    if view.party is None:
+    add_checks(book, figures)
+    add_about(book, figures, view.outcome if view else None)
+    if charts:
         charts.draw(summary.sheet, price_rows[0], price_rows[-1])
-    inputs = view.input_tables
+    if figures.party is None:
+        draw_figures()
+    inputs = view.input_tables if view else figures.inputs.frames()
     for spec in TABLES:
         if len(inputs.get(spec.name, ())):
             add_report_inputs(book, spec, inputs[spec.name])

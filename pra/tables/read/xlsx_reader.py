@@ -57,7 +57,7 @@ class WorkbookReader:
             self.hidden |= {attributes["name"]} if is_hidden else set()
 
     def grid(self, sheet: str, source: str) -> Grid:
-        with _damage_reported(self._source):
+        with damage_reported(self._source):
             parser = SheetParser(source, self._shared_text, self._styles, lambda: self._zeros, self._epoch)
             parser.parse(self._package.chunks(self.sheets[sheet], source))
             grid = parser.grid()
@@ -125,13 +125,13 @@ def open_workbook(path: Path, source: str) -> Iterator[WorkbookReader]:
         if not start.startswith(b"PK"):
             found = "is not an .xlsx workbook, or is damaged" if start else "is empty"
             raise InputError(f"{source}: the file {found}. {_SAVE_AS}")
-        with _damage_reported(source):
+        with damage_reported(source):
             reader = WorkbookReader(Package(zipfile.ZipFile(file), source), source)
         yield reader
 
 
 @contextmanager
-def _damage_reported(source: str) -> Iterator[None]:
+def damage_reported(source: str) -> Iterator[None]:
     try:
         yield
     except InputError:

@@ -149,9 +149,11 @@ def test_result_tables_as_files_are_checked_too(case, tmp_path):
 
 def test_what_cannot_be_audited_is_refused_with_its_cure(case, reports, run):
     run("clear", CASES / "opt_out", "--exhibit", "--out", "exhibit.xlsx")
-    assert "the public or the full report" in run("audit", CASES / "opt_out", "exhibit.xlsx").err
+    assert "a case that has the offers" in run("audit", reports["public"], "exhibit.xlsx").err
+    as_in_0_2 = edited("exhibit.xlsx", Path(), lambda book: book.custom_doc_props.props.clear())
+    assert "the public or the full report" in run("audit", CASES / "opt_out", as_in_0_2).err
     assert "a case that has the offers" in run("audit", reports["public"], reports["party"]).err
-    for alone in (CASES / "opt_out", reports["party"]):
+    for alone in (CASES / "opt_out", reports["party"], "exhibit.xlsx"):
         assert "Give the case and then the outcome" in run("audit", alone).err
 
 

@@ -1,155 +1,195 @@
-"""The about sheet and the input sheets: the digest, the settings and the warnings."""
+"""What a report says of itself, and the case does not decide: its form, its labels, its solver and its warnings.
 
-from collections.abc import Mapping, Sequence
-from dataclasses import asdict
+The report is written again with these, so that a copy of the case under another name gives the same pages.
+"""
+
+import re
+from collections.abc import Sequence
+from dataclasses import asdict, dataclass, replace
+from functools import cached_property
 
 from pra.auction.case.inputs import Inputs
-from pra.auction.case.schema import TABLES
 from pra.auction.case.settings import Settings
-from pra.auction.outcome.columns import RESULT_TABLES
+from pra.auction.outcome.disclosure import Disclosure
 from pra.auction.outcome.notices import season_notices
-from pra.auction.outcome.ranges import RANGE_TABLES
-from pra.auction.outcome.sentences import describe_rules
-from pra.oversight.audit.report.cells import DIGEST, NO_OFFERS, PAGES, Due, Review, Sheet, figures_in, sentence_in
-from pra.oversight.audit.report.pages import NumberedRow
-from pra.oversight.audit.report.sheets import Written
-from pra.oversight.audit.report.summary import WARNINGS, split_sections
-from pra.oversight.audit.report.tables import check_table, frame_of
-from pra.oversight.audit.report.truth import Truth
+from pra.lp import SOLVERS
+from pra.lp.solvers import runnable
+from pra.oversight.audit.report.cells import DIGEST, PAGES, Due, Review, nearest_sentence
+from pra.oversight.audit.report.pages import Line, lines_of
+from pra.oversight.audit.report.workbook import Workbook
 from pra.tables.read.grid import Cell
 from pra.tables.read.reader import INPUT_PREFIX
+from pra.version import __version__
 
-_RUN, _SETTINGS, _COLUMNS = "Run", "Settings in force", "Sheets and columns"
-_DIGEST_LABEL, _NOT_SET = "Digest of the inputs (SHA-256)", "(not set)"
-_LABELS = ("name", "docket", "exhibit", "public_least_parties", "format_version")
+ABOUT = "about"
+EXHIBIT = "exhibit"
+INPUT_SETTINGS = f"{INPUT_PREFIX}settings"
+OF_THE_RUN = ("pra version", "Solver", "Largest duality gap", "format_version", "Digest of the inputs (SHA-256)")
+"""Rows of the about sheet that are not compared as rows. The digest has a check of its own."""
+_LABELS = ("name", "docket", "exhibit", "public_least_parties")
 """Settings that decide no result, so a copy of the case may have others."""
-_ON_SUMMARY, _ON_ABOUT = 12, 1000
+_STATEMENT = "Statement for "
+_NOT_SET = "(not set)"
+_MORE_WARNINGS = re.compile(r"And ([\d,]+) more\.")
+_NAME_OF_CASE = re.compile(r"Inputs: (.*?)(?:, planning year \S+)? \([^()]*\)\. ")
+_FEWEST_PARTIES = re.compile(r"fewer than ([\d,]+) parties")
+_VERSION = re.compile(r"calculated with pra (\d+\.\d+\.\d+)")
 
 
-def check_about(review: Review, written: Written, truth: Truth, on_summary: Sequence[NumberedRow] | None) -> None:
-    sheet, sections = (
-        review.sheet("about", PAGES),
-        split_sections(written.grids["about"], [_RUN, _SETTINGS, WARNINGS, _COLUMNS]),
-    )
-    foreign = _check_settings(review.sheet("about", DIGEST), sections[_SETTINGS], truth, own_settings(written, truth))
-    _check_warnings(sheet, sections[WARNINGS], truth)
-    if on_summary is not None:
-        _check_first_warnings(review.sheet("summary", PAGES), on_summary, sections[WARNINGS])
-    meanings = [meaning for table in (RESULT_TABLES | RANGE_TABLES).values() for _, meaning in table.columns.values()]
-    for number, row in sections[_COLUMNS]:
-        if isinstance(meaning := row.get(1), str) and figures_in(meaning):
-            sheet.sentence(number, 1, meaning, meanings)
-    numbers = [n for part in ("", _RUN, _COLUMNS) for n, row in sections[part] if float in map(type, row.values())]
-    sheet.foreign_rows(sorted(foreign + numbers))
-    sheet.aside("The versions, the solver and the duality gap", "They describe the run that wrote the report.")
+@dataclass(frozen=True)
+class About:
+    book: Workbook
 
+    @cached_property
+    def _lines(self) -> list[Line]:
+        return lines_of(self.book.grid(ABOUT))
 
-def own_settings(written: Written, truth: Truth) -> dict[str, Cell]:
-    """The settings that the report holds as its inputs. A party's statement has none."""
-    if (grid := written.grids.get(f"{INPUT_PREFIX}settings")) is None:
-        return dict(truth.inputs.frame("settings").to_numpy().tolist()) if written.is_own_case else {}
-    return dict(frame_of(grid).reindex(columns=["setting", "value"]).to_numpy().tolist())
+    @cached_property
+    def _facts(self) -> dict[str, str]:
+        return {line.label: _as_text(line.cells.get(1)) for line in reversed(self._lines) if 0 in line.cells}
 
+    @cached_property
+    def _exhibit_text(self) -> str:
+        return "\n".join(text for line in lines_of(self.book.grid(EXHIBIT)) for text in line.texts)
 
-def _check_settings(sheet: Sheet, rows: Sequence[NumberedRow], truth: Truth, own: Mapping[str, Cell]) -> list[int]:
-    inputs, foreign = truth.inputs, []
-    for number, row in rows:
-        name, shown = str(row.get(0)), row.get(1)
-        if text := sentence_in(row):
-            if not sheet.sentence(number, 0, text, [describe_rules(inputs.settings)]):
-                sheet.wrong(f"Cell A{number} of about", "does not name the rules of the case")
-        elif name == _DIGEST_LABEL:
-            if truth.view is not None and shown != inputs.digest:
-                sheet.wrong(
-                    "The report's digest",
-                    f"is {shown}, but the case's is {inputs.digest}. An input was changed after clearing, "
-                    "or the report is of another case",
+    @property
+    def is_a_report(self) -> bool:
+        has_title = any(line.label == "About this report" for line in self._lines)
+        return "zones" in self.book and (
+            has_title or ("system_price" in self._zones_headings and "summary" in self.book)
+        )
+
+    @property
+    def _zones_headings(self) -> set[Cell]:
+        return {cell for row in list(self.book.grid("zones").rows.values())[:20] for cell in row.values()}
+
+    @property
+    def party(self) -> str | None:
+        """The party whose statement this is."""
+        if "cleared_mw" in self._zones_headings:
+            return None
+        titles = [line.label for line in lines_of(self.book.grid("summary")) if line.label.startswith(_STATEMENT)]
+        return titles[0].removeprefix(_STATEMENT) if titles else None
+
+    @property
+    def public(self) -> bool:
+        return self.party is None and "awards" not in self.book and "acp_low" not in self._zones_headings
+
+    @property
+    def version(self) -> str:
+        in_exhibit = _VERSION.search(self._exhibit_text)
+        return self._facts.get("pra version") or (in_exhibit[1] if in_exhibit else __version__)
+
+    @property
+    def is_this_version(self) -> bool:
+        """Whether its words, and not only its figures, must be those that pra writes now."""
+        return self.version == __version__ or (self.version.startswith(("0.1.", "0.2.")) and not self.is_older)
+
+    @property
+    def is_older(self) -> bool:
+        """Whether 0.1 or 0.2 wrote it. Their workbooks have no document, so one that has is not theirs."""
+        return self.version.startswith(("0.1.", "0.2.")) and not any(name in self.book for name in ("answer", EXHIBIT))
+
+    @property
+    def solver(self) -> str:
+        """The solver that wrote it, where this computer can run it. That solver gives the same last digits again."""
+        in_run = self.book.run.options.get("solver") if self.book.run else None
+        named = [solver for solver, title in SOLVERS.items() if in_run == solver or self._facts.get("Solver") == title]
+        return runnable(named[0]) if named else "highs"
+
+    def with_its_labels(self, inputs: Inputs) -> Inputs:
+        """The case with this report's name, docket and spelling of its rules, none of which moves the digest."""
+        given = {name: self._facts[name] for name in asdict(inputs.settings) if name in self._facts}
+        given |= {name: text for name, text in self._stored_settings.items() if text and name in _LABELS}
+        if name := _NAME_OF_CASE.search(self._exhibit_text):
+            given["name"] = name[1]
+        if fewest := _FEWEST_PARTIES.search(self._exhibit_text):
+            given["public_least_parties"] = fewest[1].replace(",", "")
+        if not re.fullmatch(r"[1-9]\d{0,5}(\.\d+)?", given.get("public_least_parties", "")):
+            given.pop("public_least_parties", None)
+        adopted = {name: text for name, text in given.items() if _means_the_same(name, text, inputs.settings)}
+        return replace(inputs, settings=replace(inputs.settings, **adopted))
+
+    @cached_property
+    def _stored_settings(self) -> dict[str, str]:
+        rows = self.book.grid(INPUT_SETTINGS).rows.values()
+        return {str(row.get(0)): _as_text(row.get(1)) for row in rows}
+
+    def check_stored_settings(self, review: Review, settings: Settings) -> None:
+        """A setting may be left blank or spelt out, where both mean the same."""
+        sheet = review.sheet(INPUT_SETTINGS, DIGEST)
+        for number, row in self.book.grid(INPUT_SETTINGS).rows.items():
+            name = str(row.get(0))
+            text = _as_text(row.get(1))
+            if name in asdict(settings) and name != "format_version" and not _means_the_same(name, text, settings):
+                sheet.compare(number, 1, text, Due(getattr(settings, name)), name)
+
+    @cached_property
+    def _warning_lines(self) -> list[Line]:
+        """They run from their heading to the next empty row."""
+        found: list[Line] = []
+        for line in self._lines:
+            if found and (line.number > found[-1].number + 1 or not line.is_sentence):
+                break
+            if found or (line.is_sentence and line.label == "Warnings"):
+                found.append(line)
+        return found[1:]
+
+    @property
+    def warnings(self) -> list[str]:
+        texts = [line.texts[0] for line in self._warning_lines]
+        if texts and (more := _MORE_WARNINGS.fullmatch(texts[-1])):
+            texts[-1:] = [f"Warning {number}" for number in range(min(int(more[1].replace(",", "")), 10**6))]
+        return texts
+
+    def check_warnings(self, review: Review, view: Disclosure | None) -> None:
+        """Warnings about the files that were first read cannot be made again. Those about the outcome can."""
+        sheet = review.sheet(ABOUT, PAGES)
+        shown = {line.number: line.texts[0] for line in self._warning_lines}
+        if view is None:
+            if shown:
+                sheet.needs_offers("The warnings", "They are held only against the other pages.")
+            return
+        true = view.warnings
+        on_outcome = {notice.text for notice in view.outcome.notices}.intersection(true)
+        absent = [text for text in true if text in on_outcome and text not in shown.values()]
+        seasons = tuple(f"In {auction.season}, " for auction in view.outcome.inputs.auctions)
+        for number, text in shown.items():
+            if text in true:
+                continue
+            if due := nearest_sentence(text, absent or on_outcome):
+                sheet.compare(number, 0, text, Due(due))
+            elif text.startswith(seasons):
+                sheet.gap(f"The warning in row {number}", "The case does not give it.")
+            else:
+                sheet.aside(
+                    f"The warning in row {number}", "It is about the files that were read, and not the outcome."
                 )
-        elif name == "days in the year":
-            sheet.compare(number, 1, shown, Due(float(inputs.settings.days_in_year)), name)
-        elif name in _LABELS and own and name != "format_version":
-            sheet.compare(number, 1, _as_text(shown), Due(_as_text(own.get(name)) or getattr(Settings(), name)), name)
-        elif name in asdict(inputs.settings):
-            _compare_setting(sheet, number, name, shown, inputs)
-        else:
-            foreign.append(number)
-    if truth.view is not None and not any(row.get(0) == _DIGEST_LABEL for _, row in rows):
-        sheet.wrong("The sheet about", "lacks its digest")
-    if not own:
-        sheet.aside(", ".join(_LABELS), "These settings decide no result.")
-    return foreign
+        is_whole = ABOUT in self.book and len(self.warnings) == len(shown)
+        if is_whole and not self.is_older and not review.found_any:
+            on_seasons = {notice.text for pair in view.outcome for notice in season_notices(*pair)}
+            for text in filter(on_seasons.__contains__, absent):
+                sheet.wrong("The sheet about", f'lacks the warning "{text}"')
 
 
-def _compare_setting(sheet: Sheet, row: int, name: str, shown: Cell, inputs: Inputs) -> None:
-    """A setting may be left blank or spelt out where both mean the same."""
-    settings, text = inputs.settings, _as_text(shown)
-    same = {getattr(settings, name)}
+def states_an_input(settings: Sequence[Settings], line: Line) -> bool:
+    return len(line.cells) == 2 and line.label in {
+        "days in the year",
+        *(name for one in settings for name in asdict(one)),
+    }
+
+
+def _means_the_same(name: str, text: str, settings: Settings) -> bool:
+    if name in _LABELS or text == getattr(settings, name):
+        return True
     if name == "rules" and settings.rules != "in_force":
-        same = {"", "papers"}
-    elif name == "shortage_pricing" and not settings.overrides_rules:
-        same = {"", settings.rule_set.shortage_pricing}
-    if name not in _LABELS and text not in same:
-        sheet.compare(row, 1, text, Due(getattr(settings, name)), name)
+        return text in ("", "papers")
+    if name == "shortage_pricing" and not settings.overrides_rules:
+        return text in ("", settings.rule_set.shortage_pricing)
+    return False
 
 
 def _as_text(cell: Cell) -> str:
-    return f"{cell:.15g}" if isinstance(cell, float) else "" if cell in (None, _NOT_SET) else str(cell)
-
-
-def check_inputs(review: Review, written: Written, truth: Truth) -> None:
-    """The inputs that a report carries are what a reader would clear again, so they must be the case's."""
-    if truth.view is None:
-        why = f"{NO_OFFERS} The digest covers them, so the inputs are taken as they stand."
-        review.sheet("about", DIGEST).aside("The digest, and the input sheets", why)
-        review.log.skip("", DIGEST, why, whole=True)
-        return
-    frames = {} if written.is_own_case else truth.view.input_tables
-    for spec in (spec for spec in TABLES if spec.name in frames):
-        sheet, true = review.sheet(INPUT_PREFIX + spec.name, DIGEST), frames[spec.name]
-        if (grid := written.grids.get(sheet.name)) is None:
-            if len(true):
-                sheet.gap("The whole sheet", "It is missing from the report.")
-        elif spec.name == "settings":
-            for number, name, value in frame_of(grid).reindex(columns=["setting", "value"]).itertuples():
-                if name in asdict(truth.inputs.settings):
-                    _compare_setting(sheet, number, name, value, truth.inputs)
-        else:
-            later = [c.name for c in spec.columns if c.added_later and c.name not in frame_of(grid)]
-            check_table(sheet, grid, true.drop(columns=later), {})
-
-
-def _check_warnings(sheet: Sheet, rows: Sequence[NumberedRow], truth: Truth) -> None:
-    """Warnings about the files that were first read cannot be made again. Those about the outcome can."""
-    shown = {number: sentence_in(row) or "" for number, row in rows}
-    if truth.view is None:
-        if shown:
-            sheet.needs_offers("The warnings", "They are held only against the summary's.")
-        return
-    true = truth.view.warnings
-    on_outcome = {notice.text for notice in truth.view.outcome.notices}.intersection(true)
-    absent = [text for text in true if text in on_outcome and text not in shown.values()]
-    others = []
-    for number, text in shown.items():
-        if text not in true and not sheet.sentence(number, 0, text, absent or on_outcome):
-            others.append(number)
-    on_seasons = {notice.text for pair in truth.view.outcome for notice in season_notices(*pair)}
-    if len(shown) <= _ON_ABOUT and not sheet.review.found_any:
-        for text in filter(on_seasons.__contains__, absent):
-            sheet.wrong("The sheet about", f'lacks the warning "{text}"')
-    for number in others:
-        if any(shown[number].startswith(f"In {season}, ") for season in truth.seasons):
-            sheet.gap(f"The warning in row {number}", "The case does not give it.")
-        else:
-            sheet.aside(f"The warning in row {number}", "It is about the files that were read, and not the outcome.")
-
-
-def _check_first_warnings(sheet: Sheet, rows: Sequence[NumberedRow], on_about: Sequence[NumberedRow]) -> None:
-    warnings = [sentence_in(row) or "" for _, row in on_about]
-    due = warnings[:_ON_SUMMARY]
-    if _ON_SUMMARY < len(warnings) <= _ON_ABOUT:
-        due.append(f"{len(warnings) - _ON_SUMMARY:,} more are on the about sheet.")
-    shown = [(number, text) for number, row in rows if not (text := sentence_in(row) or "?").startswith("None")]
-    for (number, text), true in zip(shown, due, strict=False):
-        sheet.compare(number, 0, text, Due(true), "a warning, as the about sheet has it")
-    if len(shown) != len(due) and len(warnings) <= _ON_ABOUT:
-        sheet.wrong("The sheet summary", "does not have the warnings of the about sheet")
+    if isinstance(cell, float):
+        return f"{cell:.15g}"
+    return cell if isinstance(cell, str) and cell != _NOT_SET else ""

@@ -3,21 +3,32 @@
 import math
 import re
 from collections import Counter
-from collections.abc import Iterable, Iterator, Mapping
+from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass, field
 
 from pra.oversight.audit.arithmetic.findings import Finding, Log, dollars
-from pra.tables.read.grid import Cell, Grid, Unreadable, letter
+from pra.oversight.audit.report.looks import Looks, same_formula
+from pra.oversight.audit.report.number_formats import misprint
+from pra.oversight.audit.rules import NO_OFFERS
+from pra.oversight.audit.verdict import Unchecked
+from pra.tables.read.grid import Cell, Unreadable, letter
 from pra.tables.results import MW, PRICE, USD
-from pra.tables.spelling import listed, quoted
+from pra.tables.spelling import quoted
 
-PAGES, TABLES, DIGEST = "printed_pages", "result_tables", "digest"
-NO_OFFERS = "The case has no offers."
-FRACTION = "fraction"
-_NOISE = {USD: 0.001, FRACTION: 1e-7}
-_USUAL_NOISE = 1e-5
+PAGES = "printed_pages"
+TABLES = "result_tables"
+DIGEST = "digest"
+CELL_NOISE = 1e-5
+"""Two solvers, or a workbook that was saved again, differ by less than this."""
+_SAVED_DIGITS = 1e-14
+"""A program may save only 15 digits of a figure."""
+_FRACTION_NOISE = 1e-7
+_USD_NOISE = 0.001
 _MOST_FINDINGS_ON_A_SHEET = 25
+_MOST_ROWS_NAMED = 6
 _FIGURE = re.compile(r"-?\$?\d+(?:[,.]\d+)*")
+_SHEETS_OF_OFFERS = re.compile("awards|offer|chart_data|conduct|unscreened|unit_costs|reference_levels")
+FRACTION = "fraction"
 
 Row = Mapping[int, Cell]
 
@@ -33,36 +44,29 @@ class Due:
     """What an error of one unit comes to over the season."""
 
 
-def noise(unit: str) -> float:
-    """Two solvers, or a workbook that was saved again, differ by less than this."""
-    return _NOISE.get(unit, _USUAL_NOISE)
-
-
 def agrees(shown: Cell, due: float | str, within: float) -> bool:
     if isinstance(due, str):
         return ("" if shown is None else shown) == due
     if not math.isfinite(due):
         return shown is None
-    return isinstance(shown, float) and abs(shown - due) <= within + 1e-14 * abs(due)
-
-
-def sentence_in(row: Row) -> str | None:
-    """A row's text, if it holds nothing else. A merged cell may give it in every column."""
-    texts = set(row.values())
-    text = texts.pop() if len(texts) == 1 and 0 in row else None
-    return text if isinstance(text, str) else None
+    return isinstance(shown, float) and abs(shown - due) <= within + _SAVED_DIGITS * abs(due)
 
 
 @dataclass
 class Review:
-    """What the checks of a report have found, and what they could not check."""
+    """What the checks of a workbook have found, and what they could not check."""
 
     log: Log
-    unchecked: list[tuple[str, str, str]] = field(default_factory=list)
+    unchecked: list[Unchecked] = field(default_factory=list)
+    doubt_usd: float = 0.0
+    """How far rounding to the cent may move an amount, where the workbook's last digits are not the audit's."""
     _counts: Counter[tuple[str, str]] = field(default_factory=Counter)
 
     def sheet(self, name: str, check: str) -> "Sheet":
         return Sheet(self, name, check)
+
+    def noise(self, unit: str) -> float:
+        return {USD: _USD_NOISE + self.doubt_usd, FRACTION: _FRACTION_NOISE}.get(unit, CELL_NOISE)
 
     def add(self, sheet: str, finding: Finding) -> None:
         """One changed input can make every row wrong, so only the first findings on a sheet are listed."""
@@ -86,45 +90,63 @@ class Sheet:
     name: str
     check: str
 
+    def cell(self, row: int, column: int) -> str:
+        return f"Cell {letter(column)}{row} of {self.name}"
+
     def compare(self, row: int, column: int, shown: Cell, due: Due, what: str = "", within: float = 0.0) -> None:
-        if agrees(shown, due.value, within or noise(due.unit)):
+        if agrees(shown, due.value, within or self.review.noise(due.unit)):
             return
-        subject = f"Cell {letter(column)}{row} of {self.name}"
-        claimed, expected = (value if isinstance(value, float) else math.nan for value in (shown, due.value))
-        stake = abs(claimed - expected) * (1.0 if due.unit == USD else due.usd_for_each)
-        message = (
-            f"{subject}{f' ({what})' * bool(what)} has {_spelt(shown, due.unit)}, "
-            f"but {_spelt(due.value, due.unit)} is expected."
-        )
-        unit = due.unit if due.unit in (MW, PRICE, USD) else ""
-        found = Finding(
+        subject = self.cell(row, column)
+        claimed = float(shown) if isinstance(shown, float) else math.nan
+        expected = due.value if isinstance(due.value, float) else math.nan
+        usd_for_each = 1.0 if due.unit == USD else due.usd_for_each
+        named = f"{subject} ({what})" if what else subject
+        finding = Finding(
             season=due.season,
             subject=subject,
             check=self.check,
-            message=message,
-            claimed=float(claimed),
+            message=f"{named} has {_spelt(shown, due.unit)}, but {_spelt(due.value, due.unit)} is expected.",
+            claimed=claimed,
             expected=expected,
-            unit=unit,
-            at_stake_usd=round(stake, 2),
-            quotes_offers=self.name in ("awards", "input_offers", "chart_data"),
+            unit=due.unit if due.unit in (MW, PRICE, USD) else "",
+            at_stake_usd=round(abs(claimed - expected) * usd_for_each, 2),
+            quotes_offers=self._holds_offers,
         )
-        self.review.add(self.name, found)
+        self.review.add(self.name, finding)
+
+    def compare_look(self, row: int, column: int, shown: Cell, looks: Looks, true_code: str) -> None:
+        """What is printed must be what is checked."""
+        printed = self.review.sheet(self.name, TABLES if self.check == DIGEST else self.check)
+        if (row, column) in looks.invisible:
+            printed.wrong(self.cell(row, column), "is in a colour or a size that cannot be seen")
+        if not isinstance(shown, float | str):
+            return
+        for code in looks.every_format_of(row, column):
+            if fault := misprint(code, shown, true_code):
+                printed.wrong(self.cell(row, column), f"holds {_spelt(shown, '')}, but its format {code} {fault}")
+
+    def compare_formula(self, row: int, column: int, formula: str | None, true_formula: str, has_moved: bool) -> None:
+        """A formula refers to other cells by their places, so it cannot be compared once any of those have moved."""
+        if formula is None:
+            self.wrong(self.cell(row, column), "has a typed figure in place of its formula")
+        elif same_formula(formula, true_formula):
+            return
+        elif has_moved:
+            self.gap("The formulas", "Rows or columns have moved, so only the results that they stored are checked.")
+        else:
+            self.wrong(self.cell(row, column), f"has the formula ={formula}, but ={true_formula} is expected")
 
     def wrong(self, subject: str, why: str, season: str = "") -> None:
-        self.review.add(
-            self.name, Finding(season=season, subject=subject, check=self.check, message=f"{subject} {why}.")
+        message = f"{subject} {why}."
+        finding = Finding(
+            season=season, subject=subject, check=self.check, message=message, quotes_offers=self._holds_offers
         )
-
-    def sentence(self, row: int, column: int, shown: str, true: Iterable[str]) -> bool:
-        """Whether this is one of some true sentences, or was one until its figures changed, which is a finding."""
-        if (due := nearest_sentence(shown, true)) is not None:
-            self.compare(row, column, shown, Due(due))
-        return due is not None
+        self.review.add(self.name, finding)
 
     def gap(self, what: str, why: str) -> None:
-        """Figures of the outcome that could not be checked, so that the check is only partly run."""
+        """Figures that could not be checked, so that the check is only partly run."""
         self.aside(what, why)
-        self.review.log.skip("", self.check, "The unchecked table lists what it left out.")
+        self.review.log.skip("", self.check, "The list of what was not checked has what it left out.")
 
     def needs_offers(self, what: str, done: str = "") -> None:
         """Figures that no table repeats, so that only a case with offers can confirm them."""
@@ -132,12 +154,36 @@ class Sheet:
 
     def aside(self, what: str, why: str) -> None:
         """Something that is not checked, and is no figure of the outcome."""
-        self.review.unchecked.append((self.name, what, why))
+        if (entry := Unchecked(self.name, what, why)) not in self.review.unchecked:
+            self.review.unchecked.append(entry)
 
-    def foreign_rows(self, numbers: list[int]) -> None:
+    def added_rows(self, numbers: Sequence[int]) -> None:
         if numbers:
-            rows = listed([str(number) for number in numbers]).replace("'", "")
-            self.gap(f"Row{'s' * (len(numbers) > 1)} {rows}", "pra does not write these cells.")
+            self.gap(rows_named(numbers), "pra does not write these cells.")
+
+    @property
+    def _holds_offers(self) -> bool:
+        return bool(_SHEETS_OF_OFFERS.search(self.name))
+
+
+def rows_named(numbers: Iterable[int]) -> str:
+    """
+    >>> rows_named([8]), rows_named(range(1, 9))
+    ('Row 8', 'Rows 1, 2, 3, 4, 5, 6 and 2 more')
+    """
+    numbers = sorted(set(numbers))
+    named = ", ".join(map(str, numbers[:_MOST_ROWS_NAMED]))
+    if more := numbers[_MOST_ROWS_NAMED:]:
+        named += f" and {len(more):,} more"
+    return f"Rows {named}" if len(numbers) > 1 else f"Row {named}"
+
+
+def without_figures(text: str) -> str:
+    return _FIGURE.sub("#", text)
+
+
+def figures_in(text: str) -> list[str]:
+    return _FIGURE.findall(text)
 
 
 def nearest_sentence(shown: str, true: Iterable[str]) -> str | None:
@@ -146,28 +192,23 @@ def nearest_sentence(shown: str, true: Iterable[str]) -> str | None:
     >>> nearest_sentence("A is 16 MW short.", ["A pays $3.00.", "A is 15 MW short."])
     'A is 15 MW short.'
     """
-    if shown in (true := list(true)):
+    true = list(true)
+    if shown in true:
         return shown
-    alike = [text for text in true if _FIGURE.sub("#", text) == _FIGURE.sub("#", shown)]
+    alike = [text for text in true if without_figures(text) == without_figures(shown)]
     return max(alike, key=lambda text: len(set(figures_in(text)) & set(figures_in(shown))), default=None)
-
-
-def figures_in(text: str) -> list[str]:
-    return _FIGURE.findall(text)
-
-
-def filled_rows(grid: Grid) -> Iterator[tuple[int, Row]]:
-    return ((number, row) for number, row in grid.rows.items() if row)
 
 
 def _spelt(value: Cell, unit: str) -> str:
     if isinstance(value, Unreadable):
-        return "a formula or an error in place of a figure"
-    if isinstance(value, str):
-        return quoted(value) if 0 < len(value) < 40 else f'"{value}"' if value else "nothing"
-    if value is None or not math.isfinite(value):
+        return "a formula, a date or an error in place of a figure"
+    if value is None or value == "" or (isinstance(value, float) and not math.isfinite(value)):
         return "nothing"
+    if isinstance(value, str):
+        return quoted(value) if len(value) < 40 else f'"{value}"'
     if unit in (USD, PRICE) and abs(value - round(value, 2)) < 1e-9:
         return dollars(value)
     digits = f"{value:,.8f}".rstrip("0").rstrip(".")
-    return f"${digits}" if unit in (USD, PRICE) else f"{digits} MW" if unit == MW else digits
+    if unit in (USD, PRICE):
+        return f"${digits}"
+    return f"{digits} MW" if unit == MW else digits

@@ -1,0 +1,239 @@
+"""What is printed must be what is checked, and what a reader adds is no breach of the rules."""
+
+from copy import copy
+from pathlib import Path
+
+import openpyxl
+import pytest
+from openpyxl.formatting.rule import Rule
+from openpyxl.styles import Font
+from openpyxl.styles.differential import DifferentialStyle
+from openpyxl.styles.numbers import NumberFormat
+
+import pra
+from pra.oversight.audit.report.number_formats import misprint
+from tests.support.faults import findings_on_another_solver, large_market
+from tests.support.markets import CASES, values
+
+DOLLARS = '"$"#,##0.00;-"$"#,##0.00'
+
+
+@pytest.fixture(scope="module")
+def report(tmp_path_factory):
+    """Zones A and B clear at $120, and C at $30."""
+    return pra.clear(CASES / "opt_out").to_excel(tmp_path_factory.mktemp("printed") / "report.xlsx")
+
+
+@pytest.fixture
+def audit(report, tmp_path):
+    def run(change):
+        book = openpyxl.load_workbook(report)
+        change(book)
+        book.save(tmp_path / "edited.xlsx")
+        return pra.audit(tmp_path / "edited.xlsx", solver="highs")
+
+    return run
+
+
+def price_cell(sheet):
+    return next(cell for row in sheet.iter_rows() for cell in row if cell.value == 120)
+
+
+@pytest.mark.parametrize(
+    ("code", "value"),
+    [
+        ('"$95.00"', 120.0),
+        (r"\$\9\5", 120.0),
+        ('[=120]"$95.00";0.00', 120.0),
+        ('0"."00', 120.0),
+        ('0"0"', 120.0),
+        ("1##", 20.0),
+        ("0.00,", 1200.0),
+        ('0.00" million"', 120.0),
+        ('0,," million"', 120.0),
+        ('0.00" GW"', 120.0),
+        ("0.00%", 1.2),
+        (";;;", 120.0),
+        ("[White]0.00", 120.0),
+        ("0.00;0.00", -120.0),
+        ("-0.00", 120.0),
+        ("(0.00)", 120.0),
+        ("dd", 120.0),
+        ('0;0;0;"met"', "short"),
+        ('"not "@', "short"),
+    ],
+)
+def test_a_format_that_prints_something_else_is_a_misprint(code, value):
+    assert misprint(code, value, DOLLARS)
+
+
+@pytest.mark.parametrize("value", [1_234_567.891, -1_234_567.891, 0.0, "text"])
+@pytest.mark.parametrize(
+    "code",
+    [
+        "General",
+        "@",
+        "0",
+        "0.00E+00",
+        r"\$#,##0.00;\-\$#,##0.00",
+        '"$"#,##0.00_);[Red]("$"#,##0.00)',
+        "[$$-409]#,##0.00",
+        '_("$"* #,##0.00_);_("$"* \\(#,##0.00\\);_("$"* "-"??_);_(@_)',
+        '"$"0.0,,"M"',
+        '0.00" /MW-day"',
+    ],
+)
+def test_the_formats_that_people_choose_are_honest(code, value):
+    assert misprint(code, value, DOLLARS) == ""
+
+
+@pytest.mark.parametrize("sheet", ["summary", "answer", "zones", "input_offers"])
+def test_a_price_that_prints_as_another_is_a_changed_figure(audit, sheet):
+    def misformat(book):
+        price_cell(book[sheet]).number_format = '"$95.00"'
+
+    report = audit(misformat)
+    (finding,) = report.findings.itertuples()
+    assert (finding.kind, f"of {sheet} holds 120, but its format" in finding.message) == ("changed figure", True)
+
+
+def whiten(book):
+    price_cell(book["summary"]).font = Font(color="FFFFFF")
+
+
+def format_conditionally(book):
+    style = DifferentialStyle(numFmt=NumberFormat(200, '"$95.00"'))
+    book["zones"].conditional_formatting.add("C2:C4", Rule("cellIs", operator="equal", formula=["120"], dxf=style))
+
+
+def stand_in_column(heading):
+    def change(book):
+        sheet = book["zones"]
+        sheet.insert_cols(3)
+        for row, value in enumerate([heading, 95, 95, 30], 1):
+            sheet.cell(row, 3, value)
+        sheet.column_dimensions["D"].hidden = True
+
+    return change
+
+
+def stand_in_sheet(book):
+    false = book.copy_worksheet(book["summary"])
+    price_cell(false).value = 95
+    book["summary"].sheet_state = "hidden"
+
+
+def hide_row(name):
+    def change(book):
+        book[name].row_dimensions[price_cell(book[name]).row].hidden = True
+
+    return change
+
+
+def narrow_column(book):
+    book["summary"].column_dimensions["B"].width = 0.1
+
+
+def repeat_row(book):
+    sheet = book["zonal_results"]
+    last = [cell.value for cell in sheet[sheet.max_row]]
+    sheet.append([95 if value == 120 else value for value in last])
+
+
+@pytest.mark.parametrize(
+    "change",
+    [
+        whiten,
+        format_conditionally,
+        stand_in_column("acp"),
+        stand_in_column("Price"),
+        stand_in_sheet,
+        hide_row("summary"),
+        hide_row("settlement"),
+        narrow_column,
+        repeat_row,
+    ],
+)
+def test_a_true_figure_that_is_hidden_or_covered_is_found(audit, change):
+    assert audit(change).summary.startswith("A figure was changed")
+
+
+def test_what_is_only_hidden_from_a_table_is_listed_as_not_printed(audit):
+    def tidy(book):
+        book["zones"].column_dimensions["D"].hidden = True
+        book["awards"].sheet_state = "hidden"
+        book["settlement"].auto_filter.add_filter_column(1, ["Utility 2"])
+        book["settlement"].row_dimensions[2].hidden = True
+
+    report = audit(tidy)
+    assert report.findings["message"].tolist() == []
+    assert set(report.unchecked.query("reason.str.contains('print')")["sheet"]) >= {"zones", "awards", "settlement"}
+
+
+def test_notes_signatures_and_sums_are_listed_and_accuse_nobody(audit):
+    def annotate(book):
+        for name in ("settlement", "zones", "party_totals", "awards", "input_offers"):
+            sheet = book[name]
+            last = sheet.max_row
+            sums = [
+                f"=SUM({c.column_letter}2:{c.column_letter}{last})"
+                if c.data_type == "n" and c.value is not None
+                else None
+                for c in sheet[last]
+            ]
+            sheet.append(["Total", *sums[1:]])
+            sheet.append(["Note: checked against invoice 4471"])
+        book["obligations"].append(["Reviewed by", "J. Smith", "Staff", 2026])
+        book["subregions"].insert_rows(1)
+        book["subregions"]["A1"] = "Attachment 3"
+        for name in ("summary", "answer", "zonal_results", "about"):
+            book[name].append(["Reviewed by J. Smith, 3 March 2026"])
+        book["checks"].append(["Reviewed by", "J. Smith"])
+        heading = book["summary"]["A1"]
+        heading.font = copy(heading.font) + Font(italic=True)
+
+    report = audit(annotate)
+    assert report.findings["message"].tolist() == []
+    added = set(report.unchecked.query("reason == 'pra does not write these cells.'")["sheet"])
+    assert added == {
+        *("settlement", "zones", "party_totals", "awards", "input_offers", "obligations", "subregions"),
+        *("summary", "answer", "zonal_results", "about", "checks"),
+    }
+    assert values(report.checks, "check", "status")["ledger"] == "passed"
+
+
+def test_a_sum_under_a_csv_ledger_does_not_stop_the_audit(tmp_path):
+    folder = pra.clear(CASES / "opt_out").to_csv(tmp_path / "tables")
+    with (folder / "settlement.csv").open("a", encoding="utf-8") as ledger:
+        ledger.write("Total,,,,,,,0\n")
+    report = pra.audit(CASES / "opt_out", folder, solver="highs")
+    assert (len(report.findings), report.unchecked["sheet"].tolist()) == (0, ["settlement"])
+
+
+def test_a_changed_input_a_changed_figure_and_a_broken_rule_are_three_verdicts(audit):
+    def change(sheet):
+        return lambda book: setattr(price_cell(book[sheet]), "value", 95)
+
+    case = CASES / "worked_example_3"
+    verdicts = [
+        audit(change("input_offers")).summary,
+        audit(change("zones")).summary,
+        pra.audit(case, case / "outcomes" / "wrong_price.csv", solver="highs").summary,
+    ]
+    phrases = ["An input was changed", "A figure was changed", "does not follow the rules"]
+    assert [[phrase in verdict for phrase in phrases] for verdict in verdicts] == [
+        [True, False, False],
+        [False, True, False],
+        [False, False, True],
+    ]
+
+
+@pytest.mark.parametrize("name", ["report_cent", "report_chart"])
+def test_reports_on_which_two_solvers_differ_pass(name, tmp_path):
+    case = pra.read_case(Path(__file__).parent / "once_refused" / name)
+    assert findings_on_another_solver(case, 0, tmp_path) == []
+
+
+@pytest.mark.parametrize("seed", [3, 10, 20])
+def test_an_untouched_report_passes_whichever_solver_the_audit_has(seed, tmp_path):
+    assert findings_on_another_solver(large_market(seed), seed, tmp_path) == []
