@@ -32,11 +32,6 @@ def sum_by(group: Ints, values: Floats, size: int) -> Floats:
     return np.bincount(group, values, size) if len(group) else np.zeros(size)  # type: ignore[return-value]
 
 
-def pick(values: AnyArray, places: Ints) -> AnyArray:
-    """`values[places]`, row by row if there are rows."""
-    return values.take(places, axis=-1)
-
-
 def ratio(above: Floats, below: Floats, otherwise: float) -> Floats:
     """
     >>> ratio(np.array([1.0, 1.0]), np.array([4.0, 0.0]), 9.0).tolist()
@@ -44,11 +39,6 @@ def ratio(above: Floats, below: Floats, otherwise: float) -> Floats:
     """
     with np.errstate(all="ignore"):  # the quotient is not used where `below` is 0
         return np.where(below > 0, np.divide(above, below), otherwise)
-
-
-def some(flags: AnyArray) -> bool:
-    """`any`, but quicker on a short array, for the checks that a sweep makes in each scenario."""
-    return bool(np.count_nonzero(flags))
 
 
 def names(values: Sequence[str]) -> Names:

@@ -7,10 +7,10 @@ from typing import Any, TypeVar
 
 import numpy as np
 
-from pra.arrays import Floats, denoised
+from pra.arrays import Floats, denoised, sum_by
 from pra.auction.case.auction import Auction
 from pra.auction.case.topology import Zones
-from pra.batch.rows import pick, sum_by
+from pra.batch.rows import pick
 
 Record = TypeVar("Record")
 

@@ -18,6 +18,8 @@ from pra.tables.columns import SYSTEM
 CLEAR_MW = 1e-4
 CLEAR_PRICE = 1e-5
 """Anything closer than these to a corner or a tie is left to the optimization."""
+SAME_MW = 1e-9
+"""Supply this close to the edge of a step ends at it."""
 _BESIDE_MW = np.array([0.0, -CLEAR_MW, CLEAR_MW])
 
 
@@ -121,6 +123,14 @@ class Wanted(NamedTuple):
     below: Floats
 
 
+class Drop(NamedTuple):
+    """The edge of a step. Where there is none, its two prices are equal."""
+
+    mw: Floats
+    high: Floats
+    low: Floats
+
+
 @dataclass(frozen=True)
 class DemandLine:
     """The demand at one price. Each array has a row of corners for each scenario, or one row for all."""
@@ -153,6 +163,15 @@ class DemandLine:
         high, low = at(self.price, ends).T
         value = high + ratio(mw - start_mw, end_mw - start_mw, 0.0) * (low - high)
         return np.where(mw <= end_mw, value, 0.0), corner_of_less == corner_of_more
+
+    def drop_at(self, mw: Floats) -> Drop:
+        """For one figure of MW in each row. Past its last corner, the line drops to $0."""
+        first, after_last = search(self.mw, mw[:, None] + np.array([-SAME_MW, SAME_MW])).T
+        corners = self.mw.shape[1]
+        ends = np.column_stack([first, after_last - 1]).clip(0, corners - 1)
+        high, low = at(self.price, ends).T
+        low = np.where(after_last == corners, 0.0, low)
+        return Drop(at(self.mw, ends)[:, 0], high, np.where(first < after_last, low, high))
 
     def plus(self, system: "DemandLine") -> "DemandLine":
         """With the System curve on top. Each corner of either has two prices: just before it, and just after it."""

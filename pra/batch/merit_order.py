@@ -1,15 +1,16 @@
 """Clear a batch of scenarios straight off their merit orders, where that gives the one answer that the rules allow.
 
-Most auctions have no corner, and no tie that a limit cuts through. Their answer can be read off cumulative supply
-and demand. Any other is marked as not plain, and the caller optimizes it.
+Most auctions have no limit that is met exactly, and no tie that a limit cuts through. Their answer can be read off
+cumulative supply and demand. Any other is marked as not plain, and the caller optimizes it.
 
 All sub-regions start as one area with one price. Where some of them would export more than their transfer limits
 allow, they become a cheaper area of their own, with those limits full, and the areas are cleared again.
 
-What sweeps do not use is left as NaN: the surplus, the duality gap and the value on each curve.
+What sweeps do not use is left out: the surplus, the duality gap, the value on each curve and the range of a price.
 """
 
 import math
+from collections.abc import Callable
 from dataclasses import dataclass, fields, replace
 from functools import cache, lru_cache
 from typing import NamedTuple
@@ -24,7 +25,7 @@ from pra.auction.clearing.demand import ABOVE_CAP, Demand
 from pra.auction.clearing.season import SolvedSeason
 from pra.auction.clearing.ties import PriceRange
 from pra.auction.clearing.zonal_limits import CEL, CIL, LCR
-from pra.batch.demand_line import CLEAR_MW, CLEAR_PRICE, DemandLine, DemandLines
+from pra.batch.demand_line import CLEAR_MW, CLEAR_PRICE, SAME_MW, DemandLine, DemandLines
 from pra.batch.offer_line import OfferLines
 from pra.batch.rows import pick, rows_of
 
@@ -190,6 +191,50 @@ class _Crossing(NamedTuple):
     """Whether it is clear of every corner."""
 
 
+@dataclass(frozen=True)
+class _Supply:
+    """With a row for each area: its own zones' offers within their limits, and the MW that it is given."""
+
+    offers: OfferLines
+    rows: Ints
+    least_mw: Floats
+    most_mw: Floats
+    given_mw: Floats
+
+    def only(self, areas: Ints) -> "_Supply":
+        return _Supply(self.offers, self.rows[areas], self.least_mw[areas], self.most_mw[areas], self.given_mw[areas])
+
+    def mw_before(self, places: Ints) -> Floats:
+        offered_mw = self.offers.mw_before(self.rows, places[:, :, None])
+        zone_mw = np.minimum(np.maximum(offered_mw, self.least_mw[:, None]), self.most_mw[:, None])
+        return np.asarray(zone_mw.sum(axis=2) + self.given_mw[:, None])
+
+    def most_places(self, fits: Callable[[Ints], Flags]) -> Ints:
+        """How many places of the merit order fit. If some do, so must any fewer."""
+        size = self.offers.size
+        found = np.zeros((len(self.rows), 1), dtype=np.intp)
+        parts = max(2, _PROBES // len(self.rows))
+        span = size + 1
+        while span > 1:
+            span = math.ceil(span / parts)
+            places = np.minimum(found + np.arange(1, parts) * span, size)
+            found = np.minimum(found + span * fits(places).sum(axis=1, keepdims=True), size)
+        return found
+
+
+def _at_an_edge(supply: _Supply, line: DemandLine, supply_mw: Floats, next_price: Floats) -> _Crossing:
+    """Where a whole offer ends just at the edge of a step, a range of prices would do, and the lowest is taken.
+
+    That is the price of that offer or of the next step, whichever is higher.
+    """
+    drop = line.drop_at(supply_mw)
+    last = supply.most_places(lambda places: supply.mw_before(places) < supply_mw[:, None] - SAME_MW)
+    last_price = supply.offers.price(supply.rows, last)[:, 0]
+    price = np.maximum(last_price, drop.low)
+    is_an_offer = (last_price >= 0) & (supply.mw_before(last)[:, 0] < supply_mw - CLEAR_MW)
+    return _Crossing(price, drop.mw, is_an_offer & (price < np.minimum(drop.high, next_price) - CLEAR_PRICE))
+
+
 class _Tie(NamedTuple):
     """By zone: the MW offered below about a price, and up to about it."""
 
@@ -330,13 +375,15 @@ class _MeritOrder:
         whole_line = line
         if self.demand.system and not areas.rank.any():
             whole_line = line.plus(self.demand.system.of_rows(rows))
-        crossing = self._cross(
-            rows,
-            own=pick(members, self.home) & ~layout.shared[scenario],
+        own = pick(members, self.home) & ~layout.shared[scenario]
+        supply = _Supply(
+            offers=self.offers,
+            rows=rows,
+            least_mw=rows_of(self.forced_mw, rows) * own,
+            most_mw=np.where(own, rows_of(self.ceiling_mw, rows), 0.0),
             given_mw=(given_by_subregion_mw[scenario] * members).sum(axis=1),
-            line=whole_line,
-            system_value=areas.system_value[scenario, None],
         )
+        crossing = self._cross(supply, whole_line, areas.system_value[scenario, None], is_whole=members.all(axis=1))
         final_mw, is_sure = self.demand.share_out(rows, members, line, crossing.mw, rows_of(self.sought_mw, rows))
 
         area_led = (leads.cumsum() - 1).reshape(leads.shape)
@@ -345,30 +392,21 @@ class _MeritOrder:
         plain = (crossing.plain & is_sure)[area] & (final_mw > CLEAR_MW)
         return _Crossing(crossing.price[area], final_mw, plain.all(axis=1))
 
-    def _cross(self, rows: Ints, *, own: Flags, given_mw: Floats, line: DemandLine, system_value: Floats) -> _Crossing:
-        """Where each area's supply meets its demand. It has its `own` zones' offers, and the MW that are given."""
+    def _cross(self, supply: _Supply, line: DemandLine, system_value: Floats, is_whole: Flags) -> _Crossing:
+        """Where each area's supply meets its demand. `is_whole` marks an area that is the whole System."""
         offers = self.offers
-        least_mw = (rows_of(self.forced_mw, rows) * own)[:, None]
-        most_mw = np.where(own, rows_of(self.ceiling_mw, rows), 0.0)[:, None]
+        rows = supply.rows
 
-        def supply_mw(places: Ints) -> Floats:
-            zone_mw = np.minimum(np.maximum(offers.mw_before(rows, places[:, :, None]), least_mw), most_mw)
-            return zone_mw.sum(axis=2) + given_mw[:, None]
+        def clear_in_full(places: Ints) -> Flags:
+            wanted_mw = line.wanted_at(offers.price(rows, places - 1) - system_value).mw
+            return supply.mw_before(places) <= wanted_mw + SAME_MW
 
-        # Find how many places of the merit order clear in full.
-        full = np.zeros((len(rows), 1), dtype=np.intp)
-        parts = max(2, _PROBES // len(rows))
-        span = offers.size + 1
-        while span > 1:
-            span = math.ceil(span / parts)
-            places = np.minimum(full + np.arange(1, parts) * span, offers.size)
-            fits = supply_mw(places) <= line.wanted_at(offers.price(rows, places - 1) - system_value).mw
-            full = np.minimum(full + span * fits.sum(axis=1, keepdims=True), offers.size)
+        full = supply.most_places(clear_in_full)
 
         # The next offer sets the price if demand wants part of it.
         price = offers.price(rows, full)
         tie = offers.places_below(rows, np.concatenate([price, np.nextafter(price, np.inf)], axis=1))
-        below_mw, through_mw = supply_mw(tie).T
+        below_mw, through_mw = supply.mw_before(tie).T
         wanted_mw, above, below = (figure[:, 0] for figure in line.wanted_at(price - system_value))
         offer_price = price[:, 0]
         in_part = (wanted_mw > below_mw) & (full[:, 0] < offers.size)
@@ -380,11 +418,19 @@ class _MeritOrder:
         # Otherwise demand sets it.
         value, inside_demand = line.value_at(below_mw)
         inside_demand &= (below_mw > 0) & (below_mw < line.mw[:, -1])
-        return _Crossing(
+        crossing = _Crossing(
             price=np.where(in_part, offer_price, value + system_value[:, 0]),
             mw=np.where(in_part, wanted_mw, below_mw),
             plain=np.where(in_part, inside_offer, inside_demand),
         )
+
+        # Or else the two may meet at an edge. With several areas or a System curve, the tie rules say more than that.
+        doubtful = np.flatnonzero(~crossing.plain & is_whole)
+        if len(doubtful) and not self.demand.system:
+            edge = _at_an_edge(supply.only(doubtful), line.of_rows(doubtful), below_mw[doubtful], offer_price[doubtful])
+            for figure, at_edge in zip(crossing, edge, strict=True):
+                figure[doubtful[edge.plain]] = at_edge[edge.plain]
+        return crossing
 
     def _tie_at(self, rows: Ints, price: Floats) -> _Tie:
         edges = np.stack([price - CLEAR_PRICE, price, np.nextafter(price, np.inf), price + CLEAR_PRICE], axis=1)

@@ -20,21 +20,6 @@ def pick(values: AnyArray, places: Ints) -> AnyArray:
     return values.take(places, axis=-1)
 
 
-def sum_by(group: Ints, values: Floats, size: int) -> Floats:
-    """Add up the values of each group, in each row.
-
-    >>> sum_by(np.array([0, 0]), np.array([[1.0, 2.0], [3.0, 4.0]]), 2).tolist()
-    [[3.0, 0.0], [7.0, 0.0]]
-    """
-    if not values.size:
-        return np.zeros((*values.shape[:-1], size))
-    if values.ndim == 1:
-        return np.asarray(np.bincount(group, values, size), dtype=np.float64)
-    count = len(values)
-    cells = group + size * np.arange(count)[:, None]
-    return sum_by(cells.ravel(), values.ravel(), count * size).reshape(count, size)
-
-
 def rows_of(array: AnyArray, rows: Ints) -> AnyArray:
     """Those rows, or the one row that stands for all."""
     if len(array) == 1:

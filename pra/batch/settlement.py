@@ -5,26 +5,27 @@ works row by row, and the ledger's rounding in the same form.
 """
 
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Any, NamedTuple
 
 import numpy as np
 import pandas as pd
 
-from pra.arrays import Flags, Floats, Ints, positions
-from pra.auction.case.auction import Auction
+from pra.arrays import Flags, Floats, Ints, positions, sum_by
+from pra.auction.case.auction import Auction, Offers
 from pra.auction.case.settings import Settings
 from pra.auction.settlement.amounts import Amounts, Entry
 from pra.auction.settlement.awards import Awards
-from pra.auction.settlement.basis import Basis
+from pra.auction.settlement.basis import Basis, Segment
 from pra.auction.settlement.bill import net_bill
 from pra.auction.settlement.contracts import Contracts
 from pra.auction.settlement.item import Charge
+from pra.auction.settlement.items import ITEMS
 from pra.auction.settlement.obligations import Obligations, assign_obligations
 from pra.auction.settlement.tally import Tally
 from pra.batch.cents import share_out, to_cents
 from pra.batch.clearing import clear_year
-from pra.batch.rows import pick, sum_by
+from pra.batch.rows import pick
 
 
 class RowTally(Tally):
@@ -46,6 +47,7 @@ class RowTally(Tally):
 
 
 ROWS = RowTally()
+_KNOWN_ON_SEGMENTS = {"capacity_credit", "make_whole", "replacement_charge"}
 CONTRACTS = "contracts"
 """The part of a bill that is no item of MISO's ledger."""
 
@@ -104,7 +106,7 @@ def season_bills(
     """Make `obligations` and `contracts` with ROWS as their tally."""
     if not parties:
         return Bills(*np.zeros((len(Bills._fields), *awards.acp.shape[:-1], 0)))
-    ledger = _Ledger(Basis(awards, obligations, settings.days_in_year, ROWS))
+    ledger = _Ledger(Basis(_with_segments_merged(awards), obligations, settings.days_in_year, ROWS))
     return Bills(
         cost_cents=_by_party(awards.auction.loads.lse, _whole_cents(ledger.cost_usd), parties),
         revenue_cents=_by_party(ledger.participants, _whole_cents(ledger.revenue_usd), parties),
@@ -120,7 +122,7 @@ def cents_by_item(
     parties: Sequence[str],
 ) -> dict[str, Floats]:
     """The same bills by item of the ledger, and then CONTRACTS. An item that nobody pays is left out."""
-    ledger = _Ledger(Basis(awards, obligations, settings.days_in_year, ROWS))
+    ledger = _Ledger(Basis(_with_segments_merged(awards), obligations, settings.days_in_year, ROWS))
     cents: dict[str, Floats] = {}
     for entry in ledger.entries:
         payers = ledger.participants if entry.on_units else awards.auction.loads.lse
@@ -140,6 +142,38 @@ def _contracts_cents(contracts: Contracts, acp: Floats, parties: Sequence[str]) 
 def _by_party(names: Any, cents: Floats, parties: Sequence[str]) -> Floats:
     others = len(parties)
     return sum_by(positions(names, parties) % (others + 1), cents, others + 1)[..., :others]
+
+
+def _with_segments_merged(awards: Awards) -> Awards:
+    """The same awards with one segment for all that a participant sells in a zone, where that changes no line.
+
+    It holds while the capacity credit is all that segments earn or pay. A plan's segments stay apart.
+    """
+    auction = awards.auction
+    offers = auction.offers
+    on_segments = {name for name, item in ITEMS.items() if item.charge and item.charge.on is Segment}
+    if on_segments != _KNOWN_ON_SEGMENTS or auction.outages or awards.covered_loss is not None or not len(offers.zone):
+        return awards
+    if _may_be_made_whole(awards):
+        return awards
+    participant, _ = pd.factorize(offers.participant)
+    line = participant * len(auction.zones) + offers.zone
+    group = np.where(offers.in_plan, line.max() + 1 + np.arange(len(line)), line)
+    _, firsts, group = np.unique(group, return_index=True, return_inverse=True)
+    run_starts = np.flatnonzero(np.diff(group, prepend=-1))  # neighbours are quicker to add, and are mostly one unit's
+    award_mw = sum_by(group[run_starts], np.add.reduceat(awards.award_mw, run_starts, axis=-1), len(firsts))
+    merged = Offers(**{name: pick(values, firsts) for name, values in vars(offers).items()})
+    merged = replace(merged, mw=award_mw, price=np.zeros(len(firsts)))
+    return replace(awards, auction=replace(auction, offers=merged), award_mw=award_mw)
+
+
+def _may_be_made_whole(awards: Awards) -> bool:
+    """Whether a segment cleared above its ACP. Most are too cheap in every scenario, or clear in none."""
+    offers = awards.auction.offers
+    is_ever_above = np.atleast_2d(offers.price).max(axis=0) > np.atleast_2d(awards.acp).min(axis=0)[offers.zone]
+    suspects = np.flatnonzero(is_ever_above & (np.atleast_2d(awards.award_mw).max(axis=0) > 0))
+    is_above = pick(offers.price, suspects) > pick(awards.acp, offers.zone[suspects])
+    return bool((is_above & (pick(awards.award_mw, suspects) > 0)).any())
 
 
 class _Ledger(Amounts):

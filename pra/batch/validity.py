@@ -5,10 +5,10 @@ This gives no message and no warning, and it errs towards doubt.
 
 import numpy as np
 
-from pra.arrays import Flags, ratio
+from pra.arrays import Flags, ratio, sum_by
 from pra.auction.case.tolerances import HALF_A_CENT, HALF_A_TENTH_MW, SOME_MW, SOME_PRICE
 from pra.batch.auctions import AuctionBatch
-from pra.batch.rows import pick, sum_by
+from pra.batch.rows import pick
 
 
 def may_be_invalid(batch: AuctionBatch) -> Flags:

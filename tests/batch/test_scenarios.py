@@ -231,3 +231,15 @@ def test_a_sweep_of_linked_seasons_equals_each_case_cleared_alone():
     gas = report.parties.query("party == 'Gas'").set_index("scenario")["revenue_usd"]
     assert gas[["same", "dear", "retire", "mothball"]].tolist() == [60 * (80 + 20) * 100, 0, 0, 0]
     assert_alone_as_together(case, rows.to_csv(index=False, header=False), 0)
+
+
+@pytest.mark.parametrize(("next_step", "acp"), [(5, 10), (30, 30)])
+def test_an_offer_that_ends_at_the_edge_of_a_step_takes_the_lowest_price_that_would_do(next_step, acp):
+    inputs = small_case(
+        {"curve_shape": "step"},
+        offers="resource,zone,mw,price\nG1,A,70.1,0\nG2,A,30.2,10\nG3,A,50,60",
+        demand_curves=f"curve,mw,price\nNorth,100.3,90\nNorth,120,{next_step}",
+    )._inputs
+    solved = solve_directly(inputs.auctions[0], build_demand(inputs.auctions[0], inputs.settings))
+    assert solved.zone_price.tolist() == [acp]
+    assert solved.award_mw.tolist() == pytest.approx([70.1, 30.2, 0], abs=1e-12)

@@ -5,7 +5,7 @@ from dataclasses import replace
 
 import numpy as np
 
-from pra.arrays import Floats, some
+from pra.arrays import Floats
 from pra.auction.case.auction import build_auction
 from pra.auction.case.inputs import Inputs
 from pra.auction.case.settings import Settings
@@ -64,14 +64,14 @@ def _in_force(settings: Settings) -> Settings:
 
 
 def _year_in_force(inputs: Inputs, year: Sequence[SolvedSeason], settings: Settings) -> list[SolvedSeason]:
-    if settings.link_seasons and any(some(auction.loads.deficiency_mw) for auction in inputs.auctions):
+    if settings.link_seasons and any(auction.loads.deficiency_mw.any() for auction in inputs.auctions):
         return solve_year([build_auction(inputs.tables, record, settings) for record in range(len(year))], settings)
     return [_solved_in_force(inputs, record, solved, settings) for record, solved in enumerate(year)]
 
 
 def _solved_in_force(inputs: Inputs, record: int, solved: SolvedSeason, settings: Settings) -> SolvedSeason:
     settles_more = len(inputs.tables["hedges"]) or len(inputs.tables["planned_outages"])
-    if not settles_more and not some(solved.auction.loads.deficiency_mw):
+    if not settles_more and not solved.auction.loads.deficiency_mw.any():
         return solved
     auction = build_auction(inputs.tables, record, settings)
     return solve_checked(auction, settings) if auction.omits_load else replace(solved, auction=auction)

@@ -5,7 +5,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from pra.arrays import Floats, Ints, ratio, some
+from pra.arrays import Floats, Ints, ratio
 from pra.auction.settlement.basis import Basis, Load, Segment
 from pra.auction.settlement.item import Charge, Pool
 from pra.auction.settlement.items import CHARGES, LAST_POOL, POOLS, SURPLUS_CREDITS
@@ -63,7 +63,7 @@ class Amounts:
         if subjects is None:
             return []
         mw = charge.mw(subjects)
-        if not some(mw):
+        if not np.any(mw):
             return []
         usd = mw * charge.rate(subjects) * self.basis.auction.days
         if charge.on not in (Segment, Load):
@@ -82,7 +82,7 @@ class Amounts:
             if pool.cost_usd_day:
                 cost_usd_day = self.tally.total(np.where(members, pool.cost_usd_day(load), 0.0))
                 usd = usd + self._rounded(cost_usd_day * auction.days)
-            if some(usd):
+            if np.any(usd):
                 weights = np.where(members, pool.weights_of(load, usd, self.tally.total), 0.0)
                 shares.append(Entry(item, self._shares(usd, weights)))
         return shares

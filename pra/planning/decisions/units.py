@@ -5,14 +5,14 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from pra.arrays import Flags, Floats, Ints, positions
+from pra.arrays import Flags, Floats, Ints, positions, sum_by
 from pra.auction.case.auction import Auction
 from pra.auction.case.inputs import Inputs
 from pra.auction.case.tolerances import HALF_A_CENT
 from pra.auction.settlement.contracts import Contracts
 from pra.batch.auctions import vary
 from pra.batch.clearing import ClearedBatch, clear_batch
-from pra.batch.rows import pick, sum_by
+from pra.batch.rows import pick
 from pra.batch.settlement import Settled
 from pra.errors import InputError
 from pra.planning.decisions.evaluation import Cases

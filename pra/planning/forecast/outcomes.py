@@ -5,7 +5,7 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from pra.arrays import Flags, Floats
+from pra.arrays import Flags, Floats, sum_by
 from pra.auction.case.auction import Auction
 from pra.auction.case.inputs import Inputs
 from pra.auction.settlement.awards import Awards
@@ -13,7 +13,6 @@ from pra.auction.settlement.bill import net_bill
 from pra.auction.settlement.contracts import Contracts
 from pra.auction.settlement.obligations import Obligations
 from pra.auction.settlement.positions import Accounts, Position, after_clearing
-from pra.batch.rows import sum_by
 from pra.batch.settlement import ROWS, Bills
 from pra.planning.scenarios.statistics import load_shares
 from pra.planning.scenarios.sweep import Sweep

@@ -5,13 +5,14 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from pra.arrays import Floats, Ints, names, pick, positions, ratio
+from pra.arrays import Floats, Ints, names, positions, ratio
 from pra.auction.case.auction import Auction
 from pra.auction.case.inputs import Inputs
 from pra.auction.case.links import refuse_links
 from pra.auction.conduct import affiliate_groups, exempt_resources, reference_levels, share_of_daily_cone
 from pra.auction.conduct import unoffered as unoffered_resources
 from pra.auction.settlement.contracts import Contracts
+from pra.batch.rows import pick
 from pra.batch.settlement import Settled, contracts_usd
 from pra.planning.decisions.offer.bids import Bid, Key, Rule, Segments, numbered
 from pra.planning.decisions.offer.costs import offer_costs

@@ -6,12 +6,12 @@ from functools import cached_property
 import numpy as np
 import pandas as pd
 
-from pra.arrays import Flags, Floats, Ints, denoised, ratio
+from pra.arrays import Flags, Floats, Ints, denoised, ratio, sum_by
 from pra.auction.case.auction import Auction
 from pra.auction.case.inputs import Inputs
 from pra.auction.case.topology import zone_lcr_mw
 from pra.batch.auctions import AuctionBatch, vary
-from pra.batch.rows import pick, sum_by
+from pra.batch.rows import pick
 from pra.planning.scenarios.changes import Change, changed_value, load_table
 from pra.planning.scenarios.draws import Shocks
 from pra.planning.scenarios.filters import Filters, Matches
