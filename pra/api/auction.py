@@ -9,7 +9,7 @@ import pandas as pd
 
 from pra.api.case import Case, inputs_of
 from pra.api.input_tables import PathName
-from pra.api.result_tables import ResultTables
+from pra.api.result_tables import ResultTables, refuse_with_workpapers
 from pra.auction.outcome.columns import RESULT_TABLES
 from pra.auction.outcome.disclosure import Disclosure
 from pra.auction.outcome.explain import explain
@@ -24,6 +24,8 @@ from pra.tables.write.targets import refuse_overwriting
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
+
+    from pra.report.workpapers.workbook import Workpapers
 
 
 class Disclosed(ResultTables):
@@ -44,6 +46,11 @@ class Disclosed(ResultTables):
 
         giveaways = auction_giveaways(self._view.outcome.inputs) if self._view.public else []
         return [*Disclosure(self._view.outcome).warnings, *self._view.exposures, *marked_confidential(giveaways)]
+
+    def _workpapers(self) -> "Workpapers":
+        from pra.api.workpapers import of_outcome
+
+        return of_outcome(self._view.outcome)
 
     def _write_workbook(self, path: Path) -> None:
         from pra.report.auction.workbook import write_report
@@ -103,9 +110,21 @@ class Result(Disclosed):
         return explain(self._outcome, None if zone is None else str(zone), season)
 
     def to_excel(
-        self, path: PathName, *, party: str | None = None, public: bool = False, exhibit: bool = False
+        self,
+        path: PathName,
+        *,
+        party: str | None = None,
+        public: bool = False,
+        exhibit: bool = False,
+        workpapers: bool = False,
     ) -> Path:
-        """Write the workbook: in full, as one party's statement, without offers and party data, or as an exhibit."""
+        """Write the workbook: in full, as one party's statement, without offers and party data, or as an exhibit.
+
+        With `workpapers`, write a workbook that calculates the settlement.
+        """
+        if workpapers:
+            refuse_with_workpapers(party=party is not None, public=public, exhibit=exhibit)
+            return self._to_workpapers(path)
         form = Exhibit if exhibit else Disclosed
         return form(Disclosure(self._outcome, party, public)).to_excel(path)
 

@@ -2,14 +2,18 @@
 
 from collections.abc import Sequence
 from pathlib import Path
+from typing import TYPE_CHECKING
 
 import pandas as pd
 
 from pra.api.input_tables import PathName
-from pra.api.result_tables import ResultTables
+from pra.api.result_tables import ResultTables, refuse_with_workpapers
 from pra.auction.outcome import answer as unworded
 from pra.report.answer import Answer
 from pra.report.unworded import as_answer
+
+if TYPE_CHECKING:
+    from pra.report.workpapers.workbook import Workpapers
 
 
 class Report(ResultTables):
@@ -26,8 +30,14 @@ class Report(ResultTables):
         document = self._answer.document
         return "\n".join(dict.fromkeys([*document.sentences(), *self._answer.pages.cautions]))
 
-    def to_excel(self, path: PathName, *, exhibit: bool = False) -> Path:
-        """Write the full workbook or, with `exhibit`, only the pages to hand on."""
+    def to_excel(self, path: PathName, *, exhibit: bool = False, workpapers: bool = False) -> Path:
+        """Write the full workbook or, with `exhibit`, only the pages to hand on.
+
+        With `workpapers`, write a workbook that calculates. That is for compare, elect and a sweep of named what-ifs.
+        """
+        if workpapers:
+            refuse_with_workpapers(exhibit=exhibit)
+            return self._to_workpapers(path)
         return AnswerExhibit(self._answer).to_excel(path) if exhibit else super().to_excel(path)
 
     def _table(self, name: str) -> pd.DataFrame:
@@ -35,6 +45,11 @@ class Report(ResultTables):
 
     def _warnings(self) -> Sequence[str]:
         return self._answer.document.warnings
+
+    def _workpapers(self) -> "Workpapers":
+        from pra.api.workpapers import of_answer
+
+        return of_answer(self._answer)
 
     def _write_workbook(self, path: Path) -> None:
         from pra.report.answer_workbook import write_answer

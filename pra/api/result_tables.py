@@ -3,13 +3,27 @@
 from abc import ABC, abstractmethod
 from collections.abc import Iterable, Sequence
 from pathlib import Path
+from typing import TYPE_CHECKING
 
 import pandas as pd
 
 from pra.api.input_tables import PathName
+from pra.errors import InputError
 from pra.tables.spelling import listed
 from pra.tables.write.files import write_csv_files
 from pra.tables.write.targets import refuse_input_folder, refuse_other_tables, workbook_target
+
+if TYPE_CHECKING:
+    from pra.report.workpapers.workbook import Workpapers
+
+
+def refuse_with_workpapers(**options: bool) -> None:
+    for name, is_asked in options.items():
+        if is_asked:
+            raise InputError(
+                f"Workpapers hold the whole case, with every offer, so they cannot go with the option {name}. "
+                "Write the two files in separate runs."
+            )
 
 
 class ResultTables(ABC):
@@ -61,6 +75,16 @@ class ResultTables(ABC):
         """Write the workbook."""
         target = workbook_target(path, self._sources)
         self._write_workbook(target)
+        return target
+
+    def _workpapers(self) -> "Workpapers":
+        raise NotImplementedError
+
+    def _to_workpapers(self, path: PathName) -> Path:
+        from pra.report.workpapers.workbook import write_workpapers
+
+        target = workbook_target(path, self._sources)
+        write_workpapers(target, self._workpapers())
         return target
 
     def to_csv(self, folder: PathName) -> Path:

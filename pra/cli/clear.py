@@ -5,7 +5,7 @@ from typing import TYPE_CHECKING, Annotated
 import typer
 
 from pra.cli.common import CaseArgument, Solver, SolverOption
-from pra.cli.output import CsvOption, JsonOption, OutOption, Output
+from pra.cli.output import CsvOption, JsonOption, OutOption, Output, WorkpapersOption
 
 if TYPE_CHECKING:
     from pra.auction.outcome.disclosure import Disclosure
@@ -21,16 +21,20 @@ def clear(
     exhibit: Annotated[
         bool, typer.Option("--exhibit", help="Write only the public pages to attach to a filing.")
     ] = False,
+    workpapers: WorkpapersOption = False,
     solver: SolverOption = Solver.highs,
 ) -> None:
     """Clear and settle the auction, print its prices and write a workbook."""
     from pra.api.auction import Disclosed, Exhibit
+    from pra.api.result_tables import refuse_with_workpapers
     from pra.auction.case.inputs import read_inputs
     from pra.auction.outcome.disclosure import Disclosure
     from pra.ranges.outcome import clear_with_ranges
 
     label = "exhibit" if exhibit else "public" if public else f"statement {party}" if party else ""
-    output = Output.checked(out, json, csv, label, case)
+    if workpapers:
+        refuse_with_workpapers(party=party is not None, public=public, exhibit=exhibit)
+    output = Output.checked(out, json, csv, label, case, workpapers=workpapers)
     view = Disclosure(clear_with_ranges(read_inputs(case), solver.value), party, public)
     output.deliver(
         Exhibit(view) if exhibit else Disclosed(view), lambda: _print_summary(view), view.outcome.inputs.caveats

@@ -6,7 +6,7 @@ from typing import Annotated
 import typer
 
 from pra.cli.common import Solver, SolverOption
-from pra.cli.output import CsvOption, ExhibitOption, JsonOption, OutOption, Output
+from pra.cli.output import CsvOption, ExhibitOption, JsonOption, OutOption, Output, WorkpapersOption
 
 
 def compare(
@@ -19,6 +19,7 @@ def compare(
     json: JsonOption = False,
     csv: CsvOption = None,
     exhibit: ExhibitOption = False,
+    workpapers: WorkpapersOption = False,
     solver: SolverOption = Solver.highs,
 ) -> None:
     """List what differs between two cases, in inputs, prices, awards, payments and who pays."""
@@ -27,5 +28,5 @@ def compare(
     if b is None and not linking:
         raise typer.BadParameter("Give a second case, or --linking.", param_hint="B")
     label, cases = ("linking", [a]) if b is None else (f"vs {b.resolve().stem}", [a, b])
-    output = Output.checked(out, json, csv, label, *cases, exhibit=exhibit)
+    output = Output.checked(out, json, csv, label, *cases, exhibit=exhibit, workpapers=workpapers)
     output.deliver_report(comparison.compare(a, b, linking=linking, solver=solver.value))

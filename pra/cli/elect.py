@@ -5,7 +5,7 @@ from typing import Annotated
 import typer
 
 from pra.cli.common import CaseArgument, ScenariosOption, SchedulerOption, SeedOption, WorkersOption
-from pra.cli.output import CsvOption, ExhibitOption, JsonOption, OutOption, Output
+from pra.cli.output import CsvOption, ExhibitOption, JsonOption, OutOption, Output, WorkpapersOption
 from pra.cli.progress import progress
 
 
@@ -28,6 +28,7 @@ def elect(
     json: JsonOption = False,
     csv: CsvOption = None,
     exhibit: ExhibitOption = False,
+    workpapers: WorkpapersOption = False,
     seed: SeedOption = 0,
     workers: WorkersOption = None,
     scheduler: SchedulerOption = None,
@@ -35,7 +36,7 @@ def elect(
     """Compare the auction, a FRAP, the RBDC opt-out and the deficiency charge for one LSE."""
     from pra.api import decisions
 
-    output = Output.checked(out, json, csv, f"elect {lse}", case, scenarios, exhibit=exhibit)
+    output = Output.checked(out, json, csv, f"elect {lse}", case, scenarios, exhibit=exhibit, workpapers=workpapers)
     with progress() as show:
         report = decisions.elect(
             case,

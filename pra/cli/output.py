@@ -23,6 +23,9 @@ OutOption = Annotated[
 JsonOption = Annotated[bool, typer.Option("--json", help="Print the tables as one JSON object.")]
 CsvOption = Annotated[Path | None, typer.Option(metavar="FOLDER", help="Also write each table as a CSV file.")]
 ExhibitOption = Annotated[bool, typer.Option("--exhibit", help="Write only the few pages to hand on or to file.")]
+WorkpapersOption = Annotated[
+    bool, typer.Option("--workpapers", help="Write a workbook that calculates, from each peak and price to the bills.")
+]
 _LABELS_OF_FILES = ("sweep ", "vs ", "outlook ")
 """These end in the name of a second input file, and not in a party's."""
 
@@ -33,21 +36,35 @@ class Output:
     json: bool
     folder: Path | None
     exhibit: bool = False
+    workpapers: bool = False
 
     @classmethod
     def checked(
-        cls, out: Path | None, json: bool, csv: Path | None, label: str, *inputs: Path | None, exhibit: bool = False
+        cls,
+        out: Path | None,
+        json: bool,
+        csv: Path | None,
+        label: str,
+        *inputs: Path | None,
+        exhibit: bool = False,
+        workpapers: bool = False,
     ) -> Self:
         """A place that holds inputs is refused before any work. The first input names the default workbook."""
+        from pra.api.result_tables import refuse_with_workpapers
         from pra.tables.write.targets import refuse_input_folder, workbook_target
 
         sources = list(filter(None, inputs))
         if csv is not None:
             refuse_input_folder(csv, sources)
-        if out is None and json and not exhibit:
+        if out is None and json and not (exhibit or workpapers):
             return cls(None, json, csv)
         suffix = "_exhibit.xlsx" if exhibit else ".xlsx"
-        return cls(workbook_target(out or default_path(sources[0], label, suffix), sources), json, csv, exhibit)
+        if workpapers:
+            refuse_with_workpapers(exhibit=exhibit)
+            suffix = "_workpapers.xlsx"
+        return cls(
+            workbook_target(out or default_path(sources[0], label, suffix), sources), json, csv, exhibit, workpapers
+        )
 
     def deliver(self, result: "ResultTables", print_summary: Callable[[], None], told: Collection[str] = ()) -> None:
         """`told` are the warnings that the summary gives itself."""
@@ -69,7 +86,9 @@ class Output:
         workbook = self.workbook
         with all_or_none():
             try:
-                if workbook is not None:
+                if workbook is not None and self.workpapers:
+                    result._to_workpapers(workbook)
+                elif workbook is not None:
                     result.to_excel(workbook)
             except TooManyRowsError as error:
                 if self.folder is None:

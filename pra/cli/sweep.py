@@ -7,7 +7,7 @@ from typing import TYPE_CHECKING, Annotated
 import typer
 
 from pra.cli.common import CaseArgument, SchedulerOption, SeedOption, WorkersOption, say, warn, wrote
-from pra.cli.output import CsvOption, ExhibitOption, JsonOption, OutOption, Output, default_path
+from pra.cli.output import CsvOption, ExhibitOption, JsonOption, OutOption, Output, WorkpapersOption, default_path
 from pra.cli.progress import progress
 from pra.errors import InputError, SolverError
 
@@ -41,6 +41,7 @@ def sweep(
     json: JsonOption = False,
     csv: CsvOption = None,
     exhibit: ExhibitOption = False,
+    workpapers: WorkpapersOption = False,
     party: PartyOption = None,
     save_case: SaveCaseOption = None,
     scenario: ScenarioOption = None,
@@ -57,16 +58,19 @@ def sweep(
     from pra.auction.case.inputs import read_inputs
     from pra.planning import routes
     from pra.planning.scenarios.checkpoint import Checkpoint
+    from pra.planning.scenarios.named_outcomes import named_what_ifs
     from pra.tables.write.files import once_written
 
-    check_saving(save_case, scenario, wants_report=bool(out or json or csv or exhibit))
+    check_saving(save_case, scenario, wants_report=bool(out or json or csv or exhibit or workpapers))
     if save_case:
         save(routes.changed_case(read_inputs(case), scenarios, scenario, seed, retire or ()), save_case)
         return
     label = " ".join(
         ["sweep", *([scenarios.resolve().stem] if scenarios else []), *(["retire", *retire] if retire else [])]
     )
-    output = Output.checked(out, json, csv, label, case, scenarios, exhibit=exhibit)
+    output = Output.checked(out, json, csv, label, case, scenarios, exhibit=exhibit, workpapers=workpapers)
+    if workpapers:  # so that a sweep which cannot have them is refused before it runs
+        named_what_ifs(read_inputs(case), scenarios, retire or ())
     beside_workbook = (output.workbook or default_path(case, label, ".xlsx")).with_suffix(".checkpoint")
     journal = Checkpoint(checkpoint or beside_workbook, restart=restart, is_default=checkpoint is None)
     try:
@@ -93,7 +97,8 @@ def sweep(
 def check_saving(path: Path | None, scenario: str | None, wants_report: bool) -> None:
     if path and wants_report:
         raise InputError(
-            "--save-case writes only the case. Leave out --out, --json, --csv and --exhibit, or run without it."
+            "--save-case writes only the case. Leave out --out, --json, --csv, --exhibit and --workpapers, "
+            "or run without it."
         )
     if scenario is not None and not path:
         raise InputError("--scenario names the scenario to save. Add --save-case with a path, or leave it out.")

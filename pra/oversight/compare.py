@@ -157,9 +157,9 @@ def compare_linking(case: Inputs, solver: str) -> Comparison:
 
 
 def compare_cases(a: Inputs, b: Inputs, solver: str) -> Comparison:
-    seasons, left_out = _shared_seasons(a, b)
-    outcomes = [Outcome.of(case, solver).only(seasons) for case in (a, b)]
-    customers = _customers(a, b)
+    _, left_out = _shared_seasons(a, b)
+    outcomes = cleared_pair(a, b, solver)
+    customers = customers_of(a, b)
     ranges = _ranges([a, b], outcomes, customers)
 
     def both(name: str) -> list[pd.DataFrame]:
@@ -192,6 +192,12 @@ def compare_cases(a: Inputs, b: Inputs, solver: str) -> Comparison:
     )
 
 
+def cleared_pair(a: Inputs, b: Inputs, solver: str) -> list[Outcome]:
+    """Each case, in the seasons that they are compared on."""
+    seasons, _ = _shared_seasons(a, b)
+    return [Outcome.of(case, solver).only(seasons) for case in (a, b)]
+
+
 def _shared_seasons(a: Inputs, b: Inputs) -> tuple[list[str], list[str]]:
     """The seasons to compare, and a warning for any others. Two whole years are compared whole, however divided."""
     in_a, in_b = ([auction.season for auction in case.auctions] for case in (a, b))
@@ -212,7 +218,7 @@ def _shared_seasons(a: Inputs, b: Inputs) -> tuple[list[str], list[str]]:
     return shared, warnings
 
 
-def _customers(a: Inputs, b: Inputs) -> list[Table]:
+def customers_of(a: Inputs, b: Inputs) -> list[Table]:
     """A case with no customers table takes the other's."""
     own = [case.tables["customers"] for case in (a, b)]
     return [table if len(table) else other for table, other in zip(own, own[::-1], strict=True)]

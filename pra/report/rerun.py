@@ -1,15 +1,16 @@
 """What a full workbook holds so that another party can run it again: its cases, its other tables and its options."""
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 
 import pandas as pd
 
 from pra.auction.case.inputs import Inputs
 from pra.auction.case.schema import TABLES
 from pra.report.style import Page
+from pra.tables.read.reader import INPUT_PREFIX
 from pra.tables.run import SECOND_CASE, Run
 from pra.tables.write.template import add_input_sheet, add_report_inputs
-from pra.tables.write.xlsx_writer import Book
+from pra.tables.write.xlsx_writer import Book, Look
 
 THIS_FILE = "THIS_FILE.xlsx"
 _SCENARIOS_BY_FLAG = ("strategy", "retire", "elect")
@@ -17,13 +18,15 @@ _SCENARIOS_BY_FLAG = ("strategy", "retire", "elect")
 _FLAGS = {"parties": "party", "owners": "owner", "rivals": "rival"}
 
 
-def add_inputs(book: Book, cases: Sequence[Inputs], run: Run | None) -> None:
-    """Only for a workbook that may hold every offer."""
+def add_inputs(
+    book: Book, cases: Sequence[Inputs], run: Run | None, looks: Mapping[str, Mapping[str, Look]] | None = None
+) -> None:
+    """Only for a workbook that may hold every offer. `looks` are for some columns, by the name of their sheet."""
     for case, prefix in zip(cases, ("", SECOND_CASE), strict=False):
         for spec in TABLES:
             frame = case.frame(spec.name)
             if len(frame) or (not prefix and book.has_sheet(spec.name)):  # or that result would be read in its place
-                add_report_inputs(book, spec, frame, prefix)
+                add_report_inputs(book, spec, frame, prefix, (looks or {}).get(prefix + INPUT_PREFIX + spec.name))
     for name, frame in run.tables.items() if run else ():
         add_input_sheet(book, name, frame, [column for column in frame if pd.api.types.is_numeric_dtype(frame[column])])
 

@@ -20,6 +20,8 @@ FORMATS = {
     columns.FIGURE: "#,##0.000",
     columns.TEXT: TEXT_FORMAT,
 }
+LEDGER_FORMATS = {"mw": "#,##0.000000", "price_usd_mw_day": '"$"#,##0.000000;-"$"#,##0.000000'}
+"""With enough decimals to work an amount out again from its line."""
 MOST_SHEET_ROWS = 200_000
 """A longer table is left out of a workbook, which says so."""
 UNITS_NOTE = "Prices in $/MW-day"

@@ -1,5 +1,6 @@
 """Look inside a workbook."""
 
+import re
 import shutil
 import subprocess
 import zipfile
@@ -20,26 +21,34 @@ def cells(path, data_only=True):
 
 
 def recalculated(path, folder, changes=()):
-    """The workbook after LibreOffice has calculated it. Saving through openpyxl first drops every stored value."""
+    """The workbook after LibreOffice has calculated it."""
+    return all_recalculated({"bare": (path, changes)}, folder)["bare"]
+
+
+def all_recalculated(workbooks, folder):
+    """Each workbook, by name, is a path and its changes: (sheet, cell, value). LibreOffice starts only once."""
     if not shutil.which("soffice"):
         pytest.skip("needs LibreOffice")
-    book = openpyxl.load_workbook(path)
-    for sheet, place, value in changes:
-        book[sheet][place] = value
-    book.save(folder / "bare.xlsx")
+    (folder / "bare").mkdir(exist_ok=True)
+    bare = {name: folder / "bare" / f"{name}.xlsx" for name in workbooks}
+    for name, (path, changes) in workbooks.items():
+        if changes:
+            book = openpyxl.load_workbook(path)  # which drops every stored value
+            for sheet, place, value in changes:
+                book[sheet][place] = value
+            book.save(bare[name])
+        else:
+            _copy_without_values(path, bare[name])
     profile = f"-env:UserInstallation={(folder / 'profile').as_uri()}"
-    command = [
-        "soffice",
-        profile,
-        "--headless",
-        "--convert-to",
-        "xlsx",
-        "--outdir",
-        folder / "out",
-        folder / "bare.xlsx",
-    ]
-    subprocess.run(command, check=True, capture_output=True, timeout=120)
-    return folder / "out" / "bare.xlsx"
+    command = ["soffice", profile, "--headless", "--convert-to", "xlsx", "--outdir", folder / "out", *bare.values()]
+    subprocess.run(command, check=True, capture_output=True, timeout=600)
+    return {name: folder / "out" / path.name for name, path in bare.items()}
+
+
+def _copy_without_values(path, copy):
+    with zipfile.ZipFile(path) as source, zipfile.ZipFile(copy, "w") as target:
+        for part in source.namelist():
+            target.writestr(part, re.sub(rb"</f><v>[^<]*</v>", b"</f>", source.read(part)))
 
 
 def printed_pages(path):

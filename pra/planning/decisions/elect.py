@@ -26,7 +26,7 @@ from pra.planning.decisions.owners import Ownership, checked_owners, ownership
 from pra.planning.decisions.ranges import ByChoice, price_figures, weigh_assumptions
 from pra.planning.decisions.risk import Risk
 from pra.planning.scenarios.changes import load_change
-from pra.planning.scenarios.scenarios import Row, Scenarios
+from pra.planning.scenarios.scenarios import BASE_CASE, Row, Scenarios
 from pra.planning.scenarios.statistics import cents
 from pra.ranges.figures import Name
 from pra.tables.results import MW, PERCENT, TEXT, USD, ResultTable, frames_of
@@ -151,15 +151,25 @@ class Elections(Calculated):
 _COST, _SHORTFALL = range(2)
 
 
+class Year(NamedTuple):
+    inputs: Inputs
+    seasons: list[Holdings]
+
+
+def _held(inputs: Inputs, job: _Job) -> Year:
+    return Year(inputs, [Holdings(inputs, auction, job.lse, job.owners) for auction in inputs.auctions])
+
+
+def _grown(cases: Cases, number: int, job: _Job, factor: float) -> Year:
+    if factor == 1:
+        return _held(cases.inputs(number), job)
+    growth = Row(load_change(cases.what_if.base.tables, "scale"), (factor,))
+    return _held(cases.what_if.inputs(number, [growth]), job)
+
+
 def _costs(cases: Cases, number: int, job: _Job, choices: Sequence[Choice]) -> Floats:
     """The cost and the largest shortfall, by choice and year."""
-
-    def grown(factor: float) -> tuple[Inputs, list[Holdings]]:
-        growth = Row(load_change(cases.what_if.base.tables, "scale"), (factor,))
-        inputs = cases.inputs(number) if factor == 1 else cases.what_if.inputs(number, [growth])
-        return inputs, [Holdings(inputs, auction, job.lse, job.owners) for auction in inputs.auctions]
-
-    years = cases.kept("holdings", number, job, lambda: list(map(grown, job.load_factors)))
+    years = cases.kept("holdings", number, job, lambda: [_grown(cases, number, job, f) for f in job.load_factors])
     return np.array([[_year(inputs, seasons, choice) for inputs, seasons in years] for choice in choices])
 
 
@@ -290,6 +300,16 @@ def compare_elections(
         saves_with_no_adder=saving_usd(0.0) > HALF_A_CENT,
         break_even_adders_pct=break_evens_pct,
     )
+
+
+def choices_and_years(inputs: Inputs, question: ElectionQuestion) -> tuple[list[Choice], list[Year]]:
+    """What a question tries, on the case as it stands."""
+    adders_pct = _adders(inputs, question.lse, question.adder_pct)
+    elections = [*ELECTIONS, *_afrap(inputs, question.afrap_margin_pct, question.afrap_withhold_pct)]
+    job = _Job(question.lse, checked_owners(inputs, question.lse, question.owners), _load_factors(question.growth_pct))
+    cases = Cases(inputs, BASE_CASE)
+    years = [_held(inputs, job), *(_grown(cases, 0, job, factor) for factor in job.load_factors[1:])]
+    return [Choice(election, adders_pct) for election in elections], years
 
 
 def _load_factors(growth_pct: float) -> list[float]:

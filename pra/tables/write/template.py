@@ -65,14 +65,23 @@ def write_inputs(path: Path, form: Format, frames: Mapping[str, pd.DataFrame], t
     book.save(path)
 
 
-def add_report_inputs(book: Book, spec: TableSpec, frame: pd.DataFrame, prefix: str = "") -> None:
-    add_input_sheet(book, spec.name, frame, [column.name for column in spec.columns if column.numeric], prefix)
+def add_report_inputs(
+    book: Book, spec: TableSpec, frame: pd.DataFrame, prefix: str = "", looks: Mapping[str, Look] | None = None
+) -> None:
+    add_input_sheet(book, spec.name, frame, [column.name for column in spec.columns if column.numeric], prefix, looks)
 
 
-def add_input_sheet(book: Book, name: str, frame: pd.DataFrame, numeric: Collection[str], prefix: str = "") -> None:
+def add_input_sheet(
+    book: Book,
+    name: str,
+    frame: pd.DataFrame,
+    numeric: Collection[str],
+    prefix: str = "",
+    looks: Mapping[str, Look] | None = None,
+) -> None:
     """An input table inside a report, where the reader will prefer it to a result of the same name."""
     formats = {column: "General" if column in numeric else TEXT_FORMAT for column in frame}
-    sheet = book.table(prefix + INPUT_PREFIX + name, frame, formats)
+    sheet = book.table(prefix + INPUT_PREFIX + name, frame, formats, looks=looks)
     sheet.sheet_properties.tabColor = "A6A6A6"
     if not len(frame):
         sheet.sheet_state = "hidden"
