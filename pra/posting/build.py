@@ -89,6 +89,7 @@ def _built(posting: Posting, fits: Sequence[FittedSeason], supply: _Supply, reco
     tables |= _offers_and_loads(posting, fits, tables, supply, record)
     tables |= {spec.name: posting.tables[spec.name] for spec in CARRIED_OVER if spec.name != "external_zones"}
     posted_acp = {(fit.auction.season, zone.name): zone.price for fit in fits for zone in fit.zones}
+    tables["calibration"] = _new("calibration", record.rows)  # so far, which marks the case as fitted
     in_steps = check_tables(dict(tables), Notes(), None)
     stacked = with_stack(in_steps, posting.shape.offer_stack, posted_acp, posting.line)
     tables |= {name: stacked.tables[name] for name in ("offers", "posted_points")}

@@ -7,7 +7,7 @@ from typing import NamedTuple
 
 from pra.auction.case.inputs import Inputs
 from pra.auction.case.tolerances import HALF_A_TENTH_MW
-from pra.posting.loads import others_name
+from pra.posting.loads import stand_in_lses
 from pra.posting.record import Record
 
 _POSTED = ""
@@ -38,7 +38,7 @@ def is_fitted(case: Inputs) -> bool:
 def own_lses(case: Inputs) -> set[str]:
     """All but those that stand for the rest of a zone's posted load."""
     lses = case.tables["lses"]
-    stand_ins = set(map(others_name, lses["zone"])) if is_fitted(case) else set()
+    stand_ins = stand_in_lses(lses["zone"]) if is_fitted(case) else set()
     return set(lses["lse"]) - stand_ins
 
 

@@ -182,6 +182,8 @@ class Owners:
             near = {name: self._accredited_mw(some) for name, some in rivals.items() if is_near(party, name)}
             if near:
                 largest_first = sorted(near, key=near.__getitem__, reverse=True)
+                why = f"{listed(largest_first, 2)} is near the name {quoted(party)}, but is not matched to it."
+                self.record.assumed("", "", "MW left with a rival of a near name", sum(near.values()), "MW", why)
                 self.notes.warnings.append(
                     f"{quoted(party)} is not quite the name of the fleet's {listed(largest_first, 4)}, so those units "
                     f"({mw(round(sum(near.values())))} accredited) stay a rival's. If they are its own, its bill is "

@@ -133,3 +133,9 @@ def test_deficiency_load_under_vertical_demand(build, rules):
     assert values(result.party_totals, "party", "deficiency_charge_usd")["Mine"] == approx(
         100 * 2.748 * 92_000 * 92 / 365
     )
+
+
+def test_others_load_is_not_taken_for_the_users(build):
+    noted = values(build("\nRBDC Opt-Out,102,0,0,0,,,102").calibration.query("place == 'Z1'"), "figure", "size")
+    peak_mw = [noted[f"split of the posted total: {whose} peak MW"] for whose in ("own", "others'")]
+    assert peak_mw == approx([80, 720])
