@@ -8,7 +8,7 @@ from pathlib import Path
 import numpy as np
 import pandas as pd
 
-from pra.auction.case.inputs import Inputs, inputs_from_frames
+from pra.auction.case.inputs import Inputs
 from pra.auction.outcome.answer import Answer
 from pra.errors import InputError
 from pra.parallel import Pool, Progress
@@ -24,7 +24,7 @@ from pra.planning.scenarios.reasons import reason_tables
 from pra.planning.scenarios.scenarios import BASE_CASE, Family, Scenarios
 from pra.planning.scenarios.sweep import Sweep, Swept, run_sweep
 from pra.planning.scenarios.sweep_tables import SweptFigures, swept_figures
-from pra.planning.scenarios.what_if import WhatIf
+from pra.planning.scenarios.what_if import WhatIf, reading_warnings
 from pra.posting.own_data import exposed_parties
 from pra.posting.points import freed
 from pra.posting.stacks import assumed_stacks
@@ -115,13 +115,12 @@ def future_case(inputs: Inputs, source: Path | pd.DataFrame, name: str | None, y
 
 
 def _to_keep(inputs: Inputs, changed: Inputs, label: str, warnings: Sequence[str]) -> Inputs:
-    """Name a changed case, and read it as its file would be read. It keeps its source, so is never saved over that."""
+    """Name a changed case. It keeps its source, so that it is never saved over that."""
     settings = replace(changed.settings, name=f"{inputs.settings.name}: {label}")
     if exposed_parties(inputs, changed):
         settings = replace(settings, confidential="yes")
-    named = replace(changed, settings=settings)
-    kept = inputs_from_frames({name: frame for name, frame in named.frames().items() if len(frame)}, inputs.source)
-    return replace(kept, warnings=(*kept.warnings, *warnings))
+    all_warnings = (*reading_warnings(changed), *changed.warnings, *warnings)
+    return replace(changed, settings=settings, warnings=all_warnings, source=inputs.source)
 
 
 def _scenarios(

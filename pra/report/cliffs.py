@@ -20,6 +20,7 @@ _EVENTS = {
     "subregion_shortage": "{} falls short of its Initial PRMR",
 }
 _SHORTAGES = ("zone_shortage", "subregion_shortage")
+_BEYOND_ZONES = ("rdt", "subregion_shortage")
 _MOST_OF_A_CHANGE = 0.8
 """Items are named until they make up this share of all that moved, whichever way."""
 _MOST_ITEMS = 3
@@ -31,19 +32,18 @@ def nearest_cliffs(cliffs: pd.DataFrame, zones: Collection[str] = ()) -> str:
 
     A what-if is told the limits that it newly reaches, and then those that it has come nearer to.
     """
+    rows = [dict(zip(cliffs, cells, strict=True)) for cells in cliffs.to_numpy().tolist()]
     if zones:
-        cliffs = cliffs[cliffs["place"].isin(list(zones)) | cliffs["cliff"].isin(["rdt", "subregion_shortage"])]
-    is_clear = cliffs["status"] == "clear"
-    ahead = cliffs[is_clear]
+        rows = [cliff for cliff in rows if cliff["place"] in zones or cliff["cliff"] in _BEYOND_ZONES]
+    rows.sort(key=lambda cliff: cliff["left_mw"])
+    ahead = [cliff for cliff in rows if cliff["status"] == "clear"]
     sentences = []
     if "base_left_mw" in cliffs:
-        sentences += _newly_reached(cliffs[~is_clear & (cliffs["base_left_mw"] > SOME_MW)])
-        nearer = ahead[~(ahead["left_mw"] > ahead["base_left_mw"] - SOME_MW)]
-        ahead = nearer if len(nearer) else ahead
-    ahead = ahead.sort_values("left_mw", kind="stable")
-    told = ahead.head(1).to_dict("records")
+        sentences += _newly_reached([c for c in rows if c["status"] != "clear" and c["base_left_mw"] > SOME_MW])
+        ahead = [cliff for cliff in ahead if not cliff["left_mw"] > cliff["base_left_mw"] - SOME_MW] or ahead
+    told = ahead[:1]
     if told and told[0]["cliff"] not in _SHORTAGES:
-        told += ahead[ahead["cliff"].isin(_SHORTAGES)].head(1).to_dict("records")
+        told += [cliff for cliff in ahead if cliff["cliff"] in _SHORTAGES][:1]
     if told:
         first, *then = told
         words = f"{megawatts(first['left_mw'])} are left before {_event(first)}"
@@ -52,12 +52,11 @@ def nearest_cliffs(cliffs: pd.DataFrame, zones: Collection[str] = ()) -> str:
     return " ".join(sentences)
 
 
-def _newly_reached(reached: pd.DataFrame) -> list[str]:
+def _newly_reached(reached: list[dict[Any, Any]]) -> list[str]:
     """The worst one. A shortage comes before the limit that it misses."""
-    if not len(reached):
+    if not reached:
         return []
-    is_a_limit = ~reached["cliff"].isin(_SHORTAGES)
-    worst = reached.assign(is_a_limit=is_a_limit).sort_values(["is_a_limit", "left_mw"]).to_dict("records")[0]
+    worst = min(reached, key=lambda cliff: (cliff["cliff"] not in _SHORTAGES, cliff["left_mw"]))
     had = f"where the base case had {megawatts(worst['base_left_mw'])} left"
     if worst["status"] == "short":
         return [f"This goes over a cliff: {_event(worst)}, by {megawatts(-worst['left_mw'])}, {had}."]
@@ -83,14 +82,15 @@ def cliff_table(cliffs: pd.DataFrame, title: str = "MW left before each cliff") 
 
 def main_items(item_changes: pd.DataFrame) -> str:
     """From the `item_changes` of one party in one what-if."""
-    sizes_usd = item_changes["change_usd"].abs()
+    changes_usd = item_changes["change_usd"].to_numpy()
+    sizes_usd = abs(changes_usd)
     earlier_usd = sizes_usd.cumsum() - sizes_usd
-    told = item_changes[earlier_usd < _MOST_OF_A_CHANGE * sizes_usd.sum()].head(_MOST_ITEMS)
-    if not len(told):
+    count = min(int((earlier_usd < _MOST_OF_A_CHANGE * sizes_usd.sum()).sum()), _MOST_ITEMS)
+    if not count:
         return ""
-    parts = [_item_words(item, usd) for item, usd in zip(told["item"], told["change_usd"], strict=True)]
-    share = "All" if len(told) == len(item_changes) else "Most"
-    return f"{share} of the change in the bill of {told['party'].iloc[0]} comes from {joined(parts)}."
+    parts = list(map(_item_words, item_changes["item"], changes_usd[:count].tolist()))
+    share = "All" if count == len(item_changes) else "Most"
+    return f"{share} of the change in the bill of {item_changes['party'].iloc[0]} comes from {joined(parts)}."
 
 
 def _item_words(item: str, change_usd: float) -> str:

@@ -124,7 +124,7 @@ def reason_tables(sweep: Sweep, numbers: Sequence[int]) -> dict[str, pd.DataFram
         "cliffs": _cliffs(found, base, scenarios),
         "item_changes": _item_changes(found, base, scenarios, sweep.parties),
         **frames_of(TABLES, accredited_changes=_accredited_changes(sweep, numbers)),
-        **frames_of(TABLES, positions=_positions(found, base, scenarios, sweep)),
+        "positions": _positions(found, base, scenarios, sweep),
     }
 
 
@@ -179,13 +179,16 @@ def _item_changes(found: _Found, base: _Found, scenarios: AnyArray, parties: Seq
     )
 
 
-def _positions(found: _Found, base: _Found, scenarios: AnyArray, sweep: Sweep) -> Iterator[tuple[str | float, ...]]:
+def _positions(found: _Found, base: _Found, scenarios: AnyArray, sweep: Sweep) -> pd.DataFrame:
     shown = set(sweep.parties) if len(sweep.parties) <= _FEW_PARTIES else found.staked | base.staked
-    parties = [(place, party) for place, party in enumerate(sweep.parties) if party in shown]
-    for row, scenario in enumerate(scenarios):
-        for season, base_mw in base.positions_mw.items():
-            for place, party in parties:
-                yield scenario, season, party, *found.positions_mw[season][row, place], *base_mw[0, place]
+    places = np.flatnonzero([party in shown for party in sweep.parties])
+    seasons = list(base.positions_mw)
+    scenario, season, nth_party = np.indices((len(scenarios), len(seasons), len(places))).reshape(3, -1)
+    party = places[nth_party]
+    mw = np.array([found.positions_mw[name] for name in seasons])[season, scenario, party]
+    base_mw = np.array([base.positions_mw[name] for name in seasons])[season, 0, party]
+    columns = [scenarios[scenario], names(seasons)[season], names(sweep.parties)[party], *mw.T, *base_mw.T]
+    return pd.DataFrame(dict(zip(TABLES["positions"].columns, columns, strict=True)))
 
 
 def _accredited_changes(sweep: Sweep, numbers: Sequence[int]) -> Iterator[tuple[str | float, ...]]:

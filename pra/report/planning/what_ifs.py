@@ -144,12 +144,14 @@ def bill_range(found: SweptFigures, party: str, scenario: str) -> Likely:
 def price_rows(found: SweptFigures, summary: pd.DataFrame) -> pd.DataFrame:
     """Some rows of price_summary, each with one of the zones that it stands for."""
     prices = found.tables["price_changes"]
-    prices = prices[prices["scenario"].isin(summary["scenario"])]
+    scenario, season, zone, base_acp, acp = (
+        np.asarray(prices[name]) for name in ("scenario", "season", "zone", "base_acp", "acp")
+    )
     zones = []
     for row in summary.to_dict("records"):
-        own = prices[(np.asarray(prices["scenario"]) == row["scenario"]) & (prices["season"] == row["season"])]
-        distance = (own["acp"] - row["acp"]).abs() + (own["base_acp"] - row["base_acp"]).abs()
-        zones.append(own["zone"].iloc[int(distance.fillna(np.inf).argmin())])
+        own = np.flatnonzero((scenario == row["scenario"]) & (season == row["season"]))
+        distance = np.abs(acp[own] - row["acp"]) + np.abs(base_acp[own] - row["base_acp"])
+        zones.append(zone[own[np.nan_to_num(distance, nan=np.inf).argmin()]])
     return summary.assign(zone=zones)
 
 
