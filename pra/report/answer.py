@@ -9,7 +9,7 @@ import pandas as pd
 
 from pra.auction.case.inputs import Inputs
 from pra.report.document.charts import Chart
-from pra.report.document.model import CONFIDENTIAL, PUBLIC, Document
+from pra.report.document.model import CONFIDENTIAL, PUBLIC, Document, Text
 from pra.report.marking import Secrets, marked_confidential
 from pra.report.provenance import with_provenance
 from pra.tables.results import ResultTable
@@ -28,6 +28,8 @@ class Answer:
     """Whose question it is. An exhibit may quote their offers, and nobody else's."""
     reveals: Sequence[str] = ()
     """A sentence for each figure that gives a party away without naming it. Names are found without help."""
+    shows_bills: bool = False
+    """Whether the document gives parties' dollars. Others' bills, taken from a total, leave a party's own."""
     charts: Sequence[Chart] = ()
     """Further charts, which the full workbook and the page show and the exhibit does not."""
     facts: Mapping[str, str] = field(default_factory=dict)
@@ -52,12 +54,16 @@ class Answer:
         document = self._without_others_offers
         if not self.giveaways:
             return replace(document, mark=PUBLIC)
-        return replace(document, mark=CONFIDENTIAL, warnings=[*document.warnings, *marked_confidential(self.giveaways)])
+        why = [Text(sentence, "note") for sentence in marked_confidential(self.giveaways)]
+        return replace(document, mark=CONFIDENTIAL, sources=[*document.sources, *why])
 
     @cached_property
     def giveaways(self) -> list[str]:
         """Why the exhibit is confidential, for whoever files it."""
-        return [*self._secrets.named_in(self._without_others_offers), *self.reveals]
+        found = [*self._secrets.named_in(self._without_others_offers), *self.reveals]
+        if self.shows_bills and self._secrets.exist and not found:
+            return ["It shows bills, from which a reader can work out a party's own load or earnings."]
+        return found
 
     @cached_property
     def _without_others_offers(self) -> Document:

@@ -19,7 +19,7 @@ def plain_name(name: str) -> str:
     ('final PRMR', 'MW', 'price', 'opt-out')
     """
     words = UNIT_IN_NAME.sub("", name).replace("opt_out", "opt-out").replace("_", " ")
-    return _ABBREVIATION.sub(lambda match: match[0].upper(), words)
+    return _ABBREVIATION.sub(lambda match: match[0].upper(), words).replace("lses", "LSEs")
 
 
 def without_code_names(message: str) -> str:

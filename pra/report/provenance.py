@@ -13,10 +13,11 @@ from pra.report.document.rounding import joined
 from pra.report.phrases import capitalized, without_code_names
 from pra.version import __version__
 
-NOT_MISOS = "A simulation of MISO's Planning Resource Auction. These are not MISO's results."
+NOT_MISOS = "From pra, an independent simulator of MISO's Planning Resource Auction. These are not MISO's results."
 _WHOLE_CASE = "the whole case"
 _ACCREDITATION = "accreditation of "
 _MOST_FITTED = 10
+_UNITS = {"factor": "times"}
 _METHODS = {
     ("demand", "vertical"): "Demand is vertical: the auction buys a fixed requirement.",
     ("demand", "curves"): "Demand follows Reliability-Based Demand Curves.",
@@ -72,7 +73,7 @@ def fit_table(cases: Sequence[Inputs]) -> Table:
                     found.append(abs(size))
     rows = []
     for (figure, basis, unit), found in sizes.items():
-        rows.append([capitalized(figure), basis, f"{_span(found)} {unit}" if found else ""])
+        rows.append([capitalized(figure), basis, f"{_span(found)} {_UNITS.get(unit, unit)}" if found else ""])
     table = Table("What the posting does not give", [Column("Figure"), Column("Basis"), Column("Size")], rows)
     return table.first(_MOST_FITTED, "the case's calibration table")
 

@@ -63,7 +63,6 @@ def auction_document(figures: AuctionFigures) -> Document:
     if "cliffs" in figures.tables:  # the MW left can give away deficiency load, so a public report lacks them
         answer += filter(None, [nearest_cliffs(figures.tables["cliffs"])])
         later.append(cliff_table(figures.tables["cliffs"]))
-    giveaways = auction_giveaways(figures.inputs) if figures.public else []
     document = Document(
         title=f"What does capacity cost? {settings.name}",
         subtitle=describe_rules(settings),
@@ -71,7 +70,7 @@ def auction_document(figures: AuctionFigures) -> Document:
         chart=_price_chart(figures),
         table=first,
         details=[*later, price_range_table(figures), *_system_tables(figures), *_zonal_tables(figures)],
-        warnings=[*figures.warnings, *marked_confidential(giveaways)],
+        warnings=figures.warnings,
         sources=[Text(_TERMS, "note"), *_confidentiality(figures)],
         mark=auction_mark(figures),
     )
@@ -189,11 +188,13 @@ def _subregions(figures: AuctionFigures) -> Table:
 
 def _zonal_tables(figures: AuctionFigures) -> Iterator[Block]:
     yield Heading("Results by zone")
-    yield Text(
+    note = (
         "Committed MW are the sum of the four kinds before them. Net import is Final PRMR less committed MW. A blank "
-        "limit means none, and a shortfall is what a zone lacks to meet its LCR or its CIL.",
-        "note",
+        "limit means none, and a shortfall is what a zone lacks to meet its LCR or its CIL."
     )
+    if figures.inputs.caveats:
+        note += " MW whose kind was not entered from the posting count as priced, so a 0 under FRAP is no finding."
+    yield Text(note, "note")
     for auction in figures.inputs.auctions:
         yield _zonal_table(figures, auction)
 
@@ -213,3 +214,5 @@ def _zonal_table(figures: AuctionFigures, auction: Auction) -> Table:
 def _confidentiality(figures: AuctionFigures) -> Iterator[Text]:
     if figures.public:
         yield Text(f"Confidentiality. No offer is shown. {' '.join(describe_folds(figures))} {NOT_HIDDEN}", "note")
+        for sentence in marked_confidential(auction_giveaways(figures.inputs)):
+            yield Text(sentence, "note")

@@ -62,7 +62,7 @@ def lay_out(document: Document) -> list[list[Row]]:
     """The rows of each page."""
     for chart_points in _FIRST_CHART_POINTS:
         pages = _Pages(chart_points)
-        for block in document.first_page():
+        for block in _first_page(document):
             pages.add(block, first_page=True)
         if len(pages.pages) == 1:
             break
@@ -71,6 +71,16 @@ def lay_out(document: Document) -> list[list[Row]]:
     for block in document.later_pages():
         pages.add(block, first_page=False)
     return [page for page in pages.pages if page]
+
+
+def _first_page(document: Document) -> list[Block]:
+    """A reader who stops after it must still learn that there are warnings."""
+    blocks = document.first_page()
+    count = len(set(document.warnings) - set(document.cautions))
+    if count and (document.chart or document.table):
+        warnings = "warning" if count == 1 else f"{count:,} warnings"
+        blocks.append(Text(f"Read the {warnings} near the end before you rely on this.", "caution"))
+    return blocks
 
 
 class _Pages:

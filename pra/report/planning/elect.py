@@ -5,6 +5,7 @@ from collections.abc import Iterator, Sequence
 
 from pra.auction.case.check_parties import LOCK_IN_YEARS
 from pra.auction.case.period import is_whole_year, period_of
+from pra.auction.case.tolerances import HALF_A_TENTH_MW
 from pra.auction.outcome.ranges import Likely
 from pra.planning.decisions.elect import ADDERS_TRIED_PCT, DECLARED, FREE_CHOICE, Elections
 from pra.planning.decisions.elected_auction import ELECTIONS
@@ -81,7 +82,12 @@ def _opt_out(found: Elections) -> str:
     else:
         terms = f"an adder of {adders[0]}"
     cost = more_or_less(-found.opt_out_saving_usd, *found.ranges.dollars("saving_usd", found.lse, "opt_out").negated)
-    return f"With {terms}, the opt-out costs {cost} the best other choice over its three years."
+    sentence = f"With {terms}, the opt-out costs {cost} the best other choice over its three years."
+    costs = found.tables["costs"]
+    short_mw = costs.loc[costs["election"] == "opt_out", "largest_shortfall_mw"].max()
+    if short_mw >= HALF_A_TENTH_MW:
+        sentence += f" Its plan falls up to {megawatts(short_mw)} short, on which it pays the deficiency charge."
+    return sentence
 
 
 def where_cheaper(with_no_adder: bool, break_evens_pct: Sequence[float]) -> str:

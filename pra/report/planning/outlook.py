@@ -68,7 +68,8 @@ def _mean_price(found: Outlook) -> str:
 
 def _prices(found: Outlook, future: Future) -> str:
     years = _rows(found, "years", future)
-    sentence = f"{_mean_price(found)} per MW-day {_course(found, years, 'acp', price)}."
+    subject = _mean_price(found).replace("price", "price per MW-day")
+    sentence = f"{subject} {_course(found, years, 'acp', price)}."
     if len(found.futures) > 1:
         sentence = f"{future.name}: {sentence[0].lower()}{sentence[1:]}"
     last = years.iloc[-1]

@@ -33,7 +33,7 @@ def word_unit_choice(found: UnitChoice) -> Answer:
     units = _changed_first(found.tables["units"])
     document = Document(
         title=f"Which units should {found.participant} keep?",
-        answer=[_best_plan(found), *_price_move(found), *_new_shortages(found)],
+        answer=[_best_plan(found), *_closest_call(found), *_price_move(found), *_new_shortages(found)],
         cautions=[*_could_lose(found), *_withholding(found), *_part_of_a_year(found)],
         chart=_chart(units),
         table=_unit_table("Each unit", units.head(_MOST_UNITS_FIRST)),
@@ -78,6 +78,19 @@ def _best_plan(found: UnitChoice) -> str:
     if found.units.candidate.any():
         verdicts.append("build nothing")
     return f"{found.participant} does best to {' and '.join(verdicts)}{on_average(found.risk)}."
+
+
+def _closest_call(found: UnitChoice) -> Iterator[str]:
+    """Where nothing should change, how near any unit comes to the other decision."""
+    best = found.chosen[BEST]
+    units = found.tables["units"].dropna(subset=["going_forward_usd_mw_year", "break_even_usd_mw_year"])
+    if best.retires or best.builds or not len(units):
+        return
+    unit = units.iloc[int((units["break_even_usd_mw_year"] - units["going_forward_usd_mw_year"]).abs().argmin())]
+    yield (
+        f"The closest call is {unit['resource']}. It costs {dollars(unit['going_forward_usd_mw_year'])} per MW-year, "
+        f"and would break even at {dollars(unit['break_even_usd_mw_year'])}."
+    )
 
 
 def _could_lose(found: UnitChoice) -> Iterator[str]:
@@ -146,7 +159,7 @@ def _chart(units: pd.DataFrame) -> Chart:
     columns = {"Its cost": "going_forward_usd_mw_year", "Its break-even cost": "break_even_usd_mw_year"}
     heights = {label: (shown[column] / 1000).tolist() for label, column in columns.items()}
     title = "A unit is worth running where its cost is below its break-even"
-    return bars(title, "$/kW-year", shown["resource"].tolist(), heights)
+    return bars(title, "$ thousand per MW-year", shown["resource"].tolist(), heights)
 
 
 def _unit_table(title: str, units: pd.DataFrame) -> Table:
@@ -166,7 +179,8 @@ def _unit_table(title: str, units: pd.DataFrame) -> Table:
 def _details(found: UnitChoice, other_units: pd.DataFrame) -> Iterator[Block]:
     yield _plan_table(found)
     yield from _worst_tenth(found)
-    yield _price_table(found)
+    if found.chosen[BEST] != found.chosen[TODAY]:
+        yield _price_table(found)
     yield _unit_table("The other units", other_units).first(_MOST_UNITS_LATER)
     yield from on_contracts(found.tables["contract_values"], found.risk)
     prices = found.tables["prices"]
