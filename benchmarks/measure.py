@@ -6,14 +6,22 @@ import sys
 import time
 
 
-def medians(rounds, warm_up=True, **jobs):
+def processor_time():
+    """Of this process, and of the programs that it has run, such as CBC. Linux and macOS only."""
+    import resource
+
+    children = resource.getrusage(resource.RUSAGE_CHILDREN)
+    return time.process_time() + children.ru_utime + children.ru_stime
+
+
+def medians(rounds, warm_up=True, clock=time.perf_counter, **jobs):
     """Each job's median seconds. The jobs take turns, so that a busy machine slows them alike."""
     times = {name: [] for name in jobs}
     for _ in range(rounds + warm_up):
         for name, job in jobs.items():
-            start = time.perf_counter()
+            start = clock()
             job()
-            times[name].append(time.perf_counter() - start)
+            times[name].append(clock() - start)
     return {name: statistics.median(taken[warm_up:]) for name, taken in times.items()}
 
 

@@ -11,10 +11,11 @@ import pandas as pd
 import pra
 from auction_cases.make_full_size import make_tables
 from benchmarks.clearing import FULL_SIZE
-from benchmarks.measure import medians, peak_mb
+from benchmarks.measure import medians, peak_mb, processor_time
 from benchmarks.plain_pulp import clear_season, season_data
 
-MANY, FEW, PEER_RUNS = 5000, 200, 8
+COUNTS = (200, 600, 5000)
+PEER_RUNS = 8
 NORTH_LIMIT_MW = 2000
 
 
@@ -125,20 +126,24 @@ def check(case, table):
 
 
 def rates():
-    print(f"| Scenarios | A second | The peer, a second | Times the peer | With only {FEW} scenarios |")
-    print("| --- | ---: | ---: | ---: | ---: |")
-    for (name, (case, many, plain)), (_, few, _) in zip(jobs(MANY).items(), jobs(FEW).values(), strict=True):
-        check(case, many)
+    headings = "".join(f" {count:,} scenarios |" for count in COUNTS)
+    print(f"| Scenarios |{headings} A second, of {COUNTS[-1]:,} | The peer, a second |")
+    print("| --- |" + " ---: |" * (len(COUNTS) + 2))
+    jobs_of = {count: jobs(count) for count in COUNTS}
+    for name, (case, table, plain) in jobs_of[COUNTS[-1]].items():
+        check(case, table)
         data = season_data(plain, "summer")
-        t = medians(
+        seconds = medians(
             5,
             warm_up=False,
+            clock=processor_time,
             peer=lambda data=data: [clear_season(data) for _ in range(PEER_RUNS)],
-            many=partial(pra.sweep, case, many),
-            few=partial(pra.sweep, case, few),
+            **{str(count): partial(pra.sweep, case, jobs_of[count][name][1]) for count in COUNTS},
         )
-        peer, rate, few_rate = PEER_RUNS / t["peer"], MANY / t["many"], FEW / t["few"]
-        print(f"| {name} | {rate:,.0f} | {peer:.1f} | {rate / peer:.0f}x | {few_rate / peer:.0f}x |", flush=True)
+        peer_rate = PEER_RUNS / seconds["peer"]
+        own_rates = [count / seconds[str(count)] for count in COUNTS]
+        ratios = "".join(f" {rate / peer_rate:.0f}x |" for rate in own_rates)
+        print(f"| {name} |{ratios} {own_rates[-1]:,.0f} | {peer_rate:.1f} |", flush=True)
 
 
 def growth(folder):

@@ -15,14 +15,14 @@ from pra.report.planning.scenario_rows import scenario_table
 from pra.tables.read.reader import Options, read_frames, read_tables
 from pra.tables.run import Run
 from pra.tables.schema import TableSpec
-from pra.tables.table import Notes
+from pra.tables.table import Notes, Table
 
 
 def as_asked(
     answer: Answer,
     function: str,
     options: Mapping[str, Any],
-    scenarios: pd.DataFrame | Path | None = None,
+    scenarios: pd.DataFrame | Path | Table | None = None,
     spec: TableSpec = SCENARIOS,
 ) -> Report:
     """`options` are the keyword arguments of that function of `pra` which can change its figures."""
@@ -39,10 +39,12 @@ def as_asked(
     )
 
 
-def _as_read(source: pd.DataFrame | Path, spec: TableSpec) -> pd.DataFrame:
+def _as_read(source: pd.DataFrame | Path | Table, spec: TableSpec) -> pd.DataFrame:
     """The table has been checked already. Optional columns that say nothing are left out."""
     options = Options(lone_table=True)
-    if isinstance(source, Path):
+    if isinstance(source, Table):
+        table = source
+    elif isinstance(source, Path):
         table = read_tables(source, [spec], Notes(), options)[spec.name]
     else:
         table = read_frames({spec.name: source}, [spec], Notes(), options)[spec.name]

@@ -51,12 +51,12 @@ def sweep(
         )
         if journal:
             journal.remove()
-    return sweep_report(found, scenario_source(scenarios), name_list(retire))
+    return sweep_report(found, name_list(retire))
 
 
-def sweep_report(found: SweptFigures, scenarios: pd.DataFrame | Path | None, retire: Sequence[str]) -> Report:
+def sweep_report(found: SweptFigures, retire: Sequence[str]) -> Report:
     options = {"retire": list(retire), "parties": list(found.parties), "seed": found.scenarios.seed}
-    return as_asked(word_sweep(found, retire), "sweep", options, scenarios)
+    return as_asked(word_sweep(found, retire), "sweep", options, found.scenarios.table)
 
 
 def name_list(given: Sequence[str]) -> Sequence[str]:

@@ -90,7 +90,7 @@ def sweep(
         ) from None
     if found.resumed:
         say(f"{found.resumed:,} came from the checkpoint of an earlier run.")
-    output.deliver_report(sweep_report(found, scenarios, retire or ()))
+    output.deliver_report(sweep_report(found, retire or ()))
     once_written(journal.remove)
 
 

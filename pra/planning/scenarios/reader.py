@@ -35,7 +35,7 @@ def read_scenarios(inputs: Inputs, source: Path | pd.DataFrame, seed: int) -> tu
     reader = RowReader(table, base)
     families = [reader.family(name, records) for (name,), records in groups(table, "scenario").items()]
     reader.report_faults(notes)
-    scenarios = Scenarios(families, seed)
+    scenarios = Scenarios(families, seed, table)
     count = scenarios.starts[-1]
     if count > MOST_SCENARIOS:
         notes.problems.append(

@@ -15,6 +15,7 @@ from pra.errors import InputError
 from pra.planning.scenarios.changes import Change
 from pra.planning.scenarios.draws import EvenDraw, Shocks, Spread
 from pra.tables.spelling import quoted, suggestion
+from pra.tables.table import Table
 
 
 @dataclass(frozen=True)
@@ -111,6 +112,8 @@ class Family:
 class Scenarios:
     families: Sequence[Family]
     seed: int = 0
+    table: Table | None = field(default=None, compare=False, repr=False)
+    """As it was read, for a report to show."""
 
     @cached_property
     def starts(self) -> list[int]:
