@@ -8,9 +8,7 @@ import pandas as pd
 
 from pra.api.input_tables import PathName
 from pra.api.result_tables import ResultTables, refuse_with_workpapers
-from pra.auction.outcome import answer as unworded
 from pra.report.answer import Answer
-from pra.report.unworded import as_answer
 
 if TYPE_CHECKING:
     from pra.report.workpapers.workbook import Workpapers
@@ -19,10 +17,9 @@ if TYPE_CHECKING:
 class Report(ResultTables):
     """Tables, as DataFrame attributes, with a summary in words. docs/results.md lists each function's tables."""
 
-    def __init__(self, _answer: Answer | unworded.Answer) -> None:
-        answer = _answer if isinstance(_answer, Answer) else as_answer(_answer)
-        super().__init__(answer.document.title, answer.tables, answer.sources)
-        self._answer = answer
+    def __init__(self, _answer: Answer) -> None:
+        super().__init__(_answer.document.title, _answer.tables, _answer.sources)
+        self._answer = _answer
 
     @property
     def summary(self) -> str:

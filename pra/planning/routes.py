@@ -4,14 +4,15 @@ from collections import deque
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass, replace
 from pathlib import Path
+from typing import TypeVar
 
 import numpy as np
 import pandas as pd
 
 from pra.auction.case.inputs import Inputs
-from pra.auction.outcome.answer import Answer
 from pra.errors import InputError
 from pra.parallel import Pool, Progress
+from pra.planning.calculated import Calculated
 from pra.planning.outlook.futures import read_futures
 from pra.planning.outlook.outlook import Outlook, look_ahead
 from pra.planning.outlook.rolling import roll
@@ -29,6 +30,7 @@ from pra.posting.own_data import exposed_parties
 from pra.posting.points import freed
 from pra.posting.stacks import assumed_stacks
 
+Decided = TypeVar("Decided", bound=Calculated)
 _WORTH_A_PROCESS = 3000
 """This many auctions take about as long as starting a process."""
 _BATCHED_IN_ONE = 4
@@ -80,7 +82,14 @@ def sweep(
     warnings += curve_top_warnings(job, swept, ranges)
     warnings += rules_warnings(inputs) or _rules_warnings_where_short(job, swept)
     return swept_figures(
-        job, swept, compared=compared, ranges=ranges, parties=parties, warnings=warnings, sources=_files(source)
+        job,
+        swept,
+        inputs=inputs,
+        compared=compared,
+        ranges=ranges,
+        parties=parties,
+        warnings=warnings,
+        sources=_files(source),
     )
 
 
@@ -164,12 +173,12 @@ def _compare(
 
 
 def over_scenarios(
-    decide: Callable[[Scenarios, Pool, Progress | None], Answer],
+    decide: Callable[[Scenarios, Pool, Progress | None], Decided],
     inputs: Inputs,
     source: Path | pd.DataFrame | None,
     seed: int,
     route: Route,
-) -> Answer:
+) -> Decided:
     scenarios, warnings = (BASE_CASE, []) if source is None else read_scenarios(inputs, source, seed)
     with route.pool(_TRIALS_IN_A_DECISION * len(scenarios) * len(inputs.auctions)) as pool:
         answer = decide(scenarios, pool, route.progress)

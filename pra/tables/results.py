@@ -17,20 +17,6 @@ class ResultTable:
     """The unit and the meaning of each."""
 
 
-@dataclass(frozen=True)
-class Chart:
-    """Lines or bars from a few columns of points."""
-
-    title: str
-    x_title: str
-    y_title: str
-    series: Mapping[str, tuple[Sequence[float] | Sequence[str], Sequence[float]]]
-    """The x and y of each series. Bars share one list of names as their x, and lines may."""
-    bars: bool = False
-    stacked: bool = False
-    """Whether bars stand on one another."""
-
-
 def frames_of(declared: Mapping[str, ResultTable], **rows: Iterable[Sequence[object]]) -> dict[str, pd.DataFrame]:
     """A DataFrame for each table, from rows in the order of its declared columns."""
     return {name: _frame(declared[name], list(records)) for name, records in rows.items()}

@@ -29,6 +29,7 @@ QUESTIONS = {
     "retire": ["retire", "case", "--participant", "Utility", "--scenarios", "scenarios.csv", "--seed", "3"],
     "elect": ["elect", "case", "--lse", "Utility", "--adder", "2.5", "--growth", "1"],
     "strategy": ["strategy", "case", "--participant", "Utility", "--steps", "2"],
+    "screen": ["screen", "case"],
     "outlook": ["outlook", "case", "years.csv", "--years", "3", "--party", "Utility"],
 }
 
@@ -42,7 +43,7 @@ def ask(run, tmp_path):
     (tmp_path / "years.csv").write_text(
         "planning_year,table,column,operation,value,repeat\n2026/27,load,,scale,1.1,yes"
     )
-    return lambda *arguments: run(*arguments, *["--workers", 1] * (arguments[0] != "compare"))
+    return lambda *arguments: run(*arguments, *["--workers", 1] * (arguments[0] not in ("compare", "screen")))
 
 
 def marks(path):
@@ -70,6 +71,16 @@ def test_an_exhibit_has_only_plain_pages_and_no_offer_of_another(ask, question):
     everything = all_text("e.xlsx")
     assert not [price for price in (47.31, 48.53, 73.77, 91.19) if str(price) in everything]
     assert "Spare" not in everything
+
+
+def test_a_sweep_names_the_case_as_it_was_given_and_is_never_written_over_it(tmp_path):
+    twice = MARKET | {"offers": MARKET["offers"] + "\nSpare 0,A,7,47.31,Rival"}
+    case = pra.read_case(small_case(**twice).save(tmp_path / "case.xlsx"))
+    report = pra.sweep(case, retire="Coal")
+    assert case.warnings and set(case.warnings) <= set(report.warnings)
+    assert case.digest in all_text(report.to_excel(tmp_path / "e.xlsx", exhibit=True))
+    with pytest.raises(pra.InputError):
+        report.to_excel(tmp_path / "case.xlsx")
 
 
 def test_a_warning_that_quotes_another_s_offer_stays_out_of_the_exhibit(tmp_path):

@@ -143,14 +143,14 @@ def swept_figures(
     sweep: Sweep,
     swept: Swept,
     *,
+    inputs: Inputs,
     compared: Mapping[str, pd.DataFrame],
     ranges: Ranges,
     parties: Sequence[str],
     warnings: Sequence[str],
     sources: Sequence[Path],
 ) -> SweptFigures:
-    """`compared` has the comparison's tables."""
-    inputs = sweep.what_if.base
+    """`compared` has the comparison's tables. `inputs` is the case as it was given, which the sweep's own is not."""
     scenarios = sweep.what_if.scenarios
     figures = sweep.split(swept.figures)
     failures = [(scenarios.name(number), message) for number, message in swept.failures]

@@ -14,9 +14,10 @@ from pra.planning.scenarios.sweep_tables import TABLES, SweptFigures
 from pra.report.answer import Answer
 from pra.report.cliffs import accreditation_table, cliff_table
 from pra.report.document.charts import Chart, fan, lines
-from pra.report.document.model import Block, Column, Document, Heading, Table
+from pra.report.document.model import Block, Column, Document, Heading, Table, Text
 from pra.report.document.rounding import counted, joined, price, price_span
 from pra.report.document.units import ROUNDED_USD
+from pra.report.likely import LIKELY
 from pra.report.phrases import bill_in_words, capitalized
 from pra.report.planning import what_ifs
 from pra.report.planning.what_ifs import MOST_PARTIES_TOLD, WhatIfWords
@@ -51,6 +52,7 @@ def word_sweep(found: SweptFigures, retired: Sequence[str] = ()) -> Answer:
         declared=TABLES,
         cases=[found.inputs],
         parties=found.parties,
+        shows_bills=bool(found.what_ifs or found.parties),
         charts=[*what_ifs.further_charts(found), *_percentile_charts(found)],
         facts=found.facts,
         other_sources=found.other_sources,
@@ -91,8 +93,9 @@ def _each_what_if(found: SweptFigures) -> Iterator[Block]:
     yield Heading("Each what-if")
     for name in found.what_ifs[:_MOST_TOLD]:
         words = WhatIfWords(found, name)
-        sentences = [words.price_move(), *words.bill_moves(), *words.reasons(), *words.outer_limits()]
+        sentences = [words.price_move(), *words.bill_moves(), *words.reasons()]
         yield f"{name}: {' '.join(filter(None, sentences))}"
+        yield Text(" ".join(words.outer_limits()), "note")
     if more := len(found.what_ifs[_MOST_TOLD:]):
         yield f"The full workbook has {counted(more, 'more what-if')}."
     yield what_ifs.price_table(found)
@@ -191,6 +194,8 @@ def _assumptions(found: SweptFigures) -> Iterator[str]:
     inputs = found.inputs
     if len(found.what_ifs) == MOST_COMPARED < len(found.scenarios.undrawn()):
         yield f"The first {MOST_COMPARED} what-ifs are set beside the base case. The zones and parties tables have all."
+    if found.ranges:
+        yield LIKELY
     if found.has_contracts:
         yield "Bills count contracts. The parties table has only what MISO settles."
     yield "Offers stay as they are unless a scenario changes them, so nobody answers a price with another offer."

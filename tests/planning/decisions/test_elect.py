@@ -51,7 +51,8 @@ def test_load_growth_can_leave_an_opt_out_short_in_its_last_year():
 def test_commands(run, arguments):
     ran = run(*arguments, CASES / "opt_out", "--out", "r.xlsx")
     assert (ran.status, arguments[-1] in ran.out, "Search: " in ran.err) == (0, True, True)
-    assert sum(len(sheet._charts) for sheet in openpyxl.load_workbook("r.xlsx")) == 2
+    charts = sum(len(sheet._charts) for sheet in openpyxl.load_workbook("r.xlsx"))
+    assert charts == {"strategy": 3, "elect": 2}[arguments[0]]
     assert "Did you mean" in run(*arguments[:2], arguments[2] + "x", CASES / "opt_out").err
 
 
