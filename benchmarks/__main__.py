@@ -1,4 +1,4 @@
-"""Run every benchmark. The last four need third-party data in ../shared."""
+"""Run every benchmark. The last five need third-party data in ../shared."""
 
 import subprocess
 import sys
@@ -10,6 +10,7 @@ for name in (
     "ranges",
     "decisions",
     "page",
+    "forecast",
     "lole",
     "dispatch",
     "commitment",

@@ -17,7 +17,7 @@ from pra.tables.checks import given, refuse_twins, refuse_unknown
 from pra.tables.columns import SYSTEM
 from pra.tables.read.reader import INPUT_PREFIX, read_frames, read_tables
 from pra.tables.read.settings import read_setting_values
-from pra.tables.seasons import rows_in, season_key
+from pra.tables.seasons import refuse_repeats, rows_in, season_key
 from pra.tables.spelling import key, listed, quoted, suggestion
 from pra.tables.table import Notes, Table
 from pra.tables.words import mw, usd
@@ -115,10 +115,13 @@ def read_next_year(source: Source, last: Inputs) -> NextYear:
 def _read(source: Source, notes: Notes) -> dict[str, Table]:
     if not isinstance(source, Path):
         return read_frames(source, TABLES, notes)
-    if not source.is_file() or key(f"{INPUT_PREFIX}{IN_A_REPORT}settings") not in map(key, table_names(source)):
+    sheets = table_names(source) if source.is_file() and source.suffix.lower() == ".xlsx" else []
+    in_report = [spec for spec in TABLES if INPUT_PREFIX + IN_A_REPORT + spec.name in sheets]
+    if not in_report:
         return read_tables(source, TABLES, notes)
-    stored = read_tables(source, [replace(spec, name=IN_A_REPORT + spec.name, synonyms=()) for spec in TABLES], notes)
-    return {spec.name: replace(stored[IN_A_REPORT + spec.name], spec=spec) for spec in TABLES}
+    stored = read_tables(source, [replace(s, name=IN_A_REPORT + s.name, synonyms=()) for s in in_report], notes)
+    empty = {spec.name: Table.empty(spec, spec.name) for spec in TABLES}
+    return empty | {spec.name: replace(stored[IN_A_REPORT + spec.name], spec=spec) for spec in in_report}
 
 
 def _first_year(
@@ -214,7 +217,7 @@ def _check_names(tables: dict[str, Table], last: Inputs, notes: Notes) -> None:
     changes = tables["supply_changes"]
     for table in (changes, tables["quotes"]):
         refuse_unknown(table, "zone", every_zone, "a zone of the case", notes)
-    refuse_twins(changes, ["season", "resource"], notes, "Give each change once, with its net MW.")
+    refuse_repeats(changes, ["resource"], [auction.season for auction in last.auctions], notes)
     technology = changes["technology"]
     unknown = [i for i, typed in enumerate(technology) if typed and class_of(typed) is None]
     notes.refuse(changes, unknown, "technology", lambda i: not_a_technology(technology[i]))

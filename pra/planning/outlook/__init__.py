@@ -1,1 +1,1 @@
-"""Roll a case through the planning years ahead. docs/scenarios.md states each rule."""
+"""Roll a case through the planning years ahead. docs/outlook.md states each rule."""
