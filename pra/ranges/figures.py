@@ -48,8 +48,19 @@ def case_figures(
 
     Each of `parties` has its bill. `customers` stands in for the case's own table.
     """
-    stacks, figures = Stacks(inputs), dict[Name, Floats]()
-    inputs, count = stacks.inputs, len(stacks.prices)
+    return stack_figures(Stacks(inputs), parties, seasons, customers)
+
+
+def stack_figures(
+    stacks: Stacks,
+    parties: Sequence[str],
+    seasons: Sequence[str] | None = None,
+    customers: Table | None = None,
+) -> ByStack:
+    """As `case_figures`, for a case whose stacks are at hand."""
+    figures: dict[Name, Floats] = {}
+    inputs = stacks.inputs
+    count = len(stacks.prices)
     lses = {lse for auction in inputs.auctions for lse in auction.loads.lse}
     everyone = [*parties, *sorted(lses.difference(parties))]
     cents = np.zeros((len(Bills._fields), count, len(everyone)))

@@ -1,6 +1,7 @@
 """A case on each of the stacks of `likely.py`."""
 
 from collections.abc import Collection, Iterator
+from copy import copy
 from dataclasses import replace
 
 import numpy as np
@@ -33,6 +34,13 @@ class Stacks:
             own = assumed.inputs.tables["offers"]["price_usd_mw_day"]
             outer = [own, own] if self._is_later_year else assumed.outer_prices()
             self.prices = np.vstack([own, outer, assumed.history_prices(*even_draws())])
+
+    def moved_to(self, inputs: Inputs, prices: Floats) -> "Stacks":
+        """These stacks in another case that has their offers. `prices` has a column for each of its records."""
+        moved = copy(self)
+        moved.inputs = inputs
+        moved.prices = prices
+        return moved
 
     def cleared(self) -> list[ClearedBatch]:
         """Each season, with a row for each row of `prices`."""
