@@ -13,6 +13,7 @@ from pra.auction.case.inputs import Inputs
 from pra.errors import SolverError
 from pra.oversight.bridge.causes import CAUSES, RULES, differing_causes
 from pra.oversight.bridge.mixture import Eased, mixture
+from pra.posting.stacks import has_assumed_offers
 from pra.ranges.figures import ACP, ByStack, stack_figures
 from pra.ranges.likely import OWN, STACKS, Range
 from pra.ranges.stacks import Stacks
@@ -65,7 +66,7 @@ class Bridge:
     tables: Mapping[str, pd.DataFrame] = field(default_factory=lambda: frames_of(BRIDGE_TABLES))
 
 
-def bridge(a: Inputs, b: Inputs, seasons: Sequence[str], ends: Sequence[ByStack], has_ranges: bool) -> Bridge:
+def bridge(a: Inputs, b: Inputs, seasons: Sequence[str], ends: Sequence[ByStack]) -> Bridge:
     """`ends` has the figures of A and of B in those seasons, as they are reported.
 
     Only the mixtures of the causes that differ are cleared: none for one cause, 2 for two, and 30 for all five.
@@ -87,7 +88,7 @@ def bridge(a: Inputs, b: Inputs, seasons: Sequence[str], ends: Sequence[ByStack]
                 except SolverError as error:
                     return Bridge(seasons=seasons, causes=causes, failure=str(error))
                 eased += mixed.eased
-    tables = _tables(figures, levels, varied, has_ranges)
+    tables = _tables(figures, levels, varied, has_ranges=has_assumed_offers(a) or has_assumed_offers(b))
     return Bridge(seasons=seasons, causes=causes, eased=list(dict.fromkeys(eased)), tables=tables)
 
 
