@@ -82,6 +82,7 @@ IDLE_SETTINGS = (
     "docket",
     "exhibit",
     "public_least_parties",
+    "confidential",
     "format_version",
 )
 """These belong to the rules too, but can move no price and no bill."""
