@@ -12,13 +12,20 @@ from pra.oversight.compare import compare_cases, compare_linking
 from pra.report.oversight.compare import word_comparison
 from pra.tables.read.reader import INPUT_PREFIX
 from pra.tables.run import SECOND_CASE
+from pra.tables.spelling import quoted, suggestion
 
 
 def compare(
-    a: Case | PathName, b: Case | PathName | None = None, *, linking: bool = False, solver: str = "highs"
+    a: Case | PathName,
+    b: Case | PathName | None = None,
+    *,
+    linking: bool = False,
+    solver: str = "highs",
+    party: str | None = None,
 ) -> Report:
     """Clear two cases, and list what differs in their inputs, prices, awards, payments and who pays.
 
+    The tables `bridge` and `dollar_bridge` split each change into its causes. With `party`, the pages explain its bill.
     With `linking`, give one case. It is cleared with its seasons apart, and then with its offers linked across them.
     To run a comparison's workbook again, give it as both cases.
     """
@@ -26,10 +33,14 @@ def compare(
         raise InputError("Give two cases to compare, or else one case and the option linking.")
     first = inputs_of(a)
     if b is None:
-        answer = word_comparison(compare_linking(first, solver))
+        found = compare_linking(first, solver)
     else:
-        answer = word_comparison(compare_cases(first, _second_case(first, b), solver))
-    return as_asked(answer, "compare", {"linking": linking, "solver": solver})
+        found = compare_cases(first, _second_case(first, b), solver)
+    parties = found.tables["bills"]["party"].tolist()
+    if party is not None and party not in parties:
+        raise InputError(f"{quoted(party)} is not a party in either case. {suggestion(party, parties)}")
+    options = {"linking": linking, "solver": solver} | ({"party": party} if party else {})
+    return as_asked(word_comparison(found, party), "compare", options)
 
 
 def _second_case(first: Inputs, b: Case | PathName) -> Inputs:

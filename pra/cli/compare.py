@@ -15,6 +15,9 @@ def compare(
     linking: Annotated[
         bool, typer.Option("--linking", help="Compare A's seasons cleared apart with its offers linked across them.")
     ] = False,
+    party: Annotated[
+        str | None, typer.Option("--party", metavar="NAME", help="Also say why this party's bill moved.")
+    ] = None,
     out: OutOption = None,
     json: JsonOption = False,
     csv: CsvOption = None,
@@ -22,11 +25,11 @@ def compare(
     workpapers: WorkpapersOption = False,
     solver: SolverOption = Solver.highs,
 ) -> None:
-    """List what differs between two cases, in inputs, prices, awards, payments and who pays."""
+    """Say what differs between two cases, why the prices moved, and who pays."""
     from pra.api import comparison
 
     if b is None and not linking:
         raise typer.BadParameter("Give a second case, or --linking.", param_hint="B")
     label, cases = ("linking", [a]) if b is None else (f"vs {b.resolve().stem}", [a, b])
     output = Output.checked(out, json, csv, label, *cases, exhibit=exhibit, workpapers=workpapers)
-    output.deliver_report(comparison.compare(a, b, linking=linking, solver=solver.value))
+    output.deliver_report(comparison.compare(a, b, linking=linking, solver=solver.value, party=party))

@@ -16,8 +16,9 @@ from pra.auction.outcome.outcome import Outcome
 from pra.auction.outcome.ranges import SCENARIO, Ranges, range_tables
 from pra.auction.outcome.tables import build_table
 from pra.errors import InputError
+from pra.oversight.bridge.effects import BRIDGE_TABLES, Bridge, bridge
 from pra.posting.stacks import has_assumed_offers
-from pra.ranges.figures import ranges_of
+from pra.ranges.figures import ByStack, ranges_of
 from pra.ranges.outcome import outcome_figures
 from pra.tables.columns import SETTINGS
 from pra.tables.read.reader import read_frames
@@ -123,6 +124,7 @@ TABLES = {
     **range_tables(SCENARIO, beside="A"),
     "bills": _paired(RESULT_TABLES["bills"], _PARTY_BILL),
     "positions": _paired(RESULT_TABLES["positions"], list(POSITION_COLUMNS), keys=2),
+    **BRIDGE_TABLES,
 }
 
 
@@ -133,6 +135,7 @@ class Comparison:
     """Of the seasons that both cases have."""
     tables: Mapping[str, pd.DataFrame]
     ranges: Ranges
+    bridge: Bridge
     seasons_left_out: Sequence[str]
     """A warning for each case that has seasons of its own."""
     warnings: Sequence[str]
@@ -160,7 +163,11 @@ def compare_cases(a: Inputs, b: Inputs, solver: str) -> Comparison:
     _, left_out = _shared_seasons(a, b)
     outcomes = cleared_pair(a, b, solver)
     customers = customers_of(a, b)
-    ranges = _ranges([a, b], outcomes, customers)
+    figures = _figures([a, b], outcomes, customers)
+    ranges = Ranges()
+    if has_assumed_offers(a) or has_assumed_offers(b):
+        ranges = ranges_of({("A",): figures[0], ("B",): figures[1]}, SCENARIO, base=figures[0])
+    causes = _bridge([a, b], outcomes, figures)
 
     def both(name: str) -> list[pd.DataFrame]:
         return [build_table(outcome, name) for outcome in outcomes]
@@ -182,11 +189,13 @@ def compare_cases(a: Inputs, b: Inputs, solver: str) -> Comparison:
     tables |= ranges.tables
     tables["bills"] = _side_by_side(both("bills"), ["party"], _PARTY_BILL, absent=0.0)
     tables["positions"] = _side_by_side(both("positions"), ["season", "party"], list(POSITION_COLUMNS), absent=0.0)
+    tables |= causes.tables
     return Comparison(
         cases=(a, b),
         outcomes=outcomes,
         tables=tables,
         ranges=ranges,
+        bridge=causes,
         seasons_left_out=left_out,
         warnings=[*_curve_tops(outcomes, ranges), *a.warnings, *b.warnings, *bill_notes],
     )
@@ -224,11 +233,19 @@ def customers_of(a: Inputs, b: Inputs) -> list[Table]:
     return [table if len(table) else other for table, other in zip(own, own[::-1], strict=True)]
 
 
-def _ranges(cases: Sequence[Inputs], outcomes: Sequence[Outcome], customers: Sequence[Table]) -> Ranges:
-    if not any(map(has_assumed_offers, cases)):
-        return Ranges()
-    a, b = map(outcome_figures, outcomes, cases, customers)
-    return ranges_of({("A",): a, ("B",): b}, SCENARIO, base=a)
+def _figures(cases: Sequence[Inputs], outcomes: Sequence[Outcome], customers: Sequence[Table]) -> list[ByStack]:
+    return list(map(outcome_figures, outcomes, cases, customers))
+
+
+def _bridge(cases: Sequence[Inputs], outcomes: Sequence[Outcome], figures: Sequence[ByStack]) -> Bridge:
+    """Two whole years that are divided differently are bridged only in the seasons that share a name."""
+    in_a, in_b = ([auction.season for auction in outcome.inputs.auctions] for outcome in outcomes)
+    seasons = [season for season in in_a if season in in_b]
+    if not seasons:
+        return Bridge()
+    if set(in_a) != set(in_b):
+        figures = _figures(cases, [outcome.only(seasons) for outcome in outcomes], customers_of(*cases))
+    return bridge(cases[0], cases[1], seasons, figures)
 
 
 def _curve_tops(outcomes: Sequence[Outcome], ranges: Ranges) -> Iterator[str]:
@@ -293,7 +310,7 @@ def _rows(inputs: Inputs, name: str) -> dict[tuple[str, str], dict[str, str]]:
     if name == "settings":  # the shortage pricing that applies is compared, whether it was named or follows the rules
         applied = replace(inputs.settings, shortage_pricing=inputs.settings.rule_set.shortage_pricing)
         frame = replace(inputs, settings=applied).frame(name).assign(season="")
-        frame = frame[~frame["setting"].isin(["name", "format_version"])]
+        frame = frame[~frame["setting"].isin(["name", "confidential", "format_version"])]
     frame = frame.drop(columns=[column.name for column in PLACE_COLUMNS], errors="ignore")
     noun, order = _NUMBERED.get(name, ("", []))
     rows: dict[tuple[str, str], dict[str, str]] = {}

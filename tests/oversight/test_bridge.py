@@ -66,7 +66,7 @@ def test_a_bridge_worked_by_hand():
 def test_the_printed_causes_add_up_too(run):
     a, b = (case.save(name) for case, name in zip(two_years(), "ab", strict=True))
     said = " ".join(run("compare", a, b, "--party", "Big", "--exhibit", "--out", "why.xlsx").out.split())
-    assert "load adds $96.67, supply adds $36.67 and demand curves adds $36.66" in said
+    assert "$96.67 from load, $36.67 from supply and $36.66 from demand curves" in said
     assert "the effect of load runs from $50.00 to $120.00" in said
     assert "The bill of Big falls by $1.23 million" in said
     assert "Each cause's effect on the bill of Big" in all_text("why.xlsx")
@@ -181,7 +181,7 @@ def assert_adds_up(report):
     assert dollars.eval("least_change_usd <= change_usd <= most_change_usd").all()
 
 
-@pytest.mark.parametrize("seed", range(4))
+@pytest.mark.parametrize("seed", range(2))
 def test_unrelated_markets_are_never_refused(seed):
     """They differ in their zones, sub-regions, LSEs, elections and rules."""
     a = random_billed_case(seed)

@@ -21,6 +21,8 @@ from pra.tables.results import PRICE, TEXT, USD, ResultTable, frames_of
 
 Taken = frozenset[str]
 """The causes that a mixture takes from B."""
+_CENT_DECIMALS = 3
+"""Parts of a cent that agree this far are equal, so that binary noise cannot place an odd cent."""
 
 
 def _effect_columns(name: str, unit: str) -> dict[str, tuple[str, str]]:
@@ -63,7 +65,9 @@ class Bridge:
     eased: Sequence[Eased] = ()
     failure: str = ""
     """Why a solver could not clear some mixture."""
-    tables: Mapping[str, pd.DataFrame] = field(default_factory=lambda: frames_of(BRIDGE_TABLES))
+    tables: Mapping[str, pd.DataFrame] = field(
+        default_factory=lambda: frames_of(BRIDGE_TABLES, bridge=(), dollar_bridge=())
+    )
 
 
 def bridge(a: Inputs, b: Inputs, seasons: Sequence[str], ends: Sequence[ByStack]) -> Bridge:
@@ -113,10 +117,11 @@ def in_whole_cents(parts: Floats, total: Floats | float) -> Floats:
     >>> in_whole_cents(np.array([1 / 3, 1 / 3, 0.0, 1 / 3]), total=1.0).tolist()
     [0.34, 0.33, 0.0, 0.33]
     """
-    cents = np.round(parts * 100, 4)
+    cents = np.round(parts * 100, _CENT_DECIMALS)
     whole = np.floor(cents)
     odd = np.rint(np.asarray(total) * 100) - whole.sum(axis=-1)
-    turn = np.where(cents == 0, np.inf, whole - cents).argsort(axis=-1, kind="stable").argsort(axis=-1)
+    remainder = np.where(cents == 0, -np.inf, np.round(cents - whole, _CENT_DECIMALS))
+    turn = (-remainder).argsort(axis=-1, kind="stable").argsort(axis=-1)
     rounded: Floats = (whole + (turn < odd[..., None]) - (turn < -odd[..., None])) / 100
     return rounded
 

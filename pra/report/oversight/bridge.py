@@ -2,7 +2,7 @@
 
 import math
 from collections.abc import Iterator, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Self
 
 import numpy as np
@@ -16,8 +16,9 @@ from pra.oversight.bridge.effects import Bridge, in_whole_cents
 from pra.oversight.bridge.mixture import Easing
 from pra.report.document.charts import Chart, waterfall
 from pra.report.document.model import Block, Cell, Column, Table
-from pra.report.document.rounding import dollar_span, dollars, joined, price, price_span, size_of
+from pra.report.document.rounding import dollars, joined, price
 from pra.report.document.units import ROUNDED_USD
+from pra.report.likely import likely_dollars, likely_prices
 from pra.report.phrases import capitalized, money_scale, zone_list
 from pra.tables.results import PRICE, USD
 from pra.tables.words import usd
@@ -41,7 +42,9 @@ _EASINGS = {
 _ORDER = "Each effect is the mean over every order in which the causes could be applied."
 _WHISKERS = f"{_ORDER} A whisker runs from the least to the most in any order."
 _LIKELY = "The likely range is that of the mean, since other parties' offers are assumed."
-MOST_ROWS = 12
+_MOST_ROWS = 24
+_WORTH_NAMING = 0.02
+"""A sentence names each cause that has this share of the largest one's effect."""
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -96,7 +99,11 @@ class Steps:
         top = ranked[0]
         if len(self.moving) == 1:
             return [f"All of that comes from the change in {_name(top)}."]
-        said = [f"The change in {joined([self._share(cause) for cause in ranked])}."]
+        named = [cause for cause in ranked if abs(self.mean[cause]) >= _WORTH_NAMING * abs(self.mean[top])]
+        shares = [f"{self._share(cause)} from {_name(cause)}" for cause in named]
+        if rest := [self.mean[cause] for cause in ranked if cause not in named]:
+            shares.append(f"{self._shown(math.fsum(rest))} from the rest")
+        said = [f"The change is made up of {joined(shares)}."]
         if self.least[top] != self.most[top]:
             said.append(
                 f"Those are means, and order matters: the effect of {_name(top)} runs from "
@@ -120,27 +127,33 @@ class Steps:
         )
 
     def table(self, title: str, causes: Sequence[str], likely_change: Likely) -> Table:
-        unit = PRICE if self.is_price else ROUNDED_USD
-        headings = ("Mean effect", "Least", "Most", "If first", "If last")
-        columns = [Column("Cause"), *(Column(heading, unit, signed=True) for heading in headings)]
-        span = price_span if self.is_price else dollar_span
+        """Dollars are too wide for the effects in first and last place, which the workbook has."""
+        effects = {"Mean effect": self.mean, "Least": self.least, "Most": self.most}
+        notes = [_ORDER]
+        column = Column("", PRICE, signed=True)
+        span = likely_prices
+        if self.is_price:
+            effects |= {"If first": self.first, "If last": self.last}
+            notes = [f"{_ORDER} If first, a cause is taken from B while the rest are A's. If last, the rest are B's."]
+        else:
+            column = Column("", ROUNDED_USD, decimals=_decimals(*effects.values()), signed=True)
+            span = likely_dollars
+        columns = [Column("Cause"), *(replace(column, heading=heading) for heading in effects)]
         rows: list[list[Cell]] = []
         for cause in map(CAUSES.index, causes):
-            effects = [float(one[cause]) for one in (self.mean, self.least, self.most, self.first, self.last)]
-            rows.append([capitalized(_name(cause)), *effects, span(*self.likely[cause])])
-        blanks = [math.nan] * (len(headings) - 1)
-        rows.append(["Whole change", round(self.after - self.before, 2), *blanks, span(*likely_change)])
-        notes = [f"{_ORDER} If first, a cause is taken from B while the rest are A's. If last, the rest are B's."]
+            figures = [float(effect[cause]) for effect in effects.values()]
+            rows.append([capitalized(_name(cause)), *figures, span(self.likely[cause])])
+        blanks = [math.nan] * (len(effects) - 1)
+        rows.append(["Whole change", round(self.after - self.before, 2), *blanks, span(likely_change)])
         if any(likely.is_wide for likely in self.likely):
             return Table(title, [*columns, Column("Likely range", USD)], rows, [*notes, _LIKELY], bold_rows=[-1])
         return Table(title, columns, [row[:-1] for row in rows], notes, bold_rows=[-1])
 
     def _share(self, cause: int) -> str:
         effect = float(self.mean[cause])
-        likely = self.likely[cause]
-        size = price(abs(effect), *(likely if effect > 0 else likely.negated))
-        verb = "adds" if effect > 0 else "takes off"
-        return f"{_name(cause)} {verb} {size if self.is_price else size_of(effect, *likely)}"
+        if self.is_price:
+            return price(effect, *self.likely[cause])
+        return dollars(effect, *self.likely[cause])
 
     def _shown(self, amount: float) -> str:
         return usd(amount) if self.is_price else dollars(amount)
@@ -187,14 +200,14 @@ def every_price_table(bridge: Bridge, prices: Sequence[PriceSteps]) -> Table:
         Column("Season"),
         Column("Zones"),
         *(Column(capitalized(_name(cause)), PRICE, signed=True) for cause in shown),
-        Column("Whole change", PRICE, signed=True),
+        Column("Change", PRICE, signed=True),
     ]
     rows: list[list[Cell]] = [
         [one.season, one.label, *one.steps.mean[shown].tolist(), round(one.steps.after - one.steps.before, 2)]
         for one in prices
         if one.steps.moving
     ]
-    return Table("Each cause's mean effect on each price ($/MW-day)", columns, rows).first(2 * MOST_ROWS)
+    return Table("Each cause's mean effect on each price ($/MW-day)", columns, rows).first(_MOST_ROWS)
 
 
 def method(bridge: Bridge) -> Iterator[Block]:
@@ -216,3 +229,11 @@ def method(bridge: Bridge) -> Iterator[Block]:
 
 def _name(cause: int) -> str:
     return _NAMES[CAUSES[cause]]
+
+
+def _decimals(*columns_usd: Floats) -> int | None:
+    """Columns that are all in millions share their decimals, so that a reader can run an eye along a row."""
+    largest_usd = [np.abs(usd).max() for usd in columns_usd]
+    if min(largest_usd) < 1e6:
+        return None
+    return 0 if max(largest_usd) >= 1e9 else 2

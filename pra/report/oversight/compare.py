@@ -7,15 +7,18 @@ import pandas as pd
 
 from pra.auction.case.period import period_of
 from pra.auction.case.tolerances import HALF_A_CENT
+from pra.auction.settlement.bill import Bill
 from pra.oversight.compare import TABLES, Comparison
-from pra.posting.own_data import exposed_parties, is_fitted
+from pra.posting.own_data import exposed_parties, is_fitted, own_lses
 from pra.report.answer import Answer
 from pra.report.auction.before_and_after import Side, crossing_chart
 from pra.report.document.charts import Chart, bars
 from pra.report.document.model import Block, Cell, Column, Document, Table
 from pra.report.document.rounding import counted, dollar_span, dollars, joined, price, price_span, size_of
 from pra.report.document.units import ROUNDED_USD
+from pra.report.likely import LIKELY
 from pra.report.marking import changes_giveaways
+from pra.report.oversight.bridge import PriceSteps, dollar_steps, every_price_table, method, price_steps
 from pra.report.phrases import capitalized, plain_name, zone_list
 from pra.tables.results import COUNT, FIGURE, PRICE, USD
 from pra.tables.words import usd
@@ -28,28 +31,52 @@ _HOUSEHOLD = "change_net_household_usd_month"
 _LINKING = "Linking is our reading of an idea that MISO only names. The real auction clears each season alone."
 
 
-def word_comparison(found: Comparison) -> Answer:
+def word_comparison(found: Comparison, party: str | None = None) -> Answer:
+    """With several causes at work, the first page has their waterfall. With one, it has the crossing curves."""
     a, b = found.cases
     prices = _price_rows(found)
+    bridged = price_steps(found.bridge, found.tables["zones"])
+    top = _headline(prices, bridged)
     parties = exposed_parties(a, b)
+    chart = _chart(found, prices, parties)
+    table = _price_table(found, prices)
+    details: list[Block] = []
+    if top and len(top.steps.moving) > 1:
+        details += [table, every_price_table(found.bridge, bridged)]
+        place = f"{top.season} in {top.label}"
+        chart = top.steps.chart(f"Why the price moved for {place}", found.bridge.causes)
+        likely = found.ranges.price(top.season, top.zones[0], "B", change=True)
+        table = top.steps.table(f"Each cause's effect for {place} ($/MW-day)", found.bridge.causes, likely)
+    elif any(len(one.steps.moving) > 1 for one in bridged):
+        details.append(every_price_table(found.bridge, bridged))
+    details += [*_dollar_bridges(found, party), *_details(found)]
     in_a, in_b = _names(found)
     title = f"What changes from {in_a} to {in_b}?"
     document = Document(
         title="What would linking the seasons change?" if found.linking else title,
         subtitle=f"A is {in_a}, and B is {in_b}. Both were cleared from their inputs.",
-        answer=[_price_move(found, prices), _total_cost(found), _net_cost(found), *_household(found)],
-        cautions=[*found.seasons_left_out, *([_LINKING] if found.linking else [])],
-        chart=_chart(found, prices, parties),
-        table=_price_table(found, prices),
-        details=list(_details(found)),
+        answer=[
+            _price_move(found, prices),
+            *_price_causes(prices, top),
+            _total_cost(found),
+            *_net_cost(found),
+            *_party_bill(found, party),
+            *_household(found),
+        ],
+        cautions=[*found.seasons_left_out, *_unbridged(found), *([_LINKING] if found.linking else [])],
+        chart=chart,
+        table=table,
+        details=details,
         changed=list(_changes(found, parties)),
-        warnings=[*found.seasons_left_out, *found.warnings],
+        assumed=[*method(found.bridge), LIKELY if found.ranges else ""],
+        warnings=[*found.seasons_left_out, *_unbridged(found), *found.warnings],
     )
     return Answer(
         document=document,
         tables=found.tables,
         declared=TABLES,
         cases=found.cases,
+        parties=[party] if party else [],
         reveals=changes_giveaways(parties),
         charts=list(_zone_charts(found.tables["zones"])),
     )
@@ -96,12 +123,73 @@ def _price_move(found: Comparison, prices: pd.DataFrame) -> str:
     return f"The price moves most in {top['season']}, from {before} to {after} per MW-day in {top['zones']}."
 
 
-def _moved(found: Comparison, figure: str, a_usd: float, b_usd: float) -> str:
-    in_b = dollars(b_usd, *found.ranges.dollars(figure, "", "B"))
+def _headline(prices: pd.DataFrame, bridged: Sequence[PriceSteps]) -> PriceSteps | None:
+    """Zones with one price in A and one in B can part in a mixture. The largest group speaks for them."""
+    if not len(prices):
+        return None
+    top = _largest(prices)
+    ends = (top["season"], top["before"], top["after"])
+    groups = [one for one in bridged if (one.season, one.steps.before, one.steps.after) == ends]
+    return max(groups, key=lambda one: len(one.zones), default=None)
+
+
+def _price_causes(prices: pd.DataFrame, top: PriceSteps | None) -> Iterator[str]:
+    if top and (said := " ".join(top.steps.sentences())):
+        is_all = top.label == _largest(prices)["zones"]
+        yield said if is_all else f"In {top.label}, {said[0].lower()}{said[1:]}"
+
+
+def _unbridged(found: Comparison) -> Iterator[str]:
+    if found.bridge.failure:
+        yield f"The change is not split into causes, since a mixture of the two cases failed. {found.bridge.failure}"
+    elif not found.bridge.seasons:
+        yield "The change is not split into causes, since the cases have no season of the same name."
+    elif not _is_all_bridged(found):
+        yield f"The causes cover only {joined(found.bridge.seasons)}, since the cases divide the year differently."
+
+
+def _is_all_bridged(found: Comparison) -> bool:
+    return all(len(outcome.seasons) == len(found.bridge.seasons) for outcome in found.outcomes)
+
+
+def _bills_of(found: Comparison, party: str) -> list[float]:
+    return [outcome.bills.get(party, Bill()).bill_usd for outcome in found.outcomes]
+
+
+def _party_bill(found: Comparison, party: str | None) -> Iterator[str]:
+    if party is None:
+        return
+    a_usd, b_usd = _bills_of(found, party)
+    said = [f"The bill of {party} {_moved(found, 'bill_usd', a_usd, b_usd, party)}."]
+    if min(a_usd, b_usd) < 0:
+        said.append("A negative bill is a credit.")
+    said += [f"It is not in {side}." for side, one in zip("AB", found.outcomes, strict=True) if party not in one.bills]
+    if _is_all_bridged(found) and (steps := dollar_steps(found.bridge, "bill_usd", party, a_usd)):
+        said += steps.sentences()[:1]
+    yield " ".join(said)
+
+
+def _dollar_bridges(found: Comparison, party: str | None) -> Iterator[Block]:
+    """Total cost, and the party's bill."""
+    if not _is_all_bridged(found):
+        return
+    subjects = [("total cost", "total_cost_usd", "", sum(found.outcomes[0].total_cost_cents) / 100)]
+    if party:
+        subjects.append((f"the bill of {party}", "bill_usd", party, _bills_of(found, party)[0]))
+    for name, figure, subject, a_usd in subjects:
+        steps = dollar_steps(found.bridge, figure, subject, a_usd)
+        if steps and len(steps.moving) > 1:
+            likely = found.ranges.dollars(figure, subject, "B", change=True)
+            yield steps.chart(f"Why {name} moved for {_period(found)}", found.bridge.causes)
+            yield steps.table(f"Each cause's effect on {name}", found.bridge.causes, likely)
+
+
+def _moved(found: Comparison, figure: str, a_usd: float, b_usd: float, subject: str = "") -> str:
+    in_b = dollars(b_usd, *found.ranges.dollars(figure, subject, "B"))
     if abs(b_usd - a_usd) < HALF_A_CENT:
         return f"stays at {in_b}"
-    in_a = dollars(a_usd, *found.ranges.dollars(figure, "", "A"))
-    size = size_of(b_usd - a_usd, *found.ranges.dollars(figure, "", "B", change=True))
+    in_a = dollars(a_usd, *found.ranges.dollars(figure, subject, "A"))
+    size = size_of(b_usd - a_usd, *found.ranges.dollars(figure, subject, "B", change=True))
     return f"{'rises' if b_usd > a_usd else 'falls'} by {size}, from {in_a} to {in_b}"
 
 
@@ -114,9 +202,11 @@ def _all_lses(found: Comparison, column: str) -> list[float]:
     return [math.fsum(found.tables["lse_costs"][f"{side}_{column}"]) for side in "ab"]
 
 
-def _net_cost(found: Comparison) -> str:
-    moved = _moved(found, "bill_usd", *_all_lses(found, "net_cost_usd"))
-    return f"What LSEs pay, after what their own units earn and with any contracts, {moved}."
+def _net_cost(found: Comparison) -> Iterator[str]:
+    """A posting does not say which LSEs own which units, so a fitted case has no such total."""
+    if not any(map(is_fitted, found.cases)):
+        moved = _moved(found, "bill_usd", *_all_lses(found, "net_cost_usd"))
+        yield f"What LSEs pay, after what their own units earn and with any contracts, {moved}."
 
 
 def _household(found: Comparison) -> Iterator[str]:
@@ -179,6 +269,8 @@ def _details(found: Comparison) -> Iterator[Block]:
     }
     costs = tables["lse_costs"]
     costs = costs[(costs["change_gross_cost_usd"] != 0) | (costs["change_net_cost_usd"] != 0)]
+    if any(map(is_fitted, found.cases)):  # the others only stand for the rest of a zone's load
+        costs = costs[costs["lse"].isin(own_lses(found.cases[0]) & own_lses(found.cases[1]))]
     spans = [found.ranges.dollars("bill_usd", lse, "B", change=True) for lse in costs["lse"]]
     if any(span.is_wide for span in spans):
         costs = costs.assign(likely=[dollar_span(*span) for span in spans])
@@ -222,6 +314,8 @@ def _changes(found: Comparison, parties: Sequence[str]) -> Iterator[Block]:
     rows: list[list[Cell]] = [[capitalized(plain_name(str(name))), count] for name, count in counts.items()]
     yield Table("Inputs that differ, by table", [Column("Table"), Column("Differences", COUNT)], rows)
     posted = differences[differences["table"].isin(_POSTED_TABLES) & (differences["column"] != "(row)")]
+    is_derived = (posted["column"] == "initial_prmr_mw") & ((posted["a"] == "") | (posted["b"] == ""))
+    posted = posted[~is_derived]
     rows = [_difference(**row) for row in posted.to_dict("records")]  # type: ignore[misc]
     columns = [Column("Input"), Column("Season"), Column("A", FIGURE), Column("B", FIGURE)]
     yield Table("Rules, requirements and limits that differ", columns, rows).first(_MOST_ROWS)
