@@ -32,10 +32,7 @@ def compare(
     if linking == (b is not None):
         raise InputError("Give two cases to compare, or else one case and the option linking.")
     first = inputs_of(a)
-    if b is None:
-        found = compare_linking(first, solver)
-    else:
-        found = compare_cases(first, _second_case(first, b), solver)
+    found = compare_linking(first, solver) if b is None else compare_cases(first, _second_case(first, b), solver)
     parties = found.tables["bills"]["party"].tolist()
     if party is not None and party not in parties:
         raise InputError(f"{quoted(party)} is not a party in either case. {suggestion(party, parties)}")
