@@ -14,6 +14,7 @@ from pra.api.auction import Exhibit
 from pra.api.case import Case, inputs_of
 from pra.api.input_tables import PathName
 from pra.api.report import AnswerExhibit, Report
+from pra.api.workpapers import of_outcome
 from pra.auction.case.inputs import Inputs
 from pra.auction.outcome.disclosure import Disclosure
 from pra.auction.outcome.figures import AuctionFigures
@@ -21,11 +22,12 @@ from pra.errors import InputError
 from pra.oversight.audit.answer import audit_answer
 from pra.oversight.audit.arithmetic.claim import Tolerances
 from pra.oversight.audit.outcome import Audit
-from pra.oversight.audit.report.about import EXHIBIT, About
+from pra.oversight.audit.report.about import EXHIBIT, WORKPAPERS, About
 from pra.oversight.audit.report.own_case import read_own_case
 from pra.oversight.audit.report.workbook import Workbook
 from pra.oversight.audit.verdict import Subject, Verdict
 from pra.report.auction.workbook import write_figures
+from pra.report.workpapers.workbook import write_workpapers
 from pra.tables.read.reader import INPUT_PREFIX, TEXT_FILES
 from pra.tables.run import Run
 from pra.tables.spelling import printable
@@ -78,6 +80,8 @@ def _subject(about: About) -> Subject | None:
                 "so none of it was checked. Give the public or the full report that has the same digest."
             )
         return Subject.EXHIBIT
+    if WORKPAPERS in book and book.run:
+        return Subject.WORKPAPERS
     if not about.is_a_report:
         return None
     return Subject.REPORT if about.party is None else Subject.STATEMENT
@@ -105,6 +109,10 @@ def _written(write: Callable[[Path], None]) -> Workbook:
 def _write_cleared(subject: Subject, figures: AuctionFigures, view: Disclosure | None) -> Workbook:
     if subject == Subject.EXHIBIT and view is not None:
         return _written(Exhibit(view)._write_workbook)
+    if subject == Subject.WORKPAPERS and view is not None:
+        papers = of_outcome(view.outcome)
+        papers = replace(papers, heading=replace(papers.heading, warnings=view.warnings))
+        return _written(partial(write_workpapers, papers=papers))
     return _written(partial(write_figures, figures=figures, view=view))
 
 
@@ -112,7 +120,12 @@ def _audit_answer(inputs: Inputs, path: Path, about: About, second_input: Sequen
     filed = about.book
     report = _asked_again(filed.run or Run(""), about.with_its_labels(inputs), second_input, filed.source)
     answer = report._answer
-    true = _written((AnswerExhibit(answer) if EXHIBIT in filed else report)._write_workbook)
+    if WORKPAPERS in filed:
+        true = _written(partial(write_workpapers, papers=report._workpapers()))
+    elif EXHIBIT in filed:
+        true = _written(AnswerExhibit(answer)._write_workbook)
+    else:
+        true = _written(report._write_workbook)
     undecided = [
         ", ".join(filter(None, answer.pages.labels)),
         *(text for case in answer.cases for text in case.warnings),

@@ -26,7 +26,7 @@ def audit_answer(
         verdict.log.skip("", check, why, whole=True)
     review = Review(verdict.log, verdict.unchecked)
     check_digests(review, filed, EXHIBIT if EXHIBIT in filed else ABOUT, list(dict.fromkeys(c.digest for c in cases)))
-    pages = PageRules(same_words=about.is_this_version, optional=undecided)
+    pages = PageRules(same_words=about.is_this_version, optional=undecided, quotes_files=True)
     settings = [case.settings for case in cases]
     rules = BookRules(
         pages=pages,

@@ -17,13 +17,13 @@ from pra.lp.solvers import runnable
 from pra.oversight.audit.arithmetic.claim import Claim, Tolerances
 from pra.oversight.audit.outcome_reader import read_claims
 from pra.oversight.audit.report.about import About
-from pra.oversight.audit.report.cells import PAGES, Review
+from pra.oversight.audit.report.cells import PAGES, Review, rows_named
 from pra.oversight.audit.report.cleared import AsFiled, Cleared, WriteAgain
 from pra.oversight.audit.report.public import implied_figures, with_unbought_load
 from pra.oversight.audit.report.result_tables import check_result_tables, result_grids
 from pra.oversight.audit.report.workbook import Workbook
 from pra.oversight.audit.rules import check_rules
-from pra.oversight.audit.verdict import Subject, Verdict
+from pra.oversight.audit.verdict import Subject, Unchecked, Verdict
 from pra.ranges.outcome import with_ranges
 
 _NOUNS = {Subject.STATEMENT: "one party's statement", Subject.EXHIBIT: "an exhibit", Subject.WORKPAPERS: "workpapers"}
@@ -42,11 +42,15 @@ class Audit:
 
     def of_tables(self, outcome: Path | Mapping[str, pd.DataFrame], book: Workbook | None = None) -> Verdict:
         grids = result_grids(book or outcome)
-        claims, warnings = read_claims(self.inputs, outcome, self.tolerances, is_pras=bool(grids))
+        added_rows: dict[str, list[int]] = {}
+        claims, warnings = read_claims(self.inputs, outcome, self.tolerances, bool(grids), added_rows)
         if not grids:
             claims = [replace(claim, most_opt_out_mw=math.inf) for claim in claims]
         verdict = self._by_the_rules(Subject.RESULT_TABLES if grids else Subject.CLAIMED_TABLES, claims, warnings)
         verdict.log.skip("", PAGES, "The outcome is not a report of pra clear.", whole=True)
+        for table, numbers in added_rows.items():
+            verdict.unchecked.append(Unchecked(table, rows_named(numbers), "It is a sum, a note or a signature."))
+            verdict.log.left_out[table, rows_named(numbers)] = None
         if grids:
             # The default solver's, so that these cells get the same findings whichever the second solver is.
             own = self._cleared_by("highs", self.inputs)

@@ -69,6 +69,7 @@ _MOST_FINDINGS = 16
 _MOST_ROWS = 8
 _MOST_UNCHECKED = 12
 _MOST_DOUBTS = 2
+_MOST_PARTS_LEFT_OUT = 5
 _LONGEST_MESSAGE = 260
 
 
@@ -247,6 +248,11 @@ def _cautions(verdict: Verdict) -> Iterator[str]:
                 f"Any price may be off by {usd(tolerances.price)} and any quantity by {mw(tolerances.mw)} and still "
                 "pass. To allow only for curves that were read off a chart, give a curve tolerance instead."
             )
+    if left_out := [f"{part[0].lower()}{part[1:]} ({sheet})" for sheet, part in verdict.log.left_out]:
+        yield printable(f"Not checked: {joined(left_out, _MOST_PARTS_LEFT_OUT)}.")
+    if verdict.subject == Subject.ANSWER:
+        yield "The answer was worked out again by pra's own code, so the separate checks of the rules were not run."
+        return
     checks = verdict.tables["checks"]
     for status in ("not run", "partly run"):
         if names := [_in_a_sentence(check) for check in checks.loc[checks["status"] == status, "check"]]:
@@ -300,7 +306,7 @@ def _gains(verdict: Verdict) -> list[Block]:
 
 def _left_unchecked(verdict: Verdict, with_reasons: bool) -> list[Block]:
     lines = []
-    if with_reasons:
+    if with_reasons and verdict.subject != Subject.ANSWER:
         for row in verdict.tables["checks"].to_dict("records"):
             if row["reason"]:
                 lines.append(_shortened(f"{CHECKS[row['check']]}: {row['reason']}"))

@@ -8,13 +8,12 @@ import numpy as np
 
 from pra.arrays import AnyArray, Flags, Floats, Ints, sum_by
 from pra.auction.case.rule_tables import Outages
-from pra.oversight.audit.arithmetic.claim import Claim
+from pra.oversight.audit.arithmetic.claim import NOISE, Claim
 from pra.oversight.audit.arithmetic.rounding import Figures
 from pra.oversight.audit.arithmetic.spans import Span
 
 _DEFICIENCY_MULTIPLE = 2.748
 _FREE_OUTAGE_DAYS = 31
-_NOISE = 1e-6
 _REST = "deliverability_benefit"
 _FROM_SURPLUS = ("zdc_hedge_credit", "huc_credit", _REST)
 
@@ -29,11 +28,15 @@ class Amounts:
     """
 
     def __init__(self, claim: Claim, figures: Figures, stated: Mapping[Line, Span] | None = None) -> None:
-        self._claim, self._figures, self._auction = claim, figures, claim.auction
-        self._loads, self._offers = claim.auction.loads, claim.auction.offers
+        self._claim = claim
+        self._figures = figures
+        self._auction = claim.auction
+        self._loads = claim.auction.loads
+        self._offers = claim.auction.offers
         self._usd: dict[Line, Floats] = defaultdict(lambda: np.zeros(3))
         self._cents: Counter[Line] = Counter()
-        self._paid, self._owed = figures.acp[self._offers.zone], figures.acp[self._loads.zone]
+        self._paid = figures.acp[self._offers.zone]
+        self._owed = figures.acp[self._loads.zone]
         plan = self._offers.in_plan
         self._open_mw = figures.final_mw - _grouped(
             figures.segment_mw[plan], self._offers.load[plan], len(self._loads.lse)
@@ -57,8 +60,11 @@ class Amounts:
         return {line: Span(usd[0], usd[1] - cents[line], usd[2] + cents[line]) for line, usd in self._usd.items()}
 
     def _capacity(self) -> None:
-        offers, loads, cleared = self._offers, self._loads, self._figures.segment_mw
-        sold, plan = ~offers.in_plan, offers.in_plan
+        offers = self._offers
+        loads = self._loads
+        cleared = self._figures.segment_mw
+        sold = ~offers.in_plan
+        plan = offers.in_plan
         self._book("capacity_credit", offers.participant[sold], offers.zone[sold], -(cleared * self._paid)[sold])
         bought_mw = self._open_mw - Span.around(self._claim.deficiency_mw - self._claim.omitted_mw)
         charged_mw = bought_mw.through(lambda mw: np.where(loads.election == "auction", mw, np.minimum(mw, 0)))
@@ -69,9 +75,13 @@ class Amounts:
 
     def _deficiencies(self) -> None:
         """Under the rules in force, the auction does not replace the MW that elect the charge."""
-        claim, loads, offers, zones = self._claim, self._loads, self._offers, self._auction.zones
-        opted_out, plan = claim.opted_out, offers.in_plan
-        uncovered_mw = self._open_mw.above(_NOISE) * opted_out
+        claim = self._claim
+        loads = self._loads
+        offers = self._offers
+        zones = self._auction.zones
+        opted_out = claim.opted_out
+        plan = offers.in_plan
+        uncovered_mw = self._open_mw.above(NOISE) * opted_out
         local_mw = Span.around(np.zeros(len(loads.lse)))
         for i in np.flatnonzero(opted_out & (loads.initial_prmr_mw > 0)):
             zone = loads.zone[i]
@@ -82,28 +92,32 @@ class Amounts:
             local_mw += (Span.around(share_mw) - self._figures.segment_mw[held].sum()) * (
                 np.arange(len(opted_out)) == i
             )
-        short_mw = uncovered_mw.larger(local_mw.above(_NOISE)) + Span.around(claim.deficiency_mw)
+        short_mw = uncovered_mw.larger(local_mw.above(NOISE)) + Span.around(claim.deficiency_mw)
         charges = short_mw * (_DEFICIENCY_MULTIPLE * zones.cone_usd_mw_year[loads.zone] / claim.settings.days_in_year)
         due = short_mw.high > 0
         self._book("deficiency_charge", loads.lse[due], loads.zone[due], charges[due])
         replacement = (uncovered_mw + Span.around(claim.deficiency_mw - claim.omitted_mw)) * self._owed
-        failed = short_mw.through(lambda mw: np.isin(loads.lse, loads.lse[mw > _NOISE]).astype(np.float64))
+        failed = short_mw.through(lambda mw: np.isin(loads.lse, loads.lse[mw > NOISE]).astype(np.float64))
         weights = self._figures.final_mw * (Span.around(1.0) - failed)
         self._share("deficiency_distribution", (replacement - charges).sum(), weights, int(due.sum()) + 1)
 
     def _make_whole(self) -> None:
-        offers, loads = self._offers, self._loads
-        owed = (Span.around(offers.price) - self._paid).above(_NOISE) * self._figures.segment_mw
+        offers = self._offers
+        loads = self._loads
+        owed = (Span.around(offers.price) - self._paid).above(NOISE) * self._figures.segment_mw
         owed *= self._claim.make_whole_share
         due = owed.high > 0
         self._book("make_whole", offers.participant[due], offers.zone[due], -owed[due])
         for zone in np.unique(offers.zone[due]):
-            here, payers = due & (offers.zone == zone), (loads.election == "auction") & (loads.zone == zone)
+            here = due & (offers.zone == zone)
+            payers = (loads.election == "auction") & (loads.zone == zone)
             self._share("make_whole", owed[here].sum(), self._figures.final_mw * payers, int(here.sum()))
 
     def _outages(self) -> None:
         """Unreplaced MW that are out for over 31 days pay the ACP and a day's CONE for each further day."""
-        offers, total, lines = self._offers, Span.around(0.0), 0
+        offers = self._offers
+        total = Span.around(0.0)
+        lines = 0
         rate = self._paid + Span.around(self._auction.zones.capping_cone[offers.zone] / 365)
         for resource, outages in self._auction.outages.items():
             own = offers.resource == resource
@@ -111,12 +125,16 @@ class Amounts:
             mw_days = cleared.sum().through(partial(_charged_mw_days, outages))
             charges = cleared.shares() * mw_days * rate[own] * (1 / self._auction.days)
             self._book("replacement_charge", offers.participant[own], offers.zone[own], charges)
-            total, lines = total + charges.sum(), lines + int(own.sum())
+            total = total + charges.sum()
+            lines = lines + int(own.sum())
         self._share("replacement_distribution", -total, self._figures.final_mw, lines)
 
     def _hedges(self, funds_usd: Span) -> Span:
         """Pay the hedges as far as the surplus goes, and give what that comes to."""
-        hedges, offers, loads, days = self._auction.hedges, self._offers, self._loads, self._auction.days
+        hedges = self._auction.hedges
+        offers = self._offers
+        loads = self._loads
+        days = self._auction.days
         if not len(hedges.mw):
             return Span.around(0.0)
         serves = (offers.load == hedges.load[:, None]) & (offers.zone == hedges.resource_zone[:, None])
@@ -132,12 +150,14 @@ class Amounts:
 
     def _benefit(self, usd: Span) -> None:
         """A surplus goes to the importing zones that are dearer than the cheapest. All load shares a deficit."""
-        figures, zone, count = self._figures, self._loads.zone, len(self._auction.zones)
+        figures = self._figures
+        zone = self._loads.zone
+        count = len(self._auction.zones)
         by_all = Span.around(np.ones(len(zone))).shares()
         by_all = figures.final_mw.shares(Span.around(self._loads.initial_prmr_mw).shares(by_all))
         zone_mw = _grouped(figures.final_mw, zone, count)
         cheapest = np.full(count, np.argmin(figures.acp.value))
-        worth = (zone_mw - figures.cleared_mw).above(_NOISE) * self._premium(np.arange(count), cheapest)
+        worth = (zone_mw - figures.cleared_mw).above(NOISE) * self._premium(np.arange(count), cheapest)
         in_zone = Span.around(np.zeros(len(zone)))
         for i in np.unique(zone):
             in_zone += (figures.final_mw * (zone == i)).shares()
@@ -147,7 +167,7 @@ class Amounts:
     def _premium(self, dearer: Ints, cheaper: Ints) -> Span:
         """How far some zones' ACPs are above others'. Two that are given as equal are taken to be equal."""
         acp = self._figures.acp
-        return (acp[dearer] - acp[cheaper]).above(_NOISE) * (acp.value[dearer] != acp.value[cheaper])
+        return (acp[dearer] - acp[cheaper]).above(NOISE) * (acp.value[dearer] != acp.value[cheaper])
 
     def _share(self, item: str, usd_day: Span, weights: Span, more_cents: int) -> None:
         if usd_day.low or usd_day.high:

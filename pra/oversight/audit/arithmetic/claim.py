@@ -28,7 +28,7 @@ def half_digit(figures: Floats) -> float:
     (0.5, 0.005, 0.0)
     """
     shown = figures[~np.isnan(figures)]
-    fits = (digits for digits in range(7) if np.allclose(shown, shown.round(digits), rtol=1e-14, atol=1e-9))
+    fits = (digits for digits in range(7) if np.allclose(shown, shown.round(digits), rtol=1e-14, atol=FLOAT_ERROR))
     return next((0.5 / 10**digits for digits in fits), 0.0)
 
 
@@ -112,7 +112,8 @@ class Claim:
 
     @cached_property
     def zones_with_links(self) -> Flags:
-        offers, count = self.auction.offers, len(self.auction.zones)
+        offers = self.auction.offers
+        count = len(self.auction.zones)
         if self.settings.link_seasons and not self.has_offers:  # any zone may have them
             return np.ones(count, dtype=bool)
         return np.isin(np.arange(count), [] if self.linked is None else offers.zone[self.linked])
@@ -195,7 +196,8 @@ class Claim:
 
     def afrap_mw(self, segment_mw: Floats) -> Floats:
         """By load: what an AFRAP holds. That is its plan, from its requirement up to what it may withhold."""
-        loads, offers = self.auction.loads, self.auction.offers
+        loads = self.auction.loads
+        offers = self.auction.offers
         plan_mw = sum_by(offers.load[offers.in_plan], segment_mw[offers.in_plan], len(loads.lse))
         least_mw = np.fmax(loads.initial_prmr_mw, loads.peak_mw * (1 + loads.afrap_margin_pct / 100))
         held_mw = plan_mw.clip(least_mw, least_mw + loads.peak_mw * loads.afrap_withhold_pct / 100)
@@ -244,7 +246,8 @@ class Claim:
         group, total = (self.awards.group_of_segment, self.awards.mw) if self.awards else (offers.zone, self.cleared_mw)
         merit = np.column_stack([group, offers.price - np.nan_to_num(self.acp)[offers.zone], ~offers.in_plan])
         tiers, tier = np.unique(merit, axis=0, return_inverse=True)
-        size, owner = sum_by(tier.ravel(), offers.mw, len(tiers)), tiers[:, 0].astype(np.intp)
+        size = sum_by(tier.ravel(), offers.mw, len(tiers))
+        owner = tiers[:, 0].astype(np.intp)
         before = np.cumsum(size) - size
         left = total[owner] - (before - before[np.searchsorted(owner, owner)])
         return offers.mw * np.divide(left, size, out=np.zeros(len(size)), where=size > 0).clip(0, 1)[tier.ravel()]

@@ -10,8 +10,10 @@ from pra.tables.columns import SYSTEM
 
 class Value:
     def __init__(self, claim: Claim, truncated: bool = True) -> None:
-        auction, settings = claim.auction, claim.settings
-        prmr_mw, system = auction.subregion_prmr_mw, auction.curves.get(SYSTEM)
+        auction = claim.auction
+        settings = claim.settings
+        prmr_mw = auction.subregion_prmr_mw
+        system = auction.curves.get(SYSTEM)
         own = [auction.curves.get(name) if name != SYSTEM else None for name in auction.zones.subregions]
         loads = auction.loads
         afrap_prmr_mw = claim.by_subregion(loads.initial_prmr_mw * (loads.election == "afrap"))

@@ -91,6 +91,8 @@ class Log:
     gaps: list[Gap] = field(default_factory=list)
     applied: set[str] = field(default_factory=set)
     """Those of WHERE_THEY_APPLY that do."""
+    left_out: dict[tuple[str, str], None] = field(default_factory=dict)
+    """Each sheet and part of a workbook that has figures which were not checked."""
     doubts: list[str] = field(default_factory=list)
     """What looks wrong, but could be explained by something that was not given."""
 

@@ -12,7 +12,8 @@ from pra.oversight.audit.arithmetic.rounding import Figures
 from pra.oversight.audit.arithmetic.spans import Span
 
 _NOTHING = Span.around(0.0)
-_EXACT = Tolerances(1e-11, 1e-9)
+_EXACT = Tolerances(price=1e-11, mw=1e-9)
+"""A claim that is this close to the second solver's outcome has every digit."""
 _NOISE_USD = 1e-4
 
 

@@ -72,5 +72,6 @@ class Span:
         low = ratio(self.low, self.low + self.high.sum() - self.high, 0.0)
         high = ratio(self.high, self.high + self.low.sum() - self.low, 0.0)
         if self.low.sum() <= _NO_WEIGHT:
-            low, high = np.minimum(low, otherwise.low), np.maximum(high, otherwise.high)
+            low = np.minimum(low, otherwise.low)
+            high = np.maximum(high, otherwise.high)
         return Span(value, low, high)

@@ -23,8 +23,16 @@ from pra.version import __version__
 
 ABOUT = "about"
 EXHIBIT = "exhibit"
+WORKPAPERS = "workpapers"
 INPUT_SETTINGS = f"{INPUT_PREFIX}settings"
-OF_THE_RUN = ("pra version", "Solver", "Largest duality gap", "format_version", "Digest of the inputs (SHA-256)")
+OF_THE_RUN = (
+    "pra version",
+    "Solver",
+    "Largest duality gap",
+    "format_version",
+    "Digest of the inputs (SHA-256)",
+    "Digest of the sweep",
+)
 """Rows of the about sheet that are not compared as rows. The digest has a check of its own."""
 _LABELS = ("name", "docket", "exhibit", "public_least_parties")
 """Settings that decide no result, so a copy of the case may have others."""
@@ -77,8 +85,16 @@ class About:
 
     @property
     def version(self) -> str:
-        in_exhibit = _VERSION.search(self._exhibit_text)
-        return self._facts.get("pra version") or (in_exhibit[1] if in_exhibit else __version__)
+        """One that does not say is told by its sheets."""
+        if stated := self._facts.get("pra version"):
+            return stated
+        if in_exhibit := _VERSION.search(self._exhibit_text):
+            return in_exhibit[1]
+        return __version__ if self._has_newer_sheets else "0.2.0"
+
+    @property
+    def _has_newer_sheets(self) -> bool:
+        return any(name in self.book for name in ("answer", "bills", EXHIBIT, WORKPAPERS))
 
     @property
     def is_this_version(self) -> bool:
@@ -87,8 +103,8 @@ class About:
 
     @property
     def is_older(self) -> bool:
-        """Whether 0.1 or 0.2 wrote it. Their workbooks have no document, so one that has is not theirs."""
-        return self.version.startswith(("0.1.", "0.2.")) and not any(name in self.book for name in ("answer", EXHIBIT))
+        """Whether 0.1 or 0.2 wrote it. One that has a later version's sheets is not theirs, whatever it says."""
+        return self.version.startswith(("0.1.", "0.2.")) and not self._has_newer_sheets
 
     @property
     def solver(self) -> str:

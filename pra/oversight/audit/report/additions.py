@@ -1,5 +1,6 @@
 """Tell a table's own rows from what a reader added around them: a title, a note, a signature or a row of sums."""
 
+import math
 import re
 from collections.abc import Collection
 from dataclasses import dataclass
@@ -14,6 +15,9 @@ NAMING = frozenset(
 )
 """The columns that say what a row is about."""
 _SAYS_TOTAL = re.compile(r"\b(all|sum|net|check|average|mean|(grand |sub-?)?totals?)\b", re.IGNORECASE)
+_NOT_DATA = re.compile(
+    r"\W*((grand |sub-?)?totals?|sum)\W*|((reviewed|checked|prepared|approved) by\b|notes?:|sources?:).*", re.IGNORECASE
+)
 _FILLED_SHARE = 0.75
 """A row with a name that is not known is still data if it fills this much of the table's width."""
 
@@ -64,12 +68,28 @@ def parts_of(grid: Grid, headings: Collection[str], needed: Collection[str], nam
 
 def own_rows(grid: Grid, headings: Collection[str], inputs: Inputs) -> Parts:
     """The same for a result table of a case, where no true table is at hand."""
+    needed = [] if "figure" in headings else NAMING  # a range of dollars may be of no one season
+    return parts_of(grid, headings, needed, _names(inputs))
+
+
+def sums_and_signatures(grid: Grid, inputs: Inputs) -> list[int]:
+    """In a table of anyone's making, the rows under its figures that say that they are one or the other."""
+    names = _names(inputs)
+    first = next((n for n, row in grid.rows.items() if any(map(looks_numeric, row.values()))), math.inf)
+    return [
+        number
+        for number, row in grid.rows.items()
+        if number > first
+        and any(isinstance(cell, str) and _NOT_DATA.fullmatch(cell) and cell not in names for cell in row.values())
+    ]
+
+
+def _names(inputs: Inputs) -> set[str]:
     names: set[str] = set()
     for auction in inputs.auctions:
         names.update([auction.season], auction.zones.names, auction.zones.subregions, auction.loads.lse)
         names.update(auction.offers.participant, auction.offers.resource)
-    needed = [] if "figure" in headings else NAMING  # a range of dollars may be of no one season
-    return parts_of(grid, headings, needed, names)
+    return names
 
 
 def _is_data(row: Row, needed_at: list[int], own_at: set[int], names: Collection[str], is_summed: bool) -> bool:

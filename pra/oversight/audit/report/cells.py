@@ -26,6 +26,7 @@ _FRACTION_NOISE = 1e-7
 _USD_NOISE = 0.001
 _MOST_FINDINGS_ON_A_SHEET = 25
 _MOST_ROWS_NAMED = 6
+_SEE_THE_LIST = "The list of what was not checked has what it left out."
 _FIGURE = re.compile(r"-?\$?\d+(?:[,.]\d+)*")
 _SHEETS_OF_OFFERS = re.compile("awards|offer|chart_data|conduct|unscreened|unit_costs|reference_levels")
 FRACTION = "fraction"
@@ -60,6 +61,8 @@ class Review:
     unchecked: list[Unchecked] = field(default_factory=list)
     doubt_usd: float = 0.0
     """How far rounding to the cent may move an amount, where the workbook's last digits are not the audit's."""
+    has_checked: bool = False
+    """Whether any figure of the outcome has been compared."""
     _counts: Counter[tuple[str, str]] = field(default_factory=Counter)
 
     def sheet(self, name: str, check: str) -> "Sheet":
@@ -146,11 +149,13 @@ class Sheet:
     def gap(self, what: str, why: str) -> None:
         """Figures that could not be checked, so that the check is only partly run."""
         self.aside(what, why)
-        self.review.log.skip("", self.check, "The list of what was not checked has what it left out.")
+        self.review.log.left_out[self.name, what] = None
+        self.review.log.skip("", self.check, _SEE_THE_LIST)
 
     def needs_offers(self, what: str, done: str = "") -> None:
         """Figures that no table repeats, so that only a case with offers can confirm them."""
-        self.review.sheet(self.name, TABLES).gap(what, f"{NO_OFFERS} {done}".strip())
+        self.aside(what, f"{NO_OFFERS} {done}".strip())
+        self.review.log.skip("", TABLES, _SEE_THE_LIST)
 
     def aside(self, what: str, why: str) -> None:
         """Something that is not checked, and is no figure of the outcome."""

@@ -6,6 +6,7 @@ from functools import cached_property, partial
 
 import numpy as np
 
+from pra.auction.case.settings import Settings
 from pra.auction.outcome.disclosure import Disclosure
 from pra.auction.outcome.figures import AuctionFigures
 from pra.auction.outcome.folding import Folds
@@ -83,11 +84,8 @@ class Cleared:
             self.about.check_warnings(review, of_the_case)
             review.sheet(ABOUT, PAGES).aside("The version, the solver and the duality gap", "They describe the run.")
         compare_workbooks(review, filed, true, self._rules(true))
-        if (
-            CROSSINGS in filed
-            and self.subject == Subject.REPORT
-            and not (CROSSINGS in true and filed.has_the_same(true, CROSSINGS))
-        ):
+        is_as_written = CROSSINGS in filed and CROSSINGS in true and filed.has_the_same(true, CROSSINGS)
+        if CROSSINGS in filed and self.subject == Subject.REPORT and not is_as_written:
             check_crossings(review.sheet(CROSSINGS, PAGES), filed, true, self.figures, self.claims)
         titles = crossing_titles(self.figures) if "subregions" in self.figures.tables else []
         check_charts(review.sheet("charts", PAGES), filed, true, titles)
@@ -106,7 +104,7 @@ class Cleared:
             pages=pages,
             by_sheet={
                 ABOUT: replace(pages, optional=OF_THE_RUN, is_input=partial(states_an_input, [settings])),
-                EXHIBIT: replace(pages, optional=docket_lines(true, settings.docket or settings.exhibit)),
+                EXHIBIT: replace(pages, optional=_docket_lines(true, settings)),
                 "checks": replace(pages, earlier_rows=self._checks_of_0_1(), needs_every_row=pages.same_words),
             },
             taken_as_given=input_sheets if self.is_own_case or self.view is None else [INPUT_SETTINGS],
@@ -145,9 +143,9 @@ class Cleared:
         return float(doubt_usd)
 
 
-def docket_lines(true: Workbook, has_labels: object) -> list[str]:
+def _docket_lines(true: Workbook, settings: Settings) -> list[str]:
     """An exhibit opens with its docket and its number, which a copy of the case need not have."""
-    return [line.label for line in lines_of(true.grid(EXHIBIT))[:1]] if has_labels else []
+    return [line.label for line in lines_of(true.grid(EXHIBIT))[:1]] if settings.docket or settings.exhibit else []
 
 
 def _other_digits(filed: Workbook, true: Workbook) -> dict[str, float]:

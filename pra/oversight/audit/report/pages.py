@@ -4,6 +4,7 @@ Rows are found by the heading of their table and by their label, so a line that 
 """
 
 import itertools
+import re
 from collections import Counter
 from collections.abc import Callable, Collection, Mapping, Sequence
 from dataclasses import dataclass, field, replace
@@ -26,11 +27,13 @@ from pra.tables.results import PRICE, USD
 
 _ALIKE = 0.6
 """Two sentences are versions of one if they share this much of their words."""
+_ABOUT_A_FILE = re.compile(r", row \d|\.(csv|tsv|txt|xls[xm])\b|more warnings? about")
 _CONTINUED = ", continued"
 _LEAST_AMOUNT_USD = 10_000.0
 """No price is this high, so dollars that are must be an amount."""
 _UNPRINTED_CENTS_USD = 0.05
-"""Dollars that print without their cents may differ by this much, as between two solvers."""
+_LARGE_USD = 1e8
+"""Above this, a solver's last digit can tip each season's cent. That is allowed where the cents do not print."""
 _RENAMED_HEADINGS = {("Year", "All seasons")}
 """Version 0.2 called any seasons the year."""
 
@@ -75,7 +78,9 @@ class PageRules:
     needs_every_row: bool = True
     """Whether a table must be whole even where the words need not be the same."""
     optional: Collection[str] = ()
-    """The labels and sentences of true rows that may differ or be missing, since the case does not decide them."""
+    """The labels and sentences of rows that may differ or be missing, since the inputs do not decide them."""
+    quotes_files: bool = False
+    """Whether it may have warnings that name a file or a row, which another copy of the inputs would not give."""
     is_input: Callable[[Line], bool] = lambda _: False
     earlier_rows: Mapping[str, float] = field(default_factory=dict)
     """Labels that only an earlier version wrote, with the one figure that such a row holds."""
@@ -220,6 +225,12 @@ class _Page:
                 self._pairs[number] = sentences[i]
                 taken.add(i)
 
+    def _is_optional(self, line: Line) -> bool:
+        if self._rules.quotes_files and line.is_sentence and _ABOUT_A_FILE.search(line.label):
+            self._sheet.aside("Warnings about the files that were first read", "They cannot be made again.")
+            return True
+        return line.label in self._rules.optional
+
     def _sheet_for(self, true: Line) -> Sheet:
         return replace(self._sheet, check=DIGEST) if self._rules.is_input(true) else self._sheet
 
@@ -239,9 +250,10 @@ class _Page:
 
     def _compare(self, line: Line, true: Line) -> bool:
         """Returns whether the row also holds cells that pra does not write."""
-        if true.label in self._rules.optional:
+        if self._is_optional(true):
             return False
         columns = self._columns(line, true)
+        self._sheet.review.has_checked |= true.has_numbers
         for true_at, at in columns.items():
             shown = line.cells.get(at)
             true_code = self._true_looks.format_of(true.number, true_at)
@@ -270,7 +282,7 @@ class _Page:
         code = self._true_looks.format_of(true.number, true_at)
         due = self._rules.worth(Due(value, _unit(value, code)), labels)
         within = sheet.review.noise(due.unit)
-        if due.unit == USD and ".00;" not in f"{code};":
+        if due.unit == USD and ".00;" not in f"{code};" and abs(float(value)) > _LARGE_USD:
             within += _UNPRINTED_CENTS_USD
         what = ", ".join(filter(None, labels[:2])) if true_at != min(true.cells) else ""
         sheet.compare(line.number, at, shown, due, what, within)
@@ -289,7 +301,7 @@ class _Page:
 
     def _is_accounted_for(self, line: Line) -> bool:
         """A row that has no true one is an addition, unless it gives other figures under one of pra's own labels."""
-        if line.label in self._rules.optional:
+        if self._is_optional(line):
             return True
         if (figure := self._rules.earlier_rows.get(line.label)) is not None:
             for at, cell in line.cells.items():
@@ -310,7 +322,7 @@ class _Page:
         """An earlier version may not have had a sentence or a whole table, but a table of its own must be whole."""
         for true in self._unpaired()[1]:
             is_in_a_table = true.has_numbers and true.section in self._headings
-            if true.label in self._rules.optional or not (self._rules.same_words or is_in_a_table):
+            if self._is_optional(true) or not (self._rules.same_words or is_in_a_table):
                 continue
             if not self._rules.same_words and (self._rules.is_input(true) or not self._rules.needs_every_row):
                 continue

@@ -4,6 +4,7 @@ import re
 from collections.abc import Collection, Mapping, Sequence
 from dataclasses import dataclass, field
 
+from pra.errors import InputError
 from pra.oversight.audit.report.cells import DIGEST, PAGES, TABLES, Review, Sheet
 from pra.oversight.audit.report.pages import PageRules, check_page
 from pra.oversight.audit.report.tables import check_table
@@ -46,7 +47,10 @@ def compare_workbooks(review: Review, filed: Workbook, true: Workbook, rules: Bo
         review.log.applied.add(sheet.check)
         if filed.hides(name) and not true.hides(name):
             _report_hidden(sheet, filed, added)
-        if name in rules.checked_apart or filed.has_the_same(true, name):
+        if name in rules.checked_apart:
+            continue
+        if filed.has_the_same(true, name):
+            review.has_checked |= sheet.check != DIGEST and name != "about"
             continue
         if true.is_a_table(name) or name in _POINTS_OF_CHARTS:
             check_table(sheet, filed, true, rules.is_older, compares_values=name not in rules.taken_as_given)
@@ -55,6 +59,11 @@ def compare_workbooks(review: Review, filed: Workbook, true: Workbook, rules: Bo
     for name in added:
         if name not in rules.taken_as_given:
             review.sheet(name, PAGES).gap("The whole sheet", "pra does not write it.")
+    if not (review.has_checked or review.found_any):
+        raise InputError(
+            f"{filed.source}: it has none of the figures that pra wrote in it, so nothing was checked. "
+            "Give the workbook as it was written."
+        )
     everywhere = review.sheet("every sheet", PAGES)
     if filed.has_overlays:
         everywhere.gap("Pictures and text boxes", "pra draws none, and one could cover a figure.")

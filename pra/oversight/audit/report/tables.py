@@ -105,6 +105,7 @@ def check_table(
         uncalculated = _uncalculated(sheet.name, parts, true_book)
         matched = compare_rows(sheet, parts, true, within, uncalculated)
         pairs = matched.pairs
+        sheet.review.has_checked |= bool(pairs) and sheet.check != DIGEST
         for number in matched.extra:
             sheet.wrong(f"Row {number} of {sheet.name}", "does not follow from the case")
         for about in matched.missing:
