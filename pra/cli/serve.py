@@ -1,12 +1,13 @@
 """pra serve"""
 
+from collections.abc import Sequence
 from importlib.util import find_spec
 from pathlib import Path
 from typing import Annotated
 
 import typer
 
-from pra.cli.common import say
+from pra.cli.common import say, warn
 from pra.errors import InputError
 
 _NEEDED = ("plotly", "starlette", "uvicorn")
@@ -28,7 +29,8 @@ def serve(
         )
     from pra.web.server import run_server
 
-    def announce(link: str) -> None:
+    def announce(link: str, problems: Sequence[str]) -> None:
+        warn(problems)
         print(link, flush=True)
         say("The page is at that link, which is its key, so keep it to yourself. Press Ctrl+C to stop.")
 

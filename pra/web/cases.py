@@ -1,69 +1,148 @@
 """An opened case and its what-ifs.
 
-The server keeps no list of changes. Each tab sends its own with every request, so two tabs cannot share one.
+The server keeps no list of changes. Each tab sends the forms that its user filled in with every request, and they are
+made afresh, in order, each on the case as the earlier ones leave it.
 """
 
 import json
-import re
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass
-from functools import lru_cache
-from pathlib import Path
+from dataclasses import dataclass, replace
+from functools import cached_property, partial
 
 import pandas as pd
 
 from pra.api.auction import Result, clear
-from pra.api.case import Case, read_case
-from pra.api.examples import examples
-from pra.api.posting import build
+from pra.api.case import Case
+from pra.arrays import Floats
 from pra.errors import InputError
 from pra.planning.scenarios.schema import SCENARIOS
-from pra.posting.inputs import is_posting
+from pra.ranges.details import detail_figures
+from pra.ranges.figures import Name
+from pra.web.changes import Form, Row, describe, scenario_row
+from pra.web.fraps import WITHOUT_LIMITS, is_about_a_frap, within_limits
+from pra.web.messages import gist, of_the_form
+from pra.web.shelf import Shelf
 
-Row = Mapping[str, str]
-"""The filled cells of one row of a scenario table."""
+Forms = Sequence[Mapping[str, str]]
 SCENARIO = "what-if"
 _ALWAYS_SHOWN = ("scenario", "table", "column", "operation", "value")
-_SCENARIO_CELL = re.compile(r"^DataFrame scenarios, rows? [^:]*: ")
-"""The user of the page has seen no scenario table."""
+_NO_CHANGE = scenario_row("load", "", "scale", 1)
+_NO_EFFECT = "This changes nothing: the case was already so."
+_MOST_LISTS = 400
+_MOST_CASES = 3
+
+
+@dataclass(frozen=True)
+class Step:
+    """One line of the list of changes."""
+
+    label: str = ""
+    notes: Sequence[str] = ()
+    problems: Sequence[str] = ()
+    """Why it cannot be made. It then has no label, and is left out of the figures."""
+
+
+@dataclass(frozen=True)
+class Made:
+    """What a list of changes comes to."""
+
+    steps: Sequence[Step]
+    rows: Sequence[Row]
+    digest: str
+
+
+class Cleared:
+    """A case, which is cleared when it is first looked at."""
+
+    def __init__(self, case: Case) -> None:
+        self.case = case
+
+    @cached_property
+    def result(self) -> Result:
+        return clear(self.case)
+
+    @cached_property
+    def by_stack(self) -> Mapping[Name, Floats]:
+        """Empty unless offers are assumed."""
+        outcome = self.result._outcome
+        return detail_figures(outcome.inputs, outcome.parties) if outcome.ranges else {}
 
 
 @dataclass(frozen=True)
 class Pair:
-    """The base case and the what-if, cleared. With no changes they are the same result."""
+    """The base case and the what-if. With no changes they are the same."""
 
-    base: Result
-    now: Result
+    before: Cleared
+    after: Cleared
+    steps: Sequence[Step]
+    standing: frozenset[str]
+    """The gist of each warning that the base case draws once it has been through a change that moves nothing."""
+
+    @property
+    def base(self) -> Result:
+        return self.before.result
+
+    @property
+    def now(self) -> Result:
+        return self.after.result
 
     @property
     def changed(self) -> bool:
-        return self.now is not self.base
+        return self.after is not self.before
 
 
 class Opened:
     def __init__(self, case: Case) -> None:
-        self.case, self.base = case, clear(case)
-        self._cleared = lru_cache(maxsize=8)(self._clear)
+        self.case = case
+        self._base = Cleared(case)
+        self.base = self._base.result
+        self._lists = Shelf[Made](_MOST_LISTS)
+        self._cases = Shelf[Cleared](_MOST_CASES)
+        unchanged = case.what_if(scenario_table([_NO_CHANGE]))
+        self._start = Made(steps=(), rows=(), digest=unchanged.digest)
+        self._standing = frozenset(map(gist, unchanged.warnings))
 
-    def _clear(self, rows: str) -> Result:
+    def pair(self, forms: Forms) -> Pair:
+        made = self.made(forms)
+        return Pair(self._base, self._cleared(made.rows), made.steps, self._standing)
+
+    def made(self, forms: Forms) -> Made:
+        made = self._start
+        for count, form in enumerate(forms, 1):
+            key = json.dumps(forms[:count], sort_keys=True)
+            made = self._lists.kept(key, partial(self._with_change, made, Form(form)))
+        return made
+
+    def _cleared(self, rows: Sequence[Row]) -> Cleared:
+        if not rows:
+            return self._base
+        return self._cases.kept(json.dumps(rows), lambda: Cleared(self.case.what_if(scenario_table(rows))))
+
+    def _with_change(self, made: Made, form: Form) -> Made:
+        case = self._cleared(made.rows).case
         try:
-            return clear(self.case.what_if(scenario_table(json.loads(rows))))
+            change = describe(form, case)
+            rows, notes = self._within_frap_limits([*made.rows, *change.rows])
         except InputError as error:
-            problems = (_SCENARIO_CELL.sub("This change cannot be made: ", problem) for problem in error.problems)
-            raise InputError(dict.fromkeys(problems)) from None
+            seasons = [auction.season for auction in case._inputs.auctions]
+            step = Step(problems=of_the_form(error.problems, seasons))
+            return replace(made, steps=(*made.steps, step))
+        digest = self._cleared(rows).case.digest
+        notes = [_NO_EFFECT] if digest == made.digest else [*change.notes, *notes]
+        return Made((*made.steps, Step(change.label, notes)), rows, digest)
 
-    def pair(self, rows: Sequence[Row]) -> Pair:
-        return Pair(self.base, self._cleared(json.dumps(rows)) if rows else self.base)
-
-
-def open_source(path: Path) -> Opened:
-    """A case, a report, or a posting from which a case is built."""
-    return Opened(build(path) if is_posting(path) else read_case(path))
-
-
-def auction_examples() -> dict[str, Path]:
-    """The shipped cases and postings, without the studies and energy markets."""
-    return {name: path for name, path in examples().items() if (path / "zones.csv").exists()}
+    def _within_frap_limits(self, rows: Sequence[Row]) -> tuple[Sequence[Row], list[str]]:
+        """The rows of a valid case, with a note if a FRAP had to be cut."""
+        try:
+            self._cleared(rows)
+        except InputError as error:
+            if not any(map(is_about_a_frap, error.problems)):
+                raise
+        else:
+            return rows, []
+        cut = within_limits(self.case.what_if(scenario_table([*rows, WITHOUT_LIMITS])))
+        self._cleared([*rows, *cut.rows])
+        return [*rows, *cut.rows], [cut.label]
 
 
 def scenario_table(rows: Sequence[Row]) -> pd.DataFrame:

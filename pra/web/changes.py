@@ -4,25 +4,32 @@ The scenario reader and the case's own checks judge the rows, as they would for 
 """
 
 import math
-from collections.abc import Callable, Mapping
-from dataclasses import dataclass
+from collections.abc import Callable, Mapping, Sequence
+from dataclasses import dataclass, replace
 from decimal import Decimal
 
 from pra.api.case import Case
 from pra.auction.case.schema import PLAN_KINDS
+from pra.auction.clearing.zonal_limits import ZONAL_LIMITS
 from pra.errors import InputError
 from pra.tables.spelling import quoted
 from pra.tables.words import mw, usd
-from pra.web.cases import Row
 
+Row = Mapping[str, str]
+"""The filled cells of one row of a scenario table."""
 PRICE = "price_usd_mw_day"
-LIMITS = {"lcr_mw": "LCR", "cil_mw": "CIL", "cel_mw": "CEL"}
+LIMITS = {f"{limit.name.lower()}_mw": limit.name for limit in ZONAL_LIMITS}
+_SIZE_IN = "size in "
+_PRICE_IN = "price in "
+"""A new unit that differs by season has these fields for each, such as "size in summer"."""
 
 
 @dataclass(frozen=True)
 class Change:
     label: str
     rows: list[Row]
+    notes: Sequence[str] = ()
+    """What it does, or leaves undone, that its label does not say."""
 
 
 @dataclass(frozen=True)
@@ -66,10 +73,10 @@ class Form:
 def describe(form: Form, case: Case) -> Change:
     """`case` has the changes so far."""
     change = _KINDS[form["kind"]](form, case)
-    return Change(f"{change.label}, in {form['season']}", change.rows) if form["season"] else change
+    return replace(change, label=f"{change.label}, in {form['season']}") if form["season"] else change
 
 
-def _row(table: str, column: str, operation: str, value: str | float = "", **filters: str) -> Row:
+def scenario_row(table: str, column: str, operation: str, value: str | float = "", **filters: str) -> Row:
     text = value if isinstance(value, str) else f"{Decimal(repr(value)).normalize():f}"
     return {"table": table, "column": column, "operation": operation, "value": text, **filters}
 
@@ -94,24 +101,34 @@ def _load(form: Form, _: Case) -> Change:
     place = f"of {form['lse']}" if form["lse"] else f"in {form['zone'] or form['subregion'] or 'every zone'}"
     follows = {"in_proportion": ", LCR in proportion", "mw_for_mw": ", LCR by the same MW"}.get(form["move_lcr"], "")
     filters = form.filters("season", "zone", "subregion", "lse", "move_lcr")
-    return Change(f"Load {place} {words}{follows}", [_row("load", "", operation, value, **filters)])
+    return Change(f"Load {place} {words}{follows}", [scenario_row("load", "", operation, value, **filters)])
 
 
 def _retire(form: Form, _: Case) -> Change:
     unit = form.name("unit")
-    return Change(f"Retire {unit}", [_row("offers", "", "remove", resource=unit, **form.filters("season"))])
+    return Change(f"Retire {unit}", [scenario_row("offers", "", "remove", resource=unit, **form.filters("season"))])
 
 
 def _add(form: Form, case: Case) -> Change:
-    unit, zone, size, price = form.name("name"), form.name("zone"), form.number("size"), form.number("price")
-    if unit in case._inputs.tables["offers"]["resource"]:
-        raise InputError(f"The case already has a unit named {quoted(unit)}. Choose another name.")
-    rows = [
-        _row("offers", "mw", "new", size, resource=unit, zone=zone, **form.filters("season", "participant")),
-        _row("offers", PRICE, "set", price, resource=unit),
-    ]
+    unit = form.name("name")
+    zone = form.name("zone")
+    fields = {form["season"]: ("size", "price")}
+    if seasons := [name.removeprefix(_SIZE_IN) for name in form.fields if name.startswith(_SIZE_IN)]:
+        fields = {season: (_SIZE_IN + season, _PRICE_IN + season) for season in seasons}
+    rows = []
+    offers = []
+    for season, (size_field, price_field) in fields.items():
+        if any(unit in one.offers.resource for one in case._inputs.auctions if season in ("", one.season)):
+            raise InputError(f"The case already has a unit named {quoted(unit)}. Choose another name.")
+        size_mw = form.number(size_field)
+        price = form.number(price_field)
+        place = {"resource": unit, "season": season} if season else {"resource": unit}
+        rows.append(scenario_row("offers", "mw", "new", size_mw, zone=zone, **place, **form.filters("participant")))
+        rows.append(scenario_row("offers", PRICE, "set", price, **place))
+        when = f" in {season}" if seasons else ""
+        offers.append(f"{mw(size_mw)} at {usd(price)}/MW-day{when}")
     owner = f", owned by {form['participant']}" if form["participant"] else ""
-    return Change(f"Add {unit} in {zone}: {mw(size)} at {usd(price)}/MW-day{owner}", rows)
+    return Change(f"Add {unit} in {zone}: {', '.join(offers)}{owner}", rows)
 
 
 def _offer(form: Form, case: Case) -> Change:
@@ -119,7 +136,7 @@ def _offer(form: Form, case: Case) -> Change:
     operation, value, words = _step(form)
     filters = {"resource": form.name("resource"), **form.filters("season")}
     if form["column"] == "mw":
-        return Change(f"MW of {form['resource']} {words}", [_row("offers", "mw", operation, value, **filters)])
+        return Change(f"MW of {form['resource']} {words}", [scenario_row("offers", "mw", operation, value, **filters)])
     kinds = {
         kind
         for auction in case._inputs.auctions
@@ -128,13 +145,14 @@ def _offer(form: Form, case: Case) -> Change:
     }
     if kinds and kinds <= set(PLAN_KINDS):
         raise InputError(f"All of {quoted(form['resource'])} is in an LSE's plan, so it enters at $0.")
-    rows = [_row("offers", PRICE, operation, value, kind="offer", **filters)]
+    notes = ["Its MW in an LSE's plan stay at $0."] if kinds & set(PLAN_KINDS) else []
+    rows = [scenario_row("offers", PRICE, operation, value, kind="offer", **filters)]
     if "self_schedule" in kinds:
         rows[:0] = [
-            _row("offers", PRICE, "set", 0, kind="self_schedule", **filters),
-            _row("offers", "kind", "set", "offer", kind="self_schedule", **filters),
+            scenario_row("offers", PRICE, "set", 0, kind="self_schedule", **filters),
+            scenario_row("offers", "kind", "set", "offer", kind="self_schedule", **filters),
         ]
-    return Change(f"Offer price of {form['resource']} {words}", rows)
+    return Change(f"Offer price of {form['resource']} {words}", rows, notes)
 
 
 def _limit(form: Form, case: Case) -> Change:
@@ -142,15 +160,15 @@ def _limit(form: Form, case: Case) -> Change:
     filters = form.filters("season", "zone", "from_subregion", "to_subregion")
     if form["from_subregion"]:
         label = f"RDT from {form['from_subregion']} to {form['to_subregion']}: limit {words}"
-        return Change(label, [_row("transfer_limits", "limit_mw", operation, value, **filters)])
+        return Change(label, [scenario_row("transfer_limits", "limit_mw", operation, value, **filters)])
     table = "zones" if form["zone"] in case._inputs.tables["zones"]["zone"] else "external_zones"
-    row = _row(table, form["column"], operation, value, **filters)
+    row = scenario_row(table, form["column"], operation, value, **filters)
     return Change(f"{LIMITS[form['column']]} of {form['zone']} {words}", [row])
 
 
 def _curve(form: Form, _: Case) -> Change:
     operation, value, words = _step(form)
-    row = _row("demand_curves", form["column"], operation, value, **form.filters("season", "curve"))
+    row = scenario_row("demand_curves", form["column"], operation, value, **form.filters("season", "curve"))
     curve = f"the {form['curve']} curve" if form["curve"] else "every demand curve"
     return Change(f"{'MW' if form['column'] == 'mw' else 'Prices'} of {curve} {words}", [row])
 
@@ -161,15 +179,18 @@ def _rules(form: Form, _: Case) -> Change:
     if not settings:
         raise InputError("Change one of the settings first.")
     words = (f"{name} to {value or 'blank'}".replace("_", " ") for name, value in settings.items())
-    return Change(f"Set {' and '.join(words)}", [_row("settings", name, "set", v) for name, v in settings.items()])
+    return Change(
+        f"Set {' and '.join(words)}", [scenario_row("settings", name, "set", v) for name, v in settings.items()]
+    )
 
 
 def _election(form: Form, case: Case) -> Change:
     lse, election = form.name("lse"), form["election"]
-    loads, offers = case.lses.query("lse == @lse"), case.offers
+    loads = case.lses.query("lse == @lse")
+    offers = case.offers
     if loads.empty:
         raise InputError(f"{quoted(lse)} has no row in an lses table, so it has no election to change.")
-    rows = [_row("lses", "election", "set", "auction" if election == "frap" else election, lse=lse)]
+    rows = [scenario_row("lses", "election", "set", "auction" if election == "frap" else election, lse=lse)]
     label = {
         "auction": f"{lse} buys in the auction",
         "frap": f"{lse} files a FRAP",
@@ -178,30 +199,36 @@ def _election(form: Form, case: Case) -> Change:
     }[election]
     if election == "opt_out":
         rows += [
-            _row("lses", "adder_pct", "set", form.number("adder"), lse=lse),
-            _row("lses", "regulator_refused", "set", "no", lse=lse),
+            scenario_row("lses", "adder_pct", "set", form.number("adder"), lse=lse),
+            scenario_row("lses", "regulator_refused", "set", "no", lse=lse),
         ]
         label += f" at an adder of {form.number('adder'):g}%"
     elif loads["lock_in_first_year"].notna().any():
-        rows.append(_row("lses", "lock_in_first_year", "set", lse=lse))
+        rows.append(scenario_row("lses", "lock_in_first_year", "set", lse=lse))
         label += ", with its lock-in set aside"
     has_plan = (offers["lse"].eq(lse) & offers["kind"].isin(PLAN_KINDS)).any()
     if election not in PLAN_KINDS:
         if has_plan:
-            rows += [_row("offers", "kind", "set", "self_schedule", lse=lse), _row("offers", "lse", "set", lse=lse)]
-        return Change(label + ", and its plan's MW are self-scheduled" * bool(has_plan), rows)
+            rows += [
+                scenario_row("offers", "kind", "set", "self_schedule", lse=lse),
+                scenario_row("offers", "lse", "set", lse=lse),
+            ]
+            label += ", and its plan's MW are self-scheduled"
+        return Change(label, rows)
     if form["plan"] == "own":
         own = offers[offers["participant"].eq(lse) & ~offers["kind"].isin(PLAN_KINDS)]
         largest = loads.groupby("zone")["peak_mw"].max().idxmax()
         for kind, zone in own[["kind", "zone"]].drop_duplicates().to_numpy():
             served = zone if zone in set(loads["zone"]) else largest
             cells = {"lse": lse, "load_zone": served, PRICE: "0"}
-            rows += [_row("offers", c, "set", v, participant=lse, kind=kind, zone=zone) for c, v in cells.items()]
+            rows += [
+                scenario_row("offers", c, "set", v, participant=lse, kind=kind, zone=zone) for c, v in cells.items()
+            ]
         has_plan, label = has_plan or len(own), f"{label}, with all its units in its plan"
     if not has_plan:
         lacks = "owns no units" if form["plan"] == "own" else "has no plan yet"
         raise InputError(f"{quoted(lse)} {lacks}. Add a unit that it owns, and put all its units in the plan.")
-    return Change(label, [*rows, _row("offers", "kind", "set", election, lse=lse)])
+    return Change(label, [*rows, scenario_row("offers", "kind", "set", election, lse=lse)])
 
 
 _KINDS: dict[str, Callable[[Form, Case], Change]] = {

@@ -8,8 +8,10 @@ import secrets
 
 from starlette.datastructures import MutableHeaders
 from starlette.requests import Request
-from starlette.responses import PlainTextResponse
+from starlette.responses import PlainTextResponse, RedirectResponse, Response
 from starlette.types import ASGIApp, Message, Receive, Scope, Send
+
+from pra.web.door import Ticket
 
 LOOPBACK = "127.0.0.1"
 _HEADERS = {
@@ -25,8 +27,11 @@ _HEADERS = {
 
 
 class Guard:
-    def __init__(self, app: ASGIApp, port: int, token: str) -> None:
-        self._app, self._token = app, token.encode()
+    def __init__(self, app: ASGIApp, port: int, token: str, ticket: Ticket) -> None:
+        self._app = app
+        self._port = port
+        self._token = token
+        self._ticket = ticket
         self._hosts = {name if port == 80 else f"{name}:{port}" for name in (LOOPBACK, "localhost")}
 
     async def __call__(self, scope: Scope, receive: Receive, send: Send) -> None:
@@ -35,16 +40,20 @@ class Guard:
                 MutableHeaders(scope=message).update(_HEADERS)
             await send(message)
 
-        refusal = self._refusal(Request(scope)) if scope["type"] == "http" else ""
-        await (PlainTextResponse(refusal, 403) if refusal else self._app)(scope, receive, send_guarded)
+        answer = self._own_answer(Request(scope)) if scope["type"] == "http" else None
+        await (answer or self._app)(scope, receive, send_guarded)
 
-    def _refusal(self, request: Request) -> str:
+    def _own_answer(self, request: Request) -> Response | None:
+        """None lets the request through."""
         host = request.headers.get("host")
         if host not in self._hosts or request.headers.get("origin", f"http://{host}") != f"http://{host}":
-            return "pra answers only its own page, on this computer."
+            return PlainTextResponse("pra answers only its own page, on this computer.", 403)
         if request.scope["path"].startswith("/static/"):  # the page's code, which holds nothing of a case
-            return ""
+            return None
+        if request.client and self._ticket.admits(request.scope["path"], request.client.port, self._port):
+            return RedirectResponse(f"/?token={self._token}", 303)
         given = request.headers.get("authorization", "").removeprefix("Bearer ") or request.query_params.get("token")
-        if not secrets.compare_digest((given or "").encode(), self._token):
-            return "Open the link that pra serve printed. It has a new token each time that it starts."
-        return ""
+        if not secrets.compare_digest((given or "").encode(), self._token.encode()):
+            cure = "Open the link that pra serve printed. It has a new token each time that it starts."
+            return PlainTextResponse(cure, 403)
+        return None

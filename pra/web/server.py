@@ -1,37 +1,55 @@
 """Listen on loopback, and give out the link."""
 
-import html
 import secrets
 import socket
 import threading
-import webbrowser
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from contextlib import suppress
 from pathlib import Path
 from tempfile import TemporaryDirectory
 
 import uvicorn
 
-from pra.errors import InputError
-from pra.web.app import make_app
-from pra.web.cases import Opened, open_source
+from pra.errors import InputError, SolverError
+from pra.web.app import First, make_app
+from pra.web.cases import Opened
+from pra.web.door import Ticket, open_browser
+from pra.web.files import case_in, whole_source
 from pra.web.guard import LOOPBACK, Guard
 
 
-def run_server(case: Path | None, port: int, browser: bool, announce: Callable[[str], None]) -> None:
-    """Serve until interrupted. Uploads and downloads pass through a folder that only this user can read."""
-    first: Opened | None = None if case is None else open_source(case)
+def run_server(case: Path | None, port: int, browser: bool, announce: Callable[[str, Sequence[str]], None]) -> None:
+    """Serve until interrupted. Uploads and downloads pass through a folder that only this user can read.
+
+    `announce` is given the link, and the reasons why the case could not be opened.
+    """
+    first = First() if case is None else _first(case)
     with _listen(port) as listener, TemporaryDirectory(prefix="pra-", ignore_cleanup_errors=True) as scratch:
-        token, port = secrets.token_urlsafe(32), listener.getsockname()[1]
-        app = Guard(make_app(first, Path(scratch)), port, token)
+        token = secrets.token_urlsafe(32)
+        port = listener.getsockname()[1]
+        ticket = Ticket()
+        app = Guard(make_app(first, Path(scratch)), port, token, ticket)
         config = uvicorn.Config(
             app, log_level="error", ws="none", proxy_headers=False, server_header=False, timeout_graceful_shutdown=2
         )
-        announce(link := f"http://{LOOPBACK}:{port}/?token={token}")
+        home = f"http://{LOOPBACK}:{port}"
+        announce(f"{home}/?token={token}", first.problems)
         if browser:
-            threading.Thread(target=_open_browser, args=(link, Path(scratch)), daemon=True).start()
+            threading.Thread(target=open_browser, args=(home + ticket.path,), daemon=True).start()
         with suppress(KeyboardInterrupt):
             _Server(config).run([listener])
+
+
+def _first(path: Path) -> First:
+    """A file with errors still opens the page, which shows them. A mistyped path ends the command."""
+    try:
+        return First(Opened(case_in(whole_source(path))))
+    except InputError as error:
+        if not path.exists():
+            raise
+        return First(problems=error.problems)
+    except SolverError as error:
+        return First(problems=[str(error)])
 
 
 class _Server(uvicorn.Server):
@@ -47,10 +65,3 @@ def _listen(port: int) -> socket.socket:
         raise InputError(f"port {port} is in use, or is not open to you. Choose another, or omit --port.") from None
     listener.setsockopt(socket.IPPROTO_TCP, socket.TCP_NODELAY, 1)  # or each small reply waits 40 ms
     return listener
-
-
-def _open_browser(link: str, scratch: Path) -> None:
-    """By way of a private file, because other users of a computer can read a program's command line."""
-    door = scratch / "open.html"
-    door.write_text(f'<!doctype html><meta http-equiv="refresh" content="0;url={html.escape(link)}">', encoding="utf-8")
-    webbrowser.open(door.as_uri())

@@ -70,7 +70,7 @@ class Upload:
             yield self._files[0] if len(self._files) == 1 else self._folder
         except InputError as error:
             ours = re.compile(rf"{re.escape(str(self._folder))}[\\/]|{re.escape(str(self._root))}[\\/]")
-            raise InputError(ours.sub("", problem) for problem in error.problems) from None
+            raise type(error)(ours.sub("", problem) for problem in error.problems) from None
         finally:
             self._discard()
 

@@ -1,10 +1,11 @@
 """Each form makes the change that it names. The expected figures are worked by hand."""
 
+import re
+
 import pytest
 
 import pra
 from pra.web.cases import Opened
-from pra.web.changes import Form, describe
 from pra.web.downloads import write_download
 from pra.web.views.screen import screen
 from tests.support.markets import small_case, table
@@ -25,13 +26,6 @@ def opened():
             contracts="seller,buyer,zone,mw,price_usd_mw_day\nTrader,City,A,10,25",
         )
     )
-
-
-def rows_of(opened, *forms):
-    rows = []
-    for form in forms:
-        rows += describe(Form(form), opened.pair(rows).now.case).rows
-    return rows
 
 
 def by(amount, unit, **fields):
@@ -62,18 +56,17 @@ CHANGES = [
 
 @pytest.mark.parametrize(("label", "form", "acp"), CHANGES, ids=[label for label, _, _ in CHANGES])
 def test_a_form_gives_the_price_worked_by_hand_and_so_do_its_downloads(opened, tmp_path, label, form, acp):
-    change = describe(Form(form), opened.case)
-    assert change.label == label
-    assert opened.pair(change.rows).now.zones["acp"][0] == pytest.approx(acp)
-    case, scenario = (write_download(kind, opened, change.rows, "", tmp_path) for kind in ("case", "scenario"))
-    assert pra.read_case(case).digest == opened.pair(change.rows).now.case.digest != opened.case.digest
+    assert opened.made([form]).steps[0].label == label
+    assert opened.pair([form]).now.zones["acp"][0] == pytest.approx(acp)
+    case, scenario = (write_download(kind, opened, [form], "", tmp_path).path for kind in ("case", "scenario"))
+    assert pra.read_case(case).digest == opened.pair([form]).now.case.digest != opened.case.digest
     assert pra.sweep(opened.case, scenario).zones["acp"][0] == pytest.approx(acp)
 
 
 def test_an_lse_can_go_through_every_election_and_back(opened):
     def town(*elections):
         forms = ({"kind": "election", "lse": "Town", "election": e, "adder": "5", "plan": "own"} for e in elections)
-        result = opened.pair(rows_of(opened, *forms)).now
+        result = opened.pair(list(forms)).now
         load = result.obligations.set_index("lse").loc["Town"]
         return load["election"], result.awards["kind"][0], load["plan_mw"] > 0
 
@@ -86,15 +79,15 @@ def test_an_lse_can_go_through_every_election_and_back(opened):
 def test_leaving_an_opt_out_says_that_the_lock_in_is_set_aside(opened):
     lses = "lse,zone,peak_mw,election,adder_pct,lock_in_first_year\nTown,A,100,opt_out,3,2025/26\nFarm,B,10"
     locked = Opened(opened.case.replace(lses=table(lses), contracts=None))
-    change = describe(Form({"kind": "election", "lse": "Town", "election": "auction"}), locked.case)
-    assert change.label == "Town buys in the auction, with its lock-in set aside"
-    assert locked.pair(change.rows).now.opt_outs.empty
+    pair = locked.pair([{"kind": "election", "lse": "Town", "election": "auction"}])
+    assert pair.steps[0].label == "Town buys in the auction, with its lock-in set aside"
+    assert pair.now.opt_outs.empty
 
 
 @pytest.mark.parametrize(
     ("form", "words"),
     [
-        ({"kind": "retire", "unit": "G22"}, "This change cannot be made: .*G22.* matches nothing.*G2"),
+        ({"kind": "retire", "unit": "G22"}, "G22.* matches nothing.*G2"),
         ({"kind": "retire", "unit": " "}, "Enter the unit"),
         ({"kind": "add", "name": "G1", "zone": "A", "size": "1", "price": "1"}, "already has a unit"),
         ({"kind": "load", **by("1 | 2", "mw")}, "Enter a number"),
@@ -106,13 +99,16 @@ def test_leaving_an_opt_out_says_that_the_lock_in_is_set_aside(opened):
     ],
 )
 def test_a_change_that_cannot_be_made_says_why(opened, form, words):
-    with pytest.raises(pra.InputError, match=words):
-        opened.pair(rows_of(opened, form))
+    pair = opened.pair([form])
+    (problem,) = pair.steps[0].problems
+    assert re.search(words, problem)
+    assert not re.search(r"row \d|DataFrame|scenario", problem)
+    assert not pair.changed
 
 
 def test_a_party_has_its_bill_and_position_with_its_contract(opened):
     """City buys 40 MW for 100 days, at $30 and then $80. Its contract for 10 MW at $25 saves it $5 and then $55."""
-    pair = opened.pair(rows_of(opened, {"kind": "retire", "unit": "G2"}))
+    pair = opened.pair([{"kind": "retire", "unit": "G2"}])
     party = screen(pair, "party", "", "", "City")["party"]
     assert [(card["base"], card["now"], card["change"]) for card in party["cards"]] == [
         ("$120,000", "$320,000", "+$200,000"),
@@ -120,7 +116,7 @@ def test_a_party_has_its_bill_and_position_with_its_contract(opened):
         ("-$5,000", "-$55,000", "-$50,000"),
         ("$115,000", "$265,000", "+$150,000"),
     ]
-    assert [cell["now"] for cell in party["position"]["rows"][0][1:]] == ["40.0", "0.0", "-30.0"]
+    assert [cell["now"] for cell in party["position"]["rows"][0][1:]] == ["40.0", "0.0", "10.0", "-30.0"]
     assert screen(pair, "bills", "", "", "")["bills"]["rows"][0][0] == "City"
 
 
@@ -139,7 +135,7 @@ def test_an_offer_whose_price_was_assumed_says_so(opened):
 
 
 def test_the_map_marks_what_binds(opened):
-    pair = opened.pair(rows_of(opened, {"kind": "limit", **by(120, "to mw", zone="A", column="lcr_mw")}))
+    pair = opened.pair([{"kind": "limit", **by(120, "to mw", zone="A", column="lcr_mw")}])
     zone = screen(pair, "map", "", "", "")["map"]["zones"][0]
     assert (zone["mark"], zone["base_mark"]) == ("LCR binds", "")
     assert screen(opened.pair([]), "map", "", "", "")["map"]["flows"][0]["mark"] == "RDT binds: $25.00/MW-day"

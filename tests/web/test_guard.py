@@ -12,7 +12,7 @@ from pra.web import uploads
 from pra.web.app import Page
 from tests.support.markets import CASES
 
-ASK = '{"case": "first", "rows": [], "view": "map"}'
+ASK = '{"case": "first", "changes": [], "view": "map"}'
 
 
 def test_the_link_is_on_loopback_and_opens_the_page(client):
@@ -58,7 +58,7 @@ def test_a_request_cannot_open_a_path(client):
     for name in (str(CASES / "opt_out"), "../auction_cases/opt_out"):
         assert client.ask("open", example=name) == {"problems": ["There is no such example."]}
         assert "problems" in client.ask("open", upload=name)
-        assert "problems" in client.ask("screen", case=name, rows=[], view="map")
+        assert "problems" in client.ask("screen", case=name, changes=[], view="map")
 
 
 def test_an_upload_stays_in_its_folder_and_is_deleted_once_read(client, tmp_path):

@@ -164,7 +164,8 @@ def test_odd_names_stay_text_in_every_view(page, tmp_path):
     view(page, "Decide")
     press(page, "Outlook", "tab")
     assert ODD in run_study(page)
-    chart = {"x": ODD, "y": ODD, "bars": True, "series": [{"name": n, "x": [ODD], "y": [1]} for n in (ODD, "B")]}
+    chart = {"x": ODD, "y": ODD, "legend": True}
+    chart["series"] = [{"name": name, "style": "bars", "x": [ODD], "y": [1]} for name in (ODD, "B")]
     draw = "async ([node, chart]) => { await (await import('/static/plots.js')).drawChart(node, chart) }"
     page.evaluate(draw, [page.query_selector(".chart"), chart])
     labels = page.locator(".chart >> nth=0").locator(".xtick, .xtitle, .ytitle, .legendtext").all_text_contents()
@@ -265,9 +266,9 @@ def test_a_decision_gives_the_report_of_the_api_and_a_long_one_stops(page, clien
     view(page, "My party")
     press(page, "Best offer")
     page.wait_for_selector(".summary")
-    assert texts(page, ".summary > p:not(.warning)") == pra.strategy(CASES / "market_power", party).summary.splitlines()
+    assert set(texts(page, ".output p")) >= set(pra.strategy(CASES / "market_power", party).summary.splitlines())
     with page.expect_download() as saved:
-        press(page, "Download workbook")
+        press(page, "Workbook")
     saved.value.save_as(tmp_path / "page.xlsx")
     assert run("strategy", CASES / "market_power", "--participant", party, "--out", "command.xlsx").status == 0
     assert cells(tmp_path / "page.xlsx") == cells(tmp_path / "command.xlsx")

@@ -38,7 +38,7 @@ class Disclosure:
             return
         if self.public:
             raise InputError("A report is either one party's or public. Choose one.")
-        parties = self.outcome.parties
+        parties = [*self.outcome.parties, *self.outcome.inputs.tables["candidate_units"]["participant"]]
         if self.party not in parties:
             raise InputError(f"{quoted(self.party)} is not an LSE or a participant. {suggestion(self.party, parties)}")
 

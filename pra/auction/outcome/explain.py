@@ -140,11 +140,14 @@ class _Story:
             parts.append(f"{len(rest):,} more at that price clear {mw(awards[rest].sum())}")
         return f"{'the marginal offer' if len(named) == 1 else 'tied marginal offers'}: {'; '.join(parts)}"
 
+    def _priced_transfers(self, subregion: int) -> Ints:
+        transfers = self.auction.transfers
+        touching = (transfers.source == subregion) | (transfers.sink == subregion)
+        return np.flatnonzero(touching & (self.solved.transfer_price > SOME_PRICE))
+
     def _transfers(self, subregion: int) -> Iterator[str]:
         solved, transfers, name = self.solved, self.auction.transfers, self.zones.subregions[subregion]
-        touching = (transfers.source == subregion) | (transfers.sink == subregion)
-        priced = np.flatnonzero(touching & (solved.transfer_price > SOME_PRICE))
-        for i in priced:
+        for i in self._priced_transfers(subregion):
             price, flow_mw = solved.transfer_price[i], solved.transfer_mw[i]
             yield (
                 f"The RDT limit from {transfers.labels[i]} binds at {mw(flow_mw)} and separates their prices by "
@@ -221,6 +224,8 @@ class _Story:
             "administrative": acp - solved.zone_price[zone],
         }
         terms = [f"{'+' if v > 0 else '-'} {name} {usd(abs(v))}" for name, v in parts.items() if abs(v) > SOME_PRICE]
+        if not terms and any(len(self._priced_transfers(subregion)) for subregion in self.weights):
+            return "It is on the dearer side of that limit, so its price is the system price."
         if not terms:
             return "No limit or rule moves it from the system price."
         adds_up = sum(map(to_cents, (solved.system_price, *parts.values()))) == to_cents(acp)

@@ -64,6 +64,25 @@ export function tabs(list, items, chosen, choose) {
   return put(list, items.map(tab));
 }
 
+export const counted = (count, noun) => `${count.toLocaleString("en-US")} ${noun}${count === 1 ? "" : "s"}`;
+
+/** Ask before work is lost. It gives the chosen answer, or "" if the user cancels. */
+export function question(text, answers) {
+  const dialog = byId("question");
+  return new Promise((resolve) => {
+    const answer = (chosen) => {
+      resolve(chosen);
+      dialog.close();
+    };
+    const buttons = answers.map((label, i) => button(label, () => answer(label), i ? "" : "primary"));
+    dialog.oncancel = () => resolve("");
+    put(dialog, el("p", {}, text), el("div.bar", {}, buttons, button("Cancel", () => answer("")))).showModal();
+  });
+}
+
+/** The range of a figure that rests on assumed offers. */
+export const likely = (span, unit = "") => span && el("span.likely", {}, `likely ${span}${unit}`);
+
 export function problemList(error) {
   const problems = error.problems ?? [String(error)];
   return el("div.problems", {}, problems.map((problem) => el("p", {}, problem)));
@@ -78,7 +97,7 @@ export function delta(change) {
 export const besideHeadings = () => ["Base", "What-if", "Change"].map((name, i) => el(i ? "th.n" : "th.n.first", { scope: "col" }, name));
 
 /** A table from the server. A cell with a base and a what-if takes three columns once something has changed. */
-export function table({ columns, rows, title }, changed = false) {
+export function table({ columns, rows, title, bold_rows = [] }, changed = false) {
   const paired = columns.map((_, i) => changed && typeof rows[0]?.[i] === "object");
   const heading = ({ label, unit, numeric, meaning }, i) =>
     el(
@@ -89,13 +108,17 @@ export function table({ columns, rows, title }, changed = false) {
     );
   const cell = (value, i) =>
     paired[i]
-      ? [el("td.n.base.first", {}, value.base), el("td.n", {}, value.now), el("td.n", {}, delta(value.change))]
-      : el(columns[i].numeric ? "td.n" : "td", {}, value.now ?? value);
+      ? [
+          el("td.n.base.first", {}, value.base, likely(value.likely?.base)),
+          el("td.n", {}, value.now, likely(value.likely?.now)),
+          el("td.n", {}, delta(value.change), likely(value.likely?.change)),
+        ]
+      : el(columns[i].numeric ? "td.n" : "td", {}, value.now ?? value, likely(value.likely?.now));
   return el(
     "table",
     { "aria-label": title },
     el("thead", {}, el("tr", {}, columns.map(heading)), paired.includes(true) && el("tr", {}, paired.map((is) => is && besideHeadings()))),
-    el("tbody", {}, rows.map((cells) => el("tr", {}, cells.map(cell)))),
+    el("tbody", {}, rows.map((cells, i) => el(bold_rows.includes(i) ? "tr.total" : "tr", {}, cells.map(cell)))),
   );
 }
 

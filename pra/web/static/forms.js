@@ -2,9 +2,10 @@
 
 import { byId, el, input, number, options, problemList, put, row, select, table, tabs, valuesOf } from "./dom.js";
 import { ask } from "./server.js";
-import { inTurn, setChanges, state, subject } from "./state.js";
+import { inTurn, remember, setChanges, state, subject } from "./state.js";
 
 const MOST_SUGGESTIONS = 100;
+const BY_SEASON = " by season"; // no season's name starts with a space
 
 const season = (choices) => select("Season", "season", [["", "All seasons"], ...choices.seasons]);
 const hint = (text) => el("div.hint", {}, text);
@@ -29,7 +30,7 @@ function unitField(name) {
 
 async function showOffers(form, name) {
   const resource = form.elements[name].value;
-  const offers = state.choices.resources.includes(resource) && (await ask("unit", { ...subject(), resource }));
+  const offers = state.choices.resources.includes(resource) && (await ask("unit", { ...subject(), resource }).catch(() => null));
   if (form.elements[name].value === resource) put(form.querySelector(".hint"), offers && [offers.about, table(offers)]);
 }
 
@@ -50,7 +51,7 @@ const FORMS = {
         row(place, season(choices)),
         slider(10, 0.1),
         amount(way("by percent", "percent"), way("by MW", "mw"), way("to MW", "to mw")),
-        select("Each zone's LCR", "move_lcr", [["", "stays as it is"], ["in_proportion", "moves in proportion"], ["mw_for_mw", "moves by the same MW"]]),
+        select("Each zone's LCR", "move_lcr", [["", "stays as it is"], ["in_proportion", "moves in proportion"], ["mw_for_mw", "moves by the same MW"]], state.moveLcr),
         hint(`MW are of ${Object.keys(choices.elections).length ? "coincident peak" : "Initial PRMR"}. The demand curves stretch with load.`),
       ];
     },
@@ -64,10 +65,24 @@ const FORMS = {
     label: "New unit",
     fields: (choices) => [
       input("Name", "name", { required: true }),
-      row(select("Zone", "zone", [...choices.zones, ...choices.external_zones], state.zone), season(choices)),
-      row(number("Accredited MW", "size", "", { min: 0 }), number("Offer, $/MW-day", "price", 0, { min: 0 })),
+      row(
+        select("Zone", "zone", [...choices.zones, ...choices.external_zones], state.zone),
+        select("Season", "season", [["", "All seasons"], [BY_SEASON, "Differs by season"], ...choices.seasons]),
+      ),
+      el("fieldset", { name: "alike" }, row(number("Accredited MW", "size", "", { min: 0 }), number("Offer, $/MW-day", "price", 0, { min: 0 }))),
+      el(
+        "fieldset",
+        { name: "apart" },
+        choices.seasons.map((name) => row(number(`MW in ${name}`, `size in ${name}`, "", { min: 0 }), number("Offer, $/MW-day", `price in ${name}`, 0, { min: 0 }))),
+      ),
       select("Owner", "participant", [["", "The unit itself"], ...choices.parties], state.party),
     ],
+    explain(form) {
+      const { season, alike, apart } = form.elements;
+      alike.disabled = season.value === BY_SEASON;
+      apart.disabled = !alike.disabled;
+    },
+    entered: (values) => (values.season === BY_SEASON ? { ...values, season: "" } : values),
   },
   offer: {
     label: "Offer",
@@ -151,17 +166,20 @@ function entered(form) {
   return { kind, ...(FORMS[kind].entered?.(values) ?? values), ...JSON.parse(target), ...JSON.parse(way) };
 }
 
-/** A second amount for the same thing takes the place of the first, as a slider that is moved again should. */
 const slotOf = ({ amount, move_lcr, ...rest }) => (amount === undefined ? null : JSON.stringify(rest));
-const placeOf = (fields) => state.changes.findIndex((change) => change.slot && change.slot === slotOf(fields));
+const earlierAmount = (form) => state.changes.find((change) => slotOf(form) && slotOf(change.form) === slotOf(form));
 
-async function apply(fields, how) {
-  const found = placeOf(fields);
-  const place = found < 0 ? state.changes.length : found;
-  const before = state.changes.slice(0, place);
-  const isNothing = Number(fields.amount) === 0 && !fields.unit.startsWith("to");
-  const made = isNothing ? [] : [{ ...(await ask("change", { ...subject(before), form: fields })), slot: slotOf(fields), amount: fields.amount }];
-  await setChanges([...before, ...made, ...state.changes.slice(place + 1)], how);
+/**
+ * A second amount for the same thing takes the place of the first, as a slider that is moved again should.
+ * It goes to the end of the list, so that no earlier change can overrule it. Returns the change that it replaced.
+ */
+async function apply(form, how) {
+  const replaced = earlierAmount(form);
+  const others = state.changes.filter((change) => change !== replaced);
+  const isNothing = Number(form.amount) === 0 && !form.unit.startsWith("to");
+  if (isNothing && !replaced) return null;
+  await setChanges(isNothing ? others : [...others, { form }], { ...how, mustMakeLast: !isNothing });
+  return replaced;
 }
 
 function build() {
@@ -169,7 +187,16 @@ function build() {
   if (lacking?.(state.choices)) return hint(lacking(state.choices));
   const problems = el("div", { role: "alert" });
   const form = el("form", {}, fields(state.choices), el("button.primary", { "data-key": "apply" }, "Apply"), problems);
-  const run = (step) => inTurn(step).then(() => put(problems), (error) => put(problems, problemList(error)));
+  const run = (step) =>
+    inTurn(async () => {
+      try {
+        const remark = await step();
+        put(problems, remark && hint(remark));
+      } catch (error) {
+        put(problems, problemList(error)).scrollIntoView({ block: "nearest" });
+        if (range && !form.dataset.typed) showAmount(form); // the slider goes back to what is in force
+      }
+    });
   const range = form.querySelector("[type=range]");
   let moves = 0;
   let dragging = false;
@@ -179,15 +206,22 @@ function build() {
     event.preventDefault();
     const values = entered(form);
     run(async () => {
-      await apply(values);
+      const replaced = await apply(values);
       delete form.dataset.typed;
+      if (replaced) return `That takes the place of “${replaced.label}”. Undo brings it back.`;
+      if (replaced === null) return "A change by 0 changes nothing.";
       if (slotOf(values)) return;
       const { name } = document.activeElement;
       drawForm(true);
       if (name) byId("form").querySelector("form").elements[name]?.focus(); // so that the next can be typed at once
     });
   });
-  form.addEventListener("change", ({ target }) => target !== range && target.name !== "amount" && follow(form));
+  form.elements.move_lcr?.addEventListener("change", ({ target }) => {
+    remember({ moveLcr: target.value });
+    const earlier = earlierAmount(entered(form));
+    if (earlier && !form.dataset.typed) run(async () => void (await apply({ ...earlier.form, move_lcr: state.moveLcr })));
+  });
+  form.addEventListener("change", ({ target }) => target !== range && !["amount", "move_lcr"].includes(target.name) && follow(form));
   form.querySelector("[list]")?.addEventListener("input", () => follow(form));
   form.elements.amount?.addEventListener("input", () => (form.dataset.typed = true));
   range?.addEventListener("input", () => {
@@ -198,8 +232,7 @@ function build() {
     run(async () => {
       if (begins) recorded = false;
       if (move < moves) return; // a later move is waiting
-      await apply(values, { amend: recorded, keepChoices: kind !== "limit" });
-      recorded = true;
+      if ((await apply(values, { amend: recorded, keepChoices: kind !== "limit" })) !== null) recorded = true;
     });
   });
   range?.addEventListener("change", () => {
@@ -213,9 +246,14 @@ function build() {
 /** Show the amount of the change that the form points to, if the list has one and no other has been typed. */
 function follow(form) {
   FORMS[kind].explain?.(form);
-  if (!form.elements.amount || form.dataset.dragging) return;
+  if (form.elements.amount && !form.dataset.dragging) showAmount(form);
+}
+
+function showAmount(form) {
   const values = entered(form);
-  const amount = form.dataset.typed ? values.amount : (state.changes[placeOf(values)]?.amount ?? "");
+  const earlier = earlierAmount(values)?.form;
+  const amount = form.dataset.typed ? values.amount : (earlier?.amount ?? "");
+  if (earlier && form.elements.move_lcr && !form.dataset.typed) form.elements.move_lcr.value = earlier.move_lcr;
   form.elements.amount.value = amount;
   const range = form.querySelector("[type=range]");
   if (range) Object.assign(range, { disabled: values.unit !== "percent", value: values.unit === "percent" ? amount || 0 : 0 });
@@ -226,7 +264,7 @@ export function drawForm(afresh = false) {
     kind = chosen;
     drawForm(true);
   };
-  const showsTheCase = kind === "rules" && drawnFor?.choices !== state.choices;
+  const showsTheCase = ["rules", "add"].includes(kind) && drawnFor?.choices !== state.choices;
   if (afresh || showsTheCase || drawnFor?.case !== state.case) {
     tabs(byId("kinds"), Object.entries(FORMS).map(([name, { label }]) => [name, label]), kind, choose);
     put(byId("form"), build());

@@ -1,14 +1,16 @@
 // Draw the page from the state: its head, the list of changes, the chosen view and the warnings.
 
-import { button, byId, el, options, put, scroller, tabs } from "./dom.js";
+import { button, byId, counted, el, options, put, scroller, tabs } from "./dom.js";
+import { drawDownloads } from "./downloads.js";
 import { drawForm } from "./forms.js";
 import { opener } from "./opener.js";
 import { billsView, partyView } from "./parties.js";
+import { hasDraft, postingView } from "./posting.js";
 import { mapView, pricesView } from "./prices.js";
-import { download, start } from "./server.js";
+import { Problems, start } from "./server.js";
 import { stacksView } from "./stacks.js";
-import { adopt, drawWith, inTurn, report, setChanges, show, state, subject, undo } from "./state.js";
-import { auditView, decideView } from "./studies.js";
+import { adopt, drawWith, inTurn, report, setChanges, show, state, stored, undo } from "./state.js";
+import { auditView, compareView, decideView, isStudying, nextYearView } from "./studies.js";
 
 const VIEWS = {
   map: ["Map", mapView],
@@ -17,46 +19,34 @@ const VIEWS = {
   bills: ["Bills", billsView],
   party: ["My party", partyView],
   decide: ["Decide", decideView],
+  next: ["Next year", nextYearView],
+  compare: ["Compare", compareView],
   audit: ["Audit", auditView],
 };
 const WITH_NO_CASE = { map: ["Open", async () => el("section.card.welcome", {}, await opener())], audit: VIEWS.audit };
+const POSTING = { posting: ["Posting", postingView] };
 
 const change = (edit) => inTurn(() => setChanges(edit(state.changes))).catch(report);
 
-function drawChanges() {
+let lastChange;
+
+function drawChanges({ steps }) {
   const item = (one, i) => {
     const remove = () => change((all) => all.filter((other) => other !== one)).then(() => byId("undo").focus());
-    return el("li", {}, el("span", {}, one.label), button("✕", remove, "quiet", { "aria-label": `Remove: ${one.label}`, "data-key": `remove ${i}` }));
+    const { notes, problems } = steps[i];
+    const remarks = [notes.map((note) => el("p.note", {}, note)), problems.length > 0 && el("p.refused", {}, `Not made: ${problems.join(" ")}`)];
+    const words = el("div", {}, el(problems.length ? "s" : "span", {}, one.label), remarks);
+    return el("li", {}, words, button("✕", remove, "quiet", { "aria-label": `Remove: ${one.label}`, "data-key": `remove ${i}` }));
   };
-  const hasGrown = state.changes.length > byId("changes").children.length;
+  const hasNewEnd = state.changes.at(-1) !== lastChange;
+  lastChange = state.changes.at(-1);
   put(byId("changes"), state.changes.length ? state.changes.map(item) : el("li.none", {}, "None yet. This is the base case."));
-  if (hasGrown) byId("changes").scrollTop = byId("changes").scrollHeight;
+  if (hasNewEnd) byId("changes").scrollTop = byId("changes").scrollHeight;
   byId("undo").disabled = !state.history.length;
   byId("reset").disabled = !state.changes.length;
 }
 
-function drawDownloads({ name, changed }) {
-  const item = (kind, label, about, file, usable = true) => {
-    const onclick = async () => {
-      byId("downloads").hidePopover();
-      put(byId("status"), "Writing the file…");
-      await download({ ...subject(), kind, party: state.party }, `${name}${changed ? " what-if" : ""} ${file}`).catch(report);
-      put(byId("status"));
-    };
-    return el("button", { type: "button", onclick, disabled: !usable }, el("b", {}, label), el("span.note", {}, about));
-  };
-  const which = changed ? "the what-if" : "the base case";
-  put(
-    byId("downloads"),
-    item("workbook", "Workbook", `The full, confidential report of ${which}`, "report.xlsx"),
-    item("exhibit", "Exhibit", `The public pages of ${which}, for a filing`, "exhibit.xlsx"),
-    item("statement", "My party's statement", "Its own awards, obligations and ledger", "statement.xlsx", state.party),
-    item("case", changed ? "Changed case" : "Case", "The inputs, for Excel or for pra clear", "case.xlsx"),
-    item("scenario", "Scenario table", "The list of changes, for pra sweep", "scenario.csv", changed),
-  );
-}
-
-function drawNotices({ caveats, warnings }) {
+function drawNotices({ caveats, warnings, likely }) {
   const line = ({ text, only }) => el("p", {}, only && el("b", {}, `${only} only: `), text);
   const isLarge = byId("notices").classList.contains("large");
   const resize = () => {
@@ -65,12 +55,12 @@ function drawNotices({ caveats, warnings }) {
   };
   put(
     byId("notices"),
-    caveats.map((caveat) => el("p.caveat", {}, caveat)),
+    caveats.length > 0 && el("p.caveat", {}, [...caveats, likely].join(" ")),
     warnings.length > 0 &&
       el(
         "div.warnings",
         {},
-        el("b", {}, `${warnings.length} warning${warnings.length > 1 ? "s" : ""}`),
+        el("b", {}, counted(warnings.length, "warning")),
         scroller("Warnings", warnings.map(line)),
         warnings.length > 1 && button(isLarge ? "Show fewer" : "Show all", resize, "quiet", { "data-key": "warnings" }),
       ),
@@ -81,18 +71,19 @@ let partiesOf;
 
 drawWith(async () => {
   const { screen } = state;
-  const views = screen ? VIEWS : WITH_NO_CASE;
+  const views = { ...(screen ? VIEWS : WITH_NO_CASE), ...((state.view === "posting" || hasDraft()) && POSTING) };
   const [label, view] = views[state.view] ?? views.map;
   document.body.classList.toggle("has-case", Boolean(screen));
+  document.body.classList.toggle("is-editing", state.view === "posting");
+  put(byId("name"), screen?.name ?? "Planning Resource Auction").title = screen?.name ?? "";
   tabs(byId("views"), Object.entries(views).map(([name, [title]]) => [name, title]), state.view, (name) => show({ view: name }));
   if (screen) {
-    put(byId("name"), screen.name);
     document.title = `${screen.name} · pra`;
-    if (partiesOf !== state.choices) put(byId("party"), options([["", "None"], ...new Set([...state.choices.parties, state.party].filter(Boolean))]));
+    if (partiesOf !== state.choices) put(byId("party"), options([["", "None"], ...state.choices.parties]));
     partiesOf = state.choices;
     byId("party").value = state.party;
     drawForm();
-    drawChanges();
+    drawChanges(screen);
     drawDownloads(screen);
     drawNotices(screen);
   }
@@ -112,11 +103,19 @@ byId("open").onclick = async () => {
   put(byId("opener"), await opener(), close).showModal();
 };
 addEventListener("keydown", (event) => {
-  const isTyping = event.target.matches("input:not([type=range])");
+  const isTyping = event.target.matches("textarea, input:not([type=range])") || state.view === "posting";
   if ((event.ctrlKey || event.metaKey) && event.key === "z" && !isTyping) undo();
 });
 
-inTurn(async () => adopt({ case: state.case ?? (await start).case, changes: state.changes })).catch(async (error) => {
-  await show({ case: null, changes: [], history: [], view: "map" });
-  report(error);
+
+// A reload keeps all of this, but a closed tab does not, and a browser does not say which is coming.
+addEventListener("beforeunload", (event) => {
+  if (state.changes.length || hasDraft() || isStudying()) event.preventDefault();
 });
+
+inTurn(async () => {
+  if (stored("state")) return adopt({});
+  const first = await start();
+  await adopt({ case: first.case });
+  if (first.problems.length) throw new Problems(...first.problems);
+}).catch(report);

@@ -1,8 +1,8 @@
 // Open a case, a report or a posting, from the user's files or from the examples.
 
-import { button, byId, el, problemList, put } from "./dom.js";
+import { button, byId, counted, el, problemList, put } from "./dom.js";
 import { ask, start, upload } from "./server.js";
-import { openCase } from "./state.js";
+import { openCase, show, state } from "./state.js";
 
 const EXAMPLES = {
   made_up_posting: ["A made-up posting", "A year as MISO posts it, with the units of My utility"],
@@ -10,6 +10,7 @@ const EXAMPLES = {
   worked_example_1: ["Worked example 1", "From MISO's slides: one price"],
   worked_example_2: ["Worked example 2", "From MISO's slides: the RDT binds"],
   worked_example_3: ["Worked example 3", "From MISO's slides: an LCR binds"],
+  both_curves: ["Both curves", "The System and sub-regional curves set the price"],
   opt_out: ["Opt-out", "A FRAP, an opt-out and the deficiency charge"],
   market_power: ["Market power", "A supplier that can move the price"],
   linked_seasons: ["Linked seasons", "An offer that is linked across two seasons"],
@@ -17,12 +18,14 @@ const EXAMPLES = {
 };
 
 export async function opener() {
-  const { examples, version } = await start;
+  const { examples, version } = await start();
   const outcome = el("div", { role: "alert" });
   const open = async (source) => {
     put(outcome, el("p.meter", {}, el("progress", { "aria-label": "Progress" }), "Reading and clearing…"));
     try {
-      await openCase((await ask("open", await source())).case);
+      const isOpen = await openCase(await ask("open", await source()));
+      put(outcome);
+      if (!isOpen) return;
       byId("opener").close();
       byId("view").focus();
     } catch (error) {
@@ -49,13 +52,20 @@ export async function opener() {
     const [title, about] = EXAMPLES[name] ?? [name, ""];
     return el("button", { type: "button", onclick: () => open(() => ({ example: name })) }, el("b", {}, title), el("span.note", {}, about));
   };
+  const fromNothing = () => {
+    byId("opener").close();
+    show({ view: "posting" });
+  };
+  const isWaiting = !state.screen && state.changes.length > 0;
   const known = Object.keys(EXAMPLES).filter((name) => examples.includes(name));
   return el(
     "div.opener",
     {},
     el("h2.large", {}, "Open a case, a report or a posting"),
+    isWaiting && el("p.caution", {}, `The ${counted(state.changes.length, "change")} to ${state.name} can be made again once you open it.`),
     drop,
     outcome,
+    el("div.bar", {}, el("h2", {}, "Or paste MISO's results, and type in your own units and load"), button("Start from nothing", fromNothing)),
     el("h2", {}, "Or start from an example"),
     el("div.examples", {}, [...new Set([...known, ...examples])].map(example)),
     el("p.note", {}, `Your files stay on this computer. pra ${version} is not affiliated with MISO.`),

@@ -1,6 +1,7 @@
 // Every party's bill, and my party's position.
 
-import { button, delta, el, options, scroller, table } from "./dom.js";
+import { button, delta, el, likely, options, scroller, table } from "./dom.js";
+import { cliffCard } from "./prices.js";
 import { show, state } from "./state.js";
 import { DECISIONS, startDecision } from "./studies.js";
 
@@ -26,22 +27,26 @@ export function partyView({ party, changed }) {
     const choose = el("select", { "aria-label": "Party", onchange: ({ target }) => show({ party: target.value }) }, options([["", "Choose…"], ...state.choices.parties]));
     return el("section.card.empty", {}, el("h2", {}, "Which party are you?"), el("p", {}, "Choose one to see its position, its revenue and its bill."), choose);
   }
-  const card = ({ label, base, now, change }) =>
+  const card = ({ label, base, now, change, likely: spans }) =>
     el(
       "section.card.figure",
       {},
       el("h3", {}, label, el("span.unit", {}, ` for ${party.period}`)),
       el("b", {}, now),
-      changed && el("span", {}, el("span.base", {}, `base ${base} `), delta(change)),
+      likely(spans?.now),
+      changed && el("span.base", {}, `base ${base} `, likely(spans?.base)),
+      changed && el("span", {}, delta(change), " ", likely(spans?.change)),
     );
   const decisions = ["strategy", "retire", "elect", "outlook"].map((study) => button(DECISIONS[study].label, () => startDecision(study)));
   const goingIn = "Its offered MW against its Initial PRMR. MW in a plan count for the plan's LSE, and MW under contract for the buyer.";
   const afterClearing = "Its cleared MW against its Final PRMR, with plans and contracts counted in the same way.";
   return [
     el("div.bar", {}, el("h2.large", {}, state.party), decisions),
+    party.is_absent && el("p.caution", {}, "It has no load, offers or contracts in this auction. Keep or retire weighs any candidate units that it has."),
     el("div.figures", {}, party.cards.map(card)),
-    el("section.card", {}, el("h2", {}, "Position after clearing"), table(party.position, changed), el("p.note", {}, afterClearing)),
-    el("section.card", {}, el("h2", {}, "Position going in"), table(party.going_in, changed), el("p.note", {}, goingIn)),
-    el("section.card", {}, el("h2", {}, "Settlement"), table(party.ledger, changed), el("p.note", {}, BILL)),
+    el("section.card", {}, el("h2", {}, "Position after clearing"), scroller("Position after clearing", table(party.position, changed)), el("p.note", {}, afterClearing)),
+    el("section.card", {}, el("h2", {}, "Position going in"), scroller("Position going in", table(party.going_in, changed)), el("p.note", {}, goingIn)),
+    cliffCard(party.cliffs),
+    el("section.card", {}, el("h2", {}, "Settlement"), scroller("Settlement", table(party.ledger, changed)), el("p.note", {}, BILL)),
   ];
 }

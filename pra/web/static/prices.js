@@ -1,18 +1,24 @@
 // Prices: the seasons, the map, the table, and why a price is what it is.
 
-import { besideHeadings, delta, el, scroller, svg, tabs } from "./dom.js";
+import { besideHeadings, delta, el, likely, scroller, svg, tabs } from "./dom.js";
+import { grid as documentGrid } from "./reports.js";
 import { show } from "./state.js";
 
 export function seasonStrip({ seasons, season, changed }) {
-  const card = ({ name, base, now }) => [
+  const card = ({ name, now, against_base, likely: span }) => [
     name,
     el("span.season", {}, name),
     el("span", {}, el("b", {}, now), el("span.unit", {}, " /MW-day")),
-    changed && el("span.base", {}, base === now ? "as in the base" : `base ${base}`),
+    likely(span),
+    changed && el("span.base", {}, against_base),
   ];
   const strip = el("div.seasons", { role: "tablist", "aria-label": "Season" });
   return tabs(strip, seasons.map(card), season, (chosen) => show({ season: chosen }));
 }
+
+/** How many MW are left before a limit binds or a place falls short. */
+export const cliffCard = (cliffs) =>
+  cliffs && el("section.card.cliffs", {}, el("h2", {}, cliffs.table.title), cliffs.sentence && el("p", {}, cliffs.sentence), documentGrid(cliffs.table));
 
 const explain = (place) => show(place).then(() => document.querySelector(".why")?.scrollIntoView({ block: "nearest" }));
 
@@ -61,6 +67,7 @@ export function mapView(screen) {
       { style: placed(between(start, end, 0.5)) },
       el("b", {}, flow.mark || "RDT"),
       el("span", {}, flow.words),
+      likely(flow.likely, " MW"),
       screen.changed && el("span.base", {}, `base ${flow.base_words}`),
     );
     const reach = 1 - 0.72 / Math.abs(to.x - from.x);
@@ -79,12 +86,14 @@ export function mapView(screen) {
       },
       el("span.name", {}, zone.name),
       el("b", {}, zone.price.now),
+      likely(zone.price.likely?.now),
       screen.changed && moved(zone.price),
       el("span.trade", {}, trade(zone.import_mw)),
+      likely(zone.likely_import, " MW"),
       zone.mark ? el("span.mark", {}, zone.mark) : zone.base_mark && el("span.mark.past", {}, `base: ${zone.base_mark}`),
     );
   const hub = (place) =>
-    el("div.hub", { style: placed(place), title: place.name }, el("span.name", {}, place.name), el("b", {}, place.price.now), screen.changed && moved(place.price));
+    el("div.hub", { style: placed(place), title: place.name }, el("span.name", {}, place.name), el("b", {}, place.price.now), likely(place.price.likely?.now), screen.changed && moved(place.price));
   const head = svg(
     "marker",
     { id: "head", viewBox: "0 0 10 10", refX: 8, refY: 5, markerWidth: 11, markerHeight: 11, markerUnits: "userSpaceOnUse", orient: "auto" },
@@ -99,7 +108,9 @@ export function mapView(screen) {
     zones.map(box),
   );
   const key = "Prices in $/MW-day; darker is dearer. Arrows show net MW. Orange marks a limit or rule that moves a price. Dashed zones are external. Choose a zone to read why.";
-  return [seasonStrip(screen), el("section.card.grow.atlas", {}, el("div.pan", {}, map), el("p.note", {}, key)), why(screen)];
+  const hasRanges = zones.some((zone) => zone.price.likely?.now || zone.likely_import);
+  const atlas = el(`section.card.grow.atlas.${hasRanges ? "ranged" : ""}`, {}, el("div.pan", {}, map), el("p.note", {}, key));
+  return [seasonStrip(screen), atlas, why(screen), cliffCard(screen.cliffs)];
 }
 
 export function pricesView(screen) {
@@ -116,8 +127,9 @@ export function pricesView(screen) {
       onclick: () => explain({ zone, season }),
     };
     const mark = price.mark && el("span.tag", {}, changed ? "◆" : price.mark);
-    const chosen = el("td.n.price", {}, el("button", attributes, mark, el("span.acp", {}, price.now)));
-    return changed ? [el("td.n.base.first", {}, price.base), chosen, el("td.n", {}, delta(price.change))] : chosen;
+    const chosen = el("td.n.price", {}, el("button", attributes, mark, el("span.acp", {}, price.now)), likely(price.likely?.now));
+    const base = el("td.n.base.first", {}, price.base, likely(price.likely?.base));
+    return changed ? [base, chosen, el("td.n", {}, delta(price.change), likely(price.likely?.change))] : chosen;
   };
   const grid = el(
     changed ? "table.prices.paired" : "table.prices",
@@ -132,5 +144,5 @@ export function pricesView(screen) {
   );
   const note = el("span.note", {}, `Choose a price to read why. ${changed ? "◆" : "Orange"} marks a limit or rule that moves it.`);
   const title = el("div.bar", {}, el("h2", {}, "Auction Clearing Prices ", el("span.unit", {}, "$/MW-day")), note);
-  return [el("section.card.grow", {}, title, scroller("Prices", grid)), why(screen)];
+  return [el("section.card", {}, title, scroller("Prices", grid)), why(screen), cliffCard(screen.cliffs)];
 }

@@ -1,6 +1,6 @@
 // Supply against demand in each sub-region, with zoom, and the offers under the pointer.
 
-import { button, el, put, table } from "./dom.js";
+import { button, el, put, scroller, table } from "./dom.js";
 import { COLORS, axis, plot } from "./plots.js";
 import { seasonStrip } from "./prices.js";
 import { state } from "./state.js";
@@ -163,7 +163,7 @@ export function stacksView(screen) {
     el("span.note", {}, note),
   );
   return {
-    nodes: [seasonStrip(screen), el("div.stacks.grow", {}, shown.map(({ node }) => node)), el("section.card", {}, legend, table(screen.stacks.table, screen.changed))],
+    nodes: [seasonStrip(screen), el("div.stacks.grow", {}, shown.map(({ node }) => node)), el("section.card", {}, legend, scroller("Sub-regions", table(screen.stacks.table, screen.changed)))],
     placed: () => Promise.all(shown.map((panel, i) => panel.draw(charts[i]))),
   };
 }

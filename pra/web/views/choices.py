@@ -6,6 +6,8 @@ from pra.api.auction import Result
 from pra.auction.case.settings import DECLARED
 from pra.tables.results import MW, PRICE, TEXT
 from pra.tables.spelling import natural_order
+from pra.tables.years import first_year, year_name
+from pra.web.cases import Pair
 from pra.web.changes import LIMITS
 from pra.web.views.figures import Json, price_range, table, text
 
@@ -26,10 +28,12 @@ def _sorted(names: Iterable[str]) -> list[str]:
     return sorted(set(names), key=natural_order)
 
 
-def choices(result: Result) -> Json:
+def choices(pair: Pair) -> Json:
+    result = pair.now
     inputs = result._outcome.inputs
+    year = first_year(inputs.settings.planning_year)
     auctions, tables = inputs.auctions, inputs.tables
-    lses = _sorted(lse for auction in auctions for lse in auction.loads.lse)
+    candidates = tables["candidate_units"]["participant"].tolist()
     declared = {setting.name: setting for setting in DECLARED}
     return {
         "seasons": [auction.season for auction in auctions],
@@ -38,10 +42,11 @@ def choices(result: Result) -> Json:
         "subregions": auctions[0].zones.subregions,
         "curves": _sorted(tables["demand_curves"]["curve"]),
         "resources": _sorted(tables["offers"]["resource"]),
-        "lses": lses,
         "elections": dict(zip(tables["lses"]["lse"], tables["lses"]["election"], strict=True)),
         "has_adder": bool((tables["lses"]["adder_pct"] >= 0).any()),
-        "parties": _sorted([*lses, *(name for auction in auctions for name in auction.offers.participant)]),
+        "parties": _sorted([*pair.base._outcome.parties, *result._outcome.parties, *candidates]),
+        "with_statement": [*result._outcome.parties, *candidates],
+        "next_year": year_name(year + 1) if year else "",
         "limits": _limits(result),
         "settings": [
             {

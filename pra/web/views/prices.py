@@ -4,13 +4,13 @@ from typing import Any
 
 import pandas as pd
 
+from pra.auction.clearing.zonal_limits import ZONAL_LIMITS
 from pra.report.auction.topology_figure import column_count, zone_places
 from pra.tables.results import MW, PRICE, TEXT
 from pra.web.cases import Pair
-from pra.web.views.figures import Json, beside, table, text
+from pra.web.views.figures import Json, beside, by_stack, ranged, span, table, text
 
 _RULES = ("shortage", "price cap", "annual cap", "truncation")
-_ZONE_LIMITS = {"lcr_adder": "LCR", "cil_adder": "CIL", "cel_adder": "CEL"}
 
 
 def _by(frame: pd.DataFrame, *columns: str) -> dict[tuple[str, ...], Any]:
@@ -20,12 +20,20 @@ def _by(frame: pd.DataFrame, *columns: str) -> dict[tuple[str, ...], Any]:
 def _marks(zone: Any) -> str:
     """The zone's own limits that have a price, and any rule that overrides the price."""
     verb = "not met" if zone.shortfall_mw > 0 else "binds"
-    limits = [f"{limit} {verb}" for adder, limit in _ZONE_LIMITS.items() if getattr(zone, adder)]
-    return ", ".join(limits + [zone.price_set_by] * (zone.price_set_by in _RULES))
+    limits = [f"{limit.name} {verb}" for limit in ZONAL_LIMITS if getattr(zone, f"{limit.name.lower()}_adder")]
+    if zone.price_set_by in _RULES:
+        limits.append(zone.price_set_by)
+    return ", ".join(limits)
 
 
 def _flow_mw(zone: Any) -> float:
     return round(zone.net_import_mw, 0 if abs(zone.net_import_mw) >= 100 else 1)
+
+
+def _likely_flow(pair: Pair, season: str, zone: Any) -> str:
+    """In the direction in which it flows."""
+    import_mw = by_stack(pair.after, ("net_import_mw", season, zone.zone), zone.net_import_mw)
+    return span(import_mw if zone.net_import_mw >= 0 else -import_mw, MW)
 
 
 def price_table(pair: Pair) -> Json:
@@ -36,7 +44,7 @@ def price_table(pair: Pair) -> Json:
         if place not in now:
             return None
         mark = _marks(now[place]) or now[place].binding
-        return beside(base[place].acp, now[place].acp, PRICE) | {"mark": mark}
+        return ranged(pair, ("acp", *place), base[place].acp, now[place].acp, PRICE) | {"mark": mark}
 
     return {"seasons": seasons, "rows": [{"zone": z, "cells": [cell((s, z)) for s in seasons]} for z in zones]}
 
@@ -58,7 +66,8 @@ def zone_map(pair: Pair, number: int) -> Json:
                 "y": places[index][1],
                 "external": not zones.local[index],
                 "subregions": zones.link_subregion[zones.link_zone == index].tolist(),
-                "price": beside(was.acp, zone.acp, PRICE),
+                "price": ranged(pair, ("acp", season, name), was.acp, zone.acp, PRICE),
+                "likely_import": _likely_flow(pair, season, zone),
                 "level": zone.acp / top,
                 "import_mw": _flow_mw(zone),
                 "base_import_mw": _flow_mw(was),
@@ -67,10 +76,10 @@ def zone_map(pair: Pair, number: int) -> Json:
             }
         )
     base, now = (_by(result.subregions, "season", "subregion") for result in (pair.base, pair.now))
-    hubs = [
-        {"name": name, "x": x, "price": beside(base[season, name].capped_price, now[season, name].capped_price, PRICE)}
-        for name, x in zip(zones.subregions, centers, strict=True)
-    ]
+    hubs = []
+    for name, x in zip(zones.subregions, centers, strict=True):
+        prices = (base[season, name].capped_price, now[season, name].capped_price)
+        hubs.append({"name": name, "x": x, "price": ranged(pair, ("capped_price", season, name), *prices, PRICE)})
     flows = _flows(pair, season, zones.subregions)
     return {"columns": column_count(auction), "zones": boxes, "subregions": hubs, "flows": flows}
 
@@ -88,19 +97,25 @@ def _flows(pair: Pair, season: str, subregions: list[str]) -> list[Json]:
 
     def words(row: Any) -> str:
         limit = text(row.limit_mw, MW)
-        return f"{text(row.mw, MW)}{f' of {limit}' * bool(limit)} MW"
+        return f"{text(row.mw, MW)} of {limit} MW" if limit else f"{text(row.mw, MW)} MW"
 
     flows = []
     for ends, row in now.items():
         was = base.get(ends, row)
-        turned = " the other way" * (was.from_subregion != row.from_subregion and was.mw > 0)
+        base_words = words(was)
+        if was.from_subregion != row.from_subregion and was.mw > 0:
+            base_words += " the other way"
+        if was.shadow_price > 0:
+            base_words += ", binding"
+        name = ("transfer_mw", season, f"{row.from_subregion} to {row.to_subregion}")
         flows.append(
             {
                 "from": subregions.index(row.from_subregion),
                 "to": subregions.index(row.to_subregion),
                 "flowing": row.mw > 0,
                 "words": words(row),
-                "base_words": words(was) + turned + ", binding" * (was.shadow_price > 0),
+                "base_words": base_words,
+                "likely": span(by_stack(pair.after, name, row.mw), MW),
                 "mark": f"RDT binds: {text(row.shadow_price, PRICE)}/MW-day" if row.shadow_price > 0 else "",
             }
         )
@@ -109,10 +124,13 @@ def _flows(pair: Pair, season: str, subregions: list[str]) -> list[Json]:
 
 def requirement_table(pair: Pair, season: str) -> Json:
     base, now = (_by(result.subregions, "season", "subregion") for result in (pair.base, pair.now))
-    columns = {"price": PRICE, "initial_prmr_mw": MW, "final_prmr_mw": MW}
-    rows = (
-        [name, *(beside(getattr(base[s, name], c), getattr(row, c), unit) for c, unit in columns.items())]
-        for (s, name), row in now.items()
-        if s == season
-    )
+    rows = []
+    for name in [name for of_season, name in now if of_season == season]:
+        was = base[season, name]
+        row = now[season, name]
+        price = beside(was.price, row.price, PRICE)
+        if (was.price, row.price) == (was.capped_price, row.capped_price):  # only the capped price has a range
+            price = ranged(pair, ("capped_price", season, name), was.price, row.price, PRICE)
+        final = ranged(pair, ("final_prmr_mw", season, name), was.final_prmr_mw, row.final_prmr_mw, MW)
+        rows.append([name, price, beside(was.initial_prmr_mw, row.initial_prmr_mw, MW), final])
     return table({"Sub-region": TEXT, "Price at the crossing": PRICE, "Initial PRMR": MW, "Final PRMR": MW}, rows)

@@ -1,12 +1,8 @@
-"""Any report of the API: its sentences, warnings, charts and tables."""
-
-import re
+"""Any report of the API: its document, its further charts and its tables."""
 
 import pandas as pd
 
 from pra.api.report import Report
-from pra.report.document.charts import Chart
-from pra.report.document.model import Table
 from pra.report.document.page import block_json, document_json
 from pra.report.phrases import UNIT_IN_NAME, capitalized, plain_name
 from pra.tables.results import ResultTable
@@ -23,33 +19,20 @@ _RATES = {
 }
 """Units that a column's name gives more exactly than its declaration."""
 _ELECTIONS = {"frap": "FRAP", "afrap": "AFRAP", "opt_out": "opt-out", "deficiency_charge": "deficiency charge"}
-_FIELDS = {"owner": "“It also owns the units of”", "growth": "a load growth"}
-_FLAG = re.compile(rf"(?<= )--({'|'.join(_FIELDS)})\b")
 
 
 def report_view(report: Report) -> Json:
     answer = report._answer
-    pages = answer.pages
-    blocks = [*pages.first_page(), *pages.later_pages()]
     return {
-        "title": pages.title,
-        "document": document_json(pages),
-        "sentences": _FLAG.sub(_as_field, report.summary).splitlines(),
-        "warnings": [warning for warning in report.warnings if warning not in (*pages.answer, *pages.cautions)],
+        "document": document_json(answer.pages),
         "findings": len(answer.tables["findings"]) if "findings" in answer.tables else None,
-        "charts": [block_json(block) for block in (*blocks, *answer.charts) if isinstance(block, Chart)],
-        "leading": [block_json(block) for block in blocks if isinstance(block, Table)],
+        "charts": [block_json(chart) for chart in answer.charts if chart.has_points],
         "tables": [
             _table(name, rows.head(_MOST_ROWS), answer.declared[name]) | {"more": max(len(rows) - _MOST_ROWS, 0)}
             for name, rows in answer.tables.items()
             if len(rows)
         ],
     }
-
-
-def _as_field(flag: re.Match[str]) -> str:
-    """The page has a field where the command has a flag."""
-    return _FIELDS[flag[1]]
 
 
 def _heading(name: str) -> str:

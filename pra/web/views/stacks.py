@@ -32,7 +32,9 @@ def stacks(pair: Pair, number: int) -> Json:
                 },
             }
         )
-    note = SUPPLY_NOTE + _LINK_NOTE * bool(base.break_even or now.break_even)
+    note = SUPPLY_NOTE
+    if base.break_even or now.break_even:
+        note += _LINK_NOTE
     return {"charts": charts, "table": requirement_table(pair, now.auction.season), "note": note}
 
 
@@ -51,7 +53,7 @@ def _steps(solved: SolvedSeason, subregion: int, is_assumed: Flags) -> list[Json
     starts, ends = (np.searchsorted(offered_at[segments], prices, side).tolist() for side in ("left", "right"))
 
     def words(i: int) -> list[str]:
-        owner = f"of {offers.participant[i]}, " * (offers.participant[i] != offers.resource[i])
+        owner = f"of {offers.participant[i]}, " if offers.participant[i] != offers.resource[i] else ""
         size = f"{mw(float(offers.mw[i]))} offered, {mw(float(solved.award_mw[i]))} cleared"
         if i in solved.break_even:
             size += f". It is offered at {text(solved.auction.offers.price[i], PRICE)}, linked across seasons"
