@@ -3,6 +3,7 @@
 from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass, replace
 
+import numpy as np
 import pandas as pd
 
 from pra.auction.case.assumed import PLACE_COLUMNS
@@ -10,7 +11,7 @@ from pra.auction.case.curve_tops import top_warnings
 from pra.auction.case.inputs import Inputs, check_tables
 from pra.auction.case.links import NOT_APPLIED, linked_segments
 from pra.auction.case.period import is_whole_year, period_of
-from pra.auction.outcome.bills import BILL_TABLES, bill_warnings, lse_costs, state_bills
+from pra.auction.outcome.bills import BILL_TABLES, bill_warnings, lse_costs, ownership_warnings, state_tables
 from pra.auction.outcome.columns import POSITION_COLUMNS, RESULT_TABLES
 from pra.auction.outcome.outcome import Outcome
 from pra.auction.outcome.ranges import SCENARIO, Ranges, range_tables
@@ -18,8 +19,9 @@ from pra.auction.outcome.tables import build_table
 from pra.errors import InputError
 from pra.oversight.bridge.effects import BRIDGE_TABLES, Bridge, bridge
 from pra.posting.stacks import has_assumed_offers
-from pra.ranges.figures import ByStack, ranges_of
-from pra.ranges.outcome import outcome_figures
+from pra.ranges.figures import ByStack, by_stack, ranges_of
+from pra.ranges.likely import STACKS
+from pra.ranges.outcome import outcome_figures, reported_figures
 from pra.tables.columns import SETTINGS
 from pra.tables.read.reader import read_frames
 from pra.tables.results import MW, PRICE, TEXT, USD, ResultTable, frames_of
@@ -85,6 +87,7 @@ _BILL_FIGURES = {
         "net_customer_usd_year",
     ],
 }
+_SEASON_BILL = [name for name in _BILL_FIGURES["state_bills"] if name in BILL_TABLES["state_season_bills"].columns]
 _PARTY_BILL = ["cost_usd", "revenue_usd", "contracts_usd", "bill_usd"]
 _SEASON, _ZONE = {"season": (TEXT, "The season.")}, {"zone": (TEXT, "The zone.")}
 TABLES = {
@@ -125,6 +128,7 @@ TABLES = {
     "bills": _paired(RESULT_TABLES["bills"], _PARTY_BILL),
     "positions": _paired(RESULT_TABLES["positions"], list(POSITION_COLUMNS), keys=2),
     **BRIDGE_TABLES,
+    "state_season_bills": _paired(BILL_TABLES["state_season_bills"], _SEASON_BILL, keys=2),
 }
 
 
@@ -139,6 +143,8 @@ class Comparison:
     seasons_left_out: Sequence[str]
     """A warning for each case that has seasons of its own."""
     warnings: Sequence[str]
+    ownerless: Sequence[str]
+    """A warning for each case whose LSEs own no units."""
     linking: bool = False
 
 
@@ -193,10 +199,11 @@ def compare_cases(a: Inputs, b: Inputs, solver: str) -> Comparison:
     return Comparison(
         cases=(a, b),
         outcomes=outcomes,
-        tables=tables,
+        tables={name: tables[name] for name in TABLES if name in tables},
         ranges=ranges,
         bridge=causes,
         seasons_left_out=left_out,
+        ownerless=list(dict.fromkeys(text for texts in map(ownership_warnings, (a, b), customers) for text in texts)),
         warnings=[*_curve_tops(outcomes, ranges), *a.warnings, *b.warnings, *bill_notes],
     )
 
@@ -234,7 +241,11 @@ def customers_of(a: Inputs, b: Inputs) -> list[Table]:
 
 
 def _figures(cases: Sequence[Inputs], outcomes: Sequence[Outcome], customers: Sequence[Table]) -> list[ByStack]:
-    return list(map(outcome_figures, outcomes, cases, customers))
+    """Where nothing is assumed, every stack gives what is reported, and nothing is cleared again."""
+    if any(map(has_assumed_offers, cases)):
+        return list(map(outcome_figures, outcomes, cases, customers))
+    reported = map(reported_figures, outcomes, customers)
+    return [by_stack({name: np.full(STACKS, value) for name, value in one.items()}) for one in reported]
 
 
 def _bridge(cases: Sequence[Inputs], outcomes: Sequence[Outcome], figures: Sequence[ByStack]) -> Bridge:
@@ -258,17 +269,20 @@ def _curve_tops(outcomes: Sequence[Outcome], ranges: Ranges) -> Iterator[str]:
 
 
 def _who_pays(outcomes: Sequence[Outcome], customers: Sequence[Table]) -> tuple[dict[str, pd.DataFrame], list[str]]:
-    """The two tables of bills, and their warnings."""
+    """The tables of bills, and their warnings."""
     cases = [outcome.inputs for outcome in outcomes]
     own = [case.tables["customers"] for case in cases]
     costs = [lse_costs(outcome.inputs, outcome.bills) for outcome in outcomes]
-    states = list(map(state_bills, customers, costs))
+    by_state = list(map(state_tables, outcomes, customers))
+    states = [tables["state_bills"] for tables in by_state]
+    seasons = [tables["state_season_bills"] for tables in by_state]
     warnings = [text for texts in map(bill_warnings, cases, customers) for text in texts]
     if bool(len(own[0])) != bool(len(own[1])):
         warnings.append(f"Only {'A' if len(own[0]) else 'B'} has a customers table, so it is used for both cases.")
     tables = {
         "lse_costs": _side_by_side(costs, ["lse"], _BILL_FIGURES["lse_costs"], absent=0.0),
         "state_bills": _side_by_side(states, ["state"], _BILL_FIGURES["state_bills"]),
+        "state_season_bills": _side_by_side(seasons, ["season", "state"], _SEASON_BILL),
     }
     return tables, list(dict.fromkeys(warnings))
 

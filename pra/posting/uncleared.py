@@ -18,6 +18,8 @@ from pra.tables.spelling import quoted
 from pra.tables.table import Notes, Table
 from pra.tables.words import mw, usd
 
+NONE_POSTED = "No offered MW are posted, so nothing is assumed to have gone uncleared"
+
 
 class OthersMW:
     """One season. `own` is the auction with the user's offers alone, and `table` holds them.
@@ -95,7 +97,7 @@ class OthersMW:
         return sum_of(regional, "offered_mw") if len(regional) == len(subregions) else math.nan
 
     def _note_that_none_is_posted(self, some_are: bool) -> None:
-        why = "No offered MW are posted, so nothing is assumed to have gone uncleared"
+        why = NONE_POSTED
         self.record.assumed(self.season, "", "MW not cleared", 0.0, "MW", f"{why}.")
         where = f"in {self.season} where a zone has no figure" if some_are else f"in {self.season}"
         self.record.warnings.append(

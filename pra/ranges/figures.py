@@ -10,10 +10,10 @@ from typing import TypeAlias
 import numpy as np
 import pandas as pd
 
-from pra.arrays import SOLVER_NOISE, Flags, Floats, snapped
+from pra.arrays import SOLVER_NOISE, Floats, snapped
 from pra.auction.case.inputs import Inputs
 from pra.auction.case.tolerances import HALF_A_CENT
-from pra.auction.outcome.bills import BILL_TABLES, state_bills
+from pra.auction.outcome.bills import BILL_TABLES, StateSales
 from pra.auction.outcome.ranges import PARTY_FIGURES, Columns, Ranges, range_tables
 from pra.auction.settlement.bill import net_bill
 from pra.auction.settlement.contracts import Contracts
@@ -21,7 +21,6 @@ from pra.auction.settlement.obligations import assign_obligations
 from pra.batch.settlement import ROWS, Bills, season_bills
 from pra.ranges.likely import OWN, STACKS, Range
 from pra.ranges.stacks import Stacks
-from pra.tables.results import USD
 from pra.tables.table import Table
 
 ByStack: TypeAlias = pd.DataFrame
@@ -30,6 +29,8 @@ Name = tuple[str, str, str]
 ACP = "acp"
 _NOISE_SHARE = 1e-6
 """Stacks that give the same price can still move this share of a bill, by how they split a tie or round a line."""
+_RATE_DECIMALS = 5
+"""Of cents per kWh."""
 _NAMES = ["figure", "season", "subject"]
 
 
@@ -63,6 +64,10 @@ def stack_figures(
     count = len(stacks.prices)
     lses = {lse for auction in inputs.auctions for lse in auction.loads.lse}
     everyone = [*parties, *sorted(lses.difference(parties))]
+    is_lse = np.isin(everyone, list(lses))
+    customers = inputs.tables["customers"] if customers is None else customers
+    sales = StateSales(customers, np.array(everyone)[is_lse].tolist())
+    by_state: dict[Name, Floats] = {}
     cents = np.zeros((len(Bills._fields), count, len(everyone)))
     costs_usd, mean_acps, days = [], [], []
     for cleared in stacks.cleared():
@@ -80,6 +85,11 @@ def stack_figures(
         bills = season_bills(awards, obligations, Contracts.of(inputs, auction, ROWS), inputs.settings, everyone)
         for total, part in zip(cents, bills, strict=True):
             total += part
+        if sales.states:
+            gross_usd = stacks.by_stack(bills.cost_cents / 100)[is_lse]
+            net_usd = stacks.by_stack(net_bill(*bills) / 100)[is_lse]
+            share_of_year = auction.days / inputs.settings.days_in_year
+            by_state |= _states_by_stack(sales, gross_usd, net_usd, auction.season, share_of_year)
     figures["total_cost_usd", "", ""] = np.sum(costs_usd, axis=0)
     figures["mean_acp", "", ""] = np.average(mean_acps, axis=0, weights=days)
     cost_usd, revenue_usd, contracts_usd = (stacks.by_stack(part / 100) for part in cents)
@@ -89,31 +99,37 @@ def stack_figures(
         if party in lses:
             figures["cost_usd", "", party] = cost_usd[place]
             figures["revenue_usd", "", party] = revenue_usd[place]
-    customers = inputs.tables["customers"] if customers is None else customers
-    is_lse = np.isin(everyone, list(lses))
     figures["cost_usd", "", ""] = cost_usd[is_lse].sum(axis=0)
     figures["bill_usd", "", ""] = bill_usd[is_lse].sum(axis=0)
-    if len(customers):
-        figures |= _states_by_stack(customers, np.array(everyone)[is_lse].tolist(), cost_usd[is_lse], bill_usd[is_lse])
-    return by_stack(figures)
+    figures |= _states_by_stack(sales, cost_usd[is_lse], bill_usd[is_lse], season="", share_of_year=1.0)
+    return by_stack(figures | by_state)
 
 
-def state_figures(customers: Table, lse_costs: pd.DataFrame) -> dict[Name, float]:
-    """Each dollar figure of the table `state_bills`."""
-    if not len(customers):
-        return {}
-    columns = [name for name, (unit, _) in BILL_TABLES["state_bills"].columns.items() if unit == USD]
-    rows = state_bills(customers, lse_costs).to_dict("records")
-    return {(name, "", row["state"]): row[name] for row in rows for name in columns if not np.isnan(row[name])}
-
-
-def _states_by_stack(customers: Table, lses: list[str], gross_usd: Floats, net_usd: Floats) -> dict[Name, Floats]:
-    figures: dict[Name, Floats] = {}
-    for stack in np.flatnonzero(~np.isnan(gross_usd).any(axis=0)).tolist():
-        costs = pd.DataFrame({"lse": lses, "gross_cost_usd": gross_usd[:, stack], "net_cost_usd": net_usd[:, stack]})
-        for name, usd in state_figures(customers, costs).items():
-            figures.setdefault(name, np.full(STACKS, np.nan))[stack] = usd
+def state_figures(tables: Mapping[str, pd.DataFrame]) -> dict[Name, float]:
+    """Each cost and rate in the tables of `state_tables`."""
+    figures = {}
+    for table in tables.values():
+        for row in table.to_dict("records"):
+            place = (row.pop("season", ""), row.pop("state"))
+            row.pop("energy_mwh", None)
+            figures |= {(str(name), *place): value for name, value in row.items() if not np.isnan(value)}
     return figures
+
+
+def _states_by_stack(
+    sales: StateSales, gross_usd: Floats, net_usd: Floats, season: str, share_of_year: float
+) -> dict[Name, Floats]:
+    """The costs are by LSE and stack."""
+    gross_cents = sales.shared_cents(gross_usd, exactly=False)
+    net_cents = sales.shared_cents(net_usd, exactly=False)
+    reported = BILL_TABLES["state_season_bills" if season else "state_bills"].columns
+    figures = sales.figures(gross_cents, net_cents, share_of_year)
+    return {
+        (name, season, state): figures[name][place]
+        for place, state in enumerate(sales.states)
+        for name in reported
+        if name in figures and not np.isnan(figures[name][place, OWN])
+    }
 
 
 def held_to(figures: ByStack, reported: Mapping[Name, float]) -> ByStack:
@@ -145,12 +161,12 @@ def ranges_of(answers: Mapping[tuple[str, ...], ByStack], labels: Columns, base:
     parts = []
     for named, figures in answers.items():
         columns = {**dict(zip(labels, named, strict=True)), **dict(figures.index.to_frame(index=False).items())}
-        is_price = np.asarray(figures.index.get_level_values("figure") == ACP)
-        columns |= _range_columns("", figures.to_numpy(), is_price)
+        kinds = figures.index.get_level_values("figure")
+        columns |= _range_columns("", figures.to_numpy(), kinds)
         if base is not None:
             before = base.reindex(figures.index).to_numpy(copy=True)
             before[np.isnan(before[:, OWN]) & figures.index.get_level_values("figure").isin(PARTY_FIGURES)] = 0.0
-            columns |= _range_columns("change_", figures.to_numpy() - before, is_price)
+            columns |= _range_columns("change_", figures.to_numpy() - before, kinds)
         parts.append(pd.DataFrame(columns))
     rows = pd.concat(parts, ignore_index=True)
     prices = rows[rows["figure"] == ACP].rename(columns=lambda name: name.replace("value", "acp"))
@@ -160,12 +176,15 @@ def ranges_of(answers: Mapping[tuple[str, ...], ByStack], labels: Columns, base:
     return Ranges({name: table[list(declared[name].columns)].reset_index(drop=True) for name, table in tables.items()})
 
 
-def _range_columns(prefix: str, figures: Floats, is_price: Flags) -> dict[str, Floats]:
-    """To the cent, but a price keeps its digits, and so does any end of its range that is the price itself."""
+def _range_columns(prefix: str, figures: Floats, kinds: pd.Index) -> dict[str, Floats]:
+    """To the cent, but a price or a rate keeps its digits, and so does any end of its range that equals it."""
+    is_rate = np.asarray(kinds.isin(["gross_cents_kwh", "net_cents_kwh"]))
+    keeps_digits = is_rate | np.asarray(kinds == ACP)
     found = Range.of(figures)
-    value = np.where(is_price, snapped(found.value, SOLVER_NOISE), found.value.round(2)) + 0.0
+    value = np.where(keeps_digits, snapped(found.value, SOLVER_NOISE), found.value.round(2)) + 0.0
+    noise = np.maximum(np.where(is_rate, 10.0**-_RATE_DECIMALS / 2, HALF_A_CENT), _NOISE_SHARE * np.abs(value))
     columns = {f"{prefix}value": value}
     for name, end in (("low", found.low), ("high", found.high), ("flat", found.flat), ("steep", found.steep)):
-        is_the_value = np.abs(end - found.value) < np.maximum(HALF_A_CENT, _NOISE_SHARE * np.abs(value))
-        columns[f"{name}_{prefix}value"] = np.where(is_the_value, value, end.round(2) + 0.0)
+        rounded = np.where(is_rate, end.round(_RATE_DECIMALS), end.round(2)) + 0.0
+        columns[f"{name}_{prefix}value"] = np.where(np.abs(end - found.value) < noise, value, rounded)
     return columns

@@ -1,17 +1,20 @@
 """Who pays: each LSE's cost before and after what its own units earn, and what that comes to in each state."""
 
-from collections.abc import Iterator, Mapping
+import math
+from collections.abc import Iterator, Mapping, Sequence
 
 import numpy as np
 import pandas as pd
 
+from pra.arrays import Floats, names, positions, ratio
 from pra.auction.case.auction import Loads
 from pra.auction.case.inputs import Inputs
-from pra.auction.outcome.columns import CONTRACTS_MEANING
-from pra.auction.settlement.bill import Bill
+from pra.auction.outcome.columns import CONTRACTS_MEANING, RESULT_TABLES
+from pra.auction.outcome.outcome import Outcome
+from pra.auction.settlement.bill import Bill, SettledSeason, bills_of
 from pra.tables.cents import share_out, to_cents
 from pra.tables.checks import groups
-from pra.tables.results import COUNT, FIGURE, TEXT, USD, ResultTable, frames_of
+from pra.tables.results import TEXT, USD, ResultTable, frames_of
 from pra.tables.spelling import listed, natural_order
 from pra.tables.table import Table
 
@@ -28,20 +31,8 @@ BILL_TABLES = {
             "contracts_usd": (USD, CONTRACTS_MEANING),
         },
     ),
-    "state_bills": ResultTable(
-        "The LSEs' costs by state, shared by their sales. It has rows only with a customers table.",
-        {
-            "state": (TEXT, "The state."),
-            "energy_mwh": (COUNT, "The LSEs' sales there in a year, in MWh."),
-            "gross_cost_usd": (USD, "The state's share of the gross costs."),
-            "net_cost_usd": (USD, "The state's share of the net costs."),
-            "gross_cents_kwh": (FIGURE, "The gross cost over the sales, in cents per kWh."),
-            "net_cents_kwh": (FIGURE, "The net cost over the sales, in cents per kWh."),
-            "gross_household_usd_month": (USD, "The gross cost of a household's use in an average month."),
-            "net_household_usd_month": (USD, "The net cost of a household's use in an average month."),
-            "net_customer_usd_year": (USD, "The net cost for each customer of any class, if all are counted."),
-        },
-    ),
+    "state_bills": RESULT_TABLES["state_bills"],
+    "state_season_bills": RESULT_TABLES["state_season_bills"],
 }
 
 
@@ -55,29 +46,118 @@ def lse_costs(inputs: Inputs, bills: Mapping[str, Bill]) -> pd.DataFrame:
     return frames_of(BILL_TABLES, lse_costs=rows)["lse_costs"]
 
 
-def state_bills(customers: Table, costs: pd.DataFrame) -> pd.DataFrame:
-    """Share each row of `lse_costs` among the LSE's states, to the cent, and spread it over their sales.
+class StateSales:
+    """Spreads some LSEs' costs over their sales in each state. Each array has a column for each cost to be spread.
 
     For load that buys all its capacity at one price, the result is the usual rule of thumb:
     cents/kWh = ACP x (1 + reserve margin) / (240 x load factor).
     """
-    energy_mwh, cents = customers["energy_mwh"], np.zeros((len(customers), 2), dtype=np.int64)
-    by_lse = dict(zip(costs["lse"], costs[["gross_cost_usd", "net_cost_usd"]].to_numpy().tolist(), strict=True))
-    for (lse,), records in groups(customers, "lse").items():
-        records.sort(key=customers["state"].__getitem__)  # so that the order of rows does not place an odd cent
-        for side, usd in enumerate(by_lse.get(lse, ())):
-            cents[records, side] = share_out(to_cents(usd), energy_mwh[records].tolist())
+
+    def __init__(self, customers: Table, lses: Sequence[str]) -> None:
+        self._customers = customers
+        self._lse = positions(customers["lse"], list(lses))
+        self.states = sorted(set(customers["state"][self._lse >= 0]), key=natural_order)
+        self._in_state = ((customers["state"] == names(self.states)[:, None]) & (self._lse >= 0)).astype(np.float64)
+        self.energy_mwh = self._in_state @ customers["energy_mwh"]
+
+    def shared_cents(self, lse_usd: Floats, exactly: bool) -> Floats:
+        """By row of the customers table. Each LSE's cost goes to its states by sales, and `exactly` in whole cents."""
+        energy_mwh = self._customers["energy_mwh"]
+        cents = np.zeros((len(energy_mwh), lse_usd.shape[1]))
+        for records in groups(self._customers, "lse").values():
+            records.sort(key=self._customers["state"].__getitem__)  # so that the order of rows places no odd cent
+            lse = self._lse[records[0]]
+            sales_mwh = energy_mwh[records]
+            if lse >= 0 and exactly:
+                cents[records] = np.transpose([share_out(to_cents(usd), sales_mwh.tolist()) for usd in lse_usd[lse]])
+            elif lse >= 0:
+                cents[records] = np.outer(sales_mwh / sales_mwh.sum(), lse_usd[lse] * 100)
+        return cents
+
+    def figures(self, gross_cents: Floats, net_cents: Floats, share_of_year: float) -> dict[str, Floats]:
+        """Unrounded, by state, under the names of the columns of `state_bills`.
+
+        Reading: sales are even through the year, so a season has its days' share of them, and of the twelve months.
+        """
+        sales_kwh = self.energy_mwh[:, None] * 1000 * share_of_year
+        # Each LSE's households pay that LSE's rate, and count in proportion to its sales.
+        month_kwh = self._in_state * self._customers["household_kwh_year"] / 12
+        count = np.array([self._customers["customers"][row > 0].sum() for row in self._in_state])
+        figures = {}
+        for side, cents in (("gross", gross_cents), ("net", net_cents)):
+            figures[f"{side}_cost_usd"] = self._in_state @ cents / 100
+            figures[f"{side}_cents_kwh"] = self._in_state @ cents / sales_kwh
+            figures[f"{side}_household_usd_month"] = month_kwh @ cents / sales_kwh / 100
+        figures["net_customer_usd_year"] = ratio(figures["net_cost_usd"], count.reshape(-1, 1), np.nan)
+        return figures
+
+
+def state_bills(customers: Table, costs: pd.DataFrame, share_of_year: float = 1.0) -> pd.DataFrame:
+    """From the rows of `lse_costs`, to the cent."""
+    sales = StateSales(customers, costs["lse"].tolist())
+    cents = sales.shared_cents(costs[["gross_cost_usd", "net_cost_usd"]].to_numpy(), exactly=True)
+    figures = sales.figures(cents[:, :1], cents[:, 1:], share_of_year)
+    columns: dict[str, Sequence[object]] = {"state": sales.states, "energy_mwh": sales.energy_mwh.tolist()}
+    for name, (unit, _) in BILL_TABLES["state_bills"].columns.items():
+        if name in figures:
+            values = figures[name][:, 0].tolist()
+            columns[name] = list(map(_to_the_cent, values)) if unit == USD else values
+    return frames_of(BILL_TABLES, state_bills=zip(*columns.values(), strict=True))["state_bills"]
+
+
+def state_season_bills(inputs: Inputs, customers: Table, costs: Mapping[str, pd.DataFrame]) -> pd.DataFrame:
+    """`costs` has the rows of `lse_costs` for each season alone."""
+    columns = list(BILL_TABLES["state_season_bills"].columns)
     rows = []
-    for (state,), records in sorted(groups(customers, "state").items(), key=lambda item: natural_order(item[0][0])):
-        if records := [record for record in records if customers["lse"][record] in by_lse]:
-            sales_mwh, count = energy_mwh[records].sum(), customers["customers"][records].sum()
-            usd = cents[records].sum(axis=0) / 100
-            cents_kwh = usd / sales_mwh / 10
-            # Each LSE's households pay that LSE's rate, and count in proportion to its sales.
-            month_usd = customers["household_kwh_year"][records] / 12 @ cents[records] / (sales_mwh * 1000) / 100
-            each_usd = to_cents(usd[1] / count) / 100 if count > 0 else np.nan
-            rows.append((state, sales_mwh, *usd, *cents_kwh, *(to_cents(x) / 100 for x in month_usd), each_usd))
-    return frames_of(BILL_TABLES, state_bills=rows)["state_bills"]
+    for auction in inputs.auctions if len(customers) else ():
+        states = state_bills(customers, costs[auction.season], auction.days / inputs.settings.days_in_year)
+        rows += states.assign(season=auction.season)[columns].to_numpy().tolist()
+    return frames_of(BILL_TABLES, state_season_bills=rows)["state_season_bills"]
+
+
+def state_tables(outcome: Outcome, customers: Table) -> dict[str, pd.DataFrame]:
+    """The two tables by state."""
+    if not len(customers):
+        return frames_of(BILL_TABLES, state_bills=(), state_season_bills=())
+    inputs = outcome.inputs
+    by_season = {}
+    for season, ledger, contracts in zip(outcome.seasons, outcome.ledgers, outcome.contracts, strict=True):
+        bills = bills_of([SettledSeason(ledger, contracts, season.acp)], outcome.parties)
+        by_season[season.solved.auction.season] = lse_costs(inputs, bills)
+    return {
+        "state_bills": state_bills(customers, lse_costs(inputs, outcome.bills)),
+        "state_season_bills": state_season_bills(inputs, customers, by_season),
+    }
+
+
+def _to_the_cent(usd: float) -> float:
+    return usd if math.isnan(usd) else to_cents(usd) / 100
+
+
+def state_warnings(inputs: Inputs) -> list[str]:
+    """All that a reader of one case's figures by state should know."""
+    customers = inputs.tables["customers"]
+    if not len(customers):
+        return []
+    return [*bill_warnings(inputs, customers), *ownership_warnings(inputs, customers)]
+
+
+def ownership_warnings(inputs: Inputs, customers: Table) -> Iterator[str]:
+    """Where net cost equals gross only because no owner is named. With a customers table, only its LSEs count."""
+    lses = [lse for lse in _lses(inputs) if not len(customers) or lse in customers["lse"]]
+    owners = {name for auction in inputs.auctions for name in auction.offers.participant}
+    for auction in inputs.auctions:
+        owners.update(auction.loads.lse[auction.offers.load[auction.offers.in_plan]])
+    unitless = [lse for lse in lses if lse not in owners]
+    cure = "Name each unit's LSE as its participant, or build the case with a fleet and a utilities table."
+    if unitless and unitless == lses:
+        which = "no LSE of the customers table" if len(customers) else "no LSE"
+        yield (
+            f"In {inputs.settings.name}, {which} owns any unit, so net cost equals gross cost, but for any contracts. "
+            f"That overstates what a utility with units of its own pays. {cure}"
+        )
+    elif unitless and len(customers) and len(inputs.tables["calibration"]):
+        yield f"In {inputs.settings.name}, these LSEs own no unit, so nothing offsets their cost: {listed(unitless)}."
 
 
 def bill_warnings(inputs: Inputs, customers: Table) -> Iterator[str]:

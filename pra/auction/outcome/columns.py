@@ -2,7 +2,7 @@
 
 from pra.auction.outcome.cliffs import CLIFFS
 from pra.auction.settlement.items import ITEMS
-from pra.tables.results import COUNT, MW, PERCENT, PRICE, TEXT, USD, ResultTable
+from pra.tables.results import COUNT, FIGURE, MW, PERCENT, PRICE, TEXT, USD, ResultTable
 
 _SEASON = {"season": (TEXT, "The season.")}
 _LOAD = {**_SEASON, "lse": (TEXT, "The Load Serving Entity."), "zone": (TEXT, "The zone of its load.")}
@@ -185,6 +185,33 @@ RESULT_TABLES = {
         },
     ),
     "cliffs": CLIFFS,
+    "state_bills": ResultTable(
+        "The LSEs' costs by state, shared by their sales. It has rows only with a customers table.",
+        {
+            "state": (TEXT, "The state."),
+            "energy_mwh": (COUNT, "The LSEs' sales there in a year, in MWh."),
+            "gross_cost_usd": (USD, "The state's share of the gross costs."),
+            "net_cost_usd": (USD, "The state's share of the net costs."),
+            "gross_cents_kwh": (FIGURE, "The gross cost over the sales, in cents per kWh."),
+            "net_cents_kwh": (FIGURE, "The net cost over the sales, in cents per kWh."),
+            "gross_household_usd_month": (USD, "The gross cost of a household's use in an average month."),
+            "net_household_usd_month": (USD, "The net cost of a household's use in an average month."),
+            "net_customer_usd_year": (USD, "The net cost for each customer of any class, if all are counted."),
+        },
+    ),
+    "state_season_bills": ResultTable(
+        "The same for each season alone. Sales are taken as even through the year.",
+        {
+            **_SEASON,
+            "state": (TEXT, "The state."),
+            "gross_cost_usd": (USD, "The state's share of the season's gross costs."),
+            "net_cost_usd": (USD, "The state's share of the season's net costs."),
+            "gross_cents_kwh": (FIGURE, "The gross cost over the season's sales, in cents per kWh."),
+            "net_cents_kwh": (FIGURE, "The net cost over the season's sales, in cents per kWh."),
+            "gross_household_usd_month": (USD, "The gross cost of a household's use in a month of the season."),
+            "net_household_usd_month": (USD, "The net cost of a household's use in a month of the season."),
+        },
+    ),
 }
-TABLES_SINCE_0_3 = ("bills", "positions", "contract_amounts", "cliffs")
+TABLES_SINCE_0_3 = ("bills", "positions", "contract_amounts", "cliffs", "state_bills", "state_season_bills")
 """Reports of earlier versions do not have them."""

@@ -9,6 +9,7 @@ import numpy as np
 import pandas as pd
 
 from pra.auction.clearing.administrative import ClearedSeason
+from pra.auction.outcome.bills import state_warnings
 from pra.auction.outcome.causes import binding_limits
 from pra.auction.outcome.columns import RESULT_TABLES
 from pra.auction.outcome.figures import AuctionFigures
@@ -179,6 +180,7 @@ class Disclosure:
         """Warnings about the inputs can quote any cell, so only the whole report has them."""
         if self.whole:
             texts = [*self.outcome.inputs.warnings, *(notice.text for notice in self.outcome.notices)]
+            texts += state_warnings(self.outcome.inputs)
         else:
             texts = [notice.text for notice in self.outcome.notices if notice.party == (self.party or "")]
         return list(dict.fromkeys(texts))

@@ -10,6 +10,7 @@ import pandas as pd
 from pra.arrays import AnyArray, Floats, denoised, names, ratio, sum_by
 from pra.auction.case.check_parties import LOCK_IN_YEARS
 from pra.auction.clearing.administrative import ClearedSeason
+from pra.auction.outcome.bills import BILL_TABLES, state_tables
 from pra.auction.outcome.causes import Causes
 from pra.auction.outcome.cliffs import cliff_columns, cliffs_of
 from pra.auction.outcome.columns import RESULT_TABLES
@@ -26,6 +27,8 @@ _NOISE = 1e-7
 
 
 def build_table(outcome: Outcome, name: str) -> pd.DataFrame:
+    if name in BILL_TABLES:
+        return state_tables(outcome, outcome.inputs.tables["customers"])[name]
     declared = RESULT_TABLES[name].columns
     if name in _FOR_THE_YEAR:
         parts = [_FOR_THE_YEAR[name](outcome)]

@@ -232,7 +232,7 @@ def _zone_list(zones: Sequence[str]) -> str:
 def _who_pays(compared: Compared, reported: Sequence[str]) -> dict[str, pd.DataFrame]:
     sweep = compared.sweep
     figures = compared.figures
-    cases = [_case_with_its_lses(sweep, number) for number in compared.numbers]
+    cases = [case_with_its_lses(sweep, number) for number in compared.numbers]
     base_is_lse = _is_lse(sweep.what_if.base, sweep.parties)
     is_lse = np.tile(base_is_lse, (len(cases), 1))
     for place, case in enumerate(cases):
@@ -255,7 +255,7 @@ def _who_pays(compared: Compared, reported: Sequence[str]) -> dict[str, pd.DataF
     return {"lse_costs": by_lse, **frames_of(TABLES, state_bills=by_state)}
 
 
-def _case_with_its_lses(sweep: Sweep, number: int) -> Inputs:
+def case_with_its_lses(sweep: Sweep, number: int) -> Inputs:
     """The base case, unless the scenario has other LSEs or customers."""
     family, _ = sweep.what_if.scenarios.locate(number)
     if any(row.change.table in ("lses", "customers") and not row.change.is_of_a_figure for row in family.rows):

@@ -10,15 +10,18 @@ import pandas as pd
 from pra.arrays import AnyArray, Floats, denoised, names
 from pra.auction.case.inputs import Inputs
 from pra.auction.clearing.year import solve_checked
+from pra.auction.outcome.bills import BILL_TABLES, state_season_bills
 from pra.auction.outcome.cliffs import CLIFFS, cliff_columns, cliffs_of
 from pra.auction.outcome.columns import POSITION_COLUMNS
+from pra.auction.settlement.bill import net_bill
 from pra.auction.settlement.contracts import Contracts
 from pra.auction.settlement.obligations import assign_obligations
 from pra.auction.settlement.positions import Accounts, both_positions
 from pra.batch.auctions import AuctionBatch
 from pra.batch.clearing import ClearedBatch, clear_batch
-from pra.batch.settlement import CONTRACTS, ROWS, cents_by_item
+from pra.batch.settlement import CONTRACTS, ROWS, cents_by_item, season_bills
 from pra.planning.scenarios.changes import accredited_shares
+from pra.planning.scenarios.comparison import case_with_its_lses
 from pra.planning.scenarios.sweep import Sweep
 from pra.planning.scenarios.what_if import Step, changed_tables
 from pra.tables.results import MW, PERCENT, TEXT, USD, ResultTable, frames_of
@@ -68,6 +71,15 @@ TABLES = {
             "base_after_clearing_mw": (MW, "Its position after clearing, in the base case."),
         },
     ),
+    "state_season_bills": ResultTable(
+        "With a customers table: each what-if's costs by state, for each season alone.",
+        {
+            **_SCENARIO,
+            **BILL_TABLES["state_season_bills"].columns,
+            "gross_household_change_usd_month": (USD, "gross_household_usd_month less the base case's."),
+            "net_household_change_usd_month": (USD, "net_household_usd_month less the base case's."),
+        },
+    ),
 }
 
 
@@ -81,6 +93,8 @@ class _Found:
     """For each item: by scenario and party."""
     positions_mw: dict[str, Floats] = field(default_factory=dict)
     """For each season: by scenario and party, the two positions."""
+    lse_usd: dict[str, Floats] = field(default_factory=dict)
+    """For each season, if the case has customers: by scenario and party, the gross and the net cost."""
     staked: set[str] = field(default_factory=set)
     """The parties that have load or a contract."""
 
@@ -96,6 +110,11 @@ class _Found:
             contracts = Contracts.of(year, batch, ROWS)
             for item, cents in cents_by_item(awards, obligations, contracts, year.settings, parties).items():
                 self.cents.setdefault(item, np.zeros((self.count, len(parties))))[places] += cents
+            if len(year.tables["customers"]):
+                bills = season_bills(awards, obligations, contracts, year.settings, parties)
+                lse_usd = self.lse_usd.setdefault(batch.season, np.zeros((self.count, len(parties), 2)))
+                lse_usd[places, :, 0] = bills.cost_cents / 100
+                lse_usd[places, :, 1] = net_bill(*bills) / 100
             both = both_positions(awards, obligations, contracts, Accounts(batch, contracts, parties), ROWS)
             positions_mw = self.positions_mw.setdefault(batch.season, np.zeros((self.count, len(parties), len(both))))
             for kind, position in enumerate(both):
@@ -125,6 +144,7 @@ def reason_tables(sweep: Sweep, numbers: Sequence[int]) -> dict[str, pd.DataFram
         "item_changes": _item_changes(found, base, scenarios, sweep.parties),
         **frames_of(TABLES, accredited_changes=_accredited_changes(sweep, numbers)),
         "positions": _positions(found, base, scenarios, sweep),
+        **frames_of(TABLES, state_season_bills=_state_seasons(found, base, numbers, sweep)),
     }
 
 
@@ -189,6 +209,28 @@ def _positions(found: _Found, base: _Found, scenarios: AnyArray, sweep: Sweep) -
     base_mw = np.array([base.positions_mw[name] for name in seasons])[season, 0, party]
     columns = [scenarios[scenario], names(seasons)[season], names(sweep.parties)[party], *mw.T, *base_mw.T]
     return pd.DataFrame(dict(zip(TABLES["positions"].columns, columns, strict=True)))
+
+
+def _state_seasons(found: _Found, base: _Found, numbers: Sequence[int], sweep: Sweep) -> Iterator[list[object]]:
+    if not found.lse_usd:
+        return
+    months = ["gross_household_usd_month", "net_household_usd_month"]
+    before = _states_of(sweep.what_if.base, base, 0, sweep.parties).set_index(["season", "state"])[months]
+    for place, number in enumerate(numbers):
+        states = _states_of(case_with_its_lses(sweep, number), found, place, sweep.parties)
+        after = states.set_index(["season", "state"])[months]
+        changes_usd = (after - before.reindex(after.index)).round(2) + 0.0
+        for row, change_usd in zip(states.to_numpy().tolist(), changes_usd.to_numpy().tolist(), strict=True):
+            yield [sweep.what_if.scenarios.name(number), *row, *change_usd]
+
+
+def _states_of(case: Inputs, found: _Found, place: int, parties: Sequence[str]) -> pd.DataFrame:
+    is_lse = np.isin(parties, [lse for auction in case.auctions for lse in auction.loads.lse])
+    costs = {}
+    for season, usd in found.lse_usd.items():
+        by_party = pd.DataFrame(usd[place], columns=["gross_cost_usd", "net_cost_usd"]).assign(lse=list(parties))
+        costs[season] = by_party[is_lse]
+    return state_season_bills(case, case.tables["customers"], costs)
 
 
 def _accredited_changes(sweep: Sweep, numbers: Sequence[int]) -> Iterator[tuple[str | float, ...]]:

@@ -13,7 +13,7 @@ from pra.auction.case.inputs import Inputs
 from pra.auction.case.tolerances import HALF_A_CENT
 from pra.auction.clearing.season import SolvedSeason
 from pra.auction.clearing.year import solve_checked
-from pra.auction.outcome.bills import bill_warnings
+from pra.auction.outcome.bills import state_warnings
 from pra.auction.outcome.ranges import SCENARIO, Ranges, range_tables
 from pra.errors import InputError, SolverError
 from pra.planning.calculated import Calculated
@@ -172,7 +172,7 @@ def swept_figures(
             *inputs.warnings,
             *warnings,
             *sweep.warnings,
-            *(bill_warnings(inputs, inputs.tables["customers"]) if len(compared["state_bills"]) else ()),
+            *(state_warnings(inputs) if len(compared["state_bills"]) else ()),
             *(f"Scenario {name} was not cleared. {why}" for name, why in failures),
         ],
         other_sources=sources,

@@ -3,13 +3,16 @@
 import math
 from collections.abc import Iterator, Sequence
 
+import numpy as np
 import pandas as pd
 
 from pra.auction.case.period import period_of
 from pra.auction.case.tolerances import HALF_A_CENT
+from pra.auction.outcome.ranges import Likely
 from pra.auction.settlement.bill import Bill
 from pra.oversight.compare import TABLES, Comparison
 from pra.posting.own_data import exposed_parties, is_fitted, own_lses
+from pra.posting.uncleared import NONE_POSTED
 from pra.report.answer import Answer
 from pra.report.auction.before_and_after import Side, crossing_chart
 from pra.report.document.charts import Chart, bars
@@ -20,6 +23,7 @@ from pra.report.likely import LIKELY
 from pra.report.marking import changes_giveaways
 from pra.report.oversight.bridge import PriceSteps, dollar_steps, every_price_table, method, price_steps
 from pra.report.phrases import capitalized, plain_name, zone_list
+from pra.report.states import States
 from pra.tables.results import COUNT, FIGURE, PRICE, USD
 from pra.tables.words import usd
 
@@ -27,7 +31,6 @@ _MOST_ROWS = 12
 _MOST_BAR_GROUPS = 8
 _POSTED_TABLES = ("settings", "seasons", "zones", "external_zones", "transfer_limits")
 """A difference in one of these is shown cell by cell. The others are only counted, since they can be offers."""
-_HOUSEHOLD = "change_net_household_usd_month"
 _LINKING = "Linking is our reading of an idea that MISO only names. The real auction clears each season alone."
 
 
@@ -52,6 +55,9 @@ def word_comparison(found: Comparison, party: str | None = None) -> Answer:
     details += [*_dollar_bridges(found, party), *_details(found)]
     in_a, in_b = _names(found)
     title = f"What changes from {in_a} to {in_b}?"
+    cautions = [*found.seasons_left_out, *_unbridged(found), *_unposted_supply(found)]
+    if len(found.tables["state_bills"]):
+        cautions += found.ownerless
     document = Document(
         title="What would linking the seasons change?" if found.linking else title,
         subtitle=f"A is {in_a}, and B is {in_b}. Both were cleared from their inputs.",
@@ -61,15 +67,15 @@ def word_comparison(found: Comparison, party: str | None = None) -> Answer:
             _total_cost(found),
             *_net_cost(found),
             *_party_bill(found, party),
-            *_household(found),
+            *_states(found).sentences(),
         ],
-        cautions=[*found.seasons_left_out, *_unbridged(found), *([_LINKING] if found.linking else [])],
+        cautions=[*cautions, *([_LINKING] if found.linking else [])],
         chart=chart,
         table=table,
         details=details,
         changed=list(_changes(found, parties)),
         assumed=[*method(found.bridge), LIKELY if found.ranges else ""],
-        warnings=[*found.seasons_left_out, *_unbridged(found), *found.warnings],
+        warnings=list(dict.fromkeys([*cautions, *found.warnings, *found.ownerless])),
     )
     return Answer(
         document=document,
@@ -78,6 +84,7 @@ def word_comparison(found: Comparison, party: str | None = None) -> Answer:
         cases=found.cases,
         parties=[party] if party else [],
         reveals=changes_giveaways(parties),
+        shows_bills=bool(party or len(found.tables["state_bills"])) or not any(map(is_fitted, found.cases)),
         charts=list(_zone_charts(found.tables["zones"])),
     )
 
@@ -209,13 +216,24 @@ def _net_cost(found: Comparison) -> Iterator[str]:
         yield f"What LSEs pay, after what their own units earn and with any contracts, {moved}."
 
 
-def _household(found: Comparison) -> Iterator[str]:
-    states = _by_size(found.tables["state_bills"].dropna(subset=_HOUSEHOLD), _HOUSEHOLD)
-    for state, change_usd in states[["state", _HOUSEHOLD]].head(1).to_numpy().tolist():
-        if abs(change_usd) >= HALF_A_CENT:
-            size = size_of(change_usd, *found.ranges.dollars("net_household_usd_month", state, "B", change=True))
-            verb = "rises" if change_usd > 0 else "falls"
-            yield f"A household's month changes most in {state}, where it {verb} by {size}."
+def _states(found: Comparison) -> States:
+    def likely(figure: str, state: str, season: str) -> Likely:
+        return found.ranges.dollars(figure, state, "B", season=season, change=True)
+
+    return States(found.tables["state_bills"], found.tables["state_season_bills"], likely, changes=True)
+
+
+def _unposted_supply(found: Comparison) -> Iterator[str]:
+    """No range shows this, since the ranges move only the prices of the offers that a case has."""
+    for side, case in zip("AB", found.cases, strict=True):
+        notes = case.tables["calibration"]
+        unposted = notes["season"][np.array([note.startswith(NONE_POSTED) for note in notes["note"]], dtype=bool)]
+        seasons = [season for season in found.bridge.seasons if season in unposted]
+        if seasons and len(found.bridge.causes) > 1:
+            yield (
+                f"The posting of {side} gives no offered MW for {joined(seasons)}, so it is taken to have had none to "
+                "spare. The split among the causes can then be far out. Add the offered MW to the posting."
+            )
 
 
 def _price_table(found: Comparison, prices: pd.DataFrame) -> Table:
@@ -278,13 +296,7 @@ def _details(found: Comparison) -> Iterator[Block]:
     note = "Net cost is gross cost less what the LSE's own units earn, plus its contracts."
     title = f"The LSEs whose cost for {_period(found)} changes most"
     yield Table.of(title, _by_size(costs, "change_net_cost_usd"), columns, [note]).first(_MOST_ROWS)
-    columns = {
-        "state": Column("State"),
-        "change_gross_cents_kwh": Column("Gross, in cents per kWh", FIGURE, signed=True),
-        "change_net_cents_kwh": Column("Net, in cents per kWh", FIGURE, signed=True),
-        "change_net_household_usd_month": Column("Net, for a household's month", USD, signed=True),
-    }
-    yield Table.of("The change in cost by state", tables["state_bills"], columns).first(2 * _MOST_ROWS)
+    yield from _states(found).tables()
 
 
 def _season_columns() -> dict[str, Column]:

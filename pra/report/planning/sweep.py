@@ -66,7 +66,12 @@ def _of_one(found: SweptFigures, retired: Sequence[str]) -> Document:
         answer=[words.price_move(), *words.bill_moves(), " ".join(filter(None, words.reasons()))],
         chart=words.chart(),
         table=what_ifs.price_table(found),
-        details=[what_ifs.bill_table(found), what_ifs.state_table(found), cliff_table(words.rows("cliffs"))],
+        details=[
+            what_ifs.bill_table(found),
+            what_ifs.state_table(found),
+            what_ifs.state_season_table(found),
+            cliff_table(words.rows("cliffs")),
+        ],
         assumed=[" ".join(words.outer_limits())],
     )
 
@@ -101,6 +106,7 @@ def _each_what_if(found: SweptFigures) -> Iterator[Block]:
     yield what_ifs.price_table(found)
     yield what_ifs.bill_table(found)
     yield what_ifs.state_table(found)
+    yield what_ifs.state_season_table(found)
 
 
 def _of_groups(found: SweptFigures) -> Document:

@@ -217,6 +217,27 @@ def state_table(found: SweptFigures) -> Table:
     return _short_table(found, "Net cost by state", shown, columns, "state_bills")
 
 
+def state_season_table(found: SweptFigures) -> Table:
+    gross = "gross_household_change_usd_month"
+    shown = _largest_changes(found.tables["state_season_bills"], gross, _MOST_ROWS)
+    columns = {
+        "state": Column("State"),
+        "season": Column("Season"),
+        gross: Column("Gross", USD, signed=True),
+        "net_household_change_usd_month": Column("Net", USD, signed=True),
+    }
+    spans = [
+        found.ranges.dollars("net_household_usd_month", state, name, season=season, change=True)
+        for state, name, season in shown[["state", "scenario", "season"]].to_numpy().tolist()
+    ]
+    if any(span.is_wide for span in spans):
+        shown = shown.assign(likely=[dollar_span(*span) for span in spans])
+        columns["likely"] = Column("Likely net", USD)
+    return _short_table(
+        found, "The change in a household's month, in each season", shown, columns, "state_season_bills"
+    )
+
+
 def side_by_side(found: SweptFigures) -> Table:
     """A row for each what-if, with the bill of the first party that was chosen."""
     rows = found.tables["scenario_changes"]
