@@ -13,6 +13,7 @@ from pra.tables.write.template import add_input_sheet, add_report_inputs
 from pra.tables.write.xlsx_writer import Book, Look
 
 THIS_FILE = "THIS_FILE.xlsx"
+_AUDITED_FILE = "AUDITED_FILE"
 _SCENARIOS_BY_FLAG = ("strategy", "retire", "elect")
 """The other commands take their second input as a second argument."""
 _FLAGS = {"parties": "party", "owners": "owner", "rivals": "rival"}
@@ -34,6 +35,8 @@ def add_inputs(
 def add_run(page: Page, run: Run, cases: int) -> None:
     has_second_input = bool(run.tables) or (cases > 1 and not run.options.get("linking"))
     page.line(("To run it again", command(run, has_second_input)), left=2)
+    if run.function == "audit":
+        page.line((_AUDITED_FILE, "What was audited, which this file does not hold. Give a posting alone."), left=2)
     for name, value in run.options.items():
         page.line((f"Option {name}", _as_text(value)), left=2)
 
@@ -44,7 +47,9 @@ def command(run: Run, has_second_input: bool) -> str:
     'pra elect THIS_FILE.xlsx --scenarios THIS_FILE.xlsx --lse "A Co" --owner "B" --adder 2.5 --out again.xlsx'
     """
     words = ["pra", run.function, THIS_FILE]
-    if has_second_input:
+    if run.function == "audit":
+        words.append(_AUDITED_FILE)
+    elif has_second_input:
         words += ["--scenarios", THIS_FILE] if run.function in _SCENARIOS_BY_FLAG else [THIS_FILE]
     return " ".join([*words, *_flags(run), "--out", "again.xlsx"])
 

@@ -29,6 +29,7 @@ QUESTIONS = {
     "retire": ["retire", "case", "--participant", "Utility", "--scenarios", "scenarios.csv", "--seed", "3"],
     "elect": ["elect", "case", "--lse", "Utility", "--adder", "2.5", "--growth", "1"],
     "strategy": ["strategy", "case", "--participant", "Utility", "--steps", "2"],
+    "forecast": ["forecast", "case", "next", "--draws", "32", "--party", "Utility"],
     "screen": ["screen", "case"],
     "outlook": ["outlook", "case", "years.csv", "--years", "3", "--party", "Utility"],
 }
@@ -43,6 +44,8 @@ def ask(run, tmp_path):
     (tmp_path / "years.csv").write_text(
         "planning_year,table,column,operation,value,repeat\n2026/27,load,,scale,1.1,yes"
     )
+    (tmp_path / "next").mkdir()
+    (tmp_path / "next" / "settings.csv").write_text("setting,value\nplanning_year,2026/27")
     return lambda *arguments: run(*arguments, *["--workers", 1] * (arguments[0] not in ("compare", "screen")))
 
 
@@ -70,7 +73,7 @@ def test_an_exhibit_has_only_plain_pages_and_no_offer_of_another(ask, question):
     assert not [text for text in texts if re.search(r"[a-z]_[a-z]| --[a-z]", text)]
     everything = all_text("e.xlsx")
     assert not [price for price in (47.31, 48.53, 73.77, 91.19) if str(price) in everything]
-    assert "Spare" not in everything
+    assert ("Spare" in everything) == (question == "screen")  # which names what it flags
 
 
 def test_a_sweep_names_the_case_as_it_was_given_and_is_never_written_over_it(tmp_path):

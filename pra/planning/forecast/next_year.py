@@ -1,7 +1,7 @@
 """Read NEXT, and check each of its tables against last year's case."""
 
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 from pathlib import Path
 
 import numpy as np
@@ -15,7 +15,7 @@ from pra.posting.schema import ERZ
 from pra.posting.zone_names import ZoneNames, is_erz
 from pra.tables.checks import given, refuse_twins, refuse_unknown
 from pra.tables.columns import SYSTEM
-from pra.tables.read.reader import INPUT_PREFIX, read_frames, read_tables
+from pra.tables.read.reader import INPUT_PREFIX, Options, read_frames, read_tables
 from pra.tables.read.settings import read_setting_values
 from pra.tables.seasons import refuse_repeats, rows_in, season_key
 from pra.tables.spelling import key, listed, quoted, suggestion
@@ -116,12 +116,9 @@ def _read(source: Source, notes: Notes) -> dict[str, Table]:
     if not isinstance(source, Path):
         return read_frames(source, TABLES, notes)
     sheets = table_names(source) if source.is_file() and source.suffix.lower() == ".xlsx" else []
-    in_report = [spec for spec in TABLES if INPUT_PREFIX + IN_A_REPORT + spec.name in sheets]
-    if not in_report:
-        return read_tables(source, TABLES, notes)
-    stored = read_tables(source, [replace(s, name=IN_A_REPORT + s.name, synonyms=()) for s in in_report], notes)
-    empty = {spec.name: Table.empty(spec, spec.name) for spec in TABLES}
-    return empty | {spec.name: replace(stored[IN_A_REPORT + spec.name], spec=spec) for spec in in_report}
+    prefix = INPUT_PREFIX + IN_A_REPORT
+    is_a_report = any(sheet.startswith(prefix) for sheet in sheets)
+    return read_tables(source, TABLES, notes, Options(sheet_prefix=prefix if is_a_report else ""))
 
 
 def _first_year(

@@ -59,14 +59,12 @@ def auction_document(figures: AuctionFigures) -> Document:
     """The exhibit, if the figures are public. Otherwise, the same pages with nothing folded."""
     settings = figures.inputs.settings
     first, *later = _price_tables(figures)
-    answer = [_highest_price(figures), _total_cost(figures)]
     if "cliffs" in figures.tables:  # the MW left can give away deficiency load, so a public report lacks them
-        answer += filter(None, [nearest_cliffs(figures.tables["cliffs"])])
         later.append(cliff_table(figures.tables["cliffs"]))
     document = Document(
         title=f"What does capacity cost? {settings.name}",
         subtitle=describe_rules(settings),
-        answer=answer,
+        answer=headline(figures),
         chart=_price_chart(figures),
         table=first,
         details=[*later, price_range_table(figures), *_system_tables(figures), *_zonal_tables(figures)],
@@ -75,6 +73,11 @@ def auction_document(figures: AuctionFigures) -> Document:
         mark=auction_mark(figures),
     )
     return with_provenance(document, [figures.inputs])
+
+
+def headline(figures: AuctionFigures) -> list[str]:
+    cliffs = nearest_cliffs(figures.tables["cliffs"]) if "cliffs" in figures.tables else ""
+    return list(filter(None, [_highest_price(figures), _total_cost(figures), cliffs]))
 
 
 def _highest_price(figures: AuctionFigures) -> str:
