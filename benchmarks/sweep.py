@@ -127,8 +127,8 @@ def check(case, table):
 
 def rates():
     headings = "".join(f" {count:,} scenarios |" for count in COUNTS)
-    print(f"| Scenarios |{headings} A second, of {COUNTS[-1]:,} | The peer, a second |")
-    print("| --- |" + " ---: |" * (len(COUNTS) + 2))
+    print(f"| Scenarios |{headings} {COUNTS[0]}, with the summary | A second, of {COUNTS[-1]:,} | The peer, a second |")
+    print("| --- |" + " ---: |" * (len(COUNTS) + 3))
     jobs_of = {count: jobs(count) for count in COUNTS}
     for name, (case, table, plain) in jobs_of[COUNTS[-1]].items():
         check(case, table)
@@ -138,11 +138,12 @@ def rates():
             warm_up=False,
             clock=processor_time,
             peer=lambda data=data: [clear_season(data) for _ in range(PEER_RUNS)],
+            worded=lambda case=case, few=jobs_of[COUNTS[0]][name][1]: pra.sweep(case, few).summary,
             **{str(count): partial(pra.sweep, case, jobs_of[count][name][1]) for count in COUNTS},
         )
         peer_rate = PEER_RUNS / seconds["peer"]
         own_rates = [count / seconds[str(count)] for count in COUNTS]
-        ratios = "".join(f" {rate / peer_rate:.0f}x |" for rate in own_rates)
+        ratios = "".join(f" {rate / peer_rate:.0f}x |" for rate in [*own_rates, COUNTS[0] / seconds["worded"]])
         print(f"| {name} |{ratios} {own_rates[-1]:,.0f} | {peer_rate:.1f} |", flush=True)
 
 

@@ -6,6 +6,7 @@ must make the call under `if __name__ == "__main__":`. `progress` is told (stage
 
 from collections.abc import Sequence
 from contextlib import nullcontext
+from functools import cached_property
 from pathlib import Path
 
 import pandas as pd
@@ -15,9 +16,11 @@ from pra.api.case import Case, inputs_of
 from pra.api.input_tables import PathName
 from pra.api.progress import Progress, in_stage
 from pra.api.report import Report
+from pra.api.result_tables import ResultTables
 from pra.planning import routes
 from pra.planning.scenarios.checkpoint import Checkpoint
 from pra.planning.scenarios.sweep_tables import SweptFigures
+from pra.report.answer import Answer
 from pra.report.planning.sweep import word_sweep
 
 
@@ -55,8 +58,26 @@ def sweep(
 
 
 def sweep_report(found: SweptFigures, retire: Sequence[str]) -> Report:
-    options = {"retire": list(retire), "parties": list(found.parties), "seed": found.scenarios.seed}
-    return as_asked(word_sweep(found, retire), "sweep", options, found.scenarios.table)
+    return _SweepReport(found, retire)
+
+
+class _SweepReport(Report):
+    """It is worded when its words are first needed, since that takes as long as clearing a few hundred scenarios."""
+
+    def __init__(self, found: SweptFigures, retire: Sequence[str]) -> None:
+        title = f"Sweep of {found.inputs.settings.name}"
+        ResultTables.__init__(self, title, found.tables, [found.inputs.source, *found.other_sources])
+        self._found = found
+        self._retire = list(retire)
+
+    @cached_property
+    def _answer(self) -> Answer:  # type: ignore[override]
+        found = self._found
+        options = {"retire": self._retire, "parties": list(found.parties), "seed": found.scenarios.seed}
+        return as_asked(word_sweep(found, self._retire), "sweep", options, found.scenarios.table)._answer
+
+    def _table(self, name: str) -> pd.DataFrame:
+        return self._found.tables[name]
 
 
 def name_list(given: Sequence[str]) -> Sequence[str]:

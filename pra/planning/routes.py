@@ -21,7 +21,7 @@ from pra.planning.scenarios.checkpoint import Checkpoint
 from pra.planning.scenarios.comparison import MOST_COMPARED, Compared, comparison_tables
 from pra.planning.scenarios.ranges import curve_top_warnings, sweep_ranges
 from pra.planning.scenarios.reader import read_scenarios, with_retirements
-from pra.planning.scenarios.reasons import reason_tables
+from pra.planning.scenarios.reasons import Reasons
 from pra.planning.scenarios.scenarios import BASE_CASE, Family, Scenarios
 from pra.planning.scenarios.sweep import Sweep, Swept, run_sweep
 from pra.planning.scenarios.sweep_tables import SweptFigures, swept_figures
@@ -76,7 +76,7 @@ def sweep(
             raise InputError([f"Scenario {scenarios.name(number)}: {why}" for number, why in told])
         failed = dict(swept.failures)
         named = [number for number in scenarios.undrawn() if number not in failed][:MOST_COMPARED]
-        compared = _compare(job, swept, named, pool, route.progress) | reason_tables(job, named)
+        compared = _compare(job, swept, named, pool, route.progress)
         ranges = sweep_ranges(job, swept, named, pool)
     warnings += case_warnings(job, swept, named)
     warnings += curve_top_warnings(job, swept, ranges)
@@ -86,6 +86,7 @@ def sweep(
         swept,
         inputs=inputs,
         compared=compared,
+        reasons=Reasons(job, named),
         ranges=ranges,
         parties=parties,
         warnings=warnings,

@@ -1,7 +1,8 @@
 """What stands behind each named what-if: how near it is to a cliff, the items that move, new units and positions."""
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass, field
+from functools import cached_property
 from itertools import groupby
 
 import numpy as np
@@ -128,7 +129,30 @@ class _Found:
         return zip(*(self.cliff_column(name).tolist() for name in ("season", "place", "cliff")), strict=True)
 
 
-def reason_tables(sweep: Sweep, numbers: Sequence[int]) -> dict[str, pd.DataFrame]:
+class Reasons(Mapping[str, pd.DataFrame]):
+    """The tables, which are worked out when one of them is first used."""
+
+    def __init__(self, sweep: Sweep, numbers: Sequence[int]) -> None:
+        self._sweep = sweep
+        self._numbers = numbers
+
+    @cached_property
+    def _tables(self) -> dict[str, pd.DataFrame]:
+        return _reason_tables(self._sweep, self._numbers)
+
+    def __getitem__(self, name: str) -> pd.DataFrame:
+        if name not in TABLES:
+            raise KeyError(name)
+        return self._tables[name]
+
+    def __iter__(self) -> Iterator[str]:
+        return iter(TABLES)
+
+    def __len__(self) -> int:
+        return len(TABLES)
+
+
+def _reason_tables(sweep: Sweep, numbers: Sequence[int]) -> dict[str, pd.DataFrame]:
     """`numbers` are scenarios that the sweep has cleared. It keeps too little of each, so they are cleared again."""
     if not numbers:
         return frames_of(TABLES, **dict.fromkeys(TABLES, ()))

@@ -1,5 +1,6 @@
 """A sweep's figures as tables and statistics."""
 
+from collections import ChainMap
 from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass
 from pathlib import Path
@@ -17,8 +18,10 @@ from pra.auction.outcome.bills import state_warnings
 from pra.auction.outcome.ranges import SCENARIO, Ranges, range_tables
 from pra.errors import InputError, SolverError
 from pra.planning.calculated import Calculated
-from pra.planning.scenarios import comparison, reasons
+from pra.planning.scenarios import comparison
 from pra.planning.scenarios.comparison import MOST_COMPARED
+from pra.planning.scenarios.reasons import TABLES as REASON_TABLES
+from pra.planning.scenarios.reasons import Reasons
 from pra.planning.scenarios.scenarios import Scenarios
 from pra.planning.scenarios.statistics import PERCENTILES, cents, load_shares, spread
 from pra.planning.scenarios.sweep import ZONE_FIGURES, Figures, Sweep, Swept
@@ -84,7 +87,7 @@ TABLES = {
     ),
     "failures": ResultTable("Scenarios that are not valid cases.", {**_SCENARIO, "message": (TEXT, "Why.")}),
     **comparison.TABLES,
-    **reasons.TABLES,
+    **REASON_TABLES,
     **range_tables(SCENARIO, beside="the base case"),
 }
 
@@ -145,6 +148,7 @@ def swept_figures(
     *,
     inputs: Inputs,
     compared: Mapping[str, pd.DataFrame],
+    reasons: Reasons,
     ranges: Ranges,
     parties: Sequence[str],
     warnings: Sequence[str],
@@ -167,7 +171,7 @@ def swept_figures(
     is_one_what_if = len(what_ifs) == 1 and not spread_out
     return SweptFigures(
         inputs=inputs,
-        tables={**tables, **compared, **ranges.tables},
+        tables=ChainMap(ranges.tables, reasons, compared, tables),  # type: ignore[arg-type]
         warnings=[
             *inputs.warnings,
             *warnings,
