@@ -1,6 +1,6 @@
-"""Write the made-up posting: python auction_cases/make_made_up_posting.py
+"""Write the made-up posting, and the year before it: python auction_cases/make_made_up_posting.py
 
-It prints the outcome of the made-up full_size case in the layout of MISO's zonal table. Its curves are that case's,
+Each prints the outcome of the made-up full_size case in the layout of MISO's zonal table. Its curves are that case's,
 as coarse as if they had been read off a chart. The utility and the fleet are made up too.
 """
 
@@ -69,30 +69,67 @@ def fleet(summer):
     return rows
 
 
-def write(folder):
+def this_year():
     given = pra.read_case(HERE / "full_size")
-    case = given.replace(
+    return given.replace(
         lses=given.lses.assign(election="auction", lock_in_first_year=None),
         offers=given.offers.replace({"kind": {"opt_out": "frap"}}),
     )
-    zones, results = case.zones, pra.clear(case).zones
+
+
+def year_before(case):
+    """Demand is vertical. Load is 1% lower, supply is 1% higher, CONE is 3% lower, and the South can send less."""
+    offers = case.offers
+    is_plan = offers["kind"] == "frap"
+    return case.replace(
+        settings={"planning_year": "2024/25", "demand": "vertical"},
+        demand_curves=case.demand_curves.head(0),
+        lses=case.lses.assign(peak_mw=case.lses["peak_mw"] * 0.99),
+        offers=offers.assign(
+            mw=offers["mw"].where(is_plan, offers["mw"] * 1.01),
+            price_usd_mw_day=(offers["price_usd_mw_day"] * 0.97).round(2),
+            kind=offers["kind"].where(~is_plan, "self_schedule"),
+            lse=None,
+            load_zone=None,
+        ),
+        zones=case.zones.assign(cone_usd_mw_year=(case.zones["cone_usd_mw_year"] * 0.97).round(-1)),
+        transfer_limits=case.transfer_limits.replace({"limit_mw": {1900: 1700}}),
+    )
+
+
+def write_posting(folder, case, settings, own_peak_mw):
+    """It returns the outcome's zones table."""
+    zones = case.zones
+    results = pra.clear(case).zones
     folder.mkdir(exist_ok=True)
     for season in case.seasons["season"]:
         table = printed_table(season, results[results["season"] == season], zones[zones["season"] == season])
         write_csv(folder / f"{season}.csv", table)
-    cones = zones.drop_duplicates("zone").assign(zone=ZONES)[["zone", "subregion", "cone_usd_mw_year"]]
-    points = case.demand_curves.drop(columns="is_anchor").iloc[::4].round({"mw": 0})
-    frames = {"zones": cones, "seasons": case.seasons, "demand_curves": points}
-    for name, frame in (frames | {"transfer_limits": case.transfer_limits.drop(columns="season")}).items():
-        frame.to_csv(folder / f"{name}.csv", index=False, float_format="%.10g", lineterminator="\n")
-    settings = [("name", "A made-up posting"), ("planning_year", "2025/26"), ("curve_shape", "linear")]
-    write_csv(folder / "settings.csv", [("setting", "value"), *settings])
+    frames = {
+        "zones": zones.drop_duplicates("zone").assign(zone=ZONES)[["zone", "subregion", "cone_usd_mw_year"]],
+        "seasons": case.seasons,
+        "demand_curves": case.demand_curves.drop(columns="is_anchor").iloc[::4].round({"mw": 0}),
+        "transfer_limits": case.transfer_limits.drop(columns="season"),
+    }
+    for name, frame in frames.items():
+        if len(frame):
+            frame.to_csv(folder / f"{name}.csv", index=False, float_format="%.10g", lineterminator="\n")
+    write_csv(folder / "settings.csv", [("setting", "value"), *settings.items()])
     heading = ("resource", "zone", "mw", "price_usd_mw_day", "participant")
     write_csv(folder / "own_offers.csv", [heading, *((*offer, "My utility") for offer in OWN_OFFERS)])
-    write_csv(folder / "own_load.csv", [("lse", "zone", "peak_mw"), ("My utility", "Z6", 1400)])
+    write_csv(folder / "own_load.csv", [("lse", "zone", "peak_mw"), ("My utility", "Z6", own_peak_mw)])
+    return results
+
+
+def write(folder, earlier_folder):
+    case = this_year()
+    settings = {"name": "A made-up posting", "planning_year": "2025/26", "curve_shape": "linear"}
+    results = write_posting(folder, case, settings, own_peak_mw=1400)
     write_csv(folder / "unit_costs.csv", [("resource", "going_forward_usd_mw_year"), *UNIT_COSTS])
     write_csv(folder / "fleet.csv", fleet(results[results["season"] == "summer"]))
+    settings = {"name": "The made-up year before", "planning_year": "2024/25"}
+    write_posting(earlier_folder, year_before(case), settings, own_peak_mw=1350)
 
 
 if __name__ == "__main__":
-    write(HERE / "made_up_posting")
+    write(HERE / "made_up_posting", HERE / "made_up_year_before")
