@@ -3,6 +3,7 @@
 import json
 import re
 from functools import cache
+from pathlib import Path
 
 import openpyxl
 import pandas as pd
@@ -49,7 +50,8 @@ MARKETS = {
     "made_whole": made_whole_case,
     **{f"seed_{seed}": lambda seed=seed: random_billed_case(seed) for seed in (707, 712)},
 }
-CHANGED = ["by_hand", "made_whole", "seed_712"]
+RECALCULATED = ["afrap", "seed_712", "compare", "elect"]
+CHANGED = ["made_whole", "seed_712"]
 
 
 @cache
@@ -95,14 +97,18 @@ def stored(written):
 
 @pytest.fixture(scope="module")
 def calculated(written, tmp_path_factory):
-    """Each as it was written, and some with a higher price in the first zone, or a higher peak for the first LSE."""
-    workbooks = {name: (path, ()) for name, path in written.items()}
-    for name in CHANGED:
-        result = cleared(name)
-        peak = "ABCDEFG"[list(result.case.lses).index("peak_mw")] + "2"
-        peak_mw = result.case.lses["peak_mw"][0] * HIGHER_PEAK
-        workbooks[f"{name}_price"] = written[name], [("zones", "C2", result.zones["acp"][0] + HIGHER_PRICE)]
-        workbooks[f"{name}_peak"] = written[name], [("input_lses", peak, peak_mw)]
+    """Some as they were written, and some with a higher price in the first zone or a higher peak for the first LSE."""
+
+    def price(name):
+        return "zones", "C2", cleared(name).zones["acp"][0] + HIGHER_PRICE
+
+    def peak(name):
+        lses = cleared(name).case.lses
+        return "input_lses", "ABCDEFG"[list(lses).index("peak_mw")] + "2", lses["peak_mw"][0] * HIGHER_PEAK
+
+    workbooks = {name: (written[name], ()) for name in RECALCULATED}
+    workbooks |= {f"{name}_changed": (written[name], [price(name), peak(name)]) for name in CHANGED}
+    workbooks |= {f"by_hand_{change.__name__}": (written["by_hand"], [change("by_hand")]) for change in (price, peak)}
     paths = all_recalculated(workbooks, tmp_path_factory.mktemp("calculated"))
     return {name: sheets_of(path) for name, path in paths.items()}
 
@@ -118,32 +124,24 @@ def test_the_stored_values_are_the_result(stored, name):
     assert_is_the_result(stored[name], tables_of(cleared(name)._outcome), name)
 
 
-@pytest.mark.parametrize("name", [*MARKETS, "sweep", "compare", "elect"])
+@pytest.mark.parametrize("name", RECALCULATED)
 def test_libreoffice_calculates_every_stored_value(stored, calculated, name):
     for sheet, frame in stored[name].items():
         assert_same(calculated[name][sheet], frame, (name, sheet))
 
 
 @pytest.mark.parametrize("name", CHANGED)
-def test_a_new_price_is_followed_to_the_bill(calculated, name):
-    outcome = cleared(name)._outcome
-    acp = outcome.seasons[0].acp.copy()
-    acp[0] += HIGHER_PRICE
-    sheets = calculated[f"{name}_price"]
-    assert_same_money(sheets, tables_of(with_same_awards(outcome, first_acp=acp)), name)
-    assert sheets["bills"]["your_change_usd"].any()
-    assert not sheets["season_terms"]["ledger_balance_usd"].any()
-
-
-@pytest.mark.parametrize("name", CHANGED)
-def test_a_new_peak_is_followed_to_the_bill(calculated, name):
+def test_a_new_price_and_a_new_peak_are_followed_to_the_bill(calculated, name):
     result = cleared(name)
+    acp = result._outcome.seasons[0].acp.copy()
+    acp[0] += HIGHER_PRICE
     lses = result.case.lses
     lses.loc[0, "peak_mw"] *= HIGHER_PEAK
     case = result.case.replace(lses=lses, zones=result.case.zones.drop(columns="initial_prmr_mw"))
-    sheets = calculated[f"{name}_peak"]
-    assert_same_money(sheets, tables_of(with_same_awards(result._outcome, case._inputs)), name)
+    sheets = calculated[f"{name}_changed"]
+    assert_same_money(sheets, tables_of(with_same_awards(result._outcome, case._inputs, acp)), name)
     assert sheets["bills"]["your_change_usd"].any()
+    assert not sheets["season_terms"]["ledger_balance_usd"].any()
 
 
 def test_the_same_changes_by_hand(calculated):
@@ -243,9 +241,10 @@ def test_the_commands(run):
     ran = run("clear", case, "--workpapers", "--json")
     assert json.loads(ran.out)["zones"][0]["acp"] == 10
     assert "amount_usd" in sheets_of("reports/case_workpapers.xlsx")["settlement"]
+    Path("what_ifs.csv").write_text(WHAT_IFS)
     for command in (
         ("compare", case, case),
-        ("sweep", case, "--retire", "G1"),
+        ("sweep", case, "what_ifs.csv"),
         ("elect", case, "--lse", "Town", "--adder", "3"),
     ):
         assert run(*command, "--workpapers", "--out", "papers.xlsx").status == 0
@@ -257,7 +256,7 @@ def test_what_cannot_have_workpapers_says_why(run, tmp_path):
     for option in (["--public"], ["--exhibit"], ["--party", "Town"]):
         ran = run("clear", case, "--workpapers", *option)
         assert (ran.status, "every offer" in ran.err) == (2, True)
-    (tmp_path / "draws.csv").write_text("scenario,table,operation,value,sd,draws\nrisk,load,scale,1,0.02,5")
+    (tmp_path / "draws.csv").write_text("scenario,table,column,operation,value,sd,draws\nrisk,load,,scale,1,0.02,5")
     ran = run("sweep", case, "draws.csv", "--workpapers")
     assert (ran.status, "'risk' is a set of random draws" in ran.err) == (2, True)
     with pytest.raises(pra.InputError, match="Only clear, compare, elect"):

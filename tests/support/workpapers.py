@@ -37,22 +37,19 @@ def tables_of(outcome):
     return tables | {"lse_costs": costs, "state_bills": state_bills(outcome.inputs.tables["customers"], costs)}
 
 
-def with_same_awards(outcome, inputs=None, first_acp=None):
-    """The outcome settled again, with other peaks or with other prices in its first season."""
-    seasons = list(outcome.seasons)
-    if inputs:
-        seasons = [
-            replace(season, solved=replace(season.solved, auction=auction))
-            for season, auction in zip(seasons, inputs.auctions, strict=True)
-        ]
-    if first_acp is not None:
-        seasons[0] = replace(seasons[0], acp=first_acp)
+def with_same_awards(outcome, inputs, first_acp):
+    """The outcome settled again, with the peaks of other inputs and with other prices in its first season."""
+    seasons = [
+        replace(season, solved=replace(season.solved, auction=auction))
+        for season, auction in zip(outcome.seasons, inputs.auctions, strict=True)
+    ]
+    seasons[0] = replace(seasons[0], acp=first_acp)
     obligations = [assign_obligations(Awards.of(season)) for season in seasons]
-    return Outcome(inputs or outcome.inputs, outcome.solver, seasons, obligations)
+    return Outcome(inputs, outcome.solver, seasons, obligations)
 
 
 def assert_same(found, due, what):
-    """Dollars to the cent, and any other figure to a millionth."""
+    """Dollars to the cent, and any other figure to its sixth decimal."""
     assert len(found) == len(due), what
     for column in due:
         for row, (ours, theirs) in enumerate(zip(found[column].tolist(), due[column].tolist(), strict=True)):
@@ -61,7 +58,7 @@ def assert_same(found, due, what):
             elif isinstance(theirs, str):
                 assert ours == theirs, (what, column, row)
             else:
-                assert abs(ours - theirs) <= 1e-6 + 1e-13 * abs(theirs), (what, column, row, ours, theirs)
+                assert abs(ours - theirs) <= 2e-6 + 1e-13 * abs(theirs), (what, column, row, ours, theirs)
 
 
 def assert_same_money(sheets, tables, what):

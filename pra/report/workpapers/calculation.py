@@ -15,6 +15,7 @@ from pra.report.workpapers.bills import Billed, add_bills
 from pra.report.workpapers.changes import add_changes
 from pra.report.workpapers.elections import add_elections
 from pra.report.workpapers.ledger import LedgerSheet
+from pra.report.workpapers.obligations import add_obligations
 from pra.report.workpapers.season import SeasonSheets
 from pra.report.workpapers.sheets import Papers, Sheet
 from pra.report.workpapers.subject import Scenario
@@ -45,6 +46,8 @@ def calculate(scenarios: Sequence[Scenario], elected: ElectedLedgers | None) -> 
 def _add_scenario(papers: Papers, scenario: Scenario) -> Billed:
     tables: dict[str, pd.DataFrame] = {name: build_table(scenario.outcome, name) for name in _AS_CLEARED}
     seasons = [SeasonSheets(papers, scenario, number, tables) for number in range(len(scenario.outcome.seasons))]
+    for season in seasons:
+        add_obligations(season)
     ledger = LedgerSheet(papers, scenario, seasons)
     return add_bills(papers, scenario, seasons, ledger.rows, tables["party_totals"]["party"].tolist())
 

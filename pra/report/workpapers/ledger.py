@@ -11,6 +11,7 @@ from pra.arrays import Ints, Names, names
 from pra.auction.settlement.basis import Load, Segment
 from pra.auction.settlement.item import Charge, Pool
 from pra.auction.settlement.items import CHARGES, LAST_POOL, POOLS, SURPLUS_CREDITS, items_of
+from pra.report.workpapers.basis import Charged, basis_of
 from pra.report.workpapers.pools import Shares, add_pools, share_out
 from pra.report.workpapers.season import SeasonSheets
 from pra.report.workpapers.sheets import FLAG, Column, Papers, Rows, Source
@@ -71,6 +72,7 @@ class LedgerSheet:
     def __init__(self, papers: Papers, scenario: Scenario, seasons: Sequence[SeasonSheets]) -> None:
         self._scenario = scenario
         self._items = items_of(scenario.outcome.inputs)
+        self._basis = [basis_of(season) for season in seasons]
         self._lines = [lines for season in seasons for lines in self._lines_of(season)]
         self.rows = papers.add_rows("settlement", sum(len(lines.parties) for lines in self._lines), scenario.name)
         booked_usd = self._put_in_order()
@@ -84,10 +86,11 @@ class LedgerSheet:
             season.terms.formula("ledger_balance_usd", balance, USD, "The sum of the season's ledger, which is zero.")
 
     def _lines_of(self, season: SeasonSheets) -> list[_Lines]:
+        basis = self._basis[season.number]
         lines = []
         for item, charge in (CHARGES | SURPLUS_CREDITS).items():
-            if item in self._items and charge.on in season.subjects:
-                lines.append(_priced_lines(season, item, charge))
+            if item in self._items and charge.on in basis:
+                lines.append(_priced_lines(season, item, charge, basis[charge.on]))
         loads = season.auction.loads
         final_mw = season.loads["final_prmr_mw"].at(np.arange(season.loads.count))
         for item in POOLS | LAST_POOL:
@@ -170,6 +173,7 @@ class LedgerSheet:
     def _share(self, sheet: str, lines: _Lines, pool: Pool, left_usd: Term | None = None) -> Shares:
         """`left_usd` is what the other items leave, for the pool that takes that."""
         season = lines.season
+        load = self._basis[season.number][Load].terms
         pool_of_load = lines.zones if pool.by_zone else np.zeros_like(lines.zones)
         loads = np.argsort(pool_of_load, kind="stable")
         row_of_load = np.argsort(loads)
@@ -187,11 +191,11 @@ class LedgerSheet:
         usd = -(total(sources) if left_usd is None else left_usd)
         if pool.cost_usd_day:
             meaning = f"What it takes out of the pool of {lines.item}, each day."
-            cost = season.loads.formula(f"{lines.item}_cost_usd_day", pool.cost_usd_day(season.load), USD, meaning)
+            cost = season.loads.formula(f"{lines.item}_cost_usd_day", pool.cost_usd_day(load), USD, meaning)
             usd_day = cost.total_where((season.loads["zone_number"], zone_number)) if pool.by_zone else cost.total()
             usd = usd + to_the_cent(usd_day * season.days)
         pool_usd = add_pools(members, rounded(usd, 2))
-        weight = _weights(season, lines.item, pool, pool_usd.at(row_of_load))
+        weight = _weights(season.loads, load, lines.item, pool, pool_usd.at(row_of_load))
         shares = share_out(members, pool_of_load[loads], weight.at(loads))
         lines.whole_usd = shares.whole_usd.at(row_of_load)
         lines.odd_usd = shares.odd_usd.at(row_of_load)
@@ -236,9 +240,9 @@ class LedgerSheet:
         rows.given("as_cleared_usd", booked_usd, source=Source.SOLVER)
 
 
-def _priced_lines(season: SeasonSheets, item: str, charge: Charge[Any]) -> _Lines:
+def _priced_lines(season: SeasonSheets, item: str, charge: Charge[Any], charged: Charged) -> _Lines:
     """The item's MW and rate go beside what it is charged on. A line adds up a party's rows in one zone."""
-    subject, rows = season.subjects[charge.on]
+    subject, rows = charged
     loads = season.auction.loads
     part_mw = rows.formula(f"{item}_mw", charge.mw(subject), MW, f"The MW of {item}.")
     part_rate = rows.formula(f"{item}_rate", charge.rate(subject), PRICE, "Its rate, which is negative for a credit.")
@@ -281,12 +285,11 @@ def _participants_lines(season: SeasonSheets, rows: Rows) -> tuple[Column, Names
     return key, participants[lines // zone_count], lines % zone_count
 
 
-def _weights(season: SeasonSheets, item: str, pool: Pool, amount_usd: Term) -> Column:
+def _weights(loads: Rows, load: Load, item: str, pool: Pool, amount_usd: Term) -> Column:
     """As `Pool.weights_of`, with a column for each choice."""
-    loads = season.loads
-    choices: list[Any] = [weigh(season.load) for weigh in pool.weights]
+    choices: list[Any] = [weigh(load) for weigh in pool.weights]
     if pool.surplus_weights:
-        choices.insert(0, choose(amount_usd < 0, pool.surplus_weights(season.load), 0))
+        choices.insert(0, choose(amount_usd < 0, pool.surplus_weights(load), 0))
     weight = choices[-1]
     if len(choices) > 1:
         columns = [

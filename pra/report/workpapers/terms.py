@@ -6,7 +6,9 @@ arrays, gives back its own formula for Excel, and the workpapers need no second 
 
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
-from typing import Any
+from functools import reduce
+from operator import add
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
@@ -28,9 +30,14 @@ _OPERATORS = {
 }
 _FUNCTIONS = {np.maximum: "MAX", np.minimum: "MIN", np.absolute: "ABS", np.bitwise_and: "AND", np.bitwise_or: "OR"}
 
+if TYPE_CHECKING:
+    _Arithmetic = Any  # so that a term may be given wherever a rule asks for an array
+else:
+    _Arithmetic = np.lib.mixins.NDArrayOperatorsMixin
+
 
 @dataclass(frozen=True, eq=False)
-class Term(np.lib.mixins.NDArrayOperatorsMixin):
+class Term(_Arithmetic):  # type: ignore[misc]
     """Each array has an entry for each row, or one entry that all rows share."""
 
     text: Names
@@ -121,7 +128,7 @@ def choose(condition: Any, then: Any, otherwise: Any) -> Term:
     return call("IF", terms, np.where(*(term.value for term in terms)))
 
 
-def only_in(rows: Flags, term: Term, otherwise: Term = BLANK) -> Term:
+def only_in(rows: Flags, term: Any, otherwise: Term = BLANK) -> Term:
     """One formula for some rows, and another for the rest."""
     text = np.where(rows, term.text, otherwise.text)
     return Term(text, np.where(rows, term.value, otherwise.value), min(term.binding, otherwise.binding))
@@ -137,10 +144,10 @@ def joined(terms: Sequence[Term]) -> Term:
 
 
 def total(terms: Sequence[Term]) -> Term:
-    return sum(terms, ZERO)
+    return reduce(add, terms, ZERO)
 
 
-def rounded(term: Term, decimals: int) -> Term:
+def rounded(term: Any, decimals: int) -> Term:
     """For taking noise off a figure, and not for deciding a half."""
     return call("ROUND", [term, decimals], np.round(term.value, decimals) + 0.0)
 
