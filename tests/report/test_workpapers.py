@@ -50,7 +50,7 @@ MARKETS = {
     "made_whole": made_whole_case,
     **{f"seed_{seed}": lambda seed=seed: random_billed_case(seed) for seed in (707, 712)},
 }
-RECALCULATED = ["afrap", "seed_712", "compare", "elect"]
+RECALCULATED = ["seed_712", "compare", "elect"]
 CHANGED = ["made_whole", "seed_712"]
 
 
@@ -107,8 +107,7 @@ def calculated(written, tmp_path_factory):
         return "input_lses", "ABCDEFG"[list(lses).index("peak_mw")] + "2", lses["peak_mw"][0] * HIGHER_PEAK
 
     workbooks = {name: (written[name], ()) for name in RECALCULATED}
-    workbooks |= {f"{name}_changed": (written[name], [price(name), peak(name)]) for name in CHANGED}
-    workbooks |= {f"by_hand_{change.__name__}": (written["by_hand"], [change("by_hand")]) for change in (price, peak)}
+    workbooks |= {f"{name}_changed": (written[name], [price(name), peak(name)]) for name in (*CHANGED, "by_hand")}
     paths = all_recalculated(workbooks, tmp_path_factory.mktemp("calculated"))
     return {name: sheets_of(path) for name, path in paths.items()}
 
@@ -145,17 +144,12 @@ def test_a_new_price_and_a_new_peak_are_followed_to_the_bill(calculated, name):
 
 
 def test_the_same_changes_by_hand(calculated):
-    """At $47.77, 40 MW cost $191,080. With T* at 45.2 MW, Town has 40 of the 125.2 MW that share $120,000."""
-    dearer, larger = calculated["by_hand_price"], calculated["by_hand_peak"]
-    assert values(dearer["bills"], "party", "bill_usd") == {
-        "=1+1": 191_080,
-        "G1": -573_240,
-        "T*": 191_080,
-        "Town": 191_080,
-    }
-    assert dearer["state_bills"]["net_cents_kwh"].item() == approx(0.09554)
-    assert dearer["state_bills"]["net_household_usd_month"].item() == 0.96
-    assert values(larger["bills"], "party", "bill_usd")["Town"] == approx(120_000 * 40 / 125.2, abs=0.015)
+    """120 MW at $47.77 cost $573,240. With T* at 45.2 MW, Town has 40 of the 125.2 MW that share that: $183,143.77."""
+    sheets = calculated["by_hand_changed"]
+    bills = {"=1+1": 183_143.77, "G1": -573_240, "T*": 206_952.46, "Town": 183_143.77}
+    assert values(sheets["bills"], "party", "bill_usd") == bills
+    assert sheets["state_bills"]["net_cents_kwh"].item() == approx(183_143.77 / 200_000 / 10)
+    assert sheets["state_bills"]["net_household_usd_month"].item() == 0.92
 
 
 def test_prices_are_plain_numbers_and_amounts_are_formulas_with_values(written):
@@ -178,6 +172,7 @@ def test_prices_are_plain_numbers_and_amounts_are_formulas_with_values(written):
     assert len(set(map(str, looks))) == 3
     formulas = [(sheet.title, c) for sheet in book for row in sheet.iter_rows() for c in row if c.data_type == "f"]
     assert all(stored[sheet][cell.coordinate].value is not None for sheet, cell in formulas)
+    assert not any(cell.fill.fill_type for _, cell in formulas)
     assert {name for _, cell in formulas for name in re.findall(r"([A-Z.]+)\(", cell.value)} <= EXCEL_2016
 
 

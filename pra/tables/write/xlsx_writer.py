@@ -173,6 +173,7 @@ class Book:
             )
             formula_style = sample.style_id
             if heading in looks:
+                sample = Cell(sheet, style_array=sample._style)  # a copy, since the workbook now holds the first
                 sample.font, sample.fill, _ = _styles(looks[heading])
             cells.append(_cells_xml(columns[index], sample.style_id, formulas.get(heading), formula_style))
         extent = f"A1:{letter(len(columns) - 1)}{len(frame) + 1}"
@@ -181,11 +182,14 @@ class Book:
         self._rows[name], self._frames[name] = (rows, extent), frame
         sheet.freeze_panes = "A2"
         sheet.print_title_rows = "1:1"
-        if not formulas:  # a filter offers to sort, which would break formulas that point at rows
+        if formulas:
+            sheet.print_options.headings = True
+        else:  # a filter offers to sort, which would break formulas that point at rows
             sheet.auto_filter.ref = extent
         if sum(widths) > _CHARACTERS_ACROSS_LANDSCAPE:
             sheet.page_setup.fitToWidth = math.ceil(sum(widths) / _CHARACTERS_ACROSS_LANDSCAPE)
-            sheet.print_title_cols = "A:B"
+            if not formulas:  # these slow LibreOffice down, and formulas print with their row numbers
+                sheet.print_title_cols = "A:B"
         return sheet
 
     def column_values(self, reference: str) -> list[Any]:
