@@ -9,6 +9,7 @@ import numpy as np
 import pandas as pd
 
 from pra.adequacy.columns import RESULT_TABLES
+from pra.adequacy.requirement import dispatch_order
 from pra.adequacy.requirement.accreditation import Accreditation, accredit
 from pra.adequacy.requirement.elcc import MARGIN, Elcc, find_elcc
 from pra.adequacy.requirement.mri import MriCurve, Start, trace_curves, usual_step_mw
@@ -78,6 +79,8 @@ class Assessment:
         self._add("metrics", ((a, n, k, mean[s, p, m], error[s, p, m]) for (a, p), (n, s), (m, k) in cells))
         self._add("sampling", [(tally.samples, self.simulator.seed)])
         self._add_assumptions()
+        if tally.total.any():
+            self.warnings += dispatch_order.risk_warnings(self.model, self.simulator)
 
     def credit(self, subjects: Sequence[tuple[str, Flags]]) -> None:
         """The ELCC of each subject, which is a name and its units."""
@@ -101,6 +104,7 @@ class Assessment:
                     "Run more samples."
                 )
         self.warnings += rule_warnings(model, adjustments, accredited)
+        self.warnings += dispatch_order.prmr_warnings(model, self.focused)
         self._add("requirements", rows)
         self._add_accreditation(accredited)
         return accredited
@@ -118,17 +122,27 @@ class Assessment:
     def _credit(self, table: str, subjects: Sequence[tuple[str, Flags]], at_prmr: bool) -> list[Elcc]:
         adjustment_mw = self.adjustments.mw if at_prmr else None
         found, rows = [find_elcc(self.model, self.simulator, units, adjustment_mw) for _, units in subjects], []
-        for (subject, _), elcc in zip(subjects, found, strict=True):
+        for (subject, units), elcc in zip(subjects, found, strict=True):
             shares_mw = elcc.mw, elcc.marginal_mw / MARGIN, elcc.marginal_error_mw / MARGIN
             shares_pct = (denoised(100 * ratio(mw, elcc.icap_mw, np.nan)) for mw in shares_mw)
             figures = elcc.mw, elcc.error_mw, elcc.icap_mw, *shares_pct
             rows += [(subject, season, *(own[s] for own in figures)) for season, s in self._seasons.items()]
-            if unknown := [season for season, s in self._seasons.items() if np.isnan(elcc.mw[s])]:
+            if unknown := [
+                season for season, s in self._seasons.items() if np.isnan(elcc.mw[s]) and not elcc.too_few[s]
+            ]:
                 cure = "Raise season_floor_days" if at_prmr else "Set elcc_risk to prmr"
                 self.warnings.append(
                     f"No sample loses load in {listed(unknown)}, so {quoted(subject)} has no ELCC there"
                     f"{', and keeps its usual UCAP' * (table != 'elcc')}. {cure}, or run more samples."
                 )
+            if too_few := [season for season, s in self._seasons.items() if elcc.too_few[s]]:
+                self.warnings.append(
+                    f"Too few samples lose load in {listed(too_few)} to estimate the average or the marginal ELCC of "
+                    f"{quoted(subject)}, so it is left blank. Run more samples."
+                )
+            self.warnings += dispatch_order.elcc_warnings(
+                self.model, self.simulator, subject, units, elcc, adjustment_mw
+            )
             if rough := [season for season, s in self._seasons.items() if elcc.error_mw[s] > 0.1 * elcc.icap_mw[s]]:
                 self.warnings.append(
                     f"The ELCC of {quoted(subject)} in {listed(rough)} has an error of over a tenth of its rating. "
@@ -181,6 +195,8 @@ class Assessment:
 
     def _add_assumptions(self) -> None:
         model, system = self.model, self.model.system
+        if dispatch_order.has_both(model):
+            self._add("dispatch_order", [(model.settings.dispatch_order,)])
         if len(system.load_scale) > 1:
             error_pct = np.round(100 * (system.load_scale - 1), 9)
             self._add("load_levels", zip(error_pct, 100 * system.load_probability, strict=True))

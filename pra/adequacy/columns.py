@@ -8,7 +8,7 @@ CURVE = {"curve": (TEXT, "System, or a sub-region."), **SEASON}
 _ELCC = {
     "subject": (TEXT, "The unit or class."),
     "season": (TEXT, "The season, or year for one flat load in all of them."),
-    "elcc_mw": (MW, "The flat load that it carries at no more risk. Blank where no sample is short."),
+    "elcc_mw": (MW, "The flat load that it carries at no more risk. Blank where too few samples are short."),
     "standard_error": (MW, "The sampling error of that."),
     "icap_mw": (MW, "Its rating. For the year, that of its highest season."),
     "elcc_pct": (PERCENT, "Average ELCC: elcc_mw as a share of the rating."),
@@ -32,6 +32,10 @@ RESULT_TABLES = {
     ),
     "sampling": ResultTable(
         "What repeats this run.", {"samples": (COUNT, "The sample years that were run."), "seed": (COUNT, "The seed.")}
+    ),
+    "dispatch_order": ResultTable(
+        "What was assumed of a fleet that has both storage and demand response.",
+        {"dispatch_order": (TEXT, "Which of them is used first in a shortage.")},
     ),
     "load_levels": ResultTable(
         "The levels of load forecast error.",

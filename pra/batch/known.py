@@ -26,7 +26,7 @@ _COLUMNS = {
         "lrr_mw zia_mw controllable_exports_mw deficiency_mw"
     ),
     "external_zones": "zone subregion season weight cel_mw",
-    "transfer_limits": "from_subregion to_subregion season limit_mw",
+    "transfer_limits": "from_subregion to_subregion season limit_mw zero_because",
     "demand_curves": "curve season mw price_usd_mw_day is_anchor",
     "offers": (
         "resource zone season mw price_usd_mw_day participant kind lse load_zone price_is_assumed season_link "
@@ -56,6 +56,7 @@ _KEYWORDS = {
     "price_is_assumed": "yes no",
     "regulator_refused": "yes no",
     "is_anchor": "yes no",
+    "zero_because": "curves_count_the_ties",
     "rules": "papers in_force",
     "demand": "curves vertical",
     "curve_shape": "step linear",

@@ -105,7 +105,9 @@ def _fitted_frames(frames: Frames, assessment: Assessment, base: Inputs | None, 
     model, required = assessment.model, assessment.tables["requirements"]
     changed = {"settings": case_settings(frames, model, notes)}
     if len(model.system.areas) > 1:
-        changed["transfer_limits"] = without_transfers(frames["transfer_limits"], notes)
+        changed["transfer_limits"] = without_transfers(frames["transfer_limits"], model.system.areas, notes)
+    else:
+        changed["transfer_limits"] = frames["transfer_limits"].assign(zero_because=None)
     if (local := assessment.tables.get("local_requirements")) is not None:
         prmr_mw = dict(zip(map(season_key, required["season"]), required["prmr_mw"], strict=True))
         given_mw = {season_key(own.season): own.initial_prmr_mw.sum() for own in base.auctions} if base else {}

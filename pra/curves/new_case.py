@@ -1,6 +1,6 @@
 """Make a case of a study, or fit the study's rules, LCRs and curves to a case that is given."""
 
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 
 import numpy as np
 import pandas as pd
@@ -100,7 +100,7 @@ def with_lrr(zones: pd.DataFrame, local: pd.DataFrame, stretch: Mapping[str, flo
     return zones
 
 
-def without_transfers(limits: pd.DataFrame, notes: Notes) -> pd.DataFrame:
+def without_transfers(limits: pd.DataFrame, areas: Sequence[str], notes: Notes) -> pd.DataFrame:
     """A sub-region's curve values its own MW with the ties in service, so a transfer would count them again."""
     if (limits["limit_mw"] != 0).any():
         notes.warnings.append(
@@ -108,4 +108,6 @@ def without_transfers(limits: pd.DataFrame, notes: Notes) -> pd.DataFrame:
             "So a sub-region's Final PRMR is the MW that clear in it, and an importer may be reported as short "
             "of its Initial PRMR although its ties cover it."
         )
-    return limits.assign(limit_mw=0.0)
+    if limits.empty:  # the case must still say that its curves are derived
+        limits = pd.DataFrame({"from_subregion": areas[:2], "to_subregion": areas[1::-1]})
+    return limits.assign(limit_mw=0.0, zero_because="curves_count_the_ties")

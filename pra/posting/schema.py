@@ -152,6 +152,7 @@ TRANSFER_LIMITS = replace(
     case.TRANSFER_LIMITS,
     description="The Regional Directional Transfer limit in each direction. MISO posts them before the auction as "
     "the Sub-Regional Import and Export Constraints.",
+    columns=tuple(column for column in case.TRANSFER_LIMITS.columns if column.name != "zero_because"),
 )
 DEMAND_CURVES = replace(
     case.DEMAND_CURVES,

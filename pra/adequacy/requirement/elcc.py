@@ -25,11 +25,15 @@ _ERRORS_IN_A_STEP = 3
 """A search ends once its step is within this many standard errors, where interpolation is as good as more rounds."""
 _RARE_DAYS = 1.0
 """Below this risk in a year, samples are focused on shortages."""
+_THIN_ERROR = 0.2
+"""A risk with a standard error of this share of itself rests on the equal of about 25 short years."""
+_NO_ERROR = 5e-4
+"""An error below this share of the rating prints as 0.0%."""
 
 
 @dataclass(frozen=True)
 class Elcc:
-    """Each is by season, and then for the year. An ELCC is NaN where no sample is short."""
+    """Each is by season, and then for the year. An ELCC is NaN where too few samples are short to give one."""
 
     icap_mw: Floats
     mw: Floats
@@ -37,6 +41,8 @@ class Elcc:
     marginal_mw: Floats
     """The ELCC of the last `MARGIN` of the subject."""
     marginal_error_mw: Floats
+    too_few: Flags
+    """Where some samples are short, but too few to give the ELCC or the marginal ELCC an error."""
 
 
 def find_subject(fleet: Fleet, typed: str) -> tuple[str, Flags]:
@@ -83,8 +89,24 @@ def find_elcc(model: Model, simulator: Simulator, units: Flags, adjustment_mw: F
             fine_mw = np.maximum(_ERRORS_IN_A_STEP * np.minimum(whole[1], last[1]), 1e-6 * icap_mw)
             if ((step_mw <= fine_mw) | (common[0] == 0)).all():
                 break
-    unknown = np.where((common[0] == 0) & (icap_mw > 0), np.nan, 0)
-    return Elcc(icap_mw, *(denoised(np.maximum(mw, 0).round(4)) + unknown for mw in (*whole, *last)))
+    none_short = (common[0] == 0) & (icap_mw > 0)
+    risk, risk_error = _with_error(common)
+    thin = (risk_error > _THIN_ERROR * risk) & (icap_mw > 0)
+    # A few short years can all give the same figure, most often 0, which then looks exact.
+    no_whole = thin & (whole[1] < _NO_ERROR * icap_mw)
+    no_last = thin & (last[1] < _NO_ERROR * MARGIN * icap_mw)
+    return Elcc(
+        icap_mw=icap_mw,
+        mw=_stated(whole[0], none_short | no_whole),
+        error_mw=_stated(whole[1], none_short | no_whole),
+        marginal_mw=_stated(last[0], none_short | no_last),
+        marginal_error_mw=_stated(last[1], none_short | no_last),
+        too_few=no_whole | no_last,
+    )
+
+
+def _stated(mw: Floats, unknown: Flags) -> Floats:
+    return np.where(unknown, np.nan, denoised(np.maximum(mw, 0).round(4)))
 
 
 def _is_rare(simulator: Simulator) -> bool:

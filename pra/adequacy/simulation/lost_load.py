@@ -51,6 +51,7 @@ def find_shortages(
     stores: Sequence[Store],
     programs: Sequence[Program],
     hours: int,
+    programs_first: bool = False,
 ) -> Iterator[Shortages]:
     """Try each amount of perfect capacity on the same margins, a few trials at a time.
 
@@ -72,12 +73,19 @@ def find_shortages(
             continue
         waiting.append(trial * length + short)
         if trial == len(added_mw) - 1 or sum(map(len, waiting)) > _MOST_HOURS_AT_ONCE:
-            yield _in_sequence(np.concatenate(waiting), margin_mw, added_mw.T, network, stores, programs, hours)
+            yield _in_sequence(
+                np.concatenate(waiting), margin_mw, added_mw.T, network, stores, programs, hours, programs_first
+            )
             waiting = []
 
 
 def find_low_margins(
-    margin_mw: Floats, cushion_mw: Floats, stores: Sequence[Store], programs: Sequence[Program], hours: int
+    margin_mw: Floats,
+    cushion_mw: Floats,
+    stores: Sequence[Store],
+    programs: Sequence[Program],
+    hours: int,
+    programs_first: bool,
 ) -> Shortages:
     """The hours of one area that have no more than a cushion to spare, with all that stores and programs could give.
 
@@ -85,7 +93,9 @@ def find_low_margins(
     """
     cushion_mw = cushion_mw + NEGLIGIBLE_MW
     tight = np.flatnonzero(margin_mw[0] <= cushion_mw)
-    return _in_sequence(tight, margin_mw, np.zeros((1, 1)), ONE_AREA, stores, programs, hours, cushion_mw)
+    return _in_sequence(
+        tight, margin_mw, np.zeros((1, 1)), ONE_AREA, stores, programs, hours, programs_first, cushion_mw
+    )
 
 
 def _is_short(unserved_mw: Floats) -> Ints:
@@ -108,6 +118,7 @@ def _in_sequence(
     stores: Sequence[Store],
     programs: Sequence[Program],
     hours: int,
+    programs_first: bool,
     cushion_mw: Floats | None = None,
 ) -> Shortages:
     """Step through every sample of every trial side by side, skipping to its next tight hour once storage is full.
@@ -133,16 +144,14 @@ def _in_sequence(
             ready_mw = np.minimum(held_mwh, np.array([store.mw for store in stores])[:, None])
             callable_mw = np.array([program.mw for program in programs]) @ ((now < called_until) | (calls_left > 0))
             low = np.flatnonzero(net_mw[0] + ready_mw.sum(axis=0) + callable_mw <= cushion_mw[now])
+        if programs_first:
+            _call(programs, calls_left, called_until, now, need_mw, network, room_mw)
         output_mw = np.zeros(held_mwh.shape)
         for store, held, output in zip(stores, held_mwh, output_mw, strict=True):
             output += _supply(np.minimum(held, store.mw), store.area, need_mw, network, room_mw)
             held -= output
-        for program, left, until in zip(programs, calls_left, called_until, strict=True):
-            on_call = now < until
-            used_mw = _supply(program.mw * (on_call | (left > 0)), program.area, need_mw, network, room_mw)
-            starts = (used_mw > NEGLIGIBLE_MW) & ~on_call
-            left -= starts
-            np.copyto(until, now + program.call_h, where=starts)
+        if not programs_first:
+            _call(programs, calls_left, called_until, now, need_mw, network, room_mw)
         for store, held in zip(stores, held_mwh, strict=True):
             wanted_mw = np.zeros(spare_mw.shape)
             wanted_mw[store.area] = asked_mw = np.minimum((store.mwh - held) / store.efficiency, store.mw)
@@ -158,6 +167,24 @@ def _in_sequence(
             )
     when, unserved_mw, room_mw, discharge_mw = (np.concatenate(part, axis=-1) for part in zip(*found, strict=True))
     return Shortages(when // length, when % length, unserved_mw, network.relieves(unserved_mw, room_mw), discharge_mw)
+
+
+def _call(
+    programs: Sequence[Program],
+    calls_left: Floats,
+    called_until: Ints,
+    now: Ints,
+    need_mw: Floats,
+    network: Network,
+    room_mw: Floats,
+) -> None:
+    """Meet what need they can, in turn. A program that is not already on call spends one."""
+    for program, left, until in zip(programs, calls_left, called_until, strict=True):
+        on_call = now < until
+        used_mw = _supply(program.mw * (on_call | (left > 0)), program.area, need_mw, network, room_mw)
+        starts = (used_mw > NEGLIGIBLE_MW) & ~on_call
+        left -= starts
+        np.copyto(until, now + program.call_h, where=starts)
 
 
 def _supply(available_mw: Floats, area: int, need_mw: Floats, network: Network, room_mw: Floats) -> Floats:

@@ -123,6 +123,7 @@ def _assembled(
                 stores=_stores(fleet, s),
                 programs=_programs(fleet, s),
                 network=_network(tables["transfer_limits"], name, areas),
+                programs_first=settings.demand_response_first,
             )
         )
         start = start - length

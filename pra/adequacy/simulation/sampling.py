@@ -69,14 +69,18 @@ class Draw:
         """Hours count along the batch's timeline."""
         season, (days, margin_mw) = self.season, self._margins()
         network = ONE_AREA if self._pooled else season.network
-        for found in find_shortages(margin_mw, self._added_mw, network, *self._reserves(), season.hours):
+        reserves = self._reserves()
+        for found in find_shortages(margin_mw, self._added_mw, network, *reserves, season.hours, season.programs_first):
             yield replace(found, hour=24 * days[found.hour // 24] + found.hour % 24)
 
     def low_margins(self, share: float) -> Shortages:
         """The hours with no more than this share of load to spare. The batch must be focused, pooled and one trial."""
         load_mw = self.season.load_mw.sum(axis=1)[self.weather] * self._system.load_scale[self._level, None]
         margin_mw = self._margins()[1] + self._added_mw[0]
-        return find_low_margins(margin_mw, share * load_mw.ravel(), *self._reserves(), self.season.hours)
+        season = self.season
+        return find_low_margins(
+            margin_mw, share * load_mw.ravel(), *self._reserves(), season.hours, season.programs_first
+        )
 
     def _reserves(self) -> tuple[tuple[Store, ...], tuple[Program, ...]]:
         stores, programs = self.season.stores, self.season.programs

@@ -33,6 +33,8 @@ class Season:
     stores: tuple[Store, ...]
     programs: tuple[Program, ...]
     network: Network
+    programs_first: bool = False
+    """Whether demand response is used before storage."""
 
     @property
     def hours(self) -> int:

@@ -45,6 +45,13 @@ class Settings:
     fixed_maintenance_pct: float = number_setting(
         80.0, "The share of planned outages that has the same dates in every weather year.", PERCENT, 100
     )
+    dispatch_order: str = setting(
+        "storage_first",
+        "Whether storage or demand response is used first in a shortage. It can decide what storage is worth.",
+        added_later=True,
+        storage_first=("storage",),
+        demand_response_first=("demand response", "dr first"),
+    )
     target_metric: str = setting(
         "",
         "Whether the target counts days short at their peak, or days with any short hour. Blank follows the rules.",
@@ -139,6 +146,10 @@ class Settings:
     @property
     def metric(self) -> str:
         return self.target_metric or ("event_days" if self.rule_set.counts_any_short_hour else "lole_days")
+
+    @property
+    def demand_response_first(self) -> bool:
+        return self.dispatch_order == "demand_response_first"
 
     @property
     def has_one_ratio(self) -> bool:

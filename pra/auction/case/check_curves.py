@@ -69,9 +69,13 @@ def curve_cap(cones_usd_mw_year: Sequence[float], days: int) -> float:
     return statistics.fmean(cones_usd_mw_year) / days
 
 
-def warn_of_curves(auctions: Sequence[Auction], curves: Table, settings: Settings, notes: Notes) -> None:
+def warn_of_curves(auctions: Sequence[Auction], curves: Table, limits: Table, settings: Settings, notes: Notes) -> None:
     """Curves that are valid, and yet are probably not what was meant."""
-    _warn_of_doubled_curves(auctions, curves, settings, notes)
+    # Only pra curves says so, whose sub-regional curves are net of the System's. A posting has no such column.
+    if any(limits.columns.get("zero_because", ())):
+        _warn_of_counted_ties(limits, notes)
+    else:
+        _warn_of_doubled_curves(auctions, curves, settings, notes)
     _warn_of_curves_above_caps(auctions, curves, settings, notes)
     if settings.truncation_pct:
         _warn_of_missing_anchors(auctions, curves, notes)
@@ -119,6 +123,19 @@ def _warn_of_missing_anchors(auctions: Sequence[Auction], curves: Table, notes: 
             f"{curves.source}: no point of {listed(map(quoted, unanchored))} is marked as the anchor, so truncation "
             "counts from Initial PRMR. MISO counts from a sub-regional curve's own anchor point, which can give a very "
             "different price. Add the column is_anchor, with yes at that point of each curve."
+        )
+
+
+def _warn_of_counted_ties(limits: Table, notes: Notes) -> None:
+    cure = "If you have replaced the curves, enter the real limits and clear the column zero_because."
+    restored = (limits["zero_because"] != "") & (limits["limit_mw"] != 0)
+    why = "the curves already allow for this tie, so it counts twice, and the importer's price is too low."
+    notes.warn(limits, restored, "limit_mw", f"{why} Enter 0. {cure}")
+    if not restored.any():
+        notes.warnings.append(
+            f"{limits.source}: the transfer limits are 0 MW because the sub-regional curves from pra curves already "
+            "allow for the ties. So an importer may be reported as short of its Initial PRMR although its ties cover "
+            f"it. {cure}"
         )
 
 

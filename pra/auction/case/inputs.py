@@ -152,7 +152,7 @@ def check_tables(tables: dict[str, Table], notes: Notes, source: Path | None, ne
                 check_requirements(auctions[-1], usable, notes)
                 check_rules_in_season(auctions[-1], usable, settings, notes)
             check_supply(auctions[-1], tables["offers"], notes)
-        warn_of_curves(auctions, tables["demand_curves"], settings, notes)
+        warn_of_curves(auctions, tables["demand_curves"], tables["transfer_limits"], settings, notes)
     notes.raise_problems()
     if len(tables["calibration"]):
         notes.warnings.append(FITTED)

@@ -135,6 +135,15 @@ TRANSFER_LIMITS = TableSpec(
         Column("to_subregion", "name", "The importing sub-region.", synonyms=("to", "to region")),
         SEASON,
         TRANSFER_LIMIT,
+        Column(
+            "zero_because",
+            "keyword",
+            "Leave it blank. pra curves fills it in where its sub-regional curves already allow for the ties, which a "
+            "transfer would then count again.",
+            required=False,
+            choices={"curves_count_the_ties": ()},
+            added_later=True,
+        ),
     ),
     required=False,
     synonyms=("rdt", "rdt limits", "transfers"),

@@ -107,8 +107,10 @@ def estimate(value: float, standard_error: float) -> str:
     """A mean with the digits that it has earned.
 
     >>> estimate(1.36886, 0.0213), estimate(1176.3, 130.2), estimate(0, 0)
-    ('1.369 +/- 0.021', '1,180 +/- 130', '0')
+    ('1.369 +/- 0.021', '1,180 +/- 130', 'none seen')
     """
+    if not value:
+        return "none seen"  # which is no proof that the risk is zero
     if not standard_error:
         return f"{value:,.10g}"
     digits = 1 - math.floor(math.log10(standard_error))
@@ -117,6 +119,9 @@ def estimate(value: float, standard_error: float) -> str:
 
 def study_summary(title: str, tables: Mapping[str, pd.DataFrame], warnings: Sequence[str] = ()) -> Document:
     subtitle = "Simulated with pra. These are not MISO's results."
+    if "dispatch_order" in tables:
+        storage_first = tables["dispatch_order"]["dispatch_order"].item() == "storage_first"
+        subtitle += f" Storage is assumed to be used {'before' if storage_first else 'after'} demand response."
     return Document(title=title, subtitle=subtitle, details=list(_tables(tables)), warnings=warnings)
 
 
