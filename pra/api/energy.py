@@ -14,9 +14,11 @@ from pra.energy.commitment.running import Options
 from pra.energy.dispatch.clearing import clear_market
 from pra.energy.dispatch.results import Results
 from pra.energy.market import inputs, market
+from pra.energy.market.price_files import Prices, price_files, read_prices
 from pra.energy.market.schema import PLANTS, PRICES
-from pra.energy.rents.margins import PlantRents, rents_from_market, rents_from_prices
+from pra.energy.rents.margins import PlantRents, plant_nodes, rents_from_market, rents_from_prices
 from pra.errors import InputError
+from pra.tables.read.many_files import is_zip
 from pra.tables.table import Notes
 from pra.tables.write.files import write_csv_files
 from pra.tables.write.targets import refuse_overwriting
@@ -104,6 +106,7 @@ def rents(
 ) -> Rents:
     """Rents from a market's simulated prices, or from a table of hourly prices.
 
+    The prices may be a folder or a zip of files, as MISO publishes them, of which only the plants' nodes are kept.
     Without `plants`, they come from the market, workbook or folder. `annualize` scales up a year that lacks hours.
     A market with economic resources is committed day by day, with `gap` and `time_limit` as in `commit`. Their
     defaults are looser here, because a year is 365 searches.
@@ -131,7 +134,11 @@ def _rents(
         return Rents(found, [*sources, checked.source])
     if any(change is not None for change in changes.values()):
         raise InputError("--voll and --preset change a simulated market, but these prices are given. Leave them out.")
-    if plants is None and (not isinstance(prices, Path) or inputs.is_one_table(prices)):
+    if plants is None and (not isinstance(prices, Path) or inputs.is_one_table(prices) or is_zip(prices)):
         raise InputError("These prices come with no plants. Give a plants table too, with --plants.")
     table = inputs.read_table(prices if plants is None else plants, PLANTS, notes)
-    return Rents(rents_from_prices(table, inputs.read_table(prices, PRICES, notes), annualize, notes), sources)
+    if isinstance(prices, Path) and (files := price_files(prices, plants if isinstance(plants, Path) else None)):
+        hourly = read_prices(files, prices, plant_nodes(table), notes)
+    else:
+        hourly = Prices(inputs.read_table(prices, PRICES, notes))
+    return Rents(rents_from_prices(table, hourly, annualize, notes), sources)

@@ -78,7 +78,8 @@ def progress() -> Iterator[Callable[[str, int, int], None]]:
                 bar.update(task, completed=done, total=total)
             elif ends or time.monotonic() - last_line > _SECONDS_BETWEEN_LINES:
                 last_line = time.monotonic()
-                say(f"{stage}: {done:,} of {total:,}{left}")
+                count = f"{done:,} of {total:,}{left}" if done <= total else f"{done:,}, past the limit of {total:,}"
+                say(f"{stage}: {count}")
             if ends:
                 finished.add((stage, total))
 

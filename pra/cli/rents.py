@@ -20,7 +20,7 @@ def rents(
         Path,
         typer.Argument(
             metavar="SOURCE",
-            help="A market to simulate, or hourly prices in a workbook, a folder or a CSV file.",
+            help="A market to simulate, or hourly prices in a workbook, a CSV file, or a folder or zip of them.",
             readable=False,
         ),
     ],

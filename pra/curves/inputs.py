@@ -10,6 +10,7 @@ import pandas as pd
 from pra.adequacy.simulation.model import Model, build_model
 from pra.adequacy.study import schema as adequacy
 from pra.adequacy.study.checks import check_study
+from pra.adequacy.study.load_files import gathered_load
 from pra.adequacy.study.load_layout import standard_load
 from pra.adequacy.study.settings import DECLARED, Settings, read_settings
 from pra.curves import schema as curves
@@ -25,7 +26,7 @@ TABLES = (*adequacy.TABLES, *curves.TABLES)
 FORMAT = Format("study", TABLES, DECLARED, template_settings={"rules": "in_force"})
 NET_CONE_TABLES = (adequacy.SETTINGS, *curves.NET_CONE_TABLES)
 ADDER_TABLES = (adequacy.SETTINGS, replace(curves.CLEARING_MARGINS, required=True))
-_OPTIONS = Options(rearrange=standard_load)
+_OPTIONS = Options(rearrange=standard_load, gather=gathered_load)
 
 
 @dataclass(frozen=True)

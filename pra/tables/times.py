@@ -13,6 +13,8 @@ _CLOCK = re.compile(
     r"(?P<hour>\d\d?)(?=:|\s*[ap]\.?m)(?P<rest>(?::\d\d){0,2}(?:[.,]\d+)?))"
     rf"\s*(?P<half>[ap])?(?:\.?m\.?)?\s*(?:(?P<zone>z|utc|gmt|[ecmp][sdp]?t)?(?P<offset>[+-]\d\d?(?::?00)?)?){_REPEATED}"
 )
+_BARE_HOUR = re.compile(r"^(\d{4}-\d\d-\d\dt\d\d)(?=(z|[+-]\d\d(:?00)?)?$)")
+"""An ISO time with no minutes, as EIA-930 writes it: 2023-01-01T01-05."""
 _OFFSETS = {"z": 0, "utc": 0, "gmt": 0} | {
     f"{zone}{season}t": standard + (season == "d")
     for zone, standard in {"e": -5, "c": -6, "m": -7, "p": -8}.items()
@@ -73,7 +75,7 @@ def split_stamp(text: str) -> Stamp:
         return Stamp(date.fromordinal(_EXCEL_EPOCH.toordinal() + day).isoformat(), *divmod(minutes, 60))
     if compact := re.fullmatch(r"(\d{4})(\d\d)(\d\d)(?:[t ]?(\d\d)(?:(\d\d)(\d\d)?)?z?)?", text):
         return _rounded("-".join(compact.groups()[:3]), *(int(part or 0) for part in compact.groups()[3:]))
-    found = _CLOCK.fullmatch(text)
+    found = _CLOCK.fullmatch(_BARE_HOUR.sub(r"\1:00", text))
     if not found:
         return Stamp(text)
     hour = int(found["ending"] or found["hour"])

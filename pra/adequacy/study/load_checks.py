@@ -11,6 +11,7 @@ from pra.adequacy.study.names import season_hours, sorted_names
 from pra.adequacy.study.settings import Settings
 from pra.arrays import Ints
 from pra.tables.checks import refuse_twins, require
+from pra.tables.runs import stuck_runs
 from pra.tables.spelling import listed, quoted
 from pra.tables.table import Notes, Table
 from pra.tables.times import split_stamp
@@ -24,7 +25,7 @@ _SPIKE, _LONE_SPIKE, _DROPOUT = 2.0, 1.3, 0.2
 """Multiples of an area's usual high load, of that and both neighboring hours, and of its usual low load."""
 _FAR_FROM_MEDIAN = 10.0
 """A fault that lasts long enough moves the usual high or low load, but not the median."""
-_STUCK_H = 24
+_HALF_YEAR_H = range(4300, 4450)
 
 
 def check_load(load: Table, seasons: Table, settings: Settings, notes: Notes) -> Table:
@@ -106,7 +107,14 @@ def _check_hours(load: Table, seasons: Table, settings: Settings, notes: Notes) 
             "Change the days, or give each season's hours."
         )
     year_h = np.fmax(24 * seasons["days"], seasons["hours"]).sum() if len(seasons) else count
-    if seasons.sound and year_h not in _FULL_YEAR_H:
+    days = _days(load, next(iter(series.values()))) if load.origins and count in _HALF_YEAR_H else []
+    if days and not len(seasons) and (days[0].month, days[0].day) in ((1, 1), (7, 1)):
+        notes.problems.append(
+            f"{load.source}: the load covers only {days[0]} to {days[-1]}, and would be taken for a whole year. An "
+            "EIA-930 bulk file has six months, so put both in the study's folder under EIA's own names, or paste "
+            "one under the other. To study these months alone, give their days in a seasons table."
+        )
+    elif seasons.sound and year_h not in _FULL_YEAR_H:
         notes.warnings.append(f"{load.source}: the study covers {year_h:,.0f} hours, which are taken as its year.")
 
 
@@ -144,12 +152,7 @@ def _warn_of_faulty_meters(load: Table, notes: Notes) -> None:
 def _warn_of_stuck_meter(load: Table, records: Ints, notes: Notes) -> None:
     """A gap is often filled with its last reading. Load that is made of a few flat blocks is left alone."""
     own = load["load_mw"][records]
-    starts = np.flatnonzero(np.diff(own, prepend=-1))
-    run_h = np.diff(starts, append=len(own))
-    if np.median(run_h) > 1 or len(starts) < _STUCK_H:
-        return
-    stuck = (run_h >= _STUCK_H) & (own[starts] > 0)
-    hours = dict(zip(records[starts[stuck]].tolist(), run_h[stuck].tolist(), strict=True))
+    hours = {int(records[start]): length for start, length in stuck_runs(own).items() if own[start] > 0}
     notes.warn(
         load,
         hours,

@@ -28,10 +28,11 @@ _NOT_LOAD = (*_CALENDAR, "weekday", "dayofweek", "dst", "index", "id", "unnamed0
 _ADJUSTED = ("demandmwadjusted", "adjusteddemand")
 _ENERGY = ("demandmwh", "loadmwh", "actualloadmwh", "actualloadmw", "actualload", "value")
 _ZONES = ("subba", "zone", "lrz", "loadresourcezone", "localresourcezone")
-_AUTHORITIES = ("balancingauthority", "ba", "respondent", "parent")
+AUTHORITIES = ("balancingauthority", "ba", "respondent", "parent")
 _TOTALS = ("total", "sum", "system", "miso", "misototal", "totalmiso", "systemtotal", "grandtotal", "allareas")
 _LOAD_WORDS = re.compile(r"(?i)(?<![^\W_])(actual|load|demand|[kmg]wh?)(?![^\W_])|[()\[\]]")
 _POWER = re.compile(r"(?i)(?<![^\W_])([kmg]w)h?(?![^\W_])")
+_EIA_PERIOD = re.compile(r".*Z|.{10}T\d\d[+-]\d\d(:?00)?")
 _ROWS_ABOVE_HEADING = 100
 
 
@@ -54,6 +55,8 @@ class _Sheet:
         return [""] * len(rows) if index is None else [_text(self.grid.rows[row].get(index)) for row in rows]
 
     def place(self, row: int, index: int) -> str:
+        if self.grid.origins:
+            return self.grid.origins[row, index]
         return f"row {row}, column {letter(index)} ({printable(self.titles[index])})"
 
     def warn(self, what: str) -> None:
@@ -137,7 +140,7 @@ def _holds_dates(sheet: _Sheet, index: int) -> bool:
 
 
 def _times(sheet: _Sheet, index: int, rows: Sequence[int]) -> list[str]:
-    """EIA's own query service writes the end of an hour in UTC, as 2024-07-14T06."""
+    """EIA's own query service writes the end of an hour in UTC, as 2024-07-14T06, or with its offset."""
     return [f"{text}:00Z" if text[10:-2] == "T" else text for text in sheet.texts(index, rows)]
 
 
@@ -153,7 +156,7 @@ def _is_numbered(sheet: _Sheet, declared: dict[str, int], has_dates: bool) -> bo
 
 def _keep_miso(sheet: _Sheet, declared: dict[str, int]) -> None:
     """EIA-930 has rows for every balancing authority, and its Region is no area of a study."""
-    authority = sheet.find(_AUTHORITIES)
+    authority = sheet.find(AUTHORITIES)
     for index, wanted in ((authority, "MISO"), (None if authority is None else sheet.find(["type"]), "D")):
         if index is not None and {wanted} < set(texts := sheet.texts(index)):
             sheet.rows = [row for row, text in zip(sheet.rows, texts, strict=True) if text == wanted]
@@ -296,7 +299,9 @@ def _add_hours(
         hours = np.array([hour_number(hours_across[index]) for _, _, index in figures])
     elif times.hour is not None:
         hours = _hours_of_day(sheet, times.hour)[[n for n, _, _ in figures]]
-    heading = times.heading + " ending" * (key(times.heading) == "period" and times.texts[0].endswith("Z"))
+    heading = times.heading + " ending" * (
+        key(times.heading) == "period" and bool(_EIA_PERIOD.fullmatch(times.texts[0]))
+    )
     clock = read_clock([times.texts[n] for n, _, _ in figures], hours, heading, where)
     if clock.from_utc:
         sheet.warn("the times are in UTC. They were moved to Eastern Standard Time, in which MISO counts its days.")

@@ -1,7 +1,6 @@
 """Commit a market, as a whole or day by day, and dispatch and price what is committed."""
 
 import math
-import time
 from collections.abc import Callable
 from dataclasses import dataclass, replace
 from operator import attrgetter
@@ -19,6 +18,7 @@ from pra.energy.commitment.reliability import Reliability, Step, as_forecast
 from pra.energy.commitment.search import search
 from pra.energy.commitment.transitions import build_transitions, earlier
 from pra.energy.commitment.units import State, Units, build_units
+from pra.energy.commitment.waiting import Progress, Stopwatch
 from pra.energy.dispatch.awards import cleared_mw
 from pra.energy.dispatch.clearing import Cleared
 from pra.energy.dispatch.model import build_model
@@ -34,7 +34,6 @@ from pra.tables.table import Notes
 
 OBJECTIVES = ("day_ahead", "rac", "lac")
 LONGEST_WINDOW_H = 168
-Progress = Callable[[str, int, int], None]
 
 
 @dataclass(frozen=True)
@@ -101,8 +100,9 @@ def commit_market(given: Market, options: Options, progress: Progress | None, st
     windows, days = _windows(market, options), list[_Day]()
     for span, kept in windows:
         window = Window(market.during(span), model, units, transitions.during(span), state)
-        budget = _budget(options, progress, stop, len(days), len(windows))
-        days.append(day := _commit_window(window, span, kept, options.objective, budget))
+        watch = Stopwatch(progress, options.time_limit_s, stop, len(days), len(windows))
+        budget = Budget(options.gap_pct / 100, watch.deadline, watch.searching, stop)
+        days.append(day := _commit_window(window, span, kept, options.objective, budget, watch))
         above_mw = cleared_mw(day.dispatched, ["energy"])[kept - 1] - window.market.fleet.min_mw[kept - 1]
         state = State(units.hours(state, day.online[:kept])[-1], np.maximum(above_mw, 0.0) * day.online[kept - 1])
         if progress and len(windows) > 1:
@@ -139,17 +139,19 @@ def _without_emergency_only(market: Market, units: Units) -> Market:
     return replace(market, timeline=replace(timeline, status=status, choice=choice), fleet=fleet)
 
 
-def _commit_window(window: Window, span: slice, kept: int, objective: str, budget: Budget) -> _Day:
+def _commit_window(window: Window, span: slice, kept: int, objective: str, budget: Budget, watch: Stopwatch) -> _Day:
     steps, proved = [], True
     if objective == "day_ahead":
-        formulation = Formulation(window)
-        problem, constant = formulation.problem(commitment_cost_only=False)
+        with watch.during("Building the model"):
+            formulation = Formulation(window)
+            problem, constant = formulation.problem(commitment_cost_only=False)
         try:
             best = search(formulation, problem, budget, constant)
         except InfeasibleError:
             raise explain(formulation, problem, budget, np.zeros(formulation.linked.shape)) from None
     else:
-        reliability = Reliability(window, commitment_cost_only=objective == "rac")
+        with watch.during("Building the model"):
+            reliability = Reliability(window, commitment_cost_only=objective == "rac")
         formulation = reliability.formulation
         try:
             best = reliability.solve(budget)
@@ -163,26 +165,13 @@ def _commit_window(window: Window, span: slice, kept: int, objective: str, budge
     ended = "gap reached" if reached else "interrupted" if budget.stop.is_set() else "time limit"
     online = formulation.online(best.values)
     try:
-        dispatched = dispatch_run(window, online)
-        priced = pricing_run(window, online, dispatched)
+        with watch.during("Dispatching the schedule"):
+            dispatched = dispatch_run(window, online)
+        with watch.during("Finding the ELMPs"):
+            priced = pricing_run(window, online, dispatched)
     except InfeasibleError:
         raise SolverError(f"The schedule that starts{window.market.when(0)} could not be dispatched.") from None
     return _Day(kept, online, dispatched, priced, Search(span, best.cost, best.bound, 100 * best.gap, ended), steps)
-
-
-def _budget(options: Options, progress: Progress | None, stop: Event, day: int, days: int) -> Budget:
-    started = time.monotonic()
-
-    def tick(gap: float) -> None:
-        so_far = f"gap {100 * gap:.2f}%" if math.isfinite(gap) else "no schedule yet"
-        limit_s = math.ceil(min(options.time_limit_s, 1e9))
-        doing = "Stopping once there is a schedule (Ctrl-C again to quit)" if stop.is_set() else f"Committing, {so_far}"
-        if progress and days > 1:
-            progress("Days", day, days)
-        elif progress:
-            progress(f"{doing}. Seconds", min(int(time.monotonic() - started), limit_s - 1), limit_s)
-
-    return Budget(options.gap_pct / 100, started + options.time_limit_s, tick, stop)
 
 
 def _joined(market: Market, days: list[_Day], run: str) -> Cleared:

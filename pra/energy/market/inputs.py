@@ -10,6 +10,7 @@ import pandas as pd
 
 from pra.energy.market.market import Market, build_market
 from pra.energy.market.pglib import pglib_frames
+from pra.energy.market.price_files import price_files
 from pra.energy.market.schema import PRICES, RESOURCES, SCHEDULE, TABLES
 from pra.energy.market.settings import DECLARED
 from pra.errors import InputError
@@ -64,7 +65,7 @@ def market_from_frames(frames: Mapping[str, pd.DataFrame], source: Path | None =
 
 def holds_market(path: Path) -> bool:
     """Whether a path holds a market to simulate, and no prices of its own."""
-    if is_one_table(path):
+    if price_files(path, None):
         return False
     tables = read_tables(path, [replace(spec, required=False) for spec in (RESOURCES, PRICES)], Notes())
     return not len(tables["prices"]) and (len(tables["resources"]) > 0 or not tables["resources"].sound)

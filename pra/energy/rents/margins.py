@@ -11,17 +11,21 @@ import pandas as pd
 from pra.arrays import Floats, Ints, denoised
 from pra.energy.columns import RENT_RESULTS
 from pra.energy.commitment.results import CommitmentResults, within
-from pra.energy.commitment.running import Options, Progress, commit_market
+from pra.energy.commitment.running import Options, commit_market
+from pra.energy.commitment.waiting import Progress
 from pra.energy.dispatch.clearing import clear_market
 from pra.energy.dispatch.prices import reserve_price
 from pra.energy.dispatch.results import Results
 from pra.energy.market.market import Market
+from pra.energy.market.price_files import Prices
 from pra.energy.market.products import ECONOMIC, EMERGENCY_ONLY
 from pra.energy.rents.hours import Year, read_clock, split_years
 from pra.energy.rents.self_schedule import best_hours
 from pra.tables.checks import distinct, given, groups, refuse_twins, refuse_unknown
+from pra.tables.runs import stuck_runs
 from pra.tables.spelling import quoted
 from pra.tables.table import Notes, Table
+from pra.tables.words import usd
 
 
 @dataclass(frozen=True)
@@ -50,13 +54,17 @@ class PlantRents:
         return pd.DataFrame(list(self.rows), columns=list(RENT_RESULTS[name].columns))
 
 
-def rents_from_prices(plants: Table, prices: Table, annualize: bool, notes: Notes) -> PlantRents:
+def rents_from_prices(plants: Table, read: Prices, annualize: bool, notes: Notes) -> PlantRents:
+    prices = read.table
     _check_plants(plants, notes)
-    clock = read_clock(prices, "time", "hour", notes) if prices.sound else None
-    named, nodes = given(prices, "node"), _nodes(plants)
-    if named.any():
+    clock = (
+        read_clock(prices, "time", "hour", notes) if prices.sound and (len(prices) or not read.other_nodes) else None
+    )
+    named, nodes = given(prices, "node"), plant_nodes(plants)
+    if named.any() or read.other_nodes:
         notes.refuse(prices, prices.blank("node"), "node", "other rows name their node. Enter this one's.")
-        _refuse_unknown_nodes(plants, distinct(prices, "node"), "a node of the prices table", notes)
+        known = [*distinct(prices, "node"), *sorted(read.other_nodes)]
+        _refuse_unknown_nodes(plants, known, "a node of the prices table", notes)
     else:
         nodes = [""] * len(plants)
     if given(prices, "reserve_price_usd_mwh").any():
@@ -73,6 +81,7 @@ def rents_from_prices(plants: Table, prices: Table, annualize: bool, notes: Note
             series[node] = Series(
                 years, np.argsort(clock.slots[records], kind="stable"), prices["lmp"][records], reserve, fuel[records]
             )
+            _warn_of_filled_gaps(prices, records[series[node].order], notes)
     _require_fuel(plants, [node in series and bool(np.isnan(series[node].fuel_price).any()) for node in nodes], notes)
     notes.raise_problems()
     rows = [row for plant, node in enumerate(nodes) for row in _rents(plants, plant, series[node])]
@@ -86,7 +95,7 @@ def rents_from_market(
 
     A market with resources to commit is committed day by day, and the plant is then paid its ex post prices.
     """
-    network, profiles, nodes = market.network, market.tables["profiles"], _nodes(plants)
+    network, profiles, nodes = market.network, market.tables["profiles"], plant_nodes(plants)
     places = [*network.buses, *(node.name for node in network.nodes)]
     _check_plants(plants, notes)
     _refuse_unknown_nodes(plants, places, "a bus or node of the market", notes)
@@ -161,6 +170,22 @@ def _rents(plants: Table, plant: int, series: Series) -> list[dict[str, object]]
     return rows
 
 
+def _warn_of_filled_gaps(prices: Table, records: Ints, notes: Notes) -> None:
+    """`records` are one node's, from first to last. Reserve and fuel prices may rightly stand still for days."""
+    lmp = prices["lmp"][records]
+    runs = stuck_runs(lmp) | stuck_runs(lmp, zeros_only=True)
+    hours = {int(records[start]): length for start, length in runs.items()}
+    notes.warn(
+        prices,
+        hours,
+        "lmp",
+        lambda i: (
+            f"the price stays at exactly {usd(prices['lmp'][i])} for {hours[i]:,} hours from here, and the rents use "
+            "it as it stands. If those hours were not reported, fill them in, or delete them and use --annualize."
+        ),
+    )
+
+
 def _check_plants(plants: Table, notes: Notes) -> None:
     if plants.sound and not len(plants):
         notes.problems.append(
@@ -173,7 +198,7 @@ def _check_plants(plants: Table, notes: Notes) -> None:
         notes.warn(plants, tiny, column, "this is read as 1% or less. For 95%, enter 95.")
 
 
-def _nodes(plants: Table) -> list[str]:
+def plant_nodes(plants: Table) -> list[str]:
     return [node or zone for node, zone in zip(plants["node"], plants["zone"], strict=True)]
 
 

@@ -19,7 +19,6 @@ GUARDED = re.compile(r"'*[=+\-@]")
 _MARKS = [
     (codecs.BOM_UTF32_LE, "utf-32"),
     (codecs.BOM_UTF32_BE, "utf-32"),
-    (codecs.BOM_UTF8, "utf-8-sig"),
     (codecs.BOM_UTF16_LE, "utf-16"),
     (codecs.BOM_UTF16_BE, "utf-16"),
 ]
@@ -28,7 +27,11 @@ _RESAVE = "Open it in Excel and save it as CSV UTF-8."
 
 def read_csv(path: Path, source: str, score: HeadingScore) -> Grid:
     _refuse_oversize(path, source)
-    text, encoding = _decode(path.read_bytes(), source)
+    return csv_grid(path.read_bytes(), source, score)
+
+
+def csv_grid(data: bytes, source: str, score: HeadingScore) -> Grid:
+    text, encoding = _decode(data, source)
     if not text.strip():
         raise InputError(f"{source}: the file is empty. Save the table again, or delete the file if there is none.")
     hint = re.match(r'"?sep=(.)"?[^\S\r\n]*(?=[\r\n])', text, re.IGNORECASE)
@@ -110,13 +113,21 @@ def _refuse_oversize(path: Path, source: str) -> None:
                 )
 
 
+def wide_encoding(head: bytes) -> str | None:
+    """UTF-16 or UTF-32, if a file's first bytes show it."""
+    for mark, name in _MARKS:
+        if head.startswith(mark):
+            return name
+    if head.count(0) > len(head) / 4:
+        return "utf-16-le" if head[1::2].count(0) > head[::2].count(0) else "utf-16-be"
+    return None
+
+
 def _decode(data: bytes, source: str) -> tuple[str, str]:
     if data.startswith((b"PK\x03\x04", b"\xd0\xcf\x11\xe0")):
         raise InputError(f"{source}: this is a workbook that has been renamed, not a CSV file. {_RESAVE}")
-    encodings = [name for mark, name in _MARKS if data.startswith(mark)][:1]
-    if not encodings and data[:200].count(0) > len(data[:200]) / 4:
-        encodings = ["utf-16-le" if data[1:200:2].count(0) > data[:200:2].count(0) else "utf-16-be"]
-    for encoding in encodings or ["utf-8", "cp1252"]:
+    marked = wide_encoding(data[:200]) or ("utf-8-sig" if data.startswith(codecs.BOM_UTF8) else None)
+    for encoding in [marked] if marked else ["utf-8", "cp1252"]:
         try:
             text = data.decode(encoding)
         except UnicodeDecodeError:

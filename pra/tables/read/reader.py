@@ -8,7 +8,7 @@ from pathlib import Path
 import pandas as pd
 
 from pra.errors import InputError
-from pra.tables.read.csv_reader import read_csv
+from pra.tables.read.csv_reader import csv_grid, read_csv
 from pra.tables.read.frames import frame_grid
 from pra.tables.read.grid import Grid
 from pra.tables.read.headings import Headings
@@ -31,6 +31,15 @@ _COPY = re.compile(r"(copy(of)?|new|updated?|rev(ised)?|edit(ed)?|corrected|curr
 
 
 @dataclass(frozen=True)
+class Gathered:
+    """A table that a folder holds in several files."""
+
+    table: str
+    files: frozenset[str]
+    load: Callable[[Headings], Grid]
+
+
+@dataclass(frozen=True)
 class Options:
     lone_table: bool = False
     """Whether one CSV file, or a workbook's only sheet, may stand for the first table, whatever its name."""
@@ -42,6 +51,8 @@ class Options:
     """Sees each table's cells as they were typed."""
     sheet_prefix: str = ""
     """Read only the sheets whose names start so, as if they did not."""
+    gather: Callable[[Path], Gathered | None] | None = None
+    """Looks in a folder for a table that is published in parts."""
 
 
 def read_tables(
@@ -86,6 +97,12 @@ def read_frames(
     return _read(chosen, lambda name, _: frame_grid(frames[name], name), specs, str, notes, options or Options())
 
 
+def read_csv_bytes(data: bytes, source: str, spec: TableSpec, notes: Notes) -> Table:
+    """One table, from what a CSV file holds."""
+    chosen = {spec.name: source}
+    return _read(chosen, lambda _, h: csv_grid(data, source, h.score), [spec], str, notes, Options())[spec.name]
+
+
 def _read_folder(folder: Path, specs: Sequence[TableSpec], notes: Notes, options: Options) -> dict[str, Table]:
     shown = printable(folder.resolve().name)
     files = sorted(file for file in folder.iterdir() if not file.name.startswith(("~$", ".")) and not file.is_dir())
@@ -100,6 +117,10 @@ def _read_folder(folder: Path, specs: Sequence[TableSpec], notes: Notes, options
     if not stems:
         hint = f" To read the workbook in it, give its path: {quoted(str(books[0]))}." if books else ""
         raise InputError(f"{printable(str(folder))}: this folder holds no CSV files.{hint}")
+    gathered = options.gather(folder) if options.gather else None
+    if gathered:
+        stems = {name: stem for name, stem in stems.items() if name not in gathered.files}
+        stems[gathered.table] = gathered.table
     chosen = _choose(stems, specs, shown, "file", notes, options)
     _warn_of_rivals(chosen, stems, set(), specs, shown, notes)
     for spec in specs:
@@ -109,6 +130,8 @@ def _read_folder(folder: Path, specs: Sequence[TableSpec], notes: Notes, options
                 _note_doubt(spec, doubt, chosen, notes)
 
     def load(name: str, headings: Headings) -> Grid:
+        if gathered and name == gathered.table:
+            return gathered.load(headings)
         try:
             return read_csv(folder / name, printable(name), headings.score)
         except OSError as error:
