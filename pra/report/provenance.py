@@ -74,8 +74,8 @@ def fit_table(cases: Sequence[Inputs]) -> Table:
     rows = []
     for (figure, basis, unit), found in sizes.items():
         rows.append([capitalized(figure), basis, f"{_span(found)} {_UNITS.get(unit, unit)}" if found else ""])
-    table = Table("What the posting does not give", [Column("Figure"), Column("Basis"), Column("Size")], rows)
-    return table.first(_MOST_FITTED, "the case's calibration table")
+    shown = Table("What the posting does not give", [Column("Figure"), Column("Basis"), Column("Size")], rows)
+    return shown.first(_MOST_FITTED, "the case's calibration table")
 
 
 def _span(sizes: Sequence[float]) -> str:

@@ -9,7 +9,7 @@ import pytest
 
 import pra
 from pra.report.document.layout import lay_out
-from tests.support.markets import CASES, small_case, table
+from tests.support.markets import CASES, random_case, small_case, table
 from tests.support.workbooks import all_text, cells, printed_pages
 
 SECRET_PRICES = (17.31, 43.77, 61.19)
@@ -84,6 +84,16 @@ def test_a_sweep_names_the_case_as_it_was_given_and_is_never_written_over_it(tmp
     assert case.digest in all_text(report.to_excel(tmp_path / "e.xlsx", exhibit=True))
     with pytest.raises(pra.InputError):
         report.to_excel(tmp_path / "case.xlsx")
+
+
+@pytest.mark.parametrize("seed", [1, 7, 11, 13])
+def test_a_what_if_on_any_market_has_a_first_page_with_a_chart(seed):
+    report = pra.sweep(
+        random_case(seed, parties=True), table("scenario,table,column,operation,value\na,load,,scale,1.07")
+    )
+    first, *_ = lay_out(report._answer.exhibit)
+    assert [row.chart.has_points for row in first if row.chart] == [True]
+    assert not re.search(r"\bnan\b", report.summary)
 
 
 def test_a_warning_that_quotes_another_s_offer_stays_out_of_the_exhibit(tmp_path):

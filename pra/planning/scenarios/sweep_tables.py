@@ -115,8 +115,8 @@ class Group(NamedTuple):
 class LargestMove:
     """The season and the zone whose price one what-if moves most, solved before and after."""
 
-    inputs: Inputs
-    """The what-if's."""
+    cases: tuple[Inputs, Inputs]
+    """Before and after, each with a row for each season."""
     zone: str
     base_acp: float
     acp: float
@@ -216,7 +216,7 @@ def _largest_move(sweep: Sweep, number: int, prices: pd.DataFrame) -> LargestMov
     if top["zone"] not in after.auction.zones.names:
         return None
     return LargestMove(
-        inputs=cases[1], zone=top["zone"], base_acp=top["base_acp"], acp=top["acp"], before=before, after=after
+        cases=cases, zone=top["zone"], base_acp=top["base_acp"], acp=top["acp"], before=before, after=after
     )
 
 

@@ -98,7 +98,7 @@ def _parts(chart: Chart) -> list[_Part]:
 
 def _native(book: Book, chart: Chart, parts: Sequence[_Part], data: Sheet, row: int) -> Any:
     layers: dict[str, Any] = {}
-    drawn = []
+    drawn: list[Any] = []
     for part in parts:
         names, xs, ys = (Reference(data, c, row, c, row + len(part.y) - 1) for c in (_CATEGORY, _X, _Y))
         row += len(part.y)

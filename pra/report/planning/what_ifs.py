@@ -85,8 +85,8 @@ class WhatIfWords:
         """Where the curves cross, if that explains the largest move. Otherwise the prices side by side."""
         moved = self._found.largest_move
         if moved:
-            before = Side("Base case", self._found.inputs, moved.before, moved.zone, moved.base_acp)
-            after = Side("What-if", moved.inputs, moved.after, moved.zone, moved.acp)
+            before = Side("Base case", moved.cases[0], moved.before, moved.zone, moved.base_acp)
+            after = Side("What-if", moved.cases[1], moved.after, moved.zone, moved.acp)
             if crossing := crossing_chart(before, after, self.bills["party"].tolist()):
                 return crossing
         shown = _largest_changes(self.prices, "change", 8)
