@@ -1,6 +1,6 @@
 """The audit's time beside pra clear. With a number, what it finds on that many random markets.
 
-With `report`, whether it finds a change to each figure of a report. With `ledger`, what can hide in a rounded ledger.
+With `report`, whether it finds changed figures in reports. With `ledger`, what can hide in a rounded ledger.
 With `solvers`, whether untouched reports pass where the audit has another solver than the one that wrote them.
 """
 
@@ -34,7 +34,7 @@ def count_findings(markets):
         print(f"{name}: right in {counts[name, True]:,} of {counts[name, True] + counts[name, False]:,}")
 
 
-def audit_untouched_reports(markets=360):
+def audit_untouched_reports(markets=324):
     from tests.support.faults import KINDS_OF_MARKET, findings_on_another_solver, large_market
     from tests.support.rule_cases import random_case_in_force
 
@@ -52,18 +52,29 @@ def audit_untouched_reports(markets=360):
         print(f"{kind}: no finding in {counts[kind, True]:,} of {counts[kind, True] + counts[kind, False]:,}")
 
 
-def change_each_figure():
+def change_figures(most=100):
     from tests.support.faults import edit_is_caught, figures_of_report, with_figure_changed
 
-    rng, caught = random.Random(0), Counter()
+    rng = random.Random(0)
+    frozen = Path(__file__).parents[1] / "tests" / "frozen"
     with tempfile.TemporaryDirectory() as folder:
-        report = pra.clear(Path(FULL_SIZE).with_name("opt_out")).to_excel(Path(folder, "report.xlsx"))
-        for figure in figures_of_report(report):
-            context = with_figure_changed(report, figure, rng, changed := Path(folder, "changed.xlsx"))
-            caught[found := edit_is_caught(None, changed)] += 1
-            if not found:
-                print(f"missed {context}")
-    print(f"caught {caught[True]:,} of {caught.total():,} changed figures")
+        result = pra.clear(Path(FULL_SIZE).with_name("opt_out"))
+        reports = {
+            "this version": result.to_excel(Path(folder, "report.xlsx")),
+            "0.2": frozen / "format_2" / "report.xlsx",
+            "0.1": frozen / "format_1" / "report.xlsx",
+        }
+        for version, report in reports.items():
+            figures = list(figures_of_report(report))
+            caught = Counter()
+            for figure in rng.sample(figures, min(most, len(figures))):
+                changed = Path(folder, "changed.xlsx")
+                context = with_figure_changed(report, figure, rng, changed)
+                found = edit_is_caught(None, changed)
+                caught[found] += 1
+                if not found:
+                    print(f"missed {context}", flush=True)
+            print(f"{version}: caught {caught[True]:,} of {caught.total():,}, drawn from {len(figures):,}", flush=True)
 
 
 def round_the_ledger():
@@ -81,5 +92,5 @@ if __name__ == "__main__":
     elif sys.argv[1].isdigit():
         count_findings(int(sys.argv[1]))
     else:
-        runs = {"report": change_each_figure, "ledger": round_the_ledger, "solvers": audit_untouched_reports}
+        runs = {"report": change_figures, "ledger": round_the_ledger, "solvers": audit_untouched_reports}
         runs[sys.argv[1]](*map(int, sys.argv[2:]))

@@ -2,7 +2,7 @@
 
 import math
 import re
-from collections.abc import Collection
+from collections.abc import Collection, Mapping
 from dataclasses import dataclass
 
 from pra.auction.case.inputs import Inputs
@@ -29,7 +29,7 @@ class Parts:
     """The place of each heading that pra writes."""
     twins: dict[int, str]
     """Further columns that repeat one of those headings."""
-    rows: dict[int, Row]
+    rows: Mapping[int, Row]
     added_rows: list[int]
 
     def as_grid(self, grid: Grid) -> Grid:

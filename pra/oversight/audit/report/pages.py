@@ -148,9 +148,12 @@ def _in_sections(lines: Sequence[Line], section_of_heading: Mapping[int, int]) -
 
 
 def _likeness(one: Line, other: Line) -> float:
-    words = (without_figures(" ".join(line.texts)).split() for line in (one, other))
-    shared_figures = set(figures_in(" ".join(one.texts))) & set(figures_in(" ".join(other.texts)))
-    return SequenceMatcher(None, *words, autojunk=False).ratio() + len(shared_figures) / 1000
+    """The share of their words that two sentences have in common. Their figures only break a tie."""
+    words = SequenceMatcher(
+        a=without_figures(one.label).split(), b=without_figures(other.label).split(), autojunk=False
+    )
+    shared_figures = set(figures_in(one.label)) & set(figures_in(other.label))
+    return words.ratio() + len(shared_figures) / 1000
 
 
 class _Page:

@@ -13,7 +13,7 @@ from pra.auction.case.auction import Auction
 from pra.auction.case.inputs import Inputs
 from pra.auction.outcome.columns import RESULT_TABLES
 from pra.auction.outcome.figures import AuctionFigures
-from pra.auction.outcome.folding import KINDS, Folds
+from pra.auction.outcome.folding import KINDS, Fold, Folds
 from pra.auction.outcome.ranges import RANGE_TABLES
 from pra.oversight.audit.arithmetic.claim import NOISE, Claim
 from pra.oversight.audit.report.about import ABOUT, About
@@ -109,7 +109,7 @@ def _typed(book: Workbook, name: str, inputs: Inputs) -> pd.DataFrame:
 
 def _printed_kinds(book: Workbook, auction: Auction) -> list[list[Cell]]:
     """A season's rows of zonal results for the four kinds of MW, with a cell for each zone and then the System."""
-    rows = {}
+    rows: dict[str, list[Cell]] = {}
     columns: list[int] = []
     for line in lines_of(book.grid("zonal_results")):
         if not line.has_numbers and line.texts[-1:] == ("System",) and len(line.cells) > 1:
@@ -121,8 +121,8 @@ def _printed_kinds(book: Workbook, auction: Auction) -> list[list[Cell]]:
 
 def folds_of(book: Workbook, inputs: Inputs) -> Folds:
     """A public report may fold any kinds of a zone's MW into their sum."""
-    zones = {}
-    system: tuple[str, ...] = ()
+    zones: dict[str, Fold] = {}
+    system: Fold = ()
     for auction in inputs.auctions:
         by_place = zip(*_printed_kinds(book, auction), strict=True)
         *by_zone, in_system = (
