@@ -1,6 +1,8 @@
 """Audit an outcome, or screen a case. Each takes a Case or the path of one."""
 
+import hashlib
 from collections.abc import Mapping
+from os import PathLike
 from pathlib import Path
 
 import pandas as pd
@@ -60,7 +62,11 @@ def audit(
         verdict = audit_posting(path, tolerances)
     else:
         verdict = audit_file(None, path, sources, tolerances, solver)
-    return Report(audit_answer(verdict, sources, Run("audit", options)))
+    audited = case if outcome is None else outcome
+    checksum = ""
+    if isinstance(audited, str | PathLike) and Path(audited).is_file():
+        checksum = hashlib.sha256(Path(audited).read_bytes()).hexdigest()
+    return Report(audit_answer(verdict, sources, Run("audit", options), checksum))
 
 
 def screen(case: Case | PathName, *, solver: str = "highs") -> Report:

@@ -77,6 +77,9 @@ class PostedRows:
         if not self._compared:
             why = "No totals, imports, exports or offered MW are posted."
             self._log.skip(self._claim.auction.season, CHECK, why, whole=True)
+        elif not all(row.has("import_mw") or row.has("export_mw") for row in posted.zones.values()):
+            why = "Without the Import and Export rows, committed MW that were moved between zones may not show."
+            self._log.skip(self._claim.auction.season, CHECK, why)
 
     def _hold(
         self,

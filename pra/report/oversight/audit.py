@@ -21,9 +21,10 @@ from pra.oversight.audit.arithmetic.shares import MOST_ADDER_PCT
 from pra.oversight.audit.columns import TABLES
 from pra.oversight.audit.rules import USUAL_MW_TOLERANCE, USUAL_PRICE_TOLERANCE
 from pra.oversight.audit.verdict import Subject, Verdict
-from pra.report.document.model import Block, Column, Document, Heading, Table
+from pra.report.document.model import Block, Column, Document, Heading, Table, Text
 from pra.report.document.rounding import counted, dollars, joined
 from pra.report.document.units import ROUNDED_USD
+from pra.report.marking import Secrets
 from pra.report.oversight.audit_charts import audit_chart
 from pra.report.oversight.review import Review
 from pra.tables.results import COUNT, USD
@@ -71,9 +72,11 @@ _MOST_UNCHECKED = 12
 _MOST_DOUBTS = 2
 _MOST_PARTS_LEFT_OUT = 5
 _LONGEST_MESSAGE = 260
+_QUOTES_SECRETS = "Its findings quote figures of a case whose inputs are not public."
 
 
-def audit_answer(verdict: Verdict, sources: Sequence[Path], run: Run) -> Review:
+def audit_answer(verdict: Verdict, sources: Sequence[Path], run: Run, checksum: str = "") -> Review:
+    """`checksum` is the SHA-256 of what was audited, if that is one file."""
     tolerances = verdict.claims[0].tolerances if verdict.claims else None
     facts = {"Second solver": SOLVERS[verdict.second_solver] if verdict.second_solver else "not run"}
     if tolerances is not None:
@@ -84,9 +87,11 @@ def audit_answer(verdict: Verdict, sources: Sequence[Path], run: Run) -> Review:
             "Curve tolerance (MW)": f"{_given(max(tolerances.mw, tolerances.curve_mw)):g}",
         }
     findings = _most_telling_first(verdict)
+    audited = [Text(f"The file that was audited has this checksum (SHA-256): {checksum}", "note")] if checksum else []
     return Review(
-        document=_document(verdict, findings),
-        to_hand_on=_document(verdict, list(map(_without_offers, findings))),
+        document=replace(_document(verdict, findings), sources=audited),
+        to_hand_on=replace(_document(verdict, list(map(_without_offers, findings))), sources=audited),
+        reveals=[_QUOTES_SECRETS] if findings and Secrets.of([verdict.inputs]).exist else [],
         tables=verdict.tables,
         declared=TABLES,
         cases=[verdict.inputs],

@@ -21,4 +21,6 @@ class Review(Answer):
 
     @cached_property
     def _handed_on(self) -> Answer:
-        return Answer(document=self.to_hand_on, tables=self.tables, declared=self.declared, cases=self.cases)
+        return Answer(
+            document=self.to_hand_on, tables=self.tables, declared=self.declared, cases=self.cases, reveals=self.reveals
+        )

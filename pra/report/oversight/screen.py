@@ -165,18 +165,22 @@ def _pivotal_details(screen: Screen, pivotal: pd.DataFrame) -> list[Block]:
             seasons = f" ({', '.join(rows['season'])})" if len(rows) < len(screen.inputs.auctions) else ""
             places.append(_place(str(area), str(kind)) + seasons)
         lines.append(printable(f"{name} is pivotal for {', '.join(places)}."))
-    structure = screen.tables["concentration"]
-    if len(structure) and structure["pivotal_suppliers"].max() > _MOST_ROWS:
-        tight = structure.loc[structure["pivotal_suppliers"].idxmax()].to_dict()
-        spare_mw = tight["supply_mw"] - tight["requirement_mw"]
-        state = f"has only {megawatts(spare_mw)} to spare" if spare_mw > 0 else "has nothing to spare"
-        lines.append(
-            printable(
-                f"In {tight['season']}, {_place(tight['area'], tight['kind'])} {state}, so even a small seller is "
-                "pivotal there. That shows tight supply, and says little of any one of them."
-            )
-        )
+    lines += _tight_supply(screen)
     return [Heading("Where they are pivotal"), *lines] if lines else []
+
+
+def _tight_supply(screen: Screen) -> list[str]:
+    """A sentence on the area that has the most pivotal suppliers, if they are too many to name."""
+    structure = screen.tables["concentration"]
+    if not len(structure) or structure["pivotal_suppliers"].max() <= _MOST_ROWS:
+        return []
+    tight = structure.iloc[int(structure["pivotal_suppliers"].argmax())]
+    place = _place(tight["area"], tight["kind"])
+    spare_mw = tight["supply_mw"] - tight["requirement_mw"]
+    state = "has nothing to spare, so every seller"
+    if spare_mw > 0:
+        state = f"has {megawatts(spare_mw)} to spare, so any seller that could withhold more than that"
+    return [printable(f"In {tight['season']}, {place} {state} is pivotal there. The full workbook lists them all.")]
 
 
 def _flags_table(screen: Screen) -> Table:
@@ -193,7 +197,7 @@ def _flags_table(screen: Screen) -> Table:
             (
                 str(supplier),
                 joined(kinds),
-                joined(list(flagged["zone"].unique()), _MOST_NAMES),
+                joined(list(flagged["resource"].unique()), _MOST_NAMES),
                 own["largest_price_effect"].max(),
                 own["load_cost_effect_usd"].sum(),
                 "fails" if (own["fails_impact_test"] == "yes").any() else "passes",
@@ -202,7 +206,7 @@ def _flags_table(screen: Screen) -> Table:
     columns = [
         Column("Supplier"),
         Column("Flagged for"),
-        Column("Zones"),
+        Column("Resources"),
         Column("Most effect on a price", PRICE),
         Column("Cost to load", ROUNDED_USD),
         Column("Impact test"),

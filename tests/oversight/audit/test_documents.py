@@ -11,6 +11,7 @@ import pytest
 import pra
 from tests.support.faults import claimed, edit_is_caught, figures_of_report, with_figure_changed
 from tests.support.markets import CASES, small_case, table, values
+from tests.support.postings import write_posting
 from tests.support.workbooks import all_text, cells, recalculated
 
 FROZEN = Path(__file__).parents[2] / "frozen"
@@ -184,3 +185,16 @@ def test_the_exhibit_of_an_audit_or_a_screen_quotes_no_offer(tmp_path):
     for answer in (report, pra.screen(case)):
         texts = [str(cell.value) for cell in cells(answer.to_excel(tmp_path / "exhibit.xlsx", exhibit=True)).values()]
         assert not [text for text in texts if re.search(r"17\.31|\b83 MW|[a-z]_[a-z]", text)]
+
+
+def test_the_public_report_of_a_fitted_case_passes_alone_until_a_limit_is_misquoted(tmp_path):
+    """Its pages say what was assumed, and the inputs that it holds do not."""
+    public = pra.clear(pra.build(write_posting(tmp_path / "posting"))).to_excel(tmp_path / "public.xlsx", public=True)
+    assert audit(public).findings["message"].tolist() == []
+
+    def misquote(book):
+        for name in ("summary", "answer"):
+            cell = next(c for row in book[name].iter_rows() for c in row if "binds at 80 MW" in str(c.value))
+            cell.value = cell.value.replace("80 MW", "70 MW")
+
+    assert "a figure for a limit" in audit(edited(public, misquote)).findings["message"].item()

@@ -68,8 +68,10 @@ def parts_of(grid: Grid, headings: Collection[str], needed: Collection[str], nam
 
 def own_rows(grid: Grid, headings: Collection[str], inputs: Inputs) -> Parts:
     """The same for a result table of a case, where no true table is at hand."""
-    needed = [] if "figure" in headings else NAMING  # a range of dollars may be of no one season
-    return parts_of(grid, headings, needed, _names(inputs))
+    if "figure" in headings:  # a range of dollars is named by a column, and may be of no one season
+        figures = {cell for row in grid.rows.values() for cell in row.values() if isinstance(cell, str) and "_" in cell}
+        return parts_of(grid, headings, ["figure"], figures)
+    return parts_of(grid, headings, NAMING, _names(inputs))
 
 
 def sums_and_signatures(grid: Grid, inputs: Inputs) -> list[int]:

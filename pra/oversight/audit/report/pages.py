@@ -291,15 +291,20 @@ class _Page:
         sheet.compare(line.number, at, shown, due, what, within)
 
     def _is_reworded(self, line: Line, shown: str, true: str) -> bool:
-        """Whether a text differs only in its words, so that each of its figures is still the true one's."""
+        """Whether a text differs only in its words, with no figure standing in place of a true one."""
         if (shown, true) in _RENAMED_HEADINGS:
             return True
         is_prose = len(true.split()) > 3 or line.is_sentence
         if not is_prose or without_figures(shown) == without_figures(true):
             return False
-        if Counter(figures_in(shown)) - Counter(figures_in(true)):
+        gained = Counter(figures_in(shown)) - Counter(figures_in(true))
+        lost = Counter(figures_in(true)) - Counter(figures_in(shown))
+        if gained and lost:
             return False
-        self._sheet.aside("Words that pra would now put otherwise", "Their figures are checked.")
+        if gained:
+            self._sheet.gap(f"Part of row {line.number}", "It has figures that pra would not write from these inputs.")
+        else:
+            self._sheet.aside("Words that pra would now put otherwise", "Their figures are checked.")
         return True
 
     def _is_accounted_for(self, line: Line) -> bool:

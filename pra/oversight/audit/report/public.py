@@ -18,7 +18,7 @@ from pra.auction.outcome.ranges import RANGE_TABLES
 from pra.oversight.audit.arithmetic.claim import NOISE, Claim
 from pra.oversight.audit.report.about import ABOUT, About
 from pra.oversight.audit.report.additions import NAMING, own_rows
-from pra.oversight.audit.report.cells import TABLES, Review, figures_in
+from pra.oversight.audit.report.cells import PAGES, TABLES, Review, figures_in
 from pra.oversight.audit.report.pages import lines_of
 from pra.oversight.audit.report.review import digests_on
 from pra.oversight.audit.report.workbook import Workbook
@@ -63,7 +63,7 @@ def implied_figures(inputs: Inputs, claims: Sequence[Claim], about: About, revie
         cleared_by_kind=pd.concat([_cleared_by_kind(book, claim) for claim in claims], ignore_index=True),
         folds=folds_of(book, inputs),
         least_parties=math.ceil(float(inputs.settings.public_least_parties)) if about.public else 1,
-        binding_limits={auction.season: _binding_limits(book, auction, tables) for auction in inputs.auctions},
+        binding_limits={auction.season: _binding_limits(book, auction, tables, review) for auction in inputs.auctions},
         warnings=about.warnings,
     )
 
@@ -149,8 +149,8 @@ def _cleared_by_kind(book: Workbook, claim: Claim) -> pd.DataFrame:
     return pd.DataFrame(dict(zip(KINDS, zone_mw, strict=True)))
 
 
-def _binding_limits(book: Workbook, auction: Auction, tables: Mapping[str, pd.DataFrame]) -> list[str]:
-    """The summary's own lines on the limits, without any that gives a figure which the tables do not."""
+def _binding_limits(book: Workbook, auction: Auction, tables: Mapping[str, pd.DataFrame], review: Review) -> list[str]:
+    """The summary's own lines on the limits. Each figure in them must be one that the tables give."""
     zones = tables["zones"][tables["zones"]["season"] == auction.season]
     flows = tables["transfers"][
         (tables["transfers"]["season"] == auction.season) & (tables["transfers"]["shadow_price"] > 0)
@@ -160,8 +160,15 @@ def _binding_limits(book: Workbook, auction: Auction, tables: Mapping[str, pd.Da
         adder = zones[f"{limit}_adder"].abs().to_numpy()
         texts += [*map(mw, getattr(auction.zones, f"{limit}_mw")[adder > 0]), *map(usd, adder[adder > 0])]
     allowed = set(figures_in(" ".join(texts)))
-    sentences = [line.label for line in lines_of(book.grid("summary")) if line.label.startswith(f"{auction.season}: ")]
-    return [line for text in sentences[:1] for line in _LIMIT_LINE.findall(text) if set(figures_in(line)) <= allowed]
+    lines: list[str] = []
+    for sentence in lines_of(book.grid("summary")):
+        if sentence.label.startswith(f"{auction.season}: ") and not lines:
+            lines = _LIMIT_LINE.findall(sentence.label)
+            if not set(figures_in(" ".join(lines))) <= allowed:
+                sheet = review.sheet("summary", PAGES)
+                why = "gives a figure for a limit that the tables do not"
+                sheet.wrong(sheet.cell(sentence.number, min(sentence.cells)), why, auction.season)
+    return lines
 
 
 @dataclass(frozen=True)
