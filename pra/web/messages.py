@@ -6,6 +6,7 @@ from collections.abc import Iterable, Sequence
 _PLACE = re.compile(r"[^:]*?(?:, rows? \d+|, column )[^:]*: |DataFrame \w+: ")
 _COLUMN = re.compile(r"column (\w+)")
 _MORE_ALIKE = re.compile(r"[\d,]+ more like that")
+_BLANK = re.compile(r"(\w+_mw) is blank in every row")
 _FIGURE = re.compile(r"\d[\d,.]*")
 _OUT_OF_RANGE = "the scenario takes this outside its range"
 _FIELDS = {
@@ -61,4 +62,6 @@ def _reworded(message: str) -> str:
     if column and text.startswith(_OUT_OF_RANGE):
         field = _FIELDS.get(column[1], "a figure")
         return f"That amount takes {field} outside its range{text.removeprefix(_OUT_OF_RANGE)} Enter another."
+    if blank := _BLANK.match(text):
+        return f"The case gives no figure for {_FIELDS.get(blank[1], 'that')} here. Choose “to MW” to set one."
     return text.removesuffix(" Lower it, or check the CONE.")

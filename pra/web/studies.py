@@ -108,7 +108,7 @@ def _compare(form: Form, base: Case, what_if: Case, file: Path | None) -> Report
     first, second = (cases[side] for side in sides)
     if first is second:
         raise InputError("These are the same case. Make a change first, or choose another case's file.")
-    return compare(first, second)
+    return compare(first, second, party=form["party"] or None)
 
 
 def next_year_grids() -> list[Json]:

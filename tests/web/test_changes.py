@@ -93,7 +93,7 @@ def test_leaving_an_opt_out_says_that_the_lock_in_is_set_aside(opened):
         ({"kind": "load", **by("1 | 2", "mw")}, "Enter a number"),
         ({"kind": "load", **by(-101, "percent")}, "more than 100%"),
         ({"kind": "offer", **by(9999, "to price", resource="G2")}, "offer cap"),
-        ({"kind": "limit", **by(5, "percent", zone="A", column="cil_mw")}, "cil_mw is blank"),
+        ({"kind": "limit", **by(5, "percent", zone="A", column="cil_mw")}, "no figure for the CIL"),
         ({"kind": "rules"}, "Change one of the settings"),
         ({"kind": "election", "lse": "City", "election": "frap", "plan": "own"}, "owns no units"),
     ],

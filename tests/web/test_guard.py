@@ -1,16 +1,25 @@
 """Only the holder of the link, on this computer, reaches a case. No request names a path."""
 
 import asyncio
+import os
 import re
 import socket
+import subprocess
+import sys
 from concurrent.futures import ThreadPoolExecutor
+from http.client import HTTPConnection
+from pathlib import Path
+from urllib.parse import urlsplit
 
 import pytest
 
+import pra
 from pra.errors import InputError
-from pra.web import uploads
+from pra.web import door, uploads
 from pra.web.app import Page
-from tests.support.markets import CASES
+from pra.web.files import case_in, kind_of, whole_source
+from tests.support.markets import CASES, ROOT
+from tests.web.conftest import Client
 
 ASK = '{"case": "first", "changes": [], "view": "map"}'
 
@@ -108,3 +117,49 @@ def test_serve_refuses_a_port_in_use_and_a_bad_case(run):
     assert (ran.status, ran.out) == (2, "")
     assert "is in use" in ran.err
     assert run("serve", "missing.xlsx", "--no-browser") == run("clear", "missing.xlsx")
+
+
+def test_the_browser_gets_a_ticket_that_leads_to_the_link_once(tmp_path):
+    """The stand-in browser writes down its command line."""
+    browser = tmp_path / "browser.py"
+    browser.write_text("import sys\nprint(sys.argv[1], flush=True)")
+    env = os.environ | {"BROWSER": f'"{Path(sys.executable).as_posix()}" "{browser.as_posix()}" %s'}
+    command = [sys.executable, "-m", "pra", "serve"]
+    with subprocess.Popen(command, stdout=subprocess.PIPE, stderr=subprocess.PIPE, text=True, cwd=ROOT, env=env) as run:
+        try:
+            client = Client(run.stdout.readline().strip(), tmp_path)
+            given = run.stdout.readline().strip()
+            assert given.startswith(f"http://127.0.0.1:{client.port}/open/")
+            assert client.token not in given
+            first, second = (client.send("GET", urlsplit(given).path, headers={}) for _ in range(2))
+            assert (first.headers["Location"], second.status) == (f"/?token={client.token}", 403)
+
+            address = f"/api/upload/{client.ask('upload', name='case')['upload']}?name=zones.csv"
+            dropped = HTTPConnection("127.0.0.1", client.port)
+            dropped.request("PUT", address, b"zone", client.signed | {"Content-Length": "1000"})
+            dropped.close()
+            assert client.ask("start")["case"] is None
+        finally:
+            run.terminate()
+        assert "Traceback" not in run.stderr.read()
+
+
+def test_a_ticket_is_not_for_another_user_of_the_computer(tmp_path, monkeypatch):
+    if sys.platform != "linux":
+        pytest.skip("only Linux says whose a connection is")
+    lines = [
+        f"0: 0100007F:{port:04X} 0100007F:1F40 01 0:0 0:0 0 {user} 0" for port, user in ((1, 54321), (2, os.getuid()))
+    ]
+    (tmp_path / "tcp").write_text("\n".join(["headings", *lines]))
+    monkeypatch.setattr(door, "_CONNECTIONS", tmp_path / "tcp")
+    ticket = door.Ticket()
+    assert [ticket.admits(ticket.path, port, 8000) for port in (1, 2, 2)] == [False, True, False]
+
+
+def test_each_kind_of_file_is_told_apart(tmp_path):
+    case = pra.read_case(CASES / "worked_example_3")
+    assert kind_of(case.save(tmp_path / "case.xlsx")) == "case"
+    assert kind_of(pra.clear(case).to_excel(tmp_path / "report.xlsx")) == "report"
+    assert case_in(tmp_path / "report.xlsx").digest == case.digest
+    assert kind_of(whole_source(CASES / "made_up_posting" / "summer.csv")) == "posting"
+    assert kind_of(CASES / "worked_example_3" / "outcomes" / "wrong_price.csv") == "other"

@@ -8,82 +8,10 @@ import pytest
 import pra
 from pra.tables.words import usd
 from tests.support.markets import CASES, small_case, table
-from tests.web.serving import SCREEN, find_browser, launched, settle
+from tests.web.serving import settle
+from tests.web.using import change, download, open_files, press, run_study, texts, view
 
-pytestmark = pytest.mark.skipif(not find_browser(), reason="needs Chromium or Chrome on the PATH")
 ODD = "<b>x</b>&amp;<img src=x>"
-
-
-@pytest.fixture(scope="module")
-def context():
-    with launched() as browser:
-        yield browser.new_context(viewport=SCREEN)
-
-
-@pytest.fixture
-def new_tab(context, client):
-    """Every test also checks that no script fails, and that nothing is asked of any other server."""
-    faults, home = [], client.link.partition("?")[0]
-
-    def open_tab():
-        page = context.new_page()
-        page.set_default_timeout(60_000)
-        page.on("pageerror", lambda error: faults.append(error))
-        page.on("console", lambda message: "Content Security Policy" in message.text and faults.append(message.text))
-        page.on("request", lambda ask: ask.url.removeprefix("blob:").startswith(home) or faults.append(ask.url))
-        page.goto(client.link)
-        settle(page)
-        return page
-
-    yield open_tab
-    for page in context.pages:
-        page.close()
-    assert faults == []
-
-
-@pytest.fixture
-def page(new_tab):
-    return new_tab()
-
-
-def press(page, name, role="button", within="body"):
-    page.locator(within).get_by_role(role, name=name, exact=True).click()
-    settle(page)
-
-
-def view(page, name):
-    press(page, name, "tab", "#views")
-
-
-def change(page, kind, **fields):
-    press(page, kind, "tab", "#kinds")
-    for name, value in fields.items():
-        page.fill(f"#form [name={name}]", value)
-    press(page, "Apply")
-
-
-def open_files(page, *paths):
-    press(page, "Open…")
-    page.set_input_files("dialog input[multiple]", paths)
-    page.wait_for_selector("dialog:not([open]), dialog .problems", state="attached")
-
-
-def download(page, label, folder):
-    page.click("#download")
-    with page.expect_download() as started:
-        page.locator("#downloads").get_by_text(label, exact=True).click()
-    started.value.save_as(path := folder / started.value.suggested_filename)
-    return path
-
-
-def run_study(page):
-    press(page, "Run")
-    page.wait_for_selector(".study .primary:text-is('Run')")
-    return page.inner_text(".summary >> nth=-1")
-
-
-def texts(page, selector):
-    return page.locator(selector).all_text_contents()
 
 
 def as_in_the_table(zones):
@@ -101,7 +29,7 @@ def test_a_posting_is_changed_compared_and_downloaded(page, run, tmp_path):
     assert "fitted to a posting" in page.inner_text("#notices")
     page.fill("[type=range]", "1.5")
     change(page, "Retire", unit="River coal")
-    assert texts(page, "#changes span") == ["Load in every zone up 1.5%", "Retire River coal"]
+    assert texts(page, "#changes li span") == ["Load in every zone up 1.5%", "Retire River coal"]
     view(page, "Prices")
     base, shown = texts(page, ".prices .base"), texts(page, ".prices .acp")
     case, scenario = download(page, "Changed case", tmp_path), download(page, "Scenario table", tmp_path)
@@ -114,7 +42,7 @@ def test_a_posting_is_changed_compared_and_downloaded(page, run, tmp_path):
     assert "LCR" in page.inner_text(".why")
     press(page, "Undo")
     press(page, "Load", "tab")
-    assert texts(page, "#changes span") == ["Load in every zone up 1.5%"]
+    assert texts(page, "#changes li span") == ["Load in every zone up 1.5%"]
     assert page.input_value("[type=range]") == "1.5"
     press(page, "Undo")
     assert texts(page, ".prices .acp") == base
@@ -141,7 +69,7 @@ def test_a_bad_file_shows_the_error_of_the_command_and_loses_nothing(page, run, 
     press(page, "Close")
     change(page, "Retire", unit="No such unit")
     assert "matches nothing" in page.inner_text("#form .problems")
-    assert texts(page, "#changes span") == ["Load in every zone up 1%"]
+    assert texts(page, "#changes li span") == ["Load in every zone up 1%"]
 
 
 def test_odd_names_stay_text_in_every_view(page, tmp_path):
@@ -215,9 +143,9 @@ def test_a_drag_of_the_slider_is_one_change_and_one_step_to_undo(page):
     page.mouse.move(box["x"] - 10, y, steps=8)
     page.mouse.up()
     settle(page)
-    assert texts(page, "#changes span") == ["Load in every zone down 10%"]
+    assert texts(page, "#changes li span") == ["Load in every zone down 10%"]
     press(page, "Undo")
-    assert texts(page, "#changes span") == []
+    assert texts(page, "#changes li span") == []
 
 
 def test_the_keyboard_alone_moves_load_and_steps_through_the_offers(page):
@@ -235,9 +163,9 @@ def test_the_keyboard_alone_moves_load_and_steps_through_the_offers(page):
 
     tab_to("[type=range]")
     keys("ArrowRight", "ArrowRight")
-    assert texts(page, "#changes span") == ["Load in every zone up 0.2%"]
+    assert texts(page, "#changes li span") == ["Load in every zone up 0.2%"]
     keys("Control+z")
-    assert texts(page, "#changes span") == ["Load in every zone up 0.1%"]
+    assert texts(page, "#changes li span") == ["Load in every zone up 0.1%"]
     tab_to("#views [role=tab]")
     keys("ArrowRight", "ArrowRight")
     tab_to("[aria-label='Zoom in']")
@@ -253,14 +181,14 @@ def test_the_keyboard_alone_moves_load_and_steps_through_the_offers(page):
     page.keyboard.type("B peaker")
     page.wait_for_selector(".hint td:text('$120.00')")
     keys("Enter")
-    assert texts(page, "#changes span")[-1] == "Retire B peaker"
+    assert texts(page, "#changes li span")[-1] == "Retire B peaker"
     assert page.evaluate("document.activeElement.name") == "unit"
 
 
 def test_a_decision_gives_the_report_of_the_api_and_a_long_one_stops(page, client, run, tmp_path):
     press(page, "Open…")
     page.get_by_text("Market power").click()
-    page.wait_for_selector("dialog:not([open])", state="attached")
+    page.wait_for_selector("#opener:not([open])", state="attached")
     party = pra.read_case(CASES / "market_power").offers["participant"][0]
     page.select_option("#party", party)
     view(page, "My party")

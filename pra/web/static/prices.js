@@ -28,9 +28,11 @@ function why({ why, zone, season, changed }) {
   return el("section.card.why", { "aria-live": "polite" }, el("h2", {}, `Why this price: ${zone}, ${season}`), sides);
 }
 
+const SMALL_SCREEN = 1200;
 const ROW_PERCENT = 35.5;
 const trade = (mw) => (mw ? `${mw > 0 ? "imports" : "exports"} ${Math.abs(mw).toLocaleString("en-US")} MW` : "no net flow");
-const moved = ({ base, change }) => el("span.moved", {}, change ? [el("span.base", {}, base), " ", delta(change)] : el("span.base", {}, "no change"));
+const moved = ({ base, change, likely: spans }) =>
+  el("span.moved", {}, change ? [el("span.base", {}, base), " ", delta(change)] : el("span.base", {}, "no change"), likely(spans?.change));
 
 export function mapView(screen) {
   const { columns, zones, subregions, flows } = screen.map;
@@ -115,9 +117,11 @@ export function mapView(screen) {
 
 export function pricesView(screen) {
   const { prices, changed } = screen;
+  // Ranges, or a small screen, leave no room for three columns to a season.
+  const paired = changed && !screen.likely && innerWidth > SMALL_SCREEN;
   const cell = (zone) => (price, i) => {
     const season = prices.seasons[i];
-    if (!price) return el("td.n.first", { colspan: changed && 3 }, "takes no part");
+    if (!price) return el("td.n.first", { colspan: paired && 3 }, "takes no part");
     const attributes = {
       type: "button",
       "aria-pressed": String(zone === screen.zone && season === screen.season),
@@ -128,17 +132,22 @@ export function pricesView(screen) {
     };
     const mark = price.mark && el("span.tag", {}, changed ? "◆" : price.mark);
     const chosen = el("td.n.price", {}, el("button", attributes, mark, el("span.acp", {}, price.now)), likely(price.likely?.now));
+    if (changed && !paired) {
+      const span = price.likely?.change;
+      const base = el("span.base", {}, price.base);
+      chosen.append(el("div.against", {}, "from ", base, " ", delta(price.change), span && el("span.likely", {}, `a change of ${span}`)));
+    }
     const base = el("td.n.base.first", {}, price.base, likely(price.likely?.base));
-    return changed ? [base, chosen, el("td.n", {}, delta(price.change), likely(price.likely?.change))] : chosen;
+    return paired ? [base, chosen, el("td.n", {}, delta(price.change), likely(price.likely?.change))] : chosen;
   };
   const grid = el(
-    changed ? "table.prices.paired" : "table.prices",
+    paired ? "table.prices.paired" : "table.prices",
     {},
     el(
       "thead",
       {},
-      el("tr", {}, el("th", { rowspan: changed && 2 }, "Zone"), prices.seasons.map((name) => el(changed ? "th.group.season" : "th.n.season", { colspan: changed && 3 }, name))),
-      changed && el("tr", {}, prices.seasons.map(besideHeadings)),
+      el("tr", {}, el("th", { rowspan: paired && 2 }, "Zone"), prices.seasons.map((name) => el(paired ? "th.group.season" : "th.n.season", { colspan: paired && 3 }, name))),
+      paired && el("tr", {}, prices.seasons.map(besideHeadings)),
     ),
     el("tbody", {}, prices.rows.map(({ zone, cells }) => el("tr", {}, el("th", { scope: "row" }, zone), cells.map(cell(zone))))),
   );

@@ -72,7 +72,7 @@ const OTHERS = {
   compare: {
     label: "Comparison",
     about: "Compare two cases, and see how much of each change in price comes from load, supply, the curves, the limits and the rules.",
-    party: "unused",
+    party: "optional",
     sides: (values) => [["Comparison", subject([values.from, values.to].includes("now") ? state.changes : [])]],
     fields: () => [select("From", "from", SIDES, "base"), select("To", "to", SIDES, state.screen.changed ? "now" : "file")],
     file: file("Another case, report or posting", { multiple: true }),
