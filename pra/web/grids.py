@@ -20,6 +20,7 @@ Typed = Mapping[str, Json]
 _CELL = re.compile(
     r"(?P<table>[^,:]+)\.(?:csv|txt)(?:, rows? (?P<row>\d+))?(?:[^:]*?, column (?P<column>[^:]+))?[^:]*: "
 )
+_HEADING = re.compile(r"\w+ \((.*)\)")
 _FIRST_ROW = 2
 
 
@@ -89,15 +90,17 @@ def in_grids() -> Iterator[None]:
 def placed(message: str) -> Json:
     """A message with its table, row and column, as far as it names them. A grid's rows count from 0.
 
-    >>> placed("own_load.csv, row 3, column zone: 'Z66' is not a zone.")
+    >>> placed("own_load.csv, row 3, column B (zone): 'Z66' is not a zone.")
     {'table': 'own_load', 'row': 1, 'column': 'zone', 'text': "'Z66' is not a zone."}
     """
     found = _CELL.match(message)
     if not found:
         return {"table": "", "row": None, "column": "", "text": message}
+    column = found["column"] or ""
+    heading = _HEADING.fullmatch(column)
     return {
         "table": found["table"],
         "row": int(found["row"]) - _FIRST_ROW if found["row"] else None,
-        "column": (found["column"] or "").strip("'"),
+        "column": heading[1] if heading else column,
         "text": message[found.end() :],
     }

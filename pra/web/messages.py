@@ -32,8 +32,8 @@ def without_place(message: str) -> str:
 
 
 def gist(message: str) -> str:
-    """What a message says, wherever its rows now stand."""
-    return re.sub(r"\brows? \d+", "row", without_place(message))
+    """What a message says, wherever its rows now stand, and whichever names it could suggest."""
+    return re.sub(r"\brows? \d+| (Choose from|Did you mean) .*", "", without_place(message))
 
 
 def of_the_form(messages: Iterable[str], seasons: Sequence[str]) -> list[str]:

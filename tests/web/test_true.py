@@ -61,7 +61,7 @@ def test_the_last_change_takes_effect_and_a_removal_makes_the_rest_afresh(town_p
     change(page, "Election", adder="0")
     short = texts(page, ".figure > b")
     press(page, "Remove: Retire Wind")
-    assert texts(page, ".figure > b")[-1] == "$0" != short[-1]  # its 80 MW cover its 60, at one price
+    assert texts(page, ".figure > b")[-1] == "-$60,000" != short[-1]  # it sells 20 MW at $30, for 100 days
     page.select_option("[name=election]", "frap")
     press(page, "Apply")
     assert "20 MW in summer are self-scheduled" in page.inner_text("#changes")
