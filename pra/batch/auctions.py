@@ -37,8 +37,9 @@ class AuctionBatch(Auction):
         """From an auction whose offers, loads, limits or curves may already have rows."""
         if isinstance(auction, cls):
             return auction
-        zones = ZonesBatch(**_fields_of(auction.zones))
-        return cls(**_fields_of(auction) | {"zones": zones})
+        parts = _fields_of(auction)
+        parts["zones"] = ZonesBatch(**_fields_of(auction.zones))
+        return cls(**parts)
 
     @cached_property
     def initial_prmr_mw(self) -> Floats:

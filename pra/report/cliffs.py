@@ -28,15 +28,15 @@ _MOST_ROWS = 8
 
 
 def nearest_cliffs(cliffs: pd.DataFrame, zones: Collection[str] = ()) -> str:
-    """From the `cliffs` of one case or one what-if. With `zones`, other zones' limits are left out.
+    """From the `cliffs` of one case or one what-if. With `zones`, the nearest is not sought in other zones.
 
-    A what-if is told the limits that it newly reaches, and then those that it has come nearer to.
+    A what-if is told the worst limit that it newly reaches anywhere, and then those that it has come nearer to.
     """
     rows = [dict(zip(cliffs, cells, strict=True)) for cells in cliffs.to_numpy().tolist()]
-    if zones:
-        rows = [cliff for cliff in rows if cliff["place"] in zones or cliff["cliff"] in _BEYOND_ZONES]
     rows.sort(key=lambda cliff: cliff["left_mw"])
     ahead = [cliff for cliff in rows if cliff["status"] == "clear"]
+    if zones:
+        ahead = [cliff for cliff in ahead if cliff["place"] in zones or cliff["cliff"] in _BEYOND_ZONES]
     sentences = []
     if "base_left_mw" in cliffs:
         sentences += _newly_reached([c for c in rows if c["status"] != "clear" and c["base_left_mw"] > SOME_MW])

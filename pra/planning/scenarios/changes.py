@@ -136,7 +136,7 @@ def apply_change(tables: Mapping[str, Table], change: Change, records: Ints, val
         share = accredited_shares(tables, change.technology)
         value = np.array([share[season] for season in table["season"][records]]) * value
     if change.of_total:
-        value = _shares_of_season(table, change.column, records) * value
+        value = _shares_of_season(table, change.column, records) * np.asarray(value, dtype=np.float64)
     old = column_in_use(table, change.column)[records]
     return with_cells(table, change.column, records, changed_value(old, change.operation, value))
 

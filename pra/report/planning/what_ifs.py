@@ -75,7 +75,7 @@ class WhatIfWords:
         items = self.rows("item_changes")
         for party in self.bills["party"].head(1):
             yield main_items(items[items["party"] == party])
-        yield nearest_cliffs(self.rows("cliffs"), _zones_of(self._found))
+        yield nearest_cliffs(self.rows("cliffs"), _zones_of(self._found, self.name))
 
     def outer_limits(self) -> Iterator[str]:
         """With others' assumed offers as flat and as steep as the posting allows."""
@@ -126,9 +126,12 @@ def _price_limits(row: pd.Series) -> str:
     return f"{opening} {flat} if their stack is flat, and {steep} if it is steep."
 
 
-def _zones_of(found: SweptFigures) -> set[str]:
-    """Where the chosen parties have load or offers."""
-    zones = set()
+def _zones_of(found: SweptFigures, name: str) -> set[str]:
+    """If parties were chosen: where they have load or offers, and the zones that the what-if names."""
+    if not found.parties:
+        return set()
+    family, _ = found.scenarios.locate(found.scenarios.number(name))
+    zones = {zone for row in family.rows for column, zone in row.change.filters if column == "zone"}
     for auction in found.inputs.auctions:
         for party in found.parties:
             places = [*auction.loads.zone[auction.loads.lse == party]]

@@ -61,3 +61,14 @@ def test_new_load_is_told_how_near_it_stands_to_a_shortage():
     )
     items = report.item_changes.query("scenario == 's [25]' and party == 'B'")
     assert main_items(items).endswith("of B comes from the capacity charge (adding $50,000).")  # 25 MW x $20 x 100 days
+
+
+def test_a_party_is_told_of_the_cliff_in_the_zone_that_its_what_if_names():
+    rows = table("scenario,table,column,operation,value,zone,move_lcr\ns,load,,add,25,B,mw_for_mw")
+    case = small_case(
+        {"demand": "vertical"},
+        zones="zone,subregion,prmr,cone,lcr\nA,North,100,50000\nB,North,100,50000,60",
+        offers="resource,zone,mw,price\nG1,A,400,10\nG2,B,90,20",
+        demand_curves=None,
+    )
+    assert "5 MW are left before B falls short" in pra.sweep(case, rows, parties="A").summary

@@ -15,7 +15,7 @@ from pra.batch.known import knows_case
 from pra.batch.validity import may_be_invalid
 from pra.errors import InputError
 from pra.planning.scenarios.batching.figures import Figures, Start
-from pra.planning.scenarios.batching.recipes import Recipe, is_batched, recipe_for
+from pra.planning.scenarios.batching.recipes import NewRow, Recipe, is_batched, recipe_for
 from pra.planning.scenarios.changes import with_rows
 from pra.planning.scenarios.draws import Shocks
 from pra.planning.scenarios.scenarios import Family
@@ -174,7 +174,7 @@ def _with_room_for_units(case: Inputs, runs: list[_Run]) -> Inputs:
     """The case with every run's new units after its own offers. Each run is told which are its own."""
     seasons = [auction.season for auction in case.auctions]
     offers = case.tables["offers"]
-    added = []
+    added: list[NewRow] = []
     for run in runs:
         first = len(offers) + len(added)
         added += run.recipe.new_rows(run.values, seasons)
