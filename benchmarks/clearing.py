@@ -61,7 +61,9 @@ def _files(folder, case, big):
         imports=lambda: python("-c", "import pandas, highspy, openpyxl"),
         folder=lambda: python("-m", "pra", "clear", FULL_SIZE, "--out", folder / "out.xlsx"),
         workbook=lambda: python("-m", "pra", "clear", folder / "small.xlsx", "--out", folder / "out.xlsx"),
+        workpapers=lambda: python("-m", "pra", "clear", FULL_SIZE, "--workpapers", "--out", folder / "out.xlsx"),
     )
+    print(f"With --workpapers: {t['workpapers']:.2f} s, {t['workpapers'] / t['folder']:.2f}x the plain command")
     for form in ("folder", "workbook"):
         print(f"From a {form}: {t[form]:.2f} s, {t[form] / t['imports']:.1f}x the imports ({t['imports']:.2f} s)")
 

@@ -92,7 +92,9 @@ def test_every_door_gives_the_same_bill_and_positions(seed, tmp_path):
     assert_positions(outlook.positions.query("planning_year == '2026/27'"), "position_mw")
 
     party = result.bills.loc[result.bills["contracts_usd"].idxmax(), "party"]
-    page = screen(Opened(base).pair([GROWTH]), "party", "", "", party)["party"]
+    page = screen(Opened(base).pair([{"kind": "load", "amount": "2", "unit": "percent"}]), "party", "", "", party)[
+        "party"
+    ]
     assert shown(page["cards"][-1]["now"]) == approx(bill[party], abs=0.5)
     for name, position in (("going_in", going_in), ("position", after_clearing)):
         for season, *cells in page[name]["rows"]:

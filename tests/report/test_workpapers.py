@@ -46,6 +46,10 @@ MARKETS = {
     "by_hand": by_hand,
     "no_lses": lambda: pra.read_case(CASES / "worked_example_3"),
     "linked": lambda: pra.read_case(CASES / "linked_seasons"),
+    "no_offers_in_fall": lambda: small_case(
+        seasons="season,days,prm_pct\nsummer,100,0\nfall,90,0",
+        offers="resource,zone,mw,price_usd_mw_day,season\nG1,A,150,10,summer",
+    ),
     "afrap": lambda: afrap_case(34),
     "made_whole": made_whole_case,
     **{f"seed_{seed}": lambda seed=seed: random_billed_case(seed) for seed in (707, 712)},

@@ -5,14 +5,14 @@ from dataclasses import replace
 import openpyxl
 import pandas as pd
 
-from pra.auction.outcome.bills import lse_costs, state_bills
+from pra.auction.outcome.bills import lse_costs, state_tables
 from pra.auction.outcome.outcome import Outcome
 from pra.auction.outcome.tables import build_table
 from pra.auction.settlement.awards import Awards
 from pra.auction.settlement.obligations import assign_obligations
 
 SAME_ROWS = ["zones", "subregions", "transfers", "awards", "obligations", "opt_outs"]
-SAME_ROWS += ["contract_amounts", "bills", "positions", "lse_costs", "state_bills"]
+SAME_ROWS += ["contract_amounts", "bills", "positions", "lse_costs", "state_bills", "state_season_bills"]
 LINE = ["season", "party", "zone", "item"]
 
 
@@ -32,9 +32,9 @@ def sheets_of(path):
 
 def tables_of(outcome):
     costs = lse_costs(outcome.inputs, outcome.bills)
-    names = [*SAME_ROWS[:-2], "settlement", "party_totals"]
+    names = [*SAME_ROWS[:-3], "settlement", "party_totals"]
     tables = {name: build_table(outcome, name) for name in names}
-    return tables | {"lse_costs": costs, "state_bills": state_bills(outcome.inputs.tables["customers"], costs)}
+    return tables | {"lse_costs": costs} | state_tables(outcome, outcome.inputs.tables["customers"])
 
 
 def with_same_awards(outcome, inputs, first_acp):
@@ -69,7 +69,7 @@ def assert_same_money(sheets, tables, what):
         due = tables[name].groupby(keys)[columns].sum()
         assert set(due.index) <= set(found.index), what
         assert_same(found, due.reindex(found.index, fill_value=0.0), (what, name))
-    for name in ("contract_amounts", "bills", "lse_costs", "state_bills"):
+    for name in ("contract_amounts", "bills", "lse_costs", "state_bills", "state_season_bills"):
         if len(tables[name]):
             assert_same(sheets[name], tables[name], (what, name))
 

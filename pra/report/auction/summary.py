@@ -24,7 +24,8 @@ _MOST_WARNINGS = 12
 def summary_blocks(figures: AuctionFigures, mark: str) -> Iterator[PlainBlock]:
     yield from _opening(figures, mark)
     if figures.party is not None:
-        yield _position(figures)
+        if (capacity := _position(figures)).rows:  # a party that only trades contracts has none
+            yield capacity
         yield _amounts(figures, "Amounts ($): positive when the party pays", "Net amount")
         yield from statement_blocks(figures)
     yield price_table(figures, PRICES)

@@ -18,7 +18,7 @@ from pra.report.auction.zonal import zonal_blocks
 from pra.report.document.plain_sheet import add_blocks
 from pra.report.document.workbook import add_document
 from pra.report.marking import auction_mark
-from pra.report.style import FORMATS, UNITS_NOTE, Page
+from pra.report.style import FORMATS, LEDGER_FORMATS, UNITS_NOTE, Page
 from pra.tables.results import PRICE
 from pra.tables.write.template import add_report_inputs
 from pra.tables.write.xlsx_writer import Book
@@ -74,7 +74,7 @@ def _add_tables(book: Book, figures: AuctionFigures) -> None:
         units = {column: unit for column, (unit, _) in (RESULT_TABLES | RANGE_TABLES)[name].columns.items()}
         formats = {column: FORMATS[unit] for column, unit in units.items()}
         if name == "settlement":
-            formats |= {"mw": "#,##0.000000", "price_usd_mw_day": '"$"#,##0.000000;-"$"#,##0.000000'}
+            formats |= LEDGER_FORMATS
         sheet = book.table(name, table, formats, UNITS_NOTE if PRICE in units.values() else "")
         if not len(table):
             sheet.sheet_state = "hidden"

@@ -1,28 +1,25 @@
-"""From the ledger to each party's bill and positions, and on to the cost in each state."""
+"""From the ledger to each party's bill and positions."""
 
 from collections.abc import Sequence
 from typing import NamedTuple
 
 import numpy as np
 
-from pra.arrays import Ints, names, positions
-from pra.auction.outcome.bills import lse_costs
+from pra.arrays import names
+from pra.auction.outcome.bills import BILL_TABLES, lse_costs
 from pra.auction.settlement.bill import net_bill
 from pra.auction.settlement.items import items_of
 from pra.auction.settlement.positions import Accounts, position_mw
 from pra.batch.settlement import CONTRACTS
 from pra.report.workpapers.ledger import LOAD, PARTY_NUMBER, UNITS
-from pra.report.workpapers.pools import add_pools, share_out
 from pra.report.workpapers.season import SeasonSheets
-from pra.report.workpapers.sheets import Papers, Rows, Source
+from pra.report.workpapers.sheets import Column, Papers, Rows, Source
+from pra.report.workpapers.states import add_states
 from pra.report.workpapers.subject import Scenario, places_of
-from pra.report.workpapers.terms import Term, only_in, rounded, to_the_cent, total
-from pra.tables.results import COUNT, FIGURE, USD
+from pra.report.workpapers.terms import Term, rounded, to_the_cent, total
+from pra.tables.results import USD
 from pra.tables.seasons import rows_in
 from pra.tables.spelling import natural_order
-
-_STATE_NUMBER = "The state's place in state_bills."
-_MONTHS = 12
 
 
 class Billed(NamedTuple):
@@ -51,6 +48,10 @@ def add_bills(
         _positions(scenario, season, own_contracts)
     bills = _bills(papers, scenario, ledger, contracts)
     costs = _lse_costs(papers, scenario, bills)
+    state_bills = add_states(papers, scenario, costs)
+    if state_bills.count:
+        for season, own_contracts in zip(seasons, contracts, strict=True):
+            add_states(papers, scenario, _season_costs(scenario, season, ledger, own_contracts, costs), season)
     party_items = set(zip(ledger["party"].value, ledger["item"].value, strict=True))
     party_items |= {(party, CONTRACTS) for own in scenario.outcome.contracts for party in own.parties}
     return Billed(
@@ -60,7 +61,7 @@ def add_bills(
         party_totals=_party_totals(papers, scenario, ledger, booked),
         bills=bills,
         lse_costs=costs,
-        state_bills=_state_bills(papers, scenario, costs),
+        state_bills=state_bills,
     )
 
 
@@ -126,6 +127,16 @@ def _party_totals(papers: Papers, scenario: Scenario, ledger: Rows, booked: Sequ
     return rows
 
 
+def _bill_parts(ledger: Rows, contracts: Sequence[Rows], party: Term, *within: tuple[Column, int]) -> list[Term]:
+    """A party's cost, revenue and contracts."""
+
+    def settled_on(side: str) -> Term:
+        return ledger["amount_usd"].total_where((ledger["party_number"], party), (ledger["settled_on"], side), *within)
+
+    under_contracts = total([_as_buyer(own, "buyer_cost_usd", party) for own in contracts])
+    return [rounded(usd, 2) for usd in (settled_on(LOAD), -settled_on(UNITS), under_contracts)]
+
+
 def _bills(papers: Papers, scenario: Scenario, ledger: Rows, contracts: Sequence[Rows]) -> Rows:
     outcome = scenario.outcome
     rows = papers.add_rows("bills", len(outcome.parties), scenario.name)
@@ -139,15 +150,13 @@ def _bills(papers: Papers, scenario: Scenario, ledger: Rows, contracts: Sequence
     )
     rows.sheet.declare("your_change_usd", USD, "What your changes add to its bill.")
     party = rows.key("party_number", np.arange(rows.count), PARTY_NUMBER).cell
-
-    def settled_on(side: str) -> Term:
-        return ledger["amount_usd"].total_where((ledger["party_number"], party), (ledger["settled_on"], side))
-
-    cost = rows.formula("cost_usd", rounded(settled_on(LOAD), 2))
-    revenue = rows.formula("revenue_usd", rounded(-settled_on(UNITS), 2))
-    by_season = [_as_buyer(own, "buyer_cost_usd", party) for own in contracts]
-    under_contracts = rows.formula("contracts_usd", rounded(total(by_season), 2))
-    bill = rows.formula("bill_usd", rounded(net_bill(cost.cell, revenue.cell, under_contracts.cell), 2))
+    parts = [
+        rows.formula(name, usd).cell
+        for name, usd in zip(
+            ("cost_usd", "revenue_usd", "contracts_usd"), _bill_parts(ledger, contracts, party), strict=True
+        )
+    ]
+    bill = rows.formula("bill_usd", rounded(net_bill(*parts), 2))
     rows.formula("your_change_usd", rounded(bill.cell - as_cleared.cell, 2))
     return rows
 
@@ -164,65 +173,16 @@ def _lse_costs(papers: Papers, scenario: Scenario, bills: Rows) -> Rows:
     return rows
 
 
-def _state_bills(papers: Papers, scenario: Scenario, costs: Rows) -> Rows:
-    """As `pra.auction.outcome.bills.state_bills`."""
-    customers = scenario.customers
-    lse = positions(customers["lse"], costs["lse"].value.tolist())
-    records = sorted(np.flatnonzero(lse >= 0).tolist(), key=lambda record: (lse[record], customers["state"][record]))
-    states = sorted(set(customers["state"][records]), key=natural_order)
-    rows = papers.add_rows("state_bills", len(states), scenario.name)
-    rows.label("state", states)
-    if not states:
-        return rows
-    shares = _state_shares(papers, scenario, costs, np.array(records), states)
-    in_state = shares["state_number"], rows.key("state_number", np.arange(len(states)), _STATE_NUMBER).cell
-
-    energy_mwh = rows.formula("energy_mwh", shares["energy_mwh"].total_where(in_state)).cell
-    for side in ("gross", "net"):
-        usd = rows.formula(f"{side}_cost_usd", rounded(shares[f"{side}_cost_usd"].total_where(in_state), 2)).cell
-        rows.formula(f"{side}_cents_kwh", usd / energy_mwh / 10)
-        month_usd = shares[f"{side}_household_usd_mwh"].total_where(in_state) / energy_mwh
-        rows.formula(f"{side}_household_usd_month", to_the_cent(month_usd))
-    uncounted = np.isin(np.arange(len(states)) + 1, shares["state_number"].value[np.isnan(shares["customers"].value)])
-    count = shares["customers"].total_where(in_state)
-    each_usd = to_the_cent(rows["net_cost_usd"].cell / count)
-    rows.formula("net_customer_usd_year", only_in(~uncounted & (count.value > 0), each_usd))
-    return rows
-
-
-def _state_shares(papers: Papers, scenario: Scenario, costs: Rows, records: Ints, states: Sequence[str]) -> Rows:
-    """Each LSE's cost, shared among its states by its sales there."""
-    customers = scenario.customers
-    rows = papers.add_rows("state_shares", len(records), scenario.name)
-    rows.label("lse", customers["lse"][records], "The Load Serving Entity.")
-    rows.label("state", customers["state"][records], "A state in which it sells.")
-    for name, meaning in (
-        ("energy_mwh", "Its sales there in a year."),
-        ("customers", "Its customers there, of all classes."),
-        ("household_kwh_year", "What a household uses in a year."),
-    ):
-        rows.given(name, scenario.fetch(customers, name, records, customers[name][records]), COUNT, meaning)
-    rows.key("state_number", positions(customers["state"][records], states), _STATE_NUMBER)
-
-    every = np.arange(len(records))
-    lse = positions(customers["lse"][records], costs["lse"].value.tolist())
-    for side in ("gross", "net"):
-        members = papers.add_rows("state_cents", len(records), scenario.name)
-        members.label("cost", side, "gross or net.")
-        members.label("lse", rows["lse"].value, "The Load Serving Entity.")
-        members.label("state", rows["state"].value, "A state in which it sells.")
-        add_pools(members, costs[f"{side}_cost_usd"].at(lse))
-        shares = share_out(members, lse, rows["energy_mwh"].at(every))
-        usd = rounded(shares.whole_usd.at(every) + shares.odd_usd.at(every), 2)
-        cost = rows.formula(f"{side}_cost_usd", usd, USD, f"The state's share of the LSE's {side} cost.")
-        cents_kwh = cost.cell / rows["energy_mwh"].cell / 10
-        rate = rows.formula(f"{side}_cents_kwh", cents_kwh, FIGURE, "That cost over those sales, in cents per kWh.")
-        month_usd = rate.cell / 100 * rows["household_kwh_year"].cell / _MONTHS
-        month = rows.formula(f"{side}_household_usd_month", month_usd, USD, "A household's average month at that rate.")
-        rows.formula(
-            f"{side}_household_usd_mwh",
-            month.cell * rows["energy_mwh"].cell,
-            FIGURE,
-            "That month times the sales, by which it counts in its state's mean.",
-        )
+def _season_costs(scenario: Scenario, season: SeasonSheets, ledger: Rows, contracts: Rows, costs: Rows) -> Rows:
+    """Each LSE's bill for one season alone."""
+    lses = costs["lse"].value
+    rows = season.add_rows("lse_season_costs", len(lses))
+    rows.label("lse", lses, "The Load Serving Entity.")
+    party = rows.key("party_number", places_of(lses, scenario.party_places), PARTY_NUMBER).cell
+    bill = _bill_parts(ledger, [contracts], party, (ledger["season_number"], season.number + 1))
+    parts = [
+        rows.formula(name, usd, *BILL_TABLES["lse_costs"].columns[name]).cell
+        for name, usd in zip(("gross_cost_usd", "own_revenue_usd", "contracts_usd"), bill, strict=True)
+    ]
+    rows.formula("net_cost_usd", rounded(net_bill(*parts), 2), *BILL_TABLES["lse_costs"].columns["net_cost_usd"])
     return rows

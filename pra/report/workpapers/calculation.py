@@ -83,9 +83,11 @@ def _declared(scenarios: Sequence[Scenario]) -> dict[str, ResultTable]:
         "positions": RESULT_TABLES["positions"],
         "own_units": _steps("The LSE's own and bought MW under each election, and what they cost it."),
         "lse_costs": BILL_TABLES["lse_costs"],
-        "state_cents": ResultTable("The odd cents of each LSE's cost, as it is shared among its states.", {}),
-        "state_shares": ResultTable("Each LSE's cost in each of its states, shared by its sales.", {}),
+        "lse_season_costs": _steps("Each LSE's cost in each season alone, for the figures by state."),
+        "state_cents": _steps("The odd cents of each LSE's cost, as it is shared among its states."),
+        "state_shares": _steps("Each LSE's cost in each of its states. A row with no season is for all seasons."),
         "state_bills": BILL_TABLES["state_bills"],
+        "state_season_bills": BILL_TABLES["state_season_bills"],
     }
 
 

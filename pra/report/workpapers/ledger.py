@@ -89,7 +89,7 @@ class LedgerSheet:
         basis = self._basis[season.number]
         lines = []
         for item, charge in (CHARGES | SURPLUS_CREDITS).items():
-            if item in self._items and charge.on in basis:
+            if item in self._items and charge.on in basis and basis[charge.on].rows.count:
                 lines.append(_priced_lines(season, item, charge, basis[charge.on]))
         loads = season.auction.loads
         final_mw = season.loads["final_prmr_mw"].at(np.arange(season.loads.count))
