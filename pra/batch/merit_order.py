@@ -36,6 +36,10 @@ _PROBES = 60
 """How many places one step of a search tries, over all its areas."""
 _BALANCE_MW = 1e-7
 """By how much an area's supply may miss its demand, from rounding alone."""
+_DISTINCT_PRICE = 1e-7
+"""The optimization tells apart offers whose prices differ by this much, and so may the merit order."""
+_SAME_PRICE = 1e-10
+"""A curve's value that is this close to an offer's price differs from it by rounding alone."""
 _SETTLED_VALUE = 1e-11
 """The System curve's value is settled once a round moves it by less than this."""
 
@@ -414,10 +418,15 @@ class _MeritOrder:
         inside_offer &= ((above == 0) | (above >= CLEAR_PRICE)) & ((below == 0) | (np.abs(below) >= CLEAR_PRICE))
         if self.demand.system:  # which may value MW beyond the last corner
             inside_offer &= below < 0
+        else:  # on a slope of the curve there is one crossing, however near to the offer's end it lies
+            inside_offer |= (offer_price >= 0) & (above >= CLEAR_PRICE) & (below <= -CLEAR_PRICE)
 
         # Otherwise demand sets it.
         value, inside_demand = line.value_at(below_mw)
         inside_demand &= (below_mw > 0) & (below_mw < line.mw[:, -1])
+        if not self.demand.system:
+            last_price = offers.price(rows, np.maximum(full - 1, 0))[:, 0]
+            value = np.where(np.abs(value - last_price) < _SAME_PRICE, last_price, value)
         crossing = _Crossing(
             price=np.where(in_part, offer_price, value + system_value[:, 0]),
             mw=np.where(in_part, wanted_mw, below_mw),
@@ -433,7 +442,7 @@ class _MeritOrder:
         return crossing
 
     def _tie_at(self, rows: Ints, price: Floats) -> _Tie:
-        edges = np.stack([price - CLEAR_PRICE, price, np.nextafter(price, np.inf), price + CLEAR_PRICE], axis=1)
+        edges = np.stack([price - _DISTINCT_PRICE, price, np.nextafter(price, np.inf), price + _DISTINCT_PRICE], axis=1)
         before_edges_mw = self.offers.mw_before(rows, self.offers.places_below(rows, edges))
         least_mw, below_mw, through_mw, most_mw = before_edges_mw.swapaxes(0, 1)
         return _Tie(least_mw, most_mw, is_exact=(least_mw == below_mw) & (through_mw == most_mw))

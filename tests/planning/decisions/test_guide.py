@@ -27,6 +27,9 @@ class Year:
         ]
         self.z6 = values(result.zones.query("zone == 'Z6'"), "season", "acp")
         self.z6_usd_mw = sum(self.z6[season] * days[season] for season in days)
+        zones = result.zones.fillna({"initial_prmr_mw": 0})
+        shares = zones["initial_prmr_mw"] / zones.groupby("season")["initial_prmr_mw"].transform("sum")
+        self.mean_acp = (zones["acp"] * shares * zones["season"].map(days)).sum() / sum(days.values())
         awards = result.awards.query("participant == @US")
         mw_days = awards["cleared_mw"] * awards["season"].map(days)
         self.earns = (mw_days * awards["season"].map(self.z6)).groupby(awards["resource"]).sum()
@@ -98,12 +101,13 @@ def in_2027(case):
         demand_curves=curves.assign(mw=curves["mw"] * growth),
         seasons=seasons.assign(days=seasons["days"] + (seasons["season"] == "winter")),  # February 2028 has 29 days
         settings={"planning_year": "2027/28"},
-    ).bill
+    )
 
 
 def test_each_figure_in_the_guide_is_that_of_its_own_case():
     case, page = pra.build(CASES / "made_up_posting"), (ROOT / "docs" / "planners.md").read_text(encoding="utf-8")
-    cleared = [*what_if_and_units(case), *offers_in_fall(case), *elections(case), in_2027(case)]
+    cleared = [*what_if_and_units(case), *offers_in_fall(case), *elections(case)]
+    cleared += [figure for year in (Year(case), in_2027(case)) for figure in (year.bill, year.mean_acp)]
     without_ranges = re.sub(r" \(likely [^)]*\)", "", page)  # tests/ranges holds those
     shown = re.findall(r"\$([\d,]*\d(?:\.\d+)?)( million)?", without_ranges)
     assert len(shown) > 30
