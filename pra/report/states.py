@@ -5,6 +5,7 @@ from collections.abc import Callable, Iterator
 import pandas as pd
 
 from pra.auction.case.tolerances import HALF_A_CENT
+from pra.auction.outcome.figures import AuctionFigures
 from pra.auction.outcome.ranges import Likely
 from pra.report.document.model import Cell, Column, Table
 from pra.report.document.rounding import dollars
@@ -43,22 +44,23 @@ class States:
             return
         state = top["state"]
         if self._changes:
-            yield f"A household's month changes most in {state}, where it {self._moves(top, _NET_MONTH)}."
-            said = f"Before what its utility's own units earn, it {self._moves(top, _GROSS_MONTH)}."
+            said = f"A household's month changes most in {state}, where it {self._moves(top, _NET_MONTH)}."
         else:
-            yield f"A household's month costs most in {state}, at {self._amount(top, _NET_MONTH)} over the year."
-            said = f"Before what its utility's own units earn, that is {self._amount(top, _GROSS_MONTH)}."
+            said = f"A household's month costs most in {state}, at {self._amount(top, _NET_MONTH)}."
+        said += f" That is net and over twelve months, and the gross is {self._amount(top, _GROSS_MONTH)}."
         seasons = self._rows[(self._rows["season"] != "") & (self._rows["state"] == state)]
         season = self._largest(seasons, [_GROSS_MONTH, _NET_MONTH]) if len(seasons) else top
         if season[_GROSS_MONTH] != top[_GROSS_MONTH]:
             net = self._amount(season, _NET_MONTH)
             gross = self._amount(season, _GROSS_MONTH)
-            verb = "the change is" if self._changes else "it is"
-            said += f" In a month of {season['season']}, {verb} {net} net and {gross} gross."
+            subject = "the change" if self._changes else "it"
+            said += f" In a month of {season['season']}, {subject} is {net} net and {gross} gross."
         yield said
 
     def tables(self) -> Iterator[Table]:
         """Each state over the year, and then in each season."""
+        if not len(self._rows):
+            return
         rows = self._rows.iloc[pd.factorize(self._rows["state"])[0].argsort(kind="stable")]
         yield self._table(rows, "a household's month", "household_usd_month", USD, likely_dollars)
         yield self._table(rows, "cents per kWh", "cents_kwh", FIGURE, _likely_rate)
@@ -74,7 +76,7 @@ class States:
             columns += [Column("Likely gross", unit), Column("Likely net", unit)]
         lines: list[list[Cell]] = []
         for row, likely in zip(records, spans, strict=True):
-            line = [row["state"], row["season"] or "over the year", *(row[side] for side in sides)]
+            line = [row["state"], row["season"] or "over 12 months", *(row[side] for side in sides)]
             lines.append([*line, *likely] if has_ranges else line)
         title = f"{'The change in cost' if self._changes else 'Cost'} by state: {what}"
         return Table(title, columns, lines, [_NOTE] if unit == USD else []).first(_MOST_ROWS)
@@ -99,3 +101,12 @@ def _likely_rate(likely: Likely) -> str:
     if likely.low is None or likely.high is None or round(likely.low, 3) == round(likely.high, 3):
         return ""
     return f"{likely.low:,.3f} to {likely.high:,.3f}"
+
+
+def states_of(figures: AuctionFigures) -> States:
+    """For a whole report. No other has the tables."""
+
+    def likely(figure: str, state: str, season: str) -> Likely:
+        return figures.ranges.dollars(figure, state, season=season)
+
+    return States(figures.tables["state_bills"], figures.tables["state_season_bills"], likely)

@@ -19,6 +19,7 @@ from pra.report.document.units import FRACTION, ROUNDED_USD
 from pra.report.marking import auction_giveaways, auction_mark, marked_confidential
 from pra.report.phrases import zone_list
 from pra.report.provenance import with_provenance
+from pra.report.states import states_of
 from pra.tables.results import COUNT, MW, PERCENT, PRICE
 from pra.tables.words import usd
 
@@ -61,6 +62,8 @@ def auction_document(figures: AuctionFigures) -> Document:
     first, *later = _price_tables(figures)
     if "cliffs" in figures.tables:  # the MW left can give away deficiency load, so a public report lacks them
         later.append(cliff_table(figures.tables["cliffs"]))
+    if "state_season_bills" in figures.tables:  # they rest on LSEs' own costs, so a public report lacks them too
+        later += states_of(figures).tables()
     document = Document(
         title=f"What does capacity cost? {settings.name}",
         subtitle=describe_rules(settings),
@@ -77,7 +80,8 @@ def auction_document(figures: AuctionFigures) -> Document:
 
 def headline(figures: AuctionFigures) -> list[str]:
     cliffs = nearest_cliffs(figures.tables["cliffs"]) if "cliffs" in figures.tables else ""
-    return list(filter(None, [_highest_price(figures), _total_cost(figures), cliffs]))
+    households = states_of(figures).sentences() if "state_season_bills" in figures.tables else ()
+    return list(filter(None, [_highest_price(figures), _total_cost(figures), *households, cliffs]))
 
 
 def _highest_price(figures: AuctionFigures) -> str:

@@ -40,7 +40,7 @@ _EASINGS = {
     Easing.CURVE_MISSING: "a sub-region with no demand curve bought its Initial PRMR at up to the offer cap",
 }
 _ORDER = "Each effect is the mean over every order in which the causes could be applied."
-_WHISKERS = f"{_ORDER} A whisker runs from the least to the most in any order."
+_WHISKERS = "A bar is a cause's mean effect. Its whisker runs from the least to the most in any order."
 _LIKELY = "The likely range is that of the mean, since other parties' offers are assumed."
 _MOST_ROWS = 24
 _WORTH_NAMING = 0.02
@@ -98,7 +98,7 @@ class Steps:
             return []
         top = ranked[0]
         if len(self.moving) == 1:
-            return [f"All of that comes from the change in {_name(top)}."]
+            return [self.largest_cause()]
         named = [cause for cause in ranked if abs(self.mean[cause]) >= _WORTH_NAMING * abs(self.mean[top])]
         shares = [f"{self._share(cause)} from {_name(cause)}" for cause in named]
         if rest := [self.mean[cause] for cause in ranked if cause not in named]:
@@ -110,6 +110,12 @@ class Steps:
                 f"{self._shown(self.least[top])} to {self._shown(self.most[top])}."
             )
         return said
+
+    def largest_cause(self) -> str:
+        top = int(np.abs(self.mean).argmax())
+        if len(self.moving) == 1:
+            return f"All of that comes from the change in {_name(top)}."
+        return f"The largest cause is {_name(top)}, at {self._share(top)}."
 
     def chart(self, title: str, causes: Sequence[str]) -> Chart:
         """A bar for each of `causes`."""

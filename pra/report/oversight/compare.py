@@ -56,7 +56,8 @@ def word_comparison(found: Comparison, party: str | None = None) -> Answer:
     in_a, in_b = _names(found)
     title = f"What changes from {in_a} to {in_b}?"
     cautions = [*found.seasons_left_out, *_unbridged(found), *_unposted_supply(found)]
-    if len(found.tables["state_bills"]):
+    costs = found.tables["state_bills"]
+    if len(costs) and any(costs[f"{side}_net_cost_usd"].equals(costs[f"{side}_gross_cost_usd"]) for side in "ab"):
         cautions += found.ownerless
     document = Document(
         title="What would linking the seasons change?" if found.linking else title,
@@ -172,7 +173,7 @@ def _party_bill(found: Comparison, party: str | None) -> Iterator[str]:
         said.append("A negative bill is a credit.")
     said += [f"It is not in {side}." for side, one in zip("AB", found.outcomes, strict=True) if party not in one.bills]
     if _is_all_bridged(found) and (steps := dollar_steps(found.bridge, "bill_usd", party, a_usd)):
-        said += steps.sentences()[:1]
+        said.append(steps.largest_cause())
     yield " ".join(said)
 
 
