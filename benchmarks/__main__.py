@@ -8,6 +8,7 @@ for name in (
     "audit",
     "sweep",
     "ranges",
+    "bridge",
     "decisions",
     "page",
     "forecast",
