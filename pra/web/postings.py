@@ -1,6 +1,5 @@
 """A posting that is typed and pasted into the page, from nothing."""
 
-import re
 from collections.abc import Iterator
 from contextlib import contextmanager
 from pathlib import Path
@@ -90,7 +89,7 @@ def _as_folder(draft: Json, scratch: Path) -> Iterator[Path]:
         try:
             yield folder
         except InputError as error:
-            raise InputError(map(_without_folder, error.problems)) from None
+            raise InputError(map(_for_the_page, error.problems)) from None
 
 
 def _without_seasons(grid: Json, seasons: set[str]) -> Json:
@@ -102,5 +101,6 @@ def _without_seasons(grid: Json, seasons: set[str]) -> Json:
     return grid | {"rows": [[] if row[column].strip().lower() in seasons else row for row in grid["rows"]]}
 
 
-def _without_folder(problem: str) -> str:
-    return re.sub(rf"^{_FOLDER}: ", "", problem)
+def _for_the_page(problem: str) -> str:
+    """The user has seen no folder, and has no settings to change."""
+    return problem.removeprefix(f"{_FOLDER}: ").replace(", or set demand to vertical in the settings", "")

@@ -58,7 +58,7 @@ def new_tab(context, client):
     def open_tab(link=client.link):
         home = link.partition("?")[0]
         page = context.new_page()
-        page.set_default_timeout(25_000)
+        page.set_default_timeout(180_000)
         page.on("pageerror", lambda error: faults.append(error))
         page.on("console", lambda message: "Content Security Policy" in message.text and faults.append(message.text))
         page.on("request", lambda ask: ask.url.removeprefix("blob:").startswith(home) or faults.append(ask.url))

@@ -75,7 +75,8 @@ drawWith(async () => {
   const [label, view] = views[state.view] ?? views.map;
   document.body.classList.toggle("has-case", Boolean(screen));
   document.body.classList.toggle("is-editing", state.view === "posting");
-  put(byId("name"), screen?.name ?? "Planning Resource Auction").title = screen?.name ?? "";
+  const name = state.view === "posting" ? "A new posting" : (screen?.name ?? "Planning Resource Auction");
+  put(byId("name"), name).title = name;
   tabs(byId("views"), Object.entries(views).map(([name, [title]]) => [name, title]), state.view, (name) => show({ view: name }));
   if (screen) {
     document.title = `${screen.name} · pra`;
