@@ -107,7 +107,7 @@ def stack_figures(
 
 def state_figures(tables: Mapping[str, pd.DataFrame]) -> dict[Name, float]:
     """Each cost and rate in the tables of `state_tables`."""
-    figures = {}
+    figures: dict[Name, float] = {}
     for table in tables.values():
         for row in table.to_dict("records"):
             place = (row.pop("season", ""), row.pop("state"))

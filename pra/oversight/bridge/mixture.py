@@ -111,7 +111,7 @@ def _by_zone(case: Inputs, column: str) -> Iterator[tuple[str, Any]]:
 def _subregions(zoned: Sequence[Inputs], limits: Inputs) -> dict[str, str]:
     """The mixture's zones, each with its sub-region. A zone that the limits do not know goes with its neighbours."""
     known = dict(_by_zone(limits, "subregion"))
-    subregion_of = {}
+    subregion_of: dict[str, str] = {}
     for case in zoned:
         renamed = _renamed(dict(_by_zone(case, "subregion")), known)
         subregion_of |= {zone: known.get(zone) or renamed[own] for zone, own in _by_zone(case, "subregion")}

@@ -206,8 +206,9 @@ def _total_cost(found: Comparison) -> str:
     return f"Total cost for {_period(found)} {_moved(found, 'total_cost_usd', a_usd, b_usd)}."
 
 
-def _all_lses(found: Comparison, column: str) -> list[float]:
-    return [math.fsum(found.tables["lse_costs"][f"{side}_{column}"]) for side in "ab"]
+def _all_lses(found: Comparison, column: str) -> tuple[float, float]:
+    costs = found.tables["lse_costs"]
+    return math.fsum(costs[f"a_{column}"]), math.fsum(costs[f"b_{column}"])
 
 
 def _net_cost(found: Comparison) -> Iterator[str]:
