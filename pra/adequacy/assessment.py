@@ -2,7 +2,7 @@
 
 import itertools
 from collections.abc import Iterable, Sequence
-from dataclasses import dataclass, field, replace
+from dataclasses import astuple, dataclass, field, replace
 from functools import cached_property
 
 import numpy as np
@@ -18,6 +18,7 @@ from pra.adequacy.requirement.rule_warnings import rule_warnings
 from pra.adequacy.simulation.model import Model
 from pra.adequacy.simulation.simulator import METRICS, Simulator, Tally
 from pra.adequacy.study.schema import WEATHER_KINDS, YEAR
+from pra.adequacy.study.unit_records import tiers_from_records
 from pra.arrays import Flags, Floats, denoised, ratio, sum_by
 from pra.tables.columns import SYSTEM
 from pra.tables.spelling import listed, quoted
@@ -140,6 +141,15 @@ class Assessment:
                     f"Too few samples lose load in {listed(too_few)} to estimate the average or the marginal ELCC of "
                     f"{quoted(subject)}, so it is left blank. Run more samples."
                 )
+            if table != "elcc" and (
+                blank := [season for season in too_few if np.isnan(elcc.mw[self._seasons[season]])]
+            ):
+                self.warnings.append(f"{quoted(subject)} keeps its usual UCAP in {listed(blank)}.")
+            if none_seen := [season for season, s in self._seasons.items() if elcc.none_seen[s]]:
+                self.warnings.append(
+                    f"In {listed(none_seen)}, {quoted(subject)} or its last tenth lowered the risk in no sample. An ELCC "
+                    "of 0.0 +/- 0.0 says only that, and is no estimate. Run more samples, or try another elcc_metric."
+                )
             self.warnings += dispatch_order.elcc_warnings(
                 self.model, self.simulator, subject, units, elcc, adjustment_mw
             )
@@ -220,6 +230,8 @@ class Assessment:
                 units.append((season.name, *named, *(mw[s, u] for mw in figures)))
         self._add("classes", classes)
         self._add("accreditation", units)
+        if history := tiers_from_records(self.model.tables["past_availability"]):
+            self._add("schedule_53", ((season, unit, *astuple(own)) for (unit, season), own in history.items()))
 
 
 def _falls_by_half(curve: MriCurve, step_mw: float) -> bool:

@@ -95,6 +95,17 @@ RESULT_TABLES = {
             "sac_mw": (MW, "Seasonal Accredited Capacity: that share, after the cap on its hybrid."),
         },
     ),
+    "schedule_53": ResultTable(
+        "What the hourly records of each unit in past_availability come to.",
+        {
+            **SEASON,
+            "unit": (TEXT, "The unit."),
+            "tier1_mw": (MW, "Mean availability outside the tight hours. Blank if no hour counts."),
+            "tier2_mw": (MW, "Mean availability in the tight hours. Blank if no hour counts."),
+            "tier2_hours": (INDEX, "The tight hours that count, in an average year."),
+            "aaoc_mw": (MW, "Annual Average Offered Capacity: its mean in each year's tightest 3% of hours."),
+        },
+    ),
     "area_requirements": ResultTable(
         "What each area needs to have the season's risk, within the transfer limits. Its MRI curve starts here.",
         {

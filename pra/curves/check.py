@@ -1,6 +1,6 @@
 """The Monte Carlo check of curves: their mean price against Net CONE, and the reliability that they buy."""
 
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 
 import numpy as np
@@ -13,8 +13,10 @@ from pra.adequacy.study.settings import Settings
 from pra.arrays import Floats, Ints
 from pra.curves.columns import RESULT_TABLES
 from pra.curves.rbdc import Rbdc
+from pra.errors import InputError
 
 DRAWS = 10_000
+_FACTORS = (0.01, 100.0)
 
 
 @dataclass(frozen=True)
@@ -47,15 +49,11 @@ def cleared_mw(curve: Rbdc, stack: Stack, supply: Floats, demand: Floats, entry_
 
 def check_curves(curves: Sequence[Rbdc], stacks: Sequence[Stack], settings: Settings, seed: int) -> pd.DataFrame:
     """`curves` are the System's, and `stacks` the offers, by season. A year's shocks hold in all its seasons."""
-    shocks = np.random.default_rng(seed).standard_normal((2, DRAWS))
-    supply, demand = np.maximum(
-        1 + shocks * [[settings.supply_shock_pct / 100], [settings.demand_shock_pct / 100]], 0.01
-    )
+    supply, demand = _shocks(settings, seed)
     net_cone, metric = curves[0].net_cone_usd_mw_year, METRICS.index(settings.metric)
 
     def clear(offers: Sequence[Stack], entry_mw: float) -> tuple[list[Floats], Floats]:
-        mw = [cleared_mw(c, stack, supply, demand, entry_mw) for c, stack in zip(curves, offers, strict=True)]
-        return mw, np.sum([c.days * np.interp(own, c.mw, c.price) for c, own in zip(curves, mw, strict=True)], axis=0)
+        return _cleared(curves, offers, supply, demand, entry_mw)
 
     def row(name: str, offers: Sequence[Stack], entry_mw: float) -> tuple[object, ...]:
         mw, revenue = clear(offers, entry_mw)
@@ -74,12 +72,53 @@ def check_curves(curves: Sequence[Rbdc], stacks: Sequence[Stack], settings: Sett
     def excess(entry_mw: float) -> float:
         return float(clear(stacks, entry_mw)[1].mean() - net_cone)
 
-    fixed = [Stack.of(np.array([curve.mri.requirement_mw]), np.zeros(1)) for curve in curves]
-    rows = [row("as offered", stacks, 0.0), row("at requirement", fixed, 0.0)]
+    rows = [row("as offered", stacks, 0.0), row("at requirement", _at_requirement(curves), 0.0)]
     least_mw, most_mw = -max(stack.total_mw[-1] for stack in stacks), 2 * max(curve.mw[-1] for curve in curves)
     if excess(least_mw) > 0 > excess(most_mw):
         rows.append(row("equilibrium", stacks, brentq(excess, least_mw, most_mw, xtol=1e-4)))
     return pd.DataFrame(rows, columns=list(RESULT_TABLES["curve_check"].columns))
+
+
+def adjustment_factor(scaled_by: Callable[[float], Sequence[Rbdc]], settings: Settings, seed: int) -> float:
+    """The factor at which supply at the PRMR earns Net CONE on average, so that entry stops at the PRMR.
+
+    White paper, 4.3, gives that aim and no method. Reading: one factor scales every curve below its cap.
+    `scaled_by` gives the System curves at a factor.
+    """
+    supply, demand = _shocks(settings, seed)
+
+    def excess(factor: float) -> float:
+        curves = scaled_by(factor)
+        _, revenue = _cleared(curves, _at_requirement(curves), supply, demand, 0.0)
+        return float(revenue.mean() - curves[0].net_cone_usd_mw_year)
+
+    least, most = _FACTORS
+    if not excess(least) < 0 < excess(most):
+        raise InputError(
+            "No scaling of the curves lets supply at the PRMR earn Net CONE under these shocks. Lower "
+            "supply_shock_pct and demand_shock_pct, or set adjust_curves to no."
+        )
+    return float(brentq(excess, least, most, xtol=1e-9))
+
+
+def _shocks(settings: Settings, seed: int) -> tuple[Floats, Floats]:
+    """What scales the MW of supply, and of demand, in each draw."""
+    shocks = np.random.default_rng(seed).standard_normal((2, DRAWS))
+    deviations = [[settings.supply_shock_pct / 100], [settings.demand_shock_pct / 100]]
+    supply, demand = np.maximum(1 + shocks * deviations, 0.01)
+    return supply, demand
+
+
+def _at_requirement(curves: Sequence[Rbdc]) -> list[Stack]:
+    return [Stack.of(np.array([curve.mri.requirement_mw]), np.zeros(1)) for curve in curves]
+
+
+def _cleared(
+    curves: Sequence[Rbdc], offers: Sequence[Stack], supply: Floats, demand: Floats, entry_mw: float
+) -> tuple[list[Floats], Floats]:
+    """By draw: each season's MW, and a MW's revenue in the year."""
+    mw = [cleared_mw(c, stack, supply, demand, entry_mw) for c, stack in zip(curves, offers, strict=True)]
+    return mw, np.sum([c.days * np.interp(own, c.mw, c.price) for c, own in zip(curves, mw, strict=True)], axis=0)
 
 
 def _risk_days(curve: Rbdc, mw: Floats, metric: int) -> Floats:

@@ -76,7 +76,7 @@ RESULT_TABLES = {
         {
             **CURVE,
             "net_cone_usd_mw_year": (YEARLY, "The mean Net CONE of its zones."),
-            "scaling_usd_mwh": (USD_MWH, "That, over the year's System MRI at the requirement."),
+            "scaling_usd_mwh": (USD_MWH, "That, over the year's System MRI at the requirement, times any adjustment."),
             "cap_usd_mw_day": (PRICE, "The mean CONE of its zones, over the season's days."),
             "requirement_mw": (MW, "The PRMR, or the sub-region's share of it."),
             "price_usd_mw_day": (PRICE, "The curve's price at that MW."),
@@ -112,6 +112,15 @@ RESULT_TABLES = {
             "risk_days": (INDEX, "The mean of the target metric at the cleared MW."),
             "below_prmr_pct": (PERCENT, "Seasonal auctions that clear less than the PRMR."),
             "at_cap_pct": (PERCENT, "Seasonal auctions that clear at the curve's highest price."),
+        },
+    ),
+    "overlay": ResultTable(
+        "How far past auctions would have cleared beyond the PRM on the demand curves.",
+        {
+            "season": (TEXT, "The season of the curves."),
+            "year": (TEXT, "The past planning year."),
+            "curve": (TEXT, "The sub-region."),
+            "margin_pct": (PERCENT, "Its Final PRMR less its Initial PRMR, as a share of its peak."),
         },
     ),
     "adders": ResultTable(

@@ -2,6 +2,7 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
+from functools import partial
 
 import numpy as np
 import pandas as pd
@@ -11,7 +12,7 @@ from pra.adequacy.requirement.mri import MriCurve
 from pra.adequacy.simulation.model import Model
 from pra.auction.case.inputs import Inputs, inputs_from_frames
 from pra.curves.adder import opt_out_adders
-from pra.curves.check import Stack, check_curves
+from pra.curves.check import Stack, adjustment_factor, check_curves
 from pra.curves.columns import RESULT_TABLES
 from pra.curves.local import lcr_warnings, local_requirements, needs_lrr
 from pra.curves.new_case import (
@@ -26,6 +27,7 @@ from pra.curves.new_case import (
 from pra.curves.prices import price_table, price_warnings
 from pra.curves.rbdc import Rbdc, cone_and_net_cone, scale_curves, year_mri
 from pra.curves.rents import net_cone_tables
+from pra.curves.smoothing import smoothed
 from pra.curves.zones import check_subregions, check_zones, zones_of
 from pra.tables.columns import SYSTEM
 from pra.tables.seasons import season_key
@@ -33,6 +35,8 @@ from pra.tables.spelling import listed, quoted
 from pra.tables.table import Notes
 
 _FARTHEST_REACH = 50.0
+_ROOM_TO_ADJUST = 3.0
+"""Curves that may be scaled down are traced this much further, so that they still reach their caps."""
 
 
 @dataclass(frozen=True)
@@ -49,12 +53,18 @@ def derive(assessment: Assessment, base: Inputs | None) -> Derivation:
     zones = tables["net_cone"]
     costs = [cone_and_net_cone(zones, name) for name in (SYSTEM, *zones["subregion"].unique())]
     reach = min(_FARTHEST_REACH, max(USUAL_REACH, *(cone / net_cone for cone, net_cone in costs if net_cone)))
+    adjusts = model.settings.adjust_curves == "yes"
+    if adjusts:
+        reach *= _ROOM_TO_ADJUST
     assessment.measure(None)
     accredited = assessment.require()
     if needs_lrr(model):
         assessment.tables["local_requirements"] = local_requirements(assessment, accredited)
     curves = assessment.trace(accredited, reach)
     replicas = list(zip(*(curve.replicas() for curve in curves), strict=True))
+    if model.settings.mri_fit == "smooth":
+        curves = list(map(smoothed, curves))
+        replicas = [tuple(map(smoothed, own)) for own in replicas]
     if base is None:
         frames = case_frames(model, assessment.tables["requirements"], accredited.sac_mw)
         days = {season.name: season.days for season in model.system.seasons}
@@ -62,11 +72,22 @@ def derive(assessment: Assessment, base: Inputs | None) -> Derivation:
         frames, days = base.frames(), {auction.season: float(auction.days) for auction in base.auctions}
         curves = [_fitted_to(base, curve, notes) for curve in curves]
         replicas = [tuple(_fitted_to(base, curve, Notes()) for curve in own) for own in replicas]
-    rbdcs = scale_curves(curves, days, zones)
+    factor = 1.0
+    if adjusts:
+        pooled = [curve for curve in curves if curve.curve == SYSTEM]
+        factor = adjustment_factor(
+            partial(scale_curves, pooled, days, zones), model.settings, assessment.simulator.seed
+        )
+        notes.warnings.append(
+            f"The curves were scaled by {factor:.4f}, so that supply at the PRMR earns Net CONE under shocks of "
+            f"{model.settings.supply_shock_pct:g}% to supply and {model.settings.demand_shock_pct:g}% to demand. "
+            "The method is our reading, and MISO's paper gives no size for either shock."
+        )
+    rbdcs = scale_curves(curves, days, zones, factor)
     tables |= _curve_tables(rbdcs)
     frames = _fitted_frames(frames, assessment, base, notes)
     case = inputs_from_frames(frames | {"demand_curves": _anchored_points(rbdcs)})
-    tables["acps"] = price_table(case, (scale_curves(own, days, zones) for own in replicas if year_mri(own)))
+    tables["acps"] = price_table(case, (scale_curves(own, days, zones, factor) for own in replicas if year_mri(own)))
     notes.warnings += price_warnings(case, tables["acps"])
     system = [rbdc for rbdc in rbdcs if rbdc.mri.curve == SYSTEM]
     offers = [case.auctions[case.season_index(rbdc.mri.season)].offers for rbdc in system]

@@ -49,9 +49,11 @@ def read_study_inputs(path: Path, specs: Sequence[TableSpec] = TABLES) -> StudyI
     return _checked(read_tables(path, specs, notes, _OPTIONS), notes, path.resolve())
 
 
-def study_from_frames(frames: Mapping[str, pd.DataFrame], source: Path | None = None) -> StudyInputs:
+def study_from_frames(
+    frames: Mapping[str, pd.DataFrame], source: Path | None = None, specs: Sequence[TableSpec] = TABLES
+) -> StudyInputs:
     notes = Notes()
-    return _checked(read_frames(frames, TABLES, notes, _OPTIONS), notes, source)
+    return _checked(read_frames(frames, specs, notes, _OPTIONS), notes, source)
 
 
 def _checked(given: dict[str, Table], notes: Notes, source: Path | None) -> StudyInputs:

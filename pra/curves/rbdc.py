@@ -44,8 +44,13 @@ def year_mri(curves: Sequence[MriCurve]) -> float:
     return sum(curve.at_requirement(curve.mri) for curve in curves if curve.curve == SYSTEM)
 
 
-def scale_curves(curves: Sequence[MriCurve], days: Mapping[str, float], zones: pd.DataFrame) -> list[Rbdc]:
-    """Price = MRI x Net CONE / (the year's System MRI at the requirement) / days, up to CONE / days."""
+def scale_curves(
+    curves: Sequence[MriCurve], days: Mapping[str, float], zones: pd.DataFrame, factor: float = 1.0
+) -> list[Rbdc]:
+    """Price = MRI x Net CONE / (the year's System MRI at the requirement) / days, up to CONE / days.
+
+    `factor` is any adjustment after the Monte Carlo check.
+    """
     if (mri := year_mri(curves)) == 0:
         raise InputError(
             "No sample loses load at the requirement, so there is no MRI to scale. Run more samples, or check "
@@ -54,8 +59,8 @@ def scale_curves(curves: Sequence[MriCurve], days: Mapping[str, float], zones: p
     scaled = []
     for curve in curves:
         (cone, net_cone), length = cone_and_net_cone(zones, curve.curve), days[curve.season]
-        points = capped(curve.mw, curve.mri * net_cone / mri / length, cone / length)
-        scaled.append(Rbdc(curve, length, net_cone, net_cone / mri, cone / length, *points))
+        points = capped(curve.mw, factor * curve.mri * net_cone / mri / length, cone / length)
+        scaled.append(Rbdc(curve, length, net_cone, factor * net_cone / mri, cone / length, *points))
     return scaled
 
 

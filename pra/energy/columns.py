@@ -280,7 +280,7 @@ RENT_RESULTS = {
             "highest_lmp": (PRICE, "In any hour."),
             "energy_revenue_usd_mw_year": (YEARLY, "From the hours in which it runs."),
             "production_cost_usd_mw_year": (YEARLY, "Fuel and variable O&M in those hours, and start-up costs."),
-            "reserve_revenue_usd_mw_year": (YEARLY, "From the hours in which it holds reserve instead."),
+            "reserve_revenue_usd_mw_year": (YEARLY, "From all its ancillary services, on line and off line."),
         },
     ),
 }

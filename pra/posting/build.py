@@ -73,7 +73,7 @@ def _read_supply(path: Path, fleet_files: Sequence[Path], posting: Posting, reco
     notes = Notes()
     planning_year = posting.case.settings.planning_year
     seasons = [auction.season for auction in posting.case.auctions]
-    own_offers = all_own_offers(posting.tables, planning_year, path.name, notes)
+    own_offers = all_own_offers(posting.tables, posting.case.settings, path.name, record, notes)
     share = _accredited_shares(posting)
     fleet = read_fleet(path, fleet_files, posting.names, seasons, first_year(planning_year) or 0, notes)
     units = Owners(posting.tables, own_offers, share, record, notes).units(fleet)

@@ -7,7 +7,10 @@ import numpy as np
 
 from pra.arrays import AnyArray
 from pra.auction.case import schema as case
+from pra.auction.case.settings import Settings
 from pra.posting.accreditation import WEATHER_CLASSES, accredited_mw, class_of, not_a_technology
+from pra.posting.record import Record
+from pra.posting.unit_history import by_schedule_53
 from pra.tables.checks import distinct, given, refuse_twins
 from pra.tables.seasons import rows_in
 from pra.tables.spelling import printable, quoted
@@ -62,19 +65,24 @@ def offers_of_units(
     return Table(case.OFFERS, units.source, offered.rows, columns, places)
 
 
-def all_own_offers(tables: Mapping[str, Table], planning_year: str, source: str, notes: Notes) -> Table:
+def all_own_offers(tables: Mapping[str, Table], settings: Settings, source: str, record: Record, notes: Notes) -> Table:
     """A posting's own_offers and then its own_units, as one offers table whose messages point to the cells of each."""
     spec = replace(case.OFFERS, required=False)
     offers = tables["own_offers"]
     offers = replace(offers, spec=spec, columns=_blank_offers(len(offers)) | dict(offers.columns))
     units = tables["own_units"]
-    if not len(units):
+    if not len(units) and not len(tables["past_availability"]):
         return offers
     twice = [i for i, resource in enumerate(units["resource"]) if resource in offers["resource"]]
     why = "is in own_offers too, so it would count twice. Keep it in one of the two tables."
     notes.refuse(units, twice, "resource", lambda i: f"{quoted(units['resource'][i])} {why}")
     seasons = distinct(tables["seasons"], "season")
-    accredited = offers_of_units(units, seasons, planning_year, chosen_shares(tables["accreditation"], seasons), notes)
+    accredited = offers_of_units(
+        units, seasons, settings.planning_year, chosen_shares(tables["accreditation"], seasons), notes
+    )
+    if len(tables["past_availability"]):
+        fills_with_aaoc = settings.rules == "in_force" and not settings.rule_set.direct_lol
+        accredited = by_schedule_53(accredited, tables, seasons, fills_with_aaoc, record, notes)
     if not len(offers):
         return replace(accredited, spec=spec)
     parts = (offers, accredited)

@@ -2,6 +2,7 @@
 
 from dataclasses import replace
 
+from pra.adequacy.study.schema import AVAILABILITY
 from pra.auction.case import schema as case
 from pra.posting.accreditation import CLASSES
 from pra.tables.columns import MW, PERCENT, PRICE, SEASON, YES_NO
@@ -74,6 +75,24 @@ OWN_UNITS = TableSpec(
     ),
     required=False,
     synonyms=("my units",),
+    added_later=True,
+)
+PAST_AVAILABILITY = replace(
+    AVAILABILITY,
+    description="Past hours of the units in own_units. Those that have them are accredited by Schedule 53.",
+    added_later=True,
+)
+SCHEDULE_53_RATIOS = TableSpec(
+    "schedule_53_ratios",
+    "With past_availability: the ratio of UCAP to ISAC that MISO posts for each season.",
+    (
+        SEASON,
+        Column("ratio", "number", "It multiplies a unit's ISAC.", minimum=0.1, maximum=10),
+        Column(
+            "unit", "name", "Blank means every unit. Under Direct-LOL, give each its class's ratio.", required=False
+        ),
+    ),
+    required=False,
     added_later=True,
 )
 UTILITIES = TableSpec(

@@ -7,7 +7,17 @@ from pra.auction.case.assumed import PLACE_COLUMNS
 from pra.auction.case.customers import CUSTOMERS
 from pra.auction.case.decision_tables import UNIT_COSTS
 from pra.auction.case.settings import DECLARED as CASE_SETTINGS
-from pra.posting.owner_tables import ACCREDITATION, CLOSED_PLANTS, FLEET, OWN_UNITS, PLANTS, UTILITIES, optional_mw
+from pra.posting.owner_tables import (
+    ACCREDITATION,
+    CLOSED_PLANTS,
+    FLEET,
+    OWN_UNITS,
+    PAST_AVAILABILITY,
+    PLANTS,
+    SCHEDULE_53_RATIOS,
+    UTILITIES,
+    optional_mw,
+)
 from pra.tables.columns import MW, PERCENT, PRICE, SEASON, SEASON_NAME, SETTINGS, YES_NO
 from pra.tables.read.settings import declared_settings, number_setting, setting
 from pra.tables.schema import Column, Format, TableSpec
@@ -217,6 +227,8 @@ PLAIN_TABLES = (
     CLOSED_PLANTS,
     ACCREDITATION,
     PAST_AUCTIONS,
+    PAST_AVAILABILITY,
+    SCHEDULE_53_RATIOS,
     *CARRIED_OVER,
 )
 """Those that have one name and one layout."""
@@ -248,6 +260,8 @@ FORMAT = Format(
         CLOSED_PLANTS,
         ACCREDITATION,
         PAST_AUCTIONS,
+        PAST_AVAILABILITY,
+        SCHEDULE_53_RATIOS,
     ),
     (*_USUAL_SETTINGS, *SHAPE_SETTINGS),
     {"season": ("seasons", "season"), **dict.fromkeys(("from_subregion", "to_subregion"), ("zones", "subregion"))},

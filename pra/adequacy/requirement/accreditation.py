@@ -1,20 +1,21 @@
 """Accredit the fleet: UCAP, Direct-LOL by class, each unit's share of its class, and the cap on hybrids."""
 
 import math
+from collections.abc import Mapping
 from dataclasses import dataclass
 from functools import partial
 
 import numpy as np
-import pandas as pd
 
-from pra.adequacy.requirement.schedule53 import TIGHT_HOURS, TIGHT_SHARE, intermediate_mw, tight_hours
 from pra.adequacy.simulation.model import Model
 from pra.adequacy.simulation.network import NEGLIGIBLE_MW
 from pra.adequacy.simulation.outages import hourly_out_mw
 from pra.adequacy.simulation.sampling import Batch, Draw
 from pra.adequacy.simulation.simulator import Simulator
 from pra.adequacy.simulation.system import System
+from pra.adequacy.study.schedule53 import TIGHT_HOURS, TIGHT_SHARE, intermediate_mw
 from pra.adequacy.study.schema import WEATHER_KINDS
+from pra.adequacy.study.unit_records import Tiers, tiers_from_records
 from pra.arrays import Floats, Ints, positions, ratio, sum_by
 from pra.errors import InputError
 from pra.tables.seasons import rows_in
@@ -62,8 +63,10 @@ def accredit(model: Model, simulator: Simulator, adjustment_mw: Floats, elcc_mw:
     class_direct[:, exempt] = class_ucap[:, exempt]
     if moved:
         refuse_no_direct_lol(model, lol_hours)
+    history = tiers_from_records(model.tables["past_availability"])
     isac, direct_isac = (
-        np.array([_isac_mw(model, s, ucap[s], basis[s]) for s in seasons]) for basis in (class_ucap, class_direct)
+        np.array([_isac_mw(model, s, ucap[s], basis[s], history) for s in seasons])
+        for basis in (class_ucap, class_direct)
     )
     schedule_53 = schedule_53_mw(model, ucap, isac, model.settings.has_one_ratio)
     direct = np.array([_shared(model, s, class_direct[s], direct_isac[s]) for s in seasons])
@@ -113,7 +116,9 @@ def _ucap_mw(model: Model, s: int, elcc_mw: Floats) -> Floats:
 
 def _direct_lol_mw(model: Model, simulator: Simulator, adjustment_mw: Floats) -> tuple[Floats, Floats]:
     """Each class's weighted mean availability in the loss-of-load and low-margin hours at the requirement."""
-    count_hours = partial(lol_batch, low_margin=model.settings.low_margin, weight=model.settings.short_hour_weight)
+    settings = model.settings
+    by_eue = settings.direct_lol_weights == "eue"
+    count_hours = partial(lol_batch, low_margin=settings.low_margin, weight=settings.short_hour_weight, by_eue=by_eue)
     counts = [np.zeros(mw.shape[1:]) for mw in model.class_mw]
     total_mw, sampled = np.zeros((len(counts), model.system.classes)), np.zeros(len(counts))
     for answer in simulator.answers(count_hours, adjustment_mw[:, None, None], "Accrediting"):
@@ -126,7 +131,9 @@ def _direct_lol_mw(model: Model, simulator: Simulator, adjustment_mw: Floats) ->
     return np.maximum(total_mw, 0) / np.where(weighted > 0, weighted, np.nan)[:, None], sampled
 
 
-def lol_batch(system: System, batch: Batch, low_margin: float, weight: float) -> list[tuple[int, Floats, Floats]]:
+def lol_batch(
+    system: System, batch: Batch, low_margin: float, weight: float, by_eue: bool
+) -> list[tuple[int, Floats, Floats]]:
     """For each season, its number of short hours and two weighted sums over them and the low-margin hours.
 
     One counts them by weather year and hour. The other is each class's discharge less its forced outages.
@@ -137,7 +144,7 @@ def lol_batch(system: System, batch: Batch, low_margin: float, weight: float) ->
         (found,) = [draw.low_margins(low_margin)] if low_margin else draw.shortages()
         sample, hour = np.divmod(found.hour, season.hours)
         short = found.unserved_mw[0] > NEGLIGIBLE_MW
-        weights = draw.weights[sample] * np.where(short, 1, 1 / weight)
+        weights = draw.weights[sample] * (found.unserved_mw[0] if by_eue else np.where(short, 1, 1 / weight))
         count = np.zeros((len(system.weather_years), season.hours))
         np.add.at(count, (draw.weather[sample], hour), weights)
         classes = np.array([store.resource_class for store in season.stores], dtype=np.intp)
@@ -159,25 +166,24 @@ def _forced_mw(draw: Draw, hours: Ints, weights: Floats, system: System) -> Floa
     return total_mw
 
 
-def _isac_mw(model: Model, s: int, ucap_mw: Floats, class_mw: Floats) -> Floats:
+def _isac_mw(
+    model: Model, s: int, ucap_mw: Floats, class_mw: Floats, history: Mapping[tuple[str, str], Tiers]
+) -> Floats:
     fleet, tiers, season = model.fleet, model.tables["tiers"], model.system.seasons[s].name
     tier1, tier2, hours = ucap_mw.copy(), ucap_mw.copy(), np.full(len(ucap_mw), float(TIGHT_HOURS))
     rows = rows_in(tiers, season)
     units = positions(tiers["unit"][rows], fleet.unit.tolist())
     tier1[units], tier2[units] = tiers["tier1_mw"][rows], tiers["tier2_mw"][rows]
     hours[units] = np.nan_to_num(tiers["tier2_hours"][rows], nan=TIGHT_HOURS)
-    past = model.tables["past_availability"]
-    records = pd.DataFrame(dict(past.columns)).iloc[rows_in(past, season)].sort_values(["year", "hour"])
-    for name, own in records.groupby("unit"):
-        (u,), years = np.flatnonzero(fleet.unit == name), [year for _, year in own.groupby("year")]
-        tight = np.concatenate(
-            [tight_hours(y["margin_pct"].to_numpy(), y["max_gen"].eq("yes").to_numpy()) for y in years]
-        )
-        counted, mw = own["exempt"].eq("no").to_numpy(), own["available_mw"].to_numpy()
-        for tier, within in ((tier1, counted & ~tight), (tier2, counted & tight)):
-            tier[u] = mw[within].mean() if within.any() else tier[u]
-        hours[u] = (counted & tight).sum() / len(years)
-    isac = intermediate_mw(tier1, tier2, hours, _shared(model, s, class_mw, fleet.mw[s]))
+    fill_mw = _shared(model, s, class_mw, fleet.mw[s])
+    for u, unit in enumerate(fleet.unit):
+        if own := history.get((unit, season)):
+            tier1[u] = np.nan_to_num(own.tier1_mw, nan=tier1[u])
+            tier2[u] = np.nan_to_num(own.tier2_mw, nan=tier2[u])
+            hours[u] = own.tier2_hours
+            if model.settings.missing_tier_2_hours == "aaoc":
+                fill_mw[u] = np.nan_to_num(own.aaoc_mw, nan=fill_mw[u])
+    isac = intermediate_mw(tier1, tier2, hours, fill_mw)
     return np.where(np.isin(fleet.kind, ALWAYS_UCAP) | (fleet.mw[s] == 0), ucap_mw, isac)
 
 

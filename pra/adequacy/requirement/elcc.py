@@ -43,6 +43,8 @@ class Elcc:
     marginal_error_mw: Floats
     too_few: Flags
     """Where some samples are short, but too few to give the ELCC or the marginal ELCC an error."""
+    none_seen: Flags
+    """Where the risk is sampled, and either ELCC is 0 in every sample."""
 
 
 def find_subject(fleet: Fleet, typed: str) -> tuple[str, Flags]:
@@ -102,7 +104,12 @@ def find_elcc(model: Model, simulator: Simulator, units: Flags, adjustment_mw: F
         marginal_mw=_stated(last[0], none_short | no_last),
         marginal_error_mw=_stated(last[1], none_short | no_last),
         too_few=no_whole | no_last,
+        none_seen=(risk_error > 0) & ~thin & (_is_nil(whole, icap_mw) | _is_nil(last, MARGIN * icap_mw)),
     )
+
+
+def _is_nil(estimate: tuple[Floats, Floats], rating_mw: Floats) -> Flags:
+    return np.maximum(*estimate) < _NO_ERROR * rating_mw
 
 
 def _stated(mw: Floats, unknown: Flags) -> Floats:

@@ -47,7 +47,8 @@ def build_model(tables: Mapping[str, Table], settings: Settings) -> Model:
     areas, years, seasons = sorted_names(load, "area"), sorted_names(load, "weather_year") or [""], season_names(given)
     hours = season_hours(given).astype(int) if len(given) else np.array([len(load) // (len(areas) * len(years))])
     days = np.where(np.isnan(given["days"]), hours / 24, given["days"]) if len(given) else hours / 24
-    fleet, weather = build_fleet(tables["units"], seasons, areas), _weather(load, areas, years, hours, settings)
+    fleet = build_fleet(tables["units"], seasons, areas, tables["past_output"])
+    weather = _weather(load, areas, years, hours, settings)
     spans = list(zip(seasons, days.tolist(), hours.tolist(), strict=True))
     return _assembled(tables, settings, fleet, weather, areas, years, spans)
 
@@ -150,7 +151,7 @@ def _maintenance(fleet: Fleet, weather: Sequence[Weather], simulated: float, set
     peaks = []
     for s, hourly in enumerate(weather):
         net_mw = hourly["load_mw"].copy()
-        for kind in (*FAILING_KINDS, *WEATHER_KINDS):
+        for kind in (*FAILING_KINDS, *WEATHER_KINDS, "intermittent"):
             mw = sum_by(fleet.area, fleet.unforced_mw[s] * (fleet.kind == kind), net_mw.shape[1])[:, None]
             net_mw -= mw * hourly[f"{kind}_pct"] / 100 if kind in WEATHER_KINDS else mw
         peaks.append(net_mw.reshape(*net_mw.shape[:2], -1, 24).max(axis=3))
@@ -171,6 +172,8 @@ def _capacity_mw(
         kind, mw = fleet.kind[units[0]], fleet.mw[s, units]
         if kind in WEATHER_KINDS:
             available = fleet.unforced_mw[s, units].sum() * weather[f"{kind}_pct"][:, area] / 100
+        elif kind == "intermittent":
+            available = np.full((years, hours), fleet.unforced_mw[s, units].sum())
         elif kind in FAILING_KINDS:
             day = np.arange(0, hours, 24)[:, None]
             away = (planned[0][:, None, units] <= day) & (day < planned[1][:, None, units])

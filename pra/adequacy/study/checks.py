@@ -7,6 +7,7 @@ import numpy as np
 
 from pra.adequacy.study.load_checks import check_load
 from pra.adequacy.study.names import season_names, sorted_names
+from pra.adequacy.study.record_checks import check_availability, check_output
 from pra.adequacy.study.schema import FAILING_KINDS, WEATHER_KINDS, YEAR
 from pra.adequacy.study.settings import Settings
 from pra.arrays import names
@@ -197,7 +198,6 @@ def _check_accreditation(tables: dict[str, Table], seasons: Sequence[str], notes
     units, hybrids, tiers, past = (tables[name] for name in ("units", "hybrids", "tiers", "past_availability"))
     refuse_repeats(hybrids, ["hybrid"], seasons, notes)
     refuse_repeats(tiers, ["unit"], seasons, notes)
-    refuse_twins(past, ["unit", "season", "year", "hour"], notes)
     if hybrids.sound:
         refuse_unknown(units, "hybrid", sorted_names(hybrids, "hybrid"), "in the hybrids table", notes)
     if units.sound:
@@ -206,5 +206,5 @@ def _check_accreditation(tables: dict[str, Table], seasons: Sequence[str], notes
             refuse_unknown(table, "unit", sorted_names(units, "unit"), "in the units table", notes)
     both = np.isin(tiers["unit"], sorted_names(past, "unit"))
     notes.refuse(tiers, both, "unit", f"{past.source} also gives this unit's history. Keep one.")
-    if len(seasons) > 1:
-        require(past, past.blank("season"), "season", "each past hour needs its season. Enter it.", notes)
+    tables["past_availability"] = check_availability(past, seasons, notes)
+    tables["past_output"] = check_output(tables["past_output"], units, seasons, notes)

@@ -6,6 +6,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from pra.adequacy.study.names import sorted_names
+from pra.adequacy.study.unit_records import peak_output_mw
 from pra.arrays import Floats, Ints, Names, names, positions
 from pra.tables.seasons import rows_in
 from pra.tables.table import Table
@@ -39,7 +40,7 @@ class Fleet:
         return self.mw * (1 - self.outage_rate)
 
 
-def build_fleet(units: Table, seasons: Sequence[str], areas: Sequence[str]) -> Fleet:
+def build_fleet(units: Table, seasons: Sequence[str], areas: Sequence[str], past_output: Table) -> Fleet:
     order, classes = sorted_names(units, "unit"), sorted_names(units, "class")
     unit = positions(units["unit"], order)
     record = np.full((len(seasons), len(order)), -1)
@@ -56,6 +57,14 @@ def build_fleet(units: Table, seasons: Sequence[str], areas: Sequence[str]) -> F
 
     mttf_h, mttr_h = seasonal("mttf_h"), seasonal("mttr_h")
     from_times = np.divide(mttr_h, mttf_h + mttr_h, out=np.zeros(record.shape), where=(mttr_h > 0) & (mttf_h > 0))
+    outage_rate = np.where(from_times > 0, from_times, seasonal("forced_outage_pct", 0) / 100)
+    # An intermittent unit is simulated at its UCAP in every hour, so what it lacks of its rating is its derate.
+    ucap_share = seasonal("ucap_pct") / 100
+    rated_mw = seasonal("mw", 0)
+    for (name, season), output_mw in peak_output_mw(past_output).items():
+        cell = list(seasons).index(season), order.index(name)
+        if np.isnan(ucap_share[cell]) and rated_mw[cell]:
+            ucap_share[cell] = output_mw / rated_mw[cell]
     return Fleet(
         unit=names(order),
         kind=text("kind"),
@@ -65,8 +74,8 @@ def build_fleet(units: Table, seasons: Sequence[str], areas: Sequence[str]) -> F
         classes=tuple(classes),
         resource_class=positions(text("class"), classes),
         planned_outage_days=seasonal("planned_outage_days", 0).max(axis=0),
-        mw=seasonal("mw", 0),
-        outage_rate=np.where(from_times > 0, from_times, seasonal("forced_outage_pct", 0) / 100),
+        mw=rated_mw,
+        outage_rate=np.where(text("kind") == "intermittent", 1 - np.nan_to_num(ucap_share), outage_rate),
         mttr_h=mttr_h,
         storage_mwh=seasonal("storage_mwh", 0),
         efficiency=seasonal("efficiency_pct", 100) / 100,

@@ -20,11 +20,16 @@ _AREA = Column(
     "area", "name", "The area. It may be blank in a study of one.", required=False, synonyms=("subregion", "region")
 )
 _UNIT = Column("unit", "name", "The unit's name.", synonyms=("unit name", "resource", "generator", "unit id"))
+_PAST_YEAR = Column("year", "name", "The past year. It may be blank if there is one.", required=False)
 _HOUR = Column("hour", "number", "The hour's number, counted through the year.", synonyms=("hour of year",))
 
 
 def _optional(name: str, description: str, unit: Unit | None, *synonyms: str, maximum: float = 1e7) -> Column:
     return Column(name, "number", description, required=False, unit=unit, synonyms=synonyms, maximum=maximum)
+
+
+def _later(column: Column, minimum: float = 0.0) -> Column:
+    return replace(column, added_later=True, minimum=minimum)
 
 
 def _yes_no(name: str, description: str) -> Column:
@@ -60,7 +65,8 @@ UNITS = TableSpec(
         Column(
             "kind",
             "keyword",
-            "How it is simulated. Use thermal for any unit that can run at its rating, hydro too.",
+            "How it is simulated. Use thermal for any unit that can run at its rating, hydro too. Use intermittent for "
+            "run-of-river and biomass that are accredited by their past_output.",
             required=False,
             choices={
                 "thermal": ("conventional",),
@@ -70,6 +76,7 @@ UNITS = TableSpec(
                 "demand_response": ("dr",),
                 "btmg": ("behind the meter",),
                 "firm_import": ("firm external",),
+                "intermittent": ("run of river", "biomass"),
             },
             default="thermal",
         ),
@@ -220,14 +227,48 @@ AVAILABILITY = TableSpec(
     (
         _UNIT,
         SEASON,
-        Column("year", "name", "The past year. It may be blank if there is one.", required=False),
+        _PAST_YEAR,
         _HOUR,
         Column("available_mw", "number", "The MW that it had available.", unit=MW),
-        Column("margin_pct", "number", "Its region's operating margin.", unit=PERCENT, minimum=-100),
+        Column(
+            "margin_pct",
+            "number",
+            "Its region's operating margin. Blank means that it is worked out from the last three columns.",
+            required=False,
+            unit=PERCENT,
+            minimum=-100,
+        ),
         _yes_no("max_gen", "Whether a Maximum Generation event was declared."),
-        _yes_no("exempt", "Whether it was on an exempt planned outage. Such an hour is left out."),
+        replace(
+            _yes_no(
+                "exempt",
+                "For a full planned outage: tier_1 leaves the hour out of tier 1 alone, and tier_2 out of both tiers. "
+                "yes leaves it out of both, whatever its MW.",
+            ),
+            choices={"yes": YES_NO["yes"], "no": (*YES_NO["no"], "none"), "tier_1": (), "tier_2": ()},
+        ),
+        _later(
+            _optional("lead_time_h", "If it was off line: its time to start. Over 24 hours, it counts as 0 MW.", HOURS)
+        ),
+        _later(_optional("online_margin_mw", "Its region's spare MW on line.", MW), minimum=-1e7),
+        _later(_optional("offline_margin_mw", "Its region's MW off line with a lead time of 12 hours or less.", MW)),
+        _later(_optional("load_mw", "Its region's real-time load.", MW), minimum=1e-3),
     ),
     required=False,
+)
+PAST_OUTPUT = TableSpec(
+    "past_output",
+    "For run-of-river and biomass, whose kind is intermittent: each unit's output in past hours.",
+    (
+        _UNIT,
+        SEASON,
+        _PAST_YEAR,
+        _HOUR,
+        Column("output_mw", "number", "The MW that it produced.", unit=MW),
+        _optional("load_mw", "The system's load, whose top 3% are the peak hours. Blank means that all are.", MW),
+    ),
+    required=False,
+    added_later=True,
 )
 TABLES = (
     SETTINGS,
@@ -241,4 +282,5 @@ TABLES = (
     HYBRIDS,
     TIERS,
     AVAILABILITY,
+    PAST_OUTPUT,
 )

@@ -70,6 +70,21 @@ class Settings:
         by_class=("class",),
         system=("one",),
     )
+    missing_tier_2_hours: str = setting(
+        "class_pct",
+        "What fills a tier 2 of under 65 hours: the class's percentage, as the papers propose, or the unit's Annual "
+        "Average Offered Capacity, which needs its past_availability.",
+        added_later=True,
+        class_pct=("class",),
+        aaoc=(),
+    )
+    direct_lol_weights: str = setting(
+        "hours",
+        "Whether Direct-LOL averages over hours, or weighs each short hour by its unserved energy.",
+        added_later=True,
+        hours=(),
+        eue=("eue_mwh",),
+    )
     low_margin_pct: float = number_setting(
         math.nan,
         "Direct-LOL also counts hours whose margin is at most this share of load. Blank means 3 where rules is "
@@ -119,6 +134,20 @@ class Settings:
     )
     mri_step_mw: float = number_setting(
         math.nan, "The distance between points of a curve. Blank means about 1/600 of the peak.", MW, 1e5, minimum=0.001
+    )
+    mri_fit: str = setting(
+        "points",
+        "Whether demand curves join the MRI points, or follow a smooth curve fitted to them.",
+        added_later=True,
+        points=(),
+        smooth=(),
+    )
+    adjust_curves: str = setting(
+        "no",
+        "Whether to scale the demand curves until supply at the PRMR earns Net CONE under the shocks of their check.",
+        added_later=True,
+        yes=YES_NO["yes"],
+        no=YES_NO["no"],
     )
     net_cone_rents: str = setting(
         "regional",
@@ -174,6 +203,8 @@ class Settings:
     @property
     def low_margin(self) -> float:
         """As a share of load. At zero, only loss-of-load hours count."""
+        if self.direct_lol_weights == "eue":
+            return 0.0
         usual_pct = LOW_MARGIN_PCT if self.rules == "in_force" else 0.0
         return (usual_pct if math.isnan(self.low_margin_pct) else self.low_margin_pct) / 100
 

@@ -4,7 +4,7 @@ from dataclasses import replace
 
 import numpy as np
 
-from pra.arrays import Flags, Floats, Ints
+from pra.arrays import Flags, Floats, Ints, sum_by
 from pra.energy.dispatch.model import DispatchModel
 from pra.energy.market.curves import Curve, step_ends
 from pra.energy.market.deployment import own_mw
@@ -24,6 +24,7 @@ from pra.energy.market.products import (
     UPWARD,
     counts,
 )
+from pra.energy.market.self_schedules import scheduled_mw
 from pra.lp import Problem
 from pra.lp.optimality import AT_BOUND
 
@@ -51,6 +52,7 @@ class Numbers:
                 self._unpriced_mw[:, row] = need.mw - step_ends(need.curve, need.mw)[:, -1]
         self.step_price = np.array([step.price for step in self._steps], dtype=np.float64)
         self.per_energy_price = np.array([step.per_energy_price for step in self._steps], dtype=np.float64)
+        self._self_schedules = bool(offers.self_scheduled_mw.any())
         self._shares = self._share_limits()
         self._stored_mw = _or_zero(market.reserves.market_wide_mw("regulating"), intervals)
         dearest = (self._price * market.timeline.factors.max(axis=0)[offers.profile]).max(initial=0.0)
@@ -86,6 +88,11 @@ class Numbers:
         row_upper[model.footroom.rows.term] = -market.fleet.min_mw[interval, model.footroom.resources]
         for rows, share_mw in self._shares:
             row_upper[rows] = np.minimum(row_upper[rows], share_mw[interval])
+        if self._self_schedules:  # they may pass the limit on one resource's share
+            offers = market.fleet.offers
+            for products, limit in model.response.items():
+                fixed_mw = sum_by(offers.resource, lower[segments] * offers.of(products), len(most_mw))
+                row_upper[limit.rows.term] = np.maximum(row_upper[limit.rows.term], fixed_mw[limit.resources])
         row_upper[model.stored.term] = self._stored_mw[interval]
         if self._exports_mw is not None:
             bid_mw = market.bids.mw[interval]
@@ -136,6 +143,8 @@ class Numbers:
         lower = offers.part_of(np.where(self._energy, lowest, 0.0))
         range_mw = np.where(self._energy, highest, np.maximum(highest - np.minimum(lowest, 0.0), 0.0))
         upper = offers.part_of(range_mw) * (status <= self._worst_status)
+        if self._self_schedules:
+            lower = lower + np.minimum(scheduled_mw(offers, market.timeline.choice[interval]), np.maximum(upper, 0.0))
         if self._proxied:
             called = (self._tier <= market.emergencies.tier[interval][owner]) & (status != UNAVAILABLE)
             proxy = np.minimum(np.maximum(price, market.emergencies.floor[interval][owner]), ENERGY_OFFER_HARD_CAP)

@@ -8,6 +8,7 @@ import numpy as np
 
 from pra.arrays import Flags, Floats, Ints, Names, positions
 from pra.energy.market.products import EMERGENCY_TIER, ONLINE, REGULATION
+from pra.energy.market.self_schedules import check_room, check_self_schedules
 from pra.energy.market.timeline import Timeline
 from pra.tables.checks import among, distinct, groups, refuse_strangers, refuse_twins
 from pra.tables.spelling import quoted
@@ -25,6 +26,7 @@ class Offers:
     to_mw: Floats
     price: Floats
     profile: Ints
+    self_scheduled_mw: Floats
 
     def of(self, products: Collection[str]) -> Flags:
         return np.array([product in products for product in self.product], dtype=bool)
@@ -84,6 +86,7 @@ def _check_products(offers: Table, resources: Table, notes: Notes) -> None:
     for column in ("up_to_mw", "price_usd_mwh"):
         negative = named & (offers["product"] != "energy") & (offers[column] < 0)
         notes.refuse(offers, negative, column, "only an energy offer can be negative. Enter 0 or more.")
+    check_self_schedules(offers, kind == "stored_energy", notes)
     endless = among(offers, "product", EMERGENCY_TIER) & offers.blank("up_to_mw")
     notes.refuse(offers, endless, "up_to_mw", "the cell is empty. Enter the MW on offer beyond the resource's maximum.")
 
@@ -154,7 +157,8 @@ def build_fleet(tables: Mapping[str, Table], timeline: Timeline, notes: Notes) -
     resource, product, to_mw = positions(table["resource"][order], names), table["product"][order], to_mw[order]
     follows = (np.diff(resource, prepend=-1) == 0) & (product == np.roll(product, 1))
     from_mw, profile = np.where(follows, np.roll(to_mw, 1), -np.inf), positions(table["profile"], timeline.profiles)
-    offers = Offers(resource, product, from_mw, to_mw, table["price_usd_mwh"][order], profile[order])
+    own_mw = np.where(table["self_scheduled"][order] == "yes", to_mw - np.maximum(from_mw, 0.0), 0.0)
+    offers = Offers(resource, product, from_mw, to_mw, table["price_usd_mwh"][order], profile[order], own_mw)
     min_mw, max_mw = minimums(resources, timeline) * (timeline.status == ONLINE), timeline.scaled(resources, "max_mw")
     crossed = (min_mw > max_mw + 1e-9) & (timeline.status == ONLINE)
     notes.refuse(
@@ -176,7 +180,10 @@ def build_fleet(tables: Mapping[str, Table], timeline: Timeline, notes: Notes) -
     )
     bus = positions(resources["bus"], list(tables["buses"]["bus"]))
     ramp = np.where(np.isnan(resources["ramp_mw_min"]), np.inf, resources["ramp_mw_min"])
-    return Fleet(names, bus, resources["kind"], ramp, min_mw, max_mw, offers)
+    kind = np.where(resources["kind"] == "demand_response_2", "generator", resources["kind"])  # BPM-002, 5.2.2
+    fleet = Fleet(names, bus, kind, ramp, min_mw, max_mw, offers)
+    check_room(fleet, timeline, resources, notes)
+    return fleet
 
 
 def minimums(resources: Table, timeline: Timeline) -> Floats:

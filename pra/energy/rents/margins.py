@@ -1,6 +1,6 @@
 """A reference plant's inframarginal rents: its hourly margins, summed over the profitable hours of each year."""
 
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from functools import partial
 from threading import Event
@@ -18,10 +18,11 @@ from pra.energy.dispatch.prices import reserve_price
 from pra.energy.dispatch.results import Results
 from pra.energy.market.market import Market
 from pra.energy.market.price_files import Prices
-from pra.energy.market.products import ECONOMIC, EMERGENCY_ONLY
+from pra.energy.market.products import ECONOMIC, EMERGENCY_ONLY, OFF_LINE
 from pra.energy.rents.hours import Year, read_clock, split_years
+from pra.energy.rents.operation import PRICE_COLUMNS, SHARE_COLUMNS, best_running, standby_usd
 from pra.energy.rents.self_schedule import best_hours
-from pra.tables.checks import distinct, given, groups, refuse_twins, refuse_unknown
+from pra.tables.checks import distinct, given, groups, refuse_twins, refuse_unknown, require
 from pra.tables.runs import stuck_runs
 from pra.tables.spelling import quoted
 from pra.tables.table import Notes, Table
@@ -36,7 +37,8 @@ class Series:
     order: Ints
     """The hours, from first to last."""
     lmp: Floats
-    reserve_price: Floats
+    reserve_prices: Mapping[str, Floats]
+    """By product."""
     fuel_price: Floats
     """NaN where the plant's own applies."""
 
@@ -67,16 +69,13 @@ def rents_from_prices(plants: Table, read: Prices, annualize: bool, notes: Notes
         _refuse_unknown_nodes(plants, known, "a node of the prices table", notes)
     else:
         nodes = [""] * len(plants)
-    if given(prices, "reserve_price_usd_mwh").any():
-        blank = prices.blank("reserve_price_usd_mwh")
-        notes.warn(prices, blank, "reserve_price_usd_mwh", "the cell is empty, and is taken as $0.")
-    else:
-        notes.warn(plants, plants["reserve_pct"] > 0, "reserve_pct", "the prices table has no reserve price to earn.")
+    _warn_of_unmatched_products(plants, prices, notes)
     series = {}
     for (node,), members in groups(prices, "node").items():
         if clock and node in nodes:
             records = np.array(members)
-            reserve, fuel = np.nan_to_num(prices["reserve_price_usd_mwh"][records]), prices["fuel_price_usd_mmbtu"]
+            reserve = {product: np.nan_to_num(prices[column][records]) for product, column in PRICE_COLUMNS.items()}
+            fuel = prices["fuel_price_usd_mmbtu"]
             years = split_years(clock, records, annualize, notes)
             series[node] = Series(
                 years, np.argsort(clock.slots[records], kind="stable"), prices["lmp"][records], reserve, fuel[records]
@@ -85,7 +84,9 @@ def rents_from_prices(plants: Table, read: Prices, annualize: bool, notes: Notes
     _require_fuel(plants, [node in series and bool(np.isnan(series[node].fuel_price).any()) for node in nodes], notes)
     notes.raise_problems()
     rows = [row for plant, node in enumerate(nodes) for row in _rents(plants, plant, series[node])]
-    return PlantRents("Rents", f"Prices are from {prices.source}.", plants, tuple(rows), _warnings(notes))
+    return PlantRents(
+        "Rents", f"Prices are from {prices.source}. {_products_counted(plants)}", plants, tuple(rows), _warnings(notes)
+    )
 
 
 def rents_from_market(
@@ -129,9 +130,13 @@ def rents_from_market(
     rows = []
     for plant, place in enumerate(map(places.index, nodes)):
         zones = [market.reserves.bus_zone[bus] for bus in members[place]]
-        reserve = np.mean([reserve_price(results.cleared, zone, "supplemental", "generator") for zone in zones], axis=0)
+        reserve = {
+            product: np.mean([reserve_price(results.cleared, zone, product, "generator") for zone in zones], axis=0)
+            for product in SHARE_COLUMNS
+        }
         series = Series(years, np.arange(len(lmp)), denoised(lmp[:, place]), reserve, np.full(len(lmp), np.nan))
         rows += _rents(plants, plant, series)
+    basis += f" {_products_counted(plants)}"
     return PlantRents(market.settings.name, basis, plants, tuple(rows), (*warnings, *_warnings(notes)))
 
 
@@ -140,18 +145,20 @@ def _rents(plants: Table, plant: int, series: Series) -> list[dict[str, object]]
     own = {name: values[plant] for name, values in plants.columns.items()}
     fuel_price = np.where(np.isnan(series.fuel_price), np.nan_to_num(own["fuel_price_usd_mmbtu"]), series.fuel_price)
     cost = own["heat_rate_mmbtu_mwh"] * fuel_price + own["variable_om_usd_mwh"]
-    standby = series.reserve_price * own["reserve_pct"] / 100
+    shares = {product: float(np.nan_to_num(own[column])) / 100 for product, column in SHARE_COLUMNS.items()}
+    standby = standby_usd(series.reserve_prices, shares)
+    least = np.nan_to_num(own["min_output_pct"], nan=100) / 100
+    running = best_running(series.lmp - cost, series.reserve_prices, shares, least)
     start_usd, runs, starts = np.nan_to_num(own["start_up_usd_mw"]), *np.zeros((2, len(cost)), dtype=bool)
-    gain = denoised(series.lmp - cost - standby)[series.order]
+    gain = denoised((series.lmp - cost) * running.output + running.reserve_usd - standby)[series.order]
     runs[series.order] = in_order = best_hours(gain, start_usd, int(np.ceil(np.fmax(own["min_up_h"], 1))))
     starts[series.order] = np.diff(in_order, prepend=False) & in_order
     rows: list[dict[str, object]] = []
     for year in series.years:
         hours, scale = year.members, year.scale * own["availability_pct"] / 100
-        revenue, spent, reserve = (
-            scale * float(usd[hours].sum())
-            for usd in (series.lmp * runs, cost * runs + start_usd * starts, standby * ~runs)
-        )
+        revenue = scale * float((series.lmp * running.output * runs)[hours].sum())
+        spent = scale * float((cost * running.output * runs + start_usd * starts)[hours].sum())
+        reserve = scale * float(np.where(runs, running.reserve_usd, standby)[hours].sum())
         rows.append(
             {
                 "zone": own["zone"],
@@ -168,6 +175,25 @@ def _rents(plants: Table, plant: int, series: Series) -> list[dict[str, object]]
             }
         )
     return rows
+
+
+def _products_counted(plants: Table) -> str:
+    sold = [product.replace("_", " ") for product, column in SHARE_COLUMNS.items() if (plants[column] > 0).any()]
+    if len(sold) == len(SHARE_COLUMNS):
+        return "They count energy and every ancillary service."
+    return f"They count only {', '.join(['energy', *sold])}, where MISO counts every ancillary service."
+
+
+def _warn_of_unmatched_products(plants: Table, prices: Table, notes: Notes) -> None:
+    for product, column in PRICE_COLUMNS.items():
+        share = SHARE_COLUMNS[product]
+        if not given(prices, column).any():
+            named = "reserve price" if product == "supplemental" else column
+            notes.warn(plants, plants[share] > 0, share, f"the prices table has no {named} to earn.")
+            continue
+        notes.warn(prices, prices.blank(column), column, "the cell is empty, and is taken as $0.")
+        if product != "supplemental":
+            notes.warn(plants, plants.blank(share), share, f"this is blank, so the plant earns no {column}.")
 
 
 def _warn_of_filled_gaps(prices: Table, records: Ints, notes: Notes) -> None:
@@ -193,7 +219,11 @@ def _check_plants(plants: Table, notes: Notes) -> None:
             "fuel_price_usd_mmbtu, or give one with --plants."
         )
     refuse_twins(plants, ["zone", "unit"], notes, "Give each plant of a zone its own name in the unit column.")
-    for column in ("availability_pct", "reserve_pct"):
+    on_line_only = [column for product, column in SHARE_COLUMNS.items() if product not in OFF_LINE]
+    sells_on_line = np.any([plants[column] > 0 for column in on_line_only], axis=0)
+    why = "reserve on line needs room above the plant's least output. Enter that, in percent."
+    require(plants, sells_on_line, "min_output_pct", why, notes)
+    for column in dict.fromkeys(("availability_pct", "min_output_pct", *SHARE_COLUMNS.values())):
         tiny = (plants[column] > 0) & (plants[column] <= 1)
         notes.warn(plants, tiny, column, "this is read as 1% or less. For 95%, enter 95.")
 

@@ -90,6 +90,15 @@ _SHOWN = {  # by result table: its title and its columns
             "below_prmr_pct": Column("% below PRMR", FIGURE, decimals=2),
         },
     ),
+    "overlay": (
+        "Past auctions on these curves",
+        {
+            "season": Column("Season"),
+            "year": Column("Year"),
+            "curve": Column("Sub-region"),
+            "margin_pct": Column("Points beyond the PRM", FIGURE, decimals=2),
+        },
+    ),
     "adders": (
         "Opt-out adder, in points of PRM",
         {

@@ -22,6 +22,11 @@ PLANTS = TableSpec(
         percent("reserve_pct", "The share of its MW that can sell supplemental reserve while off line.", 0.0),
         later(number("start_up_usd_mw", "The cost of a start, for each MW of the plant. Blank means none.", _PER_MW)),
         later(replace(number("min_up_h", "Minimum run time. Blank means one hour.", HOURS), maximum=168)),
+        later(percent("min_output_pct", "Its least output while on line. Blank means 100, which leaves no reserve.")),
+        later(percent("regulating_pct", "The share of its MW that can sell regulation. Blank means none.")),
+        later(percent("spinning_pct", "The share that can sell spinning reserve. Blank means none.")),
+        later(percent("ramp_pct", "The share that can sell ramp capability, each way. Blank means none.")),
+        later(percent("short_term_pct", "The share that can sell short-term reserve. Blank means none.")),
     ),
 )
 PRICES = TableSpec(
@@ -52,6 +57,11 @@ PRICES = TableSpec(
         ),
         optional(price("reserve_price_usd_mwh", "The price of supplemental reserve.", "supplemental price", "mcp")),
         replace(_FUEL, description="That hour's fuel price."),
+        later(price("regulating_price_usd_mwh", "The price of regulating reserve.", "regulation price", "genregmcp")),
+        later(price("spinning_price_usd_mwh", "The price of spinning reserve.", "spin price", "genspinmcp")),
+        later(price("ramp_up_price_usd_mwh", "The price of up ramp capability.")),
+        later(price("ramp_down_price_usd_mwh", "The price of down ramp capability.")),
+        later(price("short_term_price_usd_mwh", "The price of short-term reserve.")),
     ),
     hourly="lmp",
 )

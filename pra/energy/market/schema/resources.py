@@ -94,9 +94,15 @@ RESOURCES = TableSpec(
         Column(
             "kind",
             "keyword",
-            "Demand response (Type I) sells no regulation. Stored energy sells nothing else.",
+            "Demand response (Type I) sells no regulation. Type II is dispatched, and counts, as generation. Stored "
+            "energy sells nothing but regulation.",
             required=False,
-            choices={"generator": ("generation",), "demand_response": ("drr", "drr1"), "stored_energy": ("ser",)},
+            choices={
+                "generator": ("generation",),
+                "demand_response": ("drr", "drr1"),
+                "stored_energy": ("ser",),
+                "demand_response_2": ("drr2", "drr ii", "drr type ii", "type ii", "demand response type ii"),
+            },
             default="generator",
         ),
         Column(
@@ -141,6 +147,7 @@ OFFERS = TableSpec(
         ),
         price("price_usd_mwh", "The segment's price. For mileage, $ for each MW moved.", "offer price", signed=True),
         profile("the price"),
+        _yes_no("self_scheduled", "For reserve: whether these MW clear whatever the price. Enter a price of 0."),
     ),
 )
 BIDS = TableSpec(
