@@ -11,6 +11,7 @@ for name in (
     "bridge",
     "decisions",
     "page",
+    "price_files",
     "forecast",
     "lole",
     "dispatch",

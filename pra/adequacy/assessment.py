@@ -147,8 +147,8 @@ class Assessment:
                 self.warnings.append(f"{quoted(subject)} keeps its usual UCAP in {listed(blank)}.")
             if none_seen := [season for season, s in self._seasons.items() if elcc.none_seen[s]]:
                 self.warnings.append(
-                    f"In {listed(none_seen)}, {quoted(subject)} or its last tenth lowered the risk in no sample. An ELCC "
-                    "of 0.0 +/- 0.0 says only that, and is no estimate. Run more samples, or try another elcc_metric."
+                    f"In {listed(none_seen)}, {quoted(subject)} or its last tenth lowered the risk in no sample. "
+                    "So 0.0 +/- 0.0 is no estimate. Run more samples, or try another elcc_metric."
                 )
             self.warnings += dispatch_order.elcc_warnings(
                 self.model, self.simulator, subject, units, elcc, adjustment_mw

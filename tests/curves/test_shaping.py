@@ -63,6 +63,6 @@ def test_the_first_adder_comes_from_curves_over_past_auctions(run, tmp_path):
     curves = case("2025/26", 1000, "G,Z1,1,0", "curve,mw,price\nNorth,1000,200\nNorth,1100,0").save(tmp_path / "curves")
     pasts = [("2021/22", 2200, "G,Z1,3000,100"), ("2022/23", 1100, "G,Z1,1120,0"), ("2023/24", 1100, "G,Z1,1090,0")]
     over = [word for past in pasts for word in ("--over", case(*past).save(tmp_path / past[0][:4]))]
-    found = json.loads(run("opt-out-adder", curves, *over, "--json").stdout)
+    found = json.loads(run("opt-out-adder", curves, *over, "--json").out)
     assert [row["margin_pct"] for row in found["overlay"]][:2] == approx([5.5, 2])
     assert found["adders"][0]["adder_pct"] == approx((5.5 + 2 + 0) / 3)
