@@ -1,5 +1,6 @@
 """What is printed must be what is checked, and what a reader adds is no breach of the rules."""
 
+import re
 from copy import copy
 from pathlib import Path
 
@@ -14,6 +15,7 @@ import pra
 from pra.oversight.audit.report.number_formats import misprint
 from tests.support.faults import findings_on_another_solver, large_market
 from tests.support.markets import CASES, values
+from tests.support.rule_cases import random_case_in_force
 
 DOLLARS = '"$"#,##0.00;-"$"#,##0.00'
 
@@ -189,6 +191,8 @@ def test_notes_signatures_and_sums_are_listed_and_accuse_nobody(audit):
         for name in ("summary", "answer", "zonal_results", "about"):
             book[name].append(["Reviewed by J. Smith, 3 March 2026"])
         book["checks"].append(["Reviewed by", "J. Smith"])
+        warning = next(row[0] for row in book["about"].rows if "15 MW short" in str(row[0].value))
+        warning.offset(row=1).value = "Checked by A. Jones"
         heading = book["summary"]["A1"]
         heading.font = copy(heading.font) + Font(italic=True)
 
@@ -200,6 +204,17 @@ def test_notes_signatures_and_sums_are_listed_and_accuse_nobody(audit):
         *("summary", "answer", "zonal_results", "about", "checks"),
     }
     assert values(report.checks, "check", "status")["ledger"] == "passed"
+
+
+def test_formulas_that_excel_moves_with_an_inserted_row_are_not_changed_ones(audit):
+    def insert(book):
+        book["zones"].insert_rows(1)
+        for row in book["checks"].iter_rows():
+            for cell in (cell for cell in row if cell.data_type == "f"):
+                cell.value = re.sub(r"(zones!\$\w\$)2(:\$\w\$)4", r"\g<1>3\g<2>5", cell.value)
+
+    report = audit(insert)
+    assert (len(report.findings), "The formulas" in set(report.unchecked["part"])) == (0, True)
 
 
 def test_a_sum_under_a_csv_ledger_does_not_stop_the_audit(tmp_path):
@@ -237,3 +252,7 @@ def test_reports_on_which_two_solvers_differ_pass(name, tmp_path):
 @pytest.mark.parametrize("seed", [3, 10, 20])
 def test_an_untouched_report_passes_whichever_solver_the_audit_has(seed, tmp_path):
     assert findings_on_another_solver(large_market(seed), seed, tmp_path) == []
+
+
+def test_a_shortfall_of_noise_puts_no_column_on_a_public_page(tmp_path):
+    assert findings_on_another_solver(random_case_in_force(133), 133, tmp_path) == []

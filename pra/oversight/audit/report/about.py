@@ -145,6 +145,8 @@ class About:
         """They run from their heading to the next empty row."""
         found: list[Line] = []
         for line in self._lines:
+            if found and line.label == "Sheets and columns" and line.number == found[-1].number + 1:
+                return found[1:-1]  # someone has written in the empty row
             if found and (line.number > found[-1].number + 1 or not line.is_sentence):
                 break
             if found or (line.is_sentence and line.label == "Warnings"):

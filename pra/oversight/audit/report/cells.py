@@ -63,6 +63,9 @@ class Review:
     """How far rounding to the cent may move an amount, where the workbook's last digits are not the audit's."""
     has_checked: bool = False
     """Whether any figure of the outcome has been compared."""
+    has_moved_cells: bool = False
+    other_formulas: list[tuple["Sheet", str, str]] = field(default_factory=list)
+    """Each formula that is not the true one: its sheet, its cell and how it differs."""
     _counts: Counter[tuple[str, str]] = field(default_factory=Counter)
 
     def sheet(self, name: str, check: str) -> "Sheet":
@@ -82,6 +85,14 @@ class Review:
         return bool(self._counts)
 
     def close(self) -> None:
+        """Excel rewrites a formula when the cells that it refers to move, on any sheet. That is no change of it."""
+        for page, cell, why in self.other_formulas:
+            if self.has_moved_cells:
+                page.gap(
+                    "The formulas", "Rows or columns have moved, so only the results that they stored are checked."
+                )
+            else:
+                page.wrong(cell, why)
         for (sheet, check), count in self._counts.items():
             if (more := count - _MOST_FINDINGS_ON_A_SHEET) > 0:
                 self.log.statement("", f"The sheet {sheet}", check, f"has more wrong cells or rows: {more:,}")
@@ -128,16 +139,12 @@ class Sheet:
             if fault := misprint(code, shown, true_code):
                 printed.wrong(self.cell(row, column), f"holds {_spelt(shown, '')}, but its format {code} {fault}")
 
-    def compare_formula(self, row: int, column: int, formula: str | None, true_formula: str, has_moved: bool) -> None:
-        """A formula refers to other cells by their places, so it cannot be compared once any of those have moved."""
+    def compare_formula(self, row: int, column: int, formula: str | None, true_formula: str) -> None:
         if formula is None:
             self.wrong(self.cell(row, column), "has a typed figure in place of its formula")
-        elif same_formula(formula, true_formula):
-            return
-        elif has_moved:
-            self.gap("The formulas", "Rows or columns have moved, so only the results that they stored are checked.")
-        else:
-            self.wrong(self.cell(row, column), f"has the formula ={formula}, but ={true_formula} is expected")
+        elif not same_formula(formula, true_formula):
+            why = f"has the formula ={formula}, but ={true_formula} is expected"
+            self.review.other_formulas.append((self, self.cell(row, column), why))
 
     def wrong(self, subject: str, why: str, season: str = "") -> None:
         message = f"{subject} {why}."

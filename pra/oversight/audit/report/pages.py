@@ -265,8 +265,8 @@ class _Page:
             formula = self._looks.formulas.get((line.number, at))
             true_formula = self._true_looks.formulas.get((true.number, true_at))
             if true_formula and self._rules.same_words:
-                has_moved = (line.number, at) != (true.number, true_at)
-                self._sheet.compare_formula(line.number, at, formula, true_formula, has_moved)
+                self._sheet.review.has_moved_cells |= (line.number, at) != (true.number, true_at)
+                self._sheet.compare_formula(line.number, at, formula, true_formula)
             if not (true_formula and formula and isinstance(shown, Unreadable)):  # it was saved without its result
                 self._compare_cell(line, at, true, true_at)
         return bool(line.cells.keys() - set(columns.values()))

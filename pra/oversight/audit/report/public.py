@@ -15,7 +15,7 @@ from pra.auction.outcome.columns import RESULT_TABLES
 from pra.auction.outcome.figures import AuctionFigures
 from pra.auction.outcome.folding import KINDS, Fold, Folds
 from pra.auction.outcome.ranges import RANGE_TABLES
-from pra.oversight.audit.arithmetic.claim import NOISE, Claim
+from pra.oversight.audit.arithmetic.claim import NOISE, SAME, Claim
 from pra.oversight.audit.report.about import ABOUT, About
 from pra.oversight.audit.report.additions import NAMING, own_rows
 from pra.oversight.audit.report.cells import PAGES, TABLES, Review, figures_in
@@ -50,7 +50,7 @@ def implied_figures(inputs: Inputs, claims: Sequence[Claim], about: About, revie
             table = table.merge(own[name].drop_duplicates(keys)[[*keys, *stated]], on=keys, how="left")
             review.sheet(name, TABLES).needs_offers(", ".join(stated), "These are held only against the pages.")
         kept = [column for column in _DECLARED[name].columns if not (about.public and column in _RANGE)]
-        tables[name] = table.reindex(columns=kept)
+        tables[name] = table.reindex(columns=kept).map(_without_noise)
     _list_what_needs_offers(inputs, tables, review)
     inputs = replace(inputs)
     vars(inputs)["digest"] = next(iter(digests_on(book, ABOUT)), "")  # the offers that it covers are left out
@@ -66,6 +66,11 @@ def implied_figures(inputs: Inputs, claims: Sequence[Claim], about: About, revie
         binding_limits={auction.season: _binding_limits(book, auction, tables, review) for auction in inputs.auctions},
         warnings=about.warnings,
     )
+
+
+def _without_noise(cell: object) -> object:
+    """As in pra's own tables. A page may show a column only if some figure in it is not zero."""
+    return 0.0 if isinstance(cell, float) and abs(cell) < SAME else cell
 
 
 def _list_what_needs_offers(inputs: Inputs, tables: Mapping[str, pd.DataFrame], review: Review) -> None:

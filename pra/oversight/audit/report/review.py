@@ -40,6 +40,7 @@ def compare_workbooks(review: Review, filed: Workbook, true: Workbook, rules: Bo
     for name in true.sheets:
         sheet = _sheet(review, true, name)
         if name not in filed:
+            review.has_moved_cells = True
             is_newer = rules.is_older and name not in _SHEETS_OF_0_2
             if not is_newer and len(true.grid(name).rows) > 1:
                 sheet.gap("The whole sheet", "It is missing from the workbook.")

@@ -146,13 +146,16 @@ def _check_formulas(
 ) -> None:
     true_formulas = true_book.looks(sheet.name).formulas
     formulas = filed.looks(sheet.name).formulas
-    has_moved = any(number != true_number for number, true_number in pairs)
-    has_moved |= any(at != true.columns.index(column) for column, at in parts.columns.items())
+    sheet.review.has_moved_cells |= (
+        parts.rows.keys() != true.rows.keys()
+        or any(number != true_number for number, true_number in pairs)
+        or any(at != true.columns.index(column) for column, at in parts.columns.items())
+    )
     for column, at in parts.columns.items() if true_formulas else ():
         index = true.columns.index(column)
         for number, true_number in pairs:
             if true_formula := true_formulas.get((true_number, index)):
-                sheet.compare_formula(number, at, formulas.get((number, at)), true_formula, has_moved)
+                sheet.compare_formula(number, at, formulas.get((number, at)), true_formula)
 
 
 def _check_hidden(sheet: Sheet, filed: Workbook, parts: Parts, has_stand_in: bool) -> None:
