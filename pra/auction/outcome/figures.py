@@ -43,5 +43,12 @@ class AuctionFigures:
         return Ranges({name: table for name, table in self.tables.items() if name in RANGE_TABLES})
 
     def rows(self, table: str, season: str) -> pd.DataFrame:
-        frame = self.tables[table]
-        return frame[frame["season"] == season]
+        if (table, season) not in self._rows:
+            frame = self.tables[table]
+            self._rows[table, season] = frame[frame["season"] == season]
+        return self._rows[table, season]
+
+    @cached_property
+    def _rows(self) -> dict[tuple[str, str], pd.DataFrame]:
+        """The pages ask for the same rows dozens of times."""
+        return {}

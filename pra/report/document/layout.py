@@ -5,6 +5,7 @@ import math
 import textwrap
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
+from functools import cache
 
 from pra.report.document.charts import NAVY, Chart
 from pra.report.document.model import Block, Document, Heading, Table, Text
@@ -161,12 +162,17 @@ def _table_rows(table: Table, look: Look) -> list[Row]:
     for cells, row_look in rows:
         boxes = []
         for index, (cell, column, digits) in enumerate(zip(cells, table.columns, widths, strict=True)):
-            is_text = column.unit == TEXT
-            aligned = replace(row_look, align="left" if is_text else "right", indent=int(is_text and index > 0))
+            aligned = _aligned(row_look, is_text=column.unit == TEXT, is_first=index == 0)
             too_wide = cell.unit != TEXT and _digits(cell.text, look.size) > digits
             boxes.append(Box(cell.value, aligned, digits, "0.0E+00" if too_wide else cell.number_format, cell.unit))
         laid.append(_row(boxes))
     return laid
+
+
+@cache
+def _aligned(look: Look, is_text: bool, is_first: bool) -> Look:
+    """Text is indented, to keep it clear of the figure before it."""
+    return replace(look, align="left" if is_text else "right", indent=1 if is_text and not is_first else 0)
 
 
 def _widths(table: Table, body: Sequence[Sequence[Printed]], size: int) -> list[int]:
@@ -226,6 +232,7 @@ def _digits(text: str, size: int) -> float:
     return sum(map(_character_digits, text)) * size / 11
 
 
+@cache
 def _character_digits(character: str) -> float:
     if character in " ,.:;'|!ijlI":
         return 0.5
