@@ -8,15 +8,19 @@ from pra.auction.case.inputs import Inputs
 from pra.auction.case.settings import Settings
 from pra.auction.outcome.sentences import describe_rules
 from pra.posting.own_data import SPLIT_FIGURE
-from pra.report.document.model import Column, Document, Table, Text
+from pra.report.document.model import Document, Text
 from pra.report.document.rounding import joined
-from pra.report.phrases import capitalized, without_code_names
+from pra.report.phrases import without_code_names
 from pra.version import __version__
 
 NOT_MISOS = "From pra, an independent simulator of MISO's Planning Resource Auction. These are not MISO's results."
 _WHOLE_CASE = "the whole case"
 _ACCREDITATION = "accreditation of "
-_MOST_FITTED = 10
+_MOST_FITTED = 12
+_BASES = {
+    "assumed": "The posting does not give these, so they are assumed",
+    "fitted": "These are fitted, so that the case clears as posted",
+}
 _UNITS = {"factor": "times"}
 _METHODS = {
     ("demand", "vertical"): "Demand is vertical: the auction buys a fixed requirement.",
@@ -48,7 +52,7 @@ def with_provenance(document: Document, cases: Sequence[Inputs]) -> Document:
         document,
         subtitle=f"{NOT_MISOS if cases else ''} {document.subtitle or _subjects(cases)}".strip(),
         cautions=list(caveats),
-        assumed=[*document.assumed, fit_table(cases), *(Text(note, "note") for note in notes)],
+        assumed=[*document.assumed, *describe_fit(cases), *(Text(note, "note") for note in notes)],
         warnings=list(map(without_code_names, document.warnings)),
         sources=[*document.sources, *(Text(source, "note") for source in _sources(cases))],
         docket=document.docket or next((one.docket for one in reversed(settings) if one.docket), ""),
@@ -56,7 +60,7 @@ def with_provenance(document: Document, cases: Sequence[Inputs]) -> Document:
     )
 
 
-def fit_table(cases: Sequence[Inputs]) -> Table:
+def describe_fit(cases: Sequence[Inputs]) -> Iterator[str]:
     """Each kind of figure in the calibration tables, once. An assumed MW can be a party's, so it is not shown."""
     sizes: dict[tuple[str, str, str], list[float]] = {}
     for case in cases:
@@ -71,11 +75,15 @@ def fit_table(cases: Sequence[Inputs]) -> Table:
                 found = sizes.setdefault((figure, basis, unit), [])
                 if math.isfinite(size) and (basis == "fitted" or unit == "percent"):
                     found.append(abs(size))
-    rows = []
-    for (figure, basis, unit), found in sizes.items():
-        rows.append([capitalized(figure), basis, f"{_span(found)} {_UNITS.get(unit, unit)}" if found else ""])
-    shown = Table("What the posting does not give", [Column("Figure"), Column("Basis"), Column("Size")], rows)
-    return shown.first(_MOST_FITTED, "the case's calibration table")
+    for basis, opening in _BASES.items():
+        figures = [
+            f"{figure} ({_span(found)} {_UNITS.get(unit, unit)})" if found else figure
+            for (figure, own_basis, unit), found in sizes.items()
+            if own_basis == basis
+        ]
+        if figures:
+            more = "; and more, in the case's calibration table" if figures[_MOST_FITTED:] else ""
+            yield f"{opening}: {'; '.join(figures[:_MOST_FITTED])}{more}."
 
 
 def _span(sizes: Sequence[float]) -> str:

@@ -165,7 +165,7 @@ def _whiskers(book: Book, lengths: Reference) -> ErrorBars:
 
 def _finish(native: Any, chart: Chart) -> None:
     heights = [y for series in chart.series for y in (*series.y, *series.low) if math.isfinite(y)] or [0.0]
-    y_format = "#,##0" if max(map(abs, heights)) >= 7 else "0.00"
+    y_format = "#,##0" if max(map(abs, heights)) >= 7 else "General"
     finish_chart(native, chart.title, chart.x_title, chart.y_title, y_format)
     native.x_axis.tickLblPos = native.y_axis.tickLblPos = "low"
     native.x_axis.txPr = native.y_axis.txPr = native.legend.txPr = _nine_points()

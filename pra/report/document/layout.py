@@ -13,6 +13,8 @@ from pra.report.document.units import Printed, printed_rows
 from pra.tables.results import TEXT
 from pra.tables.write.xlsx_writer import Look
 
+MOST_PAGES = 4
+_SHORTER_TABLES = (None, 12, 8, 5, 3)
 PAGE_DIGITS = 94
 """A little narrower than the page, so that nothing is scaled down."""
 _PAGE_POINTS = 665
@@ -60,9 +62,30 @@ _GAP = Row((), _GAP_POINTS)
 
 
 def lay_out(document: Document) -> list[list[Row]]:
-    """The rows of each page."""
+    """The rows of each page. A memo that runs over is set tighter, and then its long tables are cut."""
+    pages = _pages(document, tight=False)
+    if len(pages) <= MOST_PAGES or not (document.chart or document.table):
+        return pages
+    for most_rows in _SHORTER_TABLES:
+        details = [_cut(block, most_rows) for block in document.details]
+        changed = [_cut(block, most_rows) for block in document.changed]
+        shorter = _pages(replace(document, details=details, changed=changed), tight=True)
+        if len(shorter) <= MOST_PAGES:
+            return shorter
+    return pages
+
+
+def _cut(block: Block, most_rows: int | None) -> Block:
+    """A table with a total stays whole, or it would not add up."""
+    if most_rows is None or not isinstance(block, Table) or block.bold_rows or len(block.rows) <= most_rows:
+        return block
+    note = f"To save room, {len(block.rows) - most_rows:,} rows of this table are left to the full workbook's tables."
+    return replace(block, rows=block.rows[:most_rows], notes=[note, *block.notes])
+
+
+def _pages(document: Document, tight: bool) -> list[list[Row]]:
     for chart_points in _FIRST_CHART_POINTS:
-        pages = _Pages(chart_points)
+        pages = _Pages(chart_points, tight)
         for block in _first_page(document):
             pages.add(block, first_page=True)
         if len(pages.pages) == 1:
@@ -87,7 +110,9 @@ def _first_page(document: Document) -> list[Block]:
 class _Pages:
     """It turns the pages itself, so that a heading stays with its text and a table with its notes."""
 
-    def __init__(self, first_chart_points: float) -> None:
+    def __init__(self, first_chart_points: float, tight: bool) -> None:
+        """If `tight`, paragraphs are in small type, and any table may run over a page."""
+        self._tight = tight
         self._first_chart_points = first_chart_points
         self.pages: list[list[Row]] = [[]]
         self._tables = 0
@@ -104,7 +129,7 @@ class _Pages:
         elif isinstance(block, Text):
             self._add_text(block.text, _TONES[block.tone], spaced=first_page)
         else:
-            self._add_text(block, _BODY, spaced=False)
+            self._add_text(block, _SMALL if self._tight else _BODY, spaced=False)
 
     def turn(self) -> None:
         if self.pages[-1]:
@@ -128,7 +153,8 @@ class _Pages:
         headings, *body = _table_rows(table, look)
         notes = [_line(" ".join(table.notes), _TONES["note"])] if table.notes else []
         whole = _points([*body, *notes])
-        self._keep_together([_GAP, _line(caption, _CAPTION), headings], whole if whole < _PAGE_POINTS / 2 else 40)
+        stays_whole = whole < _PAGE_POINTS / 2 and not self._tight
+        self._keep_together([_GAP, _line(caption, _CAPTION), headings], whole if stays_whole else _points(body[:3]))
         for row in body:
             if not self._fits(row.points):
                 self.turn()

@@ -105,3 +105,13 @@ def test_a_rounded_amount_is_near_the_amount_and_inside_its_rounded_range(seed):
             shown = as_number(*found[0])
             assert shown == pytest.approx(amount, rel=0.051), text
             assert as_number(found[1][0], found[2 if shares_unit else 1][1]) <= shown <= as_number(*found[2]), text
+
+
+def test_long_tables_give_way_to_four_pages_but_warnings_never_do():
+    long = Table("Long", [Column("Name")], [[f"row {n}"] for n in range(60)])
+    warnings = [f"Warning {n}." for n in range(30)]
+    pages = lay_out(Document(title="T", chart=WATERFALL, details=[long] * 4, warnings=warnings))
+    texts = [row.boxes[0].value for page in pages for row in page if row.boxes]
+    assert len(pages) <= 4
+    assert set(warnings) <= set(texts)
+    assert sum("48 rows of this table are left" in text for text in texts) == 4
