@@ -62,7 +62,7 @@ class Item:
     charge: Charge[Any] | None = None
     pool: Pool | None = None
     only_with: str = ""
-    """An input table. A case without it has no column for this item, so that it keeps the columns that it had."""
+    """The input table that its MW come from. A case without it has no column for this item, and keeps those it had."""
 
     @property
     def label(self) -> str:
