@@ -6,6 +6,7 @@ from collections import Counter
 from dataclasses import fields
 
 import numpy as np
+import pandas as pd
 import pytest
 
 import pra
@@ -15,6 +16,7 @@ from pra.auction.case.settings import Settings
 from pra.oversight.bridge import causes, effects
 from pra.oversight.bridge.causes import CAUSES, differing_causes
 from pra.oversight.bridge.mixture import mixture
+from pra.posting.uncleared import NONE_POSTED
 from pra.ranges.figures import stack_figures
 from pra.ranges.stacks import Stacks
 from tests.support.billed_cases import random_billed_case
@@ -145,6 +147,13 @@ def test_a_season_that_only_one_case_has_still_shares_its_shortage_price():
         "limits": 0,
         "rules": 500 - 250,
     }
+
+
+def test_a_posting_with_no_offered_mw_is_said_to_weaken_the_split():
+    a, b = two_years()
+    note = {"season": ["summer"], "figure": ["MW not cleared"], "basis": ["assumed"], "note": [f"{NONE_POSTED}."]}
+    report = pra.compare(a.replace(calibration=pd.DataFrame(note)), b)
+    assert "The posting of A gives no offered MW for summer" in report.summary
 
 
 def test_a_year_in_one_season_and_in_two_is_compared_without_causes():

@@ -57,7 +57,7 @@ def word_comparison(found: Comparison, party: str | None = None) -> Answer:
     title = f"What changes from {in_a} to {in_b}?"
     cautions = [*found.seasons_left_out, *_unbridged(found), *_unposted_supply(found)]
     costs = found.tables["state_bills"]
-    if len(costs) and any(costs[f"{side}_net_cost_usd"].equals(costs[f"{side}_gross_cost_usd"]) for side in "ab"):
+    if any((costs[f"{side}_net_cost_usd"] == costs[f"{side}_gross_cost_usd"]).any() for side in "ab"):
         cautions += found.ownerless
     document = Document(
         title="What would linking the seasons change?" if found.linking else title,
@@ -330,7 +330,7 @@ def _changes(found: Comparison, parties: Sequence[str]) -> Iterator[Block]:
     posted = differences[differences["table"].isin(_POSTED_TABLES) & (differences["column"] != "(row)")]
     is_derived = (posted["column"] == "initial_prmr_mw") & ((posted["a"] == "") | (posted["b"] == ""))
     posted = posted[~is_derived]
-    rows = [_difference(**row) for row in posted.to_dict("records")]  # type: ignore[misc]
+    rows = [_difference(**row) for row in posted.to_dict("records")]
     columns = [Column("Input"), Column("Season"), Column("A", FIGURE), Column("B", FIGURE)]
     yield Table("Rules, requirements and limits that differ", columns, rows).first(_MOST_ROWS)
 
