@@ -319,7 +319,7 @@ class _MeritOrder:
         reaches_another_area = ~pick(together, self.home) & (self.weights > 0)
         inflow_mw = sum_by(transfers.sink, flow_mw, self.subregions)
         outflow_mw = sum_by(transfers.source, flow_mw, self.subregions)
-        return _Layout(together, shared=reaches_another_area.any(axis=1), import_mw=inflow_mw - outflow_mw)
+        return _Layout(together, shared=np.asarray(reaches_another_area.any(axis=1)), import_mw=inflow_mw - outflow_mw)
 
     def _prices_are_in_order(self, cleared: _Cleared, step_up: Ints) -> Flags:
         """A full transfer must lead to a dearer area.
