@@ -33,3 +33,11 @@ def test_the_halves_of_a_year_are_joined_by_their_headings(tmp_path, names):
     second.replace("64,344", "oops").to_csv(tmp_path / names[1], index=False)
     with pytest.raises(pra.InputError, match=f"{names[1]}, row 52, column C"):
         pra.read_study(tmp_path)
+
+
+def test_a_damaged_file_is_not_passed_over(tmp_path):
+    (tmp_path / "units.csv").write_text(PERFECT)
+    HALVES[0].head(98).to_csv(tmp_path / NAMES[0], index=False)
+    (tmp_path / NAMES[1]).write_text("")
+    with pytest.raises(pra.InputError, match=f"{NAMES[1]}: the file is empty"):
+        pra.read_study(tmp_path)

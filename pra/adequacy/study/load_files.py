@@ -31,15 +31,16 @@ def gathered_load(folder: Path) -> Gathered | None:
     own = [entry for entry in entries if entry.is_file() and key(entry.stem) in ("load", "loads")]
     if any(entry.suffix.lower() != ".zip" and not _is_bulk(entry) for entry in own):
         return None
-    chosen = [entry for entry in entries if _is_bulk(entry) or _holds_parts(entry)]
+    chosen = [entry for entry in entries if _is_bulk(entry) or _is_named_for_it(entry)]
     if not chosen or (chosen == own[:1] and _is_bulk(own[0])):
         return None
     return Gathered("load", frozenset(entry.name for entry in chosen), partial(_joined, chosen, folder))
 
 
-def _holds_parts(path: Path) -> bool:
+def _is_named_for_it(path: Path) -> bool:
+    """A file with EIA's name is read whatever it holds, so that a damaged one is not passed over."""
     is_container = path.is_dir() or path.suffix.lower() == ".zip"
-    return is_container and (key(path.stem) == "load" or key(path.name).startswith("eia930"))
+    return key(path.name).startswith("eia930") or (is_container and key(path.stem) == "load")
 
 
 def _is_bulk(path: Path) -> bool:
@@ -88,6 +89,10 @@ def _joined(paths: Sequence[Path], folder: Path, headings: Headings) -> Grid:
             joined.warnings += grid.warnings
     if not origins.sources:
         raise InputError(f"{listed(path.name for path in paths)}: there are no CSV files of load here. Add them.")
+    if (authority := _authority_column(list(places))) is not None:
+        unnamed = [number for number, row in joined.rows.items() if authority not in row and len(row) > 2]
+        if unnamed:
+            raise InputError(f"{origins[unnamed[0], authority]}: this row names no balancing authority. Enter MISO.")
     only = ", and only MISO's rows are read" if sieve.dropped else ""
     joined.warnings.append(f"{joined.source}: the load is joined from {listed(origins.sources)}{only}.")
     return joined

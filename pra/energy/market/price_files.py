@@ -5,7 +5,7 @@ MISO publishes a file for each day, with about 2,500 nodes. One file is open at 
 
 from collections.abc import Collection, Sequence
 from contextlib import ExitStack
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from pathlib import Path, PurePath
 
 from pra.energy.market.schema import PLANTS, PRICES, RESOURCES
@@ -76,7 +76,21 @@ def read_prices(paths: Sequence[Path], whole: Path, nodes: Collection[str], note
     empty = [table.source for table in tables if not len(table)]
     if 0 < len(empty) < len(tables):
         notes.explain(f"{source}: there is no price for the plants' nodes in {listed(empty)}.")
+    if any("time" in table.places for table in tables):
+        tables = [_with_time(table) for table in tables]
     return Prices(joined_table(tables, source), sieve.dropped)
+
+
+def _with_time(table: Table) -> Table:
+    """One file may have its dates in a title, which is read as the time, and another in a column headed date."""
+    if "time" in table.places or "date" not in table.places:
+        return table
+    return replace(
+        table,
+        columns={**table.columns, "time": table["date"], "date": table["time"]},
+        places={**table.places, "time": table.places["date"]},
+        origins={**table.origins, "time": table.origins["date"]} if table.origins else {},
+    )
 
 
 def _stem(name: str) -> str:

@@ -44,6 +44,12 @@ def test_a_folder_a_zip_and_one_joined_file_agree(folder, tmp_path):
         assert rents(source) == pytest.approx(RENTS)
 
 
+def test_one_file_may_have_a_column_of_dates(folder):
+    heading, *rows = lmp_day(DAYS[0]).splitlines()[4:]
+    (folder / "more.csv").write_text("\n".join([f"Date,{heading}", *(f"01/15/2023,{row}" for row in rows)]))
+    assert pra.rents(folder, PLANTS, annualize=True).margins["hours"].tolist() == [15 * 24] * 2
+
+
 def test_the_plants_may_lie_among_the_files(folder):
     PLANTS.to_csv(folder / "plants.csv", index=False)
     assert rents(folder, None) == pytest.approx(RENTS)
