@@ -84,7 +84,7 @@ def central_case(last: Inputs, coming: NextYear, party: str | None, line: Line) 
         own_parties=sorted(draft.own_parties & set(parties_of(inputs.tables))),
         doubts=doubts,
         warnings=[*warnings, *cap_warnings, *draft.notes.warnings],
-        cautions=_cautions(draft, inputs),
+        cautions=[*_cautions(draft, inputs), *_on_assumed_units(inputs, party)],
     )
 
 
@@ -136,6 +136,16 @@ def _cautions(draft: Draft, inputs: Inputs) -> list[str]:
             "by nameplate and technology, and give the new PRM."
         )
     return cautions
+
+
+def _on_assumed_units(inputs: Inputs, party: str | None) -> list[str]:
+    offers = inputs.tables["offers"]
+    if party is None or not ((offers["participant"] == party) & (offers["price_is_assumed"] == "yes")).any():
+        return []
+    return [
+        f"The MW and prices of the units of {party} are estimates, fitted to the posting. So its position is an "
+        "estimate too, and its offer is not fit to submit. Give its own offers for the coming year."
+    ]
 
 
 def _has_requirement(draft: Draft, season: str) -> bool:

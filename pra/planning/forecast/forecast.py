@@ -8,7 +8,7 @@ from functools import cache
 import numpy as np
 import pandas as pd
 
-from pra.arrays import SOLVER_NOISE, Floats, snapped
+from pra.arrays import SOLVER_NOISE, Flags, Floats, snapped
 from pra.auction.case.inputs import Inputs
 from pra.batch.clearing import clear_year
 from pra.errors import InputError
@@ -98,7 +98,7 @@ def make_forecast(
 
     names = [season.auction.season for season in seasons]
     bands = [float(np.diff(np.percentile(season.system_acp, [10, 90]))[0]) for season in seasons]
-    result_rows = {
+    result_rows: dict[str, Sequence[Sequence[object]]] = {
         **_price_rows(seasons, last, central.inputs),
         "drivers": list(drivers.drivers(names, causes, system_prices)),
         "narrowing": list(drivers.narrowing(names, bands, figures, system_prices)),
@@ -200,5 +200,5 @@ def _band(acp: Floats) -> Floats:
     return snapped(np.array([acp.mean(), *np.percentile(acp, [10, 50, 90])]), SOLVER_NOISE)
 
 
-def _percent(happens: np.ndarray) -> float:
+def _percent(happens: Flags | np.bool) -> float:
     return round(100 * float(happens.mean()), 9)

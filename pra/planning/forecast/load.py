@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from pra.arrays import Floats, positions, ratio
+from pra.arrays import Floats, positions, ratio, sum_by
 from pra.auction.case.auction import load_figures
 from pra.auction.case.tolerances import HALF_A_TENTH_MW
 from pra.auction.case.topology import zone_lcr_mw
@@ -19,7 +19,7 @@ def zone_prmr_mw(draft: Draft) -> Floats:
     """Initial PRMR, by record of the zones table."""
     if not len(draft.tables["lses"]):
         return draft.tables["zones"]["initial_prmr_mw"].copy()
-    return np.bincount(_homes(draft), _lse_prmr_mw(draft), len(draft.tables["zones"]))
+    return sum_by(_homes(draft), _lse_prmr_mw(draft), len(draft.tables["zones"]))
 
 
 def _homes(draft: Draft) -> np.ndarray:
@@ -80,7 +80,7 @@ def take_own_load(draft: Draft) -> dict[str, float]:
     draft.own_parties |= set(given["lse"])
     if is_pooled:
         is_new = ~among(draft.tables["lses"], "lse", known)
-        new_mw = np.bincount(_homes(draft), _lse_prmr_mw(draft) * is_new, len(before_mw))
+        new_mw = sum_by(_homes(draft), _lse_prmr_mw(draft) * is_new, len(before_mw))
         for record in np.flatnonzero(new_mw).tolist():
             target_mw = zone_prmr_mw(draft)[record] - new_mw[record]
             if not _fit_others(draft, [record], target_mw):

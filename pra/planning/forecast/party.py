@@ -36,6 +36,7 @@ def party_rows(
         return rows
     aversion, step_mw = Aversion(tail_weight), coming.choices.offer_step_mw
     exposures, hedged_usd, premiums_usd = [], [], []
+    to_buy_mw = {}
     for season in seasons:
         assert season.position is not None and season.bill_usd is not None and season.lcr_headroom_mw is not None
         auction = season.auction
@@ -59,13 +60,15 @@ def party_rows(
         rows["purchases"] += [_purchase(exposure, trade, with_usd) for trade in trades]
         net_mw = np.percentile(exposure.net_mw.sum(axis=1), [10, 50, 90]).round(_MW_DECIMALS) + 0.0
         rows["bills"].append((auction.season, *_bills(exposure.bill_usd, with_usd, premium_usd), *net_mw))
+        short_mw = sum(map(exposure.short_mw, zones))
+        to_buy_mw[auction.season] = max(sum(max(trade.buy_mw, 0.0) for trade in trades), short_mw)
         exposures.append(exposure)
         hedged_usd.append(with_usd)
         premiums_usd.append(premium_usd)
     whole_usd = np.sum([exposure.bill_usd for exposure in exposures], axis=0)
     whole = _bills(whole_usd, np.sum(hedged_usd, axis=0), sum(premiums_usd))
     rows["bills"].append((ALL_SEASONS, *whole, math.nan, math.nan, math.nan))
-    rows["quotes"] += _quotes(coming, exposures, aversion, step_mw)
+    rows["quotes"] += _quotes(coming, exposures, to_buy_mw, aversion)
     offer, checks = offer_to_submit(central.inputs, party, central.doubts, coming.choices)
     rows["offer"] += offer
     drawn = {exposure.season: exposure for exposure in exposures}
@@ -108,7 +111,9 @@ def _purchase(exposure: Exposure, trade: Purchase, with_usd: Floats) -> Row:
     return exposure.season, trade.zone, trade.buy_mw, walk_away, *cents(np.array(bills_usd)), mean_acp
 
 
-def _quotes(coming: NextYear, exposures: Sequence[Exposure], aversion: Aversion, step_mw: float) -> Iterator[Row]:
+def _quotes(
+    coming: NextYear, exposures: Sequence[Exposure], to_buy_mw: dict[str, float], aversion: Aversion
+) -> Iterator[Row]:
     table = coming.tables["quotes"]
     every_season = [exposure.season for exposure in exposures]
     quotes = [
@@ -117,7 +122,7 @@ def _quotes(coming: NextYear, exposures: Sequence[Exposure], aversion: Aversion,
             table["season"], table["zone"], table["price_usd_mw_day"], table["mw"], strict=True
         )
     ]
-    for judged in sorted(judge_quotes(exposures, quotes, aversion, step_mw)):
+    for judged in sorted(judge_quotes(exposures, to_buy_mw, quotes, aversion, coming.choices.offer_step_mw)):
         record = judged.number
         yield (
             table["season"][record] or ALL_SEASONS,

@@ -1,17 +1,19 @@
 """What to buy or sell ahead of the auction, and the price at which to walk away. A purchase moves no auction price."""
 
 import math
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass
 from typing import NamedTuple
 
 import numpy as np
 
 from pra.arrays import Floats
+from pra.auction.case.tolerances import HALF_A_CENT
 from pra.planning.decisions.risk import Risk
 from pra.planning.forecast.offer import in_steps
 
 TAKE, TOO_DEAR, NOT_NEEDED = "take", "too dear", "not needed"
+_ENOUGH_OF_THE_SAVING = 0.5
 
 
 @dataclass(frozen=True)
@@ -72,8 +74,8 @@ class Purchase(NamedTuple):
 
 
 def purchases(exposure: Exposure, zones: Sequence[int], aversion: Aversion, step_mw: float) -> list[Purchase]:
-    """Close the position in each of the party's zones. Each trade is priced with the others already made."""
-    buy_mw = {zone: _toward_zero(exposure.short_mw(zone), step_mw) for zone in zones}
+    """A trade in each of the party's zones. Each is priced with the others already made."""
+    buy_mw = _sized(exposure, zones, step_mw)
     worth_usd = {zone: exposure.worth_usd(zone, buy_mw[zone]) for zone in zones}
     trades = []
     for zone in zones:
@@ -85,6 +87,39 @@ def purchases(exposure: Exposure, zones: Sequence[int], aversion: Aversion, step
         change_usd = worth_usd[zone].mean() - worth_usd[zone]
         trades.append(Purchase(exposure.zones[zone], buy_mw[zone], walk_away, mean_acp, change_usd))
     return trades
+
+
+def _sized(exposure: Exposure, zones: Sequence[int], step_mw: float) -> dict[int, float]:
+    """The trades that close the position, unless smaller ones do far more for the worst tenth of the bills.
+
+    That happens in a zone that separates, where the Zonal Deliverability Benefit already gives back much of the price.
+    """
+
+    def saved_usd(buy_mw: dict[int, float]) -> float:
+        worth_usd = sum((exposure.worth_usd(zone, mw) for zone, mw in buy_mw.items()), np.zeros(len(exposure.acp)))
+        return worst_tenth_usd(exposure.bill_usd) - worst_tenth_usd(exposure.bill_usd - worth_usd + worth_usd.mean())
+
+    closing_mw = {zone: _toward_zero(exposure.short_mw(zone), step_mw) for zone in zones}
+    smaller_mw = {zone: _toward_zero(mw, step_mw) for zone, mw in _steadiest(exposure, closing_mw).items()}
+    if saved_usd(smaller_mw) < 0:
+        smaller_mw = dict.fromkeys(zones, 0.0)
+    if saved_usd(closing_mw) >= _ENOUGH_OF_THE_SAVING * saved_usd(smaller_mw) - HALF_A_CENT:
+        return closing_mw
+    return smaller_mw
+
+
+def _steadiest(exposure: Exposure, most_mw: dict[int, float]) -> dict[int, float]:
+    """The part of each of these trades that leaves the bill with the least variance."""
+    from scipy.optimize import lsq_linear
+
+    worth_usd = np.array([exposure.worth_usd(zone, mw) for zone, mw in most_mw.items()]).T
+    scale_usd = float(worth_usd.std(axis=0).max()) if most_mw else 0.0
+    if scale_usd < HALF_A_CENT:
+        return most_mw
+    moves = (worth_usd - worth_usd.mean(axis=0)) / scale_usd
+    bill_moves = (exposure.bill_usd - exposure.bill_usd.mean()) / scale_usd
+    shares = lsq_linear(moves, bill_moves, bounds=(0.0, 1.0), method="bvls").x
+    return {zone: mw * float(share) for (zone, mw), share in zip(most_mw.items(), shares, strict=True)}
 
 
 def _toward_zero(mw: float, step_mw: float) -> float:
@@ -112,15 +147,19 @@ class Judged(NamedTuple):
 
 
 def judge_quotes(
-    exposures: Sequence[Exposure], quotes: Sequence[Quote], aversion: Aversion, step_mw: float
+    exposures: Sequence[Exposure],
+    to_buy_mw: Mapping[str, float],
+    quotes: Sequence[Quote],
+    aversion: Aversion,
+    step_mw: float,
 ) -> Iterator[Judged]:
-    """Best value first, each with the better ones already taken, and never for more MW than the party lacks.
+    """Best value first, each with the better ones already taken, and never for more MW than the party has to buy.
 
     To buy more would be a bet on the price. A quote for several seasons is held to the season of least need.
     """
     by_season = {exposure.season: exposure for exposure in exposures}
     bills_usd = {exposure.season: exposure.bill_usd for exposure in exposures}
-    needs_mw = {one.season: sum(map(one.short_mw, range(len(one.zones)))) for one in exposures}
+    needs_mw = dict(to_buy_mw)
 
     def worth_usd(quote: Quote, season: str, bought_mw: float) -> Floats:
         return by_season[season].worth_usd(by_season[season].zones.index(quote.zone), bought_mw)

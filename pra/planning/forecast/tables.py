@@ -106,7 +106,7 @@ TABLES = {
         },
     ),
     "purchases": ResultTable(
-        "With a party: the trades that close its position. The bill is the season's, and with it means with all of "
+        "With a party: the trades that hedge its position. The bill is the season's, and with it means with all of "
         "that season's trades, each at the mean ACP.",
         {
             **_PLACE,
@@ -128,7 +128,7 @@ TABLES = {
             "zone": (TEXT, "The zone of the capacity."),
             "price_usd_mw_day": (PRICE, "The price that is asked."),
             "mw": (MW, "The most that is on offer. Blank means no limit."),
-            "verdict": (TEXT, "take, too dear, or not needed because the party does not lack the MW."),
+            "verdict": (TEXT, "take, too dear, or not needed because the party has nothing left to buy."),
             "take_mw": (MW, "The MW to take."),
             "walk_away_usd_mw_day": (PRICE, "The most that those MW are worth to the party."),
             "mean_acp": (PRICE, "The zone's mean ACP."),

@@ -1,8 +1,9 @@
 """Write all that NEXT leaves open as one scenario table, which any sweep or decision can then draw again."""
 
 import math
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
+from typing import Any
 
 import numpy as np
 import pandas as pd
@@ -15,7 +16,8 @@ from pra.planning.forecast.next_year import NextYear
 from pra.planning.scenarios.schema import EXCEPT_PARTY, SCENARIOS
 from pra.posting.stacks import has_assumed_offers
 
-Cells = dict[str, str | float]
+Cells = dict[str, Any]
+"""A row of the scenario table, by column."""
 LOAD, SUPPLY, ZONAL_LIMITS, OFFER_PRICES = CAUSES = ("load", "supply", "limits", "offer_prices")
 INITIAL_PRMR = "Initial PRMR"
 OFFERED_MW = "Offered MW"
@@ -208,7 +210,7 @@ class _Model:
             spread: Cells = {"value": 1.0, "sd": choices.cil_cel_sd_pct / 100, "distribution": "lognormal"}
             yield from self._by_zone(column, spread)
 
-    def _by_zone(self, column: str, factor: Mapping[str, str | float]) -> Iterator[DrawnRow]:
+    def _by_zone(self, column: str, factor: Cells) -> Iterator[DrawnRow]:
         """Scale a limit apart in each zone and season for which NEXT does not give it."""
         for auction in self.auctions:
             cells = {"table": "zones", "column": column, "operation": "scale", "season": auction.season, **factor}

@@ -11,7 +11,7 @@ from pra.planning.forecast.offer import CONDUCT_TEST, FLAGGED, NOT_TESTED, OFFER
 from pra.planning.forecast.party import ALL_SEASONS
 from pra.planning.forecast.purchases import TAKE
 from pra.report.document.model import Block, Column, Heading, Table, Text
-from pra.report.document.rounding import counted, dollars, joined, megawatts, price_span
+from pra.report.document.rounding import counted, dollars, joined, megawatts, more_or_less, price_span
 from pra.report.document.units import ROUNDED_USD
 from pra.report.phrases import bill_in_words, capitalized
 from pra.tables.results import MW, PRICE
@@ -59,7 +59,7 @@ def _recommendation(found: Forecast) -> str:
     trades = found.tables["purchases"]
     trades = trades[trades["buy_mw"] != 0]
     if not len(trades):
-        return "It has no open position, so it need not trade ahead."
+        return "No trade ahead would make its worst bills any better, so it need make none."
     row = trades.loc[(trades["buy_mw"] * trades["mean_acp"]).abs().idxmax()]
     verb, limit = ("buy", "up to") if row["buy_mw"] > 0 else ("sell", "no less than")
     first = (
@@ -69,7 +69,10 @@ def _recommendation(found: Forecast) -> str:
     more = f", and make {counted(len(trades) - 1, 'smaller trade')}" if len(trades) > 1 else ""
     whole = _whole_period(found)
     before, after = bill_in_words(whole["worst_tenth_bill_usd"]), bill_in_words(whole["worst_tenth_bill_with_usd"])
-    return f"{first}{more}. At the mean price, that takes the worst tenth of its bills from {before} to {after}."
+    effect = f"At the mean price, that takes the worst tenth of its bills from {before} to {after}."
+    if whole["worst_tenth_bill_with_usd"] > whole["worst_tenth_bill_usd"] + 1:
+        effect += " That is worse, because its seasons offset one another, so trade only at a better price."
+    return f"{first}{more}. {effect}"
 
 
 def _rounded_price(price: float) -> str:
@@ -92,11 +95,11 @@ def trades(found: Forecast) -> Iterator[Block]:
     yield (
         f"The walk-away price puts a weight of {weight:.0%} on the worst tenth of the bills, and the rest on their "
         "mean. That weight is a choice, and with none the MW are worth just the mean price. Trading at the mean price "
-        "leaves the mean bill as it is. Trading at every walk-away price adds "
-        f"{dollars(_whole_period(found)['premium_usd'])} to it."
+        "leaves the mean bill as it is. At the walk-away prices, it is "
+        f"{more_or_less(_whole_period(found)['premium_usd'])} with no trade."
     )
     yield Table.of(
-        "Position after clearing, and the trade that closes it",
+        "Position after clearing, and the trade that hedges it",
         rows,
         {
             "season": Column("Season"),
@@ -107,7 +110,10 @@ def trades(found: Forecast) -> Iterator[Block]:
             "mean_acp": Column("Mean price", PRICE, 0),
             "walk_away_usd_mw_day": Column("Walk-away price", PRICE, 0),
         },
-        ["A plus is long, or a purchase. Prices are in $/MW-day. A trade is sized for the draws with high prices."],
+        [
+            "A plus is long, or a purchase. Prices are in $/MW-day. A trade is sized for the draws with high prices, "
+            "and is smaller where the bill moves less than the position suggests."
+        ],
     ).first(_MOST_TRADES)
     yield from _quotes(found.tables["quotes"])
 
@@ -117,7 +123,7 @@ def _quotes(quotes: pd.DataFrame) -> Iterator[Block]:
         return
     taken = quotes[quotes["verdict"] == TAKE]
     if len(taken):
-        yield f"Take {len(taken)} of the {counted(len(quotes), 'quote')}. They count toward the MW above."
+        yield f"Take {len(taken)} of the {counted(len(quotes), 'quote')}. They count toward any MW to buy above."
     else:
         yield "No quote is worth taking."
     seasons = [capitalized("all seasons" if season == ALL_SEASONS else season) for season in quotes["season"]]
@@ -134,7 +140,7 @@ def _quotes(quotes: pd.DataFrame) -> Iterator[Block]:
             "change_mean_bill_usd": Column("Mean bill", ROUNDED_USD, signed=True),
             "change_worst_tenth_bill_usd": Column("Worst tenth", ROUNDED_USD, signed=True),
         },
-        ["The last two columns are what taking the quote would change. None is taken beyond the MW that are lacking."],
+        ["The last two columns are what taking the quote would change. None is taken beyond the MW to buy."],
     ).first(_MOST_QUOTES)
 
 

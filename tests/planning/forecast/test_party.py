@@ -118,3 +118,16 @@ def test_a_strategy_starts_from_the_yearly_cost_and_leads_with_the_offer_that_pa
 def test_an_unknown_party_is_named_with_the_nearest():
     with pytest.raises(pra.InputError, match=r"'Thme' is not an LSE or a participant.*Them"):
         still(party="Thme")
+
+
+def test_a_position_that_the_deliverability_benefit_already_hedges_is_not_closed():
+    """Us is all the load of A, and imports 340 MW. When A is short it pays $500 on them, and gets the premium back."""
+    case = last_year(
+        zones="zone,subregion,lcr_mw,cone_usd_mw_year\nA,North,250,50000\nB,North,,50000",
+        lses="lse,zone,peak_mw\nUs,A,600\nThem,B,400",
+        offers="resource,zone,mw,price_usd_mw_day,participant\nOurs,A,260,0,Us\nFar,B,900,0,Them",
+    )
+    tables = coming(supply_changes="resource,zone,mw,probability_pct\nOurs,A,-20,25")
+    trade = pra.forecast(case, tables, party="Us", draws=64).purchases.iloc[0]
+    assert abs(trade["buy_mw"]) < 30
+    assert trade["worst_tenth_bill_with_usd"] <= trade["worst_tenth_bill_usd"]

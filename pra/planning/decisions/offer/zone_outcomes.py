@@ -94,7 +94,7 @@ class ZoneOutcomes:
         (least, most), floor, ceiling = self._rivals_within(low, high), self._floor_mw, self._ceiling_mw
         own_mw = self._own_between(floor - most, ceiling - least, np.array([floor - least, ceiling - most]))
         cleared_mw = np.concatenate([own_mw + least, own_mw + most]).clip(floor, ceiling)
-        return self._corners(FREE, np.tile(own_mw, 2), cleared_mw, low, high, (low, high))
+        return self._corners(FREE, np.concatenate([own_mw, own_mw]), cleared_mw, low, high, (low, high))
 
     def _raised(self, low: float, high: float) -> Corners | None:
         least_mw = self._rivals_within(low, high)[0]
@@ -163,5 +163,6 @@ class ZoneOutcomes:
             lower, upper = np.minimum(lower, rules.lowest_if_short), np.maximum(upper, rules.offer_cap)
         acp, dearest = np.concatenate([upper, lower]), self.allowed[-1] if len(self.allowed) else rules.offer_cap
         cost = np.interp(own_mw, self._own_mw, self._cost)
-        asked = np.tile(np.minimum(price + (np.inf if state == SHORT else 0.0), dearest), (2, 1))
+        most_asked = np.minimum(price + (np.inf if state == SHORT else 0.0), dearest)
+        asked = np.concatenate([most_asked, most_asked])
         return Corners(state, own_mw, cleared_mw, cost, acp, asked, float(acp.min()), float(acp.max()))
