@@ -5,6 +5,8 @@ from collections import Counter, defaultdict
 from collections.abc import Collection, Iterator
 from typing import NamedTuple
 
+import numpy as np
+
 from pra.auction.case.inputs import Inputs
 from pra.auction.case.tolerances import HALF_A_TENTH_MW
 from pra.posting.loads import stand_in_lses
@@ -108,11 +110,14 @@ def _rows(case: Inputs, seasons: Collection[str]) -> Iterator[_Row]:
     for auction in (auction for auction in case.auctions if auction.season in seasons):
         offers = auction.offers
         zones = auction.zones.names
-        for i in range(len(offers.mw)):
-            place = _Place(auction.season, zones[offers.zone[i]], _OFFERS)
-            if assumed[offers.record[i]]:
-                yield _Row(place, _POSTED, float(offers.mw[i]), 0.0)
-            else:
-                yield _Row(place, offers.participant[i], float(offers.mw[i]), float(offers.price[i]))
+        places = [_Place(auction.season, zone, _OFFERS) for zone in zones]
+        is_assumed = assumed[offers.record]
+        yield from map(
+            _Row,
+            [places[zone] for zone in offers.zone.tolist()],
+            np.where(is_assumed, _POSTED, offers.participant).tolist(),
+            offers.mw.tolist(),
+            np.where(is_assumed, 0.0, offers.price).tolist(),
+        )
         for lse, zone, peak_mw in zip(auction.loads.lse, auction.loads.zone, auction.loads.peak_mw, strict=True):
             yield _Row(_Place(auction.season, zones[zone], _LOAD), lse if lse in lses else _POSTED, float(peak_mw), 0.0)

@@ -174,3 +174,9 @@ def test_a_case_that_leaves_the_shelf_is_freed_at_once(tmp_path):
         assert first() is None
     finally:
         gc.enable()
+
+
+def test_why_a_price_on_the_dearer_side_of_the_rdt_does_not_deny_the_limit():
+    why = pra.clear(CASES / "worked_example_2").explain("LRZ 4")
+    assert "The RDT limit from North to South binds" in why
+    assert why.endswith("It is on the dearer side of that limit, so its price is the system price.")

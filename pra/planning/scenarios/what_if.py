@@ -17,6 +17,7 @@ from pra.planning.scenarios.scenarios import Row, Scenarios
 from pra.posting.points import placed
 from pra.tables.read.numbers import significant
 from pra.tables.read.reader import read_frames
+from pra.tables.read.stray_rows import may_repeat
 from pra.tables.read.totals import check_sums
 from pra.tables.table import Notes, Table
 
@@ -127,7 +128,7 @@ def reading_warnings(case: Inputs) -> list[str]:
         if name == "settings" or len(table) < 2:
             continue
         frame = table.frame()
-        if frame.duplicated().any():  # reading takes long, so it is done only then
+        if may_repeat(frame, table.spec):  # reading takes long, so it is done only then
             read_frames({name: frame}, [table.spec], notes)
         else:
             places = {column: column for column in table.columns}

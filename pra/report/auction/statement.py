@@ -27,6 +27,9 @@ def statement_blocks(figures: AuctionFigures) -> Iterator[PlainBlock]:
     """Nothing for a statement from before 0.3, which had only the ledger."""
     if "bills" not in figures.tables:
         return
+    if figures.tables["bills"].empty:
+        yield bill_sentence(figures)
+        return
     bill = figures.tables["bills"].iloc[0]
     yield Table(
         "Bill ($): positive when the party pays",
@@ -49,6 +52,8 @@ def statement_blocks(figures: AuctionFigures) -> Iterator[PlainBlock]:
 
 
 def bill_sentence(figures: AuctionFigures) -> str:
+    if figures.tables["bills"].empty:
+        return f"{figures.party} has only candidate units, which take no part in the auction, so it has no bill."
     bill = figures.tables["bills"].iloc[0]
     sentence = f"{figures.party} {_pays(bill['bill_usd'])} over {period_of(figures.inputs.auctions)}."
     if not len(figures.tables["contract_amounts"]):

@@ -7,8 +7,11 @@ import re
 from datetime import date
 from itertools import pairwise
 
+import pandas as pd
+
 from pra.tables.read.grid import Cell, Dated, letter
 from pra.tables.read.layout import Layout
+from pra.tables.schema import TableSpec
 from pra.tables.spelling import key, listed, printable, quoted, words
 from pra.tables.table import Notes
 from pra.tables.times import ORDERS, read_days, split_stamp
@@ -46,6 +49,18 @@ def warn_of_repeated_rows(layout: Layout, notes: Notes) -> None:
         notes.warnings.append(
             f"{source}: {len(rest):,} more rows repeat an earlier one, from row {rest[0][0]} to row {rest[-1][0]}."
         )
+
+
+def may_repeat(frame: pd.DataFrame, spec: TableSpec) -> bool:
+    """A quick look at a table that has been read. If not, `warn_of_repeated_rows` would say nothing of its file."""
+    repeats = frame.duplicated()
+    if repeats.sum() < _A_HABIT or spec.breakpoints is None:
+        return bool(repeats.any())
+    _, price_column = spec.breakpoints
+    same = (frame == frame.shift()) | (frame.isna() & frame.shift().isna())
+    side_by_side = same.all(axis=1)
+    equal_segments = same.drop(columns=price_column).all(axis=1) & ~side_by_side
+    return bool((repeats & ~side_by_side).any() or equal_segments.sum() <= side_by_side.sum())
 
 
 def _equal_segments(layout: Layout) -> int:
