@@ -1,6 +1,7 @@
 """The page's addresses. Each reads a request, calls the API and words the answer."""
 
 import base64
+import gc
 import json
 from collections.abc import Awaitable, Callable, Sequence
 from dataclasses import dataclass
@@ -117,7 +118,9 @@ class Page:
             case = case_in(auction_examples()[ask["example"]])
         else:
             raise InputError("There is no such example.")
-        return {"case": self._cases.add(Opened(case)), "name": case.name}
+        key = self._cases.add(Opened(case))
+        gc.collect()  # Python seldom looks for cycles among old objects, such as those of the case that has just left
+        return {"case": key, "name": case.name}
 
     def template(self, ask: Json) -> Json:
         return blank_draft(ask["year"])

@@ -166,6 +166,7 @@ def _audit(asked: Asked, file: Path | None) -> Answered:
         None if case is file else file,
         price_tolerance=form.number("price_tolerance"),
         mw_tolerance=form.number("mw_tolerance"),
+        curve_tolerance=form.number("curve_tolerance") if form["curve_tolerance"] else None,
     )
     return Answered(report, basis)
 

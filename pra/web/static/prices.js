@@ -29,7 +29,8 @@ function why({ why, zone, season, changed }) {
 }
 
 const SMALL_SCREEN = 1200;
-const ROW_PERCENT = 35.5;
+const ROW_PERCENT = 33;
+const MARK_PIXELS = 8;
 const trade = (mw) => (mw ? `${mw > 0 ? "imports" : "exports"} ${Math.abs(mw).toLocaleString("en-US")} MW` : "no net flow");
 const moved = ({ base, change, likely: spans }) =>
   el("span.moved", {}, change ? [el("span.base", {}, base), " ", delta(change)] : el("span.base", {}, "no change"), likely(spans?.change));
@@ -110,9 +111,14 @@ export function mapView(screen) {
     zones.map(box),
   );
   const key = "Prices in $/MW-day; darker is dearer. Arrows show net MW. Orange marks a limit or rule that moves a price. Dashed zones are external. Choose a zone to read why.";
-  const hasRanges = zones.some((zone) => zone.price.likely?.now || zone.likely_import);
-  const atlas = el(`section.card.grow.atlas.${hasRanges ? "ranged" : ""}`, {}, el("div.pan", {}, map), el("p.note", {}, key));
-  return [seasonStrip(screen), atlas, why(screen), cliffCard(screen.cliffs)];
+  const atlas = el("section.card.grow.atlas", {}, el("div.pan", {}, map), el("p.note", {}, key));
+  // A box grows with its ranges and on a small screen, and half of it must fit between its row and the map's edge.
+  const placeRows = () => {
+    const tallest = Math.max(...[...map.querySelectorAll(".zone")].map((zone) => zone.offsetHeight));
+    const needed = (100 * (tallest / 2 + MARK_PIXELS)) / (50 - ROW_PERCENT);
+    if (needed > map.offsetHeight) atlas.style.minHeight = `${atlas.offsetHeight + needed - map.offsetHeight}px`;
+  };
+  return { nodes: [seasonStrip(screen), atlas, why(screen), cliffCard(screen.cliffs)], placed: placeRows };
 }
 
 export function pricesView(screen) {
@@ -133,9 +139,8 @@ export function pricesView(screen) {
     const mark = price.mark && el("span.tag", {}, changed ? "◆" : price.mark);
     const chosen = el("td.n.price", {}, el("button", attributes, mark, el("span.acp", {}, price.now)), likely(price.likely?.now));
     if (changed && !paired) {
-      const span = price.likely?.change;
       const base = el("span.base", {}, price.base);
-      chosen.append(el("div.against", {}, "from ", base, " ", delta(price.change), span && el("span.likely", {}, `a change of ${span}`)));
+      chosen.append(el("div.against", {}, "from ", base, " ", delta(price.change), likely(price.likely?.change)));
     }
     const base = el("td.n.base.first", {}, price.base, likely(price.likely?.base));
     return paired ? [base, chosen, el("td.n", {}, delta(price.change), likely(price.likely?.change))] : chosen;

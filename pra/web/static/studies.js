@@ -86,6 +86,7 @@ const OTHERS = {
       select("Check it against", "against", [["", "what suits the file"], ...(state.case ? SIDES.slice(0, 2) : []), ["own", "its own inputs"]]),
       number("Tolerance, $/MW-day", "price_tolerance", 0.01, { min: 0 }),
       number("Tolerance, MW", "mw_tolerance", 1, { min: 0 }),
+      number("Curve tolerance, MW", "curve_tolerance", "", { min: 0, required: false, placeholder: "None" }),
     ],
     file: file("Outcome", { required: true, multiple: true }),
   },
