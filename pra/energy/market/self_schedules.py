@@ -52,7 +52,7 @@ def check_room(fleet: "Fleet", timeline: Timeline, resources: Table, notes: Note
     too_wide = (needed_mw > 0) & (needed_mw > range_mw + _ROUNDING_MW)
     notes.refuse(
         resources,
-        too_wide.any(axis=0),
+        np.flatnonzero(too_wide.any(axis=0)),
         "max_mw",
         lambda i: (
             f"in interval {quoted(timeline.intervals[too_wide[:, i].argmax()])} its self-scheduled reserve does not "
