@@ -10,9 +10,9 @@ from pra.cli.running import outputs_kept_safe, run
 from pra.version import __version__
 
 _PANELS = {
-    "Build and clear an auction": ("init", "build", "check", "clear", "explain", "plot", "export_model", "serve"),
-    "Plan": ("forecast", "sweep", "strategy", "retire", "elect", "outlook"),
-    "Audit": ("audit", "screen", "compare"),
+    "Start here": ("serve", "init", "build", "forecast", "sweep", "compare", "audit"),
+    "One auction in detail": ("check", "clear", "explain", "screen", "plot", "export_model"),
+    "Decisions and later years": ("strategy", "retire", "elect", "outlook"),
     "Adequacy and demand curves": ("lole", "net_cone", "curves", "opt_out_adder"),
     "Energy": ("commit", "dispatch", "rents"),
 }

@@ -54,7 +54,7 @@ def unset_rules_notices(inputs: Inputs, seasons: Sequence[ClearedSeason]) -> lis
 
 
 def _in_force(settings: Settings) -> Settings:
-    """Release 1 stored annual_cap unasked, so it is no choice. With no year, take the first with today's auction."""
+    """Version 0.1 stored annual_cap unasked, so it is no choice. With no year, take the first with today's auction."""
     return replace(
         settings,
         rules="in_force",

@@ -305,7 +305,7 @@ def compare_elections(
 def choices_and_years(inputs: Inputs, question: ElectionQuestion) -> tuple[list[Choice], list[Year]]:
     """What a question tries, on the case as it stands."""
     adders_pct = _adders(inputs, question.lse, question.adder_pct)
-    elections = [*ELECTIONS, *_afrap(inputs, question.afrap_margin_pct, question.afrap_withhold_pct)]
+    elections: list[str | Afrap] = [*ELECTIONS, *_afrap(inputs, question.afrap_margin_pct, question.afrap_withhold_pct)]
     job = _Job(question.lse, checked_owners(inputs, question.lse, question.owners), _load_factors(question.growth_pct))
     cases = Cases(inputs, BASE_CASE)
     years = [_held(inputs, job), *(_grown(cases, 0, job, factor) for factor in job.load_factors[1:])]

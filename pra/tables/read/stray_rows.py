@@ -4,6 +4,7 @@ Such rows are still read, since a stored file must keep its results.
 """
 
 import re
+from collections.abc import Mapping
 from datetime import date
 from itertools import pairwise
 
@@ -96,7 +97,7 @@ def warn_of_other_years(layout: Layout, planning_year: int | None, notes: Notes)
         )
 
 
-def _of_other_years(heading: str, cells: dict[int, Cell], planning_year: int | None) -> list[int]:
+def _of_other_years(heading: str, cells: Mapping[int, Cell], planning_year: int | None) -> list[int]:
     """The rows that name another year. With no planning year to go by, that is any but the first row's."""
     years = {cell: first_year(_text(cell)) for cell in set(cells.values())}
     if not any(years.values()):
@@ -109,7 +110,7 @@ def _of_other_years(heading: str, cells: dict[int, Cell], planning_year: int | N
     return [row for row, cell in cells.items() if years[cell] not in (None, own_year)]
 
 
-def _outside_term(heading: str, cells: dict[int, Cell], planning_year: int | None) -> list[int] | None:
+def _outside_term(heading: str, cells: Mapping[int, Cell], planning_year: int | None) -> list[int] | None:
     """The rows that start after the planning year or end before it. None if the column gives no start or end."""
     is_start = not _STARTS.isdisjoint(words(heading))
     is_end = not _ENDS.isdisjoint(words(heading))
