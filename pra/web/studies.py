@@ -17,6 +17,7 @@ from pra.api.report import Report
 from pra.api.reviews import audit
 from pra.errors import InputError
 from pra.planning.forecast.schema import FORMAT as NEXT_YEAR
+from pra.report.document.rounding import joined
 from pra.tables.spelling import printable
 from pra.tables.years import first_year, year_name
 from pra.web.cases import Forms, Opened, scenario_table
@@ -24,6 +25,8 @@ from pra.web.changes import Form
 from pra.web.files import case_in, kind_of
 from pra.web.grids import Json, Typed, blank_grid, in_grids, settings_grid, write_grids
 
+_MOST_IN_A_TITLE = 2
+_LONGEST_NAME = 200
 _NEXT_YEAR_GRIDS = {
     "seasons": ("The System", "season prm_pct initial_prmr_mw offered_mw"),
     "zones": (
@@ -93,7 +96,8 @@ def _report(asked: Asked, opened: Opened, file: Path | None, progress: Progress)
         case "compare":
             return _compare(form, opened.case, case, file)
         case "sweep" if pair.changed:
-            rows = scenario_table(opened.made(asked.changes).rows)
+            name = joined([step.label for step in pair.steps if step.label], most=_MOST_IN_A_TITLE)
+            rows = scenario_table(opened.made(asked.changes).rows).assign(scenario=name[:_LONGEST_NAME])
             return sweep(opened.case, rows, parties=form.given("party"), progress=progress)
     raise InputError("There is no what-if to compare. Make a change first.")
 

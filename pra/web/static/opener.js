@@ -6,6 +6,7 @@ import { openCase, show, state } from "./state.js";
 
 const EXAMPLES = {
   made_up_posting: ["A made-up posting", "A year as MISO posts it, with the units of My utility"],
+  made_up_year_before: ["The year before", "A made-up posting of the year before that one"],
   full_size: ["Full size", "Ten zones, four seasons and made-up offers"],
   worked_example_1: ["Worked example 1", "From MISO's slides: one price"],
   worked_example_2: ["Worked example 2", "From MISO's slides: the RDT binds"],

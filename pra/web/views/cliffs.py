@@ -37,4 +37,6 @@ def cliffs(pair: Pair, season: str = "", zones: Collection[str] = ()) -> Json | 
             columns=[*table.columns[:3], Column("Likely range", MW), *table.columns[3:]],
             rows=[[*cells[:3], likely, *cells[3:]] for cells, likely in zip(table.rows, spans, strict=True)],
         )
-    return {"sentence": nearest_cliffs(rows), "table": block_json(table)}
+    newly_reached = nearest_cliffs(rows[rows["status"] != "clear"])
+    ahead = nearest_cliffs(rows.drop(columns="base_left_mw", errors="ignore"))  # as in the table, nearer or not
+    return {"sentence": f"{newly_reached} {ahead}".strip(), "table": block_json(table)}
