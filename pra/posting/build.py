@@ -8,7 +8,7 @@ from pathlib import Path
 import pandas as pd
 
 from pra.auction.case import schema as case
-from pra.auction.case.assumed import FITTED
+from pra.auction.case.assumed import FITTED, doubt_warnings
 from pra.auction.case.inputs import Inputs, check_tables
 from pra.auction.outcome.outcome import Outcome
 from pra.errors import InputError
@@ -99,7 +99,9 @@ def _built(posting: Posting, fits: Sequence[FittedSeason], supply: _Supply, reco
     order = ["", *(fit.auction.season for fit in fits)]
     tables["calibration"] = _new("calibration", sorted(record.rows, key=lambda row: order.index(str(row["season"]))))
     built = check_tables(tables, Notes(), posting.case.source)
-    of_case = [text for text in built.warnings if not text.startswith(_BUILT_ZONES)]  # the posting has those
+    doubts = doubt_warnings(built.tables["calibration"])
+    # The posting's own warnings have those of its zones and its doubts, with their cells.
+    of_case = [text for text in built.warnings if not text.startswith(_BUILT_ZONES) and text not in doubts]
     warnings = tuple(dict.fromkeys([*posting.case.warnings, *record.warnings, *of_case]))
     return Built(replace(built, warnings=warnings), zones)
 

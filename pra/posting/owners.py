@@ -2,6 +2,7 @@
 
 A unit is left out if it has closed, or if one of the user's own offers stands for it. Any other unit of a party's
 utility is that party's. A name that is only near a party's or a resource's gets a warning, and changes nothing.
+Each such doubt is also recorded, so that the case keeps it.
 """
 
 from collections import defaultdict
@@ -131,6 +132,8 @@ class Owners:
                     "accredited. If they are not the same, name each resource for its unit, or for no plant."
                 )
                 self.notes.warn(self.offers, [resources[0].record], "resource", why)
+                what = f"{names} took the place of units at {quoted(plant)} whose MW are far from theirs."
+                self.record.doubt("MW replaced by unlike offers", self._accredited_mw(plant_units), what)
             replaced += plant_units
         return list(dict.fromkeys(replaced)), unmatched
 
@@ -156,16 +159,21 @@ class Owners:
                 f"and {mw(round(rest_mw))} accredited in the fleet ({plants})."
             )
             if is_whole:
+                what = f"The fleet's units of {quoted(party)} were left out, on a guess that its offers are those MW."
                 done = (
                     "They are taken to be the same MW, so the fleet's are left out. If that is right, set takes_units "
                     "to no in the utilities table. If it has both, set it to yes."
                 )
             else:
+                what = f"{quoted(party)} got its units in the fleet beside own offers that may be the same MW."
                 done = (
                     "It is given both. If that is right, set takes_units to yes in the utilities table. If some are "
                     "the same MW, name them for their plants, or set it to no."
                 )
             self.notes.warn(self.offers, [unnamed[0].record], "resource", f"{facts} {done}")
+            self.record.doubt(
+                "MW that own offers may stand for", rest_mw, f"{what} It has no takes_units in utilities."
+            )
         if not is_whole:
             return []
         self._note_left_out(rest, "as your own", f"The own offers of {quoted(party)} are taken as all that it has")
@@ -182,8 +190,11 @@ class Owners:
             near = {name: self._accredited_mw(some) for name, some in rivals.items() if is_near(party, name)}
             if near:
                 largest_first = sorted(near, key=near.__getitem__, reverse=True)
-                why = f"{listed(largest_first, 2)} is near the name {quoted(party)}, but is not matched to it."
-                self.record.assumed("", "", "MW left with a rival of a near name", sum(near.values()), "MW", why)
+                what = (
+                    f"{quoted(party)} is not matched to the fleet's {listed(largest_first, 2)}, whose units stay a "
+                    "rival's. If they are its own, its bill is wrong."
+                )
+                self.record.doubt("MW left with a rival of a near name", sum(near.values()), what)
                 self.notes.warnings.append(
                     f"{quoted(party)} is not quite the name of the fleet's {listed(largest_first, 4)}, so those units "
                     f"({mw(round(sum(near.values())))} accredited) stay a rival's. If they are its own, its bill is "
@@ -191,6 +202,8 @@ class Owners:
                     f"{quoted(largest_first[0])}."
                 )
             elif party not in owning | offering:
+                what = f"{quoted(party)} has load and no units. If it owns any, its bill is wrong."
+                self.record.doubt("load with no units", None, what)
                 self.notes.warnings.append(
                     f"{quoted(party)} has load, but no offers and no units in the fleet, so nothing that it earns is "
                     "set against its bill. If it owns units, give their utility in the utilities table."
@@ -216,13 +229,17 @@ class Owners:
                 f"Then give its utility in the utilities table, and name each resource for the plant or its unit."
             )
             self.notes.warn(self.offers, [resources[0].record], "resource", why)
+            names = listed((resource.name for resource in resources), 2)
+            what = (
+                f"The fleet's plant {quoted(plant)} is counted beside {names}. If they are the same, it counts twice."
+            )
+            self.record.doubt("MW that may count twice", sum(resource.mean_mw for resource in resources), what)
 
     def _accredited_mw(self, units: Iterable[Unit]) -> float:
         """The mean over the seasons."""
         pairs = ((unit, season) for unit in units for season in self.seasons)
-        return sum(unit.capacity_mw(season) * self.share[unit.unit_class, season] for unit, season in pairs) / len(
-            self.seasons
-        )
+        sum_mw = sum(unit.capacity_mw(season) * self.share[unit.unit_class, season] for unit, season in pairs)
+        return sum_mw / len(self.seasons)
 
     def _is_likely(self, resources: Iterable[OwnResource], units: Iterable[Unit]) -> bool:
         least, most = _LIKELY_SHARE_OF_FLEET_MW

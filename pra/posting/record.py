@@ -2,6 +2,7 @@
 
 from copy import deepcopy
 
+from pra.auction.case.assumed import DOUBT
 from pra.tables.words import mw
 
 ROUNDING_MW = 5.0
@@ -39,6 +40,10 @@ class Record:
     def rounding(self, season: str, place: str, figure: str, size: float, unit: str, why: str) -> None:
         """A difference that the posting's own rounding explains."""
         self._add("rounding", season, place, figure, size, unit, why)
+
+    def doubt(self, figure: str, size_mw: float | None, what: str) -> None:
+        """Something about who owns what that the user must settle. Every answer on the case warns of it."""
+        self._add(DOUBT, "", "", figure, size_mw, "MW", what)
 
     def adjust(self, season: str, place: str, figure: str, *, by_mw: float, of_mw: float, why: str) -> None:
         """A given figure that was moved to fit the posting. `of_mw` is what makes the move large or small."""

@@ -3,7 +3,11 @@
 from pra.auction.outcome.ranges import Likely
 from pra.report.document.rounding import dollar_span, price_span
 
-LIKELY = "A likely range holds eight in ten of the stacks of others' offers that past auctions make plausible."
+LIKELY = (
+    "A likely range shows how a figure moves over the stacks of others' offers that we assume. It is no guarantee: "
+    "in trials across past seasons, it held the true price only about half of the time."
+)
+"""The trials are those of docs/validation.md."""
 
 
 def likely_dollars(likely: Likely) -> str:

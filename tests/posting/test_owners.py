@@ -194,3 +194,37 @@ def test_gibson_is_counted_once_and_retiring_it_raises_dukes_bill(tmp_path):
     without = case.replace(offers=case.offers[~case.offers["resource"].isin(gibson["resource"])])
     before, after = (values(pra.clear(some).party_totals, "party", "net_usd")[duke] for some in (case, without))
     assert after - before > 2800 * 1384.36 * 92
+
+
+@pytest.mark.parametrize(
+    ("tables", "named"),
+    [
+        ({}, "'Lakeland Power, LLC'"),
+        ({"own_offers": LAKE_OFFERS}, "plant 'Lake'"),
+        ({"own_load": "lse,zone,peak_mw\nAcme,Z1,400"}, "'Acme' has load and no units"),
+        ({"utilities": LAKELAND, "own_offers": LAKE_OFFERS.replace("Lake ", "Big ")}, "on a guess"),
+        ({"utilities": LAKELAND, "own_offers": LAKE_OFFERS.replace(",100,", ",10,")}, "far from theirs"),
+    ],
+)
+def test_a_doubt_about_owners_stays_with_the_saved_case(build, tmp_path, tables, named):
+    case = pra.read_case(build(**tables).save(tmp_path / "case"))
+    assert warned(case, "left a doubt", named)
+    assert "Who owns what is in doubt" in pra.sweep(case, retire=["Bluff"]).summary
+
+
+def test_a_public_report_has_the_doubt_and_not_its_names(build, tmp_path):
+    path = pra.clear(build(own_offers=LAKE_OFFERS)).to_excel(tmp_path / "public.xlsx", public=True)
+    text = " ".join(sheet.to_csv() for sheet in pd.read_excel(path, sheet_name=None).values())
+    assert "Who owns what is in doubt" in text and "Lake" not in text
+
+
+def test_a_doubt_ends_when_its_row_is_deleted(build):
+    case = build()
+    settled = case.replace(calibration=case.calibration.query("basis != 'doubt'"))
+    assert "in doubt" not in pra.sweep(settled, retire=["Bluff"]).summary
+
+
+def test_retiring_a_plant_that_counts_twice_names_both_owners(build):
+    swept = pra.sweep(build(own_offers=LAKE_OFFERS), retire=["Lake"])
+    assert warned(swept, "'Lake' picks the units of 2 parties", "'Lakeland Power'", "'Lakeland Power, LLC'")
+    assert not warned(pra.sweep(build(utilities=LAKELAND), retire=["Lake"]), "picks the units")

@@ -62,3 +62,20 @@ def test_a_later_year_is_free_of_the_posted_point_also_as_a_case_of_its_own(case
     alone = pra.clear(case.what_if(changes, years=2)).price_ranges[ENDS].to_numpy()[0]
     assert alone == approx(later, abs=0.011, nan_ok=True)
     assert report.summary.count("(likely") == 2
+
+
+def test_a_break_even_says_that_it_has_no_range(case):
+    for report in (pra.retire(case, "Mine"), pra.elect(case, "Mine", adder_pct=2)):
+        break_evens = [line for line in report.summary.splitlines() if "breaks even with" in line]
+        assert break_evens and all("has no range" in line for line in break_evens)
+        assert "no guarantee" in report.summary
+
+
+def test_a_large_sweep_says_which_figures_have_no_range(case, monkeypatch):
+    for module in ("planning.routes", "planning.scenarios.sweep_tables", "report.planning.sweep"):
+        monkeypatch.setattr(f"pra.{module}.MOST_COMPARED", 2)
+    grid = pra.sweep(case, table(HEAD + "grid,load,,add,1 to 4 by 1,,,")).summary
+    assert "The means, percentiles and chances rest on one stack" in grid
+    assert "Only the first 2 what-ifs have a likely range" in grid
+    drawn = pra.sweep(case, table(HEAD + "drawn,load,,scale,1.02,,0.002,2")).summary
+    assert "The percentiles and chances rest on one stack" in drawn and "Only the first" not in drawn

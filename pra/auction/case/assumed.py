@@ -2,6 +2,7 @@
 
 from pra.tables.columns import PERCENT, PRICE, SEASON, SEASON_NAME
 from pra.tables.schema import Column, TableSpec
+from pra.tables.table import Table
 
 
 def _share(name: str, description: str) -> Column:
@@ -53,6 +54,12 @@ FITTED = (
     "This case is fitted to a posting, so clearing to the posted prices does not validate it. "
     "Other parties' offers and loads are assumed. Its calibration table lists what was fitted."
 )
+DOUBT = "doubt"
+"""The basis of a calibration row on who owns what, where the build could not tell."""
+OWNERS_IN_DOUBT = (
+    "Who owns what is in doubt in this case, so some MW may count twice or for the wrong party. A bill, a net cost "
+    "or the effect of a retirement may then be far outside its range. The calibration table names each doubt."
+)
 CALIBRATION = TableSpec(
     "calibration",
     "Written by pra build: each figure that it fitted or assumed. Clearing ignores it.",
@@ -60,7 +67,7 @@ CALIBRATION = TableSpec(
         SEASON,
         Column("place", "name", "The zone, sub-region or direction. Blank means all.", required=False),
         Column("figure", "name", "What was fitted or assumed."),
-        Column("basis", "name", "fitted, assumed or rounding."),
+        Column("basis", "name", "fitted, assumed, rounding, or doubt if it is not clear who owns some MW."),
         Column("size", "number", "How large it is.", required=False, minimum=-1e12, maximum=1e12),
         Column("measured_in", "name", "The unit of the size.", required=False),
         Column("note", "name", "Why, in words.", required=False),
@@ -68,3 +75,21 @@ CALIBRATION = TableSpec(
     required=False,
     added_later=True,
 )
+
+
+def doubt_warnings(calibration: Table) -> list[str]:
+    """They name parties and plants, so they are not for a public report."""
+    cure = (
+        "Mend the posting and build it again. If the case is right as it is, delete that row of its calibration table."
+    )
+    rows = zip(calibration["basis"], calibration["note"], strict=True)
+    return [f"The build left a doubt: {note} {cure}" for basis, note in rows if basis == DOUBT]
+
+
+def caveats_of(calibration: Table) -> list[str]:
+    """They name nobody."""
+    if not len(calibration):
+        return []
+    if doubt_warnings(calibration):
+        return [OWNERS_IN_DOUBT, FITTED]
+    return [FITTED]

@@ -10,7 +10,7 @@ from pathlib import Path
 
 import pandas as pd
 
-from pra.auction.case.assumed import FITTED
+from pra.auction.case.assumed import FITTED, caveats_of, doubt_warnings
 from pra.auction.case.auction import Auction, build_auction
 from pra.auction.case.check_auctions import check_requirements, check_supply
 from pra.auction.case.check_curves import check_curves, warn_of_curves
@@ -49,7 +49,7 @@ class Inputs(CheckedInputs[Settings]):
     @property
     def caveats(self) -> list[str]:
         """What every report of this case must say, public ones too."""
-        return [FITTED] if len(self.tables["calibration"]) else []
+        return caveats_of(self.tables["calibration"])
 
     def by_season(self, name: str) -> pd.DataFrame:
         """A table with a row for each season in place of a row for all."""
@@ -155,7 +155,7 @@ def check_tables(tables: dict[str, Table], notes: Notes, source: Path | None, ne
         warn_of_curves(auctions, tables["demand_curves"], tables["transfer_limits"], settings, notes)
     notes.raise_problems()
     if len(tables["calibration"]):
-        notes.warnings.append(FITTED)
+        notes.warnings += [*doubt_warnings(tables["calibration"]), FITTED]
     return Inputs(tables, settings, notes.distinct_warnings, source, tuple(auctions))
 
 

@@ -1,6 +1,6 @@
 """Warn of scenarios that are valid, but whose answer would mislead."""
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Collection, Iterator, Sequence
 from contextlib import suppress
 from dataclasses import replace
 
@@ -11,6 +11,7 @@ from pra.auction.outcome.unset_rules import unset_rules_notices
 from pra.batch.clearing import clear_year
 from pra.errors import InputError
 from pra.planning.scenarios.changes import Change, changes_prmr
+from pra.planning.scenarios.filters import matching
 from pra.planning.scenarios.following import curves_left_behind
 from pra.planning.scenarios.scenarios import Family, Row, Scenarios
 from pra.planning.scenarios.sweep import Sweep, Swept
@@ -58,10 +59,13 @@ def scenario_warnings(inputs: Inputs, scenarios: Scenarios) -> list[str]:
 def row_warnings(inputs: Inputs, families: Sequence[Family]) -> list[str]:
     """What can be told from the rows alone. A warning that many scenarios share is given once."""
     names_by_warning: dict[str, list[str]] = {}
+    resources = set(inputs.tables["offers"]["resource"])
     for family in families:
         for place, row in enumerate(family.rows):
             if row.change.operation == "scale" and (factor := _likely_growth_rate(row)) is not None:
                 names_by_warning.setdefault(_growth_warning(row.change, factor), []).append(family.name)
+            if warning := _several_owners_warning(inputs, row.change, resources):
+                names_by_warning.setdefault(warning, []).append(family.name)
             if row.change.is_of_prm:
                 for warning in _prm_warnings(inputs, family, place):
                     names_by_warning.setdefault(warning, []).append(family.name)
@@ -73,6 +77,22 @@ def row_warnings(inputs: Inputs, families: Sequence[Family]) -> list[str]:
     if len(warnings) > _MOST_TRIED:
         return [*warnings[:_MOST_TRIED], f"The scenarios have {len(warnings) - _MOST_TRIED:,} more such warnings."]
     return warnings
+
+
+def _several_owners_warning(inputs: Inputs, change: Change, resources: Collection[str]) -> str:
+    """A plant's name picks its units whoever has them, so it takes in joint owners, and a plant that counts twice."""
+    plant = dict(change.filters).get("resource")
+    if change.table != "offers" or change.operation == "new" or not plant or plant in resources:
+        return ""
+    picked = matching(inputs.tables, "offers", change.filters)
+    participants = inputs.tables["offers"]["participant"][picked]
+    owners = list(dict.fromkeys(filter(None, participants.tolist())))
+    if len(owners) < 2:
+        return ""
+    return (
+        f"{quoted(plant)} picks the units of {len(owners)} parties: {listed(owners, _MOST_ALIKE)}. If the case has "
+        "that plant twice, the change is made twice. To pick one party's units, name them, or filter by participant."
+    )
 
 
 def _likely_growth_rate(row: Row) -> float | None:

@@ -29,6 +29,13 @@ def on_ranges(ranges: Ranges) -> Iterator[str]:
         )
 
 
+def without_range(ranges: Ranges, sentence: str) -> str:
+    """For a sentence whose figure rests on assumed offers, if there are any, but was found on one stack alone."""
+    if not ranges or not sentence:
+        return sentence
+    return f"{sentence} That rests on one stack of assumed offers, and has no range."
+
+
 def on_contracts(contract_values: pd.DataFrame, risk: Risk) -> Iterator[str]:
     if len(contract_values):
         gain_usd = contract_values["gain_usd"].sum()
@@ -38,7 +45,7 @@ def on_contracts(contract_values: pd.DataFrame, risk: Risk) -> Iterator[str]:
         )
 
 
-def contract_break_even(inputs: Inputs, prices: pd.DataFrame, column: str, when: str) -> Iterator[str]:
+def contract_break_even(inputs: Inputs, ranges: Ranges, prices: pd.DataFrame, column: str, when: str) -> Iterator[str]:
     """A sentence on the first zone of a table of prices by zone and season."""
     days = {auction.season: auction.days for auction in inputs.auctions}
     for zone in prices["zone"].head(1):
@@ -47,10 +54,11 @@ def contract_break_even(inputs: Inputs, prices: pd.DataFrame, column: str, when:
         usd_mw = (rows[column] * length).sum()
         whole_year = is_whole_year([auction for auction in inputs.auctions if auction.season in set(rows["season"])])
         contract = "a year's contract" if whole_year else f"a contract for these {length.sum()} days"
-        yield (
+        sentence = (
             f"{when}, {contract} in {zone} breaks even with the auction at {usd(usd_mw / length.sum())} "
             f"per MW-day, or {usd(usd_mw / 1000)} per {'kW-year' if whole_year else 'kW'}."
         )
+        yield without_range(ranges, sentence)
 
 
 def without_load(inputs: Inputs, participant: str) -> Iterator[str]:

@@ -16,7 +16,7 @@ from pra.report.document.rounding import joined, megawatts, more_or_less, size_o
 from pra.report.document.units import ROUNDED_USD
 from pra.report.likely import likely_dollars
 from pra.report.phrases import money_scale
-from pra.report.planning.decisions import contract_break_even, on_average, on_contracts, on_ranges
+from pra.report.planning.decisions import contract_break_even, on_average, on_contracts, on_ranges, without_range
 from pra.tables.results import PERCENT, USD
 from pra.tables.spelling import listed, quoted
 
@@ -35,7 +35,7 @@ def word_elections(found: Elections) -> Answer:
         answer=[
             _cheapest(found),
             _opt_out(found),
-            where_cheaper(found.saves_with_no_adder, found.break_even_adders_pct),
+            without_range(found.ranges, where_cheaper(found.saves_with_no_adder, found.break_even_adders_pct)),
         ],
         chart=_cost_chart(found),
         table=_first_year(found),
@@ -169,7 +169,7 @@ def _details(found: Elections) -> Iterator[Block]:
         )
     yield from on_contracts(tables["contract_values"], found.risk)
     prices = tables["contract_prices"]
-    yield from contract_break_even(found.inputs, prices, "break_even_usd_mw_day", "As the case stands")
+    yield from contract_break_even(found.inputs, found.ranges, prices, "break_even_usd_mw_day", "As the case stands")
 
 
 def _holdings(found: Elections) -> str:

@@ -14,7 +14,14 @@ from pra.report.document.model import Block, Column, Document, Table
 from pra.report.document.rounding import counted, dollars, joined, price
 from pra.report.document.units import ROUNDED_USD
 from pra.report.likely import likely_dollars, likely_prices
-from pra.report.planning.decisions import contract_break_even, on_average, on_contracts, on_ranges, without_load
+from pra.report.planning.decisions import (
+    contract_break_even,
+    on_average,
+    on_contracts,
+    on_ranges,
+    without_load,
+    without_range,
+)
 from pra.tables.results import MW, PERCENT, PRICE, USD
 from pra.tables.spelling import listed, quoted
 
@@ -87,10 +94,11 @@ def _closest_call(found: UnitChoice) -> Iterator[str]:
     if best.retires or best.builds or not len(units):
         return
     unit = units.iloc[int((units["break_even_usd_mw_year"] - units["going_forward_usd_mw_year"]).abs().argmin())]
-    yield (
+    sentence = (
         f"The closest call is {unit['resource']}. It costs {dollars(unit['going_forward_usd_mw_year'])} per MW-year, "
         f"and would break even at {dollars(unit['break_even_usd_mw_year'])}."
     )
+    yield without_range(found.ranges, sentence)
 
 
 def _could_lose(found: UnitChoice) -> Iterator[str]:
@@ -185,7 +193,7 @@ def _details(found: UnitChoice, other_units: pd.DataFrame) -> Iterator[Block]:
     yield from on_contracts(found.tables["contract_values"], found.risk)
     prices = found.tables["prices"]
     at_home = prices["zone"].isin(found.tables["contract_prices"]["zone"].head(1)) & (prices["choice"] == BEST)
-    yield from contract_break_even(found.inputs, prices[at_home], "acp", "With the best plan")
+    yield from contract_break_even(found.inputs, found.ranges, prices[at_home], "acp", "With the best plan")
 
 
 def _plan_table(found: UnitChoice) -> Table:

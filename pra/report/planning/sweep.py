@@ -41,7 +41,7 @@ def word_sweep(found: SweptFigures, retired: Sequence[str] = ()) -> Answer:
     changed = [f"The offers of {joined(retired, len(retired))} are removed."] if retired else []
     document = replace(
         document,
-        cautions=list(_failures(found)),
+        cautions=[*_failures(found), *_without_ranges(found)],
         changed=changed,
         assumed=[*document.assumed, *_assumptions(found), accreditation_table(found.tables["accredited_changes"])],
         warnings=found.warnings,
@@ -83,8 +83,9 @@ def _of_several(found: SweptFigures) -> Document:
     else:
         changes = found.tables["scenario_changes"].set_index("scenario")["change"]
     largest = WhatIfWords(found, str(changes.abs().idxmax()))
+    first = "the first " if _has_more_what_ifs(found) else ""
     return Document(
-        title=f"How do {counted(len(found.what_ifs), 'what-if')} compare?",
+        title=f"How do {first}{counted(len(found.what_ifs), 'what-if')} compare?",
         answer=[f"The largest effect is that of {largest.name}. {largest.price_move()}", *largest.bill_moves()],
         chart=what_ifs.side_by_side_chart(found),
         table=what_ifs.side_by_side(found),
@@ -196,9 +197,31 @@ def _failures(found: SweptFigures) -> Iterator[str]:
         yield f"Scenarios cleared: {count - failed:,} of {count:,}. The rest are left out, and the warnings say why."
 
 
+def _has_more_what_ifs(found: SweptFigures) -> bool:
+    return len(found.what_ifs) == MOST_COMPARED < len(found.scenarios.undrawn())
+
+
+def _without_ranges(found: SweptFigures) -> Iterator[str]:
+    """Which figures rest on assumed offers, and yet have no range."""
+    if not found.ranges:
+        return
+    if found.groups:
+        ranged = [group for group in found.groups if found.ranges.dollars("mean_acp", "", group.name).low is not None]
+        figures = "The percentiles and chances"
+        if not ranged:
+            figures = "The means, percentiles and chances"
+        elif len(ranged) < len(found.groups):
+            figures += (
+                f", and the means of {counted(len(found.groups) - len(ranged), 'group')} of {len(found.groups):,},"
+            )
+        yield f"{figures} rest on one stack of assumed offers, and have no range. Other offers would move them."
+    if _has_more_what_ifs(found):
+        yield f"Only the first {MOST_COMPARED} what-ifs have a likely range. Sweep the others apart to get theirs."
+
+
 def _assumptions(found: SweptFigures) -> Iterator[str]:
     inputs = found.inputs
-    if len(found.what_ifs) == MOST_COMPARED < len(found.scenarios.undrawn()):
+    if _has_more_what_ifs(found):
         yield f"The first {MOST_COMPARED} what-ifs are set beside the base case. The zones and parties tables have all."
     if found.ranges:
         yield LIKELY
