@@ -27,6 +27,8 @@ from pra.tables.table import Notes, Table
 from pra.tables.years import first_year, not_a_year
 
 LIMITS = ("lcr_mw", "cil_mw", "cel_mw")
+_SAME_PRMR_MW = 1.0
+"""An Initial and a Final PRMR that are this close may be one figure, rounded twice."""
 _SHAPE_STEMS = ("uncleared", "cleared", "offerst", "extend")
 """A setting that starts so is a posting's own, however it is misspelt."""
 
@@ -72,7 +74,8 @@ def read_posting(path: Path) -> Posting:
     line = line_of(tables.pop("past_auctions"), notes)
     respell_seasons(tables, notes)
     tables["seasons"] = check_seasons(tables["seasons"], 366, notes)
-    zones = tables["zones"] = _local_zones(tables["zones"], notes)
+    zones = _local_zones(tables["zones"], notes)
+    tables["zones"] = zones
     year = _first_year(tables["settings"], given, notes)
     notes.raise_problems()
     external = distinct(tables["external_zones"], "zone")
@@ -86,23 +89,44 @@ def read_posting(path: Path) -> Posting:
             "Give it to pra clear. To start a posting, run pra init --kind posting."
         )
     notes.raise_problems()
-    vertical = given.get("demand", "") == "vertical" or not (given.get("demand") or len(tables["demand_curves"]))
+
+    assumptions = []
+    vertical = given["demand"] == "vertical"
+    if not given["demand"] and not len(tables["demand_curves"]):
+        vertical = True
+        assumptions.append("There are no demand curves, so demand is vertical.")
     for season, places in posted.items():
-        _complete(printable(path.name), season, places, zones, place_names, vertical, notes)
+        if _has_every_zone(places, zones, notes, source=printable(path.name), season=season):
+            _warn_of_absent_limits(places, notes, source=printable(path.name), season=season)
+            _complete(places, zones, place_names, notes, season=season, vertical=vertical)
     notes.raise_problems()
-    defaults = {"rules": "in_force", "demand": "vertical" if vertical else "curves"}
-    unset = [{"setting": name, "value": value} for name, value in defaults.items() if not given.get(name)]
-    set_rows = np.flatnonzero(tables["settings"]["value"] != "")
-    frame = {spec.name: Table.empty(replace(spec, required=False), spec.name) for spec in case.TABLES}
+
+    case_tables = {spec.name: Table.empty(replace(spec, required=False), spec.name) for spec in case.TABLES}
     for name in ("seasons", "external_zones", "transfer_limits", "demand_curves"):
-        frame[name] = tables[name] = _with_whole_subregions(tables[name], place_names)
-    frame |= {"settings": extended(subset(tables["settings"], set_rows), unset), "zones": _case_zones(zones, posted)}
-    inputs = check_tables(frame, notes, path.resolve())
+        tables[name] = _with_whole_subregions(tables[name], place_names)
+        case_tables[name] = tables[name]
+    case_tables["settings"] = _with_defaults(tables["settings"], given, vertical=vertical)
+    case_tables["zones"] = _case_zones(zones, posted)
+    inputs = check_tables(case_tables, notes, path.resolve())
     seasons = [
         _sorted(auction.season, posted[auction.season], auction.zones.names, place_names) for auction in inputs.auctions
     ]
-    assumptions = ["There are no demand curves, so demand is vertical."] * (vertical and not given.get("demand"))
-    return Posting(inputs, seasons, place_names, shape, line, tables, assumptions)
+    return Posting(
+        case=inputs,
+        seasons=seasons,
+        names=place_names,
+        shape=shape,
+        line=line,
+        tables=tables,
+        assumptions=assumptions,
+    )
+
+
+def _with_defaults(settings: Table, given: Mapping[str, str], *, vertical: bool) -> Table:
+    defaults = {"rules": "in_force", "demand": "vertical" if vertical else "curves"}
+    unset = [{"setting": name, "value": value} for name, value in defaults.items() if not given.get(name)]
+    filled_in = subset(settings, np.flatnonzero(settings["value"] != ""))
+    return extended(filled_in, unset)
 
 
 def subset(table: Table, records: Sequence[int] | np.ndarray) -> Table:
@@ -114,7 +138,9 @@ def extended(table: Table, rows: Sequence[Mapping[str, object]], spec: TableSpec
     """The table with rows that we add, which messages count on from the user's."""
     columns = {}
     for column in table.spec.columns:
-        blank = column.default if column.default is not None else math.nan if column.numeric else ""
+        blank = column.default
+        if blank is None:
+            blank = math.nan if column.numeric else ""
         added = np.array([row.get(column.name, blank) for row in rows], dtype=table[column.name].dtype)
         columns[column.name] = np.concatenate([table[column.name], added])
     last = max(table.rows, default=1)
@@ -150,13 +176,15 @@ def _split_settings(tables: dict[str, Table], notes: Notes) -> tuple[Shape, dict
         [key(name) in own or key(name).startswith(_SHAPE_STEMS) for name in table["setting"]],
         dtype=bool,
     )
-    shape = Shape(**read_setting_values(subset(table, np.flatnonzero(is_own)), SHAPE_SETTINGS, notes)[0])
+    chosen, _ = read_setting_values(subset(table, np.flatnonzero(is_own)), SHAPE_SETTINGS, notes)
+    shape = Shape(**chosen)
     if shape.offer_stack == "history" and shape != Shape(offer_stack="history", extend_curves=shape.extend_curves):
         record = [key(name) for name in table["setting"]].index(key("offer_stack"))
         why = "uncleared_shape, uncleared_top_pct and cleared_priced_pct shape only the steps stack, and were not used."
         notes.warn(table, [record], "value", f"{why} To use them, set offer_stack to steps.")
         shape = Shape(offer_stack="history", extend_curves=shape.extend_curves)
-    table = tables["settings"] = subset(table, np.flatnonzero(~is_own))
+    table = subset(table, np.flatnonzero(~is_own))
+    tables["settings"] = table
     typed = {key(name): value for name, value in zip(table["setting"], table["value"], strict=True) if name[:1] != "#"}
     return shape, typed | {"demand": key(typed.get("demand", ""))}
 
@@ -181,65 +209,95 @@ def _local_zones(zones: Table, notes: Notes) -> Table:
     return zones
 
 
-def _complete(
-    source: str, season: str, places: dict[str, Posted], zones: Table, names: PostedNames, vertical: bool, notes: Notes
-) -> None:
-    """Require each zone's figures, and fill in an Initial or Final PRMR that follows from the other."""
+def _has_every_zone(places: Mapping[str, Posted], zones: Table, notes: Notes, *, source: str, season: str) -> bool:
     if not places:
         notes.problems.append(
             f"{source}: there are no posted figures for {season}. Add a sheet or file named {season} with MISO's "
             "zonal table, or rows in the posted table, or else delete the season from the seasons table."
         )
-        return
-    if missing := [zone for zone in zones["zone"] if zone not in places]:
+        return False
+    missing = [zone for zone in zones["zone"] if zone not in places]
+    if missing:
         notes.problems.append(f"{source}: the figures for {season} leave out {listed(missing)}. Add each zone's.")
-        return
-    if absent := [limit[:3].upper() for limit in LIMITS if not any(row.has(limit) for row in places.values())]:
+    return not missing
+
+
+def _warn_of_absent_limits(places: Mapping[str, Posted], notes: Notes, *, source: str, season: str) -> None:
+    absent = [limit for limit in LIMITS if not any(row.has(limit) for row in places.values())]
+    if absent:
+        labels = " or ".join(limit.removesuffix("_mw").upper() for limit in absent)
         notes.warnings.append(
-            f"{source}: no zone has a figure for {' or '.join(absent)} in {season}, so no such limit applies. "
+            f"{source}: no zone has a figure for {labels} in {season}, so no such limit applies. "
             "If MISO posted them, add those rows or check their labels."
         )
+
+
+def _complete(
+    places: dict[str, Posted], zones: Table, names: PostedNames, notes: Notes, *, season: str, vertical: bool
+) -> None:
+    """Require each zone's figures, and fill in an Initial or Final PRMR that follows from the other."""
     for zone, subregion in zip(zones["zone"], zones["subregion"], strict=True):
-        row, total = places[zone], places.get(subregion)
-        if not row.has("initial_prmr_mw") and total and total.has("initial_prmr_mw") and not vertical:
-            final_mw = sum(places[z]["final_prmr_mw"] for z in zones["zone"][zones["subregion"] == subregion])
-            row = row.with_figures(initial_prmr_mw=row["final_prmr_mw"] * total["initial_prmr_mw"] / (final_mw or 1))
-        if vertical:
-            mw = row["final_prmr_mw" if row.has("final_prmr_mw") else "initial_prmr_mw"]
-            if abs(row["initial_prmr_mw"] - mw) > 1 and mw > row["initial_prmr_mw"]:
-                notes.problems.append(
-                    f"{row.cells['final_prmr_mw']}: Final PRMR is above Initial PRMR, which only a demand curve can "
-                    f"bring about. Add the demand_curves table, with the points of each curve for {season}."
-                )
-                return
-            row = row.with_figures(final_prmr_mw=mw, initial_prmr_mw=float(np.fmax(row["initial_prmr_mw"], mw)))
-        places[zone] = row
-        for figure in ("initial_prmr_mw", "final_prmr_mw", "committed_mw", "acp"):
-            if not row.has(figure):
-                notes.problems.append(f"{row.cells[figure]}: {quoted(zone)} has no {figure} for {season}. Enter it.")
-        if row.has("acp_low") and row["acp_low"] != row["acp"]:
+        row = places[zone]
+        if not vertical:
+            neighbours = [places[other] for other in zones["zone"][zones["subregion"] == subregion]]
+            row = _with_share_of_initial_prmr(row, neighbours, places.get(subregion))
+        elif row["final_prmr_mw"] - row["initial_prmr_mw"] > _SAME_PRMR_MW:
             notes.problems.append(
-                f"{row.cells['acp']}: only the ERZ can have a range of prices. Enter the zone's one ACP."
+                f"{row.cells['final_prmr_mw']}: Final PRMR is above Initial PRMR, which only a demand curve can "
+                f"bring about. Add the demand_curves table, with the points of each curve for {season}."
             )
+            return
+        else:
+            row = _with_both_prmrs(row)
+        places[zone] = row
+        _require_figures(row, notes, zone=zone, season=season)
     for place, row in places.items():
-        if names.is_external(place) and max(np.nan_to_num([row["initial_prmr_mw"], row["final_prmr_mw"]])) > 0:
+        has_prmr = row["initial_prmr_mw"] > 0 or row["final_prmr_mw"] > 0
+        if names.is_external(place) and has_prmr:
             notes.problems.append(
                 f"{row.cells['final_prmr_mw']}: an external zone has no PRMR. If the row lacks a cell, so that later "
                 "cells have moved left, put it in. Otherwise clear this one."
             )
 
 
+def _with_share_of_initial_prmr(row: Posted, subregion_rows: Sequence[Posted], total: Posted | None) -> Posted:
+    """Where only the sub-region's Initial PRMR is posted, its zones share it as they do Final PRMR."""
+    if row.has("initial_prmr_mw") or total is None or not total.has("initial_prmr_mw"):
+        return row
+    subregion_final_mw = sum(other["final_prmr_mw"] for other in subregion_rows)
+    return row.with_figures(initial_prmr_mw=row["final_prmr_mw"] * total["initial_prmr_mw"] / (subregion_final_mw or 1))
+
+
+def _with_both_prmrs(row: Posted) -> Posted:
+    """Under vertical demand, either PRMR stands for the other. Final PRMR is the lower only in a shortage."""
+    final_mw = row["final_prmr_mw"] if row.has("final_prmr_mw") else row["initial_prmr_mw"]
+    initial_mw = float(np.fmax(row["initial_prmr_mw"], final_mw))
+    return row.with_figures(final_prmr_mw=final_mw, initial_prmr_mw=initial_mw)
+
+
+def _require_figures(row: Posted, notes: Notes, *, zone: str, season: str) -> None:
+    for figure in ("initial_prmr_mw", "final_prmr_mw", "committed_mw", "acp"):
+        if not row.has(figure):
+            notes.problems.append(f"{row.cells[figure]}: {quoted(zone)} has no {figure} for {season}. Enter it.")
+    if row.has("acp_low") and row["acp_low"] != row["acp"]:
+        notes.problems.append(f"{row.cells['acp']}: only the ERZ can have a range of prices. Enter the zone's one ACP.")
+
+
 def _case_zones(zones: Table, posted: Mapping[str, Mapping[str, Posted]]) -> Table:
     """The zones table of a case, whose messages point to the posted cells."""
-    records = [(i, season, places[zone]) for season, places in posted.items() for i, zone in enumerate(zones["zone"])]
-    of_zone, figures = [i for i, _, _ in records], ("initial_prmr_mw", *LIMITS)
-    table = extended(Table.empty(case.ZONES, "The posting"), [{}] * len(records)).with_columns(
-        season=names([season for _, season, _ in records]),
-        **{name: zones[name][of_zone] for name in zones.columns},
-        **{name: np.array([row[name] for _, _, row in records]) for name in figures},
-    )
-    origins = {name: [zones.where(i, name) for i in of_zone] for name in zones.columns}
-    origins |= {name: [row.cells[name] for _, _, row in records] for name in figures}
+    zone_records = [record for _ in posted for record in range(len(zones))]
+    seasons = [season for season in posted for _ in zones["zone"]]
+    rows = [places[zone] for places in posted.values() for zone in zones["zone"]]
+
+    columns = {"season": names(seasons)}
+    origins = {}
+    for name in zones.columns:
+        columns[name] = zones[name][zone_records]
+        origins[name] = [zones.where(record, name) for record in zone_records]
+    for name in ("initial_prmr_mw", *LIMITS):
+        columns[name] = np.array([row[name] for row in rows])
+        origins[name] = [row.cells[name] for row in rows]
+    table = extended(Table.empty(case.ZONES, "The posting"), [{}] * len(rows)).with_columns(**columns)
     return replace(table, origins=origins, places=dict.fromkeys(origins, ""))
 
 
@@ -255,12 +313,12 @@ def _sorted(season: str, places: Mapping[str, Posted], known: Sequence[str], nam
 
 def _pooled(rows: Sequence[Posted]) -> Posted:
     """External zones as one, with the range of their prices."""
-    figures = {
-        f: sum(row[f] for row in rows if row.has(f)) if any(row.has(f) for row in rows) else math.nan for f in FIGURES
-    }
-    prices = [row[f] for row in rows for f in ("acp", "acp_low") if row.has(f)]
-    limits = {"cel_mw": sum(row["cel_mw"] for row in rows)}
-    return Posted(
-        figures | limits | {"acp": max(prices, default=math.nan), "acp_low": min(prices, default=math.nan)},
-        rows[0].cells,
-    )
+    figures = {}
+    for figure in FIGURES:
+        given = [row[figure] for row in rows if row.has(figure)]
+        figures[figure] = sum(given) if given else math.nan
+    figures["cel_mw"] = sum(row["cel_mw"] for row in rows)  # there is none if any zone has none
+    prices = [row[figure] for row in rows for figure in ("acp", "acp_low") if row.has(figure)]
+    figures["acp"] = max(prices, default=math.nan)
+    figures["acp_low"] = min(prices, default=math.nan)
+    return Posted(figures, rows[0].cells)

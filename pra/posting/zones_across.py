@@ -3,6 +3,7 @@
 import re
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, replace
+from itertools import islice
 from typing import NoReturn
 
 from pra.errors import InputError
@@ -20,6 +21,10 @@ from pra.tables.spelling import key, listed, quoted, suggestion, words
 
 _TOTALS = ("system", "total", "miso", "north", "south", "northcentral", "unit", "units", "notes")
 _NOTE = re.compile(r"\s*(\*|#|(notes?|sources?)\b)", re.IGNORECASE)
+_ROWS_SEARCHED = 100
+"""For the headings of a table that has zones down."""
+_LEAST_HEADINGS = 3
+_LEAST_ZONES_ACROSS = 3
 
 
 @dataclass(frozen=True)
@@ -52,16 +57,30 @@ def zones_down(
 
     `needed` has the printed label of each column that must have a row. `season` holds where no title names one.
     """
-    rows = {n: [cell for cell in row.values() if isinstance(cell, str)] for n, row in list(grid.rows.items())[:100]}
-    if tops := [number for number, row in rows.items() if headings.score(row) >= 3]:
-        if not any(len(ending_places(" ".join(map(str, grid.rows[n].values())), names)) > 2 for n in rows):
+    first_rows = dict(islice(grid.rows.items(), _ROWS_SEARCHED))
+    heading_rows = [number for number, row in first_rows.items() if _is_heading_row(row, headings)]
+    if heading_rows:
+        if not any(_ends_in_zones(row, names) for row in first_rows.values()):
             return grid
-        grid = replace(grid, rows={n: row for n, row in grid.rows.items() if n not in tops})  # a template's headings
+        # The table was pasted under a template's own headings.
+        grid = replace(grid, rows={number: row for number, row in grid.rows.items() if number not in heading_rows})
     grid = unpasted(grid, headings, names)
     posting = _Posting(grid, headings, names, seasons, season)
     for number in grid.rows:
         posting.read(number)
-    return posting.down(needed) if posting.records or (posting.top and len(posting.top.zones) > 1) else grid
+    has_zones_across = posting.top is not None and len(posting.top.zones) > 1
+    if posting.records or has_zones_across:
+        return posting.down(needed)
+    return grid
+
+
+def _is_heading_row(row: Mapping[int, Cell], headings: Headings) -> bool:
+    return headings.score([cell for cell in row.values() if isinstance(cell, str)]) >= _LEAST_HEADINGS
+
+
+def _ends_in_zones(row: Mapping[int, Cell], names: ZoneNames) -> bool:
+    line = " ".join(map(str, row.values()))
+    return len(ending_places(line, names)) >= _LEAST_ZONES_ACROSS
 
 
 class _Posting:
@@ -82,16 +101,32 @@ class _Posting:
 
     def read(self, number: int) -> None:
         row = self._grid.rows[number]
-        texts = {i: " ".join(c.split()) for i, c in row.items() if isinstance(c, str) and not looks_numeric(c)}
-        labels = {i: text for i, text in texts.items() if (m := self._headings.match(text)) and m.column.numeric}
-        unit = next((text for text in texts.values() if is_unit(text) and re.search("[wW$]", text)), "")
-        if (top := self._zone_row(number, bool(labels))) or len(row) - len(texts) <= (not labels):  # a title
-            self.top = top or self.top
-            self._titles += texts.values()
-            if not _NOTE.match(next(iter(texts.values()), "")) or top:
-                self._take_seasons(texts)
-            return
+        texts = {
+            i: " ".join(cell.split()) for i, cell in row.items() if isinstance(cell, str) and not looks_numeric(cell)
+        }
+        labels = {i: text for i, text in texts.items() if self._names_a_figure(text)}
+        top = self._zone_row(number, labelled=bool(labels))
+        most_numbers_in_a_title = 0 if labels else 1  # such as its year
+        if top or len(row) - len(texts) <= most_numbers_in_a_title:
+            self._read_title(texts, top)
+        else:
+            self._read_figures(number, texts, labels)
+
+    def _names_a_figure(self, text: str) -> bool:
+        match = self._headings.match(text)
+        return match is not None and match.column.numeric
+
+    def _read_title(self, texts: dict[int, str], top: _ZoneRow | None) -> None:
+        """A title, a note or a row of zones. A season that a note mentions is not that of the figures."""
+        self.top = top or self.top
+        self._titles += texts.values()
+        is_note = _NOTE.match(next(iter(texts.values()), ""))
+        if top or not is_note:
+            self._take_seasons(texts)
+
+    def _read_figures(self, number: int, texts: dict[int, str], labels: dict[int, str]) -> None:
         self._take_seasons({i: text for i, text in texts.items() if self._heads_its_row(i, text, labels)})
+        unit = next((text for text in texts.values() if is_unit(text) and re.search("[wW$]", text)), "")
         labels = {i: with_unit(label, unit, self._headings) for i, label in labels.items()}
         self._unmatched |= dict.fromkeys(labels.values() or texts.values(), number)
         if labels and all(map(self._headings.match, labels.values())):
@@ -108,11 +143,17 @@ class _Posting:
         if not zones or len(zones) + totals < len(texts) / 2:
             return None
         here, before = set(zones.values()), set(above.zones.values() if above else ())
-        if named := not all(looks_numeric(texts[i]) for i in zones):
-            fits = len(here) >= len(before) / 2 or (len(here) > 1 and not here & before)
-        else:
-            fits = not labelled and not (above and (above.named or (here & before and here != before)))
-        return _ZoneRow(number, texts, zones, named) if fits else None
+        named = not all(looks_numeric(texts[i]) for i in zones)
+        if named:
+            are_further_zones = len(here) > 1 and here.isdisjoint(before)
+            fits = are_further_zones or len(here) >= len(before) / 2
+        elif labelled:
+            fits = False
+        elif above is None:
+            fits = True
+        else:  # bare numbers are zones only under other bare numbers, which they repeat or continue
+            fits = not above.named and (here == before or here.isdisjoint(before))
+        return _ZoneRow(number=number, texts=texts, zones=zones, named=named) if fits else None
 
     def _heads_its_row(self, index: int, text: str, labels: dict[int, str]) -> bool:
         """Whether a cell beside figures may name their season, as a remark may not."""
@@ -125,8 +166,14 @@ class _Posting:
             said = {season_key(part) for part in (text, *words(text), *words(re.sub(r"\d", " ", text)))}
             if named := said & self._seasons.keys():
                 found[index] = self._seasons[named.pop()] if len(named) == 1 else ""
-        if found:
-            self._season_from = found if len(set(found.values())) > 1 else {0: found[min(found)]}
+        if len(set(found.values())) > 1:
+            self._season_from = found
+        elif found:
+            self._season_from = {0: found[min(found)]}
+
+    def _season_over(self, column: int) -> str:
+        starts = [start for start in self._season_from if start <= column]
+        return self._season_from[max(starts)] if starts else ""
 
     def _take_figures(self, number: int, labels: dict[int, str]) -> None:
         row, top, first = self._grid.rows[number], self.top, min(labels)
@@ -144,21 +191,21 @@ class _Posting:
             if self._in_a_later_block(top, row, at, index):
                 continue
             label = labels[at]
-            season = self._season_from.get(max((i for i in self._season_from if i <= index), default=-1))
+            season = self._season_over(index)
             if not season and len(self._own) > 1:
                 why = f"{quoted(label)} needs its season, in the row's first cells or a title above. Name one there."
                 self._refuse(f"row {number}", why)
             if match := self._headings.match(label):
-                self._add(
-                    season or self._own[0], top.zones[index], _Figure(label, match, number, index, row.get(index))
-                )
+                figure = _Figure(label=label, match=match, row=number, column=index, cell=row.get(index))
+                self._add(season or self._own[0], top.zones[index], figure)
 
     def _refuse_slipped(self, top: _ZoneRow, number: int, label: str) -> None:
         """A short row that ends in its own total, under a zone, has lost a cell on the way."""
         row = self._grid.rows[number]
         figures = [i for i in sorted(row) if i >= min(top.zones) and looks_numeric(row[i])]
         totals = [i for i, text in top.texts.items() if self._names.total(text) and i > min(top.zones)]
-        if not totals or len(figures) < 3 or figures[-1] >= min(totals) or not (match := self._headings.match(label)):
+        match = self._headings.match(label)
+        if match is None or not totals or len(figures) < _LEAST_ZONES_ACROSS or figures[-1] >= min(totals):
             return
         short = self._grid.widths.get(number, 0) < self._grid.widths.get(top.number, 1)
         in_mw = match.column.kind == "number" and match.column.unit_label == "MW"
@@ -180,8 +227,10 @@ class _Posting:
     def _check_other_column(self, top: _ZoneRow, number: int, index: int) -> None:
         text = top.texts.get(index, "")
         if looks_numeric(self._grid.rows[number][index]) and key(text) not in self._totals and text[:1] != "#":
-            why = f"{quoted(text)} is not a zone of the case. {suggestion(text, self._names.names)}"
-            why = why if text else f"row {number} has a number here, under no zone. Name its zone."
+            if text:
+                why = f"{quoted(text)} is not a zone of the case. {suggestion(text, self._names.names)}"
+            else:
+                why = f"row {number} has a number here, under no zone. Name its zone."
             self._refuse(
                 f"row {top.number}, column {letter(index)}", f"{why} To leave the column out, put # before its name."
             )
@@ -213,13 +262,18 @@ class _Posting:
         labels = [self._label(name, needed, [r[name] for r in records.values() if name in r]) for name in names]
         down.rows[1] = dict(enumerate(["season", "zone", *labels]))
         for number, ((season, zone), record) in enumerate(records.items(), 2):
-            cells = [season, zone, *(_cell(record[name]) if name in record else None for name in names)]
             first = _place(next(iter(record.values())), zone)
-            places = [
-                _place(record[n], zone) if n in record else f"beside {first}, the {needed.get(n, n)} row" for n in names
-            ]
+            cells: list[Cell] = [season, zone]
+            places = [first, first]
+            for name in names:
+                if name in record:
+                    cells.append(_cell(record[name]))
+                    places.append(_place(record[name], zone))
+                else:
+                    cells.append(None)
+                    places.append(f"beside {first}, the {needed.get(name, name)} row")
             down.rows[number] = {i: cell for i, cell in enumerate(cells) if cell is not None}
-            down.origins |= {(number, i): place for i, place in enumerate([first, first, *places])}
+            down.origins |= {(number, i): place for i, place in enumerate(places)}
         return down
 
     def _label(self, name: str, needed: Mapping[str, str], figures: list[_Figure]) -> str:
