@@ -31,8 +31,8 @@ def build(
 ) -> None:
     """Make a case from MISO's posting and your own units, fitted to clear at the posted prices."""
     from pra.api.case import Case
+    from pra.api.posting import build_or_explain
     from pra.cli.terminal import print_json
-    from pra.posting.build import build_case
     from pra.tables.write.targets import refuse_overwriting
 
     out = out or (None if json else default_path(posting, "case", ".xlsx"))
@@ -41,7 +41,7 @@ def build(
         for source in (posting, *(fleet or ())):
             refuse_overwriting(target, source)
         _refuse_losing(target, overwrite)
-    built = build_case(posting, fleet or ())
+    built = build_or_explain(posting, fleet or ())
     warn(warning for warning in built.case.warnings if json or warning not in built.case.caveats)
     for target in targets:
         Case._of(built.case).save(target, overwrite=True)

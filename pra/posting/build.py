@@ -21,10 +21,12 @@ from pra.posting.others import OtherOffers
 from pra.posting.own_data import note_own_totals
 from pra.posting.own_units import all_own_offers, chosen_shares
 from pra.posting.owners import Owners
-from pra.posting.proof import proved
+from pra.posting.posted_auction import PostedAuction
+from pra.posting.proof import FitError, proved
 from pra.posting.record import Record
 from pra.posting.schema import CARRIED_OVER
 from pra.posting.season_fit import FittedSeason, fit_seasons, read_year, readings
+from pra.posting.shortages import Prices
 from pra.posting.stacks import with_stack
 from pra.posting.uncleared import OthersMW
 from pra.tables.checks import distinct
@@ -63,10 +65,19 @@ def build_case(path: Path, fleet_files: Sequence[Path] = ()) -> Built:
     for prices in readings(posting, year):
         attempt = record.copy()
         try:
-            return _built(posting, fit_seasons(posting, year, prices, attempt), supply, attempt)
+            return _built(posting, _fitted(posting, year, prices, attempt), supply, attempt)
         except InputError as refusal:
             refusals.append(refusal)
     raise refusals[0]
+
+
+def _fitted(
+    posting: Posting, year: Sequence[PostedAuction], prices: Sequence[Prices], record: Record
+) -> list[FittedSeason]:
+    try:
+        return fit_seasons(posting, year, prices, record)
+    except InputError as refusal:
+        raise FitError(refusal.problems) from None
 
 
 def _read_supply(path: Path, fleet_files: Sequence[Path], posting: Posting, record: Record) -> _Supply:

@@ -6,6 +6,7 @@ from collections.abc import Sequence
 import pandas as pd
 
 from pra.auction.outcome.outcome import Outcome
+from pra.errors import InputError
 from pra.posting.record import ROUNDING_PRICE, Record
 from pra.posting.season_fit import FittedSeason
 from pra.tables.results import MW, PRICE, TEXT, ResultTable, frames_of
@@ -29,6 +30,10 @@ TABLES = {
         },
     )
 }
+
+
+class FitError(InputError):
+    """No case was found that clears to MISO's figures. They may be mistyped, or the fit may have failed."""
 
 
 def proved(outcome: Outcome, fits: Sequence[FittedSeason], record: Record) -> pd.DataFrame:
@@ -62,14 +67,12 @@ def proved(outcome: Outcome, fits: Sequence[FittedSeason], record: Record) -> pd
                 record.adjust(
                     name, zone.name, "Final PRMR", by_mw=final_mw - posted_final_mw, of_mw=zone.initial_prmr_mw, why=why
                 )
-    notes.raise_problems()
+    if notes.problems:
+        raise FitError(dict.fromkeys(notes.problems))
     return frames_of(TABLES, zones=rows)["zones"]
 
 
-_NO_FIT = (
-    "Run pra audit on the posting, which names the figures that break a rule. If it passes, check your own offers, "
-    "and if those are right too, the fault lies in pra's fit and not in your figures."
-)
+_NO_FIT = "Check it against MISO's posting, and check any offers of your own."
 
 
 def _wrong_price(zone: str, season: str, posted_acp: float, acp: float, is_short: bool) -> str:

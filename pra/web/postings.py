@@ -8,9 +8,10 @@ from tempfile import TemporaryDirectory
 import pandas as pd
 
 from pra.api.case import Case
+from pra.api.posting import build_or_explain
 from pra.errors import InputError
 from pra.posting.accreditation import MISO_SEASONS
-from pra.posting.build import Built, build_case
+from pra.posting.build import Built
 from pra.posting.public_record import FIRST_SEASONAL_YEAR, YEARS_ON_RECORD
 from pra.posting.schema import FORMAT
 from pra.posting.template import blank_posting, example_tables, lacking_on_record
@@ -51,13 +52,13 @@ def blank_draft(planning_year: str) -> Json:
 
 def built_from(draft: Json, scratch: Path) -> Built:
     with _as_folder(draft, scratch) as folder:
-        return build_case(folder)
+        return build_or_explain(folder)
 
 
 def write_draft(kind: str, draft: Json, folder: Path) -> Download:
     """As the case that it builds, or as the workbook that `pra build` takes."""
     with _as_folder(draft, folder) as posting:
-        case = Case._of(build_case(posting).case)
+        case = Case._of(build_or_explain(posting).case)
         tables = example_tables(posting)
     if kind == "case":
         return Download(case.save(folder / "case.xlsx"), case.warnings)

@@ -9,7 +9,7 @@ from pytest import approx
 import pra
 from pra.posting.stacks import assumed_stacks
 from pra.tables.write.xlsx_writer import is_unedited
-from tests.support.markets import CASES, shared, values
+from tests.support.markets import CASES, random_case, shared, values
 from tests.support.postings import SMALL, SUMMER, miso_like_case, posting_of, tight_case, write_posting
 
 
@@ -272,3 +272,25 @@ def test_miso_2024_25(tmp_path):
     assert zones["acp"].tolist() == approx(zones["acp_usd_mw_day"].tolist(), abs=0.005)
     assert zones["cleared_mw"].tolist() == approx(zones["committed_mw"].tolist(), abs=1)
     assert zones.query("shortfall_mw > 0")["acp"].round(2).tolist() == [719.81, 719.81]
+
+
+def test_a_failed_fit_of_a_lawful_posting_does_not_blame_its_figures(tmp_path):
+    case = random_case(45)
+    folder = tmp_path / "posting"
+    posting_of(case, folder)
+    case.external_zones.to_csv(folder / "external_zones.csv", index=False)
+    with (folder / "settings.csv").open("a") as settings:
+        settings.write("planning_year,2025/26\nrules,papers\n")
+    assert pra.audit(folder).findings.empty
+    with pytest.raises(pra.InputError, match="the fault lies in pra's fit"):
+        pra.build(folder)
+
+
+def test_a_failed_fit_of_a_mistyped_posting_does_not_excuse_it(tmp_path):
+    case = miso_like_case(1)
+    posted = posting_of(case, tmp_path / "posting")
+    posted.loc[1, "acp"] += 50  # Z2, where no limit binds
+    posted.to_csv(tmp_path / "posting" / "posted.csv", index=False)
+    with pytest.raises(pra.InputError, match="Check") as refusal:
+        pra.build(tmp_path / "posting")
+    assert "pra's fit" not in str(refusal.value)
