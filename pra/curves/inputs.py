@@ -10,12 +10,14 @@ import pandas as pd
 from pra.adequacy.simulation.model import Model, build_model
 from pra.adequacy.study import schema as adequacy
 from pra.adequacy.study.checks import check_study
+from pra.adequacy.study.load_checks import is_part_of_a_year
 from pra.adequacy.study.load_files import gathered_load
 from pra.adequacy.study.load_layout import standard_load
 from pra.adequacy.study.settings import DECLARED, Settings, read_settings
 from pra.curves import schema as curves
 from pra.curves.adder import check_margins
 from pra.curves.rents import check_rents
+from pra.errors import InputError
 from pra.tables.checked import CheckedInputs
 from pra.tables.read.reader import Options, read_frames, read_tables
 from pra.tables.read.settings import default_name
@@ -45,8 +47,30 @@ class StudyInputs(CheckedInputs[Settings]):
 
 
 def read_study_inputs(path: Path, specs: Sequence[TableSpec] = TABLES) -> StudyInputs:
+    try:
+        return _read(path, specs, _OPTIONS)
+    except InputError as error:
+        alone = _with_load_csv_alone(path, specs)
+        if alone is None:
+            raise
+        warning = f"The load is from its own file alone, since those beside it do not join it. {error.problems[0]}"
+        return replace(alone, warnings=(warning, *alone.warnings))
+
+
+def _read(path: Path, specs: Sequence[TableSpec], options: Options) -> StudyInputs:
     notes = Notes()
-    return _checked(read_tables(path, specs, notes, _OPTIONS), notes, path.resolve())
+    return _checked(read_tables(path, specs, notes, options), notes, path.resolve())
+
+
+def _with_load_csv_alone(path: Path, specs: Sequence[TableSpec]) -> StudyInputs | None:
+    """A folder that is whole with its load.csv must open, even with the downloads that were pasted into that file."""
+    if adequacy.LOAD not in specs or not path.is_dir() or gathered_load(path) is None:
+        return None
+    try:
+        alone = _read(path, specs, replace(_OPTIONS, gather=None))
+    except InputError:
+        return None
+    return None if is_part_of_a_year(alone.given["load"], alone.given["seasons"]) else alone
 
 
 def study_from_frames(

@@ -25,8 +25,9 @@ def test_local_periods_name_the_end_of_the_hour(zone):
 def test_the_halves_of_a_year_are_joined_by_their_headings(tmp_path, names):
     (tmp_path / "units.csv").write_text(PERFECT)
     HALVES[0].to_csv(tmp_path / names[0], index=False)
-    with pytest.raises(pra.InputError, match="covers only 2023-01-01 to 2023-06-30"):
-        pra.read_study(tmp_path)
+    alone = pra.read_study(tmp_path)
+    assert len(alone.load) == 181 * 24
+    assert "covers only 2023-01-01 to 2023-06-30, which is taken for a whole year" in "".join(alone.warnings)
     second = HALVES[1].assign(Solar=1).iloc[:, ::-1]
     second.to_csv(tmp_path / names[1], index=False)
     assert pra.read_study(tmp_path).load.sort_values("hour")["load_mw"].tolist() == list(range(60_000, 68_760))
@@ -41,3 +42,28 @@ def test_a_damaged_file_is_not_passed_over(tmp_path):
     (tmp_path / NAMES[1]).write_text("")
     with pytest.raises(pra.InputError, match=f"{NAMES[1]}: the file is empty"):
         pra.read_study(tmp_path)
+
+
+@pytest.mark.parametrize(
+    ("second", "place"),
+    [
+        (HALVES[1].head(98).replace({"Balancing Authority": {"MISO": ""}}), "row 52, column A .Balancing Authority."),
+        (HALVES[1].iloc[50:98].drop(columns="Balancing Authority"), "row 2"),
+    ],
+)
+def test_a_row_with_no_balancing_authority_is_refused(tmp_path, second, place):
+    (tmp_path / "units.csv").write_text(PERFECT)
+    HALVES[0].head(98).to_csv(tmp_path / NAMES[0], index=False)
+    second.to_csv(tmp_path / NAMES[1], index=False)
+    with pytest.raises(pra.InputError, match=f"{NAMES[1]}, {place}: this row names no balancing authority"):
+        pra.read_study(tmp_path)
+
+
+def test_a_whole_study_opens_with_the_downloads_that_were_pasted_into_its_load(tmp_path):
+    (tmp_path / "units.csv").write_text(PERFECT)
+    (tmp_path / "seasons.csv").write_text("season,days\nwinter,2")
+    HALVES[0].head(98).to_csv(tmp_path / "load.csv", index=False)
+    HALVES[0].head(122).to_csv(tmp_path / NAMES[0], index=False)
+    read = pra.read_study(tmp_path)
+    assert read.load["load_mw"].tolist() == list(range(60_000, 60_048))
+    assert "its own file alone" in read.warnings[0]

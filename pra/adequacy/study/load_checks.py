@@ -51,6 +51,11 @@ def check_load(load: Table, seasons: Table, settings: Settings, notes: Notes) ->
     return load
 
 
+def is_part_of_a_year(load: Table, seasons: Table) -> bool:
+    """Whether checked load falls short of a year, with no seasons table to say that this is meant."""
+    return not len(seasons) and np.ptp(load["hour"]) + 1 < _FULL_YEAR_H.start
+
+
 def _series(load: Table) -> dict[tuple[str, str], Ints]:
     """The records of each area and weather year, in the order of their hours."""
     found = pd.Series(load["hour"]).groupby([load["area"], load["weather_year"]]).indices
@@ -109,10 +114,11 @@ def _check_hours(load: Table, seasons: Table, settings: Settings, notes: Notes) 
     year_h = np.fmax(24 * seasons["days"], seasons["hours"]).sum() if len(seasons) else count
     days = _days(load, next(iter(series.values()))) if load.origins and count in _HALF_YEAR_H else []
     if days and not len(seasons) and (days[0].month, days[0].day) in ((1, 1), (7, 1)):
-        notes.problems.append(
-            f"{load.source}: the load covers only {days[0]} to {days[-1]}, and would be taken for a whole year. An "
-            "EIA-930 bulk file has six months, so put both in the study's folder under EIA's own names, or paste "
-            "one under the other. To study these months alone, give their days in a seasons table."
+        notes.warnings.append(
+            f"{load.source}: the load covers only {days[0]} to {days[-1]}, which is taken for a whole year. So the "
+            "risk and the requirement leave out the other six months, and may be far too low. An EIA-930 bulk file "
+            "has six months, so put both in the study's folder under EIA's own names, or paste one under the other. "
+            "To study these months alone, give their days in a seasons table."
         )
     elif seasons.sound and year_h not in _FULL_YEAR_H:
         notes.warnings.append(f"{load.source}: the study covers {year_h:,.0f} hours, which are taken as its year.")
