@@ -5,7 +5,7 @@ from collections.abc import Mapping, Sequence
 
 import numpy as np
 
-from pra.adequacy.study.record_checks import check_availability
+from pra.adequacy.study.record_checks import FAR_OVER_RATING, check_availability
 from pra.adequacy.study.schedule53 import TIGHT_HOURS, intermediate_mw
 from pra.adequacy.study.unit_records import Tiers, tiers_from_records
 from pra.posting.record import Record
@@ -53,7 +53,7 @@ def by_schedule_53(
         offered_mw[row] = round(isac_mw * ratio, 6)
         why = f"{steps} That is an ISAC of {mw(round(isac_mw, 3))}, which is multiplied by a ratio of {ratio:g}."
         record.assumed(season, offers["zone"][row], _FIGURE.format(unit), offered_mw[row], "MW", why)
-        if isac_mw > 1.5 * nameplate_mw[unit]:
+        if isac_mw > FAR_OVER_RATING * nameplate_mw[unit]:
             notes.warnings.append(f"{past.source}: {quoted(unit)} has far more MW here than its nameplate. Check both.")
     if without_ratio:
         notes.warnings.append(

@@ -90,3 +90,29 @@ def test_direct_lol_by_unserved_energy(weights, solar_mw):
     units = "unit,kind,mw,forced_outage_pct\nG,thermal,100,0\nPV,solar,20,"
     found = lole(units, load, settings={"direct_lol_weights": weights, "target_days": 2.5})
     assert found.classes.set_index("class").loc["solar", "direct_lol_mw"] == approx(solar_mw, abs=0.05)
+
+
+@pytest.mark.parametrize(
+    ("changed", "warning"),
+    [
+        ({}, None),
+        ({"hours": 65}, "only 65 hours in this season"),
+        ({"margin_pct": 0.3}, "every margin is under 1"),
+        ({"available_mw": 100_000}, "far above the unit's rating of 100 MW"),
+    ],
+)
+def test_records_that_would_mislead_get_a_warning(changed, warning):
+    given = {"hours": 2160, "margin_pct": 30, "available_mw": 104} | changed
+    past = pd.DataFrame({"unit": "G", "hour": range(1, given.pop("hours") + 1), **given})
+    found = study("unit,mw,forced_outage_pct\nG,100,0", hourly([50] * 24), past_availability=past).warnings
+    about_records = [text for text in found if "past_availability" in text]
+    assert [warning in text for text in about_records] == ([True] if warning else [])
+
+
+def test_storage_may_be_accredited_by_its_output_in_peak_hours():
+    """A gives 10, 20 and 30 MW in the three highest of 100 hours, so it counts at 20 MW. B keeps 95% of its 40."""
+    units = "unit,kind,mw,storage_mwh,forced_outage_pct\nG,thermal,100,,0\nA,storage,40,160,\nB,storage,40,160,"
+    output = pd.DataFrame({"unit": "A", "hour": range(1, 101), "load_mw": range(1, 101)})
+    output["output_mw"] = [0] * 97 + [10, 20, 30]
+    found = pra.lole(study(units, hourly([50] * 24), past_output=output), samples=20, prmr=True)
+    assert found.accreditation.set_index("unit").loc[["A", "B"], "ucap_mw"].tolist() == approx([20, 38])

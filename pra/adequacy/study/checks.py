@@ -7,7 +7,7 @@ import numpy as np
 
 from pra.adequacy.study.load_checks import check_load
 from pra.adequacy.study.names import season_names, sorted_names
-from pra.adequacy.study.record_checks import check_availability, check_output
+from pra.adequacy.study.record_checks import check_availability, check_output, warn_of_mw_beyond_ratings
 from pra.adequacy.study.schema import FAILING_KINDS, WEATHER_KINDS, YEAR
 from pra.adequacy.study.settings import Settings
 from pra.arrays import names
@@ -207,4 +207,6 @@ def _check_accreditation(tables: dict[str, Table], seasons: Sequence[str], notes
     both = np.isin(tiers["unit"], sorted_names(past, "unit"))
     notes.refuse(tiers, both, "unit", f"{past.source} also gives this unit's history. Keep one.")
     tables["past_availability"] = check_availability(past, seasons, notes)
+    if not notes.problems:
+        warn_of_mw_beyond_ratings(past, units, notes)
     tables["past_output"] = check_output(tables["past_output"], units, seasons, notes)

@@ -59,12 +59,15 @@ def build_fleet(units: Table, seasons: Sequence[str], areas: Sequence[str], past
     from_times = np.divide(mttr_h, mttf_h + mttr_h, out=np.zeros(record.shape), where=(mttr_h > 0) & (mttf_h > 0))
     outage_rate = np.where(from_times > 0, from_times, seasonal("forced_outage_pct", 0) / 100)
     # An intermittent unit is simulated at its UCAP in every hour, so what it lacks of its rating is its derate.
-    ucap_share = seasonal("ucap_pct") / 100
+    ucap_pct = seasonal("ucap_pct")
+    ucap_share = ucap_pct / 100
     rated_mw = seasonal("mw", 0)
     for (name, season), output_mw in peak_output_mw(past_output).items():
         cell = list(seasons).index(season), order.index(name)
         if np.isnan(ucap_share[cell]) and rated_mw[cell]:
             ucap_share[cell] = output_mw / rated_mw[cell]
+            if text("kind")[cell[1]] == "storage":
+                ucap_pct[cell] = 100 * ucap_share[cell]
     return Fleet(
         unit=names(order),
         kind=text("kind"),
@@ -81,6 +84,6 @@ def build_fleet(units: Table, seasons: Sequence[str], areas: Sequence[str], past
         efficiency=seasonal("efficiency_pct", 100) / 100,
         calls=seasonal("calls", np.inf),
         call_h=seasonal("call_h", 1),
-        ucap_pct=seasonal("ucap_pct"),
+        ucap_pct=ucap_pct,
         offer_usd_mw_day=seasonal("offer_usd_mw_day", 0),
     )

@@ -229,7 +229,12 @@ AVAILABILITY = TableSpec(
         SEASON,
         _PAST_YEAR,
         _HOUR,
-        Column("available_mw", "number", "The MW that it had available.", unit=MW),
+        Column(
+            "available_mw",
+            "number",
+            "The MW that it had available. MISO takes its real-time emergency maximum.",
+            unit=MW,
+        ),
         Column(
             "margin_pct",
             "number",
@@ -258,7 +263,7 @@ AVAILABILITY = TableSpec(
 )
 PAST_OUTPUT = TableSpec(
     "past_output",
-    "For run-of-river and biomass, whose kind is intermittent: each unit's output in past hours.",
+    "For run-of-river and biomass, whose kind is intermittent, and for storage: each unit's output in past hours.",
     (
         _UNIT,
         SEASON,
