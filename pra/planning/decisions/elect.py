@@ -32,6 +32,7 @@ from pra.ranges.figures import Name
 from pra.tables.results import MW, PERCENT, TEXT, USD, ResultTable, frames_of
 from pra.tables.spelling import quoted, suggestion
 from pra.tables.words import yes_no
+from pra.tables.years import first_year, year_name
 
 FREE_CHOICE = "best other, year by year"
 ADDERS_TRIED_PCT = (0.0, 2.0, 4.0, 7.0, 12.0, 25.0)
@@ -254,11 +255,11 @@ def compare_elections(
     best_other = min((election for election in ELECTIONS if election != "opt_out"), key=cost_of.__getitem__)
     doubts = weigh_assumptions(evaluator, partial(_try_elections, job, adders_pct, best_other), reported)
 
-    first_year = figures[:, :, 0]
+    of_first_year = figures[:, :, 0]
     held = [Holdings(inputs, auction, lse, owners) for auction in inputs.auctions]
     tables = frames_of(
         TABLES,
-        elections=_election_rows(first_year[..., _COST], evaluator.risk),
+        elections=_election_rows(of_first_year[..., _COST], evaluator.risk),
         lock_in=[
             (name, *cents(np.append(years_usd, years_usd.sum())))
             for name, years_usd in zip((*ELECTIONS, FREE_CHOICE), (*yearly_usd, best_other_usd), strict=True)
@@ -270,7 +271,7 @@ def compare_elections(
         ],
         costs=[
             (scenario, election, cents(own[_COST]), round(own[_SHORTFALL], 6))
-            for scenario, by_election in zip(evaluator.names, first_year, strict=True)
+            for scenario, by_election in zip(evaluator.names, of_first_year, strict=True)
             for election, own in zip(ELECTIONS, by_election, strict=True)
         ],
         afrap=[
@@ -285,21 +286,53 @@ def compare_elections(
         ],
     )
     first_usd = yearly_usd[:, 0]
+    cheapest = ELECTIONS[int(np.argmax(first_usd <= first_usd.min() + HALF_A_CENT))]
+    opt_out_saving_usd = float(best_other_usd.sum() - yearly_usd[opt_out].sum())
+    opt_out_wins = (cheapest == "opt_out", opt_out_saving_usd > HALF_A_CENT)
+    on_term = _term_warnings(inputs, lse, favors_opt_out=any(opt_out_wins), favors_another=not all(opt_out_wins))
     return Elections(
         inputs=inputs,
         tables=tables | contracts | dict(doubts.ranges.tables),
         ranges=doubts.ranges,
-        warnings=[*doubts.warnings, *inputs.warnings, *evaluator.warnings],
+        warnings=[*on_term, *doubts.warnings, *inputs.warnings, *evaluator.warnings],
         lse=lse,
         ownership=ownership(inputs, held),
         risk=evaluator.risk,
         growth_pct=question.growth_pct,
         adders_pct=adders_pct,
-        cheapest=ELECTIONS[int(np.argmax(first_usd <= first_usd.min() + HALF_A_CENT))],
-        opt_out_saving_usd=float(best_other_usd.sum() - yearly_usd[opt_out].sum()),
+        cheapest=cheapest,
+        opt_out_saving_usd=opt_out_saving_usd,
         saves_with_no_adder=saving_usd(0.0) > HALF_A_CENT,
         break_even_adders_pct=break_evens_pct,
     )
+
+
+def _term_warnings(inputs: Inputs, lse: str, favors_opt_out: bool, favors_another: bool) -> Iterator[str]:
+    """Where the answer may name a choice that the LSE is not free to make. The term is "Min 3 years in/out"."""
+    lses = inputs.tables["lses"]
+    own = lses["lse"] == lse
+    opted_out = own & (lses["election"] == "opt_out")
+    began = first_year(max(lses["lock_in_first_year"][own], default=""))
+    now = first_year(inputs.settings.planning_year)
+    if (opted_out & (lses["regulator_refused"] == "yes")).any():
+        if favors_opt_out:
+            yield f"The regulator of {quoted(lse)} has refused its opt-out, so that choice may not be open to it."
+    elif not opted_out.any():
+        if favors_opt_out:
+            yield (
+                f"MISO's paper sets a term of three years in the auction as well as out of it. If {quoted(lse)} came "
+                "back from an opt-out in either of the last two years, it may not be free to opt out yet."
+            )
+    elif began is not None and now is not None and began < now:
+        yield (
+            f"{quoted(lse)} is locked into its opt-out, at its present adder, through "
+            f"{year_name(began + LOCK_IN_YEARS - 1)}. The choices are compared as if it were free to choose this year."
+        )
+    elif began is None and favors_another:
+        yield (
+            f"{quoted(lse)} has opted out, and the case does not say since when. It can make no other choice until "
+            "its three-year lock-in ends."
+        )
 
 
 def choices_and_years(inputs: Inputs, question: ElectionQuestion) -> tuple[list[Choice], list[Year]]:

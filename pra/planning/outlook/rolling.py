@@ -11,6 +11,7 @@ from pra.auction.case.check_parties import LOCK_IN_YEARS
 from pra.auction.case.inputs import Inputs
 from pra.errors import InputError
 from pra.planning.outlook.futures import Future
+from pra.planning.outlook.opt_out_terms import OptOutHistory
 from pra.planning.scenarios.changes import Change, Tables
 from pra.planning.scenarios.scenarios import Row
 from pra.planning.scenarios.what_if import (
@@ -43,6 +44,7 @@ class Year:
 def roll(inputs: Inputs, future: Future) -> Iterator[Year]:
     carried = case_by_season(inputs)
     deviations = list[Row]()
+    history = OptOutHistory()
     for number, (first, rows) in enumerate(future.rows.items()):
         name = year_name(first)
         if number:
@@ -57,6 +59,7 @@ def roll(inputs: Inputs, future: Future) -> Iterator[Year]:
         carried = replace(case, tables={**case.tables, "offers": tables["offers"]})  # a cap holds only for its year
         for row in rows:
             deviations = _deviations_after(deviations, row)
+        warnings += history.breaches(case, first)
         yield Year(future, name, case, tuple(deviations), warnings + cap_warnings)
 
 

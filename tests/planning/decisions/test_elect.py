@@ -105,3 +105,24 @@ def test_an_afrap_costs_what_its_own_case_does():
     )
     assert report.afrap["year_1_usd"][0] == values(pra.clear(elected).party_totals, "party", "net_usd")["Us"]
     assert ("MISO dropped" in report.summary, len(report.elections)) == (True, 4)
+
+
+@pytest.mark.parametrize(
+    ("election", "adder_pct", "warning"),
+    [
+        ("auction,,,", 5, "three years in the auction as well as out"),
+        ("auction,,,", 15, None),
+        ("opt_out,5,2024/25,", 15, "locked into its opt-out, at its present adder, through 2026/27"),
+        ("opt_out,5,2025/26,", 15, None),
+        ("opt_out,5,,", 15, "does not say since when"),
+        ("opt_out,5,,", 5, None),
+        ("opt_out,5,,yes", 5, "has refused its opt-out"),
+    ],
+)
+def test_a_choice_that_may_not_be_open_gets_a_warning(election, adder_pct, warning):
+    """The opt-out is the cheapest choice at any adder below 10."""
+    head = "lse,zone,peak,election,adder_pct,lock_in_first_year,regulator_refused"
+    lses = table(f"{head}\nUs,A,40,{election}\nThem,A,60,auction,,,")
+    case = electing(60).replace(lses=lses, settings={"planning_year": "2025/26", "rules": "papers"})
+    added = [text for text in pra.elect(case, "Us", adder_pct=adder_pct).warnings if text not in case.warnings]
+    assert [warning in text for text in added] == ([True] if warning else [])

@@ -100,6 +100,29 @@ def test_a_lock_in_is_renewed():
     assert later.lses["lock_in_first_year"].dropna().tolist() == ["2030/31"]
 
 
+@pytest.mark.parametrize(
+    ("adders_pct", "warning"),
+    [
+        ([None, 3, 3, 3, None, None, None, 4], None),
+        ([None, 3, 3, 3, 4], None),
+        ([None, 3, 3, None], "ends its opt-out in 2028/29, within a three-year lock-in"),
+        ([None, 3, 3, 4], "adder of 'Utility 1' changes in 2028/29"),
+        ([None, 3, 3, 3, None, None, 3], "comes back to the auction in 2029/30 and opts out again in 2031/32"),
+        ([3, None], "does not say when its three-year lock-in began"),
+    ],
+)
+def test_elections_are_held_to_the_opt_outs_term(adders_pct, warning):
+    """Each year from 2025/26 has an adder if the LSE opts out."""
+    rows = [
+        (f"{2025 + n}/{26 + n}", "lses", column, "set", value, "Utility 1")
+        for n, adder_pct in enumerate(adders_pct)
+        for column, value in (("election", "opt_out" if adder_pct else "auction"), ("adder_pct", adder_pct))
+    ]
+    changes = pd.DataFrame(rows, columns=["planning_year", "table", "column", "operation", "value", "lse"])
+    found = [text for text in pra.outlook(CASES / "opt_out", changes).warnings if "three" in text]
+    assert [warning in text for text in found] == ([True] if warning else [])
+
+
 def test_a_position_and_a_bill_count_contracts():
     """Town needs 100 MW and then 110, owns 30, and has bought 50 at $15 where the auction's price is $10."""
     case = small_case(
