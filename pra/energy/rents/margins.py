@@ -1,6 +1,6 @@
 """A reference plant's inframarginal rents: its hourly margins, summed over the profitable hours of each year."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass
 from functools import partial
 from threading import Event
@@ -84,9 +84,9 @@ def rents_from_prices(plants: Table, read: Prices, annualize: bool, notes: Notes
     _require_fuel(plants, [node in series and bool(np.isnan(series[node].fuel_price).any()) for node in nodes], notes)
     notes.raise_problems()
     rows = [row for plant, node in enumerate(nodes) for row in _rents(plants, plant, series[node])]
-    return PlantRents(
-        "Rents", f"Prices are from {prices.source}. {_products_counted(plants)}", plants, tuple(rows), _warnings(notes)
-    )
+    priced = [product for product, column in PRICE_COLUMNS.items() if given(prices, column).any()]
+    basis = f"Prices are from {prices.source}. {_products_counted(plants, priced)}"
+    return PlantRents("Rents", basis, plants, tuple(rows), _warnings(notes))
 
 
 def rents_from_market(
@@ -177,11 +177,15 @@ def _rents(plants: Table, plant: int, series: Series) -> list[dict[str, object]]
     return rows
 
 
-def _products_counted(plants: Table) -> str:
-    sold = [product.replace("_", " ") for product, column in SHARE_COLUMNS.items() if (plants[column] > 0).any()]
+def _products_counted(plants: Table, priced: Iterable[str] = SHARE_COLUMNS) -> str:
+    sold = [product.replace("_", " ") for product in priced if (plants[SHARE_COLUMNS[product]] > 0).any()]
     if len(sold) == len(SHARE_COLUMNS):
-        return "They count energy and every ancillary service."
-    return f"They count only {', '.join(['energy', *sold])}, where MISO counts every ancillary service."
+        counted = "They count energy and every reserve product."
+    else:
+        counted = f"They count only {', '.join(['energy', *sold])}, where MISO counts every ancillary service."
+    if "regulating" in sold:
+        counted += " Regulation earns its clearing price, and no separate payment for mileage."
+    return counted
 
 
 def _warn_of_unmatched_products(plants: Table, prices: Table, notes: Notes) -> None:

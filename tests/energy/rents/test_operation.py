@@ -49,3 +49,11 @@ def test_reserve_on_line_needs_a_least_output():
     plant = pd.DataFrame([PLANT | SHARES]).drop(columns="min_output_pct")
     with pytest.raises(pra.InputError, match="no min_output_pct column"):
         pra.rents(pd.DataFrame({"hour": [1], "lmp": [5]}), plant, annualize=True)
+
+
+def test_the_page_names_only_the_products_that_had_a_price(run, tmp_path):
+    pd.DataFrame([PLANT | SHARES]).to_csv(tmp_path / "plants.csv", index=False)
+    pd.DataFrame({"hour": range(1, 25), "lmp": 45, "regulating_price": 20}).to_csv(tmp_path / "prices.csv", index=False)
+    said = " ".join(run("rents", tmp_path, "--annualize").out.split())
+    assert "They count only energy, regulating, where MISO counts every ancillary service" in said
+    assert "no separate payment for mileage" in said
