@@ -114,7 +114,7 @@ PYTHON = {
     "Read and extend the model": ("formulate", "Formulation"),
     "Plan": ("forecast", "Forecast", "sweep", "strategy", "retire", "elect", "outlook", "Report"),
     "Audit": ("audit", "screen", "compare"),
-    "Adequacy and demand curves": ("read_study", "Study", "lole", "derive_curves", "StudyResult"),
+    "Adequacy and demand curves": ("read_study", "Study", "lole", "derive_curves", "opt_out_adder", "StudyResult"),
     "Energy": ("read_market", "Market", "commit", "Commitment", "dispatch", "Dispatch", "rents", "Rents"),
     "Errors": ("InputError", "SolverError"),
 }

@@ -7,7 +7,7 @@ from pra.errors import InputError, SolverError
 from pra.version import __version__
 
 if TYPE_CHECKING:
-    from pra.api.adequacy import Study, StudyResult, derive_curves, lole, read_study
+    from pra.api.adequacy import Study, StudyResult, derive_curves, lole, opt_out_adder, read_study
     from pra.api.auction import Result, clear
     from pra.api.case import Case, read_case
     from pra.api.commitment import Commitment, commit
@@ -48,6 +48,7 @@ __all__ = [
     "forecast",
     "formulate",
     "lole",
+    "opt_out_adder",
     "outlook",
     "read_case",
     "read_market",
@@ -68,7 +69,7 @@ _MODULES = {
     "reviews": ("audit", "screen"),
     "comparison": ("compare",),
     "planning": ("sweep",),
-    "adequacy": ("Study", "StudyResult", "derive_curves", "lole", "read_study"),
+    "adequacy": ("Study", "StudyResult", "derive_curves", "lole", "opt_out_adder", "read_study"),
     "posting": ("build",),
     "forecast": ("Forecast", "forecast"),
     "outlook": ("outlook",),

@@ -1,5 +1,6 @@
 """A loss-of-load study and its results, as Python users see them."""
 
+import os
 from collections.abc import Iterable, Iterator, Mapping, Sequence
 from contextlib import contextmanager
 from dataclasses import replace
@@ -16,9 +17,11 @@ from pra.api.case import Case, inputs_of
 from pra.api.input_tables import InputTables, PathName, path_of
 from pra.api.progress import Progress
 from pra.api.result_tables import ResultTables
+from pra.curves.adder import opt_out_adders
 from pra.curves.derivation import derive
-from pra.curves.inputs import FORMAT, StudyInputs, read_study_inputs, study_from_frames
+from pra.curves.inputs import ADDER_TABLES, FORMAT, StudyInputs, read_study_inputs, study_from_frames
 from pra.curves.local import local_requirements, needs_lrr
+from pra.curves.overlay import overlay
 from pra.curves.transition import add_transition
 from pra.curves.zones import check_zones
 from pra.errors import InputError
@@ -40,7 +43,7 @@ class Study(InputTables):
 
 
 class StudyResult(ResultTables):
-    """What `lole` and `derive_curves` return. Its workbook holds the inputs, so it can be read as a study."""
+    """What `lole`, `derive_curves` or `opt_out_adder` gives. Its workbook can be read as a study."""
 
     def __init__(
         self,
@@ -153,6 +156,35 @@ def derive_curves(
         derived = derive(assessment, base)
     source = base.source if base else study._inputs.source
     return StudyResult(study._inputs, derived.tables, derived.warnings, Case._of(replace(derived.case, source=source)))
+
+
+def opt_out_adder(study: Study | Case | PathName, *, over: Sequence[Case | PathName] = ()) -> StudyResult:
+    """Find the RBDC opt-out adder from a study's `clearing_margins`.
+
+    With `over`, which lists past auctions, `study` is a case whose demand curves are laid over each of them.
+    """
+    past_years = [over] if isinstance(over, Case | str | os.PathLike) else list(over)
+    tables: dict[str, pd.DataFrame] = {}
+    warnings: list[str] = []
+    if past_years:
+        if isinstance(study, Study):
+            raise InputError("A study has no curves to lay over past auctions. Give pra.derive_curves(study).case.")
+        curves = inputs_of(study, need_offers=False)
+        laid = overlay(curves, [inputs_of(past, need_curves=False) for past in past_years])
+        inputs = study_from_frames({"clearing_margins": laid.margins}, curves.source, ADDER_TABLES)
+        tables["overlay"] = laid.margins
+        warnings += laid.warnings
+    elif isinstance(study, Case):
+        raise InputError("A case has no clearing margins. List the past auctions to lay its curves over, in over.")
+    elif isinstance(study, Study):
+        inputs = study._inputs
+    else:
+        inputs = read_study_inputs(path_of(study, "study"), ADDER_TABLES)
+    margins = inputs.tables["clearing_margins"]
+    if not len(margins):
+        raise InputError(f"{margins.source}: there are no margins. Add a row for each season, year and curve.")
+    tables["adders"] = opt_out_adders(margins, inputs.settings.opt_out_adder == "constant")
+    return StudyResult(inputs, tables, warnings)
 
 
 @contextmanager

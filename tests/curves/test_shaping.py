@@ -66,3 +66,6 @@ def test_the_first_adder_comes_from_curves_over_past_auctions(run, tmp_path):
     found = json.loads(run("opt-out-adder", curves, *over, "--json").out)
     assert [row["margin_pct"] for row in found["overlay"]][:2] == approx([5.5, 2])
     assert found["adders"][0]["adder_pct"] == approx((5.5 + 2 + 0) / 3)
+    in_python = pra.opt_out_adder(pra.read_case(curves), over=[case(*past) for past in pasts])
+    assert in_python.adders["adder_pct"].tolist() == approx([2.5])
+    assert pra.opt_out_adder(curves, over=case(*pasts[0])).adders["adder_pct"].tolist() == approx([5.5])
