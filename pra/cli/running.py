@@ -28,7 +28,7 @@ _PATH = re.compile(r"^~[\\/]|^[^~].*[\\/]|\.(xls[xm]|csv|tsv|txt|json)$", re.IGN
 
 
 def run(app: typer.Typer) -> None:
-    gc.set_threshold(100_000)  # modules and tables are many small objects, and looking for cycles in them takes time
+    gc.set_threshold(500_000)  # modules and tables are many small objects, and looking for cycles in them takes time
     atexit.register(gc.freeze)  # as it would again on the way out
     arguments = with_paths_expanded(sys.argv[1:]) if sys.platform == "win32" else sys.argv[1:]
     with redirect_stderr(_Stream(sys.stderr, holds_results=False)):

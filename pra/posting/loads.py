@@ -2,6 +2,7 @@
 
 from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import replace
+from typing import TYPE_CHECKING
 
 import numpy as np
 
@@ -12,13 +13,15 @@ from pra.posting.fitted_zone import FittedZone
 from pra.posting.inputs import PostedSeason, Posting
 from pra.posting.record import ROUNDING_MW, Record
 from pra.posting.schema import ERZ
-from pra.posting.season_fit import FittedSeason
 from pra.tables.checks import require
 from pra.tables.columns import SYSTEM
 from pra.tables.seasons import rows_in
 from pra.tables.spelling import quoted
 from pra.tables.table import Notes, Table
 from pra.tables.words import mw
+
+if TYPE_CHECKING:  # the fit loads SciPy, and every report needs this module to tell own load from others'
+    from pra.posting.season_fit import FittedSeason
 
 Row = dict[str, object]
 _OVER_THE_ZONE_MW = 0.5
@@ -108,7 +111,7 @@ def _moved_right(auction: Auction, zone_mw: Floats) -> dict[str, Curve]:
     return {name: replace(curve, mw=curve.mw + move_mw[name]) for name, curve in auction.curves.items()}
 
 
-def others_prmr_mw(fit: FittedSeason, own_load: Table, notes: Notes) -> dict[str, float]:
+def others_prmr_mw(fit: "FittedSeason", own_load: Table, notes: Notes) -> dict[str, float]:
     """By local zone: others' Initial PRMR = the zone's - the user's."""
     season = fit.auction.season
     left_mw = {}
@@ -132,5 +135,5 @@ def load_row(lse: str, zone: FittedZone, auction: Auction, prmr_mw: float) -> Ro
     return {"lse": lse, "zone": zone.name, "season": auction.season, "peak_mw": prmr_mw / (1 + auction.prm_pct / 100)}
 
 
-def other_loads(fit: FittedSeason, prmr_mw: Mapping[str, float]) -> list[Row]:
+def other_loads(fit: "FittedSeason", prmr_mw: Mapping[str, float]) -> list[Row]:
     return [load_row(others_name(zone.name), zone, fit.auction, prmr_mw[zone.name]) for zone in fit.local_zones]

@@ -196,6 +196,16 @@ def test_help_loads_neither_pandas_nor_a_solver():
     assert not loaded & {"pandas", "numpy", "highspy", "pulp", "cvxpy"}
 
 
+def test_clearing_a_case_does_not_load_scipy(run):
+    run("init", "mine.xlsx", "--example", "opt_out")
+    words = [sys.executable, "-X", "importtime", "-m", "pra", "clear", "mine.xlsx"]
+    ran = subprocess.run(words, capture_output=True, text=True)
+    loaded = {line.split("|")[-1].strip() for line in ran.stderr.splitlines()}
+    assert ran.returncode == 0
+    assert "highspy" in loaded
+    assert "scipy" not in loaded
+
+
 def test_a_report_does_not_replace_another_workbook_of_inputs(run):
     run("init", "mine.xlsx", "--example", "opt_out")
     ran = run("clear", EXAMPLE, "--out", "mine.xlsx")

@@ -10,7 +10,7 @@ from itertools import pairwise
 
 import pandas as pd
 
-from pra.tables.read.grid import Cell, Dated, letter
+from pra.tables.read.grid import Cell, Dated, cells_in, letter
 from pra.tables.read.layout import Layout
 from pra.tables.schema import TableSpec
 from pra.tables.spelling import key, listed, printable, quoted, words
@@ -30,11 +30,12 @@ def warn_of_repeated_rows(layout: Layout, notes: Notes) -> None:
     """Two rows that are the same in every cell, notes included."""
     if _is_hourly(layout):
         return
-    first_with: dict[frozenset[tuple[int, Cell]], int] = {}
+    filled = [layout.grid.rows[row] for row in layout.rows]
+    columns = [_as_seen(cells_in(filled, index)) for index in set().union(*filled)]
+    first_with: dict[tuple[Cell, ...], int] = {}
     repeats = []
-    for row in layout.rows:
-        cells = frozenset((index, _as_seen(cell)) for index, cell in layout.grid.rows[row].items())
-        first = first_with.setdefault(cells, row)
+    for row, *cells in zip(layout.rows, *columns, strict=True):
+        first = first_with.setdefault(tuple(cells), row)
         if first != row:
             repeats.append((row, first))
     side_by_side = [(row, first) for row, first in repeats if layout.grid.rows.get(row - 1) == layout.grid.rows[row]]
@@ -145,8 +146,8 @@ def _is_hourly(layout: Layout) -> bool:
     return bool(layout.spec.hourly) or ("hour", None) in layout.places
 
 
-def _as_seen(cell: Cell) -> Cell:
-    return cell.strip() if isinstance(cell, str) else cell
+def _as_seen(cells: list[Cell]) -> list[Cell]:
+    return [cell.strip() if isinstance(cell, str) else cell for cell in cells]
 
 
 def _text(cell: Cell) -> str:

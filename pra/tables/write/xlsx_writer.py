@@ -38,6 +38,8 @@ _MOST_ROWS = 1_048_576
 _WIDEST = 60
 _NUMBER = (float, int, np.integer)
 _PLACEHOLDER = re.compile(rb"<formatCode>points (\d+)</formatCode>")
+_ROW = "\0"
+"""Stands for a row's number, so that cells with one value share their XML. XML can hold no such character."""
 _UNEDITED = b"as pra wrote it"
 _CHARACTERS_ACROSS_PORTRAIT, _CHARACTERS_ACROSS_LANDSCAPE = 115, 200
 
@@ -175,7 +177,7 @@ class Book:
             if heading in looks:
                 sample = Cell(sheet, style_array=sample._style)  # a copy, since the workbook now holds the first
                 sample.font, sample.fill, _ = _styles(looks[heading])
-            cells.append(_cells_xml(columns[index], sample.style_id, formulas.get(heading), formula_style))
+            cells.append(_cells_xml(index, columns[index], sample.style_id, formulas.get(heading), formula_style))
         extent = f"A1:{letter(len(columns) - 1)}{len(frame) + 1}"
         wrapped = [column for column, width in zip(columns, widths, strict=True) if width == _WIDEST]
         rows = _rows_xml(len(frame), cells, wrapped)
@@ -272,33 +274,31 @@ class _Column(NamedTuple):
 
 
 def _rows_xml(count: int, columns: Sequence[Names], wrapped: Sequence[_Column]) -> str:
-    """The rows below the headings. A row and a cell are each three parts: an opening, the row's number and the rest."""
-    parts = np.empty((len(columns) + 2, 3, count), dtype=object)
-    parts[:, 1] = names([str(n) for n in range(2, count + 2)])
-    parts[0, 0], parts[0, 2], parts[-1, :2], parts[-1, 2] = '<row r="', '">', "", "</row>"
+    """The rows below the headings, from the XML of each column's cells."""
+    openings = np.full(count, f'<row r="{_ROW}">', dtype=object)
     if wrapped:
         heights = np.max([np.take([_height(str(v), _WIDEST) for v in c.distinct], c.places) for c in wrapped], axis=0)
-        parts[0, 2, heights > 0] = [f'" ht="{height}" customHeight="1">' for height in heights[heights > 0].tolist()]
-    for index, (cells, bodies) in enumerate(zip(parts[1:-1], columns, strict=True)):
-        cells[0] = f'<c r="{letter(index)}'
-        cells[2] = bodies
-        cells[:2, ~bodies.astype(bool)] = ""
-    return "".join(parts.transpose(2, 0, 1).ravel().tolist())
+        tall = heights > 0
+        openings[tall] = [f'<row r="{_ROW}" ht="{height}" customHeight="1">' for height in heights[tall].tolist()]
+    rows = zip(openings.tolist(), *(cells.tolist() for cells in columns), ["</row>"] * count, strict=True)
+    return "".join(["".join(row).replace(_ROW, str(number)) for number, row in enumerate(rows, 2)])
 
 
-def _cells_xml(column: _Column, style: int, formulas: Names | None, formula_style: int) -> Names:
-    """The rest of each cell of a column, after its row's number."""
+def _cells_xml(index: int, column: _Column, style: int, formulas: Names | None, formula_style: int) -> Names:
+    """Each cell of the column at this index."""
+    start = f'<c r="{letter(index)}{_ROW}"'
     has_formula = np.zeros(len(column.places), dtype=bool) if formulas is None else formulas.astype(bool)
-    bodies = np.empty(len(column.places), dtype=object)
+    cells = np.empty(len(column.places), dtype=object)
     if not has_formula.all():
-        bodies = names([_cell_xml(value, style) for value in column.distinct])[column.places]
+        opening = f'{start} s="{style}"'
+        cells = names([_cell_xml(opening, value) for value in column.distinct])[column.places]
     if formulas is not None and has_formula.any():
         kinds, results = zip(*map(_result_xml, column.distinct), strict=True)
-        openings = names([f'" s="{formula_style}"{kind}><f>' for kind in kinds])
+        openings = names([f'{start} s="{formula_style}"{kind}><f>' for kind in kinds])
         texts = names(escape("\0".join(formulas[has_formula]), quote=False).split("\0"))
         places = column.places[has_formula]
-        bodies[has_formula] = openings[places] + texts + names(results)[places]
-    return bodies
+        cells[has_formula] = openings[places] + texts + names(results)[places]
+    return cells
 
 
 def _result_xml(value: object) -> tuple[str, str]:
@@ -310,11 +310,11 @@ def _result_xml(value: object) -> tuple[str, str]:
     return ' t="str"', f"</f><v>{escape(_escape_codes(str(value or '')), quote=False)}</v></c>"
 
 
-def _cell_xml(value: object, style: int) -> str:
+def _cell_xml(opening: str, value: object) -> str:
     if isinstance(value, _NUMBER):
-        return f'" s="{style}"><v>{value}</v></c>' if math.isfinite(value) else ""
+        return f"{opening}><v>{value}</v></c>" if math.isfinite(value) else ""
     if isinstance(value, str) and value:
-        return f'" s="{style}" t="inlineStr"><is><t>{escape(_escape_codes(value), quote=False)}</t></is></c>'
+        return f'{opening} t="inlineStr"><is><t>{escape(_escape_codes(value), quote=False)}</t></is></c>'
     return ""
 
 
