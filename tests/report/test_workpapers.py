@@ -28,6 +28,9 @@ from tests.support.workpapers import (
 HIGHER_PRICE = 37.77
 HIGHER_PEAK = 1.13
 WHAT_IFS = "scenario,table,column,operation,value\ngrowth,load,,scale,1.02\ndearer,offers,price_usd_mw_day,scale,0.5"
+BY_HAND_WHAT_IFS = (
+    "scenario,table,column,operation,value,lse\ndearer,offers,price_usd_mw_day,scale,2\nless,lses,peak_mw,set,30,T*"
+)
 EXCEL_2016 = {"ABS", "AND", "IF", "INT", "MAX", "MIN", "OR", "ROUND", "SIGN", "SUM", "SUMIFS", "SUMPRODUCT"}
 
 
@@ -112,6 +115,9 @@ def calculated(written, tmp_path_factory):
 
     workbooks = {name: (written[name], ()) for name in RECALCULATED}
     workbooks |= {f"{name}_changed": (written[name], [price(name), peak(name)]) for name in (*CHANGED, "by_hand")}
+    folder = tmp_path_factory.mktemp("what_ifs")
+    what_ifs = pra.sweep(by_hand(), table(BY_HAND_WHAT_IFS)).to_excel(folder / "what_ifs.xlsx", workpapers=True)
+    workbooks["what_ifs_changed"] = (what_ifs, [peak("by_hand")])
     paths = all_recalculated(workbooks, tmp_path_factory.mktemp("calculated"))
     return {name: sheets_of(path) for name, path in paths.items()}
 
@@ -154,6 +160,14 @@ def test_the_same_changes_by_hand(calculated):
     assert values(sheets["bills"], "party", "bill_usd") == bills
     assert sheets["state_bills"]["net_cents_kwh"].item() == approx(183_143.77 / 200_000 / 10)
     assert sheets["state_bills"]["net_household_usd_month"].item() == 0.92
+
+
+def test_a_new_peak_reaches_each_what_if_that_leaves_it_alone(calculated):
+    """120 MW at $20 for 100 days cost $240,000, and 40 of 125.2 MW pay $76,677.32. Two such leave T* $86,645.36."""
+    sheets = calculated["what_ifs_changed"]
+    peaks = sheets["obligations"].query("lse == 'T*'")
+    assert values(peaks, "scenario", "peak_mw") == approx({"base case": 45.2, "dearer": 45.2, "less": 30})
+    assert values(sheets["bills"].query("scenario == 'dearer'"), "party", "bill_usd")["T*"] == 86_645.36
 
 
 def test_prices_are_plain_numbers_and_amounts_are_formulas_with_values(written):

@@ -30,6 +30,16 @@ _HOW_TO_USE = (
     "The settlement sheet has the ledger's own lines first. The lines at $0 after them are those that a change could "
     "bring to life.",
 )
+_SEVERAL_CASES = {
+    "sweep": "A change on an input sheet reaches the base case, and each what-if that leaves that figure alone. A "
+    "figure that a what-if changes is a blue cell in its own rows, which you must change too. Each case has its own "
+    "prices.",
+    "compare": "A has the sheets named input_, and B has those named b_input_. To change a figure in both cases, type "
+    "it on both. Otherwise your change counts as a difference between them.",
+    "elect": "A change on an input sheet reaches every election. Each election has its own prices, and its plan stays "
+    "as it is.",
+}
+"""How far a change reaches, by the command."""
 
 
 def add_cover(
@@ -38,6 +48,7 @@ def add_cover(
     billed: Mapping[str, Billed],
     sheets: Mapping[str, str],
     elections: Sheet | None,
+    function: str,
 ) -> None:
     """`sheets` has the description of each sheet that is shown."""
     page = Page(book, COVER, [26, 22, 22, 18, 18], landscape=False)
@@ -56,6 +67,8 @@ def add_cover(
         _add_row(page, label, meaning, look)
     for paragraph in _HOW_TO_USE:
         page.text(paragraph)
+    if function in _SEVERAL_CASES:
+        page.text(_SEVERAL_CASES[function], CAUTION)
     page.section("The sheets")
     for name, description in sheets.items():
         _add_row(page, name, description)

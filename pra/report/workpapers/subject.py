@@ -46,14 +46,39 @@ class Scenario:
 
     def fetch(self, table: Table, column: str, records: Ints, figures: Floats) -> Term | Floats:
         """The input cells that hold these figures. One that a what-if or a rule has changed stays a plain figure."""
+        name = table.spec.name
         # Two cases can share a table, and each must then fetch from its own sheets.
         own_first = sorted(self.stored, key=lambda sheets: sheets.inputs.tables is not self.outcome.inputs.tables)
-        for sheets in own_first:
-            if table is sheets.inputs.tables[table.spec.name] and len(table):
-                is_stored = table[column][records] == figures
-                if is_stored.any():
-                    return Term(np.where(is_stored, sheets.cells(table, column, records), ""), figures)
-        return figures
+        sheets = next((one for one in own_first if table is one.inputs.tables[name]), own_first[0])
+        stored = sheets.inputs.tables[name]
+        if not len(table) or not len(stored):
+            return figures
+        if stored is not table:  # a what-if has no sheets of its own, and follows the base case's
+            records = _same_records(table, stored)[records]
+        is_stored = (records >= 0) & (stored[column][records] == figures)
+        if not is_stored.any():
+            return figures
+        return Term(np.where(is_stored, sheets.cells(stored, column, records), ""), figures)
+
+
+def _same_records(table: Table, stored: Table) -> Ints:
+    """For each record, the stored one that has the same names, in its season or in all. It is -1 if there is none.
+
+    Records that have the same names, such as two contracts between two parties, are paired in their order.
+    """
+    unpaired: dict[tuple[str, ...], list[int]] = {}
+    for season in {season for season, *_ in _names_of(table)}:
+        for record, (stored_season, *others) in enumerate(_names_of(stored)):
+            if stored_season in (season, ""):
+                unpaired.setdefault((season, *others), []).append(record)
+    return np.array([unpaired[key].pop(0) if unpaired.get(key) else -1 for key in _names_of(table)], dtype=np.intp)
+
+
+def _names_of(table: Table) -> list[tuple[str, ...]]:
+    """Each record's season, and then its other names."""
+    seasons = table.columns.get("season", np.full(len(table), ""))
+    others = [table[column.name] for column in table.spec.columns if column.kind == "name" and column.name != "season"]
+    return list(zip(seasons.tolist(), *others, strict=True))
 
 
 def places_of(wanted: Sequence[str] | Names, places: Mapping[str, int]) -> Ints:

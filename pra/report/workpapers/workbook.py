@@ -65,7 +65,7 @@ def write_workpapers(path: Path, papers: Workpapers) -> None:
     if papers.ranges:
         heading = replace(heading, cautions=[_ASSUMED, *heading.cautions])
     book = Book(heading.title, heading.mark, papers.run)
-    add_cover(book, heading, billed, shown, sheets["lock_in"] if papers.elected else None)
+    add_cover(book, heading, billed, shown, sheets["lock_in"] if papers.elected else None, papers.run.function)
     frames = {name: _add_sheet(book, sheet) for name, sheet in sheets.items()}
     for name, table in papers.ranges.items():
         units = {column: papers.declared[name].columns[column][0] for column in table}
