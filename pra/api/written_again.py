@@ -128,7 +128,7 @@ def _audit_answer(inputs: Inputs, path: Path, about: About, second_input: Sequen
         true = _written(report._write_workbook)
     undecided = [
         ", ".join(filter(None, answer.pages.labels)),
-        *(text for case in answer.cases for text in case.warnings),
+        *(text for case in answer.cases for text in case.warnings if text not in case.caveats),
     ]
     verdict = audit_answer(about, true, answer.cases, undecided, is_own_case=path.resolve() == inputs.source)
     return replace(verdict, inputs=inputs)

@@ -16,6 +16,7 @@ from tests.support.workbooks import all_text, cells, recalculated
 
 FROZEN = Path(__file__).parents[2] / "frozen"
 CASE = CASES / "opt_out"
+GROWTH = table("scenario,table,column,operation,value\ngrowth,load,,scale,1.01")
 DEARER = table("scenario,table,column,operation,value\ndearer,offers,price_usd_mw_day,scale,1.1")
 
 
@@ -198,3 +199,16 @@ def test_the_public_report_of_a_fitted_case_passes_alone_until_a_limit_is_misquo
             cell.value = cell.value.replace("80 MW", "70 MW")
 
     assert "a figure for a limit" in audit(edited(public, misquote)).findings["message"].item()
+
+
+@pytest.mark.parametrize("new", [None, "This case is fitted to a posting, so clearing to the posted prices proves it."])
+def test_a_what_if_cannot_lose_its_caution_that_offers_are_assumed(tmp_path, new):
+    case = pra.build(write_posting(tmp_path / "posting"))
+    filed = pra.sweep(case, GROWTH).to_excel(tmp_path / "filed.xlsx", exhibit=True)
+    GROWTH.to_csv(tmp_path / "scenarios.csv", index=False)
+
+    def reword(book):
+        next(c for row in book["exhibit"].iter_rows() for c in row if "is fitted to a" in str(c.value)).value = new
+
+    found = audit(case, edited(filed, reword), second_input=tmp_path / "scenarios.csv").findings["message"].item()
+    assert "does not validate it" in found

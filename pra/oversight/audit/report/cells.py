@@ -25,6 +25,8 @@ _SAVED_DIGITS = 1e-14
 _FRACTION_NOISE = 1e-7
 _USD_NOISE = 0.001
 _MOST_FINDINGS_ON_A_SHEET = 25
+_LONGEST_WHOLE_TEXT = 90
+_WORDS_AROUND = 4
 _MOST_ROWS_NAMED = 6
 _SEE_THE_LIST = "The list of what was not checked has what it left out."
 _FIGURE = re.compile(r"-?\$?\d+(?:[,.]\d+)*")
@@ -115,11 +117,14 @@ class Sheet:
         expected = due.value if isinstance(due.value, float) else math.nan
         usd_for_each = 1.0 if due.unit == USD else due.usd_for_each
         named = f"{subject} ({what})" if what else subject
+        true = due.value
+        if isinstance(shown, str) and isinstance(true, str):
+            shown, true = _where_they_differ(shown, true)
         finding = Finding(
             season=due.season,
             subject=subject,
             check=self.check,
-            message=f"{named} has {_spelt(shown, due.unit)}, but {_spelt(due.value, due.unit)} is expected.",
+            message=f"{named} has {_spelt(shown, due.unit)}, but {_spelt(true, due.unit)} is expected.",
             claimed=claimed,
             expected=expected,
             unit=due.unit if due.unit in (MW, PRICE, USD) else "",
@@ -209,6 +214,30 @@ def nearest_sentence(shown: str, true: Iterable[str]) -> str | None:
         return shown
     alike = [text for text in true if without_figures(text) == without_figures(shown)]
     return max(alike, key=lambda text: len(set(figures_in(text)) & set(figures_in(shown))), default=None)
+
+
+def _where_they_differ(one: str, other: str) -> tuple[str, str]:
+    """Two long texts without most of the words that they share at either end, so that a page has room for the rest.
+
+    >>> _where_they_differ("a " * 40 + "b c d $5 e f g h", "a " * 40 + "b c d $7 e f g h")
+    ('... a b c d $5 e f g h', '... a b c d $7 e f g h')
+    """
+    if max(len(one), len(other)) <= _LONGEST_WHOLE_TEXT:
+        return one, other
+    ones = one.split(" ")
+    others = other.split(" ")
+    start = max(_words_in_common(ones, others) - _WORDS_AROUND, 0)
+    end = max(_words_in_common(ones[start:][::-1], others[start:][::-1]) - 2 * _WORDS_AROUND, 0)
+    before = "... " if start else ""
+    after = " ..." if end else ""
+    one, other = (before + " ".join(words[start : len(words) - end]) + after for words in (ones, others))
+    return one, other
+
+
+def _words_in_common(ones: Sequence[str], others: Sequence[str]) -> int:
+    """From the start."""
+    pairs = enumerate(zip(ones, others, strict=False))
+    return next((place for place, (one, other) in pairs if one != other), min(len(ones), len(others)))
 
 
 def _spelt(value: Cell, unit: str) -> str:

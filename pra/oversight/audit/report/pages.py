@@ -234,6 +234,14 @@ class _Page:
             return True
         return line.label in self._rules.optional
 
+    def _list_unlike(self, true: Line) -> None:
+        """A reader must learn of a warning that is gone, even where another copy of the inputs might not give it."""
+        if true.is_sentence and true.label in self._rules.optional:
+            self._sheet.aside(
+                f'The line "{true.label}"',
+                "It is missing or reads otherwise. That is no finding, since another copy of the case may not give it.",
+            )
+
     def _sheet_for(self, true: Line) -> Sheet:
         return replace(self._sheet, check=DIGEST) if self._rules.is_input(true) else self._sheet
 
@@ -254,6 +262,8 @@ class _Page:
     def _compare(self, line: Line, true: Line) -> bool:
         """Returns whether the row also holds cells that pra does not write."""
         if self._is_optional(true):
+            if line.texts != true.texts:
+                self._list_unlike(true)
             return False
         columns = self._columns(line, true)
         self._sheet.review.has_checked |= true.has_numbers
@@ -330,6 +340,8 @@ class _Page:
         """An earlier version may not have had a sentence or a whole table, but a table of its own must be whole."""
         for true in self._unpaired()[1]:
             is_in_a_table = true.has_numbers and true.section in self._headings
+            if self._rules.same_words:
+                self._list_unlike(true)
             if self._is_optional(true) or not (self._rules.same_words or is_in_a_table):
                 continue
             if not self._rules.same_words and (self._rules.is_input(true) or not self._rules.needs_every_row):
