@@ -65,7 +65,8 @@ def _release_finder() -> Callable[[], str | None]:
             from pra import version
         except ImportError:
             return None
-        code, package = hashlib.sha256(), Path(version.__file__).parent
+        code = hashlib.sha256()
+        package = Path(version.__file__).parent
         files = set(package.rglob("*.py")) - set(package.glob("api/shipped/**/*.py"))  # only a wheel has those
         for text in sorted(file.read_text("utf-8") for file in files):
             code.update(text.encode())

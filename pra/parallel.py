@@ -76,10 +76,12 @@ class Pool:
     def _run_apart(
         self, function: Callable[..., Answer], packed: bytes, tasks: Iterator[Task]
     ) -> Iterator[tuple[Task, Answer]]:
-        digest, restarts = hashlib.sha256(packed).hexdigest(), 0
+        digest = hashlib.sha256(packed).hexdigest()
+        restarts = 0
         data = self._client.submit(bytes, packed) if self._client else packed  # a cluster gets it once
         threads = sum(self._client.nthreads().values()) if self._client else self._workers
-        ahead, release = 2 * max(1, threads), own_release() if self._client else None
+        ahead = 2 * max(1, threads)
+        release = own_release() if self._client else None
         running: dict[Future[Answer], Task] = {}
         waiting: list[Task] = []
         try:
@@ -95,7 +97,9 @@ class Pool:
                         answer = future.result()
                         yield running.pop(future), answer
                 except BrokenProcessPool:
-                    self._executor, waiting, running = None, [*running.values(), *waiting], {}
+                    self._executor = None
+                    waiting = [*running.values(), *waiting]
+                    running = {}
                     if (restarts := restarts + 1) > _RESTARTS:
                         raise SolverError(self._why_workers_stop()) from None
                 except CancelledError:
@@ -172,7 +176,8 @@ def _start_worker() -> None:
 @contextmanager
 def _ctrl_c_held() -> Iterator[None]:
     """Put off Ctrl-C until the end. A process that starts meanwhile is deaf to it from its first moment."""
-    pressed, handler = [], signal.getsignal(signal.SIGINT)
+    pressed = []
+    handler = signal.getsignal(signal.SIGINT)
     is_ours = handler is not None and threading.current_thread() is threading.main_thread()
     if is_ours:
         signal.signal(signal.SIGINT, lambda *_: pressed.append(True))

@@ -75,7 +75,8 @@ class Assessment:
                 f"None of the {tally.samples:,} samples loses load. The risk is small, but need not be zero."
             )
         places = {SYSTEM: -1} | {name: i for i, name in enumerate(system.areas) if name != SYSTEM}
-        mean, error = tally.mean[:, 0], tally.standard_error[:, 0]
+        mean = tally.mean[:, 0]
+        error = tally.standard_error[:, 0]
         cells = itertools.product(places.items(), self._seasons.items(), enumerate(METRICS))
         self._add("metrics", ((a, n, k, mean[s, p, m], error[s, p, m]) for (a, p), (n, s), (m, k) in cells))
         self._add("sampling", [(tally.samples, self.simulator.seed)])
@@ -89,12 +90,16 @@ class Assessment:
 
     def require(self) -> Accreditation:
         """The PRMR and the accreditation."""
-        model, settings, adjustments = self.model, self.model.settings, self.adjustments
-        accredited, rows = accredit(model, self.focused, adjustments.mw, self._class_elcc_mw()), []
+        model = self.model
+        settings = self.model.settings
+        adjustments = self.adjustments
+        accredited = accredit(model, self.focused, adjustments.mw, self._class_elcc_mw())
+        rows = []
         for s, (season, adjustment_mw) in enumerate(zip(model.system.seasons, adjustments.mw, strict=True)):
             bases = accredited.class_mw, accredited.class_ucap_mw, accredited.class_direct_lol_mw
             chosen, ucap, direct = (prmr_mw(basis[s], adjustment_mw) for basis in bases)
-            risk, error = adjustments.risk[s, self._metric], adjustments.risk_error[s, self._metric]
+            risk = adjustments.risk[s, self._metric]
+            error = adjustments.risk_error[s, self._metric]
             error_mw = np.nan if accredited.is_sampled else adjustments.standard_error_mw[s]
             peak_mw = season.coincident_peak_mw.sum()
             build_up = peak_mw, chosen - adjustment_mw, adjustment_mw, chosen, error_mw, prm_pct(chosen, peak_mw)
@@ -122,7 +127,8 @@ class Assessment:
 
     def _credit(self, table: str, subjects: Sequence[tuple[str, Flags]], at_prmr: bool) -> list[Elcc]:
         adjustment_mw = self.adjustments.mw if at_prmr else None
-        found, rows = [find_elcc(self.model, self.simulator, units, adjustment_mw) for _, units in subjects], []
+        found = [find_elcc(self.model, self.simulator, units, adjustment_mw) for _, units in subjects]
+        rows = []
         for (subject, units), elcc in zip(subjects, found, strict=True):
             shares_mw = elcc.mw, elcc.marginal_mw / MARGIN, elcc.marginal_error_mw / MARGIN
             shares_pct = (denoised(100 * ratio(mw, elcc.icap_mw, np.nan)) for mw in shares_mw)
@@ -132,9 +138,10 @@ class Assessment:
                 season for season, s in self._seasons.items() if np.isnan(elcc.mw[s]) and not elcc.too_few[s]
             ]:
                 cure = "Raise season_floor_days" if at_prmr else "Set elcc_risk to prmr"
+                kept = "" if table == "elcc" else ", and keeps its usual UCAP"
                 self.warnings.append(
                     f"No sample loses load in {listed(unknown)}, so {quoted(subject)} has no ELCC there"
-                    f"{', and keeps its usual UCAP' * (table != 'elcc')}. {cure}, or run more samples."
+                    f"{kept}. {cure}, or run more samples."
                 )
             if too_few := [season for season, s in self._seasons.items() if elcc.too_few[s]]:
                 self.warnings.append(
@@ -156,13 +163,14 @@ class Assessment:
             if rough := [season for season, s in self._seasons.items() if elcc.error_mw[s] > 0.1 * elcc.icap_mw[s]]:
                 self.warnings.append(
                     f"The ELCC of {quoted(subject)} in {listed(rough)} has an error of over a tenth of its rating. "
-                    f"Run more samples{', or set elcc_risk to prmr' * (not at_prmr)}."
+                    f"Run more samples{'' if at_prmr else ', or set elcc_risk to prmr'}."
                 )
         self._add(table, rows)
         return found
 
     def trace(self, accredited: Accreditation, reach: float = USUAL_REACH) -> list[MriCurve]:
-        system, step_mw = self.model.system, self.model.settings.mri_step_mw
+        system = self.model.system
+        step_mw = self.model.settings.mri_step_mw
         if np.isnan(step_mw):
             step_mw = usual_step_mw(max(season.coincident_peak_mw.sum() for season in system.seasons))
         start = self._start(self.adjustments.mw, accredited, step_mw)
@@ -204,7 +212,8 @@ class Assessment:
         self.tables[name] = pd.DataFrame(list(rows), columns=list(RESULT_TABLES[name].columns))
 
     def _add_assumptions(self) -> None:
-        model, system = self.model, self.model.system
+        model = self.model
+        system = self.model.system
         if dispatch_order.has_both(model):
             self._add("dispatch_order", [(model.settings.dispatch_order,)])
         if len(system.load_scale) > 1:
@@ -212,14 +221,19 @@ class Assessment:
             self._add("load_levels", zip(error_pct, 100 * system.load_probability, strict=True))
         if model.planned_days.any():
             cells = itertools.product(np.flatnonzero(model.planned_days), enumerate(system.weather_years))
-            first, days = model.planned_first_day + 1, model.planned_days
+            first = model.planned_first_day + 1
+            days = model.planned_days
             self._add("maintenance", ((model.fleet.unit[u], year, first[w, u], days[u]) for u, (w, year) in cells))
 
     def _add_accreditation(self, accredited: Accreditation) -> None:
-        fleet, system, classes, units = self.model.fleet, self.model.system, [], []
+        fleet = self.model.fleet
+        system = self.model.system
+        classes = []
+        units = []
         for s, season in enumerate(system.seasons):
             for c, icap in enumerate(sum_by(fleet.resource_class, fleet.mw[s], len(fleet.classes))):
-                ucap, direct = accredited.class_ucap_mw[s, c], accredited.class_direct_lol_mw[s, c]
+                ucap = accredited.class_ucap_mw[s, c]
+                direct = accredited.class_direct_lol_mw[s, c]
                 if icap:
                     classes.append(
                         (season.name, fleet.classes[c], icap, ucap, 100 * ucap / icap, direct, 100 * direct / icap)

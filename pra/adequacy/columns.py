@@ -2,7 +2,8 @@
 
 from pra.tables.results import COUNT, MW, PERCENT, TEXT, ResultTable
 
-INDEX, MWH = "as named", "MWh"
+INDEX = "as named"
+MWH = "MWh"
 SEASON = {"season": (TEXT, "The season.")}
 CURVE = {"curve": (TEXT, "System, or a sub-region."), **SEASON}
 _ELCC = {

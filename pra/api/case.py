@@ -18,7 +18,8 @@ class Case(InputTables):
     Each table is also an attribute, which gives a copy. Bad input raises `InputError`.
     """
 
-    _FORMAT, _check = FORMAT, staticmethod(inputs_from_frames)
+    _FORMAT = FORMAT
+    _check = staticmethod(inputs_from_frames)
     _inputs: Inputs
     _in_step: Inputs | None = None
     """The last case on the way to this one whose curves fitted its Initial PRMR, where this one's do not."""
@@ -45,10 +46,12 @@ class Case(InputTables):
         """
         from pra.planning.scenarios.following import curves_left_behind
 
-        made, in_step = super().replace(**tables), self._in_step or self._inputs
+        made = super().replace(**tables)
+        in_step = self._in_step or self._inputs
         if sentence := curves_left_behind(in_step, made._inputs):
             warning = f"{sentence} Replace demand_curves too, or use what_if with a change of load."
-            made._inputs, made._in_step = replace(made._inputs, warnings=(*made.warnings, warning)), in_step
+            made._inputs = replace(made._inputs, warnings=(*made.warnings, warning))
+            made._in_step = in_step
         return made
 
     def what_if(

@@ -53,7 +53,8 @@ def commit(
     """
     options = Options(objective, gap, time_limit, day_by_day)
     market = market if isinstance(market, Market) else read_market(market)
-    checked, files = market._inputs, []
+    checked = market._inputs
+    files = []
     if after is not None:
         given = after._table("schedule") if isinstance(after, Commitment) else after
         if not isinstance(given, pd.DataFrame):
@@ -71,7 +72,8 @@ def commit(
 @contextmanager
 def _gentle_interrupt() -> Iterator[threading.Event]:
     """The first Ctrl-C only sets the event. The next does whatever it did before."""
-    stop, usual = threading.Event(), signal.getsignal(signal.SIGINT)
+    stop = threading.Event()
+    usual = signal.getsignal(signal.SIGINT)
     if threading.current_thread() is not threading.main_thread() or not callable(usual):
         yield stop
         return

@@ -44,7 +44,8 @@ def strategy(
     Over scenarios it also gives an offer curve, with up to `steps` prices in each zone. That curve puts `tail_weight`,
     from 0 to 1, on the worst tenth of the scenarios and the rest on the mean. In one case, `rivals` answer in turn.
     """
-    inputs, route = inputs_of(case), routes.Route(workers, scheduler, in_stage(progress, "Search"))
+    inputs = inputs_of(case)
+    route = routes.Route(workers, scheduler, in_stage(progress, "Search"))
     question = Question(participant, season, steps, tail_weight, name_list(rivals))
     source = scenario_source(scenarios)
     found = routes.over_scenarios(partial(find_best_offer, inputs, question), inputs, source, seed, route)
@@ -66,7 +67,8 @@ def retire(
 
     `exact` clears every plan even where that takes minutes. The result says whether every plan was cleared.
     """
-    inputs, route = inputs_of(case), routes.Route(workers, scheduler, in_stage(progress, "Search"))
+    inputs = inputs_of(case)
+    route = routes.Route(workers, scheduler, in_stage(progress, "Search"))
     source = scenario_source(scenarios)
     found = routes.over_scenarios(partial(choose_units, inputs, participant, exact), inputs, source, seed, route)
     return as_asked(
@@ -94,7 +96,8 @@ def elect(
     `owners` are other names under which it offers its units. `afrap_margin_pct` adds an AFRAP, a proposal that
     MISO dropped.
     """
-    inputs, route = inputs_of(case), routes.Route(workers, scheduler, in_stage(progress, "Search"))
+    inputs = inputs_of(case)
+    route = routes.Route(workers, scheduler, in_stage(progress, "Search"))
     question = ElectionQuestion(
         lse=lse,
         owners=list(name_list(owners)),

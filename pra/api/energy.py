@@ -27,7 +27,8 @@ from pra.tables.write.targets import refuse_overwriting
 class Market(InputTables):
     """The checked inputs of a dispatch. It is built, changed and saved like a `Case`."""
 
-    _FORMAT, _check = inputs.FORMAT, staticmethod(inputs.market_from_frames)
+    _FORMAT = inputs.FORMAT
+    _check = staticmethod(inputs.market_from_frames)
     _inputs: market.Market
 
 

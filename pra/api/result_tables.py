@@ -30,7 +30,9 @@ class ResultTables(ABC):
     """Each table is built when first used. Changing one does not change what is written."""
 
     def __init__(self, title: str, names: Iterable[str], sources: Iterable[Path | None]) -> None:
-        self._title, self._names, self._sources = title, tuple(names), list(sources)
+        self._title = title
+        self._names = tuple(names)
+        self._sources = list(sources)
 
     @abstractmethod
     def _table(self, name: str) -> pd.DataFrame:

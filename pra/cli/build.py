@@ -77,7 +77,8 @@ def _print_summary(built: "Built") -> None:
     from pra.cli.terminal import print_table
     from pra.tables.words import mw, usd
 
-    zones, case = built.zones, built.case
+    zones = built.zones
+    case = built.case
     seasons = [auction.season for auction in case.auctions]
     acp = {(row.zone, row.season): usd(row.acp) for row in zones.itertuples()}
     rows = [[zone, *(acp.get((zone, season), "") for season in seasons)] for zone in zones["zone"].unique()]

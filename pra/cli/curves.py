@@ -50,7 +50,8 @@ def curves(
         require_suffix(plot, ".png", ".svg", ".pdf")
     if save_case is not None:
         _check_target(save_case, overwrite, output.workbook, sources)
-    inputs, base = read_study(study), None if case is None else Case._of(inputs_of(case, need_curves=False))
+    inputs = read_study(study)
+    base = None if case is None else Case._of(inputs_of(case, need_curves=False))
     with progress() as show:
         result = derive_curves(
             inputs, base, samples=samples, seed=seed, workers=workers, scheduler=scheduler, progress=show

@@ -3,7 +3,7 @@
 from enum import StrEnum
 from importlib import import_module
 from pathlib import Path
-from typing import Annotated
+from typing import Annotated, NamedTuple
 
 import typer
 
@@ -19,11 +19,18 @@ class Kind(StrEnum):
     market = "market"
 
 
-_KINDS = {  # the module that declares each, a table that marks it, and the command that takes it
-    Kind.posting: ("pra.posting.schema", "own_offers.csv", "build"),
-    Kind.case: ("pra.auction.case.inputs", "zones.csv", "clear"),
-    Kind.study: ("pra.curves.inputs", "units.csv", "lole"),
-    Kind.market: ("pra.energy.market.inputs", "buses.csv", "dispatch"),
+class _Form(NamedTuple):
+    module: str
+    """The one that declares it."""
+    marking_file: str
+    command: str
+
+
+_KINDS = {
+    Kind.posting: _Form("pra.posting.schema", "own_offers.csv", "build"),
+    Kind.case: _Form("pra.auction.case.inputs", "zones.csv", "clear"),
+    Kind.study: _Form("pra.curves.inputs", "units.csv", "lole"),
+    Kind.market: _Form("pra.energy.market.inputs", "buses.csv", "dispatch"),
 }
 
 
@@ -55,23 +62,25 @@ def init(
         _init_forecast(path, example, year)
         return
     if example is None:
-        form = import_module(_KINDS[kind or Kind.case][0]).FORMAT
+        form = import_module(_KINDS[kind or Kind.case].module).FORMAT
         tables = blank_posting(year) if kind == Kind.posting else blank_tables(form)
         write_inputs(path, form, tables, f"A blank {form.noun}", overwrite=False)
         if year is not None:
             warn(lacking_on_record(year))
-        command = _KINDS[kind][2] if kind and kind != Kind.case else "check"
+        command = _KINDS[kind].command if kind and kind != Kind.case else "check"
         wrote(path, f'Fill it in, then run: pra {command} "{path}"')
         return
     source = example_path(example)
-    found = next(name for name, (_, mark, _) in _KINDS.items() if (source / mark).exists())
+    found = next(name for name, known in _KINDS.items() if (source / known.marking_file).exists())
     if kind not in (None, found):
         raise InputError(f"{source.name} is a {found}, not a {kind}. Leave out --kind.")
     if found == Kind.posting:
-        write_inputs(path, import_module(_KINDS[found][0]).FORMAT, example_tables(source), source.name, overwrite=False)
+        write_inputs(
+            path, import_module(_KINDS[found].module).FORMAT, example_tables(source), source.name, overwrite=False
+        )
     else:
         getattr(pra, f"read_{found}")(source).save(path)
-    command = "commit" if source.name.endswith("commitment") else _KINDS[found][2]
+    command = "commit" if source.name.endswith("commitment") else _KINDS[found].command
     wrote(path, f'Next run: pra {command} "{path}"')
 
 

@@ -12,6 +12,7 @@ def net_cone(study: StudyArgument, out: OutOption = None, json: JsonOption = Fal
     from pra.tables.table import Notes
 
     output = Output.checked(out, json, csv, "net cone", study)
-    inputs, notes = read_study_inputs(study, NET_CONE_TABLES), Notes()
+    inputs = read_study_inputs(study, NET_CONE_TABLES)
+    notes = Notes()
     tables = net_cone_tables(inputs.tables, inputs.tables["auction_zones"], inputs.settings, notes)
     deliver(StudyResult(inputs, tables, notes.warnings), output)

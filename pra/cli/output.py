@@ -115,11 +115,14 @@ def default_path(case: Path, label: str, suffix: str) -> Path:
     Two parties must not share a file. So a short code of the label is added where the file's name does not spell
     the label out, or where only letter case, which Windows ignores, tells it from a file that is there.
     """
-    real, label, folder = case.resolve(), label.strip(), Path("reports")
+    real = case.resolve()
+    label = label.strip()
+    folder = Path("reports")
     spelt = re.sub(r"\W+", "_", label).strip("_")[:60]
     stem = "_".join(filter(None, (real.name if real.is_dir() else real.stem, spelt)))
     if label and not label.startswith(_LABELS_OF_FILES):
-        name, there = stem + suffix, [file.name for file in folder.glob("*")]
+        name = stem + suffix
+        there = [file.name for file in folder.glob("*")]
         twin = name not in there and name.casefold() in map(str.casefold, there)
         if twin or spelt.replace("_", " ") != label:
             stem += "-" + hashlib.sha256(label.encode(errors="replace")).hexdigest()[:8]

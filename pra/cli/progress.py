@@ -7,19 +7,25 @@ from contextlib import contextmanager, nullcontext
 
 from pra.cli.common import say
 
-_SECONDS_BETWEEN_LINES, _SECONDS_BEFORE_A_READ_SHOWS = 5, 2
+_SECONDS_BETWEEN_LINES = 5
+_SECONDS_BEFORE_A_READ_SHOWS = 2
 
 
 class _Pace:
     """Estimates the time left in a stage from its pace so far."""
 
     def __init__(self) -> None:
-        self._stage, self._since, self._first, self._latest = "", 0.0, 0.0, 0.0
+        self._stage = ""
+        self._since = 0.0
+        self._first = 0.0
+        self._latest = 0.0
 
     def time_left(self, stage: str, share: float) -> str:
         now = time.monotonic()
         if stage != self._stage or share < self._latest:
-            self._stage, self._since, self._first = stage, now, share
+            self._stage = stage
+            self._since = now
+            self._first = share
         self._latest = share
         if not self._first < share < 1 or now - self._since < 1:
             return ""
@@ -38,11 +44,14 @@ def duration(seconds: float) -> str:
 
 def reading_lines() -> Callable[[str, float], None]:
     """Give a function of (stage, share done), which says nothing of a read that is soon over."""
-    pace, due, last_call = _Pace(), 0.0, -math.inf
+    pace = _Pace()
+    due = 0.0
+    last_call = -math.inf
 
     def show(stage: str, share: float) -> None:
         nonlocal due, last_call
-        now, left = time.monotonic(), pace.time_left(stage, share)
+        now = time.monotonic()
+        left = pace.time_left(stage, share)
         if now - last_call > 2 * _SECONDS_BETWEEN_LINES:  # another read begins
             due = now + _SECONDS_BEFORE_A_READ_SHOWS
         last_call = now
@@ -59,8 +68,11 @@ def progress() -> Iterator[Callable[[str, int, int], None]]:
     from rich.console import Console
     from rich.progress import MofNCompleteColumn, Progress
 
-    console, last_line, finished = Console(stderr=True), time.monotonic(), set[tuple[str, int]]()
-    columns, pace = (*Progress.get_default_columns(), MofNCompleteColumn()), _Pace()
+    console = Console(stderr=True)
+    last_line = time.monotonic()
+    finished = set[tuple[str, int]]()
+    columns = (*Progress.get_default_columns(), MofNCompleteColumn())
+    pace = _Pace()
     with (
         Progress(*columns, console=console, transient=True, redirect_stdout=False)
         if console.is_terminal

@@ -20,7 +20,8 @@ from pra.cli.progress import reading_lines
 from pra.errors import InputError, SolverError
 from pra.tables.read.watching import watched_by
 
-BAD_INPUT, SOLVER_FAILED = 2, 3
+BAD_INPUT = 2
+SOLVER_FAILED = 3
 _HAS_FINDINGS = 1
 _OUTPUT_OPTIONS = ("out", "csv", "save_case", "save_scenarios", "save_offer", "plot", "checkpoint")
 _CLOSED_PIPE = (errno.EPIPE, errno.EINVAL)  # Windows reports the second
@@ -106,7 +107,9 @@ class _Stream:
     def __init__(self, stream: TextIO | None, holds_results: bool) -> None:
         if isinstance(stream, io.TextIOWrapper):
             stream.reconfigure(errors="backslashreplace")  # a Windows code page cannot show every name
-        self._stream, self._holds_results, self._failed = stream or io.StringIO(), holds_results, False
+        self._stream = stream or io.StringIO()
+        self._holds_results = holds_results
+        self._failed = False
 
     def __getattr__(self, name: str) -> Any:
         return getattr(self._stream, name)

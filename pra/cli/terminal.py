@@ -30,8 +30,12 @@ def print_json(tables: Mapping[str, pd.DataFrame]) -> None:
 
     sys.stdout.write("{")
     for number, (name, table) in enumerate(tables.items()):
-        sys.stdout.write(f"{', ' * bool(number)}{json.dumps(name)}: [")
+        if number:
+            sys.stdout.write(", ")
+        sys.stdout.write(f"{json.dumps(name)}: [")
         for later, some in enumerate(in_pieces(table)):
-            sys.stdout.write(", " * bool(later) + json.dumps(records(some), allow_nan=False)[1:-1])
+            if later:
+                sys.stdout.write(", ")
+            sys.stdout.write(json.dumps(records(some), allow_nan=False)[1:-1])
         sys.stdout.write("]")
     sys.stdout.write("}\n")

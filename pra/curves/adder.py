@@ -41,7 +41,8 @@ def _subregions(margins: Table) -> list[str]:
 
 def opt_out_adders(margins: Table, constant: bool) -> pd.DataFrame:
     """The mean over sub-regions and the last three years. One with no margin of its own takes the System's."""
-    subregions, rows = _subregions(margins), []
+    subregions = _subregions(margins)
+    rows = []
     for season, own in margins.frame().groupby("season", sort=False):
         recent = own.pivot(index="year", columns="curve", values="margin_pct").loc[last_years(own["year"])]
         regional, system = (recent.reindex(columns=curves).to_numpy() for curves in (subregions, [SYSTEM]))

@@ -39,18 +39,21 @@ def cleared_mw(curve: Rbdc, stack: Stack, supply: Floats, demand: Floats, entry_
     def offered_mw(step: Ints) -> Floats:
         return np.maximum(stack.total_mw[step] + entry_mw, 0) * supply / demand
 
-    low, high = np.zeros(len(supply), dtype=np.intp), np.full(len(supply), len(asked_mw) - 1)
+    low = np.zeros(len(supply), dtype=np.intp)
+    high = np.full(len(supply), len(asked_mw) - 1)
     while (high - low > 1).any():  # bisect for the step that is marginal
         middle = (low + high) // 2
         wanted = offered_mw(middle) <= asked_mw[middle]
-        low, high = np.where(wanted, middle, low), np.where(wanted, high, middle)
+        low = np.where(wanted, middle, low)
+        high = np.where(wanted, high, middle)
     return np.maximum(*(np.minimum(offered_mw(step), asked_mw[step]) for step in (low, high)))
 
 
 def check_curves(curves: Sequence[Rbdc], stacks: Sequence[Stack], settings: Settings, seed: int) -> pd.DataFrame:
     """`curves` are the System's, and `stacks` the offers, by season. A year's shocks hold in all its seasons."""
     supply, demand = _shocks(settings, seed)
-    net_cone, metric = curves[0].net_cone_usd_mw_year, METRICS.index(settings.metric)
+    net_cone = curves[0].net_cone_usd_mw_year
+    metric = METRICS.index(settings.metric)
 
     def clear(offers: Sequence[Stack], entry_mw: float) -> tuple[list[Floats], Floats]:
         return _cleared(curves, offers, supply, demand, entry_mw)
@@ -73,7 +76,8 @@ def check_curves(curves: Sequence[Rbdc], stacks: Sequence[Stack], settings: Sett
         return float(clear(stacks, entry_mw)[1].mean() - net_cone)
 
     rows = [row("as offered", stacks, 0.0), row("at requirement", _at_requirement(curves), 0.0)]
-    least_mw, most_mw = -max(stack.total_mw[-1] for stack in stacks), 2 * max(curve.mw[-1] for curve in curves)
+    least_mw = -max(stack.total_mw[-1] for stack in stacks)
+    most_mw = 2 * max(curve.mw[-1] for curve in curves)
     if excess(least_mw) > 0 > excess(most_mw):
         rows.append(row("equilibrium", stacks, brentq(excess, least_mw, most_mw, xtol=1e-4)))
     return pd.DataFrame(rows, columns=list(RESULT_TABLES["curve_check"].columns))
@@ -123,7 +127,8 @@ def _cleared(
 
 def _risk_days(curve: Rbdc, mw: Floats, metric: int) -> Floats:
     """Below the first point, risk goes on growing at the rate of the first few, up to every day."""
-    points, risk = curve.mri.mw, never_rising(curve.mri.indices[:, metric])
+    points = curve.mri.mw
+    risk = never_rising(curve.mri.indices[:, metric])
     near = min(5, int(np.count_nonzero(risk)) - 1)
     growth = np.log(risk[0] / risk[near]) / (points[near] - points[0]) if near > 0 else 0.0
     beyond = np.exp(np.minimum(growth * np.maximum(points[0] - mw, 0), 50))

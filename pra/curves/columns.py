@@ -3,7 +3,8 @@
 from pra.adequacy.columns import CURVE, INDEX, SEASON
 from pra.tables.results import COUNT, MW, PERCENT, PRICE, TEXT, ResultTable
 
-YEARLY, USD_MWH = "$/MW-year", "$/MWh"
+YEARLY = "$/MW-year"
+USD_MWH = "$/MWh"
 
 RESULT_TABLES = {
     "local_requirements": ResultTable(

@@ -48,7 +48,8 @@ class Derivation:
 
 def derive(assessment: Assessment, base: Inputs | None) -> Derivation:
     """Put the curves in a copy of `base`, or else in a case made of the study. Checks come before sampling."""
-    model, notes = assessment.model, Notes()
+    model = assessment.model
+    notes = Notes()
     tables = _net_cone(model, base, notes)
     zones = tables["net_cone"]
     costs = [cone_and_net_cone(zones, name) for name in (SYSTEM, *zones["subregion"].unique())]
@@ -69,7 +70,8 @@ def derive(assessment: Assessment, base: Inputs | None) -> Derivation:
         frames = case_frames(model, assessment.tables["requirements"], accredited.sac_mw)
         days = {season.name: season.days for season in model.system.seasons}
     else:
-        frames, days = base.frames(), {auction.season: float(auction.days) for auction in base.auctions}
+        frames = base.frames()
+        days = {auction.season: float(auction.days) for auction in base.auctions}
         curves = [_fitted_to(base, curve, notes) for curve in curves]
         replicas = [tuple(_fitted_to(base, curve, Notes()) for curve in own) for own in replicas]
     factor = 1.0
@@ -108,7 +110,8 @@ def _net_cone(model: Model, base: Inputs | None, notes: Notes) -> dict[str, pd.D
         check_subregions(zones, model.system.areas, notes)
         if needs_lrr(model):
             check_zones(model, notes)
-        own, theirs = [season.name for season in model.system.seasons], [auction.season for auction in base.auctions]
+        own = [season.name for season in model.system.seasons]
+        theirs = [auction.season for auction in base.auctions]
         if set(map(season_key, own)) != set(map(season_key, theirs)):
             notes.problems.append(
                 f"{base.tables['seasons'].source}: the case has {listed(theirs)}, and the study has {listed(own)}. "
@@ -123,7 +126,8 @@ def _net_cone(model: Model, base: Inputs | None, notes: Notes) -> dict[str, pd.D
 
 def _fitted_frames(frames: Frames, assessment: Assessment, base: Inputs | None, notes: Notes) -> Frames:
     """The case's tables with the study's rules and LRRs, and with transfers only where no curve allows for them."""
-    model, required = assessment.model, assessment.tables["requirements"]
+    model = assessment.model
+    required = assessment.tables["requirements"]
     changed = {"settings": case_settings(frames, model, notes)}
     if len(model.system.areas) > 1:
         changed["transfer_limits"] = without_transfers(frames["transfer_limits"], model.system.areas, notes)
@@ -172,7 +176,8 @@ def _anchored_points(rbdcs: Sequence[Rbdc]) -> pd.DataFrame:
 def _curve_tables(rbdcs: Sequence[Rbdc]) -> dict[str, pd.DataFrame]:
     rows: dict[str, list[tuple[object, ...]]] = {"scaling": [], "demand_curves": []}
     for rbdc in rbdcs:
-        named, at_mw = (rbdc.mri.curve, rbdc.mri.season), rbdc.mri.requirement_mw
+        named = (rbdc.mri.curve, rbdc.mri.season)
+        at_mw = rbdc.mri.requirement_mw
         factors = rbdc.net_cone_usd_mw_year, rbdc.scaling_usd_mwh, rbdc.cap_usd_mw_day
         rows["scaling"].append((*named, *factors, at_mw, np.interp(at_mw, rbdc.mw, rbdc.price), rbdc.mri.anchor_mw))
         rows["demand_curves"] += [(*named, *point) for point in zip(rbdc.mw, rbdc.price, strict=True)]

@@ -27,14 +27,16 @@ def needs_lrr(model: Model) -> bool:
 
 def local_requirements(assessment: Assessment, accredited: Accreditation) -> pd.DataFrame:
     """LRR = the zone's accredited MW + the perfect MW that bring it to the target alone."""
-    model, rows = assessment.model, []
+    model = assessment.model
+    rows = []
     zones = [zone for zone in zones_of(model) if zone.load_share.all()]
     for zone in zones:
         alone = island(model, zone.area, zone.load_share, zone.units)
         adjustments = adjust(assessment.focused.of(alone.system), model.settings)
         held_mw = accredited.share_mw[:, zone.units].sum(axis=1)
         for s, season in enumerate(alone.system.seasons):
-            peak_mw, lrr_mw = season.coincident_peak_mw.sum(), held_mw[s] + adjustments.mw[s]
+            peak_mw = season.coincident_peak_mw.sum()
+            lrr_mw = held_mw[s] + adjustments.mw[s]
             error_mw = np.nan if accredited.is_sampled else adjustments.standard_error_mw[s]
             build_up = peak_mw, held_mw[s], adjustments.mw[s], lrr_mw, error_mw, 100 * lrr_mw / peak_mw
             imports_mw = zone.zia_mw[s], zone.exports_mw[s]

@@ -56,7 +56,8 @@ def net_cone(zones: pd.DataFrame, rents: pd.DataFrame, factors: pd.Series, regio
     """`rents` is by zone and year, and `factors` is the forward factor of each sub-region."""
     zonal = zones["zone"].map(rents.groupby("zone")[RENT].mean()).astype(float)
     mean = zonal.groupby(zones["subregion"]).transform("mean")
-    rent, factor = mean if regional else zonal, zones["subregion"].map(factors)
+    rent = mean if regional else zonal
+    factor = zones["subregion"].map(factors)
     if rent.isna().any():
         bare = zones["subregion" if regional else "zone"][rent.isna()].unique()
         cure = "" if regional else f", or set net_cone_rents to {quoted('regional')}"

@@ -21,7 +21,8 @@ _LCR_PARTS = ["lrr_mw", "zia_mw", "controllable_exports_mw"]
 
 def check_for_case(model: Model, notes: Notes) -> None:
     """What a study needs beyond its curves to stand as a case."""
-    zones, seasons = model.tables["auction_zones"], model.system.seasons
+    zones = model.tables["auction_zones"]
+    seasons = model.system.seasons
     if not len(zones):
         return
     if len(model.system.areas) == 1 and len(sorted_names(zones, "subregion")) > 1:
@@ -36,7 +37,8 @@ def check_for_case(model: Model, notes: Notes) -> None:
 
 
 def _check_offer_caps(model: Model, notes: Notes) -> None:
-    zones, units = model.tables["auction_zones"], model.tables["units"]
+    zones = model.tables["auction_zones"]
+    units = model.tables["units"]
     cone = dict(zip(zones["zone"], zones["cone_usd_mw_year"], strict=True))
     zone_of = dict(zip(model.fleet.unit, unit_zones(model), strict=True))
     for season in model.system.seasons:
@@ -48,8 +50,12 @@ def _check_offer_caps(model: Model, notes: Notes) -> None:
 
 def case_frames(model: Model, requirements: pd.DataFrame, sac_mw: Floats) -> Frames:
     """Every table but the curves. The PRMR is shared among areas by their load at the system's peak."""
-    system, fleet, given = model.system, model.fleet, model.tables["auction_zones"]
-    area, zones, offers = positions(zone_areas(model), system.areas), [], []
+    system = model.system
+    fleet = model.fleet
+    given = model.tables["auction_zones"]
+    area = positions(zone_areas(model), system.areas)
+    zones = []
+    offers = []
     for s, season in enumerate(system.seasons):
         rows = rows_in(given, season.name)
         share = np.nan_to_num(given["load_share_pct"][rows], nan=100)
@@ -87,7 +93,8 @@ def zones_by_season(case: Inputs) -> pd.DataFrame:
 def with_lrr(zones: pd.DataFrame, local: pd.DataFrame, stretch: Mapping[str, float], notes: Notes) -> pd.DataFrame:
     """Give the LCR and its parts to each zone that has none of its own. `stretch` scales each season's LRR."""
     zones = zones.reindex(columns=list(dict.fromkeys([*zones, *_LCR_PARTS])))
-    seasons, lacks_lcr = zones["season"].map(season_key), zones[["lcr_mw", "lrr_mw"]].isna().all(axis=1)
+    seasons = zones["season"].map(season_key)
+    lacks_lcr = zones[["lcr_mw", "lrr_mw"]].isna().all(axis=1)
     for _, row in local.dropna(subset="zia_mw").iterrows():
         own = (seasons == season_key(row["season"])) & (zones["zone"] == row["zone"])
         lrr_mw = round(row["lrr_mw"] * stretch.get(season_key(row["season"]), 1.0), 6)

@@ -58,7 +58,8 @@ def scale_curves(
         )
     scaled = []
     for curve in curves:
-        (cone, net_cone), length = cone_and_net_cone(zones, curve.curve), days[curve.season]
+        (cone, net_cone) = cone_and_net_cone(zones, curve.curve)
+        length = days[curve.season]
         points = capped(curve.mw, factor * curve.mri * net_cone / mri / length, cone / length)
         scaled.append(Rbdc(curve, length, net_cone, factor * net_cone / mri, cone / length, *points))
     return scaled
@@ -72,7 +73,8 @@ def capped(mw: Floats, price: Floats, cap: float) -> tuple[Floats, Floats]:
     """
     if 0 < (over := int(np.count_nonzero(price > cap))) < len(mw):
         meets_mw = np.interp(cap, price[[over, over - 1]], mw[[over, over - 1]])
-        mw, price = np.append(min(meets_mw, mw[over] - _CLOSEST_MW), mw[over:]), np.append(cap, price[over:])
+        mw = np.append(min(meets_mw, mw[over] - _CLOSEST_MW), mw[over:])
+        price = np.append(cap, price[over:])
     price = np.minimum(price, cap)
     falls = np.diff(price) < 0
     kept = np.append(falls, price[-1] > 0) | np.append(price[0] == 0, falls)

@@ -15,7 +15,9 @@ from pra.tables.table import Notes, Table
 
 
 def check_rents(tables: Mapping[str, Table], notes: Notes) -> None:
-    zones, rents, hours = tables["auction_zones"], tables["rents"], tables["hourly_revenues"]
+    zones = tables["auction_zones"]
+    rents = tables["rents"]
+    hours = tables["hourly_revenues"]
     check_years([rents, hours, tables["energy_prices"]], notes)
     refuse_twins(zones, ["season", "zone"], notes)
     for column in ("subregion", "cone_usd_mw_year", "rent_factor"):
@@ -36,7 +38,8 @@ def net_cone_tables(
     tables: Mapping[str, Table], zones: Table, settings: Settings, notes: Notes
 ) -> dict[str, pd.DataFrame]:
     """`zones` is the study's auction_zones, or a case's zones. Raises any problems that `notes` holds."""
-    yearly, hours = tables["rents"], tables["hourly_revenues"]
+    yearly = tables["rents"]
+    hours = tables["hourly_revenues"]
     if not len(zones):
         notes.problems.append(
             f"{zones.source}: Net CONE needs this table. Add it, with columns zone, subregion and cone_usd_mw_year."
@@ -85,7 +88,8 @@ def _forward_factors(zones: pd.DataFrame, rents: pd.DataFrame, prices: Table, ga
                 "forward_gas_usd_mmbtu."
             )
             continue
-        lmp, past_gas = past["lmp_usd_mwh"].to_numpy(), past["gas_usd_mmbtu"].to_numpy()
+        lmp = past["lmp_usd_mwh"].to_numpy()
+        past_gas = past["gas_usd_mmbtu"].to_numpy()
         factors[subregion] = forward_factor(rent.to_numpy(), lmp, past_gas, gas)
         if not past_gas.min() <= gas <= past_gas.max():
             notes.warnings.append(

@@ -33,10 +33,12 @@ class _Step(NamedTuple):
 
 
 def add_transition(assessment: Assessment, accredited: Accreditation) -> None:
-    model, fleet = assessment.model, assessment.model.fleet
+    model = assessment.model
+    fleet = assessment.model.fleet
     refuse_no_direct_lol(model, accredited.lol_hours)
     before_mw, after_mw = (capped_mw(model, accredited.blended_mw(share)) for share in (0, 1))
-    change_mw, classes = (after_mw - before_mw).round(9) + 0.0, names(fleet.classes)[fleet.resource_class]
+    change_mw = (after_mw - before_mw).round(9) + 0.0
+    classes = names(fleet.classes)[fleet.resource_class]
     figures = fleet.mw, before_mw, after_mw, change_mw, 100 * ratio(change_mw, before_mw, np.nan)
     units = [
         (fleet.unit[u], model.system.seasons[s].name, classes[u], *(mw[s, u] for mw in figures))
@@ -64,7 +66,8 @@ def add_transition(assessment: Assessment, accredited: Accreditation) -> None:
 
 def _changes(assessment: Assessment, accredited: Accreditation) -> Iterator[tuple[object, ...]]:
     """Each step changes the requirement, the LCRs and the offers, since the same accreditation measures all three."""
-    model, made = assessment.model, assessment.model.settings.direct_lol_share
+    model = assessment.model
+    made = assessment.model.settings.direct_lol_share
     earlier = made if made < 1 else 0.0  # a case from part of the way through needs only the steps that remain
     start_mw = accredited.blended_mw(earlier)
     lcr_mw = _starting_lcr_mw(assessment, start_mw - accredited.share_mw)
@@ -92,7 +95,8 @@ def _factor(before_and_after_mw: Floats) -> Floats:
 def _curve_steps(model: Model, held_mw: Floats, prmr_factor: Floats) -> Iterator[_Step]:
     """A change of load stretches curves, but a curve that this study derives keeps its width and only moves."""
     if len(model.tables["auction_zones"]):
-        moved_mw, areas = held_mw[1] - held_mw[0], model.system.areas
+        moved_mw = held_mw[1] - held_mw[0]
+        areas = model.system.areas
         yield _Step("demand_curves", "mw", "scale", 1 / prmr_factor)
         yield _Step("demand_curves", "mw", "add", moved_mw.sum(axis=1), curve=SYSTEM)
         for a, area in enumerate(areas if len(areas) > 1 else ()):
@@ -102,7 +106,8 @@ def _curve_steps(model: Model, held_mw: Floats, prmr_factor: Floats) -> Iterator
 def _starting_lcr_mw(assessment: Assessment, moved_mw: Floats) -> dict[str, Floats]:
     """By season, for each zone that has an LCR. `moved_mw` takes each unit from the study's basis to the start."""
     model = assessment.model
-    found, derived = {}, assessment.tables.get("local_requirements")
+    found = {}
+    derived = assessment.tables.get("local_requirements")
     for zone in zones_of(model):
         lcr_mw = zone.lcr_mw
         if derived is not None and len(own := derived[derived["zone"] == zone.name]):

@@ -31,12 +31,15 @@ class Zone:
 
 def zones_of(model: Model) -> list[Zone]:
     """Of a study that has passed `check_zones`. With no table of zones, each area is one."""
-    given, seasons = model.tables["auction_zones"], model.system.seasons
+    given = model.tables["auction_zones"]
+    seasons = model.system.seasons
     if not len(given):
-        whole, blank = np.ones(len(seasons)), np.full(len(seasons), np.nan)
+        whole = np.ones(len(seasons))
+        blank = np.full(len(seasons), np.nan)
         areas = enumerate(model.system.areas)
         return [Zone(name, a, model.fleet.area == a, whole, blank, blank, blank, 0 * whole) for a, name in areas]
-    order, homes = distinct(given, "zone"), unit_zones(model)
+    order = distinct(given, "zone")
+    homes = unit_zones(model)
     rows = np.array([(own := rows_in(given, s.name))[positions(order, given["zone"][own].tolist())] for s in seasons])
     area = positions(zone_areas(model)[rows[0]], model.system.areas)
     share = np.nan_to_num(given["load_share_pct"][rows], nan=100)
@@ -48,7 +51,8 @@ def zones_of(model: Model) -> list[Zone]:
 
 def zone_areas(model: Model) -> Names:
     """The area of each row of the zones."""
-    areas, subregion = model.system.areas, model.tables["auction_zones"]["subregion"]
+    areas = model.system.areas
+    subregion = model.tables["auction_zones"]["subregion"]
     return subregion if len(areas) > 1 else names(areas * len(subregion))
 
 
@@ -70,7 +74,8 @@ def check_subregions(zones: Table, areas: Sequence[str], notes: Notes) -> None:
 
 def check_zones(model: Model, notes: Notes) -> bool:
     """Whether each unit and each MW of load has its zone in every season."""
-    zones, before = model.tables["auction_zones"], len(notes.problems)
+    zones = model.tables["auction_zones"]
+    before = len(notes.problems)
     if not len(zones):
         return True
     named = [season.name for season in model.system.seasons]
@@ -87,7 +92,9 @@ def check_zones(model: Model, notes: Notes) -> bool:
 
 
 def _check_zones_of_areas(model: Model, notes: Notes) -> None:
-    zones, units, area = model.tables["auction_zones"], model.tables["units"], zone_areas(model)
+    zones = model.tables["auction_zones"]
+    units = model.tables["units"]
+    area = zone_areas(model)
     home = dict(zip(zones["zone"], area, strict=True))
     shared = [name for name in model.system.areas if list(home.values()).count(name) > 1]
     why = "its area has several zones, so each needs its share of the load. Enter it in percent."

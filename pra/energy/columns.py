@@ -3,7 +3,9 @@
 from pra.energy.market.products import RESERVES
 from pra.tables.results import COUNT, MW, PERCENT, TEXT, USD, ResultTable
 
-MWH, PRICE, YEARLY = "MWh", "$/MWh", "$/MW-year"
+MWH = "MWh"
+PRICE = "$/MWh"
+YEARLY = "$/MW-year"
 
 RESERVE_PRICES = {
     **{f"{product}_price": (product, "generator") for product in RESERVES},

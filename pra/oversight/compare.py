@@ -89,7 +89,8 @@ _BILL_FIGURES = {
 }
 _SEASON_BILL = [name for name in _BILL_FIGURES["state_bills"] if name in BILL_TABLES["state_season_bills"].columns]
 _PARTY_BILL = ["cost_usd", "revenue_usd", "contracts_usd", "bill_usd"]
-_SEASON, _ZONE = {"season": (TEXT, "The season.")}, {"zone": (TEXT, "The zone.")}
+_SEASON = {"season": (TEXT, "The season.")}
+_ZONE = {"zone": (TEXT, "The zone.")}
 TABLES = {
     "inputs": ResultTable(
         "Each input that differs. Segments and points are matched in order of price and of MW.",
@@ -306,9 +307,11 @@ def _changed(frames: Sequence[pd.DataFrame], keys: list[str], column: str) -> pd
 def _input_changes(a: Inputs, b: Inputs, name: str) -> Iterator[tuple[str, ...]]:
     if name == "posted_points" and not (len(a.tables[name]) and len(b.tables[name])):
         return  # a case from version 0.2 gets this table with its first what-if
-    before, after = _rows(a, name), _rows(b, name)
+    before = _rows(a, name)
+    after = _rows(b, name)
     for place in before | after:
-        old, new = before.get(place), after.get(place)
+        old = before.get(place)
+        new = after.get(place)
         if old is None or new is None:
             shown = (", ".join(f"{c} {v}" for c, v in side.items() if v) if side else "" for side in (old, new))
             yield name, *place, "(row)", *shown
@@ -335,7 +338,8 @@ def _rows(inputs: Inputs, name: str) -> dict[tuple[str, str], dict[str, str]]:
     }
     for i in sorted(range(len(frame)), key=frame.sort_values(order).index.get_loc) if order else range(len(frame)):
         row = {column: texts[i] for column, texts in columns.items()}
-        season, subject = row.pop("season"), ", ".join(row.pop(column) for column in _ROW_NAMES[name])
+        season = row.pop("season")
+        subject = ", ".join(row.pop(column) for column in _ROW_NAMES[name])
         count = counts[season, subject] = counts.get((season, subject), 0) + 1
         rows[season, f"{subject}, {noun} {count}" if noun else subject] = row
     return rows

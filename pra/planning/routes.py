@@ -161,7 +161,8 @@ def _compare(
     job: Sweep, swept: Swept, numbers: Sequence[int], pool: Pool, progress: Progress | None
 ) -> dict[str, pd.DataFrame]:
     """Set the what-ifs beside the base case. They are cleared again for each assumed stack, and for unreported LSEs."""
-    inputs, scenarios = job.what_if.base, job.what_if.scenarios
+    inputs = job.what_if.base
+    scenarios = job.what_if.scenarios
 
     def again(case: Inputs) -> Compared:
         other = Sweep(case, scenarios.only(numbers))

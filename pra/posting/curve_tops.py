@@ -28,7 +28,8 @@ def extended_curve(curve: Curve, top_price: float) -> Curve:
     (800.0, 800.0)
     """
     start = int(np.flatnonzero(curve.price == curve.price[0])[-1])
-    mw, price = curve.mw[start:], curve.price[start:]
+    mw = curve.mw[start:]
+    price = curve.price[start:]
     priced = int(np.count_nonzero(price > 0))
     end = min(int(np.count_nonzero(price > price[0] / _FIRST_POINTS_FALL)), priced - 1)
     if end < 1 or mw[end] <= mw[0] or not mw[0] > 0 or top_price <= price[0]:
@@ -36,7 +37,8 @@ def extended_curve(curve: Curve, top_price: float) -> Curve:
     log_per_mw = math.log(price[0] / price[end]) / (mw[end] - mw[0])
     rise = min(math.log(top_price / price[0]), log_per_mw * mw[0] * _LONGEST_SHARE)
     rises = np.linspace(rise, 0.0, math.ceil(rise / _LOG_STEP) + 1)[:-1]
-    new_mw, new_price = (mw[0] - rises / log_per_mw).round(6), (price[0] * np.exp(rises)).round(2)
+    new_mw = (mw[0] - rises / log_per_mw).round(6)
+    new_price = (price[0] * np.exp(rises)).round(2)
     new_price[0] = top_price
     # An anchor on the level top has no point on the new line, so the curve is then cut from Initial PRMR.
     anchor = None if curve.anchor is None or curve.anchor < start else len(new_mw) + curve.anchor - start
@@ -45,7 +47,8 @@ def extended_curve(curve: Curve, top_price: float) -> Curve:
 
 def with_whole_curves(inputs: Inputs) -> Inputs:
     """The case with each cut-off curve carried on to its seasonal CONE."""
-    table, changed = inputs.tables["demand_curves"], False
+    table = inputs.tables["demand_curves"]
+    changed = False
     parts: list[tuple[str, int, Curve]] = []
     for auction in inputs.auctions:
         cones = {top.curve: top.cone for top in cut_off_tops(inputs, auction)}

@@ -24,7 +24,8 @@ _SURVEY_POINTS = 400
 
 def in_fine_steps(inputs: Inputs) -> Inputs:
     """For a case whose offers have their places. One with the `history` stack has such steps already."""
-    offers, points = inputs.tables["offers"], posted_points(inputs)
+    offers = inputs.tables["offers"]
+    points = posted_points(inputs)
     cuts: dict[int, Floats] = {}
     marginal_pct = np.full(len(offers), -np.inf)
     posted_pct = np.full(len(offers), np.nan)
@@ -46,8 +47,11 @@ def in_fine_steps(inputs: Inputs) -> Inputs:
     counts = np.ones(len(offers), dtype=np.int64)
     counts[list(cuts)] = [len(edges) - 1 for edges in cuts.values()]
     whole = np.arange(len(offers)).repeat(counts)
-    fine, last_piece = offers.take(whole), counts.cumsum()
-    mw, from_pct, to_pct = fine["mw"], fine["assumed_from_pct"], fine["assumed_to_pct"]
+    fine = offers.take(whole)
+    last_piece = counts.cumsum()
+    mw = fine["mw"]
+    from_pct = fine["assumed_from_pct"]
+    to_pct = fine["assumed_to_pct"]
     for record, edges in cuts.items():
         pieces = slice(last_piece[record] - counts[record], last_piece[record])
         if len(edges) > 2:
@@ -64,7 +68,9 @@ def in_fine_steps(inputs: Inputs) -> Inputs:
 def _edges_pct(point: PostedPoint, zone: str) -> Floats:
     """The shares at which a zone's steps meet. Each zone's are offset, so that the System's stack is finer still."""
     offset = zlib.crc32(zone.encode()) / 2**32
-    level, slope, at_pct = np.array(point.line.level), np.array(point.line.slope), point.uncleared_pct
+    level = np.array(point.line.level)
+    slope = np.array(point.line.slope)
+    at_pct = point.uncleared_pct
     edges_pct = [np.array([at_pct])]
     for side, room_pct in ((-1, at_pct), (1, 100 - at_pct)):
         distance_pct = room_pct * np.linspace(0, 1, _SURVEY_POINTS) ** 3
@@ -91,7 +97,8 @@ def _marginal_edge(offers: Table, records: Ints, point: PostedPoint) -> tuple[In
 
 def _cuts_pct(offers: Table, record: int, inside_pct: Floats, marginal_pct: float) -> Floats:
     """The edges of one offer's pieces, with its own two. No piece but the marginal one is a sliver."""
-    first_pct, last_pct = offers["assumed_from_pct"][record], offers["assumed_to_pct"][record]
+    first_pct = offers["assumed_from_pct"][record]
+    last_pct = offers["assumed_to_pct"][record]
     least_pct = (last_pct - first_pct) * _LEAST_STEP_MW / max(offers["mw"][record], _LEAST_STEP_MW)
     edges = [first_pct]
     if first_pct < marginal_pct < last_pct:

@@ -198,7 +198,8 @@ def _seasons_served(
     """
     last_months = {season: 12 * first_year + _MONTHS_TO_END.get(season_key(season), 8) for season in seasons}
     served: list[frozenset[str]] = []
-    retiring, unbuilt = [], []
+    retiring = []
+    unbuilt = []
     for i in range(len(units)):
         first_month = 12 * units["operating_year"][i] + 1
         final_month = _retirement_month(units, i, notes)

@@ -81,10 +81,12 @@ def fit_line(uncleared_pct: Floats, acp: Floats) -> Line:
 
 def line_of(past_auctions: Table, notes: Notes) -> Line:
     """The line of a `past_auctions` table, or MISO's if the table is empty. The caller raises any fault."""
-    table, before = past_auctions, len(notes.problems)
+    table = past_auctions
+    before = len(notes.problems)
     if not len(table) or not table.sound:
         return MISO_LINE
-    offered_mw, committed_mw = table["offered_mw"], table["committed_mw"]
+    offered_mw = table["offered_mw"]
+    committed_mw = table["committed_mw"]
     notes.refuse(
         table,
         (committed_mw > offered_mw) | (committed_mw < offered_mw / 2) | (offered_mw == 0),

@@ -171,7 +171,8 @@ def _with_whole_subregions(table: Table, places: PostedNames) -> Table:
 
 def _split_settings(tables: dict[str, Table], notes: Notes) -> tuple[Shape, dict[str, str]]:
     """Take out the settings that a case does not have. Returns them, and the others' keys as they were typed."""
-    table, own = tables["settings"], {key(column.name) for column in SHAPE_SETTINGS}
+    table = tables["settings"]
+    own = {key(column.name) for column in SHAPE_SETTINGS}
     is_own = np.array(
         [key(name) in own or key(name).startswith(_SHAPE_STEMS) for name in table["setting"]],
         dtype=bool,

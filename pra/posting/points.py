@@ -103,7 +103,9 @@ def placed(inputs: Inputs, posted_acp: Mapping[Place, float] | None = None, line
     if not is_assumed(offers).any():
         return inputs
     inputs = _with_a_season_each(inputs)
-    offers, points, zones = inputs.tables["offers"], posted_points(inputs), list(assumed_records(inputs))
+    offers = inputs.tables["offers"]
+    points = posted_points(inputs)
+    zones = list(assumed_records(inputs))
     columns = {name: offers[name].copy() for name in ("assumed_from_pct", "assumed_to_pct", "assumed_price_usd_mw_day")}
     unplaced = is_assumed(offers) & np.isnan(sum(columns.values()))
     missing = [place for place, _, _ in zones if place not in points]
@@ -126,7 +128,8 @@ def placed(inputs: Inputs, posted_acp: Mapping[Place, float] | None = None, line
 
 def _with_a_season_each(inputs: Inputs) -> Inputs:
     """An assumed offer for every season becomes one for each, since each season has its own posted point."""
-    offers, seasons = inputs.tables["offers"], [auction.season for auction in inputs.auctions]
+    offers = inputs.tables["offers"]
+    seasons = [auction.season for auction in inputs.auctions]
     in_all = is_assumed(offers) & (offers["season"] == "")
     if not in_all.any():
         return inputs
@@ -146,7 +149,8 @@ def _offers_at(inputs: Inputs, season: str, zones: list[str]) -> tuple[Floats, F
 
 def _point(inputs: Inputs, place: Place, posted_acp: Mapping[Place, float], line: Line) -> PostedPoint:
     """The zones that share a price share a point. Where everything cleared, that price is only a ceiling."""
-    season, price = place[0], round(posted_acp[place], DECIMALS)
+    season = place[0]
+    price = round(posted_acp[place], DECIMALS)
     alike = [zone for (when, zone), acp in posted_acp.items() if when == season and abs(acp - price) < HALF_A_CENT]
     mw, asked = _offers_at(inputs, season, alike)
     uncleared_mw = float(mw[asked > price + HALF_A_CENT].sum())
@@ -157,7 +161,8 @@ def _point(inputs: Inputs, place: Place, posted_acp: Mapping[Place, float], line
 
 def _shares(inputs: Inputs, place: Place, records: Ints, point: PostedPoint) -> tuple[Floats, Floats]:
     """Lay a zone's offers out from its posted point: the uncleared up to the top, and the cleared down from it."""
-    offers, at_pct = inputs.tables["offers"], point.uncleared_pct
+    offers = inputs.tables["offers"]
+    at_pct = point.uncleared_pct
     dearest_first = np.argsort(offers["price_usd_mw_day"][records], kind="stable")[::-1]
     mw = offers["mw"][records][dearest_first]
     above = offers["price_usd_mw_day"][records][dearest_first] > point.posted_acp + HALF_A_CENT
@@ -176,7 +181,8 @@ def _recorded_prices(inputs: Inputs) -> dict[Place, float]:
     Its calibration table names the price of each zone with uncleared MW or a marginal offer. In any other zone, the
     dearest assumed step is a known share of the price.
     """
-    calibration, offers = inputs.tables["calibration"], inputs.tables["offers"]
+    calibration = inputs.tables["calibration"]
+    offers = inputs.tables["offers"]
     noted: dict[Place, float] = {}
     for auction in inputs.auctions:
         for row in rows_in(calibration, auction.season).tolist():

@@ -66,7 +66,8 @@ SHAPE_SETTINGS = declared_settings(Shape)
 
 
 def _limit(name: str, row: str) -> Column:
-    column, short = case.ZONES.column(name), name.removesuffix("_mw")
+    column = case.ZONES.column(name)
+    short = name.removesuffix("_mw")
     spelt_out = (f"{column.synonyms[0]} {short}", f"{short} {column.synonyms[0]}")
     description = f"The row {row}. Blank or N/A means none."
     return replace(column, description=description, synonyms=(*column.synonyms, *spelt_out))

@@ -40,7 +40,8 @@ class _Zone:
 
     def within_posting(self, prices: Floats) -> Floats:
         """What cleared asks less than the posted price, and what did not asks more. A marginal offer asks just that."""
-        posted_acp, at_pct = self.point.posted_acp, self.point.uncleared_pct
+        posted_acp = self.point.posted_acp
+        at_pct = self.point.uncleared_pct
         below = np.minimum(prices, max(round(posted_acp - CENT, 2), 0.0))
         above = np.maximum(prices, round(posted_acp + CENT, 2))
         return np.where(self.share_pct > at_pct, below, np.where(self.share_pct < at_pct, above, posted_acp))
@@ -72,7 +73,8 @@ class AssumedOffers:
     def __init__(self, inputs: Inputs) -> None:
         self.inputs = in_fine_steps(placed(inputs))
         """The same case, with its assumed offers in fine steps."""
-        offers, points = self.inputs.tables["offers"], posted_points(self.inputs)
+        offers = self.inputs.tables["offers"]
+        points = posted_points(self.inputs)
         share_pct = (offers["assumed_from_pct"] + offers["assumed_to_pct"]) / 2
         self._zones = [
             _Zone(records, share_pct[records], points[place], highest_offer(cap))
@@ -93,7 +95,8 @@ class AssumedOffers:
 
     def on_history_stack(self) -> Inputs:
         """The case with the central `history` stack as its own."""
-        centre, offers = np.zeros(1), self.inputs.tables["offers"]
+        centre = np.zeros(1)
+        offers = self.inputs.tables["offers"]
         assumed_price = offers["assumed_price_usd_mw_day"].copy()
         for zone in self._zones:
             assumed_price[zone.records] = np.minimum(zone.history_prices(centre, centre)[0], zone.highest_price)
@@ -119,8 +122,10 @@ class AssumedOffers:
         a price. Any other change is taken as a sum.
         """
         offers = self.inputs.tables["offers"]
-        price, assumed = offers["price_usd_mw_day"], offers["assumed_price_usd_mw_day"]
-        factor, added = np.ones(len(offers)), np.where(is_assumed(offers), price - assumed, 0.0)
+        price = offers["price_usd_mw_day"]
+        assumed = offers["assumed_price_usd_mw_day"]
+        factor = np.ones(len(offers))
+        added = np.where(is_assumed(offers), price - assumed, 0.0)
         changed = added != 0
         if not changed.any():
             return factor, added

@@ -34,7 +34,8 @@ def assumed_steps(
     zone: FittedZone, cleared_mw: float, unpriced_mw: float, uncleared_mw: float, shape: Shape
 ) -> list[Step]:
     """Other parties' MW in a zone, cheapest first."""
-    top, price = highest_offer(zone.cap), min(zone.price, highest_offer(zone.cap))
+    top = highest_offer(zone.cap)
+    price = min(zone.price, highest_offer(zone.cap))
     marginal = zone.needs_marginal_offer and zone.price <= zone.cap + CENT / 2
     priced_mw = min(cleared_mw, max(cleared_mw * shape.cleared_priced_pct / 100, STEPS_BELOW * MARGINAL_MW * marginal))
     priced_mw = round(min(priced_mw, max(cleared_mw - unpriced_mw, STEPS_BELOW * MARGINAL_MW * marginal)), 3)

@@ -101,7 +101,8 @@ def _take_rows(
     for i in range(len(table)):
         if not (zone := table["zone"][i]) or first_year(table["planning_year"][i]) not in (None, year):
             continue
-        typed, place = table["season"][i] or usual_season or only, names.find(zone)
+        typed = table["season"][i] or usual_season or only
+        place = names.find(zone)
         row = Posted({f: float(table[f][i]) for f in FIGURES}, {f: _cell(table, i, f) for f in FIGURES})
         if place is None:
             notes.refuse(

@@ -16,7 +16,9 @@ class ZoneNames:
     """Finds a zone from the way a posting writes it: Z1, Z01, Zone 1 (MN) and LRZ 1 are one zone."""
 
     def __init__(self, names: Iterable[str], subregions: Iterable[str] = (), external: Iterable[str] = ()) -> None:
-        self.names, self.subregions, self._external = list(dict.fromkeys(names)), list(subregions), set(external)
+        self.names = list(dict.fromkeys(names))
+        self.subregions = list(subregions)
+        self._external = set(external)
         short = [self._short(name) for name in self.names]
         self._by_short = {s: name for s, name in zip(short, self.names, strict=True) if short.count(s) == 1}
 

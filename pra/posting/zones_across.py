@@ -87,7 +87,10 @@ class _Posting:
     """Reads down the rows, keeping the zones and the seasons that stand over each column."""
 
     def __init__(self, grid: Grid, headings: Headings, names: ZoneNames, seasons: Sequence[str], season: str) -> None:
-        self._grid, self._headings, self._names, self._own = grid, headings, names, seasons
+        self._grid = grid
+        self._headings = headings
+        self._names = names
+        self._own = seasons
         self._totals = {*_TOTALS, *map(key, names.subregions)}
         self._seasons = {season_key(season): season for season in self._own}
         if self._seasons.keys() & MISO_SEASONS:  # a posting may hold seasons that the case leaves out
@@ -135,14 +138,16 @@ class _Posting:
             self._refuse_other_unit(labels[min(labels)], number)
 
     def _zone_row(self, number: int, labelled: bool) -> _ZoneRow | None:
-        row, above = self._grid.rows[number], self.top
+        row = self._grid.rows[number]
+        above = self.top
         cells = {i: cell for i, cell in row.items() if cell is not None and not isinstance(cell, Unreadable)}
         texts = {i: " ".join(cell.split()) if isinstance(cell, str) else read_name(cell) for i, cell in cells.items()}
         zones = {i: zone for i, text in texts.items() if (zone := self._names.find(text))}
         totals = sum(key(text) in self._totals for text in texts.values())
         if not zones or len(zones) + totals < len(texts) / 2:
             return None
-        here, before = set(zones.values()), set(above.zones.values() if above else ())
+        here = set(zones.values())
+        before = set(above.zones.values() if above else ())
         named = not all(looks_numeric(texts[i]) for i in zones)
         if named:
             are_further_zones = len(here) > 1 and here.isdisjoint(before)
@@ -176,7 +181,9 @@ class _Posting:
         return self._season_from[max(starts)] if starts else ""
 
     def _take_figures(self, number: int, labels: dict[int, str]) -> None:
-        row, top, first = self._grid.rows[number], self.top, min(labels)
+        row = self._grid.rows[number]
+        top = self.top
+        first = min(labels)
         if top is None:
             self._refuse(f"row {number}", f"{quoted(labels[first])} needs a row of zone names above it. Add that.")
         self._blocks.setdefault(top.number, []).append(number)
@@ -236,7 +243,8 @@ class _Posting:
             )
 
     def _add(self, season: str, zone: str, new: _Figure) -> None:
-        record, name = self.records.setdefault((season, zone), {}), new.match.column.name
+        record = self.records.setdefault((season, zone), {})
+        name = new.match.column.name
         old = record.setdefault(name, new)
         if new.match.rank < old.match.rank or (old.row == new.row and old.cell is None):
             record[name] = new

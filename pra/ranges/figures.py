@@ -69,9 +69,12 @@ def stack_figures(
     sales = StateSales(customers, np.array(everyone)[is_lse].tolist())
     by_state: dict[Name, Floats] = {}
     cents = np.zeros((len(Bills._fields), count, len(everyone)))
-    costs_usd, mean_acps, days = [], [], []
+    costs_usd = []
+    mean_acps = []
+    days = []
     for cleared in stacks.cleared():
-        awards, auction = cleared.awards, cleared.awards.auction
+        awards = cleared.awards
+        auction = cleared.awards.auction
         if seasons is not None and auction.season not in seasons:
             continue
         acp = stacks.by_stack(awards.acp)

@@ -40,7 +40,8 @@ def panel_grid(
     count: int, across: int, panel_inches: tuple[float, float], title: str, note: str
 ) -> tuple[Figure, Sequence[Axes]]:
     across = min(across, count)
-    down, width = math.ceil(count / across), max(6.5, panel_inches[0] * across)
+    down = math.ceil(count / across)
+    width = max(6.5, panel_inches[0] * across)
     figure = Figure(figsize=(width, panel_inches[1] * down + 0.9), layout="constrained")
     figure.suptitle(textwrap.fill(title, int(width * 9)), fontsize=12, fontweight="bold")
     figure.supxlabel(

@@ -15,7 +15,10 @@ from openpyxl.worksheet.pagebreak import Break
 from pra.report.style import NOTE, TITLE, Page
 from pra.tables.write.xlsx_writer import Book
 
-_TOP, _ROWS_HIGH, _COLUMNS_WIDE, _BANDS_TO_A_PAGE = 3, 19, 6, 3
+_TOP = 3
+_ROWS_HIGH = 19
+_COLUMNS_WIDE = 6
+_BANDS_TO_A_PAGE = 3
 
 
 class ChartPage:
@@ -23,7 +26,8 @@ class ChartPage:
         page = Page(book, "charts", [11.5] * (2 * _COLUMNS_WIDE), landscape=False)
         page.text(title, TITLE)
         page.text(note, NOTE)
-        self._book, self._sheet = book, page.sheet
+        self._book = book
+        self._sheet = page.sheet
 
     def lay_out(self, wide: Sequence[Any], narrow: Sequence[Any]) -> None:
         for band, chart in enumerate(wide):
@@ -36,7 +40,8 @@ class ChartPage:
         self._sheet.print_area = f"A1:L{_TOP + bands * _ROWS_HIGH}"
 
     def _place(self, chart: Any, band: int, slot: int, slots: int) -> None:
-        top, left = _TOP + band * _ROWS_HIGH, slot * _COLUMNS_WIDE
+        top = _TOP + band * _ROWS_HIGH
+        left = slot * _COLUMNS_WIDE
         start = AnchorMarker(col=left, row=top, rowOff=50_000)
         end = AnchorMarker(col=left + slots * _COLUMNS_WIDE, row=top + _ROWS_HIGH - 1)
         store_points(self._book, chart)

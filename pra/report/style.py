@@ -38,7 +38,9 @@ class Page:
     """Writes a sheet from the top down."""
 
     def __init__(self, book: Book, name: str, widths: Sequence[float], landscape: bool) -> None:
-        self.book, self.widths, self.row = book, widths, 0
+        self.book = book
+        self.widths = widths
+        self.row = 0
         self.sheet: Sheet = book.sheet(name, landscape)
         self.sheet.sheet_view.showGridLines = False
         for index, width in enumerate(widths):

@@ -30,7 +30,8 @@ def share_out(cents: int, weights: Sequence[float]) -> list[int]:
     whole = [int(Decimal(weight).scaleb(30)) for weight in weights]
     total = sum(whole)
     shares, remainders = map(list, zip(*(divmod(abs(cents) * weight, total) for weight in whole), strict=True))
-    odd, noise = abs(cents) - sum(shares), abs(cents) * total // WEIGHT_PRECISION
+    odd = abs(cents) - sum(shares)
+    noise = abs(cents) * total // WEIGHT_PRECISION
     last = sorted(remainders)[-odd]
     remainders = [last if remainder and abs(remainder - last) <= noise else remainder for remainder in remainders]
     for i in sorted(range(len(whole)), key=lambda i: -remainders[i])[:odd]:

@@ -33,7 +33,8 @@ def require(table: Table, needed: Flags | bool, column: str, why: str, notes: No
 
 def refuse_unknown(table: Table, column: str, known: Collection[str], what: str, notes: Notes) -> bool:
     """Refuse each name that is not among the known ones. Returns whether all are."""
-    typed, allowed = table[column], {"", *known}
+    typed = table[column]
+    allowed = {"", *known}
     unknown = [i for i, name in enumerate(typed) if name not in allowed]
     notes.refuse(table, unknown, column, lambda i: f"{quoted(typed[i])} is not {what}. {suggestion(typed[i], known)}")
     return not unknown
@@ -42,7 +43,8 @@ def refuse_unknown(table: Table, column: str, known: Collection[str], what: str,
 def lookalikes(table: Table, column: str, earlier: Sequence[str] = ()) -> dict[int, str]:
     """The first use of each name that differs from an earlier one only in letter case or spacing."""
     first = {_folded(name): name for name in earlier}
-    faults, seen = {}, set(earlier)
+    faults = {}
+    seen = set(earlier)
     for record, name in enumerate(table[column]):
         if name not in seen:
             seen.add(name)
@@ -69,7 +71,8 @@ def refuse_changes(
 ) -> bool:
     """Require one value for each set of names: in each season, or else in the whole table."""
     whole = table if seasons else table.with_columns(season=table["season"] * 0)
-    values, faults = table[column], {}
+    values = table[column]
+    faults = {}
     for _, named, records in by_season(whole, named_by, seasons or [""]):
         first, *others = [i for i in records if values[i] == values[i] and values[i] != ""] or [0]
         for record in others:

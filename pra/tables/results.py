@@ -6,7 +6,12 @@ from dataclasses import dataclass
 import numpy as np
 import pandas as pd
 
-MW, PRICE, USD, PERCENT, COUNT, TEXT = "MW", "$/MW-day", "$", "percent", "count", ""
+MW = "MW"
+PRICE = "$/MW-day"
+USD = "$"
+PERCENT = "percent"
+COUNT = "count"
+TEXT = ""
 FIGURE = "number"
 
 

@@ -59,7 +59,7 @@ class Column:
     @property
     def explanation(self) -> str:
         """Its description, with its choices and its default."""
-        parts = [self.description, f"One of: {', '.join(self.choices)}." * bool(self.choices)]
+        parts = [self.description, f"One of: {', '.join(self.choices)}." if self.choices else ""]
         if self.default not in (None, ""):
             parts.append(
                 f"Default: {self.default:g}." if isinstance(self.default, float) else f"Default: {self.default}."

@@ -87,7 +87,8 @@ def _moved(amount: float, size: str) -> str:
 
 def _step(form: Form) -> tuple[str, str | float, str]:
     """The operation, value and words of an `amount`, whose `unit` makes it a percentage, a step or a level."""
-    amount, unit = form.number("amount"), form["unit"]
+    amount = form.number("amount")
+    unit = form["unit"]
     if unit == "percent":
         return "scale", form.factor("amount"), _moved(amount, f"{abs(amount):g}%")
     words = mw if unit.endswith("mw") else lambda price: f"{usd(price)}/MW-day"
@@ -185,7 +186,8 @@ def _rules(form: Form, _: Case) -> Change:
 
 
 def _election(form: Form, case: Case) -> Change:
-    lse, election = form.name("lse"), form["election"]
+    lse = form.name("lse")
+    election = form["election"]
     loads = case.lses.query("lse == @lse")
     offers = case.offers
     if loads.empty:
@@ -224,7 +226,8 @@ def _election(form: Form, case: Case) -> Change:
             rows += [
                 scenario_row("offers", c, "set", v, participant=lse, kind=kind, zone=zone) for c, v in cells.items()
             ]
-        has_plan, label = has_plan or len(own), f"{label}, with all its units in its plan"
+        has_plan = has_plan or len(own)
+        label = f"{label}, with all its units in its plan"
     if not has_plan:
         lacks = "owns no units" if form["plan"] == "own" else "has no plan yet"
         raise InputError(f"{quoted(lse)} {lacks}. Add a unit that it owns, and put all its units in the plan.")

@@ -55,7 +55,8 @@ def _first(path: Path) -> First:
 class _Server(uvicorn.Server):
     def handle_exit(self, sig: int, frame: object) -> None:
         """Uvicorn would raise the signal again, and SIGTERM would then leave uploads on the disk."""
-        self.force_exit, self.should_exit = self.should_exit, True
+        self.force_exit = self.should_exit
+        self.should_exit = True
 
 
 def _listen(port: int) -> socket.socket:

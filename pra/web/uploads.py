@@ -34,7 +34,9 @@ class Upload:
     def __init__(self, scratch: Path, name: str) -> None:
         """`name` is what to call several files together, as a case with no name of its own is called."""
         self._root = Path(mkdtemp(dir=scratch))
-        self._folder, self._bytes, self._files = self._root / plain_name(name), 0, list[Path]()
+        self._folder = self._root / plain_name(name)
+        self._bytes = 0
+        self._files = list[Path]()
         self._folder.mkdir()
 
     async def receive(self, name: str, chunks: AsyncIterator[bytes]) -> None:

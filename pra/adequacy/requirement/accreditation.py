@@ -55,7 +55,9 @@ class Accreditation:
 
 def accredit(model: Model, simulator: Simulator, adjustment_mw: Floats, elcc_mw: Floats) -> Accreditation:
     """`elcc_mw` is by season and class, and NaN where a class's UCAP is not its ELCC."""
-    fleet, seasons, moved = model.fleet, range(len(adjustment_mw)), model.settings.direct_lol_share
+    fleet = model.fleet
+    seasons = range(len(adjustment_mw))
+    moved = model.settings.direct_lol_share
     ucap = np.array([_ucap_mw(model, s, elcc_mw[s]) for s in seasons])
     class_ucap = sum_by(fleet.resource_class, ucap, len(fleet.classes))
     class_direct, lol_hours = _direct_lol_mw(model, simulator, adjustment_mw)
@@ -101,7 +103,8 @@ def _ucap_mw(model: Model, s: int, elcc_mw: Floats) -> Floats:
 
     A class's ELCC is shared among its units in proportion to those figures.
     """
-    fleet, weather = model.fleet, model.weather[s]
+    fleet = model.fleet
+    weather = model.weather[s]
     ucap = fleet.unforced_mw[s]
     storage = fleet.kind == "storage"
     ucap[storage] = STORAGE_UCAP * fleet.mw[s, storage]
@@ -120,7 +123,8 @@ def _direct_lol_mw(model: Model, simulator: Simulator, adjustment_mw: Floats) ->
     by_eue = settings.direct_lol_weights == "eue"
     count_hours = partial(lol_batch, low_margin=settings.low_margin, weight=settings.short_hour_weight, by_eue=by_eue)
     counts = [np.zeros(mw.shape[1:]) for mw in model.class_mw]
-    total_mw, sampled = np.zeros((len(counts), model.system.classes)), np.zeros(len(counts))
+    total_mw = np.zeros((len(counts), model.system.classes))
+    sampled = np.zeros(len(counts))
     for answer in simulator.answers(count_hours, adjustment_mw[:, None, None], "Accrediting"):
         for s, (hours, count, change_mw) in enumerate(answer):
             sampled[s] += hours
@@ -155,7 +159,9 @@ def lol_batch(
 
 def _forced_mw(draw: Draw, hours: Ints, weights: Floats, system: System) -> Floats:
     """Each class's forced outages, as a weighted sum over some hours of the batch."""
-    failing, length, total_mw = draw.season.failing, draw.season.hours, np.zeros(system.classes)
+    failing = draw.season.failing
+    length = draw.season.hours
+    total_mw = np.zeros(system.classes)
     for samples, outages in draw.blocks():
         within = (hours >= samples.start * length) & (hours < samples.stop * length)
         own = hours[within] - samples.start * length
@@ -169,8 +175,12 @@ def _forced_mw(draw: Draw, hours: Ints, weights: Floats, system: System) -> Floa
 def _isac_mw(
     model: Model, s: int, ucap_mw: Floats, class_mw: Floats, history: Mapping[tuple[str, str], Tiers]
 ) -> Floats:
-    fleet, tiers, season = model.fleet, model.tables["tiers"], model.system.seasons[s].name
-    tier1, tier2, hours = ucap_mw.copy(), ucap_mw.copy(), np.full(len(ucap_mw), float(TIGHT_HOURS))
+    fleet = model.fleet
+    tiers = model.tables["tiers"]
+    season = model.system.seasons[s].name
+    tier1 = ucap_mw.copy()
+    tier2 = ucap_mw.copy()
+    hours = np.full(len(ucap_mw), float(TIGHT_HOURS))
     rows = rows_in(tiers, season)
     units = positions(tiers["unit"][rows], fleet.unit.tolist())
     tier1[units], tier2[units] = tiers["tier1_mw"][rows], tiers["tier2_mw"][rows]
@@ -197,10 +207,12 @@ def _shared(model: Model, s: int, class_mw: Floats, claim_mw: Floats, group: Int
 
 def capped_mw(model: Model, share_mw: Floats) -> Floats:
     """By season and unit, with the parts of each hybrid held to its interconnection."""
-    hybrids, sac_mw = model.tables["hybrids"], share_mw.copy()
+    hybrids = model.tables["hybrids"]
+    sac_mw = share_mw.copy()
     for season, own_mw in zip(model.system.seasons, sac_mw, strict=True):
         for row in rows_in(hybrids, season.name):
-            parts, limit_mw = model.fleet.hybrid == hybrids["hybrid"][row], hybrids["interconnection_mw"][row]
+            parts = model.fleet.hybrid == hybrids["hybrid"][row]
+            limit_mw = hybrids["interconnection_mw"][row]
             if (total_mw := own_mw[parts].sum()) > limit_mw:
                 own_mw[parts] *= limit_mw / total_mw
     return sac_mw

@@ -20,7 +20,9 @@ from pra.tables.spelling import key, quoted, suggestion
 MARGIN = 0.1
 """Marginal ELCC is that of this last share of the subject."""
 _SHARES = (0.0, 1 - MARGIN, 1.0)
-_PILOT_POINTS, _POINTS, _MOST_ROUNDS = 17, 7, 6
+_PILOT_POINTS = 17
+_POINTS = 7
+_MOST_ROUNDS = 6
 _ERRORS_IN_A_STEP = 3
 """A search ends once its step is within this many standard errors, where interpolation is as good as more rounds."""
 _RARE_DAYS = 1.0
@@ -72,7 +74,8 @@ def find_subject(fleet: Fleet, typed: str) -> tuple[str, Flags]:
 def find_elcc(model: Model, simulator: Simulator, units: Flags, adjustment_mw: Floats | None = None) -> Elcc:
     """The common risk is that of the fleet without the subject or, given adjustments, of the whole fleet with them."""
     base_mw = np.zeros(len(model.system.seasons)) if adjustment_mw is None else adjustment_mw
-    anchor, without = float(adjustment_mw is not None), resized(model, units, 0.0)
+    anchor = float(adjustment_mw is not None)
+    without = resized(model, units, 0.0)
     if anchor or _is_rare(simulator.of(without).pilot()):
         simulator = simulator.focus()
     kin = (model.system, without) if simulator.focused else ()
@@ -134,17 +137,20 @@ class _Fleet:
     """
 
     def __init__(self, model: Model, units: Flags, share: float, kin: tuple[System, ...], base_mw: Floats) -> None:
-        fleet, self._metric = model.fleet, METRICS.index(model.settings.elcc_metric)
+        fleet = model.fleet
+        self._metric = METRICS.index(model.settings.elcc_metric)
         in_sequence = self._metric == EVENTS or any(s.stores or s.programs for s in model.system.seasons)
         lone = units.sum() == 1 and fleet.kind[units][0] in FAILING_KINDS and not model.planned_days[units].any()
         self._averaged = bool(lone and share and not in_sequence)
-        self._rate, self._mw = fleet.outage_rate[:, units][:, :1], share * fleet.mw[:, units][:, :1]
+        self._rate = fleet.outage_rate[:, units][:, :1]
+        self._mw = share * fleet.mw[:, units][:, :1]
         self._system = replace(resized(model, units, share, never_fails=self._averaged), kin=kin)
         self._base_mw = base_mw[:, None]
 
     def risk(self, simulator: Simulator, added_mw: Floats) -> Floats:
         """By replica, row and point, with the estimate before its replicas. `added_mw` has a last row for the year."""
-        points, trials_mw = added_mw.shape[1], self._base_mw + added_mw[:-1]
+        points = added_mw.shape[1]
+        trials_mw = self._base_mw + added_mw[:-1]
         if len(trials_mw) > 1:
             trials_mw = np.hstack([trials_mw, self._base_mw + added_mw[-1]])
         if self._averaged:
@@ -163,7 +169,8 @@ class _Search:
     def __init__(self, common: Floats, reach_mw: Floats, pilot: "_Search | None") -> None:
         self._common = common * (1 + 1e-12)
         self._ends_mw = self._bracket_mw = np.minimum(reach_mw, 0), np.maximum(reach_mw, 0)
-        self._mw, self._risk = np.empty((len(reach_mw), 0)), np.empty((*common.shape, 0))
+        self._mw = np.empty((len(reach_mw), 0))
+        self._risk = np.empty((*common.shape, 0))
         if pilot is not None:
             guess_mw, error_mw = _with_error(pilot.needed_mw())
             low, high = (np.clip(guess_mw + n * (4 * error_mw + pilot.step_mw()), *self._ends_mw) for n in (-1, 1))
@@ -176,9 +183,11 @@ class _Search:
         return self._bracket_mw[1] - self._bracket_mw[0]
 
     def add(self, mw: Floats, risk: Floats) -> None:
-        mw, risk = np.hstack([self._mw, mw]), np.concatenate([self._risk, risk], axis=2)
+        mw = np.hstack([self._mw, mw])
+        risk = np.concatenate([self._risk, risk], axis=2)
         order = np.argsort(mw, axis=1, kind="stable")
-        self._mw, self._risk = np.take_along_axis(mw, order, 1), np.take_along_axis(risk, order[None], 2)
+        self._mw = np.take_along_axis(mw, order, 1)
+        self._risk = np.take_along_axis(risk, order[None], 2)
         low, high = (mw[0] for mw in self._either_side(self._mw))
         fails = self._risk[0] > self._common[0, :, None]  # a pilot's bracket may have missed
         self._bracket_mw = np.where(fails[:, 0], low, self._ends_mw[0]), np.where(fails[:, -1], self._ends_mw[1], high)
@@ -186,13 +195,15 @@ class _Search:
     def needed_mw(self) -> Floats:
         """By replica and row. Risk falls about exponentially, so its logarithm is interpolated."""
         slack = 1e-3 * self._common + 1e-300
-        (low_mw, high_mw), risks = self._either_side(self._mw), self._either_side(self._risk)
+        (low_mw, high_mw) = self._either_side(self._mw)
+        risks = self._either_side(self._risk)
         above, below = (np.log((risk + slack) / (self._common + slack)) for risk in risks)
         return low_mw + (high_mw - low_mw) * ratio(above, above - below, 0.0)
 
     def _either_side(self, values: Floats) -> tuple[Floats, Floats]:
         """At the last point with too much risk, and at the one after it."""
         failing = (np.minimum.accumulate(self._risk, axis=2) > self._common[..., None]).sum(axis=2, keepdims=True)
-        values, last = np.broadcast_to(values, self._risk.shape), self._mw.shape[1] - 1
+        values = np.broadcast_to(values, self._risk.shape)
+        last = self._mw.shape[1] - 1
         low, high = (np.take_along_axis(values, np.clip(failing - n, 0, last), 2)[..., 0] for n in (1, 0))
         return low, high

@@ -89,7 +89,8 @@ def trace_curves(simulator: Simulator, start: Start, errors_mw: Floats, step_mw:
     until they are faint, and down until they are `reach` times the year's MRI at the PRMR. `errors_mw` is how
     far the PRMR moves, by replica and season.
     """
-    system, anchor_mw = simulator.system, start.held_mw + start.added_mw
+    system = simulator.system
+    anchor_mw = start.held_mw + start.added_mw
     places = list(np.ndindex(anchor_mw.shape))
     points: dict[Place, dict[int, Floats]] = {place: {} for place in places}  # the figures at each step
     wanted = {place: list(range(-_STEPS_DOWN, _STEPS_UP)) for place in places}
@@ -104,8 +105,10 @@ def trace_curves(simulator: Simulator, start: Start, errors_mw: Floats, step_mw:
             wanted[place] = _steps_down(gross, reach * year_mri, to_requirement, to_zero) + _steps_up(gross, year_mri)
     curves = []
     for (s, c), own in points.items():
-        offset, figures = np.array(sorted(own)), np.array([own[step] for step in sorted(own)])
-        mw, required_mw = denoised(anchor_mw[s, c] + offset * step_mw), float(denoised(start.requirement_mw[s, c]))
+        offset = np.array(sorted(own))
+        figures = np.array([own[step] for step in sorted(own)])
+        mw = denoised(anchor_mw[s, c] + offset * step_mw)
+        required_mw = float(denoised(start.requirement_mw[s, c]))
         faint = (never_rising(figures[:, RELIEF]) <= _FAINT * year_mri) & (offset >= 0) & (mw > 0)
         last = int(faint.argmax()) if faint.any() else len(mw) - 1
         kept = slice(min(int((mw <= 0).sum()), last), last + 1)
@@ -121,7 +124,8 @@ def trace_curves(simulator: Simulator, start: Start, errors_mw: Floats, step_mw:
 
 def _steps_down(mri: Mapping[int, float], top: float, to_requirement: int, to_zero: int) -> list[int]:
     """Somewhat more steps than would reach `top` at the latest rate of growth, and at least to the requirement."""
-    low, count = min(mri), 0
+    low = min(mri)
+    count = 0
     if mri[low] < top or not mri[low]:
         earlier = mri[low + _STEPS_DOWN]
         growth = math.log(mri[low] / earlier) / _STEPS_DOWN if mri[low] > earlier > 0 else 0.0
@@ -138,7 +142,8 @@ def _simulate(
     simulator: Simulator, added_mw: Floats, wanted: Mapping[Place, list[int]], step_mw: float
 ) -> dict[Place, dict[int, Floats]]:
     """The figures at each wanted step. An area is net of the pooled system at the same total MW."""
-    stage, by_area = "Tracing MRI curves", added_mw[:, 1:]
+    stage = "Tracing MRI curves"
+    by_area = added_mw[:, 1:]
     saves = np.array([season.saves_for_later for season in simulator.system.seasons])
     tried = {
         place: sorted({step + n for step in steps for n in ((-1, 0, 1) if saves[place[0]] else (0,))})
@@ -147,7 +152,8 @@ def _simulate(
     offset_mw = np.full((*added_mw.shape, max(map(len, tried.values()))), AMPLE_MW)
     for place, steps in tried.items():
         offset_mw[place][: len(steps)] = np.multiply(steps, step_mw)
-    (seasons, curves, count), areas = offset_mw.shape, by_area.shape[1]
+    (seasons, curves, count) = offset_mw.shape
+    areas = by_area.shape[1]
     total_mw = np.column_stack([added_mw[:, 0], *[by_area.sum(axis=1)] * areas])
     pooled = simulator.tally((total_mw[..., None] + offset_mw).reshape(seasons, -1, 1), stage)
     found = _figures(pooled, saves, step_mw).reshape(seasons, curves, count, -1)

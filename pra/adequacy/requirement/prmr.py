@@ -12,8 +12,11 @@ from pra.adequacy.study.settings import Settings
 from pra.arrays import Floats, Ints, denoised
 from pra.errors import InputError
 
-_PILOT_POINTS, _POINTS = 17, 65
-_PROBES, _PILOT_ROUNDS, _FULL_ROUNDS = np.array([-8, -3, 0, 3, 8, 20, 60]), 6, 3
+_PILOT_POINTS = 17
+_POINTS = 65
+_PROBES = np.array([-8, -3, 0, 3, 8, 20, 60])
+_PILOT_ROUNDS = 6
+_FULL_ROUNDS = 3
 _NEARBY = np.array([-20, -10, -6, -3, -1, 0, 1, 3, 6, 10, 15, 20, 30, 50, 80]) / 1000
 """Shares of the peak about the PRMR, at which the risk gives its sampling error."""
 
@@ -47,9 +50,11 @@ def prm_pct(requirement_mw: float, peak_mw: float) -> float:
 
 
 def adjust(simulator: Simulator, settings: Settings) -> Adjustments:
-    adjustment_mw, metric = find_adjustments(simulator, settings), METRICS.index(settings.metric)
+    adjustment_mw = find_adjustments(simulator, settings)
+    metric = METRICS.index(settings.metric)
     peaks_mw = np.array([season.coincident_peak_mw.sum() for season in simulator.system.seasons])
-    trials_mw, at = adjustment_mw[:, None] + np.outer(peaks_mw, _NEARBY), _NEARBY.tolist().index(0)
+    trials_mw = adjustment_mw[:, None] + np.outer(peaks_mw, _NEARBY)
+    at = _NEARBY.tolist().index(0)
     tally = simulator.tally(trials_mw[..., None], "Checking the PRMR")
     risks = (means[:-1, :, -1] for means in (tally.mean[..., metric], *tally.replicas(metric)))
     centre_mw, *replicas_mw = (interpolated_adjustments(trials_mw, risk, settings) for risk in risks)
@@ -63,7 +68,8 @@ def find_adjustments(simulator: Simulator, settings: Settings) -> Floats:
     One amount, the least that meets the year's target, goes in every season. A season whose risk is then
     below the floor gives up capacity until it reaches the floor. Both searches narrow together, on the same samples.
     """
-    system, metric = simulator.system, METRICS.index(settings.metric)
+    system = simulator.system
+    metric = METRICS.index(settings.metric)
     _refuse_unreachable(system, settings)
     peak_mw = max(season.coincident_peak_mw.sum() for season in system.seasons)
     step_mw = min(1.0, 10.0 ** math.floor(math.log10(peak_mw / 1000)))
@@ -100,7 +106,8 @@ def interpolated_adjustments(added_mw: Floats, risk: Floats, settings: Settings)
     [100.0, 25.0]
     """
     logs = np.log(np.minimum.accumulate(risk, axis=1) + 1e-9 * settings.target_days)  # risk falls about exponentially
-    seasons, common_mw = list(zip(added_mw, logs, strict=True)), np.linspace(added_mw.min(), added_mw.max(), 2000)
+    seasons = list(zip(added_mw, logs, strict=True))
+    common_mw = np.linspace(added_mw.min(), added_mw.max(), 2000)
     year = np.sum([np.exp(np.interp(common_mw, mw, own, right=own[-1] - 20)) for mw, own in seasons], axis=0)
     year_mw = np.interp(-math.log(settings.target_days), -np.log(year), common_mw)
     if not _has_floor(settings, len(seasons)):
@@ -121,7 +128,8 @@ def balance_areas(
     Both are by season and area. In each round every area moves most of the way to what it would need if the others
     stood still, until none would move by a step of the curves. A season whose target is zero stays at `start_mw`.
     """
-    added_mw, areas = start_mw, start_mw.shape[1]
+    added_mw = start_mw
+    areas = start_mw.shape[1]
     probes_mw = np.concatenate([step_mw * np.outer(_PROBES, own) for own in np.eye(areas)])
     for samples, rounds in ((simulator.pilot(), _PILOT_ROUNDS), (simulator, _FULL_ROUNDS)):
         steps = np.zeros_like(start_mw)
@@ -148,8 +156,10 @@ class _Search:
     """For the least whole number of steps at which the risk is no more than a target."""
 
     def __init__(self, low: float, high: float, target: float) -> None:
-        self.low, self.high = math.floor(low), max(math.ceil(high), math.floor(low) + _PILOT_POINTS)
-        self.done, self._target = False, target
+        self.low = math.floor(low)
+        self.high = max(math.ceil(high), math.floor(low) + _PILOT_POINTS)
+        self.done = False
+        self._target = target
 
     def points(self, count: int) -> Ints:
         return np.linspace(self.low, self.high, count).round().astype(np.intp)
@@ -162,7 +172,8 @@ class _Search:
     def narrow(self, risk: Floats) -> None:
         if self.done:
             return
-        points, width = self.points(len(risk)), self.high - self.low
+        points = self.points(len(risk))
+        width = self.high - self.low
         failing = np.flatnonzero(risk > self._target * (1 + 1e-9))
         if not len(failing):
             self.low, self.high = self.low - 2 * width, self.low
@@ -175,7 +186,8 @@ class _Search:
 
 def _first_guess(season: Season, system: System) -> tuple[float, float]:
     """From the MW at which the tightest hour just breaks even on average, to a few deviations more."""
-    failing, rate = season.failing, season.failing.rate
+    failing = season.failing
+    rate = season.failing.rate
     relief_mw = sum(store.mw for store in season.stores) + sum(program.mw for program in season.programs)
     relief_mw += season.import_mw.mean(axis=1).sum()
     even_mw = (season.load_mw - season.capacity_mw).sum(axis=1).max() + failing.mw @ rate - relief_mw

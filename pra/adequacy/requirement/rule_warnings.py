@@ -19,7 +19,8 @@ _CURE = "The study has no rules setting, so it follows the 2023 papers. Set rule
 
 
 def rule_warnings(model: Model, adjustments: Adjustments, accredited: Accreditation) -> list[str]:
-    settings, (at_peak, any_hour) = model.settings, adjustments.risk[-1, [LOLE, EVENTS]]
+    settings = model.settings
+    (at_peak, any_hour) = adjustments.risk[-1, [LOLE, EVENTS]]
     warnings = [] if settings.rules else [f"{what} {_CURE}" for what in _differences(model, adjustments, accredited)]
     if settings.rules and settings.metric == "lole_days" and any_hour > 2 * at_peak:
         warnings.append(f"{_counts(at_peak, any_hour)} To count them all, set target_metric to event_days.")
@@ -44,7 +45,8 @@ def _differences(model: Model, adjustments: Adjustments, accredited: Accreditati
 
     Earlier templates filled in lole_days and ucap, so those two do not show that a choice was made.
     """
-    settings, direct_lol_year = model.settings, max(model.settings.transition)
+    settings = model.settings
+    direct_lol_year = max(model.settings.transition)
     rules = in_force(first_year(settings.planning_year) or direct_lol_year - 1)
     at_peak, any_hour = adjustments.risk[-1, [LOLE, EVENTS]]
     if rules.counts_any_short_hour and settings.metric == "lole_days" and any_hour > at_peak * (1 + 1e-9):

@@ -51,7 +51,8 @@ def build_foci(
     capacity_mw: Floats, load_mw: Floats, scales: Floats, probability: Floats, units: Failing, rarity: float
 ) -> list[Focus]:
     """The first is no focus at all. `rarity` is roughly the share of hours that are short at the target."""
-    areas, peak_mw = load_mw.shape[1], load_mw.max(axis=(0, 2))
+    areas = load_mw.shape[1]
+    peak_mw = load_mw.max(axis=(0, 2))
     places = [np.ones(areas, dtype=bool), *(np.eye(areas, dtype=bool) if areas > 1 else ())]
     shares = [1 - _PLAIN_SHARE - _AREAS_SHARE * (areas > 1), *[_AREAS_SHARE / areas] * (len(places) - 1)]
     wanted = -math.log(rarity) - 2  # the divergence at which a normal margin is short about half of the time
@@ -71,14 +72,16 @@ def build_foci(
 
 def draw_pins(foci: Sequence[Focus], shape: tuple[int, int, int], samples: int, rng: np.random.Generator) -> Pins:
     """`shape` is the number of weather years, levels and hours."""
-    chosen, draws = rng.choice(len(foci), samples, p=[focus.share for focus in foci]), rng.random(samples)
+    chosen = rng.choice(len(foci), samples, p=[focus.share for focus in foci])
+    draws = rng.random(samples)
     cells = np.array([np.searchsorted(focus.cumulative, draws, side="right") for focus in foci])
     return Pins(chosen, *np.unravel_index(cells[chosen, np.arange(samples)], shape))
 
 
 def out_rates(foci: Sequence[Focus], pins: Pins, samples: slice, units: Failing) -> Floats:
     """By sample and unit, in the pinned hour. A unit on maintenance changes no margin, so it keeps its own rate."""
-    hour, weather = pins.hour[samples, None], pins.weather[samples]
+    hour = pins.hour[samples, None]
+    weather = pins.weather[samples]
     away = (units.planned_start[weather] <= hour) & (hour < units.planned_end[weather])
     return np.where(away, units.rate, np.array([focus.out_rate for focus in foci])[pins.focus[samples]])
 
@@ -98,7 +101,9 @@ class _Tilting:
     """`margin_mw` is the place's before forced outages, by weather year, level and hour."""
 
     def __init__(self, place: Flags, margin_mw: Floats, probability: Floats, units: Failing) -> None:
-        self._place, self._margin_mw, self._units = place, margin_mw, units
+        self._place = place
+        self._margin_mw = margin_mw
+        self._units = units
         self._mw = units.mw * place[units.area]
         with np.errstate(divide="ignore"):
             self._log_prior = np.log(probability[:, None] / len(margin_mw))

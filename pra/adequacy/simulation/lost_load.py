@@ -58,7 +58,8 @@ def find_shortages(
     `margin_mw` is by area and hour, and `added_mw` by trial and area. With stores or programs, the hours
     must be whole samples of `hours` each.
     """
-    length, lowest = margin_mw.shape[1], added_mw.min(axis=0)
+    length = margin_mw.shape[1]
+    lowest = added_mw.min(axis=0)
     at_risk = np.flatnonzero((margin_mw < -lowest[:, None] - NEGLIGIBLE_MW).any(axis=0))
     short = at_risk = at_risk[_is_short(_after_transfers(margin_mw[:, at_risk] + lowest[:, None], network)[0])]
     waiting: list[Ints] = []
@@ -104,7 +105,8 @@ def _is_short(unserved_mw: Floats) -> Ints:
 
 def _after_transfers(margin_mw: Floats, network: Network) -> tuple[Floats, Floats]:
     """The need that is left in each area, and the room on each tie."""
-    need_mw, room_mw = np.maximum(-margin_mw, 0, order="C"), network.idle(margin_mw.shape[1])
+    need_mw = np.maximum(-margin_mw, 0, order="C")
+    room_mw = network.idle(margin_mw.shape[1])
     if network.paths:
         network.deliver(np.maximum(margin_mw, 0, order="C"), need_mw, room_mw)
     return need_mw, room_mw
@@ -128,7 +130,8 @@ def _in_sequence(
     """
     length = margin_mw.shape[1]
     upcoming = np.flatnonzero(np.diff(tight // hours, prepend=-1))
-    now, tight = tight[upcoming], np.append(tight, np.iinfo(np.intp).max)
+    now = tight[upcoming]
+    tight = np.append(tight, np.iinfo(np.intp).max)
     last = (now // hours + 1) * hours - 1
     full_mwh = np.array([store.mwh for store in stores], dtype=float)[:, None]
     held_mwh = full_mwh.repeat(len(now), axis=1)
@@ -138,7 +141,9 @@ def _in_sequence(
     while len(now):
         trial = now // length
         net_mw = margin_mw.take(now - trial * length, axis=1) + added_mw.take(trial, axis=1)
-        spare_mw, need_mw, room_mw = np.maximum(net_mw, 0), np.maximum(-net_mw, 0), network.idle(len(now))
+        spare_mw = np.maximum(net_mw, 0)
+        need_mw = np.maximum(-net_mw, 0)
+        room_mw = network.idle(len(now))
         network.deliver(spare_mw, need_mw, room_mw)
         if cushion_mw is not None:
             ready_mw = np.minimum(held_mwh, np.array([store.mw for store in stores])[:, None])

@@ -43,8 +43,11 @@ class Model:
 
 
 def build_model(tables: Mapping[str, Table], settings: Settings) -> Model:
-    load, given = tables["load"], tables["seasons"]
-    areas, years, seasons = sorted_names(load, "area"), sorted_names(load, "weather_year") or [""], season_names(given)
+    load = tables["load"]
+    given = tables["seasons"]
+    areas = sorted_names(load, "area")
+    years = sorted_names(load, "weather_year") or [""]
+    seasons = season_names(given)
     hours = season_hours(given).astype(int) if len(given) else np.array([len(load) // (len(areas) * len(years))])
     days = np.where(np.isnan(given["days"]), hours / 24, given["days"]) if len(given) else hours / 24
     fleet = build_fleet(tables["units"], seasons, areas, tables["past_output"])
@@ -58,9 +61,11 @@ def resized(model: Model, units: Flags, share: float, never_fails: bool = False)
     whole, factor = model.fleet, np.where(units, share, 1.0)
     fleet = replace(whole, mw=whole.mw * factor, storage_mwh=whole.storage_mwh * factor)
     tables = {**model.tables, "cold_outages": _cold_share(model, fleet)}
-    system, planned = model.system, (model.planned_first_day, model.planned_days)
+    system = model.system
+    planned = (model.planned_first_day, model.planned_days)
     given = model.weather, system.areas, system.weather_years, _spans(system)
-    built, seasons = _assembled(tables, model.settings, fleet, *given, planned).system, []
+    built = _assembled(tables, model.settings, fleet, *given, planned).system
+    seasons = []
     for s, (season, old) in enumerate(zip(built.seasons, system.seasons, strict=True)):
         at_risk_mw = (fleet.mw[s] * ~(units & never_fails))[_failing_units(whole, s)]
         seasons.append(replace(season, failing=replace(old.failing, mw=at_risk_mw)))
@@ -69,7 +74,8 @@ def resized(model: Model, units: Flags, share: float, never_fails: bool = False)
 
 def island(model: Model, area: int, load_share: Floats, units: Flags) -> Model:
     """Some units of an area and a share of its load in each season, with no help from outside."""
-    fleet, system = replace(model.fleet, mw=model.fleet.mw * units), model.system
+    fleet = replace(model.fleet, mw=model.fleet.mw * units)
+    system = model.system
     tables = {**model.tables, "cold_outages": _cold_share(model, fleet)}
     tables |= {name: tables[name].take(np.arange(0)) for name in ("non_firm_imports", "transfer_limits")}
     weather = [
@@ -86,7 +92,8 @@ def _spans(system: System) -> list[Span]:
 
 def _cold_share(model: Model, part: Fleet) -> Table:
     """A part of a class has its share of the class's cold-weather outages."""
-    cold, whole = model.tables["cold_outages"], model.fleet
+    cold = model.tables["cold_outages"]
+    whole = model.fleet
     in_area = positions(cold["area"], model.system.areas)[:, None] == whole.area
     members = in_area & (positions(cold["class"], whole.classes)[:, None] == whole.resource_class)
     share = ratio(members @ part.mw.max(axis=0), members @ whole.mw.max(axis=0), 0.0)
@@ -105,7 +112,9 @@ def _assembled(
 ) -> Model:
     simulated = sum(hours for _, _, hours in spans) / (24 * sum(days for _, days, _ in spans))
     first_day, planned_days = maintenance or _maintenance(fleet, weather, simulated, settings)
-    built, class_mw, start = [], [], 24 * first_day
+    built = []
+    class_mw = []
+    start = 24 * first_day
     for s, (name, days, hours) in enumerate(spans):
         length = weather[s]["load_mw"].shape[2]
         planned = np.clip(start, 0, length), np.clip(start + 24 * planned_days, 0, length)
@@ -165,7 +174,8 @@ def _capacity_mw(
 ) -> tuple[Floats, Floats]:
     """The MW before forced outages: by weather year, area and hour, and by class, weather year and hour."""
     years, _, hours = weather["load_mw"].shape
-    by_area, by_class = np.zeros_like(weather["load_mw"]), np.zeros((len(fleet.classes), years, hours))
+    by_area = np.zeros_like(weather["load_mw"])
+    by_class = np.zeros((len(fleet.classes), years, hours))
     chilled = {pair: i for i, pair in enumerate(zip(cold["area"], cold["class"], strict=True))}
     for area, resource_class in sorted(set(zip(fleet.area, fleet.resource_class, strict=True))):
         units = np.flatnonzero((fleet.area == area) & (fleet.resource_class == resource_class))
@@ -232,7 +242,8 @@ def _import_mw(imports: Table, season: str, areas: Sequence[str]) -> Floats:
 
 
 def _network(limits: Table, season: str, areas: Sequence[str]) -> Network:
-    rows, limit_mw = rows_in(limits, season), np.zeros((len(areas), len(areas)))
+    rows = rows_in(limits, season)
+    limit_mw = np.zeros((len(areas), len(areas)))
     ends = positions(limits["from_area"][rows], areas), positions(limits["to_area"][rows], areas)
     limit_mw[ends] = np.nan_to_num(limits["limit_mw"][rows], nan=np.inf)
     return Network.of(limit_mw)

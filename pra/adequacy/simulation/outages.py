@@ -56,7 +56,8 @@ def draw_around(units: Failing, hour: Ints, out_rate: Floats, hours: int, rng: n
 
     A unit's history has the same law backward as forward, so the earlier hours are drawn in negative time.
     """
-    first, running = np.arange(len(hour)) * hours, rng.random(out_rate.shape) >= out_rate
+    first = np.arange(len(hour)) * hours
+    running = rng.random(out_rate.shape) >= out_rate
     pinned = first + hour
     later = _alternate(units, running, pinned, first + hours, rng)
     earlier = _alternate(units, running, -pinned, 1 - first, rng)
@@ -85,7 +86,9 @@ def _alternate(units: Failing, running: Flags, first: Ints, stop: Ints, rng: np.
     rounds = [(unit[:0], start[:0], limit[:0])]
     while len(within := (start < limit).nonzero()[0]):
         if len(within) < len(unit):
-            unit, start, limit = unit.take(within), start.take(within), limit.take(within)
+            unit = unit.take(within)
+            start = start.take(within)
+            limit = limit.take(within)
         end = np.minimum(start + lasting(to_repair.take(unit)), limit)
         rounds.append((unit, start, end))
         start = end + lasting(to_fail.take(unit))
@@ -105,7 +108,8 @@ def outside_maintenance(outages: Outages, units: Failing, weather: Ints, hours: 
     if not (units.planned_end > units.planned_start).any():
         return outages
     sample = outages.start // hours
-    planned, first = weather.take(sample) * len(units.mw) + outages.unit, sample * hours
+    planned = weather.take(sample) * len(units.mw) + outages.unit
+    first = sample * hours
     leaves, returns = (first + hour.take(planned) for hour in (units.planned_start, units.planned_end))
     hit = np.flatnonzero((outages.start < returns) & (outages.end > leaves))
     end = outages.end.copy()
@@ -127,7 +131,8 @@ def hourly_out_mw(outages: Outages, mw: Floats, group: Ints, groups: int, chosen
     """By group and hour, the MW out on the chosen days, with those days put end to end."""
     if chosen.all():
         return _running_mw(outages.start, outages.end, outages.unit, mw, group, groups, 24 * len(chosen))
-    earlier, chosen = np.append(0, np.cumsum(chosen)), np.append(chosen, False)
+    earlier = np.append(0, np.cumsum(chosen))
+    chosen = np.append(chosen, False)
     touching = np.flatnonzero(np.less(*map(earlier.take, outages.days)))
 
     def moved(hour: Ints) -> Ints:
@@ -141,8 +146,10 @@ def hourly_out_mw(outages: Outages, mw: Floats, group: Ints, groups: int, chosen
 def _running_mw(start: Ints, end: Ints, unit: Ints, mw: Floats, group: Ints, groups: int, length: int) -> Floats:
     if groups > 1:
         offset = (group * length)[unit]
-        start, end = start + offset, end + offset
-    lost, change = np.rint(mw / _GRAIN_MW).astype(np.int64).take(unit), np.zeros(groups * length + 1, dtype=np.int64)
+        start = start + offset
+        end = end + offset
+    lost = np.rint(mw / _GRAIN_MW).astype(np.int64).take(unit)
+    change = np.zeros(groups * length + 1, dtype=np.int64)
     np.add.at(change, start, lost)
     np.subtract.at(change, end, lost)
     running: Floats = np.multiply(np.cumsum(change, out=change)[:-1], _GRAIN_MW)

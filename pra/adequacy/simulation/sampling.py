@@ -37,8 +37,11 @@ class Draw:
     """One season of a batch. With no focus, a sample has one weather year and one forecast error all year."""
 
     def __init__(self, system: System, batch: Batch, s: int) -> None:
-        self._system, self._batch, self._s = system, batch, s
-        self.season, self._added_mw = system.seasons[s], batch.added_mw[s]
+        self._system = system
+        self._batch = batch
+        self._s = s
+        self.season = system.seasons[s]
+        self._added_mw = batch.added_mw[s]
         self._pooled = self._added_mw.shape[1] < len(system.areas)
         if batch.focused:
             rng = np.random.default_rng([batch.seed, batch.number, 1 + s, 2])
@@ -54,7 +57,8 @@ class Draw:
 
     def blocks(self) -> Iterator[tuple[slice, Outages]]:
         """The same outages each time, for a few samples at once, so that they fit in the processor's cache."""
-        failing, hours = self.season.failing, self.season.hours
+        failing = self.season.failing
+        hours = self.season.hours
         rng = np.random.default_rng([self._batch.seed, self._batch.number, 1 + self._s, 0])
         for first in range(0, len(self.weather), self.season.block_size):
             samples = slice(first, first + self.season.block_size)
@@ -67,7 +71,8 @@ class Draw:
 
     def shortages(self) -> Iterator[Shortages]:
         """Hours count along the batch's timeline."""
-        season, (days, margin_mw) = self.season, self._margins()
+        season = self.season
+        (days, margin_mw) = self._margins()
         network = ONE_AREA if self._pooled else season.network
         reserves = self._reserves()
         for found in find_shortages(margin_mw, self._added_mw, network, *reserves, season.hours, season.programs_first):
@@ -83,14 +88,16 @@ class Draw:
         )
 
     def _reserves(self) -> tuple[tuple[Store, ...], tuple[Program, ...]]:
-        stores, programs = self.season.stores, self.season.programs
+        stores = self.season.stores
+        programs = self.season.programs
         if self._pooled:
             return tuple(replace(s, area=0) for s in stores), tuple(replace(p, area=0) for p in programs)
         return stores, programs
 
     def _margins(self) -> tuple[Ints, Floats]:
         """The days that could be short, and their margins by area and hour."""
-        chosen, margins = [], []
+        chosen = []
+        margins = []
         rng = np.random.default_rng([self._batch.seed, self._batch.number, 1 + self._s, 1])
         for samples, outages in self.blocks():
             chosen.append(self._days_at_risk(samples, outages))
@@ -105,7 +112,9 @@ class Draw:
 
     def _weights(self, samples: slice, outages: Outages, chosen: Flags, margin_mw: Floats) -> Floats:
         """Where samples are shared among the foci of several systems, their likelihoods are averaged."""
-        system, s, shape = self._system, self._s, (len(margin_mw), -1, self.season.hours)
+        system = self._system
+        s = self._s
+        shape = (len(margin_mw), -1, self.season.hours)
         if not system.kin:
             return weights(system.foci[s], margin_mw.reshape(shape))
         margins = (self._margin_mw(kin.seasons[s], samples, outages, chosen).reshape(shape) for kin in system.kin)
@@ -114,7 +123,9 @@ class Draw:
 
     def _days_at_risk(self, samples: slice, outages: Outages) -> Flags:
         """Leave out a day if its lowest margin could bear all of its outages at once."""
-        failing, areas, weather = self.season.failing, len(self._system.areas), self.weather[samples]
+        failing = self.season.failing
+        areas = len(self._system.areas)
+        weather = self.weather[samples]
         days = len(weather) * self.season.hours // 24
         if self.season.needs_every_hour or self._batch.focused:
             return np.ones(days, dtype=bool)

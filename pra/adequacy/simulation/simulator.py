@@ -20,7 +20,8 @@ METRICS = ("lole_days", "event_days", "lolh_hours", "eue_mwh")
 LOLE, EVENTS, LOLH, EUE, RELIEF = range(5)
 """The last is not among the metrics. It counts the short hours, in any area, that a MW in the place would relieve."""
 _PARTS = 32
-_FEWEST_SHORT_YEARS, _FEWEST_SAMPLES = 30, 100
+_FEWEST_SHORT_YEARS = 30
+_FEWEST_SAMPLES = 100
 _LARGEST_REUSED_BYTES = 30_000_000
 
 Answer = TypeVar("Answer")
@@ -138,10 +139,12 @@ def _keep_freed_memory() -> None:
 def tally_batch(system: System, batch: Batch) -> Tally:
     _keep_freed_memory()
     _, trials, areas = batch.added_mw.shape
-    year, sums = np.zeros((areas + (areas > 1), RELIEF + 1, trials * batch.samples)), []
+    year = np.zeros((areas + (areas > 1), RELIEF + 1, trials * batch.samples))
+    sums = []
     first = batch.number * system.batch_size
     for s, season in enumerate(system.seasons):
-        draw, indices = Draw(system, batch, s), np.zeros_like(year)
+        draw = Draw(system, batch, s)
+        indices = np.zeros_like(year)
         for found in draw.shortages():
             _count(found, draw, indices)
         indices *= np.tile(season.weight * draw.weights, trials)
@@ -162,16 +165,24 @@ def _count(found: Shortages, draw: Draw, indices: Floats) -> None:
     """Add shortages to the indices of each place, metric, and sample of a trial."""
     if not len(found.hour):
         return
-    season, samples, first = draw.season, len(draw.weather), found.trial.min()
-    size, days = (found.trial.max() + 1 - first) * samples, season.hours // 24
+    season = draw.season
+    samples = len(draw.weather)
+    first = found.trial.min()
+    size = (found.trial.max() + 1 - first) * samples
+    days = season.hours // 24
     sample, hour = np.divmod(found.hour, season.hours)
-    run, day = (found.trial - first) * samples + sample, hour // 24
-    year_day, hour = draw.weather[sample] * days + day, hour - 24 * day
+    run = (found.trial - first) * samples + sample
+    day = hour // 24
+    year_day = draw.weather[sample] * days + day
+    hour = hour - 24 * day
     by_area = np.where(found.unserved_mw > NEGLIGIBLE_MW, found.unserved_mw, 0)
-    unserved, relieves = [*by_area, by_area.sum(axis=0)], [*found.relieves, found.relieves.any(axis=0)]
+    unserved = [*by_area, by_area.sum(axis=0)]
+    relieves = [*found.relieves, found.relieves.any(axis=0)]
     for place in range(-len(indices), 0):
-        own, short = indices[place, :, first * samples :][:, :size], np.flatnonzero(unserved[place])
-        at_peak, runs = season.peak_hour[place].take(year_day[short]) == hour[short], run[short]
+        own = indices[place, :, first * samples :][:, :size]
+        short = np.flatnonzero(unserved[place])
+        at_peak = season.peak_hour[place].take(year_day[short]) == hour[short]
+        runs = run[short]
         short_days = np.zeros(size * days, dtype=bool)
         short_days[runs * days + day[short]] = True
         own[LOLE] += np.bincount(runs[at_peak], minlength=size)

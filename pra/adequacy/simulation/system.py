@@ -13,7 +13,8 @@ from pra.arrays import Floats, Ints
 
 AMPLE_MW = 1e9
 """So much capacity that no hour is short."""
-_OUTAGES_AT_ONCE, _HOURS_AT_ONCE = 160_000, 4_500_000
+_OUTAGES_AT_ONCE = 160_000
+_HOURS_AT_ONCE = 4_500_000
 _HOURS_OF_A_SHORT_DAY = 3
 
 
@@ -104,7 +105,8 @@ class System:
         if self.kin:
             seasons = zip(*(system.foci for system in self.kin), strict=True)
             return [[replace(f, share=f.share / len(own)) for foci in own for f in foci] for own in seasons]
-        levels, short_hours = (self.load_scale, self.load_probability), _HOURS_OF_A_SHORT_DAY * self.focus_days
+        levels = (self.load_scale, self.load_probability)
+        short_hours = _HOURS_OF_A_SHORT_DAY * self.focus_days
         return [
             build_foci(s.capacity_mw, s.load_mw, *levels, s.failing, short_hours / (24 * s.days)) for s in self.seasons
         ]

@@ -59,7 +59,8 @@ def read_clock(times: Sequence[str], hours: Ints | None, heading: str, where: Wh
             raise InputError(f"{where(record)}: {quoted(text)} is not on the hour. Give hourly averages.")
     day = np.array([days[stamps[text].day] for text in times])
     hour = np.array([stamps[text].hour for text in times]) if hours is None else hours
-    offsets, first = [stamps[text].utc_offset_h for text in times], int((24 * day + hour).argmin())
+    offsets = [stamps[text].utc_offset_h for text in times]
+    first = int((24 * day + hour).argmin())
     from_utc = is_utc(heading) or offsets[first] == 0
     if re.search(r"(?i)begin|start|\bhb\b", heading):
         ending = False
@@ -80,16 +81,20 @@ def number_hours(clock: Clock, series: Ints, where: Where) -> tuple[Ints, Names,
     each 24 hours are one day of the calendar.
     """
     start = np.empty(len(series), dtype=np.intp)
-    number, year = np.empty_like(start), np.empty(len(series), dtype=object)
+    number = np.empty_like(start)
+    year = np.empty(len(series), dtype=object)
     for records in pd.Series(series).groupby(series).indices.values():
         own = records[np.lexsort((clock.hour[records], clock.day[records]))]
         start[own] = _elapsed(24 * clock.day[own] + clock.hour[own])
         own = own[np.argsort(start[own], kind="stable")]
-        first, years = _time(start[own[0]]), 0
+        first = _time(start[own[0]])
+        years = 0
         while len(own):
             begins, ends = (first + pd.DateOffset(years=years + n) for n in (0, 1))
             count = np.searchsorted(start[own], _slot(ends))
-            members, own, years = own[:count], own[count:], years + 1
+            members = own[:count]
+            own = own[count:]
+            years = years + 1
             if count:
                 _refuse_breaks(start[members], _slot(begins), members, where)
                 number[members] = 1 + (np.arange(count) - (-begins.hour % 24 if count > 24 else 0)) % count
@@ -101,7 +106,8 @@ def number_hours(clock: Clock, series: Ints, where: Where) -> tuple[Ints, Names,
 def _elapsed(slots: Ints) -> Ints:
     """Undo the hour that US clocks skip in spring and repeat in fall."""
     steps = np.diff(slots, prepend=slots[0] - 1)
-    skipped, repeated = (steps == 2) & _on_sunday(slots, 3, 2), (steps == 0) & _on_sunday(slots, 11, 1)
+    skipped = (steps == 2) & _on_sunday(slots, 3, 2)
+    repeated = (steps == 0) & _on_sunday(slots, 11, 1)
     for change in (skipped, repeated):
         found = np.flatnonzero(change)
         change[found[1:][np.diff(slots[found]) < 48]] = False  # the clocks change once in a day

@@ -175,9 +175,11 @@ def _find_times(sheet: _Sheet, dated: list[int], declared: dict[str, int]) -> _T
     """Local times come first, then dates beside hours, then UTC. Dates alone may have their hours across."""
     hour = next((i for i, title in sheet.titles.items() if i not in dated and _HOUR.fullmatch(key(title))), None)
     hour = declared["hour"] if declared.get("hour") not in (None, *dated) else hour
-    used, found = {*dated, *([] if hour is None else [hour])}, []
+    used = {*dated, *([] if hour is None else [hour])}
+    found = []
     for index in dated:
-        texts, title = _times(sheet, index, sheet.rows), sheet.titles[index]
+        texts = _times(sheet, index, sheet.rows)
+        title = sheet.titles[index]
         if any(split_stamp(text).hour for text in dict.fromkeys(texts)):
             found.append((2 * is_utc(title), _Times(index, title, texts, None, used)))
         else:
@@ -211,7 +213,8 @@ def _load_columns(sheet: _Sheet, declared: dict[str, int], used: set[int]) -> di
 
 def _stacked(sheet: _Sheet, declared: dict[str, int], headings: Headings, times: _Times | None) -> Grid:
     """A row for each figure of load. Those of the first column keep their row numbers."""
-    grid, used = sheet.grid, set() if times is None else set(times.used)
+    grid = sheet.grid
+    used = set() if times is None else set(times.used)
     labels = _load_columns(sheet, declared, used)
     if not labels:
         raise InputError(
@@ -241,7 +244,8 @@ def _stacked(sheet: _Sheet, declared: dict[str, int], headings: Headings, times:
     if unread := [title for i, title in sheet.titles.items() if i not in {*used, *labels, *copied.values()}]:
         source = f"the load is {quoted(sheet.titles[min(labels)])}. Not" if len(labels) == 1 else "not"
         sheet.warn(f"{source} read: {listed(unread)}. Put # before a heading to mark its column as a note.")
-    first, spare = min(labels), itertools.count(max(grid.rows[sheet.top]) + 1)
+    first = min(labels)
+    spare = itertools.count(max(grid.rows[sheet.top]) + 1)
     at = {name: copied[name] if name in copied else next(spare) for name in columns}
     heading: dict[int, Cell] = {index: name for name, index in at.items()}
     heading |= {index: sheet.titles[index] for name, index in copied.items() if LOAD.column(name).numeric}
@@ -299,9 +303,9 @@ def _add_hours(
         hours = np.array([hour_number(hours_across[index]) for _, _, index in figures])
     elif times.hour is not None:
         hours = _hours_of_day(sheet, times.hour)[[n for n, _, _ in figures]]
-    heading = times.heading + " ending" * (
-        key(times.heading) == "period" and bool(_EIA_PERIOD.fullmatch(times.texts[0]))
-    )
+    heading = times.heading
+    if key(heading) == "period" and _EIA_PERIOD.fullmatch(times.texts[0]):
+        heading += " ending"
     clock = read_clock([times.texts[n] for n, _, _ in figures], hours, heading, where)
     if clock.from_utc:
         sheet.warn("the times are in UTC. They were moved to Eastern Standard Time, in which MISO counts its days.")

@@ -17,7 +17,8 @@ def schedule(net_peak_mw: Floats, area: Ints, mw: Floats, days: Ints, fixed_shar
     >>> schedule(peaks, np.array([0, 0]), np.array([2.0, 3.0]), np.array([2, 2]), 0.8).tolist()
     [[4, 1]]
     """
-    strain, size = net_peak_mw.copy(), mw * days
+    strain = net_peak_mw.copy()
+    size = mw * days
     first_day = np.zeros((len(strain), len(mw)), dtype=np.intp)
     order = np.argsort(-size, kind="stable")[: np.count_nonzero(size)]
     fixed = np.cumsum(size[order]) - size[order] / 2 < fixed_share * size.sum()

@@ -7,7 +7,9 @@ import numpy as np
 from pra.arrays import Flags, Floats
 
 TIER_2_WEIGHT = 0.8
-TIGHT_SHARE, TIGHT_HOURS, WIDEST_MARGIN_PCT = 0.03, 65, 25.0
+TIGHT_SHARE = 0.03
+TIGHT_HOURS = 65
+WIDEST_MARGIN_PCT = 25.0
 
 
 def tight_hours(margin_pct: Floats, max_gen: Flags) -> Flags:

@@ -11,7 +11,8 @@ from pra.tables.schema import Unit
 from pra.tables.table import Notes, Table
 from pra.tables.years import first_year, not_a_year, year_name
 
-LOW_MARGIN_PCT, ASSUMED_WEIGHT = 3.0, 3.0
+LOW_MARGIN_PCT = 3.0
+ASSUMED_WEIGHT = 3.0
 GAS = Unit("$/MMBtu", {"usdmmbtu": 1, "usd": 1})
 
 
@@ -190,7 +191,8 @@ class Settings:
     @property
     def transition(self) -> dict[int, float]:
         """The share of the way from Schedule 53 to Direct-LOL, in each year that has a step."""
-        last, steps = next(year for year in itertools.count(2000) if in_force(year).direct_lol), self.transition_years
+        last = next(year for year in itertools.count(2000) if in_force(year).direct_lol)
+        steps = self.transition_years
         return {last - earlier: 1 - earlier / steps for earlier in reversed(range(int(steps)))}
 
     @property

@@ -164,7 +164,8 @@ def bill_warnings(inputs: Inputs, customers: Table) -> Iterator[str]:
     """What would make the figures by state mislead."""
     if not len(customers):
         return
-    days, year = sum(auction.days for auction in inputs.auctions), inputs.settings.days_in_year
+    days = sum(auction.days for auction in inputs.auctions)
+    year = inputs.settings.days_in_year
     if days < min(year, 365):
         yield (
             f"The seasons of {inputs.settings.name} cover {days} of the year's {year} days. The figures by state "

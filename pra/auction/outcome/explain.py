@@ -26,7 +26,8 @@ def explain(outcome: Outcome, zone: str | None, season: str | None) -> str:
     paragraphs = []
     known: dict[str, None] = {}
     for i in chosen:
-        causes, names = Causes(outcome.seasons[i]), outcome.seasons[i].solved.auction.zones.names
+        causes = Causes(outcome.seasons[i])
+        names = outcome.seasons[i].solved.auction.zones.names
         known |= dict.fromkeys(names)
         wanted = [name for name in names if zone in (None, name)] or [n for n in names if key(n) == key(zone or "")]
         for index in map(names.index, wanted):
@@ -44,7 +45,9 @@ class _Story:
         self.causes = causes
         self.zone = zone
         self.final_prmr_mw = outcome.obligations[season].zone_final_prmr_mw[zone]
-        self.season, self.solved, self.auction = causes.season, causes.solved, causes.auction
+        self.season = causes.season
+        self.solved = causes.solved
+        self.auction = causes.auction
         self.zones, self.name = self.auction.zones, self.auction.zones.names[zone]
         links = self.zones.link_zone == zone
         self.weights = dict(zip(self.zones.link_subregion[links].tolist(), self.zones.link_weight[links], strict=True))
@@ -92,7 +95,9 @@ class _Story:
                 yield top.warning("the price")
 
     def _subregion_price(self, subregion: int) -> str:
-        solved, margin, name = self.solved, self.causes.margins[subregion], self.zones.subregions[subregion]
+        solved = self.solved
+        margin = self.causes.margins[subregion]
+        name = self.zones.subregions[subregion]
         price = solved.subregion_price[subregion]
         start = f"The price in {name} is {usd(price)}"
         if price <= SOME_PRICE:
@@ -126,7 +131,8 @@ class _Story:
         return f"{start}, set by demand: {', and '.join(values)}." + (" The two values add." if len(values) > 1 else "")
 
     def _offers(self, segments: Ints) -> str:
-        offers, awards = self.auction.offers, self.solved.award_mw
+        offers = self.auction.offers
+        awards = self.solved.award_mw
         named = sorted(segments.tolist(), key=lambda i: (-offers.mw[i], offers.resource[i]))
         parts = []
         for i in named[:_MOST_NAMED]:
@@ -146,9 +152,12 @@ class _Story:
         return np.flatnonzero(touching & (self.solved.transfer_price > SOME_PRICE))
 
     def _transfers(self, subregion: int) -> Iterator[str]:
-        solved, transfers, name = self.solved, self.auction.transfers, self.zones.subregions[subregion]
+        solved = self.solved
+        transfers = self.auction.transfers
+        name = self.zones.subregions[subregion]
         for i in self._priced_transfers(subregion):
-            price, flow_mw = solved.transfer_price[i], solved.transfer_mw[i]
+            price = solved.transfer_price[i]
+            flow_mw = solved.transfer_mw[i]
             yield (
                 f"The RDT limit from {transfers.labels[i]} binds at {mw(flow_mw)} and separates their prices by "
                 + self._worth(price, flow_mw, "the flow", self.transfer_adjusted[i])
@@ -161,7 +170,9 @@ class _Story:
             )
 
     def _zonal_limits(self) -> Iterator[str]:
-        solved, zones, zone = self.solved, self.zones, self.zone
+        solved = self.solved
+        zones = self.zones
+        zone = self.zone
         shortfall_mw = solved.shortfall_mw[zone]
         for limit, adder in solved.adders.items():
             if abs(adder[zone]) <= SOME_PRICE:
@@ -172,7 +183,7 @@ class _Story:
             yield f"Its {limit.name} of {mw(stated_mw)} binds: {self.name} {rule} {mw(bound_mw)}."
             segments = self.causes.marginal_in(here := np.arange(len(zones)) == zone)
             if shortfall_mw > SOME_MW:
-                but = " but for linked ones that cost more than they are worth" * offers_left(solved, zone)
+                but = " but for linked ones that cost more than they are worth" if offers_left(solved, zone) else ""
                 yield f"All its offers clear{but}, and it is still {mw(shortfall_mw)} short."
                 continue
             before = BEFORE_RULES if self.zone_adjusted[zone] else ""
@@ -192,13 +203,15 @@ class _Story:
         return f"{usd(price)}. That is {usd(price * basis_mw * self.auction.days)} on {basis} over the season."
 
     def _administrative(self) -> Iterator[str]:
-        season, zone = self.season, self.zone
+        season = self.season
+        zone = self.zone
         price = usd(season.shortage_price[zone])
         if season.short[zone] and not self.zones.local[zone]:
             yield f"It connects to a sub-region that is short, so it follows the shortage price by weight: {price}."
         elif season.short[zone]:
             own = self.solved.shortfall_mw[zone] > SOME_MW
-            cone, days = season.shortage_cone[zone], season.shortage_days[zone]
+            cone = season.shortage_cone[zone]
+            days = season.shortage_days[zone]
             lowest = f"the lowest CONE in its sub-region, which is below its {requirement_name(self.auction)}"
             whose = "its annual CONE" if own else lowest
             yield f"Shortage pricing applies, at {whose}: {usd(cone)} over {days:g} short days is {usd(cone / days)}."
@@ -217,7 +230,9 @@ class _Story:
             )
 
     def _sum(self) -> str:
-        solved, zone, acp = self.solved, self.zone, self.season.acp[self.zone]
+        solved = self.solved
+        zone = self.zone
+        acp = self.season.acp[self.zone]
         parts = {
             "sub-region": solved.subregion_adder[zone],
             **{limit.name: adder[zone] for limit, adder in solved.adders.items()},
@@ -241,8 +256,10 @@ def _on_curve(label: str, curve: Pieces, at_mw: float, value: float) -> str:
     piece = int(np.searchsorted(curve.end_mw, at_mw - SOME_MW))
     if piece == len(curve.end_mw):
         return f"{start} (past its last point)"
-    left, right = mw(curve.start_mw[piece]), mw(curve.end_mw[piece])
-    first, last = curve.first_price[piece], curve.last_price[piece]
+    left = mw(curve.start_mw[piece])
+    right = mw(curve.end_mw[piece])
+    first = curve.first_price[piece]
+    last = curve.last_price[piece]
     if first == last:
         return f"{start} (on its step from {left} to {right})"
     return f"{start} (on its line from {usd(first)} at {left} to {usd(last)} at {right})"

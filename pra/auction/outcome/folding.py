@@ -53,7 +53,8 @@ class Folds:
 
 
 def _cells(season: ClearedSeason, groups: Mapping[str, str], assumed: Flags) -> _Cells:
-    auction, offers = season.solved.auction, season.solved.auction.offers
+    auction = season.solved.auction
+    offers = season.solved.auction.offers
     holder = np.where(offers.in_plan, np.append(auction.loads.lse, "")[offers.load], offers.participant)
     cells = defaultdict(set)
     for i in np.flatnonzero(season.solved.award_mw > SOME_MW).tolist():
@@ -77,7 +78,10 @@ def _parties(sources: Sources) -> float:
 
 def _rows(fold: Fold) -> list[Fold]:
     """The kinds that make up each figure that is shown."""
-    return [(kind,) for kind in KINDS if kind not in fold] + [fold] * bool(fold)
+    rows: list[Fold] = [(kind,) for kind in KINDS if kind not in fold]
+    if fold:
+        rows.append(fold)
+    return rows
 
 
 def _zone_is_safe(cells: _Cells, zone: str, fold: Fold, least_parties: float) -> bool:

@@ -20,7 +20,8 @@ def linked_margin(solved: SolvedSeason, segments: Ints) -> str:
 
 def linked_surprises(solved: SolvedSeason, zone: int) -> Iterator[str]:
     """A zone's linked offers whose awards are not what their price in this season alone would give."""
-    offers, price = solved.auction.offers, solved.zone_price[zone]
+    offers = solved.auction.offers
+    price = solved.zone_price[zone]
     here = [i for i in solved.break_even if offers.zone[i] == zone]
     if dear := [i for i in here if offers.price[i] > price + SOME_PRICE and solved.award_mw[i] > SOME_MW]:
         yield f"Linked MW clear here although they are offered above the price: {_described(solved, dear)}."
@@ -35,8 +36,10 @@ def offers_left(solved: SolvedSeason, zone: int) -> bool:
 
 
 def _described(solved: SolvedSeason, segments: Iterable[int]) -> str:
-    auction, offers = solved.auction, solved.auction.offers
-    named, parts = sorted(segments, key=lambda i: (-offers.mw[i], auction.links[int(offers.record[i])])), []
+    auction = solved.auction
+    offers = solved.auction.offers
+    named = sorted(segments, key=lambda i: (-offers.mw[i], auction.links[int(offers.record[i])]))
+    parts = []
     for i in named[:_MOST_NAMED]:
         others = " and ".join(
             season for season in auction.links[int(offers.record[i])].seasons if season != auction.season

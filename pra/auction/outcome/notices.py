@@ -33,7 +33,8 @@ def curve_top_notices(inputs: Inputs, season: ClearedSeason, ranges: Ranges) -> 
 
 
 def _auction_notices(season: ClearedSeason, obligations: Obligations) -> Iterator[Notice]:
-    solved, auction = season.solved, season.solved.auction
+    solved = season.solved
+    auction = season.solved.auction
     for zone in np.flatnonzero(solved.shortfall_mw > SOME_MW):
         limit = "LCR" if solved.lcr_adder[zone] > 0 else f"{requirement_name(auction)} less its CIL"
         yield Notice(
@@ -65,12 +66,14 @@ def _auction_notices(season: ClearedSeason, obligations: Obligations) -> Iterato
 
 
 def _party_notices(season: ClearedSeason, obligations: Obligations) -> Iterator[Notice]:
-    auction, loads = season.solved.auction, season.solved.auction.loads
+    auction = season.solved.auction
+    loads = season.solved.auction.loads
     stranded_mw = obligations.plan_offered_mw - obligations.plan_mw
     opted_out = loads.opted_out
     has_spare = set(loads.lse[opted_out & (obligations.plan_mw > obligations.final_prmr_mw + SOME_MW)])
     for i in np.flatnonzero((stranded_mw > SOME_MW) | loads.refused | (opted_out & (obligations.shortfall_mw > 0))):
-        lse, zone = loads.lse[i], auction.zones.names[loads.zone[i]]
+        lse = loads.lse[i]
+        zone = auction.zones.names[loads.zone[i]]
         if loads.refused[i]:
             yield Notice(
                 f"The opt-out of {lse} was refused, so it is in the auction and its plan counts as a FRAP.", lse

@@ -27,9 +27,9 @@ def describe_rules(settings: Settings) -> str:
     if settings.rules == "in_force":
         whose = f"those in force in planning year {settings.planning_year}, as pra reads them"
     rules = f"The rules applied are {whose}{', except for shortage pricing' if settings.overrides_rules else ''}."
-    return rules + " Seasons with linked offers are cleared together, which MISO does not do." * bool(
-        settings.link_seasons
-    )
+    if settings.link_seasons:
+        rules += " Seasons with linked offers are cleared together, which MISO does not do."
+    return rules
 
 
 def describe_margins(inputs: Inputs) -> str:

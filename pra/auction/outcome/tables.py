@@ -53,8 +53,11 @@ def _joined(parts: list[Any], unit: str) -> AnyArray:
 
 
 def _zones(outcome: Outcome, i: int) -> Columns:
-    season, final_mw = outcome.seasons[i], outcome.obligations[i].zone_final_prmr_mw
-    solved, auction, causes = season.solved, season.solved.auction, Causes(season)
+    season = outcome.seasons[i]
+    final_mw = outcome.obligations[i].zone_final_prmr_mw
+    solved = season.solved
+    auction = season.solved.auction
+    causes = Causes(season)
     low, high = season.acp_range
     return {
         "zone": auction.zones.names,
@@ -80,11 +83,15 @@ def _zones(outcome: Outcome, i: int) -> Columns:
 
 
 def _subregions(outcome: Outcome, i: int) -> Columns:
-    season, obligations = outcome.seasons[i], outcome.obligations[i]
-    solved, auction, loads = season.solved, season.solved.auction, season.solved.auction.loads
+    season = outcome.seasons[i]
+    obligations = outcome.obligations[i]
+    solved = season.solved
+    auction = season.solved.auction
+    loads = season.solved.auction.loads
 
     def in_auction(load_mw: Floats) -> Floats:
-        home, count = auction.zones.subregion[loads.zone], len(auction.zones.subregions)
+        home = auction.zones.subregion[loads.zone]
+        count = len(auction.zones.subregions)
         return sum_by(home, load_mw * (loads.election == "auction"), count)
 
     return {
@@ -108,7 +115,8 @@ def _percent_over(final: Floats, initial: Floats) -> Floats:
 
 def _transfers(outcome: Outcome, i: int) -> Columns:
     solved = outcome.seasons[i].solved
-    subregions, transfers = names(solved.auction.zones.subregions), solved.auction.transfers
+    subregions = names(solved.auction.zones.subregions)
+    transfers = solved.auction.transfers
     return {
         "from_subregion": subregions[transfers.source],
         "to_subregion": subregions[transfers.sink],
@@ -119,7 +127,8 @@ def _transfers(outcome: Outcome, i: int) -> Columns:
 
 
 def _awards(outcome: Outcome, i: int) -> Columns:
-    season, auction = outcome.seasons[i], outcome.inputs.auctions[i]
+    season = outcome.seasons[i]
+    auction = outcome.inputs.auctions[i]
     offers = auction.offers
     return {
         "resource": offers.resource,
@@ -134,7 +143,8 @@ def _awards(outcome: Outcome, i: int) -> Columns:
 
 
 def _obligations(outcome: Outcome, i: int) -> Columns:
-    obligations, auction = outcome.obligations[i], outcome.inputs.auctions[i]
+    obligations = outcome.obligations[i]
+    auction = outcome.inputs.auctions[i]
     return {
         "lse": auction.loads.lse,
         "zone": names(auction.zones.names)[auction.loads.zone],
@@ -148,7 +158,8 @@ def _obligations(outcome: Outcome, i: int) -> Columns:
 
 
 def _opt_outs(outcome: Outcome, i: int) -> Columns:
-    obligations, auction = outcome.obligations[i], outcome.inputs.auctions[i]
+    obligations = outcome.obligations[i]
+    auction = outcome.inputs.auctions[i]
     loads = auction.loads
     chosen = np.flatnonzero(loads.opted_out | loads.refused)
     now = first_year(outcome.inputs.settings.planning_year) or np.nan

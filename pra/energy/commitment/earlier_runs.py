@@ -58,7 +58,8 @@ def _holding(market: Market, theirs: list[str]) -> Ints:
 
 
 def _as_spans(market: Market, committed: Flags) -> pd.DataFrame:
-    choice, rows = np.where(committed, COMMITTED, market.timeline.choice), []
+    choice = np.where(committed, COMMITTED, market.timeline.choice)
+    rows = []
     intervals = market.timeline.intervals if len(market.tables["profiles"]) else [None]
     for name, usual, own in zip(market.fleet.names, market.tables["resources"]["status"], choice.T, strict=True):
         edges = np.flatnonzero(np.diff(own, prepend=-1, append=-1))

@@ -30,7 +30,9 @@ class Cuts:
 class Formulation:
     def __init__(self, window: Window) -> None:
         market = window.market
-        self.window, self.units, self.moves = window, window.units, window.transitions
+        self.window = window
+        self.units = window.units
+        self.moves = window.transitions
         self.linked = np.broadcast_to(_linked(window), market.timeline.status.shape)
         self.horizon = horizon = Horizon(market, window.model, self.linked & (market.timeline.status == ONLINE))
         self.on, self.start, self.stop = horizon.on, *(horizon.variables(n, self.linked) for n in ("start", "stop"))
@@ -52,10 +54,15 @@ class Formulation:
 
     def problem(self, commitment_cost_only: bool) -> tuple[Problem, float]:
         """The problem, in dollars, and a constant to add to its cost."""
-        horizon, market, units = self.horizon, self.window.market, self.units
-        problem, hours, shape = horizon.problem(), units.interval_h, self.linked.shape
+        horizon = self.horizon
+        market = self.window.market
+        units = self.units
+        problem = horizon.problem()
+        hours = units.interval_h
+        shape = self.linked.shape
         earlier_on = np.isin(market.timeline.choice, (ONLINE, COMMITTED))
-        cost, running_usd = problem.cost * hours, (horizon.min_cost_usd_h + units.no_load_usd_h) * hours
+        cost = problem.cost * hours
+        running_usd = (horizon.min_cost_usd_h + units.no_load_usd_h) * hours
         cost[self.on.term] = running_usd.ravel()
         cost[self.start.term] = np.broadcast_to([usd[-1] for _, usd in units.start_ups], shape)[self.linked]
         cost[self._savings[0]] = -self._savings[1]
@@ -90,16 +97,21 @@ class Formulation:
     def add_minimum_times(self) -> None:
         """Starts within the minimum run time <= on, and stops within the minimum down time <= 1 - on."""
         held_on, held_off = self.units.held(self.window.state, self.horizon.count)
-        starts, stops = self._recent(self.start, self.units.min_up), self._recent(self.stop, self.units.min_down)
+        starts = self._recent(self.start, self.units.min_up)
+        stops = self._recent(self.stop, self.units.min_down)
         self.horizon.at_most("min_up", starts - self.on, np.where(held_on, -1.0, 0.0), self.linked)
         self.horizon.at_most("min_down", stops + self.on, np.where(held_off, 0.0, 1.0), self.linked)
 
     def add_start_up_matching(self) -> tuple[Ints, Floats]:
         """Every start pays for a cold one. Matching it with an earlier stop, one to one, earns back the difference."""
-        horizon, units, state = self.horizon, self.units, self.window.state
+        horizon = self.horizon
+        units = self.units
+        state = self.window.state
         count, resources = self.linked.shape
         stopped, started = np.triu_indices(count + 1, 1)  # stop 0 is that before the first interval
-        stopped, started, matches = stopped - 1, started - 1, [np.empty((4, 0))]
+        stopped = stopped - 1
+        started = started - 1
+        matches = [np.empty((4, 0))]
         for r in np.flatnonzero(self.linked[0] & [usd[0] < usd[-1] for _, usd in units.start_ups]).tolist():
             first = stopped < 0
             off_h = np.where(
@@ -110,7 +122,8 @@ class Formulation:
             matches.append(np.array([np.full(kept.sum(), r), stopped[kept], started[kept], saving[kept]]))
         *places, saving = np.hstack(matches)
         resource, stopped, started = (place.astype(np.intp) for place in places)
-        match, within = horizon.lp.variables("match", range(len(saving))), stopped >= 0
+        match = horizon.lp.variables("match", range(len(saving)))
+        within = stopped >= 0
         by_start = match.by(started * resources + resource, self.linked.size)
         by_stop = match.where(within).by((stopped * resources + resource)[within], self.linked.size)
         by_first = match.where(~within).by(resource[~within], resources)
@@ -121,7 +134,9 @@ class Formulation:
 
     def add_output_limits(self) -> None:
         """Each segment, and output plus reserve, fits its range x on, less what a near start or stop rules out."""
-        horizon, moves, offers = self.horizon, self.moves, self.window.market.fleet.offers
+        horizon = self.horizon
+        moves = self.moves
+        offers = self.window.market.fleet.offers
         rising, falling = self._trajectories()
         reserving = horizon.scaled & self.window.market.fleet.offering(SYNCHRONIZED)
         last_mw = earlier(moves.stop_held_mw, -1)
@@ -130,18 +145,21 @@ class Formulation:
         )
         variables = self.on, self.start, self.stop
         self._limit("held", horizon.held, moves.range_mw, cuts, variables, self.units.min_up, reserving)
-        width_mw, owner = horizon.width_mw * horizon.energy, offers.resource
+        width_mw = horizon.width_mw * horizon.energy
+        owner = offers.resource
         ends_mw = np.cumsum(width_mw, axis=1)
         firsts = np.maximum.accumulate(np.arange(len(owner)) * (np.diff(owner, prepend=-1) != 0))
         ends_mw -= (ends_mw - width_mw)[:, firsts]
         cuts = Cuts(*([np.clip(ends_mw - mw[:, owner], 0.0, width_mw) for mw in path] for path in (rising, falling)))
         variables = horizon.for_segments(self.on), horizon.for_segments(self.start), horizon.for_segments(self.stop)
-        segments, where = Sums.of(horizon.segments.ravel()), horizon.scaled[:, owner] & (width_mw > 0)
+        segments = Sums.of(horizon.segments.ravel())
+        where = horizon.scaled[:, owner] & (width_mw > 0)
         self._limit("segment", segments, width_mw, cuts, variables, self.units.min_up[owner], where)
 
     def add_reserve_limits(self) -> None:
         """Reserve that needs a run <= its most MW x on. Headroom implies it where `on` is whole."""
-        horizon, offers = self.horizon, self.window.market.fleet.offers
+        horizon = self.horizon
+        offers = self.window.market.fleet.offers
         most_mw = horizon.width_mw.copy()
         for products, limit in horizon.model.response.items():
             limit_mw = np.full(self.linked.shape, np.inf)
@@ -157,10 +175,14 @@ class Formulation:
 
         A start or a stop puts its own limit in place of the ramp's.
         """
-        horizon, moves, state = self.horizon, self.moves, self.window.state
+        horizon = self.horizon
+        moves = self.moves
+        state = self.window.state
         known = self.linked & ~(self._first & np.isnan(state.above_mw))
-        first_mw, before = self._first * np.nan_to_num(state.above_mw), horizon.earlier(horizon.above, 1)
-        up_mw, down_mw = np.minimum(moves.up_mw, moves.range_mw), np.minimum(moves.down_mw, moves.range_before_mw)
+        first_mw = self._first * np.nan_to_num(state.above_mw)
+        before = horizon.earlier(horizon.above, 1)
+        up_mw = np.minimum(moves.up_mw, moves.range_mw)
+        down_mw = np.minimum(moves.down_mw, moves.range_before_mw)
         rise = horizon.held - before - self.on.times(up_mw.ravel()) - self.start.times((moves.start_mw - up_mw).ravel())
         horizon.at_most("ramp_up", rise, first_mw, known & horizon.scaled & (up_mw < moves.range_mw))
         fall = before - horizon.above - horizon.earlier(self.on, 1).times(down_mw.ravel())
@@ -176,8 +198,10 @@ class Formulation:
 
     def _trajectories(self) -> tuple[list[Floats], list[Floats]]:
         """By lag: the most MW so many intervals after a start, and so many before the last of a run."""
-        moves, depth = self.moves, min(_LONGEST_TRAJECTORY, self.horizon.count, int(self.units.min_up.max()))
-        rising, falling = [moves.start_mw], [earlier(moves.stop_mw, -1)]
+        moves = self.moves
+        depth = min(_LONGEST_TRAJECTORY, self.horizon.count, int(self.units.min_up.max()))
+        rising = [moves.start_mw]
+        falling = [earlier(moves.stop_mw, -1)]
         for _ in range(1, depth):
             rising.append(np.minimum(earlier(rising[-1], 1) + moves.up_mw, moves.range_mw))
             falling.append(np.minimum(earlier(falling[-1] + moves.down_mw, -1), moves.range_mw))
@@ -190,14 +214,18 @@ class Formulation:
 
         A run of one interval can both start and stop, so it takes a row for each.
         """
-        horizon, (on, start, stop) = self.horizon, variables
+        horizon = self.horizon
+        (on, start, stop) = variables
         lags = np.arange(_LONGEST_TRAJECTORY)[:, None]
         needed = [np.any(np.array(side) > 0, axis=1) for side in (cuts.starts, cuts.stops)]
         starts, stops = (np.max(side * (lags[: len(side)] + 1), axis=0) for side in needed)
         starts = np.clip(starts, 1, np.maximum(min_up - np.minimum(stops, min_up // 2), 1))
         stops = np.minimum(stops, min_up - starts)
-        single, first, last = min_up == 1, cuts.starts[0], cuts.stops[0]
-        over, next_stop = sums - on.times(full_mw.ravel()), horizon.earlier(stop, -1)
+        single = min_up == 1
+        first = cuts.starts[0]
+        last = cuts.stops[0]
+        over = sums - on.times(full_mw.ravel())
+        next_stop = horizon.earlier(stop, -1)
         row = over + next_stop.times((single * np.maximum(last - first, 0.0)).ravel())
         for lag, mw in enumerate(cuts.starts):
             row += horizon.earlier(start, lag).times((mw * (lag < starts)).ravel()).pruned()
@@ -210,7 +238,9 @@ class Formulation:
 
 def _linked(window: Window) -> Flags:
     """The resources whose intervals are tied together, or that cost something just to run."""
-    moves, units, choice = window.transitions, window.units, window.market.timeline.choice
+    moves = window.transitions
+    units = window.units
+    choice = window.market.timeline.choice
     rising = np.minimum(moves.up_mw, moves.start_mw) < moves.range_mw
     falling = np.minimum(moves.down_mw, moves.stop_mw) < moves.range_before_mw
     costly = (units.no_load_usd_h > 0) | [usd[-1] > 0 for _, usd in units.start_ups]

@@ -37,10 +37,15 @@ class Horizon:
     """
 
     def __init__(self, market: Market, model: DispatchModel, scaled: Flags) -> None:
-        self.market, self.model, self.numbers, self.scaled = market, model, Numbers(market, model), scaled
-        self.count, offers = len(scaled), market.fleet.offers
+        self.market = market
+        self.model = model
+        self.numbers = Numbers(market, model)
+        self.scaled = scaled
+        self.count = len(scaled)
+        offers = market.fleet.offers
         self.base = base = _side_by_side([self.numbers.problem(t) for t in range(self.count)])
-        self.segments, self.energy = self.columns(model.cleared), offers.of(["energy"])
+        self.segments = self.columns(model.cleared)
+        self.energy = offers.of(["energy"])
         self._least_mw = base.lower[self.segments] * self.energy
         self.width_mw = base.upper[self.segments] - self._least_mw
         self.min_mw = self.by_resource(self._least_mw)
@@ -97,16 +102,19 @@ class Horizon:
 
     def problem(self) -> Problem:
         """Whatever has been added costs nothing yet. `on` is 0 where it is not scaled."""
-        problem, moved = merged(self.lp.problem()), self._moved
+        problem = merged(self.lp.problem())
+        moved = self._moved
         problem = problem.changed(self.segments[moved], lower=0.0, upper=self.width_mw[moved])
         problem = problem.changed(self._freed_rows, row_upper=np.inf).changed(self._scaled_rows, row_upper=0.0)
         return problem.changed(self.on.term, upper=self.scaled.ravel())
 
     def _take_out_minimums(self) -> None:
         """Segment = its share of the minimum x on + the rest, in every row that it enters."""
-        base, owner = self.base, self.market.fleet.offers.resource
+        base = self.base
+        owner = self.market.fleet.offers.resource
         self._moved = self.scaled[:, owner] & self.energy
-        least_mw, on = np.zeros(len(base.cost)), np.zeros(len(base.cost), dtype=np.intp)
+        least_mw = np.zeros(len(base.cost))
+        on = np.zeros(len(base.cost), dtype=np.intp)
         least_mw[self.segments], on[self.segments] = (
             self._least_mw * self._moved,
             self.for_segments(self.on).term.reshape(self.segments.shape),
@@ -117,12 +125,15 @@ class Horizon:
 
     def _scale_room(self) -> None:
         """Footroom scales with `on`. Upward reserve fits in the range x on, or if it needs no run, in the rest."""
-        model, fleet, on = self.model, self.market.fleet, self.on.term.reshape(self.scaled.shape)
+        model = self.model
+        fleet = self.market.fleet
+        on = self.on.term.reshape(self.scaled.shape)
         self._freed_rows = model.rows(model.headroom.rows, self.count)[self.scaled[:, model.headroom.resources]]
         scaled = self.scaled[:, model.footroom.resources]
         self._scaled_rows = rows = model.rows(model.footroom.rows, self.count)[scaled]
         self.lp.add_terms(rows, on[:, model.footroom.resources][scaled], -self.base.row_upper[rows])
-        quick, most_mw = self.scaled & fleet.offering(OFF_LINE), np.maximum(fleet.max_mw, 0.0)
+        quick = self.scaled & fleet.offering(OFF_LINE)
+        most_mw = np.maximum(fleet.max_mw, 0.0)
         standby = self.variables("standby", quick)
         self.at_most("standby_sold", standby - self.sold(OFF_LINE), 0.0, quick)
         self.at_most("standby_room", standby + self.on.times(most_mw.ravel()), most_mw, quick)
@@ -132,7 +143,8 @@ class Horizon:
 
 
 def _side_by_side(problems: list[Problem]) -> Problem:
-    first, steps = problems[0], np.arange(len(problems))[:, None]
+    first = problems[0]
+    steps = np.arange(len(problems))[:, None]
     parts = {name: np.concatenate([getattr(problem, name) for problem in problems]) for name in vars(first)}
     parts["row"] = (first.row + len(first.row_lower) * steps).ravel()
     parts["column"] = (first.column + len(first.cost) * steps).ravel()

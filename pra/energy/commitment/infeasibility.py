@@ -16,7 +16,9 @@ from pra.lp.warm import InfeasibleError
 from pra.tables.spelling import listed, quoted
 from pra.tables.words import mw
 
-_NOTICED_MW, _MOST_NAMED, _ROUGH_GAP = 1e-5, 5, 0.05
+_NOTICED_MW = 1e-5
+_MOST_NAMED = 5
+_ROUGH_GAP = 0.05
 
 
 def explain(formulation: Formulation, problem: Problem, budget: Budget, allowed_mw: Floats) -> InputError:
@@ -28,22 +30,31 @@ def explain(formulation: Formulation, problem: Problem, budget: Budget, allowed_
 
 def _resource_faults(window: Window) -> list[str]:
     """Follow the longest run and the longest rest that each resource can have, until neither fits its status."""
-    market, units, moves, state = window.market, window.units, window.transitions, window.state
+    market = window.market
+    units = window.units
+    moves = window.transitions
+    state = window.state
     on_h, off_h = (np.where(side, np.abs(state.hours), -np.inf) for side in (state.online, ~state.online))
-    above_mw, faults = np.nan_to_num(state.above_mw), dict[int, str]()
+    above_mw = np.nan_to_num(state.above_mw)
+    faults = dict[int, str]()
     for t, (status, choice) in enumerate(zip(market.timeline.status, market.timeline.choice, strict=True)):
-        rested, ran = units.intervals(units.min_down_h - off_h) == 0, units.intervals(units.min_up_h - on_h) == 0
-        starts, stops = rested & moves.may_start[t], ran & (above_mw <= moves.stop_mw[t] + _NOTICED_MW)
+        rested = units.intervals(units.min_down_h - off_h) == 0
+        ran = units.intervals(units.min_up_h - on_h) == 0
+        starts = rested & moves.may_start[t]
+        stops = ran & (above_mw <= moves.stop_mw[t] + _NOTICED_MW)
         on_h = np.where(status == ONLINE, np.maximum(on_h, np.where(starts, 0, -np.inf)) + units.interval_h, -np.inf)
         off_h = np.maximum(off_h, np.where(stops, 0, -np.inf)) + units.interval_h
         off_h = np.where(np.isin(choice, (ONLINE, COMMITTED)), -np.inf, off_h)
         for r in np.flatnonzero((on_h < 0) & (off_h < 0)).tolist():
             if status[r] == ONLINE:
-                column, why = "min_down_h", f"it has not yet been off line for {units.min_down_h[r]:g} hours"
+                column = "min_down_h"
+                why = f"it has not yet been off line for {units.min_down_h[r]:g} hours"
             elif not ran[r]:
-                column, why = "min_up_h", f"it has not yet been on line for {units.min_up_h[r]:g} hours"
+                column = "min_up_h"
+                why = f"it has not yet been on line for {units.min_up_h[r]:g} hours"
             else:
-                column, why = "initial_output_mw", "its ramp and stop limits cannot bring its output down in time"
+                column = "initial_output_mw"
+                why = "its ramp and stop limits cannot bring its output down in time"
             faults.setdefault(
                 r,
                 f"{market.tables['resources'].where(r, column)}: {quoted(market.fleet.names[r])} has the status "
@@ -55,9 +66,12 @@ def _resource_faults(window: Window) -> list[str]:
 
 def _interval_faults(formulation: Formulation, problem: Problem, budget: Budget, allowed_mw: Floats) -> list[str]:
     """Let output spill and anything fall short, and see where the least of that is needed."""
-    horizon, market = formulation.horizon, formulation.window.market
-    spilled, short = horizon.columns(horizon.model.spilled), formulation.shortages
-    shed, refused = horizon.columns(horizon.model.shed), market.settings.shortages == "refused"
+    horizon = formulation.horizon
+    market = formulation.window.market
+    spilled = horizon.columns(horizon.model.spilled)
+    short = formulation.shortages
+    shed = horizon.columns(horizon.model.shed)
+    refused = market.settings.shortages == "refused"
     elastic = problem.changed(np.arange(len(problem.cost)), cost=0.0).changed(spilled, upper=np.inf, cost=2.0)
     elastic = elastic.changed(short, upper=horizon.base.upper[short], cost=1.0 * refused).changed(
         shed, cost=2.0 * refused
@@ -66,7 +80,8 @@ def _interval_faults(formulation: Formulation, problem: Problem, budget: Budget,
         values = search(formulation, elastic, replace(budget, gap=_ROUGH_GAP)).values
     except InfeasibleError:
         return []
-    faults, online = [], formulation.online(values)
+    faults = []
+    online = formulation.online(values)
     for t in range(horizon.count):
         if (extra_mw := values[spilled[t]].sum() - allowed_mw[t] @ online[t]) > _NOTICED_MW:
             running = [
@@ -74,7 +89,7 @@ def _interval_faults(formulation: Formulation, problem: Problem, budget: Budget,
                 for r in np.argsort(-horizon.min_mw[t], kind="stable")
                 if online[t, r] and market.fleet.max_mw[t, r] > 0
             ]
-            whose = f" On line are {listed((market.fleet.names[r] for r in running), _MOST_NAMED)}." * bool(running)
+            whose = f" On line are {listed((market.fleet.names[r] for r in running), _MOST_NAMED)}." if running else ""
             faults.append(
                 f"{market.tables['resources'].source}: no schedule fits{market.when(t)}. Output that cannot stop or "
                 f"ramp down in time is {mw(extra_mw)} more than the load and the network can take.{whose} Lower a "
@@ -86,5 +101,6 @@ def _interval_faults(formulation: Formulation, problem: Problem, budget: Budget,
                 f"then fall {mw(short_mw)} short of the load and reserves, and this market allows no shortage. Add "
                 "capacity, or lower the load."
             )
-    more = [f"{len(faults) - _MOST_NAMED:,} more intervals do not fit."] * (len(faults) > _MOST_NAMED)
-    return faults[:_MOST_NAMED] + more
+    if len(faults) > _MOST_NAMED:
+        return [*faults[:_MOST_NAMED], f"{len(faults) - _MOST_NAMED:,} more intervals do not fit."]
+    return faults

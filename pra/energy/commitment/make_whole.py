@@ -47,8 +47,10 @@ def commitment_costs(committed: Committed) -> tuple[Floats, Floats]:
 
 def find_runs(committed: Committed) -> list[Run]:
     """A resource that must run has committed itself, and is not made whole."""
-    dispatched, hours = committed.dispatched, committed.units.interval_h
-    market, numbers = dispatched.market, Numbers(dispatched.market, dispatched.model)
+    dispatched = committed.dispatched
+    hours = committed.units.interval_h
+    market = dispatched.market
+    numbers = Numbers(dispatched.market, dispatched.model)
     prices = np.array([numbers.offer_prices(t) for t in dispatched.intervals])
     spent = prices * dispatched.values[:, dispatched.model.cleared.term]
     offers_usd = hours * sum_by(market.fleet.offers.resource, spent, len(market.fleet.names))
@@ -69,7 +71,8 @@ def charge_to_load(cents: int, load_mwh: Floats) -> list[int]:
 
 def _revenue_usd_h(dispatched: Cleared, priced: Cleared) -> Floats:
     """The dispatch run's awards, at either run's prices. A regulation price already covers the mileage offer."""
-    fleet, zones = dispatched.market.fleet, dispatched.market.reserves.bus_zone
+    fleet = dispatched.market.fleet
+    zones = dispatched.market.reserves.bus_zone
     revenue = cleared_mw(dispatched, ("energy", *EMERGENCY_TIER)) * bus_prices(priced).lmp[:, fleet.bus]
     places = [(zones[bus], kind) for bus, kind in zip(fleet.bus, fleet.kind, strict=True)]
     for product in (product for product in RESERVES if fleet.offering([product]).any()):

@@ -37,8 +37,11 @@ def dispatch_run(window: Window, online: Flags) -> Cleared:
 
 def pricing_run(window: Window, online: Flags, dispatched: Cleared) -> Cleared:
     """Fast-start and emergency resources may be on line in part, and carry their start-up and no-load costs."""
-    market, units, hours = window.market, window.units, window.units.hours(window.state, online)[:-1]
-    fast, choice = fast_start(window), market.timeline.choice
+    market = window.market
+    units = window.units
+    hours = window.units.hours(window.state, online)[:-1]
+    fast = fast_start(window)
+    choice = market.timeline.choice
     rested = (hours < 0) & (units.intervals(units.min_down_h - np.abs(hours)) == 0)
     startable = fast & ~online & rested & (dispatched.market.timeline.status == OFFLINE) & (choice >= ECONOMIC)
     partial = (online & (fast | (choice == EMERGENCY_ONLY))) | (startable & _in_need(dispatched)[:, None])
@@ -59,14 +62,17 @@ def pricing_run(window: Window, online: Flags, dispatched: Cleared) -> Cleared:
 
 def fast_start(window: Window) -> Flags:
     """By interval and resource. A resource that must run is not fast-start unless it is marked so."""
-    settings, units, marked = window.market.settings, window.units, window.market.tables["resources"]["fast_start"]
+    settings = window.market.settings
+    units = window.units
+    marked = window.market.tables["resources"]["fast_start"]
     quick = (units.notice_h <= settings.fast_start_notice_h) & (units.min_up_h <= settings.fast_start_min_up_h)
     stores = (window.market.fleet.kind == "stored_energy") | (window.market.tables["resources"]["min_mw"] < 0)
     return np.where(marked == "", quick & (window.market.timeline.choice >= ECONOMIC), marked == "yes") & ~stores
 
 
 def _emergency_operations(window: Window) -> Flags:
-    slowest_h, choice = np.maximum(window.units.notice_h, window.units.min_up_h), window.market.timeline.choice
+    slowest_h = np.maximum(window.units.notice_h, window.units.min_up_h)
+    choice = window.market.timeline.choice
     return (slowest_h <= window.market.settings.emergency_operations_h) & np.isin(choice, (ECONOMIC, COMMITTED))
 
 
@@ -74,8 +80,11 @@ class _AllInCosts:
     """By interval and resource: the cost of each MWh at maximum output, with no-load cost and the start-up share."""
 
     def __init__(self, window: Window, online: Flags, hours: Floats) -> None:
-        market, units, offers = window.market, window.units, window.market.fleet.offers
-        run_h, numbers = units.min_up * units.interval_h, Numbers(market, window.model)
+        market = window.market
+        units = window.units
+        offers = window.market.fleet.offers
+        run_h = units.min_up * units.interval_h
+        numbers = Numbers(market, window.model)
         start_usd = np.array([units.start_up_usd(r, np.maximum(-h, 0.0)) for r, h in enumerate(hours.T)]).T
         for t in range(1, len(online)):
             start_usd[t] = np.where(hours[t] > 0, start_usd[t - 1], start_usd[t])
@@ -92,7 +101,8 @@ class _AllInCosts:
 
 def _in_need(cleared: Cleared) -> Flags:
     """The intervals in which load or reserve is short, or a limit is passed."""
-    model, needs = cleared.model, cleared.market.reserves.requirements
+    model = cleared.model
+    needs = cleared.market.reserves.requirements
     priced = np.array([step.price > 0 for need in needs for step in need.curve], dtype=bool)
     columns = [model.shed.term, model.unbalanced.term, model.shortfall.term[priced], model.excess.term]
     return cleared.values[:, np.concatenate(columns)].max(axis=1) > AT_BOUND
@@ -100,16 +110,21 @@ def _in_need(cleared: Cleared) -> Flags:
 
 def _add_ramps(horizon: Horizon, window: Window, online: Flags) -> None:
     """The formulation's limits, for a schedule that is known. A resource that is on line in part may fall freely."""
-    moves, state, firm = window.transitions, window.state, ~horizon.scaled
-    first, was_on = np.arange(horizon.count)[:, None] == 0, state.before(online)
+    moves = window.transitions
+    state = window.state
+    firm = ~horizon.scaled
+    first = np.arange(horizon.count)[:, None] == 0
+    was_on = state.before(online)
     least_mw = horizon.min_mw * firm  # it is still in the segments
     before_mw = np.where(first, state.above_mw, -earlier(least_mw, 1))
-    before, running = horizon.earlier(horizon.above, 1), online & was_on & ~np.isnan(before_mw)
+    before = horizon.earlier(horizon.above, 1)
+    running = online & was_on & ~np.isnan(before_mw)
     rising = running & (moves.up_mw < moves.range_mw)
     horizon.at_most("ramp_up", horizon.held - before, moves.up_mw + least_mw + before_mw, rising)
     falling = running & firm & (first | earlier(firm, 1)) & (moves.down_mw < moves.range_before_mw)
     horizon.at_most("ramp_down", before - horizon.above, moves.down_mw - least_mw - before_mw, falling)
-    starts, stops = online & ~was_on, earlier(was_on & ~online, -1) & firm
+    starts = online & ~was_on
+    stops = earlier(was_on & ~online, -1) & firm
     limits: list[tuple[Sums, Floats, Flags]] = [
         (horizon.held, moves.start_mw, starts),
         (horizon.held, earlier(moves.stop_held_mw, -1), stops),
@@ -120,7 +135,9 @@ def _add_ramps(horizon: Horizon, window: Window, online: Flags) -> None:
 
 
 def _clear(horizon: Horizon, problem: Problem, share: bool) -> Cleared:
-    market, model, count = horizon.market, horizon.model, horizon.count
+    market = horizon.market
+    model = horizon.model
+    count = horizon.count
     if market.settings.shortages == "refused":
         problem = problem.changed(horizon.columns(model.shortfall), cost=horizon.numbers.last_resort_usd_mwh / 2)
     clearer = Clearer(market, model, horizon.numbers, problem, count)
@@ -128,6 +145,8 @@ def _clear(horizon: Horizon, problem: Problem, share: bool) -> Cleared:
     values = (
         clearer.share(problem, found.values, found.movable) if share and found.movable is not None else found.values
     )
-    values, duals = values[: len(horizon.base.cost)], found.duals[: len(horizon.base.row_lower)]
-    shaped, (offers_usd_h, shortages_usd_h) = (values.reshape(count, -1), duals.reshape(count, -1)), found.costs.T
+    values = values[: len(horizon.base.cost)]
+    duals = found.duals[: len(horizon.base.row_lower)]
+    shaped = (values.reshape(count, -1), duals.reshape(count, -1))
+    (offers_usd_h, shortages_usd_h) = found.costs.T
     return Cleared(market, model, np.arange(count), *shaped, offers_usd_h, shortages_usd_h, found.deficient)

@@ -17,8 +17,10 @@ from pra.lp import Problem, Sums
 from pra.lp.mip import Best, Budget
 from pra.lp.warm import InfeasibleError
 
-_USED_MW, _STEP_GAP = 1e-5, 1e-4
-_REGULATION, _LEFT_TO_THEIR_CURVES = ("regulating", "regulation_down"), ("ramp_up", "ramp_down", "short_term")
+_USED_MW = 1e-5
+_STEP_GAP = 1e-4
+_REGULATION = ("regulating", "regulation_down")
+_LEFT_TO_THEIR_CURVES = ("ramp_up", "ramp_down", "short_term")
 
 
 @dataclass(frozen=True)
@@ -81,7 +83,8 @@ class Reliability:
         return self.problem.changed(self._spill_rows, row_upper=np.inf)
 
     def steps(self, values: Floats) -> list[Step]:
-        market, shape = self._market, self._earlier.shape
+        market = self._market
+        shape = self._earlier.shape
         used = {step: sums.at(values).reshape(shape) for step, sums in self._uses.items()}
         used["emergency minimum"] = self._lowered.at(values).reshape(shape)
         found = [
@@ -100,14 +103,13 @@ class Reliability:
 
     def after_steps(self, window: Window, values: Floats) -> Window:
         """The window with its emergencies declared, its exports cut and its minimums lowered."""
-        market, tiers = self._market, np.zeros(self._horizon.count, dtype=int)
+        market = self._market
+        tiers = np.zeros(self._horizon.count, dtype=int)
         for step, sums in self._uses.items():
             used = sums.at(values).reshape(self._earlier.shape).sum(axis=1) > _USED_MW
             tiers = np.maximum(tiers, used * (2 if step == "load management" else 1))
-        edges, everywhere = (
-            np.flatnonzero(np.diff(tiers, prepend=-1, append=-1)).tolist(),
-            np.ones_like(self._earlier[0]),
-        )
+        edges = np.flatnonzero(np.diff(tiers, prepend=-1, append=-1)).tolist()
+        everywhere = np.ones_like(self._earlier[0])
         called = [Emergency(int(tiers[a]), slice(a, b), everywhere) for a, b in pairwise(edges) if tiers[a]]
         surplus = values[self._spilled].sum(axis=1, keepdims=True) > _USED_MW
         depth_mw = self.depth_mw * surplus
@@ -121,8 +123,10 @@ class Reliability:
 
     def _add_steps(self) -> tuple[dict[str, Sums], Sums, Sums]:
         """What each resource gives beyond any declared emergency, its MW below its minimum, and exports cut."""
-        horizon, market = self._horizon, self._market
-        tier, kept_back = market.emergencies.tier, market.timeline.choice == EMERGENCY_ONLY
+        horizon = self._horizon
+        market = self._market
+        tier = market.emergencies.tier
+        kept_back = market.timeline.choice == EMERGENCY_ONLY
         whole = horizon.sold(("energy", *RESERVES)) + horizon.on.times(horizon.min_mw.ravel())
         uses = {
             "emergency maximum": horizon.sold(["emergency_energy"]).times((tier < 1).ravel()),
@@ -142,13 +146,15 @@ class Reliability:
         return {step: sums.pruned() for step, sums in uses.items()}, lowered, curtailed
 
     def _shortfalls(self, regulation: bool) -> Sums:
-        model, needs = self._horizon.model, self._market.reserves.requirements
+        model = self._horizon.model
+        needs = self._market.reserves.requirements
         wanted = [need.name not in _LEFT_TO_THEIR_CURVES and (need.name in _REGULATION) == regulation for need in needs]
         steps = np.array(wanted, dtype=bool)[model.step_requirement] & (self._horizon.numbers.step_price > 0)
         return Sums.of(self._horizon.columns(model.shortfall)[:, steps].ravel())
 
     def _climb(self, budget: Budget) -> tuple[Problem, Floats | None]:
-        problem, values = self.problem, None
+        problem = self.problem
+        values = None
         for rung, cap in zip(self._rungs, self._caps, strict=True):
             cost = np.bincount(rung.term, rung.coefficient, len(problem.cost)).astype(np.float64)
             if values is not None and rung is self._rungs[-1]:

@@ -20,7 +20,8 @@ class CommitmentResults(Results):
 
     def __init__(self, committed: Committed) -> None:
         super().__init__(committed.dispatched)
-        self.committed, self.ex_post = committed, Results(committed.priced)
+        self.committed = committed
+        self.ex_post = Results(committed.priced)
 
     def row_count(self, name: str) -> int:
         like = {"schedule": "resources", "elmp_reserve_prices": "reserve_prices"}
@@ -37,7 +38,8 @@ class CommitmentResults(Results):
 
     @cached_property
     def warnings(self) -> tuple[str, ...]:
-        committed, given = self.committed, self.committed.given.timeline
+        committed = self.committed
+        given = self.committed.given.timeline
         found = [*super().warnings, *committed.warnings, *self._search_warnings()]
         if (done := len(self.interval_names)) < len(given.intervals):
             found.append(
@@ -65,12 +67,13 @@ class CommitmentResults(Results):
         return tuple(found)
 
     def _search_warnings(self) -> list[str]:
-        searches, options = self.committed.searches, self.committed.options
+        searches = self.committed.searches
+        options = self.committed.options
         causes = {"time limit": f"The time limit of {options.time_limit_s:g} seconds", "interrupted": "Ctrl-C"}
         found = []
         for ended, cause in causes.items():
             if gaps := [search.gap_pct for search in searches if search.ended == ended]:
-                days = f" on {len(gaps):,} of {len(searches):,} days" * (len(searches) > 1)
+                days = f" on {len(gaps):,} of {len(searches):,} days" if len(searches) > 1 else ""
                 proved = within(max(gaps)) if np.isfinite(gaps).all() else "to no gap at all"
                 found.append(
                     f"{cause} ended the search{days}. The schedule is the best that was found, and is proved {proved}. "
@@ -83,7 +86,8 @@ class CommitmentResults(Results):
         return commitment_costs(self.committed)
 
     def _totals(self) -> Columns:
-        searches, (start_up, no_load) = self.committed.searches, self._commitment_costs
+        searches = self.committed.searches
+        (start_up, no_load) = self._commitment_costs
         whole = searches[0] if len(searches) == 1 else None
         more = {
             "start_up_usd": start_up.sum(),
@@ -98,13 +102,15 @@ class CommitmentResults(Results):
         return {**super()._totals(), **figures, "objective": names([self.committed.options.objective])}
 
     def _intervals(self) -> Columns:
-        columns, floor = dict(super()._intervals()), self.ex_post.market.emergencies.floor.max(axis=1)
+        columns = dict(super()._intervals())
+        floor = self.ex_post.market.emergencies.floor.max(axis=1)
         columns["cost_usd"] = denoised(columns["cost_usd"] + np.sum(self._commitment_costs, axis=(0, 2)))
         columns["elmp_energy_price"] = denoised(self.ex_post.at_buses.energy_price[:, 0])
         return columns | {"elmp_emergency_floor": denoised(np.where(floor > 0, floor, np.nan))}
 
     def _schedule(self) -> Columns:
-        online, (start_up, no_load) = self.committed.online, self._commitment_costs
+        online = self.committed.online
+        (start_up, no_load) = self._commitment_costs
         columns = self._long(
             {"resource": self.market.fleet.names}, mw=self.output_mw, start_up_usd=start_up, no_load_usd=no_load
         )
@@ -120,7 +126,8 @@ class CommitmentResults(Results):
         return self.ex_post._reserve_prices()
 
     def _make_whole(self) -> Columns:
-        runs, intervals = self.runs, self.interval_names
+        runs = self.runs
+        intervals = self.interval_names
         parts = {
             "start_up_usd": "start_up",
             "no_load_usd": "no_load",
@@ -139,7 +146,9 @@ class CommitmentResults(Results):
         }
 
     def _make_whole_charges(self) -> Columns:
-        cleared, bids, buses = self.cleared, self.market.bids, self.market.network.buses
+        cleared = self.cleared
+        bids = self.market.bids
+        buses = self.market.network.buses
         bought_mw = cleared.values[:, cleared.model.bids.term].sum(axis=0) * (bids.kind == "demand")
         served_mw = np.maximum(self.market.load_mw - cleared.values[:, cleared.model.shed.term], 0.0).sum(axis=0)
         load_mwh = denoised(self._hours * (served_mw + np.bincount(bids.bus, bought_mw, len(buses))))
@@ -157,7 +166,8 @@ class CommitmentResults(Results):
         }
 
     def _searches(self) -> Columns:
-        searches, intervals = self.committed.searches, self.committed.given.timeline.intervals
+        searches = self.committed.searches
+        intervals = self.committed.given.timeline.intervals
         figures = ("objective_usd", "bound_usd", "gap_pct")
         return {
             "first_interval": names([intervals[search.span.start] for search in searches]),

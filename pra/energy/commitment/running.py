@@ -96,8 +96,11 @@ def commit_market(given: Market, options: Options, progress: Progress | None, st
     units = build_units(given, notes)
     warn_of_gaps(given.tables["profiles"], given.settings.interval_minutes, notes)
     market = _without_emergency_only(given, units) if options.objective == "day_ahead" else as_forecast(given)
-    model, transitions, state = build_model(market), build_transitions(market, units), units.initial
-    windows, days = _windows(market, options), list[_Day]()
+    model = build_model(market)
+    transitions = build_transitions(market, units)
+    state = units.initial
+    windows = _windows(market, options)
+    days = list[_Day]()
     for span, kept in windows:
         window = Window(market.during(span), model, units, transitions.during(span), state)
         watch = Stopwatch(progress, options.time_limit_s, stop, len(days), len(windows))
@@ -112,35 +115,41 @@ def commit_market(given: Market, options: Options, progress: Progress | None, st
     online = np.vstack([day.online[: day.kept] for day in days])
     market = market.during(slice(0, len(online)))
     dispatched, priced = (_joined(market, days, run) for run in ("dispatched", "priced"))
-    searches, steps = tuple(day.search for day in days), tuple(step for day in days for step in day.steps)
+    searches = tuple(day.search for day in days)
+    steps = tuple(step for day in days for step in day.steps)
     return Committed(options, given, units, online, dispatched, priced, searches, steps, notes.distinct_warnings)
 
 
 def _windows(market: Market, options: Options) -> list[tuple[slice, int]]:
     """Each window's intervals, and how many of them it settles."""
-    count, hours = len(market.timeline.intervals), market.settings.interval_h
+    count = len(market.timeline.intervals)
+    hours = market.settings.interval_h
     if not options.day_by_day and count * hours <= LONGEST_WINDOW_H:
         return [(slice(0, count), count)]
-    day, ahead = max(round(24 / hours), 1), math.ceil(market.settings.look_ahead_h / hours)
+    day = max(round(24 / hours), 1)
+    ahead = math.ceil(market.settings.look_ahead_h / hours)
     return [(slice(t, min(t + day + ahead, count)), min(day, count - t)) for t in range(0, count, day)]
 
 
 def _without_emergency_only(market: Market, units: Units) -> Market:
     """Day-ahead, such a resource can run only in a declared emergency, or to finish its minimum run."""
-    called, kept_back = market.emergencies.tier > 0, market.timeline.choice == EMERGENCY_ONLY
+    called = market.emergencies.tier > 0
+    kept_back = market.timeline.choice == EMERGENCY_ONLY
     if not kept_back.any():
         return market
     may_run = units.held(units.initial, len(called))[0]
     for lag in range(min(int(units.min_up.max()), len(called))):
         may_run |= earlier(called, lag) & (lag < units.min_up)
-    barred, timeline = kept_back & ~may_run, market.timeline
+    barred = kept_back & ~may_run
+    timeline = market.timeline
     status, choice = (np.where(barred, UNAVAILABLE, a).astype(np.int8) for a in (timeline.status, timeline.choice))
     fleet = replace(market.fleet, min_mw=market.fleet.min_mw * ~barred)
     return replace(market, timeline=replace(timeline, status=status, choice=choice), fleet=fleet)
 
 
 def _commit_window(window: Window, span: slice, kept: int, objective: str, budget: Budget, watch: Stopwatch) -> _Day:
-    steps, proved = [], True
+    steps = []
+    proved = True
     if objective == "day_ahead":
         with watch.during("Building the model"):
             formulation = Formulation(window)
@@ -160,7 +169,8 @@ def _commit_window(window: Window, span: slice, kept: int, objective: str, budge
         steps = [
             replace(s, interval=s.interval + span.start) for s in reliability.steps(best.values) if s.interval < kept
         ]
-        window, proved = reliability.after_steps(window, best.values), reliability.proved
+        window = reliability.after_steps(window, best.values)
+        proved = reliability.proved
     reached = proved and best.gap <= budget.gap + 1e-9
     ended = "gap reached" if reached else "interrupted" if budget.stop.is_set() else "time limit"
     online = formulation.online(best.values)

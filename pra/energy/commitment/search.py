@@ -47,7 +47,8 @@ def _improve(found: Search, parts: list[Ints]) -> None:
 
 def _parts(formulation: Formulation, doubtful: Flags, reach: int, length: int) -> Iterator[Ints]:
     """The columns to hold fixed: all but the choices near a doubtful one, then all but each slice of time."""
-    horizon, integers = formulation.horizon, formulation.integers
+    horizon = formulation.horizon
+    integers = formulation.integers
     grid = np.zeros_like(horizon.scaled)
     grid[horizon.scaled] = doubtful
     yield integers[~np.any([earlier(grid, lag) for lag in range(-reach, reach + 1)], axis=0)[horizon.scaled]]

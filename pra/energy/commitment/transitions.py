@@ -52,7 +52,9 @@ def earlier(values: AnyArray, lag: int) -> AnyArray:
 
 def build_transitions(market: Market, units: Units) -> Transitions:
     """A profile or an outage moves a resource whatever its ramp rate."""
-    resources, fleet, timeline = market.tables["resources"], market.fleet, market.timeline
+    resources = market.tables["resources"]
+    fleet = market.fleet
+    timeline = market.timeline
     least_mw = minimums(resources, timeline) * fleet.offering(["energy"])
     range_mw = np.maximum(fleet.max_mw - least_mw, 0.0)
     least_before_mw = np.vstack([least_mw[:1], least_mw[:-1]])

@@ -85,14 +85,16 @@ class Units:
 
 def build_units(market: Market, notes: Notes) -> Units:
     """A dispatch reads none of this, so it is checked only here."""
-    resources, start_ups = market.tables["resources"], market.tables["start_ups"]
+    resources = market.tables["resources"]
+    start_ups = market.tables["start_ups"]
     _check_resources(market, resources, notes)
     refuse_strangers(start_ups, "resource", resources, "resource", notes)
     refuse_twins(start_ups, ["resource", "off_h"], notes)
     notes.raise_problems()
     costs = _start_ups(resources, start_ups, notes)
     notes.raise_problems()
-    output_mw, given_h = resources["initial_output_mw"], np.nan_to_num(resources["initial_h"])
+    output_mw = resources["initial_output_mw"]
+    given_h = np.nan_to_num(resources["initial_h"])
     running = np.where(np.isnan(output_mw), market.timeline.choice[0] == ONLINE, output_mw != 0)
     running |= (market.timeline.choice[0] == ONLINE) & (resources["min_mw"] <= 0)
     hours = np.where(given_h != 0, given_h, np.where(running, np.inf, -np.inf))
@@ -124,7 +126,8 @@ def _start_ups(resources: Table, table: Table, notes: Notes) -> tuple[tuple[Floa
     costs = [(np.zeros(1), np.nan_to_num([usd])) for usd in resources["start_up_usd"]]
     for (name,), records in groups(table, "resource").items():
         records.sort(key=table["off_h"].__getitem__)
-        resource, usd = positions([name], list(resources["resource"]))[0], table["start_up_usd"][records]
+        resource = positions([name], list(resources["resource"]))[0]
+        usd = table["start_up_usd"][records]
         usd = np.append(np.nan_to_num(resources["start_up_usd"][resource], nan=usd[0]), usd)
         why = "a start after fewer hours off line costs more, here or in resources. Make the cost rise, or hold."
         notes.refuse(table, np.array(records)[np.diff(usd) < 0], "start_up_usd", why)

@@ -21,7 +21,8 @@ def evaluate(values: Floats, sums: Sums) -> Floats:
 
 def cleared_mw(cleared: Cleared, products: Collection[str]) -> Floats:
     """By interval and resource."""
-    fleet, chosen = cleared.market.fleet, cleared.market.fleet.offers.of(products)
+    fleet = cleared.market.fleet
+    chosen = cleared.market.fleet.offers.of(products)
     return evaluate(
         cleared.values, cleared.model.cleared.pick(chosen).by(fleet.offers.resource[chosen], len(fleet.names))
     )
@@ -52,14 +53,16 @@ def _kept_for_down(cleared: Cleared) -> Floats:
 
 def _kept(cleared: Cleared, name: str, pool: Floats, kept: Floats, also: Floats | float) -> Floats:
     """Raise `kept` toward `pool`, pro rata, until it and `also` meet each such requirement, inner zones first."""
-    market, reserves = cleared.market, cleared.market.reserves
+    market = cleared.market
+    reserves = cleared.market.reserves
     needs = [need for need in reserves.requirements if need.name == name]
     for need in sorted(needs, key=lambda need: -len(reserves.zones[need.zone])):
         inside = reserves.buses_in(need.zone)[market.fleet.bus]
         inside &= (market.fleet.kind != "stored_energy") | (need.zone == SYSTEM)
         inside &= (market.fleet.kind != "demand_response") | (not name.startswith("generation_"))
         spare = (pool - kept) * inside
-        lacking, total = need.mw[cleared.intervals] - (kept + also) @ inside, spare.sum(axis=1)
+        lacking = need.mw[cleared.intervals] - (kept + also) @ inside
+        total = spare.sum(axis=1)
         share = ratio(lacking, total, 0.0)
         kept = kept + spare * np.clip(share, 0.0, 1.0)[:, None]
     return kept

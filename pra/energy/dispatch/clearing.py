@@ -53,13 +53,17 @@ class Cleared:
 
 def clear_market(market: Market, intervals: Sequence[int] | None = None, progress: Report = None) -> Cleared:
     """Intervals with the same inputs are solved once."""
-    timeline, model = market.timeline, build_model(market)
+    timeline = market.timeline
+    model = build_model(market)
     chosen = np.arange(len(timeline.intervals)) if intervals is None else np.array(intervals, dtype=np.intp)
     _refuse_choices(market, chosen)
-    numbers, count = Numbers(market, model), len(chosen)
+    numbers = Numbers(market, model)
+    count = len(chosen)
     clearer = Clearer(market, model, numbers, model.problem, 1)
-    values, duals = np.empty((count, len(model.problem.cost))), np.empty((count, len(model.problem.row_lower)))
-    costs, deficient = np.empty((count, 2)), np.empty(count, dtype=bool)
+    values = np.empty((count, len(model.problem.cost)))
+    duals = np.empty((count, len(model.problem.row_lower)))
+    costs = np.empty((count, 2))
+    deficient = np.empty(count, dtype=bool)
     changing: list[AnyArray] = [timeline.factors, timeline.status]
     changing += [market.emergencies.tier, market.emergencies.floor] if len(market.tables["emergencies"]) else []
     alike: dict[bytes, list[int]] = {}
@@ -72,7 +76,8 @@ def clear_market(market: Market, intervals: Sequence[int] | None = None, progres
 
         return share
 
-    ties, done = [], 0
+    ties = []
+    done = 0
     for rows in alike.values():
         problem = numbers.problem(interval := int(chosen[rows[0]]))
         try:
@@ -106,11 +111,13 @@ def _refuse_choices(market: Market, intervals: Ints) -> None:
 
 def _stranded(market: Market, model: DispatchModel, problem: Problem, interval: int) -> InputError:
     """Say where output that cannot be lowered has no way out."""
-    spilled, when = model.spilled.term, market.when(interval)
+    spilled = model.spilled.term
+    when = market.when(interval)
     must_run = np.bincount(market.fleet.bus, np.maximum(market.fleet.min_mw[interval], 0.0), len(spilled))
     injected = np.maximum(-market.load_mw[interval], 0.0) + market.bids.at_buses("import", len(spilled))[interval]
     spilling = replace(problem, cost=np.zeros(len(problem.cost))).changed(spilled, upper=must_run + injected, cost=1.0)
-    resources, cure = market.tables["resources"], "Lower a minimum, take a resource off line, or raise a limit."
+    resources = market.tables["resources"]
+    cure = "Lower a minimum, take a resource off line, or raise a limit."
     try:
         spill_mw = WarmSolver().solve(spilling).values[spilled]
     except InfeasibleError:

@@ -67,23 +67,29 @@ class DispatchModel:
 
 
 def build_model(market: Market) -> DispatchModel:
-    model, network, offers = Model(), market.network, market.fleet.offers
-    needs, buses = market.reserves.requirements, market.network.buses
+    model = Model()
+    network = market.network
+    offers = market.fleet.offers
+    needs = market.reserves.requirements
+    buses = market.network.buses
     step_requirement = np.repeat(np.arange(len(needs)), [len(need.curve) for need in needs]).astype(np.intp)
     cleared = model.variables("cleared", range(len(offers.price)))
-    shed, spilled = model.variables("shed", buses), model.variables("spilled", buses)
+    shed = model.variables("shed", buses)
+    spilled = model.variables("spilled", buses)
     unbalanced = model.variables("unbalanced", range(len(market.reserves.balance_curve)))
     shortfall = model.variables("shortfall", range(len(step_requirement)))
     withdrawn = model.variables("withdrawn", ["reference"], lower=-np.inf)
     output = _by_resource(market, cleared, offers.of(("energy", *EMERGENCY_TIER)))
-    bids, limits = model.variables("bids", market.bids.names), market.enforced_limits
+    bids = model.variables("bids", market.bids.names)
+    limits = market.enforced_limits
     supply = output.by(market.fleet.bus, len(buses)) + bids.times(market.bids.sign).by(market.bids.bus, len(buses))
     supply += shed - spilled
     step_limit = np.tile(np.repeat(np.arange(len(limits)), [len(limit.curve) for limit in limits]), 2).astype(np.intp)
     excess = model.variables("excess", range(len(step_limit)))
     passed = excess.times(np.repeat([1.0, -1.0], excess.size // 2)).by(step_limit, len(limits))
     exports, line_flows = add_network(model, network)
-    flows, held = _flows(network, exports, line_flows), _held(market, cleared)
+    flows = _flows(network, exports, line_flows)
+    held = _held(market, cleared)
     add_mileage(model, market, cleared)
     short = shortfall.by(step_requirement, len(needs))
     zonal = _add_zonal(model, market, cleared, short)
@@ -178,7 +184,8 @@ def add_footroom(model: Model, market: Market, cleared: Block) -> ResourceRows:
 
 def add_response_limits(model: Model, market: Market, cleared: Block) -> dict[tuple[str, ...], ResourceRows]:
     """A resource's reserve <= what it can ramp in the response time, and <= its share of the requirement."""
-    settings, ramps = market.settings, np.isfinite(market.fleet.ramp_mw_min)
+    settings = market.settings
+    ramps = np.isfinite(market.fleet.ramp_mw_min)
     shared = not np.isnan([settings.regulating_share_pct, settings.contingency_share_pct]).all()
     return {
         products: _at_most(
@@ -203,7 +210,8 @@ def add_mileage(model: Model, market: Market, cleared: Block) -> None:
 
     On stored energy the two are equal.
     """
-    offers, stored = market.fleet.offers, market.fleet.kind == "stored_energy"
+    offers = market.fleet.offers
+    stored = market.fleet.kind == "stored_energy"
     rest = _by_resource(market, cleared, offers.of(_REGULATING)) - _by_resource(market, cleared, offers.of(["mileage"]))
     offering = market.fleet.offering(["mileage"])
     model.at_least("mileage", range((offering & ~stored).sum()), rest.where(offering & ~stored), 0.0)
@@ -212,7 +220,8 @@ def add_mileage(model: Model, market: Market, cleared: Block) -> None:
 
 def counted(market: Market, name: str, zone: str) -> Flags:
     """Which offer segments count toward a requirement."""
-    fleet, offers = market.fleet, market.fleet.offers
+    fleet = market.fleet
+    offers = market.fleet.offers
     product = offers.product
     if name == "regulating":
         moved = np.where(offers.of(REGULATION), "", np.where(product == "mileage", "regulating", product))
@@ -223,7 +232,9 @@ def counted(market: Market, name: str, zone: str) -> Flags:
 
 
 def _add_zonal(model: Model, market: Market, cleared: Block, shortfall: Sums) -> Zonal:
-    deployments, held, short = market.deployments, {}, {}
+    deployments = market.deployments
+    held = {}
+    short = {}
     zone = positions(market.reserves.bus_zone, deployments.zones)[market.fleet.bus[market.fleet.offers.resource]]
     for name in deployments.requirements:
         segments = counted(market, name, SYSTEM)

@@ -36,9 +36,13 @@ class Numbers:
     """Works out once what it can, since a year asks for thousands of problems."""
 
     def __init__(self, market: Market, model: DispatchModel) -> None:
-        self._market, self._model = market, model
-        fleet, needs, intervals = market.fleet, market.reserves.requirements, len(market.timeline.intervals)
-        offers, self._steps = fleet.offers, [step for need in needs for step in need.curve]
+        self._market = market
+        self._model = model
+        fleet = market.fleet
+        needs = market.reserves.requirements
+        intervals = len(market.timeline.intervals)
+        offers = fleet.offers
+        self._steps = [step for need in needs for step in need.curve]
         self._energy = offers.of(["energy"])
         self._tier = np.array([EMERGENCY_TIER.get(product, 0) for product in offers.product], dtype=int)
         self._worst_status = np.where(offers.of((*OFF_LINE, *EMERGENCY_TIER)), OFFLINE, ONLINE)
@@ -72,17 +76,24 @@ class Numbers:
 
     def problem(self, interval: int) -> Problem:
         """Steps that follow the energy price cost nothing here, since that price is not yet known."""
-        market, model, base = self._market, self._model, self._base
-        cost, lower, upper = base.cost.copy(), base.lower.copy(), base.upper.copy()
-        row_lower, row_upper = base.row_lower.copy(), base.row_upper.copy()
-        segments, load_mw = model.cleared.term, market.load_mw[interval]
+        market = self._market
+        model = self._model
+        base = self._base
+        cost = base.cost.copy()
+        lower = base.lower.copy()
+        upper = base.upper.copy()
+        row_lower = base.row_lower.copy()
+        row_upper = base.row_upper.copy()
+        segments = model.cleared.term
+        load_mw = market.load_mw[interval]
         cost[segments], lower[segments], upper[segments] = self.segments(interval)
         upper[model.shed.term], upper[model.shortfall.term] = np.maximum(load_mw, 0.0), self._widths[interval]
         row_lower[model.balance.term] = row_upper[model.balance.term] = load_mw
         losses_mw = market.settings.loss_offset_mw - market.network.loss_sensitivity @ load_mw
         row_lower[model.losses.term] = row_upper[model.losses.term] = losses_mw
         row_lower[model.requirements.term] = self.required_mw[interval] - self._unpriced_mw[interval]
-        most_mw, online = market.fleet.max_mw[interval], market.timeline.status[interval] == ONLINE
+        most_mw = market.fleet.max_mw[interval]
+        online = market.timeline.status[interval] == ONLINE
         room_mw = np.where(online, most_mw, np.maximum(most_mw, 0.0))
         row_upper[model.headroom.rows.term] = room_mw[model.headroom.resources]
         row_upper[model.footroom.rows.term] = -market.fleet.min_mw[interval, model.footroom.resources]
@@ -110,7 +121,9 @@ class Numbers:
 
     def is_deficient(self, interval: int) -> bool:
         """Whether all the energy on offer falls short of the load."""
-        market, bids, delivered = self._market, self._market.bids, 1 - self._market.network.loss_sensitivity
+        market = self._market
+        bids = self._market.bids
+        delivered = 1 - self._market.network.loss_sensitivity
         offered_mw = self.segments(interval)[2] * (self._energy | (self._tier > 0))
         bid_mw = bids.mw[interval] * np.where(bids.fixed, bids.sign, np.maximum(bids.sign, 0.0))
         most_mw = offered_mw @ delivered[market.fleet.bus[market.fleet.offers.resource]] + bid_mw @ delivered[bids.bus]
@@ -118,7 +131,9 @@ class Numbers:
 
     def shed_price(self, interval: int, duals: Floats, short: Flags) -> float:
         """The VOLL, or else the offer cap plus the best price of an upward reserve at the buses that are short."""
-        market, model, reserves = self._market, self._model, self._market.reserves
+        market = self._market
+        model = self._model
+        reserves = self._market.reserves
         if not np.isnan(market.voll):
             return market.voll
         price, _, most_mw = self.segments(interval)
@@ -136,7 +151,9 @@ class Numbers:
 
     def segments(self, interval: int) -> tuple[Floats, Floats, Floats]:
         """The price, the least MW and the most MW of each offer segment."""
-        market, fleet, offers = self._market, self._market.fleet, self._market.fleet.offers
+        market = self._market
+        fleet = self._market.fleet
+        offers = self._market.fleet.offers
         owner = offers.resource
         status, lowest, highest = (a[interval][owner] for a in (market.timeline.status, fleet.min_mw, fleet.max_mw))
         price = self.offer_prices(interval)
@@ -149,12 +166,16 @@ class Numbers:
             called = (self._tier <= market.emergencies.tier[interval][owner]) & (status != UNAVAILABLE)
             proxy = np.minimum(np.maximum(price, market.emergencies.floor[interval][owner]), ENERGY_OFFER_HARD_CAP)
             emergency = (self._tier > 0) | (self._energy & (market.timeline.choice[interval][owner] == EMERGENCY_ONLY))
-            price, upper = np.where(emergency, proxy, price), np.where(self._tier, self._whole_mw * called, upper)
+            price = np.where(emergency, proxy, price)
+            upper = np.where(self._tier, self._whole_mw * called, upper)
         return price, lower, upper
 
     def _fill_deployments(self, problem: Problem, interval: int) -> None:
-        reserves, deployments, zonal = self._market.reserves, self._market.deployments, self._model.zonal
-        cases, rows = deployments.cases, self._model.limits.term[-len(deployments.cases) :]
+        reserves = self._market.reserves
+        deployments = self._market.deployments
+        zonal = self._model.zonal
+        cases = deployments.cases
+        rows = self._model.limits.term[-len(deployments.cases) :]
         problem.coefficient[self._shift_entries] = np.concatenate([case.shift[interval] for case in cases])
         for bound in (problem.row_lower, problem.row_upper):
             bound[rows] -= [case.event_mw[interval] for case in cases]
@@ -164,9 +185,13 @@ class Numbers:
         problem.upper[zonal.required.term] = np.repeat(problem.row_upper[zonal.most.term] + 1, len(deployments.zones))
 
     def _constant(self) -> Problem:
-        market, model, problem = self._market, self._model, self._model.problem
-        cost, upper = problem.cost.copy(), problem.upper.copy()
-        row_lower, row_upper = problem.row_lower.copy(), problem.row_upper.copy()
+        market = self._market
+        model = self._model
+        problem = self._model.problem
+        cost = problem.cost.copy()
+        upper = problem.upper.copy()
+        row_lower = problem.row_lower.copy()
+        row_upper = problem.row_upper.copy()
         cost[model.shed.term], upper[model.spilled.term] = self.last_resort_usd_mwh, 0.0
         cost[model.shortfall.term] = np.where(self.per_energy_price == 0, self.step_price, 0.0)
         balance_curve = market.reserves.balance_curve
@@ -184,9 +209,13 @@ class Numbers:
 
     def _share_limits(self) -> list[tuple[Ints, Floats]]:
         """Rows that a share of a market-wide requirement limits, each with that share by interval."""
-        reserves, settings, intervals = self._market.reserves, self._market.settings, len(self.required_mw)
-        regulating, operating = reserves.market_wide_mw("regulating"), reserves.market_wide_mw("operating")
-        down, contingency = reserves.market_wide_mw("regulation_down"), reserves.market_wide_mw("ten_minute")
+        reserves = self._market.reserves
+        settings = self._market.settings
+        intervals = len(self.required_mw)
+        regulating = reserves.market_wide_mw("regulating")
+        operating = reserves.market_wide_mw("operating")
+        down = reserves.market_wide_mw("regulation_down")
+        contingency = reserves.market_wide_mw("ten_minute")
         if operating is not None:
             contingency = np.maximum(operating - _or_zero(regulating, intervals), 0.0)
         shares = {

@@ -25,9 +25,11 @@ class Prices:
 
 def bus_prices(cleared: Cleared) -> Prices:
     """BPM-002, 5-5, 5-9 and 5-10: the energy part is the load-weighted LMP, and congestion is what is left."""
-    market, at_voll = cleared.market, _all_at_voll(cleared)[:, None]
+    market = cleared.market
+    at_voll = _all_at_voll(cleared)[:, None]
     lmp = np.where(at_voll, market.voll, np.minimum(lmps(market, cleared.model, cleared.duals), market.price_cap))
-    weights, delivered = load_weights(market.load_mw[cleared.intervals]), 1 - market.network.loss_sensitivity
+    weights = load_weights(market.load_mw[cleared.intervals])
+    delivered = 1 - market.network.loss_sensitivity
     energy = np.broadcast_to((weights * lmp).sum(axis=1, keepdims=True), lmp.shape)
     loss = np.where(at_voll, 0.0, energy * (delivered / (weights @ delivered)[:, None] - 1))
     return Prices(lmp, energy, lmp - energy - loss, loss)
@@ -49,7 +51,8 @@ def node_prices(cleared: Cleared, at_buses: Prices) -> Prices:
 def limit_prices(cleared: Cleared) -> Floats:
     """The saving from one more MW of each limit. A flowgate with none takes its lines' weighted average (5-15)."""
     network = cleared.market.network
-    prices, limited = np.zeros((len(cleared.intervals), len(network.limits))), network.limited
+    prices = np.zeros((len(cleared.intervals), len(network.limits)))
+    limited = network.limited
     prices[:, limited] = np.abs(cleared.duals[:, cleared.model.limits.term[: limited.sum()]])
     for column, limit in enumerate(network.limits):
         if limit.kind == "flowgate" and not limited[column]:
@@ -65,12 +68,14 @@ def deployment_prices(cleared: Cleared) -> Floats:
 
 def congestion_parts(cleared: Cleared) -> dict[str, Floats]:
     """BPM-002, 5-7: shadow prices times shift factors at the load-weighted reference, by interval and bus."""
-    market, limited = cleared.market, np.flatnonzero(cleared.market.network.limited).tolist()
+    market = cleared.market
+    limited = np.flatnonzero(cleared.market.network.limited).tolist()
     monitored = np.array([*limited, *(case.monitored for case in market.deployments.cases)], dtype=np.intp)
     kinds = ["subregional" if market.network.limits[i].kind == "subregion" else "transmission" for i in limited]
     kind = np.array([*kinds, *["deployment"] * len(market.deployments.cases)], dtype=object)
     duals = cleared.duals[:, cleared.model.limits.term] * ~_all_at_voll(cleared)[:, None]
-    weights, parts = load_weights(market.load_mw[cleared.intervals]), {}
+    weights = load_weights(market.load_mw[cleared.intervals])
+    parts = {}
     for name in ("transmission", "subregional", "deployment"):
         binding = (kind == name) & duals.any(axis=0)
         price = duals[:, binding] @ market.network.shift_factors(monitored[binding].tolist())
@@ -80,7 +85,8 @@ def congestion_parts(cleared: Cleared) -> dict[str, Floats]:
 
 def reserve_price(cleared: Cleared, zone: str, product: str, kind: str) -> Floats:
     """BPM-002, 5.2.2: the sum of the shadow prices of every constraint that the product counts in."""
-    market, model = cleared.market, cleared.model
+    market = cleared.market
+    model = cleared.model
     around = market.reserves.zones[zone]
     rows = [
         row
@@ -98,7 +104,8 @@ def reserve_price(cleared: Cleared, zone: str, product: str, kind: str) -> Float
 
 def mileage_price(cleared: Cleared) -> Floats:
     """The highest mileage offer among the resources whose MW count as regulation."""
-    offers, factors = cleared.market.fleet.offers, cleared.market.timeline.factors[cleared.intervals]
+    offers = cleared.market.fleet.offers
+    factors = cleared.market.timeline.factors[cleared.intervals]
     mileage = offers.of(["mileage"])
     if not mileage.any():
         return np.zeros(len(factors))

@@ -27,7 +27,9 @@ class Results:
     _DECLARED: Mapping[str, ResultTable] = DISPATCH_TABLES
 
     def __init__(self, cleared: Cleared) -> None:
-        self.cleared, self.market, self._model = cleared, cleared.market, cleared.model
+        self.cleared = cleared
+        self.market = cleared.market
+        self._model = cleared.model
         self.interval_names = names(self.market.timeline.intervals)[cleared.intervals]
         self._hours = self.market.settings.interval_h
 
@@ -75,7 +77,8 @@ class Results:
 
     @cached_property
     def warnings(self) -> tuple[str, ...]:
-        found, of_all = list(self.market.warnings), f"of {len(self.interval_names):,} intervals"
+        found = list(self.market.warnings)
+        of_all = f"of {len(self.interval_names):,} intervals"
         if count := int((self._unserved_mw > AT_BOUND).sum()):
             mwh = self._unserved_mw.sum() * self._hours
             found.append(f"{mwh:,.3f} MWh of load is not served, in {count:,} {of_all}.")
@@ -119,7 +122,8 @@ class Results:
         return {name: np.array([value]) for name, value in (sums | counts).items()}
 
     def _intervals(self) -> Columns:
-        cleared, model = self.cleared, self._model
+        cleared = self.cleared
+        model = self._model
         floor = self.market.emergencies.floor[cleared.intervals].max(axis=1)
         unbalanced_mw = evaluate(cleared.optimum, model.unbalanced.total())[:, 0]
         priced = [step.price > 0 for need in self.market.reserves.requirements for step in need.curve]
@@ -155,7 +159,8 @@ class Results:
         return self._long({"node": [n.name for n in nodes], "kind": [n.kind for n in nodes]}, **vars(self.at_nodes))
 
     def _resources(self) -> Columns:
-        cleared, fleet = self.cleared, self.market.fleet
+        cleared = self.cleared
+        fleet = self.market.fleet
         return self._long(
             {"resource": fleet.names},
             **{f"{product}_target_mw": mw for product, mw in dispatch_targets(cleared).items()},
@@ -173,7 +178,8 @@ class Results:
         return self._long({"zone": self._zones}, **by_zone)
 
     def _requirements(self) -> Columns:
-        cleared, needs = self.cleared, self.market.reserves.requirements
+        cleared = self.cleared
+        needs = self.market.reserves.requirements
         held_mw = evaluate(cleared.values, self._model.held)
         required_mw = np.array([need.mw[cleared.intervals] for need in needs]).T.reshape(held_mw.shape)
         return self._long(
@@ -185,7 +191,8 @@ class Results:
         )
 
     def _flows(self) -> Columns:
-        limits, flow_mw = self.market.network.limits, denoised(evaluate(self.cleared.values, self._model.flows))
+        limits = self.market.network.limits
+        flow_mw = denoised(evaluate(self.cleared.values, self._model.flows))
         return self._long(
             {"kind": [limit.kind for limit in limits], "name": [limit.name for limit in limits]},
             flow_mw=flow_mw,
@@ -202,8 +209,11 @@ class Results:
         )
 
     def _deployments(self) -> Columns:
-        cleared, zonal, deployments = self.cleared, self._model.zonal, self.market.deployments
-        cases, required_mw = deployments.cases, cleared.values[:, zonal.required.term]
+        cleared = self.cleared
+        zonal = self._model.zonal
+        deployments = self.market.deployments
+        cases = deployments.cases
+        required_mw = cleared.values[:, zonal.required.term]
         flow_mw = evaluate(cleared.values, self._model.flows)[:, [case.monitored for case in cases]]
         for column, case in enumerate(cases):
             deployed_mw = case.shift[cleared.intervals] * required_mw[:, zonal.of(deployments, case.requirement)]
@@ -218,12 +228,14 @@ class Results:
         return self._long(labels, flow_mw=flow_mw, limit_mw=limit_mw, shadow_price=prices.deployment_prices(cleared))
 
     def _congestion(self) -> Columns:
-        parts, whole = prices.congestion_parts(self.cleared), self.at_buses.congestion_price
+        parts = prices.congestion_parts(self.cleared)
+        whole = self.at_buses.congestion_price
         capped = np.round(whole - sum(parts.values()), 6)
         return self._long({"bus": self.market.network.buses}, congestion_price=whole, **parts, price_cap_effect=capped)
 
     def _demand_curves(self) -> Columns:
-        reserves, rows = self.market.reserves, []
+        reserves = self.market.reserves
+        rows = []
         for need in (need for need in reserves.requirements if need.curve):
             ends = denoised(step_ends(need.curve, need.mw[self.cleared.intervals[:1]])[0]).tolist()
             for step, start, end in zip(need.curve, [0.0, *ends], ends, strict=False):

@@ -22,8 +22,12 @@ from pra.tables.spelling import quoted
 _TIE_USD = 1e-5
 _LATER = {"spinning": 1, "regulation_up": 2, "regulating": 3, **EMERGENCY_TIER}
 """At equal prices, better reserve clears after lesser reserve, and each tier of emergency after the one before."""
-_MORE_LOAD_MW, _LESS_RESERVE_MW, _MORE_LIMIT_MW = 1e-4, 1e-3, 1e-6
-_MOST_GAP_USD, _MOST_MISS_MW, _MOST_MARGIN_USD = 0.01, 1e-6, 1e-4
+_MORE_LOAD_MW = 1e-4
+_LESS_RESERVE_MW = 1e-3
+_MORE_LIMIT_MW = 1e-6
+_MOST_GAP_USD = 0.01
+_MOST_MISS_MW = 1e-6
+_MOST_MARGIN_USD = 1e-4
 
 
 def lmps(market: Market, model: DispatchModel, duals: Floats) -> Floats:
@@ -57,7 +61,10 @@ class Clearer:
     """Solves problems that hold `count` copies of the dispatch model, and then any columns and rows that link them."""
 
     def __init__(self, market: Market, model: DispatchModel, numbers: Numbers, shape: Problem, count: int) -> None:
-        self._market, self._model, self._numbers, self._count = market, model, numbers, count
+        self._market = market
+        self._model = model
+        self._numbers = numbers
+        self._count = count
         self._solver = WarmSolver()
 
         def columns(block: Block) -> Ints:
@@ -67,7 +74,8 @@ class Clearer:
         self._shortfall, self._zonal = columns(model.shortfall), columns(model.zonal.required)
         self._offered = np.hstack([self._cleared, columns(model.bids)])
         self._short = np.hstack([self._shed, self._unbalanced, self._shortfall, columns(model.excess)])
-        self._balance, self._limits = model.rows(model.balance, count), model.rows(model.limits, count)
+        self._balance = model.rows(model.balance, count)
+        self._limits = model.rows(model.limits, count)
         self._requirements = model.rows(model.requirements, count)
         self._cover = model.rows(model.zonal.cover, count)
         apart = [need.name in PRESETS[market.settings.preset].priced_apart for need in market.reserves.requirements]
@@ -93,8 +101,10 @@ class Clearer:
         if found.sheds.any() and (full := self._committed_full(found, first)).any():
             with suppress(InfeasibleError):  # no resource can come down either
                 less = weights * np.where(full, -1.0, 1.0)[:, None]
-                found, weights = self._dispatch(problem, less, first), less
-        values, spent = found.solution.values, found.problem.cost * found.solution.values
+                found = self._dispatch(problem, less, first)
+                weights = less
+        values = found.solution.values
+        spent = found.problem.cost * found.solution.values
         duals = self._priced_apart(problem, found, weights, first) if len(self._apart) else found.solution.duals
         costs = np.array([spent[self._offered].sum(axis=1), spent[self._short].sum(axis=1)]).T
         deficient = np.array([sheds and self._numbers.is_deficient(first + i) for i, sheds in enumerate(found.sheds)])
@@ -120,7 +130,8 @@ class Clearer:
         found = self._solve_with_imbalance(problem, weights, first)
         if not found.sheds.any():
             return found
-        before, problem = found.solution.duals, found.problem
+        before = found.solution.duals
+        problem = found.problem
         for i, duals in enumerate(self._by_interval(before)):
             if found.sheds[i]:
                 short = lmps(self._market, self._model, duals) > problem.cost[self._shed[i]] / 2
@@ -132,7 +143,8 @@ class Clearer:
 
     def _solve_with_imbalance(self, problem: Problem, weights: Floats, first: int) -> _Solved:
         """An imbalance is spread over all the load, so it may not grow to relieve a limit, nor add to load shed."""
-        steps, found = self._unbalanced, self._solve(problem, weights, first)
+        steps = self._unbalanced
+        found = self._solve(problem, weights, first)
         if not self._limits.size or not steps.size:
             return found
         used_mw = found.solution.values[steps].sum(axis=1)
@@ -164,7 +176,9 @@ class Clearer:
 
         An imbalance that ends where a step of its curve does is priced on that step.
         """
-        lower, upper, most = problem.row_lower.copy(), problem.row_upper.copy(), problem.upper.copy()
+        lower = problem.row_lower.copy()
+        upper = problem.row_upper.copy()
+        most = problem.upper.copy()
         more_mw = _MORE_LOAD_MW * weights
         lower[self._balance] = upper[self._balance] = lower[self._balance] + more_mw
         most[self._shed] += 2 * np.abs(more_mw)
@@ -177,7 +191,8 @@ class Clearer:
 
     def _following_energy_price(self, problem: Problem, weights: Floats, first: int) -> Problem:
         """Find the energy price without the steps that follow it, then price those steps."""
-        market, numbers = self._market, self._numbers
+        market = self._market
+        numbers = self._numbers
         duals = self._by_interval(self._dispatch(problem, weights, first).solution.duals)
         energy_price = (weights * np.minimum(lmps(market, self._model, duals), market.price_cap)).sum(axis=1)
         prices = np.maximum(numbers.step_price + numbers.per_energy_price * energy_price[:, None], 0.0)
@@ -185,9 +200,11 @@ class Clearer:
 
     def _priced_apart(self, problem: Problem, found: _Solved, weights: Floats, first: int) -> Floats:
         """Such a shortage keeps its own price. All others are found as if only what cleared had been required."""
-        steps, values = self._model.step_requirement == self._apart[:, None], found.solution.values
+        steps = self._model.step_requirement == self._apart[:, None]
+        values = found.solution.values
         short_mw = values[self._shortfall] @ steps.T
-        rows, short_mw = self._requirements[:, self._apart][short_mw > AT_BOUND], short_mw[short_mw > AT_BOUND]
+        rows = self._requirements[:, self._apart][short_mw > AT_BOUND]
+        short_mw = short_mw[short_mw > AT_BOUND]
         if not len(rows):
             return found.solution.duals
         met = problem.changed(rows, row_lower=problem.row_lower[rows] - short_mw)
@@ -198,7 +215,8 @@ class Clearer:
     def _is_optimal(self, problem: Problem, solution: Solution) -> bool:
         """Whether these MW and these prices prove each other optimal to within a cent an hour."""
         conditions = Conditions.of(problem, solution)
-        room, margin = conditions.room_to_gain, np.abs(conditions.margin)
+        room = conditions.room_to_gain
+        margin = np.abs(conditions.margin)
         wrong = margin > _MOST_MARGIN_USD
         gap = margin[wrong] @ np.abs(room[wrong])
         return conditions.infeasibility <= _MOST_MISS_MW and bool(gap <= _MOST_GAP_USD * self._count)

@@ -31,7 +31,8 @@ def add_zonal_requirements(
 
     Operating reserve's own R is its contingency reserve, so regulation's R is added to it in the first two.
     """
-    names, zones = deployments.requirements, len(deployments.zones)
+    names = deployments.requirements
+    zones = len(deployments.zones)
     labels = [f"{name} {zone}" for name in names for zone in deployments.zones]
     required = model.variables("zonal_requirement", labels)
     own = {name: required.pick(np.arange(zones) + zones * i) for i, name in enumerate(names)}

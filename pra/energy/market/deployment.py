@@ -60,7 +60,9 @@ def build_deployments(
     reserves: Reserves,
     notes: Notes,
 ) -> Deployments:
-    table, zones, cases = tables["deployments"], tuple(dict.fromkeys(reserves.bus_zone)), []
+    table = tables["deployments"]
+    zones = tuple(dict.fromkeys(reserves.bus_zone))
+    cases = []
     refuse_twins(table, ["limit", "kind", "reserve"], notes)
     inside = positions(reserves.bus_zone, zones)[fleet.bus] == np.arange(len(zones))[:, None]
     for record, monitored in find_limits(table, network.limits, notes).items():
@@ -69,7 +71,8 @@ def build_deployments(
         capacity_mw = np.maximum(fleet.max_mw, 0.0)
         at_zones = ratio((at_units * capacity_mw) @ inside.T, capacity_mw @ inside.T, 0.0)
         running_mw = capacity_mw * (timeline.status == ONLINE) * (fleet.kind == "generator")
-        limit, found = network.limits[monitored], _requirements(table["reserve"][record], reserves)
+        limit = network.limits[monitored]
+        found = _requirements(table["reserve"][record], reserves)
         if table["reserve"][record] == "ramp":
             limit = replace(limit, curve=((np.inf, _RAMP_VIOLATION_USD_MWH),))
         if not found:
@@ -93,7 +96,8 @@ def build_deployments(
 
 def own_mw(reserves: Reserves, name: str) -> Floats:
     """A market-wide requirement by interval. That of operating reserve is only its contingency reserve."""
-    mw, regulating = reserves.market_wide_mw(name), reserves.market_wide_mw("regulating")
+    mw = reserves.market_wide_mw(name)
+    regulating = reserves.market_wide_mw("regulating")
     assert mw is not None
     return np.maximum(mw - regulating, 0.0) if name == "operating" and regulating is not None else mw
 
@@ -108,5 +112,6 @@ def _requirements(reserve: str, reserves: Reserves) -> dict[str, str]:
 
 def _worst_loss(shift: Floats, largest: Floats) -> Floats:
     """The flow added for each MW lost. Of equally large units, the one that moves the flow most is lost."""
-    most, least = (shift * largest).max(axis=1), (shift * largest).min(axis=1)
+    most = (shift * largest).max(axis=1)
+    least = (shift * largest).min(axis=1)
     return -np.where(most > -least, most, least)

@@ -38,7 +38,8 @@ class Emergencies:
 
 
 def build_emergencies(tables: Mapping[str, Table], timeline: Timeline, fleet: Fleet) -> Emergencies:
-    table, subregion = tables["emergencies"], tables["buses"]["subregion"][fleet.bus]
+    table = tables["emergencies"]
+    subregion = tables["buses"]["subregion"][fleet.bus]
     rows = zip(table["tier"], spans(table, list(timeline.intervals)), table["subregion"], strict=True)
     declared = [Emergency(int(tier), span, (subregion == area) | (area == "")) for tier, span, area in rows]
     return with_floors(declared, timeline, fleet)
@@ -51,9 +52,12 @@ def with_floors(
 
     `all_in_price`, by interval and resource, holds the offers that count with their start-up and no-load costs.
     """
-    tiers, floors = np.zeros(timeline.status.shape, dtype=np.int8), np.zeros(timeline.status.shape)
+    tiers = np.zeros(timeline.status.shape, dtype=np.int8)
+    floors = np.zeros(timeline.status.shape)
     for emergency in sorted(declared, key=lambda emergency: (emergency.tier, emergency.span.start)):
-        tier, span, inside = emergency.tier, emergency.span, np.flatnonzero(emergency.resources)
+        tier = emergency.tier
+        span = emergency.span
+        inside = np.flatnonzero(emergency.resources)
         offered = _dearest_offers(timeline, fleet, span.start, tier)
         if all_in_price is not None:
             offered = np.maximum(offered, all_in_price[span.start])
@@ -71,10 +75,12 @@ def with_floors(
 def _dearest_offers(timeline: Timeline, fleet: Fleet, interval: int, tier: int) -> Floats:
     """Each resource's highest available offer: economic for tier 1, and economic or emergency for tier 2."""
     offers = fleet.offers
-    status, most_mw = timeline.status[interval, offers.resource], fleet.max_mw[interval, offers.resource]
+    status = timeline.status[interval, offers.resource]
+    most_mw = fleet.max_mw[interval, offers.resource]
     available = offers.of(["energy"]) & (status == ONLINE) & (offers.part_of(most_mw) > 0)
     if tier == 2:
         available |= offers.of(EMERGENCY_TIER) & (status != UNAVAILABLE)
-    dearest, price = np.zeros(len(fleet.names)), offers.price * timeline.factors[interval, offers.profile]
+    dearest = np.zeros(len(fleet.names))
+    price = offers.price * timeline.factors[interval, offers.profile]
     np.maximum.at(dearest, offers.resource[available], price[available])
     return dearest

@@ -54,13 +54,15 @@ class Fleet:
 
 
 def check_fleet(tables: Mapping[str, Table], notes: Notes) -> None:
-    resources, offers = tables["resources"], tables["offers"]
+    resources = tables["resources"]
+    offers = tables["offers"]
     if resources.sound and not len(resources):
         notes.problems.append(f"{resources.source}: there are no resources. Add a row for each.")
     refuse_twins(resources, ["resource"], notes)
     refuse_strangers(resources, "bus", tables["buses"], "bus", notes)
     refuse_strangers(offers, "resource", resources, "resource", notes)
-    lowest, highest = resources["min_mw"], resources["max_mw"]
+    lowest = resources["min_mw"]
+    highest = resources["max_mw"]
     notes.refuse(
         resources,
         lowest > highest,
@@ -76,7 +78,8 @@ def check_fleet(tables: Mapping[str, Table], notes: Notes) -> None:
 def _check_products(offers: Table, resources: Table, notes: Notes) -> None:
     kind_of = dict(zip(resources["resource"], resources["kind"], strict=True))
     kind = np.array([kind_of.get(name, "") for name in offers["resource"]], dtype=object)
-    regulation, named = among(offers, "product", (*REGULATION, "mileage")), offers["product"] != ""
+    regulation = among(offers, "product", (*REGULATION, "mileage"))
+    named = offers["product"] != ""
     cure = "Delete the offer, or make the resource a generator."
     notes.refuse(
         offers, (kind == "demand_response") & regulation, "product", f"demand response cannot regulate. {cure}"
@@ -92,7 +95,8 @@ def _check_products(offers: Table, resources: Table, notes: Notes) -> None:
 
 
 def _check_segments(offers: Table, notes: Notes) -> None:
-    to_mw, price = _ends(offers), offers["price_usd_mwh"]
+    to_mw = _ends(offers)
+    price = offers["price_usd_mwh"]
     for (_, product), records in groups(offers, "resource", "product").items():
         records.sort(key=to_mw.__getitem__)
         for before, record in pairwise(records):
@@ -112,7 +116,9 @@ def _check_segments(offers: Table, notes: Notes) -> None:
 
 def _check_reach(resources: Table, offers: Table, commitments: Table, notes: Notes) -> None:
     """Hold each resource's energy offer against its minimum and maximum."""
-    reach, lowest, highest = _reach(resources, offers), resources["min_mw"], resources["max_mw"]
+    reach = _reach(resources, offers)
+    lowest = resources["min_mw"]
+    highest = resources["max_mw"]
     silent = np.isinf(reach) & (reach < 0)
     idle_statuses = ("offline", "unavailable", "")
     started = set(commitments["resource"][~among(commitments, "status", idle_statuses)])
@@ -151,15 +157,21 @@ def _reach(resources: Table, offers: Table) -> Floats:
 
 
 def build_fleet(tables: Mapping[str, Table], timeline: Timeline, notes: Notes) -> Fleet:
-    resources, table = tables["resources"], tables["offers"]
-    names, to_mw = tuple(resources["resource"]), _ends(table)
+    resources = tables["resources"]
+    table = tables["offers"]
+    names = tuple(resources["resource"])
+    to_mw = _ends(table)
     order = _offer_order(resources, table)
-    resource, product, to_mw = positions(table["resource"][order], names), table["product"][order], to_mw[order]
+    resource = positions(table["resource"][order], names)
+    product = table["product"][order]
+    to_mw = to_mw[order]
     follows = (np.diff(resource, prepend=-1) == 0) & (product == np.roll(product, 1))
-    from_mw, profile = np.where(follows, np.roll(to_mw, 1), -np.inf), positions(table["profile"], timeline.profiles)
+    from_mw = np.where(follows, np.roll(to_mw, 1), -np.inf)
+    profile = positions(table["profile"], timeline.profiles)
     own_mw = np.where(table["self_scheduled"][order] == "yes", to_mw - np.maximum(from_mw, 0.0), 0.0)
     offers = Offers(resource, product, from_mw, to_mw, table["price_usd_mwh"][order], profile[order], own_mw)
-    min_mw, max_mw = minimums(resources, timeline) * (timeline.status == ONLINE), timeline.scaled(resources, "max_mw")
+    min_mw = minimums(resources, timeline) * (timeline.status == ONLINE)
+    max_mw = timeline.scaled(resources, "max_mw")
     crossed = (min_mw > max_mw + 1e-9) & (timeline.status == ONLINE)
     notes.refuse(
         resources,

@@ -51,7 +51,8 @@ def put_in_order(profiles: Table, notes: Notes) -> tuple[Table, list[int]]:
         if sure or dated or not _runs_past_midnight(intervals, readings[0]):
             _warn_of_order(profiles, intervals, orders[0], sure, notes)
         if sure:
-            profiles, intervals = _reordered(profiles, orders[0]), orders[0]
+            profiles = _reordered(profiles, orders[0])
+            intervals = orders[0]
     if clock:
         return profiles, [(clock[b] - clock[a]) % _DAY_MINUTES for a, b in pairwise(intervals)]
     steps = ([at[b] - at[a] for a, b in pairwise(intervals)] for at in dated)
@@ -62,7 +63,8 @@ def interval_minutes(profiles: Table, steps: Sequence[int], stated: float | None
     """The length that is stated, or else that which times under an hour apart show, or else an hour."""
     forward = [step for step in steps if step > 0]
     usual = max(sorted(set(forward)), key=forward.count, default=60)
-    minutes, where = stated or min(usual, 60), f"{profiles.source}, column interval"
+    minutes = stated or min(usual, 60)
+    where = f"{profiles.source}, column interval"
     if stated is None and usual < 60:
         notes.warnings.append(
             f"{where}: the times are {usual} minutes apart, so interval_minutes is taken as {usual}. Set it in the "
@@ -79,7 +81,8 @@ def interval_minutes(profiles: Table, steps: Sequence[int], stated: float | None
 
 def warn_of_gaps(profiles: Table, minutes: float, notes: Notes) -> None:
     """A commitment ties each interval to the one before, so it matters if some time between them is left out."""
-    intervals, steps = distinct(profiles, "interval"), put_in_order(profiles, Notes())[1]
+    intervals = distinct(profiles, "interval")
+    steps = put_in_order(profiles, Notes())[1]
     later = [(name, step - minutes) for name, step in zip(intervals[1:], steps, strict=False) if step > minutes]
     if gaps := [name for name, lacking in later if not (lacking == 60 and _clocks_went_forward(name))]:
         notes.warnings.append(

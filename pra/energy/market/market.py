@@ -52,7 +52,9 @@ class Market(CheckedInputs[Settings]):
     @property
     def other_causes(self) -> str:
         """What to look for when nothing fits, and neither too much load nor too much output is the reason."""
-        events = " A limit in the deployments table may need a curve in limit_curves." * bool(self.deployments.cases)
+        events = ""
+        if self.deployments.cases:
+            events = " A limit in the deployments table may need a curve in limit_curves."
         return (
             "Look for a resource with a negative max_mw, whose demand cannot be shed, and for reactances that "
             f"cancel.{events}"
@@ -110,9 +112,11 @@ def build_market(
     notes.raise_problems()
     voll = PRESETS[settings.preset].voll if math.isnan(settings.voll_usd_mwh) else settings.voll_usd_mwh
     timeline = build_timeline(tables)
-    load_mw, fleet = timeline.scaled(tables["buses"], "load_mw"), build_fleet(tables, timeline, notes)
+    load_mw = timeline.scaled(tables["buses"], "load_mw")
+    fleet = build_fleet(tables, timeline, notes)
     reserves = build_reserves(tables, settings, voll, timeline, notes)
-    network, bids = build_network(tables, notes), build_bids(tables, timeline)
+    network = build_network(tables, notes)
+    bids = build_bids(tables, timeline)
     deployments = build_deployments(tables, network, timeline, load_mw, fleet, reserves, notes)
     _refuse_surplus(tables, settings, timeline, load_mw, fleet, bids, notes)
     _warn_of_reference(tables["buses"], load_mw, notes)
@@ -134,14 +138,16 @@ def _refuse_surplus(
     notes: Notes,
 ) -> None:
     """Refuse output that must run, even at its emergency minimum, and that nothing can take."""
-    delivered, resources = 1 - tables["buses"]["loss_sensitivity"], tables["resources"]
+    delivered = 1 - tables["buses"]["loss_sensitivity"]
+    resources = tables["resources"]
     must_run = (timeline.choice == ONLINE) & fleet.offering(["energy"])
     least_mw = np.fmin(fleet.min_mw, resources["emergency_min_mw"]) * must_run
     most_load_mw = np.fmax(load_mw, timeline.scaled(tables["buses"], "forecast_mw"))
     bid_mw = bids.mw @ (delivered[bids.bus] * np.where(bids.fixed, bids.sign, np.minimum(bids.sign, 0.0)))
     surplus = least_mw @ delivered[fleet.bus] + bid_mw - most_load_mw @ delivered - settings.loss_offset_mw
     if len(over := np.flatnonzero(surplus > 1e-6)):
-        first, minimums = over[0], least_mw[over[0]]
+        first = over[0]
+        minimums = least_mw[over[0]]
         largest = [int(i) for i in np.argsort(-minimums, kind="stable") if minimums[i] > 0]
         when = f" in interval {quoted(timeline.intervals[first])}" if len(timeline.intervals) > 1 else ""
         others = f" The same holds in {len(over) - 1:,} more intervals." if len(over) > 1 else ""

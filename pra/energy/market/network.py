@@ -69,7 +69,8 @@ class Network:
 
     def shift_factors(self, limits: Sequence[int]) -> Floats:
         """By limit and bus: the flow from a MW that enters at the bus and leaves at the first bus."""
-        lines, factors = len(self.from_bus), np.zeros((len(limits), len(self.buses)))
+        lines = len(self.from_bus)
+        factors = np.zeros((len(limits), len(self.buses)))
         on_lines = np.zeros((len(limits), lines))
         for row, limit in enumerate(self.limits[i] for i in limits):
             (factors if limit.kind == "subregion" else on_lines)[row, limit.members] = limit.factors
@@ -82,7 +83,9 @@ class Network:
 
 
 def check_network(tables: Mapping[str, Table], notes: Notes) -> None:
-    buses, lines, subregions = tables["buses"], tables["lines"], tables["subregions"]
+    buses = tables["buses"]
+    lines = tables["lines"]
+    subregions = tables["subregions"]
     if buses.sound and not len(buses):
         notes.problems.append(f"{buses.source}: there are no buses. Add a row for each.")
     refuse_twins(buses, ["bus"], notes)
@@ -156,7 +159,9 @@ def _check_weights(table: Table, owner: str, notes: Notes) -> None:
 
 
 def build_network(tables: Mapping[str, Table], notes: Notes) -> Network:
-    buses, lines, nodes = tables["buses"], tables["lines"], tables["nodes"]
+    buses = tables["buses"]
+    lines = tables["lines"]
+    nodes = tables["nodes"]
     names = tuple(buses["bus"])
     node_bus = positions(nodes["bus"], names)
     found = []
@@ -189,7 +194,9 @@ def find_limits(table: Table, limits: Sequence[Limit], notes: Notes) -> dict[int
 
 
 def _with_curves(limits: tuple[Limit, ...], table: Table, notes: Notes) -> tuple[Limit, ...]:
-    ends, prices, curved = _or_none(table["up_to_pct"]), table["price_usd_mwh"], list(limits)
+    ends = _or_none(table["up_to_pct"])
+    prices = table["price_usd_mwh"]
+    curved = list(limits)
     notes.refuse(table, ends <= 100, "up_to_pct", "a step ends past the limit. For 2% past it, enter 102.")
     steps: dict[int, list[int]] = {}
     for record, position in find_limits(table, limits, notes).items():
@@ -207,17 +214,22 @@ def _with_curves(limits: tuple[Limit, ...], table: Table, notes: Notes) -> tuple
 
 
 def _limits(tables: Mapping[str, Table]) -> tuple[Limit, ...]:
-    lines, gates, regions = tables["lines"], tables["flowgates"], tables["subregions"]
+    lines = tables["lines"]
+    gates = tables["flowgates"]
+    regions = tables["subregions"]
     one = np.ones(1)
     limits = [
         Limit("line", name, np.array([i]), one, -mw, mw, one)
         for i, (name, mw) in enumerate(zip(lines["line"], _or_none(lines["limit_mw"]), strict=True))
     ]
-    gate_line, gate_mw = positions(gates["line"], list(lines["line"])), _or_none(gates["limit_mw"])
+    gate_line = positions(gates["line"], list(lines["line"]))
+    gate_mw = _or_none(gates["limit_mw"])
     for (name,), records in groups(gates, "flowgate").items():
-        mw, factors = gate_mw[records].min(), gates["factor"][records]
+        mw = gate_mw[records].min()
+        factors = gates["factor"][records]
         limits.append(Limit("flowgate", name, gate_line[records], factors, -mw, mw, _weights(gates, records)))
-    most_in, most_out = _or_none(regions["import_limit_mw"]), _or_none(regions["export_limit_mw"])
+    most_in = _or_none(regions["import_limit_mw"])
+    most_out = _or_none(regions["export_limit_mw"])
     for i, name in enumerate(regions["subregion"]):
         members = np.flatnonzero(tables["buses"]["subregion"] == name)
         limits.append(Limit("subregion", name, members, np.ones(len(members)), -most_in[i], most_out[i], one))

@@ -10,7 +10,9 @@ import pandas as pd
 from pra.errors import InputError
 from pra.tables.spelling import quoted
 
-_BUS, _JUST_NOW_H, _SHORTAGE_USD_MWH = "System", 1e-6, 3500.0
+_BUS = "System"
+_JUST_NOW_H = 1e-6
+_SHORTAGE_USD_MWH = 3500.0
 _LARGEST = 10_000_000
 _COPIED = {
     "min_mw": "power_output_minimum",
@@ -31,7 +33,8 @@ class _Record:
     def __init__(self, fields: Any, where: str) -> None:
         if not isinstance(fields, dict):
             raise InputError(f"{where}: this is not a JSON object, as it is in a pglib-uc case.")
-        self.fields, self.where = fields, where
+        self.fields = fields
+        self.where = where
 
     def _field(self, name: str, kind: type | tuple[type, ...], wanted: str) -> Any:
         if name not in self.fields:
@@ -72,7 +75,8 @@ def pglib_frames(case: Any, source: str) -> dict[str, pd.DataFrame]:
     for name, unit in whole.members("thermal_generators").items():
         _add_thermal(name, unit, rows)
     for name, unit in (whole.members("renewable_generators") if "renewable_generators" in case else {}).items():
-        low, high = f"{name} minimum", f"{name} maximum"
+        low = f"{name} minimum"
+        high = f"{name} maximum"
         profiles |= {low: unit.series("power_output_minimum", count), high: unit.series("power_output_maximum", count)}
         limits = {"min_mw": 1, "max_mw": 1, "min_profile": low, "profile": high}
         rows["resources"].append({"resource": name, "bus": _BUS, "status": "online", **limits})
@@ -87,8 +91,10 @@ def pglib_frames(case: Any, source: str) -> dict[str, pd.DataFrame]:
 
 def _add_thermal(name: str, unit: _Record, rows: dict[str, Rows]) -> None:
     """The cost of the first point is split between energy up to the minimum and the no-load cost."""
-    points, starts = _lower_hull(unit.points("piecewise_production", "mw")), unit.points("startup", "lag")
-    (least_mw, least_usd), prices = points[0], [(b[1] - a[1]) / (b[0] - a[0]) for a, b in pairwise(points)]
+    points = _lower_hull(unit.points("piecewise_production", "mw"))
+    starts = unit.points("startup", "lag")
+    (least_mw, least_usd) = points[0]
+    prices = [(b[1] - a[1]) / (b[0] - a[0]) for a, b in pairwise(points)]
     for given_mw, field in ((least_mw, "power_output_minimum"), (points[-1][0], "power_output_maximum")):
         if not math.isclose(given_mw, unit.number(field), abs_tol=1e-4):
             raise InputError(

@@ -49,7 +49,8 @@ class Preset:
 
 def _miso_common(basis: Basis) -> dict[tuple[str, int], Curve]:
     """BPM-002 gives a zonal curve only for ramp. The other zonal ones are those of 2014, from FERC's Table 14."""
-    regulating, spinning = flat(basis.regulating_price), (up_to_pct(90, 98), up_to_pct(100, 65))
+    regulating = flat(basis.regulating_price)
+    spinning = (up_to_pct(90, 98), up_to_pct(100, 65))
     top = max(0.0, basis.voll - basis.regulating_price)
     short_term = ((2500, 500), (2600, 478), (2800, 434), (2900, 394), (3000, 393))
     return {

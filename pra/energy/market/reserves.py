@@ -72,7 +72,9 @@ def respell_zones(tables: dict[str, Table]) -> None:
 
 
 def check_reserves(tables: Mapping[str, Table], notes: Notes) -> None:
-    zones, needs, curves = tables["reserve_zones"], tables["requirements"], tables["demand_curves"]
+    zones = tables["reserve_zones"]
+    needs = tables["requirements"]
+    curves = tables["demand_curves"]
     refuse_twins(zones, ["zone"], notes)
     outermost = [i for i, zone in enumerate(zones["zone"]) if key(zone) == key(SYSTEM)]
     notes.refuse(zones, outermost, "zone", "System is the whole market. Delete the row.")
@@ -147,18 +149,23 @@ def _step(curves: Table, record: int) -> Step:
 def build_reserves(
     tables: Mapping[str, Table], settings: Settings, voll: float, timeline: Timeline, notes: Notes
 ) -> Reserves:
-    needs, table, zones = tables["requirements"], tables["demand_curves"], _zones(tables)
+    needs = tables["requirements"]
+    table = tables["demand_curves"]
+    zones = _zones(tables)
     published = presets.PRESETS[settings.preset].curves(_basis(tables, settings, voll))
     if len(tables["loss_of_load"]) and settings.preset not in _TAKE_LOSS_OF_LOAD:
         notes.warnings.append(f"{tables['loss_of_load'].source}: the {settings.preset} preset does not use it.")
     own = groups(table, "requirement", "zone")
-    mw, found = timeline.scaled(needs, "mw"), {}
+    mw = timeline.scaled(needs, "mw")
+    found = {}
     for record, (name, zone) in enumerate(zip(needs["requirement"], needs["zone"], strict=True)):
         depth = len(zones[zone]) - 1
         depths = range(depth, presets.SYSTEM, -1) if depth else [presets.SYSTEM]
-        curve, source = next((published[name, d] for d in depths if (name, d) in published), ()), settings.preset
+        curve = next((published[name, d] for d in depths if (name, d) in published), ())
+        source = settings.preset
         if (name, zone) in own:
-            curve, source = _own_curve(table, own[name, zone]), table.spec.name
+            curve = _own_curve(table, own[name, zone])
+            source = table.spec.name
         elif not curve and not name.startswith("generation_"):
             area = "zonal" if depth else "market-wide"
             fault = f"{settings.preset} has no curve for a {area} {name} requirement. Add one to demand_curves."
@@ -212,7 +219,8 @@ def _peaker_proxy_price(tables: Mapping[str, Table], settings: Settings) -> floa
 
 
 def _basis(tables: Mapping[str, Table], settings: Settings, voll: float) -> presets.Basis:
-    resources, chances = tables["resources"], tables["loss_of_load"]
+    resources = tables["resources"]
+    chances = tables["loss_of_load"]
     return presets.Basis(
         voll,
         presets.SYSTEM_VOLL if math.isnan(settings.system_voll_usd_mwh) else settings.system_voll_usd_mwh,
@@ -225,7 +233,8 @@ def _basis(tables: Mapping[str, Table], settings: Settings, voll: float) -> pres
 
 def _assumption(name: str, tables: Mapping[str, Table], settings: Settings) -> str:
     """What a preset's market-wide curve has had to assume."""
-    preset, assumed = settings.preset, []
+    preset = settings.preset
+    assumed = []
     if preset.startswith("miso") and name == "regulating" and math.isnan(_peaker_proxy_price(tables, settings)):
         assumed.append(
             "with no peaker proxy price, a shortage is priced at $100. Set peaker_proxy_usd_mwh, or "

@@ -73,7 +73,8 @@ def _match_spans(tables: dict[str, Table]) -> None:
 
 
 def check_timeline(tables: Mapping[str, Table], notes: Notes) -> None:
-    profiles, commitments = tables["profiles"], tables["commitments"]
+    profiles = tables["profiles"]
+    commitments = tables["commitments"]
     problems_before = len(notes.problems)
     refuse_twins(profiles, ["profile", "interval"], notes, "Keep one. Put * after an hour that the clocks repeat.")
     if profiles.sound and len(notes.problems) == problems_before:
@@ -105,7 +106,9 @@ def _refuse_gaps(profiles: Table, notes: Notes) -> None:
 
 
 def _refuse_overlaps(commitments: Table, intervals: list[str], notes: Notes) -> None:
-    every_span, status, faults = spans(commitments, intervals), positions(commitments["status"], STATUSES), {}
+    every_span = spans(commitments, intervals)
+    status = positions(commitments["status"], STATUSES)
+    faults = {}
     for records in groups(commitments, "resource").values():
         set_by = np.full(len(intervals), -1)
         for record in records:
@@ -124,8 +127,11 @@ def spans(table: Table, intervals: list[str]) -> list[slice]:
 
 
 def build_timeline(tables: Mapping[str, Table]) -> Timeline:
-    table, resources, commitments = tables["profiles"], tables["resources"], tables["commitments"]
-    intervals, profiles = distinct(table, "interval") or ["1"], distinct(table, "profile")
+    table = tables["profiles"]
+    resources = tables["resources"]
+    commitments = tables["commitments"]
+    intervals = distinct(table, "interval") or ["1"]
+    profiles = distinct(table, "profile")
     factors = np.ones((len(intervals), len(profiles) + 1))
     factors[positions(table["interval"], intervals), positions(table["profile"], profiles)] = table["factor"]
     status = np.tile(positions(resources["status"], STATUSES).astype(np.int8), (len(intervals), 1))

@@ -13,7 +13,8 @@ from pra.tables.table import Notes, Table
 from pra.tables.times import ORDERS, hour_number, read_days, split_stamp
 from pra.tables.years import year_name
 
-_YEAR_HOURS, _LEAP_YEAR_HOURS = 8760, 8784
+_YEAR_HOURS = 8760
+_LEAP_YEAR_HOURS = 8784
 _STRAY_HOURS = 168
 _ANNUALIZE = "Add what is missing, or scale up to a year with --annualize."
 
@@ -48,7 +49,8 @@ def read_clock(table: Table, time: str, hour: str | None, notes: Notes) -> Clock
     if hour is not None and not any(table[hour]):
         hour = None
     elif hour is not None and not any(table[time]):
-        time, hour = hour, None
+        time = hour
+        hour = None
     if not any(table[time]):
         notes.problems.append(f"{table.source}: there are no times. Add a {time} column, with a row for each hour.")
         return None
@@ -108,9 +110,11 @@ def split_years(clock: Clock, records: Ints, annualize: bool, notes: Notes) -> l
     while start <= slots.max():
         if clock.dated:
             begins, ends = (first_day + pd.DateOffset(years=len(years) + n) for n in (0, 1))
-            name, length = _year_name((named_day + pd.DateOffset(years=len(years))).date()), 24 * (ends - begins).days
+            name = _year_name((named_day + pd.DateOffset(years=len(years))).date())
+            length = 24 * (ends - begins).days
         else:
-            name, length = str(len(years) + 1), _YEAR_HOURS if slots.max() - origin < _YEAR_HOURS else _LEAP_YEAR_HOURS
+            name = str(len(years) + 1)
+            length = _YEAR_HOURS if slots.max() - origin < _YEAR_HOURS else _LEAP_YEAR_HOURS
         members = np.flatnonzero((slots >= start) & (slots < start + length))
         years.append(Year(name, members, length / max(len(members), 1)))
         if len(years) > 1 and 0 < len(members) <= _STRAY_HOURS and start + length > slots.max():
@@ -130,15 +134,19 @@ def split_years(clock: Clock, records: Ints, annualize: bool, notes: Notes) -> l
 def _check_year(clock: Clock, records: Ints, start: int, length: int, name: str, annualize: bool, notes: Notes) -> None:
     if not len(records):  # a whole year between two others may be left out
         return
-    table, slots = clock.table, clock.slots[records]
+    table = clock.table
+    slots = clock.slots[records]
     counts = np.bincount(slots - start, minlength=length)
-    missing, repeated = np.flatnonzero(counts == 0) + start, np.repeat(np.arange(length), (counts - 1).clip(0)) + start
+    missing = np.flatnonzero(counts == 0) + start
+    repeated = np.repeat(np.arange(length), (counts - 1).clip(0)) + start
     if clock.dated:
-        span, ending = [date.fromordinal(slot // 24) for slot in (start, start + length)], start % 24 == 1
+        span = [date.fromordinal(slot // 24) for slot in (start, start + length)]
+        ending = start % 24 == 1
         skipped = np.flatnonzero(np.isin((missing - ending) // 24, _sundays(span, 3, 2)))[:1]
         doubled = np.flatnonzero(np.isin((repeated - ending) // 24, _sundays(span, 11, 1)))[:1]
         if len(skipped) and len(doubled):  # the clocks change in spring and in autumn, or else not at all
-            missing, repeated = np.delete(missing, skipped), np.delete(repeated, doubled)
+            missing = np.delete(missing, skipped)
+            repeated = np.delete(repeated, doubled)
         elif len(skipped) and len(missing) == 1:
             missing = (
                 24 * np.array([day for day in _sundays(span, 11, 1) if start <= 24 * day + 2 < start + length]) + 1

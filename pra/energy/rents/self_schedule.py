@@ -13,18 +13,22 @@ def best_hours(gain_usd: Floats, start_usd: float, min_up: int) -> Flags:
     >>> best_hours(np.array([30.0, -5.0, 30.0, -50.0, 8.0]), 10.0, 1).tolist()
     [True, True, True, False, False]
     """
-    count, so_far = len(gain_usd), np.append(0.0, np.cumsum(gain_usd)).tolist()
+    count = len(gain_usd)
+    so_far = np.append(0.0, np.cumsum(gain_usd)).tolist()
     most = [0.0] * (count + 1)  # the most that can be gained before each hour
     began: list[int | None] = [None] * (count + 1)  # the start of the run that ends there, in that best schedule
-    opening, first = -np.inf, 0
+    opening = -np.inf
+    first = 0
     for end in range(1, count + 1):
         latest = end - min_up
         for start in range(max(latest, 0), end if end == count else latest + 1):
             if (value := most[start] - so_far[start]) >= opening - _WORTH_IT:
-                opening, first = value, start
+                opening = value
+                first = start
         ending = opening + so_far[end] - start_usd
         most[end], began[end] = (ending, first) if ending > most[end - 1] + _WORTH_IT else (most[end - 1], None)
-    runs, end = np.zeros(count, dtype=bool), count
+    runs = np.zeros(count, dtype=bool)
+    end = count
     while end:
         if (run_start := began[end]) is None:
             end -= 1

@@ -75,10 +75,12 @@ def _as_it_stands(cases: Cases, number: int, job: tuple[Sequence[str], list[str]
 def contract_tables(
     evaluator: Evaluator, inputs: Inputs, party: str, other_names: Sequence[str] = ()
 ) -> dict[str, pd.DataFrame]:
-    owners, seasons = [party, *other_names], [auction.season for auction in inputs.auctions]
+    owners = [party, *other_names]
+    seasons = [auction.season for auction in inputs.auctions]
     zones = _zones_of(inputs, owners)
     figures = evaluator.run(_as_it_stands, (owners, zones), [None], len(seasons))[:, 0]
-    risk, acp = evaluator.risk, figures[..., _POSITION_FIGURES:]
+    risk = evaluator.risk
+    acp = figures[..., _POSITION_FIGURES:]
     cleared_mw, final_mw, bought_mw = risk.mean(figures[..., :_POSITION_FIGURES]).T
     net_mw = position_mw(cleared_mw, bought_mw, final_mw)
     position = np.array([cleared_mw, final_mw, bought_mw, net_mw]).round(6) + 0.0
@@ -95,7 +97,9 @@ def _zones_of(inputs: Inputs, owners: Sequence[str]) -> list[str]:
     with_load: list[str] = []
     others: list[str] = []
     for auction in inputs.auctions:
-        loads, offers, contracts = auction.loads, auction.offers, Contracts.of(inputs, auction)
+        loads = auction.loads
+        offers = auction.offers
+        contracts = Contracts.of(inputs, auction)
         with_load += [auction.zones.names[zone] for zone in loads.zone[loads.lse == owners[0]]]
         zones = {*offers.zone[positions(offers.participant, owners) >= 0]}
         zones.update(*(contracts.zone[contracts.side(owner) != 0] for owner in owners))
@@ -117,7 +121,9 @@ def _values(inputs: Inputs, owners: Sequence[str], zones: list[str], acp: Floats
         contracts = Contracts.of(inputs, auction)
         side = np.sum([contracts.side(owner) for owner in owners], axis=0)
         for i in np.flatnonzero(side):
-            zone, mw, price = auction.zones.names[contracts.zone[i]], contracts.mw[i], contracts.price[i]
+            zone = auction.zones.names[contracts.zone[i]]
+            mw = contracts.mw[i]
+            price = contracts.price[i]
             worth = prices[zones.index(zone)]
             gain = cents(side[i] * mw * (worth - price) * auction.days)
             yield contracts.seller[i], contracts.buyer[i], zone, auction.season, mw, price, worth, gain

@@ -39,8 +39,11 @@ class Holdings:
     """What an LSE holds in one season: its plan of today, the offers made under its names, and its contracts."""
 
     def __init__(self, inputs: Inputs, auction: Auction, lse: str, other_names: Sequence[str] = ()) -> None:
-        self.auction, self.names, offers = auction, [lse, *other_names], auction.offers
-        self.loads, self.contracts = auction.loads.lse == lse, Contracts.of(inputs, auction)
+        self.auction = auction
+        self.names = [lse, *other_names]
+        offers = auction.offers
+        self.loads = auction.loads.lse == lse
+        self.contracts = Contracts.of(inputs, auction)
         named = (positions(offers.participant, self.names) >= 0) & ~offers.in_plan
         self.owned: Flags = np.append(self.loads, False)[offers.load] | named
         own = self._cheapest_first(self.owned)
@@ -51,14 +54,17 @@ class Holdings:
         self._usable = usable[np.argsort((offers.price * self.owned)[usable], kind="stable")]
 
     def _cheapest_first(self, chosen: Flags) -> Ints:
-        offers, some = self.auction.offers, np.flatnonzero(chosen)
+        offers = self.auction.offers
+        some = np.flatnonzero(chosen)
         return some[
             np.lexsort((offers.mw[some], offers.resource[some].astype(str), offers.zone[some], offers.price[some]))
         ]
 
     def _after_contracts(self, own: Ints) -> Floats:
         """Each segment's MW that may go in a plan. A sale takes its dearest, and a purchase the seller's cheapest."""
-        offers, contracts, free_mw = self.auction.offers, self.contracts, self.auction.offers.mw * self.owned
+        offers = self.auction.offers
+        contracts = self.contracts
+        free_mw = self.auction.offers.mw * self.owned
         side = np.sum([contracts.side(name) for name in self.names], axis=0)
         bought_mw = sum_by(contracts.zone, side * contracts.mw, len(self.auction.zones))
         for zone in np.flatnonzero(bought_mw < 0):
@@ -73,14 +79,18 @@ class Holdings:
 
     def elect(self, election: str | Afrap, adder_pct: float) -> Elected:
         """Outside a plan, its MW keep their price."""
-        loads, offers, mine = self.auction.loads, self.auction.offers, self.loads
+        loads = self.auction.loads
+        offers = self.auction.offers
+        mine = self.loads
         afrap = Afrap(np.nan, 0.0)
         if isinstance(election, Afrap):  # it is an opt-out whose plan also holds the MW that it withholds
-            afrap, election = election, "opt_out"
+            afrap = election
+            election = "opt_out"
             adder_pct = max(afrap.margin_pct - self.auction.prm_pct, 0.0) + afrap.withhold_pct
         source, plan_mw, plan_load = self._plan(election, adder_pct)
         count = len(offers.mw)
-        rows, own = np.concatenate([np.arange(count), source]), np.flatnonzero(self.owned)
+        rows = np.concatenate([np.arange(count), source])
+        own = np.flatnonzero(self.owned)
         columns = {name: values[rows] for name, values in vars(offers).items()}
         columns["in_plan"][own], columns["load"][own], columns["kind"][own] = False, -1, "offer"
         columns["in_plan"][count:], columns["load"][count:], columns["kind"][count:] = True, plan_load, election
@@ -102,10 +112,13 @@ class Holdings:
 
     def _plan(self, election: str, adder_pct: float) -> tuple[Ints, Floats, Ints]:
         """The segment, the MW and the load of each part. Each load takes the cheapest MW in its own zone first."""
-        auction, loads, free_mw = self.auction, self.auction.loads, self.free_mw.copy()
+        auction = self.auction
+        loads = self.auction.loads
+        free_mw = self.free_mw.copy()
         need_mw = loads.initial_prmr_mw + (loads.peak_mw * adder_pct / 100 if election == "opt_out" else 0.0)
         local_share = ratio(np.fmax(auction.zones.lcr_mw, 0.0), auction.initial_prmr_mw, 0.0).clip(max=1)[loads.zone]
-        parts, planned_mw = [], np.zeros(len(need_mw))
+        parts = []
+        planned_mw = np.zeros(len(need_mw))
         for local in (True, False) if election in ("frap", "opt_out") else ():
             if not local and election == "frap" and auction.rules.limits_fraps:
                 need_mw = np.minimum(need_mw, ratio(planned_mw, local_share, np.inf))
@@ -120,7 +133,8 @@ class Holdings:
 
     def cost_usd(self, elected: Elected, settled: Settled) -> float:
         """Net payments to MISO and under contracts, and the going-forward cost of its cleared MW."""
-        awards, offers = settled.awards, elected.auction.offers
+        awards = settled.awards
+        offers = elected.auction.offers
         # A contract is valued as if its MW were sold in the auction, and those in the plan are not.
         unsold_usd_day = offers.mw[elected.bought] @ awards.acp[offers.zone[elected.bought]]
         bill_usd = settled.bill_usd(elected.owned, self.loads, self.contracts, self.names)

@@ -27,7 +27,8 @@ class Cases:
     """The case of each scenario. A search comes back to them many times, so each process keeps what it has built."""
 
     def __init__(self, inputs: Inputs, scenarios: Scenarios) -> None:
-        self._inputs, self.scenarios = inputs, scenarios
+        self._inputs = inputs
+        self.scenarios = scenarios
         self._kept: dict[tuple[str, int], tuple[object, Any]] = {}
 
     def __reduce__(self) -> tuple[type, tuple[Inputs, Scenarios]]:
@@ -58,12 +59,15 @@ class Evaluator:
     """A scenario that fails in the first run is reported once and left out, and the rest go on."""
 
     def __init__(self, inputs: Inputs, scenarios: Scenarios, pool: Pool, progress: Progress | None) -> None:
-        self.cases, self.numbers = Cases(inputs, scenarios), list(range(len(scenarios)))
+        self.cases = Cases(inputs, scenarios)
+        self.numbers = list(range(len(scenarios)))
         self.warnings: list[str] = []
         self.clearings = 0
         self.expected_clearings = 0
         """What progress counts towards. A search can only estimate it."""
-        self._pool, self._progress, self._first = pool, progress, True
+        self._pool = pool
+        self._progress = progress
+        self._first = True
 
     def run(
         self,
@@ -97,7 +101,8 @@ class Evaluator:
         messages = [f"Scenario {name(number)} was not cleared. {why}" for number, why in sorted(failures.items())]
         if failures and not self._first:
             raise SolverError(messages[0])
-        self.numbers, self._first = [number for number in self.numbers if number not in failures], False
+        self.numbers = [number for number in self.numbers if number not in failures]
+        self._first = False
         self.warnings += messages
         if not self.cases.scenarios.weights[self.numbers].any():
             raise InputError(messages[:25])

@@ -45,7 +45,9 @@ def ownership(inputs: Inputs, seasons: Sequence[Holdings]) -> Ownership:
 
 def _likely_owners(inputs: Inputs, names: Sequence[str]) -> list[str]:
     """Its affiliates, the owners of offers that name it, and sellers with no load whose names start as its own."""
-    lse, offers, affiliates = names[0], inputs.tables["offers"], inputs.tables["affiliates"]
+    lse = names[0]
+    offers = inputs.tables["offers"]
+    affiliates = inputs.tables["affiliates"]
     group = dict(zip(affiliates["participant"], affiliates["group"], strict=True))
     rows = offers["lse"] == lse
     naming_it = {

@@ -31,8 +31,11 @@ class PlanSearch:
     """`profits` has each plan's profit in each scenario, and `margins` the mean of each unit's own margin in it."""
 
     def __init__(self, evaluator: Evaluator, participant: str, names: Sequence[str], today: Plan, seasons: int) -> None:
-        self._evaluator, self._job, self._seasons = evaluator, (participant, names), seasons
-        self.today, self._units = today, range(len(today))
+        self._evaluator = evaluator
+        self._job = (participant, names)
+        self._seasons = seasons
+        self.today = today
+        self._units = range(len(today))
         self._plan_clearings = seasons * len(evaluator.numbers)
         self.profits: dict[Plan, Floats] = {}
         self.mean: dict[Plan, float] = {}
@@ -43,7 +46,8 @@ class PlanSearch:
         return len(self.mean) == 1 << len(self.today)
 
     def run(self, exact: bool) -> None:
-        count, clearings = len(self.today), (1 << len(self.today)) * self._plan_clearings
+        count = len(self.today)
+        clearings = (1 << len(self.today)) * self._plan_clearings
         quick = clearings <= (EXACT_CLEARINGS if count <= ALWAYS_EXACT_UNITS else SEARCH_CLEARINGS)
         if exact or quick or (count <= ALWAYS_EXACT_UNITS and len(self._evaluator.numbers) == 1):
             self._evaluator.expected_clearings += clearings
@@ -75,7 +79,8 @@ class PlanSearch:
 
     def price_effect_usd(self, plan: Plan) -> float:
         """Its gain, less what the retired units lose today and what the new ones make."""
-        runs, today = np.array(plan), np.array(self.today)
+        runs = np.array(plan)
+        today = np.array(self.today)
         own_usd = self.margins[plan][runs & ~today].sum() - self.margins[self.today][today & ~runs].sum()
         return float(self.mean[plan] - self.mean[self.today] - own_usd)
 
@@ -105,7 +110,8 @@ class PlanSearch:
         """Make the most promising changes together, or else swap two units, for as long as that pays."""
         while True:
             gains = self._gains(plan)
-            ranked, paying = np.argsort(-gains, kind="stable").tolist(), int((gains > _SOME_USD).sum())
+            ranked = np.argsort(-gains, kind="stable").tolist()
+            paying = int((gains > _SOME_USD).sum())
             if paying:
                 sizes = sorted(set(np.geomspace(1, paying, 8).round().astype(int).tolist()))
                 moves = [flipped(plan, ranked[:size]) for size in sizes]

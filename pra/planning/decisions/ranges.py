@@ -73,7 +73,8 @@ def weigh_assumptions(
 
 def _sample(evaluator: Evaluator) -> dict[int, float]:
     """Some scenarios, and the weight that each stands for. They are evenly spaced along the weights."""
-    numbers, weights = evaluator.numbers, evaluator.risk.weights
+    numbers = evaluator.numbers
+    weights = evaluator.risk.weights
     if len(numbers) <= _SAMPLED_SCENARIOS:
         return {number: weight for number, weight in zip(numbers, weights.tolist(), strict=True) if weight}
     places = weights.cumsum().searchsorted((np.arange(_SAMPLED_SCENARIOS) + 0.5) / _SAMPLED_SCENARIOS)

@@ -32,7 +32,8 @@ class Risk:
     def tail_weights(self, profits: Floats) -> Floats:
         """Each scenario's weight in the worst tenth."""
         share = TAIL_SHARE if self.weighted else max(1, round(len(self) * TAIL_SHARE)) / len(self)
-        order, weights = profits.argsort(axis=0, kind="stable"), np.empty(profits.shape)
+        order = profits.argsort(axis=0, kind="stable")
+        weights = np.empty(profits.shape)
         reached = np.minimum(self.weights[order].cumsum(axis=0), share)
         np.put_along_axis(weights, order, np.diff(reached, axis=0, prepend=0.0) / share, axis=0)
         return weights

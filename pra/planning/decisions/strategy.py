@@ -178,25 +178,32 @@ def _rows(found: Strategies, risk: Risk) -> dict[str, list[Row]]:
         else:
             rows["strategies"].append((name, *totals))
         for season, trials in found.trials.items():
-            offer, figures, when = year[season], found.figures[name][:, season], trials.position.auction.season
+            offer = year[season]
+            figures = found.figures[name][:, season]
+            when = trials.position.auction.season
             if name not in _CURVES:
                 form = offer.form if isinstance(offer, Rule) else BY_UNIT
                 rows["offers"].append((name, when, form, *_outcome(trials, offer, figures)))
             segments = list(_segments(trials.bid(offer), when, trials.seat.participant)) if name in found.goals else []
-            rows["best_offer"] += segments * (name == BEST)
+            if name == BEST:
+                rows["best_offer"] += segments
             rows["offer_segments"] += [(name, *segment) for segment in segments]
             if (bound := found.bounds_usd.get((name, season))) is not None:
                 rows["bounds"].append((name, when, *_bounded(figures[0, PROFIT], bound)))
     for trials, search in zip(found.trials.values(), found.one_price.values(), strict=True):
         for offer in sorted(search.tried):
-            row = trials.position.auction.season, *_outcome(trials, offer, trials.figures[offer])
-            rows["profits"].append(row)
-            rows["residual_demand"] += [(row[0], *row[2:5])] * (offer.price == 0)
+            when = trials.position.auction.season
+            outcome = _outcome(trials, offer, trials.figures[offer])
+            rows["profits"].append((when, *outcome))
+            if offer.price == 0:
+                _, offered_mw, cleared_mw, acp, *_ = outcome
+                rows["residual_demand"].append((when, offered_mw, cleared_mw, acp))
     return rows
 
 
 def _outcome(trials: Trials, offer: Offer, figures: Floats) -> Row:
-    bid, mean = trials.bid(offer), trials.risk.mean(figures)
+    bid = trials.bid(offer)
+    mean = trials.risk.mean(figures)
     if isinstance(offer, Rule):
         price = offer.price if offer.form in (ONE_PRICE, SELF_SCHEDULE) else np.nan
     else:
@@ -260,7 +267,7 @@ def _season_offers(found: Strategies, strategy: str, risk: Risk) -> Iterator[Sea
 def _grid(search: OnePriceSearch) -> ProfitGrid:
     total_mw = float(search.trials.segments.mw.sum())
     profits_usd = {
-        share * total_mw: [search.tried[Rule(ONE_PRICE, price, share)][0] for price in search.grid_prices]
+        share * total_mw: [search.tried[Rule(ONE_PRICE, price, share)].profit_usd for price in search.grid_prices]
         for share in GRID_SHARES
     }
     return ProfitGrid(search.grid_prices, profits_usd)

@@ -41,7 +41,9 @@ class Units:
     """A participant's resources that have a yearly cost, in the order of the unit_costs table."""
 
     def __init__(self, inputs: Inputs, participant: str) -> None:
-        self.inputs, self.participant, costs = inputs, participant, inputs.tables["unit_costs"]
+        self.inputs = inputs
+        self.participant = participant
+        costs = inputs.tables["unit_costs"]
         auctions = [_with_candidates(inputs, auction, participant) for auction in inputs.auctions]
         owned = [_owned(auction, participant) for auction in auctions]
         self.resources = {name for m, own in zip(auctions, owned, strict=True) for name in m.offers.resource[own]}
@@ -86,7 +88,8 @@ class Units:
         margin = -self.cost_usd_mw_year * self.mw * runs
         profit = margin.sum(axis=1)
         for season, cleared in zip(self.seasons, self.cleared(runs), strict=True):
-            offers, awards = season.auction.offers, cleared.awards
+            offers = season.auction.offers
+            awards = cleared.awards
             settled = Settled.of(awards, self.inputs.settings)
             profit -= settled.bill_usd(season.paid, season.loads, season.contracts, [self.participant])
             saved_by_plan = awards.award_mw * offers.in_plan * pick(awards.acp, offers.zone) * season.auction.days
@@ -106,7 +109,8 @@ def _with_candidates(inputs: Inputs, auction: Auction, participant: str) -> Auct
     table = inputs.tables["candidate_units"]
     rows = rows_in(table, auction.season)
     rows = rows[table["participant"][rows] == participant]
-    zone, price = positions(table["zone"][rows], auction.zones.names), table["price_usd_mw_day"][rows]
+    zone = positions(table["zone"][rows], auction.zones.names)
+    price = table["price_usd_mw_day"][rows]
     for row, cap in zip(rows.tolist(), auction.offer_cap[zone].tolist(), strict=True):
         if table["price_usd_mw_day"][row] > cap + HALF_A_CENT:
             where = table.where(row, "price_usd_mw_day")

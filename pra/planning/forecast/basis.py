@@ -11,8 +11,13 @@ from pra.planning.forecast.next_year import NextYear
 from pra.planning.forecast.uncertainty import DrawnRow, Spreads
 from pra.tables.seasons import rows_in
 
-GIVEN, PARTLY_GIVEN, CARRIED_OVER, DRAWN = "given", "partly given", "carried over", "drawn"
-ASSUMED, MISO_PAST, OWN_PAST = "assumed", "MISO's past auctions", "your past auctions"
+GIVEN = "given"
+PARTLY_GIVEN = "partly given"
+CARRIED_OVER = "carried over"
+DRAWN = "drawn"
+ASSUMED = "assumed"
+MISO_PAST = "MISO's past auctions"
+OWN_PAST = "your past auctions"
 
 
 class Basis(NamedTuple):
@@ -64,7 +69,8 @@ def basis_of(
             yield Basis(figure, season.name, DRAWN, probability_pct=choices.lcr_drop_chance_pct, sd_source=source)
         if len(central.inputs.tables["transfer_limits"]):
             yield Basis("RDT limits", season.name, season.by_table("transfer_limits"))
-        level_pct, slope_pct = spreads.offer_level_pct, spreads.offer_slope_pct
+        level_pct = spreads.offer_level_pct
+        slope_pct = spreads.offer_slope_pct
         yield season.drawn(uncertainty.OFFER_LEVEL, CARRIED_OVER, level_pct, "offer_level_sd_pct", from_line)
         yield season.drawn(uncertainty.OFFER_SLOPE, CARRIED_OVER, slope_pct, "offer_slope_sd_pct", from_line)
 

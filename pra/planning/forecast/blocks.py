@@ -45,7 +45,8 @@ def in_blocks(central: Central) -> Inputs:
 
 def _named_elsewhere(case: Inputs, own_parties: Collection[str]) -> np.ndarray:
     """The offers whose own names matter: to the user, to a plan, a link or a contract, or to a charge for outages."""
-    offers, contracts = case.tables["offers"], case.tables["contracts"]
+    offers = case.tables["offers"]
+    contracts = case.tables["contracts"]
     parties = {*own_parties, *contracts["seller"], *contracts["buyer"]}
     kept = np.array([owner in parties for owner in filter_values(case.tables, "offers", "participant")], dtype=bool)
     kept |= ~among(offers, "kind", ("offer", "self_schedule")) | (offers["season_link"] != "")

@@ -89,7 +89,8 @@ def central_case(last: Inputs, coming: NextYear, party: str | None, line: Line) 
 
 
 def _take_settings(draft: Draft) -> None:
-    coming, last = draft.coming, draft.last.settings
+    coming = draft.coming
+    last = draft.last.settings
     settings = {"name": f"{last.name}: forecast for {coming.name}", "docket": "", "exhibit": ""}
     if len(coming.tables["demand_curves"]):
         settings["demand"] = "curves"
@@ -117,7 +118,9 @@ def _checked(draft: Draft) -> tuple[Inputs, list[str]]:
 
 
 def _cautions(draft: Draft, inputs: Inputs) -> list[str]:
-    coming, settings, cautions = draft.coming, inputs.settings, []
+    coming = draft.coming
+    settings = inputs.settings
+    cautions = []
     if settings.demand == "vertical" and settings.rules == "in_force" and coming.first_year >= _FIRST_YEAR_WITH_CURVES:
         cautions.append(
             f"MISO uses demand curves in {coming.name}, but this forecast keeps last year's vertical demand, which "

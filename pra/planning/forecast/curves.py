@@ -27,7 +27,8 @@ def take_curves(draft: Draft, prmr_mw: Floats, last_prmr_mw: Floats) -> None:
     """A curve that is not given stretches with its Initial PRMR. Its top follows CONE, and the rest Net CONE."""
     points = draft.tables["demand_curves"]
     given = draft.by_season(draft.coming.tables["demand_curves"])
-    mw, price = points["mw"].copy(), points["price_usd_mw_day"].copy()
+    mw = points["mw"].copy()
+    price = points["price_usd_mw_day"].copy()
     kept = np.zeros(len(points), dtype=bool)
     for auction, days in zip(draft.last.auctions, draft.tables["seasons"]["days"], strict=True):
         in_season = points["season"] == auction.season
@@ -70,13 +71,16 @@ def _repriced(draft: Draft, last: Auction, curve: str, price: Floats, days: floa
 
 def _net_cone_factor(draft: Draft, season: str, zones: list[str], subregions: list[str]) -> float | None:
     """The zones' mean Net CONE over last year's. None if none of them has one."""
-    coming, table = draft.coming, draft.coming.tables["zones"]
+    coming = draft.coming
+    table = draft.coming.tables["zones"]
 
     def record_of(column: str, zone: str, subregion: str) -> int | None:
         found = (coming.record("zones", column, season, place) for place in (zone, subregion, SYSTEM))
         return next((record for record in found if record is not None), None)
 
-    now, before, lacking = [], [], []
+    now = []
+    before = []
+    lacking = []
     for zone, subregion in zip(zones, subregions, strict=True):
         record = record_of(NET_CONES[0], zone, subregion)
         if record is None:
@@ -108,7 +112,8 @@ def _on_record(draft: Draft, season: str, zone: str) -> float | None:
 
 def _keep_vertical_where_bare(draft: Draft, prmr_mw: Floats) -> None:
     """Demand is sloped for the whole year or not at all, so a season with no curves gets an upright one."""
-    points, zones = draft.tables["demand_curves"], draft.tables["zones"]
+    points = draft.tables["demand_curves"]
+    zones = draft.tables["zones"]
     bare = [season for season in draft.seasons if season not in set(points["season"])]
     rows = []
     for season in bare:

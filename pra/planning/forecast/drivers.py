@@ -54,7 +54,8 @@ def drivers(seasons: Sequence[str], causes: dict[str, Held], prices: Prices) -> 
         drawn = prices(frozenset())[:, number]
         low, high = np.nanpercentile(drawn, [10, 90])
         if np.isclose(low, high):
-            low, high = -np.inf, np.inf
+            low = -np.inf
+            high = np.inf
         moves = [prices(held)[:, number].clip(low, high) - drawn.clip(low, high) for held in causes.values()]
         weights = np.nansum(np.square(moves), axis=1).round(9)
         for cause, weight in zip(causes, weights, strict=True):

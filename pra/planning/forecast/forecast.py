@@ -175,14 +175,16 @@ def _price_rows(seasons: Sequence[SeasonDraws], last: Inputs, central: Inputs) -
     last_year = clear_year(last.auctions, last.settings)
     central_year = clear_year(central.auctions, central.settings)
     for drawn, before, centre in zip(seasons, last_year, central_year, strict=True):
-        auction, last_auction = drawn.auction, before.solved.auction
+        auction = drawn.auction
+        last_auction = before.solved.auction
         last_acp = dict(zip(last_auction.zones.names, snapped(before.acp, SOLVER_NOISE), strict=True))
         central_acp = snapped(centre.acp, SOLVER_NOISE)
         for i, zone in enumerate(auction.zones.names):
             chances = _percent(drawn.short[:, i]), _percent(drawn.separated[:, i])
             band = _band(drawn.acp[:, i])
             prices.append((auction.season, zone, *band, *chances, last_acp.get(zone, math.nan), central_acp[i]))
-        prmr_mw, offered_mw = auction.initial_prmr_mw.sum(), auction.offers.mw.sum()
+        prmr_mw = auction.initial_prmr_mw.sum()
+        offered_mw = auction.offers.mw.sum()
         figures = [
             before.acp @ load_shares(last_auction),
             centre.acp @ load_shares(auction),

@@ -40,7 +40,8 @@ def _lse_prmr_mw(draft: Draft) -> Floats:
 
 def take_prm(draft: Draft) -> None:
     """Peaks stay as they were, so Initial PRMR moves with 1 + PRM."""
-    coming, before_pct = draft.coming, _prm_pct(draft, "zones")
+    coming = draft.coming
+    before_pct = _prm_pct(draft, "zones")
     prm_pct = draft.tables["seasons"]["prm_pct"].copy()
     for number, season in enumerate(draft.seasons):
         record = coming.record("seasons", "prm_pct", season)
@@ -117,7 +118,8 @@ def take_requirements(draft: Draft) -> None:
     """A zone's figure holds as it is. The zones that have none share the rest of the System's."""
     coming = draft.coming
     for season in draft.seasons:
-        open_records, given_mw = [], 0.0
+        open_records = []
+        given_mw = 0.0
         for record, _, zone in (place for place in draft.zone_records() if place[1] == season):
             row = coming.record("zones", "initial_prmr_mw", season, zone)
             if row is None:
@@ -145,11 +147,15 @@ def _refuse_requirement(draft: Draft, table: str, record: int, place: str, seaso
 def _fit_others(draft: Draft, zone_records: list[int], target_mw: float) -> bool:
     """Scale other parties' load so that some zones together have this Initial PRMR. False if no scale gives it."""
     if len(draft.tables["lses"]):
-        table, column, prmr_mw = "lses", "peak_mw", _lse_prmr_mw(draft)
+        table = "lses"
+        column = "peak_mw"
+        prmr_mw = _lse_prmr_mw(draft)
         inside = np.isin(_homes(draft), zone_records)
         moves = inside & ~among(draft.tables["lses"], "lse", draft.own_parties)
     else:
-        table, column, prmr_mw = "zones", "initial_prmr_mw", zone_prmr_mw(draft)
+        table = "zones"
+        column = "initial_prmr_mw"
+        prmr_mw = zone_prmr_mw(draft)
         inside = moves = np.isin(np.arange(len(prmr_mw)), zone_records)
     others_mw = float(prmr_mw[moves].sum())
     wanted_mw = target_mw - float(prmr_mw[inside & ~moves].sum())
@@ -162,7 +168,9 @@ def _fit_others(draft: Draft, zone_records: list[int], target_mw: float) -> bool
 
 def take_limits(draft: Draft, last_prmr_mw: Floats) -> None:
     """An LCR that is not given keeps its share of the zone's Initial PRMR. Every other limit stays as it was."""
-    coming, zones, prmr_mw = draft.coming, draft.tables["zones"], zone_prmr_mw(draft)
+    coming = draft.coming
+    zones = draft.tables["zones"]
+    prmr_mw = zone_prmr_mw(draft)
     limits = {
         "lcr_mw": zone_lcr_mw(zones) * ratio(prmr_mw, last_prmr_mw, 1.0),
         "cil_mw": zones["cil_mw"].copy(),
@@ -173,7 +181,8 @@ def take_limits(draft: Draft, last_prmr_mw: Floats) -> None:
         given = {column: row for column, row in rows.items() if row is not None}
         for column, row in given.items():
             limits[column][record] = coming.tables["zones"][column][row]
-        lcr_mw, cel_mw = limits["lcr_mw"][record], limits["cel_mw"][record]
+        lcr_mw = limits["lcr_mw"][record]
+        cel_mw = limits["cel_mw"][record]
         if lcr_mw > prmr_mw[record] + cel_mw:
             column = "lcr_mw" if "lcr_mw" in given else "cel_mw"
             why = (

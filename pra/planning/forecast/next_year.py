@@ -263,7 +263,8 @@ def _check_sizes(coming: NextYear, last: Inputs, notes: Notes) -> None:
         elif factor > _LIKELY_FACTOR**coming.years_ahead:
             notes.warn(rows, [record], column, f"last year's figure was {was}. Check this large change.")
 
-    zones, seasons = coming.tables["zones"], coming.tables["seasons"]
+    zones = coming.tables["zones"]
+    seasons = coming.tables["seasons"]
     for auction in last.auctions:
         season = auction.season
         for column, last_mw in (("initial_prmr_mw", auction.initial_prmr_mw), ("offered_mw", auction.offers.mw)):

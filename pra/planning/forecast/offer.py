@@ -20,8 +20,13 @@ from pra.planning.scenarios.changes import with_rows
 from pra.planning.scenarios.what_if import checked_case
 from pra.tables.seasons import rows_in
 
-AT_COST, CONDUCT_TEST, OFFER_CAP, ITS_KIND = "cost", "conduct test", "offer cap", "kind"
-PASSES, FLAGGED, NOT_TESTED = "passes", "flagged", "not tested"
+AT_COST = "cost"
+CONDUCT_TEST = "conduct test"
+OFFER_CAP = "offer cap"
+ITS_KIND = "kind"
+PASSES = "passes"
+FLAGGED = "flagged"
+NOT_TESTED = "not tested"
 
 
 class Segment(NamedTuple):
@@ -127,7 +132,8 @@ def _with_likelier_outcomes(central: Inputs, doubts: Sequence[Doubt]) -> Inputs:
 
 def _plan_rows(case: Inputs, auction: Auction, party: str, step_mw: float) -> Iterator[OfferRow]:
     """MW in a FRAP or an opt-out plan have no price, and stay in their plan."""
-    table, offers = case.tables["offers"], auction.offers
+    table = case.tables["offers"]
+    offers = auction.offers
     for segment in np.flatnonzero(offers.in_plan).tolist():
         record = offers.record[segment]
         is_its = offers.participant[segment] == party or (
@@ -140,7 +146,8 @@ def _plan_rows(case: Inputs, auction: Auction, party: str, step_mw: float) -> It
 
 def _units(case: Inputs, auction: Auction, party: str, choices: Choices) -> Iterator[tuple[list[OfferRow], UnitCheck]]:
     own = Position(case, auction, party, Unoffered.of(case, auction, party)).segments
-    offers, accredited = auction.offers, case.tables["accredited_mw"]
+    offers = auction.offers
+    accredited = case.tables["accredited_mw"]
     stated = rows_in(accredited, auction.season)
     stated_mw = dict(zip(accredited["resource"][stated], accredited["accredited_mw"][stated].tolist(), strict=True))
     highest = np.floor(own.dearest_unflagged * 100 + FLOAT_ERROR) / 100

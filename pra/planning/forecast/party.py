@@ -34,8 +34,11 @@ def party_rows(
     rows: dict[str, list[Row]] = {name: [] for name in _TABLES}
     if party is None:
         return rows
-    aversion, step_mw = Aversion(tail_weight), coming.choices.offer_step_mw
-    exposures, hedged_usd, premiums_usd = [], [], []
+    aversion = Aversion(tail_weight)
+    step_mw = coming.choices.offer_step_mw
+    exposures = []
+    hedged_usd = []
+    premiums_usd = []
     to_buy_mw = {}
     for season in seasons:
         assert season.position is not None and season.bill_usd is not None and season.lcr_headroom_mw is not None

@@ -12,7 +12,9 @@ from pra.auction.case.tolerances import HALF_A_CENT
 from pra.planning.decisions.risk import Risk
 from pra.planning.forecast.offer import in_steps
 
-TAKE, TOO_DEAR, NOT_NEEDED = "take", "too dear", "not needed"
+TAKE = "take"
+TOO_DEAR = "too dear"
+NOT_NEEDED = "not needed"
 _ENOUGH_OF_THE_SAVING = 0.5
 
 

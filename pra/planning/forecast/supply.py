@@ -45,7 +45,8 @@ def season_mw(draft: Draft) -> dict[str, float]:
 
 def take_own_offers(draft: Draft, party: str | None) -> None:
     """Replace the user's offers. Those of a party that a fitted case does not know were part of the posted totals."""
-    coming, offers = draft.coming, draft.tables["offers"]
+    coming = draft.coming
+    offers = draft.tables["offers"]
     units = offers_of_units(coming.tables["own_units"], draft.seasons, coming.name, own_shares(draft.last), draft.notes)
     segments = draft.by_season(coming.tables["own_offers"])
     parts = [_with_owners(draft, table, party) for table in (units, segments) if len(table)]
@@ -66,7 +67,8 @@ def take_own_offers(draft: Draft, party: str | None) -> None:
             f"{parts[0].source}: these rows replace last year's, which also had {listed(gone, 5)}. "
             "Those MW now leave the auction. To keep a unit, list it."
         )
-    known_owners, known_resources = set(owners), set(offers["resource"])
+    known_owners = set(owners)
+    known_resources = set(offers["resource"])
     draft.tables["offers"] = offers.take(np.flatnonzero(~goes))
     draft.own_parties |= named
     for part in parts:
@@ -94,7 +96,8 @@ def _take_from_market(
     draft: Draft, table: Table, record: int, season: str, taken_mw: float, spared: Flags | None = None
 ) -> None:
     """Take MW from all other parties in a zone, in proportion, so that they can stand under a name of their own."""
-    offers, zone = draft.tables["offers"], table["zone"][record]
+    offers = draft.tables["offers"]
+    zone = table["zone"][record]
     gives = draft.market_offers() & (offers["season"] == season) & (offers["zone"] == zone)
     if spared is not None:
         gives &= ~spared
@@ -159,7 +162,8 @@ def _resource_for(draft: Draft, changes: Table, record: int, lost_mw: float, lis
     """The offers that a change acts on, with at least the MW that it takes away. None if it cannot be made."""
     name, zone, season = (changes[column][record] for column in ("resource", "zone", "season"))
     units = _units_named(draft, name)
-    offers, notes = draft.tables["offers"], draft.notes
+    offers = draft.tables["offers"]
+    notes = draft.notes
     records = among(offers, "resource", units) & (offers["season"] == season)
     if elsewhere := set(offers["zone"][records]) - {zone}:
         notes.refuse(changes, [record], "zone", f"{quoted(name)} is in {listed(sorted(elsewhere))}. Enter that zone.")
@@ -195,7 +199,8 @@ def _resource_for(draft: Draft, changes: Table, record: int, lost_mw: float, lis
 
 
 def _warn_of_stranger(draft: Draft, changes: Table, record: int, is_loss: bool) -> None:
-    name, known = changes["resource"][record], set(draft.last.tables["offers"]["resource"])
+    name = changes["resource"][record]
+    known = set(draft.last.tables["offers"]["resource"])
     plants = {resource.split(" unit ")[0] for resource in known}
     if name in known | plants:
         return
@@ -219,7 +224,8 @@ def follow_load_with_plans(draft: Draft, prmr_mw: Floats, last_prmr_mw: Floats) 
 
 def fit_market(draft: Draft, expected_mw: dict[str, float], fixed_resources: set[str]) -> None:
     """Scale other parties' MW, so that the System offers what NEXT gives, or else what is expected."""
-    offers, coming = draft.tables["offers"], draft.coming
+    offers = draft.tables["offers"]
+    coming = draft.coming
     moves = draft.market_offers() & ~among(offers, "resource", fixed_resources)
     factor = np.ones(len(offers))
     for season in draft.seasons:

@@ -122,7 +122,8 @@ class _Model:
 
     def load(self) -> Iterator[DrawnRow]:
         for auction in self.auctions:
-            season, loads = auction.season, auction.loads
+            season = auction.season
+            loads = auction.loads
             if self.coming.of_season("initial_prmr_mw", season) is not None or not self.spreads.load_pct:
                 continue
             local_count = int(auction.zones.local.sum())

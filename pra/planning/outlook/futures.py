@@ -21,7 +21,9 @@ from pra.tables.schema import Column, TableSpec
 from pra.tables.table import Notes, Table
 from pra.tables.years import first_year, not_a_year, year_name
 
-MOST_YEARS, MOST_FUTURES, MOST_DRAWS = 20, 50, 10_000
+MOST_YEARS = 20
+MOST_FUTURES = 50
+MOST_DRAWS = 10_000
 _YEARS_WITH_REPEATS = 5
 _OWN_COLUMNS = {
     "scenario": {"required": False, "description": "The future that the row is part of. Blank means every future."},
@@ -62,11 +64,13 @@ def read_futures(
 ) -> tuple[list[Future], list[str]]:
     if years is not None and not (1 <= years <= MOST_YEARS and years == int(years)):
         raise InputError(f"An outlook cannot have {years:,} years. Give 1 to {MOST_YEARS}, counting the case's own.")
-    notes, base = Notes(), tables_by_season(inputs)
+    notes = Notes()
+    base = tables_by_season(inputs)
     table = read_changes(source, CHANGES, base, seed, notes)
     starts = _starts(table, notes)
     span = _span(inputs, table, starts, years, notes)
-    reader, in_order = RowReader(table, base), sorted(range(len(table)), key=starts.__getitem__)
+    reader = RowReader(table, base)
+    in_order = sorted(range(len(table)), key=starts.__getitem__)
     families = []
     for name in dict.fromkeys(sorted(table["scenario"], key=bool)):
         records = [record for record in in_order if table["scenario"][record] in ("", name)]

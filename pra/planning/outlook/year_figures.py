@@ -116,7 +116,8 @@ def clear_with_draws(
     sweep = YearSweep(
         year.inputs, Scenarios([Family("outlook", year.deviations, year.future.draws)], seed), parties, positions=True
     )
-    central, warnings = sweep.figures(sweep.what_if.base), []
+    central = sweep.figures(sweep.what_if.base)
+    warnings = []
     drawn = central.repeat(year.future.draws, axis=0)
     if year.deviations:
         swept = run_sweep(sweep, pool, None, progress)
@@ -144,7 +145,9 @@ def _shortage(short: Floats) -> tuple[str, float]:
 
 
 def _rows(sweep: YearSweep, all_figures: Floats) -> Rows:
-    figures, inputs, first = sweep.split(all_figures), sweep.what_if.base, 0
+    figures = sweep.split(all_figures)
+    inputs = sweep.what_if.base
+    first = 0
     rows: Rows = {name: [] for name in TABLES}
     year_acp = _band(mean_acp(inputs, figures.zones["acp"]))
     rows["years"].append((*year_acp, *_shortage(figures.zones["short"].max(axis=1)), len(all_figures) - 1))
@@ -152,10 +155,8 @@ def _rows(sweep: YearSweep, all_figures: Floats) -> Rows:
     bills = cents(np.column_stack([_band(figures.bill_usd), *dollars]))
     rows["parties"] += [(party, *row) for party, row in zip(sweep.parties, bills, strict=True)]
     for number, auction in enumerate(inputs.auctions):
-        season, zones = (
-            auction.season,
-            {name: x[:, first : first + len(auction.zones)] for name, x in figures.zones.items()},
-        )
+        season = auction.season
+        zones = {name: x[:, first : first + len(auction.zones)] for name, x in figures.zones.items()}
         first += len(auction.zones)
         going_in, after = figures.positions[number]
         held, bought, needed = going_in

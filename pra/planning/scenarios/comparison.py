@@ -32,7 +32,8 @@ _PRICES = {
     "change": (PRICE, "The scenario's ACP less the base case's."),
 }
 _CONTRACTS = "What its contracts cost beyond the worth of their MW at the ACP. MISO's ledger does not have this."
-_LSE_COSTS, _STATE_BILLS = BILL_TABLES["lse_costs"], BILL_TABLES["state_bills"]
+_LSE_COSTS = BILL_TABLES["lse_costs"]
+_STATE_BILLS = BILL_TABLES["state_bills"]
 TABLES = {
     "scenario_changes": ResultTable(
         "The mean price over the seasons, to the cent, weighted by days and by the base case's Initial PRMR.",

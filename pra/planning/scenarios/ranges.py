@@ -32,7 +32,8 @@ def sweep_ranges(sweep: Sweep, swept: Swept, named: Sequence[int], pool: Pool) -
 
     A sample of a set's draws gives how far each stack moves that mean.
     """
-    base, scenarios = sweep.what_if.base, sweep.what_if.scenarios
+    base = sweep.what_if.base
+    scenarios = sweep.what_if.scenarios
     if not has_assumed_offers(base):
         return Ranges()
     cleared = ~np.isnan(swept.figures[:, 0])
@@ -66,7 +67,8 @@ def _on_every_stack(sweep: Sweep, number: int) -> ByStack | None:
 
 def _mean_figures(sweep: Sweep, figures: Figures) -> Mapping[Name, float]:
     """What the sweep itself reports of some scenarios."""
-    base, acp = sweep.what_if.base, figures.zones["acp"]
+    base = sweep.what_if.base
+    acp = figures.zones["acp"]
     reported = {(ACP, *place): price for place, price in zip(sweep.places, acp.mean(axis=0).tolist(), strict=True)}
     reported["mean_acp", "", ""] = float(mean_acp(base, acp).mean())
     for figure in PARTY_FIGURES:
@@ -77,7 +79,8 @@ def _mean_figures(sweep: Sweep, figures: Figures) -> Mapping[Name, float]:
 
 def curve_top_warnings(sweep: Sweep, swept: Swept, ranges: Ranges) -> list[str]:
     """The scenarios of one name are all held against the curves of the first of them."""
-    what_if, scenarios = sweep.what_if, sweep.what_if.scenarios
+    what_if = sweep.what_if
+    scenarios = sweep.what_if.scenarios
     if not any(cut_off_tops(what_if.base, auction) for auction in what_if.base.auctions):
         return []
     cleared = ~np.isnan(swept.figures[:, 0])

@@ -26,7 +26,8 @@ def percentiles(figures: Floats, levels: Floats, weights: Floats | None = None) 
     """
     if weights is None:
         return np.percentile(figures, levels, axis=0)
-    figures, weights = figures[weights > 0], weights[weights > 0]
+    figures = figures[weights > 0]
+    weights = weights[weights > 0]
     order = figures.argsort(axis=0)
     reached_pct = 100 * weights[order].cumsum(axis=0) / weights.sum()
     return np.take_along_axis(

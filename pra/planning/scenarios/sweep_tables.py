@@ -223,7 +223,8 @@ def _largest_move(sweep: Sweep, number: int, prices: pd.DataFrame) -> LargestMov
 def _groups(scenarios: Scenarios, good: Ints) -> Iterator[Group]:
     for name, numbers in scenarios.groups():
         if len(kept := np.intersect1d(numbers, good)):
-            family, weights = scenarios.locate(numbers[0])[0], scenarios.weights[kept]
+            family = scenarios.locate(numbers[0])[0]
+            weights = scenarios.weights[kept]
             drawn = len(numbers) == family.draws and scenarios.locate(numbers[-1])[0] is family
             yield Group(name, kept, weights if scenarios.weighted and weights.any() and not drawn else None, drawn)
 
@@ -231,7 +232,9 @@ def _groups(scenarios: Scenarios, good: Ints) -> Iterator[Group]:
 def _statistics(
     sweep: Sweep, figures: Figures, seasons: Sequence[SeasonPrices], groups: Sequence[Group]
 ) -> dict[str, pd.DataFrame]:
-    prices, bills, years = [], [], []
+    prices = []
+    bills = []
+    years = []
     bill_usd = figures.bill_usd
     for name, numbers, weights, _ in groups:
         for season, base_acp, acp, *events in seasons:

@@ -16,7 +16,9 @@ def curves_figure(title: str, tables: Mapping[str, pd.DataFrame]) -> Figure:
     priced = "demand_curves" in tables
     points, column = (tables["demand_curves"], "price_usd_mw_day") if priced else (tables["mri"], "mri_mwh_mw")
     curves = points.groupby("curve", sort=False)
-    note = "A sub-region's curve is net of the System's, so the two add." + " Dots mark the Initial PRMR." * priced
+    note = "A sub-region's curve is net of the System's, so the two add."
+    if priced:
+        note += " Dots mark the Initial PRMR."
     with drawing():
         figure, panels = panel_grid(len(curves), 1, (8.0, 2.7), title, note)
         for axes, (curve, own) in zip(panels, curves, strict=True):
@@ -24,7 +26,8 @@ def curves_figure(title: str, tables: Mapping[str, pd.DataFrame]) -> Figure:
             for (season, line), color in zip(own.groupby("season", sort=False), itertools.cycle(SERIES_COLORS)):
                 (lines[season],) = axes.plot(line["mw"], line[column], color=f"#{color}")
                 if priced:
-                    anchors, first = tables["scaling"].set_index("curve").loc[[curve]].set_index("season"), line.iloc[0]
+                    anchors = tables["scaling"].set_index("curve").loc[[curve]].set_index("season")
+                    first = line.iloc[0]
                     left_mw = min(own["mw"].min(), anchors["requirement_mw"].min())
                     axes.plot([left_mw, first["mw"]], [first[column]] * 2, color=f"#{color}")  # the first price holds
                     axes.plot(*anchors.loc[season, ["requirement_mw", column]], "o", color=f"#{color}", clip_on=False)

@@ -29,7 +29,8 @@ class Charts:
     """Made in two steps, because the charts come early in the workbook and their points come late."""
 
     def __init__(self, book: Book, view: Disclosure) -> None:
-        self._book, self._view = book, view
+        self._book = book
+        self._view = view
         note = SUPPLY_NOTE if view.whole else _PUBLIC_NOTE
         self._page = ChartPage(book, "Prices, supply and demand", note)
 
@@ -39,13 +40,15 @@ class Charts:
         found = _crossings(self._view)
         data = self._book.table("chart_data", _points(found), formats, UNITS_NOTE)
         data.auto_filter.ref = None  # sorting or hiding these rows would redraw the charts
-        charts, row = [], 2
+        charts = []
+        row = 2
         for crossing in found:
             charts.append(_crossing_chart(crossing))
             for name, (line_mw, _) in _lines(crossing).items():
                 charts[-1].series.append(_series(data, name, row, row + len(line_mw) - 1))
                 row += len(line_mw)
-        columns, most = range(2, len(self._view.outcome.seasons) + 2), len(SERIES_COLORS)
+        columns = range(2, len(self._view.outcome.seasons) + 2)
+        most = len(SERIES_COLORS)
         bars = [price_chart(summary, first_row, last_row, columns[i : i + most]) for i in range(0, len(columns), most)]
         self._page.lay_out(bars, charts)
 
@@ -94,7 +97,8 @@ def _crossing_chart(crossing: Crossing) -> ScatterChart:
     chart = ScatterChart(scatterStyle="lineMarker", varyColors=False)
     title = f"{crossing.title}: {mw(round(crossing.cleared_mw, 1))} at {usd(crossing.price)}"
     finish_chart(chart, title, "MW", "$/MW-day", '"$"0.00' if crossing.top_price < 10 else '"$"#,##0')
-    x, y = chart.x_axis, chart.y_axis
+    x = chart.x_axis
+    y = chart.y_axis
     x.scaling.min, x.scaling.max, x.majorUnit = crossing.left_mw, crossing.right_mw, crossing.tick_mw
     x.number_format, x.majorGridlines = "#,##0" if crossing.tick_mw >= 1 else "0.00", None
     x.numFmt.sourceLinked, y.scaling.min, y.scaling.max = False, 0, crossing.top_price
@@ -108,6 +112,7 @@ def _series(data: Sheet, name: str, first: int, last: int) -> Any:
         series.marker.symbol, series.marker.size, line.noFill = "circle", 8, True
         series.marker.graphicalProperties = GraphicalProperties(solidFill=_COLORS[name])
     else:
-        line.solidFill, line.width = _COLORS[name], 9525 if name == "Initial PRMR" else 22225
+        line.solidFill = _COLORS[name]
+        line.width = 9525 if name == "Initial PRMR" else 22225
         line.prstDash = "dash" if name == "Initial PRMR" else "solid"
     return series

@@ -128,8 +128,10 @@ def _total(tables: _Tables, sheet: str, first: str, filters: Mapping[str, str], 
 
     SUMPRODUCT still holds after the sheet is sorted. SUMIFS would read * or = in a name as a pattern.
     """
-    table, last = tables[sheet], last or first
-    tests, rows = "", np.full(len(table[first]), True)
+    table = tables[sheet]
+    last = last or first
+    tests = ""
+    rows = np.full(len(table[first]), True)
     for column, value in filters.items():
         tests += f"EXACT({_cells(sheet, table, column)},${_FILTER_CELLS[column]}#)*"
         rows &= table[column] == value

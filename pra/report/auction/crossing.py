@@ -37,13 +37,12 @@ class Crossing:
 
 def crossings(solved: SolvedSeason, with_supply: bool = True) -> list[Crossing]:
     """Without supply, nothing here depends on single offers, not even the zoom."""
-    result, auction = [], solved.auction
+    result = []
+    auction = solved.auction
     for i, name in enumerate(auction.zones.subregions):
-        at_mw, price, prmr_mw = (
-            float(solved.final_prmr_mw[i]),
-            float(solved.subregion_price[i]),
-            float(auction.subregion_prmr_mw[i]),
-        )
+        at_mw = float(solved.final_prmr_mw[i])
+        price = float(solved.subregion_price[i])
+        prmr_mw = float(auction.subregion_prmr_mw[i])
         demand = demand_line(solved, i)
         supply = supply_line(solved, i) if with_supply else (np.empty(0), np.empty(0))
         distances = np.sort(np.abs(np.unique(np.append(demand[0], supply[0])) - at_mw))
@@ -74,11 +73,13 @@ def _steady(figure: float) -> float:
 
 def demand_line(solved: SolvedSeason, subregion: int) -> Line:
     """Its own curve, plus the System curve with the other sub-regions held at what they cleared."""
-    own, system = solved.demand.subregions[subregion], solved.demand.system
+    own = solved.demand.subregions[subregion]
+    system = solved.demand.system
     elsewhere_mw = solved.final_prmr_mw.sum() - solved.final_prmr_mw[subregion]
     ends = np.unique(np.concatenate([own.end_mw, system.end_mw - elsewhere_mw]).round(6))
     ends = ends[ends > 0]
-    mine, shared = own.cut_at(ends), system.cut_at(np.append(elsewhere_mw, ends + elsewhere_mw))
+    mine = own.cut_at(ends)
+    shared = system.cut_at(np.append(elsewhere_mw, ends + elsewhere_mw))
     total = Pieces(ends, mine.first_price + shared.first_price[1:], mine.last_price + shared.last_price[1:])
     mw, price = _corners(total)
     return np.append(mw, ends[-1] if len(ends) else 0.0), np.append(price, 0.0)
@@ -95,7 +96,8 @@ def supply_line(solved: SolvedSeason, subregion: int) -> Line:
     most_mw = ceiling_mw(solved.auction)
     inside = zones_inside(solved.auction.zones, subregion)
     forced_mw = np.clip(np.nan_to_num(floor_mw(solved.auction)), 0.0, solved.cleared_mw)
-    widths, prices = [], []
+    widths = []
+    prices = []
     for zone in np.flatnonzero(inside):
         own = blocks.zone == zone
         ends = np.fmin(np.maximum(np.cumsum(blocks.mw[own]), forced_mw[zone]), most_mw[zone])

@@ -19,7 +19,8 @@ def make_figure(outcome: Outcome, kind: str, season: str | None) -> Figure:
     if kind not in KINDS:
         raise InputError(f"There is no figure named {quoted(kind)}. Choose {' or '.join(KINDS)}.")
     chosen = range(len(outcome.seasons)) if season is None else [outcome.inputs.season_index(season)]
-    title, caveats = outcome.inputs.settings.name, outcome.inputs.caveats
+    title = outcome.inputs.settings.name
+    caveats = outcome.inputs.caveats
     with drawing():
         if kind == "curves":
             panels = [crossing for i in chosen for crossing in crossings(outcome.seasons[i].solved)]

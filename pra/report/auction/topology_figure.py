@@ -18,7 +18,8 @@ TOPOLOGY_NOTE = (
     "before administrative rules."
 )
 _BINDING, _PLAIN = "#C55A11", "#5B6B85"
-_COLUMN_INCHES, _ROW_INCHES = 1.25, 1.55
+_COLUMN_INCHES = 1.25
+_ROW_INCHES = 1.55
 
 
 def topology_size(auction: Auction) -> tuple[float, float]:
@@ -31,7 +32,8 @@ def zone_places(auction: Auction) -> tuple[dict[int, tuple[float, float]], list[
     shared = np.bincount(zones.link_zone) > 1
     first = zones.link_subregion[np.searchsorted(zones.link_zone, np.arange(len(zones)))]
     places: dict[int, tuple[float, float]] = {}
-    centers, left = [], 0.0
+    centers = []
+    left = 0.0
     for subregion in range(len(zones.subregions)):
         own = np.flatnonzero((first == subregion) & ~shared).tolist()
         width = max(2, (len(own) + 1) // 2)
@@ -50,7 +52,9 @@ def column_count(auction: Auction) -> float:
 
 
 def draw_topology(axes: Axes, season: ClearedSeason, obligations: Obligations) -> None:
-    solved, auction, zones = season.solved, season.solved.auction, season.solved.auction.zones
+    solved = season.solved
+    auction = season.solved.auction
+    zones = season.solved.auction.zones
     places, centers = zone_places(auction)
     axes.set(xlim=(0, column_count(auction)), ylim=(-1.35, 1.35))
     axes.set_axis_off()
@@ -75,7 +79,8 @@ def draw_topology(axes: Axes, season: ClearedSeason, obligations: Obligations) -
         verb = "not met" if solved.shortfall_mw[zone] > SOME_MW else "binds"
         binding = "".join(f"\n{limit} {verb}" for limit, adder in adders.items() if abs(adder) > SOME_PRICE)
         flow = f"{'exports' if export_mw[zone] >= 0 else 'imports'} {mw(_rounded(abs(export_mw[zone])))}"
-        color, dashes = _BINDING if binding else _PLAIN, "-" if zones.local[zone] else "--"
+        color = _BINDING if binding else _PLAIN
+        dashes = "-" if zones.local[zone] else "--"
         text = f"{_short(name)}\n{usd(season.acp[zone])}\n{flow}{binding}"
         box = _box(axes, places[zone], text, "#FBE5D6" if binding else "#F3F5F9", color, dashes)
         for subregion in zones.link_subregion[zones.link_zone == zone]:
@@ -86,18 +91,24 @@ def draw_topology(axes: Axes, season: ClearedSeason, obligations: Obligations) -
 
 def _draw_transfers(axes: Axes, season: ClearedSeason, hubs: list[Any]) -> None:
     """One arrow for each pair of sub-regions: the direction that flows, or else the one that has a price."""
-    solved, transfers, drawn = season.solved, season.solved.auction.transfers, set()
+    solved = season.solved
+    transfers = season.solved.auction.transfers
+    drawn = set()
     for i in np.lexsort((-solved.transfer_price, -solved.transfer_mw)):
-        source, sink = int(transfers.source[i]), int(transfers.sink[i])
+        source = int(transfers.source[i])
+        sink = int(transfers.sink[i])
         if frozenset((source, sink)) in drawn:
             continue
         drawn.add(frozenset((source, sink)))
-        binds, bend = solved.transfer_price[i] > SOME_PRICE, 0.0 if abs(source - sink) == 1 else 0.2
-        color, limit_mw = _BINDING if binds else _PLAIN, transfers.limit_mw[i]
+        binds = solved.transfer_price[i] > SOME_PRICE
+        bend = 0.0 if abs(source - sink) == 1 else 0.2
+        color = _BINDING if binds else _PLAIN
+        limit_mw = transfers.limit_mw[i]
         _arrow(axes, hubs[source], hubs[sink], color, 2.2, solved.transfer_mw[i] > SOME_MW or binds, bend)
         label = mw(_rounded(solved.transfer_mw[i])) + ("" if np.isnan(limit_mw) else f" of {mw(_rounded(limit_mw))}")
         label += f"\nRDT binds: {usd(solved.transfer_price[i])}" if binds else ""
-        (start, _), (end, _) = hubs[source].get_position(), hubs[sink].get_position()
+        (start, _) = hubs[source].get_position()
+        (end, _) = hubs[sink].get_position()
         height = -np.sign(end - start) * 0.5 if bend else 0.06
         backing = {"facecolor": "white", "edgecolor": "none", "pad": 1}
         axes.text(

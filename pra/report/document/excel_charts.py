@@ -23,8 +23,11 @@ from pra.tables.write.xlsx_writer import TEXT_FORMAT, Book, Sheet
 
 _MOST_SERIES = 255
 _FORMATS = {"chart": TEXT_FORMAT, "series": TEXT_FORMAT, "category": TEXT_FORMAT, "x": "#,##0.00", "y": "#,##0.00"}
-_CATEGORY, _X, _Y = 3, 4, 5
-_LINE_WIDTH, _THIN_WIDTH = 22225, 12700
+_CATEGORY = 3
+_X = 4
+_Y = 5
+_LINE_WIDTH = 22225
+_THIN_WIDTH = 12700
 
 
 @dataclass(frozen=True)

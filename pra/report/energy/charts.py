@@ -7,24 +7,26 @@ from pra.energy.commitment.results import CommitmentResults
 from pra.energy.dispatch.results import Results
 from pra.report.document.charts import Chart, bars, lines
 
-_MOST_CHARTS, _DEAREST = 12, 200
-_MOST_INTERVALS, _MOST_STACKED = 168, 7
+_MOST_CHARTS = 12
+_DEAREST = 200
+_MOST_INTERVALS = 168
+_MOST_STACKED = 7
 
 
 def shown_span(results: CommitmentResults) -> slice:
     """All the intervals, or of a long run those around the highest load."""
-    count, peak = len(results.interval_names), int(results.market.load_mw.sum(axis=1).argmax())
+    count = len(results.interval_names)
+    peak = int(results.market.load_mw.sum(axis=1).argmax())
     first = max(min(peak - _MOST_INTERVALS // 2, count - _MOST_INTERVALS), 0)
     return slice(first, first + _MOST_INTERVALS)
 
 
 def commitment_charts(results: CommitmentResults) -> list[Chart]:
-    span, fleet = shown_span(results), results.market.fleet
-    intervals, output_mw, online = (
-        results.interval_names[span].tolist(),
-        results.output_mw[span],
-        results.committed.online[span],
-    )
+    span = shown_span(results)
+    fleet = results.market.fleet
+    intervals = results.interval_names[span].tolist()
+    output_mw = results.output_mw[span]
+    online = results.committed.online[span]
     numbers = list(range(1, len(intervals) + 1))
     along = f"Interval, from {intervals[0]}" if intervals != list(map(str, numbers)) else "Interval"
     order = [r for r in np.argsort(-output_mw.sum(axis=0), kind="stable") if output_mw[:, r].any()] or [0]
@@ -54,19 +56,20 @@ def commitment_charts(results: CommitmentResults) -> list[Chart]:
 
 
 def dispatch_charts(results: Results) -> list[Chart]:
-    charts, dearest = [], np.sort(denoised(results.at_buses.energy_price[:, 0]))[::-1][:_DEAREST].tolist()
+    charts = []
+    dearest = np.sort(denoised(results.at_buses.energy_price[:, 0]))[::-1][:_DEAREST].tolist()
     if len(dearest) > 1:
-        title, ranks = f"Energy price in the {len(dearest)} dearest intervals", range(1, len(dearest) + 1)
+        title = f"Energy price in the {len(dearest)} dearest intervals"
+        ranks = range(1, len(dearest) + 1)
         charts.append(lines(title, "Rank", "$/MWh", {"price": (ranks, dearest)}))
     return [*charts, *_curve_charts(results)][:_MOST_CHARTS]
 
 
 def _curve_charts(results: Results) -> list[Chart]:
-    charts, curves = [], results.table("demand_curves").dropna(subset="up_to_mw")
+    charts = []
+    curves = results.table("demand_curves").dropna(subset="up_to_mw")
     for (name, zone), steps in curves[curves["requirement"] != "energy"].groupby(["requirement", "zone"], sort=False):
-        mw, price = (
-            steps[["from_mw", "up_to_mw"]].to_numpy().ravel().tolist(),
-            steps["price_usd_mwh"].repeat(2).tolist(),
-        )
+        mw = steps[["from_mw", "up_to_mw"]].to_numpy().ravel().tolist()
+        price = steps["price_usd_mwh"].repeat(2).tolist()
         charts.append(lines(f"Demand curve: {name}, {zone}", "MW", "$/MWh", {"price": ([*mw, mw[-1]], [*price, 0.0])}))
     return charts

@@ -28,7 +28,8 @@ def dispatch_summary(results: Results, most_rows: int) -> Document:
 
 
 def commitment_summary(results: CommitmentResults, most_rows: int) -> Document:
-    totals, at_buses = results.table("totals").iloc[0], (results.at_buses, results.ex_post.at_buses)
+    totals = results.table("totals").iloc[0]
+    at_buses = (results.at_buses, results.ex_post.at_buses)
     lines = [
         _headline(results),
         f"{_proof(results)} Starts cost {usd(totals['start_up_usd'])}, and no-load offers "
@@ -60,7 +61,8 @@ def _dollar_columns(name: str, *headings: str) -> list[Column]:
 
 
 def _proof(results: CommitmentResults) -> str:
-    objective, searches = results.committed.options.objective, results.committed.searches
+    objective = results.committed.options.objective
+    searches = results.committed.searches
     subject = "The day-ahead commitment" if objective == "day_ahead" else f"The {objective.upper()} commitment"
     gap_pct = max(search.gap_pct for search in searches)
     each = " on each day" if len(searches) > 1 else ""
@@ -73,12 +75,15 @@ def _proof(results: CommitmentResults) -> str:
 
 def _runs(results: CommitmentResults) -> Table:
     """Those that are owed the most come first."""
-    hours, rows = results.committed.units.interval_h, dict[int, Floats]()
+    hours = results.committed.units.interval_h
+    rows = dict[int, Floats]()
     for run in results.runs:
-        on_h, mwh = hours * (run.span.stop - run.span.start), hours * results.output_mw[run.span, run.resource].sum()
+        on_h = hours * (run.span.stop - run.span.start)
+        mwh = hours * results.output_mw[run.span, run.resource].sum()
         figures = np.array([1, on_h, mwh, run.lmp_payment / 100, run.elmp_payment / 100])
         rows[run.resource] = figures + rows.get(run.resource, 0.0)
-    order, names = sorted(rows, key=lambda r: (-rows[r][3], -rows[r][2])), results.market.fleet.names
+    order = sorted(rows, key=lambda r: (-rows[r][3], -rows[r][2]))
+    names = results.market.fleet.names
     columns = [
         Column("Resource"),
         Column("Runs", COUNT),
@@ -91,8 +96,10 @@ def _runs(results: CommitmentResults) -> Table:
 
 
 def _headline(results: Results) -> str:
-    market, totals = results.market, results.table("totals").iloc[0]
-    count, short = int(totals["intervals"]), int(totals["short_intervals"])
+    market = results.market
+    totals = results.table("totals").iloc[0]
+    count = int(totals["intervals"])
+    short = int(totals["short_intervals"])
     voll = "" if math.isnan(market.voll) else f", VOLL {usd(market.voll)}"
     shortage = f"{short:,} of {count:,} intervals are short." if count > 1 else "It is short." if short else ""
     return (
@@ -109,7 +116,8 @@ def _lmps(results: Results, place: str, names: Sequence[str], prices: Prices) ->
     headings = [place, "LMP", "Energy", "Congestion", "Loss"]
     figures = [part.mean(axis=0) for part in vars(prices).values()]
     if _over_time(results):
-        headings, figures = [*headings, "Highest LMP"], [*figures, prices.lmp.max(axis=0)]
+        headings = [*headings, "Highest LMP"]
+        figures = [*figures, prices.lmp.max(axis=0)]
     title = f"{place} prices in $/MWh{', averaged over the intervals' if _over_time(results) else ''}"
     return Table(
         title, _dollar_columns(*headings), list(zip(names, *(denoised(f).tolist() for f in figures), strict=True))
@@ -141,7 +149,8 @@ def _shortfalls(results: Results) -> Table:
 
 
 def _binding_limits(results: Results) -> Table:
-    limits, prices = results.market.network.limits, denoised(limit_prices(results.cleared)).max(axis=0, initial=0.0)
+    limits = results.market.network.limits
+    prices = denoised(limit_prices(results.cleared)).max(axis=0, initial=0.0)
     order = np.argsort(-prices, kind="stable")
     rows = [(f"{limits[i].kind} {limits[i].name}", float(prices[i])) for i in order if prices[i] > 0]
     title = "Limits that bind, at their worst" if _over_time(results) else "Limits that bind"

@@ -25,7 +25,8 @@ from pra.tables.results import COUNT, ResultTable
 from pra.tables.write.template import add_report_inputs
 from pra.tables.write.xlsx_writer import PLAIN, Book, Look
 
-_MOST_SUMMARY_ROWS, _MOST_GRID_ROWS = 40, 1000
+_MOST_SUMMARY_ROWS = 40
+_MOST_GRID_ROWS = 1000
 _MOST_WARNINGS = 5
 _ON_LINE = Look(fill="BDD0EE")
 _FORMATS = FORMATS | {MWH: "#,##0.000", PRICE: DOLLARS, YEARLY: DOLLARS, COUNT: "General"}
@@ -51,12 +52,15 @@ def write_dispatch_report(path: Path, results: Results) -> None:
 
 
 def write_commitment_report(path: Path, results: CommitmentResults) -> None:
-    book, options = _start_report(results, commitment_summary(results, _MOST_SUMMARY_ROWS)), results.committed.options
+    book = _start_report(results, commitment_summary(results, _MOST_SUMMARY_ROWS))
+    options = results.committed.options
     draw = add_charts(book, commitment_charts(results))
     _add_runs(book, results)
     flags = f"--objective {options.objective} --gap {options.gap_pct:g} --time-limit {options.time_limit_s:g}"
+    if options.day_by_day:
+        flags += " --day-by-day"
     run = [
-        ("To reproduce", f"pra commit THIS_FILE.xlsx {flags}{' --day-by-day' * options.day_by_day} --out again.xlsx"),
+        ("To reproduce", f"pra commit THIS_FILE.xlsx {flags} --out again.xlsx"),
         ("Unit commitment", "A mixed-integer program on HiGHS. Where a time limit ends it, another run may differ."),
     ]
     _finish_report(path, book, results, draw, run, results.committed.given)
@@ -70,8 +74,11 @@ def _start_report(results: Results, summary: Document) -> Book:
 
 def _add_runs(book: Book, results: CommitmentResults) -> None:
     """The schedule as a grid, in which each run shows as a shaded bar."""
-    span, names = shown_span(results), results.market.fleet.names
-    online, output_mw, intervals = results.committed.online[span], results.output_mw[span], results.interval_names[span]
+    span = shown_span(results)
+    names = results.market.fleet.names
+    online = results.committed.online[span]
+    output_mw = results.output_mw[span]
+    intervals = results.interval_names[span]
     page = Page(book, "on_line", [28, *[6.5] * max(len(intervals), 12)], landscape=True)
     page.text("Resources on line, and their MW", TITLE)
     page.text(f"The columns count the intervals from {intervals[0]} to {intervals[-1]}. Shaded means on line.", NOTE)
@@ -91,7 +98,8 @@ def _finish_report(
     path: Path, book: Book, results: Results, draw: Callable[[], None], run: Sequence[tuple[str, str]], market: Market
 ) -> None:
     tables = {name: results.table(name) for name in results.declared if 0 < results.row_count(name) <= MOST_SHEET_ROWS}
-    tables, preset = {name: table for name, table in tables.items() if len(table)}, PRESETS[market.settings.preset]
+    tables = {name: table for name, table in tables.items() if len(table)}
+    preset = PRESETS[market.settings.preset]
     _add_tables(book, tables, results.declared)
     run = [("Preset", f"{market.settings.preset}: {preset.source}; {preset.date}"), *run]
     _add_about(book, run, results.warnings, tables, results.declared)
@@ -104,7 +112,8 @@ def _finish_report(
 
 
 def write_rents_report(path: Path, rents: PlantRents) -> None:
-    book, tables = Book(rents.title), {name: rents.table(name) for name in RENT_RESULTS}
+    book = Book(rents.title)
+    tables = {name: rents.table(name) for name in RENT_RESULTS}
     _add_tables(book, tables, RENT_RESULTS)
     add_report_inputs(book, PLANTS, rents.plants.frame())
     _add_about(book, [("Prices", rents.basis)], rents.warnings, tables, RENT_RESULTS)

@@ -37,8 +37,11 @@ def _whole_period(found: Forecast) -> pd.Series:
 def _position(found: Forecast) -> str:
     seasons = found.tables["bills"].iloc[:-1]
     row = seasons.loc[seasons["p50_net_mw"].idxmin()]
-    net_mw, low_mw, high_mw = row["p50_net_mw"], row["p10_net_mw"], row["p90_net_mw"]
-    party, when = found.question.party, row["season"]
+    net_mw = row["p50_net_mw"]
+    low_mw = row["p10_net_mw"]
+    high_mw = row["p90_net_mw"]
+    party = found.question.party
+    when = row["season"]
     if net_mw < 0:
         most = "shortest" if len(seasons) > 1 else "short"
         return f"After clearing, {party} is {most} in {when}, by {megawatts(-net_mw, -high_mw, -low_mw)}."
@@ -49,7 +52,9 @@ def _position(found: Forecast) -> str:
 def _bill(found: Forecast) -> str:
     whole = _whole_period(found)
     period = period_of(found.central.inputs.auctions)
-    median, low, high = whole["p50_bill_usd"], whole["p10_bill_usd"], whole["p90_bill_usd"]
+    median = whole["p50_bill_usd"]
+    low = whole["p10_bill_usd"]
+    high = whole["p90_bill_usd"]
     if median < 0:
         return f"For {period} it is paid {dollars(-median, -high, -low)}, net."
     return f"Its net bill for {period} is {dollars(median, low, high)}."
@@ -68,7 +73,8 @@ def _recommendation(found: Forecast) -> str:
     )
     more = f", and make {counted(len(trades) - 1, 'smaller trade')}" if len(trades) > 1 else ""
     whole = _whole_period(found)
-    before, after = bill_in_words(whole["worst_tenth_bill_usd"]), bill_in_words(whole["worst_tenth_bill_with_usd"])
+    before = bill_in_words(whole["worst_tenth_bill_usd"])
+    after = bill_in_words(whole["worst_tenth_bill_with_usd"])
     effect = f"At the mean price, that takes the worst tenth of its bills from {before} to {after}."
     if whole["worst_tenth_bill_with_usd"] > whole["worst_tenth_bill_usd"] + 1:
         effect += " That is worse, because its seasons offset one another, so trade only at a better price."
@@ -145,7 +151,8 @@ def _quotes(quotes: pd.DataFrame) -> Iterator[Block]:
 
 
 def offer(found: Forecast) -> Iterator[Block]:
-    rows, checks = found.tables["offer"], found.tables["offer_checks"]
+    rows = found.tables["offer"]
+    checks = found.tables["offer_checks"]
     if not len(rows):
         return
     yield Heading("The offer")

@@ -218,7 +218,8 @@ def _chart(found: Outlook, title: str, rows: pd.DataFrame, column: str, unit: st
     if any(span.is_wide for span in likely):
         low = [(span.low or 0.0) / divisor for span in likely]
         high = [(span.high or 0.0) / divisor for span in likely]
-        years, middle = rows["planning_year"].tolist(), (rows[column] / divisor).tolist()
+        years = rows["planning_year"].tolist()
+        middle = (rows[column] / divisor).tolist()
         return fan(title, unit, years, middle=middle, low=low, high=high, labels=("Central case", "Likely range"))
     series = {}
     for future in shown:

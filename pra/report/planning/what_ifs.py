@@ -285,7 +285,8 @@ def side_by_side_chart(found: SweptFigures) -> Chart:
         title = "Change in the mean price"
         changes = found.tables["scenario_changes"]["change"].tolist()[:_MOST_BARS]
         spans = [found.ranges.dollars("mean_acp", "", name, change=True) for name in names]
-        divisor, unit = 1.0, "$/MW-day"
+        divisor = 1.0
+        unit = "$/MW-day"
     heights = {"Change": [change / divisor for change in changes]}
     if not any(span.is_wide for span in spans):
         return bars(title, unit, names, heights)

@@ -36,12 +36,15 @@ def csv_grid(data: bytes, source: str, score: HeadingScore) -> Grid:
         raise InputError(f"{source}: the file is empty. Save the table again, or delete the file if there is none.")
     hint = re.match(r'"?sep=(.)"?[^\S\r\n]*(?=[\r\n])', text, re.IGNORECASE)
     delimiter = hint[1] if hint and hint[1] in ",;\t|" else max(",;\t|", key=lambda d: _fit(text, d, score))
-    grid, number = Grid(source, {}, delimiter), 0
+    grid = Grid(source, {}, delimiter)
+    number = 0
     if encoding == "cp1252" and (word := re.search(r"[^,;\s]{0,20}[^\x00-\x7f][^,;\s]{0,20}", text)):
         grid.warnings.append(
             f"{source}: read as Windows-1252, with {quoted(word[0])} in it. If that is garbled, save it as CSV UTF-8."
         )
-    records, lines_read, lines = _records(text, delimiter), 0, max(text.count("\n"), text.count("\r")) + 1
+    records = _records(text, delimiter)
+    lines_read = 0
+    lines = max(text.count("\n"), text.count("\r")) + 1
     try:
         for number, cells in enumerate(records, 1):
             if len(cells) > MOST_COLUMNS:
@@ -105,7 +108,8 @@ def _refuse_oversize(path: Path, source: str) -> None:
     feeds = returns = 0
     with path.open("rb") as file:
         while size > MOST_ROWS and (chunk := file.read(1 << 20)):
-            feeds, returns = feeds + chunk.count(b"\n"), returns + chunk.count(b"\r")
+            feeds = feeds + chunk.count(b"\n")
+            returns = returns + chunk.count(b"\r")
             if max(feeds, returns) > MOST_ROWS + 1:
                 raise InputError(
                     f"{source}: the file has more than {MOST_ROWS:,} rows, which is the limit. "

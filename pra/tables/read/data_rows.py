@@ -63,7 +63,8 @@ def _without_table_totals(grid: Grid, rows: list[int], indices: set[int], notes:
 
 
 def _formula_totals(grid: Grid, rows: list[int], places: dict[tuple[str, int | None], Place]) -> dict[int, str]:
-    amounts, kept = {place.index: place for place in places.values() if place.match.column.adds_up}, set(rows)
+    amounts = {place.index: place for place in places.values() if place.match.column.adds_up}
+    kept = set(rows)
     return {
         row: f"{grid.source}, row {row}, column {amounts[index]}: this formula sums other rows, so it looks like a "
         "row of totals, which would be counted twice. Delete the row, or type its value if it is data."
@@ -77,7 +78,8 @@ def _totals(
 ) -> dict[int, str]:
     needed = [place.index for (_, n), place in places.items() if place.match.column.needs_value and n is None]
     kinds = [place.index for place in places.values() if place.match.column.choices and place.index in needed]
-    faults, filled = {}, [grid.rows[row] for row in rows]
+    faults = {}
+    filled = [grid.rows[row] for row in rows]
     for place in places.values():
         if place.match.column.numeric:
             continue

@@ -91,7 +91,8 @@ class Headings:
 
     def misspelling(self, heading: str, among: Iterable[Column]) -> Column | None:
         """The column that a heading was probably meant to name."""
-        typed, typed_words = {key(heading), key(_BRACKETED.sub("", heading))}, words(heading)
+        typed = {key(heading), key(_BRACKETED.sub("", heading))}
+        typed_words = words(heading)
         for column in among:
             stems = [stem for stem, named in self._stems.items() if named is column]
             full = [key(column.name), *(stem + "mw" for stem in stems if column.name.endswith("_mw"))]

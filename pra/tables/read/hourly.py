@@ -76,7 +76,8 @@ def _without_parts(grid: Grid, top: int, headings: Headings) -> Grid:
 
 def _with_time_heading(grid: Grid, top: int, headings: Headings, notes: Notes) -> Grid:
     """Where no heading is known to name the dates, find them by their cells. A local start is the best."""
-    texts, named = row_texts(grid.rows[top]), _named(grid.rows[top], headings)
+    texts = row_texts(grid.rows[top])
+    named = _named(grid.rows[top], headings)
     sample = [row for row in itertools.islice((r for n, r in grid.rows.items() if n > top), _SAMPLE) if len(row) > 1]
     if any(name in named and _holds_dates(row.get(named[name]) for row in sample) for name in ("time", "date")):
         return grid
@@ -93,7 +94,8 @@ def _with_time_heading(grid: Grid, top: int, headings: Headings, notes: Notes) -
         return grid
 
     def rank(index: int) -> tuple[int, bool, bool]:
-        text, distinct = key(texts[index]), len({row.get(index) for row in sample})
+        text = key(texts[index])
+        distinct = len({row.get(index) for row in sample})
         return -min(distinct, 2) - (distinct > len(sample) / 12), "utc" in text or "gmt" in text, "end" in text
 
     best = min(dated, key=rank)
@@ -125,7 +127,8 @@ def _holds_dates(cells: Iterable[Cell]) -> bool:
 
 def _stacked(grid: Grid, top: int, headings: Headings) -> Grid:
     """A row for each filled hour. Without a column of dates, a row's date is the last one in a title above it."""
-    heading, hours = grid.rows[top], _hour_columns(grid.rows[top])
+    heading = grid.rows[top]
+    hours = _hour_columns(grid.rows[top])
     kept = {index: cell for index, cell in heading.items() if index not in hours}
     hour_at, figure_at, day_at = range(max(heading) + 1, max(heading) + 4)
     needs_day = not _named(kept, headings).keys() & {"time", "date"}
@@ -157,7 +160,8 @@ def _stacked(grid: Grid, top: int, headings: Headings) -> Grid:
         origins = {index: f"row {number}, column {letter(index)}" for index in kept}
         for index, hour in hours.items():
             if index in row:  # the check of the year finds an hour that is missing
-                new, origin = top + len(stacked.rows), f"row {number}, column {letter(index)}"
+                new = top + len(stacked.rows)
+                origin = f"row {number}, column {letter(index)}"
                 stacked.rows[new] = shared | {hour_at: str(hour), figure_at: row[index]}
                 for at in stacked.rows[top]:
                     stacked.origins[new, at] = origins.get(at, origin)

@@ -39,7 +39,8 @@ class Layout:
 
 
 def find_layout(grid: Grid, headings: Headings, notes: Notes) -> Layout:
-    spec, problems_before = headings.spec, len(notes.problems)
+    spec = headings.spec
+    problems_before = len(notes.problems)
     notes.warnings += grid.warnings
     if not grid.rows:
         return Layout(grid, spec, {}, [], sound=True)
@@ -118,7 +119,8 @@ def _check_heading_units(
 ) -> None:
     """Refuse a unit that would go unapplied: in a title, or over values that each have their own."""
     for place in places.values():
-        where, column = f"{grid.source}, row {top}, column {place}", place.match.column
+        where = f"{grid.source}, row {top}, column {place}"
+        column = place.match.column
         if unit := doubtful_unit(place.heading, column, titles):
             notes.problems.append(
                 f"{where}: a title above says {quoted(unit)}, and this heading has no unit. "
@@ -237,9 +239,11 @@ def _check_other_columns(
     across = bool(rows) and sum(looks_numeric(grid.rows[rows[0]].get(index)) for index in others) > 1
     for column in absent:
         if column.required:
-            stack = ", and if its values run across several columns, give each a row" * (across and column.numeric)
+            cure = "Add it"
+            if across and column.numeric:
+                cure += ", and if its values run across several columns, give each a row"
             notes.problems.append(
-                f"{grid.source}, row {top}: there is no {column.name} column. Add it{stack}. "
+                f"{grid.source}, row {top}: there is no {column.name} column. {cure}. "
                 f"The headings found are {listed(texts.values())}."
             )
     for index, cell in grid.rows[top].items():

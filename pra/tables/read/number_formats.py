@@ -37,7 +37,8 @@ def number_type(code: str, epoch: datetime) -> Callable[[str], Cell]:
 
 def _split(code: str) -> tuple[str, str]:
     """The placeholders of a format's first section, and the text that it shows beside them."""
-    digits, label = "", ""
+    digits = ""
+    label = ""
     for piece in _PIECE.finditer(code.replace("General", "#")):
         bare = piece["bare"] or ""
         if bare == ";":
@@ -51,7 +52,8 @@ def _split(code: str) -> tuple[str, str]:
 
 def _labelled(label: str, divisor: int, text: str) -> Labelled:
     number = Labelled(text)
-    number.label, number.divisor = label, divisor
+    number.label = label
+    number.divisor = divisor
     return number
 
 

@@ -93,7 +93,8 @@ def _from_text(text: str, column: Column, factor: float, mark: str | None) -> fl
     parts = _DECORATED.fullmatch(text)
     if parts is None:
         raise _not_a_number(text, column)
-    before, after = parts["before"], parts["after"].strip()
+    before = parts["before"]
+    after = parts["after"].strip()
     bracketed = "(" in before
     if bracketed != after.endswith(")") or len(re.findall(r"[-+(]", before)) > 1:
         raise _not_a_number(text, column)

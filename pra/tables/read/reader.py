@@ -59,7 +59,8 @@ def read_tables(
     path: Path, specs: Sequence[TableSpec], notes: Notes, options: Options | None = None
 ) -> dict[str, Table]:
     """Every declared table. One that is absent comes back empty."""
-    shown, options = printable(path.name or str(path)), options or Options()
+    shown = printable(path.name or str(path))
+    options = options or Options()
     try:
         if path.is_dir():
             return _read_folder(path, specs, notes, options)
@@ -147,7 +148,8 @@ def _choose(
     if options.lone_table and len(stems) == 1:
         return {specs[0].name: min(stems)}
     keys = {name: key(stem) for name, stem in stems.items() if not (options.results and stem.startswith(INPUT_PREFIX))}
-    prefix, everything = key(INPUT_PREFIX), {spelling for spec in specs for spelling in spellings(spec)}
+    prefix = key(INPUT_PREFIX)
+    everything = {spelling for spec in specs for spelling in spellings(spec)}
     inputs = {name: k.removeprefix(prefix) for name, k in keys.items() if k.startswith(prefix)}
     is_report = any(k in everything for k in inputs.values())
     chosen: dict[str, str | None] = {}
@@ -185,7 +187,8 @@ def _warn_of_rivals(
     for spec in specs:
         if not (name := chosen.get(spec.name)):
             continue
-        own, read = key(stems[name]), f"{container}: the {spec.name} table is read from {quoted(name)}"
+        own = key(stems[name])
+        read = f"{container}: the {spec.name} table is read from {quoted(name)}"
         if name in hidden:
             rivals = [other for other, k in unread.items() if any(word in k for word in spellings(spec))]
             instead = f", and not from {listed(rivals)}" if rivals else ""
@@ -222,7 +225,9 @@ def _read(
     notes: Notes,
     options: Options,
 ) -> dict[str, Table]:
-    tables, layouts, unread = {}, [], {}
+    tables = {}
+    layouts = []
+    unread = {}
     for spec in specs:
         missing = spec.name not in chosen
         tables[spec.name] = Table.empty(spec, source_of(spec.name), sound=missing and not spec.required)
@@ -230,7 +235,8 @@ def _read(
             columns = ", ".join(column.name for column in spec.columns if column.required)
             notes.problems.append(f"{source_of(spec.name)}: this table is missing. Add it, with columns {columns}.")
         elif name := chosen.get(spec.name):
-            headings, may_be_own = Headings(spec), spec.added_later and not spec.required
+            headings = Headings(spec)
+            may_be_own = spec.added_later and not spec.required
             try:
                 grid = as_saved = load(name, headings)
                 grid = options.rearrange(grid, headings) if options.rearrange else grid

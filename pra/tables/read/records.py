@@ -45,9 +45,11 @@ def warn_of_points(layout: Layout, notes: Notes) -> None:
 
 
 def read_records(layout: Layout, mark: str | None, notes: Notes) -> Table:
-    spec, grid = layout.spec, layout.grid
+    spec = layout.spec
+    grid = layout.grid
     numbers = sorted({number for _, number in layout.places if number is not None})
-    rows, sound = layout.rows, layout.sound
+    rows = layout.rows
+    sound = layout.sound
     across: dict[str, list[Place]] = {}
     if numbers:
         rows, across = _spread_breakpoints(layout, numbers, notes)
@@ -67,7 +69,8 @@ def read_records(layout: Layout, mark: str | None, notes: Notes) -> Table:
             factors = [place.match.factor for place in across[name]]
         elif place := layout.places.get((name, None)):
             places[name] = str(place)
-            cells, factors = cells_in(filled, place.index), [place.match.factor] * len(rows)
+            cells = cells_in(filled, place.index)
+            factors = [place.match.factor] * len(rows)
         else:
             blank = column.default if column.default is not None else np.nan if column.numeric else ""
             columns[name] = np.full(len(rows), blank, dtype=np.float64 if column.numeric else object)
@@ -97,7 +100,8 @@ def _spread_breakpoints(layout: Layout, numbers: list[int], notes: Notes) -> tup
         ]
         return layout.rows, {}
     pairs = [[layout.places[name, n] for name in names] for n in numbers]
-    rows, chosen = [], []
+    rows = []
+    chosen = []
     for row in layout.rows:
         cells = layout.grid.rows[row]
         filled = [pair for pair in pairs if any(place.index in cells for place in pair)] or pairs[:1]

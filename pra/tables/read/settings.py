@@ -62,7 +62,8 @@ def read_setting_values(
 ) -> tuple[dict[str, Any], dict[str, int]]:
     """The value of each setting that has one, and the record of each that is named."""
     known = {key(word): column for column in (*declared, VERSION_SETTING) for word in (column.name, *column.synonyms)}
-    names, point = [column.name for column in declared], decimal_point(table)
+    names = [column.name for column in declared]
+    point = decimal_point(table)
     older = [column for column in declared if not column.added_later]
     values: dict[str, Any] = {}
     records: dict[str, int] = {}

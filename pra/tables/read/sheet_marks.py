@@ -12,7 +12,8 @@ from pra.tables.table import Notes
 
 
 def check_marks(grid: Grid, rows: list[int], places: Collection[Place], notes: Notes) -> None:
-    indices, kept = {place.index for place in places}, set(rows)
+    indices = {place.index for place in places}
+    kept = set(rows)
     if hidden := sorted(kept.intersection(grid.hidden_rows)):
         notes.warnings.append(
             f"{grid.source}, row {hidden[0]}: hidden rows are read like the rest ({len(hidden):,} here). "
@@ -57,14 +58,16 @@ def without_marks(rearranged: Grid, grid: Grid, notes: Notes) -> Grid:
 def _check_merges(grid: Grid, rows: list[int], places: Collection[Place], notes: Notes) -> None:
     """A merged name or price holds for each row that it covers. A merged quantity may instead be their sum."""
     periods = [p.index for p in places if p.match.column.name == "season" or p.match.column.kind == "time"]
-    problems, warnings = list[str](), list[str]()
+    problems = list[str]()
+    warnings = list[str]()
     for down, across in grid.merged:
         covered = rows[bisect.bisect_left(rows, down.start) : bisect.bisect_left(rows, down.stop)]
         under = [place for place in places if place.index in across and place.match.column.numeric]
         cell = grid.rows[covered[0]].get(under[0].index) if covered and under else None
         if not looks_numeric(cell) and not re.fullmatch(r"[0-9., ]+[kMG]Wh?", str(cell)):
             continue
-        where, column = f"{grid.source}, row {covered[0]}, column {under[0]}", under[0].match.column
+        where = f"{grid.source}, row {covered[0]}, column {under[0]}"
+        column = under[0].match.column
         at_once = len({tuple(grid.rows[row].get(index) for index in periods) for row in covered}) < len(covered)
         if len(under) > 1 and cell != 0:
             alike = len({place.match.column.unit_label for place in under}) == 1

@@ -49,7 +49,9 @@ class Sieve:
         return bytes(kept)
 
     def _sifted(self, lines: Iterator[str]) -> Iterator[str]:
-        delimiter, heading, at = "", "", 0
+        delimiter = ""
+        heading = ""
+        at = 0
         for line in itertools.islice(lines, _LINES_ABOVE_HEADING):
             yield line
             if found := self._heading(line):

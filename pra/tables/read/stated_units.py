@@ -27,7 +27,7 @@ def in_short(text: str) -> str:
     >>> in_short("Kilowatts"), in_short("in gigawatt-hours")
     ('KW', 'in gWh')
     """
-    return _SPELLED_OUT.sub(lambda found: f"{found[1][0]}W{'h' * bool(found[2])}", text)
+    return _SPELLED_OUT.sub(lambda found: f"{found[1][0]}W{'h' if found[2] else ''}", text)
 
 
 def names_a_unit(text: str, headings: Headings) -> bool:
@@ -101,7 +101,7 @@ def doubtful_unit(heading: str, column: Column, titles: Iterable[str]) -> str | 
 
 
 def shown(cell: Labelled) -> str:
-    currency = "$" * cell.label.startswith("$")
+    currency = "$" if cell.label.startswith("$") else ""
     return f"{currency}{cell / cell.divisor:.15g} {cell.label.removeprefix(currency)}".strip()
 
 

@@ -84,7 +84,8 @@ def _parts(amounts: list[float], left_out: list[bool], keys: Sequence[Hashable])
 
 def _closing_sums(amounts: list[float], groupings: list[list[str]]) -> Iterator[int]:
     """The first or last row if it sums the rest, and the last row of every block if each sums its block."""
-    whole, filled = sum(amounts), np.count_nonzero(amounts)
+    whole = sum(amounts)
+    filled = np.count_nonzero(amounts)
     for row in (0, len(amounts) - 1):
         if _is_sum(amounts[row], (whole - amounts[row], int(filled) - 1), _FEWEST_WITHOUT_A_HINT):
             yield row

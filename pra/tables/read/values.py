@@ -32,7 +32,8 @@ def read_column(
             (id(cell) if isinstance(cell, Padded | Labelled) else type(cell), cell, factor)
             for cell, factor in zip(cells, factors, strict=True)
         ]
-    values, reasons = {}, {}
+    values = {}
+    reasons = {}
     for form, record in dict(zip(forms, range(len(forms)), strict=True)).items():
         try:
             values[form] = read(cells[record], factors[record])

@@ -44,7 +44,8 @@ class XmlParser:
     def parse(self, chunks: Iterable[bytes]) -> None:
         parser = expat.ParserCreate()
         parser.buffer_text = True
-        parser.StartElementHandler, parser.EndElementHandler = self.start, self.end
+        parser.StartElementHandler = self.start
+        parser.EndElementHandler = self.end
         parser.CharacterDataHandler = self.characters
         parser.StartDoctypeDeclHandler = _refuse_doctype
         for chunk in self.to_parse(chunks):
@@ -70,7 +71,9 @@ class XmlParser:
         self._reading = tag == "t" and not self._phonetic
 
     def take_text(self) -> str:
-        text, self._text, self._phonetic = "".join(self._text), [], False
+        text = "".join(self._text)
+        self._text = []
+        self._phonetic = False
         return re.sub(r"_x([0-9A-Fa-f]{4})_", lambda code: chr(int(code[1], 16)), text) if "_x" in text else text
 
 
@@ -93,7 +96,9 @@ class SheetParser(XmlParser):
         self, source: str, shared_text: list[str], styles: list[Style], zeros: Callable[[], Zeros], epoch: datetime
     ) -> None:
         super().__init__()
-        self._grid, self._shared_text, self._zeros = Grid(source, {}, is_sheet=True), shared_text, zeros
+        self._grid = Grid(source, {}, is_sheet=True)
+        self._shared_text = shared_text
+        self._zeros = zeros
         self._number_types = {str(style): number_type(code, epoch) for style, (code, _) in enumerate(styles)}
         self._struck = {str(style) for style, (_, struck) in enumerate(styles) if struck}
         self._row = self._column = 0
@@ -116,16 +121,20 @@ class SheetParser(XmlParser):
     def start(self, tag: str, attributes: dict[str, str]) -> None:
         tag = _local(tag)
         if tag == "c":
-            self._cell, self._formula, self._stored = attributes, None, None
+            self._cell = attributes
+            self._formula = None
+            self._stored = None
             place = attributes.get("r")
             self._column = column_number(place.rstrip("0123456789")) if place else self._column + 1
             if place and not self._row_is_numbered:
                 self._row = int(place.lstrip(string.ascii_letters))
         elif tag == "v" or tag == "f":
             self._reading = True
-            self._inline, self._text = self._text, []
+            self._inline = self._text
+            self._text = []
         elif tag == "row":
-            self._row, self._column = int(attributes.get("r", self._row + 1)), -1
+            self._row = int(attributes.get("r", self._row + 1))
+            self._column = -1
             self._row_is_numbered = "r" in attributes
             if attributes.get("hidden") in TRUE:
                 self._grid.hidden_rows.append(self._row)
@@ -137,7 +146,8 @@ class SheetParser(XmlParser):
             self.start_text(tag)
 
     def end(self, tag: str) -> None:
-        self._reading, tag = False, _local(tag)
+        self._reading = False
+        tag = _local(tag)
         if tag == "v":
             self._stored, self._text = self.take_text(), self._inline
         elif tag == "f":
@@ -149,9 +159,11 @@ class SheetParser(XmlParser):
 
     def _value(self) -> Cell:
         """A cell may hold both a stored value and inline text. Its type says which counts."""
-        text, kind = self._stored or "", self._cell.get("t", "n")
+        text = self._stored or ""
+        kind = self._cell.get("t", "n")
         if self._text and (inline := self.take_text()) and (kind == "inlineStr" or not text):
-            text, kind = inline, "inlineStr"
+            text = inline
+            kind = "inlineStr"
         if self._formula is not None and not self._is_calculated(self._formula, text, kind):
             return _UNCALCULATED
         return self._typed(text, kind, self._cell.get("s", "0"))
@@ -183,7 +195,8 @@ class SheetParser(XmlParser):
     def grid(self) -> Grid:
         """The cells, with the value of each merged range in every filled row and column that it covers."""
         rows = self._grid.rows = dict(sorted(self._grid.rows.items()))
-        numbers, filled = list(rows), 0
+        numbers = list(rows)
+        filled = 0
         columns = sorted({column for row in rows.values() for column in row}) if self._merged else []
         for left, top, right, bottom in map(range_boundaries, self._merged):
             value = rows.get(top, {}).get(left - 1) if left and top and top <= bottom and left <= right else None

@@ -13,7 +13,8 @@ from pra.tables.read.xlsx_cells import XmlParser
 
 class Package:
     def __init__(self, archive: zipfile.ZipFile, source: str) -> None:
-        self._archive, self._source = archive, source
+        self._archive = archive
+        self._source = source
         self._entries = {_plain(entry.filename): entry for entry in archive.infolist()}
         self._unpacked: dict[str, int] = {}
 

@@ -29,7 +29,8 @@ _SAVE_AS = "Open it in Excel and save it as an Excel Workbook (.xlsx)."
 
 class WorkbookReader:
     def __init__(self, package: Package, source: str) -> None:
-        self._package, self._source = package, source
+        self._package = package
+        self._source = source
         if "content.xml" in package or "xl/workbook.bin" in package:
             raise InputError(f"{source}: this is an .ods or .xlsb workbook. {_SAVE_AS}")
         main = dict(package.links("").values()).get("officeDocument", "xl/workbook.xml")
@@ -38,7 +39,8 @@ class WorkbookReader:
         self._lacks_styles = "styles" in dict(links.values()).keys() - self._parts.keys()
         self.sheets: dict[str, str] = {}
         self.hidden: set[str] = set()
-        self._asks_to_calculate, self._epoch = False, WINDOWS_EPOCH
+        self._asks_to_calculate = False
+        self._epoch = WINDOWS_EPOCH
         for tag, attributes in package.elements(main):
             if tag == "sheet":
                 self._add_sheet(attributes, links)
@@ -95,7 +97,11 @@ class WorkbookReader:
 
     @cached_property
     def _styles(self) -> list[Style]:
-        codes, styles, section, fonts, struck = dict(BUILTIN_FORMATS), [], "", 0, set()
+        codes = dict(BUILTIN_FORMATS)
+        styles = []
+        section = ""
+        fonts = 0
+        struck = set()
         for tag, attributes in self._package.elements(self._parts["styles"]) if "styles" in self._parts else []:
             if tag in ("numFmts", "fonts", "cellStyleXfs", "cellXfs", "dxfs"):
                 section = tag

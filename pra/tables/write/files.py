@@ -140,7 +140,8 @@ def _remove_leftovers(folder: Path) -> None:
 
 def _put_in_place(drafts: list[_Draft]) -> None:
     """Windows refuses to replace a file that is open in Excel, and only trying shows it. So keep a way back."""
-    placed, stuck = list[_Draft](), list[_Draft]()
+    placed = list[_Draft]()
+    stuck = list[_Draft]()
     try:
         for draft in drafts:
             with _failure_reported(draft.shown):

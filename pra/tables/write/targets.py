@@ -56,7 +56,8 @@ def require_suffix(path: Path, *suffixes: str) -> str:
 
 def workbook_target(path: str | os.PathLike[str], sources: Iterable[Path | None]) -> Path:
     """The path, once it is known to name a workbook. A report may replace a report, but not a workbook of inputs."""
-    target, sheets = Path(path), set[str]()
+    target = Path(path)
+    sheets = set[str]()
     require_suffix(target, ".xlsx")
     for source in sources:
         refuse_overwriting(target, source)
@@ -84,7 +85,8 @@ def refuse_other_tables(folder: Path, frames: Mapping[str, pd.DataFrame], source
     """A table may replace only an earlier result with the same columns."""
     sources = list(sources)
     for name, frame in frames.items():
-        path, heading = folder / f"{name}.csv", ",".join(frame.columns)
+        path = folder / f"{name}.csv"
+        heading = ",".join(frame.columns)
         for source in sources:
             refuse_overwriting(path, source)
         with suppress(OSError):

@@ -17,7 +17,9 @@ from pra.tables.write.files import is_leftover, write_csv_files
 from pra.tables.write.targets import require_suffix
 from pra.tables.write.xlsx_writer import BOLD, HEADING, TEXT_FORMAT, Book, Look, Sheet
 
-_LAST_ROW, _LONGEST_PROMPT, _LONGEST_PROMPT_TITLE = 1_048_576, 255, 32
+_LAST_ROW = 1_048_576
+_LONGEST_PROMPT = 255
+_LONGEST_PROMPT_TITLE = 32
 _WORKBOOK_SUFFIXES = (".xlsx", ".xls", ".xlsm", ".xlsb", ".ods", ".csv")
 _OPTIONAL = Look(bold=True, color="FFFFFF", fill="6B7A90")
 _INTRODUCTION = (
@@ -95,11 +97,13 @@ def _add_table(book: Book, name: str, spec: TableSpec, frame: pd.DataFrame) -> S
 
 def _add_guidance(book: Book, sheet: Sheet, spec: TableSpec, form: Format) -> None:
     for index, column in enumerate(spec.columns):
-        heading, cells = sheet.cell(1, index + 1), f"{letter(index)}2:{letter(index)}{_LAST_ROW}"
+        heading = sheet.cell(1, index + 1)
+        cells = f"{letter(index)}2:{letter(index)}{_LAST_ROW}"
         if not column.required:
             alignment = copy(heading.alignment)
             book.put(sheet, 1, index + 1, column.name, look=_OPTIONAL).alignment = alignment
-        note = (column.description + f" Unit: {column.unit_label}." * bool(column.unit_label))[:_LONGEST_PROMPT]
+        unit = f" Unit: {column.unit_label}." if column.unit_label else ""
+        note = (column.description + unit)[:_LONGEST_PROMPT]
         prompt = {"promptTitle": column.name[:_LONGEST_PROMPT_TITLE], "prompt": note, "showInputMessage": True}
         sheet.add_data_validation(DataValidation(sqref=heading.coordinate, **prompt))
         if column.choices:
@@ -118,7 +122,8 @@ def _add_choices(sheet: Sheet, cells: str, choices: Sequence[str]) -> None:
 
 
 def _add_notes(book: Book, form: Format) -> None:
-    sheet, wrapped = book.sheet("notes"), Look(wrap=True)
+    sheet = book.sheet("notes")
+    wrapped = Look(wrap=True)
     sheet.sheet_view.showGridLines = False
     for at, width in zip("ABCD", (28, 11, 12, 110), strict=True):
         sheet.column_dimensions[at].width = width

@@ -32,7 +32,8 @@ def choices(pair: Pair) -> Json:
     result = pair.now
     inputs = result._outcome.inputs
     year = first_year(inputs.settings.planning_year)
-    auctions, tables = inputs.auctions, inputs.tables
+    auctions = inputs.auctions
+    tables = inputs.tables
     candidates = tables["candidate_units"]["participant"].tolist()
     declared = {setting.name: setting for setting in DECLARED}
     return {

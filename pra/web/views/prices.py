@@ -52,13 +52,15 @@ def price_table(pair: Pair) -> Json:
 def zone_map(pair: Pair, number: int) -> Json:
     """Places are counted in columns from the left, and in rows from the sub-regions' row."""
     auction = pair.now._outcome.inputs.auctions[number]
-    season, zones = auction.season, auction.zones
+    season = auction.season
+    zones = auction.zones
     places, centers = zone_places(auction)
     base, now = (_by(result.zones, "season", "zone") for result in (pair.base, pair.now))
     top = max(pair.base.zones["acp"].max(), pair.now.zones["acp"].max(), 0.01)
     boxes = []
     for index, name in enumerate(zones.names):
-        was, zone = base[season, name], now[season, name]
+        was = base[season, name]
+        zone = now[season, name]
         boxes.append(
             {
                 "name": name,

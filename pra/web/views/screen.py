@@ -21,7 +21,8 @@ def screen(pair: Pair, view: str, season: str, zone: str, party: str) -> Json:
     seasons = [auction.season for auction in inputs.auctions]
     number = seasons.index(season) if season in seasons else 0
     zones = inputs.auctions[number].zones.names
-    season, zone = seasons[number], zone if zone in zones else zones[0]
+    season = seasons[number]
+    zone = zone if zone in zones else zones[0]
     shown: Json = {
         "name": pair.base.case.name,
         "changed": pair.changed,

@@ -17,7 +17,8 @@ _LINK_NOTE = " A linked offer stands at the price at which it breaks even over i
 
 def stacks(pair: Pair, number: int) -> Json:
     base, now = (result._outcome.seasons[number].solved for result in (pair.base, pair.now))
-    is_assumed, charts = pair.now._outcome.inputs.tables["offers"]["price_is_assumed"] == "yes", []
+    is_assumed = pair.now._outcome.inputs.tables["offers"]["price_is_assumed"] == "yes"
+    charts = []
     for index, (was, crossing) in enumerate(zip(crossings(base), crossings(now), strict=True)):
         side = _side(now, index, crossing)
         charts.append(
@@ -46,8 +47,10 @@ def _side(solved: SolvedSeason, subregion: int, crossing: Crossing) -> Json:
 
 def _steps(solved: SolvedSeason, subregion: int, is_assumed: Flags) -> list[Json]:
     """For each step of the supply line: its price, and the largest of the sub-region's offers at that price."""
-    offers, zones = solved.offers, solved.auction.zones
-    offered_at, prices = offers.price.clip(0), supply_line(solved, subregion)[1][::2]
+    offers = solved.offers
+    zones = solved.auction.zones
+    offered_at = offers.price.clip(0)
+    prices = supply_line(solved, subregion)[1][::2]
     segments = np.flatnonzero(zones_inside(zones, subregion)[offers.zone] & (offers.mw > 0))
     segments = segments[np.lexsort((-offers.mw[segments], offered_at[segments]))]
     starts, ends = (np.searchsorted(offered_at[segments], prices, side).tolist() for side in ("left", "right"))

@@ -11,13 +11,11 @@ import numpy as np
 from pra.arrays import Flags, Floats, Ints, Names, sum_by
 from pra.planning.decisions.own_mw import first_mw
 
-AS_OFFERED, AT_COST, SELF_SCHEDULE, ONE_PRICE, BY_UNIT = (
-    "as offered",
-    "at cost",
-    "self-schedule",
-    "one price",
-    "by unit",
-)
+AS_OFFERED = "as offered"
+AT_COST = "at cost"
+SELF_SCHEDULE = "self-schedule"
+ONE_PRICE = "one price"
+BY_UNIT = "by unit"
 CENT = 0.01
 LEAST_MW = 0.001
 """The finest step in an offer's MW."""
@@ -95,7 +93,8 @@ def numbered(resources: Names, zones: Names) -> Ints:
     >>> numbered(np.array(["G", "H", "G"]), np.array(["A", "A", "A"])).tolist()
     [0, 0, 1]
     """
-    seen, numbers = Counter[tuple[str, str]](), []
+    seen = Counter[tuple[str, str]]()
+    numbers = []
     for unit in zip(resources, zones, strict=True):
         numbers.append(seen[unit])
         seen[unit] += 1
@@ -116,7 +115,8 @@ class Bid:
         """Bids on the same segments as one, with a row of MW and prices for each. Spare parts have 0 MW."""
         own = bids[0].segments
         parts = np.max([np.bincount(bid.segment, minlength=len(own)) for bid in bids], axis=0)
-        first, (mw, price) = parts.cumsum() - parts, np.zeros((2, len(bids), parts.sum()))
+        first = parts.cumsum() - parts
+        (mw, price) = np.zeros((2, len(bids), parts.sum()))
         for row, bid in enumerate(bids):
             order = bid.segment.argsort(kind="stable")
             segment = bid.segment[order]
@@ -183,12 +183,15 @@ class Steps(NamedTuple):
 
     def bid(self, own: Segments) -> Bid:
         count = max(map(len, self.zones), default=0) + 1
-        mw, price = np.zeros((len(own), count)), np.zeros((len(own), count))
+        mw = np.zeros((len(own), count))
+        price = np.zeros((len(own), count))
         for some, steps in zip(own.by_zone.values(), self.zones, strict=True):
-            left_mw, reached_mw = own.most_mw[some], 0.0
+            left_mw = own.most_mw[some]
+            reached_mw = 0.0
             for k, (end_mw, asked) in enumerate(steps):
                 mw[some, k], price[some, k] = first_mw(left_mw, end_mw - reached_mw), asked
-                left_mw, reached_mw = left_mw - mw[some, k], max(end_mw, reached_mw)
+                left_mw = left_mw - mw[some, k]
+                reached_mw = max(end_mw, reached_mw)
             if self.unflagged:  # it leaves out what it may, and offers the rest as dearly as it may
                 order = np.argsort(own.allowed[some], kind="stable")
                 room_mw = 0.0 if self.offers_all else own.room_mw[some[0]]
@@ -204,6 +207,7 @@ class Steps(NamedTuple):
 def _merged(own: Segments, mw: Floats, price: Floats) -> Bid:
     """Join a segment's parts that have one price. A segment that is left out keeps a row, with 0 MW."""
     segment, part = np.nonzero((mw > 0) | ((np.arange(mw.shape[1]) == 0) & ~mw.any(axis=1, keepdims=True)))
-    mw, price = mw[segment, part], price[segment, part]
+    mw = mw[segment, part]
+    price = price[segment, part]
     starts = np.flatnonzero((np.diff(segment, prepend=-1) != 0) | (np.diff(price, prepend=-1.0) != 0))
     return Bid(own, segment[starts], np.add.reduceat(mw, starts).round(9) if len(starts) else mw, price[starts])

@@ -17,7 +17,8 @@ from pra.planning.decisions.offer.zone_outcomes import FREE, HELD, RAISED, SHORT
 
 CLOSE_ENOUGH = 1e-4
 """The search ends once its best offer is within this share of the bound."""
-_NARROWEST, _APART = 1e-4, 1e-6
+_NARROWEST = 1e-4
+_APART = 1e-6
 _FEW_JUMPS = 4
 _MOST_PATTERNS = 12
 
@@ -27,13 +28,17 @@ class BoundedSearch:
 
     def __init__(self, trials: Trials, unflagged: bool, number: int | None = None) -> None:
         """`number` is the scenario, if there are several. The bound is then for that scenario alone."""
-        cases, number = trials.evaluator.cases, trials.evaluator.numbers[0] if number is None else number
+        cases = trials.evaluator.cases
+        number = trials.evaluator.numbers[0] if number is None else number
         year = trials.seat.positions(cases, number)
-        self._trials, self._goal = trials, Goal(unflagged=unflagged, whole=False)
+        self._trials = trials
+        self._goal = Goal(unflagged=unflagged, whole=False)
         self._relaxation = Relaxation(year, trials.seat.markets(cases, number), trials.season, unflagged)
         self._zones = positions(list(trials.segments.by_zone), year[trials.season].auction.zones.names)
         self._open: list[tuple[float, int, Box, Relaxed]] = []
-        self._order, self._solved, self._closed_usd = itertools.count(), 0, -math.inf
+        self._order = itertools.count()
+        self._solved = 0
+        self._closed_usd = -math.inf
         self._by_pattern: dict[object, Relaxed] = {}
         self._best_usd = -math.inf
 
@@ -46,13 +51,15 @@ class BoundedSearch:
             )
         for box in self._relaxation.roots():
             self._add(box, math.inf)
-        next_trial, leaves = 8, 0
+        next_trial = 8
+        leaves = 0
         while self._open and self._solved < most_boxes and not self._close_enough(-self._open[0][0]):
             bound, _, box, relaxed = heapq.heappop(self._open)
             self._by_pattern[box.links, relaxed.states] = relaxed
             parts = list(self._parts(box, relaxed))
             if not parts:
-                self._closed_usd, leaves = max(self._closed_usd, -bound), leaves + 1
+                self._closed_usd = max(self._closed_usd, -bound)
+                leaves = leaves + 1
             if not trials.many and (self._solved >= next_trial or (not parts and leaves <= _MOST_PATTERNS)):
                 self._try([relaxed])
                 next_trial = max(next_trial, 2 * self._solved)
@@ -91,13 +98,17 @@ class BoundedSearch:
 
     def _parts(self, box: Box, relaxed: Relaxed) -> Iterator[Box]:
         """Split a box where it is loosest. A box that splitting would hardly tighten has no parts."""
-        relaxation, days = self._relaxation, self._trials.position.auction.days
-        low, high, stake_mw = np.array(box.low), np.array(box.high), relaxation.stake_mw
+        relaxation = self._relaxation
+        days = self._trials.position.auction.days
+        low = np.array(box.low)
+        high = np.array(box.high)
+        stake_mw = relaxation.stake_mw
         at_stake = (high - low) * np.append(np.maximum(stake_mw, stake_mw.sum() / 10), stake_mw.sum())
         at_stake += np.minimum(relaxed.spread_mw, stake_mw.sum()) * high[:-1].max() * (high - low > _NARROWEST) / 4
         price = int(at_stake.argmax())
         gap_usd = relaxed.bound_usd - self._best_usd if self._best_usd > -math.inf else abs(relaxed.bound_usd) / 20
-        loose_usd, narrow = at_stake.sum() * days, high[price] - low[price] <= _NARROWEST
+        loose_usd = at_stake.sum() * days
+        narrow = high[price] - low[price] <= _NARROWEST
         undecided = np.nan_to_num(relaxed.blended, nan=-1.0)
         zone = int(undecided.argmax())
         if undecided[zone] >= 0 and (narrow or loose_usd < gap_usd * (4 if undecided[zone] > 1e-6 else 0.5)):
@@ -123,7 +134,8 @@ class BoundedSearch:
     def _offers(self, relaxed: Relaxed) -> Iterator[Steps]:
         """Ways to get there: take the price, stop just short of moving it, set it, or undercut it by a cent."""
         mw, price = (np.append(figure, 0.0)[self._zones] for figure in (relaxed.own_mw, relaxed.price))
-        mw, asked = mw.round(6) + 0.0, np.floor(price * 100 + 1e-6) / 100
+        mw = mw.round(6) + 0.0
+        asked = np.floor(price * 100 + 1e-6) / 100
         less_mw = np.floor(mw / LEAST_MW - 0.5).clip(0) * LEAST_MW
         for some_mw, prices in (
             (mw, price * 0),

@@ -9,12 +9,10 @@ from pra.auction.case.auction import Auction
 from pra.auction.case.inputs import Inputs
 from pra.auction.conduct import resource_figures
 
-GOING_FORWARD, YEARLY_COST, REFERENCE_LEVEL, OFFER_PRICE = (
-    "going-forward cost",
-    "yearly cost",
-    "reference level",
-    "offer price",
-)
+GOING_FORWARD = "going-forward cost"
+YEARLY_COST = "yearly cost"
+REFERENCE_LEVEL = "reference level"
+OFFER_PRICE = "offer price"
 
 
 class Costs(NamedTuple):

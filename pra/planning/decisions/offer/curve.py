@@ -22,7 +22,8 @@ _TAIL_ROUNDS = 3
 
 def redraw(trials: Trials, goal: Goal, start: Steps, zones: Sequence[int], most_steps: int, samples: int) -> None:
     """Try new curves in some zones, as one merit order. The other zones keep their steps."""
-    own, places = trials.segments, list(trials.segments.by_zone.values())
+    own = trials.segments
+    places = list(trials.segments.by_zone.values())
     merit = np.sort(np.concatenate([places[zone] for zone in zones]))
     total_mw = float(own.most_mw[merit].sum())
 
@@ -53,7 +54,8 @@ def _between(sampled: Floats, index: Floats) -> Floats:
 
 def _curves(trials: Trials, goal: Goal, mw: Floats, profit: Floats, price: Floats, most: int) -> Iterator[list[Step]]:
     """The worst tail is a mean with its own weights, which depend on the curve. Each round corrects them."""
-    risk, tail = trials.risk, trials.risk.tail_weights(profit[:, -1] + goal.other_seasons)
+    risk = trials.risk
+    tail = trials.risk.tail_weights(profit[:, -1] + goal.other_seasons)
     levels = np.unique(np.append(np.floor(np.quantile(price, np.linspace(0, 1, _MOST_PRICES)) * 100 + 1e-6) / 100, 0.0))
     for done in range(1, 1 + (_TAIL_ROUNDS if goal.tail_weight else 1)):
         weights = (1 - goal.tail_weight) * risk.weights + goal.tail_weight * tail

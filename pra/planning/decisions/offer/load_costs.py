@@ -57,15 +57,21 @@ class Stakes(NamedTuple):
 
 class LoadCosts:
     def __init__(self, position: Position, rest: Auction) -> None:
-        own, settings, contracts = position.segments, position.inputs.settings, position.contracts
+        own = position.segments
+        settings = position.inputs.settings
+        contracts = position.contracts
         self._auction = auction = position.added_to(rest, Bid(own, np.arange(len(own)), own.most_mw, own.most_mw * 0))
-        loads, offers, zones = auction.loads, auction.offers, auction.zones
-        self._mine, self._home = position.loads, zones.subregion[loads.zone]
+        loads = auction.loads
+        offers = auction.offers
+        zones = auction.zones
+        self._mine = position.loads
+        self._home = zones.subregion[loads.zone]
         self._its = its = loads.lse == position.participant
 
         # Plans clear first, so a plan is stranded most, if at all, when the participant offers everything at $0.
         self._stranded = settle_year([auction], settings)[0].obligations
-        subregions, far_mw = len(zones.subregions), 2 * auction.initial_prmr_mw.sum() + offers.mw.sum() + 1
+        subregions = len(zones.subregions)
+        far_mw = 2 * auction.initial_prmr_mw.sum() + offers.mw.sum() + 1
         every_mw = [
             Awards(auction, offers.mw, auction.by_zone(offers.mw), np.zeros(len(zones)), np.full(subregions, mw))
             for mw in (0.0, far_mw)
@@ -80,11 +86,13 @@ class LoadCosts:
         basis = Basis(every_mw[0], self._unstranded, settings.days_in_year)
         deficiency_rate = CHARGES["deficiency_charge"].rate(basis.load)
         self._deficiency_usd = float(self._stranded.shortfall_mw @ deficiency_rate)
-        lse, sides = loads.lse_number, (self._stranded, self._unstranded)
+        lse = loads.lse_number
+        sides = (self._stranded, self._unstranded)
         self._complies = [~np.isin(lse, lse[side.shortfall_mw > 0]) for side in sides]
         self._outage_mw = CHARGES["replacement_charge"].mw(basis.segment)
         self._outage_rate = CHARGES["replacement_charge"].rate(basis.segment)
-        in_its_plan, side = np.append(its, False)[offers.load], contracts.side(position.participant)
+        in_its_plan = np.append(its, False)[offers.load]
+        side = contracts.side(position.participant)
         self._others_plans = np.flatnonzero(offers.in_plan & ~in_its_plan)
         self._its_hedges = its[auction.hedges.load]
         self.held_mw = auction.by_zone(offers.mw * in_its_plan) + sum_by(
@@ -102,7 +110,9 @@ class LoadCosts:
         if not len(self._mine):
             yield Stakes({}, self.mw_per_cleared_mw, -self._sure_usd)
             return
-        loads, zones, cheapest = self._auction.loads, len(self._auction.zones), float(lowest_acp.min())
+        loads = self._auction.loads
+        zones = len(self._auction.zones)
+        cheapest = float(lowest_acp.min())
         spare_mw = [np.maximum(mw - self._subregion_fixed_mw, 0.0) for mw in final_mw]
         least_mw, most_mw = (self._fixed_mw + self._slope * mw[self._home] for mw in spare_mw)
         zone_least_mw, zone_most_mw = (sum_by(loads.zone, mw, zones)[loads.zone] for mw in (least_mw, most_mw))
@@ -125,7 +135,8 @@ class LoadCosts:
         gain += rate @ (spare_mw[0] + self._subregion_fixed_mw) - self._sure_usd
         yield Stakes(found, rate, float(gain))
         if most_mw.any() and (least_mw[self._complies[0]].any() or not self._deficiency_usd):
-            part, idle = least_mw[self._mine].sum() / most_mw.sum(), ZoneLoad(lowest_acp=cheapest)
+            part = least_mw[self._mine].sum() / most_mw.sum()
+            idle = ZoneLoad(lowest_acp=cheapest)
             every = {
                 zone: found.get(zone, idle)._replace(deficit_share=part, most_zone_prmr_mw=mw)
                 for zone, mw in enumerate(sum_by(loads.zone, most_mw, zones).tolist())
@@ -134,7 +145,8 @@ class LoadCosts:
 
     def _pooled_usd(self, lowest_acp: Floats, highest_acp: Floats) -> float:
         """What all load shares: the worth of plan MW above their load's ACP, and the charges for long outages."""
-        offers, plans = self._auction.offers, self._others_plans
+        offers = self._auction.offers
+        plans = self._others_plans
         home = self._auction.loads.zone[offers.load[plans]]
         premium = np.maximum(highest_acp[offers.zone[plans]] - lowest_acp[home], 0.0) * (offers.zone[plans] != home)
         outages = self._outage_mw @ (self._outage_rate + highest_acp[offers.zone]) if self._auction.outages else 0.0
@@ -151,5 +163,6 @@ class LoadCosts:
         its, surely, possibly = self._its, *self._complies
         if pool < 0:
             return pool * float(ratio(least_mw[its & surely].sum(), most_mw[possibly].sum(), 0.0))
-        own_mw, others_mw = most_mw[its & possibly].sum(), least_mw[~its & surely].sum()
+        own_mw = most_mw[its & possibly].sum()
+        others_mw = least_mw[~its & surely].sum()
         return pool * float(own_mw / (own_mw + others_mw) if others_mw else 1.0 if own_mw else pooled_share)

@@ -5,6 +5,7 @@ These offers give the residual demand curve and the map of profits. The search b
 
 from collections.abc import Iterable
 from functools import cached_property
+from typing import NamedTuple
 
 import numpy as np
 
@@ -18,12 +19,21 @@ GRID_SHARES = (0.25, 0.5, 0.75, 1.0)
 _REFINEMENTS = 5
 
 
-class OnePriceSearch:
-    """`tried` has the mean profit, the worst-tail profit, the mean cleared MW and the mean ACP of each offer."""
+class _Tried(NamedTuple):
+    """What an offer gave. All but the worst tail are means over the scenarios."""
 
+    profit_usd: float
+    worst_tail_usd: float
+    cleared_mw: float
+    acp: float
+
+
+class OnePriceSearch:
     def __init__(self, trials: Trials) -> None:
-        self.trials, self._own, self._many = trials, trials.segments, trials.many
-        self.tried: dict[Rule, Floats] = {}
+        self.trials = trials
+        self._own = trials.segments
+        self._many = trials.many
+        self.tried: dict[Rule, _Tried] = {}
         self._total_mw = float(self._own.mw.sum())
         self._detail = 12 if self._many else 60
         self._cap = float(np.floor(self._own.cap.max(initial=0) * 100) / 100)
@@ -39,14 +49,14 @@ class OnePriceSearch:
         ]
         self._try(at_zero)
         self._seen_prices = np.unique(np.nan_to_num(self.trials.run([*self.trials.figures])[..., ACP]))
-        high = float(np.nan_to_num(self.tried[Rule(ONE_PRICE, 0.0, 0.0)][3]))
-        low = float(np.nan_to_num(self.tried[Rule(ONE_PRICE, 0.0, 1.0)][3]))
+        high = float(np.nan_to_num(self.tried[Rule(ONE_PRICE, 0.0, 0.0)].acp))
+        low = float(np.nan_to_num(self.tried[Rule(ONE_PRICE, 0.0, 1.0)].acp))
         self.grid_prices = np.linspace(0, min(self._cap, 1.25 * high + 1), 9 if self._many else 26).round(2).tolist()
         grid = [Rule(ONE_PRICE, price, share) for price in self.grid_prices for share in GRID_SHARES]
         corners = [Rule(ONE_PRICE, price) for price in self._prices(0 if self._many else low / 2, self._cap)]
         self._try([*grid, *corners])
         self._try(map(self._only_what_clears, corners))
-        for step in range(_REFINEMENTS * refine):
+        for step in range(_REFINEMENTS if refine else 0):
             self._try(near for offer in self._leaders() for near in self._around(offer, 4.0**-step))
         self.trials.run(map(self._by_zone, self._leaders()))
 
@@ -56,27 +66,29 @@ class OnePriceSearch:
         return Steps.of([round(float(mw[some].sum()), 6) for some in zones], [offer.price] * len(zones))
 
     def _leaders(self) -> list[Rule]:
-        ranked = sorted(self.tried, key=lambda offer: -self.tried[offer][0])
+        ranked = sorted(self.tried, key=lambda offer: -self.tried[offer].profit_usd)
         leaders = ranked[: 1 if self._many else 3] + [o for o in ranked if not self.trials.bid(o).flagged][:1]
-        return leaders + [max(self.tried, key=lambda offer: self.tried[offer][1])] * self._many
+        if self._many:
+            leaders.append(max(self.tried, key=lambda offer: self.tried[offer].worst_tail_usd))
+        return leaders
 
     def _around(self, offer: Rule, scale: float) -> list[Rule]:
-        acp = min(round(float(np.nan_to_num(self.tried[offer][3])), 2), self._cap)
-        reach, steps = scale * self.grid_prices[1], np.array([-1, 1] if self._many else [-1, -0.5, -0.25, 0.25, 0.5, 1])
+        acp = min(round(float(np.nan_to_num(self.tried[offer].acp)), 2), self._cap)
+        reach = scale * self.grid_prices[1]
+        steps = np.array([-1, 1] if self._many else [-1, -0.5, -0.25, 0.25, 0.5, 1])
         prices = [*(offer.price + reach * steps).clip(0, self._cap).round(2).tolist(), acp]
         shares = (offer.share + scale * self._residual_shares[1] * steps).clip(0, 1).tolist()
         prices += self._prices(acp - reach, acp + reach, most=2 if self._many else 12)
         if not self._many:
             shares += self._thinned(self._cost_steps(min(shares), max(shares)), 6)
-        repriced = [
-            Rule(ONE_PRICE, price, share) for price in prices for share in (offer.share, *[1.0] * (not self._many))
-        ]
+        repriced_shares = [offer.share] if self._many else [offer.share, 1.0]
+        repriced = [Rule(ONE_PRICE, price, share) for price in prices for share in repriced_shares]
         trimmed = [self._only_what_clears(o) for o in self.tried if o.share == 1 and not self._many]
         return [*repriced, *trimmed, self._only_what_clears(offer), *(Rule(ONE_PRICE, offer.price, s) for s in shares)]
 
     def _only_what_clears(self, offer: Rule) -> Rule:
         """Segments at one price clear in proportion, so it pays to leave the dearest out."""
-        return offer._replace(share=min(1.0, round(float(self.tried[offer][2]) / self._total_mw, 12)))
+        return offer._replace(share=min(1.0, round(float(self.tried[offer].cleared_mw) / self._total_mw, 12)))
 
     def _prices(self, low: float, high: float, most: int | None = None) -> list[float]:
         """Prices where its residual demand has a corner: at, and a cent under, each rival offer and each step."""
@@ -103,7 +115,8 @@ class OnePriceSearch:
 
     def _try(self, offers: Iterable[Rule]) -> None:
         new = [offer for offer in dict.fromkeys(offers) if offer not in self.tried]
-        figures, risk = self.trials.run(new), self.trials.risk
+        figures = self.trials.run(new)
+        risk = self.trials.risk
         mean = risk.mean(figures)
         rows = np.column_stack([mean[:, PROFIT], risk.worst_tail(figures[..., PROFIT]), mean[:, [CLEARED_MW, ACP]]])
-        self.tried |= dict(zip(new, rows, strict=True))
+        self.tried |= {offer: _Tried(*row) for offer, row in zip(new, rows, strict=True)}

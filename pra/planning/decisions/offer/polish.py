@@ -19,12 +19,14 @@ _SCANNED_MW = 6
 
 def polish(trials: Trials, goal: Goal, steps: Steps, most_trials: int, reach: float = 1 / 8) -> None:
     """Take the best move, or all the good ones together. When none pays, make the moves smaller."""
-    own, limit = trials.segments, len(trials.figures) + most_trials
+    own = trials.segments
+    limit = len(trials.figures) + most_trials
     zone_mw = [float(own.most_mw[some].sum()) for some in own.by_zone.values()]
     steps = steps._replace(unflagged=goal.unflagged, whole=goal.whole)
     top_price = max(float(np.nan_to_num(trials.run([steps])[..., ACP]).max()), 1.0)
     while (left := limit - len(trials.figures)) > 0 and zone_mw:
-        mw, price = max(round(reach * max(zone_mw), 3), LEAST_MW), max(round(reach * top_price, 2), CENT)
+        mw = max(round(reach * max(zone_mw), 3), LEAST_MW)
+        price = max(round(reach * top_price, 2), CENT)
         moves = list(itertools.islice(_moves(steps, mw, price, trials.many), max(left // 3, min(left, 8))))
         offers = [_moved(steps, move, zone_mw) for move in moves]
         now, *scores = trials.scores([steps, *offers], goal).tolist()
@@ -43,7 +45,8 @@ def polish(trials: Trials, goal: Goal, steps: Steps, most_trials: int, reach: fl
 
 def scan(trials: Trials, goal: Goal, steps: Steps, most_trials: int) -> None:
     """Try very different offers in one zone at a time, since small moves cannot cross to another peak."""
-    own, limit = trials.segments, len(trials.figures) + most_trials
+    own = trials.segments
+    limit = len(trials.figures) + most_trials
     steps = steps._replace(unflagged=goal.unflagged, whole=goal.whole)
     for zone, some in list(enumerate(own.by_zone.values())) * 2:
         if len(trials.figures) < limit:
@@ -60,9 +63,10 @@ def _moves(steps: Steps, mw: float, price: float, many: bool) -> Iterator[Move]:
     groups = [group for group in alike if len(group) > 1] + [[step] for step in every]
     for group, sign in itertools.product(groups, (-1, 1)):
         yield [(zone, k, sign * mw, 0.0) for zone, k, _ in group]
-        if many or group[0][2]:
+        _, _, asked = group[0]
+        if many or asked:
             yield [(zone, k, 0.0, sign * price) for zone, k, _ in group]
-        if not many and group[0][2]:  # give up setting the price, and let the MW set it
+        if not many and asked:  # give up setting the price, and let the MW set it
             yield [(zone, k, sign * mw, -math.inf) for zone, k, _ in group]
     for (one, k, _), (other, j, _) in itertools.permutations(every, 2):
         if one != other and not many:

@@ -48,16 +48,23 @@ class Unoffered:
 class Position:
     def __init__(self, inputs: Inputs, auction: Auction, participant: str, unoffered: Unoffered) -> None:
         refuse_links([auction], "pra strategy")
-        self.inputs, self.auction, self.participant = inputs, auction, participant
-        offers, its = auction.offers, auction.offers.participant == participant
-        self.rows, self._plan_rows = np.flatnonzero(its & ~offers.in_plan), np.flatnonzero(its & offers.in_plan)
-        self.loads, self.contracts = np.flatnonzero(auction.loads.lse == participant), Contracts.of(inputs, auction)
+        self.inputs = inputs
+        self.auction = auction
+        self.participant = participant
+        offers = auction.offers
+        its = auction.offers.participant == participant
+        self.rows = np.flatnonzero(its & ~offers.in_plan)
+        self._plan_rows = np.flatnonzero(its & offers.in_plan)
+        self.loads = np.flatnonzero(auction.loads.lse == participant)
+        self.contracts = Contracts.of(inputs, auction)
         self.segments = self._segments(unoffered)
         self.zone = positions(self.segments.zone, auction.zones.names)
         self._places: dict[tuple[Key, ...], Ints] = {}
 
     def _segments(self, unoffered: Unoffered) -> Segments:
-        inputs, auction, offers = self.inputs, self.auction, self.auction.offers
+        inputs = self.inputs
+        auction = self.auction
+        offers = self.auction.offers
         units = list(zip(offers.resource[self.rows], names(auction.zones.names)[offers.zone[self.rows]], strict=True))
         accredited = set(inputs.tables["accredited_mw"]["resource"]) if unoffered.own_mw else set()
         more_mw = {
@@ -68,13 +75,12 @@ class Position:
         mw, price = (
             np.pad(figure[self.rows], (0, len(units) - len(self.rows))) for figure in (offers.mw, offers.price)
         )
-        most_mw, zone = mw.copy(), positions(zone_name, auction.zones.names)
+        most_mw = mw.copy()
+        zone = positions(zone_name, auction.zones.names)
         for unit, extra_mw in more_mw.items():  # they join the unit's dearest segment
             most_mw[max((i for i, other in enumerate(units) if other == unit), key=price.__getitem__)] += extra_mw
-        cost, reference = (
-            offer_costs(inputs, auction, resource, price).usd_mw_day,
-            reference_levels(inputs, auction, resource),
-        )
+        cost = offer_costs(inputs, auction, resource, price).usd_mw_day
+        reference = reference_levels(inputs, auction, resource)
         allowed = np.where(np.isnan(reference), cost, reference)
         allowed += share_of_daily_cone(inputs, auction, inputs.settings.conduct_threshold_pct)[zone]
         exempt = exempt_resources(inputs, auction, resource, zone)
@@ -82,13 +88,15 @@ class Position:
         used_mw = np.array([unoffered.affiliates_mw.get(name, 0.0) for name in zone_name])
         room_mw = np.maximum(float(inputs.settings.withholding_threshold_mw) - used_mw, 0.0)
         room_mw[exempt & ~auction.zones.local[zone]] = most_mw.sum()  # nothing in an external zone counts as withheld
-        number, cap = numbered(resource, zone_name), auction.offer_cap[zone]
+        number = numbered(resource, zone_name)
+        cap = auction.offer_cap[zone]
         segments = Segments(resource, zone_name, number, mw, most_mw, price, cost, cap, allowed, room_mw)
         return segments.some(np.lexsort((mw, resource.astype(str), zone, cost)))
 
     def terms(self, offer: Rule | Bid) -> Bid:
         """The offer on the segments that it has here."""
-        own, bid = self.segments, self.segments.bid(offer)
+        own = self.segments
+        bid = self.segments.bid(offer)
         if bid.segments is own:
             return bid
         if (keys := bid.segments.keys) not in self._places:
@@ -101,17 +109,21 @@ class Position:
 
     def without_it(self, auction: Auction) -> Auction:
         """`auction` is its own, in which others may have changed their offers."""
-        mw, price = auction.offers.mw.copy(), auction.offers.price.copy()
+        mw = auction.offers.mw.copy()
+        price = auction.offers.price.copy()
         mw[self.rows] = price[self.rows] = 0.0
         return replace(auction, offers=replace(auction.offers, mw=mw, price=price))
 
     def added_to(self, rest: Auction, bid: Bid) -> Auction:
-        resource, zone = self.segments.resource[bid.segment], self.zone[bid.segment]
+        resource = self.segments.resource[bid.segment]
+        zone = self.zone[bid.segment]
         return with_offers(rest, resource, self.participant, zone, bid.mw, bid.price * (bid.mw > 0))
 
     def figures(self, settled: Settled, bid: Bid) -> Floats:
         """Its profit, its cleared MW, and the mean ACP of its zones by its MW. Its bid must be the last one added."""
-        own, acp, revenue_usd = self.segments, settled.awards.acp, settled.revenue_usd
+        own = self.segments
+        acp = settled.awards.acp
+        revenue_usd = settled.revenue_usd
         first = revenue_usd.shape[-1] - len(bid.segment)
         award_mw = settled.awards.award_mw[..., first:]
         profit = (revenue_usd[..., first:] - award_mw * own.cost[bid.segment] * self.auction.days).sum(axis=-1)

@@ -58,13 +58,16 @@ class Relaxed:
 
 class Relaxation:
     def __init__(self, positions: list[Position], markets: list[Auction], season: int, unflagged: bool) -> None:
-        position, rest = positions[season], markets[season]
-        self._days, demand = rest.days, build_demand(rest, position.inputs.settings)
+        position = positions[season]
+        rest = markets[season]
+        self._days = rest.days
+        demand = build_demand(rest, position.inputs.settings)
         self._curves = [*demand.subregions, demand.system]
         self.weights = np.zeros((len(rest.zones.subregions), len(rest.zones)))
         self.weights[rest.zones.link_subregion, rest.zones.link_zone] = rest.zones.link_weight
         self._all_mw = float(rest.offers.mw.sum() + position.segments.most_mw.sum()) + 1
-        self._links, self._loads = _links(rest, self._all_mw), LoadCosts(position, rest)
+        self._links = _links(rest, self._all_mw)
+        self._loads = LoadCosts(position, rest)
         limits_mw = zip(_floor_mw(rest).tolist(), np.fmin(ceiling_mw(rest), self._all_mw).tolist(), strict=True)
         self.zones = [
             ZoneOutcomes(
@@ -88,19 +91,22 @@ class Relaxation:
         """Boxes that together hold every outcome."""
         first = [float(curve.first_price[0]) if len(curve.end_mw) else 0.0 for curve in self._curves]
         high = (*[max(first[:-1]) + first[-1]] * len(self.weights), first[-1])
-        ways = [
-            [0, *[1] * (forward < self._all_mw), *[-1] * (back < self._all_mw)] if i < _MOST_DECIDED_LINKS else [OPEN]
-            for i, (_, _, forward, back) in enumerate(self._links)
-        ]
+        ways = []
+        for number, (_, _, forward_mw, back_mw) in enumerate(self._links):
+            can_bind = [way for way, limit_mw in ((1, forward_mw), (-1, back_mw)) if limit_mw < self._all_mw]
+            ways.append([0, *can_bind] if number < _MOST_DECIDED_LINKS else [OPEN])
         return (Box((0.0,) * len(high), high, links, (OPEN,) * len(self.zones)) for links in itertools.product(*ways))
 
     def narrowed(self, box: Box, price: int, low: float, high: float) -> Box:
         """With one price in a smaller range, and the others as its links then require."""
-        lows, highs = list(box.low), list(box.high)
+        lows = list(box.low)
+        highs = list(box.high)
         lows[price], highs[price] = low, high
         for _, ((one, other, _, _), way) in itertools.product(self.weights, zip(self._links, box.links, strict=True)):
-            for cheap, dear in [(one, other)] * (way in (0, 1)) + [(other, one)] * (way in (0, -1)):
-                lows[dear], highs[cheap] = max(lows[dear], lows[cheap]), min(highs[cheap], highs[dear])
+            for cheap, dear, direction in ((one, other, 1), (other, one, -1)):
+                if way in (0, direction):
+                    lows[dear] = max(lows[dear], lows[cheap])
+                    highs[cheap] = min(highs[cheap], highs[dear])
         return box._replace(low=tuple(lows), high=tuple(highs))
 
     def jumps(self, box: Box, price: int) -> Floats:
@@ -119,7 +125,8 @@ class Relaxation:
 
     def solve(self, box: Box) -> Relaxed | None:
         """None if no outcome lies in the box."""
-        low, high = np.array(box.low), np.array(box.high)
+        low = np.array(box.low)
+        high = np.array(box.high)
         if (low > high).any() or (high[:-1] < low[-1] - _NOISE_PRICE).any():
             return None
         ranges = zip(
@@ -151,7 +158,8 @@ class Relaxation:
         loads, rate, gain = stakes
         columns = [self._profits(zone, s, loads.get(zone)) for zone, some in enumerate(states) for s in some]
         zone, state, own_mw, cleared_mw, profit, price = np.concatenate(columns, axis=1)
-        zone, state = zone.astype(np.intp), state.astype(np.intp)
+        zone = zone.astype(np.intp)
+        state = state.astype(np.intp)
         share, usd_day = self._best_blend(box, zone, cleared_mw, profit, rate, least_mw, most_mw)
         by_state = np.bincount(zone * 4 + state, share, 4 * len(states)).reshape(-1, 4)
         return Relaxed(
@@ -165,13 +173,16 @@ class Relaxation:
 
     def _corner_profits(self, zone: int, corners: Corners, load: ZoneLoad | None) -> Floats:
         """A column for each corner: its zone, its state, its own MW, the zone's MW, its profit and its price."""
-        load, own_mw, acp = load or ZoneLoad(), corners.own_mw, corners.acp
+        load = load or ZoneLoad()
+        own_mw = corners.own_mw
+        acp = corners.acp
         imported_mw = load.final_prmr_mw * np.maximum(1 - corners.cleared_mw / load.zone_prmr_mw, 0.0)
         profits = (own_mw + self._loads.held_mw[zone] - load.charged_mw) * acp - corners.cost_usd_day
         profits += (1 - load.make_whole_share) * own_mw * np.maximum(corners.asked - acp, 0.0)
         imported_mw += load.deficit_share * (load.most_zone_prmr_mw - corners.cleared_mw)
         profits += imported_mw * np.maximum(acp - load.lowest_acp, 0.0)
-        profit, price = profits.max(axis=0), corners.asked[profits.argmax(axis=0), np.arange(len(own_mw))]
+        profit = profits.max(axis=0)
+        price = corners.asked[profits.argmax(axis=0), np.arange(len(own_mw))]
         table = np.array([own_mw * 0 + zone, own_mw * 0 + corners.state, own_mw, corners.cleared_mw, profit, price])
         return table if corners.state in (FREE, SHORT) else table[:, [profit.argmax()]]
 
@@ -179,9 +190,12 @@ class Relaxation:
         self, box: Box, zone: Ints, cleared_mw: Floats, profit: Floats, rate: Floats, least_mw: Floats, most_mw: Floats
     ) -> tuple[Floats, float]:
         """The columns are the corners, each Final PRMR, each link's flow, and a dear imbalance in each direction."""
-        (subregions, zones), corners = self.weights.shape, len(zone)
+        (subregions, zones) = self.weights.shape
+        corners = len(zone)
         one = np.eye(subregions + 1)[:, :subregions]  # the rows are each sub-region's balance, and the System's MW
-        flows, least_flow, most_flow = np.zeros((subregions + 1, len(self._links))), [], []
+        flows = np.zeros((subregions + 1, len(self._links)))
+        least_flow = []
+        most_flow = []
         for i, ((source, sink, forward, back), way) in enumerate(zip(self._links, box.links, strict=True)):
             flows[source, i], flows[sink, i] = -1.0, 1.0
             least_flow.append(forward if way == 1 else -back)
@@ -194,7 +208,8 @@ class Relaxation:
         lower = np.hstack([supply, final, flows, slack, -slack])
         upper = np.zeros((zones, lower.shape[1]))
         upper[zone, np.arange(corners)] = 1.0
-        sums, none = np.append(np.ones(zones), -self.weights @ base_mw), np.zeros(2 * len(slack))
+        sums = np.append(np.ones(zones), -self.weights @ base_mw)
+        none = np.zeros(2 * len(slack))
         cost = np.concatenate([-profit, rate, np.zeros(len(self._links)), none + _IMBALANCE_USD_MW_DAY])
         values = solve_linear(
             Problem.from_matrix(
@@ -210,9 +225,12 @@ class Relaxation:
 
 
 def _price_rules(positions: list[Position], markets: list[Auction], season: int) -> Iterator[PriceRules]:
-    auction, settings = markets[season], positions[season].inputs.settings
-    zones, vertical = auction.zones, settings.demand == "vertical"
-    local, price_cap = int(zones.local.sum()), build_demand(auction, settings).price_cap
+    auction = markets[season]
+    settings = positions[season].inputs.settings
+    zones = auction.zones
+    vertical = settings.demand == "vertical"
+    local = int(zones.local.sum())
+    price_cap = build_demand(auction, settings).price_cap
     annual = settings.rule_set.shortage_pricing == "annual_cap" and len(markets) > 1
     gap_mw = np.array([(_floor_mw(m) - m.by_zone(m.offers.mw))[:local] for m in markets])
     own_mw = np.array([sum_by(p.zone, p.segments.most_mw, len(p.auction.zones))[:local] for p in positions])

@@ -14,7 +14,9 @@ WORTH_A_MOVE = 0.0001
 """A party changes its offer only to gain this share of its profit, and at least a dollar."""
 BOXES, TRIALS = 7000, 4000
 """Shared among all the turns."""
-SETTLED, CYCLED, UNSETTLED = "settled", "went round in a cycle", "did not settle"
+SETTLED = "settled"
+CYCLED = "went round in a cycle"
+UNSETTLED = "did not settle"
 _MOST_IN_A_TURN = 400
 
 
@@ -38,9 +40,11 @@ def respond_in_turn(evaluator: Evaluator, parties: Sequence[str], opening: Year,
     responses = Responses(dict.fromkeys(parties, (Rule(AS_OFFERED),) * len(opening)))
     turns = MOST_ROUNDS * len(parties)
     boxes, most_trials = (min(total // (turns * len(seasons)), _MOST_IN_A_TURN) for total in (BOXES, TRIALS))
-    seen, content = set[object](), 0
+    seen = set[object]()
+    content = 0
     for turn in range(turns):
-        party, year = parties[turn % len(parties)], list(opening)
+        party = parties[turn % len(parties)]
+        year = list(opening)
         if turn:
             year = list(responses.offers[party])
             for season in seasons:
@@ -53,7 +57,8 @@ def respond_in_turn(evaluator: Evaluator, parties: Sequence[str], opening: Year,
         responses.turns.append((turn // len(parties) + 1, party, before, after if moves else before, moves))
         if moves:
             responses.offers[party] = tuple(year)
-        content, state = 1 if moves else content + 1, (party, *responses.offers.values())
+        content = 1 if moves else content + 1
+        state = (party, *responses.offers.values())
         if content == len(parties) or state in seen:
             responses.outcome = SETTLED if content == len(parties) else CYCLED
             break

@@ -17,7 +17,8 @@ _SAMPLES = 9
 
 def search_one_case(trials: Trials, unflagged: bool, most_boxes: int, most_trials: int) -> float:
     """Returns a bound on the profit of any such offer, or NaN where a pricing option puts prices beyond its reach."""
-    goal, settings = Goal(unflagged=unflagged, whole=not unflagged), trials.position.inputs.settings
+    goal = Goal(unflagged=unflagged, whole=not unflagged)
+    settings = trials.position.inputs.settings
     trials.run(_starts(trials, goal))
     bound_usd = BoundedSearch(trials, unflagged).run(most_boxes)
     leaders = trials.leaders(goal, 40)
@@ -67,7 +68,8 @@ def seed_from_scenarios(trials: Trials) -> None:
 
 
 def search_scenarios(trials: Trials, goal: Goal, most_steps: int, most_trials: int) -> None:
-    limit, zones = len(trials.figures) + most_trials, range(len(trials.segments.by_zone))
+    limit = len(trials.figures) + most_trials
+    zones = range(len(trials.segments.by_zone))
     trials.run(_starts(trials, goal))
     if not zones:
         return

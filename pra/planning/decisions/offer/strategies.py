@@ -14,8 +14,11 @@ from pra.planning.decisions.offer.position import PROFIT
 from pra.planning.decisions.offer.search import search_one_case, search_scenarios, seed_from_scenarios
 from pra.planning.decisions.offer.trials import Goal, Offer, Seat, Trials, Year, try_years
 
-BEST, UNFLAGGED, WORST_TAIL = "best", "best unflagged", "best worst-tail"
-CURVE, UNFLAGGED_CURVE = "curve", "unflagged curve"
+BEST = "best"
+UNFLAGGED = "best unflagged"
+WORST_TAIL = "best worst-tail"
+CURVE = "curve"
+UNFLAGGED_CURVE = "unflagged curve"
 _BOXES, _TRIALS = 1200, 450
 """For each goal in each season of one case."""
 _CLEARINGS, _FEWEST_TRIALS, _MOST_TRIALS = 24_000, 60, 600
@@ -31,8 +34,11 @@ class Strategies:
     """`figures` has Position.figures for each strategy, by scenario and season."""
 
     def __init__(self, evaluator: Evaluator, participant: str, seasons: Sequence[int], tail_weight: float) -> None:
-        self._evaluator, self._seat, self._risk = evaluator, Seat(participant), evaluator.risk
-        self._count, many = len(evaluator.cases.what_if.base.auctions), len(evaluator.risk) > 1
+        self._evaluator = evaluator
+        self._seat = Seat(participant)
+        self._risk = evaluator.risk
+        self._count = len(evaluator.cases.what_if.base.auctions)
+        many = len(evaluator.risk) > 1
         self.goals = {BEST: Goal(), UNFLAGGED: Goal(unflagged=True, whole=many)}
         self._trials_each = min(max(_CLEARINGS // (len(seasons) * len(self._risk)), _FEWEST_TRIALS), _MOST_TRIALS)
         if many:

@@ -54,7 +54,9 @@ class Seat:
 
 def try_years(cases: Cases, number: int, seat: Seat, years: Sequence[Year]) -> Floats:
     """Position.figures for each year and season, with all its seasons' offers in place together."""
-    positions, markets, rows = seat.positions(cases, number), seat.markets(cases, number), []
+    positions = seat.positions(cases, number)
+    markets = seat.markets(cases, number)
+    rows = []
     for year in years:
         bids = list(map(Position.terms, positions, year))
         settled = settle_year(list(map(Position.added_to, positions, markets, bids)), positions[0].inputs.settings)
@@ -64,15 +66,19 @@ def try_years(cases: Cases, number: int, seat: Seat, years: Sequence[Year]) -> F
 
 def _try_offers(cases: Cases, number: int, job: tuple[Seat, int, list[str]], offers: Sequence[Offer]) -> Floats:
     """Position.figures and some zones' ACPs, for each offer in one season. The other seasons stay as offered."""
-    (seat, season, zones), settings = job, cases.inputs(number).settings
-    positions, markets = seat.positions(cases, number), seat.markets(cases, number)
+    (seat, season, zones) = job
+    settings = cases.inputs(number).settings
+    positions = seat.positions(cases, number)
+    markets = seat.markets(cases, number)
     bids = [position.terms(Rule(AS_OFFERED)) for position in positions]
     as_offered = (
         solve_quickly(p.added_to(m, bid), settings) for p, m, bid in zip(positions, markets, bids, strict=True)
     )
     before = cases.kept("as offered", number, seat, lambda: apply_price_rules(list(as_offered), settings))
-    position, tried = positions[season], list(map(positions[season].terms, offers))
-    year, places = [cleared.solved for cleared in before], arrays.positions(zones, markets[season].zones.names)
+    position = positions[season]
+    tried = list(map(positions[season].terms, offers))
+    year = [cleared.solved for cleared in before]
+    places = arrays.positions(zones, markets[season].zones.names)
     all_tried = Bid.stacked(tried)
     batch = AuctionBatch.of(position.added_to(markets[season], all_tried))
     (cleared,) = clear_batch([batch], settings, len(tried))
@@ -120,7 +126,10 @@ class Trials:
     """One season. `figures` has each offer's figures by scenario, and `steps` what each bid was made from."""
 
     def __init__(self, evaluator: Evaluator, seat: Seat, season: int) -> None:
-        self.evaluator, self.seat, self.season, self.risk = evaluator, seat, season, evaluator.risk
+        self.evaluator = evaluator
+        self.seat = seat
+        self.season = season
+        self.risk = evaluator.risk
         self.many = len(self.risk) > 1
         self.position = seat.positions(evaluator.cases, evaluator.numbers[0])[season]
         """In the first scenario."""
@@ -134,10 +143,14 @@ class Trials:
 
     def _in_any_scenario(self) -> Segments:
         """The case's segments that some scenario keeps, and those that only scenarios have."""
-        cases, participant = self.evaluator.cases, self.seat.participant
-        base, auction = cases.what_if.base, cases.what_if.base.auctions[self.season]
+        cases = self.evaluator.cases
+        participant = self.seat.participant
+        base = cases.what_if.base
+        auction = cases.what_if.base.auctions[self.season]
         own = Position(base, auction, participant, Unoffered.of(base, auction, participant)).segments
-        known, kept, parts = {key for key, mw in zip(own.keys, own.most_mw, strict=True) if mw}, set[Key](), []
+        known = {key for key, mw in zip(own.keys, own.most_mw, strict=True) if mw}
+        kept = set[Key]()
+        parts = []
         for number in self.evaluator.numbers:
             there = self.seat.positions(cases, number)[self.season].segments
             there = there.some(there.most_mw > 0)

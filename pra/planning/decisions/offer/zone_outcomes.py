@@ -19,7 +19,8 @@ from pra.arrays import Floats
 from pra.planning.decisions.offer.bids import Segments
 
 FREE, RAISED, HELD, SHORT = range(4)
-_NOISE_MW, _NOISE_PRICE = 1e-7, 1e-9
+_NOISE_MW = 1e-7
+_NOISE_PRICE = 1e-9
 
 
 class PriceRules(NamedTuple):
@@ -62,7 +63,9 @@ class ZoneOutcomes:
         unflagged: bool,
     ) -> None:
         """`rivals` are the MW and the price of the other segments, and `limits_mw` the floor and the ceiling."""
-        (self._floor_mw, self._ceiling_mw), self._rules, (rival_mw, price) = limits_mw, rules, rivals
+        (self._floor_mw, self._ceiling_mw) = limits_mw
+        self._rules = rules
+        (rival_mw, price) = rivals
         self.levels, level = np.unique(price[rival_mw > 0], return_inverse=True)
         self._rival_mw = np.append(0.0, np.bincount(level, rival_mw[rival_mw > 0]).cumsum())
         self._own_mw = np.append(0.0, own.most_mw.cumsum())
@@ -91,7 +94,9 @@ class ZoneOutcomes:
         return self._rival_mw[below], self._rival_mw[through]
 
     def _free(self, low: float, high: float) -> Corners | None:
-        (least, most), floor, ceiling = self._rivals_within(low, high), self._floor_mw, self._ceiling_mw
+        (least, most) = self._rivals_within(low, high)
+        floor = self._floor_mw
+        ceiling = self._ceiling_mw
         own_mw = self._own_between(floor - most, ceiling - least, np.array([floor - least, ceiling - most]))
         cleared_mw = np.concatenate([own_mw + least, own_mw + most]).clip(floor, ceiling)
         return self._corners(FREE, np.concatenate([own_mw, own_mw]), cleared_mw, low, high, (low, high))
@@ -125,7 +130,8 @@ class ZoneOutcomes:
 
     def _own_between(self, least_mw: float, most_mw: float, more_mw: Floats) -> Floats:
         """The ends of a range of its own MW, and each point in it at which profit can bend."""
-        least_mw, most_mw = max(least_mw, 0.0), min(most_mw, self.total_mw)
+        least_mw = max(least_mw, 0.0)
+        most_mw = min(most_mw, self.total_mw)
         if least_mw > most_mw + _NOISE_MW:
             return np.empty(0)
         points = np.concatenate([self._bends_mw, more_mw])
@@ -149,19 +155,24 @@ class ZoneOutcomes:
         """`least` and `most` are the zone's own price at each corner, and `subregion` the range of its sub-region's."""
         if not len(own_mw):
             return None
-        rules, (low, high) = self._rules, subregion
+        rules = self._rules
+        (low, high) = subregion
         top = np.append(self.allowed, np.inf)[self._forced_mw.searchsorted(own_mw + _NOISE_MW)]
         price = np.array([least + own_mw * 0, np.minimum(most, top)])
         if not (possible := price[0] <= price[1] + _NOISE_PRICE).any():
             return None
-        own_mw, cleared_mw, price = own_mw[possible], cleared_mw[possible], price[:, possible]
+        own_mw = own_mw[possible]
+        cleared_mw = cleared_mw[possible]
+        price = price[:, possible]
         lower = price if state == SHORT else np.minimum(price, rules.curve_cap)
         upper = np.minimum(price, rules.highest_acp)
         if rules.may_shrink:
             lower = np.minimum(lower, min(low, rules.curve_cap))
         if high >= rules.short_from:
-            lower, upper = np.minimum(lower, rules.lowest_if_short), np.maximum(upper, rules.offer_cap)
-        acp, dearest = np.concatenate([upper, lower]), self.allowed[-1] if len(self.allowed) else rules.offer_cap
+            lower = np.minimum(lower, rules.lowest_if_short)
+            upper = np.maximum(upper, rules.offer_cap)
+        acp = np.concatenate([upper, lower])
+        dearest = self.allowed[-1] if len(self.allowed) else rules.offer_cap
         cost = np.interp(own_mw, self._own_mw, self._cost)
         most_asked = np.minimum(price + (np.inf if state == SHORT else 0.0), dearest)
         asked = np.concatenate([most_asked, most_asked])
