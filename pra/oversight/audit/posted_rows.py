@@ -77,7 +77,7 @@ class PostedRows:
         if not self._compared:
             why = "No totals, imports, exports or offered MW are posted."
             self._log.skip(self._claim.auction.season, CHECK, why, whole=True)
-        elif not all(row.has("import_mw") or row.has("export_mw") for row in posted.zones.values()):
+        elif not all(map(_has_its_flow, posted.zones.values())):
             why = "Without the Import and Export rows, committed MW that were moved between zones may not show."
             self._log.skip(self._claim.auction.season, CHECK, why)
 
@@ -243,6 +243,11 @@ class PostedRows:
                 priced_mw=sum_of(local, "final_prmr_mw"),
                 load_mw=math.nan,
             )
+
+
+def _has_its_flow(zone: Posted) -> bool:
+    """An export of 0 says nothing of how much an importing zone takes."""
+    return zone.has("import_mw" if zone["final_prmr_mw"] > zone["committed_mw"] else "export_mw")
 
 
 def _flows_off(zones: Sequence[Posted], prmr: str) -> int:

@@ -33,8 +33,19 @@ _MOST_DAYS_IN_A_YEAR = 366
 
 def audit_posting(path: Path, tolerances: Tolerances) -> Verdict:
     posting = read_posting(path)
-    if posting.case.settings.demand != "vertical":
-        tolerances = _for_the_curves_alone(tolerances)
+    if posting.case.settings.demand == "vertical":
+        return _verdict(posting, tolerances)
+    tolerances = _for_the_curves_alone(tolerances)
+    verdict = _verdict(posting, tolerances)
+    if tolerances.doubts_curves:
+        strict = _verdict(posting, Tolerances(price=tolerances.price, mw=tolerances.mw))
+        found = {(finding.season, finding.subject, finding.check) for finding in verdict.log.findings}
+        off_curve = [finding for finding in strict.log.findings if finding.check == "demand_curve"]
+        verdict.excused = [f for f in off_curve if (f.season, f.subject, f.check) not in found]
+    return verdict
+
+
+def _verdict(posting: Posting, tolerances: Tolerances) -> Verdict:
     log = Log()
     claims = [_claim(posting, *pair, tolerances) for pair in zip(posting.case.auctions, posting.seasons, strict=True)]
     shortages = Shortages(claims)

@@ -58,6 +58,8 @@ class Verdict:
     allowances: list[Allowance] = field(default_factory=list)
     unchecked: list[Unchecked] = field(default_factory=list)
     warnings: list[str] = field(default_factory=list)
+    excused: list[Finding] = field(default_factory=list)
+    """The prices that pass only because the curves were given a tolerance."""
 
     def could_be_misread(self, finding: Finding) -> bool:
         """Whether a price is off its curve by no more than a chart can show."""

@@ -246,6 +246,13 @@ def _cautions(verdict: Verdict) -> Iterator[str]:
     yield from map(printable, doubts[:_MOST_DOUBTS])
     if more := doubts[_MOST_DOUBTS:]:
         yield f"The table of checks has {counted(len(more), 'more such gap')}."
+    if verdict.excused:
+        yield _excused(verdict)
+    if verdict.inputs.settings.demand == "vertical" and any(not claim.has_offers for claim in verdict.claims):
+        yield (
+            "The level of a price was not tested, except in a shortage. Under vertical demand an offer sets it, and "
+            "there are no offers here, so any price up to the cap would pass."
+        )
     if verdict.claims and verdict.subject in _TYPED:
         tolerances = verdict.claims[0].tolerances
         if _given(tolerances.price) > USUAL_PRICE_TOLERANCE or _given(tolerances.mw) > USUAL_MW_TOLERANCE:
@@ -264,6 +271,20 @@ def _cautions(verdict: Verdict) -> Iterator[str]:
             yield f"{status.capitalize()}: {joined(names, most=len(CHECKS))}."
     if verdict.second_solver and any(text.startswith("CBC cannot run") for text in verdict.warnings):
         yield f"CBC cannot run on this computer, so the second solver is {SOLVERS[verdict.second_solver]}."
+
+
+def _excused(verdict: Verdict) -> str:
+    """A tolerance that is wide enough for a steep curve can hide a great deal on a flat one."""
+    sentence = f"The tolerance for the curves excuses {counted(len(verdict.excused), 'price')}."
+    beyond = [finding for finding in verdict.excused if not verdict.could_be_misread(finding)]
+    if not beyond:
+        return f"{sentence} No gap is more than reading a chart would explain."
+    most = max(beyond, key=lambda finding: abs(finding.load_effect_usd))
+    return printable(
+        f"{sentence} Reading a chart would not explain {len(beyond):,}. In {most.season}, {most.subject} has "
+        f"{usd(most.claimed)} where its curve gives {usd(most.expected)}, which is worth "
+        f"{dollars(abs(most.load_effect_usd))} to load."
+    )
 
 
 def _in_a_sentence(check: str) -> str:

@@ -167,6 +167,28 @@ def test_a_tolerance_for_the_curves_lets_no_false_price_through(tolerance, tmp_p
     assert pra.audit(false, **tolerance).findings["check"].tolist() == ["price_separation"]
 
 
+def test_a_pass_says_what_the_tolerance_for_the_curves_excused(tmp_path):
+    """North's curve gives $200 at its 1,530 MW. The other $70 come to $9,853,200 in 92 days."""
+    summer = SUMMER.replace("$200.00", "$270.00")
+    report = pra.audit(write_posting(tmp_path / "false", summer=summer, demand_curves=EXACT_CURVES), price_tolerance=80)
+    (caution,) = [text for text in report._answer.document.cautions if "excuses" in text]
+    assert caution == (
+        "The tolerance for the curves excuses 1 price. Reading a chart would not explain 1. In summer, "
+        "North/Central has $270.00 where its curve gives $200.00, which is worth $9.85 million to load."
+    )
+
+
+def test_a_pass_under_vertical_demand_says_that_any_price_would_have_passed(run):
+    assert "any price up to the cap would pass" in " ".join(
+        run("audit", shared("cases/miso_2024_25_posting")).out.split()
+    )
+
+
+def test_an_importing_zone_with_no_import_is_not_fully_checked(audit):
+    for flows, status in ((FLOWS, "passed"), (FLOWS.replace("120.0", "-"), "partly run")):
+        assert values(audit(summer=SUMMER + flows).checks, "check", "status")["posted_totals"] == status
+
+
 def test_the_verdict_says_first_when_reading_the_curves_explains_everything(audit):
     near = audit(demand_curves=SMALL["demand_curves"]).summary
     assert near.startswith("Error in reading the demand curves off a chart would explain every finding")

@@ -7,7 +7,7 @@ from pathlib import Path
 import openpyxl
 import pytest
 from openpyxl.formatting.rule import Rule
-from openpyxl.styles import Font
+from openpyxl.styles import Font, PatternFill
 from openpyxl.styles.differential import DifferentialStyle
 from openpyxl.styles.numbers import NumberFormat
 
@@ -108,11 +108,11 @@ def format_conditionally(book):
     book["zones"].conditional_formatting.add("C2:C4", Rule("cellIs", operator="equal", formula=["120"], dxf=style))
 
 
-def stand_in_column(heading):
+def stand_in_column(heading, figures=(95, 95, 30)):
     def change(book):
         sheet = book["zones"]
         sheet.insert_cols(3)
-        for row, value in enumerate([heading, 95, 95, 30], 1):
+        for row, value in enumerate([heading, *figures], 1):
             sheet.cell(row, 3, value)
         sheet.column_dimensions["D"].hidden = True
 
@@ -123,6 +123,18 @@ def stand_in_sheet(book):
     false = book.copy_worksheet(book["summary"])
     price_cell(false).value = 95
     book["summary"].sheet_state = "hidden"
+
+
+def renamed_sheet(book):
+    price_cell(book["zonal_results"]).value = 95
+    book["zonal_results"].title = "Results by zone"
+
+
+def renamed_column(book):
+    sheet = book["zones"]
+    heading = next(cell for cell in sheet[1] if cell.value == "system_price")
+    heading.value = "System price"
+    heading.offset(row=1).value = 95
 
 
 def hide_row(name):
@@ -149,7 +161,10 @@ def repeat_row(book):
         format_conditionally,
         stand_in_column("acp"),
         stand_in_column("Price"),
+        stand_in_column("Price", ("$95.00", "$95.00", "$30.00")),
         stand_in_sheet,
+        renamed_sheet,
+        renamed_column,
         hide_row("summary"),
         hide_row("settlement"),
         narrow_column,
@@ -158,6 +173,25 @@ def repeat_row(book):
 )
 def test_a_true_figure_that_is_hidden_or_covered_is_found(audit, change):
     assert audit(change).summary.startswith("A figure was changed")
+
+
+def test_a_new_name_for_a_sheet_or_a_column_accuses_nobody(audit):
+    def rename(book):
+        book["zonal_results"].title = "Results by zone"
+        book["zones"]["C1"] = "Clearing price"
+
+    report = audit(rename)
+    assert report.findings["message"].tolist() == []
+    assert {"Its name", "The heading of column C"} <= set(report.unchecked["part"])
+
+
+@pytest.mark.parametrize(("fill", "status"), [(None, "partly run"), (PatternFill(bgColor="C00000"), "passed")])
+def test_a_conditional_colour_that_could_hide_a_figure_is_listed(audit, fill, status):
+    def colour(book):
+        style = DifferentialStyle(font=Font(color="FFFFFF"), fill=fill)
+        book["summary"].conditional_formatting.add("B7", Rule("cellIs", operator="equal", formula=["120"], dxf=style))
+
+    assert values(audit(colour).checks, "check", "status")["printed_pages"] == status
 
 
 def test_what_is_only_hidden_from_a_table_is_listed_as_not_printed(audit):

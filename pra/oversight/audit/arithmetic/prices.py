@@ -236,11 +236,14 @@ class Prices:
             room = f"its RDT limit is {export.limit_mw:,.1f} MW"
             if np.isinf(export.limit_mw):
                 room = "no RDT limit holds it"
+            flow = f"it exports only {export.most_mw:,.1f} MW to where the price is higher"
+            if export.most_mw < 0:
+                flow = f"it imports {-export.most_mw:,.1f} MW from where the price is higher, when it should export"
             self._log.price(
                 self.claim.when,
                 " and ".join(itertools.compress(self._zones.subregions, group)),
                 "price_separation",
-                f"it exports only {export.most_mw:,.1f} MW to where the price is higher, and {room}",
+                f"{flow}, and {room}",
                 claimed=cheap,
                 expected=dear,
                 priced_mw=min(load_mw[group].sum(), load_mw[~group].sum()),

@@ -48,6 +48,7 @@ class Styles:
     formats: list[str] = field(default_factory=list)
     invisible: set[int] = field(default_factory=set)
     conditional_formats: list[str | None] = field(default_factory=list)
+    conditionally_invisible: set[int] = field(default_factory=set)
 
     @classmethod
     def of(cls, elements: Sequence[Element]) -> "Styles":
@@ -55,7 +56,10 @@ class Styles:
         codes = dict(BUILTIN_FORMATS)
         fonts: list[_Font] = []
         fills: list[str | None] = []
+        conditional_fonts: list[_Font] = []
+        conditional_fills: list[str | None] = []
         section = ""
+        parent = ""
         is_solid = False
         for tag, given in elements:
             if tag in (
@@ -70,6 +74,8 @@ class Styles:
                 "extLst",
             ):
                 section = tag
+            if tag in ("font", "fill", "border"):
+                parent = tag
             match section, tag:
                 case "numFmts", "numFmt":
                     codes[int(given["numFmtId"])] = given.get("formatCode", "General")
@@ -95,8 +101,17 @@ class Styles:
                     styles.formats.append(codes.get(int(given.get("numFmtId", 0)), "General"))
                 case "dxfs", "dxf":
                     styles.conditional_formats.append(None)
+                    conditional_fonts.append(_Font())
+                    conditional_fills.append(_WHITE)
+                case "dxfs", "color" if parent == "font":
+                    conditional_fonts[-1].color = _color(given)
+                case "dxfs", "bgColor":
+                    conditional_fills[-1] = _color(given)
                 case "dxfs", "numFmt":
                     styles.conditional_formats[-1] = given.get("formatCode")
+        for number, (font, fill) in enumerate(zip(conditional_fonts, conditional_fills, strict=True)):
+            if _is_invisible(font, fill):
+                styles.conditionally_invisible.add(number)
         return styles
 
 
@@ -127,6 +142,8 @@ class Looks:
     hidden_rows: set[int] = field(default_factory=set)
     hidden_columns: list[range] = field(default_factory=list)
     is_filtered: bool = False
+    may_vanish: bool = False
+    """Whether a conditional format has colours in which type cannot be seen."""
 
     @classmethod
     def of(cls, package: Package, part: str, styles: Styles) -> "Looks":
@@ -180,7 +197,9 @@ class _LooksParser(XmlParser):
             case "conditionalFormatting":
                 self._ranges = attributes.get("sqref", "")
             case "cfRule" if "dxfId" in attributes:
-                self._add_conditional_format(self._styles.conditional_formats[int(attributes["dxfId"])])
+                style = int(attributes["dxfId"])
+                self._add_conditional_format(self._styles.conditional_formats[style])
+                self.looks.may_vanish |= style in self._styles.conditionally_invisible
 
     def end(self, tag: str) -> None:
         if not self._reading:

@@ -1,5 +1,6 @@
 """Hold a filed workbook against the same workbook written again from its inputs, sheet by sheet."""
 
+import itertools
 import re
 from collections.abc import Collection, Mapping, Sequence
 from dataclasses import dataclass, field
@@ -9,10 +10,12 @@ from pra.oversight.audit.report.cells import DIGEST, PAGES, TABLES, Review, Shee
 from pra.oversight.audit.report.pages import PageRules, check_page
 from pra.oversight.audit.report.tables import check_table
 from pra.oversight.audit.report.workbook import Workbook
+from pra.tables.read.numbers import looks_numeric
 from pra.tables.read.reader import INPUT_PREFIX
 from pra.tables.run import SECOND_CASE
 
 _DIGEST = re.compile(r"\b[0-9a-f]{64}\b")
+_MOST_TITLE_ROWS = 5
 _POINTS_OF_CHARTS = ("chart_data", "figure_data")
 _SHEETS_OF_0_2 = (
     *("summary", "zonal_results", "charts", "chart_data", "checks", "about"),
@@ -36,6 +39,7 @@ def is_input(sheet: str) -> bool:
 
 
 def compare_workbooks(review: Review, filed: Workbook, true: Workbook, rules: BookRules) -> None:
+    _know_renamed_sheets(review, filed, true)
     added = [name for name in filed.sheets if name not in true and name not in rules.checked_apart]
     for name in true.sheets:
         sheet = _sheet(review, true, name)
@@ -53,6 +57,8 @@ def compare_workbooks(review: Review, filed: Workbook, true: Workbook, rules: Bo
         if filed.has_the_same(true, name):
             review.has_checked |= sheet.check != DIGEST and name != "about"
             continue
+        if filed.looks(name).may_vanish:
+            sheet.gap("Conditional colours", "One of them could make a cell's type match its background.")
         if true.is_a_table(name) or name in _POINTS_OF_CHARTS:
             check_table(sheet, filed, true, rules.is_older, compares_values=name not in rules.taken_as_given)
         else:
@@ -71,6 +77,25 @@ def compare_workbooks(review: Review, filed: Workbook, true: Workbook, rules: Bo
     everywhere.aside("Page headers, footers and print areas", "The audit reads the cells, and how each is shown.")
 
 
+def _know_renamed_sheets(review: Review, filed: Workbook, true: Workbook) -> None:
+    """A sheet that opens with the first row of a missing one is that sheet, so a new name does not escape the audit."""
+    for name in true.sheets:
+        if name in filed or not (opening := _first_rows(true, name)[:1]):
+            continue
+        for other in filed.sheets:
+            if other not in true and opening[0] in _first_rows(filed, other):
+                filed.know_as(other, name)
+                review.has_moved_cells = True
+                _sheet(review, true, name).aside("Its name", f"It is now called {other}, and is checked as {name}.")
+                break
+
+
+def _first_rows(book: Workbook, sheet: str) -> list[list[object]]:
+    """Enough of them to pass a title that someone has put on top."""
+    rows = itertools.islice(book.grid(sheet).rows.values(), _MOST_TITLE_ROWS)
+    return [list(row.values()) for row in rows]
+
+
 def _sheet(review: Review, true: Workbook, name: str) -> Sheet:
     if is_input(name):
         return review.sheet(name, DIGEST)
@@ -79,7 +104,7 @@ def _sheet(review: Review, true: Workbook, name: str) -> Sheet:
 
 def _report_hidden(sheet: Sheet, filed: Workbook, added: Sequence[str]) -> None:
     for name in added:
-        has_figures = any(isinstance(cell, float) for row in filed.grid(name).rows.values() for cell in row.values())
+        has_figures = any(looks_numeric(cell) for row in filed.grid(name).rows.values() for cell in row.values())
         if has_figures and not filed.hides(name):
             shown = sheet.review.sheet(sheet.name, PAGES)
             shown.wrong(f"The sheet {sheet.name}", f"is hidden, while {name} shows figures that pra did not write")

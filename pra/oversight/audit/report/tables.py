@@ -3,7 +3,7 @@
 import math
 from collections import defaultdict
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import partial
 
 import pandas as pd
@@ -12,6 +12,7 @@ from pra.oversight.audit.report.additions import NAMING, Parts, parts_of
 from pra.oversight.audit.report.cells import DIGEST, Due, Row, Sheet, agrees, rows_named
 from pra.oversight.audit.report.workbook import Workbook
 from pra.tables.read.grid import Cell, Grid, Unreadable, letter
+from pra.tables.read.numbers import looks_numeric
 from pra.tables.results import MW, PRICE, USD
 
 _Values = tuple[Cell, ...]
@@ -86,7 +87,7 @@ def check_table(
     """Every row and column must be there to be seen. An older report may lack the last columns, which are newer."""
     grid = filed.grid(sheet.name)
     true = TrueTable.of(true_book.grid(sheet.name))
-    parts = true.parts_of(grid)
+    parts = _with_renamed_columns(true.parts_of(grid), true, is_older)
     last = max((true.columns.index(name) for name in parts.columns), default=-1)
     for i, column in enumerate(true.columns):
         is_newer = is_older and (i > last or sheet.check == DIGEST)
@@ -98,6 +99,9 @@ def check_table(
             sheet.wrong(f"Column {letter(at)} of {sheet.name}", f"is a second column headed {parts.twins[at]}")
         else:
             sheet.gap(f"Column {letter(at)}", "pra does not write it.")
+    for column, at in parts.columns.items():
+        if grid.rows[parts.heading_row].get(at) != column:
+            sheet.gap(f"The heading of column {letter(at)}", f"It was changed. The figures are checked as {column}.")
     sheet.added_rows(parts.added_rows)
     pairs = []
     if compares_values:
@@ -112,8 +116,21 @@ def check_table(
             sheet.wrong(f"The sheet {sheet.name}", f"lacks a row for {about}")
     _check_looks(sheet, filed, true_book, parts, true)
     _check_formulas(sheet, filed, true_book, parts, true, pairs)
-    has_added_figures = any(isinstance(row.get(at), float) for row in parts.rows.values() for at in added_columns)
+    has_added_figures = any(looks_numeric(row.get(at)) for row in parts.rows.values() for at in added_columns)
     _check_hidden(sheet, filed, parts, has_stand_in=has_added_figures)
+
+
+def _with_renamed_columns(parts: Parts, true: TrueTable, is_older: bool) -> Parts:
+    """Where no column has moved, one with a strange heading is the column whose place it has.
+
+    An older report had fewer columns, so those after its last known one may be a reader's own.
+    """
+    if not parts.columns or any(at != true.columns.index(name) for name, at in parts.columns.items()):
+        return parts
+    last = max(parts.columns.values()) if is_older else len(true.columns)
+    filled = {at for row in parts.rows.values() for at in row}
+    renamed = {name: at for at, name in enumerate(true.columns[:last]) if at in filled and at not in parts.twins}
+    return replace(parts, columns=parts.columns | renamed)
 
 
 def _uncalculated(name: str, parts: Parts, true_book: Workbook) -> set[str]:

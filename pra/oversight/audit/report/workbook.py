@@ -38,6 +38,12 @@ class Workbook:
     def hides(self, sheet: str) -> bool:
         return sheet in self._reader.hidden
 
+    def know_as(self, sheet: str, name: str) -> None:
+        """Read a sheet that someone renamed under the name that pra gave it."""
+        self._reader.sheets[name] = self._reader.sheets.pop(sheet)
+        if self.hides(sheet):
+            self._reader.hidden.add(name)
+
     def grid(self, sheet: str) -> Grid:
         """A merged range has its value in its first cell only. A sheet that is not there has no rows."""
         if sheet not in self:
