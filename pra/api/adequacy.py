@@ -172,6 +172,7 @@ def opt_out_adder(study: Study | Case | PathName, *, over: Sequence[Case | PathN
         curves = inputs_of(study, need_offers=False)
         laid = overlay(curves, [inputs_of(past, need_curves=False) for past in past_years])
         inputs = study_from_frames({"clearing_margins": laid.margins}, curves.source, ADDER_TABLES)
+        inputs = replace(inputs, warnings=())  # they are for margins that were typed
         tables["overlay"] = laid.margins
         warnings += laid.warnings
     elif isinstance(study, Case):

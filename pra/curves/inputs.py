@@ -53,7 +53,10 @@ def read_study_inputs(path: Path, specs: Sequence[TableSpec] = TABLES) -> StudyI
         alone = _with_load_csv_alone(path, specs)
         if alone is None:
             raise
-        warning = f"The load is from its own file alone, since those beside it do not join it. {error.problems[0]}"
+        warning = (
+            "The load is from its own file alone, since the files of load beside it do not join it. If they are "
+            f"copies, move them out of the folder. If they are meant to add to it, mend this: {error.problems[0]}"
+        )
         return replace(alone, warnings=(warning, *alone.warnings))
 
 

@@ -8,6 +8,8 @@ import pandas as pd
 
 from pra.auction.case.auction import Auction
 from pra.auction.case.inputs import Inputs, inputs_from_frames
+from pra.auction.case.tolerances import SOME_MW
+from pra.auction.clearing.season import SolvedSeason
 from pra.auction.clearing.year import clear_seasons
 from pra.errors import InputError
 from pra.posting.stacks import has_assumed_offers
@@ -43,9 +45,18 @@ def overlay(curves: Inputs, past_years: Sequence[Inputs]) -> Overlay:
                 if initial_mw > 0:
                     rows.append((donor.season, year, name, beyond_prm_pct(final_mw, initial_mw, auction.prm_pct)))
         warnings += past.warnings
+        if sold_out := [season.solved.auction.season for season in cleared if _is_sold_out(season.solved)]:
+            warnings.append(
+                f"Every offer of {year} clears in {listed(sold_out)}, so the MW on offer set those margins, and not "
+                "the curves. Check that the case also holds the offers that did not clear that year."
+            )
         if has_assumed_offers(past):
             warnings.append(f"The offers of {year} are in part assumed, so its margins and the adder rest on them.")
     return Overlay(pd.DataFrame(rows, columns=["season", "year", "curve", "margin_pct"]), warnings)
+
+
+def _is_sold_out(solved: SolvedSeason) -> bool:
+    return bool(solved.auction.offers.mw.sum() - solved.award_mw.sum() < SOME_MW)
 
 
 def beyond_prm_pct(final_prmr_mw: float, initial_prmr_mw: float, prm_pct: float) -> float:

@@ -69,3 +69,11 @@ def test_the_first_adder_comes_from_curves_over_past_auctions(run, tmp_path):
     in_python = pra.opt_out_adder(pra.read_case(curves), over=[case(*past) for past in pasts])
     assert in_python.adders["adder_pct"].tolist() == approx([2.5])
     assert pra.opt_out_adder(curves, over=case(*pasts[0])).adders["adder_pct"].tolist() == approx([5.5])
+
+
+def test_a_margin_that_is_set_by_running_out_of_offers_says_so():
+    curves = case("2025/26", 1000, "G,Z1,1,0", "curve,mw,price\nNorth,1000,200\nNorth,1100,0")
+    found = pra.opt_out_adder(curves, over=[case("2022/23", 1100, "G,Z1,1101,0")])
+    assert found.adders["adder_pct"].tolist() == approx([0.1])
+    assert [text[:40] for text in found.warnings] == ["Every offer of 2022/23 clears in 'summer"]
+    assert not pra.opt_out_adder(curves, over=[case("2022/23", 1100, "G,Z1,3000,100")]).warnings

@@ -120,7 +120,7 @@ def _warn_of_missing_anchors(auctions: Sequence[Auction], curves: Table, notes: 
     )
     if unanchored:
         notes.warnings.append(
-            f"{curves.source}: no point of {listed(map(quoted, unanchored))} is marked as the anchor, so truncation "
+            f"{curves.source}: no point of {listed(unanchored)} is marked as the anchor, so truncation "
             "counts from Initial PRMR. MISO counts from a sub-regional curve's own anchor point, which can give a very "
             "different price. Add the column is_anchor, with yes at that point of each curve."
         )
