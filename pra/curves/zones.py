@@ -37,7 +37,19 @@ def zones_of(model: Model) -> list[Zone]:
         whole = np.ones(len(seasons))
         blank = np.full(len(seasons), np.nan)
         areas = enumerate(model.system.areas)
-        return [Zone(name, a, model.fleet.area == a, whole, blank, blank, blank, 0 * whole) for a, name in areas]
+        return [
+            Zone(
+                name=name,
+                area=a,
+                units=model.fleet.area == a,
+                load_share=whole,
+                lcr_mw=blank,
+                cil_mw=blank,
+                zia_mw=blank,
+                exports_mw=0 * whole,
+            )
+            for a, name in areas
+        ]
     order = distinct(given, "zone")
     homes = unit_zones(model)
     rows = np.array([(own := rows_in(given, s.name))[positions(order, given["zone"][own].tolist())] for s in seasons])

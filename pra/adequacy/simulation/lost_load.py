@@ -75,7 +75,14 @@ def find_shortages(
         waiting.append(trial * length + short)
         if trial == len(added_mw) - 1 or sum(map(len, waiting)) > _MOST_HOURS_AT_ONCE:
             yield _in_sequence(
-                np.concatenate(waiting), margin_mw, added_mw.T, network, stores, programs, hours, programs_first
+                tight=np.concatenate(waiting),
+                margin_mw=margin_mw,
+                added_mw=added_mw.T,
+                network=network,
+                stores=stores,
+                programs=programs,
+                hours=hours,
+                programs_first=programs_first,
             )
             waiting = []
 
@@ -95,7 +102,15 @@ def find_low_margins(
     cushion_mw = cushion_mw + NEGLIGIBLE_MW
     tight = np.flatnonzero(margin_mw[0] <= cushion_mw)
     return _in_sequence(
-        tight, margin_mw, np.zeros((1, 1)), ONE_AREA, stores, programs, hours, programs_first, cushion_mw
+        tight=tight,
+        margin_mw=margin_mw,
+        added_mw=np.zeros((1, 1)),
+        network=ONE_AREA,
+        stores=stores,
+        programs=programs,
+        hours=hours,
+        programs_first=programs_first,
+        cushion_mw=cushion_mw,
     )
 
 

@@ -141,7 +141,16 @@ def _assembled(
     levels = 1 + error_pct / 100, probability
     focus_days = min(settings.target_days, 10 * (settings.season_floor_days or np.inf) if len(built) > 1 else np.inf)
     system = System(tuple(areas), tuple(years), tuple(built), *levels, len(fleet.classes), focus_days)
-    return Model(tables, settings, fleet, system, weather, class_mw, first_day, planned_days)
+    return Model(
+        tables=tables,
+        settings=settings,
+        fleet=fleet,
+        system=system,
+        weather=weather,
+        class_mw=class_mw,
+        planned_first_day=first_day,
+        planned_days=planned_days,
+    )
 
 
 def _weather(load: Table, areas: list[str], years: list[str], hours: Ints, settings: Settings) -> list[Weather]:

@@ -117,7 +117,17 @@ def commit_market(given: Market, options: Options, progress: Progress | None, st
     dispatched, priced = (_joined(market, days, run) for run in ("dispatched", "priced"))
     searches = tuple(day.search for day in days)
     steps = tuple(step for day in days for step in day.steps)
-    return Committed(options, given, units, online, dispatched, priced, searches, steps, notes.distinct_warnings)
+    return Committed(
+        options=options,
+        given=given,
+        units=units,
+        online=online,
+        dispatched=dispatched,
+        priced=priced,
+        searches=searches,
+        steps=steps,
+        warnings=notes.distinct_warnings,
+    )
 
 
 def _windows(market: Market, options: Options) -> list[tuple[slice, int]]:

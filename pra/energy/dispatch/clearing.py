@@ -95,7 +95,17 @@ def clear_market(market: Market, intervals: Sequence[int] | None = None, progres
         done += len(rows)
         if progress and count > 1:
             progress(done, count)
-    return Cleared(market, model, chosen, values, duals, costs[:, 0], costs[:, 1], deficient, ties)
+    return Cleared(
+        market=market,
+        model=model,
+        intervals=chosen,
+        optimum=values,
+        duals=duals,
+        cost_usd_h=costs[:, 0],
+        shortage_cost_usd_h=costs[:, 1],
+        deficient=deficient,
+        ties=ties,
+    )
 
 
 def _refuse_choices(market: Market, intervals: Ints) -> None:

@@ -113,7 +113,16 @@ class Numbers:
         if self._uses_reference:
             coefficient[self._share_entries] = -load_weights(load_mw)
         problem = Problem(
-            cost, base.slope, lower, upper, base.in_ladder, base.row, base.column, coefficient, row_lower, row_upper
+            cost=cost,
+            slope=base.slope,
+            lower=lower,
+            upper=upper,
+            in_ladder=base.in_ladder,
+            row=base.row,
+            column=base.column,
+            coefficient=coefficient,
+            row_lower=row_lower,
+            row_upper=row_upper,
         )
         if market.deployments.cases:
             self._fill_deployments(problem, interval)

@@ -33,7 +33,19 @@ def with_offers(auction: Auction, resource: Names, participant: str, zone: Ints,
     """The new segments come last, so that the others keep their places. Rows of MW and prices make a batch."""
     nowhere = np.full(len(zone), -1)
     owner, kind = (np.full(len(zone), name, dtype=object) for name in (participant, "offer"))
-    added = vars(Offers(nowhere, resource, owner, zone, mw, price, kind, np.zeros(len(zone), dtype=bool), nowhere))
+    added = vars(
+        Offers(
+            record=nowhere,
+            resource=resource,
+            participant=owner,
+            zone=zone,
+            mw=mw,
+            price=price,
+            kind=kind,
+            in_plan=np.zeros(len(zone), dtype=bool),
+            load=nowhere,
+        )
+    )
     joined = {
         name: np.hstack([np.broadcast_to(old, (*added[name].shape[:-1], len(old))), added[name]])
         for name, old in vars(auction.offers).items()

@@ -61,7 +61,18 @@ def crossings(solved: SolvedSeason, with_supply: bool = True) -> list[Crossing]:
                 (np.append(supply[0], supply[0][-1]), np.append(supply[1], max(top, supply[1][-1]))), left, right
             )
         result.append(
-            Crossing(f"{name}, {auction.season}", supply, demand, at_mw, price, prmr_mw, left, right, tick, top)
+            Crossing(
+                title=f"{name}, {auction.season}",
+                supply=supply,
+                demand=demand,
+                cleared_mw=at_mw,
+                price=price,
+                initial_prmr_mw=prmr_mw,
+                left_mw=left,
+                right_mw=right,
+                tick_mw=tick,
+                top_price=top,
+            )
         )
     return result
 

@@ -90,7 +90,18 @@ class Position:
         room_mw[exempt & ~auction.zones.local[zone]] = most_mw.sum()  # nothing in an external zone counts as withheld
         number = numbered(resource, zone_name)
         cap = auction.offer_cap[zone]
-        segments = Segments(resource, zone_name, number, mw, most_mw, price, cost, cap, allowed, room_mw)
+        segments = Segments(
+            resource=resource,
+            zone=zone_name,
+            number=number,
+            mw=mw,
+            most_mw=most_mw,
+            price=price,
+            cost=cost,
+            cap=cap,
+            allowed=allowed,
+            room_mw=room_mw,
+        )
         return segments.some(np.lexsort((mw, resource.astype(str), zone, cost)))
 
     def terms(self, offer: Rule | Bid) -> Bid:

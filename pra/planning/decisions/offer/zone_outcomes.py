@@ -176,4 +176,13 @@ class ZoneOutcomes:
         cost = np.interp(own_mw, self._own_mw, self._cost)
         most_asked = np.minimum(price + (np.inf if state == SHORT else 0.0), dearest)
         asked = np.concatenate([most_asked, most_asked])
-        return Corners(state, own_mw, cleared_mw, cost, acp, asked, float(acp.min()), float(acp.max()))
+        return Corners(
+            state=state,
+            own_mw=own_mw,
+            cleared_mw=cleared_mw,
+            cost_usd_day=cost,
+            acp=acp,
+            asked=asked,
+            lowest_acp=float(acp.min()),
+            highest_acp=float(acp.max()),
+        )
