@@ -22,7 +22,7 @@ from pra.errors import InputError
 from pra.oversight.audit.answer import audit_answer
 from pra.oversight.audit.arithmetic.claim import Tolerances
 from pra.oversight.audit.outcome import Audit
-from pra.oversight.audit.report.about import EXHIBIT, WORKPAPERS, About
+from pra.oversight.audit.report.about import ABOUT, EXHIBIT, WORKPAPERS, About
 from pra.oversight.audit.report.own_case import read_own_case
 from pra.oversight.audit.report.workbook import Workbook
 from pra.oversight.audit.verdict import Subject, Verdict
@@ -54,6 +54,8 @@ def audit_file(
     if not path.exists():
         raise InputError(f"{printable(str(path))}: there is no such file or folder. Check the path.")
     book = Workbook(path) if path.is_file() and path.suffix.lower() not in TEXT_FILES else None
+    if book and _is_a_renamed_exhibit(book):
+        book.know_as(book.sheets[0], EXHIBIT)
     subject = _subject(About(book)) if book else None
     if case is None and (book is None or subject is None or f"{INPUT_PREFIX}zones" not in book):
         raise InputError(
@@ -66,6 +68,12 @@ def audit_file(
     if subject == Subject.ANSWER:
         return _audit_answer(inputs, path, About(book), second_input)
     return Audit(inputs, tolerances, solver).of_workbook(path, About(book), subject, _write_cleared)
+
+
+def _is_a_renamed_exhibit(book: Workbook) -> bool:
+    """Whoever files an exhibit may well name its one sheet after its number."""
+    others = (EXHIBIT, ABOUT, WORKPAPERS, "summary", "zones", f"{INPUT_PREFIX}zones")
+    return book.run is not None and bool(book.sheets) and not any(name in book for name in others)
 
 
 def _subject(about: About) -> Subject | None:

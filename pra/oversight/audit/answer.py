@@ -14,6 +14,12 @@ from pra.oversight.audit.report.review import BookRules, check_digests, compare_
 from pra.oversight.audit.report.workbook import Workbook
 from pra.oversight.audit.verdict import Subject, Verdict
 
+_ODD_CENTS_USD = 0.05
+"""An assumption: how far the cents that another computer tips can add up in one amount.
+
+An answer does not hold the prices and MW of every auction behind it, so this cannot be measured as it is for a report.
+"""
+
 
 def audit_answer(
     about: About, true: Workbook, cases: Sequence[Inputs], undecided: Collection[str], is_own_case: bool
@@ -24,7 +30,7 @@ def audit_answer(
     for check in RULES.keys() - {PAGES, TABLES, DIGEST}:
         why = "The answer was worked out again by pra's own code. To check the rules apart, audit a report of its case."
         verdict.log.skip("", check, why, whole=True)
-    review = Review(verdict.log, verdict.unchecked)
+    review = Review(verdict.log, verdict.unchecked, odd_cents_usd=_ODD_CENTS_USD)
     check_digests(review, filed, EXHIBIT if EXHIBIT in filed else ABOUT, list(dict.fromkeys(c.digest for c in cases)))
     pages = PageRules(same_words=about.is_this_version, optional=undecided, quotes_files=True)
     settings = [case.settings for case in cases]

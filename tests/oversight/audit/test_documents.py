@@ -119,6 +119,54 @@ def test_an_answer_is_worked_out_again_from_its_full_workbook(command, tmp_path)
     assert audit(full, edited(exhibit, raise_a_figure("exhibit"))).findings["kind"].tolist() == ["changed figure"]
 
 
+ONCE_REFUSED = Path(__file__).parent / "once_refused"
+
+
+def test_an_answer_that_was_written_with_other_last_digits_is_not_accused(tmp_path):
+    """CBC stands for the other computer. Its summer costs a cent less than that of HiGHS."""
+
+    def as_if_highs(book):
+        run = book.custom_doc_props["pra run 1"]
+        run.value = run.value.replace("pulp", "highs")
+        for cell in (cell for row in book["about"].rows for cell in row if "pulp" in str(cell.value)):
+            cell.value = cell.value.replace("pulp", "highs")
+
+    case = pra.read_case(ONCE_REFUSED / "report_cent")
+    cheaper = table("scenario,table,column,operation,value\ncheaper,offers,price_usd_mw_day,scale,0.9")
+    full = pra.compare(case, case.what_if(cheaper), solver="pulp").to_excel(tmp_path / "full.xlsx")
+    assert audit(edited(full, as_if_highs)).findings["message"].tolist() == []
+
+
+@pytest.mark.parametrize(("more_usd", "status"), [(0.01, "partly run"), (0.06, "failed")])
+def test_an_answers_odd_cent_is_left_open_and_more_is_found(more_usd, status, tmp_path):
+    def change(book):
+        first_figure(book["seasons"]).value += more_usd
+
+    report = audit(edited(ANSWERS["compare"]().to_excel(tmp_path / "full.xlsx"), change))
+    assert values(report.checks, "check", "status")["result_tables"] == status
+    assert ("The last cents of cell B2" in set(report.unchecked["part"])) == (status == "partly run")
+
+
+def test_an_answer_may_count_other_warnings_about_its_files(tmp_path):
+    """Both copies of this case get one warning at first, and one each when they are read from the workbook."""
+    case = pra.read_case(ONCE_REFUSED / "report_chart")
+    cheaper = table("scenario,table,column,operation,value\ncheaper,offers,price_usd_mw_day,scale,0.9")
+    full = pra.compare(case, case.what_if(cheaper)).to_excel(tmp_path / "full.xlsx")
+    assert audit(full).findings["message"].tolist() == []
+
+
+def test_an_exhibit_whose_sheet_was_renamed_is_still_checked(exhibit):
+    def rename(book):
+        book["exhibit"].title = "Exhibit ABC-3"
+
+    def falsify(book):
+        raise_a_figure("exhibit")(book)
+        rename(book)
+
+    assert audit(CASE, edited(exhibit, rename)).findings["message"].tolist() == []
+    assert audit(CASE, edited(exhibit, falsify)).summary.startswith("A figure was changed")
+
+
 def test_an_exhibit_of_a_sweep_needs_its_scenarios_too(tmp_path):
     exhibit = pra.sweep(CASE, DEARER).to_excel(tmp_path / "exhibit.xlsx", exhibit=True)
     with pytest.raises(pra.InputError, match="Give its full workbook in place of the case"):

@@ -45,6 +45,8 @@ class Due:
     season: str = ""
     usd_for_each: float = math.nan
     """What an error of one unit comes to over the season."""
+    is_rate: bool = False
+    """Whether its dollars are for each of something, as a household's month is, so that no odd cent reaches them."""
 
 
 def agrees(shown: Cell, due: float | str, within: float) -> bool:
@@ -63,11 +65,14 @@ class Review:
     unchecked: list[Unchecked] = field(default_factory=list)
     doubt_usd: float = 0.0
     """How far rounding to the cent may move an amount, where the workbook's last digits are not the audit's."""
+    odd_cents_usd: float = 0.0
+    """How far an amount may be off where nothing shows whether the digits differ. It is then left open."""
     has_checked: bool = False
     """Whether any figure of the outcome has been compared."""
     has_moved_cells: bool = False
     other_formulas: list[tuple["Sheet", str, str]] = field(default_factory=list)
     """Each formula that is not the true one: its sheet, its cell and how it differs."""
+    _odd_gaps_usd: list[float] = field(default_factory=list)
     _counts: Counter[tuple[str, str]] = field(default_factory=Counter)
 
     def sheet(self, name: str, check: str) -> "Sheet":
@@ -82,6 +87,15 @@ class Review:
         if self._counts[sheet, finding.check] <= _MOST_FINDINGS_ON_A_SHEET:
             self.log.findings.append(finding)
 
+    def leaves_open(self, shown: Cell, due: Due) -> bool:
+        """Whether an amount is only odd cents off, which it then keeps count of."""
+        if due.unit != USD or due.is_rate or not (isinstance(shown, float) and isinstance(due.value, float)):
+            return False
+        if not agrees(shown, due.value, self.odd_cents_usd + _USD_NOISE):
+            return False
+        self._odd_gaps_usd.append(abs(shown - due.value))
+        return True
+
     @property
     def found_any(self) -> bool:
         return bool(self._counts)
@@ -95,6 +109,12 @@ class Review:
                 )
             else:
                 page.wrong(cell, why)
+        if self._odd_gaps_usd:
+            self.log.doubts.append(
+                f"Amounts that are up to {dollars(max(self._odd_gaps_usd))} from the audit's: "
+                f"{len(self._odd_gaps_usd):,}. Another computer's last digits can tip a cent, so that is no finding, "
+                "but those cents are not confirmed."
+            )
         for (sheet, check), count in self._counts.items():
             if (more := count - _MOST_FINDINGS_ON_A_SHEET) > 0:
                 self.log.statement("", f"The sheet {sheet}", check, f"has more wrong cells or rows: {more:,}")
@@ -113,6 +133,10 @@ class Sheet:
         if agrees(shown, due.value, within or self.review.noise(due.unit)):
             return
         subject = self.cell(row, column)
+        if self.review.leaves_open(shown, due):
+            self.aside(f"The last cents of cell {letter(column)}{row}", "Another computer's digits could explain them.")
+            self.review.log.skip("", self.check, _SEE_THE_LIST)
+            return
         claimed = float(shown) if isinstance(shown, float) else math.nan
         expected = due.value if isinstance(due.value, float) else math.nan
         usd_for_each = 1.0 if due.unit == USD else due.usd_for_each

@@ -28,6 +28,8 @@ from pra.tables.results import PRICE, USD
 _ALIKE = 0.6
 """Two sentences are versions of one if they share this much of their words."""
 _ABOUT_A_FILE = re.compile(r", row \d|\.(csv|tsv|txt|xls[xm])\b|more warnings? about")
+_COUNTS_WARNINGS = re.compile(r"Warnings|Read the (warning|[\d,]+ warnings) near the end before you rely on this\.")
+"""These lines come and go with the warnings about files."""
 _CONTINUED = ", continued"
 _LEAST_AMOUNT_USD = 10_000.0
 """No price is this high, so dollars that are must be an amount."""
@@ -229,6 +231,8 @@ class _Page:
                 taken.add(i)
 
     def _is_optional(self, line: Line) -> bool:
+        if self._rules.quotes_files and _COUNTS_WARNINGS.fullmatch(line.label) and line.is_sentence:
+            return True
         if self._rules.quotes_files and line.is_sentence and _ABOUT_A_FILE.search(line.label):
             self._sheet.aside("Warnings about the files that were first read", "They cannot be made again.")
             return True

@@ -212,7 +212,7 @@ def compare_rows(
     for i, j in pairs:
         for k in matcher.faults(i, j):
             season = str(theirs[j][columns.index("season")]) if "season" in columns else ""
-            due = Due(theirs[j][k], unit_of(columns[k]), season)
+            due = Due(theirs[j][k], unit_of(columns[k]), season, is_rate=not columns[k].endswith("_usd"))
             what = f"{columns[k]} of {about(theirs[j])}" if naming else columns[k]
             sheet.compare(numbers[i], places[k], ours[i][k], due, what, within[columns[k]])
     unpaired = set(range(len(ours))) - {i for i, _ in pairs}
