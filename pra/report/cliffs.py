@@ -9,6 +9,7 @@ from pra.auction.case.tolerances import SOME_MW
 from pra.auction.settlement.items import ITEMS
 from pra.report.document.model import Column, Table
 from pra.report.document.rounding import dollars, joined, megawatts
+from pra.report.phrases import zone_list
 from pra.tables.results import MW, PERCENT
 
 _EVENTS = {
@@ -31,16 +32,23 @@ def nearest_cliffs(cliffs: pd.DataFrame, zones: Collection[str] = ()) -> str:
     """From the `cliffs` of one case or one what-if. With `zones`, the nearest is not sought in other zones.
 
     A what-if is told the worst limit that it newly reaches anywhere, and then those that it has come nearer to.
+    The sentence says so wherever that passes over a nearer cliff.
     """
     rows = [dict(zip(cliffs, cells, strict=True)) for cells in cliffs.to_numpy().tolist()]
     rows.sort(key=lambda cliff: cliff["left_mw"])
     ahead = [cliff for cliff in rows if cliff["status"] == "clear"]
+    nearest_of_all = ahead[:1]
+    scope = ""
     if zones:
+        scope = f" for {zone_list(sorted(zones, key=lambda zone: (len(zone), zone)))}"
         ahead = [cliff for cliff in ahead if cliff["place"] in zones or cliff["cliff"] in _BEYOND_ZONES]
     sentences = []
     if "base_left_mw" in cliffs:
         sentences += _newly_reached([c for c in rows if c["status"] != "clear" and c["base_left_mw"] > SOME_MW])
-        ahead = [cliff for cliff in ahead if not cliff["left_mw"] > cliff["base_left_mw"] - SOME_MW] or ahead
+        nearer = [cliff for cliff in ahead if not cliff["left_mw"] > cliff["base_left_mw"] - SOME_MW]
+        if nearer[:1] not in ([], ahead[:1]):
+            scope += " that this brings closer"
+        ahead = nearer or ahead
     told = ahead[:1]
     if told and told[0]["cliff"] not in _SHORTAGES:
         told += [cliff for cliff in ahead if cliff["cliff"] in _SHORTAGES][:1]
@@ -48,7 +56,7 @@ def nearest_cliffs(cliffs: pd.DataFrame, zones: Collection[str] = ()) -> str:
         first, *then = told
         words = f"{megawatts(first['left_mw'])} are left before {_event(first)}"
         words += "".join(f", and {megawatts(cliff['left_mw'])} before {_event(cliff)}" for cliff in then)
-        sentences.append(f"The nearest cliff: {words}.")
+        sentences.append(f"The nearest cliff{'' if [first] == nearest_of_all else scope}: {words}.")
     return " ".join(sentences)
 
 
@@ -97,12 +105,17 @@ def _item_words(item: str, change_usd: float) -> str:
     """
     >>> _item_words("contracts", -2.5e6)
     'contracts (taking $2.5 million off)'
+    >>> _item_words("capacity_credit", 59e6)
+    'a smaller capacity credit (adding $59 million)'
     """
     label = item
     if item in ITEMS:
         label = ITEMS[item].label
         is_a_name = label[1:] != label[1:].lower()  # such as Zonal Deliverability Charge
-        label = f"the {label if is_a_name else label.lower()}"
+        article = "the"
+        if item == "capacity_credit":  # "the credit adds to the bill" would puzzle a reader
+            article = "a smaller" if change_usd > 0 else "a larger"
+        label = f"{article} {label if is_a_name else label.lower()}"
     effect = f"adding {dollars(change_usd)}" if change_usd > 0 else f"taking {dollars(-change_usd)} off"
     return f"{label} ({effect})"
 

@@ -1,7 +1,7 @@
 """Marking follows content: what in a case is a party's own, and whether a document shows it."""
 
 import re
-from collections.abc import Collection, Iterator, Mapping, Sequence
+from collections.abc import Collection, Mapping, Sequence
 from dataclasses import dataclass, replace
 
 import pandas as pd
@@ -9,8 +9,7 @@ import pandas as pd
 from pra.auction.case.inputs import Inputs
 from pra.auction.outcome.figures import AuctionFigures
 from pra.posting.own_data import has_own_totals, is_fitted, own_lses, own_part_was_changed
-from pra.report.document.charts import Chart
-from pra.report.document.model import CONFIDENTIAL, PUBLIC, Block, Document, Table
+from pra.report.document.model import CONFIDENTIAL, PUBLIC, Document
 from pra.report.document.rounding import counted
 from pra.tables.spelling import listed
 
@@ -58,8 +57,7 @@ class Secrets:
     def named_in(self, document: Document) -> list[str]:
         """A sentence for the title, and one for the rest, if they name a party or a unit with data of its own."""
         in_title = mentioned(self.names, f"{document.title}\n{document.subtitle}")
-        texts = (text for block in [*document.first_page(), *document.later_pages()] for text in _texts(block))
-        elsewhere = [name for name in mentioned(self.names, "\n".join(texts)) if name not in in_title]
+        elsewhere = [name for name in mentioned(self.names, "\n".join(document.texts())) if name not in in_title]
         found = [f"Its title names {listed(in_title)}."] if in_title else []
         if self.marked:
             found.append("The setting confidential of its case is yes.")
@@ -147,15 +145,3 @@ def mentioned(names: Collection[str], text: str) -> list[str]:
         elif name.casefold() in folded and re.search(rf"(?<!\w){re.escape(name.casefold())}(?!\w)", folded):
             found.append(name)
     return found
-
-
-def _texts(block: Block) -> Iterator[str]:
-    """A cell or a label is quoted, since it may be a name and nothing more."""
-    if isinstance(block, Table):
-        yield from (block.title, *block.notes, *(f"'{column.heading}'" for column in block.columns))
-        yield from (f"'{cell}'" for row in block.rows for cell in row if isinstance(cell, str))
-    elif isinstance(block, Chart):
-        yield from (block.title, block.note)
-        yield from (f"'{x}'" for series in block.series for x in (series.name, *series.x) if isinstance(x, str))
-    else:
-        yield block if isinstance(block, str) else block.text

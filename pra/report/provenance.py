@@ -11,6 +11,7 @@ from pra.posting.own_data import SPLIT_FIGURE
 from pra.report.document.model import Document, Text
 from pra.report.document.rounding import joined
 from pra.report.phrases import without_code_names
+from pra.report.terms import describe_terms
 from pra.version import __version__
 
 NOT_MISOS = "From pra, an independent simulator of MISO's Planning Resource Auction. These are not MISO's results."
@@ -21,6 +22,16 @@ _BASES = {
     "assumed": "The posting does not give these, so they are assumed",
     "fitted": "These are fitted, so that the case clears as posted",
 }
+_IN_PLAIN_WORDS = {
+    "others' cleared MW that have a price": "the share of others' cleared MW that are offered above $0",
+    "prices of others' MW not cleared": "how far others' uncleared offers rise from the posted price toward the cap",
+    "MW not cleared": "the zones of the MW that did not clear",
+    "others' MW not cleared": "the zones of the MW that did not clear",
+    "demand": "the kind of demand",
+    "split of the ERZ": "how the ERZ's MW are split between sub-regions",
+    "demand curve moved": "how far each demand curve is moved",
+}
+"""The calibration table has a note beside each of these, and a document does not."""
 _UNITS = {"factor": "times"}
 _METHODS = {
     ("demand", "vertical"): "Demand is vertical: the auction buys a fixed requirement.",
@@ -48,7 +59,7 @@ def with_provenance(document: Document, cases: Sequence[Inputs]) -> Document:
         notes = [f"{name}: {method}" for name, method in methods.items()]
     else:
         notes = list(methods.values())[:1]
-    return replace(
+    whole = replace(
         document,
         subtitle=f"{NOT_MISOS if cases else ''} {document.subtitle or _subjects(cases)}".strip(),
         cautions=list(caveats),
@@ -58,6 +69,8 @@ def with_provenance(document: Document, cases: Sequence[Inputs]) -> Document:
         docket=document.docket or next((one.docket for one in reversed(settings) if one.docket), ""),
         exhibit=document.exhibit or next((one.exhibit for one in reversed(settings) if one.exhibit), ""),
     )
+    terms = [Text(describe_terms(whole), "note")] if cases else []
+    return replace(whole, sources=[*terms, *whole.sources])
 
 
 def describe_fit(cases: Sequence[Inputs]) -> Iterator[str]:
@@ -72,7 +85,7 @@ def describe_fit(cases: Sequence[Inputs]) -> Iterator[str]:
                 figure = "accreditation of each class of unit"
             figure = figure.partition(" for ")[0]  # what follows is a party's name
             if figure != _WHOLE_CASE and not figure.startswith(SPLIT_FIGURE) and basis != "rounding":
-                found = sizes.setdefault((figure, basis, unit), [])
+                found = sizes.setdefault((_IN_PLAIN_WORDS.get(figure, figure), basis, unit), [])
                 if math.isfinite(size) and (basis == "fitted" or unit == "percent"):
                     found.append(abs(size))
     for basis, opening in _BASES.items():

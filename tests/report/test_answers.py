@@ -3,6 +3,7 @@
 import json
 import re
 import shlex
+from dataclasses import replace
 
 import openpyxl
 import pytest
@@ -174,3 +175,20 @@ def test_a_saved_what_if_is_marked_by_whose_figures_it_changes(tmp_path, row, ma
     result = pra.clear(pra.read_case(case.save(tmp_path / "case.xlsx")))
     assert marks(result.to_excel(tmp_path / "e.xlsx", exhibit=True)) == {mark}
     assert marks(result.to_excel(tmp_path / "p.xlsx", public=True)) == {mark}
+
+
+def test_an_election_says_when_another_costs_the_same_and_explains_its_terms():
+    """A FRAP of units in the load's own zone that would all clear only nets their credit against the charge."""
+    case = small_case({}, **MARKET | {"lses": "lse,zone,peak_mw\nUtility,A,70\nTown,A,30"})
+    pages = pra.elect(case, "Utility", adder_pct=25)._answer.exhibit
+    assert pages.answer[0].endswith("It would cost the same to file a FRAP.")
+    text = " ".join(pages.texts())
+    assert "Fixed Resource Adequacy Plan (FRAP)" in text
+    assert "Regional Directional Transfer" not in text
+
+
+def test_later_charts_give_way_to_keep_an_exhibit_within_four_pages(year):
+    exhibit = pra.sweep(year, retire="River coal")._answer.exhibit
+    pages = lay_out(replace(exhibit, details=[*exhibit.details, *[exhibit.chart] * 9]))
+    assert len(pages) <= 4
+    assert [number for number, page in enumerate(pages) for row in page if row.chart] == [0]

@@ -44,16 +44,6 @@ _ZONAL_HEADINGS = {
     "Net import": "Net import",
     "Shortfall": "Short-\nfall",
 }
-_TERMS = (
-    "Terms. The Auction Clearing Price (ACP) is what a zone's capacity is paid, and its load pays, for each MW on each "
-    "day. The Planning Reserve Margin Requirement (PRMR) is peak demand plus a reserve margin: the Initial PRMR is set "
-    "before the auction, and the Final PRMR follows from what it buys. The Local Clearing Requirement (LCR) must be "
-    "committed inside a zone. The Capacity Import and Export Limits (CIL and CEL) bound how far a zone's committed MW "
-    "may lie from its Initial PRMR, and the Regional Directional Transfer (RDT) limit bounds the flow between "
-    "sub-regions. A load-serving entity (LSE) supplies itself in a Fixed Resource Adequacy Plan (FRAP), or opts out of "
-    "the Reliability-Based Demand Curve and meets a fixed requirement. Self-scheduled MW are offered at no price. The "
-    "Cost of New Entry (CONE) is the yearly cost of new capacity, and sets the highest price."
-)
 
 
 def auction_document(figures: AuctionFigures) -> Document:
@@ -72,7 +62,7 @@ def auction_document(figures: AuctionFigures) -> Document:
         table=first,
         details=[*later, price_range_table(figures), *_system_tables(figures), *_zonal_tables(figures)],
         warnings=figures.warnings,
-        sources=[Text(_TERMS, "note"), *_confidentiality(figures)],
+        sources=list(_confidentiality(figures)),
         mark=auction_mark(figures),
     )
     return with_provenance(document, [figures.inputs])

@@ -9,12 +9,14 @@ from functools import cache
 
 from pra.report.document.charts import NAVY, Chart
 from pra.report.document.model import Block, Document, Heading, Table, Text
+from pra.report.document.rounding import counted
 from pra.report.document.units import Printed, printed_rows
 from pra.tables.results import TEXT
 from pra.tables.write.xlsx_writer import Look
 
 MOST_PAGES = 4
-_SHORTER_TABLES = (None, 12, 8, 5, 3)
+_ROWS_BESIDE_CHARTS = (None, 12, 8)
+_ROWS_WITHOUT_CHARTS = (*_ROWS_BESIDE_CHARTS, 5, 3)
 PAGE_DIGITS = 94
 """A little narrower than the page, so that nothing is scaled down."""
 _PAGE_POINTS = 665
@@ -62,24 +64,31 @@ _GAP = Row((), _GAP_POINTS)
 
 
 def lay_out(document: Document) -> list[list[Row]]:
-    """The rows of each page. A memo that runs over is set tighter, and then its long tables are cut."""
+    """The rows of each page. A memo that runs over is set tighter, and then loses rows of tables and later charts."""
     pages = _pages(document, tight=False)
     if len(pages) <= MOST_PAGES or not (document.chart or document.table):
         return pages
-    for most_rows in _SHORTER_TABLES:
-        details = [_cut(block, most_rows) for block in document.details]
-        changed = [_cut(block, most_rows) for block in document.changed]
-        shorter = _pages(replace(document, details=details, changed=changed), tight=True)
-        if len(shorter) <= MOST_PAGES:
-            return shorter
+    without_charts = list(map(_without_chart, document.details))
+    for blocks, lengths in ((document.details, _ROWS_BESIDE_CHARTS), (without_charts, _ROWS_WITHOUT_CHARTS)):
+        for most_rows in lengths:
+            details = [_cut(block, most_rows) for block in blocks]
+            changed = [_cut(block, most_rows) for block in document.changed]
+            shorter = _pages(replace(document, details=details, changed=changed), tight=True)
+            if len(shorter) <= MOST_PAGES:
+                return shorter
     return pages
+
+
+def _without_chart(block: Block) -> Block:
+    return Text(f"To save room, a chart is left out: {block.title}.", "note") if isinstance(block, Chart) else block
 
 
 def _cut(block: Block, most_rows: int | None) -> Block:
     """A table with a total stays whole, or it would not add up."""
     if most_rows is None or not isinstance(block, Table) or block.bold_rows or len(block.rows) <= most_rows:
         return block
-    note = f"To save room, {len(block.rows) - most_rows:,} rows of this table are left to the full workbook's tables."
+    left_out = counted(len(block.rows) - most_rows, "row of this table is", "rows of this table are")
+    note = f"To save room, {left_out} left to the full workbook's tables."
     return replace(block, rows=block.rows[:most_rows], notes=[note, *block.notes])
 
 

@@ -141,6 +141,23 @@ class Document:
             if isinstance(block, str | Text) and _has_content(block):
                 yield block if isinstance(block, str) else block.text
 
+    def texts(self) -> Iterator[str]:
+        """Every sentence, heading and label on its pages."""
+        for block in (*self.first_page(), *self.later_pages()):
+            yield from _texts(block)
+
+
+def _texts(block: Block) -> Iterator[str]:
+    """A cell or a label is quoted, since it may be a name and nothing more."""
+    if isinstance(block, Table):
+        yield from (block.title, *block.notes, *(f"'{column.heading}'" for column in block.columns))
+        yield from (f"'{cell}'" for row in block.rows for cell in row if isinstance(cell, str))
+    elif isinstance(block, Chart):
+        yield from (block.title, block.note)
+        yield from (f"'{x}'" for series in block.series for x in (series.name, *series.x) if isinstance(x, str))
+    else:
+        yield block if isinstance(block, str) else block.text
+
 
 def _has_content(block: Block) -> bool:
     if isinstance(block, Table):

@@ -5,7 +5,7 @@ from collections.abc import Iterator, Sequence
 
 from pra.auction.case.check_parties import LOCK_IN_YEARS
 from pra.auction.case.period import is_whole_year, period_of
-from pra.auction.case.tolerances import HALF_A_TENTH_MW
+from pra.auction.case.tolerances import HALF_A_CENT, HALF_A_TENTH_MW
 from pra.auction.outcome.ranges import Likely
 from pra.planning.decisions.elect import ADDERS_TRIED_PCT, DECLARED, FREE_CHOICE, Elections
 from pra.planning.decisions.elected_auction import ELECTIONS
@@ -24,6 +24,10 @@ _TO_DO = dict(
     zip(ELECTIONS, ("stay in the auction", "file a FRAP", "opt out", "pay the deficiency charge"), strict=True)
 )
 NAMES = dict(zip(ELECTIONS, ("Auction", "FRAP", "Opt-out", "Deficiency charge"), strict=True))
+_COSTS = (
+    "A unit's going-forward cost is the one given with its reference level, or else that level, or else its offer "
+    "price. A bill leaves that cost out, so it can differ from the net cost here."
+)
 _DWARFS = 5
 """A bar this many times the others would flatten them."""
 _YEARS = {f"year_{year}_usd": Column(f"Year {year}", ROUNDED_USD) for year in range(1, LOCK_IN_YEARS + 1)}
@@ -40,7 +44,7 @@ def word_elections(found: Elections) -> Answer:
         chart=_cost_chart(found),
         table=_first_year(found),
         details=list(_details(found)),
-        assumed=[_holdings(found), _growth(found), *on_ranges(found.ranges)],
+        assumed=[_holdings(found), _COSTS, _growth(found), *on_ranges(found.ranges)],
         warnings=[*found.warnings, *_owner_warnings(found)],
     )
     return Answer(
@@ -72,6 +76,9 @@ def _cheapest(found: Elections) -> str:
     if found.cheapest != "auction":
         beside = more_or_less(cost_usd - costs_usd["auction"], *_likely(found, found.cheapest, change=True))
         sentence += f" That costs {beside} staying in the auction."
+    for election, other_usd in costs_usd.drop(["auction", found.cheapest]).items():
+        if abs(other_usd - cost_usd) < HALF_A_CENT:
+            sentence += f" It would cost the same to {_TO_DO[str(election)]}."
     return sentence
 
 

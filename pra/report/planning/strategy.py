@@ -157,7 +157,8 @@ def _strategies(found: BestOffer) -> Table:
         party = found.question.participant
         likely = (found.ranges.dollars("profit_usd", party, name, change=True) for name in rows["strategy"])
         rows["likely"] = list(map(likely_dollars, likely))
-        columns["likely"] = Column("Likely range")
+        if rows["likely"].any():
+            columns["likely"] = Column("Likely range")
     if len(found.risk) > 1:
         columns["worst_tail_profit_usd"] = Column("Worst tenth", ROUNDED_USD)
     columns["flagged"] = Column("Flagged")

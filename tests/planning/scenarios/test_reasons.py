@@ -72,3 +72,12 @@ def test_a_party_is_told_of_the_cliff_in_the_zone_that_its_what_if_names():
         demand_curves=None,
     )
     assert "5 MW are left before B falls short" in pra.sweep(case, rows, parties="A").summary
+
+
+def test_a_cliff_is_not_called_the_nearest_where_another_zone_has_a_nearer_one():
+    rows = table(
+        "season,place,cliff,left_mw,base_left_mw,status\nfall,Z7,lcr,458,338,clear\nfall,Z6,lcr,2201,2900,clear"
+    ).astype({"left_mw": float, "base_left_mw": float})
+    assert nearest_cliffs(rows, {"Z6"}).startswith("The nearest cliff for Z6: 2,201 MW")
+    assert nearest_cliffs(rows).startswith("The nearest cliff that this brings closer: 2,201 MW")
+    assert nearest_cliffs(rows, {"Z7"}).startswith("The nearest cliff: 458 MW")
