@@ -228,3 +228,19 @@ def test_retiring_a_plant_that_counts_twice_names_both_owners(build):
     swept = pra.sweep(build(own_offers=LAKE_OFFERS), retire=["Lake"])
     assert warned(swept, "'Lake' picks the units of 2 parties", "'Lakeland Power'", "'Lakeland Power, LLC'")
     assert not warned(pra.sweep(build(utilities=LAKELAND), retire=["Lake"]), "picks the units")
+
+
+def test_a_misspelt_plant_is_answered_with_the_plant_and_not_one_unit(build):
+    case = build(fleet=FLEET.replace("Lake,", "Lakeside (MN),"))
+    with pytest.raises(pra.InputError, match=r"Did you mean 'Lakeside \(MN\)'\?"):
+        pra.sweep(case, retire=["Lakeside"])
+    row = {
+        "scenario": "Gone",
+        "table": "offers",
+        "column": "",
+        "operation": "remove",
+        "value": "",
+        "resource": "Lakeside",
+    }
+    with pytest.raises(pra.InputError, match=r"Did you mean 'Lakeside \(MN\)'\?"):
+        case.what_if(pd.DataFrame([row]))

@@ -12,7 +12,7 @@ from pra.auction.case.inputs import Inputs
 from pra.errors import InputError
 from pra.planning.scenarios.changes import Change, Tables, tables_by_season
 from pra.planning.scenarios.filters import resources_named
-from pra.planning.scenarios.row_reader import RowReader
+from pra.planning.scenarios.row_reader import RowReader, with_plants
 from pra.planning.scenarios.scenarios import Family, Row, Scenarios
 from pra.planning.scenarios.schema import FILTERS, MOST_SCENARIOS, SCENARIOS
 from pra.tables.checks import groups, refuse_empty, refuse_lookalikes
@@ -70,7 +70,7 @@ def with_retirements(inputs: Inputs, scenarios: Scenarios, resources: Sequence[s
     offers = inputs.tables["offers"]
     rows = {name: Row(Change("offers", "", "remove", (("resource", name),)), ("",)) for name in resources}
     if unknown := [name for name in rows if not resources_named(offers, name)]:
-        known = dict.fromkeys(offers["resource"])
+        known = with_plants(offers["resource"])
         raise InputError(
             [f"{quoted(name)} is not a resource of this case. {suggestion(name, known)}" for name in unknown]
         )

@@ -2,7 +2,7 @@
 
 import math
 import re
-from collections.abc import Collection, Iterator, Mapping
+from collections.abc import Collection, Iterable, Iterator, Mapping
 from dataclasses import replace
 from decimal import Decimal
 from functools import cache
@@ -338,7 +338,8 @@ class RowReader:
             present = dict.fromkeys(filter(None, filter_values(tables, change.table, column)))
             if name not in present:
                 place = column if self.table.places.get(column) else "column"
-                raise _Fault(place, f"{quoted(name)} matches nothing in {change.table}. {suggestion(name, present)}")
+                hint = suggestion(name, with_plants(present) if column == "resource" else present)
+                raise _Fault(place, f"{quoted(name)} matches nothing in {change.table}. {hint}")
         wanted = " and ".join(f"{column} {quoted(name)}" for column, name in change.filters)
         such = f" with {wanted}" if wanted else ""
         raise _Fault("table", f"this row matches nothing: {change.table} has no row{such}.")
@@ -444,3 +445,10 @@ def _grid(typed: str, first: float, last: float, step: float) -> Values:
         why = f"{quoted(typed)} has {count:,} values, and the limit is {MOST_SCENARIOS:,}. Take a larger step."
         raise _Fault("value", why)
     return tuple(float(start + place * stride) for place in range(count))
+
+
+def with_plants(resources: Iterable[str]) -> list[str]:
+    """The names to suggest, so that a misspelt plant is not answered with just one of its units."""
+    resources = list(resources)
+    plants = [resource.partition(" unit ")[0] for resource in resources]
+    return list(dict.fromkeys([*plants, *resources]))
