@@ -39,8 +39,7 @@ class WhatIfWords:
         """Of the parties that the user chose, or else the one that moves most."""
 
     def rows(self, table: str) -> pd.DataFrame:
-        frame = self._found.tables[table]
-        return frame[np.asarray(frame["scenario"]) == self.name]
+        return _rows_with(self._found.tables[table], "scenario", self.name)
 
     def price_move(self) -> str:
         fall = self.prices.iloc[int(self.prices["change"].argmin())]
@@ -74,7 +73,7 @@ class WhatIfWords:
         """The ledger items behind the first bill, and the nearest cliff."""
         items = self.rows("item_changes")
         for party in self.bills["party"].head(1):
-            yield main_items(items[items["party"] == party])
+            yield main_items(_rows_with(items, "party", party))
         yield nearest_cliffs(self.rows("cliffs"), _zones_of(self._found, self.name))
 
     def outer_limits(self) -> Iterator[str]:
@@ -93,6 +92,11 @@ class WhatIfWords:
         names = [f"{season}\n{zones}" for season, zones in zip(shown["season"], shown["zones"], strict=True)]
         heights = {"Base case": shown["base_acp"].tolist(), "What-if": shown["acp"].tolist()}
         return bars("Prices before and after", "$/MW-day", names, heights)
+
+
+def _rows_with(frame: pd.DataFrame, column: str, name: str) -> pd.DataFrame:
+    """NumPy compares names several times as fast as pandas does."""
+    return frame.take(np.flatnonzero(np.asarray(frame[column]) == name))
 
 
 def flat_and_steep(prices: pd.DataFrame, bills: pd.DataFrame) -> Iterator[str]:
@@ -160,9 +164,12 @@ def price_rows(found: SweptFigures, summary: pd.DataFrame) -> pd.DataFrame:
 
 def _largest_changes(table: pd.DataFrame, column: str, most: int) -> pd.DataFrame:
     """Each what-if's largest change, then each one's second largest, so that a short table shows them all."""
-    by_size = table.sort_values(column, key=lambda change: -change.abs(), kind="stable")
-    turns = by_size.groupby("scenario", observed=True).cumcount().sort_values(kind="stable")
-    return table.loc[sorted(turns.index[:most])]
+    if len(table) <= most:
+        return table
+    by_size = np.argsort(-np.abs(table[column].to_numpy()), kind="stable")
+    scenarios = table["scenario"].take(by_size)
+    turns = scenarios.groupby(scenarios, observed=True, sort=False).cumcount().to_numpy()
+    return table.take(np.sort(by_size[turns.argsort(kind="stable")[:most]]))
 
 
 def _short_table(
@@ -268,7 +275,7 @@ def side_by_side(found: SweptFigures) -> Table:
 
 def _bill_changes(found: SweptFigures, party: str, names: Sequence[str]) -> list[float]:
     bills = found.tables["bill_changes"]
-    own = bills[bills["party"] == party]
+    own = _rows_with(bills, "party", party)
     change_usd = dict(zip(own["scenario"], own["change_usd"], strict=True))
     return [change_usd.get(name, 0.0) for name in names]
 
@@ -299,7 +306,7 @@ def further_charts(found: SweptFigures) -> Iterator[Chart]:
     names = found.what_ifs[:_MOST_BARS]
     prices = found.tables["price_changes"]
     for auction in found.inputs.auctions if names else ():
-        rows = prices[prices["season"] == auction.season]
+        rows = _rows_with(prices, "season", auction.season)
         shares = load_shares(auction)
         base_acp = rows["base_acp"].to_numpy()[: len(shares)] @ shares
         acp = rows["acp"].to_numpy().reshape(-1, len(shares)) @ shares
@@ -307,7 +314,7 @@ def further_charts(found: SweptFigures) -> Iterator[Chart]:
         yield bars(f"Load-weighted ACP in {auction.season}", "$/MW-day", ["Base case", *names], heights)
     bills = found.tables["bill_changes"]
     for name in names[: _MOST_BARS // 2]:
-        rows = bills[bills["scenario"] == name].head(_MOST_BARS)
+        rows = _rows_with(bills, "scenario", name).head(_MOST_BARS)
         if len(rows) > 1:
             divisor, unit = money_scale(rows["change_usd"])
             heights = {name: (rows["change_usd"] / divisor).tolist()}

@@ -209,5 +209,7 @@ def _merged(own: Segments, mw: Floats, price: Floats) -> Bid:
     segment, part = np.nonzero((mw > 0) | ((np.arange(mw.shape[1]) == 0) & ~mw.any(axis=1, keepdims=True)))
     mw = mw[segment, part]
     price = price[segment, part]
-    starts = np.flatnonzero((np.diff(segment, prepend=-1) != 0) | (np.diff(price, prepend=-1.0) != 0))
+    is_start = np.ones(len(segment), dtype=bool)
+    is_start[1:] = (segment[1:] != segment[:-1]) | (price[1:] != price[:-1])
+    starts = np.flatnonzero(is_start)
     return Bid(own, segment[starts], np.add.reduceat(mw, starts).round(9) if len(starts) else mw, price[starts])

@@ -84,6 +84,7 @@ class Relaxation:
         own_mw = np.array([zone.total_mw for zone in self.zones]) + np.abs(self._loads.held_mw)
         self.stake_mw = self.weights @ own_mw + self._loads.mw_per_cleared_mw * rest.subregion_prmr_mw
         """By sub-region: roughly, the MW on which the participant gains or loses when the price moves."""
+        self._other_columns = self._columns_of_every_box()
         self._profits = cache(self._corner_profits)
         self._wanted_mw = cache(lambda curve, low, high: _wanted_mw(self._curves[curve], low, high, self._all_mw))
 
@@ -131,8 +132,8 @@ class Relaxation:
             return None
         ranges = zip(
             self.zones,
-            (low[:-1] @ self.weights).round(10),
-            (high[:-1] @ self.weights).round(10),
+            (low[:-1] @ self.weights).round(10).tolist(),
+            (high[:-1] @ self.weights).round(10).tolist(),
             box.states,
             strict=True,
         )
@@ -173,52 +174,63 @@ class Relaxation:
 
     def _corner_profits(self, zone: int, corners: Corners, load: ZoneLoad | None) -> Floats:
         """A column for each corner: its zone, its state, its own MW, the zone's MW, its profit and its price."""
-        load = load or ZoneLoad()
         own_mw = corners.own_mw
         acp = corners.acp
-        imported_mw = load.final_prmr_mw * np.maximum(1 - corners.cleared_mw / load.zone_prmr_mw, 0.0)
-        profits = (own_mw + self._loads.held_mw[zone] - load.charged_mw) * acp - corners.cost_usd_day
-        profits += (1 - load.make_whole_share) * own_mw * np.maximum(corners.asked - acp, 0.0)
-        imported_mw += load.deficit_share * (load.most_zone_prmr_mw - corners.cleared_mw)
-        profits += imported_mw * np.maximum(acp - load.lowest_acp, 0.0)
-        profit = profits.max(axis=0)
-        price = corners.asked[profits.argmax(axis=0), np.arange(len(own_mw))]
-        table = np.array([own_mw * 0 + zone, own_mw * 0 + corners.state, own_mw, corners.cleared_mw, profit, price])
+        paid_mw = own_mw + self._loads.held_mw[zone]
+        made_whole = np.maximum(corners.asked - acp, 0.0)
+        if load is None:
+            profits = paid_mw * acp - corners.cost_usd_day + own_mw * made_whole
+        else:
+            profits = (paid_mw - load.charged_mw) * acp - corners.cost_usd_day
+            profits += (1 - load.make_whole_share) * own_mw * made_whole
+            imported_mw = load.final_prmr_mw * np.maximum(1 - corners.cleared_mw / load.zone_prmr_mw, 0.0)
+            imported_mw += load.deficit_share * (load.most_zone_prmr_mw - corners.cleared_mw)
+            profits += imported_mw * np.maximum(acp - load.lowest_acp, 0.0)
+        best = profits.argmax(axis=0), np.arange(len(own_mw))
+        profit = profits[best]
+        table = np.empty((6, len(own_mw)))
+        for row, figure in enumerate((zone, corners.state, own_mw, corners.cleared_mw, profit, corners.asked[best])):
+            table[row] = figure
         return table if corners.state in (FREE, SHORT) else table[:, [profit.argmax()]]
+
+    def _columns_of_every_box(self) -> Floats:
+        """Each Final PRMR, each link's flow, and an imbalance in each direction, in the last rows of the program."""
+        subregions = len(self.weights)
+        final = np.vstack([-np.eye(subregions), np.ones(subregions)])
+        flows = np.zeros((subregions + 1, len(self._links)))
+        for link, (source, sink, _, _) in enumerate(self._links):
+            flows[source, link] = -1.0
+            flows[sink, link] = 1.0
+        imbalance = np.eye(subregions + 1)
+        return np.hstack([final, flows, imbalance, -imbalance])
 
     def _best_blend(
         self, box: Box, zone: Ints, cleared_mw: Floats, profit: Floats, rate: Floats, least_mw: Floats, most_mw: Floats
     ) -> tuple[Floats, float]:
-        """The columns are the corners, each Final PRMR, each link's flow, and a dear imbalance in each direction."""
-        (subregions, zones) = self.weights.shape
+        """The rows are each zone's blend, each sub-region's balance, and the System's MW. The corners come first."""
+        subregions, zones = self.weights.shape
         corners = len(zone)
-        one = np.eye(subregions + 1)[:, :subregions]  # the rows are each sub-region's balance, and the System's MW
-        flows = np.zeros((subregions + 1, len(self._links)))
         least_flow = []
         most_flow = []
-        for i, ((source, sink, forward, back), way) in enumerate(zip(self._links, box.links, strict=True)):
-            flows[source, i], flows[sink, i] = -1.0, 1.0
+        for (_, _, forward, back), way in zip(self._links, box.links, strict=True):
             least_flow.append(forward if way == 1 else -back)
             most_flow.append(-back if way == -1 else forward)
         base_mw = cleared_mw[zone.searchsorted(np.arange(zones))]  # MW are counted from here, to keep them small
-        supply = one @ self.weights[:, zone] * (cleared_mw - base_mw[zone])
-        final = -one
-        final[-1] = 1.0
-        slack = np.eye(subregions + 1)
-        lower = np.hstack([supply, final, flows, slack, -slack])
-        upper = np.zeros((zones, lower.shape[1]))
-        upper[zone, np.arange(corners)] = 1.0
-        sums = np.append(np.ones(zones), -self.weights @ base_mw)
-        none = np.zeros(2 * len(slack))
+        matrix = np.zeros((zones + subregions + 1, corners + self._other_columns.shape[1]))
+        matrix[zone, np.arange(corners)] = 1.0
+        matrix[zones:-1, :corners] = self.weights.take(zone, axis=1) * (cleared_mw - base_mw[zone])
+        matrix[zones:, corners:] = self._other_columns
+        sums = np.concatenate([np.ones(zones), -self.weights @ base_mw])
+        none = np.zeros(2 * (subregions + 1))
         cost = np.concatenate([-profit, rate, np.zeros(len(self._links)), none + _IMBALANCE_USD_MW_DAY])
         values = solve_linear(
             Problem.from_matrix(
-                cost / _USD_IN_A_UNIT,
-                np.concatenate([np.zeros(corners), least_mw[:-1], least_flow, none]),
-                np.concatenate([np.ones(corners), most_mw[:-1], most_flow, none + np.inf]),
-                np.vstack([upper, lower]),
-                np.append(sums, least_mw[-1]),
-                np.append(sums, most_mw[-1]),
+                cost=cost / _USD_IN_A_UNIT,
+                lower=np.concatenate([np.zeros(corners), least_mw[:-1], least_flow, none]),
+                upper=np.concatenate([np.ones(corners), most_mw[:-1], most_flow, none + np.inf]),
+                matrix=matrix,
+                row_lower=np.concatenate([sums, least_mw[-1:]]),
+                row_upper=np.concatenate([sums, most_mw[-1:]]),
             )
         ).values
         return values[:corners], -float(cost @ values)
