@@ -12,6 +12,7 @@ from pra.auction.case.inputs import Inputs
 from pra.auction.case.tolerances import HALF_A_CENT
 from pra.auction.outcome.ranges import SCENARIO, Ranges
 from pra.planning.decisions.evaluation import Evaluator
+from pra.planning.scenarios.ranges import draws_the_stack
 from pra.posting.stacks import has_assumed_offers
 from pra.ranges.figures import ACP, ByStack, Name, by_stack, held_to, mean_of, ranges_of
 from pra.ranges.likely import OWN
@@ -50,7 +51,8 @@ def weigh_assumptions(
     The participants in `deciding` set their own offers, so no stack moves those.
     """
     base = evaluator.cases.what_if.base
-    is_assumed = has_assumed_offers(base)
+    is_drawn = all(draws_the_stack(base, family) for family in evaluator.cases.scenarios.families)
+    is_assumed = has_assumed_offers(base) and not is_drawn
     if not is_assumed and not any(cut_off_tops(base, auction) for auction in base.auctions):
         return Doubts(Ranges())
     sample = _sample(evaluator)

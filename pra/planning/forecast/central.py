@@ -8,10 +8,11 @@ import numpy as np
 from pra.arrays import names
 from pra.auction.case.inputs import Inputs
 from pra.errors import InputError
-from pra.planning.forecast import curves, load, supply
+from pra.planning.forecast import curves, load, supply, surprises
 from pra.planning.forecast.draft import Draft, parties_of_the_user
 from pra.planning.forecast.next_year import NextYear
 from pra.planning.forecast.schema import REPLACING
+from pra.planning.forecast.slips import check_figures
 from pra.planning.outlook.rolling import with_leap_day, with_lock_ins_renewed, within_caps
 from pra.planning.scenarios.changes import tables_by_season, without_leavers
 from pra.planning.scenarios.filters import parties_of
@@ -43,13 +44,14 @@ def central_case(last: Inputs, coming: NextYear, party: str | None, line: Line) 
     tables, warnings = with_lock_ins_renewed(dict(last_tables), coming.first_year)
     tables["seasons"] = with_leap_day(tables["seasons"], coming.first_year)
     draft = Draft(start, coming, tables, own_parties=parties_of_the_user(last) | ({party} if party else set()))
+    check_figures(coming, last, party, draft.notes)
     _take_settings(draft)
     curves.take_cone(draft)
 
     last_prmr_mw = load.zone_prmr_mw(draft)
     last_offered_mw = supply.season_mw(draft)
     load.take_prm(draft)
-    own_growth_mw = load.take_own_load(draft)
+    own_growth_mw = load.take_own_load(draft, party)
     draft.notes.raise_problems()
     load.take_requirements(draft)
     draft.notes.raise_problems()
@@ -79,13 +81,28 @@ def central_case(last: Inputs, coming: NextYear, party: str | None, line: Line) 
     draft.notes.raise_problems()
 
     inputs, cap_warnings = _checked(draft)
+    surprises.refuse_curves_in_other_units(inputs, coming)
     return Central(
         inputs=replace(with_whole_curves(inputs), source=last.source),
         own_parties=sorted(draft.own_parties & set(parties_of(inputs.tables))),
         doubts=doubts,
-        warnings=[*warnings, *cap_warnings, *draft.notes.warnings],
-        cautions=[*_cautions(draft, inputs), *_on_assumed_units(inputs, party)],
+        warnings=[*warnings, *cap_warnings, *draft.notes.warnings, *_of_given_tables(inputs, coming)],
+        cautions=[
+            *_cautions(draft, inputs),
+            *surprises.surprises(last, inputs, coming),
+            *_on_assumed_units(inputs, party),
+            *_on_lost_units(last, inputs, party),
+        ],
     )
+
+
+def _of_given_tables(inputs: Inputs, coming: NextYear) -> list[str]:
+    """What a case's own checks say of the rows that NEXT gave. Last year's case has already warned of the rest."""
+    return [warning for warning in inputs.warnings if warning.startswith(_sources(coming))]
+
+
+def _sources(coming: NextYear) -> tuple[str, ...]:
+    return tuple(table.source for table in coming.tables.values() if len(table))
 
 
 def _take_settings(draft: Draft) -> None:
@@ -110,7 +127,7 @@ def _checked(draft: Draft) -> tuple[Inputs, list[str]]:
     try:
         return within_caps(draft.tables, spared=among(draft.tables["offers"], "resource", set(given)))
     except InputError as error:
-        sources = tuple(table.source for table in draft.coming.tables.values() if len(table))
+        sources = _sources(draft.coming)
         raise InputError(
             problem if problem.startswith(sources) else f"Once rolled into {draft.coming.name}, {problem}"
             for problem in error.problems
@@ -125,12 +142,6 @@ def _cautions(draft: Draft, inputs: Inputs) -> list[str]:
         cautions.append(
             f"MISO uses demand curves in {coming.name}, but this forecast keeps last year's vertical demand, which "
             "gives far lower prices while there is a surplus. Add the year's demand curves."
-        )
-    given = [season for season in draft.seasons if coming.of_season("offered_mw", season) is not None]
-    if any(not _has_requirement(draft, season) for season in given):
-        cautions.append(
-            "Offered MW are given without the Initial PRMR that goes with them, so the margin rests on last year's "
-            "peaks. One percent of error there can move the price by a third. Give both from the same MISO report."
         )
     has_own_units = len(coming.tables["own_units"]) or len(coming.tables["own_offers"])
     if settings.rule_set.direct_lol != draft.last.settings.rule_set.direct_lol and not has_own_units:
@@ -151,7 +162,8 @@ def _on_assumed_units(inputs: Inputs, party: str | None) -> list[str]:
     ]
 
 
-def _has_requirement(draft: Draft, season: str) -> bool:
-    coming = draft.coming
-    by_zone = (coming.of_zone("initial_prmr_mw", season, zone) for zone in draft.tables["zones"]["zone"])
-    return coming.of_season("initial_prmr_mw", season) is not None or any(figure is not None for figure in by_zone)
+def _on_lost_units(last: Inputs, inputs: Inputs, party: str | None) -> list[str]:
+    had_units = party in set(last.tables["offers"]["participant"])
+    if party is None or not had_units or party in set(inputs.tables["offers"]["participant"]):
+        return []
+    return [f"{party} had units last year, and has none in this forecast. Check the participant of each of its units."]

@@ -21,6 +21,7 @@ from pra.planning.forecast.history import History, history_for
 from pra.planning.forecast.next_year import NextYear
 from pra.planning.forecast.outcomes import ForecastSweep, SeasonDraws
 from pra.planning.forecast.party import party_rows
+from pra.planning.forecast.surprises import margin_pct
 from pra.planning.forecast.tables import TABLES
 from pra.planning.forecast.uncertainty import Spreads, drawn_rows, scenario_table
 from pra.planning.scenarios.filters import parties_of
@@ -38,6 +39,8 @@ TAIL_WEIGHT = 0.2
 MOST_DRAWS = 100_000
 _DRAWS_FOR_DRIVERS = 256
 _FEW_DRAWS = 500
+_TELLING_LOSS_PCT = 1.0
+_TOO_GOOD_SHARE = 0.1
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -67,6 +70,8 @@ class Forecast:
     """With the central case, this table gives any sweep or decision the forecast's own draws."""
     tables: Mapping[str, pd.DataFrame]
     warnings: Sequence[str]
+    cautions: Sequence[str]
+    """The warnings that nobody may read the answer without."""
 
 
 def make_forecast(
@@ -89,6 +94,7 @@ def make_forecast(
     runs = _Runs(in_blocks(central), pool, progress, family.draws + again * len({*causes.values(), *figures.values()}))
     sweep, drawn, failures = runs.cleared(family, parties)
     notes.warnings += _on_draws(family, failures)
+    cautions = [*central.cautions, *_on_bias(family, failures)]
     seasons = sweep.seasons(drawn[~np.isnan(drawn[:, 0])])
 
     @cache
@@ -106,9 +112,9 @@ def make_forecast(
         **party_rows(central, coming, seasons, question.party, question.tail_weight),
     }
     runs.finish()
-    if len(coming.tables["quotes"]) and question.party is None:
-        notes.warnings.append(f"{coming.tables['quotes'].source}: quotes are judged for a party, and none is named.")
-    warnings = [*last.warnings, *coming.warnings, *central.cautions, *central.warnings, *notes.warnings]
+    tables = frames_of(TABLES, **{name: result_rows[name] for name in TABLES})
+    _check_quotes(coming, tables["quotes"], notes)
+    warnings = [*last.warnings, *coming.warnings, *cautions, *central.warnings, *notes.warnings]
     return Forecast(
         question=question,
         last=last,
@@ -116,8 +122,9 @@ def make_forecast(
         central=central,
         history=history,
         scenarios=table,
-        tables=frames_of(TABLES, **{name: result_rows[name] for name in TABLES}),
+        tables=tables,
         warnings=[warning for warning in dict.fromkeys(warnings) if warning not in last.caveats],
+        cautions=cautions,
     )
 
 
@@ -169,6 +176,28 @@ def _on_draws(family: Family, failures: Sequence[tuple[int, str]]) -> Iterator[s
         yield f"With {family.draws:,} draws, another seed can give a far different band. The default is {DRAWS:,}."
 
 
+def _check_quotes(coming: NextYear, judged: pd.DataFrame, notes: Notes) -> None:
+    """Sellers often quote by the kW-month, which is about a thirtieth of the figure by the MW-day."""
+    quotes = coming.tables["quotes"]
+    if len(judged) < len(quotes):
+        notes.warnings.append(f"{quotes.source}: quotes are judged for a party, and none is named.")
+        return
+    price = quotes["price_usd_mw_day"]
+    too_good = (price > 0) & (price < _TOO_GOOD_SHARE * judged["mean_acp"].to_numpy(dtype=float))
+    why = "this is under a tenth of the mean price. If it is in $/kW-month, multiply it by 32.9 for $/MW-day."
+    notes.warn(quotes, too_good, "price_usd_mw_day", why)
+
+
+def _on_bias(family: Family, failures: Sequence[tuple[int, str]]) -> Iterator[str]:
+    lost_pct = 100 * len(failures) / family.draws
+    if lost_pct >= _TELLING_LOSS_PCT:
+        yield (
+            f"{lost_pct:.0f}% of the draws break a rule of the auction, and are left out. They lie to one side, so "
+            f"a likely range may hold only {0.8 * (100 - lost_pct):.0f}% of all draws. Give the figure that the "
+            "warning on them names, so that it is not drawn."
+        )
+
+
 def _price_rows(seasons: Sequence[SeasonDraws], last: Inputs, central: Inputs) -> dict[str, list[Sequence[object]]]:
     prices: list[Sequence[object]] = []
     systems: list[Sequence[object]] = []
@@ -190,8 +219,8 @@ def _price_rows(seasons: Sequence[SeasonDraws], last: Inputs, central: Inputs) -
             centre.acp @ load_shares(auction),
             prmr_mw,
             offered_mw,
-            100 * (offered_mw / prmr_mw - 1),
-            100 * (last_auction.offers.mw.sum() / last_auction.initial_prmr_mw.sum() - 1),
+            margin_pct(auction),
+            margin_pct(last_auction),
         ]
         chances = _percent(drawn.short.any(axis=1)), _percent(drawn.separated.any(axis=1))
         systems.append((auction.season, *_band(drawn.system_acp), *chances, *snapped(np.array(figures), SOLVER_NOISE)))

@@ -11,7 +11,8 @@ from pra.planning.forecast.next_year import LIMITS, SUMS_AGREE_MW
 from pra.planning.scenarios.changes import with_rows
 from pra.posting.loads import others_name
 from pra.tables.checks import among, distinct, refuse_unknown
-from pra.tables.spelling import quoted
+from pra.tables.spelling import listed, quoted
+from pra.tables.table import Table
 from pra.tables.words import mw
 
 
@@ -59,7 +60,7 @@ def take_prm(draft: Draft) -> None:
     draft.change("zones", initial_prmr_mw=draft.tables["zones"]["initial_prmr_mw"] * factor)
 
 
-def take_own_load(draft: Draft) -> dict[str, float]:
+def take_own_load(draft: Draft, party: str | None) -> dict[str, float]:
     """Replace the user's load, and give the MW by which that moves each season's Initial PRMR.
 
     An LSE that a fitted case does not know was part of its zone's posted total, so it moves nothing.
@@ -77,6 +78,7 @@ def take_own_load(draft: Draft) -> dict[str, float]:
     _give_each_zone_an_lse(draft)
     known = set(draft.tables["lses"]["lse"])
     replaced = set(given["lse"]) | (draft.own_parties if draft.is_fitted else set())
+    _tell_of_lost_load(draft, given, (replaced & known) - set(given["lse"]), party)
     draft.replace_rows("lses", given, kept=~among(draft.tables["lses"], "lse", replaced))
     draft.own_parties |= set(given["lse"])
     if is_pooled:
@@ -93,6 +95,21 @@ def take_own_load(draft: Draft) -> dict[str, float]:
                 draft.notes.refuse(draft.tables["lses"], rows[:1], "peak_mw", why)
     moved_mw = zone_prmr_mw(draft) - before_mw
     return {season: float(moved_mw[draft.tables["zones"]["season"] == season].sum()) for season in draft.seasons}
+
+
+def _tell_of_lost_load(draft: Draft, given: Table, lost: set[str], party: str | None) -> None:
+    """Their load would leave the System, which lowers every price."""
+    if party in lost:
+        why = (
+            f"these rows replace last year's, and none is for {quoted(party)}. Spell its name as last year's case "
+            "does or, if its load has left MISO, give it a row with 0 MW."
+        )
+        draft.notes.refuse(given, [0], "lse", why)
+    elif lost:
+        draft.notes.warnings.append(
+            f"{given.source}: these rows replace last year's, which also had {listed(sorted(lost), 5)}. "
+            "That load now leaves the auction. To keep it, list it."
+        )
 
 
 def _give_each_zone_an_lse(draft: Draft) -> None:

@@ -20,7 +20,6 @@ from pra.tables.read.settings import read_setting_values
 from pra.tables.seasons import refuse_repeats, rows_in, season_key
 from pra.tables.spelling import key, listed, quoted, suggestion
 from pra.tables.table import Notes, Table
-from pra.tables.words import mw, usd
 from pra.tables.years import first_year, not_a_year, year_name
 
 Source = Path | Mapping[str, pd.DataFrame]
@@ -31,9 +30,6 @@ LIMITS = ("lcr_mw", "cil_mw", "cel_mw")
 _ZONE_FIGURES = ("cone_usd_mw_year", "initial_prmr_mw", *LIMITS)
 _YEARLY = ("cone_usd_mw_year", *NET_CONES)
 _MOST_YEARS_AHEAD = 10
-_LIKELY_FACTOR = 1.15
-_POSSIBLE_FACTOR = 3.0
-"""From one year to the next, a figure that moves by the first is worth a warning. By the second, it is a slip."""
 SUMS_AGREE_MW = 5.0
 """MISO rounds each zone's figure, so their sum may miss the System's by this much."""
 
@@ -97,7 +93,7 @@ def read_next_year(source: Source, last: Inputs) -> NextYear:
     _check_names(tables, last, notes)
     notes.raise_problems()
     values["planning_year"] = year_name(first)
-    coming = NextYear(
+    return NextYear(
         first_year=first,
         years_ahead=first - (first_year(last.settings.planning_year) or first - 1),
         tables=tables,
@@ -106,10 +102,6 @@ def read_next_year(source: Source, last: Inputs) -> NextYear:
         chosen=frozenset(chosen),
         warnings=notes.warnings,
     )
-    _check_sizes(coming, last, notes)
-    _check_sums(coming, last, notes)
-    notes.raise_problems()
-    return coming
 
 
 def _read(source: Source, notes: Notes) -> dict[str, Table]:
@@ -246,65 +238,3 @@ def _refuse_two_figures(zones: Table, column: str, seasons: Sequence[str], notes
                 else:
                     faults[record] = f"{clash} for {season}. Keep one. A blank season means every season."
     notes.refuse(zones, faults, column, faults.__getitem__)
-
-
-def _check_sizes(coming: NextYear, last: Inputs, notes: Notes) -> None:
-    """A figure in the wrong unit, such as GW or $/MW-day, is far from last year's."""
-
-    def compare(table: str, column: str, record: int | None, last_figure: float, unit: str) -> None:
-        if record is None or not last_figure > 0:
-            return
-        rows = coming.tables[table]
-        factor = max(rows[column][record] / last_figure, last_figure / max(rows[column][record], 1e-9))
-        was = mw(round(last_figure, 1)) if unit == "MW" else f"{usd(last_figure)} per MW-year"
-        if factor > _POSSIBLE_FACTOR:
-            why = f"last year's figure was {was}, so this cannot be right. Enter it in {unit}, for the same place."
-            notes.refuse(rows, [record], column, why)
-        elif factor > _LIKELY_FACTOR**coming.years_ahead:
-            notes.warn(rows, [record], column, f"last year's figure was {was}. Check this large change.")
-
-    zones = coming.tables["zones"]
-    seasons = coming.tables["seasons"]
-    for auction in last.auctions:
-        season = auction.season
-        for column, last_mw in (("initial_prmr_mw", auction.initial_prmr_mw), ("offered_mw", auction.offers.mw)):
-            compare("seasons", column, coming.record("seasons", column, season), float(last_mw.sum()), "MW")
-        record = coming.record("seasons", "prm_pct", season)
-        if record is not None and abs(seasons["prm_pct"][record]) < 1 and auction.prm_pct > 2:
-            typed_pct = seasons["prm_pct"][record]
-            why = f"this reads as {typed_pct:g}%, and last year's was {auction.prm_pct:g}%. Enter 7.9 for 7.9%."
-            (notes.refuse if typed_pct > 0 else notes.warn)(seasons, [record], "prm_pct", why)
-        for number in np.flatnonzero(auction.zones.local).tolist():
-            zone = auction.zones.names[number]
-            last_cone = float(auction.zones.cone_usd_mw_year[number])
-            record = coming.record("zones", "initial_prmr_mw", season, zone)
-            compare("zones", "initial_prmr_mw", record, float(auction.initial_prmr_mw[number]), "MW")
-            record = coming.record("zones", "cone_usd_mw_year", season, zone)
-            compare("zones", "cone_usd_mw_year", record, last_cone, "$/MW-year")
-    highest_cone = np.fmax.reduce([*last.tables["zones"]["cone_usd_mw_year"], *zones["cone_usd_mw_year"]])
-    for column in NET_CONES:
-        cone = np.where(given(zones, "cone_usd_mw_year"), zones["cone_usd_mw_year"], highest_cone)
-        if column == NET_CONES[1]:
-            cone = np.full(len(zones), highest_cone)
-        why = "Net CONE is CONE less energy rents, so it cannot be above CONE. Check that the two are not swapped."
-        notes.refuse(zones, zones[column] > cone, column, why)
-        why = "this is under a hundredth of CONE, as if it were per day or per kW. Enter it in $/MW-year."
-        notes.refuse(zones, zones[column] < cone / 100, column, why)
-
-
-def _check_sums(coming: NextYear, last: Inputs, notes: Notes) -> None:
-    for auction in last.auctions:
-        season = auction.season
-        record = coming.record("seasons", "initial_prmr_mw", season)
-        if record is None:
-            continue
-        system_mw = float(coming.tables["seasons"]["initial_prmr_mw"][record])
-        with_load = [zone for zone, prmr in zip(auction.zones.names, auction.initial_prmr_mw, strict=True) if prmr > 0]
-        figures = [coming.of_zone("initial_prmr_mw", season, zone) for zone in with_load]
-        zones_mw = sum(figure for figure in figures if figure is not None)
-        if zones_mw > system_mw + SUMS_AGREE_MW or (None not in figures and zones_mw < system_mw - SUMS_AGREE_MW):
-            why = (
-                f"the zones table gives {mw(zones_mw)} of Initial PRMR for {season}, and this gives {mw(system_mw)}. "
-                "Correct one of them, or clear this cell."
-            )
-            notes.refuse(coming.tables["seasons"], [record], "initial_prmr_mw", why)

@@ -77,7 +77,8 @@ def party_rows(
     drawn = {exposure.season: exposure for exposure in exposures}
     for check in checks:
         acp = drawn[check.season].acp[:, drawn[check.season].zones.index(check.zone)]
-        rows["offer_checks"].append((*check, round(100 * float(np.mean(acp >= check.highest_price)), 9)))
+        prices = (check.highest_price, check.price_in_case)
+        rows["offer_checks"].append((*check, *(round(100 * float(np.mean(acp >= price)), 9) for price in prices)))
     return rows
 
 

@@ -162,6 +162,7 @@ TABLES = {
             "conduct_test": (TEXT, "passes, flagged, or not tested where the rules give it no reference level."),
             "case_price_usd_mw_day": (PRICE, "Its highest price in the case, on which position and bills rest."),
             "clears_pct": (PERCENT, "The share of draws in which its zone's ACP reaches its last segment's price."),
+            "case_clears_pct": (PERCENT, "The same for its highest price in the case."),
         },
     ),
 }

@@ -10,6 +10,7 @@ import pandas as pd
 
 from pra.arrays import Flags
 from pra.auction.case.auction import Auction
+from pra.auction.case.frap_limits import FrapLimits
 from pra.planning.forecast.central import Central
 from pra.planning.forecast.history import History
 from pra.planning.forecast.next_year import NextYear
@@ -29,6 +30,8 @@ LOAD_SHARE_OF_VARIANCE = 0.25
 """An assumption: how much of the margin's variance comes from peaks that supply does not follow."""
 _WIDEST_SD = 0.25
 """Other parties' MW carry the whole System's spread, but no more than this share of themselves."""
+_FARTHEST_DRAW_SDS = 4.0
+"""Fewer than one draw in 30,000 lies farther below its centre."""
 
 
 @dataclass(frozen=True)
@@ -127,14 +130,14 @@ class _Model:
             if self.coming.of_season("initial_prmr_mw", season) is not None or not self.spreads.load_pct:
                 continue
             local_count = int(auction.zones.local.sum())
-            moves = self._is_others(loads.lse) if self.has_lses else np.ones(len(loads.lse), dtype=bool)
-            others_mw = loads.initial_prmr_mw[moves].sum()
-            if not others_mw:
+            still = self._lses_that_stay(auction) if self.has_lses else []
+            moves = ~np.isin(loads.lse, still)
+            if not loads.initial_prmr_mw[moves].sum():
                 continue
-            sd = min(self.spreads.load_pct / 100 * auction.initial_prmr_mw.sum() / others_mw, _WIDEST_SD)
+            sd = self._load_sd(auction, moves)
             cells: Cells = {"table": "load", "operation": "scale", "value": 1.0, "sd": sd}
-            if self.has_lses:
-                cells |= self.others
+            if still:
+                cells[EXCEPT_PARTY] = " | ".join(still)
             if len(self._zones_without(auction, "lcr_mw")) == local_count:
                 cells["move_lcr"] = "in_proportion"
             open_zones = self._zones_without(auction, "initial_prmr_mw")
@@ -144,6 +147,30 @@ class _Model:
             for zone in sorted(set(open_zones) & set(loads.zone[moves].tolist())):
                 together = {"season": season, "zone": auction.zones.names[zone], "shock": LOAD, "correlation": 1.0}
                 yield DrawnRow(LOAD, INITIAL_PRMR, cells | together)
+
+    def _load_sd(self, auction: Auction, moves: Flags) -> float:
+        """The loads that move carry the whole System's spread."""
+        system_sd_mw = self.spreads.load_pct / 100 * auction.initial_prmr_mw.sum()
+        return min(float(system_sd_mw / auction.loads.initial_prmr_mw[moves].sum()), _WIDEST_SD)
+
+    def _lses_that_stay(self, auction: Auction) -> list[str]:
+        """The user's own, and any whose FRAP covers so much of its load that a low draw would make it too large.
+
+        Such an LSE would file a smaller plan, which leaves the rest of the market as it was.
+        """
+        loads = auction.loads
+        limits = FrapLimits.of(auction)
+        has_frap = (limits.frap_mw > 0) & auction.rules.limits_fraps
+        still = list(self.central.own_parties)
+        while True:
+            moves = ~np.isin(loads.lse, still)
+            if not loads.initial_prmr_mw[moves].sum():
+                return still
+            fall_mw = _FARTHEST_DRAW_SDS * self._load_sd(auction, moves) * loads.initial_prmr_mw
+            is_tight = moves & has_frap & (limits.frap_mw > limits.most_mw - fall_mw)
+            if not is_tight.any():
+                return still
+            still += list(dict.fromkeys(loads.lse[is_tight]))
 
     def supply(self) -> Iterator[DrawnRow]:
         """The zones' shares are drawn first, and each season's total is then set, so that they leave it alone."""

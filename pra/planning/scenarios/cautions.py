@@ -62,7 +62,8 @@ def row_warnings(inputs: Inputs, families: Sequence[Family]) -> list[str]:
     resources = set(inputs.tables["offers"]["resource"])
     for family in families:
         for place, row in enumerate(family.rows):
-            if row.change.operation == "scale" and (factor := _likely_growth_rate(row)) is not None:
+            is_plain_scale = row.change.operation == "scale" and not _sets_a_pivot(family, place)
+            if is_plain_scale and (factor := _likely_growth_rate(row)) is not None:
                 names_by_warning.setdefault(_growth_warning(row.change, factor), []).append(family.name)
             if warning := _several_owners_warning(inputs, row.change, resources):
                 names_by_warning.setdefault(warning, []).append(family.name)
@@ -93,6 +94,12 @@ def _several_owners_warning(inputs: Inputs, change: Change, resources: Collectio
         f"{quoted(plant)} picks the units of {len(owners)} parties: {listed(owners, _MOST_ALIKE)}. If the case has "
         "that plant twice, the change is made twice. To pick one party's units, name them, or filter by participant."
     )
+
+
+def _sets_a_pivot(family: Family, place: int) -> bool:
+    """A scale just before a power of the same cells divides them by the figure about which the power turns them."""
+    change = family.rows[place].change
+    return any(row.change == replace(change, operation="power") for row in family.rows[place + 1 : place + 2])
 
 
 def _likely_growth_rate(row: Row) -> float | None:

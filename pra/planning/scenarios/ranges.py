@@ -12,9 +12,10 @@ from pra.auction.outcome.ranges import PARTY_FIGURES, SCENARIO, Ranges
 from pra.errors import InputError, SolverError
 from pra.parallel import Pool
 from pra.planning.scenarios.following import CONE
-from pra.planning.scenarios.scenarios import Scenarios
+from pra.planning.scenarios.scenarios import Family, Scenarios
 from pra.planning.scenarios.statistics import mean_acp
 from pra.planning.scenarios.sweep import Figures, Sweep, Swept
+from pra.posting.points import posted_points
 from pra.posting.stacks import has_assumed_offers
 from pra.ranges.figures import ACP, ByStack, Name, case_figures, held_to, mean_of, ranges_of
 
@@ -38,7 +39,7 @@ def sweep_ranges(sweep: Sweep, swept: Swept, named: Sequence[int], pool: Pool) -
         return Ranges()
     cleared = ~np.isnan(swept.figures[:, 0])
     groups: dict[str, Sequence[int]] = {scenarios.name(number): [number] for number in named}
-    for name, draws in list(_sets_of_draws(scenarios))[:_MOST_SETS_OF_DRAWS]:
+    for name, draws in list(_sets_of_draws(base, scenarios))[:_MOST_SETS_OF_DRAWS]:
         groups[name] = [number for number in draws if cleared[number]]
     sampled = [number for numbers in groups.values() for number in numbers[:_SAMPLED_DRAWS]]
     found = dict(pool.run(_on_every_stack, sweep, sampled))
@@ -52,8 +53,15 @@ def sweep_ranges(sweep: Sweep, swept: Swept, named: Sequence[int], pool: Pool) -
     return ranges_of(answers, SCENARIO, base=base_figures)
 
 
-def _sets_of_draws(scenarios: Scenarios) -> Iterator[tuple[str, range]]:
+def draws_the_stack(base: Inputs, family: Family) -> bool:
+    """Whether its draws already hold the doubt about a later year's offers, which a range would count again."""
+    return family.draws_offer_prices and any(point.binds == "no" for point in posted_points(base).values())
+
+
+def _sets_of_draws(base: Inputs, scenarios: Scenarios) -> Iterator[tuple[str, range]]:
     for family, start in zip(scenarios.families, scenarios.starts, strict=False):
+        if draws_the_stack(base, family):
+            continue
         for first in range(0, family.size, family.draws) if family.draws else ():
             yield family.group(first), range(start + first, start + first + family.draws)
 

@@ -14,6 +14,7 @@ from pra.arrays import Floats
 from pra.errors import InputError
 from pra.planning.scenarios.changes import Change
 from pra.planning.scenarios.draws import EvenDraw, Shocks, Spread
+from pra.planning.scenarios.schema import EXCEPT_PARTY
 from pra.tables.spelling import quoted, suggestion
 from pra.tables.table import Table
 
@@ -70,6 +71,16 @@ class Family:
         varies = (bool(row.sd) or (self.draws <= 1 and len(row.values) > 1) for row in self.rows)
         count = next((i for i, differs in enumerate(varies) if differs), 0)
         return 0 if any(row.change.operation == "new" for row in self.rows[count:]) else count
+
+    @property
+    def draws_offer_prices(self) -> bool:
+        """Whether a random row moves the prices of the whole market's offers, and not those of a few."""
+        return any(
+            row.sd
+            and (row.change.table, row.change.column) == ("offers", "price_usd_mw_day")
+            and all(name in ("season", EXCEPT_PARTY) for name, _ in row.change.filters)
+            for row in self.rows
+        )
 
     def grid_point(self, number: int) -> list[str | float]:
         """The value of each row. The last row's changes fastest."""

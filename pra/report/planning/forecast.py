@@ -40,7 +40,7 @@ def word_forecast(found: Forecast, run: Run) -> Answer:
         title=f"What should {party} do about the {year} auction?" if party else f"Where will the {year} auction clear?",
         subtitle=f"A forecast from {found.last.settings.name}.",
         answer=[_dearest_season(prices, zone), *advice.leading(found), *_what_would_narrow_it(found)],
-        cautions=[*found.central.cautions, _how_to_read(found)],
+        cautions=[*found.cautions, _how_to_read(found)],
         chart=_fan(prices, zone),
         table=_by_season(found, prices, zone),
         details=[*advice.trades(found), *advice.offer(found), *_what_could_go_wrong(found)],
@@ -104,6 +104,8 @@ def _what_would_narrow_it(found: Forecast) -> Iterator[str]:
     saved = (rows["band_usd_mw_day"] - rows["known_band_usd_mw_day"]) * rows["season"].map(days)
     row = rows.loc[saved.idxmax()]
     figure = _FIGURES.get(row["figure"], f"what becomes of {row['figure']}")
+    if row["figure"] == OFFERED_MW and found.coming.of_season("offered_mw", row["season"]) is not None:
+        figure = "how far the final offered MW will lie from the figure that was given"
     yield f"The range would narrow most, by {row['narrower_pct']:.0f}% in {row['season']}, on knowing {figure}."
 
 
@@ -171,7 +173,9 @@ def _what_could_go_wrong(found: Forecast) -> Iterator[Block]:
         period = period_of(found.central.inputs.auctions)
         outcome = f"a credit of only {dollars(-worst_usd)}" if worst_usd < 0 else dollars(worst_usd)
         yield f"With no trade ahead, the worst tenth of the draws brings the bill for {period} to {outcome} on average."
+    yield from advice.units_in_doubt(found)
     yield from _local_shortages(found)
+    yield from _separation(found)
     yield from _thin_headroom(found)
     drivers = found.tables["drivers"].pivot(index="season", columns="cause", values="share_pct")
     seasons = found.tables["seasons"].merge(drivers.reset_index(), on="season")
@@ -198,9 +202,22 @@ def _local_shortages(found: Forecast) -> Iterator[str]:
             zones = rows.loc[rows["shortage_pct"].round() == round(highest_pct), "zone"].tolist()
             sentences.append(f"{highest_pct:.0f}% for {zone_list(zones)} in {season}")
     if sentences:
-        yield f"The highest chance of a shortage is {joined(sentences)}."
+        chances = f"The highest chance of a shortage is {joined(sentences)}."
+        if found.central.inputs.settings.demand == "curves":
+            chances += " That counts a sub-region which clears just below its Initial PRMR, at a price far below CONE."
+        yield chances
     else:
         yield f"No zone has as much as a {_WORTH_TELLING_PCT:.0f}% chance of a shortage in any season."
+
+
+def _separation(found: Forecast) -> Iterator[str]:
+    own = found.tables["position"][["season", "zone"]].merge(found.tables["prices"])
+    if len(own) and own["separation_pct"].max() >= _WORTH_TELLING_PCT:
+        row = own.loc[own["separation_pct"].idxmax()]
+        yield (
+            f"The price in {row['zone']} separates from the system price in {row['separation_pct']:.0f}% of the "
+            f"{row['season']} draws. MW that are bought in another zone then hedge it less."
+        )
 
 
 def _thin_headroom(found: Forecast) -> Iterator[str]:
@@ -223,13 +240,8 @@ def _assumed(found: Forecast) -> Iterator[Block]:
         [_basis_row(figure, own) for figure, own in rows[~is_change].groupby("figure", sort=False)],
         ["A figure that is drawn is centred on last year's, moved as the figures that are given require."],
     )
-    changes = rows[is_change].drop_duplicates("figure")
-    if len(changes):
-        names = [
-            name if chance_pct == 100 else f"{name} (with a chance of {chance_pct:g}%)"
-            for name, chance_pct in zip(changes["figure"], changes["probability_pct"], strict=True)
-        ]
-        yield f"The listed supply changes are {joined(names, _MOST_CHANGES)}."
+    if changes := list(_supply_changes(found)):
+        yield f"The listed supply changes are {joined(changes, _MOST_CHANGES)}."
     notes = []
     if any(found.coming.of_season("offered_mw", auction.season) is None for auction in found.last.auctions):
         notes.append("Where no offered MW are given, others' supply keeps last year's margin, plus any listed changes.")
@@ -241,6 +253,19 @@ def _assumed(found: Forecast) -> Iterator[Block]:
         notes.append(f"The units and load of {joined(found.central.own_parties, 4)} do not move with the market's.")
     notes.append(f"A purchase moves no auction price. The draws have seed {found.question.seed}.")
     yield Text(" ".join(notes), "note")
+
+
+def _supply_changes(found: Forecast) -> Iterator[str]:
+    """Each resource once, with its largest change in any season."""
+    for name, rows in found.coming.tables["supply_changes"].frame().groupby("resource", sort=False):
+        row = rows.loc[rows["mw"].abs().idxmax()]
+        size = megawatts(abs(row["mw"]))
+        if rows["mw"].nunique() > 1:
+            size = f"up to {size}"
+        if rows["technology"].fillna("").any():
+            size += " of nameplate"
+        change = f"a {'loss' if row['mw'] < 0 else 'gain'} of {size} at {name}"
+        yield change if row["probability_pct"] == 100 else f"{change} (with a chance of {row['probability_pct']:g}%)"
 
 
 def _basis_row(figure: str, rows: pd.DataFrame) -> list[str]:

@@ -21,6 +21,7 @@ _MOST_TRADES = 12
 _MOST_QUOTES = 8
 _MOST_UNITS = 10
 _SURE_TO_CLEAR_PCT = 95.0
+_MORE_OFTEN_POINTS = 5.0
 
 
 def leading(found: Forecast) -> Iterator[str]:
@@ -71,7 +72,7 @@ def _recommendation(found: Forecast) -> str:
         f"It should {verb} {megawatts(abs(row['buy_mw']))} ahead in {row['zone']} for {row['season']}, at {limit} "
         f"{_rounded_price(row['walk_away_usd_mw_day'])} per MW-day"
     )
-    more = f", and make {counted(len(trades) - 1, 'smaller trade')}" if len(trades) > 1 else ""
+    more = f", and make {counted(len(trades) - 1, 'other trade')}" if len(trades) > 1 else ""
     whole = _whole_period(found)
     before = bill_in_words(whole["worst_tenth_bill_usd"])
     after = bill_in_words(whole["worst_tenth_bill_with_usd"])
@@ -158,6 +159,7 @@ def offer(found: Forecast) -> Iterator[Block]:
     yield Heading("The offer")
     yield " ".join(_how_it_was_made(checks))
     yield from _may_not_clear(checks)
+    yield from _clears_more_often(checks)
     units = rows.groupby("resource", sort=False)
     seasons = [auction.season for auction in found.central.inputs.auctions]
     largest_first = units["mw"].sum().sort_values(ascending=False, kind="stable").index
@@ -183,10 +185,36 @@ def _may_not_clear(checks: pd.DataFrame) -> Iterator[str]:
         return
     worst = at_risk[at_risk["season"] == at_risk.loc[at_risk["clears_pct"].idxmin(), "season"]]
     yield (
-        f"These prices are above those in the case, so up to {megawatts(worst['offered_mw'].sum())} fail to clear in "
+        f"Some prices are above those in the case, so up to {megawatts(worst['offered_mw'].sum())} fail to clear in "
         f"{100 - worst['clears_pct'].min():.0f}% of the {worst['season'].iloc[0]} draws, which the position does not "
         "show. A unit that will stay whether or not it clears avoids no cost, and does best to ask $0."
     )
+
+
+def _clears_more_often(checks: pd.DataFrame) -> Iterator[str]:
+    gained_pct = checks["clears_pct"] - checks["case_clears_pct"]
+    if not (gained_pct >= _MORE_OFTEN_POINTS).any():
+        return
+    row = checks.loc[gained_pct.idxmax()]
+    yield (
+        f"The position takes {row['resource']} at its {usd(row['case_price_usd_mw_day'])} in the case, where it clears "
+        f"in full in {row['case_clears_pct']:.0f}% of the {row['season']} draws. At the price in this offer, it "
+        f"clears in about {row['clears_pct']:.0f}%."
+    )
+
+
+def units_in_doubt(found: Forecast) -> Iterator[str]:
+    """A trade that is sized between two outcomes fits neither."""
+    offers = found.central.inputs.tables["offers"]
+    party = found.question.party
+    own = [doubt for doubt in found.central.doubts if party in set(offers["participant"][doubt.records(offers)])]
+    if own:
+        most_mw = max(abs(doubt.with_mw - doubt.without_mw) for doubt in own)
+        yield (
+            f"Its own position moves by up to {megawatts(most_mw)} with what becomes of "
+            f"{joined(list(dict.fromkeys(doubt.resource for doubt in own)), 4)}. The trades lie between the outcomes, "
+            "and the offer takes the likelier one. Run the forecast again once that is known."
+        )
 
 
 def _terms(unit: pd.DataFrame, season: str) -> str:
