@@ -17,7 +17,7 @@ LikelyOf = Callable[[str, str, str], Likely]
 _GROSS_MONTH = "gross_household_usd_month"
 _NET_MONTH = "net_household_usd_month"
 _MOST_ROWS = 30
-_NOTE = (
+STATES_NOTE = (
     "Net is after what the utilities' own units earn, and with their contracts. Each utility is taken to pass its cost "
     "on evenly over its sales, which are taken as even through the year. A real tariff may differ."
 )
@@ -79,7 +79,7 @@ class States:
             line = [row["state"], row["season"] or "over 12 months", *(row[side] for side in sides)]
             lines.append([*line, *likely] if has_ranges else line)
         title = f"{'The change in cost' if self._changes else 'Cost'} by state: {what}"
-        return Table(title, columns, lines, [_NOTE] if unit == USD else []).first(_MOST_ROWS)
+        return Table(title, columns, lines, [STATES_NOTE] if unit == USD else []).first(_MOST_ROWS)
 
     def _largest(self, rows: pd.DataFrame, by: list[str]) -> pd.Series:
         sizes = rows[by].abs() if self._changes else rows[by]

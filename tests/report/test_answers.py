@@ -192,3 +192,26 @@ def test_later_charts_give_way_to_keep_an_exhibit_within_four_pages(year):
     pages = lay_out(replace(exhibit, details=[*exhibit.details, *[exhibit.chart] * 9]))
     assert len(pages) <= 4
     assert [number for number, page in enumerate(pages) for row in page if row.chart] == [0]
+
+
+def test_a_public_what_if_gives_the_cost_to_load_and_no_bill_of_a_stand_in(public_year):
+    growth = table("scenario,table,column,operation,value\ngrowth,load,,scale,1.01")
+    pages = pra.sweep(public_year, growth)._answer.exhibit
+    before, after = (pra.clear(c).bills["cost_usd"].sum() for c in (public_year, public_year.what_if(growth)))
+    said = re.search(r"rises by \$([\d.]+) ([mb])illion", pages.answer[1])
+    assert pages.answer[1].startswith("What LSEs pay")
+    assert float(said[1]) * {"m": 1e6, "b": 1e9}[said[2]] == pytest.approx(after - before, rel=0.05)
+    assert not [text for text in pages.texts() if "bill of" in text or "Others in" in text]
+
+
+def test_a_what_if_s_first_page_gives_a_household_s_month():
+    """Town's 60 MW pay $10 more for 100 days. That is $60,000 over 100,000 MWh, or $0.60 on 1,000 kWh."""
+    case = small_case(
+        {"demand": "vertical"},
+        **MARKET,
+        demand_curves=None,
+        customers="lse,state,energy_mwh,household_kwh_year\nTown,IA,100000,12000",
+    )
+    dearer = table("scenario,table,column,operation,value,resource\ndearer,offers,price_usd_mw_day,set,20,Gas")
+    answer = pra.sweep(case, dearer)._answer.exhibit.answer
+    assert "A household's month in IA rises by $0.60, net and over twelve months." in answer

@@ -168,7 +168,7 @@ def bill_warnings(inputs: Inputs, customers: Table) -> Iterator[str]:
     year = inputs.settings.days_in_year
     if days < min(year, 365):
         yield (
-            f"The seasons of {inputs.settings.name} cover {days} of the year's {year} days. The figures by state "
+            f"The figures of {inputs.settings.name} cover {days} of the year's {year} days. Those by state "
             "spread the cost of those days over a whole year's sales."
         )
     sales_mwh = {lse: customers["energy_mwh"][records].sum() for (lse,), records in groups(customers, "lse").items()}

@@ -41,7 +41,7 @@ def word_sweep(found: SweptFigures, retired: Sequence[str] = ()) -> Answer:
     changed = [f"The offers of {joined(retired, len(retired))} are removed."] if retired else []
     document = replace(
         document,
-        cautions=[*_failures(found), *_without_ranges(found)],
+        cautions=[*_failures(found), *_capacity_only(retired), *_without_ranges(found)],
         changed=changed,
         assumed=[*document.assumed, *_assumptions(found), accreditation_table(found.tables["accredited_changes"])],
         warnings=found.warnings,
@@ -63,7 +63,12 @@ def _of_one(found: SweptFigures, retired: Sequence[str]) -> Document:
     words = WhatIfWords(found, found.what_ifs[0])
     return Document(
         title=f"What if {retired[0]} retires?" if retired else f"What if: {words.name}?",
-        answer=[words.price_move(), *words.bill_moves(), " ".join(filter(None, words.reasons()))],
+        answer=[
+            words.price_move(),
+            *words.bill_moves(),
+            *words.household_move(),
+            " ".join(filter(None, words.reasons())),
+        ],
         chart=words.chart(),
         table=what_ifs.price_table(found),
         details=[
@@ -189,6 +194,11 @@ def _bill_spreads(found: SweptFigures) -> Block:
     return _spread_table(
         found, f"The spread of bills for {period_of(found.inputs.auctions)}", "party_statistics", columns
     )
+
+
+def _capacity_only(retired: Sequence[str]) -> Iterator[str]:
+    if retired:
+        yield "These dollars are for capacity alone. They leave out the costs that a retirement saves, and energy."
 
 
 def _failures(found: SweptFigures) -> Iterator[str]:

@@ -10,13 +10,16 @@ from pra.auction.case.tolerances import HALF_A_CENT
 from pra.auction.outcome.ranges import Likely
 from pra.planning.scenarios.statistics import load_shares
 from pra.planning.scenarios.sweep_tables import SweptFigures
+from pra.posting.own_data import is_fitted
 from pra.report.auction.before_and_after import Side, crossing_chart
 from pra.report.cliffs import main_items, nearest_cliffs
 from pra.report.document.charts import Chart, bars
 from pra.report.document.model import Column, Table
-from pra.report.document.rounding import dollar_span, dollars, price, price_span, size_of
+from pra.report.document.rounding import dollar_span, dollars, joined, price, price_span, size_of
 from pra.report.document.units import ROUNDED_USD
 from pra.report.phrases import bill_in_words, money_scale
+from pra.report.planning.who_pays import cost_to_a_household, cost_to_load, without_stand_ins
+from pra.report.states import STATES_NOTE
 from pra.tables.results import FIGURE, PRICE, USD
 from pra.tables.words import usd
 
@@ -34,7 +37,7 @@ class WhatIfWords:
         self._found = found
         self.name = name
         self.prices = price_rows(found, self.rows("price_summary"))
-        bills = self.rows("bill_changes")
+        bills = without_stand_ins(found, self.rows("bill_changes"))
         self.bills = bills.head(MOST_PARTIES_TOLD) if found.parties else bills[bills["change_usd"] != 0].head(1)
         """Of the parties that the user chose, or else the one that moves most."""
 
@@ -49,7 +52,8 @@ class WhatIfWords:
         if top["change"] and -other["change"] / top["change"] >= _WORTH_TELLING:
             sentences.append(f"It moves the other way {self._move(other)}")
         if seasons := self.rows("scenario_changes")["new_shortages"].item():
-            sentences.append(f"It brings a shortage in {seasons}.")
+            sentences.append(f"It brings a shortage in {joined(seasons.split(', '))}.")
+            sentences.append("That is, less clears than an Initial PRMR or a zone's limits call for.")
         return " ".join(sentences)
 
     def _move(self, row: pd.Series) -> str:
@@ -57,17 +61,21 @@ class WhatIfWords:
         return f"in {row['season']}, from {usd(row['base_acp'])} to {after} per MW-day in {row['zones']}."
 
     def bill_moves(self) -> Iterator[str]:
+        yield from cost_to_load(self._found, self.name, self.rows("bill_changes"))
         for bill in self.bills.to_dict("records"):
             subject = f"The bill of {bill['party']} for {period_of(self._found.inputs.auctions)}"
             before = bill_in_words(bill["base_bill_usd"])
             if not bill["change_usd"]:
                 yield f"{subject} stays at {before}."
                 continue
-            if not self._found.parties:
+            if not self._found.parties and not is_fitted(self._found.inputs):
                 subject += ", which moves most,"
             size = size_of(bill["change_usd"], *bill_range(self._found, bill["party"], self.name))
             verb = "rises" if bill["change_usd"] > 0 else "falls"
             yield f"{subject} {verb} by {size}, from {before} to {bill_in_words(bill['bill_usd'])}."
+
+    def household_move(self) -> Iterator[str]:
+        return cost_to_a_household(self._found, self.name, self.rows("state_bills"))
 
     def reasons(self) -> Iterator[str]:
         """The ledger items behind the first bill, and the nearest cliff."""
@@ -78,7 +86,8 @@ class WhatIfWords:
 
     def outer_limits(self) -> Iterator[str]:
         """With others' assumed offers as flat and as steep as the posting allows."""
-        return flat_and_steep(self.rows("stack_prices"), self.rows("stack_bills").head(len(self.bills)))
+        bills = self.rows("stack_bills")
+        return flat_and_steep(self.rows("stack_prices"), bills[bills["party"].isin(self.bills["party"])])
 
     def chart(self) -> Chart:
         """Where the curves cross, if that explains the largest move. Otherwise the prices side by side."""
@@ -179,7 +188,8 @@ def _short_table(
         columns = {"scenario": Column("What-if"), **columns}
     notes = [note] if note else []
     if left_out := len(found.tables[whole]) - len(shown):
-        notes.append(f"These are the largest changes. The full workbook has {left_out:,} more.")
+        which = "These are the largest changes. " if len(shown) == _MOST_ROWS else ""
+        notes.append(f"{which}The full workbook has {left_out:,} more.")
     return Table.of(title, shown, columns, notes)
 
 
@@ -201,7 +211,7 @@ def price_table(found: SweptFigures) -> Table:
 
 
 def bill_table(found: SweptFigures) -> Table:
-    shown = _largest_changes(found.tables["bill_changes"], "change_usd", _MOST_ROWS)
+    shown = _largest_changes(without_stand_ins(found, found.tables["bill_changes"]), "change_usd", _MOST_ROWS)
     columns = {
         "party": Column("Party"),
         "base_bill_usd": Column("Base case", ROUNDED_USD),
@@ -220,11 +230,18 @@ def state_table(found: SweptFigures) -> Table:
     shown = _largest_changes(found.tables["state_bills"], "net_change_cents_kwh", _MOST_ROWS)
     columns = {
         "state": Column("State"),
-        "net_cents_kwh": Column("Cents per kWh", FIGURE),
+        "net_cents_kwh": Column("Cents per kWh after", FIGURE),
         "net_change_cents_kwh": Column("Change", FIGURE, signed=True),
         "net_household_change_usd_month": Column("Change in a household's month", USD, signed=True),
     }
-    return _short_table(found, "Net cost by state", shown, columns, "state_bills")
+    spans = [
+        found.ranges.dollars("net_household_usd_month", state, name, change=True)
+        for state, name in shown[["state", "scenario"]].to_numpy().tolist()
+    ]
+    if any(span.is_wide for span in spans):
+        shown = shown.assign(likely=[dollar_span(*span) for span in spans])
+        columns["likely"] = Column("Its likely range", USD)
+    return _short_table(found, "Net cost by state, over twelve months", shown, columns, "state_bills", STATES_NOTE)
 
 
 def state_season_table(found: SweptFigures) -> Table:
