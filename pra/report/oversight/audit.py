@@ -64,7 +64,7 @@ _NOUNS = {
     Subject.ANSWER: "document",
 }
 _TYPED = (Subject.POSTING, Subject.CLAIMED_TABLES, Subject.RESULT_TABLES)
-"""These are judged by the rules first. The rest were written by pra, so a figure that differs was changed."""
+"""These are judged by the rules. The rest were written by pra, so a figure that differs was changed."""
 _FINDINGS_ON_THE_FIRST_PAGE = 4
 _MOST_FINDINGS = 16
 _MOST_ROWS = 8
@@ -125,7 +125,9 @@ def _document(verdict: Verdict, findings: Sequence[Finding]) -> Document:
 
 def _most_telling_first(verdict: Verdict) -> list[Finding]:
     """The kind that the verdict names leads, and within a kind the most money does."""
-    if verdict.subject in _TYPED:
+    if verdict.subject == Subject.POSTING:  # a table that contradicts itself is no evidence of how the auction ran
+        kinds = [CHANGED_FIGURE, BROKEN_RULE, OFF_CURVE, CHANGED_INPUT]
+    elif verdict.subject in _TYPED:
         kinds = [BROKEN_RULE, CHANGED_FIGURE, OFF_CURVE, CHANGED_INPUT]
     else:
         kinds = [CHANGED_INPUT, CHANGED_FIGURE, BROKEN_RULE, OFF_CURVE]

@@ -184,6 +184,13 @@ def test_a_pass_under_vertical_demand_says_that_any_price_would_have_passed(run)
     )
 
 
+def test_a_mistyped_figure_is_not_first_called_a_breach_of_the_rules(audit):
+    """Z2's committed MW break the balance, but its Import row shows that they are not as MISO printed them."""
+    summary = audit(summer=SUMMER.replace("900.0,470.0", "900.0,407.0") + FLOWS).summary
+    assert summary.startswith("A figure was changed or mistyped")
+    assert "also fail the checks of the rules" in summary
+
+
 def test_an_importing_zone_with_no_import_is_not_fully_checked(audit):
     for flows, status in ((FLOWS, "passed"), (FLOWS.replace("120.0", "-"), "partly run")):
         assert values(audit(summer=SUMMER + flows).checks, "check", "status")["posted_totals"] == status
