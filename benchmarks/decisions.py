@@ -35,7 +35,7 @@ def runs(case, folder):
         ("retire", "12 units", [twelve, *MERCHANT]),
         ("retire", "12 units, 40 scenarios", [twelve, *MERCHANT, *RISK]),
         ("retire", "81 units", [fleet, *MERCHANT]),
-        ("strategy", "A merchant", [CASE, *MERCHANT]),
+        ("strategy", "A merchant alone", [CASE, *MERCHANT]),
         ("strategy", "A utility with load", [CASE, "--participant", "Alder Electric"]),
         ("strategy", "A merchant, 40 scenarios", [CASE, *MERCHANT, *RISK, "--tail-weight", 0.5]),
         ("strategy", "A merchant and two rivals", [CASE, *MERCHANT, "--rival", "Merchant B", "--rival", "Merchant D"]),
@@ -66,17 +66,19 @@ def clocks():
 def main(words):
     case = pra.read_case(CASE)
     year_s = medians(5, clear=lambda: pra.clear(case))["clear"]
+    busy_year_s = medians(15, clock=time.process_time, clear=lambda: pra.clear(case))["clear"]
     print(f"pra.clear takes {year_s:.3f} s for the year. Each command's time includes its start and its workbook.\n")
-    print("| Command | Question | Time | Processor time | As long as this many `pra.clear` | Result |")
-    print("| --- | --- | ---: | ---: | ---: | --- |")
+    print("| Command | Question | Time | Processor time | In clears | In clears, by processor time | Result |")
+    print("| --- | --- | ---: | ---: | ---: | ---: | --- |")
     with tempfile.TemporaryDirectory() as folder:
         for number, (command, question, arguments) in enumerate(runs(case, Path(folder))):
             if all(word in f"{command} {question}" for word in words):
                 workbook, before = Path(folder, f"{number}.xlsx"), clocks()
                 python("-m", "pra", command, *arguments, "--out", workbook)
                 seconds, busy = (now - then for now, then in zip(clocks(), before, strict=True))
-                cells = f"`pra {command}`", question, f"{seconds:.0f} s", f"{busy:.0f} s", f"{seconds / year_s:,.0f}"
-                print("|", " | ".join([*cells, finding(workbook)]), "|", flush=True)
+                cells = f"`pra {command}`", question, f"{seconds:.0f} s", f"{busy:.0f} s"
+                clears = f"{seconds / year_s:,.0f}", f"{busy / busy_year_s:,.0f}"
+                print("|", " | ".join([*cells, *clears, finding(workbook)]), "|", flush=True)
 
 
 if __name__ == "__main__":

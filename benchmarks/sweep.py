@@ -1,5 +1,9 @@
-"""Scenarios a second on the full-size case's summer, beside building and solving each in PuLP with CBC."""
+"""Scenarios a second on the full-size case's summer, beside building and solving each in PuLP with CBC.
 
+python -m benchmarks.sweep [WORD ...], where a WORD picks the rows that have it, and leaves out the runs on growth.
+"""
+
+import sys
 import tempfile
 from functools import partial
 from itertools import cycle, islice
@@ -125,12 +129,23 @@ def check(case, table):
     np.testing.assert_allclose(swept[["acp", "cleared_mw"]], alone[["acp", "cleared_mw"]], rtol=0, atol=1e-6)
 
 
-def rates():
-    headings = "".join(f" {count:,} scenarios |" for count in COUNTS)
-    print(f"| Scenarios |{headings} {COUNTS[0]}, with the summary | A second, of {COUNTS[-1]:,} | The peer, a second |")
+def whole_answer(case, table):
+    """All that `pra sweep` works out, short of writing its workbook. `pra.sweep` leaves these until they are used."""
+    report = pra.sweep(case, table)
+    return report.summary, report.cliffs, report.item_changes, report.positions
+
+
+def rates(words):
+    print("Times as fast as PuLP, by processor time. Each figure includes reading the scenarios, the summary and every")
+    print("table, but not the workbook. The column that says so leaves out the summary, cliffs, items and positions.\n")
+    headings = "".join(f" {count:,} |" for count in COUNTS)
+    headings += f" {COUNTS[0]}, prices and bills alone | A second, of {COUNTS[-1]:,} | The peer, a second |"
+    print(f"| Scenarios |{headings}")
     print("| --- |" + " ---: |" * (len(COUNTS) + 3))
     jobs_of = {count: jobs(count) for count in COUNTS}
     for name, (case, table, plain) in jobs_of[COUNTS[-1]].items():
+        if not all(word in name for word in words):
+            continue
         check(case, table)
         data = season_data(plain, "summer")
         seconds = medians(
@@ -138,12 +153,12 @@ def rates():
             warm_up=False,
             clock=processor_time,
             peer=lambda data=data: [clear_season(data) for _ in range(PEER_RUNS)],
-            worded=lambda case=case, few=jobs_of[COUNTS[0]][name][1]: pra.sweep(case, few).summary,
-            **{str(count): partial(pra.sweep, case, jobs_of[count][name][1]) for count in COUNTS},
+            alone=partial(pra.sweep, case, jobs_of[COUNTS[0]][name][1]),
+            **{str(count): partial(whole_answer, case, jobs_of[count][name][1]) for count in COUNTS},
         )
         peer_rate = PEER_RUNS / seconds["peer"]
         own_rates = [count / seconds[str(count)] for count in COUNTS]
-        ratios = "".join(f" {rate / peer_rate:.0f}x |" for rate in [*own_rates, COUNTS[0] / seconds["worded"]])
+        ratios = "".join(f" {rate / peer_rate:.0f}x |" for rate in [*own_rates, COUNTS[0] / seconds["alone"]])
         print(f"| {name} |{ratios} {own_rates[-1]:,.0f} | {peer_rate:.1f} |", flush=True)
 
 
@@ -163,11 +178,12 @@ def growth(folder):
     print(f"pra sweep on 100,000 draws, with workbook and CSV files: {mb:.0f} MB in the main process")
 
 
-def main():
-    rates()
-    with tempfile.TemporaryDirectory() as folder:
-        growth(Path(folder))
+def main(words):
+    rates(words)
+    if not words:
+        with tempfile.TemporaryDirectory() as folder:
+            growth(Path(folder))
 
 
 if __name__ == "__main__":
-    main()
+    main(sys.argv[1:])

@@ -11,6 +11,7 @@ Each state is given by its corners. Profit between corners is never above the st
 """
 
 from dataclasses import dataclass
+from functools import cache
 from typing import NamedTuple
 
 import numpy as np
@@ -77,6 +78,8 @@ class ZoneOutcomes:
         self._forced_mw = own.most_mw[order].cumsum() - own.room_mw[order]
         bends = self._own_mw[np.append(True, np.diff(own.cost, append=np.inf) != 0)]
         self._bends_mw = np.concatenate([bends, self._forced_mw])
+        self._top_prices = np.append(self.allowed, np.inf)
+        self._free_mw = cache(self._mw_if_free)  # many ranges of price hold the same rival offers
         self._found: dict[tuple[float, float], list[Corners]] = {}
 
     @property
@@ -94,12 +97,16 @@ class ZoneOutcomes:
         return self._rival_mw[below], self._rival_mw[through]
 
     def _free(self, low: float, high: float) -> Corners | None:
-        (least, most) = self._rivals_within(low, high)
+        own_mw, cleared_mw = self._free_mw(*self._rivals_within(low, high))
+        return self._corners(FREE, own_mw, cleared_mw, low, high, (low, high))
+
+    def _mw_if_free(self, least: float, most: float) -> tuple[Floats, Floats]:
+        """Its own MW and the zone's at each corner, where the rivals clear between these MW."""
         floor = self._floor_mw
         ceiling = self._ceiling_mw
         own_mw = self._own_between(floor - most, ceiling - least, np.array([floor - least, ceiling - most]))
         cleared_mw = np.concatenate([own_mw + least, own_mw + most]).clip(floor, ceiling)
-        return self._corners(FREE, np.concatenate([own_mw, own_mw]), cleared_mw, low, high, (low, high))
+        return np.concatenate([own_mw, own_mw]), cleared_mw
 
     def _raised(self, low: float, high: float) -> Corners | None:
         least_mw = self._rivals_within(low, high)[0]
@@ -157,13 +164,15 @@ class ZoneOutcomes:
             return None
         rules = self._rules
         (low, high) = subregion
-        top = np.append(self.allowed, np.inf)[self._forced_mw.searchsorted(own_mw + _NOISE_MW)]
+        top = self._top_prices[self._forced_mw.searchsorted(own_mw + _NOISE_MW)]
         price = np.array([least + own_mw * 0, np.minimum(most, top)])
-        if not (possible := price[0] <= price[1] + _NOISE_PRICE).any():
+        (possible,) = (price[0] <= price[1] + _NOISE_PRICE).nonzero()
+        if not len(possible):
             return None
-        own_mw = own_mw[possible]
-        cleared_mw = cleared_mw[possible]
-        price = price[:, possible]
+        if len(possible) < len(own_mw):
+            own_mw = own_mw[possible]
+            cleared_mw = cleared_mw[possible]
+            price = price[:, possible]
         lower = price if state == SHORT else np.minimum(price, rules.curve_cap)
         upper = np.minimum(price, rules.highest_acp)
         if rules.may_shrink:
