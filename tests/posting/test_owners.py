@@ -230,6 +230,18 @@ def test_retiring_a_plant_that_counts_twice_names_both_owners(build):
     assert not warned(pra.sweep(build(utilities=LAKELAND), retire=["Lake"]), "picks the units")
 
 
+def test_a_new_unit_with_a_plants_name_picks_no_units_of_that_plant(build):
+    case = build(own_offers=LAKE_OFFERS)
+    unit = {"scenario": "New", "table": "offers", "resource": "Lake"}
+    rows = [
+        unit | {"operation": "new", "column": "mw", "value": 10, "zone": case.zones["zone"][0]},
+        unit | {"operation": "set", "column": "price_usd_mw_day", "value": 5},
+    ]
+    swept = pra.sweep(case, pd.DataFrame(rows))
+    assert swept.failures.empty
+    assert not warned(swept, "picks the units")
+
+
 def test_a_misspelt_plant_is_answered_with_the_plant_and_not_one_unit(build):
     case = build(fleet=FLEET.replace("Lake,", "Lakeside (MN),"))
     with pytest.raises(pra.InputError, match=r"Did you mean 'Lakeside \(MN\)'\?"):

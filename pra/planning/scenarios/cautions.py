@@ -1,6 +1,6 @@
 """Warn of scenarios that are valid, but whose answer would mislead."""
 
-from collections.abc import Collection, Iterator, Sequence
+from collections.abc import Iterator, Sequence
 from contextlib import suppress
 from dataclasses import replace
 
@@ -61,11 +61,16 @@ def row_warnings(inputs: Inputs, families: Sequence[Family]) -> list[str]:
     names_by_warning: dict[str, list[str]] = {}
     resources = set(inputs.tables["offers"]["resource"])
     for family in families:
+        added = set[str]()
         for place, row in enumerate(family.rows):
             is_plain_scale = row.change.operation == "scale" and not _sets_a_pivot(family, place)
             if is_plain_scale and (factor := _likely_growth_rate(row)) is not None:
                 names_by_warning.setdefault(_growth_warning(row.change, factor), []).append(family.name)
-            if warning := _several_owners_warning(inputs, row.change, resources):
+            resource = dict(row.change.filters).get("resource", "") if row.change.table == "offers" else ""
+            if row.change.operation == "new":
+                added.add(resource)
+            may_be_a_plant = resource and resource not in resources and resource not in added
+            if may_be_a_plant and (warning := _several_owners_warning(inputs, row.change, resource)):
                 names_by_warning.setdefault(warning, []).append(family.name)
             if row.change.is_of_prm:
                 for warning in _prm_warnings(inputs, family, place):
@@ -80,11 +85,8 @@ def row_warnings(inputs: Inputs, families: Sequence[Family]) -> list[str]:
     return warnings
 
 
-def _several_owners_warning(inputs: Inputs, change: Change, resources: Collection[str]) -> str:
+def _several_owners_warning(inputs: Inputs, change: Change, plant: str) -> str:
     """A plant's name picks its units whoever has them, so it takes in joint owners, and a plant that counts twice."""
-    plant = dict(change.filters).get("resource")
-    if change.table != "offers" or change.operation == "new" or not plant or plant in resources:
-        return ""
     picked = matching(inputs.tables, "offers", change.filters)
     participants = inputs.tables["offers"]["participant"][picked]
     owners = list(dict.fromkeys(filter(None, participants.tolist())))

@@ -35,7 +35,7 @@ ZONE_FIGURES = ("acp", "cleared_mw", "final_prmr_mw", "short", "separated")
 _PARTY_COLUMNS = ("participant", "lse", "seller", "buyer")
 _MOST_PARTY_ROWS = 5_000_000
 _MOST_IN_A_TASK = 400
-_LEAST_IN_A_BATCH = 200
+_LEAST_IN_A_BATCH = 100
 _FAMILIES_SAMPLED = 50
 
 
