@@ -8,6 +8,8 @@ LIKELY = (
     "in trials across past seasons, it held the true price only about half of the time."
 )
 """The trials are those of docs/validation.md."""
+LIKELY_IN_SHORT = "A likely range is no guarantee: in trials, it held the true price only about half of the time."
+"""For a reader of the first page alone."""
 
 
 def likely_dollars(likely: Likely) -> str:

@@ -10,6 +10,7 @@ from pra.auction.outcome.sentences import describe_rules
 from pra.posting.own_data import SPLIT_FIGURE
 from pra.report.document.model import Document, Text
 from pra.report.document.rounding import joined
+from pra.report.likely import LIKELY, LIKELY_IN_SHORT
 from pra.report.phrases import without_code_names
 from pra.report.terms import describe_terms
 from pra.version import __version__
@@ -54,6 +55,8 @@ def with_provenance(document: Document, cases: Sequence[Inputs]) -> Document:
     """Of several cases, the last that has a docket or an exhibit number gives it."""
     settings = [case.settings for case in cases]
     caveats = dict.fromkeys([*document.cautions, *(caveat for case in cases for caveat in case.caveats)])
+    if "(likely " in " ".join(document.answer) and any(LIKELY in text for text in document.texts()):
+        caveats[LIKELY_IN_SHORT] = None
     methods = {one.name: describe_method(one) for one in settings}
     if len(set(methods.values())) > 1:
         notes = [f"{name}: {method}" for name, method in methods.items()]

@@ -31,7 +31,7 @@ def test_clear_prints_prices_and_writes_under_reports(run):
 def test_json_is_one_object_and_nothing_else(run):
     ran = run("clear", CASES / "opt_out", "--json", "--solver", "pulp")
     tables = json.loads(ran.out, parse_constant=pytest.fail)
-    assert list(tables) == RESULTS
+    assert list(tables) == [*RESULTS, "cliffs", "state_bills", "state_season_bills"]
     assert [zone["acp"] for zone in tables["zones"]] == [120, 120, 30]
     assert "Warning: In summer, the opt-out of Utility 2 is 15 MW short" in ran.err
     assert not Path("reports").exists()

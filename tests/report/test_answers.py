@@ -137,6 +137,7 @@ def test_a_retirement_prints_on_four_letter_pages_and_the_first_answers(year, tm
     assert min(min(points) for _, _, points in pages) >= 9
     assert all(part in pages[0][1] for part in ("What if River coal retires?", "(likely $", "Figure 1.", "Table 1."))
     assert "continued" not in pages[1][1]
+    assert "no guarantee" in pages[0][1]
 
 
 def test_answers_from_public_inputs_alone_are_public_and_nothing_is_folded(public_year, tmp_path):
@@ -214,4 +215,6 @@ def test_a_what_if_s_first_page_gives_a_household_s_month():
     )
     dearer = table("scenario,table,column,operation,value,resource\ndearer,offers,price_usd_mw_day,set,20,Gas")
     answer = pra.sweep(case, dearer)._answer.exhibit.answer
-    assert "A household's month in IA rises by $0.60, net and over twelve months." in answer
+    assert (
+        "A household in IA pays $0.60 more a month, if the net cost for summer is spread over twelve months." in answer
+    )

@@ -33,8 +33,9 @@ def cost_to_load(found: SweptFigures, name: str, bills: pd.DataFrame) -> Iterato
     costs = found.tables["lse_costs"]
     after_usd = float(costs["gross_cost_usd"][np.asarray(costs["scenario"]) == name].sum())
     size = size_of(change_usd, *found.ranges.dollars("cost_usd", "", name, change=True))
+    verb = "rises" if change_usd > 0 else "falls"
     yield (
-        f"What LSEs pay for {period_of(found.inputs.auctions)}, before their own units' earnings, {_verb(change_usd)} "
+        f"What LSEs pay for {period_of(found.inputs.auctions)}, before their own units' earnings, {verb} "
         f"by {size}, from {dollars(after_usd - change_usd)}."
     )
 
@@ -47,8 +48,7 @@ def cost_to_a_household(found: SweptFigures, name: str, states: pd.DataFrame) ->
     state = str(changes_usd.abs().idxmax())
     size = size_of(changes_usd[state], *found.ranges.dollars("net_household_usd_month", state, name, change=True))
     where = f"{state}, where it moves most," if len(changes_usd) > 1 else state
-    yield f"A household's month in {where} {_verb(changes_usd[state])} by {size}, net and over twelve months."
-
-
-def _verb(change_usd: float) -> str:
-    return "rises" if change_usd > 0 else "falls"
+    yield (
+        f"A household in {where} pays {size} {'more' if changes_usd[state] > 0 else 'less'} a month, if the net cost "
+        f"for {period_of(found.inputs.auctions)} is spread over twelve months."
+    )
