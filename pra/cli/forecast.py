@@ -61,12 +61,11 @@ def forecast(
     if party is None and (save_offer or tail_weight is not None):
         raise InputError(f"{'--save-offer' if save_offer else '--tail-weight'} is for a party. Name one with --party.")
     sources = [case, next_year, *(fleet or ())]
+    for path in filter(None, (save_offer, save_scenarios)):
+        require_suffix(path, ".xlsx", ".csv")
     for path in filter(None, (save_offer, save_case, save_scenarios)):
         for source in sources:
             refuse_overwriting(path, source)
-    for path in filter(None, (save_offer, save_scenarios)):
-        require_suffix(path, ".xlsx", ".csv")
-    for path in filter(None, (save_case, save_scenarios)):
         refuse_taken(path)
     output = Output.checked(out, json, csv, f"forecast {party or ''}", *sources, exhibit=exhibit)
     with progress() as show:
@@ -102,5 +101,5 @@ def _save_table(path: Path, spec: "TableSpec", rows: "pd.DataFrame", title: str,
         write_csv_file(path, rows)
     else:
         shown = replace(spec, columns=tuple(map(spec.column, rows.columns)))
-        write_inputs(path, Format(spec.name, (shown,)), {spec.name: rows}, title, overwrite=True)
+        write_inputs(path, Format(spec.name, (shown,)), {spec.name: rows}, title, overwrite=False)
     wrote(path, *advice)

@@ -39,7 +39,8 @@ def init(
     example: Annotated[
         str | None,
         typer.Option(
-            metavar="NAME", help="A shipped example, such as made_up_posting, full_size, small_study or small_market."
+            metavar="NAME",
+            help="A shipped example, such as made_up_posting, full_size or small_study. Or all, for a folder of them.",
         ),
     ] = None,
     kind: Annotated[
@@ -52,12 +53,18 @@ def init(
 ) -> None:
     """Write blank tables with notes and drop-downs, or a shipped example. It never overwrites."""
     import pra
-    from pra.api.examples import example_path
+    from pra.api.examples import copy_examples, example_path
     from pra.posting.template import blank_posting, example_tables, lacking_on_record
     from pra.tables.write.template import blank_tables, write_inputs
 
     if year is not None and (kind not in (Kind.posting, Kind.forecast) or example):
         raise InputError("--year fills in a blank posting or forecast. Give it with --kind, and without --example.")
+    if example is not None and example.lower() == "all":
+        if kind is not None:
+            raise InputError("--example all copies the examples of every kind. Leave out --kind.")
+        copy_examples(path)
+        wrote(path, "Its README.md says what each example shows.")
+        return
     if kind == Kind.forecast:
         _init_forecast(path, example, year)
         return

@@ -23,6 +23,7 @@ from pra.tables.read.watching import watched_by
 BAD_INPUT = 2
 SOLVER_FAILED = 3
 _HAS_FINDINGS = 1
+_EXAMPLES = "auction_cases"
 _OUTPUT_OPTIONS = ("out", "csv", "save_case", "save_scenarios", "save_offer", "plot", "checkpoint")
 _CLOSED_PIPE = (errno.EPIPE, errno.EINVAL)  # Windows reports the second
 _PATH = re.compile(r"^~[\\/]|^[^~].*[\\/]|\.(xls[xm]|csv|tsv|txt|json)$", re.IGNORECASE)
@@ -41,6 +42,8 @@ def run(app: typer.Typer) -> None:
                 say(f"Error: {problem}")
             if len(error.problems) > 1:
                 say(f"{len(error.problems)} problems were found.")
+            if _names_absent_examples(arguments):
+                say(f"To get the manual's examples in this folder, run: pra init {_EXAMPLES} --example all")
             sys.exit(BAD_INPUT)
         except SolverError as error:
             say(f"Error: {error}")
@@ -53,6 +56,12 @@ def run(app: typer.Typer) -> None:
 
             say(f"Error: {error.filename or 'A file'} cannot be used: {plain_cause(error)}")
             sys.exit(BAD_INPUT)
+
+
+def _names_absent_examples(arguments: Sequence[str]) -> bool:
+    """The manual's commands are written for the checkout, and may be typed anywhere."""
+    is_named = any(Path(argument).parent.parts[:1] == (_EXAMPLES,) for argument in arguments)
+    return is_named and not os.path.lexists(_EXAMPLES)
 
 
 @contextmanager

@@ -25,7 +25,7 @@ def serve(
     if missing := [name for name in _NEEDED if not find_spec(name)]:
         raise InputError(
             f"the page needs packages that are not installed ({', '.join(missing)}). "
-            'In the folder that pra came from, run: pip install ".[web]"'
+            f'Run: pip install {" ".join(missing)}. Or, in the folder that pra came from: pip install ".[web]"'
         )
     from pra.web.server import run_server
 

@@ -17,8 +17,8 @@ from pra.posting.curve_tops import with_whole_curves
 from pra.posting.fleet import Unit, read_fleet
 from pra.posting.inputs import Posting, extended, read_posting
 from pra.posting.loads import Row, other_loads, others_prmr_mw, require_prm, with_deficiency_load
-from pra.posting.others import OtherOffers
-from pra.posting.own_data import note_own_totals
+from pra.posting.others import TAKEN_FIGURE, OtherOffers
+from pra.posting.own_data import SPLIT_FIGURE, note_own_totals
 from pra.posting.own_units import all_own_offers, chosen_shares
 from pra.posting.owners import Owners
 from pra.posting.posted_auction import PostedAuction
@@ -107,14 +107,24 @@ def _built(posting: Posting, fits: Sequence[FittedSeason], supply: _Supply, reco
     note_own_totals(stacked, record)
     zones = proved(Outcome.of(stacked, "highs"), fits, record)
 
-    order = ["", *(fit.auction.season for fit in fits)]
-    tables["calibration"] = _new("calibration", sorted(record.rows, key=lambda row: order.index(str(row["season"]))))
+    tables["calibration"] = _new("calibration", _in_order(record.rows, fits))
     built = check_tables(tables, Notes(), posting.case.source)
     doubts = doubt_warnings(built.tables["calibration"])
     # The posting's own warnings have those of its zones and its doubts, with their cells.
     of_case = [text for text in built.warnings if not text.startswith(_BUILT_ZONES) and text not in doubts]
     warnings = tuple(dict.fromkeys([*posting.case.warnings, *record.warnings, *of_case]))
     return Built(replace(built, warnings=warnings), zones)
+
+
+def _in_order(rows: Sequence[Row], fits: Sequence[FittedSeason]) -> list[Row]:
+    """The rows of the fit come first, by season. Those on who owns what follow."""
+    seasons = ["", *(fit.auction.season for fit in fits)]
+
+    def place(row: Row) -> tuple[bool, int]:
+        is_on_owners = str(row["figure"]).startswith((SPLIT_FIGURE, TAKEN_FIGURE))
+        return is_on_owners, seasons.index(str(row["season"]))
+
+    return sorted(rows, key=place)
 
 
 def _as_it_is_to_be_fitted(posting: Posting, record: Record) -> Posting:

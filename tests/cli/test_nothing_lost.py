@@ -119,3 +119,34 @@ def test_a_killed_runs_files_do_not_block_the_next(run):
         os.utime(path, (time.time() - 2 * 24 * 3600,) * 2)
     assert run("init", "case", "--example", "worked_example_1").status == 0
     assert (old.exists(), recent.exists(), backup.exists()) == (False, True, True)
+
+
+@pytest.mark.parametrize("taken", ["case.xlsx", "case/offers.csv"])
+def test_a_saved_offer_never_replaces_a_case(run, taken):
+    for path in ("case.xlsx", "case"):
+        run("init", path, "--example", "worked_example_1")
+    before = Path(taken).read_bytes()
+    posting = CASES / "made_up_posting"
+    ran = run("forecast", posting, posting / "studies/next_year", "--party", "My utility", "--save-offer", taken)
+    assert ran.status == 2 and "already exists" in ran.err
+    assert Path(taken).read_bytes() == before
+
+
+@pytest.mark.parametrize("sheet", ["changes", "Own offers", "seasons", "quotes", "Operable"])
+def test_a_report_never_replaces_a_workbook_of_inputs(run, sheet):
+    book = openpyxl.Workbook()
+    book.active.title = sheet
+    book.save("mine.xlsx")
+    ran = run("clear", CASES / "worked_example_1", "--out", "mine.xlsx")
+    assert ran.status == 2 and "holds input tables" in ran.err
+
+
+@pytest.mark.parametrize(("columns_kept", "status"), [(9, 0), (2, 2)], ids=["as in 0.2", "another table"])
+def test_a_table_of_an_earlier_version_is_replaced(run, columns_kept, status):
+    command = "audit", CASES / "worked_example_3", CASES / "worked_example_3/outcomes/posted.csv", "--csv", "tables"
+    assert run(*command, "--json").status == 0
+    findings = Path("tables/findings.csv")
+    columns = findings.read_text(encoding="utf-8-sig").splitlines()[0].split(",")
+    assert len(columns) > columns_kept
+    findings.write_text(",".join(columns[:columns_kept]) + "\n")
+    assert run(*command, "--json").status == status

@@ -213,5 +213,3 @@ RESULT_TABLES = {
         },
     ),
 }
-TABLES_SINCE_0_3 = ("bills", "positions", "contract_amounts", "cliffs", "state_bills", "state_season_bills")
-"""Reports of earlier versions do not have them."""

@@ -27,13 +27,14 @@ def summary_blocks(figures: AuctionFigures, mark: str) -> Iterator[PlainBlock]:
         if (capacity := _position(figures)).rows:  # a party that only trades contracts has none
             yield capacity
         yield _amounts(figures, "Amounts ($): positive when the party pays", "Net amount")
-        yield from statement_blocks(figures)
     yield price_table(figures, PRICES)
     yield Heading("What set each price")
     for season in figures.seasons:
         yield f"{season}: {price_causes(figures, season)}"
     if figures.party is None:
         yield _quantities(figures)
+    else:
+        yield from statement_blocks(figures)
     if figures.whole:
         yield _amounts(figures, "Settlement ($): positive when parties pay", "Balance")
     if likely := list(range_sentences(figures)):

@@ -13,7 +13,26 @@ from pra.tables.read.xlsx_reader import open_workbook
 from pra.tables.spelling import key, printable
 from pra.tables.write.files import check_writable
 
-_INPUT_SHEETS = {"offers", "units", "scenarios", "prices", "plants", "rents", "zones", "clearingmargins"}
+_INPUT_SHEETS = {
+    "changes",
+    "clearingmargins",
+    "fleet",
+    "offers",
+    "operable",
+    "ownload",
+    "ownoffers",
+    "ownunits",
+    "plants",
+    "prices",
+    "quotes",
+    "rents",
+    "scenarios",
+    "seasons",
+    "settings",
+    "supplychanges",
+    "units",
+    "zones",
+}
 _INPUT_FOLDERS = (
     {"seasons", "zones", "offers"},
     {"seasons", "zones", "demandcurves"},
@@ -82,18 +101,23 @@ def refuse_input_folder(folder: Path, sources: Iterable[Path | None]) -> None:
 
 
 def refuse_other_tables(folder: Path, frames: Mapping[str, pd.DataFrame], sources: Iterable[Path | None]) -> None:
-    """A table may replace only an earlier result with the same columns."""
+    """A table may replace only an earlier result of the same kind."""
     sources = list(sources)
     for name, frame in frames.items():
         path = folder / f"{name}.csv"
-        heading = ",".join(frame.columns)
         for source in sources:
             refuse_overwriting(path, source)
         with suppress(OSError):
             if path.is_file():
                 with path.open(encoding="utf-8-sig", errors="replace") as file:
-                    if file.readline(10_000).strip() != heading:
+                    if not _is_heading_of(file.readline(10_000), list(frame.columns)):
                         raise InputError(
                             f"{printable(str(path))} holds another table, which would be lost. "
                             "Choose another folder, or move that file."
                         )
+
+
+def _is_heading_of(line: str, columns: list[str]) -> bool:
+    """An earlier version may have written the table without its last few columns."""
+    found = line.strip().split(",")
+    return found == columns[: len(found)] and 2 * len(found) > len(columns)
