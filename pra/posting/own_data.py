@@ -44,6 +44,16 @@ def own_lses(case: Inputs) -> set[str]:
     return set(lses["lse"]) - stand_ins
 
 
+def stand_in_parties(case: Inputs) -> set[str]:
+    """Those that hold only the rest of a zone's posted load, or offers whose prices are assumed."""
+    if not is_fitted(case):
+        return set()
+    offers = case.tables["offers"]
+    is_assumed = offers["price_is_assumed"] == "yes"
+    stand_ins = stand_in_lses(case.tables["zones"]["zone"]) | set(offers["participant"][is_assumed])
+    return stand_ins - own_lses(case) - set(offers["participant"][~is_assumed])
+
+
 def exposed_parties(before: Inputs, after: Inputs) -> list[str]:
     """The parties whose own offers or load a reader could work out from the zonal totals of two cases.
 

@@ -255,6 +255,7 @@ FORMAT = Format(
         OWN_LOAD,
         UTILITIES,
         UNIT_COSTS,
+        case.REFERENCE_LEVELS,
         CUSTOMERS,
         FLEET,
         PLANTS,

@@ -32,7 +32,8 @@ def nearest_cliffs(cliffs: pd.DataFrame, zones: Collection[str] = ()) -> str:
     """From the `cliffs` of one case or one what-if. With `zones`, the nearest is not sought in other zones.
 
     A what-if is told the worst limit that it newly reaches anywhere, and then those that it has come nearer to.
-    The sentence says so wherever that passes over a nearer cliff.
+    The sentence says so wherever that passes over a nearer cliff. It gives a range where there are columns
+    `low_left_mw` and `high_left_mw`.
     """
     rows = [dict(zip(cliffs, cells, strict=True)) for cells in cliffs.to_numpy().tolist()]
     rows.sort(key=lambda cliff: cliff["left_mw"])
@@ -54,8 +55,8 @@ def nearest_cliffs(cliffs: pd.DataFrame, zones: Collection[str] = ()) -> str:
         told += [cliff for cliff in ahead if cliff["cliff"] in _SHORTAGES][:1]
     if told:
         first, *then = told
-        words = f"{megawatts(first['left_mw'])} are left before {_event(first)}"
-        words += "".join(f", and {megawatts(cliff['left_mw'])} before {_event(cliff)}" for cliff in then)
+        words = f"{_left(first)} are left before {_event(first)}"
+        words += "".join(f", and {_left(cliff)} before {_event(cliff)}" for cliff in then)
         sentences.append(f"The nearest cliff{'' if [first] == nearest_of_all else scope}: {words}.")
     return " ".join(sentences)
 
@@ -67,10 +68,16 @@ def _newly_reached(reached: list[dict[Any, Any]]) -> list[str]:
     worst = min(reached, key=lambda cliff: (cliff["cliff"] not in _SHORTAGES, cliff["left_mw"]))
     had = f"where the base case had {megawatts(worst['base_left_mw'])} left"
     if worst["status"] == "short":
-        return [f"This goes over a cliff: {_event(worst)}, by {megawatts(-worst['left_mw'])}, {had}."]
+        return [f"This goes over a cliff: {_event(worst)}, by {_left(worst, sign=-1)}, {had}."]
     if worst["cliff"] in _SHORTAGES:
         return [f"This stands at a cliff: with any fewer MW, {_event(worst)}, {had}."]
     return [f"This reaches a limit: {_event(worst)}, {had}."]
+
+
+def _left(cliff: dict[Any, Any], sign: int = 1) -> str:
+    """With a sign of -1, the MW by which the limit is missed."""
+    ends = [sign * cliff[name] for name in ("low_left_mw", "high_left_mw") if name in cliff]
+    return megawatts(sign * cliff["left_mw"], *ends)
 
 
 def _event(cliff: dict[Any, Any]) -> str:

@@ -58,11 +58,15 @@ def is_heading_row(spec: TableSpec, cells: Sequence[str]) -> bool:
     return sum(headings.match(cell) is not None for cell in cells) >= 2
 
 
+def has_rows(grid: Json | None) -> bool:
+    return grid is not None and any(cell.strip() for row in grid["rows"] for cell in row)
+
+
 def write_grids(folder: Path, grids: Typed, specs: Sequence[TableSpec]) -> None:
     """Blank rows keep their places, so that a message's row is the grid's."""
     for spec in specs:
-        grid = grids.get(spec.name)
-        if grid and any(cell.strip() for row in grid["rows"] for cell in row):
+        if has_rows(grids.get(spec.name)):
+            grid = grids[spec.name]
             with (folder / f"{spec.name}.csv").open("w", encoding="utf-8-sig", errors="replace", newline="") as file:
                 csv.writer(file).writerows([grid["headings"], *grid["rows"]])
 

@@ -9,6 +9,7 @@ _MORE_ALIKE = re.compile(r"[\d,]+ more like that")
 _BLANK = re.compile(r"(\w+_mw) is blank in every row")
 _FIGURE = re.compile(r"\d[\d,.]*")
 _OUT_OF_RANGE = "the scenario takes this outside its range"
+_POINTS_MEET = " also has a point at "
 _FIELDS = {
     "price_usd_mw_day": "a price",
     "mw": "the MW",
@@ -64,4 +65,6 @@ def _reworded(message: str) -> str:
         return f"That amount takes {field} outside its range{text.removeprefix(_OUT_OF_RANGE)} Enter another."
     if blank := _BLANK.match(text):
         return f"The case gives no figure for {_FIELDS.get(blank[1], 'that')} here. Choose “to MW” to set one."
+    if _POINTS_MEET in text:
+        return "That amount puts two points of a demand curve at the same MW. Enter another."
     return text.removesuffix(" Lower it, or check the CONE.")

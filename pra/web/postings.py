@@ -1,5 +1,7 @@
 """A posting that is typed and pasted into the page, from nothing."""
 
+import csv
+import re
 from collections.abc import Iterator
 from contextlib import contextmanager
 from pathlib import Path
@@ -16,9 +18,10 @@ from pra.posting.public_record import FIRST_SEASONAL_YEAR, YEARS_ON_RECORD
 from pra.posting.schema import FORMAT
 from pra.posting.template import blank_posting, example_tables, lacking_on_record
 from pra.tables.write.template import write_inputs
+from pra.tables.write.xlsx_writer import Book
 from pra.tables.years import year_name
 from pra.web.downloads import Download
-from pra.web.grids import GridError, Json, blank_grid, in_grids, settings_grid, write_grids
+from pra.web.grids import GridError, Json, blank_grid, has_rows, in_grids, settings_grid, write_grids
 
 YEARS = [year_name(year) for year in range(FIRST_SEASONAL_YEAR, max(YEARS_ON_RECORD) + 3)]
 _GRIDS = {
@@ -29,12 +32,22 @@ _GRIDS = {
         "resource zone technology nameplate_mw summer_mw winter_mw outage_pct price_usd_mw_day participant",
     ),
     "own_offers": ("Or your offers, in accredited MW", "resource zone season mw price_usd_mw_day participant"),
+    "unit_costs": ("Your units' yearly costs, for Keep or retire", "resource going_forward_usd_mw_year"),
+    "reference_levels": (
+        "Your units' reference levels, for Best offer",
+        "resource season reference_usd_mw_day going_forward_usd_mw_day",
+    ),
     "seasons": ("Seasons", "season days prm_pct"),
     "zones": ("Zones", "zone subregion cone_usd_mw_year"),
     "transfer_limits": ("RDT limits", "from_subregion to_subregion season limit_mw"),
 }
 _SOURCE = "# source"
 _FOLDER = "The typed posting"
+_TYPED_SETTINGS = ("name", "docket", "exhibit")
+_HEADINGS_WITH_COMMAS = re.compile(r"(,[A-Za-z][^,\n]*){5}")
+_NOT_FITTED = (
+    "This posting does not fit yet, so it is saved just as you typed it. Finish it here, or in Excel and then open it."
+)
 
 
 def blank_draft(planning_year: str) -> Json:
@@ -57,9 +70,14 @@ def built_from(draft: Json, scratch: Path) -> Built:
 
 def write_draft(kind: str, draft: Json, folder: Path) -> Download:
     """As the case that it builds, or as the workbook that `pra build` takes."""
-    with _as_folder(draft, folder) as posting:
-        case = Case._of(build_or_explain(posting).case)
-        tables = example_tables(posting)
+    try:
+        with _as_folder(draft, folder) as posting:
+            case = Case._of(build_or_explain(posting).case)
+            tables = example_tables(posting)
+    except InputError:
+        if kind == "case":
+            raise
+        return Download(_write_as_typed(draft, folder / "posting.xlsx"), [_NOT_FITTED])
     if kind == "case":
         return Download(case.save(folder / "case.xlsx"), case.warnings)
     tables["settings"] = pd.DataFrame(_settings(draft)["rows"], columns=["setting", "value"])
@@ -67,10 +85,35 @@ def write_draft(kind: str, draft: Json, folder: Path) -> Download:
     return Download(folder / "posting.xlsx")
 
 
+def _write_as_typed(draft: Json, path: Path) -> Path:
+    """Every cell stays the text that it was, and each pasted table has a sheet with its season's name."""
+    grids = {"settings": _settings(draft), **draft["grids"]}
+    sheets = {name: [grid["headings"], *grid["rows"]] for name, grid in grids.items()}
+    sheets |= {season: _pasted_cells(text) for season, text in draft["pasted"].items() if text.strip()}
+    book = Book(_FOLDER, mark="")
+    for name, rows in sheets.items():
+        sheet = book.sheet(name)
+        for row, cells in enumerate(rows, 1):
+            for column, text in enumerate(cells, 1):
+                if text:
+                    book.put(sheet, row, column, text)
+    book.save(path)
+    return path
+
+
+def _pasted_cells(text: str) -> list[list[str]]:
+    """A line from a PDF stays whole, in one cell."""
+    lines = text.splitlines()
+    if "\t" not in text and _HEADINGS_WITH_COMMAS.search(text):
+        return list(csv.reader(lines))
+    return [line.split("\t") for line in lines]
+
+
 def _settings(draft: Json) -> Json:
     template = blank_posting(draft["year"])["settings"].dropna()
     settings = {name: str(value) for name, value in template.to_numpy()}
-    return settings_grid(settings | {"name": draft["name"].strip() or settings["name"]})
+    typed = {name: text for name in _TYPED_SETTINGS if (text := draft.get(name, "").strip())}
+    return settings_grid(settings | typed)
 
 
 @contextmanager
@@ -81,10 +124,16 @@ def _as_folder(draft: Json, scratch: Path) -> Iterator[Path]:
     if blank == set(pasted):
         raise GridError(f"{MISO_SEASONS[0]}.txt: Paste MISO's zonal table for at least one season.")
     grids = {name: _without_seasons(grid, blank) for name, grid in draft["grids"].items()}
+    settings = _settings(draft)
+    if has_rows(grids.get("demand_curves")) and "curve_shape" not in dict(settings["rows"]):
+        raise GridError(
+            f"demand_curves.csv: MISO's demand was vertical in {draft['year']}, so there were no curves. "
+            "Remove these rows, or choose a later planning year."
+        )
     with TemporaryDirectory(dir=scratch) as parent, in_grids():
         folder = Path(parent) / _FOLDER
         folder.mkdir()
-        write_grids(folder, grids | {"settings": _settings(draft)}, FORMAT.tables)
+        write_grids(folder, grids | {"settings": settings}, FORMAT.tables)
         for season in pasted.keys() - blank:
             (folder / f"{season}.txt").write_text(pasted[season], encoding="utf-8-sig", errors="replace")
         try:
@@ -100,6 +149,18 @@ def _without_seasons(grid: Json, seasons: set[str]) -> Json:
         return grid
     column = headings.index("season")
     return grid | {"rows": [[] if row[column].strip().lower() in seasons else row for row in grid["rows"]]}
+
+
+def in_its_grid(warning: str) -> str:
+    """
+    >>> in_its_grid("own_load.csv, row 3, column A (lse): look again."), in_its_grid("fall.txt: look again.")
+    ('Your load, row 3, column A (lse): look again.', 'Fall: look again.')
+    """
+    titles = {f"{name}.csv": title for name, (title, _) in _GRIDS.items()}
+    titles |= {f"{season}.txt": season.capitalize() for season in MISO_SEASONS}
+    for file, title in titles.items():
+        warning = warning.replace(file, title)
+    return warning
 
 
 def _for_the_page(problem: str) -> str:

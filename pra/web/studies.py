@@ -27,6 +27,10 @@ from pra.web.grids import Json, Typed, blank_grid, in_grids, settings_grid, writ
 
 _MOST_IN_A_TITLE = 2
 _LONGEST_NAME = 200
+_FROM_A_WHAT_IF = (
+    "This forecast starts from the what-if, so “last year” means the what-if, and not what was posted. "
+    "To start from the base case, remove the changes."
+)
 _NEXT_YEAR_GRIDS = {
     "seasons": ("The System", "season prm_pct initial_prmr_mw offered_mw"),
     "zones": (
@@ -65,7 +69,10 @@ def run_study(asked: Asked, file: Path | None, progress: Progress) -> Answered:
         return _audit(asked, file)
     if asked.opened is None:
         raise InputError("Open a case first.")
-    return Answered(_report(asked, asked.opened, file, progress))
+    report = _report(asked, asked.opened, file, progress)
+    if asked.form["study"] == "forecast" and asked.opened.pair(asked.changes).changed:
+        return Answered(report, _FROM_A_WHAT_IF)
+    return Answered(report)
 
 
 def _report(asked: Asked, opened: Opened, file: Path | None, progress: Progress) -> Report:

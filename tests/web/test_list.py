@@ -161,6 +161,40 @@ def test_the_ranges_on_the_page_are_those_of_the_command(fitted):
     assert all(amount["likely"]["now"] for _, amount in party["ledger"]["rows"][:2])
 
 
+def test_the_rdt_and_the_nearest_cliff_have_their_ranges(fitted):
+    """South stays at its posted price, so the RDT's range is that of North/Central, less that price."""
+    pair = fitted.pair([{"kind": "retire", "unit": "River coal"}])
+    shown = screen(pair, "map", "fall", "", "")
+    north, south = (pair.now._outcome.ranges.price("fall", zone) for zone in ("Z1", "Z8"))
+    assert north.is_wide
+    assert not south.is_wide
+    south_acp = pair.now.zones.query("season == 'fall' and zone == 'Z8'")["acp"].item()
+    (flow,) = shown["map"]["flows"]
+    assert flow["about_mark"] == f"likely {price_span(north.low - south_acp, north.high - south_acp)}"
+    cliffs = screen(pair, "party", "", "", "My utility")["party"]["cliffs"]
+    _, event, _, likely, _ = next(row for row in cliffs["table"]["rows"] if row[2] != "0.0")
+    assert f"(likely {likely} MW) are left before {event}" in cliffs["sentence"]
+
+
+def test_the_bill_of_the_rest_of_a_zone_is_marked_as_a_stand_in(fitted):
+    bills = screen(fitted.pair([]), "bills", "", "", "")["bills"]
+    is_stand_in = {row[0]: marked for row, marked in zip(bills["rows"], bills["is_stand_in"], strict=True)}
+    assert (is_stand_in["My utility"], is_stand_in["Others in Z6"]) == (False, True)
+    assert not any(screen(opened().pair([]), "bills", "", "", "")["bills"]["is_stand_in"])
+
+
+def test_an_opt_out_is_billed_on_all_its_units_once_a_retirement_is_removed(fitted):
+    opt_out = OPT_OUT | {"lse": "My utility", "adder": "2"}
+    fitted.pair([{"kind": "retire", "unit": "Prairie wind"}, opt_out])
+    assert fitted.pair([opt_out]).now._outcome.bills["My utility"].bill_usd == pytest.approx(26.6e6, abs=0.05e6)
+
+
+def test_no_load_at_all_is_refused_without_naming_a_row(fitted):
+    problems = fitted.made([{"kind": "load", **by(-100, "percent")}]).steps[0].problems
+    assert "That amount puts two points of a demand curve at the same MW. Enter another." in problems
+    assert " row " not in " ".join(problems)
+
+
 def test_a_case_that_leaves_the_shelf_is_freed_at_once(tmp_path):
     """Without waiting for the collector of cycles, which seldom visits what has lived long."""
     page = Page(First(), tmp_path)

@@ -34,7 +34,13 @@ def test_from_an_empty_page_to_an_exhibit(page, tmp_path):
     press(page, "Fit the case")
     assert page.get_attribute(cell("own_load", 0, 2), "aria-invalid") == "true"
     assert "'lots'" in page.inner_text("[data-table=own_load] .fault")
+    typed = openpyxl.load_workbook(saved(page, "Download the posting", tmp_path))
+    assert typed["own_load"]["C2"].value == "lots"
+    assert "does not fit yet" in page.inner_text("#handed")
     page.fill(cell("own_load", 0, 2), "1400")
+    page.fill("[name=docket]", "ER26-1")
+    page.click("[data-table=unit_costs] summary")
+    paste(page, cell("unit_costs", 0, 0), "River\t60,000")
     reload(page)
     press(page, "Fit the case")
     assert "clears to the posted prices" in page.inner_text(".fit .summary")
@@ -42,6 +48,7 @@ def test_from_an_empty_page_to_an_exhibit(page, tmp_path):
     assert {"$332.24", "900.0"} <= set(texts(page, ".fit td"))  # 1,000 MW, out 10% of the time
     case = pra.read_case(saved(page, "Download the case", tmp_path))
     assert pra.build(saved(page, "Download the posting", tmp_path)).digest == case.digest
+    assert case.unit_costs["going_forward_usd_mw_year"].tolist() == [60_000]
     press(page, "Use this case")
     page.wait_for_selector("h1:text('MISO 2025/26')")
     settle(page)
@@ -51,6 +58,7 @@ def test_from_an_empty_page_to_an_exhibit(page, tmp_path):
     exhibit = openpyxl.load_workbook(download(page, "Exhibit", tmp_path), read_only=True)
     words = " ".join(str(value) for sheet in exhibit for row in sheet.values for value in row)
     assert "MISO 2025/26" in words
+    assert "Docket No. ER26-1" in words
     assert "fitted to a posting" in words
 
 

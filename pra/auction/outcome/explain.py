@@ -138,10 +138,9 @@ class _Story:
         for i in named[:_MOST_NAMED]:
             is_assumed = self.inputs.tables["offers"]["price_is_assumed"][offers.record[i]] == "yes"
             verb = "is assumed to offer" if is_assumed else "offers"
-            parts.append(
-                f"{offers.resource[i]} in {self.zones.names[offers.zone[i]]} {verb} {mw(offers.mw[i])} at "
-                f"{usd(offers.price[i])} and clears {mw(awards[i])}"
-            )
+            place = f" in {self.zones.names[offers.zone[i]]}"
+            unit = offers.resource[i].removesuffix(place) + place
+            parts.append(f"{unit} {verb} {mw(offers.mw[i])} at {usd(offers.price[i])} and clears {mw(awards[i])}")
         if rest := named[_MOST_NAMED:]:
             parts.append(f"{len(rest):,} more at that price clear {mw(awards[rest].sum())}")
         return f"{'the marginal offer' if len(named) == 1 else 'tied marginal offers'}: {'; '.join(parts)}"

@@ -49,7 +49,14 @@ export class Grid {
       this.body,
       loose.length > 0 && el("div.problems", {}, loose.map(({ text }) => el("p", {}, text))),
       scroller(this.spec.title, el("table", {}, el("thead", {}, el("tr", {}, el("th.n"), headings.map(heading), el("th"))), this.lines)),
+      this.filledRows > 1 && button("Remove all rows", () => this.clear(), "quiet"),
     );
+  }
+
+  async clear() {
+    if (!(await question(`Remove the ${counted(this.filledRows, "row")} of “${this.spec.title}”?`, ["Remove"]))) return;
+    this.value = { headings: this.spec.headings, rows: [] };
+    this.changed();
   }
 
   label(heading) {

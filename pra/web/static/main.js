@@ -48,6 +48,7 @@ function drawChanges({ steps }) {
 
 function drawNotices({ caveats, warnings, likely }) {
   const line = ({ text, only }) => el("p", {}, only && el("b", {}, `${only} only: `), text);
+  const hasOwnRanges = state.view === "next"; // a forecast's ranges are of its draws, and it says so itself
   const isLarge = byId("notices").classList.contains("large");
   const resize = () => {
     byId("notices").classList.toggle("large");
@@ -55,7 +56,7 @@ function drawNotices({ caveats, warnings, likely }) {
   };
   put(
     byId("notices"),
-    caveats.length > 0 && el("p.caveat", {}, [...caveats, likely].join(" ")),
+    caveats.length > 0 && el("p.caveat", {}, (hasOwnRanges ? caveats : [...caveats, likely]).join(" ")),
     warnings.length > 0 &&
       el(
         "div.warnings",

@@ -6,6 +6,7 @@ import { show, state } from "./state.js";
 import { DECISIONS, startDecision } from "./studies.js";
 
 const BILL = "A net bill is the cost of a party's load, less what its units earn, with any contracts. It is negative when the party is paid. Running costs are left out.";
+const STAND_IN = "A stand-in holds load or offers that the posting does not assign, so its bill is no real party's bill.";
 
 export function billsView({ bills, changed }) {
   const grid = table(bills, changed);
@@ -14,12 +15,14 @@ export function billsView({ bills, changed }) {
     const [line, size] = [grid.tBodies[0].rows[i], bills.bars[i]];
     line.classList.toggle("mine", party === state.party);
     line.cells[0].replaceChildren(button(party, () => show({ party, view: "party" }), "link"));
+    if (bills.is_stand_in[i]) line.cells[0].append(el("span.likely", {}, "a stand-in"));
     const bar = el(size > 0 ? "i.more" : "i.less", { style: `width:${50 * Math.abs(size)}%;left:${50 + 50 * Math.min(size, 0)}%` });
     line.append(el("td.bars", {}, bar));
   });
   const more = bills.more ? ` The workbook has ${bills.more.toLocaleString("en-US")} more parties.` : "";
+  const standIns = bills.is_stand_in.includes(true) ? ` ${STAND_IN}` : "";
   const title = el("h2", {}, `Bills for ${bills.period}${changed ? ", with the largest change first" : ""}`);
-  return el("section.card.grow", {}, title, scroller("Bills", grid), el("p.note", {}, BILL + more));
+  return el("section.card.grow", {}, title, scroller("Bills", grid), el("p.note", {}, BILL + standIns + more));
 }
 
 export function partyView({ party, changed }) {
@@ -42,6 +45,7 @@ export function partyView({ party, changed }) {
   const afterClearing = "Its cleared MW against its Final PRMR, with plans and contracts counted in the same way.";
   return [
     el("div.bar", {}, el("h2.large", {}, state.party), decisions),
+    party.is_stand_in && el("p.caution", {}, `This party is a stand-in. ${STAND_IN}`),
     party.is_absent && el("p.caution", {}, "It has no load, offers or contracts in this auction. Keep or retire weighs any candidate units that it has."),
     el("div.figures", {}, party.cards.map(card)),
     el("section.card", {}, el("h2", {}, "Position after clearing"), scroller("Position after clearing", table(party.position, changed)), el("p.note", {}, afterClearing)),

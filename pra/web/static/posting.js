@@ -40,6 +40,8 @@ class Editor {
     this.yearField = select("Planning year", "year", years, this.year);
     this.yearField.addEventListener("change", ({ target }) => this.chooseYear(target).catch(report));
     this.nameField = input("Name", "name", { value: saved?.name, oninput: changed });
+    this.docketField = input("Docket number (optional)", "docket", { value: saved?.docket, oninput: changed });
+    this.exhibitField = input("Exhibit number (optional)", "exhibit", { value: saved?.exhibit, oninput: changed });
     this.pasted = template.seasons.map((season) => new PastedTable(season, saved?.pasted[season], changed));
     this.gridBox = el("div.output");
     this.notes = el("div");
@@ -47,10 +49,10 @@ class Editor {
     this.takeTemplate(template, saved?.grids ?? {});
     const fit = button("Fit the case", () => this.fit(), "primary");
     this.nodes = [
-      el("section.card.study", {}, el("h2.large", {}, "Start from MISO's posting"), el("p", {}, ABOUT), el("div.row", {}, this.yearField, this.nameField), this.notes),
+      el("section.card.study", {}, el("h2.large", {}, "Start from MISO's posting"), el("p", {}, ABOUT), el("div.row", {}, this.yearField, this.nameField, this.docketField, this.exhibitField), this.notes),
       el("section.card", {}, el("h2", {}, "MISO's zonal tables"), el("div.pairs", {}, this.pasted.map(({ node }) => node))),
       this.gridBox,
-      el("div.bar", {}, fit, el("span.note", {}, "Nothing is used until you have seen the fit.")),
+      el("div.bar", {}, fit, this.saveButton("posting"), el("span.note", {}, "Nothing is used until you have seen the fit.")),
       this.output,
     ];
   }
@@ -84,7 +86,13 @@ class Editor {
 
   get draft() {
     const pasted = Object.fromEntries(this.pasted.map(({ spec, box }) => [spec.name, box.value]));
-    return { year: this.year, name: this.nameField.lastChild.value, pasted, grids: valuesOfGrids(this.grids) };
+    const [name, docket, exhibit] = [this.nameField, this.docketField, this.exhibitField].map((field) => field.lastChild.value);
+    return { year: this.year, name, docket, exhibit, pasted, grids: valuesOfGrids(this.grids) };
+  }
+
+  saveButton(kind) {
+    const save = () => download({ draft: this.draft, kind }, this.draft.name.trim() || `MISO ${this.year}`, kind);
+    return button(`Download the ${kind}`, save, "quiet");
   }
 
   changed() {
@@ -102,7 +110,7 @@ class Editor {
         markFaults(places, null);
         this.showFit(document, draft);
         if (JSON.stringify(draft) !== JSON.stringify(this.draft)) this.changed();
-        this.output.scrollIntoView({ block: "start" });
+        this.output.previousSibling?.scrollIntoView({ block: "start" });
       } catch (error) {
         put(this.output, el("div", { role: "alert" }, problemList({ problems: markFaults(places, error) })));
         window.document.querySelector("#view [aria-invalid=true], #view .problems").scrollIntoView({ block: "center" });
@@ -111,10 +119,8 @@ class Editor {
   }
 
   showFit(document, draft) {
-    const name = draft.name.trim() || `MISO ${draft.year}`;
     const use = () => inTurn(() => ask("open", { draft })).then(openCase).catch(report);
-    const save = (kind) => button(`Download the ${kind}`, () => download({ draft, kind }, name, kind), "quiet");
-    const bar = el("div.bar", {}, el("h2", {}, document.title), save("posting"), save("case"), button("Use this case", use, "primary"));
+    const bar = el("div.bar", {}, el("h2", {}, document.title), this.saveButton("case"), button("Use this case", use, "primary"));
     put(this.output, el("section.card.summary", {}, bar, opening(document)), details({ document }).nodes);
   }
 }

@@ -69,6 +69,7 @@ export function mapView(screen) {
       flow.mark ? "div.flow.binds" : "div.flow",
       { style: placed(between(start, end, 0.5)) },
       el("b", {}, flow.mark || "RDT"),
+      flow.about_mark && el("span.likely", {}, flow.about_mark),
       el("span", {}, flow.words),
       likely(flow.likely, " MW"),
       screen.changed && el("span.base", {}, `base ${flow.base_words}`),

@@ -7,6 +7,7 @@ from pra.report.document.rounding import joined
 from pra.report.provenance import with_provenance
 from pra.tables.results import FIGURE, MW, PRICE
 from pra.tables.words import mw
+from pra.web.postings import in_its_grid
 
 _LEAST_GAP_MW = 0.01
 
@@ -17,7 +18,7 @@ def fit_document(built: Built) -> Document:
     seasons = [auction.season for auction in case.auctions]
     gap_mw = float((zones["cleared_mw"] - zones["committed_mw"]).abs().max())
     within = mw(max(round(gap_mw, 2), _LEAST_GAP_MW))
-    cautions = list(case.caveats)
+    cautions = list(dict.fromkeys([*case.caveats, *map(in_its_grid, case.warnings)]))
     if left_out := [season for season in MISO_SEASONS if season not in seasons]:
         cautions.insert(0, f"Nothing is pasted for {joined(left_out)}, so the case has only {joined(seasons)}.")
     prices = zones.pivot(index="zone", columns="season", values="acp").loc[zones["zone"].unique()].reset_index()
@@ -37,7 +38,6 @@ def fit_document(built: Built) -> Document:
         cautions=cautions,
         table=Table.of("ACP of the built case ($/MW-day)", prices, price_columns),
         details=[_own_offers(built), Table.of("Each figure that was fitted or assumed", rows, calibration)],
-        warnings=case.warnings,
     )
     return with_provenance(document, [case])
 

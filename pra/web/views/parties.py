@@ -5,6 +5,7 @@ from pra.auction.case.period import period_of
 from pra.auction.settlement.bill import Bill
 from pra.auction.settlement.items import ITEMS
 from pra.auction.settlement.positions import Position
+from pra.posting.own_data import stand_in_parties
 from pra.tables.results import MW, TEXT, USD
 from pra.tables.spelling import natural_order
 from pra.web.cases import Pair
@@ -31,7 +32,9 @@ def bills(pair: Pair) -> Json:
     )
     sizes = [bill.bill_usd - (was.bill_usd if pair.changed else 0.0) for _, was, bill in rows[:_MOST_ROWS]]
     largest = max(map(abs, sizes), default=0) or 1
+    stand_ins = stand_in_parties(pair.base._outcome.inputs)
     return table({"Party": TEXT} | dict.fromkeys(columns.values(), WHOLE_USD), cells) | {
+        "is_stand_in": [party in stand_ins for party, _, _ in rows[:_MOST_ROWS]],
         "bars": [size / largest for size in sizes],
         "period": _period(pair),
         "more": len(rows[_MOST_ROWS:]),
@@ -63,6 +66,7 @@ def my_party(pair: Pair, party: str) -> Json:
         "ledger": table({"Item": TEXT, f"Amount for {_period(pair)}": USD}, ledger),
         "period": _period(pair),
         "cliffs": cliffs(pair, zones=_zones_of(pair.now, party)),
+        "is_stand_in": party in stand_in_parties(pair.base._outcome.inputs),
         "is_absent": party not in pair.now._outcome.parties,
     }
 

@@ -2,9 +2,12 @@
 
 from typing import Any
 
+import numpy as np
 import pandas as pd
 
+from pra.auction.case.tolerances import HALF_A_CENT
 from pra.auction.clearing.zonal_limits import ZONAL_LIMITS
+from pra.ranges.likely import OWN
 from pra.report.auction.topology_figure import column_count, zone_places
 from pra.tables.results import MW, PRICE, TEXT
 from pra.web.cases import Pair
@@ -119,9 +122,26 @@ def _flows(pair: Pair, season: str, subregions: list[str]) -> list[Json]:
                 "base_words": base_words,
                 "likely": span(by_stack(pair.after, name, row.mw), MW),
                 "mark": f"RDT binds: {text(row.shadow_price, PRICE)}/MW-day" if row.shadow_price > 0 else "",
+                "about_mark": _about_shadow_price(pair, row),
             }
         )
     return flows
+
+
+def _about_shadow_price(pair: Pair, transfer: Any) -> str:
+    """Its range is that of the gap between the two sub-regions' prices, unless a rule overrides either."""
+    if not pair.after.by_stack or transfer.shadow_price <= 0:
+        return ""
+    subregions = _by(pair.now.subregions, "season", "subregion")
+    ends = [subregions[transfer.season, name] for name in (transfer.from_subregion, transfer.to_subregion)]
+    sending, receiving = (
+        by_stack(pair.after, ("capped_price", end.season, end.subregion), end.capped_price) for end in ends
+    )
+    gap = receiving - sending
+    if np.isnan(gap).any() or abs(gap[OWN] - transfer.shadow_price) > HALF_A_CENT:
+        return "on the assumed offers"
+    likely = span(gap.clip(min=0.0), PRICE)
+    return f"likely {likely}" if likely else ""
 
 
 def requirement_table(pair: Pair, season: str) -> Json:
