@@ -189,8 +189,9 @@ class Relaxation:
         best = profits.argmax(axis=0), np.arange(len(own_mw))
         profit = profits[best]
         table = np.empty((6, len(own_mw)))
-        for row, figure in enumerate((zone, corners.state, own_mw, corners.cleared_mw, profit, corners.asked[best])):
-            table[row] = figure
+        table[0] = zone
+        table[1] = corners.state
+        table[2:] = own_mw, corners.cleared_mw, profit, corners.asked[best]
         return table if corners.state in (FREE, SHORT) else table[:, [profit.argmax()]]
 
     def _columns_of_every_box(self) -> Floats:
