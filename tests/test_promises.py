@@ -16,7 +16,8 @@ from pra.cli import app
 from tests.support.markets import ROOT, values
 
 FROZEN = ROOT / "tests" / "frozen"
-V1, V2 = FROZEN / "format_1", FROZEN / "format_2"
+V1, V2, V3 = (FROZEN / f"format_{version}" for version in (1, 2, 3))
+since_version_2 = pytest.mark.parametrize("version", [V2, V3], ids=["2", "3"])
 
 
 def surface():
@@ -56,7 +57,7 @@ def stored_facts(report):
     return set(pd.read_excel(report, sheet_name="about").iloc[:, 1])
 
 
-@pytest.mark.parametrize("version", [V1, V2], ids=["1", "2"])
+@pytest.mark.parametrize("version", [V1, V2, V3], ids=["1", "2", "3"])
 @pytest.mark.parametrize("name", ["case", "case.xlsx", "report.xlsx"])
 def test_a_stored_case_opens_whole(version, name):
     case, stored = pra.read_case(version / name), pd.read_excel(version / "report.xlsx", sheet_name="settlement")
@@ -66,14 +67,15 @@ def test_a_stored_case_opens_whole(version, name):
     assert result.settlement["amount_usd"].tolist() == stored["amount_usd"].tolist()
 
 
+@since_version_2
 @pytest.mark.parametrize("name", ["case", "case.xlsx", "report.xlsx"])
-def test_a_version_2_case_keeps_every_row(name):
-    tables = {path.stem: len(pd.read_csv(path)) for path in (V2 / "case").glob("*.csv") if path.stem != "settings"}
-    case = pra.read_case(V2 / name)
+def test_a_later_case_keeps_every_row(version, name):
+    tables = {path.stem: len(pd.read_csv(path)) for path in (version / "case").glob("*.csv") if path.stem != "settings"}
+    case = pra.read_case(version / name)
     assert {table: len(getattr(case, table)) for table in tables} == tables and tables["contracts"] == 1
 
 
-@pytest.mark.parametrize("version", [V1, V2], ids=["1", "2"])
+@pytest.mark.parametrize("version", [V1, V2, V3], ids=["1", "2", "3"])
 def test_a_stored_report_passes_its_audit(version):
     assert set(pra.audit(version / "report.xlsx", version / "report.xlsx").checks["status"]) == {"passed"}
 
@@ -84,6 +86,23 @@ def test_a_stored_report_passes_its_audit(version):
 def test_the_other_version_2_reports_have_no_findings(case, report):
     audit = pra.audit(V2 / case, V2 / report)
     assert audit.findings.empty and "passed" in set(audit.checks["status"])
+
+
+@pytest.mark.parametrize("report", ["public.xlsx", "statement.xlsx", "exhibit.xlsx", "workpapers.xlsx", "sweep.xlsx"])
+def test_the_other_version_3_reports_have_no_findings(report):
+    audit = pra.audit(V3 / ("sweep.xlsx" if report == "sweep.xlsx" else "case"), V3 / report)
+    assert audit.findings.empty and "passed" in set(audit.checks["status"])
+
+
+def test_a_version_3_sweep_runs_again_from_its_own_workbook():
+    zones = pra.sweep(V3 / "sweep.xlsx", V3 / "sweep.xlsx").zones.query("zone == 'C'")
+    assert values(zones, "scenario", "acp") == {"dearer": 40, "dearest": 45}
+
+
+def test_a_version_3_forecast_opens():
+    forecast = pra.forecast(V3 / "built_case.xlsx", V3 / "next.xlsx", draws=32)
+    assert dict(forecast.case.settings.to_numpy())["planning_year"] == "2026/27"
+    assert set(forecast.prices["season"]) == {"summer", "fall", "winter", "spring"}
 
 
 def test_version_1_scenarios_open():
@@ -102,13 +121,14 @@ def test_version_2_scenarios_and_changes_open():
     ]
 
 
-def test_a_version_2_posting_and_its_built_case_clear_to_the_posted_prices():
-    for case in (pra.build(V2 / "posting.xlsx"), pra.read_case(V2 / "built_case.xlsx")):
+@since_version_2
+def test_a_stored_posting_and_its_built_case_clear_to_the_posted_prices(version):
+    for case in (pra.build(version / "posting.xlsx"), pra.read_case(version / "built_case.xlsx")):
         prices = pra.clear(case).zones.query("zone == 'Z5'")["acp"]
         assert prices.round(2).tolist() == [332.24, 37.79, 23.20, 48.14] and len(case.calibration)
 
 
-@pytest.mark.parametrize("version", [V1, V2], ids=["1", "2"])
+@pytest.mark.parametrize("version", [V1, V2, V3], ids=["1", "2", "3"])
 @pytest.mark.parametrize("name", ["study.xlsx", "study_report.xlsx"])
 def test_a_stored_study_opens_whole(version, name):
     """Two 100 MW units, each out a tenth of the time, are short of 150 MW in 19% of the 24 hours."""
@@ -121,9 +141,10 @@ def test_a_version_1_market_opens_whole(name):
     assert pra.dispatch(V1 / name).totals["cost_usd"].tolist() == [100 * 20 + 50 * 35]
 
 
+@since_version_2
 @pytest.mark.parametrize("name", ["market.xlsx", "commitment.xlsx"])
-def test_a_version_2_market_commits_at_its_stored_cost(name):
-    stored = pd.read_excel(V2 / "commitment.xlsx", sheet_name="totals")
-    assert pra.commit(V2 / name, gap=0).totals["objective_usd"].item() == approx(
+def test_a_stored_market_commits_at_its_stored_cost(version, name):
+    stored = pd.read_excel(version / "commitment.xlsx", sheet_name="totals")
+    assert pra.commit(version / name, gap=0).totals["objective_usd"].item() == approx(
         stored["objective_usd"].item(), abs=0.01
     )
