@@ -58,7 +58,9 @@ def init(
     from pra.tables.write.template import blank_tables, write_inputs
 
     if year is not None and (kind not in (Kind.posting, Kind.forecast) or example):
-        raise InputError("--year fills in a blank posting or forecast. Give it with --kind, and without --example.")
+        raise InputError(
+            "--year fills in a blank file. Give it with --kind posting or --kind forecast, and no --example."
+        )
     if example is not None and example.lower() == "all":
         if kind is not None:
             raise InputError("--example all copies the examples of every kind. Leave out --kind.")

@@ -64,7 +64,7 @@ def test_from_an_empty_page_to_an_exhibit(page, tmp_path):
 
 def test_next_year_and_a_comparison_are_those_of_the_api(page, tmp_path):
     press(page, "Open…")
-    page.get_by_text("A made-up posting").click()
+    page.get_by_text("A made-up posting", exact=True).click()
     page.wait_for_selector("h1:text('A made-up posting')")
     page.select_option("#party", "My utility")
     view(page, "Next year")

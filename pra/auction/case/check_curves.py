@@ -8,6 +8,7 @@ import numpy as np
 
 from pra.arrays import Floats, names
 from pra.auction.case.auction import Auction, Curve
+from pra.auction.case.check_network import LOWEST_LIKELY_CONE
 from pra.auction.case.settings import Settings
 from pra.auction.case.tolerances import HALF_A_CENT
 from pra.tables.checks import refuse_unknown
@@ -99,6 +100,8 @@ def curve_caps(auction: Auction, settings: Settings) -> dict[str, float]:
 def _warn_of_curves_above_caps(auctions: Sequence[Auction], curves: Table, settings: Settings, notes: Notes) -> None:
     hints: dict[int, str] = {}
     for auction in auctions:
+        if (auction.zones.cone_usd_mw_year[auction.zones.local] < LOWEST_LIKELY_CONE).any():
+            continue  # the CONE has a warning of its own, which names the cause
         caps = curve_caps(auction, settings)
         for name, curve in auction.curves.items():
             if curve.record is not None and curve.price[0] > caps.get(name, np.inf) + HALF_A_CENT:

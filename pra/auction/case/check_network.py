@@ -17,6 +17,8 @@ MOST_ZONES = 500
 MOST_SEASONS = 366
 _WEIGHTS_ERROR = 1e-6
 """How far a zone's weights may sum from 1, so that thirds can be typed."""
+LOWEST_LIKELY_CONE = 3000
+"""In $/MW-year. A CONE below this was probably typed in another unit."""
 
 
 def check_seasons(seasons: Table, days_in_year: int, notes: Notes) -> Table:
@@ -68,7 +70,7 @@ def check_zones(zones: Table, seasons: Sequence[str], notes: Notes) -> Table:
         notes.refuse(zones, reserved, "subregion", f"{SYSTEM} names the system-wide curve. Rename this sub-region.")
     notes.warn(
         zones,
-        cone < 3000,
+        cone < LOWEST_LIKELY_CONE,
         "cone_usd_mw_year",
         lambda i: (
             f"${cone[i]:,.2f} a MW-year is very low for CONE. If it is per day, multiply it by 365. "

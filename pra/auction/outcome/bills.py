@@ -144,6 +144,8 @@ def state_warnings(inputs: Inputs) -> list[str]:
 
 def ownership_warnings(inputs: Inputs, customers: Table) -> Iterator[str]:
     """Where net cost equals gross only because no owner is named. With a customers table, only its LSEs count."""
+    if not len(inputs.tables["lses"]) and not len(inputs.tables["calibration"]) and not len(customers):
+        return  # it has only zones' load, and so no utility whose cost could be overstated
     lses = [lse for lse in _lses(inputs) if not len(customers) or lse in customers["lse"]]
     owners = {name for auction in inputs.auctions for name in auction.offers.participant}
     for auction in inputs.auctions:
