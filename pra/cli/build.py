@@ -100,8 +100,9 @@ def _print_summary(built: "Built") -> None:
 
 def _print_owners(case: "Inputs") -> None:
     """Whose MW the build took from the fleet, left out or scaled."""
+    from pra.auction.case.assumed import SCALE_FIGURE
     from pra.cli.terminal import print_table
-    from pra.posting.others import SCALE_FIGURE, TAKEN_FIGURE
+    from pra.posting.others import TAKEN_FIGURE
     from pra.posting.owners import LEFT_OUT_FIGURE
     from pra.tables.words import mw
 

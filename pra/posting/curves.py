@@ -3,14 +3,16 @@
 Reading: a curve is read off a chart, so its MW are less sure than the posted ones, and its shape is kept.
 """
 
+import math
 from collections.abc import Mapping
 from dataclasses import dataclass, replace
+from statistics import multimode
 from typing import NamedTuple
 
 import numpy as np
 
 from pra.auction.case.auction import Curve
-from pra.auction.case.tolerances import HALF_A_CENT
+from pra.auction.case.tolerances import HALF_A_CENT, HALF_A_TENTH_MW
 from pra.auction.clearing.demand import Demand, Pieces, whole_demand
 from pra.errors import InputError
 from pra.posting.posted_auction import PostedAuction
@@ -18,6 +20,9 @@ from pra.posting.record import ROUNDING_PRICE, Record
 from pra.tables.columns import SYSTEM
 from pra.tables.spelling import quoted
 from pra.tables.words import mw, usd
+
+_DROP_MW = 0.001
+"""The width of what stands for a vertical drop."""
 
 
 @dataclass(frozen=True)
@@ -43,6 +48,26 @@ def _system_value(season: PostedAuction, demand: Demand) -> float:
     return after
 
 
+def _fitted_system_curve(season: PostedAuction, demand: Demand, prices: Mapping[str, float]) -> tuple[Curve, float]:
+    """A System curve that adds, and its value. Where the posted MW lie on a drop, any value on that drop may hold.
+
+    It is then the one that most sub-regions imply, and the drop is put exactly at the posted MW.
+    """
+    curve = season.auction.curves[SYSTEM]
+    final_mw = sum(map(season.final_prmr_mw, season.subregions))
+    corner_mw = float(demand.system.end_mw[np.abs(demand.system.end_mw - final_mw).argmin()])
+    before, after = demand.system.prices_at(corner_mw)
+    implied = [
+        round(prices[name] - own.prices_at(season.final_prmr_mw(name))[0], 2)
+        for name, own in zip(season.subregions, demand.subregions, strict=True)
+        if len(own.end_mw)
+    ]
+    on_drop = [value for value in implied if after + ROUNDING_PRICE < value < before - ROUNDING_PRICE]
+    if not on_drop or abs(corner_mw - final_mw) > HALF_A_TENTH_MW * len(season.local):
+        return curve, _system_value(season, demand)
+    return replace(curve, mw=curve.mw + final_mw - corner_mw), min(multimode(on_drop))
+
+
 def values_at_final_prmr(season: PostedAuction) -> list[float]:
     """What each sub-region's curve is worth at its posted Final PRMR, to the cent."""
     if season.is_vertical:
@@ -53,6 +78,21 @@ def values_at_final_prmr(season: PostedAuction) -> list[float]:
         for name, curve in zip(season.subregions, demand.subregions, strict=True)
         if len(curve.end_mw)
     ]
+
+
+def values_above_caps(season: PostedAuction) -> list[float]:
+    """What curves that add are worth where their cap hides it. A rounded Final PRMR may be either side of a step."""
+    if all(map(math.isinf, season.price_caps.values())):
+        return []
+    demand = whole_demand(season.auction, season.settings)
+    values = []
+    for name, curve in zip(season.subregions, demand.subregions, strict=True):
+        rounding_mw = HALF_A_TENTH_MW * len(season.inside(name))
+        for off_mw in (-rounding_mw, rounding_mw) if len(curve.end_mw) else ():
+            value = _system_value(season, demand) + curve.prices_at(season.final_prmr_mw(name) + off_mw)[0]
+            if value > season.price_caps[name]:
+                values.append(round(value, 2))
+    return values
 
 
 def on_level_parts(season: PostedAuction, prices: Mapping[str, float]) -> dict[str, float]:
@@ -78,9 +118,9 @@ def fit_curves(season: PostedAuction, prices: Mapping[str, float], source: str, 
         return fitted
     auction = season.auction
     demand = whole_demand(auction, season.settings)
-    system_value = _system_value(season, demand)
+    system_value = 0.0
     if len(demand.system.end_mw):
-        fitted.curves[SYSTEM] = auction.curves[SYSTEM]
+        fitted.curves[SYSTEM], system_value = _fitted_system_curve(season, demand, prices)
     elif SYSTEM in auction.curves and SYSTEM not in prices:
         why = "It is shared by Initial PRMR, and each share is then fitted as that sub-region's curve."
         record.assumed(season.season, SYSTEM, "demand curve", None, "", why)
@@ -89,7 +129,8 @@ def fit_curves(season: PostedAuction, prices: Mapping[str, float], source: str, 
             continue
         omitted_mw = float(auction.subregion_omitted_mw[index])
         has_share_of_system = SYSTEM in auction.curves and SYSTEM not in fitted.curves and name != SYSTEM
-        curve = Curve(pieces.end_mw + omitted_mw, pieces.last_price) if has_share_of_system else auction.curves[name]
+        shape = season.settings.curve_shape
+        curve = _as_curve(pieces, shape, omitted_mw) if has_share_of_system else auction.curves[name]
         top = float(curve.price[0])
         price = prices[name] - system_value
         if not -ROUNDING_PRICE <= price <= top + ROUNDING_PRICE:
@@ -102,7 +143,7 @@ def fit_curves(season: PostedAuction, prices: Mapping[str, float], source: str, 
         final_mw = season.final_prmr_mw(name)
         move_mw = final_mw - min(max(final_mw, crossing.least_mw), crossing.most_mw)
         if curve.mw[0] + move_mw < 0:
-            curve = _from(curve, Pieces.of(curve, season.settings.curve_shape), start_mw=-move_mw)
+            curve = _from(curve, Pieces.of(curve, shape), start_mw=-move_mw)
         fitted.curves[name] = replace(curve, mw=curve.mw + move_mw)
         if crossing.is_sloped:
             fitted.price_setting.add(name)
@@ -114,6 +155,19 @@ def fit_curves(season: PostedAuction, prices: Mapping[str, float], source: str, 
         prmr_mw = float(auction.subregion_prmr_mw[index])
         record.adjust(season.season, name, "demand curve", by_mw=move_mw, of_mw=prmr_mw, why=why)
     return fitted
+
+
+def _as_curve(pieces: Pieces, shape: str, omitted_mw: float) -> Curve:
+    """The higher of two curves drops where one of them ends. Joined by lines, that takes a point of its own."""
+    end_mw = pieces.end_mw + omitted_mw
+    if shape == "step":
+        return Curve(end_mw, pieces.last_price)
+    drops = pieces.first_price[1:] < pieces.last_price[:-1] - HALF_A_CENT
+    after = 1 + np.flatnonzero(drops & (pieces.width_mw[1:] > _DROP_MW))
+    return Curve(
+        np.insert(end_mw, after, end_mw[after - 1] + _DROP_MW),
+        np.insert(pieces.last_price, after, pieces.first_price[after]),
+    )
 
 
 def _crossing(curve: Pieces, price: float) -> _Crossing:

@@ -35,6 +35,8 @@ class FittedZone:
     """Whether a shortage rule sets its price: its own shortage, or its sub-region's."""
     held_by: str = ""
     """The limit that separates its price from its sub-region's."""
+    is_capped: bool = False
+    """Whether the price cap holds it below what curves that add make its MW worth."""
     is_stranded: bool = False
     """Whether its CEL keeps MW from clearing, though its sub-region is short."""
     needs_marginal_offer: bool = False

@@ -32,14 +32,24 @@ def is_held_by_posted_limit(zone: FittedZone, subregion_price: float) -> bool:
     return limit is not None and not math.isnan(zone.limits[limit])
 
 
-def fit_limits(zone: FittedZone, subregion_price: float, season: str, record: Record, notes: Notes) -> None:
+def is_held_by_cap(zone: FittedZone, subregion_price: float, price_cap: float) -> bool:
+    """Such a zone is at the cap, or at its dearest cleared offer if that is higher."""
+    return not zone.is_short and price_cap - HALF_A_CENT <= zone.acp < subregion_price - ROUNDING_PRICE
+
+
+def fit_limits(
+    zone: FittedZone, subregion_price: float, price_cap: float, season: str, record: Record, notes: Notes
+) -> None:
     """Make the limit that separates a zone's price bind exactly, and ease any other that its MW pass a little."""
     if zone.is_short:
         if zone.is_near("cel_mw") and zone.posted["offered_mw"] > zone.committed_mw + ROUNDING_MW:
             zone.is_stranded = True
             _make_bind(zone, "cel_mw", season, record, "It must bind for MW to go uncleared in a shortage.")
         return
-    if not is_apart(zone, subregion_price):
+    if is_held_by_cap(zone, subregion_price, price_cap):
+        zone.is_capped = True
+        zone.needs_marginal_offer = zone.acp > price_cap + HALF_A_CENT
+    elif not is_apart(zone, subregion_price):
         _round_to_subregion(zone, subregion_price, season, record)
     elif limit := separating_limit(zone, subregion_price):
         zone.held_by = limit

@@ -7,6 +7,7 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
+from pra.auction.case.assumed import SCALE_FIGURE
 from pra.auction.case.auction import Auction
 from pra.auction.case.tolerances import FLOAT_ERROR, SOME_MW
 from pra.posting.erz import SECOND_ERZ
@@ -22,9 +23,6 @@ from pra.posting.uncleared import OthersMW
 from pra.tables.spelling import listed
 from pra.tables.words import mw, usd
 
-_USUAL_SCALE = (0.6, 1.5)
-"""The fleet is expected to need a factor in this range, to match a zone's posted MW."""
-SCALE_FIGURE = "scale of the fleet"
 TAKEN_FIGURE = "MW taken from the fleet for "
 """With a party's name, a figure of the calibration table."""
 
@@ -144,12 +142,6 @@ class OtherOffers:
             "include demand response and other MW that it does not list."
         )
         self.record.fitted(self.season, zone.name, SCALE_FIGURE, scale, "factor", why)
-        least, most = _USUAL_SCALE
-        if not least <= scale <= most:
-            self.record.warnings.append(
-                f"In {self.season}, the fleet's units in {zone.name} are scaled by {scale:.2f} to match the posted MW. "
-                "That is a large adjustment, so a unit's MW there may be far from its real ones."
-            )
 
     def _note_steps(self, zone: FittedZone, steps: Sequence[Step], uncleared_mw: float) -> None:
         is_history = self.shape.offer_stack == "history"

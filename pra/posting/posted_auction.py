@@ -1,16 +1,19 @@
 """What a posted season says before anything is fitted."""
 
-from collections.abc import Iterable
+import math
+from collections.abc import Iterable, Mapping
 from dataclasses import dataclass, field, replace
 
 import numpy as np
 
 from pra.auction.case.auction import Auction
 from pra.auction.case.settings import Settings
+from pra.auction.clearing.demand import whole_demand
 from pra.posting.fitted_zone import FittedZone
 from pra.posting.inputs import LIMITS, PostedSeason
 from pra.posting.schema import ERZ
 from pra.posting.zonal_table import Posted
+from pra.tables.columns import SYSTEM
 
 
 @dataclass
@@ -24,6 +27,8 @@ class PostedAuction:
     """Those whose connections are given."""
     erz: Posted | None
     """All other external zones, as one."""
+    price_caps: Mapping[str, float]
+    """By sub-region. Only curves that add can be worth more than their cap, so elsewhere it is infinite."""
     short_subregions: dict[str, float] = field(default_factory=dict)
     """Each with its shortage price."""
 
@@ -37,7 +42,7 @@ class PostedAuction:
             if name in posted.external
         ]
         erz = None if ERZ in names else posted.external.get(ERZ)
-        return cls(posted, auction, settings, local, external, erz)
+        return cls(posted, auction, settings, local, external, erz, _price_caps(auction, settings))
 
     def copy(self) -> "PostedAuction":
         """For a trial fit, which changes its zones."""
@@ -63,6 +68,13 @@ class PostedAuction:
     def committed_mw(self) -> float:
         return sum(zone.committed_mw for zone in (*self.local, *self.external)) + self.erz_mw
 
+    def capped(self, prices: Mapping[str, float]) -> dict[str, float]:
+        """What sub-regional prices show as."""
+        return {name: min(price, self.price_caps[name]) for name, price in prices.items()}
+
+    def price_cap(self, zone: FittedZone) -> float:
+        return max(self.price_caps[name] for name in zone.weights)
+
     def inside(self, subregion: str) -> list[FittedZone]:
         return [zone for zone in self.local if subregion in zone.weights]
 
@@ -74,6 +86,13 @@ class PostedAuction:
         zones = (*self.local, *self.external)
         supplied_mw = sum(zone.weights.get(subregion, 0.0) * zone.committed_mw for zone in zones)
         return supplied_mw - self.final_prmr_mw(subregion)
+
+
+def _price_caps(auction: Auction, settings: Settings) -> dict[str, float]:
+    names = auction.zones.subregions
+    if SYSTEM in auction.curves and len((demand := whole_demand(auction, settings)).system.end_mw):
+        return dict(zip(names, demand.price_cap.tolist(), strict=True))
+    return dict.fromkeys(names, math.inf)
 
 
 def _copies(zones: Iterable[FittedZone]) -> list[FittedZone]:

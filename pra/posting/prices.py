@@ -10,10 +10,11 @@ from collections import Counter
 from collections.abc import Mapping, Sequence
 from typing import NamedTuple
 
-from pra.posting.curves import on_level_parts, values_at_final_prmr
+from pra.posting.curves import on_level_parts, values_above_caps, values_at_final_prmr
 from pra.posting.fitted_zone import FittedZone
-from pra.posting.limits import is_apart, is_held_by_posted_limit, separating_limit
+from pra.posting.limits import is_apart, is_held_by_cap, is_held_by_posted_limit, separating_limit
 from pra.posting.posted_auction import PostedAuction
+from pra.posting.record import ROUNDING_PRICE
 
 _MOST_READINGS = 200
 
@@ -46,12 +47,12 @@ def likeliest_price(zones: Sequence[FittedZone]) -> float:
     return min(zones_at, key=doubt, default=min(zone.acp for zone in zones))
 
 
-def is_possible(zones: Sequence[FittedZone], price: float) -> bool:
-    """Whether each zone is at this price of its sub-region, or is held apart by a shortage or a posted limit."""
+def is_possible(zones: Sequence[FittedZone], price: float, price_cap: float) -> bool:
+    """Whether each zone is at this price of its sub-region, or is held apart by a shortage, a limit or the cap."""
     for zone in zones:
-        if zone.acp == price:
+        if zone.acp == price or is_held_by_cap(zone, price, price_cap):
             continue
-        is_short_above = zone.is_short and zone.acp > price
+        is_short_above = zone.is_short and zone.acp > min(price, price_cap - ROUNDING_PRICE)
         if not is_apart(zone, price) or not (is_short_above or is_held_by_posted_limit(zone, price)):
             return False
     return True
@@ -78,12 +79,15 @@ def possible_prices(season: PostedAuction) -> list[dict[str, float]]:
     outside = [row[end] for row in season.posted.external.values() for end in ("acp", "acp_low") if row.has(end)]
     candidates = [*likeliest.values(), *(zone.acp for zone in season.local), *outside, *values_at_final_prmr(season)]
     candidates += _implied_by_external_zones(season, {**likeliest, **season.short_subregions})
+    candidates += values_above_caps(season)
     options = []
     for name in season.subregions:
         if name in season.short_subregions:
             options.append([season.short_subregions[name]])
         else:
-            possible = [price for price in candidates if is_possible(season.inside(name), price)]
+            possible = [
+                price for price in candidates if is_possible(season.inside(name), price, season.price_caps[name])
+            ]
             options.append(list(dict.fromkeys([likeliest[name], *possible])))
     combined = itertools.islice(itertools.product(*options), _MOST_READINGS)
     return [on_level_parts(season, dict(zip(season.subregions, prices, strict=True))) for prices in combined]

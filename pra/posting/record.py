@@ -1,9 +1,8 @@
-"""Keep the rows of the calibration table, and warn of a large adjustment."""
+"""Keep the rows of the calibration table, and mark each large adjustment."""
 
 from copy import deepcopy
 
-from pra.auction.case.assumed import DOUBT
-from pra.tables.words import mw
+from pra.auction.case.assumed import DOUBT, LARGE, MOVED
 
 ROUNDING_MW = 5.0
 """Posted totals may disagree by this much."""
@@ -24,6 +23,7 @@ class Record:
         self.rows: list[dict[str, object]] = []
         self.warnings: list[str] = []
         self.moved_mw = 0.0
+        self.large_moves = 0
 
     def copy(self) -> "Record":
         """For one attempt at a fit, which may be given up."""
@@ -51,12 +51,9 @@ class Record:
             return
         self.moved_mw += abs(by_mw)
         if abs(by_mw) > max(ROUNDING_MW, of_mw * LARGE_PCT / 100):
-            self.warnings.append(
-                f"In {season}, the {figure} of {place} had to move by {mw(round(by_mw, 1))} to fit the posting. "
-                "That is a large adjustment, so check this input before you rely on a what-if."
-            )
-            why = f"Large. {why}"
-        self.fitted(season, place, f"{figure} moved", by_mw, "MW", why)
+            self.large_moves += 1
+            why = f"{LARGE} {why}"
+        self.fitted(season, place, figure + MOVED, by_mw, "MW", why)
 
     def _add(self, basis: str, season: str, place: str, figure: str, size: float | None, unit: str, why: str) -> None:
         row: dict[str, object] = {

@@ -126,7 +126,7 @@ def _trouble(posting: Posting, season: PostedAuction, prices: Prices) -> _Troubl
         _fit_season(posting, season, prices, usual_split(season.auction), record)
     except InputError:
         return _Trouble(warnings=math.inf, moved_mw=math.inf)
-    return _Trouble(warnings=len(record.warnings), moved_mw=round(record.moved_mw))
+    return _Trouble(warnings=len(record.warnings) + record.large_moves, moved_mw=round(record.moved_mw))
 
 
 def _undo_annual_cap(year: Sequence[PostedAuction], prices: Sequence[Prices], record: Record) -> None:
@@ -148,7 +148,7 @@ def _fit_season(posting: Posting, season: PostedAuction, prices: Prices, usual: 
         for name, gap_mw in found.rounding_mw.items():
             round_requirement(season, name, gap_mw, record)
     for zone in season.local:
-        fit_limits(zone, weighted_price(zone.weights, prices), season.season, record, notes)
+        fit_limits(zone, weighted_price(zone.weights, prices), season.price_cap(zone), season.season, record, notes)
     notes.raise_problems()
     if found is None:
         raise InputError(why_unbalanced(season, prices, posting.case.tables["transfer_limits"].source))
@@ -158,13 +158,12 @@ def _fit_season(posting: Posting, season: PostedAuction, prices: Prices, usual: 
     for zone in external:
         price = weighted_price(zone.weights, prices)
         if math.isnan(zone.acp):
-            zone.acp = price
+            zone.acp = min(price, season.price_cap(zone))
         zone.is_short = not season.short_subregions.keys().isdisjoint(zone.weights)
-        fit_limits(zone, price, season.season, record, notes)
+        fit_limits(zone, price, season.price_cap(zone), season.season, record, notes)
     notes.raise_problems()
     curves = fit_curves(season, prices, posting.case.tables["demand_curves"].source, record)
-    for zone in (*season.local, *external):
-        zone.needs_marginal_offer |= _sets_its_subregions_price(zone, curves.price_setting)
+    _mark_marginal_offers([*season.local, *external], curves.price_setting)
     return FittedSeason(
         posted=season.posted,
         auction=season.auction,
@@ -178,7 +177,10 @@ def _fit_season(posting: Posting, season: PostedAuction, prices: Prices, usual: 
 
 def _note_unposted_prices(season: PostedAuction, prices: Prices, record: Record) -> None:
     for name, price in prices.items():
-        if name not in season.short_subregions and all(is_apart(zone, price) for zone in season.inside(name)):
+        if price > season.price_caps[name] + ROUNDING_PRICE:
+            why = "Its curves add up to more than their price cap, so this is not posted. It fits the posted MW."
+            record.fitted(season.season, name, "price before the cap", price, "$/MW-day", why)
+        elif name not in season.short_subregions and all(is_apart(zone, price) for zone in season.inside(name)):
             why = "Each of its zones is short or at a limit, so its own price is not posted. This one fits."
             record.fitted(season.season, name, "price of the sub-region", price, "$/MW-day", why)
 
@@ -188,7 +190,15 @@ def _best_balance(season: PostedAuction, prices: Prices, usual: Split) -> Balanc
     return min(filter(None, balances), key=lambda some: round(some.moved_mw), default=None)
 
 
-def _sets_its_subregions_price(zone: FittedZone, set_by_curve: set[str]) -> bool:
-    """Where no sloped curve sets a sub-region's price, an offer must, in a zone that is free to follow it."""
-    is_free = not zone.is_short and not zone.held_by
-    return is_free and len(zone.weights) == 1 and set_by_curve.isdisjoint(zone.weights)
+def _mark_marginal_offers(zones: Sequence[FittedZone], set_by_curve: set[str]) -> None:
+    """Where no sloped curve sets a sub-region's price, an offer must, in a zone that is free to follow it.
+
+    If the sub-region has no such zone, an external zone that it shares with another sub-region takes the offer.
+    """
+    free = [zone for zone in zones if not (zone.is_short or zone.held_by or zone.is_capped)]
+    with_own_zone = {name for zone in free if len(zone.weights) == 1 for name in zone.weights}
+    for zone in free:
+        unset = zone.weights.keys() - set_by_curve
+        if len(zone.weights) > 1:
+            unset -= with_own_zone
+        zone.needs_marginal_offer |= bool(unset)

@@ -155,7 +155,7 @@ def annual_cap_cuts(year: Sequence[PostedAuction], prices: Sequence[Prices]) -> 
         if not is_short.any():
             continue
         subregion = next(iter(zones[0].weights))
-        subregion_acp = np.array([some[subregion] for some in prices])
+        subregion_acp = np.array([season.capped(some)[subregion] for season, some in zip(year, prices, strict=True)])
         posted_acp = np.array([zone.acp for zone in zones])
         uncapped = np.where(is_short, _shortage_prices(zones, year, subregion_acp), posted_acp)
         acp = uncapped

@@ -27,6 +27,8 @@ def highest_offer(cap: float) -> float:
 
 def has_room_above(zone: FittedZone) -> bool:
     """Whether an offer in this zone could be left uncleared."""
+    if zone.is_capped:
+        return False
     return zone.is_stranded or (not zone.is_short and zone.price + CENT <= highest_offer(zone.cap))
 
 

@@ -109,7 +109,11 @@ class OthersMW:
         others_mw = self._less_own_uncleared(posted_mw, self.own_zone == zone.name, quoted(zone.name))
         if has_room_above(zone):
             return others_mw
-        if posted_mw > ROUNDING_MW:
+        if posted_mw > ROUNDING_MW and zone.is_capped:
+            why = "The price cap hides the price that they asked more than, so they are left out."
+            self.record.assumed(self.season, zone.name, "MW not cleared, and left out", others_mw, "MW", why)
+            self.record.warnings.append(f"In {self.season}, {zone.name} left {mw(others_mw)} uncleared. {why}")
+        elif posted_mw > ROUNDING_MW:
             self.notes.problems.append(
                 f"{zone.posted.cells['offered_mw']}: {quoted(zone.name)} left {mw(posted_mw)} uncleared in "
                 f"{self.season}, but it is short or at its offer cap, and such a zone can be fitted only if all its "

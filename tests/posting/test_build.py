@@ -274,16 +274,50 @@ def test_miso_2024_25(tmp_path):
     assert zones.query("shortfall_mw > 0")["acp"].round(2).tolist() == [719.81, 719.81]
 
 
-def test_a_failed_fit_of_a_lawful_posting_does_not_blame_its_figures(tmp_path):
-    case = random_case(45)
-    folder = tmp_path / "posting"
-    posting_of(case, folder)
+def _random_posting(seed, folder):
+    case = random_case(seed)
+    posted = posting_of(case, folder)
     case.external_zones.to_csv(folder / "external_zones.csv", index=False)
     with (folder / "settings.csv").open("a") as settings:
         settings.write("planning_year,2025/26\nrules,papers\n")
     assert pra.audit(folder).findings.empty
+    return posted
+
+
+@pytest.mark.parametrize(
+    "seed", [25, 45, 79, 99, 87, 27], ids=[*["curves that add, at their cap"] * 4, "envelope", "price set from outside"]
+)
+def test_a_posting_builds_where_a_price_that_clears_it_is_not_posted(seed, tmp_path):
+    posted = _random_posting(seed, tmp_path / "posting")
+    zones = posted.merge(pra.clear(pra.build(tmp_path / "posting")).zones, on=["season", "zone"])
+    assert zones["acp_y"].tolist() == approx(posted["acp"].tolist(), abs=0.0101)
+    assert zones["cleared_mw"].tolist() == approx(posted["committed_mw"].tolist(), abs=1)
+
+
+def test_a_failed_fit_of_a_lawful_posting_does_not_blame_its_figures(tmp_path, monkeypatch):
+    _random_posting(25, tmp_path / "posting")
+    monkeypatch.setattr("pra.posting.season_fit.balance", lambda *_: None)
     with pytest.raises(pra.InputError, match="the fault lies in pra's fit"):
-        pra.build(folder)
+        pra.build(tmp_path / "posting")
+
+
+@pytest.mark.parametrize(
+    ("tables", "words"),
+    [
+        ({"demand_curves": SMALL["demand_curves"].replace("1428", "1478").replace("1628", "1678")}, "move by -48 MW"),
+        (
+            {"fleet": "plant_name,generator_id,utility,zone,technology,nameplate_mw\nElm,1,Elk,Z2,nuclear,100"},
+            "Z2 are scaled by",
+        ),
+    ],
+)
+def test_a_large_adjustment_stays_with_the_saved_case(tables, words, tmp_path):
+    pra.build(write_posting(tmp_path / "posting", **tables)).save(tmp_path / "case.xlsx")
+    case = pra.read_case(tmp_path / "case.xlsx")
+    for answer in (pra.clear(case), pra.sweep(case, retire="Coal")):
+        assert sum(words in warning for warning in answer.warnings) == 1
+        assert "A large adjustment was needed" in answer.summary
+    assert "large adjustment" not in pra.clear(pra.build(write_posting(tmp_path / "close"))).summary
 
 
 def test_a_failed_fit_of_a_mistyped_posting_does_not_excuse_it(tmp_path):

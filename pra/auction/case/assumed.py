@@ -1,8 +1,11 @@
 """Where a case that was built from a posting keeps what was fitted or assumed, so that a saved copy still says so."""
 
+import math
+
 from pra.tables.columns import PERCENT, PRICE, SEASON, SEASON_NAME
 from pra.tables.schema import Column, TableSpec
 from pra.tables.table import Table
+from pra.tables.words import mw
 
 
 def _share(name: str, description: str) -> Column:
@@ -60,6 +63,15 @@ OWNERS_IN_DOUBT = (
     "Who owns what is in doubt in this case, so some MW may count twice or for the wrong party. A bill, a net cost "
     "or the effect of a retirement may then be far outside its range. The calibration table names each doubt."
 )
+LARGE_FIT = (
+    "A large adjustment was needed to fit this case to its posting, so an input may be wrong. A range does not cover "
+    "that. The calibration table has each adjustment."
+)
+LARGE = "Large."
+"""How the note begins in the calibration row of a figure that had to move far."""
+MOVED = " moved"
+SCALE_FIGURE = "scale of the fleet"
+_USUAL_SCALE = (0.6, 1.5)
 CALIBRATION = TableSpec(
     "calibration",
     "Written by pra build: each figure that it fitted or assumed. Clearing ignores it.",
@@ -86,10 +98,34 @@ def doubt_warnings(calibration: Table) -> list[str]:
     return [f"The build left a doubt: {note} {cure}" for basis, note in rows if basis == DOUBT]
 
 
+def large_fit_warnings(calibration: Table) -> list[str]:
+    """They are read from rows that version 0.2 wrote too."""
+    warnings = []
+    columns = (calibration[name].tolist() for name in ("season", "place", "figure", "size", "note"))
+    least, most = _USUAL_SCALE
+    for season, place, figure, size, note in zip(*columns, strict=True):
+        if math.isnan(size):
+            continue
+        if figure.endswith(MOVED) and note.startswith(LARGE):
+            warnings.append(
+                f"In {season}, the {figure.removesuffix(MOVED)} of {place} had to move by {mw(round(size, 1))} to fit "
+                "the posting. That is a large adjustment, so check this input before you rely on a what-if."
+            )
+        elif figure == SCALE_FIGURE and not least <= size <= most:
+            warnings.append(
+                f"In {season}, the fleet's units in {place} are scaled by {size:.2f} to match the posted MW. "
+                "That is a large adjustment, so a unit's MW there may be far from its real ones."
+            )
+    return warnings
+
+
 def caveats_of(calibration: Table) -> list[str]:
     """They name nobody."""
-    if not len(calibration):
-        return []
+    caveats = []
     if doubt_warnings(calibration):
-        return [OWNERS_IN_DOUBT, FITTED]
-    return [FITTED]
+        caveats.append(OWNERS_IN_DOUBT)
+    if large_fit_warnings(calibration):
+        caveats.append(LARGE_FIT)
+    if len(calibration):
+        caveats.append(FITTED)
+    return caveats

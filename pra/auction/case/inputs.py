@@ -10,7 +10,7 @@ from pathlib import Path
 
 import pandas as pd
 
-from pra.auction.case.assumed import FITTED, caveats_of, doubt_warnings
+from pra.auction.case.assumed import FITTED, caveats_of, doubt_warnings, large_fit_warnings
 from pra.auction.case.auction import Auction, build_auction
 from pra.auction.case.check_auctions import check_requirements, check_supply
 from pra.auction.case.check_curves import check_curves, warn_of_curves
@@ -155,7 +155,7 @@ def check_tables(tables: dict[str, Table], notes: Notes, source: Path | None, ne
         warn_of_curves(auctions, tables["demand_curves"], tables["transfer_limits"], settings, notes)
     notes.raise_problems()
     if len(tables["calibration"]):
-        notes.warnings += [*doubt_warnings(tables["calibration"]), FITTED]
+        notes.warnings += [*doubt_warnings(tables["calibration"]), *large_fit_warnings(tables["calibration"]), FITTED]
     return Inputs(tables, settings, notes.distinct_warnings, source, tuple(auctions))
 
 
