@@ -27,6 +27,8 @@ ByStack: TypeAlias = pd.DataFrame
 Name = tuple[str, str, str]
 """A figure, its season and its subject. The subject of a price is its zone."""
 ACP = "acp"
+CONTRACT_PRICE = "break_even_usd_mw_day"
+_PRICES = [ACP, "mean_acp", "p5_acp", "p50_acp", "p95_acp", CONTRACT_PRICE]
 _NOISE_SHARE = 1e-6
 """Stacks that give the same price can still move this share of a bill, by how they split a tie or round a line."""
 _RATE_DECIMALS = 5
@@ -143,7 +145,7 @@ def held_to(figures: ByStack, reported: Mapping[Name, float]) -> ByStack:
     own = figures[OWN].to_numpy()
     shown = np.array([reported.get(name, value) for name, value in zip(figures.index, own, strict=True)])
     moved = (figures.to_numpy() - own[:, None]) + shown[:, None]
-    is_price = figures.index.get_level_values("figure").isin([ACP, "mean_acp"])
+    is_price = figures.index.get_level_values("figure").isin(_PRICES)
     moved[is_price] = moved[is_price].clip(min=0.0)
     return pd.DataFrame(moved, index=figures.index)
 

@@ -314,10 +314,11 @@ def test_a_failed_fit_of_a_lawful_posting_does_not_blame_its_figures(tmp_path, m
 def test_a_large_adjustment_stays_with_the_saved_case(tables, words, tmp_path):
     pra.build(write_posting(tmp_path / "posting", **tables)).save(tmp_path / "case.xlsx")
     case = pra.read_case(tmp_path / "case.xlsx")
-    for answer in (pra.clear(case), pra.sweep(case, retire="Coal")):
+    swept = pra.sweep(case, retire="Coal")
+    for answer in (pra.clear(case), swept):
         assert sum(words in warning for warning in answer.warnings) == 1
-        assert "A large adjustment was needed" in answer.summary
-    assert "large adjustment" not in pra.clear(pra.build(write_posting(tmp_path / "close"))).summary
+    assert "A large adjustment was needed" in swept.summary
+    assert "large adjustment" not in pra.sweep(pra.build(write_posting(tmp_path / "close")), retire="Coal").summary
 
 
 def test_a_failed_fit_of_a_mistyped_posting_does_not_excuse_it(tmp_path):

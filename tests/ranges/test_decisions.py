@@ -44,7 +44,7 @@ def test_each_election_has_its_range_about_its_mean_over_scenarios(case):
 
 def test_a_strategy_is_tried_on_every_stack(case):
     report = pra.strategy(case, "Mine")
-    profits = report.dollar_ranges.set_index("scenario")
+    profits = report.dollar_ranges.query("figure == 'profit_usd'").set_index("scenario")
     assert profits["usd"].to_dict() == report.strategies.set_index("strategy")["profit_usd"].to_dict()
     assert not profits.loc["as offered", CHANGES].any()
     assert report.price_ranges.query("scenario == 'as offered'")[ENDS].to_numpy().tolist() == [[20] * 5]
@@ -64,18 +64,59 @@ def test_a_later_year_is_free_of_the_posted_point_also_as_a_case_of_its_own(case
     assert report.summary.count("(likely") == 2
 
 
-def test_a_break_even_says_that_it_has_no_range(case):
-    for report in (pra.retire(case, "Mine"), pra.elect(case, "Mine", adder_pct=2)):
-        break_evens = [line for line in report.summary.splitlines() if "breaks even with" in line]
-        assert break_evens and all("has no range" in line for line in break_evens)
+def _row(report, scenario, figure, subject, season=""):
+    rows = report.dollar_ranges.fillna({"season": "", "subject": ""})
+    return rows.set_index(["scenario", "figure", "subject", "season"]).loc[scenario, figure, subject, season]
+
+
+def _dollar_ends(row):
+    return row[["usd", "low_usd", "high_usd", "flat_usd", "steep_usd"]].to_numpy(dtype=float)
+
+
+def test_a_units_break_even_has_the_range_of_the_bill_that_it_saves(case):
+    report = pra.retire(case, "Mine")
+    bill = _row(pra.compare(case, case.what_if(RETIRE)), "B", "bill_usd", "Mine")
+    break_even = _row(report, "best", "break_even_usd_mw_year", "Coal")
+    assert _dollar_ends(break_even)[:3] == approx(bill[CHANGES].to_numpy(dtype=float) / 200, abs=0.02)
+    assert break_even["usd"] == report.units["break_even_usd_mw_year"][0]
+    assert _dollar_ends(_row(report, "best", "earns_usd_mw_year", "Coal")) == approx(20 * 92)
+    assert "The decision on Coal could go the other way" in report.summary
+
+
+def test_a_contract_has_the_range_of_its_zones_price(tmp_path):
+    tables = {
+        "unit_costs": "resource,going_forward_usd_mw_year\nCoal,30000",
+        "contracts": "seller,buyer,zone,mw,price_usd_mw_day\nOthers in Z1,Mine,Z1,10,15",
+    }
+    case = pra.build(write_posting(tmp_path / "posting", **ONE_ZONE, **tables))
+    growth = table(HEAD + "more,load,,scale,1.02,,,")
+    ends = pra.clear(case.what_if(growth)).price_ranges[ENDS].to_numpy(dtype=float)[0]
+    assert ends[1] < ends[2]
+    for report in (pra.retire(case, "Mine", scenarios=growth), pra.elect(case, "Mine", growth, adder_pct=2)):
+        assert _dollar_ends(_row(report, "as the case stands", "break_even_usd_mw_day", "Z1")) == approx(ends, abs=0.02)
+        gain_usd = _dollar_ends(_row(report, "as the case stands", "gain_usd", "Mine"))
+        assert gain_usd == approx((ends - 15) * 10 * 92, abs=10)
+        (sentence,) = (line for line in report.summary.splitlines() if "breaks even with" in line)
+        assert sentence.count("(likely") == 2
         assert "no guarantee" in report.summary
 
 
-def test_a_large_sweep_says_which_figures_have_no_range(case, monkeypatch):
+def test_a_grids_percentiles_have_the_ranges_of_the_what_ifs_at_those_ranks(case):
+    """The price rises with load on every stack, so of 21 loads the 2nd, the 11th and the 20th give them."""
+    report = pra.sweep(case, table(HEAD + "grid,load,,add,10 to 210 by 10,,,"))
+    each = report.price_ranges.query("scenario.str.startswith('grid ')", engine="python")[ENDS].to_numpy(dtype=float)
+    for figure, rank in (("p5_acp", 1), ("p50_acp", 10), ("p95_acp", 19)):
+        assert _dollar_ends(_row(report, "grid", figure, "", "summer")) == approx(each[rank], abs=0.02)
+
+
+def test_a_large_grid_is_sampled_from_end_to_end(case, monkeypatch):
+    grid = table(HEAD + "grid,load,,add,3 to 180 by 3,,,")
+    whole = pra.sweep(case, grid, parties="Mine")
     for module in ("planning.routes", "planning.scenarios.sweep_tables", "report.planning.sweep"):
         monkeypatch.setattr(f"pra.{module}.MOST_COMPARED", 2)
-    grid = pra.sweep(case, table(HEAD + "grid,load,,add,1 to 4 by 1,,,")).summary
-    assert "The means, percentiles and chances rest on one stack" in grid
-    assert "Only the first 2 what-ifs have a likely range" in grid
-    drawn = pra.sweep(case, table(HEAD + "drawn,load,,scale,1.02,,0.002,2")).summary
-    assert "The percentiles and chances rest on one stack" in drawn and "Only the first" not in drawn
+    sampled = pra.sweep(case, grid, parties="Mine")
+    for name in [("mean_acp", "", "summer"), ("p95_acp", "", "summer"), ("p95_net_usd", "Mine")]:
+        expected = _dollar_ends(_row(whole, "grid", *name))[:3]
+        assert _dollar_ends(_row(sampled, "grid", *name))[:3] == approx(expected, rel=0.1)
+    assert "no likely range" not in sampled.summary and "Its 5th percentile is" in sampled.summary
+    assert "Only the first 2 what-ifs have a likely range" in sampled.summary

@@ -18,7 +18,7 @@ PLANNING_YEAR = {"planning_year": (TEXT, "The planning year.")}
 PARTY_FIGURES = ["bill_usd", "cost_usd", "revenue_usd"]
 _FIGURES = (
     "mean_acp and total_cost_usd are the market's. bill_usd, cost_usd and revenue_usd are a party's, or all LSEs'. "
-    "Any other is the column of that name in this report."
+    "Any other is the column of that name in this report. Its subject may be a zone or a unit."
 )
 
 
@@ -52,7 +52,7 @@ def range_tables(labels: Columns, beside: str = "") -> dict[str, ResultTable]:
                 **labels,
                 "figure": (TEXT, _FIGURES),
                 "season": (TEXT, "The season. Blank means all the seasons together."),
-                "subject": (TEXT, "The party or the state. Blank means the whole market."),
+                "subject": (TEXT, "The party, state, zone or unit. Blank means the whole market."),
                 **_with_range("usd", USD, "The figure on the case's own offers. Over draws or scenarios, the mean."),
                 **(_with_range("change_usd", USD, change) if beside else {}),
             },

@@ -1,6 +1,6 @@
 """A party's position with its contracts, and the price at which a contract breaks even with the auction."""
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 
 import numpy as np
 import pandas as pd
@@ -13,10 +13,11 @@ from pra.batch.settlement import settle_year
 from pra.planning.decisions.evaluation import Cases, Evaluator
 from pra.planning.decisions.risk import Risk
 from pra.planning.scenarios.statistics import cents
+from pra.ranges.figures import ACP, CONTRACT_PRICE, Name
 from pra.tables.results import MW, PRICE, TEXT, USD, ResultTable, frames_of
 
 WHOLE_YEAR = "whole year"
-_BREAK_EVEN = "break_even_usd_mw_day"
+AS_IT_STANDS = "as the case stands"
 TABLES = {
     "position": ResultTable(
         "The party's position after clearing as the case stands, with its contracts. Over scenarios, the mean.",
@@ -33,7 +34,7 @@ TABLES = {
         {
             "zone": (TEXT, "The zone of the contract's capacity."),
             "season": (TEXT, f"A season, or {WHOLE_YEAR} for the same MW in every season."),
-            _BREAK_EVEN: (PRICE, "The ACP, as a mean over days and scenarios. Below it, a buyer gains."),
+            CONTRACT_PRICE: (PRICE, "The ACP, as a mean over days and scenarios. Below it, a buyer gains."),
             "p5_usd_mw_day": (PRICE, "Its 5th percentile over the scenarios."),
             "p95_usd_mw_day": (PRICE, "Its 95th percentile."),
             "break_even_usd_mw": (USD, "The break-even price of one MW for all those days."),
@@ -48,7 +49,7 @@ TABLES = {
             "season": (TEXT, "The season."),
             "mw": (MW, "The MW sold."),
             "price_usd_mw_day": (PRICE, "The contract's price."),
-            _BREAK_EVEN: (PRICE, "The zone's ACP. Over scenarios, the mean."),
+            CONTRACT_PRICE: (PRICE, "The zone's ACP. Over scenarios, the mean."),
             "gain_usd": (USD, "What the party gains on trading those MW in the auction."),
         },
     ),
@@ -90,6 +91,27 @@ def contract_tables(
         contract_prices=[row for i, zone in enumerate(zones) for row in _prices(inputs, risk, zone, acp[..., i])],
         contract_values=_values(inputs, owners, zones, snapped(risk.mean(acp), SOLVER_NOISE)),
     )
+
+
+def with_contract_figures(inputs: Inputs, owners: Sequence[str], figures: Mapping[Name, float]) -> dict[Name, float]:
+    """Add what the prices among some figures give: a contract's break-even for the period, and the owners' gain."""
+    zones = _zones_of(inputs, owners)
+    acp = np.array([[figures.get((ACP, one.season, zone), np.nan) for zone in zones] for one in inputs.auctions])
+    mean_acp = np.average(acp, axis=0, weights=[auction.days for auction in inputs.auctions])
+    added = {
+        (CONTRACT_PRICE, "", zone): price
+        for zone, price in zip(zones, mean_acp.tolist(), strict=True)
+        if not np.isnan(price)
+    }
+    if gains_usd := [gain_usd for *_, gain_usd in _values(inputs, owners, zones, acp)]:
+        added["gain_usd", "", owners[0]] = float(np.array(gains_usd).sum())
+    return {**figures, **added}
+
+
+def reported_prices(contract_prices: pd.DataFrame) -> dict[Name, float]:
+    """The ACPs in that table."""
+    rows = contract_prices[contract_prices["season"] != WHOLE_YEAR]
+    return {(ACP, row["season"], row["zone"]): row[CONTRACT_PRICE] for row in rows.to_dict("records")}
 
 
 def _zones_of(inputs: Inputs, owners: Sequence[str]) -> list[str]:

@@ -181,7 +181,7 @@ def _year(inputs: Inputs, seasons: list[Holdings], choice: Choice) -> tuple[floa
     return sum(map(Holdings.cost_usd, seasons, elected, year)), max(shortfalls_mw)
 
 
-def _try_elections(job: _Job, adders_pct: Sequence[float], best_other: str, case: Inputs) -> ByChoice:
+def _try_elections(base: Inputs, job: _Job, adders_pct: Sequence[float], best_other: str, case: Inputs) -> ByChoice:
     """The first year under each election. It stands for all three in the opt-out's saving."""
     seasons = [Holdings(case, auction, job.lse, job.owners) for auction in case.auctions]
     figures: dict[str, dict[Name, float]] = {}
@@ -193,6 +193,8 @@ def _try_elections(job: _Job, adders_pct: Sequence[float], best_other: str, case
         figures[election] = price_figures(case.auctions, (season.awards.acp for season in year))
         figures[election]["mean_cost_usd", "", job.lse] = costs_usd[election]
     figures["opt_out"]["saving_usd", "", job.lse] = LOCK_IN_YEARS * (costs_usd[best_other] - costs_usd["opt_out"])
+    today = price_figures(case.auctions, (season.awards.acp for season in settle_year(case.auctions, case.settings)))
+    figures[bilateral.AS_IT_STANDS] = bilateral.with_contract_figures(base, [job.lse, *job.owners], today)
     return figures
 
 
@@ -253,7 +255,9 @@ def compare_elections(
     reported = {election: {("mean_cost_usd", "", lse): usd} for election, usd in cost_of.items()}
     reported["opt_out"]["saving_usd", "", lse] = float(best_other_usd.sum() - yearly_usd[opt_out].sum())
     best_other = min((election for election in ELECTIONS if election != "opt_out"), key=cost_of.__getitem__)
-    doubts = weigh_assumptions(evaluator, partial(_try_elections, job, adders_pct, best_other), reported)
+    prices_today = bilateral.reported_prices(contracts["contract_prices"])
+    reported[bilateral.AS_IT_STANDS] = bilateral.with_contract_figures(inputs, [lse, *owners], prices_today)
+    doubts = weigh_assumptions(evaluator, partial(_try_elections, inputs, job, adders_pct, best_other), reported)
 
     of_first_year = figures[:, :, 0]
     held = [Holdings(inputs, auction, lse, owners) for auction in inputs.auctions]

@@ -4,6 +4,7 @@ import itertools
 from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass
 from functools import partial
+from typing import NamedTuple
 
 import numpy as np
 
@@ -22,15 +23,19 @@ from pra.planning.decisions.risk import Risk
 from pra.planning.decisions.units import Plan, Units, plan_prices, runs_of, unit_figures
 from pra.planning.scenarios.scenarios import Scenarios
 from pra.planning.scenarios.statistics import cents
-from pra.ranges.figures import ACP
+from pra.ranges.figures import ACP, Name
 from pra.tables.results import COUNT, MW, PERCENT, PRICE, TEXT, USD, ResultTable, frames_of
 from pra.tables.spelling import listed, quoted, suggestion
 from pra.tables.words import yes_no
 
-TODAY = "as the case stands"
+TODAY = bilateral.AS_IT_STANDS
 BEST = "best"
 UNFLAGGED = "best unflagged"
 WORST_TAIL = "best worst-tail"
+BREAK_EVEN = "break_even_usd_mw_year"
+EARNS = "earns_usd_mw_year"
+MOST_RANGED_UNITS = 50
+"""Each adds a plan or two to clear on every stack."""
 _CHOICE = {"choice": (TEXT, f"{TODAY}, {BEST}, {UNFLAGGED} or {WORST_TAIL}.")}
 _PLAN = {
     "plan": (TEXT, "What it retires and builds."),
@@ -107,6 +112,17 @@ class UnitChoice(Calculated):
     """The units that offer less than their accredited MW."""
 
 
+class _Call(NamedTuple):
+    """The plans that decide one unit's figures."""
+
+    unit: int
+    mw: float
+    best_with: Plan
+    best_without: Plan
+    best_with_it_running: Plan
+    """The best plan of all, changed if need be so that the unit runs."""
+
+
 def choose_units(
     inputs: Inputs, participant: str, exact: bool, scenarios: Scenarios, pool: Pool, progress: Progress | None
 ) -> UnitChoice:
@@ -128,10 +144,11 @@ def choose_units(
     acp, shortage_chance = np.moveaxis(risk.mean(by_scenario), 2, 0)  # each by choice, season and zone
     evaluator.finish()
 
+    calls = _calls(search, unit_mw)
     places = itertools.product(chosen, seasons, zones)
     tables = contracts | frames_of(
         TABLES,
-        units=_unit_rows(search, units, unit_mw, cost_usd),
+        units=_unit_rows(search, units, calls, cost_usd),
         choices=[(choice, *_plan_row(tried[plan], units)) for choice, plan in chosen.items()],
         plans=[_plan_row(plan, units) for plan in tried.values()],
         prices=[
@@ -149,7 +166,15 @@ def choose_units(
     reported = {choice: {("profit_usd", "", participant): tried[plan].profit_usd} for choice, plan in chosen.items()}
     for choice, season, zone, price in tables["prices"].to_numpy().tolist():
         reported[choice][ACP, season, zone] = price
-    doubts = weigh_assumptions(evaluator, partial(_try_choices, participant, units.names, chosen), reported)
+    reported = {
+        choice: bilateral.with_contract_figures(inputs, [participant], figures) for choice, figures in reported.items()
+    }
+    ranged = _closest_calls(search, calls)
+    for call in ranged:
+        for figure in (BREAK_EVEN, EARNS):
+            reported[BEST][figure, "", units.names[call.unit]] = tables["units"][figure].iloc[call.unit]
+    try_choices = partial(_try_choices, inputs, participant, units.names, chosen, ranged)
+    doubts = weigh_assumptions(evaluator, try_choices, reported)
     chance_of = dict(zip(chosen, shortage_chance, strict=True))
     more_likely = np.argwhere(chance_of[BEST] > chance_of[TODAY] + FLOAT_ERROR)
     return UnitChoice(
@@ -167,16 +192,70 @@ def choose_units(
     )
 
 
-def _try_choices(participant: str, names: Sequence[str], chosen: Mapping[str, Plan], case: Inputs) -> ByChoice:
+def _calls(search: PlanSearch, mw: Floats) -> list[_Call]:
+    best = search.best()
+    plans = list(search.mean)
+    runs = np.array(plans)
+    profit_usd = np.array(list(search.mean.values()))
+    return [
+        _Call(
+            unit=unit,
+            mw=float(mw[unit]),
+            best_with=plans[np.where(runs[:, unit], profit_usd, -np.inf).argmax()],
+            best_without=plans[np.where(runs[:, unit], -np.inf, profit_usd).argmax()],
+            best_with_it_running=(*best[:unit], True, *best[unit + 1 :]),
+        )
+        for unit in range(len(best))
+    ]
+
+
+def _lead_usd(profit_usd: Mapping[Plan, float], call: _Call) -> float:
+    return profit_usd[call.best_with] - profit_usd[call.best_without]
+
+
+def _closest_calls(search: PlanSearch, calls: Sequence[_Call]) -> list[_Call]:
+    with_mw = [call for call in calls if call.mw]
+    return sorted(with_mw, key=lambda call: abs(_lead_usd(search.mean, call)) / call.mw)[:MOST_RANGED_UNITS]
+
+
+def _try_choices(
+    base: Inputs,
+    participant: str,
+    names: Sequence[str],
+    chosen: Mapping[str, Plan],
+    calls: Sequence[_Call],
+    case: Inputs,
+) -> ByChoice:
     units = Units(case, participant)
     runs = runs_of(units, names, list(chosen.values()))
     profits_usd, _ = units.years(runs)
     seasons = units.cleared(runs)
-    return {
-        choice: {("profit_usd", "", participant): profits_usd[row]}
-        | price_figures(case.auctions, (season.awards.acp[row] for season in seasons))
-        for row, choice in enumerate(chosen)
-    }
+    figures = {}
+    for row, choice in enumerate(chosen):
+        prices = price_figures(case.auctions, (season.awards.acp[row] for season in seasons))
+        figures[choice] = {("profit_usd", "", participant): profits_usd[row]}
+        figures[choice] |= bilateral.with_contract_figures(base, [participant], prices)
+    figures[BEST] |= _try_calls(units, names, calls)
+    return figures
+
+
+def _try_calls(units: Units, names: Sequence[str], calls: Sequence[_Call]) -> dict[Name, float]:
+    """Each unit's break-even cost and earnings, from the plans that decided them on the case's own offers."""
+    calls = [call for call in calls if names[call.unit] in units.names]
+    if not calls:
+        return {}
+    plans = sorted({plan for call in calls for plan in (call.best_with, call.best_without, call.best_with_it_running)})
+    profits_usd, margins_usd = units.years(runs_of(units, names, plans))
+    profit_of = dict(zip(plans, profits_usd.tolist(), strict=True))
+    figures = {}
+    for call in calls:
+        name = names[call.unit]
+        place = units.names.index(name)
+        cost_usd = units.cost_usd_mw_year[place] * units.mw[place]
+        margin_usd = margins_usd[plans.index(call.best_with_it_running), place]
+        figures[BREAK_EVEN, "", name] = (cost_usd + _lead_usd(profit_of, call)) / call.mw
+        figures[EARNS, "", name] = (cost_usd + margin_usd) / call.mw
+    return figures
 
 
 def _units(inputs: Inputs, participant: str, exact: bool) -> Units:
@@ -231,21 +310,21 @@ def _plan_row(plan: TriedPlan, units: Units) -> tuple[object, ...]:
     return name, plan.profit_usd, plan.gain_usd, plan.worst_tail_usd, plan.loses_pct, flagged
 
 
-def _unit_rows(search: PlanSearch, units: Units, mw: Floats, cost_usd: Floats) -> Iterator[tuple[object, ...]]:
+def _unit_rows(
+    search: PlanSearch, units: Units, calls: Sequence[_Call], cost_usd: Floats
+) -> Iterator[tuple[object, ...]]:
     best = search.best()
-    runs = np.array(list(search.mean))
-    profit_usd = np.array(list(search.mean.values()))
     withheld = search.withheld(best)
-    for unit, name in enumerate(units.names):
-        lead_usd = profit_usd[runs[:, unit]].max() - profit_usd[~runs[:, unit]].max()
+    for unit, (name, call) in enumerate(zip(units.names, calls, strict=True)):
+        lead_usd = _lead_usd(search.mean, call)
         margin_usd = search.margin_if_run(best, unit)
         cost_break_even_and_earnings_usd = cost_usd[unit] + np.array([0.0, lead_usd, margin_usd])
-        rates_usd_mw = cents(ratio(cost_break_even_and_earnings_usd, mw[unit], np.nan))
-        with_it_usd = search.mean[(*best[:unit], True, *best[unit + 1 :])]
+        rates_usd_mw = cents(ratio(cost_break_even_and_earnings_usd, np.array(call.mw), np.nan))
+        with_it_usd = search.mean[call.best_with_it_running]
         without_usd = search.mean[(*best[:unit], False, *best[unit + 1 :])]
         price_effect_usd = cents(np.array(with_it_usd - without_usd - margin_usd))
-        decision = _decision(is_candidate=bool(units.candidate[unit]), runs=bool(best[unit] and mw[unit]))
-        yield name, decision, round(mw[unit], 6), *rates_usd_mw, price_effect_usd, yes_no(withheld[unit])
+        decision = _decision(is_candidate=bool(units.candidate[unit]), runs=bool(best[unit] and call.mw))
+        yield name, decision, round(call.mw, 6), *rates_usd_mw, price_effect_usd, yes_no(withheld[unit])
 
 
 def _decision(is_candidate: bool, runs: bool) -> str:

@@ -148,7 +148,7 @@ def find_best_offer(
         for name, more in _response_rows(evaluator, responses, seasons).items():
             rows[name] += more
     evaluator.finish()
-    doubts = weigh_strategies(evaluator, participant, found)
+    doubts = weigh_strategies(evaluator, participant, found, contract_tables["contract_prices"])
     return BestOffer(
         inputs=inputs,
         tables=frames_of(TABLES, **rows) | contract_tables | dict(doubts.ranges.tables),

@@ -159,7 +159,7 @@ def swept_figures(
     figures = sweep.split(swept.figures)
     failures = [(scenarios.name(number), message) for number, message in swept.failures]
     cleared = np.flatnonzero(~np.isnan(swept.figures[:, 0]))
-    groups = list(_groups(scenarios, cleared))
+    groups = list(groups_of(scenarios, cleared))
     seasons = list(_seasons(inputs, sweep, figures))
     tables = _statistics(sweep, figures, seasons, groups) | _each_scenario(sweep, figures, cleared)
     tables |= frames_of(TABLES, failures=failures)
@@ -220,7 +220,7 @@ def _largest_move(sweep: Sweep, number: int, prices: pd.DataFrame) -> LargestMov
     )
 
 
-def _groups(scenarios: Scenarios, good: Ints) -> Iterator[Group]:
+def groups_of(scenarios: Scenarios, good: Ints) -> Iterator[Group]:
     for name, numbers in scenarios.groups():
         if len(kept := np.intersect1d(numbers, good)):
             family = scenarios.locate(numbers[0])[0]

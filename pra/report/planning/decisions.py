@@ -6,12 +6,13 @@ import pandas as pd
 
 from pra.auction.case.inputs import Inputs
 from pra.auction.case.period import is_whole_year
-from pra.auction.outcome.ranges import Ranges
+from pra.auction.outcome.ranges import Likely, Ranges
+from pra.planning.decisions.bilateral import AS_IT_STANDS
 from pra.planning.decisions.risk import Risk
-from pra.report.document.rounding import dollars
+from pra.ranges.figures import CONTRACT_PRICE
+from pra.report.document.rounding import dollars, price
 from pra.report.likely import LIKELY
 from pra.tables.spelling import quoted
-from pra.tables.words import usd
 
 
 def on_average(risk: Risk) -> str:
@@ -29,23 +30,23 @@ def on_ranges(ranges: Ranges) -> Iterator[str]:
         )
 
 
-def without_range(ranges: Ranges, sentence: str) -> str:
-    """For a sentence whose figure rests on assumed offers, if there are any, but was found on one stack alone."""
-    if not ranges or not sentence:
-        return sentence
-    return f"{sentence} That rests on one stack of assumed offers, and has no range."
-
-
-def on_contracts(contract_values: pd.DataFrame, risk: Risk) -> Iterator[str]:
+def on_contracts(contract_values: pd.DataFrame, risk: Risk, likely: Likely) -> Iterator[str]:
     if len(contract_values):
         gain_usd = contract_values["gain_usd"].sum()
+        size = dollars(abs(gain_usd), *(likely.negated if gain_usd < 0 else likely))
         yield (
-            f"These figures count its contracts. As the case stands, they leave it {dollars(abs(gain_usd))} "
+            f"These figures count its contracts. As the case stands, they leave it {size} "
             f"{'worse' if gain_usd < 0 else 'better'} off than trading those MW in the auction{on_average(risk)}."
         )
 
 
-def contract_break_even(inputs: Inputs, ranges: Ranges, prices: pd.DataFrame, column: str, when: str) -> Iterator[str]:
+def contract_gain(ranges: Ranges, party: str, choice: str = AS_IT_STANDS) -> Likely:
+    return ranges.dollars("gain_usd", party, choice)
+
+
+def contract_break_even(
+    inputs: Inputs, ranges: Ranges, choice: str, prices: pd.DataFrame, column: str, when: str
+) -> Iterator[str]:
     """A sentence on the first zone of a table of prices by zone and season."""
     days = {auction.season: auction.days for auction in inputs.auctions}
     for zone in prices["zone"].head(1):
@@ -54,11 +55,12 @@ def contract_break_even(inputs: Inputs, ranges: Ranges, prices: pd.DataFrame, co
         usd_mw = (rows[column] * length).sum()
         whole_year = is_whole_year([auction for auction in inputs.auctions if auction.season in set(rows["season"])])
         contract = "a year's contract" if whole_year else f"a contract for these {length.sum()} days"
-        sentence = (
-            f"{when}, {contract} in {zone} breaks even with the auction at {usd(usd_mw / length.sum())} "
-            f"per MW-day, or {usd(usd_mw / 1000)} per {'kW-year' if whole_year else 'kW'}."
+        likely = ranges.dollars(CONTRACT_PRICE, zone, choice)
+        likely_usd_kw = (None if end is None else end * length.sum() / 1000 for end in likely)
+        yield (
+            f"{when}, {contract} in {zone} breaks even with the auction at {price(usd_mw / length.sum(), *likely)} "
+            f"per MW-day, or {price(usd_mw / 1000, *likely_usd_kw)} per {'kW-year' if whole_year else 'kW'}."
         )
-        yield without_range(ranges, sentence)
 
 
 def without_load(inputs: Inputs, participant: str) -> Iterator[str]:

@@ -7,6 +7,7 @@ from pra.auction.case.check_parties import LOCK_IN_YEARS
 from pra.auction.case.period import is_whole_year, period_of
 from pra.auction.case.tolerances import HALF_A_CENT, HALF_A_TENTH_MW
 from pra.auction.outcome.ranges import Likely
+from pra.planning.decisions.bilateral import AS_IT_STANDS
 from pra.planning.decisions.elect import ADDERS_TRIED_PCT, DECLARED, FREE_CHOICE, Elections
 from pra.planning.decisions.elected_auction import ELECTIONS
 from pra.report.answer import Answer
@@ -16,7 +17,7 @@ from pra.report.document.rounding import joined, megawatts, more_or_less, size_o
 from pra.report.document.units import ROUNDED_USD
 from pra.report.likely import likely_dollars
 from pra.report.phrases import money_scale
-from pra.report.planning.decisions import contract_break_even, on_average, on_contracts, on_ranges, without_range
+from pra.report.planning.decisions import contract_break_even, contract_gain, on_average, on_contracts, on_ranges
 from pra.tables.results import PERCENT, USD
 from pra.tables.spelling import listed, quoted
 
@@ -39,7 +40,7 @@ def word_elections(found: Elections) -> Answer:
         answer=[
             _cheapest(found),
             _opt_out(found),
-            without_range(found.ranges, where_cheaper(found.saves_with_no_adder, found.break_even_adders_pct)),
+            _adders(found),
         ],
         chart=_cost_chart(found),
         table=_first_year(found),
@@ -94,6 +95,13 @@ def _opt_out(found: Elections) -> str:
     short_mw = costs.loc[costs["election"] == "opt_out", "largest_shortfall_mw"].max()
     if short_mw >= HALF_A_TENTH_MW:
         sentence += f" Its plan falls up to {megawatts(short_mw)} short, on which it pays the deficiency charge."
+    return sentence
+
+
+def _adders(found: Elections) -> str:
+    sentence = where_cheaper(found.saves_with_no_adder, found.break_even_adders_pct)
+    if found.ranges:
+        sentence += " The adders were tried on one stack of assumed offers alone."
     return sentence
 
 
@@ -174,9 +182,11 @@ def _details(found: Elections) -> Iterator[Block]:
             f"An AFRAP would cost {more_or_less(-saving_usd)} the best other choice over three years. "
             "It is a proposal that MISO dropped, so no LSE can elect it."
         )
-    yield from on_contracts(tables["contract_values"], found.risk)
+    yield from on_contracts(tables["contract_values"], found.risk, contract_gain(found.ranges, found.lse))
     prices = tables["contract_prices"]
-    yield from contract_break_even(found.inputs, found.ranges, prices, "break_even_usd_mw_day", "As the case stands")
+    yield from contract_break_even(
+        found.inputs, found.ranges, AS_IT_STANDS, prices, "break_even_usd_mw_day", "As the case stands"
+    )
 
 
 def _holdings(found: Elections) -> str:

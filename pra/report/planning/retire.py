@@ -7,7 +7,17 @@ import pandas as pd
 from pra.auction.case.period import is_whole_year, period_of
 from pra.auction.case.tolerances import HALF_A_CENT
 from pra.planning.decisions.plan_search import MOST_EXACT_UNITS
-from pra.planning.decisions.retire import BEST, DECLARED, TODAY, UNFLAGGED, WORST_TAIL, TriedPlan, UnitChoice
+from pra.planning.decisions.retire import (
+    BEST,
+    BREAK_EVEN,
+    DECLARED,
+    EARNS,
+    TODAY,
+    UNFLAGGED,
+    WORST_TAIL,
+    TriedPlan,
+    UnitChoice,
+)
 from pra.report.answer import Answer
 from pra.report.document.charts import Chart, bars
 from pra.report.document.model import Block, Column, Document, Table
@@ -16,11 +26,11 @@ from pra.report.document.units import ROUNDED_USD
 from pra.report.likely import likely_dollars, likely_prices
 from pra.report.planning.decisions import (
     contract_break_even,
+    contract_gain,
     on_average,
     on_contracts,
     on_ranges,
     without_load,
-    without_range,
 )
 from pra.tables.results import MW, PERCENT, PRICE, USD
 from pra.tables.spelling import listed, quoted
@@ -41,9 +51,9 @@ def word_unit_choice(found: UnitChoice) -> Answer:
     document = Document(
         title=f"Which units should {found.participant} keep?",
         answer=[_best_plan(found), *_closest_call(found), *_price_move(found), *_new_shortages(found)],
-        cautions=[*_could_lose(found), *_withholding(found), *_part_of_a_year(found)],
+        cautions=[*_could_lose(found), *_could_turn(found), *_withholding(found), *_part_of_a_year(found)],
         chart=_chart(units),
-        table=_unit_table("Each unit", units.head(_MOST_UNITS_FIRST)),
+        table=_unit_table(found, "Each unit", units.head(_MOST_UNITS_FIRST)),
         details=list(_details(found, units[_MOST_UNITS_FIRST:])),
         assumed=[*_limits(found), *on_ranges(found.ranges)],
         warnings=[*found.warnings, *_part_of_a_year(found), *_doubts(found)],
@@ -94,11 +104,22 @@ def _closest_call(found: UnitChoice) -> Iterator[str]:
     if best.retires or best.builds or not len(units):
         return
     unit = units.iloc[int((units["break_even_usd_mw_year"] - units["going_forward_usd_mw_year"]).abs().argmin())]
-    sentence = (
+    likely = found.ranges.dollars(BREAK_EVEN, unit["resource"], BEST)
+    yield (
         f"The closest call is {unit['resource']}. It costs {dollars(unit['going_forward_usd_mw_year'])} per MW-year, "
-        f"and would break even at {dollars(unit['break_even_usd_mw_year'])}."
+        f"and would break even at {dollars(unit[BREAK_EVEN], *likely)}."
     )
-    yield without_range(found.ranges, sentence)
+
+
+def _could_turn(found: UnitChoice) -> Iterator[str]:
+    """The units whose cost lies within the likely range of their break-even."""
+    names = []
+    for unit in found.tables["units"].to_dict("records"):
+        low_usd, high_usd = found.ranges.dollars(BREAK_EVEN, unit["resource"], BEST)
+        if low_usd is not None and high_usd is not None and low_usd < unit["going_forward_usd_mw_year"] < high_usd:
+            names.append(unit["resource"])
+    if names:
+        yield f"The decision on {joined(names)} could go the other way, on other likely stacks of offers."
 
 
 def _could_lose(found: UnitChoice) -> Iterator[str]:
@@ -170,16 +191,23 @@ def _chart(units: pd.DataFrame) -> Chart:
     return bars(title, "$ thousand per MW-year", shown["resource"].tolist(), heights)
 
 
-def _unit_table(title: str, units: pd.DataFrame) -> Table:
+def _unit_table(found: UnitChoice, title: str, units: pd.DataFrame) -> Table:
     columns = {
         "resource": Column("Unit"),
         "decision": Column("Decision"),
         "mw": Column("MW", MW),
         "going_forward_usd_mw_year": Column("Cost", USD, decimals=0),
-        "earns_usd_mw_year": Column("Earns", USD, decimals=0),
-        "break_even_usd_mw_year": Column("Break-even cost", USD, decimals=0),
-        "flagged": Column("Withholding"),
     }
+    for figure, heading, beside in (
+        (EARNS, "Earns", "Likely earnings"),
+        (BREAK_EVEN, "Break-even cost", "Likely break-even"),
+    ):
+        columns[figure] = Column(heading, USD, decimals=0)
+        likely = [found.ranges.dollars(figure, name, BEST) for name in units["resource"]]
+        if any(span.is_wide for span in likely):
+            units = units.assign(**{beside: list(map(likely_dollars, likely))})
+            columns[beside] = Column(beside, USD)
+    columns["flagged"] = Column("Withholding")
     note = "Dollars are per MW-year. The break-even counts what a unit's running does to the owner's other dealings."
     return Table.of(title, units, columns, [note])
 
@@ -189,11 +217,11 @@ def _details(found: UnitChoice, other_units: pd.DataFrame) -> Iterator[Block]:
     yield from _worst_tenth(found)
     if found.chosen[BEST] != found.chosen[TODAY]:
         yield _price_table(found)
-    yield _unit_table("The other units", other_units).first(_MOST_UNITS_LATER)
-    yield from on_contracts(found.tables["contract_values"], found.risk)
+    yield _unit_table(found, "The other units", other_units).first(_MOST_UNITS_LATER)
+    yield from on_contracts(found.tables["contract_values"], found.risk, contract_gain(found.ranges, found.participant))
     prices = found.tables["prices"]
     at_home = prices["zone"].isin(found.tables["contract_prices"]["zone"].head(1)) & (prices["choice"] == BEST)
-    yield from contract_break_even(found.inputs, found.ranges, prices[at_home], "acp", "With the best plan")
+    yield from contract_break_even(found.inputs, found.ranges, BEST, prices[at_home], "acp", "With the best plan")
 
 
 def _plan_table(found: UnitChoice) -> Table:

@@ -19,7 +19,7 @@ from pra.report.document.rounding import dollars, joined, more_or_less
 from pra.report.document.units import ROUNDED_USD
 from pra.report.likely import likely_dollars
 from pra.report.phrases import capitalized
-from pra.report.planning.decisions import on_average, on_contracts, on_ranges, without_load
+from pra.report.planning.decisions import contract_gain, on_average, on_contracts, on_ranges, without_load
 from pra.tables.results import MW, PRICE
 from pra.tables.words import mw, rounded_mw, usd
 
@@ -246,7 +246,9 @@ def _how_it_ended(responses: turns.Responses, profit_usd: float) -> str:
 def _limits(found: BestOffer) -> Iterator[str]:
     if not found.question.rivals:
         yield "Other offers are held as they are."
-    yield from on_contracts(found.tables["contract_values"], found.risk)
+    yield from on_contracts(
+        found.tables["contract_values"], found.risk, contract_gain(found.ranges, found.question.participant, AS_OFFERED)
+    )
     yield from without_load(found.inputs, found.question.participant)
     lacks = found.stand_ins
     if lacks.unoffered:

@@ -17,7 +17,7 @@ from pra.report.document.charts import Chart, fan, lines
 from pra.report.document.model import Block, Column, Document, Heading, Table, Text
 from pra.report.document.rounding import counted, joined, price, price_span
 from pra.report.document.units import ROUNDED_USD
-from pra.report.likely import LIKELY
+from pra.report.likely import LIKELY, likely_dollars, likely_prices
 from pra.report.phrases import bill_in_words, capitalized
 from pra.report.planning import what_ifs
 from pra.report.planning.what_ifs import MOST_PARTIES_TOLD, WhatIfWords
@@ -28,6 +28,8 @@ _MOST_TOLD = 4
 _MOST_TOLD_GROUPS = 3
 _MOST_CHARTED_GROUPS = 6
 _MOST_ROWS = 12
+_PRICE_SPREAD = ("mean_acp", "p5_acp", "p50_acp", "p95_acp")
+_BILL_SPREAD = ("bill_usd", "p5_net_usd", "p50_net_usd", "p95_net_usd")
 
 
 def word_sweep(found: SweptFigures, retired: Sequence[str] = ()) -> Answer:
@@ -124,7 +126,7 @@ def _of_groups(found: SweptFigures) -> Document:
         answer=list(_spread(found, first)),
         chart=_fan(found, first),
         table=_price_spreads(found),
-        details=[*more, _bill_spreads(found), *_each_what_if(found)],
+        details=[*more, _bill_spreads(found), _spread_ranges(found), *_each_what_if(found)],
     )
 
 
@@ -136,10 +138,17 @@ def _of_group(found: SweptFigures, table: str, names: Sequence[str]) -> pd.DataF
 def _spread(found: SweptFigures, group: str) -> Iterator[str]:
     seasons = _of_group(found, "season_statistics", [group])
     top = seasons.iloc[int(seasons["mean_acp"].argmax())]
+    mean, low, high = (
+        price(top[figure], *found.ranges.dollars(figure, "", group, season=top["season"]))
+        for figure in ("mean_acp", "p5_acp", "p95_acp")
+    )
+    percentile_words = f"Its 5th to 95th percentiles are {price_span(top['p5_acp'], top['p95_acp'])}."
+    if found.ranges.dollars("p95_acp", "", group, season=top["season"]).low is not None:
+        percentile_words = f"Its 5th percentile is {low}, and its 95th is {high}."
     yield (
         f"{capitalized(group)}: over {counted(int(top['scenarios']), 'scenario')}, the load-weighted price is highest "
-        f"in {top['season']}. It averages {price(top['mean_acp'])} per MW-day, against {usd(top['base_acp'])} in the "
-        f"base case. Its 5th to 95th percentiles are {price_span(top['p5_acp'], top['p95_acp'])}."
+        f"in {top['season']}. It averages {mean} per MW-day, against {usd(top['base_acp'])} in the base case. "
+        f"{percentile_words}"
     )
     period = period_of(found.inputs.auctions)
     mean_acp = found.ranges.dollars("mean_acp", "", group)
@@ -148,10 +157,8 @@ def _spread(found: SweptFigures, group: str) -> Iterator[str]:
     bills = _of_group(found, "party_statistics", [group])
     for bill in bills.head(MOST_PARTIES_TOLD if found.parties else 0).to_dict("records"):
         mean = bill_in_words(bill["mean_net_usd"], *found.ranges.dollars("bill_usd", bill["party"], group))
-        yield (
-            f"The bill of {bill['party']} for {period} averages {mean}, and its 95th percentile is "
-            f"{bill_in_words(bill['p95_net_usd'])}."
-        )
+        high = bill_in_words(bill["p95_net_usd"], *found.ranges.dollars("p95_net_usd", bill["party"], group))
+        yield f"The bill of {bill['party']} for {period} averages {mean}, and its 95th percentile is {high}."
 
 
 def _fan(found: SweptFigures, group: str) -> Chart:
@@ -196,6 +203,25 @@ def _bill_spreads(found: SweptFigures) -> Block:
     )
 
 
+def _spread_ranges(found: SweptFigures) -> Block:
+    """The likely range of each mean and percentile in the tables of spreads."""
+    rows = []
+    for group in found.groups:
+        for season in found.seasons:
+            likely = [found.ranges.dollars(figure, "", group.name, season=season.name) for figure in _PRICE_SPREAD]
+            rows.append((group.name, f"Price in {season.name}", *map(likely_prices, likely)))
+        for party in found.parties:
+            likely = [found.ranges.dollars(figure, party, group.name) for figure in _BILL_SPREAD]
+            rows.append((group.name, f"Bill of {party}", *map(likely_dollars, likely)))
+    headings = ["Group", "Figure", "Mean", "5th percentile", "Median", "95th percentile"]
+    frame = pd.DataFrame([row for row in rows if any(row[2:])], columns=headings)
+    if not len(frame):
+        return ""
+    columns = {heading: Column(heading) for heading in (headings if len(found.groups) > 1 else headings[1:])}
+    note = "Prices are in $/MW-day. A blank means that likely offers do not move the figure."
+    return Table.of("The likely range of each mean and percentile", frame, columns, [note]).first(2 * _MOST_ROWS)
+
+
 def _capacity_only(retired: Sequence[str]) -> Iterator[str]:
     if retired:
         yield "These dollars are for capacity alone. They leave out the costs that a retirement saves, and energy."
@@ -215,16 +241,9 @@ def _without_ranges(found: SweptFigures) -> Iterator[str]:
     """Which figures rest on assumed offers, and yet have no range."""
     if not found.ranges:
         return
-    if found.groups:
-        ranged = [group for group in found.groups if found.ranges.dollars("mean_acp", "", group.name).low is not None]
-        figures = "The percentiles and chances"
-        if not ranged:
-            figures = "The means, percentiles and chances"
-        elif len(ranged) < len(found.groups):
-            figures += (
-                f", and the means of {counted(len(found.groups) - len(ranged), 'group')} of {len(found.groups):,},"
-            )
-        yield f"{figures} rest on one stack of assumed offers, and have no range. Other offers would move them."
+    lacking = [group.name for group in found.groups if found.ranges.dollars("mean_acp", "", group.name).low is None]
+    if lacking:
+        yield f"The means and percentiles of {joined(lacking)} have no likely range. Sweep them apart to get one."
     if _has_more_what_ifs(found):
         yield f"Only the first {MOST_COMPARED} what-ifs have a likely range. Sweep the others apart to get theirs."
 
@@ -235,6 +254,8 @@ def _assumptions(found: SweptFigures) -> Iterator[str]:
         yield f"The first {MOST_COMPARED} what-ifs are set beside the base case. The zones and parties tables have all."
     if found.ranges:
         yield LIKELY
+    if found.ranges and found.groups:
+        yield "Chances, and the percentiles in the charts, are those of the case's own stack."
     if found.has_contracts:
         yield "Bills count contracts. The parties table has only what MISO settles."
     yield "Offers stay as they are unless a scenario changes them, so nobody answers a price with another offer."
