@@ -8,21 +8,15 @@ import pandas as pd
 from pra.auction.case.period import period_of
 from pra.auction.case.tolerances import HALF_A_CENT
 from pra.planning.scenarios.sweep_tables import SweptFigures
-from pra.posting.loads import stand_in_lses
-from pra.posting.own_data import is_fitted, own_lses
+from pra.posting.own_data import stand_in_parties
 from pra.report.document.rounding import dollars, size_of
 
 
 def without_stand_ins(found: SweptFigures, bills: pd.DataFrame) -> pd.DataFrame:
     """A posting does not say whose load goes with whose units, so a bill of the rest of a zone is nobody's bill."""
-    case = found.inputs
-    if found.parties or not is_fitted(case):
+    if found.parties:
         return bills
-    offers = case.tables["offers"]
-    is_assumed = offers["price_is_assumed"] == "yes"
-    stand_ins = stand_in_lses(case.tables["zones"]["zone"]) | set(offers["participant"][is_assumed])
-    stand_ins -= own_lses(case) | set(offers["participant"][~is_assumed])
-    return bills[~bills["party"].isin(stand_ins)]
+    return bills[~bills["party"].isin(stand_in_parties(found.inputs))]
 
 
 def cost_to_load(found: SweptFigures, name: str, bills: pd.DataFrame) -> Iterator[str]:
