@@ -83,6 +83,9 @@ def test_next_year_and_a_comparison_are_those_of_the_api(page, tmp_path):
     assert pd.read_csv(saved(page, "Offer", tmp_path))["mw"].tolist() == expected.offer["mw"].tolist()
     change(page, "Load", amount="1")
     change(page, "Retire", unit="Prairie wind")
+    run_study(page)
+    assert "“last year” means the what-if" in page.inner_text(".summary")
+    assert "likely range" not in page.inner_text("#notices")  # the forecast's own are of another kind
     view(page, "Compare")
     run_study(page)
     changed = pra.read_case(download(page, "Changed case", tmp_path))
