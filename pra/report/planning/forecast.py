@@ -88,7 +88,7 @@ def _dearest_season(prices: pd.DataFrame, zone: str | None) -> str:
     likely = f" (likely {band})" if " to " in band else ""
     return (
         f"{capitalized(row['season'])}{dearest} should clear near {median} per MW-day {_place(zone)}{likely}, "
-        f"against {usd(row['last_acp'])} last year."
+        f"against {usd(row['last_acp'])} in the case that it starts from."
     )
 
 
