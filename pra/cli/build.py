@@ -94,8 +94,24 @@ def _print_summary(built: "Built") -> None:
             print(
                 f"  In {row.season}, {row.place} clears one cent from its posted price, which is taken as a rounding."
             )
+    _print_own_units(built)
     _print_owners(case)
     print("\n".join(case.caveats))
+
+
+def _print_own_units(built: "Built") -> None:
+    """What nameplate MW came to. Those who gave only accredited MW know their figures."""
+    from pra.cli.terminal import print_table
+
+    if not built.has_own_units:
+        return
+    own_mw = built.own_mw().fillna(0.0)
+    rows = [
+        [*names, *(f"{mw:,.1f}" for mw in season_mw)]
+        for names, season_mw in zip(own_mw.index, own_mw.to_numpy(), strict=True)
+    ]
+    print_table("Your units, in accredited MW", ["Unit", "Owner", "Zone", *own_mw.columns], rows)
+    print("A unit with no record of its own is accredited at an assumed share. If you know its MW, use own_offers.\n")
 
 
 def _print_owners(case: "Inputs") -> None:

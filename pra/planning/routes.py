@@ -16,7 +16,7 @@ from pra.planning.calculated import Calculated
 from pra.planning.outlook.futures import read_futures
 from pra.planning.outlook.outlook import Outlook, look_ahead
 from pra.planning.outlook.rolling import roll
-from pra.planning.scenarios.cautions import case_warnings, rules_warnings, scenario_warnings
+from pra.planning.scenarios.cautions import case_warnings, ownerless_warnings, rules_warnings, scenario_warnings
 from pra.planning.scenarios.checkpoint import Checkpoint
 from pra.planning.scenarios.comparison import MOST_COMPARED, Compared, comparison_tables
 from pra.planning.scenarios.ranges import curve_top_warnings, sweep_ranges
@@ -65,6 +65,7 @@ def sweep(
     """The checkpoint is left in place, for the caller to remove once the results are safe."""
     scenarios, warnings = _scenarios(inputs, source, seed, retire)
     warnings += scenario_warnings(inputs, scenarios)
+    warnings += ownerless_warnings(scenarios, parties)
     job = Sweep(inputs, scenarios, parties)
     auctions = len(scenarios) * len(inputs.auctions)
     with route.pool(auctions // _BATCHED_IN_ONE if job.is_batched else auctions) as pool:

@@ -42,6 +42,16 @@ _BUILT_ZONES = "The built zones table"
 class Built:
     case: Inputs
     zones: pd.DataFrame
+    has_own_units: bool
+    """Whether some of the user's MW were accredited from their nameplate."""
+
+    def own_mw(self) -> pd.DataFrame:
+        """The user's accredited MW, by resource, participant and zone, with a column for each season."""
+        offers = self.case.by_season("offers")
+        own = offers[offers["price_is_assumed"].isna()].fillna({"participant": ""})
+        return own.pivot_table(
+            index=["resource", "participant", "zone"], columns="season", values="mw", aggfunc="sum", sort=False
+        )
 
 
 @dataclass(frozen=True)
@@ -113,7 +123,7 @@ def _built(posting: Posting, fits: Sequence[FittedSeason], supply: _Supply, reco
     # The posting's own warnings have those of its zones and its doubts, with their cells.
     of_case = [text for text in built.warnings if not text.startswith(_BUILT_ZONES) and text not in doubts]
     warnings = tuple(dict.fromkeys([*posting.case.warnings, *record.warnings, *of_case]))
-    return Built(replace(built, warnings=warnings), zones)
+    return Built(replace(built, warnings=warnings), zones, has_own_units=len(posting.tables["own_units"]) > 0)
 
 
 def _in_order(rows: Sequence[Row], fits: Sequence[FittedSeason]) -> list[Row]:

@@ -33,6 +33,8 @@ class Table:
     """The row and column of each cell, where the records do not run down the source."""
     decimal_point: bool = True
     """False where the file may have decimal commas, which matters for a number in a column of text."""
+    first_added_row: int | None = None
+    """From this row on, the records were added by a change, and the source does not have them."""
 
     @classmethod
     def empty(cls, spec: TableSpec, source: str, sound: bool = True) -> "Table":
@@ -84,6 +86,8 @@ class Table:
         return unread
 
     def where(self, record: int, column: str) -> str:
+        if self.first_added_row is not None and self.rows[record] >= self.first_added_row:
+            return f"The new row of {self.spec.name}, column {column}"
         if column in self.origins:
             return f"{self.source}, {self.origins[column][record]}"
         place = self.places.get(column, column)

@@ -56,6 +56,26 @@ def scenario_warnings(inputs: Inputs, scenarios: Scenarios) -> list[str]:
     return [*row_warnings(inputs, scenarios.families), *_curve_warnings(inputs, scenarios)]
 
 
+def ownerless_warnings(scenarios: Scenarios, parties: Sequence[str]) -> list[str]:
+    """A planner who asks for its bill may take a new unit to be its own. With no participant, it is nobody's."""
+    units = []
+    for family in scenarios.families if parties else ():
+        changes = [row.change for row in family.rows if row.change.table == "offers"]
+        if any(change.column == "participant" for change in changes):
+            continue
+        new = [dict(change.filters) for change in changes if change.operation == "new"]
+        units += [
+            cells["resource"] for cells in new if "resource" in cells and not cells.keys() & {"participant", "lse"}
+        ]
+    units = [unit for unit in dict.fromkeys(units) if unit not in parties]
+    if not units:
+        return []
+    return [
+        f"No participant is given for {listed(units, _MOST_ALIKE)}, so the bill of {listed(parties, _MOST_ALIKE)} has "
+        "only the effect on prices, and none of the earnings. To count those, name the participant in the new row."
+    ]
+
+
 def row_warnings(inputs: Inputs, families: Sequence[Family]) -> list[str]:
     """What can be told from the rows alone. A warning that many scenarios share is given once."""
     names_by_warning: dict[str, list[str]] = {}

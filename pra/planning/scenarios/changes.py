@@ -168,7 +168,7 @@ def accredited_shares(tables: Mapping[str, Table], technology: str) -> dict[str,
 
 
 def with_rows(table: Table, added: Sequence[Mapping[str, Value]]) -> Table:
-    """Messages take them all to come from the row after the last."""
+    """Messages call each of them a new row, since no file has it."""
     columns = {}
     for column in table.spec.columns:
         blank = column.default
@@ -177,7 +177,8 @@ def with_rows(table: Table, added: Sequence[Mapping[str, Value]]) -> Table:
         cells = np.array([row.get(column.name, blank) for row in added], dtype=table[column.name].dtype)
         columns[column.name] = np.concatenate([table[column.name], cells])
     next_row = max(table.rows, default=1) + 1
-    return replace(table, columns=columns, rows=[*table.rows, *[next_row] * len(added)])
+    rows = [*table.rows, *[next_row] * len(added)]
+    return replace(table, columns=columns, rows=rows, first_added_row=table.first_added_row or next_row)
 
 
 def _shares_of_season(table: Table, column: str, records: Ints) -> Floats:

@@ -1,5 +1,6 @@
 """A sweep in words. Its first page is about its draws, or its one what-if, or its what-ifs side by side."""
 
+import itertools
 from collections.abc import Iterator, Sequence
 from dataclasses import replace
 
@@ -15,7 +16,7 @@ from pra.report.answer import Answer
 from pra.report.cliffs import accreditation_table, cliff_table
 from pra.report.document.charts import Chart, fan, lines
 from pra.report.document.model import Block, Column, Document, Heading, Table, Text
-from pra.report.document.rounding import counted, joined, price, price_span
+from pra.report.document.rounding import counted, joined, megawatts, price, price_span
 from pra.report.document.units import ROUNDED_USD
 from pra.report.likely import LIKELY, likely_dollars, likely_prices
 from pra.report.phrases import bill_in_words, capitalized
@@ -43,7 +44,7 @@ def word_sweep(found: SweptFigures, retired: Sequence[str] = ()) -> Answer:
     changed = [f"The offers of {joined(retired, len(retired))} are removed."] if retired else []
     document = replace(
         document,
-        cautions=[*_failures(found), *_capacity_only(retired), *_without_ranges(found)],
+        cautions=[*_failures(found), *_capacity_only(found, retired), *_without_ranges(found)],
         changed=changed,
         assumed=[*document.assumed, *_assumptions(found), accreditation_table(found.tables["accredited_changes"])],
         warnings=found.warnings,
@@ -222,9 +223,22 @@ def _spread_ranges(found: SweptFigures) -> Block:
     return Table.of("The likely range of each mean and percentile", frame, columns, [note]).first(2 * _MOST_ROWS)
 
 
-def _capacity_only(retired: Sequence[str]) -> Iterator[str]:
+def _capacity_only(found: SweptFigures, retired: Sequence[str]) -> Iterator[str]:
     if retired:
         yield "These dollars are for capacity alone. They leave out the costs that a retirement saves, and energy."
+    changes = (row.change for family in found.scenarios.families for row in family.rows)
+    if found.parties and any(change.table == "offers" and change.operation == "new" for change in changes):
+        yield "These dollars are for capacity alone. They leave out what a new unit costs to build and run, and energy."
+    accredited = found.tables["accredited_changes"]
+    units = accredited.groupby(["technology", "nameplate_mw"], sort=False)
+    told = []
+    for _, rows in itertools.islice(units, _MOST_TOLD):
+        seasons = rows.drop_duplicates("season").to_dict("records")
+        counts = [f"{megawatts(row['accredited_mw'])} in {row['season']}" for row in seasons]
+        unit = f"{megawatts(seasons[0]['nameplate_mw'])} of {seasons[0]['technology']}"
+        told.append(f"{unit} count as {joined(counts, len(counts))}.")
+    if told:
+        yield f"Accreditation is assumed for a whole class. {' '.join(told)}"
 
 
 def _failures(found: SweptFigures) -> Iterator[str]:

@@ -242,8 +242,9 @@ def _check_other_columns(
             cure = "Add it"
             if across and column.numeric:
                 cure += ", and if its values run across several columns, give each a row"
+            missing = "heading 'column'" if column.name == "column" else f"{column.name} column"
             notes.problems.append(
-                f"{grid.source}, row {top}: there is no {column.name} column. {cure}. "
+                f"{grid.source}, row {top}: there is no {missing}. {cure}. "
                 f"The headings found are {listed(texts.values())}."
             )
     for index, cell in grid.rows[top].items():

@@ -44,11 +44,7 @@ def fit_document(built: Built) -> Document:
 
 def _own_offers(built: Built) -> Table:
     """So that the user sees what was accredited, and whose it is taken to be."""
-    offers = built.case.by_season("offers")
-    own = offers[offers["price_is_assumed"].isna()].fillna({"participant": ""})
-    by_unit = own.pivot_table(
-        index=["resource", "participant", "zone"], columns="season", values="mw", aggfunc="sum", sort=False
-    )
+    by_unit = built.own_mw()
     columns = {"resource": Column("Unit"), "participant": Column("Owner"), "zone": Column("Zone")}
     columns |= {season: Column(season.capitalize(), MW) for season in by_unit.columns}
     return Table.of("Your units, in accredited MW", by_unit.reset_index(), columns)
