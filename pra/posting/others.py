@@ -73,10 +73,12 @@ class OtherOffers:
             return assumed_steps(zone, cleared_mw[zone.name], unpriced_mw, uncleared_mw[zone.name], self.shape)
 
         resources = {}
+        others_mw = {}
         free_mw: dict[tuple[str, str], float] = defaultdict(float)
         for zone in self.fit.zones:
             steps = steps_of(zone, unpriced_mw=cleared_mw[zone.name])
-            resources[zone.name] = self._resources(zone, sum(step.mw for step in steps))
+            others_mw[zone.name] = sum(step.mw for step in steps)
+            resources[zone.name] = self._resources(zone, others_mw[zone.name])
             for segment in _laid_along(resources[zone.name], steps):
                 if math.isnan(segment.price):
                     free_mw[segment.party, zone.name] += segment.mw
@@ -88,6 +90,7 @@ class OtherOffers:
             planned_mw = sum(plan.mw for plan in zone_plans)
             steps = steps_of(zone, planned_mw + plans.unplaced_mw[zone.name] + self_scheduled_mw[zone.name])
             self._note_steps(zone, steps, uncleared_mw[zone.name])
+            self._note_scale(zone, others_mw[zone.name])
             in_plans, rest = _taken_into_plans(resources[zone.name], zone_plans)
             if zone_plans:
                 steps[0] = replace(steps[0], mw=max(steps[0].mw - planned_mw, 0.0))
@@ -111,8 +114,8 @@ class OtherOffers:
 
     def _resources(self, zone: FittedZone, others_mw: float) -> list[Segment]:
         """Each whole resource of a zone, in merit order: unit's MW = its accredited MW x others' MW / the fleet's."""
-        units = [unit for unit in self.fleet if unit.zone == zone.name]
-        accredited_mw = [unit.capacity_mw(self.season) * self.share[unit.unit_class] for unit in units]
+        units = self._units(zone)
+        accredited_mw = [self._accredited_mw(unit) for unit in units]
         if not sum(accredited_mw):
             others = others_name(zone.name)
             if self.fleet and zone.initial_prmr_mw and others_mw:
@@ -120,7 +123,6 @@ class OtherOffers:
             resource = f"{others} (2)" if zone.name == SECOND_ERZ else others
             return [Segment(resource=resource, participant=others, party=RIVALS, mw=others_mw)]
         scale = others_mw / sum(accredited_mw)
-        self._note_scale(zone, sum(accredited_mw), others_mw)
         resources = [
             Segment(resource=unit.name, participant=unit.party or unit.utility, party=unit.party, mw=unit_mw * scale)
             for unit, unit_mw in zip(units, accredited_mw, strict=True)
@@ -135,7 +137,16 @@ class OtherOffers:
             self.record.assumed(self.season, zone.name, TAKEN_FIGURE + party, own_mw * scale, "MW", why)
         return resources
 
-    def _note_scale(self, zone: FittedZone, fleet_mw: float, others_mw: float) -> None:
+    def _units(self, zone: FittedZone) -> list[Unit]:
+        return [unit for unit in self.fleet if unit.zone == zone.name]
+
+    def _accredited_mw(self, unit: Unit) -> float:
+        return unit.capacity_mw(self.season) * self.share[unit.unit_class]
+
+    def _note_scale(self, zone: FittedZone, others_mw: float) -> None:
+        fleet_mw = sum(map(self._accredited_mw, self._units(zone)))
+        if not fleet_mw:
+            return
         scale = others_mw / fleet_mw
         why = (
             f"The fleet's {mw(round(fleet_mw, 1))} are scaled to others' posted {mw(round(others_mw, 1))}, which "

@@ -329,3 +329,12 @@ def test_a_failed_fit_of_a_mistyped_posting_does_not_excuse_it(tmp_path):
     with pytest.raises(pra.InputError, match="Check") as refusal:
         pra.build(tmp_path / "posting")
     assert "pra's fit" not in str(refusal.value)
+
+
+def test_the_calibration_table_keeps_the_order_of_version_0_2():
+    rows = pra.build(CASES / "made_up_posting").calibration
+    is_later = rows["figure"].str.startswith("split of the posted total")
+    assert is_later.any() and is_later.is_monotonic_increasing
+    summer = rows[~is_later].query("season == 'summer' and place in ('Z1', 'Z2')")
+    assert list(summer["place"]) == ["Z1", "Z1", "Z2", "Z2"]
+    assert list(summer["figure"]) == ["others' MW not cleared", "scale of the fleet"] * 2

@@ -214,3 +214,10 @@ def test_drawn_curves_cross_at_the_cleared_point():
                 for mw, price in (crossing.supply, crossing.demand) if crossing.cleared_mw > 0 else ():
                     low, high = sorted(np.interp(crossing.cleared_mw + np.array([-1e-4, 1e-4]), mw, price))
                     assert low - 0.01 <= crossing.price <= high + 0.01, (seed, crossing.title)
+
+
+def test_a_statements_prices_stay_in_the_rows_that_version_0_2_gave_them(tmp_path):
+    pra.clear(pra.read_case(CASES / "opt_out")).to_excel(tmp_path / "statement.xlsx", party="Utility 2")
+    sheet = openpyxl.load_workbook(tmp_path / "statement.xlsx")["summary"]
+    assert sheet["A21"].value == "Auction Clearing Price ($/MW-day)"
+    assert sheet["A27"].value == "What set each price"
