@@ -152,7 +152,7 @@ def test_a_report_with_ranges_passes_its_audit_and_keeps_others_figures_to_itsel
 
 def test_the_audit_finds_a_narrowed_range(build, tmp_path):
     path = pra.clear(build().replace(settings={"demand": "vertical"})).to_excel(tmp_path / "report.xlsx")
-    book = openpyxl.load_workbook(path)
+    book = openpyxl.load_workbook(path, data_only=True)
     book["price_ranges"]["E2"] = book["price_ranges"]["E2"].value - 1
     book.save(path)
     assert ["price_ranges" in subject for subject in pra.audit(path).findings["subject"]] == [True]

@@ -197,16 +197,13 @@ def _unit_table(found: UnitChoice, title: str, units: pd.DataFrame) -> Table:
         "decision": Column("Decision"),
         "mw": Column("MW", MW),
         "going_forward_usd_mw_year": Column("Cost", USD, decimals=0),
+        EARNS: Column("Earns", USD, decimals=0),
+        BREAK_EVEN: Column("Break-even cost", USD, decimals=0),
     }
-    for figure, heading, beside in (
-        (EARNS, "Earns", "Likely earnings"),
-        (BREAK_EVEN, "Break-even cost", "Likely break-even"),
-    ):
-        columns[figure] = Column(heading, USD, decimals=0)
-        likely = [found.ranges.dollars(figure, name, BEST) for name in units["resource"]]
-        if any(span.is_wide for span in likely):
-            units = units.assign(**{beside: list(map(likely_dollars, likely))})
-            columns[beside] = Column(beside, USD)
+    likely = [found.ranges.dollars(BREAK_EVEN, name, BEST) for name in units["resource"]]
+    if any(span.is_wide for span in likely):
+        units = units.assign(likely=list(map(likely_dollars, likely)))
+        columns["likely"] = Column("Its likely range", USD)
     columns["flagged"] = Column("Withholding")
     note = "Dollars are per MW-year. The break-even counts what a unit's running does to the owner's other dealings."
     return Table.of(title, units, columns, [note])

@@ -10,6 +10,7 @@ import pandas as pd
 from pra.auction.case.period import period_of
 from pra.planning.scenarios.changes import changes_prmr
 from pra.planning.scenarios.comparison import MOST_COMPARED
+from pra.planning.scenarios.ranges import draws_the_stack
 from pra.planning.scenarios.statistics import percentiles
 from pra.planning.scenarios.sweep_tables import TABLES, SweptFigures
 from pra.report.answer import Answer
@@ -255,7 +256,12 @@ def _without_ranges(found: SweptFigures) -> Iterator[str]:
     """Which figures rest on assumed offers, and yet have no range."""
     if not found.ranges:
         return
-    lacking = [group.name for group in found.groups if found.ranges.dollars("mean_acp", "", group.name).low is None]
+    lacking = []
+    for group in found.groups:
+        if found.ranges.dollars("mean_acp", "", group.name).low is None:
+            family, *_ = found.scenarios.locate(int(group.numbers[0]))
+            if not draws_the_stack(found.inputs, family):  # or else its spread holds the doubt about offers
+                lacking.append(group.name)
     if lacking:
         yield f"The means and percentiles of {joined(lacking)} have no likely range. Sweep them apart to get one."
     if _has_more_what_ifs(found):
