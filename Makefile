@@ -11,14 +11,14 @@ page: .venv/installed-web
 	$(BIN)/pra serve auction_cases/made_up_posting
 
 test: .venv/installed-test
-	$(BIN)/python -m pytest -n auto
+	$(BIN)/python -m pytest -n auto --dist worksteal
 
 # The same tests, with every declared dependency at the lowest version that pyproject.toml allows.
 test-minimum: | $(BIN)/python
 	$(PYTHON) -m venv --clear $(MINIMUM)
 	grep -oE '"[A-Za-z0-9_-]+>=[0-9.]+' pyproject.toml | sed 's/"//; s/>=/==/' > $(MINIMUM)/pins.txt
 	$(MINIMUM)/bin/python -m pip install --quiet --disable-pip-version-check -c $(MINIMUM)/pins.txt --editable ".[test]"
-	$(MINIMUM)/bin/python -m pytest -n auto
+	$(MINIMUM)/bin/python -m pytest -n auto --dist worksteal
 
 # The same tests on Windows' own Python, under Wine. It is too slow for .ci/run.
 test-windows:
