@@ -121,7 +121,7 @@ class Formulation:
 
 def _optimize(problem: cp.Problem) -> None:
     """HiGHS solves steps exactly. Slopes need Clarabel, which gets three tries at reaching twelve digits."""
-    if problem.is_lp():
+    if problem.is_qp() and problem.objective.expr.is_pwl():  # no square anywhere, so it is an LP
         problem.solve(cp.HIGHS)
         return
     gaps = {"tol_gap_abs": 1e-12, "tol_gap_rel": 1e-12, "tol_feas": 1e-12}
