@@ -65,7 +65,7 @@ def test_a_fault_counts_only_at_a_node_that_is_used(folder):
 
 
 def test_a_day_that_is_there_twice_names_both_files(folder):
-    (folder / "20230105_rt_lmp_final.csv").write_text(lmp_day(DAYS[4]))
+    (folder / "20230105_rt_lmp_final.csv").write_text(lmp_day(DAYS[4]), newline="")
     with pytest.raises(pra.InputError, match=r"20230105_rt_lmp_final.csv, row 6.*also in 20230105_da_expost"):
         rents(folder)
 

@@ -108,7 +108,8 @@ def test_each_figure_in_the_guide_is_that_of_its_own_case():
     case, page = pra.build(CASES / "made_up_posting"), (ROOT / "docs" / "planners.md").read_text(encoding="utf-8")
     cleared = [*what_if_and_units(case), *offers_in_fall(case), *elections(case)]
     cleared += [figure for year in (Year(case), in_2027(case)) for figure in (year.bill, year.mean_acp)]
-    without_ranges = re.sub(r" \(likely [^)]*\)", "", page)  # tests/ranges holds those
+    likely_ranges = r" \(likely [^)]*\)|\$[\d,]+ to \$[\d,]+(?=   no\n)"  # in a sentence, or in the table of units
+    without_ranges = re.sub(likely_ranges, "", page)  # tests/ranges holds those
     shown = re.findall(r"\$([\d,]*\d(?:\.\d+)?)( million)?", without_ranges)
     assert len(shown) > 30
     for figure, millions in shown:
