@@ -5,7 +5,6 @@ import math
 from pra.tables.columns import PERCENT, PRICE, SEASON, SEASON_NAME
 from pra.tables.schema import Column, TableSpec
 from pra.tables.table import Table
-from pra.tables.words import mw
 
 
 def _share(name: str, description: str) -> Column:
@@ -107,8 +106,9 @@ def large_fit_warnings(calibration: Table) -> list[str]:
         if math.isnan(size):
             continue
         if figure.endswith(MOVED) and note.startswith(LARGE):
+            moved_mw = f"{size:,.1f}".removesuffix(".0")
             warnings.append(
-                f"In {season}, the {figure.removesuffix(MOVED)} of {place} had to move by {mw(round(size, 1))} to fit "
+                f"In {season}, the {figure.removesuffix(MOVED)} of {place} had to move by {moved_mw} MW to fit "
                 "the posting. That is a large adjustment, so check this input before you rely on a what-if."
             )
         elif figure == SCALE_FIGURE and not least <= size <= most:
